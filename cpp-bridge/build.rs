@@ -1,0 +1,12 @@
+//! Generates and compiles the C++ half of each bridge.
+
+const BRIDGES: &[&str] = &["src/logging.rs"];
+
+fn main() {
+    cxx_build::bridges(BRIDGES)
+        .std("c++17")
+        .compile("field-routing-cxx");
+    for bridge in BRIDGES {
+        println!("cargo::rerun-if-changed={bridge}");
+    }
+}

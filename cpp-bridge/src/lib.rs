@@ -1,0 +1,3 @@
+//! The cxx boundary. Calls run from C++ to Rust only; cxx aborts rather than unwind into C++.
+
+mod logging;
