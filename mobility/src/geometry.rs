@@ -1,0 +1,90 @@
+use crate::error::{Error, ensure};
+
+/// A position in the plane.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Point {
+    pub x: f64,
+    pub y: f64,
+}
+
+impl Point {
+    pub const fn new(x: f64, y: f64) -> Self {
+        Self { x, y }
+    }
+
+    #[inline]
+    pub fn distance_squared(self, other: Self) -> f64 {
+        let (dx, dy) = (other.x - self.x, other.y - self.y);
+        dx * dx + dy * dy
+    }
+
+    #[inline]
+    pub fn distance(self, other: Self) -> f64 {
+        self.distance_squared(other).sqrt()
+    }
+
+    /// The point that lies `share` of the way to `other`.
+    pub fn towards(self, other: Self, share: f64) -> Self {
+        Self::new(
+            self.x + (other.x - self.x) * share,
+            self.y + (other.y - self.y) * share,
+        )
+    }
+}
+
+/// A rectangle with one corner at the origin.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Area {
+    pub width: f64,
+    pub height: f64,
+}
+
+impl Area {
+    const MAX_SIDE: f64 = 1e8;
+
+    /// One side may be 0, which gives a line.
+    pub fn validate(self) -> Result<(), Error> {
+        for (name, side) in [("width", self.width), ("height", self.height)] {
+            ensure!(
+                (0.0..=Self::MAX_SIDE).contains(&side),
+                "{name} must be between 0 and {} m, not {side}",
+                Self::MAX_SIDE
+            );
+        }
+        ensure!(self.diagonal() > 0.0, "width and height are both 0");
+        Ok(())
+    }
+
+    pub fn diagonal(self) -> f64 {
+        Point::default().distance(Point::new(self.width, self.height))
+    }
+}
+
+/// The smallest upright rectangle around some points.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub min: Point,
+    pub max: Point,
+}
+
+impl Bounds {
+    /// `None` when there are no points.
+    pub fn around(points: impl IntoIterator<Item = Point>) -> Option<Self> {
+        let mut points = points.into_iter();
+        let first = points.next()?;
+        let (min, max) = points.fold((first, first), |(min, max), point| {
+            (
+                Point::new(min.x.min(point.x), min.y.min(point.y)),
+                Point::new(max.x.max(point.x), max.y.max(point.y)),
+            )
+        });
+        Some(Self { min, max })
+    }
+
+    pub fn area(self) -> Area {
+        Area {
+            width: self.max.x - self.min.x,
+            height: self.max.y - self.min.y,
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! Where every node is at every time, and the models that decide it.
+//!
+//! A [`Movement`] is computed before a run and then only read, so every protocol and both
+//! engines see the same one. Lengths are in metres and times in seconds.
+
+#![forbid(unsafe_code)]
+
+mod cursor;
+mod draws;
+mod error;
+mod geometry;
+mod movement;
+pub mod native;
+mod random_trip;
+mod track;
+mod waypoint_model;
+
+pub use cursor::Cursor;
+pub use error::Error;
+pub use geometry::{Area, Bounds, Point};
+pub use movement::{MAX_NODES, MAX_WAYPOINTS, Movement};
+pub use random_trip::Pace;
+pub use track::{Absence, Leg, Track, Waypoint};
+pub use waypoint_model::{random_waypoint, static_uniform};

@@ -1,0 +1,82 @@
+use crate::cursor::Cursor;
+use crate::error::{Error, ensure};
+use crate::geometry::{Bounds, Point};
+use crate::track::Track;
+
+/// The most nodes in one movement.
+pub const MAX_NODES: usize = 1_000_000;
+/// The most waypoints in one movement, at 24 bytes each.
+pub const MAX_WAYPOINTS: usize = 200_000_000;
+
+pub(crate) fn check_node_count(nodes: usize) -> Result<(), Error> {
+    ensure!(
+        (1..=MAX_NODES).contains(&nodes),
+        "nodes must be between 1 and {MAX_NODES}, not {nodes}"
+    );
+    Ok(())
+}
+
+/// The tracks of all nodes, which are numbered from 0. Methods panic on a node past the last.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Movement {
+    names: Vec<String>,
+    tracks: Vec<Track>,
+}
+
+impl Movement {
+    /// Names each node by its number.
+    pub fn new(tracks: Vec<Track>) -> Result<Self, Error> {
+        let names = (0..tracks.len()).map(|node| node.to_string());
+        Self::named(names.zip(tracks))
+    }
+
+    /// Keeps the names that a trace gives its nodes.
+    pub fn named(nodes: impl IntoIterator<Item = (String, Track)>) -> Result<Self, Error> {
+        let (names, tracks): (Vec<_>, Vec<_>) = nodes.into_iter().unzip();
+        check_node_count(tracks.len())?;
+        let movement = Self { names, tracks };
+        ensure!(
+            movement.waypoint_count() <= MAX_WAYPOINTS,
+            "the movement has more than {MAX_WAYPOINTS} waypoints"
+        );
+        Ok(movement)
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.tracks.len()
+    }
+
+    pub fn waypoint_count(&self) -> usize {
+        let counts = self.tracks.iter().map(|track| track.waypoints().len());
+        counts.sum()
+    }
+
+    pub fn name(&self, node: usize) -> &str {
+        &self.names[node]
+    }
+
+    pub fn tracks(&self) -> &[Track] {
+        &self.tracks
+    }
+
+    /// `None` while the node is absent. For many queries, [`Self::cursor`] is faster.
+    pub fn position_at(&self, node: usize, time: f64) -> Option<Point> {
+        self.tracks[node].position_at(time)
+    }
+
+    pub fn cursor(&self) -> Cursor<'_> {
+        Cursor::new(&self.tracks)
+    }
+
+    /// The rectangle that no node leaves.
+    pub fn bounds(&self) -> Bounds {
+        let waypoints = self.tracks.iter().flat_map(Track::waypoints);
+        Bounds::around(waypoints.map(|waypoint| waypoint.position))
+            .expect("a movement has a track, and a track has a waypoint")
+    }
+
+    /// The highest speed of any node, jumps left out.
+    pub fn max_speed(&self) -> f64 {
+        self.tracks.iter().map(Track::max_speed).fold(0.0, f64::max)
+    }
+}

@@ -1,0 +1,59 @@
+use field_routing_mobility::{Absence, Movement, Point, Track, Waypoint};
+
+fn waypoint(time: f64, x: f64, y: f64) -> Waypoint {
+    Waypoint::new(time, Point::new(x, y))
+}
+
+/// Moves at 5 m/s from 10 s to 20 s, jumps, moves at 1 m/s, and is absent twice.
+pub fn eventful() -> Movement {
+    let waypoints = vec![
+        waypoint(10.0, 0.0, 0.0),
+        waypoint(20.0, 30.0, 40.0),
+        waypoint(20.0, 100.0, 0.0),
+        waypoint(30.0, 110.0, 0.0),
+    ];
+    let absences = [(22.0, 24.0), (40.0, f64::INFINITY)];
+    let absences = absences.map(|(from, until)| Absence { from, until });
+    let track = Track::new(waypoints, absences.to_vec()).unwrap();
+    Movement::named([("bus ü".to_owned(), track)]).unwrap()
+}
+
+#[test]
+fn positions_follow_moves_jumps_and_absences_in_any_order() {
+    let movement = eventful();
+    let mut cursor = movement.cursor();
+    let expected = [
+        (0.0, Some((0.0, 0.0))),
+        (15.0, Some((15.0, 20.0))),
+        (20.0, Some((100.0, 0.0))),
+        (22.0, None),
+        (24.0, Some((104.0, 0.0))),
+        (39.0, Some((110.0, 0.0))),
+        (40.0, None),
+    ];
+    for &(time, position) in expected.iter().chain(expected.iter().rev()) {
+        let position = position.map(|(x, y)| Point::new(x, y));
+        assert_eq!(movement.position_at(0, time), position, "at {time}");
+        assert_eq!(cursor.position_at(0, time), position, "at {time}");
+    }
+    assert_eq!(movement.max_speed(), 5.0);
+    assert_eq!(movement.tracks()[0].jumps(), 1);
+}
+
+#[test]
+fn legs_end_at_every_change() {
+    let movement = eventful();
+    let mut time = 0.0;
+    for end in [10.0, 20.0, 22.0, 24.0, 30.0, 40.0, f64::INFINITY] {
+        time = movement.tracks()[0].leg_at(time).end;
+        assert_eq!(time, end);
+    }
+}
+
+#[test]
+fn impossible_tracks_are_refused() {
+    let backwards = vec![waypoint(2.0, 0.0, 0.0), waypoint(1.0, 0.0, 0.0)];
+    for waypoints in [vec![], vec![waypoint(0.0, f64::NAN, 0.0)], backwards] {
+        assert!(Track::new(waypoints, vec![]).is_err());
+    }
+}
