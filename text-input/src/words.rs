@@ -1,0 +1,53 @@
+//! Reading single words, and naming them in messages.
+
+/// The candidate that `name` most likely misspells, if any is close. Case, `_`, `-` and spaces
+/// do not count; among equals the first wins.
+pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let name = letters(name);
+    let scored = candidates.into_iter().filter_map(|candidate| {
+        let other = letters(candidate);
+        let (shorter, longer) = (name.len().min(other.len()), name.len().max(other.len()));
+        if longer > 4 * shorter {
+            return None;
+        }
+        let edits = strsim::osa_distance(&name, &other);
+        let is_part = shorter >= 3 && (other.contains(&name) || name.contains(&other));
+        (edits <= (longer + 1) / 3 || is_part).then_some((edits, candidate))
+    });
+    scored.min_by_key(|&(edits, _)| edits).map(|(_, best)| best)
+}
+
+/// `; did you mean "x"?` to append to a message, or nothing when no candidate is close.
+pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    nearest(name, candidates)
+        .map(|best| format!("; did you mean {}?", quoted(best)))
+        .unwrap_or_default()
+}
+
+fn letters(name: &str) -> String {
+    name.to_lowercase().replace(['_', '-', ' '], "")
+}
+
+/// A user's text for a one-line message: in quotes, control characters escaped, and cut if long.
+pub fn quoted(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((cut, _)) => format!("{:?}...", &text[..cut]),
+        None => format!("{text:?}"),
+    }
+}
+
+/// A finite number such as `12`, `-.5` or `1.2E+3`. The error is the cause, for the user.
+pub fn parse_number(text: &str) -> Result<f64, String> {
+    let text = text.trim();
+    // Word processors turn a hyphen into the minus sign.
+    let number = text.parse::<f64>();
+    match number.or_else(|_| text.replace('\u{2212}', "-").parse()) {
+        Ok(number) if number.is_finite() => Ok(number),
+        Ok(_) => Err(format!("{} is not a finite number", quoted(text))),
+        Err(_) if text.replace([',', '.'], "").parse::<f64>().is_ok() => Err(format!(
+            "{} is not a number: use a decimal point and no thousands separator",
+            quoted(text)
+        )),
+        Err(_) => Err(format!("{} is not a number", quoted(text))),
+    }
+}
