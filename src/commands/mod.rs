@@ -1,0 +1,85 @@
+//! The command line: one module per subcommand, each with `Args` and `run`.
+
+mod reproduce;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::error::ErrorKind;
+use clap::{Parser, Subcommand};
+
+const USAGE_ERROR: u8 = 2;
+
+/// Simulate field-based routing, run comparisons and reproduce the papers' results
+#[derive(Parser)]
+#[command(name = "fieldsim", version)]
+struct Cli {
+    /// Threads or processes to run at once [default: all cores]
+    #[arg(long, global = true, value_name = "N", display_order = 900)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Reproduce(reproduce::Args),
+}
+
+impl Cli {
+    fn run(self) -> Result<()> {
+        if let Some(threads) = self.threads {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads.into())
+                .build_global()?;
+        }
+        match self.command {
+            Command::Reproduce(args) => reproduce::run(args),
+        }
+    }
+}
+
+/// Runs the process's command line. A failure is one line on standard error.
+pub fn main() -> ExitCode {
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) if is_help_or_version(&error) => error.exit(),
+        Err(error) => {
+            report(&usage_message(&error));
+            return ExitCode::from(USAGE_ERROR);
+        }
+    };
+    match cli.run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            report(&format!("{error:#}"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn is_help_or_version(error: &clap::Error) -> bool {
+    !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
+}
+
+/// The cause and any tip, without clap's usage paragraphs.
+fn usage_message(error: &clap::Error) -> String {
+    let text = error.to_string();
+    let paragraphs: Vec<&str> = text
+        .trim_start_matches("error: ")
+        .split("\n\n")
+        .filter(|part| !part.starts_with("Usage:") && !part.starts_with("For more information"))
+        .map(str::trim)
+        .collect();
+    paragraphs.join("; ")
+}
+
+fn report(message: &str) {
+    let lines: Vec<&str> = message.lines().map(str::trim).collect();
+    let line = crate::output::printable(&lines.join(" "));
+    // With standard error closed, the exit status is all that is left to say.
+    let _ = writeln!(io::stderr(), "fieldsim: {line}");
+}

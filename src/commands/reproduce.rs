@@ -1,0 +1,85 @@
+//! `fieldsim reproduce`: runs the papers' experiments.
+
+use std::fs;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use crate::output;
+use crate::reproduce::{Effort, Experiment, registry};
+
+/// Repeat the papers' experiments, and set their claims beside our results
+#[derive(clap::Args)]
+pub struct Args {
+    /// Experiments to run, or `all`; with none, list them
+    #[arg(value_name = "NAME")]
+    names: Vec<String>,
+
+    /// Use fewer topologies and shorter runs, for wider intervals
+    #[arg(long)]
+    quick: bool,
+
+    /// Folder for the results, which gets a subfolder for each experiment
+    #[arg(long, value_name = "FOLDER", default_value = "reproduced")]
+    out: PathBuf,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    if args.names.is_empty() {
+        return list();
+    }
+    let experiments = select(&args.names)?;
+    fs::create_dir_all(&args.out)
+        .with_context(|| format!("cannot create {}", args.out.display()))?;
+    let mut failures = Vec::new();
+    for experiment in experiments {
+        if let Err(error) = reproduce(experiment, &args) {
+            failures.push(format!("{}: {error:#}", experiment.name));
+        }
+    }
+    ensure!(failures.is_empty(), failures.join("; "));
+    Ok(())
+}
+
+fn list() -> Result<()> {
+    let experiments = registry();
+    let width = experiments.iter().map(|e| e.name.len()).max().unwrap_or(0);
+    experiments
+        .iter()
+        .try_for_each(|e| output::print(&format!("{:width$}  {}\n", e.name, e.title)))
+}
+
+fn select(names: &[String]) -> Result<Vec<&'static Experiment>> {
+    let mut experiments = registry();
+    let known: Vec<&str> = experiments.iter().map(|e| e.name).chain(["all"]).collect();
+    if let Some(name) = names.iter().find(|name| !known.contains(&name.as_str())) {
+        bail!(
+            "unknown experiment '{name}'; choose from {}",
+            known.join(", ")
+        );
+    }
+    experiments.retain(|e| names.iter().any(|name| name == "all" || name == e.name));
+    Ok(experiments)
+}
+
+fn reproduce(experiment: &Experiment, args: &Args) -> Result<()> {
+    output::print(&format!("{}: {}\n", experiment.name, experiment.title))?;
+    let effort = if args.quick {
+        Effort::Quick
+    } else {
+        Effort::Full
+    };
+    let outcome = (experiment.run)(effort)?;
+    let folder = args.out.join(experiment.name);
+    outcome.save(experiment.title, &folder)?;
+    for claim in &outcome.claims {
+        output::print(&format!(
+            "  paper: {}\n   ours: {}\n         => {}\n",
+            claim.paper, claim.measured, claim.verdict
+        ))?;
+    }
+    output::print(&format!(
+        "  set-up, data and plots: {}\n\n",
+        folder.display()
+    ))
+}

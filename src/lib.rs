@@ -1,0 +1,7 @@
+//! Simulations, campaigns, statistics and plots for field-based routing.
+
+pub mod commands;
+pub mod output;
+pub mod plot;
+pub mod reproduce;
+pub mod stats;

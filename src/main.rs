@@ -1,0 +1,5 @@
+//! The `fieldsim` program.
+
+fn main() -> std::process::ExitCode {
+    fieldsim::commands::main()
+}

@@ -1,0 +1,40 @@
+//! The papers' experiments. Each module here defines [`Experiment`]s for [`registry`].
+
+mod outcome;
+
+use anyhow::Result;
+
+pub use outcome::{Claim, Figure, Outcome, Verdict};
+
+/// Every experiment, in the order in which `reproduce all` runs them.
+pub fn registry() -> Vec<&'static Experiment> {
+    let modules: &[&[Experiment]] = &[
+        // One line for each module: `module::EXPERIMENTS,`
+    ];
+    modules.iter().copied().flatten().collect()
+}
+
+pub struct Experiment {
+    /// What the user types, and the folder that the results go to.
+    pub name: &'static str,
+    /// The paper, its figures and their subject, in one line.
+    pub title: &'static str,
+    /// Must give the same outcome at any thread count.
+    pub run: fn(Effort) -> Result<Outcome>,
+}
+
+/// How much to simulate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    Quick,
+    Full,
+}
+
+impl Effort {
+    pub fn pick<T>(self, quick: T, full: T) -> T {
+        match self {
+            Self::Quick => quick,
+            Self::Full => full,
+        }
+    }
+}

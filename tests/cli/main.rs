@@ -1,0 +1,4 @@
+//! `fieldsim` as its users run it. One module for each subcommand.
+
+mod support;
+mod usage;
