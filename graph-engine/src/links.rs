@@ -1,0 +1,103 @@
+//! Who is in range of whom.
+
+use field_routing_core::Time;
+use field_routing_mobility::{Cursor, Movement, Point, Track};
+
+use crate::grid::Grid;
+use crate::radio::Radio;
+use crate::search::Search;
+
+/// The unit-disk graph of a movement. Answers are exact, and fastest for times that rise slowly.
+/// An absent node has no links.
+pub struct Links<'a> {
+    tracks: &'a [Track],
+    cursor: Cursor<'a>,
+    grid: Grid,
+    radio: Radio,
+}
+
+impl<'a> Links<'a> {
+    pub fn new(movement: &'a Movement, radio: Radio) -> Self {
+        Self {
+            tracks: movement.tracks(),
+            cursor: movement.cursor(),
+            grid: Grid::new(movement, radio.range),
+            radio,
+        }
+    }
+
+    pub fn radio(&self) -> &Radio {
+        &self.radio
+    }
+
+    pub fn position(&mut self, node: u32, now: Time) -> Option<Point> {
+        self.cursor.position_at(node as usize, now.as_secs_f64())
+    }
+
+    /// Replaces `found` with the nodes that hear a broadcast of `node`, in no particular order.
+    pub fn neighbours(&mut self, node: u32, now: Time, found: &mut Vec<u32>) {
+        self.neighbours_among(node, now, |_| true, found);
+    }
+
+    /// Whether a unicast gets from one node to the other.
+    pub fn carries(&mut self, from: u32, to: u32, now: Time) -> bool {
+        from != to
+            && (to as usize) < self.tracks.len()
+            && !self.radio.is_broken(from, to)
+            && self
+                .position(from, now)
+                .is_some_and(|here| self.is_near(here, to, now.as_secs_f64()))
+    }
+
+    /// The fewest unicasts from `source` to each node.
+    pub fn hops_from(&mut self, source: u32, now: Time) -> Vec<Option<u32>> {
+        let mut search = Search::new(self.tracks.len());
+        self.search(&mut search, source, &[], now);
+        let nodes = 0..self.tracks.len() as u32;
+        nodes.map(|node| search.hops(node)).collect()
+    }
+
+    /// Runs `search` over the links that carry unicasts.
+    pub(crate) fn search(&mut self, search: &mut Search, source: u32, goals: &[u32], now: Time) {
+        let radio = self.radio;
+        search.run(source, goals, |node, seen, found| {
+            let wanted = |other| !seen.contains(other) && !radio.is_broken(node, other);
+            self.neighbours_among(node, now, wanted, found);
+        });
+    }
+
+    fn neighbours_among(
+        &mut self,
+        node: u32,
+        now: Time,
+        wanted: impl Fn(u32) -> bool,
+        found: &mut Vec<u32>,
+    ) {
+        let Some(here) = self.position(node, now) else {
+            found.clear();
+            return;
+        };
+        let time = now.as_secs_f64();
+        self.grid.refresh(self.tracks, &mut self.cursor, time);
+        self.grid.candidates(here, found);
+        found.retain(|&other| other != node && wanted(other) && self.is_near(here, other, time));
+    }
+
+    fn is_near(&mut self, here: Point, other: u32, time: f64) -> bool {
+        let range = self.radio.range;
+        let there = self.cursor.position_at(other as usize, time);
+        there.is_some_and(|there| here.distance_squared(there) <= range * range)
+    }
+}
+
+/// Nodes that stay at the given places.
+///
+/// # Panics
+/// If there is no place, or a coordinate is not finite.
+pub fn stationary(places: &[(f64, f64)]) -> Movement {
+    let tracks = places
+        .iter()
+        .map(|&(x, y)| Track::stationary(Point::new(x, y)));
+    let movement = tracks.collect::<Result<_, _>>().and_then(Movement::new);
+    movement.expect("at least one place, all finite")
+}

@@ -1,0 +1,69 @@
+//! What stands in for the radio and the MAC.
+
+use field_routing_core::{Link, Time};
+
+/// From sending a frame to its arrival, or to the news that it failed. An idle 802.11b link at
+/// 11 Mb/s takes about this long for 1 kB with RTS/CTS.
+pub const HOP_TIME: Time = Time::from_millis(2);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Radio {
+    /// In metres. Nodes exactly this far apart are linked.
+    pub range: f64,
+    /// The share of node pairs whose link carries broadcasts but no unicast. To a protocol, each
+    /// looks like a link that broke just after the last update.
+    pub broken_links: f64,
+    /// The chance that one receiver misses one transmission, in a [`LinkHost`](crate::LinkHost).
+    pub loss: f64,
+    /// How often a unicast is sent before it fails for `loss`.
+    pub attempts: u32,
+    /// Decides which links are broken and which frames are lost.
+    pub seed: u64,
+}
+
+impl Radio {
+    /// Every frame arrives within `range`.
+    pub fn ideal(range: f64) -> Self {
+        Self {
+            range,
+            broken_links: 0.0,
+            loss: 0.0,
+            attempts: 7,
+            seed: 0,
+        }
+    }
+
+    /// The same in both directions and for the whole run.
+    pub fn is_broken(&self, a: u32, b: u32) -> bool {
+        self.broken_links > 0.0 && {
+            let pair = u64::from(a.min(b)) << 32 | u64::from(a.max(b));
+            (keyed_hash(self.seed, pair) >> 11) as f64 / ((1_u64 << 53) as f64) < self.broken_links
+        }
+    }
+}
+
+/// The link on which a node reaches `node`.
+pub fn link_to(node: u32) -> Link {
+    Link {
+        interface: 0,
+        address: node.into(),
+    }
+}
+
+/// The node at the other end of `link`.
+pub fn node_at(link: Link) -> u32 {
+    u32::try_from(link.address).unwrap_or(u32::MAX)
+}
+
+/// A random number for each `value` that needs no state, and so no order among threads. It is
+/// SplitMix64's output at that position.
+pub(crate) fn keyed_hash(key: u64, value: u64) -> u64 {
+    let output = |state: u64, position: u64| {
+        let mut bits =
+            state.wrapping_add(position.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        bits ^ bits >> 31
+    };
+    output(output(key, 0), value)
+}
