@@ -1,0 +1,63 @@
+#!/usr/bin/env bash
+# Finds an installed ns-3. The launcher sources this file; build.rs runs it and reads key=value lines.
+
+# Always loaded: a scenario may name their classes only by TypeId, which a linker cannot see.
+ns3_modules=(core network internet wifi mobility propagation applications traffic-control
+    aodv dsdv olsr)
+
+# Sets ns3_include, ns3_libdir, ns3_minor, ns3_std, ns3_library (a name with % for the module),
+# and ns3_flags. Fails if the prefix $1 holds no ns-3.
+inspect_ns3_prefix() {
+    local prefix=$1 core name version
+    [[ -f $prefix/include/ns3/simulator.h ]] || return 1
+    for core in "$prefix"/{lib64,lib,lib/*-linux-*}/libns3*-core{,-optimized,-default,-debug}.so; do
+        [[ -f $core ]] && break
+    done
+    [[ -f $core ]] || return 1
+    ns3_include=$(cd "$prefix/include" && pwd)
+    ns3_libdir=$(cd "${core%/*}" && pwd)
+    name=${core##*/lib}
+    name=${name%.so}
+    ns3_library=${name/-core/-%}
+
+    # Upstream puts the version in the library's name, Debian in the name that it links to.
+    version=$(basename "$(readlink -f "$core")")
+    if [[ $version =~ ^libns3\.([0-9]+) || $version =~ \.so\.([0-9]+) ]]; then
+        ns3_minor=${BASH_REMATCH[1]}
+    else
+        ns3_minor=99 # ns-3-dev
+    fi
+    ns3_std=c++$((ns3_minor >= 46 ? 23 : ns3_minor >= 41 ? 20 : 17))
+    # Logging and assertions are on, as in ns-3's default profile.
+    ns3_flags="-std=$ns3_std -DFIELD_ROUTING_NS3_MINOR=$ns3_minor -DNS3_LOG_ENABLE -DNS3_ASSERT_ENABLE"
+}
+
+# On failure, leaves the reason in ns3_problem.
+find_ns3() {
+    local module
+    if [[ -n ${NS3_PREFIX-} ]]; then
+        # The PyPI wheel keeps its prefix in ns3/, and a source tree in build/.
+        ns3_problem="NS3_PREFIX=$NS3_PREFIX holds no include/ns3 with libraries in lib or lib64"
+        inspect_ns3_prefix "$NS3_PREFIX" || inspect_ns3_prefix "$NS3_PREFIX/ns3" ||
+            inspect_ns3_prefix "$NS3_PREFIX/build" || return 1
+    else
+        ns3_problem="no ns-3 is installed in /usr/local or /usr"
+        inspect_ns3_prefix /usr/local || inspect_ns3_prefix /usr || return 1
+    fi
+    ns3_problem="ns-3.$ns3_minor in $ns3_libdir is too old: 3.37 or later is needed"
+    ((ns3_minor >= 37)) || return 1
+    for module in "${ns3_modules[@]}"; do
+        ns3_problem="the ns-3 in $ns3_libdir was built without its $module module"
+        has_ns3_module "$module" || return 1
+    done
+}
+
+ns3_library_of() { echo "${ns3_library/\%/$1}"; }
+
+has_ns3_module() { [[ -f $ns3_libdir/lib${ns3_library/\%/$1}.so ]]; }
+
+if [[ ${BASH_SOURCE[0]} == "$0" ]]; then
+    find_ns3 || { echo "$ns3_problem" >&2 && exit 1; }
+    printf '%s\n' "include=$ns3_include" "libdir=$ns3_libdir" "flags=$ns3_flags" "minor=$ns3_minor"
+    for module in "${ns3_modules[@]}"; do echo "library=$(ns3_library_of "$module")"; done
+fi
