@@ -1,1 +1,30 @@
-//! Every protocol decision of field-routing.
+//! Every protocol decision of field-routing, as state machines with no I/O and no clock.
+//!
+//! A host (ns-3, the graph engine) keeps one [`Router`] per node and protocol. [`field`] is
+//! field-based anycast; [`fdmr`] is DSDV's table exchange carrying temperatures.
+
+#![forbid(unsafe_code)]
+
+pub mod config;
+pub mod fdmr;
+pub mod field;
+pub mod link_protocol;
+pub mod potential;
+pub mod router;
+pub mod wire;
+
+mod address;
+mod packet;
+mod sequence;
+mod time;
+
+pub use address::{Address, Destination, Link, NodeId};
+pub use packet::{DropReason, Packet, Verdict};
+pub use router::{Output, Protocol, Router};
+pub use sequence::Sequence;
+pub use time::Time;
+
+/// One node of field-based anycast or of its baselines.
+pub type FieldRouter = Router<field::Field>;
+/// One node of FDMR or of its baselines.
+pub type FdmrRouter = Router<fdmr::Fdmr>;

@@ -1,0 +1,158 @@
+//! Every parameter of the protocols, declared once. ns-3 builds its attributes from these tables.
+
+mod value;
+
+use std::fmt;
+
+pub use value::{Kind, Value};
+
+use crate::Time;
+
+/// A parameter as hosts list it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Parameter {
+    pub name: &'static str,
+    pub help: &'static str,
+    pub kind: Kind,
+    /// The present value, as [`Parameters::set`] reads it.
+    pub value: String,
+}
+
+/// One line that names the parameter or variant at fault.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ConfigError(pub String);
+
+impl fmt::Display for ConfigError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for ConfigError {}
+
+/// A set of parameters that can be listed and set by name.
+pub trait Parameters: Clone + Default {
+    fn list(&self) -> Vec<Parameter>;
+
+    /// Sets one parameter from text. On an error nothing changes.
+    fn set(&mut self, name: &str, text: &str) -> Result<(), ConfigError>;
+}
+
+/// A named form of a protocol: the parameters in which it differs from the defaults.
+#[derive(Clone, Copy, Debug)]
+pub struct Variant {
+    pub name: &'static str,
+    /// Groups of `(parameter, value)`, so that variants can share one.
+    pub settings: &'static [&'static [(&'static str, &'static str)]],
+}
+
+impl Variant {
+    pub fn find(variants: &[Self], name: &str) -> Result<Self, ConfigError> {
+        let found = variants.iter().find(|variant| variant.name == name);
+        found.copied().ok_or_else(|| {
+            let known: Vec<_> = variants.iter().map(|variant| variant.name).collect();
+            ConfigError(format!(
+                "unknown variant {name:?}: choose {}",
+                known.join(", ")
+            ))
+        })
+    }
+
+    pub fn settings(&self) -> impl Iterator<Item = (&'static str, &'static str)> + use<> {
+        self.settings.iter().copied().flatten().copied()
+    }
+
+    pub fn config<C: Parameters>(&self) -> Result<C, ConfigError> {
+        let mut config = C::default();
+        for (name, text) in self.settings() {
+            config.set(name, text)?;
+        }
+        Ok(config)
+    }
+}
+
+/// Declares a struct with its defaults and its [`Parameters`]. A field reads
+/// `"Name" field: Type = default, range;` and its doc comment is its help. One other set of
+/// parameters may be nested with `extends`.
+#[macro_export]
+macro_rules! parameters {
+    (
+        $(#[$meta:meta])*
+        pub struct $config:ident $(extends $base:ident: $base_type:ty)? {
+            $($(#[doc = $help:literal])+ $name:literal $field:ident: $type:ty = $default:expr $(, $range:expr)?;)+
+        }
+    ) => {
+        $(#[$meta])*
+        #[derive(Clone, Debug, PartialEq)]
+        pub struct $config {
+            $(pub $base: $base_type,)?
+            $($(#[doc = $help])+ pub $field: $type,)+
+        }
+
+        impl Default for $config {
+            fn default() -> Self {
+                Self { $($base: Default::default(),)? $($field: $default,)+ }
+            }
+        }
+
+        impl $crate::config::Parameters for $config {
+            fn list(&self) -> Vec<$crate::config::Parameter> {
+                let own = [$($crate::config::Parameter {
+                    name: $name,
+                    help: concat!($($help),+).trim(),
+                    kind: <$type as $crate::config::Value>::KIND,
+                    value: $crate::config::Value::render(&self.$field),
+                }),+];
+                std::iter::empty()$(.chain($crate::config::Parameters::list(&self.$base)))?.chain(own).collect()
+            }
+
+            fn set(&mut self, name: &str, text: &str) -> Result<(), $crate::config::ConfigError> {
+                match name {
+                    $($name => {
+                        self.$field = $crate::config::Value::read(name, text, None$(.or(Some($range)))?)?;
+                        Ok(())
+                    })+
+                    _ => None$(.or(Some($crate::config::Parameters::set(&mut self.$base, name, text))))?
+                        .unwrap_or_else(|| Err($crate::config::ConfigError(format!("unknown attribute {name:?}")))),
+                }
+            }
+        }
+    };
+}
+
+parameters! {
+    /// What both protocols share.
+    pub struct RouterConfig {
+        /// Mean time between a node's periodic updates. Each varies by up to a tenth.
+        "UpdateInterval" update_interval: Time = Time::from_secs(5), 0.001..=86_400.0;
+        /// Update intervals of silence after which a neighbour is forgotten.
+        "NeighbourTimeoutPeriods" neighbour_timeout_periods: f64 = 3.3, 1.0..=1e6;
+        /// Most neighbours kept. A new one replaces the one longest silent.
+        "MaxNeighbours" max_neighbours: u32 = 256, 1.0..=65_536.0;
+        /// Most packets held for want of a route; 0 drops them at once.
+        "BufferPackets" buffer_packets: u32 = 256, 0.0..=1e6;
+        /// How long a node holds a packet for want of a route.
+        "BufferTimeout" buffer_timeout: Time = Time::from_secs(30), 0.0..=86_400.0;
+        /// Whether a packet goes to the next neighbour when a link fails, or is dropped.
+        "Failover" failover: bool = true;
+        /// Most times one node sends one packet again after link failures.
+        "MaxFailovers" max_failovers: u32 = 32, 0.0..=255.0;
+        /// Whether a packet with no warmer neighbour searches on, depth first.
+        "Rescue" rescue: bool = true;
+        /// Most steps of a rescued packet that bring it no closer.
+        "RescueBudget" rescue_budget: u32 = 16, 0.0..=255.0;
+        /// Whether any frame overheard from a neighbour shows that it is still there, so that a
+        /// failure is put down to congestion and a failed link comes back before the next update.
+        "Overhearing" overhearing: bool = true;
+        /// A failure this soon after overhearing the neighbour is put down to congestion.
+        "CongestionWindow" congestion_window: Time = Time::from_millis(250), 0.0..=3600.0;
+        /// The sequence number before a node's first.
+        "InitialSequence" initial_sequence: u32 = 0, 0.0..=65_535.0;
+    }
+}
+
+impl RouterConfig {
+    pub fn periods(&self, count: f64) -> Time {
+        self.update_interval.scaled(count)
+    }
+}

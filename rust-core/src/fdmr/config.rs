@@ -1,0 +1,68 @@
+//! FDMR's parameters and named variants.
+
+use crate::config::{RouterConfig, Variant};
+use crate::{choice, parameters};
+
+/// What orders the neighbours.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ranking {
+    Temperature,
+    /// Freshest sequence number, then fewest hops, as in DSDV.
+    Hops,
+}
+
+choice!(Ranking { "temperature" => Temperature, "hops" => Hops });
+
+parameters! {
+    pub struct FdmrConfig extends router: RouterConfig {
+        /// What orders the neighbours: their temperature, or sequence number and hops as in DSDV.
+        "Ranking" ranking: Ranking = Ranking::Temperature;
+        /// The share of the neighbours' mean temperature that a node loses.
+        "Leak" leak: f64 = 0.2, 0.0..=0.99;
+        /// Whether a node holds itself at 0 for each destination that it sends to.
+        "PinSource" pin_source: bool = false;
+        /// Update intervals for which a source stays at 0 after its last packet.
+        "SourceHoldPeriods" source_hold_periods: f64 = 6.0, 0.0..=1e6;
+        /// Whether this node's addresses are destinations. Others only relay and send.
+        "Advertise" advertise: bool = true;
+        /// Whether a node that starts, or learns of a new destination, brings its update forward.
+        "TriggeredUpdates" triggered_updates: bool = true;
+        /// Update intervals without a new sequence number after which a destination is unreachable.
+        /// It is forgotten after five times as many.
+        "RouteLifetimePeriods" route_lifetime_periods: f64 = 8.0, 1.0..=1000.0;
+        /// Most destinations kept. Further ones are ignored.
+        "MaxDestinations" max_destinations: u32 = 16_384, 1.0..=1e6;
+    }
+}
+
+impl AsRef<RouterConfig> for FdmrConfig {
+    fn as_ref(&self) -> &RouterConfig {
+        &self.router
+    }
+}
+
+const PUBLISHED: &[(&str, &str)] = &[
+    ("Leak", "0"),
+    ("Rescue", "false"),
+    ("Overhearing", "false"),
+    ("TriggeredUpdates", "false"),
+];
+
+pub(super) const VARIANTS: &[Variant] = &[
+    Variant {
+        name: "fdmr",
+        settings: &[],
+    },
+    Variant {
+        name: "fdmr-paper",
+        settings: &[PUBLISHED, &[("PinSource", "true")]],
+    },
+    Variant {
+        name: "hop",
+        settings: &[PUBLISHED, &[("Ranking", "hops")]],
+    },
+    Variant {
+        name: "hop-single",
+        settings: &[PUBLISHED, &[("Ranking", "hops"), ("Failover", "false")]],
+    },
+];

@@ -1,0 +1,221 @@
+//! A node's own table, as it last advertised it. Its columns match those of the frames, so that
+//! merging a neighbour's table is a loop over slices.
+
+use super::temperature;
+use crate::wire::{Label, TableFrame, Temperature};
+use crate::{Address, NodeId, Sequence, Time};
+
+/// An unreachable destination is remembered, so that old news of it is not taken for new.
+const LIFETIMES_REMEMBERED: f64 = 5.0;
+
+#[derive(Default)]
+pub(super) struct Table {
+    /// Ascending.
+    addresses: Vec<u32>,
+    labels: Vec<u32>,
+    temperatures: Vec<u32>,
+    /// When each sequence number last advanced.
+    renewed_at: Vec<Time>,
+}
+
+impl Table {
+    pub fn entries(&self) -> impl Iterator<Item = (Address, Label, Temperature)> {
+        (0..self.addresses.len()).map(|index| {
+            (
+                Address(self.addresses[index]),
+                Label(self.labels[index]),
+                Temperature(self.temperatures[index]),
+            )
+        })
+    }
+
+    pub fn entry(&self, address: Address) -> Option<(Label, Temperature)> {
+        let index = self.addresses.binary_search(&address.0).ok()?;
+        Some((
+            Label(self.labels[index]),
+            Temperature(self.temperatures[index]),
+        ))
+    }
+
+    pub fn len(&self) -> usize {
+        self.addresses.len()
+    }
+
+    /// The reachable destinations of `frame` that this table lacks.
+    pub fn news_in<'a>(
+        &'a self,
+        frame: &'a TableFrame,
+    ) -> impl Iterator<Item = (Address, Label)> + 'a {
+        let unchecked = if self.aligned(frame).is_some() {
+            &[]
+        } else {
+            frame.addresses()
+        };
+        let entries = unchecked.iter().zip(frame.labels());
+        let mut index = 0;
+        entries.filter_map(move |(&address, &label)| {
+            let is_new = !self.seek(&mut index, address) && Label(label).is_reachable();
+            is_new.then_some((Address(address), Label(label)))
+        })
+    }
+
+    /// Adds a row for each destination that `frames` bring, up to `limit` rows.
+    pub fn learn<'a>(
+        &mut self,
+        now: Time,
+        frames: impl Iterator<Item = &'a TableFrame>,
+        limit: usize,
+    ) {
+        for frame in frames {
+            let room = limit.saturating_sub(self.len());
+            let news: Vec<_> = self.news_in(frame).take(room).collect();
+            for (address, label) in news {
+                self.set(now, address, label.one_hop_further(), Temperature::ZERO);
+            }
+        }
+    }
+
+    /// One step of the finite difference method, and of DSDV's distance vector beside it.
+    pub fn relax<'a>(
+        &mut self,
+        now: Time,
+        frames: impl Iterator<Item = &'a TableFrame>,
+        neighbours: usize,
+        leak: f64,
+        lifetime: Time,
+    ) {
+        let mut sums = vec![0.0; self.len()];
+        let mut best = self.labels.clone();
+        for frame in frames {
+            self.merge(frame, &mut sums, &mut best);
+        }
+        for (index, (sum, best)) in sums.into_iter().zip(best).enumerate() {
+            let sequence = Label(best).sequence();
+            if sequence != Label(self.labels[index]).sequence() {
+                self.renewed_at[index] = now;
+            }
+            (self.labels[index], self.temperatures[index]) =
+                if now - self.renewed_at[index] <= lifetime {
+                    (
+                        best,
+                        Temperature::from_f64(temperature(sum, neighbours, leak)).0,
+                    )
+                } else {
+                    (Label::unreachable(sequence).0, Temperature::ZERO.0)
+                };
+        }
+        for index in (0..self.len()).rev() {
+            if now - self.renewed_at[index] > lifetime.scaled(LIFETIMES_REMEMBERED) {
+                self.remove(index);
+            }
+        }
+    }
+
+    pub fn set_destination(&mut self, now: Time, address: Address, sequence: Sequence) {
+        self.set(now, address, Label::new(sequence, 0), Temperature::ONE);
+    }
+
+    pub fn set_source(&mut self, destination: Address) {
+        if let Ok(index) = self.addresses.binary_search(&destination.0) {
+            self.temperatures[index] = Temperature::ZERO.0;
+        }
+    }
+
+    /// The whole table, in frames that together cover every address.
+    pub fn frames(&self, sender: NodeId, frame_limit: usize) -> impl Iterator<Item = TableFrame> {
+        let per_frame =
+            (frame_limit.saturating_sub(TableFrame::HEADER_LEN) / TableFrame::ENTRY_LEN).max(1);
+        (0..self.len().max(1)).step_by(per_frame).map(move |start| {
+            let rows = start..(start + per_frame).min(self.len());
+            let low = if start == 0 { 0 } else { self.addresses[start] };
+            let high = self
+                .addresses
+                .get(rows.end)
+                .map_or(u32::MAX, |next| next - 1);
+            TableFrame::new(
+                sender,
+                low..=high,
+                &self.addresses[rows.clone()],
+                &self.labels[rows.clone()],
+                &self.temperatures[rows],
+            )
+        })
+    }
+
+    fn merge(&self, frame: &TableFrame, sums: &mut [f64], best: &mut [u32]) {
+        let theirs = frame.labels().iter().zip(frame.temperatures());
+        if let Some(start) = self.aligned(frame) {
+            let ours = sums[start..].iter_mut().zip(&mut best[start..]);
+            for ((sum, best), (&label, &temperature)) in ours.zip(theirs) {
+                merge_entry(sum, best, Label(label), Temperature(temperature));
+            }
+            return;
+        }
+        let mut index = 0;
+        for (&address, (&label, &temperature)) in frame.addresses().iter().zip(theirs) {
+            if self.seek(&mut index, address) {
+                merge_entry(
+                    &mut sums[index],
+                    &mut best[index],
+                    Label(label),
+                    Temperature(temperature),
+                );
+            }
+        }
+    }
+
+    /// Where the frame's rows start in this table, if they are the same rows.
+    fn aligned(&self, frame: &TableFrame) -> Option<usize> {
+        let start = self
+            .addresses
+            .binary_search(frame.addresses().first()?)
+            .ok()?;
+        self.addresses[start..]
+            .starts_with(frame.addresses())
+            .then_some(start)
+    }
+
+    /// Moves `index` up to `address`, and returns whether it is there.
+    fn seek(&self, index: &mut usize, address: u32) -> bool {
+        while self.addresses.get(*index).is_some_and(|&own| own < address) {
+            *index += 1;
+        }
+        self.addresses.get(*index) == Some(&address)
+    }
+
+    fn set(&mut self, now: Time, address: Address, label: Label, temperature: Temperature) {
+        let index = self
+            .addresses
+            .binary_search(&address.0)
+            .unwrap_or_else(|index| {
+                self.addresses.insert(index, address.0);
+                self.labels.insert(index, 0);
+                self.temperatures.insert(index, 0);
+                self.renewed_at.insert(index, now);
+                index
+            });
+        self.labels[index] = label.0;
+        self.temperatures[index] = temperature.0;
+        self.renewed_at[index] = now;
+    }
+
+    pub fn withdraw(&mut self, address: Address) {
+        if let Ok(index) = self.addresses.binary_search(&address.0) {
+            self.remove(index);
+        }
+    }
+
+    fn remove(&mut self, index: usize) {
+        self.addresses.remove(index);
+        self.labels.remove(index);
+        self.temperatures.remove(index);
+        self.renewed_at.remove(index);
+    }
+}
+
+fn merge_entry(sum: &mut f64, best: &mut u32, label: Label, temperature: Temperature) {
+    *sum += temperature.to_f64();
+    let through = label.one_hop_further();
+    let improves = label.is_reachable() & through.is_better_than(Label(*best));
+    *best = if improves { through.0 } else { *best };
+}

@@ -1,0 +1,198 @@
+//! Choosing the next hop: steepest ascent (thesis Algorithm 2), proximity mode and the baselines.
+
+use std::cmp::Ordering;
+
+use rand::Rng;
+
+use super::{Distances, Field, Ranking};
+use crate::potential::{compare, log_potential};
+use crate::router::{Closeness, Node};
+use crate::wire::Record;
+use crate::{DropReason, Packet};
+
+/// A growing exponent stops here. The field is then fixed, so the packet's walk ends.
+const GROWTH_CEILING: f32 = 1000.0;
+/// Datagrams whose member a node remembers while their fragments pass.
+const BOUND_DATAGRAMS: usize = 64;
+
+impl Field {
+    /// The loop check of thesis 5.3.2, then this hop's growth of the exponent.
+    pub(super) fn check_and_grow(
+        &self,
+        node: &Node<Self>,
+        packet: &mut Packet,
+    ) -> Result<(), DropReason> {
+        if let Some(carried) = packet.header.log_potential.take()
+            && log_potential(exponent(node, packet), self.known.terms(packet.destination))
+                <= carried
+        {
+            return Err(DropReason::Loop);
+        }
+        if let Some(growth) = packet.header.growth {
+            let exponent = exponent(node, packet) as f32;
+            packet.header.exponent = Some((exponent * growth).min(GROWTH_CEILING).max(exponent));
+        }
+        Ok(())
+    }
+
+    pub(super) fn choose(&mut self, node: &mut Node<Self>, packet: &mut Packet) -> Option<usize> {
+        packet.header.log_potential = None;
+        if packet.fragment.is_some() && packet.header.member.is_none() {
+            self.bind_to_member(node, packet);
+        }
+        if node.config.ranking == Ranking::Relay {
+            let (_, stored) =
+                eligible(&self.known, packet).min_by_key(|(record, _)| record.hops)?;
+            return node.usable_link(stored.via?);
+        }
+        if node.config.ranking == Ranking::Nearest
+            || packet.header.proximity
+            || packet.header.member.is_some()
+        {
+            return self.nearest(node, packet);
+        }
+        if let Some(neighbour) = self.steepest(node, packet) {
+            if node.config.loop_check {
+                packet.header.log_potential = self.potential_to_carry(node, neighbour, packet);
+            }
+            return Some(neighbour);
+        }
+        if !node.config.proximity_mode {
+            return None;
+        }
+        let neighbour = self.nearest(node, packet)?;
+        log::debug!("node {}: local maximum of {}", node.id, packet.destination);
+        packet.header.proximity = true;
+        Some(neighbour)
+    }
+
+    fn steepest(&self, node: &mut Node<Self>, packet: &Packet) -> Option<usize> {
+        let (arithmetic, exponent, group) = (
+            node.config.arithmetic,
+            exponent(node, packet),
+            packet.destination,
+        );
+        let best = best_neighbour(node, |a, b| {
+            compare(arithmetic, exponent, a.terms(group), b.terms(group))
+        })?;
+        let theirs = node.neighbours[best].view.terms(group);
+        compare(arithmetic, exponent, theirs, self.known.terms(group))
+            .is_gt()
+            .then_some(best)
+    }
+
+    fn nearest(&self, node: &mut Node<Self>, packet: &Packet) -> Option<usize> {
+        let best = best_neighbour(node, |a, b| distance(b, packet).cmp(&distance(a, packet)))?;
+        (distance(&node.neighbours[best].view, packet) < distance(&self.known, packet))
+            .then_some(best)
+    }
+
+    /// Nothing, where the rise is too small for an `f64` and the check would drop a sound packet.
+    fn potential_to_carry(
+        &self,
+        node: &Node<Self>,
+        neighbour: usize,
+        packet: &Packet,
+    ) -> Option<f64> {
+        let exponent = exponent(node, packet);
+        let own = log_potential(exponent, self.known.terms(packet.destination));
+        let theirs = log_potential(
+            exponent,
+            node.neighbours[neighbour].view.terms(packet.destination),
+        );
+        (theirs > own).then_some(own)
+    }
+
+    /// Fragments are of use only if they all reach one member: the one that adds most to the field.
+    fn bind_to_member(&mut self, node: &Node<Self>, packet: &mut Packet) {
+        let bound = self
+            .bound_datagrams
+            .iter()
+            .find(|(datagram, _)| *datagram == packet.datagram);
+        if let Some(&(_, member)) = bound {
+            packet.header.member = Some(member);
+            return;
+        }
+        let exponent = exponent(node, packet);
+        let pull = |record: &Record| log_potential(exponent, std::iter::once(record.term()));
+        let records = self.known.of(packet.destination).map(|(record, _)| record);
+        if let Some(strongest) = records.max_by(|a, b| pull(a).total_cmp(&pull(b))) {
+            self.bound_datagrams.truncate(BOUND_DATAGRAMS - 1);
+            self.bound_datagrams
+                .push_front((packet.datagram, strongest.member));
+            packet.header.member = Some(strongest.member);
+        }
+    }
+
+    /// The best that `distances` offer, with sequence numbers judged against this node's own.
+    pub(super) fn closeness_of<Extra>(
+        &self,
+        distances: &Distances<Extra>,
+        packet: &Packet,
+    ) -> Option<Closeness> {
+        let each = eligible(distances, packet).map(|(record, _)| {
+            let own = self.known.get(record.group, record.member);
+            // Members count separately, so being ahead on a far one must not beat a near one.
+            let lag = own.map_or(0, |(own, _)| own.sequence.lead_over(record.sequence).max(0));
+            Closeness {
+                lag: lag.into(),
+                hops: record.hops.into(),
+            }
+        });
+        each.min()
+    }
+}
+
+fn exponent(node: &Node<Field>, packet: &Packet) -> f64 {
+    packet
+        .header
+        .exponent
+        .map_or(node.config.exponent, f64::from)
+}
+
+/// The members that may take `packet`.
+fn eligible<'a, Extra>(
+    distances: &'a Distances<Extra>,
+    packet: &Packet,
+) -> impl Iterator<Item = &'a (Record, Extra)> + use<'a, Extra> {
+    let bound = packet.header.member;
+    distances
+        .of(packet.destination)
+        .filter(move |(record, _)| bound.is_none_or(|member| member == record.member))
+}
+
+fn distance<Extra>(distances: &Distances<Extra>, packet: &Packet) -> u16 {
+    eligible(distances, packet)
+        .map(|(record, _)| record.hops.into())
+        .min()
+        .unwrap_or(u16::MAX)
+}
+
+/// The greatest usable neighbour by `order`. Ties are broken at random, as the thesis has it.
+fn best_neighbour(
+    node: &mut Node<Field>,
+    order: impl Fn(&Distances, &Distances) -> Ordering,
+) -> Option<usize> {
+    let Node {
+        neighbours, rng, ..
+    } = node;
+    let mut usable = neighbours
+        .iter()
+        .enumerate()
+        .filter(|(_, neighbour)| !neighbour.broken);
+    let mut best = usable.next()?;
+    let mut tied = 1;
+    for candidate in usable {
+        match order(&candidate.1.view, &best.1.view) {
+            Ordering::Less => {}
+            Ordering::Greater => (best, tied) = (candidate, 1),
+            Ordering::Equal => {
+                tied += 1;
+                if rng.random_ratio(1, tied) {
+                    best = candidate;
+                }
+            }
+        }
+    }
+    Some(best.0)
+}

@@ -1,0 +1,201 @@
+//! Field-based anycast, from chapters 3 and 5 of the thesis on field-based routing.
+//!
+//! Members flood advertisements, from which each node learns its distance to each. Neighbours
+//! exchange those distances rather than the potential they add up to, so a node can rank its
+//! neighbours exactly, and for whatever exponent a packet asks.
+
+mod advertisements;
+mod ascent;
+mod config;
+mod distances;
+mod membership;
+mod return_paths;
+
+use std::collections::{BTreeMap, VecDeque};
+use std::fmt;
+
+pub use config::{FieldConfig, Ranking};
+pub use distances::Distances;
+pub use membership::check_capacity;
+
+use self::advertisements::Stored;
+use self::membership::Membership;
+use self::return_paths::ReturnPaths;
+use crate::config::Variant;
+use crate::potential::potential;
+use crate::router::{Closeness, Node, Step};
+use crate::wire::{FieldFrame, Record, WireError};
+use crate::{Destination, DropReason, NodeId, Packet, Protocol, Router, Time};
+
+pub struct Field {
+    memberships: BTreeMap<Destination, Membership>,
+    /// The advertisement held of each member, this node included.
+    known: Distances<Stored>,
+    return_paths: ReturnPaths,
+    /// The member chosen for each of the latest fragmented datagrams.
+    bound_datagrams: VecDeque<(u64, NodeId)>,
+    relay_at: Time,
+    /// No advertisement expires before this.
+    expiry_at: Time,
+}
+
+impl Default for Field {
+    fn default() -> Self {
+        Self {
+            memberships: BTreeMap::new(),
+            known: Distances::default(),
+            return_paths: ReturnPaths::new(),
+            bound_datagrams: VecDeque::new(),
+            relay_at: Time::NEVER,
+            expiry_at: Time::NEVER,
+        }
+    }
+}
+
+impl Router<Field> {
+    /// The members of `group` whose advertisement this node holds, with its distance to each.
+    pub fn members(&self, group: Destination) -> impl Iterator<Item = &Record> + Clone {
+        self.protocol.known.of(group).map(|(record, _)| record)
+    }
+
+    pub fn potential(&self, group: Destination) -> f64 {
+        potential(self.node.config.exponent, self.protocol.known.terms(group))
+    }
+
+    /// Whether this node or a neighbour knows a member of `group`.
+    pub fn knows(&self, group: Destination) -> bool {
+        self.members(group).next().is_some()
+            || self
+                .neighbours()
+                .iter()
+                .any(|neighbour| neighbour.view.of(group).next().is_some())
+    }
+}
+
+impl Protocol for Field {
+    type Config = FieldConfig;
+    type Message = FieldFrame;
+    type View = Distances;
+
+    const VARIANTS: &'static [Variant] = config::VARIANTS;
+
+    fn parse(frame: &[u8]) -> Result<FieldFrame, WireError> {
+        FieldFrame::parse(frame)
+    }
+
+    fn sender(frame: &FieldFrame) -> NodeId {
+        frame.sender
+    }
+
+    fn receive(&mut self, now: Time, node: &mut Node<Self>, neighbour: usize, frame: &FieldFrame) {
+        self.receive_frame(now, node, neighbour, frame);
+    }
+
+    fn update(&mut self, now: Time, node: &mut Node<Self>) {
+        self.expire(now);
+        self.return_paths.retain(|_, path| path.expires_at > now);
+        self.adapt_to_load(now, node.config.load_limit);
+        self.advertise_all(now, node);
+        self.send(node, true);
+    }
+
+    fn announce(&mut self, now: Time, node: &mut Node<Self>) {
+        self.advertise_all(now, node);
+    }
+
+    fn handle_timeout(&mut self, now: Time, node: &mut Node<Self>) {
+        if self.expiry_at <= now {
+            self.expire(now);
+        }
+        if self.relay_at <= now {
+            self.send(node, false);
+        }
+    }
+
+    fn next_deadline(&self) -> Time {
+        self.relay_at.min(self.expiry_at)
+    }
+
+    fn originate(&mut self, _now: Time, node: &Node<Self>, packet: &mut Packet) {
+        let config = &node.config;
+        if config.exponent_growth > 1.0 {
+            packet
+                .header
+                .growth
+                .get_or_insert(config.exponent_growth as f32);
+        }
+        if packet.header.growth.is_some() {
+            packet.header.exponent.get_or_insert(config.exponent as f32);
+        }
+    }
+
+    fn admit(&mut self, node: &Node<Self>, packet: &mut Packet) -> Result<(), DropReason> {
+        self.check_and_grow(node, packet)
+    }
+
+    fn accept(&mut self, node: &Node<Self>, packet: &Packet) -> bool {
+        if packet.header.member.is_some_and(|member| member != node.id) {
+            return false;
+        }
+        let membership = self.memberships.get_mut(&packet.destination);
+        membership
+            .map(|membership| membership.packets_taken += 1)
+            .is_some()
+    }
+
+    fn ascend(&mut self, node: &mut Node<Self>, packet: &mut Packet) -> Option<Step> {
+        let neighbour = match self.return_paths.get(&packet.destination) {
+            Some(path) => node.usable_link(path.link),
+            None => self.choose(node, packet),
+        };
+        neighbour.map(|neighbour| Step {
+            neighbour,
+            last_hop: false,
+        })
+    }
+
+    fn own_closeness(&self, _node: &Node<Self>, packet: &Packet) -> Option<Closeness> {
+        self.closeness_of(&self.known, packet)
+    }
+
+    fn closeness(
+        &self,
+        node: &Node<Self>,
+        packet: &Packet,
+    ) -> impl Iterator<Item = (Closeness, Step)> {
+        node.usable().filter_map(move |(neighbour, known)| {
+            Some((
+                self.closeness_of(&known.view, packet)?,
+                Step {
+                    neighbour,
+                    last_hop: false,
+                },
+            ))
+        })
+    }
+
+    fn describe(&self, node: &Node<Self>, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(
+            out,
+            "Group            Potential    Member  Capacity  Hops  Sequence"
+        )?;
+        for (record, _) in self
+            .known
+            .rows()
+            .iter()
+            .filter(|(record, _)| record.capacity > 0.0)
+        {
+            writeln!(
+                out,
+                "{:<16} {:<12.4e} {:<7} {:<9} {:<5} {}",
+                record.group,
+                potential(node.config.exponent, self.known.terms(record.group)),
+                record.member,
+                record.capacity,
+                record.hops,
+                record.sequence.0
+            )?;
+        }
+        Ok(())
+    }
+}

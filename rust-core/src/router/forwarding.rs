@@ -1,0 +1,123 @@
+//! The way of a data packet through a router.
+
+use super::{Node, Protocol, Router, rescue};
+use crate::{DropReason, Packet, Time, Verdict};
+
+impl<P: Protocol> Router<P> {
+    /// Routes a packet from an application on this node.
+    pub fn originate(&mut self, now: Time, packet: &mut Packet) -> Verdict {
+        self.protocol.originate(now, &self.node, packet);
+        if self.protocol.accept(&self.node, packet) {
+            return Verdict::Deliver;
+        }
+        self.recent.note(now, packet);
+        self.send_or_hold(now, packet)
+    }
+
+    /// Routes a packet from a neighbour.
+    pub fn forward(&mut self, now: Time, packet: &mut Packet) -> Verdict {
+        if self.protocol.accept(&self.node, packet) {
+            return Verdict::Deliver;
+        }
+        if let Err(reason) = self.protocol.admit(&self.node, packet) {
+            return Verdict::Drop(reason);
+        }
+        if self.node.shared().rescue && self.recent.note(now, packet) {
+            log::debug!(
+                "node {}: packet for {} came back",
+                self.node.id,
+                packet.destination
+            );
+            packet.header.trail.get_or_insert_default();
+        }
+        self.send_or_hold(now, packet)
+    }
+
+    /// Routes a packet that this node has sent and taken back, with the header it was sent with.
+    pub fn reroute(&mut self, now: Time, packet: &mut Packet) -> Verdict {
+        let config = self.node.shared();
+        if !config.failover || self.recent.count_failover(now, packet) > config.max_failovers {
+            return Verdict::Drop(DropReason::LinkBroken);
+        }
+        self.send_or_hold(now, packet)
+    }
+
+    /// Routes one fragment of a packet that was told to go over a link too small for it. The
+    /// fragment has the header that the packet was given.
+    pub fn route_fragment(&mut self, now: Time, packet: &mut Packet) -> Verdict {
+        self.recent.note(now, packet);
+        self.send_or_hold(now, packet)
+    }
+
+    fn send_or_hold(&mut self, now: Time, packet: &mut Packet) -> Verdict {
+        if let Some(verdict) = next_hop(&mut self.protocol, &mut self.node, packet, true) {
+            log::trace!(
+                "node {}: packet for {}: {verdict:?}",
+                self.node.id,
+                packet.destination
+            );
+            return verdict;
+        }
+        let config = self.node.shared();
+        if config.buffer_packets == 0 {
+            return Verdict::Drop(DropReason::NoRoute);
+        }
+        let expires_at = now + config.buffer_timeout;
+        if self.buffer.len() >= config.buffer_packets as usize
+            && let Some(evicted) = self.buffer.evict()
+        {
+            self.node
+                .resolve(evicted, Verdict::Drop(DropReason::BufferFull));
+        }
+        // By the time the packet moves again, the nodes it has tried will know more.
+        if let Some(trail) = &mut packet.header.trail {
+            trail.forget_visits();
+        }
+        self.buffer.push(expires_at, *packet);
+        Verdict::Hold
+    }
+
+    pub(super) fn release_held(&mut self, now: Time) {
+        let Self {
+            protocol,
+            node,
+            buffer,
+            recent,
+            ..
+        } = self;
+        buffer.retain(|held| {
+            let mut packet = *held;
+            let verdict = if protocol.accept(node, &packet) {
+                Some(Verdict::Deliver)
+            } else {
+                next_hop(protocol, node, &mut packet, false)
+            };
+            if let Some(verdict) = verdict {
+                recent.note(now, &packet);
+                node.resolve(packet, verdict);
+            }
+            verdict.is_none()
+        });
+    }
+}
+
+fn next_hop<P: Protocol>(
+    protocol: &mut P,
+    node: &mut Node<P>,
+    packet: &mut Packet,
+    may_detour: bool,
+) -> Option<Verdict> {
+    let may_rescue = node.shared().rescue;
+    let mut step = None;
+    // A rescued packet stays so: the field would lead it back to where it was stranded.
+    if !may_rescue || packet.header.trail.is_none() {
+        step = protocol.ascend(node, packet);
+    }
+    if step.is_none() && may_rescue {
+        step = rescue::step(protocol, node, packet, may_detour);
+    }
+    step.map(|step| Verdict::Forward {
+        link: node.neighbours[step.neighbour].link,
+        last_hop: step.last_hop,
+    })
+}

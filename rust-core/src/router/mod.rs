@@ -1,0 +1,216 @@
+//! What the protocols share: the update timer, neighbours, failover, rescue and the buffer.
+
+mod buffer;
+mod forwarding;
+mod neighbours;
+mod node;
+mod protocol;
+mod recent;
+mod rescue;
+
+use std::fmt;
+
+pub use neighbours::Neighbour;
+pub use node::Node;
+pub use protocol::{Closeness, Protocol, Step};
+
+use self::buffer::Buffer;
+use self::recent::RecentPackets;
+use crate::config::{ConfigError, Parameters, Variant};
+use crate::wire::WireError;
+use crate::{DropReason, Link, NodeId, Packet, Time, Verdict};
+
+/// What a router asks of its host.
+#[derive(Clone, Debug, PartialEq)]
+// Boxing the packet would allocate while forwarding.
+#[allow(clippy::large_enum_variant)]
+pub enum Output {
+    /// Send this control frame to all neighbours, on every interface.
+    Broadcast(Vec<u8>),
+    /// The fate of a held packet. Never [`Verdict::Hold`].
+    Resolved(Packet, Verdict),
+    /// The host may free what it keeps for this neighbour.
+    NeighbourLost(Link),
+}
+
+/// One node's instance of a protocol.
+///
+/// The host passes in control frames ([`handle_frame`](Self::handle_frame)), data packets
+/// ([`originate`](Self::originate), [`forward`](Self::forward)) and the time
+/// ([`handle_timeout`](Self::handle_timeout)). When a unicast fails it calls
+/// [`handle_link_failure`](Self::handle_link_failure) once, then [`reroute`](Self::reroute) for
+/// each packet it takes back. After any call it drains [`poll_output`](Self::poll_output) and sets
+/// its one timer to [`next_deadline`](Self::next_deadline). `now` never decreases.
+pub struct Router<P: Protocol> {
+    pub(crate) node: Node<P>,
+    pub(crate) protocol: P,
+    buffer: Buffer,
+    recent: RecentPackets,
+    /// When held packets are next offered a route.
+    retry_at: Time,
+    malformed_frames: u64,
+}
+
+impl<P: Protocol> Router<P> {
+    /// All of the router's randomness follows from `seed`.
+    pub fn new(now: Time, id: NodeId, config: P::Config, seed: u64) -> Self {
+        Self {
+            node: Node::new(now, id, config, seed),
+            protocol: P::default(),
+            buffer: Buffer::default(),
+            recent: RecentPackets::default(),
+            retry_at: Time::NEVER,
+            malformed_frames: 0,
+        }
+    }
+
+    /// The configuration of a named variant, such as `fdmr-paper`.
+    pub fn variant(name: &str) -> Result<P::Config, ConfigError> {
+        Variant::find(P::VARIANTS, name)?.config()
+    }
+
+    pub fn id(&self) -> NodeId {
+        self.node.id
+    }
+
+    pub fn config(&self) -> &P::Config {
+        &self.node.config
+    }
+
+    /// Changes a parameter of the running router. Timers already set keep their time.
+    pub fn set_parameter(&mut self, name: &str, text: &str) -> Result<(), ConfigError> {
+        self.node.config.set(name, text)
+    }
+
+    /// The largest control frame the host can send whole; 1472 bytes until set. A frame always
+    /// holds at least one entry.
+    pub fn set_frame_limit(&mut self, bytes: u16) {
+        self.node.frame_limit = bytes.into();
+    }
+
+    pub fn neighbours(&self) -> &[Neighbour<P::View>] {
+        &self.node.neighbours
+    }
+
+    pub fn held_packets(&self) -> usize {
+        self.buffer.len()
+    }
+
+    pub fn malformed_frames(&self) -> u64 {
+        self.malformed_frames
+    }
+
+    /// A malformed frame is counted and changes nothing else.
+    pub fn handle_frame(&mut self, now: Time, from: Link, frame: &[u8]) -> Result<(), WireError> {
+        let message = P::parse(frame).inspect_err(|error| self.count_malformed(*error))?;
+        self.handle_message(now, from, &message);
+        Ok(())
+    }
+
+    /// For a host that parses a broadcast once, with [`Protocol::parse`], for all its receivers.
+    pub fn handle_message(&mut self, now: Time, from: Link, message: &P::Message) {
+        let sender = P::sender(message);
+        if sender == self.node.id {
+            return;
+        }
+        let neighbour = self.node.hear(now, from, sender);
+        self.protocol
+            .receive(now, &mut self.node, neighbour, message);
+        self.retry_held(now);
+    }
+
+    /// For bytes that the host found malformed, such as a data packet's header.
+    pub fn count_malformed(&mut self, error: WireError) {
+        log::warn!("node {}: malformed frame: {error}", self.node.id);
+        self.malformed_frames += 1;
+    }
+
+    /// The link layer gave up on a unicast. `silent_for` is the time since any frame was overheard
+    /// from that neighbour, or [`Time::NEVER`]. Returns whether the link now counts as broken, in
+    /// which case the host also takes back the packets queued for it.
+    pub fn handle_link_failure(&mut self, link: Link, silent_for: Time) -> bool {
+        self.node.fail_link(link, silent_for)
+    }
+
+    /// A unicast was acknowledged. Optional for hosts with no congestion.
+    pub fn handle_link_success(&mut self, now: Time, link: Link) {
+        self.node.confirm_link(now, link);
+        self.handle_overheard(now, link);
+    }
+
+    /// A frame of any kind came from a neighbour. It matters only if its link is broken.
+    pub fn handle_overheard(&mut self, now: Time, link: Link) {
+        if self.node.revive_link(link) {
+            self.retry_held(now);
+        }
+    }
+
+    pub fn is_link_broken(&self, link: Link) -> bool {
+        self.neighbours()
+            .iter()
+            .any(|neighbour| neighbour.link == link && neighbour.broken)
+    }
+
+    pub fn handle_interface_down(&mut self, interface: u32) {
+        self.node
+            .forget_neighbours(|neighbour| neighbour.link.interface == interface);
+    }
+
+    pub fn handle_interface_up(&mut self, now: Time) {
+        self.protocol.announce(now, &mut self.node);
+    }
+
+    pub fn handle_timeout(&mut self, now: Time) {
+        if self.node.update_at <= now {
+            self.node.begin_update(now);
+            self.protocol.update(now, &mut self.node);
+            self.retry_held(now);
+        }
+        self.protocol.handle_timeout(now, &mut self.node);
+        if self.retry_at <= now {
+            self.retry_at = Time::NEVER;
+            self.release_held(now);
+        }
+        while let Some(packet) = self.buffer.pop_expired(now) {
+            self.node
+                .resolve(packet, Verdict::Drop(DropReason::NoRoute));
+        }
+    }
+
+    pub fn next_deadline(&self) -> Time {
+        let own = self.node.update_at.min(self.retry_at);
+        own.min(self.buffer.next_expiry())
+            .min(self.protocol.next_deadline())
+    }
+
+    pub fn poll_output(&mut self) -> Option<Output> {
+        self.node.outputs.pop_front()
+    }
+
+    pub(crate) fn retry_held(&mut self, now: Time) {
+        if self.buffer.len() > 0 && self.retry_at == Time::NEVER {
+            // News tends to come in several frames; let the first of them not decide alone.
+            self.retry_at = now
+                + self
+                    .node
+                    .random_span(Time::from_millis(20), Time::from_millis(40));
+        }
+    }
+}
+
+/// The routing table, for people to read.
+impl<P: Protocol> fmt::Display for Router<P> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.protocol.describe(&self.node, out)?;
+        out.write_str("Neighbours:")?;
+        for neighbour in self.neighbours() {
+            write!(
+                out,
+                " {}{}",
+                neighbour.id,
+                if neighbour.broken { "(broken)" } else { "" }
+            )?;
+        }
+        writeln!(out, "\nHeld packets: {}", self.held_packets())
+    }
+}

@@ -1,0 +1,110 @@
+//! Who is in range, and whether the link to each still works.
+
+use super::{Node, Output, Protocol};
+use crate::{Link, NodeId, Time};
+
+/// Failures in a row put down to congestion. Without a limit a one-way link would never break.
+const MAX_EXCUSES: u8 = 2;
+
+#[derive(Debug)]
+pub struct Neighbour<View> {
+    pub id: NodeId,
+    pub link: Link,
+    /// A unicast failed and nothing has been heard since.
+    pub broken: bool,
+    pub(crate) heard_at: Time,
+    pub(crate) view: View,
+    excuses: u8,
+}
+
+impl<P: Protocol> Node<P> {
+    /// The neighbours whose link works, with their indices.
+    pub(crate) fn usable(&self) -> impl Iterator<Item = (usize, &Neighbour<P::View>)> + Clone {
+        self.neighbours
+            .iter()
+            .enumerate()
+            .filter(|(_, neighbour)| !neighbour.broken)
+    }
+
+    pub(crate) fn usable_link(&self, link: Link) -> Option<usize> {
+        self.usable()
+            .find(|(_, neighbour)| neighbour.link == link)
+            .map(|(index, _)| index)
+    }
+
+    /// Notes a control frame, and returns the index of its sender.
+    pub(super) fn hear(&mut self, now: Time, link: Link, id: NodeId) -> usize {
+        if let Some(index) = self.neighbours.iter().position(|known| known.link == link) {
+            let neighbour = &mut self.neighbours[index];
+            if neighbour.id != id {
+                neighbour.id = id;
+                neighbour.view = P::View::default();
+            }
+            neighbour.heard_at = now;
+            neighbour.broken = false;
+            return index;
+        }
+        if self.neighbours.len() >= self.shared().max_neighbours as usize {
+            let stalest = self.neighbours.iter().min_by_key(|known| known.heard_at);
+            let stalest = stalest.map(|known| known.link);
+            self.forget_neighbours(|known| Some(known.link) == stalest);
+        }
+        log::debug!("node {}: new neighbour {id}", self.id);
+        self.neighbours.push(Neighbour {
+            id,
+            link,
+            broken: false,
+            heard_at: now,
+            view: P::View::default(),
+            excuses: 0,
+        });
+        self.neighbours.len() - 1
+    }
+
+    pub(super) fn forget_neighbours(&mut self, gone: impl Fn(&Neighbour<P::View>) -> bool) {
+        let lost = self.neighbours.extract_if(.., |neighbour| gone(neighbour));
+        self.outputs
+            .extend(lost.map(|neighbour| Output::NeighbourLost(neighbour.link)));
+    }
+
+    pub(super) fn fail_link(&mut self, link: Link, silent_for: Time) -> bool {
+        let (id, config) = (self.id, self.shared());
+        if !config.failover {
+            return false;
+        }
+        let congested = config.overhearing && silent_for < config.congestion_window;
+        let Some(neighbour) = self.on_link(link) else {
+            return true;
+        };
+        if congested && neighbour.excuses < MAX_EXCUSES {
+            neighbour.excuses += 1;
+        } else {
+            log::info!("node {id}: link to {} is broken", neighbour.id);
+            neighbour.broken = true;
+        }
+        neighbour.broken
+    }
+
+    pub(super) fn confirm_link(&mut self, now: Time, link: Link) {
+        if self.shared().overhearing
+            && let Some(neighbour) = self.on_link(link)
+        {
+            neighbour.heard_at = now;
+            neighbour.excuses = 0;
+        }
+    }
+
+    /// Returns whether the link was broken and now is not.
+    pub(super) fn revive_link(&mut self, link: Link) -> bool {
+        self.shared().overhearing
+            && self
+                .on_link(link)
+                .is_some_and(|neighbour| std::mem::take(&mut neighbour.broken))
+    }
+
+    fn on_link(&mut self, link: Link) -> Option<&mut Neighbour<P::View>> {
+        self.neighbours
+            .iter_mut()
+            .find(|neighbour| neighbour.link == link)
+    }
+}

@@ -1,0 +1,91 @@
+//! The state that a router lends to its protocol.
+
+use std::collections::VecDeque;
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::{Neighbour, Output, Protocol};
+use crate::config::RouterConfig;
+use crate::{NodeId, Packet, Sequence, Time, Verdict};
+
+/// Keeps neighbours' updates from colliding period after period.
+const UPDATE_JITTER: f64 = 0.1;
+
+pub struct Node<P: Protocol> {
+    pub(crate) id: NodeId,
+    pub(crate) config: P::Config,
+    pub(crate) neighbours: Vec<Neighbour<P::View>>,
+    pub(crate) rng: ChaCha8Rng,
+    /// The last that this node has issued.
+    pub(crate) sequence: Sequence,
+    pub(crate) frame_limit: usize,
+    pub(crate) update_at: Time,
+    pub(super) outputs: VecDeque<Output>,
+}
+
+impl<P: Protocol> Node<P> {
+    pub(super) fn new(now: Time, id: NodeId, config: P::Config, seed: u64) -> Self {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let shared = config.as_ref();
+        Self {
+            id,
+            neighbours: Vec::new(),
+            sequence: Sequence(shared.initial_sequence as u16),
+            frame_limit: 1472,
+            update_at: now + shared.periods(rng.random()),
+            outputs: VecDeque::new(),
+            rng,
+            config,
+        }
+    }
+
+    pub(crate) fn shared(&self) -> &RouterConfig {
+        self.config.as_ref()
+    }
+
+    pub(crate) fn random_span(&mut self, least: Time, most: Time) -> Time {
+        least + (most - least).scaled(self.rng.random())
+    }
+
+    pub(crate) fn broadcast(&mut self, frame: Vec<u8>) {
+        self.outputs.push_back(Output::Broadcast(frame));
+    }
+
+    /// After a restart, others remember a later number than this node's, and would ignore it.
+    pub(crate) fn catch_up(&mut self, remembered: Sequence) {
+        if remembered.is_newer_than(self.sequence) {
+            log::info!(
+                "node {}: sequence number jumps to {}",
+                self.id,
+                remembered.0
+            );
+            self.sequence = remembered;
+        }
+    }
+
+    pub(super) fn resolve(&mut self, packet: Packet, verdict: Verdict) {
+        log::debug!(
+            "node {}: held packet for {}: {verdict:?}",
+            self.id,
+            packet.destination
+        );
+        self.outputs.push_back(Output::Resolved(packet, verdict));
+    }
+
+    pub(super) fn begin_update(&mut self, now: Time) {
+        let periods = self
+            .rng
+            .random_range(1.0 - UPDATE_JITTER..1.0 + UPDATE_JITTER);
+        self.update_at = now + self.shared().periods(periods);
+        let timeout = self
+            .shared()
+            .periods(self.shared().neighbour_timeout_periods);
+        self.forget_neighbours(|neighbour| now - neighbour.heard_at > timeout);
+        log::debug!(
+            "node {}: update with {} neighbours",
+            self.id,
+            self.neighbours.len()
+        );
+    }
+}

@@ -1,0 +1,47 @@
+//! Depth-first forwarding (after RFC 6971) for a packet that the field has left stranded.
+//!
+//! The packet carries the nodes it has visited, and goes to the unvisited neighbour with the
+//! freshest sequence number and then the fewest hops. It returns to a visited node only to back out
+//! of a dead end. Each step that brings it no closer is paid from a budget, so the search ends.
+
+use super::{Node, Protocol, Step};
+use crate::Packet;
+
+/// `may_detour` is false for a held packet: it has searched already, and moves only to get closer.
+pub(super) fn step<P: Protocol>(
+    protocol: &P,
+    node: &Node<P>,
+    packet: &mut Packet,
+    may_detour: bool,
+) -> Option<Step> {
+    let mut trail = packet.header.trail.unwrap_or_default();
+    trail.visit(node.id);
+    let best = protocol
+        .closeness(node, packet)
+        .filter(|(_, step)| !trail.contains(node.neighbours[step.neighbour].id))
+        .min_by_key(|&(closeness, _)| closeness);
+    let own = protocol.own_closeness(node, packet);
+
+    let step = match best {
+        Some((closeness, step)) if own.is_none_or(|own| closeness < own) => step,
+        _ if !may_detour || u32::from(trail.detours) >= node.shared().rescue_budget => return None,
+        Some((_, step)) => {
+            trail.detours += 1;
+            step
+        }
+        None => {
+            trail.detours += 1;
+            trail.mark_dead_end(node.id);
+            let mut open = trail.visits().rev().filter(|&(_, dead_end)| !dead_end);
+            let (neighbour, _) =
+                open.find_map(|(id, _)| node.usable().find(|(_, known)| known.id == id))?;
+            Step {
+                neighbour,
+                last_hop: false,
+            }
+        }
+    };
+    packet.header.trail = Some(trail);
+    packet.header.log_potential = None;
+    Some(step)
+}

@@ -1,0 +1,49 @@
+//! The formats on the air, one file each. Numbers are big-endian. No parser panics on any input.
+
+mod field_frame;
+mod reader;
+mod route_header;
+mod table_frame;
+
+use std::fmt;
+
+pub use field_frame::{FieldFrame, Flooding, Record};
+pub use reader::Reader;
+pub use route_header::{RouteHeader, Trail};
+pub use table_frame::{Label, TableFrame, Temperature};
+
+/// The first byte of every format.
+pub const VERSION: u8 = 1;
+
+/// Why bytes were refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WireError {
+    Truncated,
+    TrailingBytes,
+    UnknownVersion(u8),
+    UnknownKind(u8),
+    /// The named field holds a value that no sender emits.
+    Invalid(&'static str),
+}
+
+impl fmt::Display for WireError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Truncated => out.write_str("the frame ends too early"),
+            Self::TrailingBytes => out.write_str("bytes follow the end of the frame"),
+            Self::UnknownVersion(version) => write!(out, "unknown version {version}"),
+            Self::UnknownKind(kind) => write!(out, "unknown frame kind {kind}"),
+            Self::Invalid(field) => write!(out, "invalid {field}"),
+        }
+    }
+}
+
+impl std::error::Error for WireError {}
+
+fn require(valid: bool, field: &'static str) -> Result<(), WireError> {
+    valid.then_some(()).ok_or(WireError::Invalid(field))
+}
+
+fn flag(set: bool, bit: u8) -> u8 {
+    if set { bit } else { 0 }
+}

@@ -1,0 +1,172 @@
+//! The routing state that a data packet carries. Most packets have none, and travel without it.
+
+use super::{Reader, VERSION, WireError, flag, require};
+use crate::NodeId;
+
+const PROXIMITY: u8 = 1;
+const EXPONENT: u8 = 2;
+const GROWTH: u8 = 4;
+const MEMBER: u8 = 8;
+const POTENTIAL: u8 = 16;
+const TRAIL: u8 = 32;
+const DEAD_END: u8 = 1;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct RouteHeader {
+    /// The packet met a local maximum and now heads for the nearest member.
+    pub proximity: bool,
+    /// Replaces each node's own exponent.
+    pub exponent: Option<f32>,
+    /// Each node that receives the packet multiplies its exponent by this.
+    pub growth: Option<f32>,
+    /// Only this member may take the packet.
+    pub member: Option<NodeId>,
+    /// The logarithm of the last sender's potential, for the loop check.
+    pub log_potential: Option<f64>,
+    /// Present once the packet is being rescued.
+    pub trail: Option<Trail>,
+}
+
+impl RouteHeader {
+    pub const MAX_LEN: usize = 24 + 5 * Trail::CAPACITY;
+
+    pub fn is_empty(&self) -> bool {
+        self.flags() == 0
+    }
+
+    /// Reads a header from the front of `reader`.
+    pub fn parse(reader: &mut Reader) -> Result<Self, WireError> {
+        reader.version()?;
+        let flags = reader.u8()?;
+        let has = |bit| flags & bit != 0;
+        let header = Self {
+            proximity: has(PROXIMITY),
+            exponent: reader.optional(has(EXPONENT), Reader::f32)?,
+            growth: reader.optional(has(GROWTH), Reader::f32)?,
+            member: reader.optional(has(MEMBER), Reader::u32)?.map(NodeId),
+            log_potential: reader
+                .optional(has(POTENTIAL), Reader::array)?
+                .map(f64::from_be_bytes),
+            trail: reader.optional(has(TRAIL), Trail::parse)?,
+        };
+        require(header.flags() == flags, "header flags")?;
+        require(
+            header.exponent.is_none_or(|k| k.is_finite() && k > 0.0),
+            "exponent",
+        )?;
+        require(
+            header
+                .growth
+                .is_none_or(|growth| growth.is_finite() && growth >= 1.0),
+            "growth",
+        )?;
+        require(!header.log_potential.is_some_and(f64::is_nan), "potential")?;
+        Ok(header)
+    }
+
+    pub fn buffer_len(&self) -> usize {
+        2 + self.exponent.map_or(0, |_| 4)
+            + self.growth.map_or(0, |_| 4)
+            + self.member.map_or(0, |_| 4)
+            + self.log_potential.map_or(0, |_| 8)
+            + self
+                .trail
+                .as_ref()
+                .map_or(0, |trail| 2 + 5 * usize::from(trail.len))
+    }
+
+    pub fn emit(&self, out: &mut impl Extend<u8>) {
+        out.extend([VERSION, self.flags()]);
+        out.extend(self.exponent.into_iter().flat_map(f32::to_be_bytes));
+        out.extend(self.growth.into_iter().flat_map(f32::to_be_bytes));
+        out.extend(
+            self.member
+                .into_iter()
+                .flat_map(|member| member.0.to_be_bytes()),
+        );
+        out.extend(self.log_potential.into_iter().flat_map(f64::to_be_bytes));
+        if let Some(trail) = &self.trail {
+            out.extend([trail.detours, trail.len]);
+            for (node, dead_end) in trail.visits() {
+                out.extend(node.0.to_be_bytes());
+                out.extend([flag(dead_end, DEAD_END)]);
+            }
+        }
+    }
+
+    fn flags(&self) -> u8 {
+        flag(self.proximity, PROXIMITY)
+            | flag(self.exponent.is_some(), EXPONENT)
+            | flag(self.growth.is_some(), GROWTH)
+            | flag(self.member.is_some(), MEMBER)
+            | flag(self.log_potential.is_some(), POTENTIAL)
+            | flag(self.trail.is_some(), TRAIL)
+    }
+}
+
+/// The last nodes that a rescued packet has visited, oldest first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Trail {
+    /// Steps taken that brought the packet no closer.
+    pub detours: u8,
+    len: u8,
+    nodes: [NodeId; Self::CAPACITY],
+    /// Bit i marks `nodes[i]`.
+    dead_ends: u32,
+}
+
+impl Trail {
+    pub const CAPACITY: usize = 32;
+
+    /// Each node, and whether the packet has turned back from it.
+    pub fn visits(&self) -> impl DoubleEndedIterator<Item = (NodeId, bool)> {
+        (0..usize::from(self.len)).map(|i| (self.nodes[i], self.dead_ends >> i & 1 != 0))
+    }
+
+    pub fn contains(&self, node: NodeId) -> bool {
+        self.nodes[..usize::from(self.len)].contains(&node)
+    }
+
+    /// Adds `node` unless it is there, forgetting the oldest if full.
+    pub fn visit(&mut self, node: NodeId) {
+        if self.contains(node) {
+            return;
+        }
+        if usize::from(self.len) == Self::CAPACITY {
+            self.nodes.rotate_left(1);
+            self.dead_ends >>= 1;
+            self.len -= 1;
+        }
+        self.nodes[usize::from(self.len)] = node;
+        self.len += 1;
+    }
+
+    pub fn mark_dead_end(&mut self, node: NodeId) {
+        let index = self.visits().position(|(visited, _)| visited == node);
+        self.dead_ends |= index.map_or(0, |index| 1 << index);
+    }
+
+    /// Forgets the nodes but not the detours spent.
+    pub fn forget_visits(&mut self) {
+        *self = Self {
+            detours: self.detours,
+            ..Self::default()
+        };
+    }
+
+    fn parse(reader: &mut Reader) -> Result<Self, WireError> {
+        let mut trail = Self {
+            detours: reader.u8()?,
+            len: reader.u8()?,
+            ..Self::default()
+        };
+        require(usize::from(trail.len) <= Self::CAPACITY, "trail length")?;
+        for index in 0..usize::from(trail.len) {
+            trail.nodes[index] = NodeId(reader.u32()?);
+            let mark = reader.u8()?;
+            require(mark <= DEAD_END, "trail mark")?;
+            trail.dead_ends |= u32::from(mark) << index;
+        }
+        Ok(trail)
+    }
+}
