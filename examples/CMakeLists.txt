@@ -1,0 +1,11 @@
+set(example_libraries ${tests_and_examples_need})
+if(netanim IN_LIST ns3-all-enabled-modules)
+  list(APPEND example_libraries ${libnetanim})
+  add_compile_definitions(FIELD_ROUTING_NETANIM)
+endif()
+
+file(GLOB example_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
+foreach(source ${example_sources})
+  get_filename_component(name ${source} NAME_WE)
+  build_lib_example(NAME ${name} SOURCE_FILES ${source} LIBRARIES_TO_LINK ${example_libraries})
+endforeach()

@@ -1,0 +1,5 @@
+# ns-3's test.py looks for this file here. Each row: command, run it, run it under valgrind.
+cpp_examples = [
+    ("field-anycast-example", "True", "False"),
+    ("fdmr-example", "True", "False"),
+]
