@@ -1,0 +1,43 @@
+//! An experiment, defined once for ns-3 and the graph engine.
+//!
+//! [`Settings`] and a seed give a [`Plan`]: who moves where, and who sends to whom and when. The
+//! protocol has no part in it. An engine carries the plan out and tells a [`Tally`] what became of
+//! each packet, which gives the [`Outcome`].
+
+#![forbid(unsafe_code)]
+
+mod draws;
+mod error;
+mod limits;
+mod outcome;
+mod plan;
+mod presets;
+mod protocol;
+mod reach;
+mod recording;
+mod settings;
+mod tally;
+mod value;
+
+pub use error::Error;
+pub use limits::{MAX_DURATION_S, MAX_FLOWS, MAX_NODES, MAX_PACKETS};
+pub use outcome::Outcome;
+pub use plan::{Flow, Packet, Plan};
+pub use presets::{PRESETS, Preset};
+pub use protocol::{Family, PROTOCOLS, Protocol};
+pub use reach::{Nearest, Reach};
+pub use recording::{Frame, RecordedPacket, Recording, Visit};
+pub use settings::{SETTINGS, Setting, Settings};
+pub use tally::{Tally, UNTRACED};
+pub use value::{Advertise, Attributes, Channel, Kind, Propagation};
+
+/// Simulated time, in nanoseconds from the start of the run.
+pub type Nanos = u64;
+
+pub fn to_nanos(seconds: f64) -> Nanos {
+    (seconds * 1e9).round() as Nanos
+}
+
+pub fn to_seconds(time: Nanos) -> f64 {
+    time as f64 / 1e9
+}

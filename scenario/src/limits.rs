@@ -1,0 +1,121 @@
+//! Which settings can run.
+
+use crate::error::Error;
+use crate::settings::Settings;
+use crate::value::Channel;
+
+pub const MAX_NODES: u32 = 1_000_000;
+pub const MAX_FLOWS: u32 = 1_000_000;
+/// The most packets offered in one run. Counting takes up to 12 bytes for each.
+pub const MAX_PACKETS: u32 = 100_000_000;
+pub const MAX_DURATION_S: f64 = 1e6;
+const MAX_LENGTH_M: f64 = 1e7;
+const MAX_SPEED: f64 = 1e4;
+
+fn require(holds: bool, setting: &str, complaint: impl FnOnce() -> String) -> Result<(), Error> {
+    if holds {
+        return Ok(());
+    }
+    Err(Error::new(setting, format!("{setting} {}", complaint())))
+}
+
+fn within(setting: &str, value: impl Into<f64>, low: f64, high: f64) -> Result<(), Error> {
+    let value = value.into();
+    require((low..=high).contains(&value), setting, || {
+        format!("must be between {low} and {high}, not {value}")
+    })
+}
+
+impl Settings {
+    /// Checks every value, alone and against the others. With a movement file, whatever depends
+    /// on the number of nodes is checked when the [`Plan`](crate::Plan) is made.
+    pub fn validate(&self) -> Result<(), Error> {
+        if self.movement.is_empty() {
+            self.validate_population()?;
+            self.validate_random_waypoint()?;
+        }
+        self.validate_times()?;
+        self.validate_traffic()?;
+        self.validate_radio()
+    }
+
+    pub(crate) fn validate_population(&self) -> Result<(), Error> {
+        let Self { nodes, members, .. } = *self;
+        within("nodes", nodes, 2.0, MAX_NODES.into())?;
+        require(members < nodes, "members", || {
+            format!("({members}) must be fewer than nodes ({nodes}), to leave a client")
+        })
+    }
+
+    fn validate_random_waypoint(&self) -> Result<(), Error> {
+        within("width", self.width, 1.0, MAX_LENGTH_M)?;
+        within("height", self.height, 0.0, MAX_LENGTH_M)?;
+        within("minSpeed", self.min_speed, 0.0, MAX_SPEED)?;
+        within("maxSpeed", self.max_speed, 0.0, MAX_SPEED)?;
+        within("pause", self.pause, 0.0, MAX_DURATION_S)?;
+        let (low, high) = (self.min_speed, self.max_speed);
+        require(high == 0.0 || low <= high, "minSpeed", || {
+            format!("({low}) must not exceed maxSpeed ({high})")
+        })?;
+        require(high == 0.0 || low > 0.0, "minSpeed", || {
+            "must be above 0 when nodes move, or random waypoint has no steady state".to_owned()
+        })
+    }
+
+    fn validate_times(&self) -> Result<(), Error> {
+        within("period", self.period, 0.01, 3600.0)?;
+        within("warmup", self.warmup, 0.0, MAX_DURATION_S)?;
+        within("drain", self.drain, 0.0, MAX_DURATION_S)?;
+        within("duration", self.duration, 0.001, MAX_DURATION_S)?;
+        require(self.duration > self.warmup + self.drain, "duration", || {
+            format!(
+                "({}) is the end of the run and must exceed warmup ({}) plus drain ({})",
+                self.duration, self.warmup, self.drain
+            )
+        })
+    }
+
+    fn validate_traffic(&self) -> Result<(), Error> {
+        within("flows", self.flows, 0.0, MAX_FLOWS.into())?;
+        within("rate", self.rate, 1e-6, 1e6)?;
+        within("size", self.size, 1.0, 60_000.0)?;
+        within("quorum", self.quorum, 1.0, MAX_NODES.into())?;
+        require(self.exponent > 0.0, "exponent", || {
+            format!("must be above 0, not {}", self.exponent)
+        })?;
+        let packets = self.packets_per_flow() * f64::from(self.flows);
+        require(packets <= MAX_PACKETS.into(), "rate", || {
+            format!("times flows and duration gives {packets} packets; the limit is {MAX_PACKETS}")
+        })
+    }
+
+    fn validate_radio(&self) -> Result<(), Error> {
+        let Self {
+            range,
+            data_rate,
+            fading,
+            cutoff,
+            ..
+        } = *self;
+        within("range", range, 1.0, 1e5)?;
+        require(
+            [1.0, 2.0, 5.5, 11.0].contains(&data_rate),
+            "dataRate",
+            || format!("must be 1, 2, 5.5 or 11, not {data_rate}"),
+        )?;
+        require(
+            fading == 0.0 || (0.5..=100.0).contains(&fading),
+            "fading",
+            || format!("must be 0 or between 0.5 and 100, not {fading}"),
+        )?;
+        let indexed = self.channel == Channel::Indexed;
+        if cutoff != 0.0 {
+            require(indexed, "cutoff", || "needs channel=indexed".to_owned())?;
+            within("cutoff", cutoff, range, MAX_LENGTH_M)?;
+        }
+        require(!indexed || fading == 0.0 || cutoff > 0.0, "channel", || {
+            "indexed needs a cutoff with fading, since a fading signal has no greatest reach"
+                .to_owned()
+        })
+    }
+}

@@ -1,0 +1,99 @@
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::settings::Settings;
+
+/// The result of one run. A mean or ratio over no packets is `None`, which is `null` in JSON.
+///
+/// `offered` equals `delivered` plus `held` plus the sum of `drops`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Outcome {
+    pub format_version: u32,
+    pub seed: u64,
+    /// Packets that applications tried to send, refused sends included.
+    pub offered: u64,
+    /// Distinct packets that an application received.
+    pub delivered: u64,
+    pub delivery_ratio: Option<f64>,
+    /// The share of offered packets that had some path when sent.
+    pub connected_ratio: Option<f64>,
+    pub mean_hops: Option<f64>,
+    /// Hops taken over the fewest possible when sent, averaged over delivered packets that had a
+    /// path then.
+    pub path_stretch: Option<f64>,
+    pub mean_delay_s: Option<f64>,
+    pub median_delay_s: Option<f64>,
+    pub p95_delay_s: Option<f64>,
+    /// Receptions of a packet after its first.
+    pub duplicates: u64,
+    /// Bytes that entered a MAC after the warm-up and were not an application's datagram.
+    pub control_bytes: u64,
+    pub control_frames: u64,
+    pub control_bytes_per_node_s: f64,
+    /// How often a data packet was handed to a MAC.
+    pub data_frames: u64,
+    /// Undelivered packets by the last reason given for each.
+    pub drops: BTreeMap<String, u64>,
+    /// Undelivered packets that were in a buffer or queue at the end.
+    pub held: u64,
+    /// By node number, for every member or unicast destination.
+    pub delivered_per_member: BTreeMap<u32, u64>,
+    /// Figures that only some workloads have.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub extra: BTreeMap<String, f64>,
+    pub settings: Settings,
+}
+
+impl Outcome {
+    pub const FORMAT_VERSION: u32 = 1;
+
+    /// One line.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("every key is a string or a number")
+    }
+}
+
+/// A summary for people.
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let figure =
+            |value: Option<f64>| value.map_or("-".to_owned(), |value| format!("{value:.3}"));
+        let millis = |seconds: Option<f64>| figure(seconds.map(|seconds| seconds * 1e3));
+        let mut row = |label: &str, text: String| writeln!(f, "{label:<16} {text}");
+
+        let flags = self.settings.to_flags().join(" ");
+        row("run", format!("{flags}, seed {}", self.seed))?;
+        row(
+            "delivered",
+            format!("{} of {}", self.delivered, self.offered),
+        )?;
+        row("delivery ratio", figure(self.delivery_ratio))?;
+        row("connected ratio", figure(self.connected_ratio))?;
+        row("mean hops", figure(self.mean_hops))?;
+        row("path stretch", figure(self.path_stretch))?;
+        let [mean, median, p95] =
+            [self.mean_delay_s, self.median_delay_s, self.p95_delay_s].map(millis);
+        row(
+            "delay (ms)",
+            format!("mean {mean}, median {median}, 95th percentile {p95}"),
+        )?;
+        row("duplicates", self.duplicates.to_string())?;
+        let (rate, frames) = (self.control_bytes_per_node_s, self.control_frames);
+        row("control", format!("{rate:.1} B/node/s in {frames} frames"))?;
+        row("still held", self.held.to_string())?;
+        for (reason, count) in &self.drops {
+            row("dropped", format!("{count} {reason}"))?;
+        }
+        if self.settings.members > 0 {
+            for (member, count) in &self.delivered_per_member {
+                row(&format!("member {member}"), format!("{count} delivered"))?;
+            }
+        }
+        for (name, value) in &self.extra {
+            row(name, value.to_string())?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,224 @@
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use field_routing_mobility::{Area, Movement, Pace, native, random_waypoint};
+
+use crate::draws::TrafficDraws;
+use crate::error::Error;
+use crate::settings::Settings;
+use crate::{Nanos, to_nanos, to_seconds};
+
+/// A source that sends at a constant rate to any member of a group.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Flow {
+    pub source: u32,
+    /// An index into [`Plan::groups`].
+    pub group: u32,
+    /// When it sends its first packet.
+    pub start: Nanos,
+}
+
+/// One packet that an application tries to send.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Packet {
+    /// Below [`Plan::packet_id_bound`]; ids rise with time.
+    pub id: u32,
+    /// An index into [`Plan::flows`].
+    pub flow: u32,
+    pub source: u32,
+    pub group: u32,
+    pub time: Nanos,
+}
+
+/// The movement and traffic of one run.
+///
+/// Every flow sends to a group. An anycast scenario has one group, and a unicast scenario has a
+/// group of one for each destination.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    settings: Settings,
+    seed: u64,
+    movement: Movement,
+    groups: Vec<Vec<u32>>,
+    /// In order of their starts, which all lie in the first interval.
+    flows: Vec<Flow>,
+    interval: Nanos,
+    packet_id_bound: u32,
+}
+
+impl Plan {
+    /// Validates the settings, then draws the movement or reads it from the file they name.
+    pub fn new(settings: &Settings, seed: u64) -> Result<Self, Error> {
+        settings.validate()?;
+        let mut settings = settings.clone();
+        if !settings.movement.is_empty() {
+            let movement = native::load(Path::new(&settings.movement)).map_err(movement_error)?;
+            return Self::with_movement(&settings, seed, movement);
+        }
+        if settings.max_speed == 0.0 {
+            settings.min_speed = 0.0;
+        }
+        let area = Area {
+            width: settings.width,
+            height: settings.height,
+        };
+        let pace = Pace {
+            min_speed: settings.min_speed,
+            max_speed: settings.max_speed,
+            pause: settings.pause,
+        };
+        let nodes = settings.nodes as usize;
+        let movement =
+            random_waypoint(nodes, area, pace, settings.duration, seed).map_err(movement_error)?;
+        Ok(Self::draw_traffic(settings, seed, movement))
+    }
+
+    /// The plan that [`Self::new`] makes when the settings name a file holding `movement`. The
+    /// number of nodes and the area become those of the movement.
+    pub fn with_movement(
+        settings: &Settings,
+        seed: u64,
+        movement: Movement,
+    ) -> Result<Self, Error> {
+        let mut settings = settings.clone();
+        settings.nodes = movement.node_count() as u32;
+        settings.validate_population()?;
+        settings.validate()?;
+        let area = movement.bounds().area();
+        (settings.width, settings.height) = (area.width, area.height);
+        Ok(Self::draw_traffic(settings, seed, movement))
+    }
+
+    fn draw_traffic(settings: Settings, seed: u64, movement: Movement) -> Self {
+        let mut draws = TrafficDraws::new(seed);
+        let interval = to_nanos(1.0 / settings.rate);
+        let warmup = to_nanos(settings.warmup);
+
+        // Members come from one end and sources from the other, so that a sweep over the number
+        // of either keeps the nodes it already had.
+        let order = draws.permutation(settings.nodes);
+        let (clients, members) = order.split_at((settings.nodes - settings.members) as usize);
+        let mut groups = Vec::new();
+        if !members.is_empty() {
+            groups.push(members.to_vec());
+            groups[0].sort_unstable();
+        }
+
+        let mut group_of_destination = BTreeMap::new();
+        let mut flows = Vec::new();
+        for &source in clients.iter().cycle().take(settings.flows as usize) {
+            let other = draws.below(u64::from(settings.nodes - 1)) as u32;
+            let destination = other + u32::from(other >= source);
+            let group = if members.is_empty() {
+                *group_of_destination.entry(destination).or_insert_with(|| {
+                    groups.push(vec![destination]);
+                    groups.len() as u32 - 1
+                })
+            } else {
+                0
+            };
+            let start = warmup + draws.below(interval);
+            flows.push(Flow {
+                source,
+                group,
+                start,
+            });
+        }
+        flows.sort_by_key(|flow| flow.start);
+
+        let stop = to_nanos(settings.duration - settings.drain);
+        let sends = |flow: &Flow| stop.saturating_sub(flow.start).div_ceil(interval) as u32;
+        Self {
+            packet_id_bound: flows.iter().map(sends).sum(),
+            settings,
+            seed,
+            movement,
+            groups,
+            flows,
+            interval,
+        }
+    }
+
+    /// The effective settings.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    pub fn movement(&self) -> &Movement {
+        &self.movement
+    }
+
+    /// The members of each group, in rising order.
+    pub fn groups(&self) -> &[Vec<u32>] {
+        &self.groups
+    }
+
+    pub fn flows(&self) -> &[Flow] {
+        &self.flows
+    }
+
+    /// When sending and counting start.
+    pub fn warmup(&self) -> Nanos {
+        to_nanos(self.settings.warmup)
+    }
+
+    /// When the run ends.
+    pub fn end(&self) -> Nanos {
+        to_nanos(self.settings.duration)
+    }
+
+    /// Every packet's id is below this.
+    pub fn packet_id_bound(&self) -> u32 {
+        self.packet_id_bound
+    }
+
+    /// The packet with an id below [`Self::packet_id_bound`].
+    pub fn packet(&self, id: u32) -> Packet {
+        let flow_count = self.flows.len() as u32;
+        let (round, flow) = (id / flow_count, id % flow_count);
+        let Flow {
+            source,
+            group,
+            start,
+        } = self.flows[flow as usize];
+        Packet {
+            id,
+            flow,
+            source,
+            group,
+            time: start + u64::from(round) * self.interval,
+        }
+    }
+
+    /// The packets to send, in time order. A node that is absent from a trace sends nothing.
+    pub fn packets(&self) -> impl Iterator<Item = Packet> + '_ {
+        self.packets_from(0)
+    }
+
+    /// Those of [`Self::packets`] whose id is `first` or higher.
+    pub fn packets_from(&self, first: u32) -> impl Iterator<Item = Packet> + '_ {
+        let packets = (first..self.packet_id_bound).map(|id| self.packet(id));
+        packets.filter(|packet| {
+            let track = &self.movement.tracks()[packet.source as usize];
+            track.absences().is_empty() || track.position_at(to_seconds(packet.time)).is_some()
+        })
+    }
+
+    /// The nodes that a unicast protocol announces as destinations, in rising order.
+    pub fn advertised(&self) -> Vec<u32> {
+        if self.settings.advertises_all() {
+            return (0..self.settings.nodes).collect();
+        }
+        let mut destinations = self.groups.concat();
+        destinations.sort_unstable();
+        destinations
+    }
+}
+
+fn movement_error(error: field_routing_mobility::Error) -> Error {
+    Error::new("movement", format!("movement: {error}"))
+}

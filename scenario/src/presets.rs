@@ -1,0 +1,114 @@
+use crate::protocol::{FDMR, FIELD};
+use crate::settings::Settings;
+use crate::value::{Advertise, Attributes, Channel, Propagation};
+
+/// A named scenario.
+#[derive(Clone, Copy, Debug)]
+pub struct Preset {
+    pub name: &'static str,
+    build: fn() -> Settings,
+}
+
+impl Preset {
+    const fn new(name: &'static str, build: fn() -> Settings) -> Self {
+        Self { name, build }
+    }
+
+    pub fn settings(&self) -> Settings {
+        Settings {
+            scenario: self.name.to_owned(),
+            ..(self.build)()
+        }
+    }
+}
+
+/// The first is the default.
+pub const PRESETS: &[Preset] = &[
+    Preset::new("cars", cars),
+    Preset::new("discovery", discovery),
+    Preset::new("static", || Settings {
+        min_speed: 0.0,
+        max_speed: 0.0,
+        ..small()
+    }),
+    // The side that gives a mean degree of 5.5 under random waypoint.
+    Preset::new("sparse", || Settings {
+        width: 1250.0,
+        height: 1250.0,
+        ..small()
+    }),
+    Preset::new("narrow", || Settings {
+        width: 2400.0,
+        height: 200.0,
+        ..small()
+    }),
+    Preset::new("fading", || Settings {
+        fading: 1.5,
+        ..small()
+    }),
+    Preset::new("saturated", || Settings {
+        rate: 50.0,
+        duration: 47.0,
+        ..small()
+    }),
+];
+
+fn cars() -> Settings {
+    Settings {
+        scenario: String::new(),
+        protocol: FDMR,
+        nodes: 100,
+        width: 1500.0,
+        height: 1300.0,
+        min_speed: 10.0,
+        max_speed: 20.0,
+        pause: 0.0,
+        movement: String::new(),
+        flows: 10,
+        members: 0,
+        quorum: 1,
+        rate: 1.0,
+        size: 1024,
+        period: 5.0,
+        exponent: 1.0,
+        advertise: Advertise::All,
+        attributes: Attributes::default(),
+        warmup: 60.0,
+        duration: 160.0,
+        drain: 5.0,
+        range: 250.0,
+        data_rate: 11.0,
+        propagation: Propagation::TwoRay,
+        fading: 0.0,
+        rts_cts: true,
+        channel: Channel::Stock,
+        cutoff: 0.0,
+    }
+}
+
+fn discovery() -> Settings {
+    Settings {
+        protocol: FIELD,
+        min_speed: 1.0,
+        members: 5,
+        rate: 4.0,
+        size: 64,
+        warmup: 40.0,
+        duration: 140.0,
+        data_rate: 2.0,
+        propagation: Propagation::FreeSpace,
+        ..cars()
+    }
+}
+
+/// `cars` at the same density, small enough for a stock protocol to run in seconds.
+fn small() -> Settings {
+    Settings {
+        nodes: 36,
+        width: 900.0,
+        height: 780.0,
+        warmup: 30.0,
+        duration: 75.0,
+        ..cars()
+    }
+}

@@ -1,0 +1,52 @@
+use std::fmt;
+
+/// Which implementation runs a protocol, and so how a source addresses its packets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    /// Ours, unicast. With several members the source is told the nearest at each send.
+    Fdmr,
+    /// Ours, anycast. A unicast flow's destination is a group of one.
+    Anycast,
+    /// ns-3's own, unicast. With several members the source is told the nearest at each send.
+    Stock,
+}
+
+/// One of [`PROTOCOLS`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Protocol {
+    pub name: &'static str,
+    pub family: Family,
+}
+
+const fn protocol(name: &'static str, family: Family) -> Protocol {
+    Protocol { name, family }
+}
+
+pub(crate) const FDMR: Protocol = protocol("fdmr", Family::Fdmr);
+pub(crate) const FIELD: Protocol = protocol("field", Family::Anycast);
+
+pub const PROTOCOLS: &[Protocol] = &[
+    FDMR,
+    protocol("fdmr-paper", Family::Fdmr),
+    protocol("hop", Family::Fdmr),
+    protocol("hop-single", Family::Fdmr),
+    FIELD,
+    protocol("field-paper", Family::Anycast),
+    protocol("anycast-1", Family::Anycast),
+    protocol("anycast-n", Family::Anycast),
+    protocol("dsdv", Family::Stock),
+    protocol("aodv", Family::Stock),
+    protocol("olsr", Family::Stock),
+];
+
+impl Protocol {
+    pub fn named(name: &str) -> Option<Self> {
+        PROTOCOLS.iter().copied().find(|known| known.name == name)
+    }
+}
+
+impl fmt::Display for Protocol {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name)
+    }
+}

@@ -1,0 +1,156 @@
+use serde::{Deserialize, Serialize};
+
+use crate::error::Error;
+use crate::presets::PRESETS;
+use crate::protocol::Protocol;
+use crate::value::{Advertise, Attributes, Channel, Kind, Propagation, Value, one_of};
+
+/// The description of one field of [`Settings`].
+#[derive(Clone, Copy, Debug)]
+pub struct Setting {
+    /// The name of its flag, and its key in JSON.
+    pub name: &'static str,
+    pub kind: Kind,
+    pub help: &'static str,
+}
+
+impl Setting {
+    /// Whether its text names a file, whose contents then decide the run too.
+    pub fn is_path(&self) -> bool {
+        self.name == "movement"
+    }
+}
+
+/// Declares each setting once, as a field, an entry of `SETTINGS` and a name for `get` and `set`.
+macro_rules! settings {
+    ($($name:literal $field:ident: $type:ty = $help:literal;)+) => {
+        /// Everything that decides a run, except its seed.
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        pub struct Settings {
+            $(#[doc = $help] #[serde(rename = $name)] pub $field: $type,)+
+        }
+
+        /// Every setting, `scenario` first.
+        pub const SETTINGS: &[Setting] =
+            &[$(Setting { name: $name, kind: <$type>::KIND, help: $help },)+];
+
+        impl Settings {
+            /// A setting's value, as the text that [`Self::set`] takes.
+            pub fn get(&self, name: &str) -> Option<String> {
+                match name {
+                    $($name => Some(self.$field.to_string()),)+
+                    _ => None,
+                }
+            }
+
+            fn set_field(&mut self, name: &str, text: &str) -> Result<(), Error> {
+                match name {
+                    $($name => self.$field = read(name, text)?,)+
+                    _ => return Err(Error::new(name, format!("unknown setting {name:?}"))),
+                }
+                Ok(())
+            }
+        }
+    };
+}
+
+settings! {
+    "scenario" scenario: String = "Preset that the other settings override";
+    "protocol" protocol: Protocol = "Routing protocol";
+    "nodes" nodes: u32 = "Number of nodes";
+    "width" width: f64 = "Width of the area, in m";
+    "height" height: f64 = "Height of the area, in m";
+    "minSpeed" min_speed: f64 = "Lowest speed, in m/s";
+    "maxSpeed" max_speed: f64 = "Highest speed, in m/s; with 0 no node moves";
+    "pause" pause: f64 = "Pause at each waypoint, in s";
+    "movement" movement: String = "Movement file from fieldsim, in place of random waypoint";
+    "flows" flows: u32 = "Number of constant-rate flows";
+    "members" members: u32 = "Members of the anycast group; with 0 the flows are unicast";
+    "quorum" quorum: u32 = "Distinct members that must answer a k-anycast request";
+    "rate" rate: f64 = "Packets per second in each flow";
+    "size" size: u32 = "Payload of a packet, in bytes";
+    "period" period: f64 = "Update period of our protocols and of dsdv, in s";
+    "exponent" exponent: f64 = "Exponent of the anycast field";
+    "advertise" advertise: Advertise = "Unicast destinations that our protocols advertise: all or flows";
+    "attributes" attributes: Attributes = "Attributes of our protocols, as Name=value,Name=value";
+    "warmup" warmup: f64 = "Time at which sending and counting start, in s";
+    "duration" duration: f64 = "Time at which the run ends, warm-up included, in s";
+    "drain" drain: f64 = "How long before the end the senders stop, in s";
+    "range" range: f64 = "Radio range, in m";
+    "dataRate" data_rate: f64 = "802.11b rate in Mb/s: 1, 2, 5.5 or 11";
+    "propagation" propagation: Propagation = "Path loss: two-ray or free-space";
+    "fading" fading: f64 = "Shape m of Nakagami fading (1 is Rayleigh); with 0 there is none";
+    "rtsCts" rts_cts: bool = "Send RTS and CTS before each unicast frame";
+    "channel" channel: Channel = "Wi-Fi channel of ns-3: stock or indexed";
+    "cutoff" cutoff: f64 = "Approximation: the indexed channel drops signals past this distance, in m; with 0 it is exact";
+}
+
+fn read<T: Value>(name: &str, text: &str) -> Result<T, Error> {
+    T::read(text).map_err(|expected| not_a(name, &expected, text))
+}
+
+fn not_a(name: &str, expected: &str, text: &str) -> Error {
+    Error::new(name, format!("{name} must be {expected}, not {text:?}"))
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        PRESETS[0].settings()
+    }
+}
+
+impl Settings {
+    pub fn preset(name: &str) -> Result<Self, Error> {
+        let preset = PRESETS.iter().find(|preset| preset.name == name);
+        preset.map(|preset| preset.settings()).ok_or_else(|| {
+            let expected = one_of(PRESETS.iter().map(|preset| preset.name));
+            not_a("scenario", &expected, name)
+        })
+    }
+
+    /// The preset that `scenario` names, wherever it stands, with the other pairs applied in
+    /// order. The result is not yet validated.
+    pub fn from_pairs<'a>(
+        pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
+    ) -> Result<Self, Error> {
+        let (presets, overrides): (Vec<_>, Vec<_>) =
+            pairs.into_iter().partition(|(name, _)| *name == "scenario");
+        let mut settings = Self::default();
+        for (name, text) in presets.into_iter().chain(overrides) {
+            settings.set(name, text)?;
+        }
+        Ok(settings)
+    }
+
+    /// Sets one value by its flag name. Setting `scenario` resets all the others to that preset.
+    pub fn set(&mut self, name: &str, text: &str) -> Result<(), Error> {
+        if name == "scenario" {
+            *self = Self::preset(text)?;
+            return Ok(());
+        }
+        self.set_field(name, text)
+    }
+
+    /// The shortest flags that give these settings to `field-routing-compare`.
+    pub fn to_flags(&self) -> Vec<String> {
+        let preset = Self::preset(&self.scenario).ok();
+        let flags = SETTINGS.iter().filter_map(|&Setting { name, .. }| {
+            let value = self.get(name)?;
+            let implied = !matches!(name, "scenario" | "protocol")
+                && preset.as_ref().and_then(|preset| preset.get(name)).as_ref() == Some(&value);
+            (!implied).then(|| format!("--{name}={value}"))
+        });
+        flags.collect()
+    }
+
+    /// Whether a unicast protocol announces every node, or only those that flows send to.
+    pub fn advertises_all(&self) -> bool {
+        self.advertise == Advertise::All
+    }
+
+    /// The packets that one flow sends, at most.
+    pub fn packets_per_flow(&self) -> f64 {
+        ((self.duration - self.drain - self.warmup) * self.rate).ceil()
+    }
+}

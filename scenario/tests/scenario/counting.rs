@@ -1,0 +1,95 @@
+use field_routing_scenario::{Outcome, Recording, Tally, to_nanos};
+use serde_json::{Value, json};
+
+use crate::plan;
+
+#[test]
+fn every_offered_packet_has_exactly_one_fate() {
+    let plan = plan("nodes=10 flows=1 members=2 warmup=10 duration=30", 1);
+    let [first, second] = plan.groups()[0][..] else {
+        panic!("two members");
+    };
+    let mut tally = Tally::new(&plan);
+    for (packet, fewest) in (0..).zip([
+        Some(2),
+        Some(4),
+        None,
+        Some(1),
+        Some(1),
+        Some(1),
+        None,
+        None,
+    ]) {
+        tally.offer(packet, fewest);
+    }
+    tally.drop_packet(0, "mac_retry_limit");
+    tally.deliver(0, first, 3, to_nanos(0.25));
+    tally.deliver(0, second, 9, to_nanos(9.0));
+    tally.deliver(1, first, 4, to_nanos(0.5));
+    tally.drop_packet(1, "no_route");
+    tally.deliver(2, second, 5, to_nanos(3.0));
+    tally.drop_packet(3, "mac_retry_limit");
+    tally.drop_packet(3, "no_route");
+    tally.drop_packet(4, "no_route");
+    tally.drop_packet(5, "mac_retry_limit");
+    tally.hold(5);
+    tally.count_control(to_nanos(9.9), 1, 5000);
+    tally.count_control(to_nanos(10.0), 2, 380);
+    tally.count_data(7, 20);
+
+    let outcome = tally.outcome(&plan);
+    let found: Value = serde_json::from_str(&outcome.to_json()).unwrap();
+    let expected = json!({
+        "offered": 8, "delivered": 3, "delivery_ratio": 0.375, "connected_ratio": 0.625,
+        "duplicates": 1, "held": 1, "drops": {"no_route": 2, "untraced": 2},
+        "mean_hops": 4.0, "path_stretch": 1.25,
+        "mean_delay_s": 1.25, "median_delay_s": 0.5, "p95_delay_s": 3.0,
+        "control_bytes": 400, "control_frames": 2, "control_bytes_per_node_s": 2.0,
+        "data_frames": 7,
+        "delivered_per_member": {first.to_string(): 2, second.to_string(): 1},
+    });
+    for (key, value) in expected.as_object().unwrap() {
+        assert_eq!(&found[key], value, "{key}");
+    }
+    assert_eq!(serde_json::from_value::<Outcome>(found).unwrap(), outcome);
+}
+
+#[test]
+fn a_run_without_deliveries_gives_valid_json() {
+    for (flags, ratio) in [("flows=1", json!(0.0)), ("flows=0", Value::Null)] {
+        let plan = plan(flags, 1);
+        let mut tally = Tally::new(&plan);
+        plan.packets()
+            .for_each(|packet| tally.offer(packet.id, None));
+        let found: Value = serde_json::from_str(&tally.outcome(&plan).to_json()).unwrap();
+        assert_eq!(found["delivery_ratio"], ratio);
+        for key in ["mean_hops", "mean_delay_s", "p95_delay_s", "path_stretch"] {
+            assert_eq!(found.get(key), Some(&Value::Null), "{key}");
+        }
+    }
+}
+
+#[test]
+fn a_recording_is_bounded_and_keeps_every_flow() {
+    let plan = plan("scenario=saturated", 1);
+    let mut tally = Tally::new(&plan);
+    let mut recording = Recording::new(&plan);
+    plan.packets()
+        .for_each(|packet| tally.offer(packet.id, None));
+    recording.visit(0, 9, to_nanos(31.0));
+    tally.deliver(0, 9, 1, 1);
+    recording.set_field(0, &[f64::INFINITY, 0.5, f64::NAN]);
+    recording.finish(&tally);
+
+    let stored: Recording = serde_json::from_str(&recording.to_json()).unwrap();
+    assert!((1000..=2000).contains(&stored.packets.len()));
+    assert!((0..10).all(|flow| stored.packets.iter().any(|packet| packet.flow == flow)));
+    let path: Vec<_> = stored.packets[0]
+        .path
+        .iter()
+        .map(|visit| visit.node)
+        .collect();
+    assert_eq!(path, [plan.packet(0).source, 9]);
+    assert_eq!(stored.packets[0].fate, "delivered");
+    assert_eq!(stored.frames[0].field, [0.5, 0.5, 0.0]);
+}

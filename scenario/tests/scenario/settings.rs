@@ -1,0 +1,74 @@
+use field_routing_scenario::{PRESETS, Plan, SETTINGS, Settings};
+
+use crate::settings_from;
+
+#[test]
+fn a_bad_value_gets_one_line_that_names_its_setting() {
+    for (flags, setting) in [
+        ("exponent=-1", "exponent"),
+        ("exponent=nan", "exponent"),
+        ("nodes=10 members=11", "members"),
+        ("nodes=10 members=10", "members"),
+        ("protocol=ospf", "protocol"),
+        ("scenario=boats", "scenario"),
+        ("nodes=-5", "nodes"),
+        ("nodes=2.5", "nodes"),
+        ("nodes=1", "nodes"),
+        ("nodes=2000000", "nodes"),
+        ("minSpeed=30", "minSpeed"),
+        ("minSpeed=0", "minSpeed"),
+        ("rate=0", "rate"),
+        ("rate=1e6", "rate"),
+        ("period=0", "period"),
+        ("duration=65", "duration"),
+        ("size=0", "size"),
+        ("dataRate=54", "dataRate"),
+        ("channel=fast", "channel"),
+        ("channel=indexed fading=1", "channel"),
+        ("cutoff=500", "cutoff"),
+        ("channel=indexed cutoff=100", "cutoff"),
+        ("attributes=Leak", "attributes"),
+        ("movement=no-such-file", "movement"),
+        ("colour=red", "colour"),
+    ] {
+        let error = settings_from(flags)
+            .and_then(|settings| Plan::new(&settings, 1))
+            .expect_err(flags);
+        let message = error.to_string();
+        assert_eq!(error.setting(), setting, "{flags}");
+        assert!(message.contains(setting), "{message}");
+        assert_eq!(message.lines().count(), 1);
+    }
+}
+
+#[test]
+fn the_preset_applies_first_wherever_it_stands() {
+    let settings = settings_from("nodes=1e3 scenario=discovery").unwrap();
+    assert_eq!((settings.nodes, settings.members), (1000, 5));
+}
+
+#[test]
+fn every_preset_is_valid_and_survives_text_and_json() {
+    for preset in PRESETS {
+        let mut settings = preset.settings();
+        settings.validate().unwrap();
+        settings
+            .set("attributes", "Leak=0.2, Rescue=false")
+            .unwrap();
+        settings.set("width", "1234.56789").unwrap();
+
+        let texts = SETTINGS
+            .iter()
+            .map(|known| settings.get(known.name).unwrap());
+        let texts: Vec<_> = texts.collect();
+        let names = SETTINGS.iter().map(|known| known.name);
+        let reread = Settings::from_pairs(names.zip(texts.iter().map(String::as_str)));
+        assert_eq!(reread.unwrap(), settings);
+
+        let flags = settings.to_flags().join(" ").replace("--", "");
+        assert_eq!(settings_from(&flags).unwrap(), settings);
+
+        let json = serde_json::to_string(&settings).unwrap();
+        assert_eq!(serde_json::from_str::<Settings>(&json).unwrap(), settings);
+    }
+}
