@@ -11,6 +11,7 @@ pub mod field;
 pub mod link_protocol;
 pub mod potential;
 pub mod router;
+pub mod service;
 pub mod wire;
 
 mod address;

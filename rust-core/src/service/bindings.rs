@@ -1,0 +1,223 @@
+//! A node's conversations in the three patterns, as a client and as a service.
+
+use std::collections::BTreeMap;
+
+use rand::Rng;
+
+use super::network::{Network, query};
+use super::reverse_paths::is_newer;
+use super::session::{Peer, Session};
+use super::wire::{Body, Target};
+use super::{Binding, Error, Event, Loss, Pattern, ServiceConfig, ServiceType, Uid};
+use crate::{NodeId, Time};
+
+/// The client's end of any-to-any, which has no UID, or of one-to-any.
+struct Sender {
+    service: ServiceType,
+    uid: Option<Uid>,
+}
+
+/// The service's end of one-to-any.
+struct Responder {
+    service: ServiceType,
+    client: Uid,
+    /// The serial of the client's latest message.
+    path: u32,
+    expires_at: Time,
+}
+
+#[derive(Default)]
+pub(super) struct Bindings {
+    senders: BTreeMap<Binding, Sender>,
+    responders: BTreeMap<Binding, Responder>,
+    sessions: BTreeMap<Binding, Session>,
+    last: u64,
+}
+
+impl Bindings {
+    fn issue(&mut self, config: &ServiceConfig) -> Result<Binding, Error> {
+        let count = self.senders.len() + self.responders.len() + self.sessions.len();
+        if count >= config.max_bindings as usize {
+            return Err(Error::Full("MaxBindings"));
+        }
+        self.last += 1;
+        Ok(Binding(self.last))
+    }
+
+    pub fn open(
+        &mut self,
+        now: Time,
+        network: &mut Network,
+        service: ServiceType,
+        pattern: Pattern,
+        instance: Option<NodeId>,
+    ) -> Result<Binding, Error> {
+        let binding = self.issue(&network.config)?;
+        if pattern == Pattern::OneToOne {
+            let session = Session::client(now, network, binding, service, instance);
+            self.sessions.insert(binding, session);
+        } else {
+            let uid = (pattern == Pattern::OneToAny).then(|| network.new_uid());
+            self.senders.insert(binding, Sender { service, uid });
+        }
+        Ok(binding)
+    }
+
+    pub fn send(
+        &mut self,
+        now: Time,
+        network: &mut Network,
+        binding: Binding,
+        data: &[u8],
+    ) -> Result<(), Error> {
+        if let Some(session) = self.sessions.get_mut(&binding) {
+            return session.send(now, network, data);
+        }
+        let (to, from, body) = if let Some(sender) = self.senders.get(&binding) {
+            let body = Body::Datagram(data.to_vec());
+            (query(sender.service, None), sender.uid, body)
+        } else {
+            let responder = self.responders.get(&binding).ok_or(Error::NotBound)?;
+            let body = Body::Response {
+                service: responder.service,
+                instance: network.router.id(),
+                path: responder.path,
+                data: data.to_vec(),
+            };
+            (Target::Entity(responder.client), None, body)
+        };
+        Error::check_size("message", data.len(), network.max_payload)?;
+        network.send(now, to, from, body);
+        Ok(())
+    }
+
+    pub fn close(&mut self, now: Time, network: &mut Network, binding: Binding) {
+        self.responders.remove(&binding);
+        if let Some(uid) = self.senders.remove(&binding).and_then(|sender| sender.uid) {
+            network.release_uid(uid);
+        }
+        if let Some(session) = self.sessions.get_mut(&binding) {
+            session.close(now, network);
+        }
+    }
+
+    /// Ends every binding that an instance on this node serves.
+    pub fn withdraw(&mut self, now: Time, network: &mut Network, service: ServiceType) {
+        self.lose_responders(network, Loss::Reset, |known| known.service == service);
+        for session in self.sessions.values_mut() {
+            if !session.is_client && session.service == service {
+                session.abort(now, network);
+            }
+        }
+    }
+
+    /// The binding over which a one-to-any `client` is answered, if there is room for one.
+    pub fn responder_for(
+        &mut self,
+        now: Time,
+        config: &ServiceConfig,
+        service: ServiceType,
+        client: Uid,
+        serial: u32,
+    ) -> Option<Binding> {
+        let is_theirs = |known: &Responder| (known.service, known.client) == (service, client);
+        let known = self.responders.iter().find(|(_, known)| is_theirs(known));
+        let (binding, path) = match known {
+            Some((&binding, known)) if is_newer(known.path, serial) => (binding, known.path),
+            Some((&binding, _)) => (binding, serial),
+            None => (self.issue(config).ok()?, serial),
+        };
+        let responder = Responder {
+            service,
+            client,
+            path,
+            expires_at: now + config.field.return_path_lifetime,
+        };
+        self.responders.insert(binding, responder);
+        Some(binding)
+    }
+
+    pub fn sender_with(&self, uid: Uid) -> Option<Binding> {
+        let sender = self
+            .senders
+            .iter()
+            .find(|(_, known)| known.uid == Some(uid));
+        sender.map(|(&binding, _)| binding)
+    }
+
+    /// A notice about a path that a later message has replaced changes nothing.
+    pub fn handle_unreachable(&mut self, network: &mut Network, client: Uid, path: u32) {
+        self.lose_responders(network, Loss::PathBroken, |known| {
+            (known.client, known.path) == (client, path)
+        });
+    }
+
+    /// A request that finds the table full is ignored, and its client tries again.
+    pub fn handle_open(
+        &mut self,
+        now: Time,
+        network: &mut Network,
+        service: ServiceType,
+        own: Uid,
+        client: Uid,
+    ) {
+        let is_theirs =
+            |known: &Session| known.own == own && known.peer.is_some_and(|peer| peer.uid == client);
+        if self.session(is_theirs).is_none()
+            && let Ok(binding) = self.issue(&network.config)
+        {
+            let peer = Peer {
+                uid: client,
+                session: network.rng.random(),
+                instance: network.router.id(),
+            };
+            let session = Session::server(now, binding, service, own, peer);
+            self.sessions.insert(binding, session);
+        }
+        if let Some(session) = self.session(is_theirs) {
+            session.handle_open(now, network);
+        }
+    }
+
+    pub fn session(&mut self, is_wanted: impl Fn(&Session) -> bool) -> Option<&mut Session> {
+        let mut sessions = self.sessions.values_mut();
+        sessions.find(|session| !session.is_gone() && is_wanted(session))
+    }
+
+    pub fn forget_ended_sessions(&mut self) {
+        self.sessions.retain(|_, session| !session.is_gone());
+    }
+
+    pub fn handle_timeout(&mut self, now: Time, network: &mut Network) {
+        self.lose_responders(network, Loss::Silence, |known| known.expires_at <= now);
+        for session in self.sessions.values_mut() {
+            session.handle_timeout(now, network);
+        }
+    }
+
+    pub fn next_deadline(&self, config: &ServiceConfig) -> Time {
+        let responders = self.responders.values().map(|known| known.expires_at);
+        let sessions = self.sessions.values();
+        let sessions = sessions.map(|session| session.next_deadline(config));
+        responders.chain(sessions).fold(Time::NEVER, Time::min)
+    }
+
+    fn lose_responders(
+        &mut self,
+        network: &mut Network,
+        cause: Loss,
+        is_lost: impl Fn(&Responder) -> bool,
+    ) {
+        self.responders.retain(|&binding, responder| {
+            let lost = is_lost(responder);
+            if lost {
+                network.events.push_back(Event::BindingLost {
+                    binding,
+                    cause,
+                    unconfirmed: 0,
+                });
+            }
+            !lost
+        });
+    }
+}

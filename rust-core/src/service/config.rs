@@ -1,0 +1,61 @@
+//! The parameters and named variants of the service layer.
+
+use crate::config::{ConfigError, Variant};
+use crate::field::{Field, FieldConfig};
+use crate::{Protocol, Time, parameters};
+
+parameters! {
+    pub struct ServiceConfig extends field: FieldConfig {
+        /// Hops that a query may travel, unless the client gives a number.
+        "Ttl" ttl: u32 = 64, 1.0..=255.0;
+        /// How long a sender waits for an answer before it repeats itself or gives up. No node
+        /// holds a message that its sender repeats for longer.
+        "ReplyTimeout" reply_timeout: Time = Time::from_secs(1), 0.001..=86_400.0;
+        /// How often an unanswered discovery query is sent again.
+        "Retries" retries: u32 = 3, 0.0..=255.0;
+        /// Most discovery queries that wait for a reply. Further ones are refused.
+        "MaxQueries" max_queries: u32 = 1024, 1.0..=1e6;
+        /// Most bindings, as a client and as a service together.
+        "MaxBindings" max_bindings: u32 = 1024, 1.0..=1e6;
+        /// Whether a broken reverse path is laid anew (one-to-one) or reported to the service
+        /// (one-to-any).
+        "Repair" repair: bool = true;
+        /// Silence after which the client of a one-to-one session tests the path.
+        "KeepAliveInterval" keep_alive_interval: Time = Time::from_secs(2), 0.001..=86_400.0;
+        /// Silence after which a one-to-one binding is lost.
+        "BindingTimeout" binding_timeout: Time = Time::from_secs(20), 0.001..=86_400.0;
+        /// Frames of a one-to-one session that may be on their way unconfirmed.
+        "Window" window: u32 = 4, 1.0..=1024.0;
+        /// Most bytes that a one-to-one session holds in each direction.
+        "MaxSessionBytes" max_session_bytes: u32 = 1 << 20, 1.0..=1e9;
+    }
+}
+
+/// What `field-paper` changes.
+const PUBLISHED_FIELD: &[(&str, &str)] = Field::VARIANTS[1].settings[0];
+
+impl ServiceConfig {
+    /// `service`, the default, and `service-paper`, which neither retries, buffers nor repairs.
+    pub const VARIANTS: &[Variant] = &[
+        Variant {
+            name: "service",
+            settings: &[],
+        },
+        Variant {
+            name: "service-paper",
+            settings: &[
+                PUBLISHED_FIELD,
+                &[
+                    ("LoopCheck", "true"),
+                    ("BufferPackets", "0"),
+                    ("Retries", "0"),
+                    ("Repair", "false"),
+                ],
+            ],
+        },
+    ];
+
+    pub fn variant(name: &str) -> Result<Self, ConfigError> {
+        Variant::find(Self::VARIANTS, name)?.config()
+    }
+}

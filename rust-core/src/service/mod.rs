@@ -1,0 +1,222 @@
+//! Service discovery (5.3) and the communication patterns (chapter 6) of the thesis on field-based
+//! routing. The layer sits directly on a link, and routes with a [`FieldRouter`].
+
+pub mod wire;
+
+mod api;
+mod bindings;
+mod config;
+mod delivery;
+mod discovery;
+mod names;
+mod network;
+mod reverse_paths;
+mod session;
+mod stream;
+
+use std::collections::BTreeMap;
+use std::num::NonZeroU8;
+
+pub use api::{Error, Event, Instance, Loss, Offer, Pattern};
+pub use config::ServiceConfig;
+pub use names::{Binding, MessageId, ServiceType, Uid};
+
+use self::bindings::Bindings;
+use self::discovery::Discovery;
+use self::network::Network;
+use self::wire::Frame;
+use crate::config::{ConfigError, Parameters};
+use crate::link_protocol::{LinkProtocol, Transmit};
+use crate::{FieldRouter, Link, NodeId, Time};
+
+/// IEEE 802's first local experimental ethertype.
+pub const ETHERTYPE: u16 = 0x88b5;
+
+/// One node's service layer.
+///
+/// A service calls [`register`](Self::register). A client calls [`discover`](Self::discover), or
+/// [`open`](Self::open) and then [`send`](Self::send). Both receive through [`Event`]s. After each
+/// of these calls the host does what [`LinkProtocol`] asks after its own.
+pub struct ServiceNode {
+    network: Network,
+    /// An instance keeps one UID for all its clients (thesis 6.2.3).
+    services: BTreeMap<ServiceType, (Uid, Offer)>,
+    discovery: Discovery,
+    bindings: Bindings,
+}
+
+impl ServiceNode {
+    /// `id` must be unique in the network. UIDs follow from it and from `seed`, so a node that
+    /// restarts needs a new seed.
+    pub fn new(now: Time, id: NodeId, config: ServiceConfig, seed: u64) -> Self {
+        let mut network = Network::new(now, id, config, seed);
+        let mut node = Self {
+            discovery: Discovery::new(network.new_uid()),
+            services: BTreeMap::new(),
+            bindings: Bindings::default(),
+            network,
+        };
+        node.apply_frame_limit(1500);
+        node
+    }
+
+    pub fn config(&self) -> &ServiceConfig {
+        &self.network.config
+    }
+
+    /// Changes a parameter of the running node.
+    pub fn set_parameter(&mut self, name: &str, text: &str) -> Result<(), ConfigError> {
+        self.network.config.set(name, text)?;
+        // The router refuses the names that only this layer has.
+        let _ = self.network.router.set_parameter(name, text);
+        Ok(())
+    }
+
+    /// The largest frame that every link carries whole; 1500 bytes until set.
+    pub fn set_frame_limit(&mut self, bytes: u16) -> Result<(), ConfigError> {
+        if usize::from(bytes) <= Frame::MAX_OVERHEAD {
+            let least = Frame::MAX_OVERHEAD + 1;
+            let problem = format!("the MTU must be at least {least} bytes, not {bytes}");
+            return Err(ConfigError(problem));
+        }
+        self.apply_frame_limit(bytes);
+        Ok(())
+    }
+
+    fn apply_frame_limit(&mut self, bytes: u16) {
+        self.network.max_payload = usize::from(bytes) - Frame::MAX_OVERHEAD;
+        let router = &mut self.network.router;
+        router.set_frame_limit(bytes - Frame::HEADER_LEN as u16);
+    }
+
+    /// The most bytes in a query, an offer, or a message that is not one-to-one.
+    pub fn max_payload(&self) -> usize {
+        self.network.max_payload
+    }
+
+    /// The routing substrate: its neighbours, potentials and count of malformed frames.
+    pub fn router(&self) -> &FieldRouter {
+        &self.network.router
+    }
+
+    /// Makes this node an instance of `service`, or changes its offer.
+    pub fn register(&mut self, now: Time, service: ServiceType, offer: Offer) -> Result<(), Error> {
+        Error::check_size("address", offer.address.len(), u8::MAX.into())?;
+        let room = self.max_payload().saturating_sub(offer.address.len());
+        Error::check_size("description", offer.description.len(), room)?;
+        let network = &mut self.network;
+        network.router.join(now, service.into(), offer.capacity)?;
+        let known = self.services.get(&service);
+        let uid = known.map_or_else(|| network.new_uid(), |&(uid, _)| uid);
+        self.services.insert(service, (uid, offer));
+        self.settle(now);
+        Ok(())
+    }
+
+    /// Ends the instance and its bindings. Does nothing if there is none.
+    pub fn deregister(&mut self, now: Time, service: ServiceType) {
+        if let Some((uid, _)) = self.services.remove(&service) {
+            self.bindings.withdraw(now, &mut self.network, service);
+            self.network.release_uid(uid);
+            self.network.router.leave(now, service.into());
+            self.settle(now);
+        }
+    }
+
+    /// Looks for an instance within `ttl` hops; the one that answers is shown `data`. Exactly one
+    /// [`Event::Discovered`] or [`Event::NotDiscovered`] follows.
+    pub fn discover(
+        &mut self,
+        now: Time,
+        service: ServiceType,
+        ttl: Option<NonZeroU8>,
+        data: &[u8],
+    ) -> Result<MessageId, Error> {
+        let network = &mut self.network;
+        let id = self.discovery.start(now, network, service, ttl, data)?;
+        self.settle(now);
+        Ok(id)
+    }
+
+    /// Begins a conversation with `service`. It takes messages at once.
+    pub fn open(
+        &mut self,
+        now: Time,
+        service: ServiceType,
+        pattern: Pattern,
+    ) -> Result<Binding, Error> {
+        self.bind(now, service, pattern, None)
+    }
+
+    /// Begins a one-to-one session with the instance on one node, such as one just discovered.
+    pub fn connect(
+        &mut self,
+        now: Time,
+        service: ServiceType,
+        instance: NodeId,
+    ) -> Result<Binding, Error> {
+        self.bind(now, service, Pattern::OneToOne, Some(instance))
+    }
+
+    fn bind(
+        &mut self,
+        now: Time,
+        service: ServiceType,
+        pattern: Pattern,
+        instance: Option<NodeId>,
+    ) -> Result<Binding, Error> {
+        let network = &mut self.network;
+        let binding = self.bindings.open(now, network, service, pattern, instance);
+        self.settle(now);
+        binding
+    }
+
+    /// Sends over a binding that this node opened, or that came with a message.
+    pub fn send(&mut self, now: Time, binding: Binding, data: &[u8]) -> Result<(), Error> {
+        self.bindings.send(now, &mut self.network, binding, data)?;
+        self.settle(now);
+        Ok(())
+    }
+
+    /// A one-to-one session first delivers what both ends have sent, and then reports
+    /// [`Event::Closed`] or [`Event::BindingLost`]. Any other binding ends at once.
+    pub fn close(&mut self, now: Time, binding: Binding) {
+        self.bindings.close(now, &mut self.network, binding);
+        self.settle(now);
+    }
+}
+
+impl LinkProtocol for ServiceNode {
+    type Event = Event;
+
+    fn handle_frame(&mut self, now: Time, from: Link, frame: &[u8]) {
+        self.network.handle_frame(now, from, frame);
+        self.settle(now);
+    }
+
+    fn handle_failure(&mut self, now: Time, to: Link, frame: &[u8]) {
+        self.network.handle_failure(now, to, frame);
+        self.settle(now);
+    }
+
+    fn handle_timeout(&mut self, now: Time) {
+        self.network.handle_timeout(now);
+        self.discovery.handle_timeout(now, &mut self.network);
+        self.bindings.handle_timeout(now, &mut self.network);
+        self.settle(now);
+    }
+
+    fn next_deadline(&self) -> Time {
+        let bindings = self.bindings.next_deadline(&self.network.config);
+        let own = bindings.min(self.discovery.next_deadline());
+        own.min(self.network.next_deadline())
+    }
+
+    fn poll_transmit(&mut self) -> Option<Transmit> {
+        self.network.transmits.pop_front()
+    }
+
+    fn poll_event(&mut self) -> Option<Event> {
+        self.network.events.pop_front()
+    }
+}

@@ -1,0 +1,42 @@
+//! The two flat name spaces of thesis 6.2, and the handles that applications hold.
+
+use std::fmt;
+use std::num::NonZeroU128;
+
+use crate::Destination;
+
+/// A service type identifier (STID). All instances of a service share it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ServiceType(pub u128);
+
+/// A random name for one end of a conversation. Zero means "none" on the air.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Uid(pub NonZeroU128);
+
+/// One end of a conversation. A node never issues the same handle twice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Binding(pub u64);
+
+/// The message id of thesis 5.3.2, which ties a reply to its query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct MessageId(pub u32);
+
+impl ServiceType {
+    /// The first 128 bits of the SHA-256 of the name's bytes.
+    pub fn from_name(name: impl AsRef<[u8]>) -> Self {
+        let digest = hmac_sha256::Hash::hash(name.as_ref());
+        Self(u128::from_be_bytes(std::array::from_fn(|i| digest[i])))
+    }
+}
+
+impl From<ServiceType> for Destination {
+    fn from(service: ServiceType) -> Self {
+        Self(service.0)
+    }
+}
+
+impl fmt::Display for ServiceType {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{:032x}", self.0)
+    }
+}

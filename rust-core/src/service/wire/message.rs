@@ -1,0 +1,84 @@
+//! The query and reply headers of thesis Figs. 6.7 and 6.8, and the fields that follow both.
+
+use std::num::NonZeroU128;
+
+use super::Body;
+use crate::service::{ServiceType, Uid};
+use crate::wire::{Reader, RouteHeader, WireError};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Message {
+    pub to: Target,
+    /// The return UID. Every node on the way learns a reverse path to it.
+    pub from: Option<Uid>,
+    /// Rises with each message of a node, so that an old one cannot undo a newer path.
+    pub serial: u32,
+    /// Hops travelled before the present one.
+    pub hops: u8,
+    pub body: Body,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+// Boxing the header would allocate at every hop.
+#[allow(clippy::large_enum_variant)]
+pub enum Target {
+    /// A query, which climbs the field. The header holds the forwarding mode and the potential
+    /// value of thesis 5.3.2.
+    Service(ServiceType, RouteHeader),
+    /// A reply, which follows a reverse path.
+    Entity(Uid),
+}
+
+impl Message {
+    /// Up to and including the kind of the body, without a route header.
+    pub const HEADER_LEN: usize = 38;
+
+    pub(super) fn parse_query(bytes: &[u8]) -> Result<Self, WireError> {
+        Self::parse(bytes, |destination, reader| {
+            let route = RouteHeader::parse(reader)?;
+            Ok(Target::Service(ServiceType(destination), route))
+        })
+    }
+
+    pub(super) fn parse_reply(bytes: &[u8]) -> Result<Self, WireError> {
+        Self::parse(bytes, |destination, _| {
+            required_uid(destination).map(Target::Entity)
+        })
+    }
+
+    fn parse(
+        bytes: &[u8],
+        target: impl FnOnce(u128, &mut Reader) -> Result<Target, WireError>,
+    ) -> Result<Self, WireError> {
+        let mut reader = Reader::new(bytes);
+        let destination = reader.u128()?;
+        Ok(Self {
+            from: NonZeroU128::new(reader.u128()?).map(Uid),
+            serial: reader.u32()?,
+            hops: reader.u8()?,
+            to: target(destination, &mut reader)?,
+            body: Body::parse(reader)?,
+        })
+    }
+
+    pub(super) fn emit(&self, out: &mut Vec<u8>) {
+        let destination = match self.to {
+            Target::Service(service, _) => service.0,
+            Target::Entity(uid) => uid.0.get(),
+        };
+        out.extend(destination.to_be_bytes());
+        out.extend(self.from.map_or(0, |uid| uid.0.get()).to_be_bytes());
+        out.extend(self.serial.to_be_bytes());
+        out.push(self.hops);
+        if let Target::Service(_, route) = &self.to {
+            route.emit(out);
+        }
+        self.body.emit(out);
+    }
+}
+
+pub(super) fn required_uid(value: u128) -> Result<Uid, WireError> {
+    NonZeroU128::new(value)
+        .map(Uid)
+        .ok_or(WireError::Invalid("UID"))
+}

@@ -1,0 +1,104 @@
+//! The frames of the service layer: the FBR header of thesis Fig. 6.6, and what follows it.
+//! Numbers are big-endian. No parser panics on any input.
+
+mod body;
+mod message;
+
+pub use body::{Body, Piece, Segment};
+pub use message::{Message, Target};
+
+use crate::wire::{FieldFrame, Reader, RouteHeader, WireError};
+
+const VERSION: u8 = 1;
+const MSG_SERVICE_ADV: u8 = 1;
+const MSG_NEIGHBOR_EXCHANGE: u8 = 2;
+const MSG_SERVICE_QUERY: u8 = 3;
+const MSG_REPLY: u8 = 4;
+
+/// All that follows the link layer's header.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Frame {
+    /// Hops that it may still travel, the present one included.
+    pub ttl: u8,
+    pub content: Content,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+// Most frames are messages, so a box would save nothing.
+#[allow(clippy::large_enum_variant)]
+pub enum Content {
+    /// Advertisements and the neighbour exchange.
+    Field(FieldFrame),
+    Message(Message),
+}
+
+impl Frame {
+    pub const HEADER_LEN: usize = 8;
+    /// The most that any frame adds to an application's bytes.
+    pub const MAX_OVERHEAD: usize =
+        Self::HEADER_LEN + Message::HEADER_LEN + RouteHeader::MAX_LEN + Segment::HEADER_LEN;
+
+    /// Bytes past the stated length are ignored, since Ethernet pads short frames.
+    pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
+        let mut reader = Reader::new(bytes);
+        let header: [u8; Self::HEADER_LEN] = reader.array()?;
+        let [version, next_header, high, low, ttl, ..] = header;
+        if version >> 4 != VERSION {
+            return Err(WireError::UnknownVersion(version >> 4));
+        }
+        if checksum(&header) != 0 {
+            return Err(WireError::Invalid("checksum"));
+        }
+        if ttl == 0 {
+            return Err(WireError::Invalid("time to live"));
+        }
+        let payload = reader.take(u16::from_be_bytes([high, low]).into())?;
+        let content = match next_header {
+            MSG_SERVICE_ADV | MSG_NEIGHBOR_EXCHANGE => Content::Field(FieldFrame::parse(payload)?),
+            MSG_SERVICE_QUERY => Content::Message(Message::parse_query(payload)?),
+            MSG_REPLY => Content::Message(Message::parse_reply(payload)?),
+            other => return Err(WireError::UnknownKind(other)),
+        };
+        if content.next_header() != next_header {
+            return Err(WireError::Invalid("next header"));
+        }
+        Ok(Self { ttl, content })
+    }
+
+    /// The content must be shorter than 64 KiB, as a node's frame limit ensures.
+    pub fn emit(&self) -> Vec<u8> {
+        let next_header = self.content.next_header();
+        let mut out = vec![VERSION << 4, next_header, 0, 0, self.ttl, 0, 0, 0];
+        match &self.content {
+            Content::Field(frame) => out.extend(frame.emit()),
+            Content::Message(message) => message.emit(&mut out),
+        }
+        let length = (out.len() - Self::HEADER_LEN) as u16;
+        out[2..4].copy_from_slice(&length.to_be_bytes());
+        let sum = checksum(&out[..Self::HEADER_LEN]);
+        out[6..8].copy_from_slice(&sum.to_be_bytes());
+        out
+    }
+}
+
+impl Content {
+    fn next_header(&self) -> u8 {
+        match self {
+            Self::Field(frame) if frame.starts_exchange => MSG_NEIGHBOR_EXCHANGE,
+            Self::Field(_) => MSG_SERVICE_ADV,
+            Self::Message(message) => match message.to {
+                Target::Service(..) => MSG_SERVICE_QUERY,
+                Target::Entity(_) => MSG_REPLY,
+            },
+        }
+    }
+}
+
+/// The Internet checksum (RFC 1071) of whole 16-bit words.
+fn checksum(bytes: &[u8]) -> u16 {
+    let (words, _) = bytes.as_chunks();
+    !words.iter().fold(0_u16, |sum, &word| {
+        let (sum, carry) = sum.overflowing_add(u16::from_be_bytes(word));
+        sum + u16::from(carry)
+    })
+}
