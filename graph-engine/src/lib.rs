@@ -9,8 +9,10 @@ mod grid;
 mod link_host;
 mod links;
 mod radio;
+mod requests;
 mod search;
 
 pub use link_host::{Counts, LinkHost, Notice};
 pub use links::{Links, stationary};
 pub use radio::{HOP_TIME, Radio, link_to, node_at};
+pub use requests::run_requests;

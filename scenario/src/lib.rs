@@ -6,6 +6,8 @@
 
 #![forbid(unsafe_code)]
 
+pub mod requests;
+
 mod draws;
 mod error;
 mod limits;

@@ -36,6 +36,7 @@ impl Settings {
         }
         self.validate_times()?;
         self.validate_traffic()?;
+        crate::requests::check(self)?;
         self.validate_radio()
     }
 

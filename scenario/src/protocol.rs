@@ -9,6 +9,15 @@ pub enum Family {
     Anycast,
     /// ns-3's own, unicast. With several members the source is told the nearest at each send.
     Stock,
+    /// Ours, with no IP: service discovery and the communication patterns.
+    Service,
+}
+
+impl Family {
+    /// Whether engines run it through [`requests`](crate::requests).
+    pub fn sits_on_link_layer(self) -> bool {
+        !matches!(self, Self::Fdmr | Self::Anycast | Self::Stock)
+    }
 }
 
 /// One of [`PROTOCOLS`].
@@ -37,6 +46,11 @@ pub const PROTOCOLS: &[Protocol] = &[
     protocol("dsdv", Family::Stock),
     protocol("aodv", Family::Stock),
     protocol("olsr", Family::Stock),
+    protocol("service", Family::Service),
+    protocol("service-paper", Family::Service),
+    protocol("any-to-any", Family::Service),
+    protocol("one-to-any", Family::Service),
+    protocol("one-to-one", Family::Service),
 ];
 
 impl Protocol {

@@ -1,0 +1,78 @@
+//! The service layer as a protocol of an experiment.
+
+use field_routing_graph_engine::run_requests;
+use field_routing_scenario::{Outcome, Plan, Recording, Settings, requests};
+
+use super::*;
+use crate::chain;
+
+const PROTOCOLS: [&str; 5] = [
+    "service",
+    "service-paper",
+    "any-to-any",
+    "one-to-any",
+    "one-to-one",
+];
+
+fn settings(protocol: &str, changes: &[(&str, &str)]) -> Settings {
+    let base = [
+        ("scenario", "discovery"),
+        ("protocol", protocol),
+        ("members", "1"),
+        ("flows", "1"),
+        ("warmup", "15"),
+        ("duration", "30"),
+    ];
+    Settings::from_pairs(base.iter().chain(changes).copied()).unwrap()
+}
+
+fn run_on_chain(settings: &Settings, range: f64) -> (Outcome, Recording) {
+    let plan = Plan::with_movement(settings, 1, chain(8)).unwrap();
+    let mut recording = Recording::new(&plan);
+    let outcome = run_requests(&plan, Radio::ideal(range), Some(&mut recording)).unwrap();
+    (outcome, recording)
+}
+
+#[test]
+fn on_a_chain_every_request_costs_its_distance_each_way() {
+    for protocol in PROTOCOLS {
+        let (outcome, recording) = run_on_chain(&settings(protocol, &[]), 250.0);
+        let path = &recording.packets[0].path;
+        let distance = u64::from(path[0].node.abs_diff(recording.groups[0][0]));
+        let ways = if protocol == "any-to-any" { 1 } else { 2 };
+        assert_eq!((outcome.offered, outcome.delivered), (40, 40), "{protocol}");
+        assert_eq!(outcome.data_frames, 40 * ways * distance, "{protocol}");
+        assert_eq!(outcome.path_stretch, Some(1.0));
+        assert_eq!(outcome.extra["reached_ratio"], 1.0);
+        assert_eq!(path[distance as usize].node, recording.groups[0][0]);
+        assert_eq!(recording.frames[0].field.len(), 8);
+    }
+}
+
+#[test]
+fn with_no_links_every_request_is_dropped_or_held() {
+    for protocol in PROTOCOLS {
+        let (outcome, _) = run_on_chain(&settings(protocol, &[]), 10.0);
+        let no_route = outcome.drops.get("no_route").copied().unwrap_or(0);
+        assert_eq!(no_route + outcome.held, 40, "{protocol}");
+        assert_eq!(
+            no_route == 40,
+            protocol.starts_with("service"),
+            "{protocol}"
+        );
+        assert_eq!(outcome.extra["reached_ratio"], 0.0);
+    }
+}
+
+#[test]
+fn a_bad_setting_is_named() {
+    for (name, text, cause) in [
+        ("size", "3", "between 4 and"),
+        ("attributes", "Retries=-1", "Retries"),
+        ("attributes", "Leak=0.1", "Leak"),
+    ] {
+        let error = requests::check(&settings("service", &[(name, text)])).unwrap_err();
+        assert_eq!(error.setting(), name);
+        assert!(error.to_string().contains(cause), "{error}");
+    }
+}
