@@ -10,6 +10,7 @@ pub mod fdmr;
 pub mod field;
 pub mod link_protocol;
 pub mod potential;
+pub mod quorum;
 pub mod router;
 pub mod wire;
 

@@ -1,0 +1,160 @@
+//! The components a node has heard of, and how a client chooses among them (III-D.3 and III-E.3).
+
+use std::cmp::Reverse;
+
+use crate::quorum::frame::{Body, Extent, Offer, Reply};
+use crate::quorum::request::Request;
+use crate::quorum::rings::doubled_radius;
+use crate::quorum::waves::{Audience, Upstream};
+use crate::quorum::{QuorumNode, Scheme};
+use crate::{NodeId, Time};
+
+#[derive(Clone, Copy)]
+pub(in crate::quorum) struct Listing {
+    pub leader: NodeId,
+    /// The leader, or a member that passes messages on to it.
+    pub contact: NodeId,
+    /// To the leader, by way of the contact.
+    pub hops: u8,
+    pub extent: Extent,
+    pub heard_at: Time,
+}
+
+/// What one request has had from one component.
+#[derive(Clone, Copy, Default)]
+pub(in crate::quorum) struct Dealings {
+    answers: usize,
+    /// Attempts since its last answer.
+    misses: u32,
+}
+
+impl Dealings {
+    pub fn note_answer(&mut self) {
+        self.answers += 1;
+        self.misses = 0;
+    }
+}
+
+impl QuorumNode {
+    pub(in crate::quorum) fn file_offers(&mut self, now: Time, replies: &[Reply]) {
+        for reply in replies {
+            let offer = match Offer::parse(&reply.payload) {
+                Ok(offer) if offer.leader == self.id => continue,
+                Ok(offer) => offer,
+                Err(error) => return self.count_malformed(error),
+            };
+            let mut listing = Listing {
+                leader: offer.leader,
+                contact: reply.server,
+                hops: reply.hops.saturating_add(offer.hops_to_leader),
+                extent: offer.extent,
+                heard_at: now,
+            };
+            // Of the members that reply to one search, keep the one on the shortest way. One that
+            // missed the last refresh may know too small a count.
+            let search = self.config.round_trip(self.config.widest());
+            if let Some(old) = self.directory.get(offer.leader)
+                && now - old.heard_at < search
+            {
+                listing.extent.servers = listing.extent.servers.max(old.extent.servers);
+                if old.hops < listing.hops {
+                    (listing.contact, listing.hops) = (old.contact, old.hops);
+                }
+            }
+            self.directory.insert(now, offer.leader, listing);
+        }
+    }
+
+    /// One attempt of a request: asks known components, or else searches for some.
+    pub(in crate::quorum) fn ask_components(
+        &mut self,
+        now: Time,
+        request: &mut Request,
+        needed: usize,
+    ) -> u8 {
+        let mut reach = 0;
+        if std::mem::take(&mut request.fruitless) > 0 {
+            let missed = request.dealings.iter().filter(|(_, had)| had.misses > 0);
+            for (&leader, _) in missed {
+                self.directory.remove(leader);
+            }
+        } else {
+            for (listing, share) in self.choose_components(now, request, needed) {
+                request.dealings.entry(listing.leader).or_default().misses += 1;
+                reach = reach.max(self.ask_component(now, request, listing, share));
+            }
+        }
+        if reach > 0 {
+            request.fruitless = 1;
+            return reach;
+        }
+        request.radius = doubled_radius(request.radius).min(self.config.widest());
+        let ring = Audience::Within(request.radius);
+        self.start_wave(now, Body::Locate, ring, Upstream::Directory)
+    }
+
+    /// The components to ask, each with the number of answers wanted of it.
+    fn choose_components(
+        &self,
+        now: Time,
+        request: &Request,
+        needed: usize,
+    ) -> Vec<(Listing, usize)> {
+        let had = |listing: &Listing| {
+            let dealings = request.dealings.get(&listing.leader);
+            dealings.copied().unwrap_or_default()
+        };
+        let spare = |listing: &Listing| {
+            usize::from(listing.extent.servers).saturating_sub(had(listing).answers)
+        };
+        let doubt = |listing: &Listing| {
+            let is_old = now - listing.heard_at > self.config.member_timeout();
+            (had(listing).misses, is_old)
+        };
+        let others = self.directory.iter().map(|(_, listing)| *listing);
+        let reachable = others.filter(|listing| self.routes.get(listing.contact).is_some());
+        let mut known: Vec<_> = reachable.chain(self.own_listing(now)).collect();
+        if self.config.scheme != Scheme::Components2 {
+            known.retain(|listing| u32::from(listing.extent.servers) >= self.config.quorum);
+        }
+        // As few components as will do, and of those the nearest.
+        known.sort_by_key(|listing| {
+            let gives = spare(listing).min(needed);
+            (doubt(listing), Reverse(gives), listing.hops)
+        });
+        let mut missing = needed;
+        let mut chosen = Vec::new();
+        for listing in known {
+            let share = spare(&listing).min(missing);
+            missing -= share;
+            chosen.extend((share > 0).then_some((listing, share)));
+        }
+        if missing > 0 {
+            chosen.clear();
+        }
+        chosen
+    }
+
+    fn ask_component(&mut self, now: Time, request: &Request, of: Listing, share: usize) -> u8 {
+        let question = request.question.clone();
+        let upstream = Upstream::Request {
+            number: question.number,
+            leader: Some(of.leader),
+        };
+        if of.leader == self.id {
+            return self.ask_members(now, question, share, request.is_retry, upstream);
+        }
+        let body = Body::Delegate {
+            question,
+            needed: share as u8,
+            handovers: 0,
+        };
+        let contact = Audience::only(of.contact, request.is_retry);
+        let reach = self.start_wave(now, body, contact, upstream);
+        // The way to the leader, and then the leader's own wait for its furthest member.
+        reach
+            .max(of.hops)
+            .saturating_add(of.extent.radius)
+            .saturating_add(1)
+    }
+}

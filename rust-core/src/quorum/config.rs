@@ -1,0 +1,125 @@
+//! The schemes and their parameters.
+
+use crate::config::RouterConfig;
+use crate::field::FieldConfig;
+use crate::{Time, choice, parameters};
+
+/// The largest quorum. A request lists the servers that have answered, and must fit one frame.
+pub const MAX_QUORUM: usize = 64;
+/// The most bytes in a question or in one server's answer.
+pub const MAX_PAYLOAD: usize = 1024;
+
+/// How a client reaches its quorum. All nodes of a network must use the same one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Scheme {
+    /// Asks the nearest servers that the field knows, by name.
+    Field,
+    /// Controlled flooding: the next radius follows from the number of answers.
+    Flood,
+    Linear,
+    Exponential,
+    /// Scheme I: every component is kept at a quorum of servers.
+    Components1,
+    /// Scheme II: components may shrink, and a client asks several.
+    Components2,
+    OneComponent,
+}
+
+choice!(Scheme {
+    "quorum-field" => Field,
+    "quorum-flood" => Flood,
+    "quorum-linear" => Linear,
+    "quorum-exponential" => Exponential,
+    "quorum-components-1" => Components1,
+    "quorum-components-2" => Components2,
+    "quorum-one-component" => OneComponent,
+});
+
+impl Scheme {
+    pub const ALL: [Self; 7] = [
+        Self::Field,
+        Self::Flood,
+        Self::Linear,
+        Self::Exponential,
+        Self::Components1,
+        Self::Components2,
+        Self::OneComponent,
+    ];
+
+    pub fn has_components(self) -> bool {
+        matches!(
+            self,
+            Self::Components1 | Self::Components2 | Self::OneComponent
+        )
+    }
+}
+
+parameters! {
+    pub struct QuorumConfig {
+        /// How a client reaches its quorum.
+        "Scheme" scheme: Scheme = Scheme::Field;
+        /// Distinct servers that must answer a request.
+        "Quorum" quorum: u32 = 5, 1.0..=MAX_QUORUM as f64;
+        /// A request that has no quorum after this long is reported as failed.
+        "RequestTimeout" request_timeout: Time = Time::from_secs(5), 0.001..=3600.0;
+        /// Mean time between a leader's rounds, or between a node's updates of the field.
+        "UpdateInterval" update_interval: Time = Time::from_secs(5), 0.001..=86_400.0;
+        /// Time allowed per hop, out and back. Two fifths of it are the longest random wait.
+        "HopTime" hop_time: Time = Time::from_millis(50), 0.001..=60.0;
+        /// Whether a node waits for the replies from further out, and sends them on in one frame.
+        "Gather" gather: bool = true;
+        /// Hops of the widest flood. It stands for the network's diameter.
+        "MaxRadius" max_radius: u32 = 16, 1.0..=255.0;
+        /// Invitations, each wider than the last, before a leader makes do or asks for a merge.
+        "InviteTries" invite_tries: u32 = 3, 1.0..=255.0;
+        /// Update intervals of silence after which a leader and a member give each other up.
+        "MemberTimeoutPeriods" member_timeout_periods: f64 = 2.5, 1.2..=1000.0;
+        /// Hops that a server's advertisements travel in the field.
+        "Scope" scope: u32 = 255, 1.0..=255.0;
+        /// Whether the field's advertisements wait for the next periodic update.
+        "Aggregation" aggregation: bool = true;
+        /// An advertisement is not passed on if it adds at most this share of potential / Quorum.
+        "CutoffShare" cutoff_share: f64 = 0.25, 0.0..=1.0;
+        /// Whether quorum-field floods a request after two attempts in a row that gain nothing.
+        "Rescue" rescue: bool = true;
+        /// Most requests of one node in progress. Further ones are refused.
+        "MaxRequests" max_requests: u32 = 256, 1.0..=65_536.0;
+        /// Most waves remembered, and most frames waiting out a random delay.
+        "MaxWaves" max_waves: u32 = 1024, 1.0..=1e6;
+        /// Most entries in each table of servers, routes or components.
+        "MaxMembers" max_members: u32 = 4096, 1.0..=65_534.0;
+    }
+}
+
+impl QuorumConfig {
+    pub(super) fn hops(&self, count: impl Into<f64>) -> Time {
+        self.hop_time.scaled(count.into())
+    }
+
+    /// How long the origin of a wave that travels `reach` hops waits for its replies.
+    pub(super) fn round_trip(&self, reach: u8) -> Time {
+        self.hops(reach) + self.hop_time
+    }
+
+    pub(super) fn widest(&self) -> u8 {
+        self.max_radius as u8
+    }
+
+    pub(super) fn member_timeout(&self) -> Time {
+        self.update_interval.scaled(self.member_timeout_periods)
+    }
+
+    pub(super) fn field(&self) -> FieldConfig {
+        FieldConfig {
+            router: RouterConfig {
+                update_interval: self.update_interval,
+                ..RouterConfig::default()
+            },
+            scope: self.scope,
+            aggregation: self.aggregation,
+            cutoff_percent: 100.0 * self.cutoff_share / f64::from(self.quorum),
+            max_members: self.max_members,
+            ..FieldConfig::default()
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Gathering replies along the tree that a wave has left behind: the paper's k-any-gathering.
+
+use std::mem::take;
+
+use super::branches::NextHop;
+use super::frame::{Echo, Reply, Wave, WaveId};
+use super::waves::{Topic, Upstream};
+use super::{FRAME_LIMIT, QuorumNode};
+use crate::{Link, Time};
+
+impl QuorumNode {
+    pub(super) fn own_reply(&self, payload: Vec<u8>) -> Reply {
+        Reply {
+            server: self.id,
+            hops: 0,
+            payload,
+        }
+    }
+
+    pub(super) fn reply(&mut self, now: Time, id: WaveId, payload: Vec<u8>) {
+        self.collect(now, id, vec![self.own_reply(payload)]);
+    }
+
+    pub(super) fn receive_echo(&mut self, now: Time, link: Link, mut echo: Echo) {
+        let Some(topic) = self.visits.get(echo.id).map(|visit| visit.topic) else {
+            return;
+        };
+        echo.replies.retain(|reply| reply.hops < u8::MAX);
+        let from = NextHop {
+            id: echo.sender,
+            link,
+        };
+        for reply in &mut echo.replies {
+            reply.hops += 1;
+            self.silent.remove(reply.server);
+            // An answer may have come by way of a leader, and so shows no direct route.
+            if !matches!(topic, Topic::Ask | Topic::Delegate) {
+                self.learn_route_from_reply(now, from, reply);
+            }
+        }
+        if topic == Topic::RollCall {
+            self.relayed_roll_call_at = Some(now);
+        }
+        self.collect(now, echo.id, echo.replies);
+    }
+
+    /// Waits for replies from as far as `wave`, which this node has sent on, may travel.
+    pub(super) fn hold(&mut self, now: Time, wave: &Wave) {
+        if let Some(visit) = self.visits.get_mut(wave.id)
+            && visit.hold_until.is_none()
+        {
+            let until = now + self.config.hops(wave.reach);
+            visit.hold_until = Some(until);
+            self.holds.insert((until, wave.id));
+        }
+    }
+
+    pub(super) fn end_holds(&mut self, now: Time) {
+        while let Some(&(until, id)) = self.holds.first()
+            && until <= now
+        {
+            self.holds.pop_first();
+            let Some(visit) = self.visits.get_mut(id) else {
+                continue;
+            };
+            visit.hold_until = None;
+            let missing = take(&mut visit.awaited);
+            if id.origin == self.id {
+                for server in missing {
+                    self.silent.insert(now, server, ());
+                }
+            }
+            self.pass_on(now, id);
+        }
+    }
+
+    fn collect(&mut self, now: Time, id: WaveId, replies: Vec<Reply>) {
+        for reply in replies {
+            let held = self
+                .visits
+                .get(id)
+                .into_iter()
+                .flat_map(|visit| &visit.held);
+            let length: usize = held.chain([&reply]).map(Reply::buffer_len).sum();
+            if Echo::HEADER_LEN + length > FRAME_LIMIT {
+                self.pass_on(now, id);
+            }
+            if let Some(visit) = self.visits.get_mut(id) {
+                visit.awaited.remove(&reply.server);
+                visit.held.push(reply);
+            }
+        }
+        let Some(visit) = self.visits.get_mut(id) else {
+            return;
+        };
+        if !visit.flooded
+            && visit.awaited.is_empty()
+            && let Some(until) = visit.hold_until.take()
+        {
+            self.holds.remove(&(until, id));
+        }
+        let travels_on = matches!(visit.upstream, Upstream::Neighbour(_) | Upstream::Wave(_));
+        if !(self.config.gather && travels_on && visit.hold_until.is_some()) {
+            self.pass_on(now, id);
+        }
+    }
+
+    fn pass_on(&mut self, now: Time, id: WaveId) {
+        let Some(visit) = self.visits.get_mut(id) else {
+            return;
+        };
+        let (replies, account) = (take(&mut visit.held), visit.topic.account());
+        if replies.is_empty() {
+            return;
+        }
+        match visit.upstream {
+            Upstream::Neighbour(link) => {
+                // All who heard one broadcast would otherwise reply in the same instant.
+                let is_own = replies.iter().all(|reply| reply.server == self.id);
+                let due = is_own.then(|| self.late_turn(now));
+                let echo = Echo {
+                    sender: self.id,
+                    id,
+                    replies,
+                };
+                self.outbox.push(due, account, Some(link), echo.emit());
+            }
+            Upstream::Wave(outer) => self.collect(now, outer, replies),
+            Upstream::Request { number, leader } => self.count_answers(number, leader, replies),
+            Upstream::Directory => self.file_offers(now, &replies),
+            Upstream::Roster => self.enrol(now, &replies),
+        }
+    }
+}

@@ -1,0 +1,318 @@
+//! k-anycast: a request succeeds once a quorum of distinct servers has answered the client.
+//!
+//! The flooding and component schemes are from "k-Anycast Routing Schemes for Mobile Ad Hoc
+//! Networks". `quorum-field` finds its servers in a [`FieldRouter`] instead. All send the same
+//! [`frame`]s through the same code, and differ in whom they address and in what they maintain.
+
+pub mod frame;
+
+mod branches;
+mod component;
+mod config;
+mod echoes;
+mod field;
+mod outbox;
+mod request;
+mod rings;
+mod table;
+mod waves;
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::fmt;
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+pub use self::config::{MAX_PAYLOAD, MAX_QUORUM, QuorumConfig, Scheme};
+pub use self::outbox::{Cost, Sent};
+pub use self::rings::controlled_radius;
+
+use self::component::{Listing, Role, Route};
+use self::field::SERVERS;
+use self::frame::{Frame, Question, Reply, WaveId};
+use self::outbox::Outbox;
+use self::request::Request;
+use self::table::Table;
+use self::waves::Visit;
+use crate::link_protocol::{LinkProtocol, Transmit};
+use crate::wire::{FieldFrame, WireError};
+use crate::{FieldRouter, Link, NodeId, Time};
+
+/// No frame is longer. It is also what the field assumes.
+pub const FRAME_LIMIT: usize = 1472;
+/// The length of an early and of a late turn to transmit, in hop times.
+const TURN_HOPS: f64 = 0.2;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Event {
+    /// This server should [`answer`](QuorumNode::answer), at once unless it declines. It is asked
+    /// again if its answer is lost.
+    Asked { ticket: Ticket, question: Vec<u8> },
+    /// Exactly a quorum of answers, each from another server.
+    Completed { request: u32, answers: Vec<Reply> },
+    /// The timeout has passed, with only these answers.
+    Failed { request: u32, answers: Vec<Reply> },
+}
+
+/// Names a question, and the way back for its answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ticket {
+    pub client: NodeId,
+    pub request: u32,
+    /// `None` when the client is this node.
+    pub wave: Option<WaveId>,
+}
+
+/// Why a request or an answer was not taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    TooLong(usize),
+    TooManyRequests,
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::TooLong(bytes) => write!(
+                out,
+                "a question or answer holds at most {MAX_PAYLOAD} bytes, not {bytes}"
+            ),
+            Self::TooManyRequests => out.write_str("MaxRequests requests are in progress"),
+        }
+    }
+}
+
+impl std::error::Error for Refusal {}
+
+/// One node of a k-anycast network: always a relay, and a client or server as it is told.
+///
+/// Every [`request`](Self::request) ends in one [`Event::Completed`] or [`Event::Failed`], no
+/// later than `RequestTimeout`. The host treats the methods here like those of [`LinkProtocol`]:
+/// it polls after each call.
+pub struct QuorumNode {
+    id: NodeId,
+    config: QuorumConfig,
+    rng: ChaCha8Rng,
+    serving: bool,
+    outbox: Outbox,
+    events: VecDeque<Event>,
+    malformed_frames: u64,
+
+    requests: BTreeMap<u32, Request>,
+    last_request: u32,
+    /// Of this node's last wave. It starts at random, so a restarted node repeats none.
+    serial: u32,
+    visits: Table<WaveId, Visit>,
+    /// When each visit stops waiting for replies.
+    holds: BTreeSet<(Time, WaveId)>,
+    /// Servers that this node asked by name in vain.
+    silent: Table<NodeId, ()>,
+
+    field: Option<FieldRouter>,
+    rescues: u64,
+
+    role: Role,
+    routes: Table<NodeId, Route>,
+    directory: Table<NodeId, Listing>,
+    relayed_roll_call_at: Option<Time>,
+}
+
+impl QuorumNode {
+    /// All of the node's randomness follows from `seed`.
+    pub fn new(now: Time, id: NodeId, config: QuorumConfig, seed: u64) -> Self {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let has_field = config.scheme == Scheme::Field;
+        Self {
+            id,
+            serving: false,
+            outbox: Outbox::new(config.max_waves),
+            events: VecDeque::new(),
+            malformed_frames: 0,
+            requests: BTreeMap::new(),
+            last_request: 0,
+            serial: rng.random(),
+            visits: Table::new(config.max_waves),
+            holds: BTreeSet::new(),
+            silent: Table::new(config.max_members),
+            field: has_field.then(|| FieldRouter::new(now, id, config.field(), rng.random())),
+            rescues: 0,
+            role: Role::None,
+            routes: Table::new(config.max_members),
+            directory: Table::new(config.max_members),
+            relayed_roll_call_at: None,
+            rng,
+            config,
+        }
+    }
+
+    pub fn sent(&self) -> Sent {
+        self.outbox.sent
+    }
+
+    pub fn malformed_frames(&self) -> u64 {
+        self.malformed_frames
+    }
+
+    /// Requests of this node that `quorum-field` has had to flood.
+    pub fn rescues(&self) -> u64 {
+        self.rescues
+    }
+
+    pub fn requests_in_progress(&self) -> usize {
+        self.requests.len()
+    }
+
+    /// Makes this node one of the servers, or no longer one.
+    pub fn set_serving(&mut self, now: Time, serving: bool) {
+        if std::mem::replace(&mut self.serving, serving) == serving {
+            return;
+        }
+        self.role = Role::None;
+        match &mut self.field {
+            Some(field) if serving => field
+                .join(now, SERVERS, 1.0)
+                .expect("1 is a valid capacity"),
+            Some(field) => field.leave(now, SERVERS),
+            None if serving && self.config.scheme.has_components() => self.hold_election(now),
+            None => {}
+        }
+    }
+
+    /// Puts `question` to a quorum of servers, and returns the number by which events name it.
+    pub fn request(&mut self, now: Time, question: &[u8]) -> Result<u32, Refusal> {
+        check_length(question)?;
+        if self.requests.len() >= self.config.max_requests as usize {
+            return Err(Refusal::TooManyRequests);
+        }
+        self.last_request = self.last_request.wrapping_add(1);
+        let question = Question {
+            client: self.id,
+            number: self.last_request,
+            answered: Vec::new(),
+            payload: question.to_vec(),
+        };
+        self.open_request(now, question);
+        Ok(self.last_request)
+    }
+
+    /// Answers an [`Event::Asked`].
+    pub fn answer(&mut self, now: Time, ticket: Ticket, answer: &[u8]) -> Result<(), Refusal> {
+        check_length(answer)?;
+        let payload = answer.to_vec();
+        match ticket.wave {
+            Some(wave) => self.reply(now, wave, payload),
+            None => {
+                let own = self.own_reply(payload);
+                self.count_answers(ticket.request, self.leader(), vec![own]);
+            }
+        }
+        Ok(())
+    }
+
+    fn ask_application(&mut self, wave: Option<WaveId>, question: &Question) {
+        let ticket = Ticket {
+            client: question.client,
+            request: question.number,
+            wave,
+        };
+        let question = question.payload.clone();
+        self.events.push_back(Event::Asked { ticket, question });
+    }
+
+    fn last_wave(&self) -> WaveId {
+        WaveId {
+            origin: self.id,
+            serial: self.serial,
+        }
+    }
+
+    /// A random time soon, for a broadcast that neighbours may be about to send as well.
+    fn early_turn(&mut self, now: Time) -> Time {
+        now + self.config.hops(TURN_HOPS * self.rng.random::<f64>())
+    }
+
+    /// A random time after all early turns. As two of these waits outlast any one, a flood tends
+    /// to arrive by a shortest path first, and so fills its radius.
+    fn late_turn(&mut self, now: Time) -> Time {
+        self.early_turn(now) + self.config.hops(TURN_HOPS)
+    }
+
+    fn count_malformed(&mut self, error: WireError) {
+        log::warn!("node {}: malformed frame: {error}", self.id);
+        self.malformed_frames += 1;
+    }
+
+    fn receive(&mut self, now: Time, from: Link, bytes: &[u8]) -> Result<(), WireError> {
+        let frame = match (Frame::parse(bytes), &mut self.field) {
+            (Err(WireError::UnknownKind(_)), Some(field)) => {
+                field.handle_message(now, from, &FieldFrame::parse(bytes)?);
+                return Ok(());
+            }
+            (frame, _) => frame?,
+        };
+        if let Some(field) = &mut self.field {
+            field.handle_link_success(now, from);
+        }
+        match frame {
+            Frame::Wave(wave) => self.receive_wave(now, from, wave),
+            Frame::Echo(echo) => self.receive_echo(now, from, echo),
+        }
+        Ok(())
+    }
+}
+
+fn check_length(payload: &[u8]) -> Result<(), Refusal> {
+    match payload.len() {
+        ..=MAX_PAYLOAD => Ok(()),
+        bytes => Err(Refusal::TooLong(bytes)),
+    }
+}
+
+impl LinkProtocol for QuorumNode {
+    type Event = Event;
+
+    fn handle_frame(&mut self, now: Time, from: Link, frame: &[u8]) {
+        if let Err(error) = self.receive(now, from, frame) {
+            self.count_malformed(error);
+        }
+    }
+
+    /// A wave goes another way if there is one. An echo is lost, and its client asks again.
+    fn handle_failure(&mut self, now: Time, to: Link, frame: &[u8]) {
+        if let Some(field) = &mut self.field {
+            field.handle_link_failure(to, Time::NEVER);
+        }
+        self.routes.remove_where(|route| route.next_hop.link == to);
+        if let Ok(Frame::Wave(wave)) = Frame::parse(frame) {
+            self.repair_wave(now, &wave);
+        }
+    }
+
+    fn handle_timeout(&mut self, now: Time) {
+        if let Some(field) = &mut self.field {
+            field.handle_timeout(now);
+        }
+        self.outbox.release(now);
+        self.end_holds(now);
+        self.advance_role(now);
+        self.advance_requests(now);
+    }
+
+    fn next_deadline(&self) -> Time {
+        let requests = self.requests.values().map(Request::next_deadline);
+        requests
+            .chain(self.holds.first().map(|&(until, _)| until))
+            .chain(self.field.as_ref().map(FieldRouter::next_deadline))
+            .fold(self.outbox.next_deadline(), Time::min)
+            .min(self.role.next_deadline())
+    }
+
+    fn poll_transmit(&mut self) -> Option<Transmit> {
+        self.send_field_updates();
+        self.outbox.pop()
+    }
+
+    fn poll_event(&mut self) -> Option<Event> {
+        self.events.pop_front()
+    }
+}

@@ -1,0 +1,147 @@
+//! A client's request, from its first attempt to its quorum or its deadline.
+
+use std::collections::BTreeMap;
+
+use super::component::Dealings;
+use super::frame::{Body, Question, Reply};
+use super::rings::{controlled_radius, doubled_radius};
+use super::waves::{Audience, Upstream};
+use super::{Event, QuorumNode, Scheme};
+use crate::{NodeId, Time};
+
+/// Hop times that a client waits when it knows of no server to ask.
+const IDLE_HOPS: u8 = 5;
+/// Attempts in a row that gain nothing, after which the field is taken to be out of date.
+const RESCUE_AFTER: u32 = 2;
+
+pub(super) struct Request {
+    pub question: Question,
+    /// One per server, fewer than the quorum.
+    answers: Vec<Reply>,
+    /// Of the last flood; 0 before the first.
+    pub radius: u8,
+    pub is_retry: bool,
+    /// The components asked so far, by leader.
+    pub dealings: BTreeMap<NodeId, Dealings>,
+    /// Attempts at servers or components by name since the last new answer.
+    pub fruitless: u32,
+    retry_at: Time,
+    fails_at: Time,
+}
+
+impl Request {
+    pub fn next_deadline(&self) -> Time {
+        self.retry_at.min(self.fails_at)
+    }
+}
+
+impl QuorumNode {
+    pub(super) fn open_request(&mut self, now: Time, question: Question) {
+        let number = question.number;
+        let mut request = Request {
+            question,
+            answers: Vec::new(),
+            radius: 0,
+            is_retry: false,
+            dealings: BTreeMap::new(),
+            fruitless: 0,
+            retry_at: now,
+            fails_at: now + self.config.request_timeout,
+        };
+        if self.serving {
+            // The client is one of the servers. Its own answer may spare it asking another.
+            self.ask_application(None, &request.question);
+            request.retry_at = now + Time(1);
+        }
+        self.requests.insert(number, request);
+        self.advance_requests(now);
+    }
+
+    pub(super) fn advance_requests(&mut self, now: Time) {
+        let due = self.requests.iter();
+        let due = due.filter(|(_, request)| request.next_deadline() <= now);
+        for number in due.map(|(&number, _)| number).collect::<Vec<_>>() {
+            let Some(mut request) = self.requests.remove(&number) else {
+                continue;
+            };
+            if request.fails_at <= now {
+                log::info!("node {}: request {number} found no quorum", self.id);
+                self.events.push_back(Event::Failed {
+                    request: number,
+                    answers: request.answers,
+                });
+                continue;
+            }
+            let reach = match self.attempt(now, &mut request) {
+                0 => IDLE_HOPS,
+                reach => reach,
+            };
+            request.is_retry = true;
+            request.retry_at = now + self.config.round_trip(reach);
+            self.requests.insert(number, request);
+        }
+    }
+
+    /// The one place where answers count, each server's once.
+    pub(super) fn count_answers(&mut self, number: u32, leader: Option<NodeId>, new: Vec<Reply>) {
+        let Some(request) = self.requests.get_mut(&number) else {
+            return;
+        };
+        for answer in new {
+            if request.question.answered.contains(&answer.server) {
+                continue;
+            }
+            request.question.answered.push(answer.server);
+            request.answers.push(answer);
+            request.fruitless = 0;
+            if let Some(leader) = leader {
+                request.dealings.entry(leader).or_default().note_answer();
+            }
+            if request.answers.len() == self.config.quorum as usize {
+                self.events.push_back(Event::Completed {
+                    request: number,
+                    answers: std::mem::take(&mut request.answers),
+                });
+                self.requests.remove(&number);
+                return;
+            }
+        }
+    }
+
+    /// Returns how many hops away answers may come from.
+    fn attempt(&mut self, now: Time, request: &mut Request) -> u8 {
+        let (quorum, replies) = (self.config.quorum as usize, request.answers.len());
+        let needed = quorum - replies;
+        let last = request.radius;
+        let is_rescued = self.config.rescue && (last > 0 || request.fruitless >= RESCUE_AFTER);
+        let mut ring = |radius: u8| {
+            request.radius = radius.min(self.config.widest());
+            Audience::Within(request.radius)
+        };
+        let audience = match self.config.scheme {
+            Scheme::Flood => ring(controlled_radius(last, replies, quorum)),
+            Scheme::Linear => ring(last.saturating_add(1)),
+            Scheme::Exponential => ring(doubled_radius(last)),
+            Scheme::Field if is_rescued => {
+                self.rescues += u64::from(last == 0);
+                ring(controlled_radius(last, replies, quorum))
+            }
+            Scheme::Field => {
+                request.fruitless += 1;
+                Audience::Nearest {
+                    among: self.shortlist(now, &request.question.answered, needed),
+                    needed,
+                    acknowledged: request.is_retry,
+                }
+            }
+            Scheme::Components1 | Scheme::Components2 | Scheme::OneComponent => {
+                return self.ask_components(now, request, needed);
+            }
+        };
+        let upstream = Upstream::Request {
+            number: request.question.number,
+            leader: None,
+        };
+        self.start_wave(now, Body::Ask(request.question.clone()), audience, upstream)
+    }
+}
