@@ -5,6 +5,7 @@
 
 #![forbid(unsafe_code)]
 
+mod city_grid;
 mod cursor;
 mod draws;
 mod error;
@@ -12,13 +13,16 @@ mod geometry;
 mod movement;
 pub mod native;
 mod random_trip;
+mod streets;
 mod track;
 mod waypoint_model;
 
+pub use city_grid::CityGrid;
 pub use cursor::Cursor;
 pub use error::Error;
 pub use geometry::{Area, Bounds, Point};
 pub use movement::{MAX_NODES, MAX_WAYPOINTS, Movement};
 pub use random_trip::Pace;
+pub use streets::StreetMap;
 pub use track::{Absence, Leg, Track, Waypoint};
 pub use waypoint_model::{random_waypoint, static_uniform};

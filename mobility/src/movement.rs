@@ -1,7 +1,7 @@
 use crate::cursor::Cursor;
 use crate::error::{Error, ensure};
 use crate::geometry::{Bounds, Point};
-use crate::track::Track;
+use crate::track::{Track, Waypoint};
 
 /// The most nodes in one movement.
 pub const MAX_NODES: usize = 1_000_000;
@@ -68,15 +68,38 @@ impl Movement {
         Cursor::new(&self.tracks)
     }
 
+    /// The waypoints of one track after another.
+    pub fn waypoints(&self) -> impl Iterator<Item = &Waypoint> + Clone {
+        self.tracks.iter().flat_map(Track::waypoints)
+    }
+
     /// The rectangle that no node leaves.
     pub fn bounds(&self) -> Bounds {
-        let waypoints = self.tracks.iter().flat_map(Track::waypoints);
-        Bounds::around(waypoints.map(|waypoint| waypoint.position))
+        Bounds::around(self.waypoints().map(|waypoint| waypoint.position))
             .expect("a movement has a track, and a track has a waypoint")
     }
 
     /// The highest speed of any node, jumps left out.
     pub fn max_speed(&self) -> f64 {
         self.tracks.iter().map(Track::max_speed).fold(0.0, f64::max)
+    }
+
+    /// The mean number of other nodes within `range` of a present node; `None` if all are absent.
+    pub fn mean_degree(&self, time: f64, range: f64) -> Option<f64> {
+        let present = self
+            .tracks
+            .iter()
+            .filter_map(|track| track.position_at(time));
+        let mut points: Vec<Point> = present.collect();
+        points.sort_by(|a, b| a.x.total_cmp(&b.x));
+        let mut links = 0;
+        for (index, point) in points.iter().enumerate() {
+            links += points[index + 1..]
+                .iter()
+                .take_while(|other| other.x - point.x <= range)
+                .filter(|other| other.distance_squared(*point) <= range * range)
+                .count();
+        }
+        (!points.is_empty()).then(|| 2.0 * links as f64 / points.len() as f64)
     }
 }

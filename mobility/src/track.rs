@@ -146,6 +146,32 @@ impl Track {
         leg
     }
 
+    /// The part from `start` that lasts `duration`, with `start` as its time 0. `None` if the
+    /// node is absent throughout.
+    pub fn excerpt(&self, start: f64, duration: f64) -> Result<Option<Self>, Error> {
+        let end = start + duration;
+        let mut present_from = start;
+        for gap in &self.absences {
+            if gap.from <= present_from {
+                present_from = present_from.max(gap.until);
+            }
+        }
+        if present_from > end {
+            return Ok(None);
+        }
+        let passed = |time| self.waypoints.partition_point(|point| point.time <= time);
+        let kept = passed(start).saturating_sub(1)..=passed(end).min(self.waypoints.len() - 1);
+        let waypoints = self.waypoints[kept]
+            .iter()
+            .map(|point| Waypoint::new(point.time - start, point.position));
+        let absences = self.absences.iter().map(|gap| Absence {
+            from: gap.from - start,
+            until: gap.until - start,
+        });
+        let absences = absences.filter(|gap| gap.until > gap.from.max(0.0));
+        Self::new(waypoints.collect(), absences.collect()).map(Some)
+    }
+
     /// The highest speed between two waypoints, jumps left out.
     pub fn max_speed(&self) -> f64 {
         self.waypoints

@@ -1,5 +1,6 @@
 mod native;
 mod random_waypoint;
+mod streets;
 mod tracks;
 
 /// Asserts that the samples' mean is within four standard errors of `expected`.

@@ -57,3 +57,26 @@ fn impossible_tracks_are_refused() {
         assert!(Track::new(waypoints, vec![]).is_err());
     }
 }
+
+#[test]
+fn an_excerpt_shows_the_same_movement_on_a_new_clock() {
+    let movement = eventful();
+    let track = &movement.tracks()[0];
+    for start in [0.0, 15.0, 20.0, 23.0, 35.0] {
+        let excerpt = track.excerpt(start, 8.0).unwrap().unwrap();
+        for time in (0..=8).map(f64::from) {
+            assert_eq!(excerpt.position_at(time), track.position_at(start + time));
+        }
+    }
+    assert_eq!(track.excerpt(22.0, 1.5), Ok(None));
+    assert_eq!(track.excerpt(40.0, 99.0), Ok(None));
+}
+
+#[test]
+fn the_degree_counts_neighbours_up_to_the_range() {
+    let points = [(0.0, 0.0), (3.0, 4.0), (3.0, 9.0), (3.0, 14.1)];
+    let tracks = points.map(|(x, y)| Track::stationary(Point::new(x, y)).unwrap());
+    let movement = Movement::new(tracks.to_vec()).unwrap();
+    assert_eq!(movement.mean_degree(0.0, 5.0), Some(1.0));
+    assert_eq!(eventful().mean_degree(50.0, 5.0), None);
+}
