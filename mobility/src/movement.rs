@@ -73,6 +73,18 @@ impl Movement {
         self.tracks.iter().flat_map(Track::waypoints)
     }
 
+    /// The time of the earliest waypoint.
+    pub fn start_time(&self) -> f64 {
+        let times = self.waypoints().map(|waypoint| waypoint.time);
+        times.fold(f64::INFINITY, f64::min)
+    }
+
+    /// The time of the latest waypoint, after which nothing moves.
+    pub fn end_time(&self) -> f64 {
+        let times = self.waypoints().map(|waypoint| waypoint.time);
+        times.fold(f64::NEG_INFINITY, f64::max)
+    }
+
     /// The rectangle that no node leaves.
     pub fn bounds(&self) -> Bounds {
         Bounds::around(self.waypoints().map(|waypoint| waypoint.position))

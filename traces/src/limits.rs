@@ -1,0 +1,29 @@
+//! The limits on a file, and numbers read within them. Errors are causes, without file or line.
+
+use field_routing_text_input::{parse_number, quoted};
+
+/// The largest trace or map, after unpacking.
+pub const MAX_FILE_BYTES: u64 = 4 << 30;
+/// Leaves room for clocks that count from 1970.
+pub(crate) const MAX_TIME: f64 = 1e12;
+const MAX_COORDINATE: f64 = 1e9;
+
+pub(crate) fn number_within(name: &str, text: &str, min: f64, max: f64) -> Result<f64, String> {
+    let number = parse_number(text).map_err(|cause| format!("{name} {cause}"))?;
+    if (min..=max).contains(&number) {
+        // Adding 0 turns -0 into 0, so that the two sort as one.
+        Ok(number + 0.0)
+    } else if min == 0.0 && number < 0.0 {
+        Err(format!("{name} {} is negative", quoted(text)))
+    } else {
+        Err(format!("{name} {} is outside {min} to {max}", quoted(text)))
+    }
+}
+
+pub(crate) fn time(text: &str) -> Result<f64, String> {
+    number_within("time", text, 0.0, MAX_TIME)
+}
+
+pub(crate) fn coordinate(axis: &str, text: &str) -> Result<f64, String> {
+    number_within(axis, text, -MAX_COORDINATE, MAX_COORDINATE)
+}

@@ -1,0 +1,63 @@
+use std::io::BufReader;
+
+use field_routing_mobility::StreetMap;
+use field_routing_text_input::{InputError, Source, quoted};
+use osmpbf::{Blob, BlobDecode, BlobReader, Element};
+
+use super::{Extract, Tags};
+
+const KNOWN_FEATURES: [&str; 2] = ["OsmSchema-V0.6", "DenseNodes"];
+
+/// The file starts with a four-byte length, then the type of its first block.
+pub(crate) fn is_pbf(head: &[u8]) -> bool {
+    head.get(4..15) == Some(b"\x0a\x09OSMHeader")
+}
+
+pub(crate) fn read_pbf(source: Source, footpaths: bool) -> Result<StreetMap, InputError> {
+    let path = source.path().to_owned();
+    let mut extract = Extract::new(footpaths);
+    for (index, blob) in BlobReader::new(BufReader::new(source)).enumerate() {
+        blob.map_err(unreadable)
+            .and_then(|blob| add_block(&mut extract, &blob))
+            .map_err(|cause| InputError::new(&path, format!("PBF block {}: {cause}", index + 1)))?;
+    }
+    extract.into_map(&path)
+}
+
+fn add_block(extract: &mut Extract, blob: &Blob) -> Result<(), String> {
+    match blob.decode().map_err(unreadable)? {
+        BlobDecode::OsmHeader(header) => {
+            let mut features = header.required_features().iter();
+            match features.find(|feature| !KNOWN_FEATURES.contains(&feature.as_str())) {
+                Some(feature) => Err(format!("the feature {} is not supported", quoted(feature))),
+                None => Ok(()),
+            }
+        }
+        BlobDecode::OsmData(block) => block
+            .elements()
+            .try_for_each(|element| add_element(extract, element)),
+        BlobDecode::Unknown(_) => Ok(()),
+    }
+}
+
+fn add_element(extract: &mut Extract, element: Element) -> Result<(), String> {
+    match element {
+        Element::Node(node) => extract.add_node(node.id(), node.lon(), node.lat()),
+        Element::DenseNode(node) => extract.add_node(node.id(), node.lon(), node.lat()),
+        Element::Way(way) => {
+            let mut tags = Tags::default();
+            way.tags().for_each(|(key, value)| tags.add(key, value));
+            extract.add_way(tags, way.refs());
+            // osmium marks a position that it could not find with an impossible latitude.
+            way.refs()
+                .zip(way.node_locations())
+                .filter(|(_, place)| place.lat().abs() <= 90.0)
+                .try_for_each(|(id, place)| extract.add_node(id, place.lon(), place.lat()))
+        }
+        Element::Relation(_) => Ok(()),
+    }
+}
+
+fn unreadable(cause: osmpbf::Error) -> String {
+    format!("damaged, cut short, or packed with something other than zlib ({cause})")
+}

@@ -1,0 +1,93 @@
+use std::path::Path;
+use std::str::FromStr;
+
+use field_routing_mobility::{Movement, Track, Waypoint};
+use field_routing_text_input::{InputError, quoted};
+
+use crate::error::Error;
+use crate::file::Format;
+use crate::projection::Projection;
+
+/// What a trace's x and y are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Coordinates {
+    Metres,
+    /// Longitude and latitude.
+    Degrees,
+}
+
+impl Coordinates {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Metres => "metres",
+            Self::Degrees => "degrees",
+        }
+    }
+}
+
+impl FromStr for Coordinates {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text {
+            "metres" | "meters" => Ok(Self::Metres),
+            "degrees" => Ok(Self::Degrees),
+            _ => Err(format!(
+                "coordinates must be metres or degrees, not {}",
+                quoted(text)
+            )),
+        }
+    }
+}
+
+/// A recorded movement, in its file's own coordinates and on its file's own clock.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Trace {
+    pub format: Format,
+    /// `None` when nothing in the file tells.
+    pub coordinates: Option<Coordinates>,
+    pub movement: Movement,
+}
+
+impl Trace {
+    pub(crate) fn in_metres(
+        path: &Path,
+        format: Format,
+        nodes: Vec<(String, Track)>,
+    ) -> Result<Self, InputError> {
+        if nodes.is_empty() {
+            return Err(InputError::new(path, "the trace has no node"));
+        }
+        Ok(Self {
+            format,
+            coordinates: Some(Coordinates::Metres),
+            movement: Movement::named(nodes).map_err(|cause| InputError::new(path, cause))?,
+        })
+    }
+
+    /// The movement in metres. Degrees are projected so that the least x and y are 0.
+    pub fn into_metres(self) -> Result<Movement, Error> {
+        match self.coordinates {
+            Some(Coordinates::Metres) => Ok(self.movement),
+            Some(Coordinates::Degrees) => project(&self.movement),
+            None => Err(Error::Setting(
+                "nothing tells whether x and y are metres or degrees: set coordinates".to_owned(),
+            )),
+        }
+    }
+}
+
+fn project(movement: &Movement) -> Result<Movement, Error> {
+    let positions = movement.waypoints().map(|waypoint| waypoint.position);
+    let projection = Projection::around(positions).map_err(Error::Setting)?;
+    let mut nodes = Vec::with_capacity(movement.node_count());
+    for (node, track) in movement.tracks().iter().enumerate() {
+        let waypoints = track
+            .waypoints()
+            .iter()
+            .map(|point| Waypoint::new(point.time, projection.metres(point.position)));
+        let track = Track::new(waypoints.collect(), track.absences().to_vec())?;
+        nodes.push((movement.name(node).to_owned(), track));
+    }
+    Ok(Movement::named(nodes)?)
+}

@@ -1,0 +1,53 @@
+mod any_format;
+mod bonnmotion;
+mod description;
+mod fcd;
+mod ns2;
+mod osm;
+
+use std::io::Write;
+
+use field_routing_mobility::{Movement, Point};
+use field_routing_text_input::InputError;
+use field_routing_traces::{Contents, Trace, read_file};
+use tempfile::NamedTempFile;
+
+fn file(bytes: impl AsRef<[u8]>) -> NamedTempFile {
+    let mut file = NamedTempFile::new().unwrap();
+    file.write_all(bytes.as_ref()).unwrap();
+    file
+}
+
+fn read(bytes: impl AsRef<[u8]>) -> Result<Contents, InputError> {
+    read_file(file(bytes).path(), false)
+}
+
+#[track_caller]
+fn trace(bytes: impl AsRef<[u8]>) -> Trace {
+    match read(bytes).unwrap() {
+        Contents::Trace(trace) => trace,
+        Contents::Map(_) => panic!("read as a map"),
+    }
+}
+
+#[track_caller]
+fn assert_refused(bytes: impl AsRef<[u8]>, line: impl Into<Option<usize>>, cause: &str) {
+    let error = read(bytes).unwrap_err();
+    assert!(error.cause.contains(cause), "{error}");
+    assert_eq!(error.line, line.into(), "{error}");
+}
+
+/// Asserts where a node is at several times, each given as (time, x, y).
+#[track_caller]
+fn assert_path(movement: &Movement, node: usize, expected: &[(f64, f64, f64)]) {
+    for &(time, x, y) in expected {
+        let found = movement.position_at(node, time);
+        let close = found.is_some_and(|found| found.distance(Point::new(x, y)) < 1e-9);
+        assert!(close, "at {time}: {found:?} instead of ({x}, {y})");
+    }
+}
+
+fn names(movement: &Movement) -> Vec<&str> {
+    let nodes = 0..movement.node_count();
+    nodes.map(|node| movement.name(node)).collect()
+}
