@@ -1,6 +1,7 @@
 //! What stands in for the radio and the MAC.
 
 use field_routing_core::{Link, Time};
+use field_routing_scenario::Plan;
 
 /// From sending a frame to its arrival, or to the news that it failed. An idle 802.11b link at
 /// 11 Mb/s takes about this long for 1 kB with RTS/CTS.
@@ -30,6 +31,15 @@ impl Radio {
             loss: 0.0,
             attempts: 7,
             seed: 0,
+        }
+    }
+
+    /// The radio that a plan's settings describe.
+    pub fn of(plan: &Plan) -> Self {
+        Self {
+            broken_links: plan.settings().broken_links,
+            seed: plan.seed(),
+            ..Self::ideal(plan.settings().range)
         }
     }
 

@@ -54,6 +54,14 @@ impl Search {
         }
     }
 
+    pub fn reached(&self) -> &[u32] {
+        &self.reached
+    }
+
+    pub fn fewest_hops(&self, goals: &[u32]) -> Option<u32> {
+        goals.iter().filter_map(|&goal| self.hops(goal)).min()
+    }
+
     pub fn hops(&self, node: u32) -> Option<u32> {
         self.seen.contains(node).then(|| self.seen.0[node as usize])
     }

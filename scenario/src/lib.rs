@@ -23,7 +23,7 @@ pub use error::Error;
 pub use limits::{MAX_DURATION_S, MAX_FLOWS, MAX_NODES, MAX_PACKETS};
 pub use outcome::Outcome;
 pub use plan::{Flow, Packet, Plan};
-pub use presets::{PRESETS, Preset};
+pub use presets::{PRESETS, Preset, RANDOM_WAYPOINT};
 pub use protocol::{Family, PROTOCOLS, Protocol};
 pub use reach::{Nearest, Reach};
 pub use recording::{Frame, RecordedPacket, Recording, Visit};

@@ -78,6 +78,7 @@ impl Settings {
     fn validate_traffic(&self) -> Result<(), Error> {
         within("flows", self.flows, 0.0, MAX_FLOWS.into())?;
         within("rate", self.rate, 1e-6, 1e6)?;
+        within("hopLimit", self.hop_limit, 0.0, u16::MAX.into())?;
         within("size", self.size, 1.0, 60_000.0)?;
         within("quorum", self.quorum, 1.0, MAX_NODES.into())?;
         require(self.exponent > 0.0, "exponent", || {
@@ -98,6 +99,7 @@ impl Settings {
             ..
         } = *self;
         within("range", range, 1.0, 1e5)?;
+        within("brokenLinks", self.broken_links, 0.0, 1.0)?;
         require(
             [1.0, 2.0, 5.5, 11.0].contains(&data_rate),
             "dataRate",

@@ -6,7 +6,7 @@ use field_routing_mobility::{Area, Movement, Pace, native, random_waypoint};
 use crate::draws::TrafficDraws;
 use crate::error::Error;
 use crate::settings::Settings;
-use crate::{Nanos, to_nanos, to_seconds};
+use crate::{Nanos, RANDOM_WAYPOINT, to_nanos, to_seconds};
 
 /// A source that sends at a constant rate to any member of a group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +54,12 @@ impl Plan {
         if !settings.movement.is_empty() {
             let movement = native::load(Path::new(&settings.movement)).map_err(movement_error)?;
             return Self::with_movement(&settings, seed, movement);
+        }
+        if settings.mobility != RANDOM_WAYPOINT {
+            let mobility = &settings.mobility;
+            let advice = "run it with fieldsim simulate --engine ns3";
+            let message = format!("mobility {mobility:?} is not built in: {advice}");
+            return Err(Error::new("mobility", message));
         }
         if settings.max_speed == 0.0 {
             settings.min_speed = 0.0;
@@ -169,6 +175,17 @@ impl Plan {
     /// When the run ends.
     pub fn end(&self) -> Nanos {
         to_nanos(self.settings.duration)
+    }
+
+    /// The most hops that a packet makes: the setting, or else eight times the hops across the
+    /// area and at least IP's usual 64.
+    pub fn hop_limit(&self) -> u32 {
+        let settings = &self.settings;
+        if settings.hop_limit > 0 {
+            return settings.hop_limit;
+        }
+        let across = settings.width.hypot(settings.height) / settings.range;
+        ((8.0 * across).ceil() as u32).clamp(64, u16::MAX.into())
     }
 
     /// Every packet's id is below this.

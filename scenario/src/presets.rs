@@ -2,6 +2,9 @@ use crate::protocol::{FDMR, FIELD};
 use crate::settings::Settings;
 use crate::value::{Advertise, Attributes, Channel, Propagation};
 
+/// The one mobility model that a [`Plan`](crate::Plan) draws by itself.
+pub const RANDOM_WAYPOINT: &str = "random-waypoint";
+
 /// A named scenario.
 #[derive(Clone, Copy, Debug)]
 pub struct Preset {
@@ -51,6 +54,19 @@ pub const PRESETS: &[Preset] = &[
         duration: 47.0,
         ..small()
     }),
+    // The FDMR paper's full experiment. It gives no period, so this is DSDV's default.
+    Preset::new("city", || Settings {
+        nodes: 10_000,
+        width: 10_000.0,
+        height: 10_000.0,
+        mobility: "city-grid".to_owned(),
+        flows: 500,
+        period: 15.0,
+        advertise: Advertise::Flows,
+        warmup: 300.0,
+        duration: 10_000.0,
+        ..cars()
+    }),
 ];
 
 fn cars() -> Settings {
@@ -63,6 +79,11 @@ fn cars() -> Settings {
         min_speed: 10.0,
         max_speed: 20.0,
         pause: 0.0,
+        mobility: RANDOM_WAYPOINT.to_owned(),
+        block: 200.0,
+        footpaths: false,
+        coordinates: "detect".to_owned(),
+        start: 0.0,
         movement: String::new(),
         flows: 10,
         members: 0,
@@ -73,10 +94,12 @@ fn cars() -> Settings {
         exponent: 1.0,
         advertise: Advertise::All,
         attributes: Attributes::default(),
+        hop_limit: 0,
         warmup: 60.0,
         duration: 160.0,
         drain: 5.0,
         range: 250.0,
+        broken_links: 0.0,
         data_rate: 11.0,
         propagation: Propagation::TwoRay,
         fading: 0.0,

@@ -15,9 +15,10 @@ pub struct Setting {
 }
 
 impl Setting {
-    /// Whether its text names a file, whose contents then decide the run too.
+    /// Whether its text names a file, whose contents then decide the run too. `mobility` may name a
+    /// model instead.
     pub fn is_path(&self) -> bool {
-        self.name == "movement"
+        matches!(self.name, "movement" | "mobility")
     }
 }
 
@@ -64,6 +65,11 @@ settings! {
     "minSpeed" min_speed: f64 = "Lowest speed, in m/s";
     "maxSpeed" max_speed: f64 = "Highest speed, in m/s; with 0 no node moves";
     "pause" pause: f64 = "Pause at each waypoint, in s";
+    "mobility" mobility: String = "fieldsim only: random-waypoint, static, city-grid, or a map or trace file";
+    "block" block: f64 = "Side of a block of city-grid, in m";
+    "footpaths" footpaths: bool = "Use a map's ways for walking and cycling too";
+    "coordinates" coordinates: String = "What a SUMO trace's x and y are: detect, metres or degrees";
+    "start" start: f64 = "Time in a trace at which the run begins, in s";
     "movement" movement: String = "Movement file from fieldsim, in place of random waypoint";
     "flows" flows: u32 = "Number of constant-rate flows";
     "members" members: u32 = "Members of the anycast group; with 0 the flows are unicast";
@@ -74,10 +80,12 @@ settings! {
     "exponent" exponent: f64 = "Exponent of the anycast field";
     "advertise" advertise: Advertise = "Unicast destinations that our protocols advertise: all or flows";
     "attributes" attributes: Attributes = "Attributes of our protocols, as Name=value,Name=value";
+    "hopLimit" hop_limit: u32 = "Most hops that a packet makes; 0 suits the area. ns-3 stops at 255";
     "warmup" warmup: f64 = "Time at which sending and counting start, in s";
     "duration" duration: f64 = "Time at which the run ends, warm-up included, in s";
     "drain" drain: f64 = "How long before the end the senders stop, in s";
     "range" range: f64 = "Radio range, in m";
+    "brokenLinks" broken_links: f64 = "Graph engine only: share of links that carry updates but no data";
     "dataRate" data_rate: f64 = "802.11b rate in Mb/s: 1, 2, 5.5 or 11";
     "propagation" propagation: Propagation = "Path loss: two-ray or free-space";
     "fading" fading: f64 = "Shape m of Nakagami fading (1 is Rayleigh); with 0 there is none";

@@ -7,6 +7,9 @@ use crate::{Nanos, to_seconds};
 /// The drop reason of a packet that was offered and never heard of again.
 pub const UNTRACED: &str = "untraced";
 
+/// In place of the fewest hops, for a packet that had a path of unknown length.
+const UNMEASURED: u16 = u16::MAX;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Fate {
     NotOffered,
@@ -63,7 +66,14 @@ impl Tally {
     pub fn offer(&mut self, packet: u32, fewest_hops: Option<u32>) {
         self.fates[packet as usize] = Fate::Dropped(0);
         self.fewest_hops[packet as usize] =
-            fewest_hops.map_or(0, |hops| hops.clamp(1, u16::MAX.into()) as u16);
+            fewest_hops.map_or(0, |hops| hops.clamp(1, u32::from(UNMEASURED - 1)) as u16);
+    }
+
+    /// As [`Self::offer`], for a packet that has a path of unknown length. It is left out of the
+    /// path stretch.
+    pub fn offer_connected(&mut self, packet: u32) {
+        self.offer(packet, None);
+        self.fewest_hops[packet as usize] = UNMEASURED;
     }
 
     /// The application on `member` receives a packet, `delay` after it was offered.
@@ -76,7 +86,10 @@ impl Tally {
         }
         self.delays.push(delay);
         *self.delivered_per_member.entry(member).or_default() += 1;
-        let fewest = usize::from(self.fewest_hops[packet as usize]);
+        let fewest = match self.fewest_hops[packet as usize] {
+            UNMEASURED => 0,
+            known => usize::from(known),
+        };
         if self.hops_by_fewest.len() <= fewest {
             self.hops_by_fewest.resize(fewest + 1, (0, 0));
         }

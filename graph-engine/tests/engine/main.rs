@@ -1,5 +1,6 @@
 mod link_host;
 mod links;
+mod routing;
 
 use field_routing_graph_engine::stationary;
 use field_routing_mobility::Movement;

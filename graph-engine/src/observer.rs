@@ -1,0 +1,162 @@
+//! Whether each packet had a path when it was sent, and how short. No protocol sees any of this,
+//! except that a unicast protocol is told the nearest member of an anycast group.
+
+use std::ops::Range;
+
+use field_routing_core::Time;
+use field_routing_scenario::{Packet, Plan, Tally};
+
+use crate::links::Links;
+use crate::radio::{Radio, keyed_hash};
+use crate::search::Search;
+
+/// Nodes times packets per second. Past this, a search per packet would outlast the simulation.
+const MOST_EXACT_WORK: f64 = 50_000.0;
+/// Nodes times snapshots.
+const MOST_SNAPSHOT_WORK: u32 = 2_000_000;
+const FEWEST_SNAPSHOTS: u32 = 20;
+/// The fewest hops are found for this many packets at each snapshot, if sent this soon after it.
+const DISTANCE_SAMPLE: (u32, Time) = (8, Time::from_millis(100));
+
+/// What the observer leaves beside the tally.
+pub(crate) enum Observed {
+    /// The nearest member by packet id, where groups have more than one.
+    EveryPacket(Vec<u32>),
+    Snapshots(u32),
+}
+
+/// Offers every packet of `plan` to `tally`.
+pub(crate) fn offer_all(plan: &Plan, tally: &mut Tally, needs_nearest: bool) -> Observed {
+    let settings = plan.settings();
+    let mut observer = Observer {
+        plan,
+        links: Links::new(plan.movement(), Radio::of(plan)),
+        search: Search::new(settings.nodes as usize),
+    };
+    let work = f64::from(settings.nodes) * f64::from(settings.flows) * settings.rate;
+    if work <= MOST_EXACT_WORK || (needs_nearest && settings.members > 1) {
+        return Observed::EveryPacket(observer.search_for_each(tally));
+    }
+    let packets = plan.packet_id_bound();
+    let most = (MOST_SNAPSHOT_WORK / settings.nodes).max(FEWEST_SNAPSHOTS);
+    let per_second = (f64::from(settings.flows) * settings.rate).ceil() as u32;
+    let batch = packets.div_ceil(most).max(per_second);
+    for first in (0..packets).step_by(batch as usize) {
+        observer.judge_by_snapshot(first..packets.min(first.saturating_add(batch)), tally);
+    }
+    Observed::Snapshots(packets.div_ceil(batch))
+}
+
+struct Observer<'a> {
+    plan: &'a Plan,
+    links: Links<'a>,
+    search: Search,
+}
+
+impl Observer<'_> {
+    fn search_for_each(&mut self, tally: &mut Tally) -> Vec<u32> {
+        let plan = self.plan;
+        let has_choice = plan.settings().members > 1;
+        let mut nearest = vec![0; usize::from(has_choice) * plan.packet_id_bound() as usize];
+        for packet in plan.packets() {
+            let (members, now) = (members_of(plan, &packet), Time(packet.time));
+            self.links
+                .search(&mut self.search, packet.source, members, now);
+            tally.offer(packet.id, self.search.fewest_hops(members));
+            if has_choice {
+                nearest[packet.id as usize] = self.nearest_member(&packet);
+            }
+        }
+        nearest
+    }
+
+    /// Fewest hops, then fewest metres. The search for `packet` has just run.
+    fn nearest_member(&mut self, packet: &Packet) -> u32 {
+        let now = Time(packet.time);
+        let source = self.links.position(packet.source, now);
+        let ranked = members_of(self.plan, packet).iter().map(|&member| {
+            let ends = source.zip(self.links.position(member, now));
+            let metres = ends.map_or(f64::INFINITY, |(from, to)| from.distance(to));
+            let hops = self.search.hops(member).unwrap_or(u32::MAX);
+            (hops, metres.to_bits(), member)
+        });
+        ranked.min().expect("a group has a member").2
+    }
+
+    /// Judges packets by the graph at the time of a random one of them.
+    fn judge_by_snapshot(&mut self, ids: Range<u32>, tally: &mut Tally) {
+        let Self {
+            plan,
+            links,
+            search,
+        } = self;
+        let draw = keyed_hash(plan.seed(), ids.start.into());
+        let chosen = plan.packet(ids.start + (draw % ids.len() as u64) as u32);
+        let graph = Snapshot::new(links, plan.settings().nodes, Time(chosen.time));
+        let components = graph.components(search);
+        let (sample_size, sample_span) = DISTANCE_SAMPLE;
+
+        let packets = plan.packets_from(ids.start);
+        for packet in packets.take_while(|packet| packet.id < ids.end) {
+            let members = members_of(plan, &packet);
+            let own = components[packet.source as usize];
+            let is_sampled = (chosen.id..chosen.id + sample_size).contains(&packet.id)
+                && packet.time - chosen.time <= sample_span.0;
+            if members.iter().all(|&node| components[node as usize] != own) {
+                tally.offer(packet.id, None);
+            } else if is_sampled {
+                graph.search(search, packet.source, members);
+                tally.offer(packet.id, search.fewest_hops(members));
+            } else {
+                tally.offer_connected(packet.id);
+            }
+        }
+    }
+}
+
+fn members_of<'a>(plan: &'a Plan, packet: &Packet) -> &'a [u32] {
+    &plan.groups()[packet.group as usize]
+}
+
+/// The links that carry unicasts at one instant.
+struct Snapshot {
+    /// Where each node's list begins in `neighbours`, and where the last ends.
+    starts: Vec<usize>,
+    neighbours: Vec<u32>,
+}
+
+impl Snapshot {
+    fn new(links: &mut Links, nodes: u32, now: Time) -> Self {
+        let (mut starts, mut neighbours, mut found) = (vec![0], Vec::new(), Vec::new());
+        for node in 0..nodes {
+            links.neighbours(node, now, &mut found);
+            let works = |&&other: &&u32| !links.radio().is_broken(node, other);
+            neighbours.extend(found.iter().filter(works));
+            starts.push(neighbours.len());
+        }
+        Self { starts, neighbours }
+    }
+
+    fn search(&self, search: &mut Search, source: u32, goals: &[u32]) {
+        search.run(source, goals, |node, seen, found| {
+            let list = &self.neighbours[self.starts[node as usize]..self.starts[node as usize + 1]];
+            found.clear();
+            found.extend(list.iter().filter(|&&other| !seen.contains(other)));
+        });
+    }
+
+    /// For each node, the lowest-numbered one that it can reach.
+    fn components(&self, search: &mut Search) -> Vec<u32> {
+        let nodes = self.starts.len() as u32 - 1;
+        let mut components = Vec::from_iter(0..nodes);
+        for node in 0..nodes {
+            if components[node as usize] == node {
+                self.search(search, node, &[]);
+                for &reached in search.reached() {
+                    components[reached as usize] = node;
+                }
+            }
+        }
+        components
+    }
+}

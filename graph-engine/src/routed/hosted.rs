@@ -1,0 +1,114 @@
+//! How each of the core's routing protocols is set up for a plan.
+
+use field_routing_core::config::{ConfigError, Parameters};
+use field_routing_core::fdmr::Fdmr;
+use field_routing_core::field::Field;
+use field_routing_core::{Address, Destination, NodeId, Protocol, Router, Time};
+use field_routing_scenario::{Error, Plan, Settings};
+
+use crate::radio::keyed_hash;
+
+/// What UDP over IP leaves of Wi-Fi's MTU, so that tables split into frames as they do in ns-3.
+const FRAME_LIMIT: u16 = 2296 - 28;
+/// Keeps the routers' seeds apart from the radio's random numbers.
+const ROUTER_SEEDS: u64 = 0x726f_7574_6572;
+
+pub(crate) trait Hosted:
+    Protocol<Config: Send, Message: Send + Sync, View: Send> + Send
+{
+    /// Whether a source must be told which member of a group to send to.
+    const IS_UNICAST: bool;
+
+    /// The settings that are also attributes: each setting's name, and the attribute's.
+    const SETTINGS: &[(&str, &str)];
+
+    /// Gives every node its part in the plan.
+    fn assign_roles(routers: &mut [Router<Self>], plan: &Plan);
+
+    fn destination(group: u32, member: u32) -> Destination;
+
+    /// The potential or temperature for a destination.
+    fn field(router: &Router<Self>, destination: Destination) -> f64;
+
+    fn config(settings: &Settings) -> Result<Self::Config, Error> {
+        let blame = |setting| move |error| Error::new(setting, format!("{setting}: {error}"));
+        let mut config =
+            Router::<Self>::variant(settings.protocol.name).map_err(blame("protocol"))?;
+        for &(setting, attribute) in Self::SETTINGS {
+            let text = settings.get(setting).expect("a known setting");
+            config.set(attribute, &text).map_err(blame(setting))?;
+        }
+        let mut attributes = settings.attributes.0.iter();
+        attributes
+            .try_for_each(|(name, text)| config.set(name, text))
+            .map_err(|error: ConfigError| blame("attributes")(error))?;
+        Ok(config)
+    }
+
+    fn routers(plan: &Plan) -> Result<Vec<Router<Self>>, Error> {
+        let config = Self::config(plan.settings())?;
+        let routers = (0..plan.settings().nodes).map(|node| {
+            let seed = keyed_hash(plan.seed() ^ ROUTER_SEEDS, node.into());
+            let mut router = Router::new(Time::ZERO, NodeId(node), config.clone(), seed);
+            router.set_frame_limit(FRAME_LIMIT);
+            router
+        });
+        let mut routers = Vec::from_iter(routers);
+        Self::assign_roles(&mut routers, plan);
+        Ok(routers)
+    }
+}
+
+impl Hosted for Fdmr {
+    const IS_UNICAST: bool = true;
+    const SETTINGS: &[(&str, &str)] = &[("period", "UpdateInterval")];
+
+    fn assign_roles(routers: &mut [Router<Self>], plan: &Plan) {
+        let advertised = plan.advertised();
+        for (router, node) in routers.iter_mut().zip(0..) {
+            if advertised.binary_search(&node).is_err() {
+                let silenced = router.set_parameter("Advertise", "false");
+                silenced.expect("FDMR has this attribute");
+            }
+            router.set_addresses(Time::ZERO, &[Address(node)]);
+        }
+        for flow in plan.flows() {
+            if let [destination] = plan.groups()[flow.group as usize][..] {
+                routers[flow.source as usize].declare_source(Address(destination));
+            }
+        }
+    }
+
+    fn destination(_group: u32, member: u32) -> Destination {
+        Address(member).into()
+    }
+
+    fn field(router: &Router<Self>, destination: Destination) -> f64 {
+        let address = destination.as_address();
+        address.map_or(0.0, |address| router.temperature(address))
+    }
+}
+
+impl Hosted for Field {
+    const IS_UNICAST: bool = false;
+    const SETTINGS: &[(&str, &str)] = &[("period", "UpdateInterval"), ("exponent", "Exponent")];
+
+    fn assign_roles(routers: &mut [Router<Self>], plan: &Plan) {
+        for (members, group) in plan.groups().iter().zip(0..) {
+            for &member in members {
+                let group = Self::destination(group, member);
+                let joined = routers[member as usize].join(Time::ZERO, group, 1.0);
+                joined.expect("1 is a valid capacity");
+            }
+        }
+    }
+
+    /// An IPv4 group address, so that advertisements are as long as in ns-3.
+    fn destination(group: u32, _member: u32) -> Destination {
+        Address(u32::from_be_bytes([10, 200, 0, 1]) + group).into()
+    }
+
+    fn field(router: &Router<Self>, destination: Destination) -> f64 {
+        router.potential(destination)
+    }
+}

@@ -1,0 +1,171 @@
+//! Carries out a plan with one of the core's routers on every node.
+//!
+//! Nothing that a node does reaches another in less than [`HOP_TIME`]. Within a window of that
+//! length the nodes are therefore independent, and shards of them run side by side.
+
+mod hosted;
+mod shard;
+
+use std::iter::Peekable;
+use std::sync::MutexGuard;
+
+use field_routing_core::{Packet, Time};
+use field_routing_scenario::{self as scenario, Error, Plan, Recording, Tally};
+
+pub(crate) use hosted::Hosted;
+
+use self::shard::{APPLICATION, Event, News, Report, Shard, What};
+use crate::lockstep;
+use crate::observer::{self, Observed};
+use crate::radio::HOP_TIME;
+use crate::run::{Options, Run};
+
+/// With fewer, a window holds too little work to share.
+const NODES_PER_THREAD: u32 = 1000;
+
+pub(crate) fn run<P: Hosted>(plan: &Plan, options: Options) -> Result<Run, Error> {
+    let nodes = plan.settings().nodes;
+    let threads = options.threads.min((nodes / NODES_PER_THREAD) as usize);
+    let shard_size = nodes.div_ceil(threads.max(1) as u32);
+    let mut routers = P::routers(plan)?.into_iter();
+    let shards = (0..nodes.div_ceil(shard_size)).map(|_| {
+        let own = routers.by_ref().take(shard_size as usize).collect();
+        let mut shard = Shard::new(plan, own, shard_size);
+        shard.reports_visits = options.record;
+        shard
+    });
+    let shards = shards.collect();
+    drop(routers);
+
+    let mut tally = Tally::new(plan);
+    let recording = options.record.then(|| Recording::new(plan));
+    let mut conductor = Conductor {
+        plan,
+        shard_size,
+        observed: observer::offer_all(plan, &mut tally, P::IS_UNICAST),
+        unsent: plan.packets().peekable(),
+        under_way: 0,
+        tally,
+        frame_times: Vec::from_iter(recording.iter().flat_map(Recording::frame_times)),
+        recording,
+    };
+    let shards = lockstep::run(shards, |shards| conductor.prepare(shards), Shard::advance);
+    Ok(conductor.finish(&shards))
+}
+
+/// All that happens between two windows.
+struct Conductor<'a, Packets: Iterator> {
+    plan: &'a Plan,
+    shard_size: u32,
+    observed: Observed,
+    unsent: Peekable<Packets>,
+    under_way: usize,
+    tally: Tally,
+    recording: Option<Recording>,
+    /// Those of the recording's frames that still lack their field.
+    frame_times: Vec<u64>,
+}
+
+impl<Packets: Iterator<Item = scenario::Packet>> Conductor<'_, Packets> {
+    /// Sets up the next window, and returns whether there is one.
+    fn prepare<P: Hosted>(&mut self, shards: &mut [MutexGuard<Shard<P>>]) -> bool {
+        let next_send = self.unsent.peek().map(|packet| Time(packet.time));
+        let mut start = next_send.unwrap_or(Time::NEVER);
+        for shard in shards.iter_mut() {
+            start = start.min(shard.next_time());
+            for report in shard.reports.drain(..) {
+                self.note(&report);
+            }
+        }
+        self.record_fields(start, shards);
+        let run_end = Time(self.plan.end());
+        let window_end = (start + HOP_TIME).min(run_end);
+
+        for sender in 0..shards.len() {
+            for receiver in 0..shards.len() {
+                let mut mail = std::mem::take(&mut shards[sender].outboxes[receiver]);
+                std::mem::swap(&mut mail, &mut shards[receiver].inboxes[sender]);
+                shards[sender].outboxes[receiver] = mail;
+            }
+            shards[sender].window_end = window_end;
+        }
+        while let Some(packet) = self.unsent.next_if(|packet| packet.time < window_end.0) {
+            let shard = (packet.source / self.shard_size) as usize;
+            shards[shard].inboxes[shard].push(self.send(&packet));
+        }
+        start < run_end
+    }
+
+    fn send<P: Hosted>(&mut self, packet: &scenario::Packet) -> Event<P> {
+        self.tally.hold(packet.id);
+        self.under_way += 1;
+        let member = match &self.observed {
+            Observed::EveryPacket(nearest) if !nearest.is_empty() => nearest[packet.id as usize],
+            _ => self.plan.groups()[packet.group as usize][0],
+        };
+        let (id, destination) = (packet.id.into(), P::destination(packet.group, member));
+        Event {
+            time: Time(packet.time),
+            from: APPLICATION,
+            to: packet.source,
+            what: What::Send(Box::new(Packet::new(id, destination, id))),
+        }
+    }
+
+    fn note(&mut self, report: &Report) {
+        let &Report {
+            packet, node, time, ..
+        } = report;
+        match report.news {
+            News::Visit => {
+                if let Some(recording) = &mut self.recording {
+                    recording.visit(packet, node, time.0);
+                }
+                return;
+            }
+            News::Delivered { hops } => {
+                let delay = time.0 - self.plan.packet(packet).time;
+                self.tally.deliver(packet, node, hops, delay);
+            }
+            News::Dropped(reason) => self.tally.drop_packet(packet, reason.name()),
+        }
+        self.under_way -= 1;
+    }
+
+    /// Nothing has changed since the last window, and nothing will before `next`.
+    fn record_fields<P: Hosted>(&mut self, next: Time, shards: &[MutexGuard<Shard<P>>]) {
+        let (Some(recording), Some(members)) = (&mut self.recording, self.plan.groups().first())
+        else {
+            return;
+        };
+        let destination = P::destination(0, members[0]);
+        while self.frame_times.first().is_some_and(|&time| time <= next.0) {
+            let field = shards.iter().flat_map(|shard| shard.field(destination));
+            let frame = recording.frames.len() - self.frame_times.len();
+            recording.set_field(frame, &Vec::from_iter(field));
+            self.frame_times.remove(0);
+        }
+    }
+
+    fn finish<P: Hosted>(mut self, shards: &[Shard<P>]) -> Run {
+        let found: usize = shards.iter().map(Shard::packets_under_way).sum();
+        assert_eq!(found, self.under_way, "every packet is accounted for");
+        for Shard { sent, .. } in shards {
+            self.tally
+                .count_control(self.plan.warmup(), sent.control_frames, sent.control_bytes);
+            self.tally.count_data(sent.data_frames, sent.header_bytes);
+        }
+        let mut outcome = self.tally.outcome(self.plan);
+        if let Observed::Snapshots(count) = self.observed {
+            let name = "connectivity_snapshots".to_owned();
+            outcome.extra.insert(name, count.into());
+        }
+        if let Some(recording) = &mut self.recording {
+            recording.finish(&self.tally);
+        }
+        Run {
+            outcome,
+            recording: self.recording,
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! From a plan to its outcome.
+
+use field_routing_core::fdmr::Fdmr;
+use field_routing_core::field::Field;
+use field_routing_scenario::{Error, Family, Outcome, Plan, Recording, Settings};
+
+use crate::routed::{self, Hosted};
+
+/// How to run. Neither option changes the outcome.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Options {
+    /// The most threads to use. A run takes one for each thousand nodes.
+    pub threads: usize,
+    pub record: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            threads: 1,
+            record: false,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Run {
+    pub outcome: Outcome,
+    pub recording: Option<Recording>,
+}
+
+pub fn run(plan: &Plan, options: Options) -> Result<Run, Error> {
+    let settings = plan.settings();
+    check(settings)?;
+    match settings.protocol.family {
+        Family::Fdmr => routed::run::<Fdmr>(plan, options),
+        Family::Anycast => routed::run::<Field>(plan, options),
+        Family::Stock => Err(needs_ns3("protocol", settings.protocol)),
+    }
+}
+
+/// Refuses what this engine cannot model, without running anything.
+pub fn check(settings: &Settings) -> Result<(), Error> {
+    if settings.protocol.family == Family::Stock {
+        return Err(needs_ns3("protocol", settings.protocol));
+    }
+    if settings.fading > 0.0 {
+        return Err(needs_ns3("fading", settings.fading));
+    }
+    check_attributes(settings)
+}
+
+/// Refuses attributes that the protocol does not take, on any engine.
+pub fn check_attributes(settings: &Settings) -> Result<(), Error> {
+    match settings.protocol.family {
+        Family::Fdmr => Fdmr::config(settings).map(drop),
+        Family::Anycast => Field::config(settings).map(drop),
+        Family::Stock => Ok(()),
+    }
+}
+
+fn needs_ns3(setting: &str, value: impl std::fmt::Display) -> Error {
+    let message = format!("{setting} {value} needs the ns3 engine, not the graph engine");
+    Error::new(setting, message)
+}
