@@ -1,6 +1,7 @@
 mod link_host;
 mod links;
 mod quorum;
+mod routing;
 
 use field_routing_graph_engine::stationary;
 use field_routing_mobility::Movement;
