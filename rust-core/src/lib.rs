@@ -5,6 +5,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod bounds;
 pub mod config;
 pub mod fdmr;
 pub mod field;
