@@ -1,0 +1,4 @@
+mod exact_order;
+mod experiments;
+mod graphs;
+mod temperatures;
