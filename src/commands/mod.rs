@@ -1,6 +1,9 @@
 //! The command line: one module per subcommand, each with `Args` and `run`.
 
+mod bounds;
+mod field;
 mod reproduce;
+mod values;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -26,6 +29,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Bounds(bounds::Args),
+    Field(field::Args),
     Reproduce(reproduce::Args),
 }
 
@@ -37,6 +42,8 @@ impl Cli {
                 .build_global()?;
         }
         match self.command {
+            Command::Bounds(args) => bounds::run(args),
+            Command::Field(args) => field::run(args),
             Command::Reproduce(args) => reproduce::run(args),
         }
     }

@@ -1,4 +1,6 @@
 //! `fieldsim` as its users run it. One module for each subcommand.
 
+mod bounds;
+mod field;
 mod support;
 mod usage;

@@ -1,0 +1,197 @@
+//! `fieldsim field`: the field and its routes on a user's own graph.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use clap::builder::BoolishValueParser;
+use field_routing_analysis::input::{EdgeList, read_positions, split_names};
+use field_routing_analysis::{Field, Group, Node, PotentialField, TemperatureField, layout};
+use field_routing_core::fdmr::FdmrConfig;
+use field_routing_core::potential::Arithmetic;
+use field_routing_mobility::Point;
+use field_routing_text_input::quoted;
+
+use super::values;
+use crate::field::{Kind, SettledField, picture};
+use crate::output;
+
+const MAX_DISTANCES: usize = 50_000_000;
+const MAX_NODES_LAID_OUT: usize = 3000;
+const MAX_NODES_DRAWN: usize = 100_000;
+
+/// Compute the potentials or temperatures, local maxima and next hops of your own graph
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Args {
+    /// The graph: two node names a line, with or without a header
+    edges: PathBuf,
+
+    /// The group's members, or a temperature field's destinations
+    #[arg(long, value_name = "A,B,C", required = true)]
+    members: Vec<String>,
+
+    /// The k of the potential, which is the sum of capacity / hops^k
+    #[arg(long, value_name = "K", default_value = "1", value_parser = values::exponent)]
+    exponent: f64,
+
+    /// One for each member, in the same order [default: all 1]
+    #[arg(long, value_name = "Q,Q,Q", value_delimiter = ',', value_parser = values::capacity)]
+    #[arg(allow_hyphen_values = true)]
+    capacities: Vec<f64>,
+
+    /// Compute FDMR's temperatures instead of potentials
+    #[arg(long, conflicts_with_all = ["exponent", "capacities"])]
+    temperature: bool,
+
+    /// Nodes held at temperature 0, as fdmr-paper holds a source
+    #[arg(long, value_name = "S,T", requires = "temperature")]
+    sources: Vec<String>,
+
+    /// The share of temperature lost at each node [default: 0 with sources, else fdmr's]
+    #[arg(long, value_name = "SHARE", requires = "temperature", value_parser = values::leak)]
+    leak: Option<f64>,
+
+    /// Whether the first row of EDGES holds column titles [default: judged from the file]
+    #[arg(long, value_name = "yes|no", hide_possible_values = true)]
+    #[arg(value_parser = BoolishValueParser::new())]
+    header: Option<bool>,
+
+    /// Where to draw the nodes: node,x,y a line [default: laid out by hop counts]
+    #[arg(long, value_name = "FILE")]
+    positions: Option<PathBuf>,
+
+    /// Draw the field and its routes into this file
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
+
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let edges = EdgeList::read(&args.edges, args.header)?;
+    let positions = (args.positions.as_deref())
+        .map(|path| read_positions(path, &edges))
+        .transpose()?;
+    let members = args.members(&edges)?;
+    let group = Group::new(&edges.graph, &members);
+
+    let finish = |kind, field: &dyn Field, value: &dyn Fn(Node) -> f64| {
+        let settled = SettledField::new(&edges, &members, &group, kind, field, value);
+        if let Some(path) = &args.svg {
+            args.refuse_to_replace_input(path)?;
+            let positions = positions_to_draw(&edges, positions)?;
+            output::write_file(path, &picture(&settled, field, &positions)?)?;
+        }
+        for note in &edges.notes {
+            super::report(&format!("note: {note}"));
+        }
+        if args.json {
+            output::print_json(&settled.to_json())
+        } else {
+            output::print(&settled.to_text())
+        }
+    };
+    if args.temperature {
+        let (field, kind) = args.temperature_field(&edges, &members)?;
+        finish(kind, &field, &|node| field.temperature(node))
+    } else {
+        let exponent = args.exponent;
+        let field = PotentialField::new(&group, exponent, Arithmetic::Exact);
+        finish(Kind::Potential { exponent }, &field, &|node| {
+            field.potential(node)
+        })
+    }
+}
+
+impl Args {
+    /// Each member with its capacity.
+    fn members(&self, edges: &EdgeList) -> Result<Vec<(Node, f64)>> {
+        let members = named_nodes(edges, &self.members, "member")?;
+        ensure!(!members.is_empty(), "--members names no node");
+        ensure!(
+            members.len() * edges.names.len() <= MAX_DISTANCES,
+            "{} members times {} nodes is above the limit of {MAX_DISTANCES}",
+            members.len(),
+            edges.names.len()
+        );
+        ensure!(
+            self.capacities.is_empty() || self.capacities.len() == members.len(),
+            "--capacities needs one value for each member: {}, not {}",
+            members.len(),
+            self.capacities.len()
+        );
+        let capacities = self
+            .capacities
+            .iter()
+            .copied()
+            .chain(std::iter::repeat(1.0));
+        Ok(members.into_iter().zip(capacities).collect())
+    }
+
+    fn temperature_field(
+        &self,
+        edges: &EdgeList,
+        members: &[(Node, f64)],
+    ) -> Result<(TemperatureField, Kind)> {
+        let destinations: Vec<Node> = members.iter().map(|&(node, _)| node).collect();
+        let sources = named_nodes(edges, &self.sources, "source")?;
+        if let Some(&both) = sources.iter().find(|node| destinations.contains(node)) {
+            bail!(
+                "{} is both a member and a source",
+                quoted(&edges.names[both])
+            );
+        }
+        let leak = match self.leak {
+            Some(leak) => leak,
+            None if sources.is_empty() => FdmrConfig::default().leak,
+            None => 0.0,
+        };
+        ensure!(
+            leak > 0.0 || !sources.is_empty(),
+            "with --leak 0 and no --sources every temperature is 1: give one of them"
+        );
+        let field = TemperatureField::new(&edges.graph, &destinations, &sources, leak)
+            .context("the temperatures do not settle on this graph: raise --leak")?;
+        Ok((field, Kind::Temperature { leak, sources }))
+    }
+
+    fn refuse_to_replace_input(&self, picture: &Path) -> Result<()> {
+        let Ok(existing) = picture.canonicalize() else {
+            return Ok(());
+        };
+        let mut inputs = std::iter::once(&self.edges).chain(&self.positions);
+        ensure!(
+            !inputs.any(|input| input.canonicalize().is_ok_and(|input| input == existing)),
+            "--svg would overwrite the input file {}",
+            picture.display()
+        );
+        Ok(())
+    }
+}
+
+fn named_nodes(edges: &EdgeList, lists: &[String], role: &str) -> Result<Vec<Node>> {
+    let mut seen = HashSet::new();
+    let mut nodes = Vec::new();
+    for name in lists.iter().flat_map(|list| split_names(list)) {
+        let node = edges.require(&name, role)?;
+        ensure!(seen.insert(node), "{role} {} is named twice", quoted(&name));
+        nodes.push(node);
+    }
+    Ok(nodes)
+}
+
+fn positions_to_draw(edges: &EdgeList, given: Option<Vec<Point>>) -> Result<Vec<Point>> {
+    let nodes = edges.names.len();
+    ensure!(
+        nodes <= MAX_NODES_DRAWN,
+        "--svg draws at most {MAX_NODES_DRAWN} nodes, not {nodes}"
+    );
+    ensure!(
+        given.is_some() || nodes <= MAX_NODES_LAID_OUT,
+        "--svg needs --positions for more than {MAX_NODES_LAID_OUT} nodes, and there are {nodes}"
+    );
+    Ok(given.unwrap_or_else(|| layout(&edges.graph)))
+}

@@ -1,0 +1,170 @@
+//! `fieldsim field`.
+
+use serde_json::{Value, json};
+
+use crate::support::Sandbox;
+
+const CHAIN: &str = "A,b\nb,c\nc,Zoë\nZoë,E\n";
+/// The thesis's Fig. 3.7, with a pair of nodes out of reach.
+const STAR: &str = "hub,a\nhub,b\nhub,c\nhub,d\nhub,e\na,A\nb,B\nc,C\nd,D\ne,E\nx,y\n";
+
+fn with_edges(edges: impl AsRef<[u8]>) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("edges.csv", edges);
+    sandbox
+}
+
+fn field(edges: impl AsRef<[u8]>, arguments: &str) -> Value {
+    let output = with_edges(edges).stdout(&format!("field edges.csv {arguments} --json"));
+    serde_json::from_str(&output).unwrap()
+}
+
+#[test]
+fn the_stars_centre_is_a_local_maximum_until_the_exponent_is_large_enough() {
+    let flat = field(STAR, "--members A,B,C,D,E --exponent 1");
+    assert_eq!(flat["potentials"]["hub"], 2.5);
+    assert_eq!(flat["potentials"]["A"], Value::Null);
+    assert_eq!(flat["local_maxima"], json!(["hub"]));
+    assert_eq!(flat["unreachable"], json!(["x", "y"]));
+    assert_eq!(flat["next_hop"]["hub"], Value::Null);
+
+    let steep = field(STAR, "--members A,B,C,D,E --exponent 1.5");
+    assert_eq!(steep["local_maxima"], json!([]));
+    assert_eq!(steep["next_hop"]["hub"], "a");
+}
+
+#[test]
+fn capacity_draws_the_middle_of_a_chain_at_any_exponent() {
+    for exponent in ["1e-5", "1", "5000"] {
+        let arguments = format!("--members A,E --capacities 1,2 --exponent {exponent}");
+        assert_eq!(
+            field(CHAIN, &arguments)["next_hop"],
+            json!({"A": null, "b": "A", "c": "Zoë", "Zoë": "E", "E": null})
+        );
+    }
+}
+
+#[test]
+fn temperatures_fall_evenly_towards_a_source() {
+    let json = field(CHAIN, "--members E --temperature --sources A");
+    assert!((json["temperatures"]["Zoë"].as_f64().unwrap() - 0.75).abs() < 1e-12);
+    assert_eq!(json["next_hop"]["A"], "b");
+}
+
+#[test]
+fn a_spreadsheets_edge_list_reads_like_a_clean_one() {
+    let utf16 = |text: String| text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let variants: [Vec<u8>; 11] = [
+        format!("\u{feff}source,target\n{CHAIN}")
+            .replace('\n', "\r\n")
+            .into(),
+        utf16(format!("\u{feff}From,To\n{CHAIN}").replace(',', "\t")),
+        format!("sep=;\nNode 1,Node 2\n,\n{CHAIN},\n\n")
+            .replace(',', ";")
+            .into(),
+        format!("Our testbed,\n\nnode_a,node_b\n{CHAIN}").into(),
+        format!("# a \"comment, here\n{}", CHAIN.replace(',', "  \t")).into(),
+        CHAIN.replace(',', " ").into(),
+        CHAIN.replace('\n', ",,\r").into(),
+        CHAIN
+            .lines()
+            .flat_map(|line| [",", line, "\n"])
+            .collect::<String>()
+            .into(),
+        "\"A\",\"b\"\n b , \"c\"\nc,Zoë\nZoë,E".into(),
+        "id,Source,Target,Weight\n0,A,b,1\n1,b,c,1\n2,c,Zoë,\n3,Zoë,E,1\n".into(),
+        format!("{CHAIN}b,A\nc,c\n").into(),
+    ];
+    let clean = field(CHAIN, "--members A,E");
+    for variant in variants {
+        let text = String::from_utf8_lossy(&variant);
+        assert_eq!(field(&variant, "--members A,E"), clean, "{text}");
+    }
+}
+
+#[test]
+fn a_first_row_is_a_header_only_if_it_cannot_be_a_link() {
+    let nodes = |edges, arguments| {
+        field(edges, arguments)["next_hop"]
+            .as_object()
+            .unwrap()
+            .len()
+    };
+    assert_eq!(nodes("source,target\ntarget,sink\n", "--members sink"), 3);
+    assert_eq!(nodes("a,b\nc,d\n", "--members c"), 4);
+    assert_eq!(nodes("node1,node2\nnode3,node4\n", "--members node3"), 4);
+    assert_eq!(nodes("von,nach\n1,2\n", "--members 1"), 2);
+    assert_eq!(nodes("von,nach\nc,d\n", "--members c --header yes"), 2);
+    assert_eq!(nodes("from,to\nc,d\n", "--members c --header no"), 4);
+}
+
+#[test]
+fn a_bad_line_gets_file_line_and_cause() {
+    let cases: [(&[u8], &str); 7] = [
+        (
+            b"A,b\r\n\r\n\r\nc\r\n",
+            "edges.csv:4: expected two names, found only \"c\"",
+        ),
+        (
+            b"# links\nA,b\nb,c,d\n",
+            "edges.csv:3: expected two names, found 3",
+        ),
+        (
+            b"A, b\nb c\nc, d\n",
+            "edges.csv:2: expected two names, found only \"b c\"",
+        ),
+        (b"A,b\n,c\n", "edges.csv:2: expected two names"),
+        (
+            b"A,b\nb,\"c\nc,d\n",
+            "edges.csv:2: a quotation mark is not closed",
+        ),
+        (b"A,b\nb,Zo\xeb\n", "edges.csv:2: byte 0xEB is not UTF-8"),
+        (b"source,target\n", "edges.csv: has no links"),
+    ];
+    for (edges, expected) in cases {
+        let error = with_edges(edges).error("field edges.csv --members A");
+        assert!(error.contains(expected), "{error}");
+    }
+}
+
+#[test]
+fn bad_arguments_are_named_and_the_input_is_kept() {
+    let sandbox = with_edges(CHAIN);
+    sandbox.write("few.csv", "node,x,y\nA,0,0\n");
+    sandbox.write("bad.csv", "A,0,0\nb,1,north\n");
+    for (arguments, expected) in [
+        (
+            "A,Zoe",
+            "edges.csv: unknown member \"Zoe\": no line names it; did you mean \"Zoë\"?",
+        ),
+        ("A,A", "\"A\" is named twice"),
+        ("A,E --capacities 1", "one value for each member"),
+        ("A --capacities 0", "--capacities"),
+        ("A --temperature --sources A", "both a member and a source"),
+        ("A --temperature --leak 0", "every temperature is 1"),
+        ("A --positions few.csv", "few.csv: no position for \"b\""),
+        (
+            "A --positions bad.csv",
+            "bad.csv:2: \"north\" is not a number",
+        ),
+        ("A --svg ./edges.csv", "would overwrite"),
+    ] {
+        let error = sandbox.error(&format!("field edges.csv --members {arguments}"));
+        assert!(error.contains(expected), "{error}");
+    }
+    assert_eq!(sandbox.read("edges.csv"), CHAIN);
+}
+
+#[test]
+fn the_picture_keeps_names_as_text_and_follows_the_positions() {
+    let sandbox = with_edges("<b>&;\"x,y\"\n");
+    let picture = |positions: &str| {
+        sandbox.write("at.csv", positions);
+        sandbox.stdout("field edges.csv --members \"x,y\" --positions at.csv --svg out.svg");
+        sandbox.read("out.svg")
+    };
+    let plain = picture("<b>&,0,0\n\"x,y\",1.5,2\n");
+    assert!(plain.contains("&lt;b&gt;&amp;") && !plain.contains("<b>"));
+    assert_eq!(picture("Name;Y (m);X (m)\nx,y;2;1,5\n<b>&;0;0\n"), plain);
+    assert_ne!(picture("<b>&,0,0\n\"x,y\",2,1.5\n"), plain);
+}
