@@ -1,6 +1,9 @@
 //! The papers' experiments. Each module here defines [`Experiment`]s for [`registry`].
 
+mod anycast_baselines;
+mod density;
 mod outcome;
+mod survey;
 
 use anyhow::Result;
 
@@ -9,7 +12,9 @@ pub use outcome::{Claim, Figure, Outcome, Verdict};
 /// Every experiment, in the order in which `reproduce all` runs them.
 pub fn registry() -> Vec<&'static Experiment> {
     let modules: &[&[Experiment]] = &[
-        // One line for each module: `module::EXPERIMENTS,`
+        // One line for each module.
+        density::EXPERIMENTS,
+        anycast_baselines::EXPERIMENTS,
     ];
     modules.iter().copied().flatten().collect()
 }

@@ -2,5 +2,6 @@
 
 mod bounds;
 mod field;
+mod reproduce;
 mod support;
 mod usage;
