@@ -1,4 +1,7 @@
 //! `fieldsim` as its users run it. One module for each subcommand.
 
+mod bounds;
+mod field;
+mod reproduce;
 mod support;
 mod usage;
