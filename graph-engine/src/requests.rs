@@ -1,34 +1,31 @@
-//! Carries out the plan of a protocol that sits directly on the link layer.
+//! Carries out the plan of a protocol that sits directly on the link layer, on one thread.
 
 use field_routing_core::Time;
 use field_routing_scenario::requests::{self, Ledger, Note, Station};
-use field_routing_scenario::{Error, Nanos, Outcome, Plan, Recording, Tally};
+use field_routing_scenario::{Error, Nanos, Plan, Recording, Tally};
 
-use crate::{LinkHost, Radio};
+use crate::observer::{self, Observed};
+use crate::{LinkHost, Options, Radio, Run};
 
-struct Run<'a> {
+struct Driver<'a> {
     plan: &'a Plan,
     host: LinkHost<'a, Station>,
     tally: Tally,
     ledger: Ledger,
-    recording: Option<&'a mut Recording>,
+    recording: Option<Recording>,
     /// The frames of the recording that still lack their field, last first.
     frames: Vec<(usize, Nanos)>,
 }
 
-/// Runs on one thread, and fills in `recording` if there is one.
-pub fn run_requests(
-    plan: &Plan,
-    radio: Radio,
-    recording: Option<&mut Recording>,
-) -> Result<Outcome, Error> {
+pub(crate) fn run(plan: &Plan, options: Options) -> Result<Run, Error> {
     let stations = (0..plan.settings().nodes).map(|node| requests::station(plan, node));
     let mut stations = stations.collect::<Result<Vec<_>, _>>()?.into_iter();
-    let frame_times = recording.as_ref().map(|recording| recording.frame_times());
+    let recording = options.record.then(|| Recording::new(plan));
+    let frame_times = recording.as_ref().map(Recording::frame_times);
     let frames = frame_times.unwrap_or_default().into_iter().enumerate();
-    let mut run = Run {
+    let mut driver = Driver {
         plan,
-        host: LinkHost::new(plan.movement(), radio, |_| {
+        host: LinkHost::new(plan.movement(), Radio::of(plan), |_| {
             stations.next().expect("a station for each node")
         }),
         tally: Tally::new(plan),
@@ -36,25 +33,28 @@ pub fn run_requests(
         recording,
         frames: frames.rev().collect(),
     };
+    let observed = observer::offer_all(plan, &mut driver.tally, false);
     for packet in plan.packets() {
-        run.advance(packet.time);
-        let hops = run.host.links().hops_from(packet.source, Time(packet.time));
-        let members = plan.groups()[packet.group as usize].iter();
-        let fewest = members.filter_map(|&member| hops[member as usize]).min();
-        run.tally.offer(packet.id, fewest);
-        run.host
-            .call(packet.source, |now, station| station.request(now, &packet));
+        driver.advance(packet.time);
+        let request = |now, station: &mut Station| station.request(now, &packet);
+        driver.host.call(packet.source, request);
     }
-    run.advance(plan.end());
-    if let Some(recording) = run.recording {
-        recording.finish(&run.tally);
+    driver.advance(plan.end());
+
+    let mut outcome = driver.tally.outcome(plan);
+    driver.ledger.complete(&mut outcome);
+    if let Observed::Snapshots(count) = observed {
+        let name = "connectivity_snapshots".to_owned();
+        outcome.extra.insert(name, count.into());
     }
-    let mut outcome = run.tally.outcome(plan);
-    run.ledger.complete(&mut outcome);
-    Ok(outcome)
+    let mut recording = driver.recording;
+    if let Some(recording) = &mut recording {
+        recording.finish(&driver.tally);
+    }
+    Ok(Run { outcome, recording })
 }
 
-impl Run<'_> {
+impl Driver<'_> {
     fn advance(&mut self, until: Nanos) {
         while let Some((frame, time)) = self.frames.pop_if(|&mut (_, time)| time <= until) {
             self.count_until(time);

@@ -1,5 +1,7 @@
 mod link_host;
 mod links;
+mod quorum;
+mod routing;
 mod service;
 
 use field_routing_graph_engine::stationary;

@@ -62,7 +62,7 @@ pub enum Report {
 /// Refuses settings that their protocol cannot run with.
 pub fn check(settings: &Settings) -> Result<(), Error> {
     match settings.protocol.family {
-        Family::Service => service::config(settings).map(drop),
+        Family::Service => service::config(settings, settings.hop_limit).map(drop),
         _ => Ok(()),
     }
 }

@@ -37,7 +37,7 @@ fn pattern(settings: &Settings) -> Option<Pattern> {
     }
 }
 
-pub(super) fn config(settings: &Settings) -> Result<WorkloadConfig, Error> {
+pub(super) fn config(settings: &Settings, hop_limit: u32) -> Result<WorkloadConfig, Error> {
     let sizes = ID_BYTES..=usize::from(MTU) - Frame::MAX_OVERHEAD;
     if !sizes.contains(&(settings.size as usize)) {
         let (least, most) = sizes.into_inner();
@@ -50,6 +50,7 @@ pub(super) fn config(settings: &Settings) -> Result<WorkloadConfig, Error> {
         service: ServiceConfig::variant(variant).map_err(protocol_error)?,
         ..WorkloadConfig::default()
     };
+    config.service.ttl = hop_limit.min(u8::MAX.into());
     configure(&mut config, settings)?;
     Ok(config)
 }
@@ -81,7 +82,7 @@ pub(super) struct ServiceWorkload {
 impl ServiceWorkload {
     pub fn new(plan: &Plan, index: u32) -> Result<Self, Error> {
         let settings = plan.settings();
-        let config = config(settings)?;
+        let config = config(settings, plan.hop_limit())?;
         let seed = plan.seed() ^ SEED_SALT;
         let mut node = ServiceNode::new(Time::ZERO, NodeId(index), config.service, seed);
         node.set_frame_limit(MTU).map_err(protocol_error)?;

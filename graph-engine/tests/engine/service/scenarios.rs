@@ -1,9 +1,8 @@
 //! The service layer as a protocol of an experiment.
 
-use field_routing_graph_engine::run_requests;
+use field_routing_graph_engine::{Options, run};
 use field_routing_scenario::{Outcome, Plan, Recording, Settings, requests};
 
-use super::*;
 use crate::chain;
 
 const PROTOCOLS: [&str; 5] = [
@@ -26,17 +25,18 @@ fn settings(protocol: &str, changes: &[(&str, &str)]) -> Settings {
     Settings::from_pairs(base.iter().chain(changes).copied()).unwrap()
 }
 
-fn run_on_chain(settings: &Settings, range: f64) -> (Outcome, Recording) {
-    let plan = Plan::with_movement(settings, 1, chain(8)).unwrap();
-    let mut recording = Recording::new(&plan);
-    let outcome = run_requests(&plan, Radio::ideal(range), Some(&mut recording)).unwrap();
-    (outcome, recording)
+fn run_on_chain(protocol: &str, range: &str) -> (Outcome, Recording) {
+    let settings = settings(protocol, &[("range", range)]);
+    let plan = Plan::with_movement(&settings, 1, chain(8)).unwrap();
+    let (threads, record) = (1, true);
+    let run = run(&plan, Options { threads, record }).unwrap();
+    (run.outcome, run.recording.unwrap())
 }
 
 #[test]
 fn on_a_chain_every_request_costs_its_distance_each_way() {
     for protocol in PROTOCOLS {
-        let (outcome, recording) = run_on_chain(&settings(protocol, &[]), 250.0);
+        let (outcome, recording) = run_on_chain(protocol, "250");
         let path = &recording.packets[0].path;
         let distance = u64::from(path[0].node.abs_diff(recording.groups[0][0]));
         let ways = if protocol == "any-to-any" { 1 } else { 2 };
@@ -52,7 +52,7 @@ fn on_a_chain_every_request_costs_its_distance_each_way() {
 #[test]
 fn with_no_links_every_request_is_dropped_or_held() {
     for protocol in PROTOCOLS {
-        let (outcome, _) = run_on_chain(&settings(protocol, &[]), 10.0);
+        let (outcome, _) = run_on_chain(protocol, "10");
         let no_route = outcome.drops.get("no_route").copied().unwrap_or(0);
         assert_eq!(no_route + outcome.held, 40, "{protocol}");
         assert_eq!(
