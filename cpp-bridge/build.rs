@@ -1,6 +1,6 @@
 //! Generates and compiles the C++ half of each bridge.
 
-const BRIDGES: &[&str] = &["src/logging.rs"];
+const BRIDGES: &[&str] = &["src/logging.rs", "src/parameters.rs", "src/routing.rs"];
 
 fn main() {
     cxx_build::bridges(BRIDGES)

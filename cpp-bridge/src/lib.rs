@@ -1,3 +1,5 @@
 //! The cxx boundary. Calls run from C++ to Rust only; cxx aborts rather than unwind into C++.
 
 mod logging;
+mod parameters;
+mod routing;

@@ -4,10 +4,11 @@ use std::cmp::Ordering;
 
 use rand::Rng;
 
-use super::{Distances, Field, Ranking};
+use super::{Distances, Field, FieldConfig, Ranking};
+use crate::config::{ConfigError, Parameters};
 use crate::potential::{compare, log_potential};
 use crate::router::{Closeness, Node};
-use crate::wire::Record;
+use crate::wire::{Record, RouteHeader};
 use crate::{DropReason, Packet};
 
 /// A growing exponent stops here. The field is then fixed, so the packet's walk ends.
@@ -16,6 +17,19 @@ const GROWTH_CEILING: f32 = 1000.0;
 const BOUND_DATAGRAMS: usize = 64;
 
 impl Field {
+    /// The header of a packet whose sender chooses its exponent, and the factor by which that grows
+    /// at each hop (1 for none).
+    pub fn header_for(exponent: f64, growth: f64) -> Result<RouteHeader, ConfigError> {
+        let mut allowed = FieldConfig::default();
+        allowed.set("Exponent", &exponent.to_string())?;
+        allowed.set("ExponentGrowth", &growth.to_string())?;
+        Ok(RouteHeader {
+            exponent: Some(exponent as f32),
+            growth: (growth > 1.0).then_some(growth as f32),
+            ..RouteHeader::default()
+        })
+    }
+
     /// The loop check of thesis 5.3.2, then this hop's growth of the exponent.
     pub(super) fn check_and_grow(
         &self,

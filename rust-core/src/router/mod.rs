@@ -133,9 +133,8 @@ impl<P: Protocol> Router<P> {
     }
 
     /// A unicast was acknowledged. Optional for hosts with no congestion.
-    pub fn handle_link_success(&mut self, now: Time, link: Link) {
-        self.node.confirm_link(now, link);
-        self.handle_overheard(now, link);
+    pub fn handle_link_success(&mut self, link: Link) {
+        self.node.confirm_link(link);
     }
 
     /// A frame of any kind came from a neighbour. It matters only if its link is broken.

@@ -85,11 +85,10 @@ impl<P: Protocol> Node<P> {
         neighbour.broken
     }
 
-    pub(super) fn confirm_link(&mut self, now: Time, link: Link) {
-        if self.shared().overhearing
-            && let Some(neighbour) = self.on_link(link)
-        {
-            neighbour.heard_at = now;
+    /// This does not keep the neighbour from timing out: a radio goes on acknowledging frames
+    /// after its node has stopped routing.
+    pub(super) fn confirm_link(&mut self, link: Link) {
+        if let Some(neighbour) = self.on_link(link) {
             neighbour.excuses = 0;
         }
     }

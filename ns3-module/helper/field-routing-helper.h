@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef FIELD_ROUTING_HELPER_H
+#define FIELD_ROUTING_HELPER_H
+
+#include "ns3/ipv4-routing-helper.h"
+#include "ns3/node-container.h"
+#include "ns3/object-factory.h"
+
+#include <vector>
+
+namespace ns3
+{
+
+/// What FieldAnycastHelper and FdmrHelper share. A bad name or value ends the program with one
+/// line.
+class FieldRoutingHelper : public Ipv4RoutingHelper
+{
+  public:
+    /// Creates the protocol and aggregates it to `node`.
+    Ptr<Ipv4RoutingProtocol> Create(Ptr<Node> node) const override;
+
+    /// Sets an attribute. It overrides the variant, whichever was set first.
+    void Set(const std::string& name, const AttributeValue& value);
+
+    /// Chooses a named form of the protocol, such as "fdmr-paper".
+    void SetVariant(const std::string& variant);
+
+    /// Fixes the random streams of the protocol on `nodes`. Returns the number of streams used.
+    int64_t AssignStreams(NodeContainer nodes, int64_t stream) const;
+
+  protected:
+    FieldRoutingHelper(TypeId protocol, std::string table);
+
+  private:
+    ObjectFactory m_factory;
+    std::string m_table;
+    std::vector<std::pair<std::string, Ptr<const AttributeValue>>> m_overrides;
+};
+
+/// Installs field-based anycast: "field" unless SetVariant says "field-paper", "anycast-1" or
+/// "anycast-n".
+class FieldAnycastHelper : public FieldRoutingHelper
+{
+  public:
+    FieldAnycastHelper();
+    FieldAnycastHelper* Copy() const override;
+
+    /// Makes `node` a member of `group`, or changes its capacity. Before or during the run.
+    static void Join(Ptr<Node> node, Ipv4Address group, double capacity = 1.0);
+    static void Leave(Ptr<Node> node, Ipv4Address group);
+};
+
+/// Installs FDMR: "fdmr" unless SetVariant says "fdmr-paper", "hop" or "hop-single".
+class FdmrHelper : public FieldRoutingHelper
+{
+  public:
+    FdmrHelper();
+    FdmrHelper* Copy() const override;
+
+    /// Says ahead that `node` will send to `destination`, so that "fdmr-paper" pins it at once.
+    static void DeclareSource(Ptr<Node> node, Ipv4Address destination);
+};
+
+} // namespace ns3
+
+#endif // FIELD_ROUTING_HELPER_H

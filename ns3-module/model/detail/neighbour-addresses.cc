@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "neighbour-addresses.h"
+
+#include "ns3/arp-cache.h"
+#include "ns3/ipv4-interface.h"
+
+namespace ns3::fieldrouting
+{
+
+NeighbourAddresses::NeighbourAddresses(Ptr<Ipv4L3Protocol> ipv4)
+    : m_ipv4(ipv4)
+{
+}
+
+void
+NeighbourAddresses::Learn(bridge::Hop hop, Ipv4Address address, const Address& hardware)
+{
+    if (Lookup(hop) != address)
+    {
+        Forget(hop);
+        m_entries[{hop.interface, hop.hardware_address}] = {address, hardware, false};
+    }
+}
+
+void
+NeighbourAddresses::Forget(bridge::Hop hop)
+{
+    if (const auto removed = m_entries.extract({hop.interface, hop.hardware_address}))
+    {
+        Withdraw(hop.interface, removed.mapped());
+    }
+}
+
+void
+NeighbourAddresses::ForgetAll()
+{
+    for (const auto& [key, entry] : std::exchange(m_entries, {}))
+    {
+        Withdraw(key.first, entry);
+    }
+}
+
+Ipv4Address
+NeighbourAddresses::Lookup(bridge::Hop hop) const
+{
+    const auto found = m_entries.find({hop.interface, hop.hardware_address});
+    return found == m_entries.end() ? Ipv4Address::GetAny() : found->second.address;
+}
+
+Ipv4Address
+NeighbourAddresses::Prepare(bridge::Hop hop)
+{
+    Entry& entry = m_entries.at({hop.interface, hop.hardware_address});
+    const auto interface = m_ipv4->GetInterface(hop.interface);
+    const auto cache = interface->GetArpCache();
+    if (!cache)
+    {
+        return entry.address;
+    }
+    ArpCache::Entry* cached = cache->Lookup(entry.address);
+    if (cached && cached->IsPermanent() && cached->GetMacAddress() == entry.hardware)
+    {
+        return entry.address;
+    }
+    if (!cached)
+    {
+        cached = cache->Add(entry.address);
+    }
+    cached->SetMacAddress(entry.hardware);
+    cached->MarkPermanent();
+    entry.inArpCache = true;
+    // Another protocol's packets may be waiting for a reply that ARP would now ignore.
+    for (auto waiting = cached->DequeuePending(); waiting.first; waiting = cached->DequeuePending())
+    {
+        interface->Send(waiting.first, waiting.second, entry.address);
+    }
+    return entry.address;
+}
+
+// IP scans the whole cache for many packets, so it must not keep every neighbour ever met.
+void
+NeighbourAddresses::Withdraw(uint32_t interface, const Entry& entry)
+{
+    if (!entry.inArpCache)
+    {
+        return;
+    }
+    const auto cache = m_ipv4->GetInterface(interface)->GetArpCache();
+    if (ArpCache::Entry* cached = cache->Lookup(entry.address); cached && cached->IsPermanent())
+    {
+        cache->Remove(cached);
+    }
+}
+
+} // namespace ns3::fieldrouting

@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef FDMR_ROUTING_PROTOCOL_H
+#define FDMR_ROUTING_PROTOCOL_H
+
+#include "field-routing-protocol.h"
+
+#include <set>
+
+namespace ns3::fieldrouting
+{
+
+/// DSDV's table exchange carrying temperatures, and its baselines. Install it with FdmrHelper.
+class FdmrRoutingProtocol : public RoutingProtocol
+{
+  public:
+    static TypeId GetTypeId();
+    FdmrRoutingProtocol();
+
+    /// Says that this node will send to `destination`. It matters only with PinSource.
+    void DeclareSource(Ipv4Address destination);
+
+  private:
+    void NotifyStarted() override;
+    bool ClaimsUnknown(Ipv4Address destination) const override;
+
+    std::set<Ipv4Address> m_sendingTo;
+};
+
+} // namespace ns3::fieldrouting
+
+#endif // FDMR_ROUTING_PROTOCOL_H

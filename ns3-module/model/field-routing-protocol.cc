@@ -1,0 +1,407 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "field-routing-protocol.h"
+
+#include "detail/core-host.h"
+
+#include "ns3/ipv4-list-routing.h"
+#include "ns3/ipv4-route.h"
+#include "ns3/node.h"
+#include "ns3/output-stream-wrapper.h"
+#include "ns3/simulator.h"
+#include "ns3/udp-header.h"
+#include "ns3/udp-l4-protocol.h"
+#include "ns3/wifi-net-device.h"
+
+#include <algorithm>
+
+namespace ns3::fieldrouting
+{
+namespace
+{
+
+constexpr uint32_t LOOPBACK = 0;
+
+} // namespace
+
+NS_OBJECT_ENSURE_REGISTERED(RoutingProtocol);
+
+TypeId
+RoutingProtocol::GetTypeId()
+{
+    static TypeId tid =
+        TypeId("ns3::fieldrouting::RoutingProtocol")
+            .SetParent<Ipv4RoutingProtocol>()
+            .SetGroupName("FieldRouting")
+            .AddTraceSource("ControlTx",
+                            "A control frame is sent on an interface.",
+                            MakeTraceSourceAccessor(&RoutingProtocol::m_controlTrace),
+                            "ns3::fieldrouting::RoutingProtocol::ControlTracedCallback")
+            .AddTraceSource("MalformedFrame",
+                            "A control frame is refused.",
+                            MakeTraceSourceAccessor(&RoutingProtocol::m_malformedTrace),
+                            "ns3::fieldrouting::RoutingProtocol::MalformedTracedCallback")
+            .AddTraceSource("Forward",
+                            "A packet is sent to a neighbour, by its source or a relay.",
+                            MakeTraceSourceAccessor(&RoutingProtocol::m_forwardTrace),
+                            "ns3::fieldrouting::RoutingProtocol::HopTracedCallback")
+            .AddTraceSource("Failover",
+                            "A packet did not reach the named neighbour and is routed again.",
+                            MakeTraceSourceAccessor(&RoutingProtocol::m_failoverTrace),
+                            "ns3::fieldrouting::RoutingProtocol::HopTracedCallback")
+            .AddTraceSource("Drop",
+                            "A packet is given up, by routing or in a queue below it.",
+                            MakeTraceSourceAccessor(&RoutingProtocol::m_dropTrace),
+                            "ns3::fieldrouting::RoutingProtocol::DropTracedCallback");
+    return tid;
+}
+
+RoutingProtocol::RoutingProtocol(std::string table)
+    : m_table(std::move(table)),
+      m_seeds(CreateObject<UniformRandomVariable>())
+{
+}
+
+RoutingProtocol::~RoutingProtocol() = default;
+
+void
+RoutingProtocol::DoDispose()
+{
+    m_core.reset();
+    m_ipv4 = nullptr;
+    Ipv4RoutingProtocol::DoDispose();
+}
+
+void
+RoutingProtocol::SetIpv4(Ptr<Ipv4> ipv4)
+{
+    m_ipv4 = ipv4->GetObject<Ipv4L3Protocol>();
+    const auto node = ipv4->GetObject<Node>();
+    node->RegisterProtocolHandler(MakeCallback(&RoutingProtocol::ReceiveFromDevice, this),
+                                  Ipv4L3Protocol::PROT_NUMBER,
+                                  nullptr);
+    RefreshInterfaces();
+    // Not before the run, so that AssignStreams still decides the seed.
+    Simulator::ScheduleWithContext(node->GetId(),
+                                   Seconds(0),
+                                   &RoutingProtocol::Start,
+                                   Ptr<RoutingProtocol>(this));
+}
+
+int64_t
+RoutingProtocol::AssignStreams(int64_t stream)
+{
+    m_seeds->SetStream(stream);
+    return 1;
+}
+
+void
+RoutingProtocol::Start()
+{
+    if (!m_ipv4)
+    {
+        return;
+    }
+    const auto word = [this] { return uint64_t{m_seeds->GetInteger(0, 0x7fffffff)}; };
+    const uint64_t high = word();
+    m_core = std::make_unique<CoreHost>(*this, high << 32 | word());
+    RefreshInterfaces();
+    NotifyStarted();
+    m_core->Flush();
+}
+
+void
+RoutingProtocol::Restart()
+{
+    // Deferred, since the caller may be a callback that the present core is waiting on.
+    const auto restart = [self = Ptr<RoutingProtocol>(this)] {
+        self->m_core->Abandon();
+        self->Start();
+    };
+    if (m_core)
+    {
+        Simulator::ScheduleWithContext(m_ipv4->GetObject<Node>()->GetId(), Seconds(0), restart);
+    }
+}
+
+void
+RoutingProtocol::NotifySettingChanged(const std::string& name, const std::string& value)
+{
+    if (m_core)
+    {
+        m_core->Router().set_parameter(name, value);
+    }
+}
+
+Ptr<Ipv4Route>
+RoutingProtocol::RouteOutput(Ptr<Packet>,
+                             const Ipv4Header& header,
+                             Ptr<NetDevice> device,
+                             Socket::SocketErrno& error)
+{
+    const Ipv4Address destination = header.GetDestination();
+    error = Socket::ERROR_NOTERROR;
+    if (m_ipv4->GetInterfaceForAddress(destination) >= 0)
+    {
+        return MakeRoute(destination, destination, LOOPBACK);
+    }
+    Ptr<Ipv4Route> route;
+    for (const uint32_t interface : m_interfaces)
+    {
+        if (device && device != m_ipv4->GetNetDevice(interface))
+        {
+            continue;
+        }
+        const Ipv4InterfaceAddress own = m_ipv4->GetAddress(interface, 0);
+        if (destination.IsBroadcast() || destination == own.GetBroadcast() ||
+            (destination.IsMulticast() && GetSiblings().empty()))
+        {
+            return MakeRoute(destination, own.GetLocal(), interface);
+        }
+        // The core needs the finished datagram, which only RouteInput sees.
+        if (!route || (own.GetMask().IsMatch(own.GetLocal(), destination) &&
+                       !own.GetMask().IsMatch(own.GetLocal(), route->GetSource())))
+        {
+            route = MakeRoute(destination, own.GetLocal(), LOOPBACK);
+        }
+    }
+    if (route && Claims(destination))
+    {
+        return route;
+    }
+    error = Socket::ERROR_NOROUTETOHOST;
+    return nullptr;
+}
+
+bool
+RoutingProtocol::RouteInput(Ptr<const Packet> payload,
+                            const Ipv4Header& header,
+                            Ptr<const NetDevice> device,
+                            RouteInputCallback<UnicastForwardCallback> forward,
+                            RouteInputCallback<MulticastForwardCallback>,
+                            RouteInputCallback<LocalDeliverCallback> deliver,
+                            RouteInputCallback<ErrorCallback> error)
+{
+    const uint32_t interface = m_ipv4->GetInterfaceForDevice(device);
+    if (m_ipv4->IsDestinationAddress(header.GetDestination(), interface))
+    {
+        // A list that has delivered a multicast packet itself passes no callback.
+        if (deliver.IsNull())
+        {
+            return false;
+        }
+        const IpPacket packet = IpPacket::Unwrap(header, payload);
+        deliver(packet.payload, packet.header, interface);
+        return true;
+    }
+    if (!m_core || !Claims(header.GetDestination()))
+    {
+        return false;
+    }
+    m_core->Data().SetCallbacks(forward, deliver, error);
+    if (interface == LOOPBACK)
+    {
+        m_core->Data().Originate(header, payload);
+    }
+    else
+    {
+        m_core->Data().Receive(header, payload, interface);
+    }
+    m_core->Flush();
+    return true;
+}
+
+Ptr<Ipv4Route>
+RoutingProtocol::MakeRoute(Ipv4Address destination, Ipv4Address source, uint32_t interface) const
+{
+    const auto route = Create<Ipv4Route>();
+    route->SetDestination(destination);
+    route->SetSource(source);
+    route->SetGateway(interface == LOOPBACK ? Ipv4Address::GetLoopback() : Ipv4Address::GetAny());
+    route->SetOutputDevice(m_ipv4->GetNetDevice(interface));
+    return route;
+}
+
+bool
+RoutingProtocol::Knows(Ipv4Address destination) const
+{
+    return m_core && m_core->Router().knows(destination.Get());
+}
+
+bool
+RoutingProtocol::Claims(Ipv4Address destination) const
+{
+    if (destination.IsMulticast() || destination.IsBroadcast())
+    {
+        return false;
+    }
+    const auto siblings = GetSiblings();
+    if (siblings.empty() || Knows(destination))
+    {
+        return true;
+    }
+    const bool knownElsewhere = std::any_of(siblings.begin(), siblings.end(), [&](auto sibling) {
+        const auto ours = DynamicCast<RoutingProtocol>(sibling);
+        return ours && ours->Knows(destination);
+    });
+    return !knownElsewhere && ClaimsUnknown(destination);
+}
+
+std::vector<Ptr<Ipv4RoutingProtocol>>
+RoutingProtocol::GetSiblings() const
+{
+    std::vector<Ptr<Ipv4RoutingProtocol>> siblings;
+    if (const auto list = DynamicCast<Ipv4ListRouting>(m_ipv4->GetRoutingProtocol()))
+    {
+        for (uint32_t i = 0; i < list->GetNRoutingProtocols(); ++i)
+        {
+            int16_t priority;
+            if (const auto protocol = list->GetRoutingProtocol(i, priority); protocol != this)
+            {
+                siblings.push_back(protocol);
+            }
+        }
+    }
+    return siblings;
+}
+
+bool
+RoutingProtocol::IsRoutedElsewhere(Ipv4Address destination, bool trustOnLink) const
+{
+    Ipv4Header header;
+    header.SetDestination(destination);
+    for (const auto& sibling : GetSiblings())
+    {
+        Socket::SocketErrno error;
+        const auto route = DynamicCast<RoutingProtocol>(sibling)
+                               ? nullptr
+                               : sibling->RouteOutput(nullptr, header, nullptr, error);
+        if (route && (trustOnLink || !route->GetGateway().IsAny() ||
+                      !DynamicCast<WifiNetDevice>(route->GetOutputDevice())))
+        {
+            return true;
+        }
+    }
+    return false;
+}
+
+// Control frames are taken here rather than from a socket, which would hide the hardware address.
+void
+RoutingProtocol::ReceiveFromDevice(Ptr<NetDevice> device,
+                                   Ptr<const Packet> packet,
+                                   uint16_t,
+                                   const Address& from,
+                                   const Address&,
+                                   NetDevice::PacketType)
+{
+    const uint32_t interface = m_ipv4->GetInterfaceForDevice(device);
+    if (!m_core || std::count(m_interfaces.begin(), m_interfaces.end(), interface) == 0)
+    {
+        return;
+    }
+    Ipv4Header ip;
+    packet->PeekHeader(ip);
+    if (!ip.GetDestination().IsBroadcast() &&
+        ip.GetDestination() != m_ipv4->GetAddress(interface, 0).GetBroadcast())
+    {
+        NotifyUnicast(packet, interface, from);
+        return;
+    }
+    UdpHeader udp;
+    if (ip.GetProtocol() != UdpL4Protocol::PROT_NUMBER || ip.GetFragmentOffset() != 0 ||
+        ip.GetPayloadSize() < udp.GetSerializedSize())
+    {
+        return;
+    }
+    const auto frame = packet->Copy();
+    frame->RemoveHeader(ip);
+    // Ethernet pads short frames.
+    frame->RemoveAtEnd(frame->GetSize() -
+                       std::min<uint32_t>(frame->GetSize(), ip.GetPayloadSize()));
+    frame->RemoveHeader(udp);
+    if (udp.GetDestinationPort() == m_port)
+    {
+        m_core->ReceiveControl(frame, interface, ip.GetSource(), from);
+    }
+}
+
+void
+RoutingProtocol::NotifyUnicast(Ptr<const Packet>, uint32_t, const Address&)
+{
+}
+
+void
+RoutingProtocol::RefreshInterfaces()
+{
+    if (!m_ipv4)
+    {
+        return;
+    }
+    const auto before = std::exchange(m_interfaces, {});
+    for (uint32_t interface = 0; interface < m_ipv4->GetNInterfaces(); ++interface)
+    {
+        if (interface != LOOPBACK && m_ipv4->IsUp(interface) &&
+            m_ipv4->GetNAddresses(interface) > 0)
+        {
+            m_interfaces.push_back(interface);
+        }
+    }
+    if (m_core)
+    {
+        m_core->NotifyInterfacesChanged(before);
+    }
+}
+
+void
+RoutingProtocol::NotifyInterfaceUp(uint32_t)
+{
+    RefreshInterfaces();
+}
+
+void
+RoutingProtocol::NotifyInterfaceDown(uint32_t)
+{
+    RefreshInterfaces();
+}
+
+void
+RoutingProtocol::NotifyAddAddress(uint32_t, Ipv4InterfaceAddress)
+{
+    RefreshInterfaces();
+}
+
+void
+RoutingProtocol::NotifyRemoveAddress(uint32_t, Ipv4InterfaceAddress)
+{
+    RefreshInterfaces();
+}
+
+void
+RoutingProtocol::PrintRoutingTable(Ptr<OutputStreamWrapper> stream, Time::Unit unit) const
+{
+    *stream->GetStream() << "Node: " << m_ipv4->GetObject<Node>()->GetId()
+                         << ", Time: " << Now().As(unit) << ", " << GetInstanceTypeId().GetName()
+                         << '\n'
+                         << (m_core ? std::string(m_core->Router().describe()) : "Not started\n")
+                         << '\n';
+}
+
+std::vector<Ptr<const Packet>>
+RoutingProtocol::GetHeldPackets() const
+{
+    return m_core ? m_core->Data().GetHeld() : std::vector<Ptr<const Packet>>();
+}
+
+uint64_t
+RoutingProtocol::GetMalformedFrames() const
+{
+    return m_core ? m_core->Router().malformed_frames() : 0;
+}
+
+double
+RoutingProtocol::GetFieldValue(Ipv4Address destination) const
+{
+    return m_core ? m_core->Router().field_value(destination.Get()) : 0;
+}
+
+} // namespace ns3::fieldrouting

@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef FIELD_ROUTING_PROTOCOL_H
+#define FIELD_ROUTING_PROTOCOL_H
+
+#include "field-core-attributes.h"
+#include "ns3-compat.h"
+
+#include "ns3/ipv4-l3-protocol.h"
+#include "ns3/ipv4-routing-protocol.h"
+#include "ns3/random-variable-stream.h"
+#include "ns3/traced-callback.h"
+
+#include <memory>
+
+namespace ns3::fieldrouting
+{
+
+class CoreHost;
+class DataPath;
+
+/**
+ * What field anycast and FDMR share as ns-3 routing protocols. The Rust core makes every protocol
+ * decision; this class answers ns-3's calls and settles which packets are the protocol's own.
+ */
+class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
+{
+  public:
+    using ControlTracedCallback = void (*)(Ptr<const Packet> frame, uint32_t interface);
+    using MalformedTracedCallback = void (*)(Ptr<const Packet> frame, const std::string& cause);
+    using HopTracedCallback = void (*)(const Ipv4Header& header,
+                                       Ptr<const Packet> payload,
+                                       Ipv4Address neighbour);
+    using DropTracedCallback = void (*)(const Ipv4Header& header,
+                                        Ptr<const Packet> payload,
+                                        const std::string& reason);
+
+    static TypeId GetTypeId();
+    ~RoutingProtocol() override;
+
+    Ptr<Ipv4Route> RouteOutput(Ptr<Packet> packet,
+                               const Ipv4Header& header,
+                               Ptr<NetDevice> device,
+                               Socket::SocketErrno& error) override;
+    bool RouteInput(Ptr<const Packet> payload,
+                    const Ipv4Header& header,
+                    Ptr<const NetDevice> device,
+                    RouteInputCallback<UnicastForwardCallback> forward,
+                    RouteInputCallback<MulticastForwardCallback> multicast,
+                    RouteInputCallback<LocalDeliverCallback> deliver,
+                    RouteInputCallback<ErrorCallback> error) override;
+    void NotifyInterfaceUp(uint32_t interface) override;
+    void NotifyInterfaceDown(uint32_t interface) override;
+    void NotifyAddAddress(uint32_t interface, Ipv4InterfaceAddress address) override;
+    void NotifyRemoveAddress(uint32_t interface, Ipv4InterfaceAddress address) override;
+    void SetIpv4(Ptr<Ipv4> ipv4) override;
+    void PrintRoutingTable(Ptr<OutputStreamWrapper> stream,
+                           Time::Unit unit = Time::S) const override;
+
+    /// Fixes the random stream that seeds the core. Returns the number of streams used.
+    int64_t AssignStreams(int64_t stream);
+
+    /// Loses all that was learnt, as in a reboot. Attributes and memberships stay.
+    void Restart();
+
+    /// The payloads of the packets that wait for a route.
+    std::vector<Ptr<const Packet>> GetHeldPackets() const;
+
+    /// Frames and routing headers refused since the last start.
+    uint64_t GetMalformedFrames() const;
+
+    /// This node's potential for a group, or its temperature for a destination.
+    double GetFieldValue(Ipv4Address destination) const;
+
+  protected:
+    /// `table` names the core's router and its parameters.
+    RoutingProtocol(std::string table);
+
+    void DoDispose() override;
+    void NotifySettingChanged(const std::string& name, const std::string& value) override;
+
+    /// The core has started with no state; tell it what the user has set up.
+    virtual void NotifyStarted() = 0;
+
+    /// Whether the protocol takes packets for a destination that the core does not know yet,
+    /// given the other protocols on the node.
+    virtual bool ClaimsUnknown(Ipv4Address destination) const = 0;
+
+    /// A unicast packet came from a neighbour, whose hardware address RouteInput is not told.
+    virtual void NotifyUnicast(Ptr<const Packet> packet, uint32_t interface, const Address& from);
+
+    /// Whether packets for `destination` are this protocol's to route.
+    bool Claims(Ipv4Address destination) const;
+    bool Knows(Ipv4Address destination) const;
+
+    /// The other protocols of the node's Ipv4ListRouting.
+    std::vector<Ptr<Ipv4RoutingProtocol>> GetSiblings() const;
+
+    /**
+     * Whether a protocol from outside this module has a route. Static routing holds every address
+     * of a Wi-Fi subnet to be one hop away; such a route counts only if `trustOnLink`.
+     */
+    bool IsRoutedElsewhere(Ipv4Address destination, bool trustOnLink) const;
+
+    Ptr<Ipv4L3Protocol> m_ipv4;
+    std::unique_ptr<CoreHost> m_core; ///< Null until the simulation starts.
+    uint16_t m_port;
+
+  private:
+    friend class CoreHost;
+    friend class DataPath;
+
+    void Start();
+    void RefreshInterfaces();
+    void ReceiveFromDevice(Ptr<NetDevice> device,
+                           Ptr<const Packet> packet,
+                           uint16_t,
+                           const Address& from,
+                           const Address&,
+                           NetDevice::PacketType);
+    Ptr<Ipv4Route> MakeRoute(Ipv4Address destination, Ipv4Address source, uint32_t interface) const;
+
+    std::string m_table;
+    Ptr<UniformRandomVariable> m_seeds;
+    std::vector<uint32_t>
+        m_interfaces; ///< Those that are up and have an address, but not loopback.
+
+    TracedCallback<Ptr<const Packet>, uint32_t> m_controlTrace;
+    TracedCallback<Ptr<const Packet>, const std::string&> m_malformedTrace;
+    TracedCallback<const Ipv4Header&, Ptr<const Packet>, Ipv4Address> m_forwardTrace;
+    TracedCallback<const Ipv4Header&, Ptr<const Packet>, Ipv4Address> m_failoverTrace;
+    TracedCallback<const Ipv4Header&, Ptr<const Packet>, const std::string&> m_dropTrace;
+};
+
+} // namespace ns3::fieldrouting
+
+#endif // FIELD_ROUTING_PROTOCOL_H
