@@ -1,6 +1,11 @@
 //! Generates and compiles the C++ half of each bridge.
 
-const BRIDGES: &[&str] = &["src/logging.rs", "src/parameters.rs", "src/routing.rs"];
+const BRIDGES: &[&str] = &[
+    "src/logging.rs",
+    "src/parameters.rs",
+    "src/routing.rs",
+    "src/scenario.rs",
+];
 
 fn main() {
     cxx_build::bridges(BRIDGES)

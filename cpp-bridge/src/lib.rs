@@ -3,3 +3,4 @@
 mod logging;
 mod parameters;
 mod routing;
+mod scenario;

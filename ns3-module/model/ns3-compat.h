@@ -6,6 +6,20 @@
 // Every difference between ns-3 releases that the module has to know of. The build defines
 // FIELD_ROUTING_NS3_MINOR: 37 for ns-3.37, 99 for the development tree.
 
+#include <string>
+
+// For virtual functions that only some releases have.
+#if FIELD_ROUTING_NS3_MINOR < 44
+#define FIELD_ROUTING_OVERRIDE_BEFORE_3_44 override
+#else
+#define FIELD_ROUTING_OVERRIDE_BEFORE_3_44
+#endif
+#if FIELD_ROUTING_NS3_MINOR >= 46
+#define FIELD_ROUTING_OVERRIDE_SINCE_3_46 override
+#else
+#define FIELD_ROUTING_OVERRIDE_SINCE_3_46
+#endif
+
 namespace ns3::fieldrouting
 {
 
@@ -15,6 +29,13 @@ template <typename Callback>
 using RouteInputCallback = const Callback&;
 #else
 using RouteInputCallback = Callback;
+#endif
+
+/// The argument of a callback given to CommandLine::AddValue.
+#if FIELD_ROUTING_NS3_MINOR >= 38
+using CommandLineText = const std::string&;
+#else
+using CommandLineText = std::string;
 #endif
 
 } // namespace ns3::fieldrouting

@@ -10,6 +10,8 @@ pub const MAX_FLOWS: u32 = 1_000_000;
 pub const MAX_PACKETS: u32 = 100_000_000;
 pub const MAX_DURATION_S: f64 = 1e6;
 const MAX_LENGTH_M: f64 = 1e7;
+/// From 3 km on, an 802.11b acknowledgement arrives after its timeout.
+const MAX_RANGE_M: f64 = 2500.0;
 const MAX_SPEED: f64 = 1e4;
 
 fn require(holds: bool, setting: &str, complaint: impl FnOnce() -> String) -> Result<(), Error> {
@@ -97,7 +99,7 @@ impl Settings {
             cutoff,
             ..
         } = *self;
-        within("range", range, 1.0, 1e5)?;
+        within("range", range, 1.0, MAX_RANGE_M)?;
         require(
             [1.0, 2.0, 5.5, 11.0].contains(&data_rate),
             "dataRate",

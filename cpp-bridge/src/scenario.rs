@@ -1,0 +1,312 @@
+//! One run of an experiment, as ns-3 sees it: a plan to carry out and a tally to report to.
+
+use cxx::{CxxString, CxxVector};
+use field_routing_scenario::{
+    Error, Family, Nanos, PRESETS, PROTOCOLS, Packet, Plan, Reach, Recording, SETTINGS, Settings,
+    Tally, to_seconds,
+};
+
+#[cxx::bridge(namespace = "ns3::fieldrouting::bridge")]
+mod ffi {
+    struct NamedText {
+        name: String,
+        text: String,
+    }
+
+    enum ProtocolFamily {
+        Fdmr,
+        Anycast,
+        Stock,
+    }
+
+    /// Where a node is, and the velocity it keeps until `end_ns`.
+    struct Course {
+        x: f64,
+        y: f64,
+        velocity_x: f64,
+        velocity_y: f64,
+        /// The largest value when the course lasts to the end of the run.
+        end_ns: u64,
+    }
+
+    struct PlannedFlow {
+        source: u32,
+        group: u32,
+    }
+
+    struct PlannedSend {
+        id: u32,
+        flow: u32,
+        source: u32,
+        group: u32,
+        /// For protocols that cannot find a member themselves.
+        nearest_member: u32,
+    }
+
+    extern "Rust" {
+        type Run;
+
+        /// Each setting's name and help.
+        fn list_settings() -> Vec<NamedText>;
+        fn default_scenario() -> String;
+        fn plan_run(
+            names: &CxxVector<CxxString>,
+            values: &CxxVector<CxxString>,
+            seed: u64,
+        ) -> Result<Box<Run>>;
+
+        fn text(self: &Run, setting: &str) -> String;
+        fn number(self: &Run, setting: &str) -> f64;
+        fn attributes(self: &Run) -> Vec<NamedText>;
+        fn family(self: &Run) -> ProtocolFamily;
+        fn end_ns(self: &Run) -> u64;
+        fn course(self: &Run, node: u32, now_ns: u64) -> Course;
+        fn group_count(self: &Run) -> u32;
+        fn members(self: &Run, group: u32) -> &[u32];
+        fn flows(self: &Run) -> Vec<PlannedFlow>;
+        fn advertised(self: &Run) -> Vec<u32>;
+        fn packet_id_bound(self: &Run) -> u32;
+        fn source_of(self: &Run, packet: u32) -> u32;
+
+        fn has_next_send(self: &Run) -> bool;
+        fn next_send_ns(self: &Run) -> u64;
+        /// Counts the next packet as offered.
+        fn offer_next(self: &mut Run) -> PlannedSend;
+        fn visit(self: &mut Run, packet: u32, node: u32, now_ns: u64);
+        fn deliver(self: &mut Run, packet: u32, node: u32, hops: u32, now_ns: u64);
+        fn drop_packet(self: &mut Run, packet: u32, reason: &str);
+        fn hold(self: &mut Run, packet: u32);
+        fn count_control_frame(self: &mut Run, now_ns: u64, bytes: u32);
+        fn count_data_frame(self: &mut Run, routing_header_bytes: u32);
+        fn report(self: &mut Run, json: bool) -> String;
+
+        /// Returns the times at which the recording wants the field.
+        fn start_recording(self: &mut Run) -> Vec<u64>;
+        fn record_field(self: &mut Run, frame: usize, values: &[f64]);
+        fn finish_recording(self: &mut Run) -> String;
+    }
+}
+
+use ffi::{Course, NamedText, PlannedFlow, PlannedSend, ProtocolFamily};
+
+/// In radio ranges: even in free space a signal is 46 dB below the weakest that can be decoded.
+const PARKING_DISTANCE: f64 = 200.0;
+
+struct Run {
+    plan: Plan,
+    tally: Tally,
+    reach: Reach,
+    next_packet: Option<Packet>,
+    recording: Option<Recording>,
+    /// The lowest x and y that any node reaches.
+    corner: [f64; 2],
+}
+
+fn list_settings() -> Vec<NamedText> {
+    let described = SETTINGS.iter().map(|setting| {
+        let choices = match setting.name {
+            "scenario" => PRESETS.iter().map(|preset| preset.name).collect(),
+            "protocol" => PROTOCOLS.iter().map(|protocol| protocol.name).collect(),
+            _ => Vec::new(),
+        };
+        let separator = if choices.is_empty() { "" } else { ": " };
+        NamedText {
+            name: setting.name.to_owned(),
+            text: format!("{}{separator}{}", setting.help, choices.join(", ")),
+        }
+    });
+    described.collect()
+}
+
+fn default_scenario() -> String {
+    Settings::default().scenario
+}
+
+fn plan_run(
+    names: &CxxVector<CxxString>,
+    values: &CxxVector<CxxString>,
+    seed: u64,
+) -> Result<Box<Run>, Error> {
+    let pairs: Vec<_> = (names.iter().zip(values))
+        .map(|(name, value)| (name.to_string_lossy(), value.to_string_lossy()))
+        .collect();
+    let settings = Settings::from_pairs(pairs.iter().map(|(name, value)| (&**name, &**value)))?;
+    let plan = Plan::new(&settings, seed)?;
+    let corner = plan.movement().bounds().min;
+    let next_packet = plan.packets().next();
+    Ok(Box::new(Run {
+        tally: Tally::new(&plan),
+        reach: Reach::default(),
+        next_packet,
+        recording: None,
+        corner: [corner.x, corner.y],
+        plan,
+    }))
+}
+
+impl Run {
+    fn text(&self, setting: &str) -> String {
+        self.plan.settings().get(setting).expect("a known setting")
+    }
+
+    fn number(&self, setting: &str) -> f64 {
+        self.text(setting).parse().expect("a numeric setting")
+    }
+
+    fn attributes(&self) -> Vec<NamedText> {
+        let pairs = self.plan.settings().attributes.0.iter().cloned();
+        pairs.map(|(name, text)| NamedText { name, text }).collect()
+    }
+
+    fn family(&self) -> ProtocolFamily {
+        match self.plan.settings().protocol.family {
+            Family::Fdmr => ProtocolFamily::Fdmr,
+            Family::Anycast => ProtocolFamily::Anycast,
+            Family::Stock => ProtocolFamily::Stock,
+        }
+    }
+
+    fn end_ns(&self) -> Nanos {
+        self.plan.end()
+    }
+
+    fn course(&self, node: u32, now: Nanos) -> Course {
+        let leg = self.plan.movement().tracks()[node as usize].leg_at(to_seconds(now));
+        let position = leg.position_at(to_seconds(now));
+        let ([x, y], [velocity_x, velocity_y]) = if leg.present {
+            ([position.x, position.y], [leg.velocity.x, leg.velocity.y])
+        } else {
+            (self.parking_place(node), [0.0; 2])
+        };
+        // Rounded up, so that the next call finds the next leg.
+        let end = ((leg.end * 1e9).ceil() as Nanos).max(now + 1);
+        Course {
+            x,
+            y,
+            velocity_x,
+            velocity_y,
+            end_ns: if end < self.plan.end() {
+                end
+            } else {
+                Nanos::MAX
+            },
+        }
+    }
+
+    /// A place for an absent node, far from the network and from other absent nodes.
+    fn parking_place(&self, node: u32) -> [f64; 2] {
+        let settings = self.plan.settings();
+        let columns = settings.nodes.isqrt();
+        let away = |steps: u32| f64::from(steps + 1) * PARKING_DISTANCE * settings.range;
+        let [x, y] = self.corner;
+        [x - away(node % columns), y - away(node / columns)]
+    }
+
+    fn group_count(&self) -> u32 {
+        self.plan.groups().len() as u32
+    }
+
+    fn members(&self, group: u32) -> &[u32] {
+        &self.plan.groups()[group as usize]
+    }
+
+    fn flows(&self) -> Vec<PlannedFlow> {
+        let flows = self.plan.flows().iter().map(|flow| PlannedFlow {
+            source: flow.source,
+            group: flow.group,
+        });
+        flows.collect()
+    }
+
+    fn advertised(&self) -> Vec<u32> {
+        self.plan.advertised()
+    }
+
+    fn packet_id_bound(&self) -> u32 {
+        self.plan.packet_id_bound()
+    }
+
+    fn source_of(&self, packet: u32) -> u32 {
+        self.plan.packet(packet).source
+    }
+
+    fn has_next_send(&self) -> bool {
+        self.next_packet.is_some()
+    }
+
+    fn next_send_ns(&self) -> Nanos {
+        self.next_packet.map_or(Nanos::MAX, |packet| packet.time)
+    }
+
+    fn offer_next(&mut self) -> PlannedSend {
+        let packet = self.next_packet.expect("a packet is left to send");
+        self.next_packet = self.plan.packets_from(packet.id + 1).next();
+        let nearest = self.reach.nearest(&self.plan, &packet);
+        self.tally.offer(packet.id, nearest.hops);
+        PlannedSend {
+            id: packet.id,
+            flow: packet.flow,
+            source: packet.source,
+            group: packet.group,
+            nearest_member: nearest.member,
+        }
+    }
+
+    fn visit(&mut self, packet: u32, node: u32, now: Nanos) {
+        if let Some(recording) = &mut self.recording {
+            recording.visit(packet, node, now);
+        }
+    }
+
+    fn deliver(&mut self, id: u32, node: u32, hops: u32, now: Nanos) {
+        let packet = self.plan.packet(id);
+        if self.members(packet.group).binary_search(&node).is_ok() {
+            self.tally.deliver(id, node, hops, now - packet.time);
+        } else {
+            self.tally.drop_packet(id, "wrong_destination");
+        }
+    }
+
+    fn drop_packet(&mut self, packet: u32, reason: &str) {
+        self.tally.drop_packet(packet, reason);
+    }
+
+    fn hold(&mut self, packet: u32) {
+        self.tally.hold(packet);
+    }
+
+    fn count_control_frame(&mut self, now: Nanos, bytes: u32) {
+        self.tally.count_control(now, 1, bytes.into());
+    }
+
+    fn count_data_frame(&mut self, routing_header_bytes: u32) {
+        self.tally.count_data(1, routing_header_bytes.into());
+    }
+
+    fn report(&mut self, json: bool) -> String {
+        let outcome = self.tally.outcome(&self.plan);
+        if json {
+            outcome.to_json() + "\n"
+        } else {
+            outcome.to_string()
+        }
+    }
+
+    fn start_recording(&mut self) -> Vec<Nanos> {
+        self.recording
+            .insert(Recording::new(&self.plan))
+            .frame_times()
+    }
+
+    fn record_field(&mut self, frame: usize, values: &[f64]) {
+        if let Some(recording) = &mut self.recording {
+            recording.set_field(frame, values);
+        }
+    }
+
+    fn finish_recording(&mut self) -> String {
+        let mut recording = self.recording.take().expect("a recording was started");
+        recording.finish(&self.tally);
+        recording.to_json() + "\n"
+    }
+}

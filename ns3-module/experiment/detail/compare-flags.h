@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef FIELD_ROUTING_COMPARE_FLAGS_H
+#define FIELD_ROUTING_COMPARE_FLAGS_H
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace ns3::fieldrouting
+{
+
+/// The command line of field-routing-compare.
+struct CompareFlags
+{
+    std::vector<std::string> names;  ///< the settings given, in order
+    std::vector<std::string> values; ///< one for each name
+    uint64_t seed{1};                ///< for movement and traffic; RngRun while RngSeed is 1
+    bool json{false};
+    std::string record; ///< where to write a recording, or empty
+};
+
+/// Also applies ns-3's own flags. Throws std::invalid_argument for a flag that nobody takes.
+CompareFlags ParseCompareFlags(int argc, char** argv);
+
+} // namespace ns3::fieldrouting
+
+#endif // FIELD_ROUTING_COMPARE_FLAGS_H

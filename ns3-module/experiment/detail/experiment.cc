@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "experiment.h"
+
+#include "planned-mobility-model.h"
+#include "radio.h"
+#include "routing-stack.h"
+
+#include "ns3/simulator.h"
+
+namespace ns3::fieldrouting
+{
+namespace
+{
+
+RadioSettings
+GetRadioSettings(const bridge::Run& run)
+{
+    RadioSettings radio;
+    radio.range = run.number("range");
+    radio.dataRate = run.number("dataRate");
+    radio.freeSpace = run.text("propagation") == "free-space";
+    radio.fading = run.number("fading");
+    radio.rtsCts = run.text("rtsCts") == "true";
+    radio.indexed = run.text("channel") == "indexed";
+    radio.cutoff = run.number("cutoff");
+    return radio;
+}
+
+} // namespace
+
+Experiment::Experiment(bridge::Run& run)
+    : m_network{run, {}, {}, {}}
+{
+    m_network.nodes.Create(static_cast<uint32_t>(run.number("nodes")));
+    for (uint32_t node = 0; node < m_network.nodes.GetN(); ++node)
+    {
+        m_network.nodes.Get(node)->AggregateObject(CreateObject<PlannedMobilityModel>(&run, node));
+    }
+    m_network.devices = InstallRadios(m_network.nodes, GetRadioSettings(run), RADIO_STREAMS);
+    InstallRoutingStack(m_network);
+    m_ledger = std::make_unique<PacketLedger>(m_network);
+    m_workload = CreateWorkload(m_network);
+}
+
+Experiment::~Experiment()
+{
+    Simulator::Destroy();
+}
+
+void
+Experiment::Record()
+{
+    size_t frame = 0;
+    for (const uint64_t time : m_network.run.start_recording())
+    {
+        Simulator::Schedule(NanoSeconds(time), &Experiment::RecordField, this, frame++);
+    }
+}
+
+void
+Experiment::RecordField(size_t frame)
+{
+    const std::vector<double> field = GetFieldOfFirstGroup(m_network);
+    m_network.run.record_field(frame, {field.data(), field.size()});
+}
+
+void
+Experiment::Run()
+{
+    ScheduleNextSend();
+    Simulator::Stop(NanoSeconds(m_network.run.end_ns()));
+    Simulator::Run();
+    m_ledger->Close();
+    m_workload->Finish();
+}
+
+void
+Experiment::ScheduleNextSend()
+{
+    if (m_network.run.has_next_send())
+    {
+        const Time delay = NanoSeconds(m_network.run.next_send_ns()) - Simulator::Now();
+        Simulator::Schedule(delay, &Experiment::Send, this);
+    }
+}
+
+void
+Experiment::Send()
+{
+    const bridge::PlannedSend send = m_network.run.offer_next();
+    Simulator::ScheduleWithContext(m_network.nodes.Get(send.source)->GetId(),
+                                   Time(),
+                                   &Workload::Send,
+                                   m_workload.get(),
+                                   send);
+    ScheduleNextSend();
+}
+
+} // namespace ns3::fieldrouting

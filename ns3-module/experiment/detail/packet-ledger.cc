@@ -1,0 +1,234 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "packet-ledger.h"
+
+#include "measurement-tags.h"
+
+#include "ns3/abort.h"
+#include "ns3/arp-cache.h"
+#include "ns3/arp-l3-protocol.h"
+#include "ns3/ipv4-interface.h"
+#include "ns3/ipv4-l3-protocol.h"
+#include "ns3/queue-disc.h"
+#include "ns3/simulator.h"
+#include "ns3/traffic-control-layer.h"
+#include "ns3/txop.h"
+#include "ns3/wifi-mac-queue.h"
+#include "ns3/wifi-mac.h"
+#include "ns3/wifi-mpdu.h"
+#include "ns3/wifi-net-device.h"
+
+#include <algorithm>
+
+namespace ns3::fieldrouting
+{
+namespace
+{
+
+constexpr uint32_t LOOPBACK = 0;
+constexpr uint32_t LLC_IP_UDP_BYTES = 8 + 20 + 8;
+
+const char*
+GetName(Ipv4L3Protocol::DropReason reason)
+{
+    switch (reason)
+    {
+    case Ipv4L3Protocol::DROP_TTL_EXPIRED:
+        return "ttl_expired";
+    case Ipv4L3Protocol::DROP_NO_ROUTE:
+    case Ipv4L3Protocol::DROP_ROUTE_ERROR:
+        return "no_route";
+    case Ipv4L3Protocol::DROP_FRAGMENT_TIMEOUT:
+        return "fragment_timeout";
+    default:
+        return "ip_error";
+    }
+}
+
+const char*
+GetName(WifiMacDropReason reason)
+{
+    switch (reason)
+    {
+    case WIFI_MAC_DROP_REACHED_RETRY_LIMIT:
+        return "mac_retry_limit";
+    case WIFI_MAC_DROP_FAILED_ENQUEUE:
+        return "mac_queue_full";
+    default:
+        return "mac_queue_timeout";
+    }
+}
+
+} // namespace
+
+/// Each time it sees a packet, it records the fate that the packet has if it is never seen again.
+class PacketLedger::NodeProbe
+{
+  public:
+    NodeProbe(PacketLedger& ledger, uint32_t index)
+        : m_run(ledger.m_network.run),
+          m_lastNode(ledger.m_lastNode),
+          m_index(index),
+          m_stock(m_run.family() == bridge::ProtocolFamily::Stock)
+    {
+        const auto device = ledger.m_network.devices.Get(index);
+        m_node = device->GetNode();
+        m_mac = DynamicCast<WifiNetDevice>(device)->GetMac();
+        Listen(m_mac, "MacTx", &NodeProbe::OnMacTx);
+        Listen(m_mac, "DroppedMpdu", &NodeProbe::OnMacDrop);
+
+        const auto ip = m_node->GetObject<Ipv4L3Protocol>();
+        Listen(ip, "Tx", &NodeProbe::OnIpTx);
+        Listen(ip, "Rx", &NodeProbe::OnIpRx);
+        Listen(ip, "Drop", &NodeProbe::OnIpDrop);
+        const auto interface = ip->GetInterface(ip->GetInterfaceForDevice(device));
+        Listen(interface->GetArpCache(), "Drop", &NodeProbe::OnArpDrop);
+        Listen(m_node->GetObject<ArpL3Protocol>(), "Drop", &NodeProbe::OnArpDrop);
+        const auto trafficControl = m_node->GetObject<TrafficControlLayer>();
+        if (const auto queueDisc = trafficControl->GetRootQueueDiscOnDevice(device))
+        {
+            Listen(queueDisc, "Drop", &NodeProbe::OnQueueDiscDrop);
+        }
+    }
+
+    void ReportHeld()
+    {
+        const auto queue = m_mac->GetTxop()->GetWifiMacQueue();
+        while (const auto mpdu = queue->Peek(uint8_t{0}))
+        {
+            Hold(*mpdu->GetPacket());
+            queue->Remove(mpdu);
+        }
+    }
+
+  private:
+    template <typename Handler>
+    void Listen(Ptr<Object> source, const char* name, Handler handler)
+    {
+        const bool found = source->TraceConnectWithoutContext(name, MakeCallback(handler, this));
+        NS_ABORT_MSG_UNLESS(found, "No trace source named " << name);
+    }
+
+    void Hold(const Packet& packet)
+    {
+        if (const auto data = FindData(packet))
+        {
+            m_run.hold(data->id);
+        }
+    }
+
+    void Drop(const Packet& packet, rust::Str reason)
+    {
+        if (const auto data = FindData(packet))
+        {
+            m_run.drop_packet(data->id, reason);
+        }
+    }
+
+    void OnIpTx(Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t interface)
+    {
+        if (const auto data = FindData(*packet); data && interface != LOOPBACK)
+        {
+            // Until the MAC takes it, ARP or the queue disc holds it, and both report their drops.
+            m_lastNode[data->id] = m_index;
+            m_run.hold(data->id);
+        }
+    }
+
+    void OnIpRx(Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t interface)
+    {
+        const auto data = FindData(*packet);
+        if (!data)
+        {
+            return;
+        }
+        m_lastNode[data->id] = m_index;
+        if (interface != LOOPBACK)
+        {
+            MarkHop(*packet);
+            m_run.visit(data->id, m_index, Simulator::Now().GetNanoSeconds());
+        }
+        // The two places where ns-3's own protocols lose a packet without a trace.
+        if (m_stock && m_run.source_of(data->id) == m_index)
+        {
+            m_run.drop_packet(data->id,
+                              interface == LOOPBACK ? "source_buffer" : "looped_to_source");
+        }
+        else
+        {
+            m_run.drop_packet(data->id, "untraced");
+        }
+    }
+
+    void OnMacTx(Ptr<const Packet> frame)
+    {
+        const auto data = FindData(*frame);
+        if (!data)
+        {
+            m_run.count_control_frame(Simulator::Now().GetNanoSeconds(), frame->GetSize());
+            return;
+        }
+        const uint32_t headerBytes = frame->GetSize() - data->bytes;
+        m_run.count_data_frame(headerBytes - std::min(headerBytes, LLC_IP_UDP_BYTES));
+        m_lastNode[data->id] = m_index;
+        m_run.drop_packet(data->id, "untraced");
+    }
+
+    void OnMacDrop(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu)
+    {
+        // If only the acknowledgements were lost, the packet has moved on.
+        if (const auto data = FindData(*mpdu->GetPacket()); data && m_lastNode[data->id] == m_index)
+        {
+            m_run.drop_packet(data->id, GetName(reason));
+        }
+    }
+
+    void OnIpDrop(const Ipv4Header&,
+                  Ptr<const Packet> packet,
+                  Ipv4L3Protocol::DropReason reason,
+                  Ptr<Ipv4>,
+                  uint32_t)
+    {
+        Drop(*packet, GetName(reason));
+    }
+
+    void OnArpDrop(Ptr<const Packet> packet)
+    {
+        Drop(*packet, "arp");
+    }
+
+    void OnQueueDiscDrop(Ptr<const QueueDiscItem> item)
+    {
+        Drop(*item->GetPacket(), "queue_disc");
+    }
+
+    bridge::Run& m_run;
+    std::vector<uint32_t>& m_lastNode;
+    uint32_t m_index;
+    bool m_stock;
+    Ptr<Node> m_node;
+    Ptr<WifiMac> m_mac;
+};
+
+PacketLedger::PacketLedger(Network& network)
+    : m_network(network),
+      m_lastNode(network.run.packet_id_bound())
+{
+    for (uint32_t node = 0; node < network.nodes.GetN(); ++node)
+    {
+        m_probes.push_back(std::make_unique<NodeProbe>(*this, node));
+    }
+}
+
+PacketLedger::~PacketLedger() = default;
+
+void
+PacketLedger::Close()
+{
+    for (const auto& probe : m_probes)
+    {
+        probe->ReportHeld();
+    }
+}
+
+} // namespace ns3::fieldrouting

@@ -1,0 +1,13 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef FIELD_ROUTING_COMPARE_MAIN_H
+#define FIELD_ROUTING_COMPARE_MAIN_H
+
+/**
+ * Runs one experiment, as the program field-routing-compare does.
+ *
+ * @return 0, or 2 after one line on standard error that names a bad flag
+ */
+extern "C" int field_routing_compare_main(int argc, char** argv);
+
+#endif // FIELD_ROUTING_COMPARE_MAIN_H

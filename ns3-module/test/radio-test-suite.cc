@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "../experiment/detail/radio.h"
+
+#include "ns3/constant-position-mobility-model.h"
+#include "ns3/simulator.h"
+#include "ns3/test.h"
+#include "ns3/wifi-mac.h"
+#include "ns3/wifi-mpdu.h"
+#include "ns3/wifi-net-device.h"
+#include "ns3/wifi-remote-station-manager.h"
+
+namespace ns3::fieldrouting
+{
+namespace
+{
+
+constexpr uint32_t FRAMES = 10;
+
+/// Sends FRAMES frames between two radios, and counts what happens.
+class RadioPair
+{
+  public:
+    RadioPair(const RadioSettings& settings, double distance, bool broadcast)
+    {
+        NodeContainer nodes(2);
+        for (uint32_t node = 0; node < 2; ++node)
+        {
+            const auto mobility = CreateObject<ConstantPositionMobilityModel>();
+            mobility->SetPosition({node * distance, 0, 0});
+            nodes.Get(node)->AggregateObject(mobility);
+        }
+        const NetDeviceContainer devices = InstallRadios(nodes, settings, 0);
+        const auto sender = DynamicCast<WifiNetDevice>(devices.Get(0));
+        const auto receiver = DynamicCast<WifiNetDevice>(devices.Get(1));
+        receiver->GetMac()->TraceConnectWithoutContext("MacRx",
+                                                       MakeCallback(&RadioPair::OnReceive, this));
+        sender->GetMac()->TraceConnectWithoutContext("DroppedMpdu",
+                                                     MakeCallback(&RadioPair::OnDrop, this));
+        sender->GetRemoteStationManager()->TraceConnectWithoutContext(
+            "MacTxRtsFailed",
+            MakeCallback(&RadioPair::OnRtsFailed, this));
+
+        const Address to = broadcast ? sender->GetBroadcast() : receiver->GetAddress();
+        for (uint32_t frame = 1; frame <= FRAMES; ++frame)
+        {
+            Simulator::Schedule(Seconds(frame),
+                                [=] { sender->Send(Create<Packet>(1024), to, 0x88b5); });
+        }
+        Simulator::Run();
+        Simulator::Destroy();
+    }
+
+    uint32_t received{0};
+    uint32_t givenUp{0};
+    uint32_t unansweredRts{0};
+
+  private:
+    void OnReceive(Ptr<const Packet>)
+    {
+        ++received;
+    }
+
+    void OnDrop(WifiMacDropReason reason, Ptr<const WifiMpdu>)
+    {
+        givenUp += reason == WIFI_MAC_DROP_REACHED_RETRY_LIMIT;
+    }
+
+    void OnRtsFailed(Mac48Address)
+    {
+        ++unansweredRts;
+    }
+};
+
+class RangeTest : public TestCase
+{
+  public:
+    RangeTest(const std::string& radio, const RadioSettings& settings)
+        : TestCase("frames arrive 1 m inside the range and not 1 m outside: " + radio),
+          m_settings(settings)
+    {
+    }
+
+  private:
+    void DoRun() override
+    {
+        for (const bool broadcast : {true, false})
+        {
+            const RadioPair inside(m_settings, m_settings.range - 1, broadcast);
+            const RadioPair outside(m_settings, m_settings.range + 1, broadcast);
+            NS_TEST_EXPECT_MSG_EQ(inside.received, FRAMES, "broadcast: " << broadcast);
+            NS_TEST_EXPECT_MSG_EQ(outside.received, 0, "broadcast: " << broadcast);
+        }
+    }
+
+    RadioSettings m_settings;
+};
+
+class RetryLimitTest : public TestCase
+{
+  public:
+    RetryLimitTest()
+        : TestCase("a frame is given up after seven unanswered RTS")
+    {
+    }
+
+  private:
+    void DoRun() override
+    {
+        const RadioPair pair(RadioSettings(), 251, false);
+        NS_TEST_EXPECT_MSG_EQ(pair.givenUp, FRAMES, "every frame is reported");
+        NS_TEST_EXPECT_MSG_EQ(pair.unansweredRts, 7 * FRAMES, "802.11's short retry limit");
+    }
+};
+
+class RadioTestSuite : public TestSuite
+{
+  public:
+    RadioTestSuite()
+        : TestSuite("field-routing-radio", Type::UNIT)
+    {
+        AddTestCase(new RangeTest("250 m, two-ray ground, 11 Mbps", {250, 11, false}));
+        AddTestCase(new RangeTest("250 m, free space, 2 Mbps", {250, 2, true}));
+        AddTestCase(new RangeTest("250 m, 5.5 Mbps, no RTS", {250, 5.5, false, 0, false}));
+        AddTestCase(new RangeTest("20 m, 1 Mbps", {20, 1, false}));
+        AddTestCase(new RangeTest("2.5 km", {2500, 11, false}));
+        AddTestCase(new RetryLimitTest());
+    }
+};
+
+RadioTestSuite g_radioTestSuite;
+
+} // namespace
+} // namespace ns3::fieldrouting
