@@ -6,7 +6,8 @@
 /**
  * Runs one experiment, as the program field-routing-compare does.
  *
- * @return 0, or 2 after one line on standard error that names a bad flag
+ * @return 0, or 2 after one line on standard error that names a bad flag. A bad attribute
+ *         is named likewise, and ends the process.
  */
 extern "C" int field_routing_compare_main(int argc, char** argv);
 

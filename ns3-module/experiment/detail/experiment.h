@@ -16,7 +16,6 @@ namespace ns3::fieldrouting
 class Experiment
 {
   public:
-    /// Builds the network. Throws std::invalid_argument for a bad attribute.
     explicit Experiment(bridge::Run& run);
     ~Experiment();
     Experiment(const Experiment&) = delete;

@@ -7,6 +7,7 @@
 #include "ns3/abort.h"
 #include "ns3/arp-cache.h"
 #include "ns3/arp-l3-protocol.h"
+#include "ns3/field-routing-protocol.h"
 #include "ns3/ipv4-interface.h"
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/queue-disc.h"
@@ -55,7 +56,7 @@ GetName(WifiMacDropReason reason)
     case WIFI_MAC_DROP_FAILED_ENQUEUE:
         return "mac_queue_full";
     default:
-        return "mac_queue_timeout";
+        return "mac_queue_expired";
     }
 }
 
@@ -68,26 +69,30 @@ class PacketLedger::NodeProbe
     NodeProbe(PacketLedger& ledger, uint32_t index)
         : m_run(ledger.m_network.run),
           m_lastNode(ledger.m_lastNode),
-          m_index(index),
-          m_stock(m_run.family() == bridge::ProtocolFamily::Stock)
+          m_index(index)
     {
         const auto device = ledger.m_network.devices.Get(index);
-        m_node = device->GetNode();
+        const auto node = device->GetNode();
+        m_ours = node->GetObject<RoutingProtocol>();
         m_mac = DynamicCast<WifiNetDevice>(device)->GetMac();
         Listen(m_mac, "MacTx", &NodeProbe::OnMacTx);
         Listen(m_mac, "DroppedMpdu", &NodeProbe::OnMacDrop);
 
-        const auto ip = m_node->GetObject<Ipv4L3Protocol>();
+        const auto ip = node->GetObject<Ipv4L3Protocol>();
         Listen(ip, "Tx", &NodeProbe::OnIpTx);
         Listen(ip, "Rx", &NodeProbe::OnIpRx);
         Listen(ip, "Drop", &NodeProbe::OnIpDrop);
         const auto interface = ip->GetInterface(ip->GetInterfaceForDevice(device));
         Listen(interface->GetArpCache(), "Drop", &NodeProbe::OnArpDrop);
-        Listen(m_node->GetObject<ArpL3Protocol>(), "Drop", &NodeProbe::OnArpDrop);
-        const auto trafficControl = m_node->GetObject<TrafficControlLayer>();
+        Listen(node->GetObject<ArpL3Protocol>(), "Drop", &NodeProbe::OnArpDrop);
+        const auto trafficControl = node->GetObject<TrafficControlLayer>();
         if (const auto queueDisc = trafficControl->GetRootQueueDiscOnDevice(device))
         {
             Listen(queueDisc, "Drop", &NodeProbe::OnQueueDiscDrop);
+        }
+        if (m_ours)
+        {
+            Listen(m_ours, "Drop", &NodeProbe::OnRoutingDrop);
         }
     }
 
@@ -98,6 +103,13 @@ class PacketLedger::NodeProbe
         {
             Hold(*mpdu->GetPacket());
             queue->Remove(mpdu);
+        }
+        if (m_ours)
+        {
+            for (const auto& packet : m_ours->GetHeldPackets())
+            {
+                Hold(*packet);
+            }
         }
     }
 
@@ -149,7 +161,7 @@ class PacketLedger::NodeProbe
             m_run.visit(data->id, m_index, Simulator::Now().GetNanoSeconds());
         }
         // The two places where ns-3's own protocols lose a packet without a trace.
-        if (m_stock && m_run.source_of(data->id) == m_index)
+        if (!m_ours && m_run.source_of(data->id) == m_index)
         {
             m_run.drop_packet(data->id,
                               interface == LOOPBACK ? "source_buffer" : "looped_to_source");
@@ -189,7 +201,16 @@ class PacketLedger::NodeProbe
                   Ptr<Ipv4>,
                   uint32_t)
     {
-        Drop(*packet, GetName(reason));
+        // Our protocols give their own reason, and then report a route error to IP.
+        if (!m_ours || reason != Ipv4L3Protocol::DROP_ROUTE_ERROR)
+        {
+            Drop(*packet, GetName(reason));
+        }
+    }
+
+    void OnRoutingDrop(const Ipv4Header&, Ptr<const Packet> packet, const std::string& reason)
+    {
+        Drop(*packet, reason);
     }
 
     void OnArpDrop(Ptr<const Packet> packet)
@@ -205,8 +226,7 @@ class PacketLedger::NodeProbe
     bridge::Run& m_run;
     std::vector<uint32_t>& m_lastNode;
     uint32_t m_index;
-    bool m_stock;
-    Ptr<Node> m_node;
+    Ptr<RoutingProtocol> m_ours; ///< null under a stock protocol
     Ptr<WifiMac> m_mac;
 };
 

@@ -3,13 +3,18 @@
 #include "routing-stack.h"
 
 #include "ns3/aodv-helper.h"
+#include "ns3/boolean.h"
+#include "ns3/double.h"
 #include "ns3/dsdv-helper.h"
 #include "ns3/dsdv-routing-protocol.h"
+#include "ns3/field-routing-helper.h"
+#include "ns3/field-routing-protocol.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
 #include "ns3/olsr-helper.h"
+#include "ns3/string.h"
 
-#include <stdexcept>
+#include <algorithm>
 
 namespace ns3::fieldrouting
 {
@@ -48,17 +53,11 @@ InstallDsdv(Network& network)
     }
 }
 
-} // namespace
-
 void
-InstallRoutingStack(Network& network)
+InstallStock(Network& network)
 {
     const std::string protocol(network.run.text("protocol"));
-    if (protocol == "dsdv")
-    {
-        InstallDsdv(network);
-    }
-    else if (protocol == "aodv")
+    if (protocol == "aodv")
     {
         InstallWithStreams(network, AodvHelper());
     }
@@ -68,20 +67,105 @@ InstallRoutingStack(Network& network)
     }
     else
     {
-        throw std::invalid_argument("protocol " + protocol + " does not run in ns-3");
+        InstallDsdv(network);
+    }
+}
+
+template <typename Helper>
+void
+InstallOurs(Network& network, Helper routing)
+{
+    routing.SetVariant(std::string(network.run.text("protocol")));
+    routing.Set("UpdateInterval", TimeValue(Seconds(network.run.number("period"))));
+    for (const auto& attribute : network.run.attributes())
+    {
+        routing.Set(std::string(attribute.name), StringValue(std::string(attribute.text)));
+    }
+    InstallWithStreams(network, routing);
+}
+
+Ipv4Address
+GetGroupAddress(uint32_t group)
+{
+    return Ipv4Address(Ipv4Address("10.200.0.1").Get() + group);
+}
+
+void
+InstallAnycast(Network& network)
+{
+    FieldAnycastHelper routing;
+    routing.Set("Exponent", DoubleValue(network.run.number("exponent")));
+    InstallOurs(network, routing);
+    for (uint32_t group = 0; group < network.run.group_count(); ++group)
+    {
+        for (const uint32_t member : network.run.members(group))
+        {
+            FieldAnycastHelper::Join(network.nodes.Get(member), GetGroupAddress(group));
+        }
+    }
+}
+
+void
+InstallFdmr(Network& network)
+{
+    InstallOurs(network, FdmrHelper());
+    const auto advertised = network.run.advertised();
+    for (uint32_t node = 0; node < network.nodes.GetN(); ++node)
+    {
+        if (!std::binary_search(advertised.begin(), advertised.end(), node))
+        {
+            const auto protocol = network.nodes.Get(node)->GetObject<RoutingProtocol>();
+            protocol->SetAttribute("Advertise", BooleanValue(false));
+        }
+    }
+    for (const auto& flow : network.run.flows())
+    {
+        for (const uint32_t member : network.run.members(flow.group))
+        {
+            FdmrHelper::DeclareSource(network.nodes.Get(flow.source),
+                                      network.interfaces.GetAddress(member));
+        }
+    }
+}
+
+} // namespace
+
+void
+InstallRoutingStack(Network& network)
+{
+    switch (network.run.family())
+    {
+    case bridge::ProtocolFamily::Fdmr:
+        return InstallFdmr(network);
+    case bridge::ProtocolFamily::Anycast:
+        return InstallAnycast(network);
+    case bridge::ProtocolFamily::Stock:
+        return InstallStock(network);
     }
 }
 
 Ipv4Address
-GetDestination(const Network& network, uint32_t, uint32_t member)
+GetDestination(const Network& network, uint32_t group, uint32_t member)
 {
-    return network.interfaces.GetAddress(member);
+    return network.run.family() == bridge::ProtocolFamily::Anycast
+               ? GetGroupAddress(group)
+               : network.interfaces.GetAddress(member);
 }
 
 std::vector<double>
-GetFieldOfFirstGroup(const Network&)
+GetFieldOfFirstGroup(const Network& network)
 {
-    return {};
+    std::vector<double> field;
+    if (network.run.group_count() == 0 || !network.nodes.Get(0)->GetObject<RoutingProtocol>())
+    {
+        return field;
+    }
+    const Ipv4Address destination = GetDestination(network, 0, network.run.members(0).front());
+    for (auto node = network.nodes.Begin(); node != network.nodes.End(); ++node)
+    {
+        field.push_back((*node)->GetObject<RoutingProtocol>()->GetFieldValue(destination));
+    }
+    return field;
 }
 
 } // namespace ns3::fieldrouting

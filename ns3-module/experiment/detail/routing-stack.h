@@ -14,7 +14,7 @@ namespace ns3::fieldrouting
 
 /**
  * Installs IPv4 with the run's routing protocol, assigns addresses, and tells the protocol about
- * the plan's groups and sources. Throws std::invalid_argument for a bad attribute.
+ * the plan's groups and sources. A bad attribute ends the program with one line.
  */
 void InstallRoutingStack(Network& network);
 
