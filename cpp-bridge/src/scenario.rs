@@ -1,6 +1,9 @@
 //! One run of an experiment, as ns-3 sees it: a plan to carry out and a tally to report to.
 
+mod requests;
+
 use cxx::{CxxString, CxxVector};
+use field_routing_scenario::requests::Ledger;
 use field_routing_scenario::{
     Error, Family, Nanos, PRESETS, PROTOCOLS, Packet, Plan, Reach, Recording, SETTINGS, Settings,
     Tally, to_seconds,
@@ -17,6 +20,7 @@ mod ffi {
         Fdmr,
         Anycast,
         Stock,
+        LinkLayer,
     }
 
     /// Where a node is, and the velocity it keeps until `end_ns`.
@@ -84,10 +88,29 @@ mod ffi {
         fn start_recording(self: &mut Run) -> Vec<u64>;
         fn record_field(self: &mut Run, frame: usize, values: &[f64]);
         fn finish_recording(self: &mut Run) -> String;
+
+        /// One node of a link-layer protocol.
+        fn station(self: &Run, node: u32) -> Result<Box<RequestStation>>;
+    }
+
+    extern "Rust" {
+        type RequestStation;
+
+        fn handle_frame(&mut self, now: u64, interface: u32, address: u64, frame: &[u8]);
+        fn handle_failure(&mut self, now: u64, interface: u32, address: u64, frame: &[u8]);
+        fn handle_timeout(&mut self, now: u64);
+        fn next_deadline(&self) -> u64;
+        fn poll_transmit(&mut self, interface: &mut u32, address: &mut u64) -> Vec<u8>;
+
+        fn request(&mut self, run: &Run, packet: u32, now_ns: u64);
+        fn report_to(&mut self, run: &mut Run, now_ns: u64);
+        /// Not a number for a protocol without a field.
+        fn potential(&self) -> f64;
     }
 }
 
 use ffi::{Course, NamedText, PlannedFlow, PlannedSend, ProtocolFamily};
+use requests::RequestStation;
 
 /// In radio ranges: even in free space a signal is 46 dB below the weakest that can be decoded.
 const PARKING_DISTANCE: f64 = 200.0;
@@ -95,6 +118,7 @@ const PARKING_DISTANCE: f64 = 200.0;
 struct Run {
     plan: Plan,
     tally: Tally,
+    ledger: Ledger,
     reach: Reach,
     next_packet: Option<Packet>,
     recording: Option<Recording>,
@@ -136,6 +160,7 @@ fn plan_run(
     let next_packet = plan.packets().next();
     Ok(Box::new(Run {
         tally: Tally::new(&plan),
+        ledger: Ledger::default(),
         reach: Reach::default(),
         next_packet,
         recording: None,
@@ -163,6 +188,7 @@ impl Run {
             Family::Fdmr => ProtocolFamily::Fdmr,
             Family::Anycast => ProtocolFamily::Anycast,
             Family::Stock => ProtocolFamily::Stock,
+            _ => ProtocolFamily::LinkLayer,
         }
     }
 
@@ -284,7 +310,8 @@ impl Run {
     }
 
     fn report(&mut self, json: bool) -> String {
-        let outcome = self.tally.outcome(&self.plan);
+        let mut outcome = self.tally.outcome(&self.plan);
+        self.ledger.complete(&mut outcome);
         if json {
             outcome.to_json() + "\n"
         } else {

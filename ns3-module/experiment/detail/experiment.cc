@@ -4,6 +4,7 @@
 
 #include "planned-mobility-model.h"
 #include "radio.h"
+#include "request-workload.h"
 #include "routing-stack.h"
 
 #include "ns3/simulator.h"
@@ -38,6 +39,11 @@ Experiment::Experiment(bridge::Run& run)
         m_network.nodes.Get(node)->AggregateObject(CreateObject<PlannedMobilityModel>(&run, node));
     }
     m_network.devices = InstallRadios(m_network.nodes, GetRadioSettings(run), RADIO_STREAMS);
+    if (run.family() == bridge::ProtocolFamily::LinkLayer)
+    {
+        m_workload = std::make_unique<RequestWorkload>(m_network);
+        return;
+    }
     InstallRoutingStack(m_network);
     m_ledger = std::make_unique<PacketLedger>(m_network);
     m_workload = CreateWorkload(m_network);
@@ -61,7 +67,8 @@ Experiment::Record()
 void
 Experiment::RecordField(size_t frame)
 {
-    const std::vector<double> field = GetFieldOfFirstGroup(m_network);
+    const auto* requests = dynamic_cast<RequestWorkload*>(m_workload.get());
+    const auto field = requests ? requests->GetField() : GetFieldOfFirstGroup(m_network);
     m_network.run.record_field(frame, {field.data(), field.size()});
 }
 
@@ -71,7 +78,10 @@ Experiment::Run()
     ScheduleNextSend();
     Simulator::Stop(NanoSeconds(m_network.run.end_ns()));
     Simulator::Run();
-    m_ledger->Close();
+    if (m_ledger)
+    {
+        m_ledger->Close();
+    }
     m_workload->Finish();
 }
 

@@ -141,6 +141,8 @@ InstallRoutingStack(Network& network)
         return InstallAnycast(network);
     case bridge::ProtocolFamily::Stock:
         return InstallStock(network);
+    case bridge::ProtocolFamily::LinkLayer:
+        return;
     }
 }
 

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef FIELD_ROUTING_REQUEST_WORKLOAD_H
+#define FIELD_ROUTING_REQUEST_WORKLOAD_H
+
+#include "workload.h"
+
+#include <vector>
+
+namespace ns3::fieldrouting
+{
+
+class LinkHost;
+
+/// Any protocol that sits directly on the link layer. Its applications and its counting are the
+/// scenario crate's, so its nodes need neither IP nor a PacketLedger.
+class RequestWorkload : public Workload
+{
+  public:
+    explicit RequestWorkload(Network& network);
+    ~RequestWorkload() override;
+
+    void Send(bridge::PlannedSend send) override;
+
+    /// Each node's potential for the first group; empty if the protocol has no field.
+    std::vector<double> GetField() const;
+
+  private:
+    bridge::Run& m_run;
+    std::vector<rust::Box<bridge::RequestStation>> m_stations;
+    std::vector<std::unique_ptr<LinkHost>> m_hosts;
+};
+
+} // namespace ns3::fieldrouting
+
+#endif // FIELD_ROUTING_REQUEST_WORKLOAD_H
