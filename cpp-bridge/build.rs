@@ -5,6 +5,7 @@ const BRIDGES: &[&str] = &[
     "src/parameters.rs",
     "src/routing.rs",
     "src/scenario.rs",
+    "src/service.rs",
 ];
 
 fn main() {

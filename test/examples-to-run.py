@@ -2,4 +2,8 @@
 cpp_examples = [
     ("field-anycast-example", "True", "False"),
     ("fdmr-example", "True", "False"),
+    ("service-discovery-example", "True", "False"),
+    ("notification-example", "True", "False"),
+    ("gateway-example", "True", "False"),
+    ("printer-example", "True", "False"),
 ]

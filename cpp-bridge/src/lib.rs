@@ -1,6 +1,8 @@
 //! The cxx boundary. Calls run from C++ to Rust only; cxx aborts rather than unwind into C++.
 
+mod link;
 mod logging;
 mod parameters;
 mod routing;
 mod scenario;
+mod service;
