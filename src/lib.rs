@@ -5,3 +5,4 @@ pub mod output;
 pub mod plot;
 pub mod reproduce;
 pub mod stats;
+pub mod trace;

@@ -1,6 +1,7 @@
 //! The command line: one module per subcommand, each with `Args` and `run`.
 
 mod reproduce;
+mod trace;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -27,6 +28,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Reproduce(reproduce::Args),
+    Trace(trace::Args),
 }
 
 impl Cli {
@@ -38,6 +40,7 @@ impl Cli {
         }
         match self.command {
             Command::Reproduce(args) => reproduce::run(args),
+            Command::Trace(args) => trace::run(args),
         }
     }
 }

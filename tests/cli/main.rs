@@ -1,4 +1,5 @@
 //! `fieldsim` as its users run it. One module for each subcommand.
 
 mod support;
+mod trace;
 mod usage;

@@ -1,0 +1,214 @@
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use field_routing_mobility::{Area, Movement, Pace, native};
+use field_routing_scenario::Settings;
+use field_routing_text_input::parse_number;
+use field_routing_traces::{Contents, Coordinates, Description, Mobility, Run, Source, Trace};
+
+use crate::output;
+use crate::trace::{MapSummary, MovementSummary, mean_degree, positions_csv};
+
+/// Summarise a mobility trace, a street map or a model, or print its positions at one time
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Args {
+    /// An ns-2, BonnMotion or SUMO FCD trace, an OpenStreetMap file, or a model: static,
+    /// random-waypoint or city-grid
+    #[arg(value_name = "FILE")]
+    source: PathBuf,
+
+    /// Print node,x,y as CSV for the nodes present at this time, in the file's own coordinates
+    #[arg(long, value_name = "T", value_parser = not_negative)]
+    #[arg(conflicts_with_all = ["json", "range", "output"])]
+    at: Option<f64>,
+
+    /// Print the summary as JSON
+    #[arg(long)]
+    json: bool,
+
+    /// Add to the summary the mean number of neighbours within this many metres
+    #[arg(long, value_name = "M", value_parser = not_negative)]
+    range: Option<f64>,
+
+    /// Save the movement, in metres, for the --movement flag of field-routing-compare
+    #[arg(long, value_name = "OUT")]
+    output: Option<PathBuf>,
+
+    /// The time in a trace that becomes time 0 of --output [default: 0]
+    #[arg(long, value_name = "T", value_parser = not_negative, requires = "output")]
+    start: Option<f64>,
+
+    /// What a SUMO trace's x and y are: metres or degrees [default: detected]
+    #[arg(long, value_name = "UNIT")]
+    coordinates: Option<Coordinates>,
+
+    /// Count a map's ways for walking and cycling as streets
+    #[arg(long)]
+    footpaths: bool,
+
+    #[command(flatten)]
+    trips: Trips,
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+#[command(next_help_heading = "For a model or a map (defaults as in the cars scenario)")]
+#[command(rename_all = "camelCase")]
+struct Trips {
+    /// Number of nodes
+    #[arg(long, value_name = "N")]
+    nodes: Option<usize>,
+    /// Width of a model's area
+    #[arg(long, value_name = "M")]
+    width: Option<f64>,
+    /// Height of a model's area
+    #[arg(long, value_name = "M")]
+    height: Option<f64>,
+    /// Side of a block of the city grid [default: 200]
+    #[arg(long, value_name = "M")]
+    block: Option<f64>,
+    /// Lowest speed
+    #[arg(long, value_name = "M/S")]
+    min_speed: Option<f64>,
+    /// Highest speed; with 0 no node moves
+    #[arg(long, value_name = "M/S")]
+    max_speed: Option<f64>,
+    /// Pause after each trip
+    #[arg(long, value_name = "S")]
+    pause: Option<f64>,
+    /// How long the nodes keep moving
+    #[arg(long, value_name = "S")]
+    duration: Option<f64>,
+    /// Seed, the same as ns-3's RngRun [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+}
+
+impl Trips {
+    fn to_run(&self) -> Run {
+        let cars = Settings::default();
+        let pace = match self.max_speed {
+            Some(0.0) => Pace::STATIC,
+            max_speed => Pace {
+                min_speed: self.min_speed.unwrap_or(cars.min_speed),
+                max_speed: max_speed.unwrap_or(cars.max_speed),
+                pause: self.pause.unwrap_or(cars.pause),
+            },
+        };
+        Run {
+            nodes: self.nodes.unwrap_or(cars.nodes as usize),
+            area: Area {
+                width: self.width.unwrap_or(cars.width),
+                height: self.height.unwrap_or(cars.height),
+            },
+            pace,
+            duration: self.duration.unwrap_or(cars.duration),
+            seed: self.seed.unwrap_or(1),
+        }
+    }
+}
+
+fn not_negative(text: &str) -> Result<f64, String> {
+    match parse_number(text)? {
+        number if number < 0.0 => Err("must be 0 or more".to_owned()),
+        number => Ok(number),
+    }
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let name = args.source.to_str();
+    let description = Description {
+        source: name.map_or_else(|| Source::File(args.source.clone()), Source::parse),
+        block: args.trips.block,
+        footpaths: args.footpaths,
+        coordinates: args.coordinates,
+        start: args.start,
+    };
+    let Some(path) = description.source.file() else {
+        return args.show_trips(&description.source.to_string(), &description.load()?);
+    };
+    if let Some(output) = &args.output {
+        ensure!(
+            !is_same_file(path, output),
+            "--output would overwrite {}",
+            path.display()
+        );
+    }
+    match description.read(path)? {
+        Contents::Trace(trace) => args.show_trace(&description, trace),
+        Contents::Map(map) if !args.asks_for_trips() => args.print(&MapSummary::of(&map)),
+        map => args.show_trips("street-trips", &description.prepare(path, map)?),
+    }
+}
+
+impl Args {
+    fn asks_for_trips(&self) -> bool {
+        self.trips != Trips::default() || self.range.is_some() || self.output.is_some()
+    }
+
+    fn show_trace(&self, description: &Description, trace: Trace) -> Result<()> {
+        if self.trips != Trips::default() {
+            let path = self.source.display();
+            bail!("{path} is a trace, so the options for a model or a map do not apply");
+        }
+        if let Some(time) = self.at {
+            return output::print(&positions_csv(&trace.movement, time)?);
+        }
+        let times = trace.movement.start_time()..=trace.movement.end_time();
+        let (format, units) = (trace.format.name(), trace.coordinates);
+        let mut summary = MovementSummary::of(format, units, &trace.movement, times.clone());
+        if self.range.is_some() || self.output.is_some() {
+            let start = self.start.unwrap_or(0.0);
+            let run = Run {
+                duration: (times.end() - start).max(0.0),
+                ..self.trips.to_run()
+            };
+            let mobility = description.prepare(&self.source, Contents::Trace(trace))?;
+            let movement = mobility.movement(&run)?;
+            let times = (times.start() - start).max(0.0)..=run.duration;
+            summary.mean_degree = self
+                .range
+                .and_then(|range| mean_degree(&movement, times, range));
+            self.save(&movement)?;
+        }
+        self.print(&summary)
+    }
+
+    fn show_trips(&self, model: &str, mobility: &Mobility) -> Result<()> {
+        let mut run = self.trips.to_run();
+        if let Some(time) = self.at {
+            run.duration = time;
+            return output::print(&positions_csv(&mobility.movement(&run)?, time)?);
+        }
+        let (movement, times) = (mobility.movement(&run)?, 0.0..=run.duration);
+        let mut summary =
+            MovementSummary::of(model, Some(Coordinates::Metres), &movement, times.clone());
+        summary.mean_degree = self
+            .range
+            .and_then(|range| mean_degree(&movement, times, range));
+        self.save(&movement)?;
+        self.print(&summary)
+    }
+
+    fn save(&self, movement: &Movement) -> Result<()> {
+        let Some(path) = &self.output else {
+            return Ok(());
+        };
+        let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
+        folder.with_context(|| format!("cannot write {}", path.display()))?;
+        Ok(native::save(movement, path)?)
+    }
+
+    fn print(&self, summary: &(impl serde::Serialize + ToString)) -> Result<()> {
+        if self.json {
+            output::print_json(summary)
+        } else {
+            output::print(&summary.to_string())
+        }
+    }
+}
+
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
+}

@@ -1,0 +1,83 @@
+use serde_json::Value;
+
+use crate::support::Sandbox;
+
+const SCRIPT: &str = "$node_(3) set X_ -10\n$node_(3) set Y_ 0\n\
+                      $ns_ at 2 \"$node_(3) setdest 20 40 5\"\n";
+const DEGREES: &str = "<fcd-export>\n\
+    <timestep time='100'><vehicle id='=a,b' x='8.5' y='47.25'/></timestep>\n\
+    <timestep time='200'><vehicle id='=a,b' x='8.5' y='47.28125'/>\n\
+    <vehicle id='late' x='8.5' y='47.25'/></timestep></fcd-export>";
+
+fn sandbox() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("walk.tcl", SCRIPT);
+    sandbox.write("fcd.xml", DEGREES);
+    sandbox
+}
+
+fn summary(sandbox: &Sandbox, arguments: &str) -> Value {
+    serde_json::from_str(&sandbox.stdout(&format!("trace {arguments} --json"))).unwrap()
+}
+
+#[test]
+fn positions_are_in_the_coordinates_of_the_file() {
+    let sandbox = sandbox();
+    assert_eq!(
+        sandbox.stdout("trace walk.tcl --at 7"),
+        "node,x,y\n3,5,20\n"
+    );
+    assert_eq!(
+        sandbox.stdout("trace fcd.xml --at 150"),
+        "node,x,y\n\"'=a,b\",8.5,47.265625\n"
+    );
+}
+
+#[test]
+fn the_summary_gives_format_extent_and_speed() {
+    let text = sandbox().stdout("trace walk.tcl");
+    for part in ["ns-2", "0.00 to 12.00 s", "-10.00 to 20.00", "5.00 m/s"] {
+        assert!(text.contains(part), "{text}");
+    }
+}
+
+#[test]
+fn a_saved_trace_is_in_metres_from_its_start() {
+    let sandbox = sandbox();
+    sandbox.stdout("trace fcd.xml --start 100 --output out/cars.movement");
+    let saved = summary(&sandbox, "out/cars.movement");
+    assert_eq!(
+        (&saved["nodes"], &saved["end_s"]),
+        (&2.into(), &100.0.into())
+    );
+    // A degree of latitude is 111.18 km there.
+    assert!((saved["max_y"].as_f64().unwrap() - 111_180.0 / 32.0).abs() < 1.0);
+}
+
+#[test]
+fn static_nodes_have_the_degree_of_uniform_points() {
+    // Two uniform points of a unit square are within r with chance pi r^2 - 8 r^3 / 3 + r^4 / 2.
+    let expected = 1999.0 * (std::f64::consts::PI * 0.01 - 8.0 * 0.001 / 3.0 + 0.0001 / 2.0);
+    let model = "static --nodes 2000 --width 1000 --height 1000 --range 100 --seed 101";
+    let degree = summary(&sandbox(), model)["mean_degree"].as_f64().unwrap();
+    assert!((degree - expected).abs() < 1.5, "{degree} for {expected}");
+}
+
+#[test]
+fn mistakes_get_one_line_and_lose_nothing() {
+    let sandbox = sandbox();
+    sandbox.write("bad.tcl", SCRIPT.replace("40", "forty"));
+    for (arguments, cause) in [
+        ("bad.tcl", "bad.tcl:3: y \"forty\" is not a number"),
+        ("missing.tcl", "missing.tcl: cannot be read"),
+        ("walk.tcl --at -1", "0 or more"),
+        ("walk.tcl --nodes 5", "is a trace"),
+        ("walk.tcl --output ./walk.tcl", "would overwrite"),
+        ("city-grid --minSpeed 0", "steady state"),
+        ("static --nodes 2000000", "1000000"),
+    ] {
+        let error = sandbox.error(&format!("trace {arguments}"));
+        assert!(error.contains(cause), "{error}");
+    }
+    assert_eq!(sandbox.read("walk.tcl"), SCRIPT);
+}
