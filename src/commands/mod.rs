@@ -3,6 +3,7 @@
 mod bounds;
 mod field;
 mod reproduce;
+mod trace;
 mod values;
 
 use std::io::{self, Write};
@@ -32,6 +33,7 @@ enum Command {
     Bounds(bounds::Args),
     Field(field::Args),
     Reproduce(reproduce::Args),
+    Trace(trace::Args),
 }
 
 impl Cli {
@@ -45,6 +47,7 @@ impl Cli {
             Command::Bounds(args) => bounds::run(args),
             Command::Field(args) => field::run(args),
             Command::Reproduce(args) => reproduce::run(args),
+            Command::Trace(args) => trace::run(args),
         }
     }
 }

@@ -4,4 +4,5 @@ mod bounds;
 mod field;
 mod reproduce;
 mod support;
+mod trace;
 mod usage;
