@@ -25,6 +25,8 @@ namespace ns3::fieldrouting
 namespace
 {
 
+constexpr size_t LARGEST_BLOCK_ACK_WINDOW = 1024;
+
 /// Gives each packet of `mpdu`, without its LLC header, to `take` with the client that owns it.
 /// Returns whether every packet had an owner.
 template <typename Take>
@@ -148,6 +150,7 @@ LinkMonitor::DoDispose()
 {
     m_clients.clear();
     m_peers.clear();
+    m_dropped.clear();
     Object::DoDispose();
 }
 
@@ -209,9 +212,15 @@ void
 LinkMonitor::OnDropped(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu)
 {
     const Mac48Address neighbour = mpdu->GetHeader().GetAddr1();
-    if (neighbour.IsGroup())
+    // Under a block acknowledgement, one frame may be reported as expired and again as too old.
+    if (neighbour.IsGroup() || std::count(m_dropped.begin(), m_dropped.end(), mpdu) > 0)
     {
         return;
+    }
+    if (m_device->GetHtConfiguration())
+    {
+        m_dropped.push_front(mpdu);
+        m_dropped.resize(std::min(m_dropped.size(), LARGEST_BLOCK_ACK_WINDOW));
     }
     if (reason == WIFI_MAC_DROP_REACHED_RETRY_LIMIT)
     {

@@ -8,8 +8,10 @@
 #include "ns3/nstime.h"
 #include "ns3/object.h"
 #include "ns3/wifi-mac.h"
+#include "ns3/wifi-mpdu.h"
 #include "ns3/wifi-phy.h"
 
+#include <deque>
 #include <map>
 #include <vector>
 
@@ -106,6 +108,7 @@ class LinkMonitor : public Object
     WifiNetDevice* m_device{nullptr}; ///< Not owned: this object is aggregated to it.
     uint32_t m_attemptLimit;
     std::vector<Client*> m_clients;
+    std::deque<Ptr<const WifiMpdu>> m_dropped;
     std::map<Mac48Address, Peer> m_peers; ///< At most one for each radio in the simulation.
 };
 

@@ -26,6 +26,8 @@ namespace
 
 /// About what a MAC queue holds. Beyond it, a packet that fails its last hop starts a new search.
 constexpr size_t MAX_WITHHELD = 512;
+/// The default of FlowMonitor's MaxPerHopDelay, in seconds.
+constexpr double FLOW_MONITOR_PATIENCE = 10;
 
 } // namespace
 
@@ -160,11 +162,11 @@ DataPath::Apply(const bridge::Decision& decision, Transit transit)
     }
     else if (decision.action == bridge::Action::Drop)
     {
-        Drop(transit.packet, std::string(decision.drop_reason));
+        Drop(transit, std::string(decision.drop_reason));
     }
     else if (transit.isNewHop && !m_protocol.m_ipv4->IsForwarding(transit.interface))
     {
-        Drop(transit.packet, "forwarding_disabled");
+        Drop(transit, "forwarding_disabled");
     }
     else
     {
@@ -192,7 +194,7 @@ DataPath::Send(const bridge::Decision& decision, Transit transit)
             packet.Split(m_smallestMtu - std::min<uint32_t>(m_smallestMtu, overhead));
         if (fragments.size() <= 1)
         {
-            Drop(packet, "mtu_too_small");
+            Drop(transit, "mtu_too_small");
             return;
         }
         for (const IpPacket& fragment : fragments)
@@ -233,14 +235,21 @@ DataPath::Send(const bridge::Decision& decision, Transit transit)
 }
 
 void
-DataPath::Drop(const IpPacket& packet, const std::string& reason)
+DataPath::Drop(const Transit& transit, const std::string& reason)
 {
+    const IpPacket& packet = transit.packet;
     NS_LOG_INFO("dropping " << packet.header << ": " << reason);
     m_protocol.m_dropTrace(packet.header, packet.payload, reason);
+    // FlowMonitor has written off a packet unseen for this long, and would count it lost twice.
+    const auto payload = packet.payload->Copy();
+    if (Simulator::Now() - transit.arrivedAt >= Seconds(FLOW_MONITOR_PATIENCE))
+    {
+        payload->RemoveAllByteTags();
+    }
     // Null if a restart fell between sending the packet and getting it back.
     if (!m_error.IsNull())
     {
-        m_error(packet.payload, packet.header, Socket::ERROR_NOROUTETOHOST);
+        m_error(payload, packet.header, Socket::ERROR_NOROUTETOHOST);
     }
 }
 
@@ -260,7 +269,7 @@ DataPath::DropHeld(const std::string& reason)
 {
     for (const auto& [handle, transit] : std::exchange(m_held, {}))
     {
-        Drop(transit.packet, reason);
+        Drop(transit, reason);
     }
 }
 

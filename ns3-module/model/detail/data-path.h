@@ -10,6 +10,7 @@
 #include "ns3/field-link-monitor.h"
 #include "ns3/field-routing-protocol.h"
 #include "ns3/queue-disc.h"
+#include "ns3/simulator.h"
 
 #include <deque>
 
@@ -59,6 +60,7 @@ class DataPath : public LinkMonitor::Client
         uint32_t interface;
         /// False for the node's own packets and those it has sent before: no TTL is due.
         bool isNewHop;
+        Time arrivedAt{Simulator::Now()};
     };
 
     /// The routing header of a packet sent without it on its last hop, in case that hop fails.
@@ -72,7 +74,7 @@ class DataPath : public LinkMonitor::Client
     void Route(bridge::Arrival arrival, Transit transit);
     void Apply(const bridge::Decision& decision, Transit transit);
     void Send(const bridge::Decision& decision, Transit transit);
-    void Drop(const IpPacket& packet, const std::string& reason);
+    void Drop(const Transit& transit, const std::string& reason);
     void FindQueueDiscs();
     void NotifyQueueDiscDrop(Ptr<const QueueDiscItem> item);
     bool Owns(const Ipv4Header& header) const;

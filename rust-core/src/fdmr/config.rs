@@ -27,9 +27,9 @@ parameters! {
         "Advertise" advertise: bool = true;
         /// Whether a node that starts, or learns of a new destination, brings its update forward.
         "TriggeredUpdates" triggered_updates: bool = true;
-        /// Update intervals without a new sequence number after which a destination is unreachable.
-        /// It is forgotten after five times as many.
-        "RouteLifetimePeriods" route_lifetime_periods: f64 = 8.0, 1.0..=1000.0;
+        /// Update intervals without a new sequence number after which a destination is unreachable,
+        /// plus one for each hop of its distance. It is forgotten after five times as many.
+        "RouteLifetimePeriods" route_lifetime_periods: f64 = 6.0, 1.0..=1000.0;
         /// Most destinations kept. Further ones are ignored.
         "MaxDestinations" max_destinations: u32 = 16_384, 1.0..=1e6;
     }
@@ -44,6 +44,7 @@ impl AsRef<RouterConfig> for FdmrConfig {
 const PUBLISHED: &[(&str, &str)] = &[
     ("Leak", "0"),
     ("Rescue", "false"),
+    ("TrustPeriods", "1000"),
     ("Overhearing", "false"),
     ("TriggeredUpdates", "false"),
 ];

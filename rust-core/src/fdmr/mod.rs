@@ -16,7 +16,7 @@ pub use view::TableView;
 
 use self::table::Table;
 use crate::config::Variant;
-use crate::router::{Closeness, Node, Step};
+use crate::router::{Closeness, Neighbour, Node, Step};
 use crate::wire::{Label, TableFrame, Temperature, WireError};
 use crate::{Address, NodeId, Packet, Protocol, Router, Time};
 
@@ -71,7 +71,7 @@ impl Router<Fdmr> {
     /// Whether this node or a neighbour holds `destination` to be reachable.
     pub fn knows(&self, destination: Address) -> bool {
         self.protocol.reachable(destination).is_some()
-            || offers(&self.node, destination).next().is_some()
+            || offers(self.node.usable(), destination).next().is_some()
     }
 }
 
@@ -84,7 +84,7 @@ impl Fdmr {
 
     fn best_step(&self, node: &Node<Self>, destination: Address) -> Option<Step> {
         let own = self.table.entry(destination);
-        let offers = offers(node, destination);
+        let offers = offers(node.trusted(), destination);
         match node.config.ranking {
             Ranking::Temperature => {
                 let own = own.map_or(Temperature::ZERO, |(_, temperature)| temperature);
@@ -107,12 +107,12 @@ impl Fdmr {
     }
 }
 
-/// What each usable neighbour last said of `destination`.
-fn offers(
-    node: &Node<Fdmr>,
+/// What each of `neighbours` last said of `destination`.
+fn offers<'a>(
+    neighbours: impl Iterator<Item = (usize, &'a Neighbour<TableView>)>,
     destination: Address,
 ) -> impl Iterator<Item = (Step, Label, Temperature)> {
-    node.usable().filter_map(move |(neighbour, known)| {
+    neighbours.filter_map(move |(neighbour, known)| {
         let (label, temperature) = known.view.entry(destination)?;
         Some((
             Step {
@@ -154,13 +154,13 @@ impl Protocol for Fdmr {
         self.triggered = false;
         let config = &node.config;
         let frames = node
-            .usable()
+            .trusted()
             .flat_map(|(_, neighbour)| neighbour.view.frames());
         self.table
             .learn(now, frames.clone(), config.max_destinations as usize);
-        let lifetime = config.router.periods(config.route_lifetime_periods);
+
         self.table
-            .relax(now, frames, node.usable().count(), config.leak, lifetime);
+            .relax(now, frames, node.trusted().count(), config);
 
         self.sending_to.retain(|_, until| *until > now);
         if config.pin_source {
@@ -236,7 +236,7 @@ impl Protocol for Fdmr {
                     .table
                     .entry(destination)
                     .map(|(label, _)| label.sequence());
-                offers(node, destination).map(move |(step, label, _)| {
+                offers(node.usable(), destination).map(move |(step, label, _)| {
                     let lag = reference
                         .get_or_insert(label.sequence())
                         .lead_over(label.sequence());

@@ -1,7 +1,7 @@
 //! A node's own table, as it last advertised it. Its columns match those of the frames, so that
 //! merging a neighbour's table is a loop over slices.
 
-use super::temperature;
+use super::{FdmrConfig, temperature};
 use crate::wire::{Label, TableFrame, Temperature};
 use crate::{Address, NodeId, Sequence, Time};
 
@@ -14,8 +14,29 @@ pub(super) struct Table {
     addresses: Vec<u32>,
     labels: Vec<u32>,
     temperatures: Vec<u32>,
-    /// When each sequence number last advanced.
-    renewed_at: Vec<Time>,
+    leases: Vec<Lease>,
+}
+
+/// When a destination's sequence number last advanced, and how far away it was then.
+#[derive(Clone, Copy)]
+struct Lease {
+    renewed_at: Time,
+    hops: u16,
+}
+
+impl Lease {
+    fn new(now: Time, label: Label) -> Self {
+        Self {
+            renewed_at: now,
+            hops: label.hops(),
+        }
+    }
+
+    /// A new number may wait a period at every hop, so far destinations are given longer.
+    fn lifetimes_used(self, now: Time, config: &FdmrConfig) -> f64 {
+        let periods = config.route_lifetime_periods + f64::from(self.hops);
+        (now - self.renewed_at).0 as f64 / (periods * config.router.update_interval.0 as f64)
+    }
 }
 
 impl Table {
@@ -81,8 +102,7 @@ impl Table {
         now: Time,
         frames: impl Iterator<Item = &'a TableFrame>,
         neighbours: usize,
-        leak: f64,
-        lifetime: Time,
+        config: &FdmrConfig,
     ) {
         let mut sums = vec![0.0; self.len()];
         let mut best = self.labels.clone();
@@ -90,22 +110,20 @@ impl Table {
             self.merge(frame, &mut sums, &mut best);
         }
         for (index, (sum, best)) in sums.into_iter().zip(best).enumerate() {
-            let sequence = Label(best).sequence();
-            if sequence != Label(self.labels[index]).sequence() {
-                self.renewed_at[index] = now;
+            let (best, lease) = (Label(best), &mut self.leases[index]);
+            if best.sequence() != Label(self.labels[index]).sequence() {
+                *lease = Lease::new(now, best);
             }
-            (self.labels[index], self.temperatures[index]) =
-                if now - self.renewed_at[index] <= lifetime {
-                    (
-                        best,
-                        Temperature::from_f64(temperature(sum, neighbours, leak)).0,
-                    )
-                } else {
-                    (Label::unreachable(sequence).0, Temperature::ZERO.0)
-                };
+            let (label, warmth) = if lease.lifetimes_used(now, config) <= 1.0 {
+                (best, temperature(sum, neighbours, config.leak))
+            } else {
+                (Label::unreachable(best.sequence()), 0.0)
+            };
+            self.labels[index] = label.0;
+            self.temperatures[index] = Temperature::from_f64(warmth).0;
         }
         for index in (0..self.len()).rev() {
-            if now - self.renewed_at[index] > lifetime.scaled(LIFETIMES_REMEMBERED) {
+            if self.leases[index].lifetimes_used(now, config) > LIFETIMES_REMEMBERED {
                 self.remove(index);
             }
         }
@@ -191,12 +209,12 @@ impl Table {
                 self.addresses.insert(index, address.0);
                 self.labels.insert(index, 0);
                 self.temperatures.insert(index, 0);
-                self.renewed_at.insert(index, now);
+                self.leases.insert(index, Lease::new(now, label));
                 index
             });
         self.labels[index] = label.0;
         self.temperatures[index] = temperature.0;
-        self.renewed_at[index] = now;
+        self.leases[index] = Lease::new(now, label);
     }
 
     pub fn withdraw(&mut self, address: Address) {
@@ -209,7 +227,7 @@ impl Table {
         self.addresses.remove(index);
         self.labels.remove(index);
         self.temperatures.remove(index);
-        self.renewed_at.remove(index);
+        self.leases.remove(index);
     }
 }
 

@@ -7,7 +7,7 @@ use rand::Rng;
 use super::{Distances, Field, FieldConfig, Ranking};
 use crate::config::{ConfigError, Parameters};
 use crate::potential::{compare, log_potential};
-use crate::router::{Closeness, Node};
+use crate::router::{Closeness, Node, trusted_among};
 use crate::wire::{Record, RouteHeader};
 use crate::{DropReason, Packet};
 
@@ -182,27 +182,21 @@ fn distance<Extra>(distances: &Distances<Extra>, packet: &Packet) -> u16 {
         .unwrap_or(u16::MAX)
 }
 
-/// The greatest usable neighbour by `order`. Ties are broken at random, as the thesis has it.
+/// The greatest trusted neighbour by `order`. Ties are broken at random, as the thesis has it.
 fn best_neighbour(
     node: &mut Node<Field>,
     order: impl Fn(&Distances, &Distances) -> Ordering,
 ) -> Option<usize> {
-    let Node {
-        neighbours, rng, ..
-    } = node;
-    let mut usable = neighbours
-        .iter()
-        .enumerate()
-        .filter(|(_, neighbour)| !neighbour.broken);
-    let mut best = usable.next()?;
+    let mut candidates = trusted_among(&node.neighbours, node.trusted_since);
+    let mut best = candidates.next()?;
     let mut tied = 1;
-    for candidate in usable {
+    for candidate in candidates {
         match order(&candidate.1.view, &best.1.view) {
             Ordering::Less => {}
             Ordering::Greater => (best, tied) = (candidate, 1),
             Ordering::Equal => {
                 tied += 1;
-                if rng.random_ratio(1, tied) {
+                if node.rng.random_ratio(1, tied) {
                     best = candidate;
                 }
             }

@@ -50,6 +50,7 @@ impl<P: Protocol> Router<P> {
     }
 
     fn send_or_hold(&mut self, now: Time, packet: &mut Packet) -> Verdict {
+        self.node.set_time(now);
         if let Some(verdict) = next_hop(&mut self.protocol, &mut self.node, packet, true) {
             log::trace!(
                 "node {}: packet for {}: {verdict:?}",

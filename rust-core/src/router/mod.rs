@@ -11,6 +11,7 @@ mod rescue;
 use std::fmt;
 
 pub use neighbours::Neighbour;
+pub(crate) use neighbours::trusted_among;
 pub use node::Node;
 pub use protocol::{Closeness, Protocol, Step};
 
@@ -160,6 +161,7 @@ impl<P: Protocol> Router<P> {
     }
 
     pub fn handle_timeout(&mut self, now: Time) {
+        self.node.set_time(now);
         if self.node.update_at <= now {
             self.node.begin_update(now);
             self.protocol.update(now, &mut self.node);

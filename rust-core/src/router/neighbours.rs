@@ -17,6 +17,17 @@ pub struct Neighbour<View> {
     excuses: u8,
 }
 
+/// [`Node::trusted`], for a caller that also borrows the node's other parts.
+pub(crate) fn trusted_among<View>(
+    neighbours: &[Neighbour<View>],
+    since: Time,
+) -> impl Iterator<Item = (usize, &Neighbour<View>)> + Clone {
+    neighbours
+        .iter()
+        .enumerate()
+        .filter(move |(_, neighbour)| !neighbour.broken && neighbour.heard_at >= since)
+}
+
 impl<P: Protocol> Node<P> {
     /// The neighbours whose link works, with their indices.
     pub(crate) fn usable(&self) -> impl Iterator<Item = (usize, &Neighbour<P::View>)> + Clone {
@@ -24,6 +35,15 @@ impl<P: Protocol> Node<P> {
             .iter()
             .enumerate()
             .filter(|(_, neighbour)| !neighbour.broken)
+    }
+
+    /// The usable neighbours that have not missed an update. Under motion the others have mostly left.
+    pub(crate) fn trusted(&self) -> impl Iterator<Item = (usize, &Neighbour<P::View>)> + Clone {
+        trusted_among(&self.neighbours, self.trusted_since)
+    }
+
+    pub(super) fn set_time(&mut self, now: Time) {
+        self.trusted_since = now - self.shared().periods(self.shared().trust_periods);
     }
 
     pub(crate) fn usable_link(&self, link: Link) -> Option<usize> {

@@ -21,6 +21,8 @@ pub struct Node<P: Protocol> {
     pub(crate) sequence: Sequence,
     pub(crate) frame_limit: usize,
     pub(crate) update_at: Time,
+    /// A neighbour last heard before this is not trusted.
+    pub(crate) trusted_since: Time,
     pub(super) outputs: VecDeque<Output>,
 }
 
@@ -34,6 +36,7 @@ impl<P: Protocol> Node<P> {
             sequence: Sequence(shared.initial_sequence as u16),
             frame_limit: 1472,
             update_at: now + shared.periods(rng.random()),
+            trusted_since: Time::ZERO,
             outputs: VecDeque::new(),
             rng,
             config,

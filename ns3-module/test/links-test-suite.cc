@@ -1,0 +1,247 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+// Dead links, congestion, interfaces and accounting.
+
+#include "test-network.h"
+
+#include "ns3/csma-helper.h"
+#include "ns3/point-to-point-helper.h"
+
+#include <set>
+
+namespace ns3::fieldrouting::test
+{
+namespace
+{
+
+FdmrHelper
+Variant(const std::string& name)
+{
+    FdmrHelper fdmr;
+    fdmr.SetVariant(name);
+    return fdmr;
+}
+
+FIELD_TEST(QueuedPacketsFailOverOnAnyRadio)
+{
+    std::vector<Radio> radios;
+    for (const bool rts : {false, true})
+    {
+        radios.push_back({rts});
+        radios.push_back({rts, WIFI_STANDARD_80211a, "OfdmRate12Mbps", "OfdmRate6Mbps"});
+        radios.push_back({rts, WIFI_STANDARD_80211n, "HtMcs1", "HtMcs0"});
+        radios.push_back({rts, WIFI_STANDARD_80211ax, "HeMcs1", "HeMcs0"});
+    }
+    for (const Radio& radio : radios)
+    {
+        const std::string name = radio.mode + (radio.rts ? " with RTS" : "");
+        TestNetwork network(Diamond(), Variant("fdmr-paper"), radio);
+        FdmrHelper::DeclareSource(network.nodes.Get(0), network.AddressOf(3));
+        network.Run(30);
+        network.Send(0, network.AddressOf(3), 5, 500, MilliSeconds(20));
+        network.Run(1);
+        network.Move(network.nextHops.front() == network.AddressOf(1) ? 1 : 2, FAR_AWAY);
+        network.failovers = 0;
+        network.Send(0, network.AddressOf(3), 10, 500);
+        const bool blockAck = radio.standard >= WIFI_STANDARD_80211n;
+        // Frames under a block acknowledgement come back only when the MAC lets them go.
+        network.Run(blockAck ? 1 : 0.25);
+        NS_TEST_EXPECT_MSG_EQ(network.ReceivedAt(3), 15, name);
+        NS_TEST_EXPECT_MSG_EQ(network.failovers, 10, name);
+    }
+}
+
+FIELD_TEST(BurstToANewNeighbour)
+{
+    TestNetwork network(Chain(3), FdmrHelper(), Radio());
+    network.Run(10);
+    network.Send(0, network.AddressOf(2), 20);
+    network.Run(1);
+    NS_TEST_EXPECT_MSG_EQ(network.ReceivedAt(2), 20, "ARP would queue only three");
+}
+
+FIELD_TEST(NeighbourLeavesAndReturns)
+{
+    for (const bool rts : {false, true})
+    {
+        TestNetwork network(Chain(3), FdmrHelper(), Radio{rts});
+        network.Run(10);
+        network.Move(1, FAR_AWAY);
+        network.Send(0, network.AddressOf(2), 20, 100, Seconds(1));
+        network.Run(10);
+        NS_TEST_EXPECT_MSG_EQ(network.ReceivedAt(2), 0, "there is no path");
+        network.Move(1, Chain(3)[1]);
+        network.Run(12);
+        NS_TEST_EXPECT_MSG_EQ(network.ReceivedAt(2), 20, "those held meanwhile too");
+    }
+}
+
+FIELD_TEST(CongestionBreaksNoLink)
+{
+    for (const char* variant : {"fdmr", "hop"})
+    {
+        TestNetwork network(Chain(2), Variant(variant), Radio{true});
+        network.Run(12);
+        network.Send(0, network.AddressOf(1), 3000, 1400, MicroSeconds(300));
+        network.Run(5);
+        NS_TEST_EXPECT_MSG_GT(network.dropped["mac_queue_expired"].size(), 100, variant);
+        NS_TEST_EXPECT_MSG_EQ(network.failovers, 0, variant);
+        NS_TEST_EXPECT_MSG_EQ(network.Reaches(0, network.AddressOf(1), 1, 0.05), true, variant);
+    }
+}
+
+FIELD_TEST(EveryPacketIsAccountedFor)
+{
+    for (const char* variant : {"fdmr", "hop-single"})
+    {
+        auto fdmr = Variant(variant);
+        fdmr.Set("BufferPackets", UintegerValue(8));
+        fdmr.Set("BufferTimeout", TimeValue(Seconds(5)));
+        TestNetwork network(Chain(4), fdmr, Radio{true});
+        network.Run(20);
+        network.Send(0, network.AddressOf(3), 1500, 1000, MicroSeconds(500));
+        network.Send(3, network.AddressOf(0), 100, 100, MilliSeconds(100));
+        network.Run(5);
+        network.Move(2, FAR_AWAY);
+        network.Run(11);
+        network.Send(0, Ipv4Address("10.1.9.9"), 3);
+        network.Run(1);
+
+        std::set<uint64_t> known;
+        for (const auto& reception : network.received)
+        {
+            known.insert(reception.uid);
+        }
+        NS_TEST_EXPECT_MSG_GT(known.size(), 50, variant);
+        for (const auto& [reason, uids] : network.dropped)
+        {
+            known.insert(uids.begin(), uids.end());
+        }
+        NS_TEST_EXPECT_MSG_GT(network.dropped.size(), 1, variant);
+        const auto held = network.Fdmr(0)->GetHeldPackets();
+        NS_TEST_EXPECT_MSG_EQ(held.size(), 3, variant);
+        for (const auto& packet : held)
+        {
+            known.insert(packet->GetUid());
+        }
+        NS_TEST_EXPECT_MSG_EQ((known == std::set(network.offered.begin(), network.offered.end())),
+                              true,
+                              variant);
+    }
+}
+
+FIELD_TEST(PartitionEndsInReportedDrops)
+{
+    TestNetwork network(Chain(4), FdmrHelper(), Radio());
+    network.Run(10);
+    network.Move(3, FAR_AWAY);
+    network.Send(0, network.AddressOf(3), 5);
+    network.Run(150);
+    NS_TEST_EXPECT_MSG_EQ(network.dropped["no_route"].size(), 5, "all five");
+}
+
+FIELD_TEST(InterfaceDownAndUp)
+{
+    TestNetwork network(Diamond(), FdmrHelper(), Radio());
+    network.Run(10);
+    for (const uint32_t relay : {1, 2})
+    {
+        // Its radio still acknowledges frames, so only its silence gives it away.
+        network.Ip(relay)->SetDown(1);
+        network.Run(12);
+        NS_TEST_EXPECT_MSG_EQ(network.Reaches(0, network.AddressOf(3), 3),
+                              true,
+                              "around " << relay);
+        network.Ip(relay)->SetUp(1);
+        network.Run(6);
+        NS_TEST_EXPECT_MSG_EQ(network.Reaches(relay, network.AddressOf(0), 0), true, "back up");
+    }
+}
+
+FIELD_TEST(InterfaceComesUpLate)
+{
+    TestNetwork network(Chain(3), FdmrHelper());
+    const auto devices = network.InstallWifi(network.nodes, {true});
+    network.Run(20);
+    network.Number(devices, "10.1.0.0");
+    NS_TEST_EXPECT_MSG_EQ(network.Reaches(0, network.AddressOf(2), 2, 4), true, "late");
+    network.Move(1, FAR_AWAY);
+    network.Reaches(0, network.AddressOf(2), 2);
+    NS_TEST_EXPECT_MSG_GT(network.failovers, 0, "the late interface is watched too");
+}
+
+FIELD_TEST(AddressAddedAndRemoved)
+{
+    const Ipv4Address extra("10.9.0.1");
+    TestNetwork network(Chain(3), FdmrHelper(), Radio());
+    network.Run(10);
+    network.Ip(2)->AddAddress(1, Ipv4InterfaceAddress(extra, "255.255.0.0"));
+    NS_TEST_EXPECT_MSG_EQ(network.Reaches(0, extra, 2, 4), true, "added");
+    const Ipv4Address first = network.AddressOf(2);
+    network.Ip(2)->RemoveAddress(1, first);
+    network.Run(6);
+    NS_TEST_EXPECT_MSG_EQ(network.Reaches(0, extra, 2), true, "the other remains");
+    NS_TEST_EXPECT_MSG_EQ(network.Reaches(0, first, 2, 100), false, "removed");
+    NS_TEST_EXPECT_MSG_EQ(network.dropped["no_route"].size(), 1, "and reported");
+}
+
+FIELD_TEST(TwoRadiosAndWiredLinks)
+{
+    TestNetwork network(Chain(5), FdmrHelper());
+    const auto pair = [&](uint32_t first) {
+        return NodeContainer(network.nodes.Get(first), network.nodes.Get(first + 1));
+    };
+    network.Number(network.InstallWifi(pair(0)), "10.1.0.0");
+    network.Number(network.InstallWifi(pair(1)), "10.2.0.0");
+    PointToPointHelper wire;
+    wire.SetDeviceAttribute("DataRate", StringValue("10Mbps"));
+    network.Number(wire.Install(pair(2)), "10.3.0.0");
+    network.Number(CsmaHelper().Install(pair(3)), "10.4.0.0");
+    network.Run(10);
+    network.Send(0, network.AddressOf(4), 1, 2000);
+    network.Run(1);
+    NS_TEST_ASSERT_MSG_EQ(network.ReceivedAt(4), 1, "over a smaller MTU");
+    NS_TEST_EXPECT_MSG_EQ(network.received[0].hops, 4, "all four links");
+    NS_TEST_EXPECT_MSG_EQ(network.Reaches(4, network.AddressOf(1, 2), 1), true, "second address");
+    NS_TEST_EXPECT_MSG_EQ(network.Reaches(4, network.AddressOf(0), 0), true, "and back");
+}
+
+FIELD_TEST(WiredLinkFailsWithoutFeedback)
+{
+    TestNetwork network(Chain(3), FdmrHelper());
+    const char* networks[] = {"10.1.0.0", "10.2.0.0", "10.3.0.0"};
+    for (uint32_t i = 0; i < 3; ++i)
+    {
+        network.Number(
+            PointToPointHelper().Install(network.nodes.Get(i), network.nodes.Get((i + 1) % 3)),
+            networks[i]);
+    }
+    network.Run(10);
+    network.Ip(1)->SetDown(1);
+    network.Run(25);
+    NS_TEST_ASSERT_MSG_EQ(network.Reaches(0, network.AddressOf(1, 2), 1), true, "by timeout");
+    NS_TEST_EXPECT_MSG_EQ(network.received[0].hops, 2, "the other way round the ring");
+}
+
+class LinksTestSuite : public TestSuite
+{
+  public:
+    LinksTestSuite()
+        : TestSuite("field-routing-links", Type::UNIT)
+    {
+        AddTestCase(new QueuedPacketsFailOverOnAnyRadio);
+        AddTestCase(new BurstToANewNeighbour);
+        AddTestCase(new NeighbourLeavesAndReturns);
+        AddTestCase(new CongestionBreaksNoLink);
+        AddTestCase(new EveryPacketIsAccountedFor);
+        AddTestCase(new PartitionEndsInReportedDrops);
+        AddTestCase(new InterfaceDownAndUp);
+        AddTestCase(new InterfaceComesUpLate);
+        AddTestCase(new AddressAddedAndRemoved);
+        AddTestCase(new TwoRadiosAndWiredLinks);
+        AddTestCase(new WiredLinkFailsWithoutFeedback);
+    }
+} g_linksTestSuite;
+
+} // namespace
+} // namespace ns3::fieldrouting::test

@@ -1,0 +1,217 @@
+//! Temperatures and DSDV's labels.
+
+use approx::assert_relative_eq;
+use field_routing_core::Verdict;
+use field_routing_core::fdmr::Fdmr;
+use proptest::prelude::*;
+
+use crate::network::{Network, address, chain, seeded};
+use crate::properties::connected_graph;
+
+/// Solves degree * t = (1 - leak) * (sum over neighbours) by Gauss-Jordan elimination.
+fn solve(network: &Network<Fdmr>, fixed: &[(usize, f64)], leak: f64) -> Vec<f64> {
+    let n = network.links.len();
+    let mut rows = vec![vec![0.0; n + 1]; n];
+    for (node, row) in rows.iter_mut().enumerate() {
+        if let Some(&(_, value)) = fixed.iter().find(|(pinned, _)| *pinned == node) {
+            (row[node], row[n]) = (1.0, value);
+        } else {
+            row[node] = network.links[node].len() as f64;
+            network.links[node]
+                .iter()
+                .for_each(|&other| row[other] = leak - 1.0);
+        }
+    }
+    for pivot in 0..n {
+        let unit: Vec<_> = rows[pivot]
+            .iter()
+            .map(|value| value / rows[pivot][pivot])
+            .collect();
+        for row in &mut rows {
+            let factor = row[pivot];
+            row.iter_mut()
+                .zip(&unit)
+                .for_each(|(value, unit)| *value -= factor * unit);
+        }
+        rows[pivot] = unit;
+    }
+    rows.iter().map(|row| row[n]).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(12))]
+
+    #[test]
+    fn temperatures_settle_on_the_solution_of_the_linear_system(edges in connected_graph(3..12)) {
+        for (variant, fixed, leak) in [("fdmr-paper", &[(0, 1.0), (1, 0.0)][..], 0.0), ("fdmr", &[(0, 1.0)], 0.25)] {
+            let mut network = Network::unicast(&edges, variant, &[("Leak", &leak.to_string())]);
+            network.routers[1].declare_source(address(0));
+            network.run(5.0 * 1000.0);
+            for (router, expected) in network.routers.iter().zip(solve(&network, fixed, leak)) {
+                assert_relative_eq!(router.temperature(address(0)), expected, epsilon = 1e-4);
+            }
+        }
+    }
+}
+
+#[test]
+fn the_warmest_path_is_the_one_with_most_links() {
+    // From 0 to 7 in three hops: by the chain 1, 2, or by 3 and then any of 4, 5 and 6.
+    let edges = [
+        (0, 1),
+        (1, 2),
+        (2, 7),
+        (0, 3),
+        (3, 4),
+        (3, 5),
+        (3, 6),
+        (4, 7),
+        (5, 7),
+        (6, 7),
+    ];
+    let mut network = Network::unicast(&edges, "fdmr-paper", &[]);
+    network.routers[0].declare_source(address(7));
+    network.run(500.0);
+    // As resistors: 1 + 1 + 1 on one side, 1 + 2/3 on the other.
+    assert_relative_eq!(
+        network.routers[1].temperature(address(7)),
+        1.0 / 3.0,
+        epsilon = 1e-5
+    );
+    assert_relative_eq!(
+        network.routers[3].temperature(address(7)),
+        3.0 / 5.0,
+        epsilon = 1e-5
+    );
+    assert_eq!(network.send(0, address(7)).path[1], 3);
+}
+
+#[test]
+fn a_pinned_source_blocks_those_behind_it_and_a_leak_does_not() {
+    for (variant, fate) in [("fdmr-paper", Verdict::Hold), ("fdmr", Verdict::Deliver)] {
+        let mut network = Network::unicast(&chain(4), variant, &[]);
+        network.routers[1].declare_source(address(3));
+        network.run(100.0);
+        assert_eq!(network.send(0, address(3)).fate, Some(fate), "{variant}");
+    }
+}
+
+#[test]
+fn an_undeclared_source_is_pinned_while_it_sends() {
+    let mut network = Network::unicast(&chain(3), "fdmr-paper", &[]);
+    network.run(3000.0);
+    assert!(
+        network.routers[0].temperature(address(2)) > 0.999,
+        "with no source the field flattens"
+    );
+    network.send(0, address(2));
+    network.run(17.0);
+    assert_eq!(network.routers[0].temperature(address(2)), 0.0);
+    assert_eq!(network.trips[0].delivered_at(), Some(2));
+    network.run(30.0);
+    assert!(network.routers[0].temperature(address(2)) > 0.0);
+}
+
+#[test]
+fn temperatures_order_neighbours_150_hops_out() {
+    let settings = [("Leak", "0.6"), ("Rescue", "false"), ("Advertise", "false")];
+    let mut network = Network::unicast(&chain(151), "fdmr", &settings);
+    network.routers[0]
+        .set_parameter("Advertise", "true")
+        .unwrap();
+    network.run(200.0);
+    assert!(network.routers[150].temperature(address(0)) < f64::from(f32::MIN_POSITIVE));
+    assert_eq!(network.send(150, address(0)).path.len(), 151);
+    assert!(
+        !network.routers[0].knows(address(1)),
+        "only advertised nodes are destinations"
+    );
+}
+
+#[test]
+fn a_table_goes_in_frames_that_fit() {
+    let mut network = Network::unicast(&chain(20), "hop", &[]);
+    for router in &mut network.routers {
+        router.set_frame_limit(16 + 3 * 12);
+    }
+    network.run(120.0);
+    assert_eq!(
+        network.frames.iter().map(|(_, frame)| frame.len()).max(),
+        Some(16 + 3 * 12)
+    );
+    for node in 1..20 {
+        assert_eq!(network.send(0, address(node)).path.len(), node + 1);
+    }
+}
+
+#[test]
+fn routes_outlast_wrapping_numbers_and_a_restart() {
+    for variant in ["hop", "fdmr"] {
+        let mut network = Network::unicast(&chain(4), variant, &[("InitialSequence", "65520")]);
+        network.run(300.0);
+        assert_eq!(
+            network.send(0, address(3)).delivered_at(),
+            Some(3),
+            "{variant}"
+        );
+        network.restart(3);
+        network.routers[3].set_addresses(network.now, &[address(3)]);
+        // Longer than a route lasts without a newer number.
+        for _ in 0..20 {
+            network.send(0, address(3));
+            network.run(5.0);
+        }
+        assert!(
+            network
+                .trips
+                .iter()
+                .all(|trip| trip.delivered_at() == Some(3)),
+            "{variant}"
+        );
+    }
+}
+
+#[test]
+fn a_vanished_destination_is_forgotten_by_all() {
+    let mut network = Network::unicast(&[(0, 1), (1, 2), (2, 0), (2, 3)], "fdmr", &[]);
+    network.run(30.0);
+    network.cut(2, 3);
+    network.run(70.0);
+    assert!(!network.routers[0].knows(address(3)));
+    assert_eq!(network.routers[0].temperature(address(3)), 0.0);
+    network.run(200.0);
+    let (_, last_frame) = network
+        .frames
+        .iter()
+        .rfind(|(sender, _)| *sender == 0)
+        .unwrap();
+    assert_eq!(last_frame.len(), 16 + 3 * 12);
+}
+
+#[test]
+fn triggered_updates_fill_tables_fast_and_then_stop() {
+    let mut network = Network::unicast(&chain(8), "fdmr", &[]);
+    network.run(8.0);
+    assert_eq!(network.send(0, address(7)).delivered_at(), Some(7));
+    network.frames.clear();
+    network.run(500.0);
+    assert!((790..=810).contains(&network.frames.len()));
+}
+
+#[test]
+fn tables_are_bounded() {
+    let star: Vec<_> = (1..10).map(|leaf| (0, leaf)).collect();
+    let mut network = Network::unicast(
+        &star,
+        "fdmr",
+        &[("MaxNeighbours", "4"), ("MaxDestinations", "3")],
+    );
+    network.run(60.0);
+    assert_eq!(network.routers[0].neighbours().len(), 4);
+    assert!(
+        network
+            .frames
+            .iter()
+            .all(|(_, frame)| frame.len() <= 16 + (3 + 1) * 12)
+    );
+}

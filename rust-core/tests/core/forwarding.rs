@@ -1,0 +1,133 @@
+//! Failover, rescue and the buffer.
+
+use field_routing_core::{DropReason, Time, Verdict};
+
+use crate::network::{GROUP, Network, address, chain, link};
+
+#[test]
+fn a_broken_link_is_passed_by_unless_failover_is_off() {
+    let diamond = [(0, 1), (0, 2), (1, 3), (2, 3)];
+    for variant in ["fdmr", "fdmr-paper", "hop", "hop-single"] {
+        let mut network = Network::unicast(&diamond, variant, &[]);
+        network.routers[0].declare_source(address(3));
+        network.run(100.0);
+        let first = network.send(0, address(3)).path[1];
+        network.cut(0, first);
+        network.send(0, address(3));
+        // The other neighbour may be a sequence number behind, for less than a period.
+        network.run(if variant == "hop" { 5.5 } else { 0.0 });
+        let trip = &network.trips[1];
+        if variant == "hop-single" {
+            assert_eq!(trip.fate, Some(Verdict::Drop(DropReason::LinkBroken)));
+        } else {
+            assert_eq!(trip.path, [0, 3 - first, 3], "{variant}");
+        }
+    }
+}
+
+/// Member 0 is near by way of 1 and 2, with a dead end 7 beside 2, and far by way of 6, 5 and 4.
+const RING: [(usize, usize); 8] = [
+    (0, 1),
+    (1, 2),
+    (2, 3),
+    (3, 6),
+    (6, 5),
+    (5, 4),
+    (4, 0),
+    (2, 7),
+];
+
+#[test]
+fn rescue_backs_out_of_a_dead_end_where_the_published_form_waits() {
+    let mut network = Network::anycast(&RING, &[(0, 1.0)], "field", &[]);
+    network.cut(0, 1);
+    let trip = network.send(2, GROUP);
+    assert_eq!(trip.delivered_at(), Some(0));
+    assert!(trip.path.starts_with(&[2, 1, 2]) && trip.path.ends_with(&[2, 3, 6, 5, 4, 0]));
+
+    let mut network = Network::anycast(&RING, &[(0, 1.0)], "field-paper", &[]);
+    network.cut(0, 1);
+    assert_eq!(network.send(2, GROUP).fate, Some(Verdict::Hold));
+    network.run(6.0);
+    assert_eq!(network.trips[0].delivered_at(), Some(0));
+}
+
+#[test]
+fn rescue_stops_at_its_budget() {
+    let mut network = Network::anycast(&chain(12), &[(0, 1.0)], "field", &[("RescueBudget", "3")]);
+    network.cut(0, 1);
+    let trip = network.send(1, GROUP);
+    assert_eq!(
+        (trip.fate, &trip.path[..]),
+        (Some(Verdict::Hold), &[1, 2, 3, 4][..])
+    );
+    network.run(100.0);
+    assert_eq!(
+        network.trips[0].fate,
+        Some(Verdict::Drop(DropReason::NoRoute))
+    );
+}
+
+#[test]
+fn a_packet_waits_for_a_first_member_but_not_for_ever() {
+    let mut network = Network::anycast(&chain(3), &[], "field", &[]);
+    network.send(0, GROUP);
+    network.run(29.0);
+    network.send(0, GROUP);
+    assert_eq!(network.routers[0].held_packets(), 2);
+    network.run(2.0);
+    network.routers[2].join(network.now, GROUP, 1.0).unwrap();
+    network.run(0.2);
+    assert_eq!(
+        network.trips[0].fate,
+        Some(Verdict::Drop(DropReason::NoRoute))
+    );
+    assert_eq!(network.trips[1].path, [0, 1, 2]);
+}
+
+#[test]
+fn a_full_buffer_drops_the_oldest_of_the_destination_that_fills_it() {
+    let mut network = Network::unicast(&chain(2), "fdmr", &[("BufferPackets", "4")]);
+    network.send(0, address(50));
+    for _ in 0..5 {
+        network.send(0, address(60));
+    }
+    let dropped: Vec<_> = network
+        .trips
+        .iter()
+        .map(|trip| trip.fate == Some(Verdict::Drop(DropReason::BufferFull)))
+        .collect();
+    assert_eq!(dropped, [false, true, true, false, false, false]);
+    assert_eq!(network.routers[0].held_packets(), 4);
+}
+
+#[test]
+fn a_neighbour_just_overheard_is_excused_twice() {
+    let mut network = Network::unicast(&chain(2), "fdmr", &[]);
+    network.run(6.0);
+    let (now, router) = (network.now, &mut network.routers[0]);
+    let just_now = Time::from_millis(5);
+    assert!(!router.handle_link_failure(link(1), just_now));
+    router.handle_link_success(link(1));
+    let verdicts = [(); 3].map(|()| router.handle_link_failure(link(1), just_now));
+    assert_eq!(verdicts, [false, false, true]);
+    router.handle_overheard(now, link(1));
+    assert!(!router.is_link_broken(link(1)));
+    router.handle_link_success(link(1));
+    assert!(router.handle_link_failure(link(1), Time::from_secs(2)));
+}
+
+#[test]
+fn a_malformed_frame_is_counted_and_changes_nothing() {
+    let mut network = Network::unicast(&chain(2), "fdmr", &[]);
+    let router = &mut network.routers[0];
+    assert!(
+        router
+            .handle_frame(Time::ZERO, link(1), &[1, 3, 0])
+            .is_err()
+    );
+    assert_eq!(
+        (router.malformed_frames(), router.neighbours().len()),
+        (1, 0)
+    );
+}

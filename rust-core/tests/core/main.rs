@@ -1,0 +1,11 @@
+//! The routers, driven through their public interface by a small virtual-time network.
+
+mod advertisements;
+mod anycast;
+mod config;
+mod fdmr;
+mod forwarding;
+mod network;
+mod properties;
+mod thesis_figures;
+mod wire;
