@@ -101,6 +101,12 @@ DataPath::FindQueueDiscs()
     {
         if (!queueDisc && (queueDisc = trafficControl->GetRootQueueDiscOnDevice(device)))
         {
+            // ns-3 leaves one installed during the run unprepared, and crashes on its first packet.
+            if (!queueDisc->IsInitialized())
+            {
+                trafficControl->ScanDevices();
+                queueDisc->Initialize();
+            }
             queueDisc->TraceConnectWithoutContext(
                 "Drop",
                 MakeCallback(&DataPath::NotifyQueueDiscDrop, this));
