@@ -68,7 +68,8 @@ class PacketLedger::NodeProbe
   public:
     NodeProbe(PacketLedger& ledger, uint32_t index)
         : m_run(ledger.m_network.run),
-          m_lastNode(ledger.m_lastNode),
+          m_packets(ledger.m_packets),
+          m_payloadBytes(static_cast<uint32_t>(m_run.number("size"))),
           m_index(index)
     {
         const auto device = ledger.m_network.devices.Get(index);
@@ -134,15 +135,22 @@ class PacketLedger::NodeProbe
         if (const auto data = FindData(packet))
         {
             m_run.drop_packet(data->id, reason);
+            m_packets[data->id].lostFragment |= data->bytes < m_payloadBytes;
         }
+    }
+
+    /// Notes that the packet is here. False if its fate is to stay that of a lost fragment.
+    bool Sight(uint32_t id)
+    {
+        m_packets[id].lastNode = m_index;
+        return !m_packets[id].lostFragment;
     }
 
     void OnIpTx(Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t interface)
     {
-        if (const auto data = FindData(*packet); data && interface != LOOPBACK)
+        if (const auto data = FindData(*packet); data && interface != LOOPBACK && Sight(data->id))
         {
             // Until the MAC takes it, ARP or the queue disc holds it, and both report their drops.
-            m_lastNode[data->id] = m_index;
             m_run.hold(data->id);
         }
     }
@@ -154,11 +162,14 @@ class PacketLedger::NodeProbe
         {
             return;
         }
-        m_lastNode[data->id] = m_index;
         if (interface != LOOPBACK)
         {
             MarkHop(*packet);
             m_run.visit(data->id, m_index, Simulator::Now().GetNanoSeconds());
+        }
+        if (!Sight(data->id))
+        {
+            return;
         }
         // The two places where ns-3's own protocols lose a packet without a trace.
         if (!m_ours && m_run.source_of(data->id) == m_index)
@@ -182,16 +193,19 @@ class PacketLedger::NodeProbe
         }
         const uint32_t headerBytes = frame->GetSize() - data->bytes;
         m_run.count_data_frame(headerBytes - std::min(headerBytes, LLC_IP_UDP_BYTES));
-        m_lastNode[data->id] = m_index;
-        m_run.drop_packet(data->id, "untraced");
+        if (Sight(data->id))
+        {
+            m_run.drop_packet(data->id, "untraced");
+        }
     }
 
     void OnMacDrop(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu)
     {
         // If only the acknowledgements were lost, the packet has moved on.
-        if (const auto data = FindData(*mpdu->GetPacket()); data && m_lastNode[data->id] == m_index)
+        if (const auto data = FindData(*mpdu->GetPacket());
+            data && m_packets[data->id].lastNode == m_index)
         {
-            m_run.drop_packet(data->id, GetName(reason));
+            Drop(*mpdu->GetPacket(), GetName(reason));
         }
     }
 
@@ -224,7 +238,8 @@ class PacketLedger::NodeProbe
     }
 
     bridge::Run& m_run;
-    std::vector<uint32_t>& m_lastNode;
+    std::vector<Whereabouts>& m_packets;
+    uint32_t m_payloadBytes;
     uint32_t m_index;
     Ptr<RoutingProtocol> m_ours; ///< null under a stock protocol
     Ptr<WifiMac> m_mac;
@@ -232,7 +247,7 @@ class PacketLedger::NodeProbe
 
 PacketLedger::PacketLedger(Network& network)
     : m_network(network),
-      m_lastNode(network.run.packet_id_bound())
+      m_packets(network.run.packet_id_bound())
 {
     for (uint32_t node = 0; node < network.nodes.GetN(); ++node)
     {

@@ -27,8 +27,14 @@ class PacketLedger
   private:
     class NodeProbe;
 
+    struct Whereabouts
+    {
+        uint32_t lastNode{0}; ///< the last to receive or send the packet
+        bool lostFragment{false};
+    };
+
     Network& m_network;
-    std::vector<uint32_t> m_lastNode; ///< for each packet, the last node to receive or send it
+    std::vector<Whereabouts> m_packets;
     std::vector<std::unique_ptr<NodeProbe>> m_probes;
 };
 
