@@ -7,5 +7,6 @@ mod fdmr;
 mod forwarding;
 mod network;
 mod properties;
+mod service;
 mod thesis_figures;
 mod wire;
