@@ -20,7 +20,7 @@ prepare() {
     [[ -z ${NS3_PREFIX-} ]] || NS3_PREFIX=$(realpath -- "$NS3_PREFIX")
     out=build/default
     if [[ -n ${NS3_PREFIX-}${NS3_CXXFLAGS-} ]]; then
-        out=build/3.$ns3_minor-$(checksum "$ns3_libdir ${NS3_CXXFLAGS-}")
+        out=build/$ns3_version-$(checksum "$ns3_libdir ${NS3_CXXFLAGS-}")
     fi
 }
 

@@ -5,10 +5,10 @@
 ns3_modules=(core network internet wifi mobility propagation applications traffic-control
     aodv dsdv olsr)
 
-# Sets ns3_include, ns3_libdir, ns3_minor, ns3_std, ns3_library (a name with % for the module),
-# and ns3_flags. Fails if the prefix $1 holds no ns-3.
+# Sets ns3_include, ns3_libdir, ns3_version, ns3_minor, ns3_flags, and ns3_library (a name with %
+# for the module). Fails if the prefix $1 holds no ns-3.
 inspect_ns3_prefix() {
-    local prefix=$1 core name version
+    local prefix=$1 core name version standard
     [[ -f $prefix/include/ns3/simulator.h ]] || return 1
     for core in "$prefix"/{lib64,lib,lib/*-linux-*}/libns3*-core{,-optimized,-default,-debug}.so; do
         [[ -f $core ]] && break
@@ -24,12 +24,14 @@ inspect_ns3_prefix() {
     version=$(basename "$(readlink -f "$core")")
     if [[ $version =~ ^libns3\.([0-9]+) || $version =~ \.so\.([0-9]+) ]]; then
         ns3_minor=${BASH_REMATCH[1]}
+        ns3_version=3.$ns3_minor
     else
-        ns3_minor=99 # ns-3-dev
+        ns3_minor=99
+        ns3_version=3-dev
     fi
-    ns3_std=c++$((ns3_minor >= 46 ? 23 : ns3_minor >= 41 ? 20 : 17))
+    standard=c++$((ns3_minor >= 46 ? 23 : ns3_minor >= 41 ? 20 : 17))
     # Logging and assertions are on, as in ns-3's default profile.
-    ns3_flags="-std=$ns3_std -DFIELD_ROUTING_NS3_MINOR=$ns3_minor -DNS3_LOG_ENABLE -DNS3_ASSERT_ENABLE"
+    ns3_flags="-std=$standard -DFIELD_ROUTING_NS3_MINOR=$ns3_minor -DNS3_LOG_ENABLE -DNS3_ASSERT_ENABLE"
 }
 
 # On failure, leaves the reason in ns3_problem.
@@ -44,7 +46,7 @@ find_ns3() {
         ns3_problem="no ns-3 is installed in /usr/local or /usr"
         inspect_ns3_prefix /usr/local || inspect_ns3_prefix /usr || return 1
     fi
-    ns3_problem="ns-3.$ns3_minor in $ns3_libdir is too old: 3.37 or later is needed"
+    ns3_problem="ns-$ns3_version in $ns3_libdir is too old: 3.37 or later is needed"
     ((ns3_minor >= 37)) || return 1
     for module in "${ns3_modules[@]}"; do
         ns3_problem="the ns-3 in $ns3_libdir was built without its $module module"
@@ -58,6 +60,6 @@ has_ns3_module() { [[ -f $ns3_libdir/lib${ns3_library/\%/$1}.so ]]; }
 
 if [[ ${BASH_SOURCE[0]} == "$0" ]]; then
     find_ns3 || { echo "$ns3_problem" >&2 && exit 1; }
-    printf '%s\n' "include=$ns3_include" "libdir=$ns3_libdir" "flags=$ns3_flags" "minor=$ns3_minor"
+    printf '%s\n' "include=$ns3_include" "libdir=$ns3_libdir" "flags=$ns3_flags" "version=$ns3_version"
     for module in "${ns3_modules[@]}"; do echo "library=$(ns3_library_of "$module")"; done
 fi

@@ -1,5 +1,9 @@
 //! Simulations, campaigns, statistics and plots for field-based routing.
 
+// Only the C++ that build.rs links calls the bridge, and rustc cannot see that.
+#[cfg(feature = "ns3")]
+use field_routing_bridge as _;
+
 pub mod commands;
 pub mod output;
 pub mod plot;
