@@ -5,7 +5,9 @@
 use field_routing_bridge as _;
 
 pub mod commands;
+pub mod field;
 pub mod output;
 pub mod plot;
 pub mod reproduce;
 pub mod stats;
+pub mod trace;

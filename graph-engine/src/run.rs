@@ -36,6 +36,7 @@ pub fn run(plan: &Plan, options: Options) -> Result<Run, Error> {
         Family::Fdmr => routed::run::<Fdmr>(plan, options),
         Family::Anycast => routed::run::<Field>(plan, options),
         Family::Stock => Err(needs_ns3("protocol", settings.protocol)),
+        _ => crate::requests::run(plan, options),
     }
 }
 
@@ -55,7 +56,7 @@ pub fn check_attributes(settings: &Settings) -> Result<(), Error> {
     match settings.protocol.family {
         Family::Fdmr => Fdmr::config(settings).map(drop),
         Family::Anycast => Field::config(settings).map(drop),
-        Family::Stock => Ok(()),
+        _ => field_routing_scenario::requests::check(settings),
     }
 }
 

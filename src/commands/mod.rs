@@ -1,6 +1,10 @@
 //! The command line: one module per subcommand, each with `Args` and `run`.
 
+mod bounds;
+mod field;
 mod reproduce;
+mod trace;
+mod values;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -26,7 +30,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Bounds(bounds::Args),
+    Field(field::Args),
     Reproduce(reproduce::Args),
+    Trace(trace::Args),
 }
 
 impl Cli {
@@ -37,7 +44,10 @@ impl Cli {
                 .build_global()?;
         }
         match self.command {
+            Command::Bounds(args) => bounds::run(args),
+            Command::Field(args) => field::run(args),
             Command::Reproduce(args) => reproduce::run(args),
+            Command::Trace(args) => trace::run(args),
         }
     }
 }

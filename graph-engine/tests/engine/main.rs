@@ -1,6 +1,8 @@
 mod link_host;
 mod links;
+mod quorum;
 mod routing;
+mod service;
 
 use field_routing_graph_engine::stationary;
 use field_routing_mobility::Movement;
