@@ -5,12 +5,15 @@
 
 #![forbid(unsafe_code)]
 
+pub mod bounds;
 pub mod config;
 pub mod fdmr;
 pub mod field;
 pub mod link_protocol;
 pub mod potential;
+pub mod quorum;
 pub mod router;
+pub mod service;
 pub mod wire;
 
 mod address;

@@ -1,0 +1,8 @@
+//! `fieldsim` as its users run it. One module for each subcommand.
+
+mod bounds;
+mod field;
+mod reproduce;
+mod support;
+mod trace;
+mod usage;
