@@ -23,6 +23,7 @@ mod ffi {
         destination: u32,
         identification: u16,
         protocol: u8,
+        ttl: u8,
         is_fragment: bool,
         fragment_offset: u16,
     }
@@ -279,6 +280,7 @@ impl Router {
             destination: destination(datagram.destination),
             datagram: datagram.identity(),
             fragment: datagram.is_fragment.then_some(datagram.fragment_offset),
+            hop_limit: Some(datagram.ttl),
             header,
         };
         let now = Time(now);

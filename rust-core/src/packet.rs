@@ -14,6 +14,8 @@ pub struct Packet {
     pub datagram: u64,
     /// The offset, if this is only a part of its datagram.
     pub fragment: Option<u16>,
+    /// Hops that it may still take, if the host counts them down. It tells a second copy from a loop.
+    pub hop_limit: Option<u8>,
     /// Travels with the packet unless it [is empty](RouteHeader::is_empty).
     pub header: RouteHeader,
 }
@@ -55,6 +57,8 @@ pub enum DropReason {
     LinkBroken,
     /// The loop check found that the potential had not risen.
     Loop,
+    /// This node has just passed on another copy.
+    Duplicate,
     /// Found by the host, which keeps the hop limit.
     TtlExpired,
 }
@@ -66,6 +70,7 @@ impl DropReason {
             Self::BufferFull => "buffer_full",
             Self::LinkBroken => "link_broken",
             Self::Loop => "loop",
+            Self::Duplicate => "duplicate",
             Self::TtlExpired => "ttl_expired",
         }
     }

@@ -39,6 +39,7 @@ Describe(const IpPacket& packet)
             header.GetDestination().Get(),
             header.GetIdentification(),
             header.GetProtocol(),
+            header.GetTtl(),
             packet.IsFragment(),
             header.GetFragmentOffset()};
 }

@@ -138,11 +138,13 @@ parameters! {
         /// Whether a packet goes to the next neighbour when a link fails, or is dropped.
         "Failover" failover: bool = true;
         /// Most times one node sends one packet again after link failures.
-        "MaxFailovers" max_failovers: u32 = 32, 0.0..=255.0;
+        "MaxFailovers" max_failovers: u32 = 256, 0.0..=65_536.0;
         /// Whether a packet with no warmer neighbour searches on, depth first.
         "Rescue" rescue: bool = true;
         /// Most steps of a rescued packet that bring it no closer.
         "RescueBudget" rescue_budget: u32 = 16, 0.0..=255.0;
+        /// Whether a relay drops a second copy of a packet that it has just passed on.
+        "DropDuplicates" drop_duplicates: bool = true;
         /// Whether any frame overheard from a neighbour shows that it is still there, so that a
         /// failure is put down to congestion and a failed link comes back before the next update.
         "Overhearing" overhearing: bool = true;

@@ -44,6 +44,7 @@ impl AsRef<RouterConfig> for FdmrConfig {
 const PUBLISHED: &[(&str, &str)] = &[
     ("Leak", "0"),
     ("Rescue", "false"),
+    ("DropDuplicates", "false"),
     ("TrustPeriods", "1000"),
     ("Overhearing", "false"),
     ("TriggeredUpdates", "false"),

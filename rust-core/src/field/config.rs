@@ -62,6 +62,7 @@ impl AsRef<RouterConfig> for FieldConfig {
 
 const PUBLISHED: &[(&str, &str)] = &[
     ("Rescue", "false"),
+    ("DropDuplicates", "false"),
     ("TrustPeriods", "1000"),
     ("Overhearing", "false"),
     ("AnnounceChanges", "false"),

@@ -1,5 +1,6 @@
 //! The way of a data packet through a router.
 
+use super::recent::Sighting;
 use super::{Node, Protocol, Router, rescue};
 use crate::{DropReason, Packet, Time, Verdict};
 
@@ -22,13 +23,22 @@ impl<P: Protocol> Router<P> {
         if let Err(reason) = self.protocol.admit(&self.node, packet) {
             return Verdict::Drop(reason);
         }
-        if self.node.shared().rescue && self.recent.note(now, packet) {
-            log::debug!(
-                "node {}: packet for {} came back",
-                self.node.id,
-                packet.destination
-            );
-            packet.header.trail.get_or_insert_default();
+        let config = self.node.shared();
+        if config.rescue || config.drop_duplicates {
+            match self.recent.note(now, packet) {
+                Sighting::Duplicate if config.drop_duplicates => {
+                    return Verdict::Drop(DropReason::Duplicate);
+                }
+                Sighting::Return if config.rescue => {
+                    log::debug!(
+                        "node {}: packet for {} came back",
+                        self.node.id,
+                        packet.destination
+                    );
+                    packet.header.trail.get_or_insert_default();
+                }
+                _ => {}
+            }
         }
         self.send_or_hold(now, packet)
     }

@@ -5,12 +5,26 @@ use crate::{Packet, Time};
 const SLOT_BITS: u32 = 7;
 /// Longer than a loop takes, shorter than IP's identification takes to repeat.
 const MEMORY: Time = Time::from_secs(10);
+/// Short, as mistaking a packet for a duplicate loses it.
+const DUPLICATE_MEMORY: Time = Time::from_millis(500);
 
 #[derive(Clone, Copy, Default)]
 struct Slot {
     key: u64,
     forget_at: Time,
     failovers: u32,
+    /// The packet's when it last came by, and when that was.
+    hop_limit: Option<u8>,
+    passed_at: Time,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Sighting {
+    First,
+    /// A copy made by a failover after only the acknowledgement was lost.
+    Duplicate,
+    /// The packet has gone on from here and come back.
+    Return,
 }
 
 /// Direct-mapped: a collision forgets a packet, which at worst goes round once more.
@@ -27,9 +41,22 @@ impl Default for RecentPackets {
 }
 
 impl RecentPackets {
-    /// Notes `packet`, and returns whether it has been here before.
-    pub fn note(&mut self, now: Time, packet: &Packet) -> bool {
-        self.slot(now, packet).1
+    pub fn note(&mut self, now: Time, packet: &Packet) -> Sighting {
+        let (slot, seen) = self.slot(now, packet);
+        // The shortest loop takes two hops.
+        let too_few_hops = slot
+            .hop_limit
+            .zip(packet.hop_limit)
+            .is_some_and(|(then, left)| then.saturating_sub(left) < 2);
+        if too_few_hops && now - slot.passed_at < DUPLICATE_MEMORY {
+            return Sighting::Duplicate;
+        }
+        (slot.hop_limit, slot.passed_at) = (packet.hop_limit, now);
+        if seen {
+            Sighting::Return
+        } else {
+            Sighting::First
+        }
     }
 
     /// Returns how often `packet` has now come back from a failed link.
