@@ -43,7 +43,6 @@ add_custom_target(
   COMMENT "Building the Rust core of field-routing"
   VERBATIM
 )
-include_directories(${bridge}/include)
 add_compile_definitions(FIELD_ROUTING_NS3_MINOR=${ns3_minor})
 
 set(source_patterns ns3-module/model/*.cc ns3-module/helper/*.cc ns3-module/experiment/*.cc)
@@ -83,6 +82,7 @@ set(ns3-external-libs "${bridge_archive};${CMAKE_DL_LIBS};${ns3-external-libs}" 
 foreach(target ${module} ${module}-obj ${module}-test)
   if(TARGET ${target})
     add_dependencies(${target} field-routing-cargo)
+    target_include_directories(${target} PRIVATE ${bridge}/include)
   endif()
 endforeach()
 if(TARGET ${module}-test)
