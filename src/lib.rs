@@ -5,4 +5,5 @@ pub mod field;
 pub mod output;
 pub mod plot;
 pub mod reproduce;
+pub mod simulate;
 pub mod stats;

@@ -40,6 +40,13 @@ impl Settings {
         self.validate_radio()
     }
 
+    /// Refuses what only the graph engine models.
+    pub fn validate_for_ns3(&self) -> Result<(), Error> {
+        require(self.broken_links == 0.0, "brokenLinks", || {
+            "needs the graph engine: in ns-3, links break only as nodes move".to_owned()
+        })
+    }
+
     pub(crate) fn validate_population(&self) -> Result<(), Error> {
         let Self { nodes, members, .. } = *self;
         within("nodes", nodes, 2.0, MAX_NODES.into())?;

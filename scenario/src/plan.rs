@@ -95,6 +95,13 @@ impl Plan {
         Ok(Self::draw_traffic(settings, seed, movement))
     }
 
+    /// As [`Self::with_movement`], for a movement that a model drew in the settings' own area.
+    pub fn with_model(settings: &Settings, seed: u64, movement: Movement) -> Result<Self, Error> {
+        let mut plan = Self::with_movement(settings, seed, movement)?;
+        (plan.settings.width, plan.settings.height) = (settings.width, settings.height);
+        Ok(plan)
+    }
+
     fn draw_traffic(settings: Settings, seed: u64, movement: Movement) -> Self {
         let mut draws = TrafficDraws::new(seed);
         let interval = to_nanos(1.0 / settings.rate);

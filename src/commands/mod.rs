@@ -2,7 +2,9 @@
 
 mod bounds;
 mod field;
+mod ns3_child;
 mod reproduce;
+mod simulate;
 mod values;
 
 use std::io::{self, Write};
@@ -31,7 +33,10 @@ struct Cli {
 enum Command {
     Bounds(bounds::Args),
     Field(field::Args),
+    Simulate(simulate::Args),
     Reproduce(reproduce::Args),
+    #[command(name = crate::simulate::ns3::CHILD_COMMAND, hide = true)]
+    Ns3Child(ns3_child::Args),
 }
 
 impl Cli {
@@ -44,7 +49,9 @@ impl Cli {
         match self.command {
             Command::Bounds(args) => bounds::run(args),
             Command::Field(args) => field::run(args),
+            Command::Simulate(args) => simulate::run(args),
             Command::Reproduce(args) => reproduce::run(args),
+            Command::Ns3Child(args) => ns3_child::run(args),
         }
     }
 }

@@ -3,5 +3,6 @@
 mod bounds;
 mod field;
 mod reproduce;
+mod simulate;
 mod support;
 mod usage;

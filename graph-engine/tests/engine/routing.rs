@@ -128,8 +128,8 @@ fn snapshots_of_a_static_network_lose_nothing() {
 fn neither_threads_nor_recording_change_a_byte() {
     for protocol in ["protocol=fdmr", "protocol=field members=2"] {
         let plan = plan(&format!(
-            "{protocol} nodes=3001 width=8000 height=8000 flows=20 advertise=flows \
-             period=4 warmup=8 duration=16 drain=0"
+            "{protocol} nodes=3001 width=10000 height=10000 flows=20 advertise=flows \
+             period=6 warmup=6 duration=12 drain=0"
         ));
         let [one, three] = [1, 3].map(|threads| {
             let record = true;

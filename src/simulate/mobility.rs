@@ -1,0 +1,64 @@
+//! Plans with any kind of movement. The ns-3 module draws only random waypoint by itself.
+
+use field_routing_mobility::{Area, Pace};
+use field_routing_scenario::{Error, Plan, RANDOM_WAYPOINT, Settings};
+use field_routing_traces::{Description, Run, Source};
+
+/// Reads and checks any file that the settings name, and draws movement and traffic.
+pub fn plan(settings: &Settings, seed: u64) -> Result<Plan, Error> {
+    plan_and_warning(settings, seed).map(|(plan, _)| plan)
+}
+
+/// As [`plan`], with whatever the user should know about the movement.
+pub fn plan_and_warning(settings: &Settings, seed: u64) -> Result<(Plan, Option<String>), Error> {
+    let description = describe(settings)?;
+    if settings.mobility == RANDOM_WAYPOINT {
+        return Ok((Plan::new(settings, seed)?, None));
+    }
+    if !settings.movement.is_empty() {
+        let message = "movement and mobility both say how the nodes move: give only one";
+        return Err(Error::new("movement", message));
+    }
+    settings.validate()?;
+    let mut settings = settings.clone();
+    if settings.max_speed == 0.0 || description.source == Source::Static {
+        (settings.min_speed, settings.max_speed) = (0.0, 0.0);
+    }
+    let run = Run {
+        nodes: settings.nodes as usize,
+        area: Area {
+            width: settings.width,
+            height: settings.height,
+        },
+        pace: Pace {
+            min_speed: settings.min_speed,
+            max_speed: settings.max_speed,
+            pause: settings.pause,
+        },
+        duration: settings.duration,
+        seed,
+    };
+    let blame = |error| Error::new("mobility", format!("mobility: {error}"));
+    let mobility = description.load().map_err(blame)?;
+    let movement = mobility.movement(&run).map_err(blame)?;
+    let plan = match description.source {
+        Source::File(_) => Plan::with_movement(&settings, seed, movement)?,
+        _ => Plan::with_model(&settings, seed, movement)?,
+    };
+    Ok((plan, mobility.warning(settings.duration)))
+}
+
+fn describe(settings: &Settings) -> Result<Description, Error> {
+    let coordinates = match settings.coordinates.as_str() {
+        "detect" => None,
+        text => Some(text.parse()),
+    };
+    let coordinates = coordinates.transpose();
+    Ok(Description {
+        source: Source::parse(&settings.mobility),
+        block: Some(settings.block),
+        footpaths: settings.footpaths,
+        coordinates: coordinates.map_err(|cause: String| Error::new("coordinates", cause))?,
+        start: Some(settings.start),
+    })
+}

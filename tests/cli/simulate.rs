@@ -1,0 +1,57 @@
+use serde_json::Value;
+
+use crate::support::Sandbox;
+
+const SMALL: &str = "--nodes 12 --width 600 --height 400 --flows 3 --warmup 15 --duration 25";
+
+fn simulate(sandbox: &Sandbox, flags: &str) -> Value {
+    let stdout = sandbox.stdout(&format!("simulate --json {SMALL} {flags}"));
+    let mut result: Value = serde_json::from_str(&stdout).unwrap();
+    let wall_s = result.as_object_mut().unwrap().remove("wall_s");
+    assert!(wall_s.unwrap().as_f64().unwrap() > 0.0);
+    result
+}
+
+#[test]
+fn the_seed_decides_the_result_and_recording_does_not() {
+    let sandbox = Sandbox::new();
+    let plain = simulate(&sandbox, "--seed 2");
+    assert_eq!(plain["offered"], 3 * 5);
+    assert_eq!(plain["settings"]["nodes"], 12);
+    assert_eq!(simulate(&sandbox, "--seed 2 --record out/run.json"), plain);
+    assert!(sandbox.read("out/run.json").contains("\"delivered\""));
+    let other = simulate(&sandbox, "--seed 3");
+    assert_ne!(other["delivered_per_member"], plain["delivered_per_member"]);
+}
+
+#[test]
+fn a_trace_gives_the_nodes_and_a_model_keeps_the_area() {
+    let sandbox = Sandbox::new();
+    sandbox.write("line.movements", "0 0 0\n0 200 0\n0 400 0\n");
+    let traced = simulate(&sandbox, "--mobility line.movements");
+    assert_eq!(traced["settings"]["nodes"], 3);
+    assert_eq!(traced["delivery_ratio"], 1.0);
+    let placed = simulate(&sandbox, "--mobility static");
+    assert_eq!(placed["settings"]["width"], 600.0);
+}
+
+#[test]
+fn a_bad_setting_gets_one_line_that_names_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write("file", "");
+    for (flags, named) in [
+        ("--exponent -1", "exponent"),
+        ("--members 200", "members"),
+        ("--protocol ospf", "ospf"),
+        ("--protocol aodv", "ns3 engine"),
+        ("--attributes Leek=0.1", "Leek"),
+        ("--mobility city-gird", "city-grid"),
+        ("--coordinates feet", "feet"),
+        ("--record file/run.json", "cannot write"),
+        ("--seed -1", "seed"),
+        ("--minspeed 3", "minSpeed"),
+    ] {
+        let error = sandbox.error(&format!("simulate {flags}"));
+        assert!(error.contains(named), "{flags}: {error}");
+    }
+}
