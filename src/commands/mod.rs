@@ -5,6 +5,7 @@ mod field;
 mod ns3_child;
 mod reproduce;
 mod simulate;
+mod trace;
 mod values;
 
 use std::io::{self, Write};
@@ -37,6 +38,7 @@ enum Command {
     Reproduce(reproduce::Args),
     #[command(name = crate::simulate::ns3::CHILD_COMMAND, hide = true)]
     Ns3Child(ns3_child::Args),
+    Trace(trace::Args),
 }
 
 impl Cli {
@@ -52,6 +54,7 @@ impl Cli {
             Command::Simulate(args) => simulate::run(args),
             Command::Reproduce(args) => reproduce::run(args),
             Command::Ns3Child(args) => ns3_child::run(args),
+            Command::Trace(args) => trace::run(args),
         }
     }
 }

@@ -5,4 +5,5 @@ mod field;
 mod reproduce;
 mod simulate;
 mod support;
+mod trace;
 mod usage;
