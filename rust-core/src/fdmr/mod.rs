@@ -15,6 +15,7 @@ pub use config::{FdmrConfig, Ranking};
 pub use view::TableView;
 
 use self::table::Table;
+use self::view::Lookup;
 use crate::config::Variant;
 use crate::router::{Closeness, Neighbour, Node, Step};
 use crate::wire::{Label, TableFrame, Temperature, WireError};
@@ -112,8 +113,9 @@ fn offers<'a>(
     neighbours: impl Iterator<Item = (usize, &'a Neighbour<TableView>)>,
     destination: Address,
 ) -> impl Iterator<Item = (Step, Label, Temperature)> {
+    let mut lookup = Lookup::new(destination);
     neighbours.filter_map(move |(neighbour, known)| {
-        let (label, temperature) = known.view.entry(destination)?;
+        let (label, temperature) = lookup.entry(&known.view)?;
         Some((
             Step {
                 neighbour,
@@ -145,7 +147,7 @@ impl Protocol for Fdmr {
         node.neighbours[neighbour].view.store(frame, limit);
         let may_trigger =
             node.config.triggered_updates && !self.triggered && self.table.len() < limit;
-        if may_trigger && self.table.news_in(frame).next().is_some() {
+        if may_trigger && self.table.has_news_in(frame) {
             self.announce(now, node);
         }
     }

@@ -1,8 +1,10 @@
-//! A node's own table, as it last advertised it. Its columns match those of the frames, so that
-//! merging a neighbour's table is a loop over slices.
+//! A node's own table, as it last advertised it. Its rows mostly match those of the frames, so
+//! that merging a neighbour's table is one vectorised loop.
+
+use std::cmp::Ordering;
 
 use super::{FdmrConfig, temperature};
-use crate::wire::{Label, TableFrame, Temperature};
+use crate::wire::{Label, RowDigest, TableFrame, Temperature};
 use crate::{Address, NodeId, Sequence, Time};
 
 /// An unreachable destination is remembered, so that old news of it is not taken for new.
@@ -15,6 +17,7 @@ pub(super) struct Table {
     labels: Vec<u32>,
     temperatures: Vec<u32>,
     leases: Vec<Lease>,
+    digest: RowDigest,
 }
 
 /// When a destination's sequence number last advanced, and how far away it was then.
@@ -62,22 +65,16 @@ impl Table {
         self.addresses.len()
     }
 
-    /// The reachable destinations of `frame` that this table lacks.
-    pub fn news_in<'a>(
-        &'a self,
-        frame: &'a TableFrame,
-    ) -> impl Iterator<Item = (Address, Label)> + 'a {
-        let unchecked = if self.aligned(frame).is_some() {
-            &[]
-        } else {
-            frame.addresses()
-        };
-        let entries = unchecked.iter().zip(frame.labels());
-        let mut index = 0;
-        entries.filter_map(move |(&address, &label)| {
-            let is_new = !self.seek(&mut index, address) && Label(label).is_reachable();
-            is_new.then_some((Address(address), Label(label)))
-        })
+    /// Whether `frame` holds a reachable destination that this table lacks.
+    pub fn has_news_in(&self, frame: &TableFrame) -> bool {
+        if self.aligned(frame).is_some() {
+            return false;
+        }
+        let mut news = false;
+        let rest = self.walk(frame, |_, order, [label, _]| {
+            news |= order.is_gt() & Label(label).is_reachable();
+        });
+        news || rest.iter().any(|&[label, _]| Label(label).is_reachable())
     }
 
     /// Adds a row for each destination that `frames` bring, up to `limit` rows.
@@ -88,10 +85,15 @@ impl Table {
         limit: usize,
     ) {
         for frame in frames {
-            let room = limit.saturating_sub(self.len());
-            let news: Vec<_> = self.news_in(frame).take(room).collect();
-            for (address, label) in news {
-                self.set(now, address, label.one_hop_further(), Temperature::ZERO);
+            if !self.has_news_in(frame) {
+                continue;
+            }
+            let mut index = 0;
+            for (&address, &[label, _]) in frame.addresses().iter().zip(frame.rows()) {
+                let (address, label) = (Address(address), Label(label));
+                if !self.seek(&mut index, address.0) && label.is_reachable() && self.len() < limit {
+                    self.set(now, address, label.one_hop_further(), Temperature::ZERO);
+                }
             }
         }
     }
@@ -109,6 +111,7 @@ impl Table {
         for frame in frames {
             self.merge(frame, &mut sums, &mut best);
         }
+        let mut any_expired = false;
         for (index, (sum, best)) in sums.into_iter().zip(best).enumerate() {
             let (best, lease) = (Label(best), &mut self.leases[index]);
             if best.sequence() != Label(self.labels[index]).sequence() {
@@ -117,11 +120,18 @@ impl Table {
             let (label, warmth) = if lease.lifetimes_used(now, config) <= 1.0 {
                 (best, temperature(sum, neighbours, config.leak))
             } else {
+                any_expired = true;
                 (Label::unreachable(best.sequence()), 0.0)
             };
             self.labels[index] = label.0;
             self.temperatures[index] = Temperature::from_f64(warmth).0;
         }
+        if any_expired {
+            self.forget_long_expired(now, config);
+        }
+    }
+
+    fn forget_long_expired(&mut self, now: Time, config: &FdmrConfig) {
         for index in (0..self.len()).rev() {
             if self.leases[index].lifetimes_used(now, config) > LIFETIMES_REMEMBERED {
                 self.remove(index);
@@ -141,8 +151,7 @@ impl Table {
 
     /// The whole table, in frames that together cover every address.
     pub fn frames(&self, sender: NodeId, frame_limit: usize) -> impl Iterator<Item = TableFrame> {
-        let per_frame =
-            (frame_limit.saturating_sub(TableFrame::HEADER_LEN) / TableFrame::ENTRY_LEN).max(1);
+        let per_frame = TableFrame::entries_within(frame_limit);
         (0..self.len().max(1)).step_by(per_frame).map(move |start| {
             let rows = start..(start + per_frame).min(self.len());
             let low = if start == 0 { 0 } else { self.addresses[start] };
@@ -161,29 +170,41 @@ impl Table {
     }
 
     fn merge(&self, frame: &TableFrame, sums: &mut [f64], best: &mut [u32]) {
-        let theirs = frame.labels().iter().zip(frame.temperatures());
         if let Some(start) = self.aligned(frame) {
-            let ours = sums[start..].iter_mut().zip(&mut best[start..]);
-            for ((sum, best), (&label, &temperature)) in ours.zip(theirs) {
-                merge_entry(sum, best, Label(label), Temperature(temperature));
-            }
-            return;
+            merge_rows(&mut sums[start..], &mut best[start..], frame.rows());
+        } else {
+            self.walk(frame, |index, order, row| {
+                // A row of zeros is unreachable and cold, so it changes nothing.
+                let row = row.map(|word| word * u32::from(order.is_eq()));
+                merge_row(&mut sums[index], &mut best[index], row);
+            });
         }
-        let mut index = 0;
-        for (&address, (&label, &temperature)) in frame.addresses().iter().zip(theirs) {
-            if self.seek(&mut index, address) {
-                merge_entry(
-                    &mut sums[index],
-                    &mut best[index],
-                    Label(label),
-                    Temperature(temperature),
-                );
-            }
+    }
+
+    /// Steps through this table and `frame` together, in address order. `visit` gets the index
+    /// here, how the address here compares with the frame's, and the frame's row. Returns the rows
+    /// past this table's end. It does not branch on addresses, which no processor could predict.
+    fn walk<'a>(
+        &self,
+        frame: &'a TableFrame,
+        mut visit: impl FnMut(usize, Ordering, [u32; 2]),
+    ) -> &'a [[u32; 2]] {
+        let (addresses, rows) = (frame.addresses(), frame.rows());
+        let first = addresses.first().copied().unwrap_or(0);
+        let (mut ours, mut theirs) = (self.addresses.partition_point(|&own| own < first), 0);
+        while let (Some(own), Some(other)) = (self.addresses.get(ours), addresses.get(theirs)) {
+            visit(ours, own.cmp(other), rows[theirs]);
+            ours += usize::from(own <= other);
+            theirs += usize::from(other <= own);
         }
+        &rows[theirs..]
     }
 
     /// Where the frame's rows start in this table, if they are the same rows.
     fn aligned(&self, frame: &TableFrame) -> Option<usize> {
+        if frame.digest() == self.digest {
+            return Some(0);
+        }
         let start = self
             .addresses
             .binary_search(frame.addresses().first()?)
@@ -206,6 +227,7 @@ impl Table {
             .addresses
             .binary_search(&address.0)
             .unwrap_or_else(|index| {
+                self.digest.insert(address.0);
                 self.addresses.insert(index, address.0);
                 self.labels.insert(index, 0);
                 self.temperatures.insert(index, 0);
@@ -224,15 +246,22 @@ impl Table {
     }
 
     fn remove(&mut self, index: usize) {
-        self.addresses.remove(index);
+        self.digest.remove(self.addresses.remove(index));
         self.labels.remove(index);
         self.temperatures.remove(index);
         self.leases.remove(index);
     }
 }
 
-fn merge_entry(sum: &mut f64, best: &mut u32, label: Label, temperature: Temperature) {
-    *sum += temperature.to_f64();
+fn merge_rows(sums: &mut [f64], best: &mut [u32], rows: &[[u32; 2]]) {
+    for ((sum, best), &row) in sums.iter_mut().zip(best).zip(rows) {
+        merge_row(sum, best, row);
+    }
+}
+
+fn merge_row(sum: &mut f64, best: &mut u32, [label, temperature]: [u32; 2]) {
+    *sum += Temperature(temperature).to_f64();
+    let label = Label(label);
     let through = label.one_hop_further();
     let improves = label.is_reachable() & through.is_better_than(Label(*best));
     *best = if improves { through.0 } else { *best };

@@ -1,44 +1,99 @@
 //! The table that one neighbour last sent, kept as the frames it came in.
 
 use crate::Address;
-use crate::wire::{Label, TableFrame, Temperature};
+use crate::wire::{Label, RowDigest, TableFrame, Temperature};
 
-#[derive(Debug, Default)]
-pub struct TableView {
+#[derive(Debug)]
+pub struct TableView(Frames);
+
+#[derive(Debug)]
+enum Frames {
+    /// The usual case, kept in place: ranking neighbours then follows one pointer for each.
+    Whole(TableFrame),
     /// In address order, without overlap.
-    frames: Vec<TableFrame>,
+    Parts(Vec<TableFrame>),
+}
+
+impl Default for TableView {
+    fn default() -> Self {
+        Self(Frames::Parts(Vec::new()))
+    }
 }
 
 impl TableView {
+    #[inline]
     pub(super) fn frames(&self) -> &[TableFrame] {
-        &self.frames
+        match &self.0 {
+            Frames::Whole(frame) => std::slice::from_ref(frame),
+            Frames::Parts(frames) => frames,
+        }
     }
 
     /// Replaces whatever was known of the addresses that `frame` covers.
     pub(super) fn store(&mut self, frame: &TableFrame, max_entries: usize) {
-        let first = self
-            .frames
-            .partition_point(|old| old.covers.end() < frame.covers.start());
-        let end = self
-            .frames
-            .partition_point(|old| old.covers.start() <= frame.covers.end());
-        self.frames.drain(first..end);
-        let entries: usize = self.frames.iter().map(|old| old.addresses().len()).sum();
+        if frame.covers == (0..=u32::MAX) {
+            self.0 = Frames::Whole(frame.clone());
+            return;
+        }
+        let mut frames = match std::mem::take(self).0 {
+            Frames::Whole(_) => Vec::new(),
+            Frames::Parts(frames) => frames,
+        };
+        let first = frames.partition_point(|old| old.covers.end() < frame.covers.start());
+        let end = frames.partition_point(|old| old.covers.start() <= frame.covers.end());
+        frames.drain(first..end);
+        let entries: usize = frames.iter().map(|old| old.addresses().len()).sum();
         if entries < max_entries && !frame.addresses().is_empty() {
-            self.frames.insert(first, frame.clone());
+            frames.insert(first, frame.clone());
+        }
+        self.0 = Frames::Parts(frames);
+    }
+}
+
+/// Finds one address in the tables of many neighbours. Most have the same rows, so it searches
+/// only when a table differs from the last.
+pub(super) struct Lookup {
+    address: u32,
+    searched: RowDigest,
+    /// Past the end if those rows lack the address.
+    row: usize,
+}
+
+impl Lookup {
+    pub fn new(address: Address) -> Self {
+        Self {
+            address: address.0,
+            searched: RowDigest::default(),
+            row: usize::MAX,
         }
     }
 
-    /// The neighbour's entry, if it can reach `address`.
-    pub(super) fn entry(&self, address: Address) -> Option<(Label, Temperature)> {
-        let frame = self
-            .frames
-            .iter()
-            .find(|frame| frame.covers.contains(&address.0))?;
-        let index = frame.addresses().binary_search(&address.0).ok()?;
-        let label = Label(frame.labels()[index]);
+    /// The neighbour's entry, if it can reach the address.
+    #[inline]
+    pub fn entry(&mut self, view: &TableView) -> Option<(Label, Temperature)> {
+        let frame = match &view.0 {
+            Frames::Whole(frame) => frame,
+            Frames::Parts(frames) => self.covering(frames)?,
+        };
+        if frame.digest() != self.searched {
+            self.search(frame);
+        }
+        let &[label, temperature] = frame.rows().get(self.row)?;
+        let label = Label(label);
         label
             .is_reachable()
-            .then(|| (label, Temperature(frame.temperatures()[index])))
+            .then_some((label, Temperature(temperature)))
+    }
+
+    fn covering<'a>(&self, frames: &'a [TableFrame]) -> Option<&'a TableFrame> {
+        let mut frames = frames.iter();
+        frames.find(|frame| frame.covers.contains(&self.address))
+    }
+
+    #[cold]
+    fn search(&mut self, frame: &TableFrame) {
+        self.searched = frame.digest();
+        let found = frame.addresses().binary_search(&self.address);
+        self.row = found.unwrap_or(usize::MAX);
     }
 }

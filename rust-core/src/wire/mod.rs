@@ -10,7 +10,7 @@ use std::fmt;
 pub use field_frame::{FieldFrame, Flooding, Record};
 pub use reader::Reader;
 pub use route_header::{RouteHeader, Trail};
-pub use table_frame::{Label, TableFrame, Temperature};
+pub use table_frame::{Label, RowDigest, TableFrame, Temperature};
 
 /// The first byte of every format.
 pub const VERSION: u8 = 1;

@@ -1,4 +1,4 @@
-//! FDMR's table exchange: 12 bytes a destination, laid out in columns so that merging vectorises.
+//! FDMR's table exchange: 12 bytes a destination, in three columns.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -67,13 +67,36 @@ impl Label {
     }
 }
 
-/// All that the sender knows of a range of addresses. Immutable, so clones share their columns.
+/// Stands for a set of addresses, so that two tables are seen to have the same rows without
+/// reading either. It is a sum of 64-bit hashes: a sender could force a match, but can lie anyway.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct RowDigest(u64);
+
+impl RowDigest {
+    pub fn insert(&mut self, address: u32) {
+        self.0 = self.0.wrapping_add(Self::hash(address));
+    }
+
+    pub fn remove(&mut self, address: u32) {
+        self.0 = self.0.wrapping_sub(Self::hash(address));
+    }
+
+    fn hash(address: u32) -> u64 {
+        let spread = (u64::from(address) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mixed = (spread ^ spread >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        mixed ^ mixed >> 32
+    }
+}
+
+/// All that the sender knows of a range of addresses. Immutable, so clones share their rows.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TableFrame {
     pub sender: NodeId,
     pub covers: RangeInclusive<u32>,
-    /// Addresses, then labels, then temperatures.
-    columns: Arc<[u32]>,
+    digest: RowDigest,
+    /// Each row's label beside its temperature, which puts a lookup in one cache line, and then
+    /// the addresses.
+    words: Arc<[u32]>,
 }
 
 impl TableFrame {
@@ -88,31 +111,55 @@ impl TableFrame {
         labels: &[u32],
         temperatures: &[u32],
     ) -> Self {
-        let columns = [addresses, labels, temperatures].concat().into();
+        Self::from_columns(sender, covers, [addresses, labels, temperatures], |word| {
+            word
+        })
+    }
+
+    fn from_columns<Word: Copy>(
+        sender: NodeId,
+        covers: RangeInclusive<u32>,
+        [addresses, labels, temperatures]: [&[Word]; 3],
+        read: impl Fn(Word) -> u32,
+    ) -> Self {
+        let mut words: Arc<[u32]> = std::iter::repeat_n(0, 3 * addresses.len()).collect();
+        let (rows, own_addresses) = Arc::make_mut(&mut words).split_at_mut(2 * addresses.len());
+        let (rows, _) = rows.as_chunks_mut();
+        for (row, (&label, &temperature)) in rows.iter_mut().zip(labels.iter().zip(temperatures)) {
+            *row = [read(label), read(temperature)];
+        }
+        let mut digest = RowDigest::default();
+        for (own, &address) in own_addresses.iter_mut().zip(addresses) {
+            *own = read(address);
+            digest.insert(*own);
+        }
         Self {
             sender,
             covers,
-            columns,
+            digest,
+            words,
         }
     }
 
+    /// How many entries go in a frame of at most `frame_limit` bytes; at least one.
+    pub fn entries_within(frame_limit: usize) -> usize {
+        (frame_limit.saturating_sub(Self::HEADER_LEN) / Self::ENTRY_LEN).max(1)
+    }
+
+    #[inline]
     pub fn addresses(&self) -> &[u32] {
-        self.column(0)
+        &self.words[self.words.len() / 3 * 2..]
     }
 
-    /// The bits of each [`Label`].
-    pub fn labels(&self) -> &[u32] {
-        self.column(1)
+    /// The bits of each address's [`Label`] and [`Temperature`].
+    #[inline]
+    pub fn rows(&self) -> &[[u32; 2]] {
+        self.words[..self.words.len() / 3 * 2].as_chunks().0
     }
 
-    /// The bits of each [`Temperature`].
-    pub fn temperatures(&self) -> &[u32] {
-        self.column(2)
-    }
-
-    fn column(&self, index: usize) -> &[u32] {
-        let count = self.columns.len() / 3;
-        &self.columns[index * count..][..count]
+    #[inline]
+    pub fn digest(&self) -> RowDigest {
+        self.digest
     }
 
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
@@ -127,12 +174,8 @@ impl TableFrame {
         let covers = reader.u32()?..=reader.u32()?;
         let (words, _) = reader.take(count * Self::ENTRY_LEN)?.as_chunks();
         reader.finish()?;
-        let columns = words.iter().copied().map(u32::from_be_bytes).collect();
-        let frame = Self {
-            sender,
-            covers,
-            columns,
-        };
+        let columns = [0, 1, 2].map(|column| &words[column * count..][..count]);
+        let frame = Self::from_columns(sender, covers, columns, u32::from_be_bytes);
 
         let addresses = frame.addresses();
         let mut ends = addresses.first().into_iter().chain(addresses.last());
@@ -141,26 +184,26 @@ impl TableFrame {
             "address range",
         )?;
         require(addresses.is_sorted_by(|a, b| a < b), "address order")?;
-        let warmest = frame
-            .temperatures()
-            .iter()
-            .fold(0, |warmest, &bits| bits.max(warmest));
+        let rows = frame.rows().iter();
+        let warmest = rows.fold(0, |warmest, &[_, bits]| bits.max(warmest));
         require(Temperature(warmest) <= Temperature::ONE, "temperature")?;
         Ok(frame)
     }
 
     pub fn buffer_len(&self) -> usize {
-        Self::HEADER_LEN + 4 * self.columns.len()
+        Self::HEADER_LEN + 4 * self.words.len()
     }
 
     pub fn emit(&self) -> Vec<u8> {
-        let mut out = Vec::with_capacity(self.buffer_len());
-        out.extend([VERSION, KIND_TABLE]);
-        out.extend((self.addresses().len() as u16).to_be_bytes());
-        for word in [self.sender.0, *self.covers.start(), *self.covers.end()] {
-            out.extend(word.to_be_bytes());
+        let (addresses, rows) = (self.addresses(), self.rows());
+        let [high, low] = (addresses.len() as u16).to_be_bytes();
+        let mut out = Vec::with_capacity(self.buffer_len() / 4);
+        out.push([VERSION, KIND_TABLE, high, low]);
+        out.extend([self.sender.0, *self.covers.start(), *self.covers.end()].map(u32::to_be_bytes));
+        out.extend(addresses.iter().map(|address| address.to_be_bytes()));
+        for column in 0..2 {
+            out.extend(rows.iter().map(|row| row[column].to_be_bytes()));
         }
-        out.extend(self.columns.iter().flat_map(|word| word.to_be_bytes()));
-        out
+        out.into_flattened()
     }
 }

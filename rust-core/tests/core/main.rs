@@ -1,6 +1,7 @@
 //! The routers, driven through their public interface by a small virtual-time network.
 
 mod advertisements;
+mod allocation;
 mod anycast;
 mod config;
 mod fdmr;

@@ -1,0 +1,96 @@
+//! Forwarding a packet, with failover and rescue, never touches the heap.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use field_routing_core::fdmr::Fdmr;
+use field_routing_core::field::Field;
+use field_routing_core::{Destination, Packet, Protocol, Time, Verdict};
+
+use crate::network::{GROUP, Network, address};
+
+thread_local! {
+    static ALLOCATIONS: Cell<u64> = const { Cell::new(0) };
+}
+
+struct Counting;
+
+// SAFETY: both calls go to the system's allocator unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+/// From node 0 to node 3 there is a short way through 1, and a long one through 4 to 7.
+const EDGES: [(usize, usize); 8] = [
+    (0, 1),
+    (1, 2),
+    (2, 3),
+    (0, 4),
+    (4, 5),
+    (5, 6),
+    (6, 7),
+    (7, 3),
+];
+/// Holding a packet may grow the buffer, up to its bound.
+const NO_BUFFER: &[(&str, &str)] = &[("BufferPackets", "0")];
+
+/// Carries one packet from node 0, and returns its fate and the allocations on its way.
+fn carry<P: Protocol>(network: &mut Network<P>, id: u64, to: Destination) -> (Verdict, u64) {
+    let before = ALLOCATIONS.get();
+    let (now, mut node, mut packet) = (network.now, 0, Packet::new(id, to, id));
+    let mut verdict = network.routers[node].originate(now, &mut packet);
+    while let Verdict::Forward { link, .. } = verdict {
+        let router = &mut network.routers[node];
+        verdict = if network.links[node].contains(&(link.address as usize)) {
+            router.handle_link_success(link);
+            node = link.address as usize;
+            network.routers[node].forward(now, &mut packet)
+        } else {
+            router.handle_link_failure(link, Time::NEVER);
+            router.reroute(now, &mut packet)
+        };
+    }
+    (verdict, ALLOCATIONS.get() - before)
+}
+
+fn assert_allocates_nothing<P: Protocol>(mut network: Network<P>, to: Destination, name: &str) {
+    let before = ALLOCATIONS.get();
+    network.run(100.0);
+    assert!(ALLOCATIONS.get() > before, "the count works");
+
+    assert_eq!(carry(&mut network, 1, to), (Verdict::Deliver, 0), "{name}");
+    network.cut(2, 3);
+    let (fate, allocations) = carry(&mut network, 2, to);
+    assert_eq!(allocations, 0, "{name} after a link broke");
+    if name == P::VARIANTS[0].name {
+        assert_eq!(fate, Verdict::Deliver, "{name} rescues the packet");
+    }
+}
+
+#[test]
+fn fdmr_forwards_without_allocating() {
+    for variant in Fdmr::VARIANTS {
+        let mut network = Network::unicast(&EDGES, variant.name, NO_BUFFER);
+        // A pinned source otherwise notes its destination with the first packet.
+        network.routers[0].declare_source(address(3));
+        assert_allocates_nothing(network, address(3).into(), variant.name);
+    }
+}
+
+#[test]
+fn the_field_forwards_without_allocating() {
+    for variant in Field::VARIANTS {
+        let network = Network::anycast(&EDGES, &[(3, 1.0)], variant.name, NO_BUFFER);
+        assert_allocates_nothing(network, GROUP, variant.name);
+    }
+}
