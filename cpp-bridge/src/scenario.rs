@@ -60,6 +60,7 @@ mod ffi {
         fn attributes(self: &Run) -> Vec<NamedText>;
         fn family(self: &Run) -> ProtocolFamily;
         fn end_ns(self: &Run) -> u64;
+        fn ttl(self: &Run) -> u8;
         fn course(self: &Run, node: u32, now_ns: u64) -> Course;
         fn group_count(self: &Run) -> u32;
         fn members(self: &Run, group: u32) -> &[u32];
@@ -131,6 +132,7 @@ fn plan_run(
         .map(|(name, value)| (name.to_string_lossy(), value.to_string_lossy()))
         .collect();
     let settings = Settings::from_pairs(pairs.iter().map(|(name, value)| (&**name, &**value)))?;
+    settings.validate_for_ns3()?;
     let plan = Plan::new(&settings, seed)?;
     let corner = plan.movement().bounds().min;
     let next_packet = plan.packets().next();
@@ -164,6 +166,10 @@ impl Run {
             Family::Anycast => ProtocolFamily::Anycast,
             Family::Stock => ProtocolFamily::Stock,
         }
+    }
+
+    fn ttl(&self) -> u8 {
+        self.plan.hop_limit().try_into().unwrap_or(u8::MAX)
     }
 
     fn end_ns(&self) -> Nanos {

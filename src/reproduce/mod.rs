@@ -1,6 +1,7 @@
 //! The papers' experiments. Each module here defines [`Experiment`]s for [`registry`].
 
 mod anycast_baselines;
+mod city;
 mod density;
 mod outcome;
 mod survey;
@@ -15,6 +16,7 @@ pub fn registry() -> Vec<&'static Experiment> {
         // One line for each module.
         density::EXPERIMENTS,
         anycast_baselines::EXPERIMENTS,
+        city::EXPERIMENTS,
     ];
     modules.iter().copied().flatten().collect()
 }

@@ -55,3 +55,30 @@ fn a_bad_setting_gets_one_line_that_names_it() {
         assert!(error.contains(named), "{flags}: {error}");
     }
 }
+
+#[cfg(feature = "ns3")]
+#[test]
+fn both_engines_see_the_same_experiment() {
+    let sandbox = Sandbox::new();
+    for flags in [
+        "--protocol fdmr --width 1200",
+        "--protocol field --members 2 --mobility city-grid --width 1200",
+    ] {
+        let graph = simulate(&sandbox, flags);
+        let ns3 = simulate(&sandbox, &format!("{flags} --engine ns3 --record run.json"));
+        for field in ["offered", "connected_ratio", "settings", "seed"] {
+            assert_eq!(graph[field], ns3[field], "{field} of {flags}");
+        }
+        assert!(ns3["delivered"].as_u64() > Some(0));
+        assert!(sandbox.read("run.json").contains("\"delivered\""));
+    }
+    let error = sandbox.error("simulate --engine ns3 --brokenLinks 0.1");
+    assert!(error.contains("brokenLinks"), "{error}");
+}
+
+#[cfg(not(feature = "ns3"))]
+#[test]
+fn a_build_without_ns3_says_how_to_get_it() {
+    let error = Sandbox::new().error("simulate --engine ns3");
+    assert!(error.contains("libns3-dev"), "{error}");
+}

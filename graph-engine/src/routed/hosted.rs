@@ -3,13 +3,14 @@
 use field_routing_core::config::{ConfigError, Parameters};
 use field_routing_core::fdmr::Fdmr;
 use field_routing_core::field::Field;
+use field_routing_core::wire::{FieldFrame, TableFrame};
 use field_routing_core::{Address, Destination, NodeId, Protocol, Router, Time};
 use field_routing_scenario::{Error, Plan, Settings};
 
 use crate::radio::keyed_hash;
 
-/// What UDP over IP leaves of Wi-Fi's MTU, so that tables split into frames as they do in ns-3.
-const FRAME_LIMIT: u16 = 2296 - 28;
+/// What UDP over IP leaves of Wi-Fi's MTU: the largest control frame in ns-3.
+const WIFI_FRAME: usize = 2296 - 28;
 /// Keeps the routers' seeds apart from the radio's random numbers.
 const ROUTER_SEEDS: u64 = 0x726f_7574_6572;
 
@@ -22,6 +23,12 @@ pub(crate) trait Hosted:
     /// The settings that are also attributes: each setting's name, and the attribute's.
     const SETTINGS: &[(&str, &str)];
 
+    /// The largest control frame that a router may send.
+    fn frame_limit() -> usize;
+
+    /// The frames that Wi-Fi needs for a message, and their bytes.
+    fn on_air(message: &Self::Message) -> (usize, usize);
+
     /// Gives every node its part in the plan.
     fn assign_roles(routers: &mut [Router<Self>], plan: &Plan);
 
@@ -31,7 +38,8 @@ pub(crate) trait Hosted:
     fn field(router: &Router<Self>, destination: Destination) -> f64;
 
     fn config(settings: &Settings) -> Result<Self::Config, Error> {
-        let blame = |setting| move |error| Error::new(setting, format!("{setting}: {error}"));
+        let blame =
+            |setting| move |error: ConfigError| Error::new(setting, format!("{setting}: {error}"));
         let mut config =
             Router::<Self>::variant(settings.protocol.name).map_err(blame("protocol"))?;
         for &(setting, attribute) in Self::SETTINGS {
@@ -41,7 +49,7 @@ pub(crate) trait Hosted:
         let mut attributes = settings.attributes.0.iter();
         attributes
             .try_for_each(|(name, text)| config.set(name, text))
-            .map_err(|error: ConfigError| blame("attributes")(error))?;
+            .map_err(blame("attributes"))?;
         Ok(config)
     }
 
@@ -50,7 +58,7 @@ pub(crate) trait Hosted:
         let routers = (0..plan.settings().nodes).map(|node| {
             let seed = keyed_hash(plan.seed() ^ ROUTER_SEEDS, node.into());
             let mut router = Router::new(Time::ZERO, NodeId(node), config.clone(), seed);
-            router.set_frame_limit(FRAME_LIMIT);
+            router.set_frame_limit(Self::frame_limit() as u16);
             router
         });
         let mut routers = Vec::from_iter(routers);
@@ -63,6 +71,23 @@ impl Hosted for Fdmr {
     const IS_UNICAST: bool = true;
     const SETTINGS: &[(&str, &str)] = &[("period", "UpdateInterval")];
 
+    /// The parts of a table would arrive together, so it travels whole, which is faster. A frame
+    /// holds a whole number of Wi-Fi's, to keep their count exact.
+    fn frame_limit() -> usize {
+        let part = TableFrame::entries_within(WIFI_FRAME);
+        let parts = TableFrame::entries_within(u16::MAX.into()) / part;
+        TableFrame::HEADER_LEN + parts * part * TableFrame::ENTRY_LEN
+    }
+
+    fn on_air(table: &TableFrame) -> (usize, usize) {
+        let entries = table.addresses().len().max(1);
+        let frames = entries.div_ceil(TableFrame::entries_within(WIFI_FRAME));
+        (
+            frames,
+            table.buffer_len() + (frames - 1) * TableFrame::HEADER_LEN,
+        )
+    }
+
     fn assign_roles(routers: &mut [Router<Self>], plan: &Plan) {
         let advertised = plan.advertised();
         for (router, node) in routers.iter_mut().zip(0..) {
@@ -73,7 +98,7 @@ impl Hosted for Fdmr {
             router.set_addresses(Time::ZERO, &[Address(node)]);
         }
         for flow in plan.flows() {
-            if let [destination] = plan.groups()[flow.group as usize][..] {
+            for &destination in &plan.groups()[flow.group as usize] {
                 routers[flow.source as usize].declare_source(Address(destination));
             }
         }
@@ -92,6 +117,14 @@ impl Hosted for Fdmr {
 impl Hosted for Field {
     const IS_UNICAST: bool = false;
     const SETTINGS: &[(&str, &str)] = &[("period", "UpdateInterval"), ("exponent", "Exponent")];
+
+    fn frame_limit() -> usize {
+        WIFI_FRAME
+    }
+
+    fn on_air(frame: &FieldFrame) -> (usize, usize) {
+        (1, frame.buffer_len())
+    }
 
     fn assign_roles(routers: &mut [Router<Self>], plan: &Plan) {
         for (members, group) in plan.groups().iter().zip(0..) {

@@ -12,7 +12,7 @@ use crate::links::Links;
 use crate::radio::{HOP_TIME, Radio, link_to, node_at};
 
 /// The LLC, IP and UDP headers that ns-3 counts with each control frame.
-const CONTROL_HEADERS: u64 = 36;
+const CONTROL_HEADERS: usize = 36;
 /// A packet's handle holds its id below the hops it has made.
 const ONE_HOP: u64 = 1 << 32;
 /// Stands as the sender of what an application hands to its own node.
@@ -210,11 +210,12 @@ impl<'a, P: Hosted> Shard<'a, P> {
         while let Some(output) = self.router(node).poll_output() {
             match output {
                 Output::Broadcast(frame) => {
-                    if now >= self.warmup {
-                        self.sent.control_frames += 1;
-                        self.sent.control_bytes += frame.len() as u64 + CONTROL_HEADERS;
-                    }
                     let message = P::parse(&frame).expect("a router's own frame");
+                    if now >= self.warmup {
+                        let (frames, bytes) = P::on_air(&message);
+                        self.sent.control_frames += frames as u64;
+                        self.sent.control_bytes += (bytes + frames * CONTROL_HEADERS) as u64;
+                    }
                     self.frames.push(message);
                 }
                 Output::Resolved(packet, verdict) => {
@@ -263,7 +264,7 @@ impl<'a, P: Hosted> Shard<'a, P> {
 
     fn unicast(&mut self, now: Time, node: u32, link: Link, packet: Box<Packet>) {
         if self.links.carries(node, node_at(link), now) {
-            self.router(node).handle_link_success(now, link);
+            self.router(node).handle_link_success(link);
             self.post(now, node, node_at(link), What::Arrive(packet));
         } else {
             self.post(now, node, node, What::Fail(packet, link));

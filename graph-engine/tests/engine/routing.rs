@@ -58,6 +58,16 @@ fn control_bytes_are_those_of_one_table_a_period() {
 }
 
 #[test]
+fn a_table_past_the_mtu_counts_as_the_frames_that_wifi_needs() {
+    // 200 entries need two frames: 187 fit in one.
+    let flags = "protocol=hop nodes=200 width=1200 height=1200 maxSpeed=0 warmup=40 duration=50";
+    let outcome = outcome(&plan(flags));
+    let tables = outcome.control_frames / 2;
+    assert_eq!(outcome.control_bytes, tables * (2 * (36 + 16) + 12 * 200));
+    assert!(tables.abs_diff(200 * 10 / 5) < 20);
+}
+
+#[test]
 fn the_hop_limit_is_exact_and_grows_with_the_area() {
     let limited = |limit| outcome(&end_to_end(&format!("hopLimit={limit}"), &chain(6)));
     assert_eq!(limited(5).delivered, 95);

@@ -13,6 +13,7 @@
 #include "ns3/ipv4-address-helper.h"
 #include "ns3/olsr-helper.h"
 #include "ns3/string.h"
+#include "ns3/uinteger.h"
 
 #include <algorithm>
 
@@ -29,6 +30,10 @@ InstallInternet(Network& network, const Ipv4RoutingHelper& routing)
     stack.SetRoutingHelper(routing);
     stack.Install(network.nodes);
     stack.AssignStreams(network.nodes, INTERNET_STREAMS);
+    for (auto node = network.nodes.Begin(); node != network.nodes.End(); ++node)
+    {
+        (*node)->GetObject<Ipv4>()->SetAttribute("DefaultTtl", UintegerValue(network.run.ttl()));
+    }
     network.interfaces = Ipv4AddressHelper("10.0.0.0", "255.240.0.0").Assign(network.devices);
 }
 
