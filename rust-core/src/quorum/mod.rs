@@ -251,7 +251,7 @@ impl QuorumNode {
             (frame, _) => frame?,
         };
         if let Some(field) = &mut self.field {
-            field.handle_link_success(now, from);
+            field.handle_link_success(from);
         }
         match frame {
             Frame::Wave(wave) => self.receive_wave(now, from, wave),
