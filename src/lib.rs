@@ -9,5 +9,6 @@ pub mod field;
 pub mod output;
 pub mod plot;
 pub mod reproduce;
+pub mod simulate;
 pub mod stats;
 pub mod trace;

@@ -3,6 +3,7 @@
 mod bounds;
 mod field;
 mod reproduce;
+mod simulate;
 mod support;
 mod trace;
 mod usage;
