@@ -18,7 +18,7 @@ parameters! {
         /// What orders the neighbours: their temperature, or sequence number and hops as in DSDV.
         "Ranking" ranking: Ranking = Ranking::Temperature;
         /// The share of the neighbours' mean temperature that a node loses.
-        "Leak" leak: f64 = 0.2, 0.0..=0.99;
+        "Leak" leak: f64 = 0.5, 0.0..=0.99;
         /// Whether a node holds itself at 0 for each destination that it sends to.
         "PinSource" pin_source: bool = false;
         /// Update intervals for which a source stays at 0 after its last packet.
