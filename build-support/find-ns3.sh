@@ -20,9 +20,11 @@ inspect_ns3_prefix() {
     name=${name%.so}
     ns3_library=${name/-core/-%}
 
-    # Upstream puts the version in the library's name, Debian in the name that it links to.
-    version=$(basename "$(readlink -f "$core")")
-    if [[ $version =~ ^libns3\.([0-9]+) || $version =~ \.so\.([0-9]+) ]]; then
+    # Upstream puts the version in the library's name, and Debian in the name that it links to.
+    # A wheel may call its libraries ns3-dev, and give the version only in its own folder's name.
+    version="$(basename "$(readlink -f "$core")") $(cd "$prefix/.." && echo ns3-3.*.dist-info)"
+    if [[ $version =~ ^libns3\.([0-9]+) || $version =~ \.so\.([0-9]+) ||
+        $version =~ ns3-3\.([0-9]+) ]]; then
         ns3_minor=${BASH_REMATCH[1]}
         ns3_version=3.$ns3_minor
     else
