@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use field_routing_mobility::{Area, Movement, Pace, native};
 use field_routing_scenario::Settings;
-use field_routing_text_input::parse_number;
 use field_routing_traces::{Contents, Coordinates, Description, Mobility, Run, Source, Trace};
 
+use super::values::time_or_length;
 use crate::output;
 use crate::trace::{MapSummary, MovementSummary, mean_degree, positions_csv};
 
@@ -20,7 +20,7 @@ pub struct Args {
     source: PathBuf,
 
     /// Print node,x,y as CSV for the nodes present at this time, in the file's own coordinates
-    #[arg(long, value_name = "T", value_parser = not_negative)]
+    #[arg(long, value_name = "T", value_parser = time_or_length)]
     #[arg(conflicts_with_all = ["json", "range", "output"])]
     at: Option<f64>,
 
@@ -29,7 +29,7 @@ pub struct Args {
     json: bool,
 
     /// Add to the summary the mean number of neighbours within this many metres
-    #[arg(long, value_name = "M", value_parser = not_negative)]
+    #[arg(long, value_name = "M", value_parser = time_or_length)]
     range: Option<f64>,
 
     /// Save the movement, in metres, for the --movement flag of field-routing-compare
@@ -37,7 +37,7 @@ pub struct Args {
     output: Option<PathBuf>,
 
     /// The time in a trace that becomes time 0 of --output [default: 0]
-    #[arg(long, value_name = "T", value_parser = not_negative, requires = "output")]
+    #[arg(long, value_name = "T", value_parser = time_or_length, requires = "output")]
     start: Option<f64>,
 
     /// What a SUMO trace's x and y are: metres or degrees [default: detected]
@@ -106,13 +106,6 @@ impl Trips {
             duration: self.duration.unwrap_or(cars.duration),
             seed: self.seed.unwrap_or(1),
         }
-    }
-}
-
-fn not_negative(text: &str) -> Result<f64, String> {
-    match parse_number(text)? {
-        number if number < 0.0 => Err("must be 0 or more".to_owned()),
-        number => Ok(number),
     }
 }
 

@@ -16,6 +16,10 @@ pub fn leak(text: &str) -> Result<f64, String> {
     within(text, 0.0..=0.99, "0 and 0.99")
 }
 
+pub fn time_or_length(text: &str) -> Result<f64, String> {
+    within(text, 0.0..=1e12, "0 and 1e12")
+}
+
 fn within(text: &str, range: RangeInclusive<f64>, ends: &str) -> Result<f64, String> {
     Some(parse_number(text)?)
         .filter(|number| range.contains(number))

@@ -70,7 +70,7 @@ fn mistakes_get_one_line_and_lose_nothing() {
     for (arguments, cause) in [
         ("bad.tcl", "bad.tcl:3: y \"forty\" is not a number"),
         ("missing.tcl", "missing.tcl: cannot be read"),
-        ("walk.tcl --at -1", "0 or more"),
+        ("walk.tcl --at -1", "between 0 and"),
         ("walk.tcl --nodes 5", "is a trace"),
         ("walk.tcl --output ./walk.tcl", "would overwrite"),
         ("city-grid --minSpeed 0", "steady state"),

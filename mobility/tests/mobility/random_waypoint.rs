@@ -103,3 +103,20 @@ fn impossible_settings_are_named() {
         assert!(error.to_string().contains(cause), "{error}");
     }
 }
+
+/// Published figures rest on these draws. The values come from a separate implementation of
+/// ChaCha8 and of the model.
+#[test]
+fn a_seed_keeps_its_movement() {
+    let placed = static_uniform(3, SQUARE, 1).unwrap().position_at(2, 0.0);
+    assert!(placed.unwrap().distance(Point::new(561.779458, 850.453494)) < 1e-5);
+    let movement = random_waypoint(3, SQUARE, pace(10.0, 20.0, 0.0), 999.0, 1).unwrap();
+    let arrival = movement.tracks()[2].waypoints()[2];
+    assert!(
+        arrival
+            .position
+            .distance(Point::new(974.290957, 934.832179))
+            < 1e-5
+    );
+    assert!((arrival.time - 61.742866).abs() < 1e-5);
+}
