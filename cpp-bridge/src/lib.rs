@@ -1,3 +1,6 @@
 //! The cxx boundary. Calls run from C++ to Rust only; cxx aborts rather than unwind into C++.
 
 mod logging;
+mod parameters;
+mod routing;
+mod scenario;

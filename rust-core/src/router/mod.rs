@@ -11,6 +11,7 @@ mod rescue;
 use std::fmt;
 
 pub use neighbours::Neighbour;
+pub(crate) use neighbours::trusted_among;
 pub use node::Node;
 pub use protocol::{Closeness, Protocol, Step};
 
@@ -133,9 +134,8 @@ impl<P: Protocol> Router<P> {
     }
 
     /// A unicast was acknowledged. Optional for hosts with no congestion.
-    pub fn handle_link_success(&mut self, now: Time, link: Link) {
-        self.node.confirm_link(now, link);
-        self.handle_overheard(now, link);
+    pub fn handle_link_success(&mut self, link: Link) {
+        self.node.confirm_link(link);
     }
 
     /// A frame of any kind came from a neighbour. It matters only if its link is broken.
@@ -161,6 +161,7 @@ impl<P: Protocol> Router<P> {
     }
 
     pub fn handle_timeout(&mut self, now: Time) {
+        self.node.set_time(now);
         if self.node.update_at <= now {
             self.node.begin_update(now);
             self.protocol.update(now, &mut self.node);
