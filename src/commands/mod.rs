@@ -2,7 +2,9 @@
 
 mod bounds;
 mod field;
+mod ns3_child;
 mod reproduce;
+mod simulate;
 mod trace;
 mod values;
 
@@ -32,7 +34,10 @@ struct Cli {
 enum Command {
     Bounds(bounds::Args),
     Field(field::Args),
+    Simulate(simulate::Args),
     Reproduce(reproduce::Args),
+    #[command(name = crate::simulate::ns3::CHILD_COMMAND, hide = true)]
+    Ns3Child(ns3_child::Args),
     Trace(trace::Args),
 }
 
@@ -46,7 +51,9 @@ impl Cli {
         match self.command {
             Command::Bounds(args) => bounds::run(args),
             Command::Field(args) => field::run(args),
+            Command::Simulate(args) => simulate::run(args),
             Command::Reproduce(args) => reproduce::run(args),
+            Command::Ns3Child(args) => ns3_child::run(args),
             Command::Trace(args) => trace::run(args),
         }
     }
