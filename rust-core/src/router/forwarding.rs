@@ -25,7 +25,7 @@ impl<P: Protocol> Router<P> {
         }
         let config = self.node.shared();
         if config.rescue || config.drop_duplicates {
-            match self.recent.note(now, packet) {
+            match self.recent.note_arrival(now, packet) {
                 Sighting::Duplicate if config.drop_duplicates => {
                     return Verdict::Drop(DropReason::Duplicate);
                 }

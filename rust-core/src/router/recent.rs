@@ -41,7 +41,14 @@ impl Default for RecentPackets {
 }
 
 impl RecentPackets {
-    pub fn note(&mut self, now: Time, packet: &Packet) -> Sighting {
+    /// Notes a packet that leaves without having just arrived. Its hop limit says nothing of loops,
+    /// as hosts differ in whether a node's own send counts against it.
+    pub fn note(&mut self, now: Time, packet: &Packet) {
+        self.slot(now, packet);
+    }
+
+    /// Notes a packet from a neighbour.
+    pub fn note_arrival(&mut self, now: Time, packet: &Packet) -> Sighting {
         let (slot, seen) = self.slot(now, packet);
         // The shortest loop takes two hops.
         let too_few_hops = slot

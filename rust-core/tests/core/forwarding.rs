@@ -1,6 +1,6 @@
 //! Failover, rescue and the buffer.
 
-use field_routing_core::{DropReason, Time, Verdict};
+use field_routing_core::{DropReason, Packet, Time, Verdict};
 
 use crate::network::{GROUP, Network, address, chain, link};
 
@@ -130,4 +130,40 @@ fn a_malformed_frame_is_counted_and_changes_nothing() {
         (router.malformed_frames(), router.neighbours().len()),
         (1, 0)
     );
+}
+
+#[test]
+fn a_relay_tells_a_second_copy_from_a_loop_by_the_hops_taken() {
+    let mut network = Network::unicast(&chain(3), "fdmr", &[]);
+    network.run(10.0);
+    let now = network.now;
+    let mut arrive = |hop_limit| {
+        let mut packet = Packet::new(0, address(2).into(), 7);
+        packet.hop_limit = Some(hop_limit);
+        let verdict = network.routers[1].forward(now, &mut packet);
+        (
+            verdict == Verdict::Drop(DropReason::Duplicate),
+            packet.header.trail.is_some(),
+        )
+    };
+    assert_eq!(arrive(60), (false, false));
+    assert_eq!(arrive(60), (true, false));
+    assert_eq!(arrive(59), (true, false), "by a path one hop longer");
+    assert_eq!(
+        arrive(58),
+        (false, true),
+        "there and back, so it is rescued"
+    );
+}
+
+#[test]
+fn a_neighbour_that_missed_its_update_serves_only_for_rescue() {
+    for (rescue, fate) in [("true", Verdict::Deliver), ("false", Verdict::Hold)] {
+        let mut network = Network::unicast(&chain(2), "fdmr", &[("Rescue", rescue)]);
+        network.run(10.0);
+        network.cut(0, 1);
+        network.run(6.0);
+        network.connect(0, 1);
+        assert_eq!(network.send(0, address(1)).fate, Some(fate));
+    }
 }

@@ -146,6 +146,7 @@ impl<P: Protocol> Network<P> {
             fate: None,
         });
         let mut packet = Packet::new(handle as u64, to.into(), handle as u64);
+        packet.hop_limit = Some(HOP_LIMIT as u8);
         prepare(&mut packet);
         let verdict = self.routers[from].originate(self.now, &mut packet);
         self.carry(from, packet, verdict);
@@ -178,6 +179,8 @@ impl<P: Protocol> Network<P> {
             } else if self.links[node].contains(&next) {
                 node = next;
                 trip.path.push(node);
+                // As in IP, the source's own send is free.
+                packet.hop_limit = Some((HOP_LIMIT + 2 - trip.path.len()) as u8);
                 self.routers[node].forward(self.now, &mut packet)
             } else {
                 self.routers[node].handle_link_failure(link, Time::NEVER);
