@@ -177,6 +177,7 @@ impl Network {
                 let datagram = sender ^ u64::from(message.serial);
                 let mut packet = Packet::new(self.last_handle, service.into(), datagram);
                 packet.header = header;
+                packet.hop_limit = Some(ttl);
                 let verdict = ask(&mut self.router, now, &mut packet);
                 self.follow(now, ttl, message, &packet, verdict);
             }
