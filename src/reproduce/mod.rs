@@ -4,6 +4,7 @@ mod anycast_baselines;
 mod city;
 mod density;
 mod outcome;
+mod service_discovery;
 mod survey;
 
 use anyhow::Result;
@@ -15,6 +16,7 @@ pub fn registry() -> Vec<&'static Experiment> {
     let modules: &[&[Experiment]] = &[
         // One line for each module.
         density::EXPERIMENTS,
+        service_discovery::EXPERIMENTS,
         anycast_baselines::EXPERIMENTS,
         city::EXPERIMENTS,
     ];
