@@ -110,10 +110,16 @@ impl Description {
         Ok(Mobility(match contents {
             Contents::Map(map) => Kind::Streets(map),
             Contents::Trace(trace) => {
+                let start = checked_time("start", self.start.unwrap_or(0.0))?;
+                let end = trace.movement.end_time();
+                if start > end {
+                    let cause = format!("start is {start} s, but the trace ends at {end} s");
+                    return Err(InputError::new(path, cause).into());
+                }
                 let movement = trace.into_metres();
                 Kind::Trace(Recording {
                     path: path.to_owned(),
-                    start: checked_time("start", self.start.unwrap_or(0.0))?,
+                    start,
                     movement: movement.map_err(|cause| InputError::new(path, cause))?,
                 })
             }

@@ -55,6 +55,7 @@ fn a_run_sees_the_part_of_a_trace_after_start() {
     let error = from(20.0).unwrap().movement(&RUN).unwrap_err();
     assert!(error.to_string().contains("no node is present"));
     assert!(from(-1.0).is_err());
+    assert!(from(61.0).unwrap_err().to_string().contains("ends at 60 s"));
 }
 
 #[test]
