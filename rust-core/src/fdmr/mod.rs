@@ -110,10 +110,11 @@ impl Fdmr {
 
 /// What each of `neighbours` last said of `destination`.
 fn offers<'a>(
-    neighbours: impl Iterator<Item = (usize, &'a Neighbour<TableView>)>,
+    neighbours: impl Iterator<Item = (usize, &'a Neighbour<TableView>)> + Clone,
     destination: Address,
 ) -> impl Iterator<Item = (Step, Label, Temperature)> {
     let mut lookup = Lookup::new(destination);
+    lookup.prefetch(neighbours.clone().map(|(_, known)| &known.view));
     neighbours.filter_map(move |(neighbour, known)| {
         let (label, temperature) = lookup.entry(&known.view)?;
         Some((

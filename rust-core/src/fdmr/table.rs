@@ -2,6 +2,7 @@
 //! that merging a neighbour's table is one vectorised loop.
 
 use std::cmp::Ordering;
+use std::hint::select_unpredictable;
 
 use super::{FdmrConfig, temperature};
 use crate::wire::{Label, RowDigest, TableFrame, Temperature};
@@ -175,7 +176,7 @@ impl Table {
         } else {
             self.walk(frame, |index, order, row| {
                 // A row of zeros is unreachable and cold, so it changes nothing.
-                let row = row.map(|word| word * u32::from(order.is_eq()));
+                let row = row.map(|word| select_unpredictable(order.is_eq(), word, 0));
                 merge_row(&mut sums[index], &mut best[index], row);
             });
         }

@@ -71,6 +71,22 @@ impl Lookup {
     /// The neighbour's entry, if it can reach the address.
     #[inline]
     pub fn entry(&mut self, view: &TableView) -> Option<(Label, Temperature)> {
+        let [label, temperature] = self.row(view)?;
+        let label = Label(label);
+        label
+            .is_reachable()
+            .then_some((label, Temperature(temperature)))
+    }
+
+    /// Brings each view's row into the cache. In a loop this short the processor waits for many
+    /// at once, where a ranking would wait for each in turn.
+    pub fn prefetch<'a>(&mut self, views: impl Iterator<Item = &'a TableView>) {
+        let rows = views.filter_map(|view| self.row(view));
+        std::hint::black_box(rows.fold(0, |bits, [label, _]| bits ^ label));
+    }
+
+    #[inline]
+    fn row(&mut self, view: &TableView) -> Option<[u32; 2]> {
         let frame = match &view.0 {
             Frames::Whole(frame) => frame,
             Frames::Parts(frames) => self.covering(frames)?,
@@ -78,11 +94,7 @@ impl Lookup {
         if frame.digest() != self.searched {
             self.search(frame);
         }
-        let &[label, temperature] = frame.rows().get(self.row)?;
-        let label = Label(label);
-        label
-            .is_reachable()
-            .then_some((label, Temperature(temperature)))
+        frame.rows().get(self.row).copied()
     }
 
     fn covering<'a>(&self, frames: &'a [TableFrame]) -> Option<&'a TableFrame> {
