@@ -37,7 +37,12 @@ pub fn picture(settled: &SettledField, field: &dyn Field, positions: &[Point]) -
         canvas.heading(&settled.title(), (20, 20))?;
         drawing.draw_legend(canvas)?;
         drawing.draw_links(canvas)?;
-        (settled.edges.graph.nodes()).try_for_each(|node| drawing.draw_node(canvas, node))
+        let mut nodes: Vec<Node> = settled.edges.graph.nodes().collect();
+        nodes
+            .sort_by_key(|&node| matches!(settled.steps[node], Step::Deliver | Step::LocalMaximum));
+        nodes
+            .into_iter()
+            .try_for_each(|node| drawing.draw_node(canvas, node))
     })
 }
 
@@ -173,7 +178,7 @@ impl Drawing<'_> {
 fn draw_symbol(canvas: &mut Canvas, at: Pixel, radius: u32, step: Step, height: f64) -> Result<()> {
     match step {
         Step::Deliver => {
-            let half = radius as i32;
+            let half = radius.max(7) as i32;
             canvas.rectangle(
                 (at.0 - half, at.1 - half),
                 (at.0 + half, at.1 + half),

@@ -54,7 +54,8 @@ fn temperatures_fall_evenly_towards_a_source() {
 #[test]
 fn a_spreadsheets_edge_list_reads_like_a_clean_one() {
     let utf16 = |text: String| text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let variants: [Vec<u8>; 11] = [
+    let variants: [Vec<u8>; 12] = [
+        CHAIN.replace(',', ";;").into(),
         format!("\u{feff}source,target\n{CHAIN}")
             .replace('\n', "\r\n")
             .into(),
@@ -99,6 +100,23 @@ fn a_first_row_is_a_header_only_if_it_cannot_be_a_link() {
 }
 
 #[test]
+fn names_that_look_alike_get_a_note() {
+    for twin in ["ZOË", "Zoe\u{308}", "Zoë."] {
+        let sandbox = with_edges(format!("{CHAIN}{twin},b\n"));
+        let output = sandbox
+            .command("field edges.csv --members A")
+            .output()
+            .unwrap();
+        assert!(output.status.success());
+        assert!(
+            String::from_utf8(output.stderr)
+                .unwrap()
+                .contains("look alike")
+        );
+    }
+}
+
+#[test]
 fn a_bad_line_gets_file_line_and_cause() {
     let cases: [(&[u8], &str); 7] = [
         (
@@ -131,6 +149,7 @@ fn a_bad_line_gets_file_line_and_cause() {
 fn bad_arguments_are_named_and_the_input_is_kept() {
     let sandbox = with_edges(CHAIN);
     sandbox.write("few.csv", "node,x,y\nA,0,0\n");
+    sandbox.write("mixed.csv", "A;0,5;0\nb;1.300;0\n");
     sandbox.write("bad.csv", "A,0,0\nb,1,north\n");
     for (arguments, expected) in [
         (
@@ -146,6 +165,10 @@ fn bad_arguments_are_named_and_the_input_is_kept() {
         (
             "A --positions bad.csv",
             "bad.csv:2: \"north\" is not a number",
+        ),
+        (
+            "A --positions mixed.csv",
+            "mixed.csv:2: \"1.300\" has a point",
         ),
         ("A --svg ./edges.csv", "would overwrite"),
     ] {

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use field_routing_text_input::{InputError, did_you_mean, quoted};
+use unicode_normalization::UnicodeNormalization;
 
 use super::table::{Row, Table, title_letters};
 use crate::graph::{Graph, Node};
@@ -87,6 +88,17 @@ impl EdgeList {
             });
             links.push((a, b));
         }
+        if let Some(index) = links.iter().position(|(a, b)| a == b) {
+            note(
+                &rows[index],
+                "a link from a node to itself only declares the node",
+            );
+        }
+        if let Some((earlier, later)) = lookalikes(&names) {
+            let (earlier, later) = (quoted(earlier), quoted(later));
+            let text = format!("{earlier} and {later} look alike, but are read as two nodes");
+            notes.push(InputError::new(path, text));
+        }
         Ok(Self {
             graph: Graph::new(names.len(), links),
             names,
@@ -127,6 +139,18 @@ impl Columns {
             Ok(names)
         }
     }
+}
+
+/// The first two names that differ only in case, a final full stop or the coding of their letters.
+/// Single letters are left alone, as `a` beside `A` is usually meant.
+fn lookalikes(names: &[String]) -> Option<(&str, &str)> {
+    let mut seen = HashMap::new();
+    let mut words = names.iter().filter(|name| name.len() > 1);
+    words.find_map(|name| {
+        let letters = name.trim_end_matches('.').nfkc();
+        let looks: String = letters.flat_map(char::to_lowercase).collect();
+        Some((seen.insert(looks, name.as_str())?, name.as_str()))
+    })
 }
 
 /// The header's index. A caption may stand above it, in rows of one cell.

@@ -12,10 +12,12 @@ use super::table::{Row, Table, title_letters};
 pub fn read_positions(path: &Path, edges: &EdgeList) -> Result<Vec<Point>, InputError> {
     let table = Table::read(path)?;
     let (columns, rows) = split_header(&table, edges);
+    // Spreadsheets write semicolons between cells where the comma is the decimal mark.
+    let decimal_comma = table.separator == b';' && rows.iter().any(|row| columns.has_comma(row));
     let mut positions = vec![None; edges.names.len()];
     for row in rows {
         let fault = |cause| InputError::at_line(path, row.line, cause);
-        let (name, point) = columns.read(row, table.separator).map_err(fault)?;
+        let (name, point) = columns.read(row, decimal_comma).map_err(fault)?;
         // `fieldsim trace` puts an apostrophe before a name that a spreadsheet would run.
         let node = edges
             .node(name)
@@ -45,7 +47,7 @@ fn split_header<'a>(table: &'a Table, edges: &EdgeList) -> (Columns, &'a [Row]) 
         count,
     };
     let is_data =
-        |cell: &String| number(cell, table.separator).is_ok() || edges.node(cell).is_some();
+        |cell: &String| number(cell, cell.contains(',')).is_ok() || edges.node(cell).is_some();
     let Some(index) = rows.iter().position(|row| row.cells.len() > 1) else {
         return (plain(3), rows);
     };
@@ -68,11 +70,18 @@ fn axis_name(title: &str) -> String {
 }
 
 impl Columns {
-    fn read<'a>(&self, row: &'a Row, separator: u8) -> Result<(&'a str, Point), String> {
+    fn has_comma(&self, row: &Row) -> bool {
+        let mut numbers = self.name_x_y[1..]
+            .iter()
+            .filter_map(|&column| row.cells.get(column));
+        numbers.any(|cell| cell.contains(','))
+    }
+
+    fn read<'a>(&self, row: &'a Row, decimal_comma: bool) -> Result<(&'a str, Point), String> {
         match self.name_x_y.map(|column| row.cells.get(column)) {
             [Some(name), Some(x), Some(y)] if row.cells.len() <= self.count => Ok((
                 name,
-                Point::new(number(x, separator)?, number(y, separator)?),
+                Point::new(number(x, decimal_comma)?, number(y, decimal_comma)?),
             )),
             _ => Err(format!(
                 "expected a name, x and y, found {} fields",
@@ -82,10 +91,15 @@ impl Columns {
     }
 }
 
-/// Spreadsheets write semicolons between cells where the comma is the decimal mark.
-fn number(cell: &str, separator: u8) -> Result<f64, String> {
-    parse_number(cell).or_else(|cause| match separator {
-        b';' => parse_number(&cell.replace(',', ".")).map_err(|_| cause),
-        _ => Err(cause),
-    })
+fn number(cell: &str, decimal_comma: bool) -> Result<f64, String> {
+    if !decimal_comma {
+        parse_number(cell)
+    } else if cell.contains('.') {
+        Err(format!(
+            "{} has a point, but other numbers have a decimal comma",
+            quoted(cell)
+        ))
+    } else {
+        parse_number(&cell.replace(',', ".")).or_else(|_| parse_number(cell))
+    }
 }

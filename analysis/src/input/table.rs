@@ -12,7 +12,7 @@ const SAMPLED_LINES: usize = 1000;
 pub(super) struct Table {
     /// A space stands for any run of spaces and tabs.
     pub separator: u8,
-    /// Without blank rows, comments, or empty cells in the margins.
+    /// Without blank rows, comments, empty columns or empty cells at the end.
     pub rows: Vec<Row>,
 }
 
@@ -37,12 +37,22 @@ impl Table {
             let cause = "a quotation mark is not closed on this line";
             return Err(InputError::at_line(path, row.line, cause));
         }
-        let indent = |row: &Row| row.cells.iter().take_while(|cell| cell.is_empty()).count();
-        let margin = rows.iter().map(indent).min().unwrap_or(0);
-        for row in &mut rows {
-            row.cells.drain(..margin);
-        }
+        drop_empty_columns(&mut rows);
         Ok(Self { separator, rows })
+    }
+}
+
+fn drop_empty_columns(rows: &mut [Row]) {
+    let width = rows.iter().map(|row| row.cells.len()).max();
+    let mut is_used = vec![false; width.unwrap_or(0)];
+    for row in rows.iter() {
+        for (used, cell) in is_used.iter_mut().zip(&row.cells) {
+            *used |= !cell.is_empty();
+        }
+    }
+    for row in rows {
+        let mut columns = is_used.iter();
+        row.cells.retain(|_| columns.next() == Some(&true));
     }
 }
 
