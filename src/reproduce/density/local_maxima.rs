@@ -153,13 +153,14 @@ pub fn by_group_size(effort: Effort) -> Result<Outcome> {
             ),
             Verdict::of(&[
                 !is_positive(survey.difference(place(peak_size as usize), place(5))),
-                is_positive(survey.difference(place(5), place(20))),
+                survey.estimate(place(20)).mean < survey.estimate(place(5)).mean / 2.0,
             ]),
         ),
     ];
     Ok(Outcome {
         setup: format!(
-            "{} connected networks as in Fig. 7, in exact arithmetic.",
+            "{} connected networks as in Fig. 7, in exact arithmetic. Much rarer is taken to \
+             mean under half as likely.",
             networks(effort)
         ),
         figures: vec![figure("fig-8", "Fig. 8", Axis::linear("members N"), series)],
