@@ -11,7 +11,9 @@ pub mod fdmr;
 pub mod field;
 pub mod link_protocol;
 pub mod potential;
+pub mod quorum;
 pub mod router;
+pub mod service;
 pub mod wire;
 
 mod address;

@@ -1,0 +1,79 @@
+//! Carries out the plan of a protocol that sits directly on the link layer, on one thread.
+
+use field_routing_core::Time;
+use field_routing_scenario::requests::{self, Ledger, Note, Station};
+use field_routing_scenario::{Error, Nanos, Plan, Recording, Tally};
+
+use crate::observer::{self, Observed};
+use crate::{LinkHost, Options, Radio, Run};
+
+struct Driver<'a> {
+    plan: &'a Plan,
+    host: LinkHost<'a, Station>,
+    tally: Tally,
+    ledger: Ledger,
+    recording: Option<Recording>,
+    /// The frames of the recording that still lack their field, last first.
+    frames: Vec<(usize, Nanos)>,
+}
+
+pub(crate) fn run(plan: &Plan, options: Options) -> Result<Run, Error> {
+    let stations = (0..plan.settings().nodes).map(|node| requests::station(plan, node));
+    let mut stations = stations.collect::<Result<Vec<_>, _>>()?.into_iter();
+    let recording = options.record.then(|| Recording::new(plan));
+    let frame_times = recording.as_ref().map(Recording::frame_times);
+    let frames = frame_times.unwrap_or_default().into_iter().enumerate();
+    let mut driver = Driver {
+        plan,
+        host: LinkHost::new(plan.movement(), Radio::of(plan), |_| {
+            stations.next().expect("a station for each node")
+        }),
+        tally: Tally::new(plan),
+        ledger: Ledger::default(),
+        recording,
+        frames: frames.rev().collect(),
+    };
+    let observed = observer::offer_all(plan, &mut driver.tally, false);
+    for packet in plan.packets() {
+        driver.advance(packet.time);
+        let request = |now, station: &mut Station| station.request(now, &packet);
+        driver.host.call(packet.source, request);
+    }
+    driver.advance(plan.end());
+
+    let mut outcome = driver.tally.outcome(plan);
+    driver.ledger.complete(&mut outcome);
+    if let Observed::Snapshots(count) = observed {
+        let name = "connectivity_snapshots".to_owned();
+        outcome.extra.insert(name, count.into());
+    }
+    let mut recording = driver.recording;
+    if let Some(recording) = &mut recording {
+        recording.finish(&driver.tally);
+    }
+    Ok(Run { outcome, recording })
+}
+
+impl Driver<'_> {
+    fn advance(&mut self, until: Nanos) {
+        while let Some((frame, time)) = self.frames.pop_if(|&mut (_, time)| time <= until) {
+            self.count_until(time);
+            let nodes = 0..self.plan.settings().nodes;
+            let field = nodes.filter_map(|node| self.host.node(node).potential());
+            if let Some(recording) = &mut self.recording {
+                recording.set_field(frame, &field.collect::<Vec<_>>());
+            }
+        }
+        self.count_until(until);
+    }
+
+    fn count_until(&mut self, until: Nanos) {
+        while let Some(notice) = self.host.next_event(Time(until)) {
+            let (Time(now), note) = (notice.time, notice.event);
+            if let (Note::Received(packet), Some(recording)) = (note, &mut self.recording) {
+                recording.visit(packet, notice.node, now);
+            }
+            self.ledger.enter(self.plan, &mut self.tally, now, note);
+        }
+    }
+}
