@@ -255,7 +255,11 @@ fn path_stretch(effort: Effort) -> Result<Outcome> {
              counts as agreeing."
         ),
         figures: vec![
-            figure("fig-5.12", Axis::linear("mean hops to a service"), hops),
+            figure(
+                "fig-5.12",
+                Axis::linear("mean hops to a service").between(0.0, 4.0),
+                hops,
+            ),
             figure(
                 "fig-5.12-stretch",
                 Axis::linear("extra hops per shortest hop"),

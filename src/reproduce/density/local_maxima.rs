@@ -16,7 +16,7 @@ fn networks(effort: Effort) -> u32 {
 }
 
 fn figure(stem: &'static str, title: &str, x: Axis, series: Vec<Series>) -> Figure {
-    let y = Axis::linear("share of nodes that are local maxima");
+    let y = Axis::linear("share of nodes that are local maxima").between(0.0, 0.002);
     let title = title.into();
     Figure::Lines(
         stem,
@@ -88,7 +88,7 @@ pub fn by_exponent(effort: Effort) -> Result<Outcome> {
     let float_plot = LinePlot {
         title: "Fig. 7 (f64): underflow flattens the field at k = 1000".into(),
         x: Axis::log("exponent k"),
-        y: Axis::log("share of nodes with no higher neighbour"),
+        y: Axis::linear("share of nodes with no higher neighbour").between(0.0, 1.0),
         series: float,
     };
     Ok(Outcome {
