@@ -127,6 +127,8 @@ parameters! {
         "UpdateInterval" update_interval: Time = Time::from_secs(5), 0.001..=86_400.0;
         /// Update intervals of silence after which a neighbour is forgotten.
         "NeighbourTimeoutPeriods" neighbour_timeout_periods: f64 = 3.3, 1.0..=1e6;
+        /// Update intervals of silence after which a neighbour serves only for rescue.
+        "TrustPeriods" trust_periods: f64 = 1.15, 1.0..=1e6;
         /// Most neighbours kept. A new one replaces the one longest silent.
         "MaxNeighbours" max_neighbours: u32 = 256, 1.0..=65_536.0;
         /// Most packets held for want of a route; 0 drops them at once.
@@ -136,11 +138,13 @@ parameters! {
         /// Whether a packet goes to the next neighbour when a link fails, or is dropped.
         "Failover" failover: bool = true;
         /// Most times one node sends one packet again after link failures.
-        "MaxFailovers" max_failovers: u32 = 32, 0.0..=255.0;
+        "MaxFailovers" max_failovers: u32 = 256, 0.0..=65_536.0;
         /// Whether a packet with no warmer neighbour searches on, depth first.
         "Rescue" rescue: bool = true;
         /// Most steps of a rescued packet that bring it no closer.
         "RescueBudget" rescue_budget: u32 = 16, 0.0..=255.0;
+        /// Whether a relay drops a second copy of a packet that it has just passed on.
+        "DropDuplicates" drop_duplicates: bool = true;
         /// Whether any frame overheard from a neighbour shows that it is still there, so that a
         /// failure is put down to congestion and a failed link comes back before the next update.
         "Overhearing" overhearing: bool = true;
