@@ -1,0 +1,90 @@
+//! A running node of each protocol takes any series of frames without a panic.
+//!
+//! The input is a byte that picks the protocol, then frames. Before each frame come its length and
+//! a byte that gives its sender and the time that passes.
+
+#![no_main]
+
+use field_routing_core::link_protocol::LinkProtocol;
+use field_routing_core::quorum::{QuorumConfig, QuorumNode, Scheme};
+use field_routing_core::service::{ServiceConfig, ServiceNode, ServiceType};
+use field_routing_core::wire::{Reader, RouteHeader};
+use field_routing_core::{
+    Address, Destination, FdmrRouter, FieldRouter, Link, NodeId, Packet, Protocol, Router, Time,
+};
+
+const ID: NodeId = NodeId(1);
+
+fn frames(bytes: &[u8]) -> impl Iterator<Item = (Time, Link, &[u8])> {
+    let (mut reader, mut now) = (Reader::new(bytes), Time::ZERO);
+    std::iter::from_fn(move || {
+        let [length, step] = reader.array().ok()?;
+        now = now + Time::from_millis(u64::from(step >> 2).pow(2) * 10);
+        let link = Link {
+            interface: 0,
+            address: (step & 3).into(),
+        };
+        Some((now, link, reader.take(length.into()).ok()?))
+    })
+}
+
+fn drive_router<P: Protocol>(mut router: Router<P>, bytes: &[u8]) {
+    for (now, link, frame) in frames(bytes) {
+        router.handle_timeout(now);
+        let is_control = router.handle_frame(now, link, frame).is_ok();
+        let mut packet = Packet::new(0, Destination(link.address.into()), frame.len() as u64);
+        if !is_control {
+            packet.header = RouteHeader::parse(&mut Reader::new(frame)).unwrap_or_default();
+            router.handle_link_failure(link, Time::NEVER);
+        }
+        router.forward(now, &mut packet);
+        while router.poll_output().is_some() {}
+    }
+}
+
+fn drive_link_protocol(mut node: impl LinkProtocol, bytes: &[u8]) {
+    for (now, link, frame) in frames(bytes) {
+        node.handle_timeout(now);
+        node.handle_frame(now, link, frame);
+        while node.poll_transmit().is_some() || node.poll_event().is_some() {}
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let Some((&choice, bytes)) = input.split_first() else {
+        return;
+    };
+    match choice % 4 {
+        0 => {
+            let mut router = FieldRouter::new(Time::ZERO, ID, Default::default(), 1);
+            router.join(Time::ZERO, Destination(0), 1.0).unwrap();
+            drive_router(router, bytes);
+        }
+        1 => {
+            let mut router = FdmrRouter::new(Time::ZERO, ID, Default::default(), 1);
+            router.set_addresses(Time::ZERO, &[Address(0)]);
+            drive_router(router, bytes);
+        }
+        2 => {
+            let mut node = ServiceNode::new(Time::ZERO, ID, ServiceConfig::default(), 1);
+            node.discover(Time::ZERO, ServiceType::from_name("printer"), None, &[])
+                .unwrap();
+            drive_link_protocol(node, bytes);
+        }
+        _ => {
+            let scheme = Scheme::ALL[usize::from(choice / 4) % Scheme::ALL.len()];
+            let mut node = QuorumNode::new(
+                Time::ZERO,
+                ID,
+                QuorumConfig {
+                    scheme,
+                    ..Default::default()
+                },
+                1,
+            );
+            node.set_serving(Time::ZERO, true);
+            node.request(Time::ZERO, &[]).unwrap();
+            drive_link_protocol(node, bytes);
+        }
+    }
+});

@@ -1,0 +1,50 @@
+#!/usr/bin/env bash
+# The two tutorial programs as their users call them.
+set -euo pipefail
+
+fail() {
+    echo "$*" >&2
+    exit 1
+}
+
+anycast=$("$NS3" run field-anycast-example --command-template 'echo %s')
+fdmr=$("$NS3" run fdmr-example --command-template 'echo %s')
+small=(--nodes=12 --duration=5)
+
+# Eight clients send 4 packets a second, and five flows 2.
+"$anycast" "${small[@]}" --pcap >anycast.txt
+grep -q ' of 160 packets' anycast.txt || fail "$(cat anycast.txt)"
+[[ $(grep -c '^  member . received' anycast.txt) == 3 ]] || fail "no line for each member"
+"$anycast" "${small[@]}" | cmp - anycast.txt
+"$fdmr" "${small[@]}" --pcap >fdmr.txt
+grep -q ' of 50 packets' fdmr.txt || fail "$(cat fdmr.txt)"
+# A pcap file with no packet has 24 bytes.
+for file in field-anycast-11-0.pcap fdmr-11-0.pcap; do
+    (($(wc -c <$file) > 24)) || fail "$file is empty"
+done
+
+for program in "$anycast" "$fdmr"; do
+    if "$program" "${small[@]}" --anim=movie.xml >/dev/null 2>error; then
+        grep -q '</anim>' movie.xml || fail "the animation is not complete"
+        rm movie.xml
+    else
+        grep -q 'needs an ns-3 built with the netanim module' error || fail "$(cat error)"
+    fi
+done
+
+RUST_LOG=field_routing_core=info "$anycast" "${small[@]}" >/dev/null 2>log
+grep -q 'node 0: member of 10.200.0.1' log || fail "RUST_LOG shows nothing"
+
+while read -r name flag; do
+    ! "$anycast" "$flag" >out 2>error || fail "$flag is accepted"
+    [[ ! -s out && $(wc -l <error) == 1 && $(<error) == *"$name"* ]] ||
+        fail "$flag gives: $(cat out error)"
+done <<'END'
+Exponent --exponent=-1
+exponent --exponent=steep
+members --members=41
+capacity --capacity=0
+magic --protocol=magic
+nodez --nodez=5
+Scope --ns3::fieldrouting::AnycastRoutingProtocol::Scope=0
+END
