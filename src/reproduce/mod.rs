@@ -3,6 +3,7 @@
 mod anycast_baselines;
 mod density;
 mod outcome;
+mod quorum;
 mod survey;
 
 use anyhow::Result;
@@ -15,6 +16,7 @@ pub fn registry() -> Vec<&'static Experiment> {
         // One line for each module.
         density::EXPERIMENTS,
         anycast_baselines::EXPERIMENTS,
+        quorum::EXPERIMENTS,
     ];
     modules.iter().copied().flatten().collect()
 }

@@ -219,6 +219,18 @@ fn the_field_asks_the_nearest_servers_and_floods_nothing() {
 }
 
 #[test]
+fn the_cut_off_never_hides_a_server_of_the_nearest_quorum() {
+    let config = QuorumConfig {
+        cutoff_share: 1.0,
+        ..config(Scheme::Field, 4)
+    };
+    let chain = chain(12);
+    let mut network = Network::settled(&chain, &config, &[1, 2, 3, 11]);
+    assert_eq!(network.ask(0).servers, [1, 2, 3, 11]);
+    assert_eq!(network.host.node(0).rescues(), 0);
+}
+
+#[test]
 fn the_field_replaces_a_dead_server_without_a_flood() {
     let grid = grid();
     let mut network = Network::settled(&grid, &config(Scheme::Field, 5), &GRID_SERVERS);

@@ -113,6 +113,10 @@ impl Field {
         }
         let others = self.known.of(record.group).map(|(other, _)| other);
         let others = others.filter(|other| other.member != record.member && other.hops > 0);
+        let nearer = others.clone().filter(|other| other.hops < record.hops);
+        if nearer.count() < config.cutoff_spares as usize {
+            return false;
+        }
         let added = log_potential(config.exponent, std::iter::once(record.term()));
         added
             <= log_potential(config.exponent, others.map(Record::term))

@@ -41,6 +41,8 @@ parameters! {
         "Aggregation" aggregation: bool = false;
         /// An advertisement that adds at most this percentage to the potential is not passed on.
         "CutoffPercent" cutoff_percent: f64 = 0.0, 0.0..=100.0;
+        /// The cut-off spares an advertisement unless this many other members are nearer.
+        "CutoffSpares" cutoff_spares: u32 = 0, 0.0..=1e6;
         /// Whether a member that leaves or changes capacity says so at once.
         "AnnounceChanges" announce_changes: bool = true;
         /// Packets a second in one group above which a member lowers its capacity; 0 for never.

@@ -78,7 +78,8 @@ parameters! {
         "Scope" scope: u32 = 255, 1.0..=255.0;
         /// Whether the field's advertisements wait for the next periodic update.
         "Aggregation" aggregation: bool = true;
-        /// An advertisement is not passed on if it adds at most this share of potential / Quorum.
+        /// Beyond a node's nearest quorum, an advertisement is not passed on if it adds at most
+        /// this share of potential / Quorum.
         "CutoffShare" cutoff_share: f64 = 0.25, 0.0..=1.0;
         /// Whether quorum-field floods a request after two attempts in a row that gain nothing.
         "Rescue" rescue: bool = true;
@@ -118,6 +119,8 @@ impl QuorumConfig {
             scope: self.scope,
             aggregation: self.aggregation,
             cutoff_percent: 100.0 * self.cutoff_share / f64::from(self.quorum),
+            // If a server is among a node's k nearest, it is so at each node on the way.
+            cutoff_spares: self.quorum,
             max_members: self.max_members,
             ..FieldConfig::default()
         }
