@@ -12,6 +12,7 @@ mod links;
 mod lockstep;
 mod observer;
 mod radio;
+mod requests;
 mod routed;
 mod run;
 mod search;

@@ -13,6 +13,7 @@ pub mod link_protocol;
 pub mod potential;
 pub mod quorum;
 pub mod router;
+pub mod service;
 pub mod wire;
 
 mod address;
