@@ -33,6 +33,10 @@ pub(crate) fn offer_all(plan: &Plan, tally: &mut Tally, needs_nearest: bool) -> 
         links: Links::new(plan.movement(), Radio::of(plan)),
         search: Search::new(settings.nodes as usize),
     };
+    if settings.members_needed() > 1 {
+        observer.search_for_quorums(tally);
+        return Observed::EveryPacket(Vec::new());
+    }
     let work = f64::from(settings.nodes) * f64::from(settings.flows) * settings.rate;
     if work <= MOST_EXACT_WORK || (needs_nearest && settings.members > 1) {
         return Observed::EveryPacket(observer.search_for_each(tally));
@@ -68,6 +72,18 @@ impl Observer<'_> {
             }
         }
         nearest
+    }
+
+    /// A k-anycast request is as far from its goal as from its k-th nearest member.
+    fn search_for_quorums(&mut self, tally: &mut Tally) {
+        let needed = self.plan.settings().members_needed();
+        for packet in self.plan.packets() {
+            let hops = self.links.hops_from(packet.source, Time(packet.time));
+            let members = members_of(self.plan, &packet).iter();
+            let mut distances = Vec::from_iter(members.filter_map(|&node| hops[node as usize]));
+            distances.sort_unstable();
+            tally.offer(packet.id, distances.get(needed - 1).copied());
+        }
     }
 
     /// Fewest hops, then fewest metres. The search for `packet` has just run.

@@ -1,4 +1,4 @@
-use crate::protocol::{FDMR, FIELD};
+use crate::protocol::{FDMR, FIELD, QUORUM_FIELD};
 use crate::settings::Settings;
 use crate::value::{Advertise, Attributes, Channel, Propagation};
 
@@ -53,6 +53,21 @@ pub const PRESETS: &[Preset] = &[
         rate: 50.0,
         duration: 47.0,
         ..small()
+    }),
+    // 30% servers, as in the k-anycast paper, and its 40 requests a round. A mean degree of about
+    // 17 keeps the network connected.
+    Preset::new("quorum", || Settings {
+        protocol: QUORUM_FIELD,
+        nodes: 60,
+        width: 900.0,
+        height: 900.0,
+        min_speed: 0.1,
+        max_speed: 0.5,
+        members: 18,
+        quorum: 5,
+        rate: 0.8,
+        duration: 105.0,
+        ..discovery()
     }),
     // The FDMR paper's full experiment. It gives no period, so this is DSDV's default.
     Preset::new("city", || Settings {

@@ -11,6 +11,8 @@ pub enum Family {
     Stock,
     /// Ours, with no IP: service discovery and the communication patterns.
     Service,
+    /// Ours, with no IP: k-anycast. A request is delivered once `quorum` members have answered.
+    Quorum,
 }
 
 impl Family {
@@ -33,6 +35,7 @@ const fn protocol(name: &'static str, family: Family) -> Protocol {
 
 pub(crate) const FDMR: Protocol = protocol("fdmr", Family::Fdmr);
 pub(crate) const FIELD: Protocol = protocol("field", Family::Anycast);
+pub(crate) const QUORUM_FIELD: Protocol = protocol("quorum-field", Family::Quorum);
 
 pub const PROTOCOLS: &[Protocol] = &[
     FDMR,
@@ -51,6 +54,13 @@ pub const PROTOCOLS: &[Protocol] = &[
     protocol("any-to-any", Family::Service),
     protocol("one-to-any", Family::Service),
     protocol("one-to-one", Family::Service),
+    QUORUM_FIELD,
+    protocol("quorum-flood", Family::Quorum),
+    protocol("quorum-linear", Family::Quorum),
+    protocol("quorum-exponential", Family::Quorum),
+    protocol("quorum-components-1", Family::Quorum),
+    protocol("quorum-components-2", Family::Quorum),
+    protocol("quorum-one-component", Family::Quorum),
 ];
 
 impl Protocol {

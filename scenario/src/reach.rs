@@ -5,7 +5,8 @@ use field_routing_mobility::Point;
 use crate::plan::{Packet, Plan};
 use crate::to_seconds;
 
-/// The member of its group that is nearest to a packet's source.
+/// The member of its group that is nearest to a packet's source. For k-anycast it is the k-th
+/// nearest, since a request needs that one too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Nearest {
     /// The one with the fewest hops, and of those the closest in metres.
@@ -29,7 +30,8 @@ impl Reach {
         let range = plan.settings().range;
         let members = &plan.groups()[packet.group as usize];
         self.place(plan, to_seconds(packet.time), range);
-        self.search(packet.source, members, range);
+        let needed = plan.settings().members_needed();
+        self.search(packet.source, members, needed, range);
 
         let rank = |member: u32| {
             let ends = self.positions[packet.source as usize].zip(self.positions[member as usize]);
@@ -40,11 +42,11 @@ impl Reach {
                 metres.to_bits(),
             )
         };
-        let member = members.iter().copied().min_by_key(|&member| rank(member));
-        let member = member.expect("a group has a member");
+        let mut ranked: Vec<_> = members.iter().map(|&node| (rank(node), node)).collect();
+        let (_, &mut (_, member), _) = ranked.select_nth_unstable(needed.min(members.len()) - 1);
         Nearest {
             member,
-            hops: self.hops[member as usize],
+            hops: self.hops[member as usize].filter(|_| needed <= members.len()),
         }
     }
 
@@ -60,8 +62,8 @@ impl Reach {
         self.cells.sort_unstable();
     }
 
-    /// Fills `hops` outwards from the source, up to the first ring that holds a member.
-    fn search(&mut self, source: u32, members: &[u32], range: f64) {
+    /// Fills `hops` outwards from the source, up to the ring that brings `needed` members.
+    fn search(&mut self, source: u32, members: &[u32], needed: usize, range: f64) {
         let Self {
             positions,
             cells,
@@ -75,7 +77,9 @@ impl Reach {
         while !ring.is_empty()
             && members
                 .iter()
-                .all(|&member| hops[member as usize].is_none())
+                .filter(|&&member| hops[member as usize].is_some())
+                .count()
+                < needed
         {
             distance += 1;
             let mut next = Vec::new();

@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
 use crate::presets::PRESETS;
-use crate::protocol::Protocol;
+use crate::protocol::{Family, Protocol};
 use crate::value::{Advertise, Attributes, Channel, Kind, Propagation, Value, one_of};
 
 /// The description of one field of [`Settings`].
@@ -155,6 +155,14 @@ impl Settings {
     /// Whether a unicast protocol announces every node, or only those that flows send to.
     pub fn advertises_all(&self) -> bool {
         self.advertise == Advertise::All
+    }
+
+    /// How many members of its group a packet must reach.
+    pub fn members_needed(&self) -> usize {
+        match self.protocol.family {
+            Family::Quorum => self.quorum as usize,
+            _ => 1,
+        }
     }
 
     /// The packets that one flow sends, at most.

@@ -1,6 +1,7 @@
 mod link_host;
 mod links;
 mod quorum;
+mod quorum_runs;
 mod routing;
 mod service;
 

@@ -1,8 +1,9 @@
 //! `quorum-field`: the field's distances say which servers are nearest, and the way to each.
 
-use super::QuorumNode;
 use super::branches::{NextHop, Way};
+use super::frame::{ENVELOPE_LEN, enclose_field};
 use super::outbox::Account;
+use super::{FRAME_LIMIT, QuorumConfig, QuorumNode};
 use crate::{Destination, FieldRouter, NodeId, Output, Packet, Protocol, Time};
 
 /// The servers are the one group of their field.
@@ -11,6 +12,12 @@ pub(super) const SERVERS: Destination = Destination(1);
 const OVERDUE_PERIODS: f64 = 1.15;
 /// Servers weighed for each one needed.
 const SHORTLIST: usize = 4;
+
+pub(super) fn router(now: Time, id: NodeId, config: &QuorumConfig, seed: u64) -> FieldRouter {
+    let mut router = FieldRouter::new(now, id, config.field(), seed);
+    router.set_frame_limit((FRAME_LIMIT - ENVELOPE_LEN) as u16);
+    router
+}
 
 impl QuorumNode {
     /// The servers worth weighing for `needed` more answers: the nearest that have not answered.
@@ -27,7 +34,8 @@ impl QuorumNode {
     pub(super) fn send_field_updates(&mut self) {
         while let Some(output) = self.field.as_mut().and_then(FieldRouter::poll_output) {
             if let Output::Broadcast(frame) = output {
-                self.outbox.push(None, Account::Maintenance, None, frame);
+                self.outbox
+                    .push(None, Account::Maintenance, None, enclose_field(&frame));
             }
         }
     }

@@ -1,11 +1,19 @@
-//! The two frames of k-anycast: a wave travels away from its origin, and echoes travel back.
+//! The frames of k-anycast: a wave travels away from its origin, and echoes travel back.
+//!
+//! Each begins with version, kind and the length of the rest. What follows that is ignored, since
+//! Ethernet pads short frames.
 
 use super::{MAX_PAYLOAD, MAX_QUORUM};
 use crate::NodeId;
-use crate::wire::{Reader, VERSION, WireError};
+use crate::wire::{FieldFrame, Reader, VERSION, WireError};
+
+/// IEEE 802's second ethertype for local experiments.
+pub const ETHERTYPE: u16 = 0x88b6;
+pub(super) const ENVELOPE_LEN: usize = 4;
 
 const KIND_WAVE: u8 = 0x30;
 const KIND_ECHO: u8 = 0x31;
+const KIND_FIELD: u8 = 0x32;
 
 const ASK: u8 = 1;
 const DELEGATE: u8 = 2;
@@ -15,10 +23,11 @@ const REFRESH: u8 = 5;
 const SEEK: u8 = 6;
 const MERGE: u8 = 7;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Frame {
     Wave(Wave),
     Echo(Echo),
+    Field(FieldFrame),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -122,21 +131,24 @@ pub struct Reply {
 
 impl Frame {
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
-        let reader = &mut Reader::new(bytes);
-        reader.version()?;
-        let frame = match reader.u8()? {
-            KIND_WAVE => Self::Wave(Wave::parse(reader)?),
-            KIND_ECHO => Self::Echo(Echo::parse(reader)?),
+        let mut envelope = Reader::new(bytes);
+        envelope.version()?;
+        let (kind, length) = (envelope.u8()?, envelope.u16()?);
+        let mut reader = Reader::new(envelope.take(length.into())?);
+        let frame = match kind {
+            KIND_WAVE => Self::Wave(Wave::parse(&mut reader)?),
+            KIND_ECHO => Self::Echo(Echo::parse(&mut reader)?),
+            KIND_FIELD => return FieldFrame::parse(reader.rest()).map(Self::Field),
             other => return Err(WireError::UnknownKind(other)),
         };
-        reader.clone().finish()?;
-        Ok(frame)
+        reader.finish().map(|()| frame)
     }
 
     pub fn emit(&self) -> Vec<u8> {
         match self {
             Self::Wave(wave) => wave.emit(),
             Self::Echo(echo) => echo.emit(),
+            Self::Field(update) => enclose_field(&update.emit()),
         }
     }
 }
@@ -167,14 +179,14 @@ impl Wave {
     }
 
     pub fn emit(&self) -> Vec<u8> {
-        let mut out = head(KIND_WAVE, self.sender, self.id);
+        let mut out = head(self.sender, self.id);
         out.extend([self.hops, self.reach, self.acknowledged.into()]);
         write_list(&mut out, &self.targets, |out, target| {
             write_node(out, &target.via);
             write_node(out, &target.node);
         });
         self.body.emit(&mut out);
-        out
+        enclose(KIND_WAVE, &out)
     }
 }
 
@@ -300,7 +312,7 @@ impl Offer {
 }
 
 impl Echo {
-    pub const HEADER_LEN: usize = 15;
+    pub const HEADER_LEN: usize = ENVELOPE_LEN + 13;
 
     fn parse(reader: &mut Reader) -> Result<Self, WireError> {
         let (sender, id) = read_head(reader)?;
@@ -319,13 +331,13 @@ impl Echo {
     }
 
     pub fn emit(&self) -> Vec<u8> {
-        let mut out = head(KIND_ECHO, self.sender, self.id);
+        let mut out = head(self.sender, self.id);
         write_list(&mut out, &self.replies, |out, reply| {
             write_node(out, &reply.server);
             out.push(reply.hops);
             write_payload(out, &reply.payload);
         });
-        out
+        enclose(KIND_ECHO, &out)
     }
 }
 
@@ -340,9 +352,17 @@ fn read_head(reader: &mut Reader) -> Result<(NodeId, WaveId), WireError> {
     Ok((sender, WaveId { origin, serial }))
 }
 
-fn head(kind: u8, sender: NodeId, id: WaveId) -> Vec<u8> {
+pub(super) fn enclose_field(update: &[u8]) -> Vec<u8> {
+    enclose(KIND_FIELD, update)
+}
+
+fn enclose(kind: u8, content: &[u8]) -> Vec<u8> {
+    let length = (content.len() as u16).to_be_bytes();
+    [&[VERSION, kind], &length, content].concat()
+}
+
+fn head(sender: NodeId, id: WaveId) -> Vec<u8> {
     let mut out = Vec::with_capacity(64);
-    out.extend([VERSION, kind]);
     write_node(&mut out, &sender);
     write_node(&mut out, &id.origin);
     out.extend(id.serial.to_be_bytes());

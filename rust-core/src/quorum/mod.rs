@@ -35,10 +35,10 @@ use self::request::Request;
 use self::table::Table;
 use self::waves::Visit;
 use crate::link_protocol::{LinkProtocol, Transmit};
-use crate::wire::{FieldFrame, WireError};
+use crate::wire::WireError;
 use crate::{FieldRouter, Link, NodeId, Time};
 
-/// No frame is longer. It is also what the field assumes.
+/// No frame is longer.
 pub const FRAME_LIMIT: usize = 1472;
 /// The length of an early and of a late turn to transmit, in hop times.
 const TURN_HOPS: f64 = 0.2;
@@ -134,7 +134,7 @@ impl QuorumNode {
             visits: Table::new(config.max_waves),
             holds: BTreeSet::new(),
             silent: Table::new(config.max_members),
-            field: has_field.then(|| FieldRouter::new(now, id, config.field(), rng.random())),
+            field: has_field.then(|| field::router(now, id, &config, rng.random())),
             rescues: 0,
             role: Role::None,
             routes: Table::new(config.max_members),
@@ -241,24 +241,6 @@ impl QuorumNode {
         log::warn!("node {}: malformed frame: {error}", self.id);
         self.malformed_frames += 1;
     }
-
-    fn receive(&mut self, now: Time, from: Link, bytes: &[u8]) -> Result<(), WireError> {
-        let frame = match (Frame::parse(bytes), &mut self.field) {
-            (Err(WireError::UnknownKind(_)), Some(field)) => {
-                field.handle_message(now, from, &FieldFrame::parse(bytes)?);
-                return Ok(());
-            }
-            (frame, _) => frame?,
-        };
-        if let Some(field) = &mut self.field {
-            field.handle_link_success(now, from);
-        }
-        match frame {
-            Frame::Wave(wave) => self.receive_wave(now, from, wave),
-            Frame::Echo(echo) => self.receive_echo(now, from, echo),
-        }
-        Ok(())
-    }
 }
 
 fn check_length(payload: &[u8]) -> Result<(), Refusal> {
@@ -272,8 +254,19 @@ impl LinkProtocol for QuorumNode {
     type Event = Event;
 
     fn handle_frame(&mut self, now: Time, from: Link, frame: &[u8]) {
-        if let Err(error) = self.receive(now, from, frame) {
-            self.count_malformed(error);
+        let frame = match Frame::parse(frame) {
+            Ok(frame) => frame,
+            Err(error) => return self.count_malformed(error),
+        };
+        match (&frame, &mut self.field) {
+            (Frame::Field(update), Some(field)) => field.handle_message(now, from, update),
+            (_, Some(field)) => field.handle_link_success(now, from),
+            (_, None) => {}
+        }
+        match frame {
+            Frame::Wave(wave) => self.receive_wave(now, from, wave),
+            Frame::Echo(echo) => self.receive_echo(now, from, echo),
+            Frame::Field(_) => {}
         }
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::quorum::MESSAGES;
 use super::{Note, Report, Traffic};
 use crate::{Family, Nanos, Outcome, Plan, Tally};
 
@@ -71,6 +72,11 @@ impl Ledger {
             let reached = self.reached.iter().filter(|&&reached| reached).count();
             extra.push(("reached_ratio", reached as f64 / outcome.offered as f64));
             extra.push(("routing_header_bytes", self.routing_bytes as f64));
+        }
+        if outcome.settings.protocol.family == Family::Quorum && outcome.offered > 0 {
+            let per_request =
+                self.counts.get(MESSAGES).map_or(0.0, |&sent| sent as f64) / outcome.offered as f64;
+            extra.push(("messages_per_request", per_request));
         }
         let extra = extra.into_iter();
         outcome

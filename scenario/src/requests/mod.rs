@@ -4,6 +4,7 @@
 //! node and passes every [`Note`] to a [`Ledger`], so both engines count in the same way.
 
 mod ledger;
+mod quorum;
 mod service;
 mod station;
 
@@ -63,6 +64,7 @@ pub enum Report {
 pub fn check(settings: &Settings) -> Result<(), Error> {
     match settings.protocol.family {
         Family::Service => service::config(settings, settings.hop_limit).map(drop),
+        Family::Quorum => quorum::config(settings).map(drop),
         _ => Ok(()),
     }
 }
@@ -73,6 +75,7 @@ pub fn station(plan: &Plan, node: u32) -> Result<Station, Error> {
     let protocol = plan.settings().protocol;
     Ok(Station::new(match protocol.family {
         Family::Service => Box::new(service::ServiceWorkload::new(plan, node)?),
+        Family::Quorum => Box::new(quorum::QuorumWorkload::new(plan, node)?),
         _ => return Err(Error::new("protocol", format!("{protocol} runs over IP"))),
     }))
 }
@@ -83,6 +86,15 @@ fn configure(config: &mut impl Parameters, settings: &Settings) -> Result<(), Er
         ("period", "UpdateInterval", settings.period.to_string()),
         ("exponent", "Exponent", settings.exponent.to_string()),
     ];
+    configure_with(config, settings, shared)
+}
+
+/// Applies each `(setting, parameter, text)`, and then the attributes.
+fn configure_with<'a>(
+    config: &mut impl Parameters,
+    settings: &'a Settings,
+    shared: impl IntoIterator<Item = (&'a str, &'a str, String)>,
+) -> Result<(), Error> {
     let attributes = settings.attributes.0.iter();
     let attributes = attributes.map(|(name, text)| ("attributes", name.as_str(), text.clone()));
     for (setting, name, text) in shared.into_iter().chain(attributes) {
