@@ -1,6 +1,7 @@
 //! The papers' experiments. Each module here defines [`Experiment`]s for [`registry`].
 
 mod anycast_baselines;
+mod city;
 mod density;
 mod outcome;
 mod quorum;
@@ -17,6 +18,7 @@ pub fn registry() -> Vec<&'static Experiment> {
         density::EXPERIMENTS,
         anycast_baselines::EXPERIMENTS,
         quorum::EXPERIMENTS,
+        city::EXPERIMENTS,
     ];
     modules.iter().copied().flatten().collect()
 }

@@ -8,8 +8,6 @@ use crate::{Destination, FieldRouter, NodeId, Output, Packet, Protocol, Time};
 
 /// The servers are the one group of their field.
 pub(super) const SERVERS: Destination = Destination(1);
-/// Update intervals after which a neighbour's next update is overdue.
-const OVERDUE_PERIODS: f64 = 1.15;
 /// Servers weighed for each one needed.
 const SHORTLIST: usize = 4;
 
@@ -50,7 +48,8 @@ pub(super) fn way(
 ) -> Option<Way> {
     let mut packet = Packet::new(0, SERVERS, 0);
     packet.header.member = Some(server);
-    let overdue = field.config().router.periods(OVERDUE_PERIODS);
+    let shared = &field.config().router;
+    let overdue = shared.periods(shared.trust_periods);
     let offers = field.protocol.closeness(&field.node, &packet);
     let ranked: Vec<_> = offers
         .map(|(closeness, step)| (closeness.hops, &field.neighbours()[step.neighbour]))

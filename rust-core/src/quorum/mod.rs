@@ -260,7 +260,7 @@ impl LinkProtocol for QuorumNode {
         };
         match (&frame, &mut self.field) {
             (Frame::Field(update), Some(field)) => field.handle_message(now, from, update),
-            (_, Some(field)) => field.handle_link_success(now, from),
+            (_, Some(field)) => field.handle_overheard(now, from),
             (_, None) => {}
         }
         match frame {
