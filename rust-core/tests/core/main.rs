@@ -8,5 +8,6 @@ mod fdmr;
 mod forwarding;
 mod network;
 mod properties;
+mod quorum;
 mod thesis_figures;
 mod wire;
