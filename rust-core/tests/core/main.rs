@@ -9,5 +9,6 @@ mod forwarding;
 mod network;
 mod properties;
 mod quorum;
+mod service;
 mod thesis_figures;
 mod wire;
