@@ -4,6 +4,7 @@ mod anycast_baselines;
 mod city;
 mod density;
 mod outcome;
+mod quorum;
 mod survey;
 
 use anyhow::Result;
@@ -16,6 +17,7 @@ pub fn registry() -> Vec<&'static Experiment> {
         // One line for each module.
         density::EXPERIMENTS,
         anycast_baselines::EXPERIMENTS,
+        quorum::EXPERIMENTS,
         city::EXPERIMENTS,
     ];
     modules.iter().copied().flatten().collect()

@@ -8,5 +8,7 @@ mod fdmr;
 mod forwarding;
 mod network;
 mod properties;
+mod quorum;
+mod service;
 mod thesis_figures;
 mod wire;
