@@ -4,10 +4,12 @@
 #[cfg(feature = "ns3")]
 use field_routing_bridge as _;
 
+mod campaign;
 pub mod commands;
 pub mod field;
 pub mod output;
 pub mod plot;
+mod report;
 pub mod reproduce;
 pub mod simulate;
 pub mod stats;

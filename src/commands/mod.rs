@@ -1,10 +1,14 @@
 //! The command line: one module per subcommand, each with `Args` and `run`.
 
 mod bounds;
+mod compare;
 mod field;
 mod ns3_child;
+mod report;
 mod reproduce;
+mod run;
 mod simulate;
+mod slurm;
 mod trace;
 mod values;
 
@@ -32,6 +36,12 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Compare(compare::Args),
+    Run(run::Args),
+    Report(report::Args),
+    Slurm(slurm::Args),
+    #[command(hide = true)]
+    SlurmTask(slurm::TaskArgs),
     Bounds(bounds::Args),
     Field(field::Args),
     Simulate(simulate::Args),
@@ -49,6 +59,11 @@ impl Cli {
                 .build_global()?;
         }
         match self.command {
+            Command::Compare(args) => compare::run(args),
+            Command::Run(args) => run::run(args),
+            Command::Report(args) => report::run(args),
+            Command::Slurm(args) => slurm::run(args),
+            Command::SlurmTask(args) => slurm::run_task(args),
             Command::Bounds(args) => bounds::run(args),
             Command::Field(args) => field::run(args),
             Command::Simulate(args) => simulate::run(args),

@@ -1,6 +1,7 @@
 //! `fieldsim` as its users run it. One module for each subcommand.
 
 mod bounds;
+mod campaign;
 mod field;
 mod reproduce;
 mod simulate;

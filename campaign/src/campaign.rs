@@ -1,0 +1,156 @@
+//! A campaign, spelled out. It is stored with the results, in terms that later releases can read.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::fingerprint::Build;
+use crate::system::shell_word;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Campaign {
+    pub title: String,
+    /// The text of the scenario file.
+    pub source: String,
+    pub engine: String,
+    pub build: Build,
+    /// The SHA-256 of each trace or map.
+    pub inputs: BTreeMap<PathBuf, String>,
+    /// What the user should know about those files.
+    pub warnings: BTreeSet<String>,
+    /// The user's label for each protocol.
+    pub protocols: Vec<String>,
+    /// The protocol that the others are paired with.
+    pub baseline: usize,
+    pub axes: Vec<Axis>,
+    pub seeds: Vec<u64>,
+    /// By point of the sweep, the last axis changing fastest, and then by protocol.
+    pub cases: Vec<Case>,
+    /// The case whose first seed is recorded for the animation.
+    pub animated: usize,
+}
+
+/// One thing that is swept.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Axis {
+    pub name: String,
+    pub levels: Vec<Level>,
+}
+
+/// One value of an [`Axis`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Level {
+    Number(f64),
+    Text(String),
+}
+
+/// One protocol at one point of the sweep.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Case {
+    /// An index into [`Campaign::protocols`].
+    pub protocol: usize,
+    /// For each axis, an index into its levels.
+    pub point: Vec<usize>,
+    /// A digest of everything that decides the result, except the seed.
+    pub key: String,
+    /// The settings, as flags of `fieldsim simulate`.
+    pub flags: Vec<String>,
+}
+
+/// One simulation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Run {
+    /// An index into [`Campaign::cases`].
+    pub case: usize,
+    pub seed: u64,
+}
+
+impl Campaign {
+    /// Seed by seed, so that an unfinished campaign has whole pairs, and its pace so far tells
+    /// the time left.
+    pub fn runs(&self) -> impl Iterator<Item = Run> + '_ {
+        let cases = 0..self.cases.len();
+        (self.seeds.iter()).flat_map(move |&seed| cases.clone().map(move |case| Run { case, seed }))
+    }
+
+    pub fn animated_run(&self) -> Run {
+        Run {
+            case: self.animated,
+            seed: self.seeds[0],
+        }
+    }
+
+    /// The case with the baseline protocol at the same point, unless this is it.
+    pub fn baseline_of(&self, case: usize) -> Option<usize> {
+        let protocol = self.cases[case].protocol;
+        (protocol != self.baseline).then(|| case - protocol + self.baseline)
+    }
+
+    /// Where a case stands on each axis.
+    pub fn levels(&self, case: usize) -> impl Iterator<Item = (&Axis, &Level)> {
+        let point = self.axes.iter().zip(&self.cases[case].point);
+        point.map(|(axis, &level)| (axis, &axis.levels[level]))
+    }
+
+    /// Such as `fdmr, pause 30, seed 2`.
+    pub fn describe(&self, run: Run) -> String {
+        let mut parts = vec![self.protocols[self.cases[run.case].protocol].clone()];
+        let levels = self.levels(run.case);
+        parts.extend(levels.map(|(axis, level)| format!("{} {level}", axis.name)));
+        parts.push(format!("seed {}", run.seed));
+        parts.join(", ")
+    }
+
+    /// What to give `fieldsim` to make a run.
+    pub fn arguments(&self, run: Run) -> Vec<String> {
+        let mut arguments = vec!["simulate".to_owned(), format!("--engine={}", self.engine)];
+        arguments.extend_from_slice(&self.cases[run.case].flags);
+        arguments.extend([format!("--seed={}", run.seed), "--json".to_owned()]);
+        arguments
+    }
+
+    /// The shell command that repeats a run.
+    pub fn command(&self, run: Run) -> String {
+        let words = self.arguments(run).into_iter();
+        let words = words.map(|word| shell_word(&word));
+        format!("fieldsim {}", Vec::from_iter(words).join(" "))
+    }
+
+    /// Whether every index points at something, as it may not in a file that was edited.
+    pub(crate) fn is_consistent(&self) -> bool {
+        let protocols = self.protocols.len();
+        let fits = |(index, case): (usize, &Case)| {
+            let mut point = self.axes.iter().zip(&case.point);
+            case.protocol == index % protocols
+                && case.point.len() == self.axes.len()
+                && point.all(|(axis, &level)| level < axis.levels.len())
+                && case.key.bytes().all(|byte| byte.is_ascii_hexdigit())
+        };
+        self.baseline < protocols
+            && self.animated < self.cases.len()
+            && !self.seeds.is_empty()
+            && self.cases.len().is_multiple_of(protocols)
+            && self.cases.iter().enumerate().all(fits)
+    }
+}
+
+impl Level {
+    pub fn number(&self) -> Option<f64> {
+        match *self {
+            Self::Number(number) => Some(number),
+            Self::Text(_) => None,
+        }
+    }
+}
+
+impl fmt::Display for Level {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(f),
+            Self::Text(text) => text.fmt(f),
+        }
+    }
+}

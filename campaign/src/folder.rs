@@ -1,0 +1,253 @@
+//! The results folder. Every file appears whole or not at all, and any number of processes may
+//! share the folder.
+
+use std::fs::{self, File, Permissions};
+use std::io::{self, ErrorKind, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use tempfile::NamedTempFile;
+
+use crate::campaign::{Campaign, Run};
+use crate::record::Record;
+use crate::system::{self, IfBusy};
+
+const FORMAT_VERSION: u32 = 1;
+const MARKER: &str = "fieldsim-results.json";
+const CAMPAIGN: &str = "campaign.json";
+const RUNS: &str = "runs";
+const EARLIER: &str = "earlier";
+/// Locks, and files that are still being written.
+const WORK: &str = ".fieldsim-work";
+
+/// The names of what is made from the stored runs.
+pub mod outputs {
+    pub const REPORT: &str = "report.html";
+    pub const RUNS: &str = "runs.csv";
+    pub const SUMMARY: &str = "summary.csv";
+    pub const DIFFERENCES: &str = "differences.csv";
+    pub const PLOTS: &str = "plots";
+
+    pub(super) const ALL: [&str; 5] = [REPORT, RUNS, SUMMARY, DIFFERENCES, PLOTS];
+}
+
+#[derive(Serialize, Deserialize)]
+struct Marker {
+    format_version: u32,
+}
+
+#[derive(Debug)]
+pub struct Folder {
+    root: PathBuf,
+}
+
+/// The sole right to make a run, until it is dropped.
+pub(crate) struct Claim {
+    path: PathBuf,
+    _lock: File,
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        // Whoever waits on the old file looks for the run's record before making the run.
+        let _ = fs::remove_file(&self.path);
+    }
+}
+
+impl Folder {
+    /// Opens a results folder, or makes one where there is nothing or an empty folder.
+    pub fn create(root: &Path) -> Result<Self> {
+        if let Some(folder) = Self::find(root)? {
+            return Ok(folder);
+        }
+        let folder = Self { root: root.into() };
+        let marker = Marker {
+            format_version: FORMAT_VERSION,
+        };
+        folder.write_json(MARKER, &marker)?;
+        Ok(folder)
+    }
+
+    /// Opens a results folder; `None` where there is nothing or an empty folder.
+    pub fn find(root: &Path) -> Result<Option<Self>> {
+        let is_unused = match fs::read_dir(root) {
+            Ok(entries) => entries.flatten().all(|entry| entry.file_name() == WORK),
+            Err(error) if error.kind() == ErrorKind::NotFound => true,
+            Err(error) => {
+                return Err(error).context(format!("cannot keep results in {}", root.display()));
+            }
+        };
+        if is_unused {
+            return Ok(None);
+        }
+        ensure!(
+            root.join(MARKER).exists(),
+            "{} holds files that are not fieldsim's results; name a new folder with --out",
+            root.display()
+        );
+        Self::open(root).map(Some)
+    }
+
+    pub fn open(root: &Path) -> Result<Self> {
+        let marker = root.join(MARKER);
+        ensure!(
+            marker.exists(),
+            "{} is not a results folder: it has no {MARKER}",
+            root.display()
+        );
+        let Marker { format_version } = read_json(&marker)?;
+        ensure!(
+            format_version <= FORMAT_VERSION,
+            "{} has format version {format_version}, and this fieldsim reads up to \
+             {FORMAT_VERSION}; use a newer one",
+            root.display()
+        );
+        Ok(Self { root: root.into() })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.root
+    }
+
+    /// The campaign that was last started here.
+    pub fn campaign(&self) -> Result<Campaign> {
+        let path = self.root.join(CAMPAIGN);
+        let campaign: Campaign = read_json(&path)?;
+        ensure!(campaign.is_consistent(), "{} is damaged", path.display());
+        Ok(campaign)
+    }
+
+    /// Makes `campaign` the folder's own, and writes the given outputs of it. The outputs of a
+    /// different campaign move to `earlier/`, so that they are neither lost nor taken for new.
+    pub fn publish(&self, campaign: &Campaign, files: &[(String, String)]) -> Result<()> {
+        let (lock, _) = self.lock_file("campaign")?;
+        system::lock(&lock, IfBusy::Wait);
+        if self.campaign().ok().as_ref() != Some(campaign) {
+            self.set_outputs_aside()?;
+            self.write_json(CAMPAIGN, campaign)?;
+        }
+        (files.iter()).try_for_each(|(name, text)| self.write(name, text.as_bytes()))
+    }
+
+    fn set_outputs_aside(&self) -> Result<()> {
+        let names = outputs::ALL.into_iter().chain([CAMPAIGN]);
+        let present: Vec<&str> = names.filter(|name| self.root.join(name).exists()).collect();
+        if present.is_empty() {
+            return Ok(());
+        }
+        let earlier = self.root.join(self.new_numbered_folder(EARLIER)?);
+        present.into_iter().try_for_each(|name| {
+            fs::rename(self.root.join(name), earlier.join(name))
+                .with_context(|| format!("cannot move {name} to {}", earlier.display()))
+        })
+    }
+
+    /// Makes `parent/1`, or the next that is free, and returns that relative path.
+    pub(crate) fn new_numbered_folder(&self, parent: &str) -> Result<PathBuf> {
+        let create = || {
+            fs::create_dir_all(self.root.join(parent))?;
+            let mut number = 1;
+            loop {
+                let name = Path::new(parent).join(number.to_string());
+                match fs::create_dir(self.root.join(&name)) {
+                    Err(error) if error.kind() == ErrorKind::AlreadyExists => number += 1,
+                    result => return result.map(|()| name),
+                }
+            }
+        };
+        create().with_context(|| self.cannot_write(parent))
+    }
+
+    /// What became of a run; `None` if it has not ended, or its file is damaged.
+    pub fn record(&self, campaign: &Campaign, run: Run) -> Option<Record> {
+        read_json(&self.root.join(run_file(campaign, run, "json"))).ok()
+    }
+
+    /// The positions, field and packet paths of the animated run.
+    pub fn recording(&self, campaign: &Campaign) -> Option<serde_json::Value> {
+        read_json(&self.root.join(recording_file(campaign))).ok()
+    }
+
+    pub(crate) fn has_result(&self, campaign: &Campaign, run: Run) -> bool {
+        (self.record(campaign, run)).is_some_and(|record| record.result().is_some())
+    }
+
+    /// Whether nothing more is wanted of a run. One that failed is not complete.
+    pub(crate) fn is_complete(&self, campaign: &Campaign, run: Run) -> bool {
+        self.has_result(campaign, run)
+            && (run != campaign.animated_run() || self.recording(campaign).is_some())
+    }
+
+    pub(crate) fn store(&self, campaign: &Campaign, run: Run, record: &Record) -> Result<()> {
+        self.write_json(run_file(campaign, run, "json"), record)
+    }
+
+    pub(crate) fn store_recording(&self, campaign: &Campaign, from: &Path) -> Result<()> {
+        let json = fs::read(from).with_context(|| format!("cannot read {}", from.display()))?;
+        self.write(recording_file(campaign), &json)
+    }
+
+    /// `None` if another thread or process is making the run.
+    pub(crate) fn claim(&self, key: &str, seed: u64, if_busy: IfBusy) -> Result<Option<Claim>> {
+        let (file, path) = self.lock_file(&format!("{key}-{seed}"))?;
+        Ok(system::lock(&file, if_busy).then(|| Claim { path, _lock: file }))
+    }
+
+    fn lock_file(&self, name: &str) -> Result<(File, PathBuf)> {
+        let path = self.work_folder()?.join(format!("{name}.lock"));
+        let file = File::create(&path).with_context(|| self.cannot_write(WORK))?;
+        Ok((file, path))
+    }
+
+    fn work_folder(&self) -> Result<PathBuf> {
+        let path = self.root.join(WORK);
+        fs::create_dir_all(&path)
+            .with_context(|| format!("cannot write in {}", self.root.display()))?;
+        Ok(path)
+    }
+
+    pub(crate) fn temporary_file(&self) -> Result<NamedTempFile> {
+        tempfile::Builder::new()
+            .permissions(Permissions::from_mode(0o666))
+            .tempfile_in(self.work_folder()?)
+            .with_context(|| self.cannot_write(WORK))
+    }
+
+    pub(crate) fn write_json(&self, name: impl AsRef<Path>, value: &impl Serialize) -> Result<()> {
+        self.write(name, (serde_json::to_string(value)? + "\n").as_bytes())
+    }
+
+    pub(crate) fn write(&self, name: impl AsRef<Path>, contents: &[u8]) -> Result<()> {
+        let path = self.root.join(&name);
+        let mut file = self.temporary_file()?;
+        let replace = || -> io::Result<()> {
+            file.write_all(contents)?;
+            file.as_file().sync_all()?;
+            path.parent().map_or(Ok(()), fs::create_dir_all)?;
+            file.persist(&path)?;
+            Ok(())
+        };
+        replace().with_context(|| self.cannot_write(name))
+    }
+
+    fn cannot_write(&self, name: impl AsRef<Path>) -> String {
+        format!("cannot write {}", self.root.join(name).display())
+    }
+}
+
+fn run_file(campaign: &Campaign, run: Run, extension: &str) -> String {
+    let key = &campaign.cases[run.case].key;
+    format!("{RUNS}/{key}/{}.{extension}", run.seed)
+}
+
+fn recording_file(campaign: &Campaign) -> String {
+    run_file(campaign, campaign.animated_run(), "recording.json")
+}
+
+pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    let json = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+    serde_json::from_slice(&json).with_context(|| format!("{} is damaged", path.display()))
+}

@@ -1,0 +1,198 @@
+//! The lines of a scenario file that give a setting its value.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use field_routing_scenario::{Error, Family, Kind, SETTINGS, Setting, Settings};
+use field_routing_text_input::{did_you_mean, quoted};
+use field_routing_traces::Source;
+
+use super::document::{Entry, Fault, Parsed};
+
+pub(super) const ATTRIBUTES: &str = "attributes";
+pub(super) const PROTOCOL: &str = "protocol";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Target {
+    Setting(&'static str),
+    /// One of the names within the setting `attributes`.
+    Attribute(String),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Assignment {
+    pub target: Target,
+    pub text: String,
+    pub offset: usize,
+}
+
+impl Target {
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Setting(name) => name,
+            Self::Attribute(name) => name,
+        }
+    }
+}
+
+/// The setting that a key names. `other_keys` are those that could also stand there.
+pub(super) fn setting_of(entry: Entry, other_keys: &[&str]) -> Parsed<&'static Setting> {
+    SETTINGS
+        .iter()
+        .find(|setting| setting.name == entry.key)
+        .ok_or_else(|| {
+            let known = other_keys
+                .iter()
+                .copied()
+                .chain(SETTINGS.iter().map(|s| s.name));
+            let hint = did_you_mean(entry.key, known);
+            entry.fault(format!("unknown key {}{hint}", quoted(entry.key)))
+        })
+}
+
+/// Reads `key = value` where the protocol is not to be chosen.
+pub(super) fn read_shared(entry: Entry, other_keys: &[&str]) -> Parsed<Vec<Assignment>> {
+    if entry.key == PROTOCOL {
+        return Err(entry.fault("list the protocols at the top: protocols = [\"fdmr\", \"hop\"]"));
+    }
+    read(entry, other_keys)
+}
+
+pub(super) fn read(entry: Entry, other_keys: &[&str]) -> Parsed<Vec<Assignment>> {
+    let setting = setting_of(entry, other_keys)?;
+    if entry.value.is_array() {
+        let key = entry.key;
+        return Err(entry.fault(format!(
+            "{key} takes one value here; a list goes under [sweep]"
+        )));
+    }
+    if setting.name == ATTRIBUTES {
+        return read_attributes(entry);
+    }
+    let text = match setting.kind {
+        Kind::Count | Kind::Number => {
+            let number = entry.number().ok_or_else(|| entry.not_a("a number"))?;
+            number.to_string()
+        }
+        Kind::Switch => {
+            let switch = entry.value.as_bool();
+            switch
+                .ok_or_else(|| entry.not_a("true or false"))?
+                .to_string()
+        }
+        _ => entry.text()?.to_owned(),
+    };
+    Ok(vec![Assignment {
+        target: Target::Setting(setting.name),
+        text,
+        offset: entry.offset,
+    }])
+}
+
+/// A table, or the text that the flag takes.
+fn read_attributes(entry: Entry) -> Parsed<Vec<Assignment>> {
+    if let Some(table) = entry.table() {
+        return table.into_iter().map(read_attribute).collect();
+    }
+    let text = entry
+        .text()
+        .map_err(|_| entry.not_a("a table such as { Leak = 0.2 }"))?;
+    let mut settings = Settings::default();
+    (settings.set(ATTRIBUTES, text)).map_err(|error| entry.fault(error.to_string()))?;
+    let assignment = |(name, text)| Assignment {
+        target: Target::Attribute(name),
+        text,
+        offset: entry.offset,
+    };
+    Ok(settings.attributes.0.into_iter().map(assignment).collect())
+}
+
+pub(super) fn read_attribute(entry: Entry) -> Parsed<Assignment> {
+    let is_word = |text: &str| {
+        !text.trim().is_empty() && !text.contains(|c: char| c == ',' || c == '=' || c.is_control())
+    };
+    if !is_word(entry.key) {
+        return Err(entry.fault(format!("{} is not an attribute", quoted(entry.key))));
+    }
+    let text = entry.scalar().filter(|text| is_word(text));
+    Ok(Assignment {
+        target: Target::Attribute(entry.key.to_owned()),
+        text: text.ok_or_else(|| entry.not_a("a number, a switch or one word"))?,
+        offset: entry.offset,
+    })
+}
+
+/// Everything that is said about one case. Later assignments win.
+pub(super) struct Stack<'a> {
+    pub shared: Vec<&'a Assignment>,
+    /// Those of the protocol's own entry, the first of which chooses the protocol.
+    pub own: &'a [Assignment],
+}
+
+impl Stack<'_> {
+    fn all(&self) -> impl DoubleEndedIterator<Item = &Assignment> {
+        self.shared.iter().copied().chain(self.own)
+    }
+
+    /// The settings, with the files that they name found from `base`. Not yet validated.
+    pub fn settings(&self, base: &Path) -> Parsed<Settings> {
+        let mut settings = Settings::default();
+        let mut assignments: Vec<&Assignment> = self.all().collect();
+        // A preset resets every other setting, so it goes first.
+        assignments.sort_by_key(|assignment| assignment.target != Target::Setting("scenario"));
+        for Assignment {
+            target,
+            text,
+            offset,
+        } in assignments
+        {
+            if let Target::Setting(name) = target {
+                let set = settings.set(name, text);
+                set.map_err(|error| Fault::at(*offset, error.to_string()))?;
+            }
+        }
+        for (name, path) in files(&settings) {
+            let path = base.join(path);
+            let set = settings.set(name, &path.to_string_lossy());
+            set.map_err(|error| self.blame(&error))?;
+        }
+
+        // Attributes are those of our protocols, so a stock one does not inherit them.
+        let inherits = settings.protocol.family != Family::Stock;
+        let assignments = self
+            .all()
+            .skip(if inherits { 0 } else { self.shared.len() });
+        let mut attributes: BTreeMap<_, _> = settings.attributes.0.drain(..).collect();
+        for Assignment { target, text, .. } in assignments {
+            if let Target::Attribute(name) = target {
+                attributes.insert(name.clone(), text.clone());
+            }
+        }
+        settings.attributes.0.extend(attributes);
+        Ok(settings)
+    }
+
+    /// Puts an error on the line that set the value at fault, or else one that the error names.
+    pub fn blame(&self, error: &Error) -> Fault {
+        let cause = error.to_string();
+        let last = |fits: &dyn Fn(&Target) -> bool| self.all().rfind(|each| fits(&each.target));
+        let words: Vec<&str> = cause.split(|c: char| !c.is_alphanumeric()).collect();
+        // An error about an attribute names it first, and may then suggest others.
+        let attribute =
+            |word: &&str| last(&|target| *target == Target::Attribute((*word).to_owned()));
+        let culprit = last(&|target| target.name() == error.setting())
+            .or_else(|| words.iter().find_map(attribute))
+            .or_else(|| last(&|target| words.contains(&target.name())))
+            .unwrap_or(&self.own[0]);
+        Fault::at(culprit.offset, cause)
+    }
+}
+
+/// The settings that name a file, with that file.
+pub(super) fn files(settings: &Settings) -> Vec<(&'static str, PathBuf)> {
+    let names = SETTINGS.iter().filter(|setting| setting.is_path());
+    let values = names.filter_map(|setting| Some((setting.name, settings.get(setting.name)?)));
+    let named =
+        values.filter(|(_, value)| !value.is_empty() && Source::parse(value).file().is_some());
+    named.map(|(name, value)| (name, value.into())).collect()
+}

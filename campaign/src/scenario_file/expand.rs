@@ -1,0 +1,173 @@
+//! From a scenario file to its cases, each of them checked.
+
+use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, HashMap};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use field_routing_scenario::{Error, Family, SETTINGS, Settings};
+
+use super::ScenarioFile;
+use super::assignment::{self, Stack};
+use super::document::Parsed;
+use super::variants::Sweep;
+use crate::campaign::{Axis, Campaign, Case};
+use crate::fingerprint::{Build, Watch, digest_of};
+
+type Warning = Option<String>;
+
+/// What will make the runs.
+pub struct Simulator<'a> {
+    pub build: Build,
+    /// Refuses settings that the engine cannot run.
+    pub check: &'a dyn Fn(&Settings) -> Result<(), Error>,
+    /// Reads any files and lays out the run for a seed, which may give a warning.
+    pub rehearse: &'a dyn Fn(&Settings, u64) -> Result<Warning, Error>,
+}
+
+impl ScenarioFile {
+    /// Checks every case, and reads every trace and map. `watch` is given those files.
+    pub fn expand(&self, simulator: Simulator, watch: &mut Watch) -> Result<Campaign> {
+        let contents = &self.contents;
+        let mut checker = Checker {
+            simulator: &simulator,
+            seed: contents.seeds[0],
+            rehearsed: HashMap::new(),
+        };
+        let checked = self.checked_cases(&mut checker)?;
+        let warnings = checker.rehearsed.into_values().flatten().collect();
+        let mut inputs = BTreeMap::new();
+        let mut cases = Vec::new();
+        for (mut case, settings) in checked.iter().cloned() {
+            let values = identifying_values(&settings, &mut inputs, watch)?;
+            case.key = digest_of(&(&simulator.build.digest, &contents.engine, values));
+            cases.push(case);
+        }
+        let axis = |sweep: &Sweep| Axis {
+            name: sweep.name.clone(),
+            levels: sweep
+                .variants
+                .iter()
+                .map(|each| each.label.clone())
+                .collect(),
+        };
+        let mut families = checked.iter().map(|(_, settings)| settings.protocol.family);
+        Ok(Campaign {
+            title: contents.title.clone().unwrap_or_else(|| self.stem()),
+            source: self.text.clone(),
+            engine: contents.engine.clone(),
+            build: simulator.build,
+            inputs,
+            warnings,
+            protocols: contents
+                .protocols
+                .iter()
+                .map(|each| each.label.to_string())
+                .collect(),
+            baseline: contents.baseline,
+            axes: contents.sweeps.iter().map(axis).collect(),
+            seeds: contents.seeds.clone(),
+            cases,
+            animated: families
+                .position(|family| family != Family::Stock)
+                .unwrap_or(0),
+        })
+    }
+
+    /// Each case, as yet without its key, and its settings.
+    fn checked_cases(&self, checker: &mut Checker) -> Result<Vec<(Case, Settings)>> {
+        let contents = &self.contents;
+        let path = std::path::absolute(&self.path)?;
+        let base = path.parent().unwrap_or(&path);
+        let base = fs::canonicalize(base).unwrap_or_else(|_| base.to_owned());
+        let mut cases = Vec::new();
+        for point in points(&contents.sweeps) {
+            for (protocol, entry) in contents.protocols.iter().enumerate() {
+                let swept = (contents.sweeps.iter().zip(&point))
+                    .flat_map(|(sweep, &level)| &sweep.variants[level].assignments);
+                let stack = Stack {
+                    shared: contents.shared.iter().chain(swept).collect(),
+                    own: &entry.assignments,
+                };
+                let settings = checker
+                    .settings(&stack, &base)
+                    .map_err(|fault| self.error(fault))?;
+                let case = Case {
+                    protocol,
+                    point: point.clone(),
+                    key: String::new(),
+                    flags: settings.to_flags(),
+                };
+                cases.push((case, settings));
+            }
+        }
+        Ok(cases)
+    }
+}
+
+/// Every combination of levels, the last axis changing fastest.
+fn points(sweeps: &[Sweep]) -> Vec<Vec<usize>> {
+    sweeps.iter().fold(vec![Vec::new()], |points, sweep| {
+        let levels = 0..sweep.variants.len();
+        let extend = |point: Vec<usize>| {
+            levels
+                .clone()
+                .map(move |level| [&point[..], &[level]].concat())
+        };
+        points.into_iter().flat_map(extend).collect()
+    })
+}
+
+struct Checker<'a> {
+    simulator: &'a Simulator<'a>,
+    seed: u64,
+    /// By the flags of the settings, protocol aside.
+    rehearsed: HashMap<Vec<String>, Warning>,
+}
+
+impl Checker<'_> {
+    fn settings(&mut self, stack: &Stack, base: &Path) -> Parsed<Settings> {
+        let settings = stack.settings(base)?;
+        self.check(&settings).map_err(|error| stack.blame(&error))?;
+        Ok(settings)
+    }
+
+    fn check(&mut self, settings: &Settings) -> Result<(), Error> {
+        settings.validate()?;
+        (self.simulator.check)(settings)?;
+        for (name, path) in &assignment::files(settings) {
+            if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+                let cause = format!("{} is not a file that each run can read", path.display());
+                return Err(Error::new(name, cause));
+            }
+        }
+        let world = Settings {
+            protocol: Settings::default().protocol,
+            attributes: Default::default(),
+            ..settings.clone()
+        };
+        if let Entry::Vacant(entry) = self.rehearsed.entry(world.to_flags()) {
+            entry.insert((self.simulator.rehearse)(settings, self.seed)?);
+        }
+        Ok(())
+    }
+}
+
+/// Every setting's value. A file stands for its name and contents, wherever it lies.
+fn identifying_values(
+    settings: &Settings,
+    inputs: &mut BTreeMap<PathBuf, String>,
+    watch: &mut Watch,
+) -> Result<BTreeMap<&'static str, Option<String>>> {
+    let names = SETTINGS.iter().map(|setting| setting.name);
+    let mut values: BTreeMap<_, _> = names.map(|name| (name, settings.get(name))).collect();
+    for (name, path) in assignment::files(settings) {
+        if !inputs.contains_key(&path) {
+            inputs.insert(path.clone(), watch.digest(&path)?);
+        }
+        let file_name = path.file_name().unwrap_or_default().display();
+        values.insert(name, Some(format!("{file_name} {}", inputs[&path])));
+    }
+    Ok(values)
+}

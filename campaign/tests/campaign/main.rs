@@ -1,0 +1,3 @@
+mod running;
+mod scenario_files;
+mod support;
