@@ -4,6 +4,7 @@ mod anycast_baselines;
 mod city;
 mod density;
 mod outcome;
+mod quorum;
 mod service_discovery;
 mod survey;
 
@@ -18,6 +19,7 @@ pub fn registry() -> Vec<&'static Experiment> {
         density::EXPERIMENTS,
         service_discovery::EXPERIMENTS,
         anycast_baselines::EXPERIMENTS,
+        quorum::EXPERIMENTS,
         city::EXPERIMENTS,
     ];
     modules.iter().copied().flatten().collect()

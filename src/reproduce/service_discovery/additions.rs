@@ -1,6 +1,7 @@
 //! The thesis neither retries nor buffers. These runs add each, and then all of `service`.
 
 use anyhow::Result;
+use field_routing_scenario::Outcome as Run;
 
 use super::trial::{Runs, Trial, answered, connected, reached};
 use crate::plot::{Axis, BarPlot, BarSeries};
@@ -40,18 +41,21 @@ pub fn run(effort: Effort) -> Result<Outcome> {
     };
     let runs = FORMS.iter().map(|&(_, change)| trial.run(&[change]));
     let runs = runs.collect::<Result<Vec<_>>>()?;
-    let bars = |name: &str, figure: fn(&_) -> f64| BarSeries {
+    let bars = |name: &str, figure: fn(&Run) -> f64| BarSeries {
         name: name.into(),
-        bars: runs.iter().map(|runs| Some(runs.mean(figure))).collect(),
+        bars: runs
+            .iter()
+            .map(|runs| Some(runs.mean(|run| 1.0 - figure(run))))
+            .collect(),
     };
     let plot = BarPlot {
         title: "Discovery with 5 services".into(),
-        y: Axis::linear("share of queries").between(0.0, 1.0),
+        y: Axis::linear("share of queries"),
         categories: FORMS.map(|(name, _)| name.into()).into(),
         series: vec![
-            bars("had a path", connected),
-            bars("reached an instance", reached),
-            bars("answered", answered),
+            bars("had no path when sent", connected),
+            bars("reached no instance", reached),
+            bars("unanswered", answered),
         ],
     };
     let added = FORMS.iter().zip(&runs).skip(1);

@@ -47,7 +47,7 @@ pub fn run(effort: Effort) -> Result<Outcome> {
     for trial in &trials {
         let (counts, ratios): (&[u32], &[f64]) = match trial.engine {
             Engine::Ns3 => (&[10], &[1.0, 2.0, 30.0]),
-            Engine::Graph => (&[10, 4], &[1.0, 2.0, 5.0, 30.0, 100.0]),
+            Engine::Graph => (&[10, 4, 2], &[1.0, 2.0, 5.0, 30.0, 100.0]),
         };
         for &services in counts {
             let name = format!("{}, {services} services", trial.label());
