@@ -29,7 +29,8 @@ OBJECTS := $(SOURCES:%.cc=$(OUT)/obj/%.o)
 
 # The whole archive, since classes register their TypeId without anything calling them. The result
 # is renamed into place, because another launcher may be starting the old one. An rpath, unlike a
-# runpath, also covers the libraries that ns-3's own libraries need.
+# runpath, also covers the libraries that ns-3's own libraries need. The PyPI wheel's
+# libraries leave GTK's symbols undefined, and never call them unless asked for a window.
 define LINK
 echo "Linking $(@F)"
 mkdir -p $(@D)
@@ -37,7 +38,7 @@ $(CXX) -pthread $(EXTRA_FLAGS) -o $@.new $(filter %.o,$^) \
 	-Wl,--whole-archive $(MODULE) -Wl,--no-whole-archive $(BRIDGE) -Wl,--gc-sections \
 	$(if $(filter -g%,$(EXTRA_FLAGS)),,-Xlinker --strip-debug) \
 	-L"$$NS3_LIBDIR" -Wl,--disable-new-dtags -Xlinker -rpath -Xlinker "$$NS3_LIBDIR" \
-	$(NS3_LIBRARIES) -ldl
+	-Wl,--allow-shlib-undefined $(NS3_LIBRARIES) -ldl
 mv $@.new $@
 endef
 

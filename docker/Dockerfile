@@ -21,7 +21,8 @@ FROM pinned AS build
 COPY . /src
 WORKDIR /src
 # The launcher installs the compilers and ns-3 itself.
-RUN ./ns3 run field-anycast-example && ./ns3 build fieldsim
+RUN ./ns3 run field-anycast-example
+RUN ./ns3 build fieldsim
 
 FROM pinned
 RUN apt-get update \
