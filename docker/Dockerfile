@@ -22,13 +22,13 @@ COPY . /src
 WORKDIR /src
 # The launcher installs the compilers and ns-3 itself.
 RUN ./ns3 run field-anycast-example
-RUN ./ns3 build fieldsim
+RUN ./ns3 build fieldsim && cp build/default/bin/fieldsim /usr/local/bin/
 
 FROM pinned
 RUN apt-get update \
     && apt-get install -y --no-install-recommends libns3.37 \
     && rm -rf /var/lib/apt/lists/*
-COPY --from=build /src/build/default/bin/fieldsim /usr/local/bin/
+COPY --from=build /usr/local/bin/fieldsim /usr/local/bin/
 COPY --from=build /src/examples/scenarios /usr/local/share/fieldsim/scenarios
 COPY --from=build /src/LICENSES /usr/local/share/doc/fieldsim
 WORKDIR /work
