@@ -35,6 +35,14 @@ done
 compare --RngRun=102 --record=recording >/dev/null
 ! plan_of recording | cmp -s - fdmr.plan || fail "RngRun changes nothing"
 
+# The indexed channel changes nothing but its own setting, on a strip longer than a signal's reach.
+for protocol in fdmr aodv; do
+    strip=(--protocol="$protocol" --nodes=16 --width=2500 --height=10 --members=4 --RngRun=101)
+    compare "${strip[@]}" --channel=stock >stock.json
+    compare "${strip[@]}" --channel=indexed | sed 's/"indexed"/"stock"/' | cmp - stock.json
+    (($(field delivered stock.json) > 0)) || fail "$protocol delivers nothing on the strip"
+done
+
 # Two nodes at rest, a metre apart at most: every packet takes one hop, also in fragments.
 pair=(--nodes=2 --flows=1 --width=1 --height=0 --maxSpeed=0)
 for protocol in fdmr field dsdv aodv olsr; do

@@ -6,6 +6,7 @@
 
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
+#include "ns3/indexed-wifi-phy-helper.h"
 #include "ns3/propagation-delay-model.h"
 #include "ns3/propagation-loss-model.h"
 #include "ns3/string.h"
@@ -96,7 +97,13 @@ InstallRadios(const NodeContainer& nodes, const RadioSettings& settings, int64_t
     channel->SetPropagationLossModel(loss);
     channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
 
-    YansWifiPhyHelper phy;
+    YansWifiPhyHelper stock;
+    IndexedWifiPhyHelper indexed;
+    if (settings.cutoff > 0)
+    {
+        indexed.SetCutoff(settings.cutoff);
+    }
+    YansWifiPhyHelper& phy = settings.indexed ? indexed : stock;
     phy.SetChannel(channel);
     phy.Set("TxPowerStart", power);
     phy.Set("TxPowerEnd", power);
