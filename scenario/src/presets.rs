@@ -40,9 +40,11 @@ pub const PRESETS: &[Preset] = &[
         height: 1250.0,
         ..small()
     }),
+    // Its hop limit is that of the other small presets, which the longer diagonal would raise.
     Preset::new("narrow", || Settings {
         width: 2400.0,
         height: 200.0,
+        hop_limit: 64,
         ..small()
     }),
     Preset::new("fading", || Settings {
