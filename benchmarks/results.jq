@@ -1,0 +1,100 @@
+# Takes the rows that results.sh collects, and fills each <!-- NAME --> ... <!-- end --> of $page.
+
+def mean(figure): [.runs[] | figure | values] | if length > 0 then add / length else null end;
+
+def fixed($digits):
+  if . == null then "-"
+  else (. * pow(10; $digits) | round | tostring) as $whole
+    | (("0" * ($digits + 1 - ($whole | length)) // "") + $whole)
+    | if $digits == 0 then . else .[:-$digits] + "." + .[-$digits:] end
+  end;
+
+def line: "| " + join(" | ") + " |";
+def table($heads): [($heads | line), ($heads | map("---") | line), (.[] | line)] | join("\n");
+
+def seeds: (.runs | length) as $found | if $found == .seeds then "\($found)" else "\($found) of \(.seeds)" end;
+def name: "`\(.protocol)`" | sub("-15s`"; "` at 15 s") | sub("-unbuffered`"; "` without buffer");
+
+def spread: [.runs[].delivery_ratio] | "\(min | fixed(2)) to \(max | fixed(2))";
+def millis(figure): mean(figure | values * 1000) | fixed(0);
+
+def measurements:
+  map(select(.runs != []) | [
+    "`\(.scenario)`", name, seeds,
+    (mean(.delivery_ratio) | fixed(3)), spread, (mean(.connected_ratio) | fixed(3)),
+    "\(millis(.mean_delay_s)) / \(millis(.median_delay_s)) / \(millis(.p95_delay_s))",
+    (mean(.mean_hops) | fixed(1)), (mean(.path_stretch) | fixed(2)), (mean(.duplicates) | fixed(1)),
+    (mean(.control_bytes_per_node_s) | fixed(0)), (mean(.cpu_s) | fixed(0))
+  ])
+  | table(["Scenario", "Protocol", "Seeds", "Delivery", "Over seeds", "Connected",
+           "Delay, ms", "Hops", "Stretch", "Duplicates", "Control", "CPU, s"]);
+
+# The rows that have no run yet, as a sentence.
+def missing:
+  map(select(.runs == [])) | group_by(.scenario)
+  | map("\(map(name) | join(", ")) on `\(.[0].scenario)`")
+  | if . == [] then "" else "\n\nNot run: \(join("; "))." end;
+
+def row($table; $scenario; $protocol):
+  first(.[] | select(.table == $table and .scenario == $scenario and .protocol == $protocol));
+
+def shared_with($other): .runs |= map(select(.seed | IN($other.runs[].seed)));
+
+# Each of the next three gives a figure and the number of seeds behind it.
+def level(figure): [mean(figure), (.runs | length)];
+
+def ratio($over; $under; figure):
+  ($under | shared_with($over) | level(figure)) as [$divisor, $seeds]
+  | [(if $divisor then ($over | shared_with($under) | mean(figure)) / $divisor else null end), $seeds];
+
+def of_connected:
+  level(.connected_ratio) as [$connected, $seeds]
+  | [(if $connected then mean(.delivery_ratio) / $connected else null end), $seeds];
+
+def goal($text; $relation; $bound; $measured):
+  $measured as [$found, $seeds]
+  | (if $relation == "at least" then $found >= $bound else $found <= $bound end) as $met
+  | [$text, "\($relation) \($bound)", ($found | fixed(3)), "\($seeds)",
+     (if $found == null then "not run" elif $met then "yes" else "**no**" end)];
+
+def goals:
+  row("published"; "cars"; "fdmr-paper") as $paper
+  | row("defaults"; "cars"; "fdmr") as $fdmr
+  | row("defaults"; "cars"; "dsdv") as $dsdv
+  | [
+    goal("`cars`: delivery of `fdmr-paper`"; "at least"; 0.72; $paper | level(.delivery_ratio)),
+    goal("`cars`: delivery of `fdmr-paper` over that of `dsdv`"; "at least"; 1.35;
+      ratio($paper; row("published"; "cars"; "dsdv"); .delivery_ratio)),
+    goal("`discovery`: delivery of `field-paper`"; "at least"; 0.92;
+      row("published"; "discovery"; "field-paper") | level(.delivery_ratio)),
+    goal("`cars`: delivery of `fdmr` over connectivity"; "at least"; 0.97; $fdmr | of_connected),
+    goal("`cars`: control bytes of `fdmr` over those of `dsdv`"; "at most"; 0.25;
+      ratio($fdmr; $dsdv; .control_bytes)),
+    goal("`cars`: CPU time of `fdmr` over that of `dsdv`"; "at most"; 0.2; ratio($fdmr; $dsdv; .cpu_s)),
+    goal("`discovery`: delivery of `field` over connectivity"; "at least"; 0.99;
+      row("defaults"; "discovery"; "field") | of_connected)
+  ]
+  | table(["Figure", "Goal", "Measured", "Seeds", "Met"]);
+
+# Our protocol against the stock one that delivers most, over the seeds that all four have.
+def contests:
+  map(select(.table | IN("unicast", "anycast")))
+  | group_by([.table == "anycast", .scenario])
+  | map(
+      . as $rows
+      | map(reduce $rows[] as $other (.; shared_with($other)))
+      | .[0] as $ours
+      | select($ours.runs != [])
+      | (.[1:] | max_by(mean(.delivery_ratio))) as $rival
+      | [$ours.runs, $rival.runs | map(.delivery_ratio)] | transpose | map(.[0] - .[1])
+      | (add / length) as $lead
+      | ["`\($ours.scenario)`", ($ours | name), ($rival | name),
+         (if $lead < 0 then "**behind by \(-$lead | fixed(3))**" else "ahead by \($lead | fixed(3))" end),
+         "\(map(select(. < 0)) | length) of \(length)"]
+    )
+  | table(["Scenario", "Ours", "Best stock protocol", "Delivery ratio", "Seeds lost"]);
+
+(group_by(.table) | map({key: .[0].table, value: (measurements + missing)}) | from_entries)
++ {goals: goals, contests: contests}
+| reduce to_entries[] as {$key, $value} ($page;
+    sub("<!-- \($key) -->\n[^<]*<!-- end -->"; "<!-- \($key) -->\n\n\($value)\n\n<!-- end -->"))
