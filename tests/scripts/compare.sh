@@ -65,6 +65,22 @@ done
 compare "${pair[@]}" --width=1e6 --protocol=dsdv >apart.json
 [[ $(field control_bytes_per_node_s apart.json) == 9.6 ]] || fail "48 B per 5 s is 9.6 B/s"
 
+# A movement file with two nodes at the origin, of which one leaves at 22 s for good. They offer 5
+# and 2 packets, and 2 of each are sent while both are there.
+whole() { printf '%b\0\0\0' "\\x$1"; }
+real() { printf '\0\0\0\0\0\0%b' "\\x$2\\x$1"; }
+{
+    printf '\x89FRMOVE\n' && whole 01 && whole 02
+    for absences in 00 01; do
+        whole 01 && printf %s "${absences#0}"
+        whole 01 && real 00 00 && real 00 00 && real 00 00 && whole $absences
+    done
+    real 40 36 && real 7f f0
+} >leaving.movement
+compare --movement=leaving.movement --flows=2 --protocol=hop >leaving.json
+[[ "$(field offered leaving.json) $(field delivered leaving.json)" == "7 4" ]] ||
+    fail "an absent node gives $(cat leaving.json)"
+
 # Passing every default that the help shows, as sem does, is the same as passing none.
 mapfile -t defaults < <("$program" --PrintHelp | sed -n 's/^ *\(--[A-Za-z]*\):.*\[\(.*\)\]$/\1=\2/p')
 ((${#defaults[@]} > 20)) || fail "the help shows no defaults"
