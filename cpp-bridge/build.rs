@@ -3,6 +3,7 @@
 const BRIDGES: &[&str] = &[
     "src/logging.rs",
     "src/parameters.rs",
+    "src/quorum.rs",
     "src/routing.rs",
     "src/scenario.rs",
     "src/service.rs",

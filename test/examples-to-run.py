@@ -6,4 +6,5 @@ cpp_examples = [
     ("notification-example", "True", "False"),
     ("gateway-example", "True", "False"),
     ("printer-example", "True", "False"),
+    ("quorum-example", "True", "False"),
 ]

@@ -3,6 +3,7 @@
 mod link;
 mod logging;
 mod parameters;
+mod quorum;
 mod routing;
 mod scenario;
 mod service;

@@ -4,6 +4,7 @@ use field_routing_core::Protocol;
 use field_routing_core::config::{ConfigError, Kind, Parameters, Variant};
 use field_routing_core::fdmr::{Fdmr, FdmrConfig};
 use field_routing_core::field::{Field, FieldConfig};
+use field_routing_core::quorum::QuorumConfig;
 use field_routing_core::service::ServiceConfig;
 
 pub use ffi::Setting;
@@ -49,6 +50,7 @@ impl Table {
             "field" => Ok(Self::of::<FieldConfig>(Field::VARIANTS)),
             "fdmr" => Ok(Self::of::<FdmrConfig>(Fdmr::VARIANTS)),
             "service" => Ok(Self::of::<ServiceConfig>(ServiceConfig::VARIANTS)),
+            "quorum" => Ok(Self::of::<QuorumConfig>(&[])),
             _ => Err(ConfigError(format!("unknown parameter table {name:?}"))),
         }
     }

@@ -56,8 +56,7 @@ pub const PRESETS: &[Preset] = &[
         duration: 47.0,
         ..small()
     }),
-    // 30% servers, as in the k-anycast paper, and its 40 requests a round. A mean degree of about
-    // 17 keeps the network connected.
+    // 30% servers, as in the k-anycast paper, and its 40 requests a round.
     Preset::new("quorum", || Settings {
         protocol: QUORUM_FIELD,
         nodes: 60,

@@ -58,7 +58,7 @@ pub struct Study {
 pub struct Curve(pub Vec<(u32, Estimate)>);
 
 fn seeds(effort: Effort) -> u64 {
-    effort.pick(3, 10)
+    effort.pick(3, 5)
 }
 
 fn rounds(effort: Effort) -> u32 {
