@@ -38,8 +38,13 @@ pub struct Submission {
 impl Batch {
     /// Writes the batch, and job scripts that start `fieldsim`.
     pub fn prepare(&self, folder: &Folder, fieldsim: &Path) -> Result<Submission> {
-        let name = folder.new_numbered_folder("slurm")?;
         let root = fs::canonicalize(folder.path())?;
+        ensure!(
+            !root.to_string_lossy().contains('\\'),
+            "Slurm cannot write logs in {}, whose path has a backslash",
+            root.display()
+        );
+        let name = folder.new_numbered_folder("slurm")?;
         let path = root.join(&name);
         let [fieldsim, root_word, path_word] = [fieldsim, &root, &path].map(|path| {
             let text = path.to_str().map(shell_word);
@@ -52,7 +57,6 @@ impl Batch {
             "#!/bin/sh\n\
              #SBATCH --job-name=fieldsim\n\
              #SBATCH --array=0-{}\n\
-             #SBATCH --output=task-%a.log\n\
              exec {fieldsim} --threads \"${{SLURM_CPUS_PER_TASK:-1}}\" \
              slurm-task {path_word} \"$SLURM_ARRAY_TASK_ID\"\n",
             self.tasks - 1
@@ -60,7 +64,6 @@ impl Batch {
         let report = format!(
             "#!/bin/sh\n\
              #SBATCH --job-name=fieldsim-report\n\
-             #SBATCH --output=report.log\n\
              exec {fieldsim} report {root_word}\n"
         );
         folder.write_json(name.join(BATCH), self)?;
@@ -78,17 +81,20 @@ impl Submission {
     /// Submits the array, and a job that writes the report however the array ends. Returns their
     /// job ids.
     pub fn submit(&self, options: &[String]) -> Result<(String, String)> {
-        let array = self.sbatch(options, ARRAY_SCRIPT)?;
+        let array = self.sbatch(options, ARRAY_SCRIPT, "task-%a.log")?;
         let options = [options, &[format!("--dependency=afterany:{array}")]].concat();
-        let report = self.sbatch(&options, REPORT_SCRIPT).with_context(|| {
+        let report = self.sbatch(&options, REPORT_SCRIPT, "report.log").with_context(|| {
             format!("job {array} makes the runs, but run `fieldsim report` yourself after it")
         })?;
         Ok((array, report))
     }
 
-    fn sbatch(&self, options: &[String], script: &str) -> Result<String> {
+    fn sbatch(&self, options: &[String], script: &str, log: &str) -> Result<String> {
+        // Slurm would expand a % in the working folder too, were the log's path relative.
+        let folder = self.path.to_string_lossy().replace('%', "%%");
         let output = Command::new("sbatch")
             .arg("--parsable")
+            .arg(format!("--output={folder}/{log}"))
             .args(options)
             .arg(script)
             .current_dir(&self.path)
