@@ -83,9 +83,11 @@ impl Submission {
     pub fn submit(&self, options: &[String]) -> Result<(String, String)> {
         let array = self.sbatch(options, ARRAY_SCRIPT, "task-%a.log")?;
         let options = [options, &[format!("--dependency=afterany:{array}")]].concat();
-        let report = self.sbatch(&options, REPORT_SCRIPT, "report.log").with_context(|| {
-            format!("job {array} makes the runs, but run `fieldsim report` yourself after it")
-        })?;
+        let report = self
+            .sbatch(&options, REPORT_SCRIPT, "report.log")
+            .with_context(|| {
+                format!("job {array} makes the runs, but run `fieldsim report` yourself after it")
+            })?;
         Ok((array, report))
     }
 

@@ -129,7 +129,7 @@ pub fn settings(results: &Results) -> String {
         rows: common.into_iter().map(row).collect(),
         name_columns: 3,
     };
-    let mut html = paragraph("As the engine reported them. These are the same in every case.");
+    let mut html = paragraph("As the engine reported them. Every case with a result has these.");
     html += &common.to_html();
     if !varying.is_empty() {
         let columns = varying.iter().map(|name| format!("--{name}"));

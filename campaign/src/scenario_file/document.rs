@@ -52,16 +52,23 @@ pub(super) fn parse(text: &str) -> Parsed<DeTable<'_>> {
         .map(Spanned::into_inner)
         .map_err(|error| {
             let offset = error.span().map(|span| span.start);
-            let hint = if text.contains(['\u{201c}', '\u{201d}']) {
-                "; use straight quotes (\")"
-            } else {
-                ""
-            };
+            let hint = offset.map_or("", |offset| typing_hint(text, offset));
             Fault {
                 offset,
                 cause: format!("not valid TOML: {}{hint}", error.message()),
             }
         })
+}
+
+/// Names what a word processor put on the line at `offset`, which is hard to see.
+fn typing_hint(text: &str, offset: usize) -> &'static str {
+    let start = text.get(..offset).and_then(|before| before.rfind('\n'));
+    let line = text[start.map_or(0, |end| end + 1)..].lines().next();
+    match line.unwrap_or_default() {
+        line if line.contains(['\u{201c}', '\u{201d}']) => "; use straight quotes (\")",
+        line if line.contains('\u{a0}') => "; the line has a non-breaking space",
+        _ => "",
+    }
 }
 
 /// A value, with the key that it or its list stands under.

@@ -243,6 +243,8 @@ fn a_fault_is_named_with_its_line() {
         );
     }
     assert!(desk.refusal("").starts_with("s.toml: no protocols"));
+    let pasted = desk.refusal(&format!("{FDMR}nodes\u{a0}= 5"));
+    assert!(pasted.ends_with("non-breaking space"), "{pasted}");
     let twice = desk.refusal("protocols = [\"hop\",\n{ protocol = \"hop\", period = 1 }]");
     assert_eq!(
         twice,
