@@ -51,12 +51,15 @@ OpenDatagram(Ptr<Packet> datagram)
 }
 
 void
-SendBack(ServiceBinding binding, InetSocketAddress client, Ptr<Socket> socket)
+SendBack(ServiceBinding binding, Address client, Ptr<Socket> socket)
 {
     Address from;
     const auto payload = socket->RecvFrom(from);
     ServiceLayer::Of(socket->GetNode())
-        ->Send(binding, MakeDatagram(payload, InetSocketAddress::ConvertFrom(from), client));
+        ->Send(binding,
+               MakeDatagram(payload,
+                            InetSocketAddress::ConvertFrom(from),
+                            InetSocketAddress::ConvertFrom(client)));
 }
 
 /// Translates addresses, with one socket for each client's binding.
@@ -71,7 +74,7 @@ OfferGateway(Ptr<Node> node)
         if (!socket)
         {
             socket = Socket::CreateSocket(node, UdpSocketFactory::GetTypeId());
-            socket->SetRecvCallback(MakeBoundCallback(&SendBack, message.binding, client));
+            socket->SetRecvCallback(MakeBoundCallback(&SendBack, message.binding, Address(client)));
         }
         socket->SendTo(message.packet, 0, destination);
     };
