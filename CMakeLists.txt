@@ -9,7 +9,7 @@ if(NOT COMMAND build_lib OR NOT folder_name STREQUAL "field-routing")
   )
 endif()
 
-find_program(FIELD_ROUTING_CARGO cargo HINTS $ENV{CARGO_HOME}/bin $ENV{HOME}/.cargo/bin)
+find_program(FIELD_ROUTING_CARGO cargo HINTS $ENV{HOME}/.cargo/bin)
 if(NOT FIELD_ROUTING_CARGO)
   message(
     FATAL_ERROR
