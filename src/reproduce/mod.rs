@@ -5,6 +5,7 @@ mod city;
 mod density;
 mod outcome;
 mod quorum;
+mod service_discovery;
 mod survey;
 
 use anyhow::Result;
@@ -16,6 +17,7 @@ pub fn registry() -> Vec<&'static Experiment> {
     let modules: &[&[Experiment]] = &[
         // One line for each module.
         density::EXPERIMENTS,
+        service_discovery::EXPERIMENTS,
         anycast_baselines::EXPERIMENTS,
         quorum::EXPERIMENTS,
         city::EXPERIMENTS,
