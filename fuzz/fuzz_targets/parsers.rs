@@ -17,6 +17,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     survives!(FieldFrame, bytes);
     survives!(TableFrame, bytes);
     survives!(quorum::frame::Frame, bytes);
+    survives!(quorum::frame::Offer, bytes);
     survives!(service::wire::Frame, bytes);
     if let Ok(header) = RouteHeader::parse(&mut Reader::new(bytes)) {
         let mut emitted = Vec::new();
