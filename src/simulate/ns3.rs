@@ -4,7 +4,7 @@
 use std::ffi::OsString;
 use std::io::{BufWriter, Seek};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 use anyhow::{Context, Result, ensure};
 use field_routing_mobility::native;
@@ -30,8 +30,7 @@ pub(super) fn check(settings: &Settings) -> Result<(), Error> {
 }
 
 pub(super) fn run(plan: &Plan, record: Option<&Path>) -> Result<Outcome> {
-    let program = std::env::current_exe().context("cannot find fieldsim's own program file")?;
-    let mut child = Command::new(program);
+    let mut child = field_routing_campaign::this_program();
     let mut settings = plan.settings().clone();
     if settings.mobility != RANDOM_WAYPOINT || !settings.movement.is_empty() {
         child.stdin(movement_file(plan).context("cannot write a temporary movement file")?);
@@ -92,7 +91,8 @@ pub fn child_main(parent: u32, arguments: Vec<OsString>) -> Result<()> {
             std::thread::sleep(Duration::from_millis(200));
         }
         // Not `exit`, whose clean-up would pull ns-3's statics from under the running simulation.
-        std::process::abort();
+        // SAFETY: a system call that takes one integer.
+        unsafe { libc::_exit(1) }
     });
 
     let words = std::iter::once("fieldsim".into()).chain(arguments);
