@@ -1,7 +1,7 @@
 use std::collections::BTreeSet;
 
 use field_routing_mobility::{Absence, Movement, Point, Track, Waypoint};
-use field_routing_scenario::{PROTOCOLS, Plan, Reach, to_nanos, to_seconds};
+use field_routing_scenario::{Family, PROTOCOLS, Plan, Reach, to_nanos, to_seconds};
 
 use crate::{plan, settings_from};
 
@@ -10,6 +10,10 @@ fn movement_and_traffic_follow_the_seed_and_not_the_protocol() {
     for scenario in ["cars", "discovery"] {
         let first = plan(&format!("scenario={scenario}"), 7);
         for protocol in PROTOCOLS {
+            // k-anycast refuses a scenario with no members.
+            if protocol.family == Family::Quorum && scenario == "cars" {
+                continue;
+            }
             let other = plan(
                 &format!("scenario={scenario} protocol={protocol} period=15"),
                 7,
