@@ -6,6 +6,7 @@
 
 #include "ns3/boolean.h"
 #include "ns3/double.h"
+#include "ns3/fatal-impl.h"
 #include "ns3/nstime.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
@@ -147,7 +148,9 @@ void
 Fail(const std::string& message)
 {
     std::cerr << "field-routing: " << message << std::endl;
-    std::exit(1);
+    // ns-3's static destructors can abort in the middle of a run, so they are skipped.
+    FatalImpl::FlushStreams();
+    std::_Exit(1);
 }
 
 TypeId
