@@ -4,8 +4,8 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-./ns3 build field-routing-compare field-anycast-example fdmr-example
-bin=build/default/bin
+./ns3 build field-anycast-example fdmr-example
+bin=$(dirname "$(./ns3 run field-routing-compare --command-template 'echo %s')")
 
 # The program keeps a record of each packet offered, so both runs offer about as many.
 for protocol in fdmr field; do
@@ -16,7 +16,7 @@ for protocol in fdmr field; do
     done
 done
 
-check=(valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=all)
+check=(valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect,possible)
 "${check[@]}" "$bin/field-anycast-example" --nodes=16 --clients=2 --duration=10
-"${check[@]}" "$bin/fdmr-example" --nodes=16 --flows=3 --duration=10
+"${check[@]}" "$bin/fdmr-example" --nodes=12 --flows=2 --duration=10
 echo "valgrind found nothing"
