@@ -16,7 +16,7 @@ for protocol in fdmr field; do
     done
 done
 
-check=(valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect,possible)
+check=(valgrind --quiet --error-exitcode=1 --leak-check=full "--errors-for-leak-kinds=definite,indirect,possible")
 "${check[@]}" "$bin/field-anycast-example" --nodes=16 --clients=2 --duration=10
 "${check[@]}" "$bin/fdmr-example" --nodes=12 --flows=2 --duration=10
 echo "valgrind found nothing"
