@@ -18,6 +18,7 @@ pub mod wire;
 
 mod address;
 mod packet;
+mod prefetch;
 mod sequence;
 mod time;
 

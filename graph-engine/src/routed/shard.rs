@@ -33,6 +33,15 @@ pub(super) enum What<P: Hosted> {
     Fail(Box<Packet>, Link),
 }
 
+impl<P: Hosted> What<P> {
+    fn packet(&self) -> Option<&Packet> {
+        match self {
+            Self::Frames(_) => None,
+            Self::Send(packet) | Self::Arrive(packet) | Self::Fail(packet, _) => Some(packet),
+        }
+    }
+}
+
 /// News of a packet, for the tally and the recording.
 pub(super) struct Report {
     pub packet: u32,
@@ -126,7 +135,7 @@ impl<'a, P: Hosted> Shard<'a, P> {
     pub fn packets_under_way(&self) -> usize {
         let mail = self.inboxes.iter().chain(&self.outboxes).flatten();
         let events = mail.chain(&self.due);
-        let on_air = events.filter(|event| !matches!(event.what, What::Frames(_)));
+        let on_air = events.filter(|event| event.what.packet().is_some());
         on_air.count() + self.routers.iter().map(Router::held_packets).sum::<usize>()
     }
 
@@ -149,8 +158,21 @@ impl<'a, P: Hosted> Shard<'a, P> {
             if timer <= arrival {
                 self.fire_timer();
             } else if let Some(event) = self.due.pop() {
+                self.prefetch();
                 self.handle(event);
             }
+        }
+    }
+
+    /// Asks for the memory of the next events, which arrives while the present one is handled.
+    fn prefetch(&self) {
+        let router_of = |event: &Event<P>| &self.routers[(event.to - self.first) as usize];
+        let mut coming = self.due.iter().rev();
+        if let Some(next) = coming.next() {
+            router_of(next).prefetch_for(next.what.packet());
+        }
+        if let Some(later) = coming.nth(1) {
+            router_of(later).prefetch();
         }
     }
 

@@ -15,11 +15,10 @@ pub use config::{FdmrConfig, Ranking};
 pub use view::TableView;
 
 use self::table::Table;
-use self::view::Lookup;
 use crate::config::Variant;
 use crate::router::{Closeness, Neighbour, Node, Step};
 use crate::wire::{Label, TableFrame, Temperature, WireError};
-use crate::{Address, NodeId, Packet, Protocol, Router, Time};
+use crate::{Address, NodeId, Packet, Protocol, Router, Time, prefetch};
 
 /// A triggered update goes out this many update intervals after its cause.
 const TRIGGER_PERIODS: (f64, f64) = (0.02, 0.2);
@@ -72,7 +71,11 @@ impl Router<Fdmr> {
     /// Whether this node or a neighbour holds `destination` to be reachable.
     pub fn knows(&self, destination: Address) -> bool {
         self.protocol.reachable(destination).is_some()
-            || offers(self.node.usable(), destination).next().is_some()
+            || self
+                .protocol
+                .offers(self.node.usable(), destination)
+                .next()
+                .is_some()
     }
 }
 
@@ -85,7 +88,7 @@ impl Fdmr {
 
     fn best_step(&self, node: &Node<Self>, destination: Address) -> Option<Step> {
         let own = self.table.entry(destination);
-        let offers = offers(node.trusted(), destination);
+        let offers = self.offers(node.trusted(), destination);
         match node.config.ranking {
             Ranking::Temperature => {
                 let own = own.map_or(Temperature::ZERO, |(_, temperature)| temperature);
@@ -106,26 +109,29 @@ impl Fdmr {
             }
         }
     }
-}
 
-/// What each of `neighbours` last said of `destination`.
-fn offers<'a>(
-    neighbours: impl Iterator<Item = (usize, &'a Neighbour<TableView>)> + Clone,
-    destination: Address,
-) -> impl Iterator<Item = (Step, Label, Temperature)> {
-    let mut lookup = Lookup::new(destination);
-    lookup.prefetch(neighbours.clone().map(|(_, known)| &known.view));
-    neighbours.filter_map(move |(neighbour, known)| {
-        let (label, temperature) = lookup.entry(&known.view)?;
-        Some((
-            Step {
-                neighbour,
-                last_hop: label.hops() == 0,
-            },
-            label,
-            temperature,
-        ))
-    })
+    /// What each of `neighbours` last said of `destination`.
+    fn offers<'a>(
+        &self,
+        neighbours: impl Iterator<Item = (usize, &'a Neighbour<TableView>)> + Clone,
+        destination: Address,
+    ) -> impl Iterator<Item = (Step, Label, Temperature)> {
+        let mut lookup = self.table.lookup(destination);
+        for (_, known) in neighbours.clone() {
+            lookup.prefetch(&known.view);
+        }
+        neighbours.filter_map(move |(neighbour, known)| {
+            let (label, temperature) = lookup.entry(&known.view)?;
+            Some((
+                Step {
+                    neighbour,
+                    last_hop: label.hops() == 0,
+                },
+                label,
+                temperature,
+            ))
+        })
+    }
 }
 
 impl Protocol for Fdmr {
@@ -195,6 +201,13 @@ impl Protocol for Fdmr {
         }
     }
 
+    fn prefetch(&self, packet: &Packet) {
+        prefetch::item(&self.addresses, 0);
+        if let Some(destination) = packet.destination.as_address() {
+            self.table.prefetch(destination);
+        }
+    }
+
     fn originate(&mut self, now: Time, node: &Node<Self>, packet: &mut Packet) {
         let config = &node.config;
         if config.pin_source
@@ -239,20 +252,21 @@ impl Protocol for Fdmr {
                     .table
                     .entry(destination)
                     .map(|(label, _)| label.sequence());
-                offers(node.usable(), destination).map(move |(step, label, _)| {
-                    let lag = reference
-                        .get_or_insert(label.sequence())
-                        .lead_over(label.sequence());
-                    // The destination itself is nearest, however long ago it was heard.
-                    let lag = if step.last_hop { i32::MIN } else { lag.into() };
-                    (
-                        Closeness {
-                            lag,
-                            hops: label.hops(),
-                        },
-                        step,
-                    )
-                })
+                self.offers(node.usable(), destination)
+                    .map(move |(step, label, _)| {
+                        let lag = reference
+                            .get_or_insert(label.sequence())
+                            .lead_over(label.sequence());
+                        // The destination itself is nearest, however long ago it was heard.
+                        let lag = if step.last_hop { i32::MIN } else { lag.into() };
+                        (
+                            Closeness {
+                                lag,
+                                hops: label.hops(),
+                            },
+                            step,
+                        )
+                    })
             })
     }
 

@@ -3,13 +3,19 @@
 
 use std::cmp::Ordering;
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
+use multiversion::multiversion;
+
+use super::view::Lookup;
 use super::{FdmrConfig, temperature};
 use crate::wire::{Label, RowDigest, TableFrame, Temperature};
-use crate::{Address, NodeId, Sequence, Time};
+use crate::{Address, NodeId, Sequence, Time, prefetch};
 
 /// An unreachable destination is remembered, so that old news of it is not taken for new.
 const LIFETIMES_REMEMBERED: f64 = 5.0;
+/// How far from its likeliest row an address is looked for first.
+const NEARBY_ROWS: usize = 24;
 
 #[derive(Default)]
 pub(super) struct Table {
@@ -19,6 +25,8 @@ pub(super) struct Table {
     temperatures: Vec<u32>,
     leases: Vec<Lease>,
     digest: RowDigest,
+    /// The first address and the last, kept here to save reading them.
+    ends: (u32, u32),
 }
 
 /// When a destination's sequence number last advanced, and how far away it was then.
@@ -37,9 +45,10 @@ impl Lease {
     }
 
     /// A new number may wait a period at every hop, so far destinations are given longer.
-    fn lifetimes_used(self, now: Time, config: &FdmrConfig) -> f64 {
+    fn is_older_than(self, lifetimes: f64, now: Time, config: &FdmrConfig) -> bool {
         let periods = config.route_lifetime_periods + f64::from(self.hops);
-        (now - self.renewed_at).0 as f64 / (periods * config.router.update_interval.0 as f64)
+        let lifetime = periods * config.router.update_interval.0 as f64;
+        (now - self.renewed_at).0 as i64 as f64 > lifetimes * lifetime
     }
 }
 
@@ -55,11 +64,40 @@ impl Table {
     }
 
     pub fn entry(&self, address: Address) -> Option<(Label, Temperature)> {
-        let index = self.addresses.binary_search(&address.0).ok()?;
+        let index = self.row_of(address)?;
         Some((
             Label(self.labels[index]),
             Temperature(self.temperatures[index]),
         ))
+    }
+
+    /// Finds `address` in neighbours' tables, with no search in those that have this one's rows.
+    pub fn lookup(&self, address: Address) -> Lookup {
+        Lookup::new(address, self.digest, self.row_of(address))
+    }
+
+    pub fn prefetch(&self, address: Address) {
+        let rows = self.likely_rows(address);
+        for column in [&self.addresses, &self.labels, &self.temperatures] {
+            prefetch::all(&column[rows.clone()]);
+        }
+    }
+
+    fn row_of(&self, address: Address) -> Option<usize> {
+        let rows = self.likely_rows(address);
+        let nearby = self.addresses[rows.clone()].binary_search(&address.0);
+        let nearby = nearby.map(|index| rows.start + index);
+        nearby
+            .or_else(|_| self.addresses.binary_search(&address.0))
+            .ok()
+    }
+
+    /// Where `address` is if the addresses are spread about evenly.
+    fn likely_rows(&self, address: Address) -> Range<usize> {
+        let (first, last) = self.ends;
+        let offset = u64::from(address.0.clamp(first, last) - first);
+        let row = (offset * self.len() as u64 / (u64::from(last - first) + 1)) as usize;
+        row.saturating_sub(NEARBY_ROWS)..self.len().min(row + NEARBY_ROWS)
     }
 
     pub fn len(&self) -> usize {
@@ -109,7 +147,11 @@ impl Table {
     ) {
         let mut sums = vec![0.0; self.len()];
         let mut best = self.labels.clone();
-        for frame in frames {
+        let mut frames = frames.peekable();
+        while let Some(frame) = frames.next() {
+            if let Some(next) = frames.peek() {
+                prefetch::all(next.rows());
+            }
             self.merge(frame, &mut sums, &mut best);
         }
         let mut any_expired = false;
@@ -118,7 +160,7 @@ impl Table {
             if best.sequence() != Label(self.labels[index]).sequence() {
                 *lease = Lease::new(now, best);
             }
-            let (label, warmth) = if lease.lifetimes_used(now, config) <= 1.0 {
+            let (label, warmth) = if !lease.is_older_than(1.0, now, config) {
                 (best, temperature(sum, neighbours, config.leak))
             } else {
                 any_expired = true;
@@ -134,7 +176,7 @@ impl Table {
 
     fn forget_long_expired(&mut self, now: Time, config: &FdmrConfig) {
         for index in (0..self.len()).rev() {
-            if self.leases[index].lifetimes_used(now, config) > LIFETIMES_REMEMBERED {
+            if self.leases[index].is_older_than(LIFETIMES_REMEMBERED, now, config) {
                 self.remove(index);
             }
         }
@@ -233,6 +275,7 @@ impl Table {
                 self.labels.insert(index, 0);
                 self.temperatures.insert(index, 0);
                 self.leases.insert(index, Lease::new(now, label));
+                self.note_ends();
                 index
             });
         self.labels[index] = label.0;
@@ -251,19 +294,27 @@ impl Table {
         self.labels.remove(index);
         self.temperatures.remove(index);
         self.leases.remove(index);
+        self.note_ends();
+    }
+
+    fn note_ends(&mut self) {
+        let ends = self.addresses.first().zip(self.addresses.last());
+        self.ends = ends.map_or((0, 0), |(&first, &last)| (first, last));
     }
 }
 
+#[multiversion(targets("x86_64+avx2"))]
 fn merge_rows(sums: &mut [f64], best: &mut [u32], rows: &[[u32; 2]]) {
     for ((sum, best), &row) in sums.iter_mut().zip(best).zip(rows) {
         merge_row(sum, best, row);
     }
 }
 
+#[inline]
 fn merge_row(sum: &mut f64, best: &mut u32, [label, temperature]: [u32; 2]) {
     *sum += Temperature(temperature).to_f64();
     let label = Label(label);
-    let through = label.one_hop_further();
-    let improves = label.is_reachable() & through.is_better_than(Label(*best));
-    *best = if improves { through.0 } else { *best };
+    // As a choice between two labels this would become a masked store, which is slow on AMD.
+    let lead = label.one_hop_further().lead_over(Label(*best)).max(0) as u32;
+    *best = best.wrapping_add(lead * u32::from(label.is_reachable()));
 }

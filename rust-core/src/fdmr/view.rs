@@ -60,11 +60,12 @@ pub(super) struct Lookup {
 }
 
 impl Lookup {
-    pub fn new(address: Address) -> Self {
+    /// `row` is that of the address among the rows that have `digest`.
+    pub fn new(address: Address, digest: RowDigest, row: Option<usize>) -> Self {
         Self {
             address: address.0,
-            searched: RowDigest::default(),
-            row: usize::MAX,
+            searched: digest,
+            row: row.unwrap_or(usize::MAX),
         }
     }
 
@@ -78,11 +79,12 @@ impl Lookup {
             .then_some((label, Temperature(temperature)))
     }
 
-    /// Brings each view's row into the cache. In a loop this short the processor waits for many
-    /// at once, where a ranking would wait for each in turn.
-    pub fn prefetch<'a>(&mut self, views: impl Iterator<Item = &'a TableView>) {
-        let rows = views.filter_map(|view| self.row(view));
-        std::hint::black_box(rows.fold(0, |bits, [label, _]| bits ^ label));
+    /// Asks for the row that [`entry`](Self::entry) is likely to read.
+    #[inline]
+    pub fn prefetch(&self, view: &TableView) {
+        if let Frames::Whole(frame) = &view.0 {
+            frame.prefetch_row(self.row);
+        }
     }
 
     #[inline]

@@ -137,7 +137,7 @@ impl Field {
         self.known.store(record, stored, limit);
         self.expiry_at = self.expiry_at.min(stored.expires_at);
         if record.capacity == 0.0 {
-            for neighbour in &mut node.neighbours {
+            for neighbour in node.neighbours.iter_mut() {
                 neighbour.view.remove(record.group, record.member);
             }
         }

@@ -2,6 +2,7 @@
 
 mod buffer;
 mod forwarding;
+mod neighbour_list;
 mod neighbours;
 mod node;
 mod protocol;
@@ -10,7 +11,7 @@ mod rescue;
 
 use std::fmt;
 
-pub use neighbours::Neighbour;
+pub use neighbour_list::Neighbour;
 pub(crate) use neighbours::trusted_among;
 pub use node::Node;
 pub use protocol::{Closeness, Protocol, Step};
@@ -19,7 +20,7 @@ use self::buffer::Buffer;
 use self::recent::RecentPackets;
 use crate::config::{ConfigError, Parameters, Variant};
 use crate::wire::WireError;
-use crate::{DropReason, Link, NodeId, Packet, Time, Verdict};
+use crate::{DropReason, Link, NodeId, Packet, Time, Verdict, prefetch};
 
 /// What a router asks of its host.
 #[derive(Clone, Debug, PartialEq)]
@@ -186,6 +187,22 @@ impl<P: Protocol> Router<P> {
 
     pub fn poll_output(&mut self) -> Option<Output> {
         self.node.outputs.pop_front()
+    }
+
+    /// Brings the router's own fields into the cache. A host of many routers gains by calling this a
+    /// few events ahead, and [`prefetch_for`](Self::prefetch_for) one event ahead.
+    pub fn prefetch(&self) {
+        prefetch::all(self);
+    }
+
+    /// Brings into the cache what routing `packet` will read, or with none, what a frame will.
+    pub fn prefetch_for(&self, packet: Option<&Packet>) {
+        let Some(packet) = packet else {
+            return self.node.neighbours.prefetch_for_search();
+        };
+        self.recent.prefetch(packet);
+        self.protocol.prefetch(packet);
+        self.node.neighbours.prefetch_for_ranking();
     }
 
     pub(crate) fn retry_held(&mut self, now: Time) {

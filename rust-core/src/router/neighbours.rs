@@ -1,21 +1,10 @@
 //! Who is in range, and whether the link to each still works.
 
-use super::{Node, Output, Protocol};
+use super::{Neighbour, Node, Output, Protocol};
 use crate::{Link, NodeId, Time};
 
 /// Failures in a row put down to congestion. Without a limit a one-way link would never break.
 const MAX_EXCUSES: u8 = 2;
-
-#[derive(Debug)]
-pub struct Neighbour<View> {
-    pub id: NodeId,
-    pub link: Link,
-    /// A unicast failed and nothing has been heard since.
-    pub broken: bool,
-    pub(crate) heard_at: Time,
-    pub(crate) view: View,
-    excuses: u8,
-}
 
 /// [`Node::trusted`], for a caller that also borrows the node's other parts.
 pub(crate) fn trusted_among<View>(
@@ -47,14 +36,13 @@ impl<P: Protocol> Node<P> {
     }
 
     pub(crate) fn usable_link(&self, link: Link) -> Option<usize> {
-        self.usable()
-            .find(|(_, neighbour)| neighbour.link == link)
-            .map(|(index, _)| index)
+        let index = self.neighbours.index_of(link)?;
+        (!self.neighbours[index].broken).then_some(index)
     }
 
     /// Notes a control frame, and returns the index of its sender.
     pub(super) fn hear(&mut self, now: Time, link: Link, id: NodeId) -> usize {
-        if let Some(index) = self.neighbours.iter().position(|known| known.link == link) {
+        if let Some(index) = self.neighbours.index_of(link) {
             let neighbour = &mut self.neighbours[index];
             if neighbour.id != id {
                 neighbour.id = id;
@@ -82,9 +70,8 @@ impl<P: Protocol> Node<P> {
     }
 
     pub(super) fn forget_neighbours(&mut self, gone: impl Fn(&Neighbour<P::View>) -> bool) {
-        let lost = self.neighbours.extract_if(.., |neighbour| gone(neighbour));
-        self.outputs
-            .extend(lost.map(|neighbour| Output::NeighbourLost(neighbour.link)));
+        let report = |link| self.outputs.push_back(Output::NeighbourLost(link));
+        self.neighbours.remove(gone, report);
     }
 
     pub(super) fn fail_link(&mut self, link: Link, silent_for: Time) -> bool {
@@ -93,7 +80,7 @@ impl<P: Protocol> Node<P> {
             return false;
         }
         let congested = config.overhearing && silent_for < config.congestion_window;
-        let Some(neighbour) = self.on_link(link) else {
+        let Some(neighbour) = self.neighbours.on_link(link) else {
             return true;
         };
         if congested && neighbour.excuses < MAX_EXCUSES {
@@ -108,7 +95,7 @@ impl<P: Protocol> Node<P> {
     /// This does not keep the neighbour from timing out: a radio goes on acknowledging frames
     /// after its node has stopped routing.
     pub(super) fn confirm_link(&mut self, link: Link) {
-        if let Some(neighbour) = self.on_link(link) {
+        if let Some(neighbour) = self.neighbours.on_link(link) {
             neighbour.excuses = 0;
         }
     }
@@ -117,13 +104,8 @@ impl<P: Protocol> Node<P> {
     pub(super) fn revive_link(&mut self, link: Link) -> bool {
         self.shared().overhearing
             && self
+                .neighbours
                 .on_link(link)
                 .is_some_and(|neighbour| std::mem::take(&mut neighbour.broken))
-    }
-
-    fn on_link(&mut self, link: Link) -> Option<&mut Neighbour<P::View>> {
-        self.neighbours
-            .iter_mut()
-            .find(|neighbour| neighbour.link == link)
     }
 }

@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Neighbour, Output, Protocol};
+use super::neighbour_list::NeighbourList;
+use super::{Output, Protocol};
 use crate::config::RouterConfig;
 use crate::{NodeId, Packet, Sequence, Time, Verdict};
 
@@ -15,7 +16,7 @@ const UPDATE_JITTER: f64 = 0.1;
 pub struct Node<P: Protocol> {
     pub(crate) id: NodeId,
     pub(crate) config: P::Config,
-    pub(crate) neighbours: Vec<Neighbour<P::View>>,
+    pub(crate) neighbours: NeighbourList<P::View>,
     pub(crate) rng: ChaCha8Rng,
     /// The last that this node has issued.
     pub(crate) sequence: Sequence,
@@ -32,7 +33,7 @@ impl<P: Protocol> Node<P> {
         let shared = config.as_ref();
         Self {
             id,
-            neighbours: Vec::new(),
+            neighbours: NeighbourList::default(),
             sequence: Sequence(shared.initial_sequence as u16),
             frame_limit: 1472,
             update_at: now + shared.periods(rng.random()),

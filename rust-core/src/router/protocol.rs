@@ -59,6 +59,9 @@ pub trait Protocol: Default {
         Time::NEVER
     }
 
+    /// A hint that `packet` is about to be routed.
+    fn prefetch(&self, _packet: &Packet) {}
+
     /// This node is the source of `packet`.
     fn originate(&mut self, now: Time, node: &Node<Self>, packet: &mut Packet);
 

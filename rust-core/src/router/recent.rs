@@ -1,6 +1,6 @@
 //! The packets a node has lately sent, by which it notices a loop that no header shows.
 
-use crate::{Packet, Time};
+use crate::{Packet, Time, prefetch};
 
 const SLOT_BITS: u32 = 7;
 /// Longer than a loop takes, shorter than IP's identification takes to repeat.
@@ -73,10 +73,13 @@ impl RecentPackets {
         slot.failovers
     }
 
+    pub fn prefetch(&self, packet: &Packet) {
+        prefetch::item(&*self.slots, key_and_index(packet).1);
+    }
+
     fn slot(&mut self, now: Time, packet: &Packet) -> (&mut Slot, bool) {
-        let offset = packet.fragment.map_or(0, u64::from);
-        let key = scramble(scramble(packet.datagram).wrapping_add(offset));
-        let slot = &mut self.slots[(key >> (u64::BITS - SLOT_BITS)) as usize];
+        let (key, index) = key_and_index(packet);
+        let slot = &mut self.slots[index];
         let seen = slot.key == key && now < slot.forget_at;
         if !seen {
             *slot = Slot {
@@ -87,6 +90,12 @@ impl RecentPackets {
         slot.forget_at = now + MEMORY;
         (slot, seen)
     }
+}
+
+fn key_and_index(packet: &Packet) -> (u64, usize) {
+    let offset = packet.fragment.map_or(0, u64::from);
+    let key = scramble(scramble(packet.datagram).wrapping_add(offset));
+    (key, (key >> (u64::BITS - SLOT_BITS)) as usize)
 }
 
 /// Fibonacci hashing: a bijection that spreads neighbouring keys over the high bits.

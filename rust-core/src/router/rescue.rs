@@ -16,10 +16,12 @@ pub(super) fn step<P: Protocol>(
 ) -> Option<Step> {
     let mut trail = packet.header.trail.unwrap_or_default();
     trail.visit(node.id);
-    let best = protocol
-        .closeness(node, packet)
-        .filter(|(_, step)| !trail.contains(node.neighbours[step.neighbour].id))
-        .min_by_key(|&(closeness, _)| closeness);
+    let offers = protocol.closeness(node, packet);
+    let best = offers.fold(None, |best, (closeness, step)| {
+        let wins = best.is_none_or(|(nearest, _)| closeness < nearest)
+            && !trail.contains(node.neighbours[step.neighbour].id);
+        if wins { Some((closeness, step)) } else { best }
+    });
     let own = protocol.own_closeness(node, packet);
 
     let step = match best {

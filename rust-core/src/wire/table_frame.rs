@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::{Reader, VERSION, WireError, require};
-use crate::{NodeId, Sequence};
+use crate::{NodeId, Sequence, prefetch};
 
 const KIND_TABLE: u8 = 3;
 
@@ -63,7 +63,12 @@ impl Label {
 
     /// Fresher, or as fresh and shorter.
     pub fn is_better_than(self, other: Self) -> bool {
-        self.0.wrapping_sub(other.0) as i32 > 0
+        self.lead_over(other) > 0
+    }
+
+    /// What added to the bits of `other` gives these. Positive if this is the better.
+    pub(crate) fn lead_over(self, other: Self) -> i32 {
+        self.0.wrapping_sub(other.0) as i32
     }
 }
 
@@ -155,6 +160,11 @@ impl TableFrame {
     #[inline]
     pub fn rows(&self) -> &[[u32; 2]] {
         self.words[..self.words.len() / 3 * 2].as_chunks().0
+    }
+
+    #[inline]
+    pub(crate) fn prefetch_row(&self, row: usize) {
+        prefetch::item(&self.words, row.wrapping_mul(2));
     }
 
     #[inline]
