@@ -95,8 +95,9 @@ mod ffi {
         fn handle_frame(&mut self, now: u64, from: Hop, frame: &[u8]) -> Result<()>;
         fn handle_timeout(&mut self, now: u64);
         fn handle_link_failure(&mut self, hop: Hop, silent_for: u64) -> bool;
-        fn handle_link_success(&mut self, hop: Hop);
+        fn handle_link_success(&mut self, now: u64, hop: Hop);
         fn handle_overheard(&mut self, now: u64, hop: Hop);
+        fn handle_queue_loss(&mut self, now: u64, datagram: &Datagram);
         fn handle_interface_up(&mut self, now: u64);
         fn handle_interface_down(&mut self, interface: u32);
         fn learn_return_path(&mut self, now: u64, datagram: &Datagram, from: Hop);
@@ -114,6 +115,7 @@ mod ffi {
 
         fn knows(&self, destination: u32) -> bool;
         fn has_return_path(&self, client: u32) -> bool;
+        fn has_neighbour(&self, hop: Hop) -> bool;
         fn is_link_broken(&self, hop: Hop) -> bool;
         fn field_value(&self, destination: u32) -> f64;
         fn malformed_frames(&self) -> u64;
@@ -233,12 +235,16 @@ impl Router {
         either!(self, router => router.handle_link_failure(hop.into(), Time(silent_for)))
     }
 
-    fn handle_link_success(&mut self, hop: ffi::Hop) {
-        either!(self, router => router.handle_link_success(hop.into()));
+    fn handle_link_success(&mut self, now: u64, hop: ffi::Hop) {
+        either!(self, router => router.handle_link_success(Time(now), hop.into()));
     }
 
     fn handle_overheard(&mut self, now: u64, hop: ffi::Hop) {
         either!(self, router => router.handle_overheard(Time(now), hop.into()));
+    }
+
+    fn handle_queue_loss(&mut self, now: u64, datagram: &ffi::Datagram) {
+        either!(self, router => router.handle_queue_loss(Time(now), &datagram.packet()));
     }
 
     fn handle_interface_up(&mut self, now: u64) {
@@ -277,11 +283,8 @@ impl Router {
         };
         let mut packet = Packet {
             handle,
-            destination: destination(datagram.destination),
-            datagram: datagram.identity(),
-            fragment: datagram.is_fragment.then_some(datagram.fragment_offset),
-            hop_limit: Some(datagram.ttl),
             header,
+            ..datagram.packet()
         };
         let now = Time(now);
         let verdict = either!(self, router => match arrival {
@@ -334,6 +337,10 @@ impl Router {
         matches!(self, Self::Field(router) if router.has_return_path(destination(client)))
     }
 
+    fn has_neighbour(&self, hop: ffi::Hop) -> bool {
+        either!(self, router => router.has_neighbour(hop.into()))
+    }
+
     fn is_link_broken(&self, hop: ffi::Hop) -> bool {
         either!(self, router => router.is_link_broken(hop.into()))
     }
@@ -355,6 +362,14 @@ impl Router {
 }
 
 impl ffi::Datagram {
+    fn packet(&self) -> Packet {
+        Packet {
+            fragment: self.is_fragment.then_some(self.fragment_offset),
+            hop_limit: Some(self.ttl),
+            ..Packet::new(0, destination(self.destination), self.identity())
+        }
+    }
+
     /// The four fields by which IPv4 itself tells datagrams apart, folded into 64 bits.
     fn identity(&self) -> u64 {
         let packed = u64::from(self.source) << 32

@@ -26,6 +26,8 @@ namespace
 {
 
 constexpr size_t LARGEST_BLOCK_ACK_WINDOW = 1024;
+/// RTS, CTS, the largest frame and its acknowledgement, all at 1 Mb/s, in milliseconds.
+constexpr int LONGEST_EXCHANGE = 21;
 
 /// Gives each packet of `mpdu`, without its LLC header, to `take` with the client that owns it.
 /// Returns whether every packet had an owner.
@@ -151,6 +153,7 @@ LinkMonitor::DoDispose()
     m_clients.clear();
     m_peers.clear();
     m_dropped.clear();
+    m_expired.clear();
     Object::DoDispose();
 }
 
@@ -201,6 +204,7 @@ LinkMonitor::OnAcknowledged(Ptr<const WifiMpdu> mpdu)
     peer.unansweredRts = 0;
     peer.unacknowledged = 0;
     peer.heardAt = Simulator::Now();
+    m_expired.erase(mpdu);
     for (auto* client : m_clients)
     {
         client->NotifyAcknowledged(m_device, neighbour);
@@ -228,11 +232,20 @@ LinkMonitor::OnDropped(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu)
         ScheduleReport(neighbour);
         return;
     }
-    Simulator::ScheduleNow(&LinkMonitor::ReportLoss,
-                           Ptr<LinkMonitor>(this),
-                           mpdu,
-                           reason == WIFI_MAC_DROP_FAILED_ENQUEUE ? "mac_queue_full"
-                                                                  : "mac_queue_expired");
+    const Ptr<LinkMonitor> self(this);
+    if (reason == WIFI_MAC_DROP_FAILED_ENQUEUE)
+    {
+        Simulator::ScheduleNow(&LinkMonitor::ReportLoss, self, mpdu, "mac_queue_full");
+        return;
+    }
+    // The MAC also expires the frame that is on the air, which mostly arrives all the same.
+    m_expired.insert(mpdu);
+    Simulator::Schedule(MilliSeconds(LONGEST_EXCHANGE), [self, mpdu] {
+        if (self->m_expired.erase(mpdu))
+        {
+            self->ReportLoss(mpdu, "mac_queue_expired");
+        }
+    });
 }
 
 void

@@ -13,6 +13,7 @@
 
 #include <deque>
 #include <map>
+#include <set>
 #include <vector>
 
 namespace ns3
@@ -109,7 +110,8 @@ class LinkMonitor : public Object
     uint32_t m_attemptLimit;
     std::vector<Client*> m_clients;
     std::deque<Ptr<const WifiMpdu>> m_dropped;
-    std::map<Mac48Address, Peer> m_peers; ///< At most one for each radio in the simulation.
+    std::set<Ptr<const WifiMpdu>> m_expired; ///< Not yet reported, as they may be acknowledged.
+    std::map<Mac48Address, Peer> m_peers;    ///< At most one for each radio in the simulation.
 };
 
 } // namespace ns3::fieldrouting

@@ -4,9 +4,14 @@
 
 #include "test-network.h"
 
+#include "ns3/boolean.h"
+#include "ns3/bulk-send-helper.h"
 #include "ns3/csma-helper.h"
+#include "ns3/packet-sink-helper.h"
+#include "ns3/packet-sink.h"
 #include "ns3/point-to-point-helper.h"
 
+#include <memory>
 #include <set>
 
 namespace ns3::fieldrouting::test
@@ -88,6 +93,55 @@ FIELD_TEST(CongestionBreaksNoLink)
         NS_TEST_EXPECT_MSG_EQ(network.failovers, 0, variant);
         NS_TEST_EXPECT_MSG_EQ(network.Reaches(0, network.AddressOf(1), 1, 0.05), true, variant);
     }
+}
+
+/// Node 0 reaches node 1 at 11 Mb/s, and that reaches node 2 on another channel at 1 Mb/s.
+std::unique_ptr<TestNetwork>
+Bottleneck(bool backpressure)
+{
+    FdmrHelper fdmr;
+    fdmr.Set("Backpressure", BooleanValue(backpressure));
+    auto network = std::make_unique<TestNetwork>(Chain(3), fdmr);
+    const auto& nodes = network->nodes;
+    const Radio slow{false, WIFI_STANDARD_80211b, "DsssRate1Mbps"};
+    network->Number(network->InstallWifi({nodes.Get(0), nodes.Get(1)}), "10.1.0.0");
+    network->Number(network->InstallWifi({nodes.Get(1), nodes.Get(2)}, slow), "10.2.0.0");
+    network->Run(12);
+    return network;
+}
+
+FIELD_TEST(BackpressureMovesLossesToTheSource)
+{
+    // 1,064 bytes at 1 Mb/s take 9.4 ms with preamble, acknowledgement and back-off.
+    constexpr double CAPACITY = 20 / 0.0094;
+    constexpr uint32_t OFFERED = 4000;
+    for (const bool backpressure : {false, true})
+    {
+        const auto network = Bottleneck(backpressure);
+        network->Send(0, network->AddressOf(2), OFFERED, 1000, MilliSeconds(5));
+        network->Run(22);
+        const size_t refused = network->dropped["backpressure"].size();
+        const size_t wasted = network->dropped["mac_queue_expired"].size();
+        NS_TEST_EXPECT_MSG_EQ(network->received.size() + refused + wasted, OFFERED, "all counted");
+        NS_TEST_EXPECT_MSG_GT(network->received.size(), 0.85 * CAPACITY, "the link stays busy");
+        NS_TEST_EXPECT_MSG_EQ((wasted < (OFFERED - CAPACITY) / 4), backpressure, wasted);
+    }
+}
+
+FIELD_TEST(BackpressureLeavesTcpItsThroughput)
+{
+    const auto transferred = [](bool backpressure) {
+        const auto network = Bottleneck(backpressure);
+        const InetSocketAddress server(network->AddressOf(2), 80);
+        BulkSendHelper("ns3::TcpSocketFactory", server).Install(network->nodes.Get(0));
+        const auto sink =
+            PacketSinkHelper("ns3::TcpSocketFactory", server).Install(network->nodes.Get(2));
+        network->Run(20);
+        return DynamicCast<PacketSink>(sink.Get(0))->GetTotalRx();
+    };
+    const double without = transferred(false);
+    NS_TEST_EXPECT_MSG_GT(without, 20 * 1e6 / 8 / 3, "a third of the link's rate");
+    NS_TEST_EXPECT_MSG_GT(transferred(true), 0.9 * without, "with backpressure");
 }
 
 FIELD_TEST(EveryPacketIsAccountedFor)
@@ -233,6 +287,8 @@ class LinksTestSuite : public TestSuite
         AddTestCase(new BurstToANewNeighbour);
         AddTestCase(new NeighbourLeavesAndReturns);
         AddTestCase(new CongestionBreaksNoLink);
+        AddTestCase(new BackpressureMovesLossesToTheSource);
+        AddTestCase(new BackpressureLeavesTcpItsThroughput);
         AddTestCase(new EveryPacketIsAccountedFor);
         AddTestCase(new PartitionEndsInReportedDrops);
         AddTestCase(new InterfaceDownAndUp);

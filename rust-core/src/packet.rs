@@ -59,6 +59,8 @@ pub enum DropReason {
     Loop,
     /// This node has just passed on another copy.
     Duplicate,
+    /// Refused at its source, as the way to its destination is congested.
+    Backpressure,
     /// Found by the host, which keeps the hop limit.
     TtlExpired,
 }
@@ -71,6 +73,7 @@ impl DropReason {
             Self::LinkBroken => "link_broken",
             Self::Loop => "loop",
             Self::Duplicate => "duplicate",
+            Self::Backpressure => "backpressure",
             Self::TtlExpired => "ttl_expired",
         }
     }

@@ -286,7 +286,7 @@ impl<'a, P: Hosted> Shard<'a, P> {
 
     fn unicast(&mut self, now: Time, node: u32, link: Link, packet: Box<Packet>) {
         if self.links.carries(node, node_at(link), now) {
-            self.router(node).handle_link_success(link);
+            self.router(node).handle_link_success(now, link);
             self.post(now, node, node_at(link), What::Arrive(packet));
         } else {
             self.post(now, node, node, What::Fail(packet, link));

@@ -75,7 +75,13 @@ CoreHost::Flush()
             m_neighbours.Forget(request.decision.hop);
         }
     }
-    // A timer that fires too early does no harm, so it is only ever brought forward.
+    SetTimer();
+}
+
+// A timer that fires too early does no harm, so it is only ever brought forward.
+void
+CoreHost::SetTimer()
+{
     if (const uint64_t deadline = m_router->next_deadline(); deadline < m_timerDeadline)
     {
         m_timer.Cancel();
@@ -134,7 +140,10 @@ CoreHost::ReceiveControl(Ptr<const Packet> frame,
         m_protocol.m_malformedTrace(frame, error.what());
         return;
     }
-    m_neighbours.Learn(hop, source, hardware);
+    if (m_router->has_neighbour(hop))
+    {
+        m_neighbours.Learn(hop, source, hardware);
+    }
     Flush();
 }
 

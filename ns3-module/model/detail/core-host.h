@@ -26,6 +26,8 @@ class CoreHost
     /// Does what the router asks and sets the timer. Call it after anything that changes the
     /// router.
     void Flush();
+    /// The part of Flush that sends nothing.
+    void SetTimer();
 
     void ReceiveControl(Ptr<const Packet> frame,
                         uint32_t interface,

@@ -341,13 +341,22 @@ DataPath::NotifyLost(Ptr<NetDevice> device,
         return;
     }
     const IpPacket packet = IpPacket::Unwrap(lost);
+    ReportQueueLoss(packet, reason);
+}
+
+void
+DataPath::ReportQueueLoss(const IpPacket& packet, const std::string& reason)
+{
     m_protocol.m_dropTrace(packet.header, packet.payload, reason);
+    m_router.handle_queue_loss(CoreNow(), Describe(packet));
+    // Not Flush: a queue disc reports from inside a send, and must not be given a frame there.
+    m_protocol.m_core->SetTimer();
 }
 
 void
 DataPath::NotifyAcknowledged(Ptr<NetDevice> device, Mac48Address neighbour)
 {
-    m_router.handle_link_success(HopOf(device, neighbour));
+    m_router.handle_link_success(CoreNow(), HopOf(device, neighbour));
 }
 
 void
@@ -362,8 +371,7 @@ DataPath::NotifyQueueDiscDrop(Ptr<const QueueDiscItem> item)
 {
     if (const auto ip = DynamicCast<const Ipv4QueueDiscItem>(item); ip && Owns(ip->GetHeader()))
     {
-        const IpPacket packet = IpPacket::Unwrap(ip->GetHeader(), ip->GetPacket());
-        m_protocol.m_dropTrace(packet.header, packet.payload, "queue_disc");
+        ReportQueueLoss(IpPacket::Unwrap(ip->GetHeader(), ip->GetPacket()), "queue_disc");
     }
 }
 

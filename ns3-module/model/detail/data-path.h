@@ -75,6 +75,7 @@ class DataPath : public LinkMonitor::Client
     void Apply(const bridge::Decision& decision, Transit transit);
     void Send(const bridge::Decision& decision, Transit transit);
     void Drop(const Transit& transit, const std::string& reason);
+    void ReportQueueLoss(const IpPacket& packet, const std::string& reason);
     void FindQueueDiscs();
     void NotifyQueueDiscDrop(Ptr<const QueueDiscItem> item);
     bool Owns(const Ipv4Header& header) const;

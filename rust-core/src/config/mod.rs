@@ -146,10 +146,13 @@ parameters! {
         /// Whether a relay drops a second copy of a packet that it has just passed on.
         "DropDuplicates" drop_duplicates: bool = true;
         /// Whether any frame overheard from a neighbour shows that it is still there, so that a
-        /// failure is put down to congestion and a failed link comes back before the next update.
+        /// failure is put down to congestion, a failed link comes back before the next update, and
+        /// an acknowledgement stands in for a lost update.
         "Overhearing" overhearing: bool = true;
         /// A failure this soon after overhearing the neighbour is put down to congestion.
         "CongestionWindow" congestion_window: Time = Time::from_millis(250), 0.0..=3600.0;
+        /// Whether a relay reports packets lost in its queues, and their source then sends fewer.
+        "Backpressure" backpressure: bool = true;
         /// The sequence number before a node's first.
         "InitialSequence" initial_sequence: u32 = 0, 0.0..=65_535.0;
     }

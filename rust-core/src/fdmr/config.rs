@@ -27,6 +27,9 @@ parameters! {
         "Advertise" advertise: bool = true;
         /// Whether a node that starts, or learns of a new destination, brings its update forward.
         "TriggeredUpdates" triggered_updates: bool = true;
+        /// Packets a second, for each 128 destinations known, at which a node that receives them
+        /// brings its update forward; 0 for never.
+        "BusyRate" busy_rate: u32 = 10, 0.0..=1e6;
         /// Update intervals without a new sequence number after which a destination is unreachable,
         /// plus one for each hop of its distance. It is forgotten after five times as many.
         "RouteLifetimePeriods" route_lifetime_periods: f64 = 6.0, 1.0..=1000.0;
@@ -47,7 +50,9 @@ const PUBLISHED: &[(&str, &str)] = &[
     ("DropDuplicates", "false"),
     ("TrustPeriods", "1000"),
     ("Overhearing", "false"),
+    ("Backpressure", "false"),
     ("TriggeredUpdates", "false"),
+    ("BusyRate", "0"),
 ];
 
 pub(super) const VARIANTS: &[Variant] = &[

@@ -5,6 +5,7 @@
 //! it knows. While no update is lost, every step then climbs the same field, and no loop can form.
 
 mod config;
+mod load;
 mod table;
 mod view;
 
@@ -14,6 +15,7 @@ use std::fmt;
 pub use config::{FdmrConfig, Ranking};
 pub use view::TableView;
 
+use self::load::Load;
 use self::table::Table;
 use crate::config::Variant;
 use crate::router::{Closeness, Neighbour, Node, Step};
@@ -38,6 +40,7 @@ pub struct Fdmr {
     /// The destinations this node sends to, and until when it counts as their source.
     sending_to: BTreeMap<Address, Time>,
     triggered: bool,
+    load: Load,
 }
 
 impl Router<Fdmr> {
@@ -161,6 +164,7 @@ impl Protocol for Fdmr {
 
     fn update(&mut self, now: Time, node: &mut Node<Self>) {
         self.triggered = false;
+        self.load.note_update(now);
         let config = &node.config;
         let frames = node
             .trusted()
@@ -219,6 +223,15 @@ impl Protocol for Fdmr {
         }
     }
 
+    fn note_arrival(&mut self, now: Time, node: &mut Node<Self>) {
+        let (rate, rows) = (node.config.busy_rate, self.table.len());
+        if let Some(earliest) = self.load.note_packet(now, rate, rows) {
+            // The nodes of one path grow busy together.
+            let jitter = node.random_span(Time::from_millis(20), Time::from_millis(100));
+            node.update_at = node.update_at.min(earliest + jitter);
+        }
+    }
+
     fn accept(&mut self, _node: &Node<Self>, packet: &Packet) -> bool {
         packet
             .destination
@@ -238,36 +251,23 @@ impl Protocol for Fdmr {
         })
     }
 
-    fn closeness(
-        &self,
-        node: &Node<Self>,
+    fn closeness<'a>(
+        &'a self,
+        neighbours: impl Iterator<Item = (usize, &'a Neighbour<TableView>)> + Clone,
         packet: &Packet,
     ) -> impl Iterator<Item = (Closeness, Step)> {
-        packet
-            .destination
-            .as_address()
-            .into_iter()
-            .flat_map(move |destination| {
-                let mut reference = self
-                    .table
-                    .entry(destination)
-                    .map(|(label, _)| label.sequence());
-                self.offers(node.usable(), destination)
-                    .map(move |(step, label, _)| {
-                        let lag = reference
-                            .get_or_insert(label.sequence())
-                            .lead_over(label.sequence());
-                        // The destination itself is nearest, however long ago it was heard.
-                        let lag = if step.last_hop { i32::MIN } else { lag.into() };
-                        (
-                            Closeness {
-                                lag,
-                                hops: label.hops(),
-                            },
-                            step,
-                        )
-                    })
-            })
+        let destination = packet.destination.as_address();
+        let own = destination.and_then(|address| self.table.entry(address));
+        let mut reference = own.map(|(label, _)| label.sequence());
+        let offers = destination.map(|address| self.offers(neighbours, address));
+        offers.into_iter().flatten().map(move |(step, label, _)| {
+            let sequence = label.sequence();
+            let lag = reference.get_or_insert(sequence).lead_over(sequence);
+            // The destination itself is nearest, however long ago it was heard.
+            let lag = if step.last_hop { i32::MIN } else { lag.into() };
+            let hops = label.hops();
+            (Closeness { lag, hops }, step)
+        })
     }
 
     fn describe(&self, node: &Node<Self>, out: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -67,6 +67,7 @@ const PUBLISHED: &[(&str, &str)] = &[
     ("DropDuplicates", "false"),
     ("TrustPeriods", "1000"),
     ("Overhearing", "false"),
+    ("Backpressure", "false"),
     ("AnnounceChanges", "false"),
 ];
 

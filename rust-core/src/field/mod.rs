@@ -23,7 +23,7 @@ use self::membership::Membership;
 use self::return_paths::ReturnPaths;
 use crate::config::Variant;
 use crate::potential::potential;
-use crate::router::{Closeness, Node, Step};
+use crate::router::{Closeness, Neighbour, Node, Step};
 use crate::wire::{FieldFrame, Record, WireError};
 use crate::{Destination, DropReason, NodeId, Packet, Protocol, Router, Time};
 
@@ -158,12 +158,12 @@ impl Protocol for Field {
         self.closeness_of(&self.known, packet)
     }
 
-    fn closeness(
-        &self,
-        node: &Node<Self>,
+    fn closeness<'a>(
+        &'a self,
+        neighbours: impl Iterator<Item = (usize, &'a Neighbour<Distances>)> + Clone,
         packet: &Packet,
     ) -> impl Iterator<Item = (Closeness, Step)> {
-        node.usable().filter_map(move |(neighbour, known)| {
+        neighbours.filter_map(move |(neighbour, known)| {
             Some((
                 self.closeness_of(&known.view, packet)?,
                 Step {

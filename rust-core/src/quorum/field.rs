@@ -50,7 +50,7 @@ pub(super) fn way(
     packet.header.member = Some(server);
     let shared = &field.config().router;
     let overdue = shared.periods(shared.trust_periods);
-    let offers = field.protocol.closeness(&field.node, &packet);
+    let offers = field.protocol.closeness(field.node.usable(), &packet);
     let ranked: Vec<_> = offers
         .map(|(closeness, step)| (closeness.hops, &field.neighbours()[step.neighbour]))
         .filter(|(_, neighbour)| Some(neighbour.id) != came_from)

@@ -11,12 +11,16 @@ impl<P: Protocol> Router<P> {
         if self.protocol.accept(&self.node, packet) {
             return Verdict::Deliver;
         }
-        self.recent.note(now, packet);
+        if !self.throttle.admits(now, packet.destination) {
+            return Verdict::Drop(DropReason::Backpressure);
+        }
+        self.recent.note_origin(now, packet);
         self.send_or_hold(now, packet)
     }
 
     /// Routes a packet from a neighbour.
     pub fn forward(&mut self, now: Time, packet: &mut Packet) -> Verdict {
+        self.protocol.note_arrival(now, &mut self.node);
         if self.protocol.accept(&self.node, packet) {
             return Verdict::Deliver;
         }
@@ -24,7 +28,7 @@ impl<P: Protocol> Router<P> {
             return Verdict::Drop(reason);
         }
         let config = self.node.shared();
-        if config.rescue || config.drop_duplicates {
+        if config.rescue || config.drop_duplicates || config.backpressure {
             match self.recent.note_arrival(now, packet) {
                 Sighting::Duplicate if config.drop_duplicates => {
                     return Verdict::Drop(DropReason::Duplicate);

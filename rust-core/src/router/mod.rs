@@ -1,5 +1,6 @@
 //! What the protocols share: the update timer, neighbours, failover, rescue and the buffer.
 
+mod backpressure;
 mod buffer;
 mod forwarding;
 mod neighbour_list;
@@ -8,6 +9,7 @@ mod node;
 mod protocol;
 mod recent;
 mod rescue;
+mod throttle;
 
 use std::fmt;
 
@@ -16,10 +18,12 @@ pub(crate) use neighbours::trusted_among;
 pub use node::Node;
 pub use protocol::{Closeness, Protocol, Step};
 
+use self::backpressure::PendingNotice;
 use self::buffer::Buffer;
 use self::recent::RecentPackets;
+use self::throttle::Throttle;
 use crate::config::{ConfigError, Parameters, Variant};
-use crate::wire::WireError;
+use crate::wire::{LossNotice, WireError};
 use crate::{DropReason, Link, NodeId, Packet, Time, Verdict, prefetch};
 
 /// What a router asks of its host.
@@ -41,13 +45,17 @@ pub enum Output {
 /// ([`originate`](Self::originate), [`forward`](Self::forward)) and the time
 /// ([`handle_timeout`](Self::handle_timeout)). When a unicast fails it calls
 /// [`handle_link_failure`](Self::handle_link_failure) once, then [`reroute`](Self::reroute) for
-/// each packet it takes back. After any call it drains [`poll_output`](Self::poll_output) and sets
-/// its one timer to [`next_deadline`](Self::next_deadline). `now` never decreases.
+/// each packet it takes back; when a queue loses a packet,
+/// [`handle_queue_loss`](Self::handle_queue_loss). After any call it drains
+/// [`poll_output`](Self::poll_output) and sets its one timer to
+/// [`next_deadline`](Self::next_deadline). `now` never decreases.
 pub struct Router<P: Protocol> {
     pub(crate) node: Node<P>,
     pub(crate) protocol: P,
     buffer: Buffer,
     recent: RecentPackets,
+    pending: PendingNotice,
+    throttle: Throttle,
     /// When held packets are next offered a route.
     retry_at: Time,
     malformed_frames: u64,
@@ -61,6 +69,8 @@ impl<P: Protocol> Router<P> {
             protocol: P::default(),
             buffer: Buffer::default(),
             recent: RecentPackets::default(),
+            pending: PendingNotice::default(),
+            throttle: Throttle::default(),
             retry_at: Time::NEVER,
             malformed_frames: 0,
         }
@@ -104,9 +114,12 @@ impl<P: Protocol> Router<P> {
 
     /// A malformed frame is counted and changes nothing else.
     pub fn handle_frame(&mut self, now: Time, from: Link, frame: &[u8]) -> Result<(), WireError> {
-        let message = P::parse(frame).inspect_err(|error| self.count_malformed(*error))?;
-        self.handle_message(now, from, &message);
-        Ok(())
+        let handled = if LossNotice::is_kind_of(frame) {
+            LossNotice::parse(frame).map(|notice| self.handle_notice(now, &notice))
+        } else {
+            P::parse(frame).map(|message| self.handle_message(now, from, &message))
+        };
+        handled.inspect_err(|error| self.count_malformed(*error))
     }
 
     /// For a host that parses a broadcast once, with [`Protocol::parse`], for all its receivers.
@@ -135,8 +148,8 @@ impl<P: Protocol> Router<P> {
     }
 
     /// A unicast was acknowledged. Optional for hosts with no congestion.
-    pub fn handle_link_success(&mut self, link: Link) {
-        self.node.confirm_link(link);
+    pub fn handle_link_success(&mut self, now: Time, link: Link) {
+        self.node.confirm_link(now, link);
     }
 
     /// A frame of any kind came from a neighbour. It matters only if its link is broken.
@@ -144,6 +157,10 @@ impl<P: Protocol> Router<P> {
         if self.node.revive_link(link) {
             self.retry_held(now);
         }
+    }
+
+    pub fn has_neighbour(&self, link: Link) -> bool {
+        self.node.neighbours.index_of(link).is_some()
     }
 
     pub fn is_link_broken(&self, link: Link) -> bool {
@@ -173,6 +190,7 @@ impl<P: Protocol> Router<P> {
             self.retry_at = Time::NEVER;
             self.release_held(now);
         }
+        self.send_due_notice(now);
         while let Some(packet) = self.buffer.pop_expired(now) {
             self.node
                 .resolve(packet, Verdict::Drop(DropReason::NoRoute));
@@ -182,6 +200,7 @@ impl<P: Protocol> Router<P> {
     pub fn next_deadline(&self) -> Time {
         let own = self.node.update_at.min(self.retry_at);
         own.min(self.buffer.next_expiry())
+            .min(self.pending.due_at())
             .min(self.protocol.next_deadline())
     }
 

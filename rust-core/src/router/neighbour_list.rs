@@ -10,7 +10,10 @@ pub struct Neighbour<View> {
     pub link: Link,
     /// A unicast failed and nothing has been heard since.
     pub broken: bool,
+    /// Its last control frame.
     pub(crate) heard_at: Time,
+    /// The same, or an acknowledgement that stands in for one that was lost.
+    pub(crate) seen_at: Time,
     pub(crate) view: View,
     /// Failures in a row that were put down to congestion.
     pub(super) excuses: u8,

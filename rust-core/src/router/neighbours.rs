@@ -1,5 +1,6 @@
 //! Who is in range, and whether the link to each still works.
 
+use super::node::UPDATE_JITTER;
 use super::{Neighbour, Node, Output, Protocol};
 use crate::{Link, NodeId, Time};
 
@@ -14,7 +15,7 @@ pub(crate) fn trusted_among<View>(
     neighbours
         .iter()
         .enumerate()
-        .filter(move |(_, neighbour)| !neighbour.broken && neighbour.heard_at >= since)
+        .filter(move |(_, neighbour)| !neighbour.broken && neighbour.seen_at >= since)
 }
 
 impl<P: Protocol> Node<P> {
@@ -26,7 +27,8 @@ impl<P: Protocol> Node<P> {
             .filter(|(_, neighbour)| !neighbour.broken)
     }
 
-    /// The usable neighbours that have not missed an update. Under motion the others have mostly left.
+    /// The usable neighbours that have not missed an update, or have answered since. Under motion
+    /// the others have mostly left.
     pub(crate) fn trusted(&self) -> impl Iterator<Item = (usize, &Neighbour<P::View>)> + Clone {
         trusted_among(&self.neighbours, self.trusted_since)
     }
@@ -49,6 +51,7 @@ impl<P: Protocol> Node<P> {
                 neighbour.view = P::View::default();
             }
             neighbour.heard_at = now;
+            neighbour.seen_at = now;
             neighbour.broken = false;
             return index;
         }
@@ -63,6 +66,7 @@ impl<P: Protocol> Node<P> {
             link,
             broken: false,
             heard_at: now,
+            seen_at: now,
             view: P::View::default(),
             excuses: 0,
         });
@@ -92,11 +96,17 @@ impl<P: Protocol> Node<P> {
         neighbour.broken
     }
 
-    /// This does not keep the neighbour from timing out: a radio goes on acknowledging frames
-    /// after its node has stopped routing.
-    pub(super) fn confirm_link(&mut self, link: Link) {
+    /// An answer after an update was due shows that the update was lost, not the neighbour. It
+    /// does not keep the neighbour from timing out: a radio goes on acknowledging frames after its
+    /// node has stopped routing.
+    pub(super) fn confirm_link(&mut self, now: Time, link: Link) {
+        let config = self.config.as_ref();
         if let Some(neighbour) = self.neighbours.on_link(link) {
             neighbour.excuses = 0;
+            let overdue = now - neighbour.heard_at > config.periods(1.0 + UPDATE_JITTER);
+            if overdue && config.overhearing {
+                neighbour.seen_at = now;
+            }
         }
     }
 

@@ -11,7 +11,7 @@ use crate::config::RouterConfig;
 use crate::{NodeId, Packet, Sequence, Time, Verdict};
 
 /// Keeps neighbours' updates from colliding period after period.
-const UPDATE_JITTER: f64 = 0.1;
+pub(super) const UPDATE_JITTER: f64 = 0.1;
 
 pub struct Node<P: Protocol> {
     pub(crate) id: NodeId,
@@ -22,7 +22,7 @@ pub struct Node<P: Protocol> {
     pub(crate) sequence: Sequence,
     pub(crate) frame_limit: usize,
     pub(crate) update_at: Time,
-    /// A neighbour last heard before this is not trusted.
+    /// A neighbour last seen before this is not trusted.
     pub(crate) trusted_since: Time,
     pub(super) outputs: VecDeque<Output>,
 }

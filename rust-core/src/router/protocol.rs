@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Node;
+use super::{Neighbour, Node};
 use crate::config::{Parameters, RouterConfig, Variant};
 use crate::wire::WireError;
 use crate::{DropReason, NodeId, Packet, Time};
@@ -30,7 +30,7 @@ pub trait Protocol: Default {
     /// A parsed control frame.
     type Message;
     /// What one neighbour has said.
-    type View: Default;
+    type View: Default + 'static;
 
     /// The first is the default.
     const VARIANTS: &'static [Variant];
@@ -65,6 +65,9 @@ pub trait Protocol: Default {
     /// This node is the source of `packet`.
     fn originate(&mut self, now: Time, node: &Node<Self>, packet: &mut Packet);
 
+    /// A data packet has come from a neighbour.
+    fn note_arrival(&mut self, _now: Time, _node: &mut Node<Self>) {}
+
     /// `packet` came from a neighbour and is not for this node.
     fn admit(&mut self, _node: &Node<Self>, _packet: &mut Packet) -> Result<(), DropReason> {
         Ok(())
@@ -78,10 +81,10 @@ pub trait Protocol: Default {
 
     fn own_closeness(&self, node: &Node<Self>, packet: &Packet) -> Option<Closeness>;
 
-    /// The step to each neighbour that knows the packet's destination, and how near that one is.
-    fn closeness(
-        &self,
-        node: &Node<Self>,
+    /// The step to each of `neighbours` that knows the packet's destination, and how near that one is.
+    fn closeness<'a>(
+        &'a self,
+        neighbours: impl Iterator<Item = (usize, &'a Neighbour<Self::View>)> + Clone,
         packet: &Packet,
     ) -> impl Iterator<Item = (Closeness, Step)>;
 

@@ -16,6 +16,15 @@ struct Slot {
     /// The packet's when it last came by, and when that was.
     hop_limit: Option<u8>,
     passed_at: Time,
+    originated: bool,
+    reported_lost: bool,
+}
+
+/// What this node had to do with a packet.
+pub(super) enum Passage {
+    /// With the time.
+    Originated(Time),
+    Relayed,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,6 +56,24 @@ impl RecentPackets {
         self.slot(now, packet);
     }
 
+    pub fn note_origin(&mut self, now: Time, packet: &Packet) {
+        let (slot, _) = self.slot(now, packet);
+        (slot.originated, slot.passed_at) = (true, now);
+    }
+
+    /// Answers once for each packet, so that news of its loss cannot circle.
+    pub fn take_passage(&mut self, now: Time, key: u64) -> Option<Passage> {
+        let slot = &mut self.slots[index_of(key)];
+        if !slot.holds(now, key) || std::mem::replace(&mut slot.reported_lost, true) {
+            return None;
+        }
+        Some(if slot.originated {
+            Passage::Originated(slot.passed_at)
+        } else {
+            Passage::Relayed
+        })
+    }
+
     /// Notes a packet from a neighbour.
     pub fn note_arrival(&mut self, now: Time, packet: &Packet) -> Sighting {
         let (slot, seen) = self.slot(now, packet);
@@ -74,13 +101,13 @@ impl RecentPackets {
     }
 
     pub fn prefetch(&self, packet: &Packet) {
-        prefetch::item(&*self.slots, key_and_index(packet).1);
+        prefetch::item(&*self.slots, index_of(key_of(packet)));
     }
 
     fn slot(&mut self, now: Time, packet: &Packet) -> (&mut Slot, bool) {
-        let (key, index) = key_and_index(packet);
-        let slot = &mut self.slots[index];
-        let seen = slot.key == key && now < slot.forget_at;
+        let key = key_of(packet);
+        let slot = &mut self.slots[index_of(key)];
+        let seen = slot.holds(now, key);
         if !seen {
             *slot = Slot {
                 key,
@@ -92,10 +119,20 @@ impl RecentPackets {
     }
 }
 
-fn key_and_index(packet: &Packet) -> (u64, usize) {
+impl Slot {
+    fn holds(&self, now: Time, key: u64) -> bool {
+        self.key == key && now < self.forget_at
+    }
+}
+
+/// The same at every node that the packet passes.
+pub(super) fn key_of(packet: &Packet) -> u64 {
     let offset = packet.fragment.map_or(0, u64::from);
-    let key = scramble(scramble(packet.datagram).wrapping_add(offset));
-    (key, (key >> (u64::BITS - SLOT_BITS)) as usize)
+    scramble(scramble(packet.datagram).wrapping_add(offset))
+}
+
+fn index_of(key: u64) -> usize {
+    (key >> (u64::BITS - SLOT_BITS)) as usize
 }
 
 /// Fibonacci hashing: a bijection that spreads neighbouring keys over the high bits.

@@ -1,10 +1,11 @@
 //! Depth-first forwarding (after RFC 6971) for a packet that the field has left stranded.
 //!
 //! The packet carries the nodes it has visited, and goes to the unvisited neighbour with the
-//! freshest sequence number and then the fewest hops. It returns to a visited node only to back out
-//! of a dead end. Each step that brings it no closer is paid from a budget, so the search ends.
+//! freshest sequence number and then the fewest hops. Neighbours that have missed an update count
+//! only if no other is closer. It returns to a visited node only to back out of a dead end. Each
+//! step that brings it no closer is paid from a budget, so the search ends.
 
-use super::{Node, Protocol, Step};
+use super::{Closeness, Node, Protocol, Step};
 use crate::Packet;
 
 /// `may_detour` is false for a held packet: it has searched already, and moves only to get closer.
@@ -16,16 +17,15 @@ pub(super) fn step<P: Protocol>(
 ) -> Option<Step> {
     let mut trail = packet.header.trail.unwrap_or_default();
     trail.visit(node.id);
-    let offers = protocol.closeness(node, packet);
-    let best = offers.fold(None, |best, (closeness, step)| {
-        let wins = best.is_none_or(|(nearest, _)| closeness < nearest)
-            && !trail.contains(node.neighbours[step.neighbour].id);
-        if wins { Some((closeness, step)) } else { best }
-    });
     let own = protocol.own_closeness(node, packet);
+    let is_closer = |&(closeness, _): &(Closeness, Step)| own.is_none_or(|own| closeness < own);
+    let is_unvisited = |step: Step| !trail.contains(node.neighbours[step.neighbour].id);
+    let best = nearest(protocol.closeness(node.trusted(), packet), is_unvisited)
+        .filter(is_closer)
+        .or_else(|| nearest(protocol.closeness(node.usable(), packet), is_unvisited));
 
     let step = match best {
-        Some((closeness, step)) if own.is_none_or(|own| closeness < own) => step,
+        Some(offer) if is_closer(&offer) => offer.1,
         _ if !may_detour || u32::from(trail.detours) >= node.shared().rescue_budget => return None,
         Some((_, step)) => {
             trail.detours += 1;
@@ -46,4 +46,17 @@ pub(super) fn step<P: Protocol>(
     packet.header.trail = Some(trail);
     packet.header.log_potential = None;
     Some(step)
+}
+
+fn nearest(
+    offers: impl Iterator<Item = (Closeness, Step)>,
+    is_allowed: impl Fn(Step) -> bool,
+) -> Option<(Closeness, Step)> {
+    let mut best = None;
+    offers.for_each(|(closeness, step)| {
+        if best.is_none_or(|(nearest, _)| closeness < nearest) && is_allowed(step) {
+            best = Some((closeness, step));
+        }
+    });
+    best
 }

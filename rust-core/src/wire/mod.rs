@@ -1,6 +1,7 @@
 //! The formats on the air, one file each. Numbers are big-endian. No parser panics on any input.
 
 mod field_frame;
+mod loss_notice;
 mod reader;
 mod route_header;
 mod table_frame;
@@ -8,6 +9,7 @@ mod table_frame;
 use std::fmt;
 
 pub use field_frame::{FieldFrame, Flooding, Record};
+pub use loss_notice::{Loss, LossNotice};
 pub use reader::Reader;
 pub use route_header::{RouteHeader, Trail};
 pub use table_frame::{Label, RowDigest, TableFrame, Temperature};

@@ -52,7 +52,7 @@ fn carry<P: Protocol>(network: &mut Network<P>, id: u64, to: Destination) -> (Ve
     while let Verdict::Forward { link, .. } = verdict {
         let router = &mut network.routers[node];
         verdict = if network.links[node].contains(&(link.address as usize)) {
-            router.handle_link_success(link);
+            router.handle_link_success(now, link);
             node = link.address as usize;
             network.routers[node].forward(now, &mut packet)
         } else {

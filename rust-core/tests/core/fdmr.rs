@@ -1,11 +1,12 @@
 //! Temperatures and DSDV's labels.
 
 use approx::assert_relative_eq;
-use field_routing_core::Verdict;
+
 use field_routing_core::fdmr::Fdmr;
+use field_routing_core::{Address, Time, Verdict};
 use proptest::prelude::*;
 
-use crate::network::{Network, address, chain, seeded};
+use crate::network::{Network, address, chain, link, seeded};
 use crate::properties::connected_graph;
 
 /// Solves degree * t = (1 - leak) * (sum over neighbours) by Gauss-Jordan elimination.
@@ -214,4 +215,53 @@ fn tables_are_bounded() {
             .iter()
             .all(|(_, frame)| frame.len() <= 16 + (3 + 1) * 12)
     );
+}
+
+#[test]
+fn only_the_nodes_that_receive_much_traffic_update_early() {
+    let updates_in_20_s = |variant, gap: f64| {
+        let mut network = Network::unicast(&[(0, 1), (1, 2), (1, 3)], variant, &[]);
+        network.run(30.0);
+        network.frames.clear();
+        for _ in 0..(20.0 / gap) as u32 {
+            network.send(0, address(2));
+            network.run(gap);
+        }
+        let senders = network.frames.iter().map(|&(sender, _)| sender);
+        [0, 1, 2, 3].map(|node| senders.clone().filter(|&sender| sender == node).count())
+    };
+    let is_periodic = |count: &usize| (3..=5).contains(count);
+    // A busy node waits 0.4 s, and then from 0.02 to 0.1 s.
+    let is_busy = |count: &usize| (40..=48).contains(count);
+    let [source, relay, destination, bystander] = updates_in_20_s("fdmr", 0.02);
+    assert!([relay, destination].iter().all(is_busy));
+    assert!([source, bystander].iter().all(is_periodic));
+    assert!(updates_in_20_s("fdmr", 0.125).iter().all(is_periodic));
+    assert!(updates_in_20_s("fdmr-paper", 0.02).iter().all(is_periodic));
+}
+
+#[test]
+fn every_address_is_found_however_unevenly_they_are_spread() {
+    let mut network = Network::unicast(&chain(3), "fdmr", &[]);
+    let clusters = [100, 0x0a00_0000, u32::MAX - 300];
+    let addresses = clusters.map(|first| (0..150).map(move |step| Address(first + 2 * step)));
+    let addresses = Vec::from_iter(addresses.into_iter().flatten());
+    network.routers[2].set_addresses(Time::ZERO, &addresses);
+    network.run(20.0);
+    for &address in &addresses {
+        assert_eq!(network.send(0, address).path, [0, 1, 2]);
+        assert!(!network.routers[0].knows(Address(address.0 + 1)));
+    }
+}
+
+#[test]
+fn neighbours_whose_links_end_alike_are_told_apart() {
+    let mut network = Network::unicast(&chain(2), "fdmr", &[]);
+    network.run(10.0);
+    let (_, frame) = network.frames.iter().rfind(|sent| sent.0 == 1).unwrap();
+    let twin = link(0x1_0001);
+    let router = &mut network.routers[0];
+    router.handle_frame(network.now, twin, frame).unwrap();
+    router.handle_link_failure(link(1), Time::NEVER);
+    assert!(router.is_link_broken(link(1)) && !router.is_link_broken(twin));
 }

@@ -108,12 +108,12 @@ fn a_neighbour_just_overheard_is_excused_twice() {
     let (now, router) = (network.now, &mut network.routers[0]);
     let just_now = Time::from_millis(5);
     assert!(!router.handle_link_failure(link(1), just_now));
-    router.handle_link_success(link(1));
+    router.handle_link_success(now, link(1));
     let verdicts = [(); 3].map(|()| router.handle_link_failure(link(1), just_now));
     assert_eq!(verdicts, [false, false, true]);
     router.handle_overheard(now, link(1));
     assert!(!router.is_link_broken(link(1)));
-    router.handle_link_success(link(1));
+    router.handle_link_success(now, link(1));
     assert!(router.handle_link_failure(link(1), Time::from_secs(2)));
 }
 
@@ -166,4 +166,40 @@ fn a_neighbour_that_missed_its_update_serves_only_for_rescue() {
         network.connect(0, 1);
         assert_eq!(network.send(0, address(1)).fate, Some(fate));
     }
+}
+
+#[test]
+fn an_acknowledgement_stands_in_for_a_lost_update_until_the_neighbour_times_out() {
+    for (overhearing, fate) in [("true", Verdict::Deliver), ("false", Verdict::Hold)] {
+        let settings = [("Rescue", "false"), ("Overhearing", overhearing)];
+        let mut network = Network::unicast(&chain(2), "fdmr", &settings);
+        network.run(10.0);
+        network.cut(0, 1);
+        let answer_for = |network: &mut Network<_>, tenths| {
+            for _ in 0..tenths {
+                network.run(0.1);
+                network.routers[0].handle_link_success(network.now, link(1));
+            }
+        };
+        answer_for(&mut network, 70);
+        network.connect(0, 1);
+        assert_eq!(network.send(0, address(1)).fate, Some(fate));
+        network.cut(0, 1);
+        answer_for(&mut network, 160);
+        assert!(network.routers[0].neighbours().is_empty());
+    }
+}
+
+#[test]
+fn rescue_takes_a_trusted_way_closer_before_a_shorter_one_that_has_gone_silent() {
+    let mut network = Network::unicast(&[(0, 1), (1, 2), (0, 2)], "fdmr", &[]);
+    network.run(20.0);
+    network.cut(0, 2);
+    // Long enough for node 0 to count two hops, too short for it to forget node 2.
+    network.run(11.0);
+    assert!(network.routers[0].has_neighbour(link(2)));
+    let mut packet = Packet::new(0, address(2).into(), 1);
+    packet.header.trail = Some(Default::default());
+    let verdict = network.routers[0].forward(network.now, &mut packet);
+    assert!(matches!(verdict, Verdict::Forward { link: next, .. } if next == link(1)));
 }

@@ -3,6 +3,7 @@
 mod advertisements;
 mod allocation;
 mod anycast;
+mod backpressure;
 mod config;
 mod fdmr;
 mod forwarding;

@@ -1,8 +1,8 @@
 //! The formats of docs/wire-format.md, byte for byte and on any input.
 
 use field_routing_core::wire::{
-    FieldFrame, Flooding, Label, Reader, Record, RouteHeader, TableFrame, Temperature, Trail,
-    WireError,
+    FieldFrame, Flooding, Label, Loss, LossNotice, Reader, Record, RouteHeader, TableFrame,
+    Temperature, Trail, WireError,
 };
 use field_routing_core::{Destination, NodeId, Sequence};
 use proptest::collection::{btree_map, vec};
@@ -23,6 +23,10 @@ const TABLE: [u8; 28] = [
     0, // address, sequence, 3 hops, temperature 1/2
 ];
 const HEADER: [u8; 13] = [1, 1 | 2 | 32, 0x3f, 0, 0, 0, 4, 1, 0, 0, 0, 9, 1];
+const NOTICE: [u8; 27] = [
+    1, 4, 1, 0, 0, 0, 0, 0, 0, 1, 2, // version, kind, count, packet
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 10, 200, 0, 1, // destination
+];
 
 fn emitted(header: &RouteHeader) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -62,6 +66,14 @@ fn fixtures_go_both_ways() {
     );
     assert_eq!(frame.emit(), TABLE);
     assert_eq!(TableFrame::parse(&TABLE), Ok(frame));
+
+    let losses = vec![Loss {
+        packet: 258,
+        destination: GROUP,
+    }];
+    let notice = LossNotice { losses };
+    assert_eq!(notice.emit(), NOTICE);
+    assert_eq!(LossNotice::parse(&NOTICE), Ok(notice));
 
     let mut trail = Trail::default();
     trail.detours = 4;
@@ -107,6 +119,10 @@ fn errors_give_their_reason() {
         TableFrame::parse(&changed(&TABLE, 8, 11)),
         Err(WireError::Invalid("address range"))
     );
+    assert_eq!(
+        LossNotice::parse(&changed(&NOTICE, 2, 9)),
+        Err(WireError::Invalid("number of losses"))
+    );
 }
 
 fn record() -> impl Strategy<Value = Record> {
@@ -149,6 +165,7 @@ fn hostile_bytes() -> impl Strategy<Value = Vec<u8>> {
         ADVERTISEMENT.to_vec(),
         TABLE.to_vec(),
         HEADER.to_vec(),
+        NOTICE.to_vec(),
     ]);
     let damaged = (
         fixture,
@@ -175,6 +192,9 @@ proptest! {
         }
         if let Ok(frame) = TableFrame::parse(&bytes) {
             prop_assert_eq!(&frame.emit(), &bytes);
+        }
+        if let Ok(notice) = LossNotice::parse(&bytes) {
+            prop_assert_eq!(&notice.emit(), &bytes);
         }
         if let Ok(header) = RouteHeader::parse(&mut Reader::new(&bytes)) {
             prop_assert!(bytes.starts_with(&emitted(&header)));
