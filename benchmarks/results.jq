@@ -89,7 +89,9 @@ def contests:
       | [$ours.runs, $rival.runs | map(.delivery_ratio)] | transpose | map(.[0] - .[1])
       | (add / length) as $lead
       | ["`\($ours.scenario)`", ($ours | name), ($rival | name),
-         (if $lead < 0 then "**behind by \(-$lead | fixed(3))**" else "ahead by \($lead | fixed(3))" end),
+         (if $lead < 0 then "**behind by \(-$lead | fixed(3))**"
+          elif $lead < 0.0005 then "level"
+          else "ahead by \($lead | fixed(3))" end),
          "\(map(select(. < 0)) | length) of \(length)"]
     )
   | table(["Scenario", "Ours", "Best stock protocol", "Delivery ratio", "Seeds lost"]);
