@@ -272,8 +272,8 @@ impl Results {
         let (fixed, moving): (Vec<_>, Vec<_>) = cases.partition(|case| case.speed == 0);
         let mean = |protocol, keep: fn(&Case) -> bool| {
             let kept = moving.iter().copied().filter(keep);
-            let ratios = Vec::from_iter(kept.map(|case| self.delivery(case, protocol)));
-            ratios.iter().sum::<f64>() / ratios.len() as f64
+            let ratios = kept.map(|case| self.by_case[&Case { protocol, ..case }].delivery);
+            Estimate::pooled(&Vec::from_iter(ratios))
         };
         let fixed = fixed
             .iter()
@@ -312,12 +312,15 @@ impl Results {
                     "With twice the nodes, {PAPER} goes from {:.2} to {:.2} and {SINGLE} from {:.2} to {:.2}",
                     sparse[1], dense[1], sparse[0], dense[0]
                 ),
-                Verdict::of(&[dense[1] > sparse[1], dense[0] - sparse[0] < 0.05]),
+                Verdict::of(&[
+                    dense[1].is_clearly_above(&sparse[1]),
+                    dense[0].mean - sparse[0].mean < 0.05,
+                ]),
             ),
             Claim::new(
                 "Random waypoint delivers slightly more than streets",
                 format!("{PAPER}: {open:.2} against {streets:.2}"),
-                Verdict::of(&[open > streets]),
+                Verdict::of(&[open.is_clearly_above(&streets)]),
             ),
             Claim::new(
                 "At car speeds on streets FDMR delivers up to four times as much",

@@ -47,6 +47,23 @@ impl Estimate {
         Self::of(&differences)
     }
 
+    /// The mean of several independent estimates.
+    pub fn pooled(parts: &[Self]) -> Self {
+        let count = parts.len() as f64;
+        let squares = parts.iter().map(|part| Some(part.half_width?.powi(2)));
+        Self {
+            mean: parts.iter().map(|part| part.mean).sum::<f64>() / count,
+            half_width: squares.sum::<Option<f64>>().map(|sum| sum.sqrt() / count),
+            samples: parts.iter().map(|part| part.samples).sum(),
+        }
+    }
+
+    /// Whether this is above an independent estimate by more than chance would explain.
+    pub fn is_clearly_above(&self, other: &Self) -> bool {
+        let [own, theirs] = [self, other].map(|each| each.half_width.unwrap_or(0.0));
+        self.mean - other.mean > own.hypot(theirs)
+    }
+
     /// The ends of the 95% interval.
     pub fn interval(&self) -> Option<(f64, f64)> {
         self.half_width
@@ -83,6 +100,18 @@ mod tests {
     fn pairing_removes_what_the_seeds_share() {
         let difference = Estimate::paired_difference(&[(2.0, 1.0), (51.0, 50.0)]).unwrap();
         assert_eq!(difference.interval(), Some((1.0, 1.0)));
+    }
+
+    #[test]
+    fn independent_errors_add_in_squares() {
+        let estimate = |mean, half| Estimate {
+            half_width: Some(half),
+            ..Estimate::exact(mean)
+        };
+        let (low, high) = (estimate(0.0, 3.0), estimate(6.0, 4.0));
+        assert_eq!(Estimate::pooled(&[low, high]).interval(), Some((0.5, 5.5)));
+        assert!(high.is_clearly_above(&low) && !low.is_clearly_above(&high));
+        assert!(!estimate(4.9, 4.0).is_clearly_above(&low));
     }
 
     #[test]
