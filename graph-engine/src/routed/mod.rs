@@ -15,18 +15,26 @@ use field_routing_scenario::{self as scenario, Error, Plan, Recording, Tally};
 pub(crate) use hosted::Hosted;
 
 use self::shard::{APPLICATION, Event, News, Report, Shard, What};
+use crate::links::Links;
 use crate::lockstep;
 use crate::observer::{self, Observed};
-use crate::radio::HOP_TIME;
+use crate::radio::{HOP_TIME, Radio};
 use crate::run::{Options, Run};
 
 /// With fewer, a window holds too little work to share.
 const NODES_PER_THREAD: u32 = 1000;
+/// A thread that has done its own shards takes another's, which evens out a window's work.
+const SHARDS_PER_THREAD: usize = 4;
 
 pub(crate) fn run<P: Hosted>(plan: &Plan, options: Options) -> Result<Run, Error> {
     let nodes = plan.settings().nodes;
     let threads = options.threads.min((nodes / NODES_PER_THREAD) as usize);
-    let shard_size = nodes.div_ceil(threads.max(1) as u32);
+    let shards = if threads > 1 {
+        threads * SHARDS_PER_THREAD
+    } else {
+        1
+    };
+    let shard_size = nodes.div_ceil(shards as u32);
     let mut routers = P::routers(plan)?.into_iter();
     let shards = (0..nodes.div_ceil(shard_size)).map(|_| {
         let own = routers.by_ref().take(shard_size as usize).collect();
@@ -49,7 +57,8 @@ pub(crate) fn run<P: Hosted>(plan: &Plan, options: Options) -> Result<Run, Error
         frame_times: Vec::from_iter(recording.iter().flat_map(Recording::frame_times)),
         recording,
     };
-    let shards = lockstep::run(shards, |shards| conductor.prepare(shards), Shard::advance);
+    let new_links = || Links::new(plan.movement(), Radio::of(plan));
+    let shards = lockstep::run(shards, threads, new_links, |all| conductor.prepare(all));
     Ok(conductor.finish(&shards))
 }
 

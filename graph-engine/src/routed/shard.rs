@@ -9,10 +9,13 @@ use field_routing_scenario::Plan;
 
 use super::Hosted;
 use crate::links::Links;
-use crate::radio::{HOP_TIME, Radio, link_to, node_at};
+use crate::lockstep::Part;
+use crate::radio::{HOP_TIME, link_to, node_at};
 
 /// The LLC, IP and UDP headers that ns-3 counts with each control frame.
 const CONTROL_HEADERS: usize = 36;
+/// How many events ahead a router is asked for.
+const PREFETCH_LEAD: usize = 3;
 /// A packet's handle holds its id below the hops it has made.
 const ONE_HOP: u64 = 1 << 32;
 /// Stands as the sender of what an application hands to its own node.
@@ -65,14 +68,13 @@ pub(super) struct Sent {
     pub header_bytes: u64,
 }
 
-pub(super) struct Shard<'a, P: Hosted> {
+pub(super) struct Shard<P: Hosted> {
     routers: Vec<Router<P>>,
     first: u32,
     shard_size: u32,
     deadlines: Vec<Time>,
     /// An entry whose time is no longer its node's deadline is skipped.
     timers: BinaryHeap<Reverse<(Time, u32)>>,
-    links: Links<'a>,
     warmup: Time,
     hop_limit: u32,
     pub window_end: Time,
@@ -90,9 +92,9 @@ pub(super) struct Shard<'a, P: Hosted> {
     listeners: Vec<u32>,
 }
 
-impl<'a, P: Hosted> Shard<'a, P> {
+impl<P: Hosted> Shard<P> {
     /// Every shard but the last has `shard_size` nodes.
-    pub fn new(plan: &'a Plan, routers: Vec<Router<P>>, shard_size: u32) -> Self {
+    pub fn new(plan: &Plan, routers: Vec<Router<P>>, shard_size: u32) -> Self {
         let shards = plan.settings().nodes.div_ceil(shard_size);
         let mailboxes = || (0..shards).map(|_| Vec::new()).collect();
         let mut shard = Self {
@@ -101,7 +103,6 @@ impl<'a, P: Hosted> Shard<'a, P> {
             deadlines: vec![Time::NEVER; routers.len()],
             routers,
             timers: BinaryHeap::new(),
-            links: Links::new(plan.movement(), Radio::of(plan)),
             warmup: Time(plan.warmup()),
             hop_limit: plan.hop_limit(),
             window_end: Time::ZERO,
@@ -116,7 +117,7 @@ impl<'a, P: Hosted> Shard<'a, P> {
             listeners: Vec::new(),
         };
         for node in shard.first..shard.first + shard.routers.len() as u32 {
-            shard.settle(Time::ZERO, node);
+            shard.set_timer(Time::ZERO, node);
         }
         shard
     }
@@ -140,7 +141,7 @@ impl<'a, P: Hosted> Shard<'a, P> {
     }
 
     /// Handles everything before `window_end`.
-    pub fn advance(&mut self) {
+    fn advance(&mut self, links: &mut Links) {
         self.first_arrival = Time::NEVER;
         for inbox in &mut self.inboxes {
             self.due.append(inbox);
@@ -149,6 +150,9 @@ impl<'a, P: Hosted> Shard<'a, P> {
         // the same order however the nodes are divided among shards.
         self.due.sort_by_key(|event| (event.time, event.from));
         self.due.reverse();
+        for event in self.due.iter().rev().take(PREFETCH_LEAD) {
+            self.router_of(event).prefetch(event.what.packet());
+        }
         loop {
             let arrival = self.due.last().map_or(Time::NEVER, |event| event.time);
             let timer = self.next_timer();
@@ -156,23 +160,22 @@ impl<'a, P: Hosted> Shard<'a, P> {
                 return;
             }
             if timer <= arrival {
-                self.fire_timer();
+                self.fire_timer(links);
             } else if let Some(event) = self.due.pop() {
                 self.prefetch();
-                self.handle(event);
+                self.handle(links, event);
             }
         }
     }
 
     /// Asks for the memory of the next events, which arrives while the present one is handled.
     fn prefetch(&self) {
-        let router_of = |event: &Event<P>| &self.routers[(event.to - self.first) as usize];
         let mut coming = self.due.iter().rev();
         if let Some(next) = coming.next() {
-            router_of(next).prefetch_for(next.what.packet());
+            self.router_of(next).prefetch_for(next.what.packet());
         }
-        if let Some(later) = coming.nth(1) {
-            router_of(later).prefetch();
+        if let Some(later) = coming.nth(PREFETCH_LEAD - 2) {
+            self.router_of(later).prefetch(later.what.packet());
         }
     }
 
@@ -180,22 +183,26 @@ impl<'a, P: Hosted> Shard<'a, P> {
         self.timers.peek().map_or(Time::NEVER, |next| next.0.0)
     }
 
+    fn router_of(&self, event: &Event<P>) -> &Router<P> {
+        &self.routers[(event.to - self.first) as usize]
+    }
+
     fn router(&mut self, node: u32) -> &mut Router<P> {
         &mut self.routers[(node - self.first) as usize]
     }
 
-    fn fire_timer(&mut self) {
+    fn fire_timer(&mut self, links: &mut Links) {
         if let Some(Reverse((now, node))) = self.timers.pop()
             && let deadline = &mut self.deadlines[(node - self.first) as usize]
             && *deadline == now
         {
             *deadline = Time::NEVER;
             self.router(node).handle_timeout(now);
-            self.settle(now, node);
+            self.settle(links, now, node);
         }
     }
 
-    fn handle(&mut self, event: Event<P>) {
+    fn handle(&mut self, links: &mut Links, event: Event<P>) {
         let (now, from, node) = (event.time, link_to(event.from), event.to);
         if self.reports_visits
             && let What::Arrive(packet) = &event.what
@@ -222,13 +229,13 @@ impl<'a, P: Hosted> Shard<'a, P> {
             }
         };
         if let Some((verdict, packet)) = routed {
-            self.carry_out(now, node, packet, verdict);
+            self.carry_out(links, now, node, packet, verdict);
         }
-        self.settle(now, node);
+        self.settle(links, now, node);
     }
 
     /// Does what a router has asked for, and sets its timer.
-    fn settle(&mut self, now: Time, node: u32) {
+    fn settle(&mut self, links: &mut Links, now: Time, node: u32) {
         while let Some(output) = self.router(node).poll_output() {
             match output {
                 Output::Broadcast(frame) => {
@@ -241,14 +248,18 @@ impl<'a, P: Hosted> Shard<'a, P> {
                     self.frames.push(message);
                 }
                 Output::Resolved(packet, verdict) => {
-                    self.carry_out(now, node, Box::new(packet), verdict);
+                    self.carry_out(links, now, node, Box::new(packet), verdict);
                 }
                 Output::NeighbourLost(_) => {}
             }
         }
         if !self.frames.is_empty() {
-            self.broadcast(now, node);
+            self.broadcast(links, now, node);
         }
+        self.set_timer(now, node);
+    }
+
+    fn set_timer(&mut self, now: Time, node: u32) {
         let deadline = self.router(node).next_deadline().max(now);
         let known = &mut self.deadlines[(node - self.first) as usize];
         if std::mem::replace(known, deadline) != deadline {
@@ -256,15 +267,22 @@ impl<'a, P: Hosted> Shard<'a, P> {
         }
     }
 
-    fn broadcast(&mut self, now: Time, node: u32) {
+    fn broadcast(&mut self, links: &mut Links, now: Time, node: u32) {
         let frames: Arc<[_]> = self.frames.drain(..).collect();
-        self.links.neighbours(node, now, &mut self.listeners);
+        links.neighbours(node, now, &mut self.listeners);
         while let Some(listener) = self.listeners.pop() {
             self.post(now, node, listener, What::Frames(frames.clone()));
         }
     }
 
-    fn carry_out(&mut self, now: Time, node: u32, packet: Box<Packet>, verdict: Verdict) {
+    fn carry_out(
+        &mut self,
+        links: &mut Links,
+        now: Time,
+        node: u32,
+        packet: Box<Packet>,
+        verdict: Verdict,
+    ) {
         let hops = (packet.handle / ONE_HOP) as u32;
         let news = match verdict {
             Verdict::Hold => return,
@@ -278,14 +296,21 @@ impl<'a, P: Hosted> Shard<'a, P> {
                 if !last_hop && !packet.header.is_empty() {
                     self.sent.header_bytes += packet.header.buffer_len() as u64;
                 }
-                return self.unicast(now, node, link, packet);
+                return self.unicast(links, now, node, link, packet);
             }
         };
         self.report(now, node, &packet, news);
     }
 
-    fn unicast(&mut self, now: Time, node: u32, link: Link, packet: Box<Packet>) {
-        if self.links.carries(node, node_at(link), now) {
+    fn unicast(
+        &mut self,
+        links: &mut Links,
+        now: Time,
+        node: u32,
+        link: Link,
+        packet: Box<Packet>,
+    ) {
+        if links.carries(node, node_at(link), now) {
             self.router(node).handle_link_success(now, link);
             self.post(now, node, node_at(link), What::Arrive(packet));
         } else {
@@ -311,5 +336,16 @@ impl<'a, P: Hosted> Shard<'a, P> {
             time,
             news,
         });
+    }
+}
+
+impl<P: Hosted> Part<Links<'_>> for Shard<P> {
+    /// A periodic update takes as long as some twenty packets.
+    fn is_slow(&self) -> bool {
+        self.next_timer() < self.window_end
+    }
+
+    fn work(&mut self, links: &mut Links) {
+        self.advance(links);
     }
 }

@@ -208,10 +208,11 @@ impl<P: Protocol> Router<P> {
         self.node.outputs.pop_front()
     }
 
-    /// Brings the router's own fields into the cache. A host of many routers gains by calling this a
+    /// Brings the router's own fields and `packet` into the cache. A host of many routers gains by calling this a
     /// few events ahead, and [`prefetch_for`](Self::prefetch_for) one event ahead.
-    pub fn prefetch(&self) {
+    pub fn prefetch(&self, packet: Option<&Packet>) {
         prefetch::all(self);
+        packet.inspect(|&packet| prefetch::all(packet));
     }
 
     /// Brings into the cache what routing `packet` will read, or with none, what a frame will.
