@@ -94,6 +94,7 @@ write_settings() {
         flags+=" -isystem $out/ns3-include"
     fi
     ! has_ns3_module netanim || flags+=" -DFIELD_ROUTING_NETANIM"
+    ! has_ns3_module wave || flags+=" -DFIELD_ROUTING_WAVE"
     for module in "${ns3_modules[@]}"; do always+=("-l$(ns3_library_of "$module")"); done
     for library in "$ns3_libdir/lib${ns3_library%\%*}"*"${ns3_library#*%}.so"; do
         library=${library##*/lib}
