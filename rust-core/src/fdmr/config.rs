@@ -31,9 +31,10 @@ parameters! {
         /// brings its update forward; 0 for never.
         "BusyRate" busy_rate: u32 = 10, 0.0..=1e6;
         /// Update intervals without a new sequence number after which a destination is unreachable,
-        /// plus one for each hop of its distance. It is forgotten after five times as many.
+        /// plus one for each hop of its distance, up to 255. It is forgotten after five times as
+        /// many.
         "RouteLifetimePeriods" route_lifetime_periods: f64 = 6.0, 1.0..=1000.0;
-        /// Most destinations kept. Further ones are ignored.
+        /// Most destinations kept. Further ones are ignored until some are unreachable.
         "MaxDestinations" max_destinations: u32 = 16_384, 1.0..=1e6;
     }
 }

@@ -6,6 +6,7 @@
 
 mod config;
 mod load;
+mod restarts;
 mod table;
 mod view;
 
@@ -16,6 +17,7 @@ pub use config::{FdmrConfig, Ranking};
 pub use view::TableView;
 
 use self::load::Load;
+use self::restarts::Restarts;
 use self::table::Table;
 use crate::config::Variant;
 use crate::router::{Closeness, Neighbour, Node, Step};
@@ -41,6 +43,7 @@ pub struct Fdmr {
     sending_to: BTreeMap<Address, Time>,
     triggered: bool,
     load: Load,
+    restarts: Restarts,
 }
 
 impl Router<Fdmr> {
@@ -87,6 +90,22 @@ impl Fdmr {
         self.table
             .entry(destination)
             .filter(|(label, _)| label.is_reachable())
+    }
+
+    /// Forgets unreachable destinations in time, and early if the table is full. One that a
+    /// neighbour still offers would only be learnt again.
+    fn review_expired(&mut self, now: Time, node: &Node<Self>, expired: &[Address]) {
+        let is_full = self.table.len() >= node.config.max_destinations as usize;
+        for &address in expired.iter().rev() {
+            let offers = self.offers(node.trusted(), address);
+            let offer = offers.map(|(_, label, _)| label).next();
+            if self.table.is_long_expired(now, address, &node.config) || is_full && offer.is_none()
+            {
+                self.table.withdraw(address);
+            } else if let Some(offer) = offer {
+                self.suspect_restart(node, address, offer.sequence());
+            }
+        }
     }
 
     fn best_step(&self, node: &Node<Self>, destination: Address) -> Option<Step> {
@@ -153,6 +172,10 @@ impl Protocol for Fdmr {
     }
 
     fn receive(&mut self, now: Time, node: &mut Node<Self>, neighbour: usize, frame: &TableFrame) {
+        self.watch_for_restarts(now, node, frame);
+        if frame.names_restarts {
+            return;
+        }
         let limit = node.config.max_destinations as usize;
         node.neighbours[neighbour].view.store(frame, limit);
         let may_trigger =
@@ -163,6 +186,10 @@ impl Protocol for Fdmr {
     }
 
     fn update(&mut self, now: Time, node: &mut Node<Self>) {
+        if let Some(until) = restarts::listens_until(node).filter(|&until| now < until) {
+            node.update_at = until;
+            return;
+        }
         self.triggered = false;
         self.load.note_update(now);
         let config = &node.config;
@@ -172,21 +199,19 @@ impl Protocol for Fdmr {
         self.table
             .learn(now, frames.clone(), config.max_destinations as usize);
 
-        self.table
+        let expired = self
+            .table
             .relax(now, frames, node.trusted().count(), config);
+        self.review_expired(now, node, &expired);
+        self.lay_restarted_fields(node);
 
         self.sending_to.retain(|_, until| *until > now);
         if config.pin_source {
             for &destination in self.sending_to.keys() {
-                self.table.set_source(destination);
+                self.table.set_temperature(destination, Temperature::ZERO);
             }
         }
         if config.advertise {
-            for &address in &self.addresses {
-                if let Some((remembered, _)) = self.table.entry(address) {
-                    node.catch_up(remembered.sequence());
-                }
-            }
             node.sequence = node.sequence.next();
             for &address in &self.addresses {
                 self.table.set_destination(now, address, node.sequence);
@@ -195,6 +220,7 @@ impl Protocol for Fdmr {
         for frame in self.table.frames(node.id, node.frame_limit) {
             node.broadcast(frame.emit());
         }
+        self.name_restarts(node);
     }
 
     fn announce(&mut self, now: Time, node: &mut Node<Self>) {

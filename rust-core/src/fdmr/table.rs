@@ -14,6 +14,8 @@ use crate::{Address, NodeId, Sequence, Time, prefetch};
 
 /// An unreachable destination is remembered, so that old news of it is not taken for new.
 const LIFETIMES_REMEMBERED: f64 = 5.0;
+/// Hops that lengthen a lease, whatever a frame claims: IP's hop limit.
+const MAX_LEASE_HOPS: u16 = 255;
 /// How far from its likeliest row an address is looked for first.
 const NEARBY_ROWS: usize = 24;
 
@@ -40,7 +42,7 @@ impl Lease {
     fn new(now: Time, label: Label) -> Self {
         Self {
             renewed_at: now,
-            hops: label.hops(),
+            hops: label.hops().min(MAX_LEASE_HOPS),
         }
     }
 
@@ -111,9 +113,9 @@ impl Table {
         }
         let mut news = false;
         let rest = self.walk(frame, |_, order, [label, _]| {
-            news |= order.is_gt() & Label(label).is_reachable();
+            news |= order.is_gt() & Label(label).is_credible();
         });
-        news || rest.iter().any(|&[label, _]| Label(label).is_reachable())
+        news || rest.iter().any(|&[label, _]| Label(label).is_credible())
     }
 
     /// Adds a row for each destination that `frames` bring, up to `limit` rows.
@@ -130,21 +132,22 @@ impl Table {
             let mut index = 0;
             for (&address, &[label, _]) in frame.addresses().iter().zip(frame.rows()) {
                 let (address, label) = (Address(address), Label(label));
-                if !self.seek(&mut index, address.0) && label.is_reachable() && self.len() < limit {
+                if !self.seek(&mut index, address.0) && label.is_credible() && self.len() < limit {
                     self.set(now, address, label.one_hop_further(), Temperature::ZERO);
                 }
             }
         }
     }
 
-    /// One step of the finite difference method, and of DSDV's distance vector beside it.
+    /// One step of the finite difference method, and of DSDV's distance vector beside it. Returns
+    /// the destinations that are unreachable.
     pub fn relax<'a>(
         &mut self,
         now: Time,
         frames: impl Iterator<Item = &'a TableFrame>,
         neighbours: usize,
         config: &FdmrConfig,
-    ) {
+    ) -> Vec<Address> {
         let mut sums = vec![0.0; self.len()];
         let mut best = self.labels.clone();
         let mut frames = frames.peekable();
@@ -154,7 +157,7 @@ impl Table {
             }
             self.merge(frame, &mut sums, &mut best);
         }
-        let mut any_expired = false;
+        let mut expired = Vec::new();
         for (index, (sum, best)) in sums.into_iter().zip(best).enumerate() {
             let (best, lease) = (Label(best), &mut self.leases[index]);
             if best.sequence() != Label(self.labels[index]).sequence() {
@@ -163,22 +166,25 @@ impl Table {
             let (label, warmth) = if !lease.is_older_than(1.0, now, config) {
                 (best, temperature(sum, neighbours, config.leak))
             } else {
-                any_expired = true;
+                expired.push(Address(self.addresses[index]));
                 (Label::unreachable(best.sequence()), 0.0)
             };
             self.labels[index] = label.0;
             self.temperatures[index] = Temperature::from_f64(warmth).0;
         }
-        if any_expired {
-            self.forget_long_expired(now, config);
-        }
+        expired
     }
 
-    fn forget_long_expired(&mut self, now: Time, config: &FdmrConfig) {
-        for index in (0..self.len()).rev() {
-            if self.leases[index].is_older_than(LIFETIMES_REMEMBERED, now, config) {
-                self.remove(index);
-            }
+    /// Whether `address` has been unreachable for so long that no old news of it can be left.
+    pub fn is_long_expired(&self, now: Time, address: Address, config: &FdmrConfig) -> bool {
+        self.row_of(address)
+            .is_some_and(|row| self.leases[row].is_older_than(LIFETIMES_REMEMBERED, now, config))
+    }
+
+    /// Makes `address` unreachable by any number older than `sequence`, without a new lease.
+    pub fn supersede(&mut self, address: Address, sequence: Sequence) {
+        if let Some(row) = self.row_of(address) {
+            self.labels[row] = Label::unreachable(sequence).0;
         }
     }
 
@@ -186,9 +192,9 @@ impl Table {
         self.set(now, address, Label::new(sequence, 0), Temperature::ONE);
     }
 
-    pub fn set_source(&mut self, destination: Address) {
-        if let Ok(index) = self.addresses.binary_search(&destination.0) {
-            self.temperatures[index] = Temperature::ZERO.0;
+    pub fn set_temperature(&mut self, address: Address, temperature: Temperature) {
+        if let Some(row) = self.row_of(address) {
+            self.temperatures[row] = temperature.0;
         }
     }
 
@@ -316,5 +322,5 @@ fn merge_row(sum: &mut f64, best: &mut u32, [label, temperature]: [u32; 2]) {
     let label = Label(label);
     // As a choice between two labels this would become a masked store, which is slow on AMD.
     let lead = label.one_hop_further().lead_over(Label(*best)).max(0) as u32;
-    *best = best.wrapping_add(lead * u32::from(label.is_reachable()));
+    *best = best.wrapping_add(lead * u32::from(label.is_credible()));
 }

@@ -75,7 +75,7 @@ impl Lookup {
         let [label, temperature] = self.row(view)?;
         let label = Label(label);
         label
-            .is_reachable()
+            .is_credible()
             .then_some((label, Temperature(temperature)))
     }
 

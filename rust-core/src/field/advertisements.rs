@@ -1,19 +1,44 @@
 //! Flooding advertisements (thesis Fig. 5.1 and 5.3.4) and the neighbour exchange.
 
-use super::Field;
-use crate::potential::log_potential;
+use super::{Field, FieldConfig};
 use crate::router::Node;
 use crate::wire::{FieldFrame, Flooding, Record};
-use crate::{Link, Time};
+use crate::{Link, NodeId, Time};
+
+/// Relays let no more than this share of a lifetime pass between two advertisements of a member.
+const LONGEST_GAP: f64 = 0.9;
+/// A member that has restarted skips this many numbers, by which relays know not to hold it up.
+pub(super) const RESTART_JUMP: u16 = 64;
+/// The greatest `LifetimePeriods`.
+const MAX_LIFETIME_PERIODS: f64 = 1000.0;
+/// What a greater claim gets: enough for a member that merely updates less often than this node.
+const DOUBTED_LIFETIME_PERIODS: f64 = 60.0;
 
 /// What a node keeps with the advertisement it holds of a member.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stored {
     /// The neighbour that relayed it; `None` for this node's own.
     pub via: Option<Link>,
+    pub heard_at: Time,
     pub expires_at: Time,
+    /// Hops that it may travel from here.
+    pub scope: u8,
+    /// The cut-off has stopped it.
+    pub withheld: bool,
+    /// Since when the neighbours have waited for the member's next advertisement.
+    pub passed_at: Time,
     /// Set while it waits to be passed on.
     pub pending: Option<Pending>,
+}
+
+impl Stored {
+    /// To be passed on at once, for what is left of its lifetime.
+    pub fn sent_again(self, now: Time, scope: u8) -> Self {
+        Self {
+            pending: Some(Pending::new(scope, self.expires_at - now, true)),
+            ..self
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -21,6 +46,27 @@ pub(super) struct Pending {
     pub flooding: Flooding,
     /// It does not wait for the periodic update.
     pub urgent: bool,
+}
+
+impl Pending {
+    pub fn new(scope: u8, lifetime: Time, urgent: bool) -> Self {
+        let lifetime_ms = u32::try_from(lifetime.0.div_ceil(1_000_000)).unwrap_or(u32::MAX);
+        Self {
+            flooding: Flooding { scope, lifetime_ms },
+            urgent,
+        }
+    }
+}
+
+fn granted_lifetime(config: &FieldConfig, claimed_ms: u32) -> Time {
+    let periods = |count| config.router.periods(count);
+    let claimed = Time::from_millis(claimed_ms.into());
+    // Members round up to the millisecond.
+    if claimed < periods(MAX_LIFETIME_PERIODS) + Time::from_millis(1) {
+        claimed
+    } else {
+        periods(config.lifetime_periods.max(DOUBTED_LIFETIME_PERIODS))
+    }
 }
 
 impl Field {
@@ -32,15 +78,20 @@ impl Field {
         frame: &FieldFrame,
     ) {
         let limit = node.config.max_members as usize;
+        if self.known.rows().len() >= limit {
+            // Whatever lifetime they claimed, silent members do not keep live ones out.
+            let lifetime = node.shared().periods(node.config.lifetime_periods);
+            self.known
+                .retain(|_, stored| stored.via.is_none() || now - stored.heard_at <= lifetime);
+        }
         if frame.starts_exchange {
             node.neighbours[neighbour].view.retain(|_, _| false);
         }
         for record in &frame.records {
             if record.member == node.id {
-                node.catch_up(record.sequence);
+                self.catch_up(now, node, record.sequence);
             } else if let Some(flooding) = record.flooding {
-                let via = node.neighbours[neighbour].link;
-                self.receive_advertisement(now, node, via, record, flooding);
+                self.receive_advertisement(now, node, neighbour, record, flooding);
             }
             let has_left = self
                 .known
@@ -60,67 +111,59 @@ impl Field {
         &mut self,
         now: Time,
         node: &mut Node<Self>,
-        via: Link,
+        neighbour: usize,
         heard: &Record,
         flooding: Flooding,
     ) {
         let Some(hops) = heard.hops.checked_add(1) else {
             return;
         };
-        let old = self.known.get(heard.group, heard.member);
-        if let Some((old, _)) = old {
+        let (via, sender) = (
+            node.neighbours[neighbour].link,
+            node.neighbours[neighbour].id,
+        );
+        let old = self.known.get(heard.group, heard.member).copied();
+        let mut urgent = !node.config.aggregation
+            || heard.capacity == 0.0
+            || self.known.of(heard.group).next().is_none();
+        if let Some((old, stored)) = old {
             let lead = heard.sequence.lead_over(old.sequence);
+            if lead < 0 && is_from_restart(now, node, sender, heard, &stored) {
+                // The member learns from this which number to go on from.
+                self.store(now, node, old, stored.sent_again(now, hops));
+            }
             if lead < 0 || (lead == 0 && hops >= old.hops) {
                 return;
             }
+            urgent |= lead.unsigned_abs() >= RESTART_JUMP
+                || stored.pending.is_some_and(|pending| pending.urgent);
         }
         let record = Record {
             hops,
             flooding: None,
             ..*heard
         };
-        let is_new_group = self.known.of(record.group).next().is_none();
-        let was_urgent =
-            old.is_some_and(|(_, old)| old.pending.is_some_and(|pending| pending.urgent));
-        let urgent =
-            !node.config.aggregation || is_new_group || was_urgent || record.capacity == 0.0;
-        let pending = (flooding.scope > 1 && !self.is_negligible(node, &record)).then(|| Pending {
-            flooding: Flooding {
-                scope: flooding.scope - 1,
-                ..flooding
-            },
-            urgent,
-        });
-        let expires_at = now + Time::from_millis(flooding.lifetime_ms.into());
-        self.store(
-            now,
-            node,
-            record,
-            Stored {
-                via: Some(via),
-                expires_at,
-                pending,
-            },
-        );
-    }
-
-    /// The cut-off of 5.3.4. A refresh changes no potential, so the measure is what the member adds
-    /// to that of the others. A member's own infinite term is left out.
-    fn is_negligible(&self, node: &Node<Self>, record: &Record) -> bool {
-        let config = &node.config;
-        if config.cutoff_percent == 0.0 || record.capacity == 0.0 {
-            return false;
+        let lifetime = granted_lifetime(&node.config, flooding.lifetime_ms);
+        let waiting = old.filter(|(_, old)| !old.withheld);
+        let mut stored = Stored {
+            via: Some(via),
+            heard_at: now,
+            expires_at: now + lifetime,
+            scope: flooding.scope.saturating_sub(1),
+            withheld: false,
+            passed_at: waiting.map_or(now, |(_, old)| old.passed_at),
+            pending: None,
+        };
+        if stored.scope > 0 {
+            stored.withheld =
+                self.is_negligible(node, &record) && self.is_covered(&record, &stored);
+            // Waits differ from one period to the next, and would add up over many hops.
+            urgent |= waiting.is_some()
+                && node.update_at > stored.passed_at + lifetime.scaled(LONGEST_GAP);
+            stored.pending =
+                (!stored.withheld).then(|| Pending::new(stored.scope, lifetime, urgent));
         }
-        let others = self.known.of(record.group).map(|(other, _)| other);
-        let others = others.filter(|other| other.member != record.member && other.hops > 0);
-        let nearer = others.clone().filter(|other| other.hops < record.hops);
-        if nearer.count() < config.cutoff_spares as usize {
-            return false;
-        }
-        let added = log_potential(config.exponent, std::iter::once(record.term()));
-        added
-            <= log_potential(config.exponent, others.map(Record::term))
-                + (config.cutoff_percent / 100.0).ln()
+        self.store(now, node, record, stored);
     }
 
     pub(super) fn store(
@@ -144,10 +187,17 @@ impl Field {
         if stored.pending.is_some_and(|pending| pending.urgent) && self.relay_at == Time::NEVER {
             self.relay_at = now + node.random_span(Time::ZERO, node.config.relay_jitter);
         }
+        if record.capacity == 0.0 {
+            self.release_withheld(now, node);
+        }
     }
 
-    pub(super) fn expire(&mut self, now: Time) {
+    pub(super) fn expire(&mut self, now: Time, node: &mut Node<Self>) {
+        let held = self.known.rows().len();
         self.known.retain(|_, stored| stored.expires_at > now);
+        if self.known.rows().len() < held {
+            self.release_withheld(now, node);
+        }
         let expiries = self
             .known
             .rows()
@@ -157,7 +207,7 @@ impl Field {
     }
 
     /// Sends the advertisements that wait and, for an `exchange`, all other distances too.
-    pub(super) fn send(&mut self, node: &mut Node<Self>, exchange: bool) {
+    pub(super) fn send(&mut self, now: Time, node: &mut Node<Self>, exchange: bool) {
         self.relay_at = Time::NEVER;
         let mut frame = FieldFrame {
             sender: node.id,
@@ -169,6 +219,9 @@ impl Field {
             let flooding = stored.pending.take().map(|pending| pending.flooding);
             if flooding.is_none() && !(exchange && record.capacity > 0.0) {
                 continue;
+            }
+            if flooding.is_some() {
+                stored.passed_at = now;
             }
             let record = Record {
                 flooding,
@@ -187,4 +240,21 @@ impl Field {
             node.broadcast(frame.emit());
         }
     }
+}
+
+/// Whether `heard`, with an older number than `stored`, comes too late to have been sent before it.
+fn is_from_restart(
+    now: Time,
+    node: &Node<Field>,
+    sender: NodeId,
+    heard: &Record,
+    stored: &Stored,
+) -> bool {
+    let waits = if node.config.aggregation {
+        heard.hops
+    } else {
+        0
+    };
+    let longest_way = node.shared().periods(1.0) + node.longest_period().scaled(waits.into());
+    heard.member == sender || now - stored.heard_at > longest_way
 }

@@ -37,9 +37,11 @@ parameters! {
         "Scope" scope: u32 = 255, 1.0..=255.0;
         /// Longest random wait before an advertisement is passed on.
         "RelayJitter" relay_jitter: Time = Time::from_millis(10), 0.0..=60.0;
-        /// Whether advertisements of known groups wait for the next periodic update.
+        /// Whether advertisements of known groups wait for the next periodic update, unless their
+        /// member might expire meanwhile.
         "Aggregation" aggregation: bool = false;
-        /// An advertisement that adds at most this percentage to the potential is not passed on.
+        /// An advertisement that adds at most this percentage to the potential is not passed on,
+        /// as long as another of its group is.
         "CutoffPercent" cutoff_percent: f64 = 0.0, 0.0..=100.0;
         /// The cut-off spares an advertisement unless this many other members are nearer.
         "CutoffSpares" cutoff_spares: u32 = 0, 0.0..=1e6;
@@ -47,7 +49,7 @@ parameters! {
         "AnnounceChanges" announce_changes: bool = true;
         /// Packets a second in one group above which a member lowers its capacity; 0 for never.
         "LoadLimit" load_limit: f64 = 0.0, 0.0..=1e9;
-        /// Most members kept, over all groups. Further ones are ignored.
+        /// Most members kept, over all groups. Further ones are ignored until some fall silent.
         "MaxMembers" max_members: u32 = 4096, 1.0..=1e6;
         /// How long the way back to a client is kept after its last packet.
         "ReturnPathLifetime" return_path_lifetime: Time = Time::from_secs(30), 0.0..=86_400.0;

@@ -1,11 +1,11 @@
 //! The groups that this node is a member of, and the capacity it advertises in each.
 
 use super::Field;
-use super::advertisements::{Pending, Stored};
+use super::advertisements::{Pending, RESTART_JUMP, Stored};
 use crate::config::{ConfigError, Value};
 use crate::router::Node;
-use crate::wire::{Flooding, Record};
-use crate::{Destination, Router, Time};
+use crate::wire::Record;
+use crate::{Destination, Router, Sequence, Time};
 
 /// An overloaded member never vanishes from the field.
 const LEAST_SHARE: f64 = 1.0 / 1024.0;
@@ -100,6 +100,15 @@ impl Field {
         }
     }
 
+    /// A neighbour holds an advertisement of this node with the number `remembered`.
+    pub(super) fn catch_up(&mut self, now: Time, node: &mut Node<Self>, remembered: Sequence) {
+        // Once a period, or two nodes with one name would outbid each other without a pause.
+        if node.catch_up(remembered) && !std::mem::replace(&mut self.has_caught_up, true) {
+            node.sequence = Sequence(node.sequence.0.wrapping_add(RESTART_JUMP));
+            self.advertise_all(now, node);
+        }
+    }
+
     pub(super) fn advertise_all(&mut self, now: Time, node: &mut Node<Self>) {
         node.sequence = node.sequence.next();
         let groups: Vec<_> = self
@@ -114,10 +123,7 @@ impl Field {
 
     fn advertise(&mut self, now: Time, node: &mut Node<Self>, group: Destination, capacity: f32) {
         let lifetime = node.shared().periods(node.config.lifetime_periods);
-        let flooding = Flooding {
-            scope: node.config.scope as u8,
-            lifetime_ms: u32::try_from(lifetime.0.div_ceil(1_000_000)).unwrap_or(u32::MAX),
-        };
+        let scope = node.config.scope as u8;
         let record = Record {
             group,
             member: node.id,
@@ -128,15 +134,16 @@ impl Field {
         };
         let stored = Stored {
             via: None,
+            heard_at: now,
             expires_at: if capacity > 0.0 {
                 Time::NEVER
             } else {
                 now + lifetime
             },
-            pending: Some(Pending {
-                flooding,
-                urgent: true,
-            }),
+            scope,
+            withheld: false,
+            passed_at: now,
+            pending: Some(Pending::new(scope, lifetime, true)),
         };
         self.store(now, node, record, stored);
     }

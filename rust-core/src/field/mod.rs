@@ -7,6 +7,7 @@
 mod advertisements;
 mod ascent;
 mod config;
+mod cutoff;
 mod distances;
 mod membership;
 mod return_paths;
@@ -37,6 +38,8 @@ pub struct Field {
     relay_at: Time,
     /// No advertisement expires before this.
     expiry_at: Time,
+    /// Since the last update.
+    has_caught_up: bool,
 }
 
 impl Default for Field {
@@ -44,10 +47,11 @@ impl Default for Field {
         Self {
             memberships: BTreeMap::new(),
             known: Distances::default(),
-            return_paths: ReturnPaths::new(),
+            return_paths: ReturnPaths::default(),
             bound_datagrams: VecDeque::new(),
             relay_at: Time::NEVER,
             expiry_at: Time::NEVER,
+            has_caught_up: false,
         }
     }
 }
@@ -92,11 +96,12 @@ impl Protocol for Field {
     }
 
     fn update(&mut self, now: Time, node: &mut Node<Self>) {
-        self.expire(now);
-        self.return_paths.retain(|_, path| path.expires_at > now);
+        self.expire(now, node);
+        self.return_paths.expire(now);
+        self.has_caught_up = false;
         self.adapt_to_load(now, node.config.load_limit);
         self.advertise_all(now, node);
-        self.send(node, true);
+        self.send(now, node, true);
     }
 
     fn announce(&mut self, now: Time, node: &mut Node<Self>) {
@@ -105,10 +110,10 @@ impl Protocol for Field {
 
     fn handle_timeout(&mut self, now: Time, node: &mut Node<Self>) {
         if self.expiry_at <= now {
-            self.expire(now);
+            self.expire(now, node);
         }
         if self.relay_at <= now {
-            self.send(node, false);
+            self.send(now, node, false);
         }
     }
 
@@ -144,8 +149,8 @@ impl Protocol for Field {
     }
 
     fn ascend(&mut self, node: &mut Node<Self>, packet: &mut Packet) -> Option<Step> {
-        let neighbour = match self.return_paths.get(&packet.destination) {
-            Some(path) => node.usable_link(path.link),
+        let neighbour = match self.return_paths.link_to(packet.destination) {
+            Some(link) => node.usable_link(link),
             None => self.choose(node, packet),
         };
         neighbour.map(|neighbour| Step {

@@ -12,6 +12,9 @@ use crate::{NodeId, Packet, Sequence, Time, Verdict};
 
 /// Keeps neighbours' updates from colliding period after period.
 pub(super) const UPDATE_JITTER: f64 = 0.1;
+/// A node that starts late skips this many sequence numbers for each update interval gone by. That
+/// is more than even a busy node uses, so after a restart it is mostly ahead of its former self.
+const SKIPPED_PER_PERIOD: f64 = 16.0;
 
 pub struct Node<P: Protocol> {
     pub(crate) id: NodeId,
@@ -20,6 +23,7 @@ pub struct Node<P: Protocol> {
     pub(crate) rng: ChaCha8Rng,
     /// The last that this node has issued.
     pub(crate) sequence: Sequence,
+    pub(crate) started_at: Time,
     pub(crate) frame_limit: usize,
     pub(crate) update_at: Time,
     /// A neighbour last seen before this is not trusted.
@@ -31,10 +35,14 @@ impl<P: Protocol> Node<P> {
     pub(super) fn new(now: Time, id: NodeId, config: P::Config, seed: u64) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let shared = config.as_ref();
+        let skipped = SKIPPED_PER_PERIOD * now.0 as f64 / shared.update_interval.0 as f64;
         Self {
             id,
             neighbours: NeighbourList::default(),
-            sequence: Sequence(shared.initial_sequence as u16),
+            sequence: Sequence(
+                (shared.initial_sequence as u16).wrapping_add(skipped as u64 as u16),
+            ),
+            started_at: now,
             frame_limit: 1472,
             update_at: now + shared.periods(rng.random()),
             trusted_since: Time::ZERO,
@@ -56,9 +64,15 @@ impl<P: Protocol> Node<P> {
         self.outputs.push_back(Output::Broadcast(frame));
     }
 
-    /// After a restart, others remember a later number than this node's, and would ignore it.
-    pub(crate) fn catch_up(&mut self, remembered: Sequence) {
-        if remembered.is_newer_than(self.sequence) {
+    pub(crate) fn longest_period(&self) -> Time {
+        self.shared().periods(1.0 + UPDATE_JITTER)
+    }
+
+    /// After a restart, others may remember a later number than this node's, and ignore it.
+    /// Returns whether that was so.
+    pub(crate) fn catch_up(&mut self, remembered: Sequence) -> bool {
+        let behind = remembered.is_newer_than(self.sequence);
+        if behind {
             log::info!(
                 "node {}: sequence number jumps to {}",
                 self.id,
@@ -66,6 +80,7 @@ impl<P: Protocol> Node<P> {
             );
             self.sequence = remembered;
         }
+        behind
     }
 
     pub(super) fn resolve(&mut self, packet: Packet, verdict: Verdict) {

@@ -7,6 +7,9 @@ use super::{Reader, VERSION, WireError, require};
 use crate::{NodeId, Sequence, prefetch};
 
 const KIND_TABLE: u8 = 3;
+const KIND_RESTARTS: u8 = 5;
+/// Four times what IP's hop limit lets a packet travel, as the freshest route is seldom the shortest.
+const MAX_HOPS: u16 = 1024;
 
 /// A temperature in 32 bits: an `f64` cut to 10 bits of exponent and 22 of mantissa. It reaches
 /// down to 1e-308, where an `f32` would be zero some 40 hops from the destination. The bits order
@@ -55,6 +58,11 @@ impl Label {
         self.0 & 0xffff > 1
     }
 
+    /// Whether a receiver believes in this route.
+    pub(crate) fn is_credible(self) -> bool {
+        self.0 & 0xffff > u32::from(!MAX_HOPS)
+    }
+
     /// Meaningful only if [reachable](Self::is_reachable).
     #[must_use]
     pub fn one_hop_further(self) -> Self {
@@ -98,6 +106,8 @@ impl RowDigest {
 pub struct TableFrame {
     pub sender: NodeId,
     pub covers: RangeInclusive<u32>,
+    /// The rows are no part of a table, but name destinations that have restarted.
+    pub(crate) names_restarts: bool,
     digest: RowDigest,
     /// Each row's label beside its temperature, which puts a lookup in one cache line, and then
     /// the addresses.
@@ -141,6 +151,7 @@ impl TableFrame {
         Self {
             sender,
             covers,
+            names_restarts: false,
             digest,
             words,
         }
@@ -175,17 +186,19 @@ impl TableFrame {
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
         let mut reader = Reader::new(bytes);
         reader.version()?;
-        match reader.u8()? {
-            KIND_TABLE => {}
+        let names_restarts = match reader.u8()? {
+            KIND_TABLE => false,
+            KIND_RESTARTS => true,
             other => return Err(WireError::UnknownKind(other)),
-        }
+        };
         let count = usize::from(reader.u16()?);
         let sender = NodeId(reader.u32()?);
         let covers = reader.u32()?..=reader.u32()?;
         let (words, _) = reader.take(count * Self::ENTRY_LEN)?.as_chunks();
         reader.finish()?;
         let columns = [0, 1, 2].map(|column| &words[column * count..][..count]);
-        let frame = Self::from_columns(sender, covers, columns, u32::from_be_bytes);
+        let mut frame = Self::from_columns(sender, covers, columns, u32::from_be_bytes);
+        frame.names_restarts = names_restarts;
 
         let addresses = frame.addresses();
         let mut ends = addresses.first().into_iter().chain(addresses.last());
@@ -208,7 +221,12 @@ impl TableFrame {
         let (addresses, rows) = (self.addresses(), self.rows());
         let [high, low] = (addresses.len() as u16).to_be_bytes();
         let mut out = Vec::with_capacity(self.buffer_len() / 4);
-        out.push([VERSION, KIND_TABLE, high, low]);
+        let kind = if self.names_restarts {
+            KIND_RESTARTS
+        } else {
+            KIND_TABLE
+        };
+        out.push([VERSION, kind, high, low]);
         out.extend([self.sender.0, *self.covers.start(), *self.covers.end()].map(u32::to_be_bytes));
         out.extend(addresses.iter().map(|address| address.to_be_bytes()));
         for column in 0..2 {

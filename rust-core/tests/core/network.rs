@@ -1,6 +1,6 @@
-//! Routers on a graph, with instant and lossless links.
+//! Routers on a graph, whose links are instant and lossless until a test says otherwise.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use field_routing_core::config::Parameters;
 use field_routing_core::fdmr::Fdmr;
@@ -9,8 +9,12 @@ use field_routing_core::{
     Address, Destination, DropReason, Link, NodeId, Output, Packet, Protocol, Router, Time, Verdict,
 };
 use proptest::test_runner::{Config, RngSeed};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 pub const GROUP: Destination = Destination(0x0ac8_0001);
+/// The default `UpdateInterval`, in seconds.
+pub const PERIOD: f64 = 5.0;
 const HOP_LIMIT: usize = 255;
 
 pub fn seeded(cases: u32) -> Config {
@@ -41,7 +45,10 @@ pub fn chain(nodes: usize) -> Vec<(usize, usize)> {
 #[derive(Debug, Default)]
 pub struct Trip {
     pub path: Vec<usize>,
+    /// `Forward` while it is on the air, and `None` if a restart wiped it out.
     pub fate: Option<Verdict>,
+    /// The client, if the nodes that it passes are to learn the way back.
+    client: Option<Destination>,
 }
 
 impl Trip {
@@ -53,13 +60,40 @@ impl Trip {
     }
 }
 
+/// What the air does to each frame and packet, apart for each receiver.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Air {
+    /// The share lost. The sender of a lost packet is told that the link failed.
+    pub loss: f64,
+    /// The longest delay, in seconds. Each is drawn anew, so frames overtake each other.
+    pub delay: f64,
+}
+
+// Tests keep few in the air.
+#[allow(clippy::large_enum_variant)]
+enum Cargo {
+    Frame(Vec<u8>),
+    Packet(Packet),
+}
+
+type Learn<P> = fn(&mut Router<P>, Time, Destination, &Packet, Link);
+
 pub struct Network<P: Protocol> {
     pub now: Time,
     pub routers: Vec<Router<P>>,
+    /// The nodes that hear each node. A link listed at one end only is one-way.
     pub links: Vec<BTreeSet<usize>>,
+    /// Nodes that run on, but neither hear nor are heard.
+    pub absent: BTreeSet<usize>,
+    pub air: Air,
+    pub rng: ChaCha8Rng,
     /// Every control frame so far, with its sender.
     pub frames: Vec<(usize, Vec<u8>)>,
     pub trips: Vec<Trip>,
+    /// By time of arrival, each with its sender and receiver.
+    in_flight: BTreeMap<(Time, u64), (usize, usize, Cargo)>,
+    launched: u64,
+    learn_return_path: Learn<P>,
 }
 
 impl<P: Protocol> Network<P> {
@@ -79,6 +113,12 @@ impl<P: Protocol> Network<P> {
             links: vec![BTreeSet::new(); nodes],
             frames: Vec::new(),
             trips: Vec::new(),
+            absent: BTreeSet::new(),
+            air: Air::default(),
+            rng: ChaCha8Rng::seed_from_u64(0),
+            in_flight: BTreeMap::new(),
+            launched: 0,
+            learn_return_path: |_, _, _, _, _| {},
         };
         for &(a, b) in edges {
             network.connect(a, b);
@@ -100,6 +140,11 @@ impl<P: Protocol> Network<P> {
     pub fn restart(&mut self, node: usize) {
         let old = &self.routers[node];
         self.routers[node] = Router::new(self.now, old.id(), old.config().clone(), 99);
+        for trip in &mut self.trips {
+            if trip.fate == Some(Verdict::Hold) && trip.path.last() == Some(&node) {
+                trip.fate = None;
+            }
+        }
     }
 
     /// Hop counts by breadth-first search, which no router has a part in.
@@ -120,14 +165,31 @@ impl<P: Protocol> Network<P> {
         loop {
             let deadlines = self.routers.iter().map(Router::next_deadline).zip(0..);
             let (deadline, node) = deadlines.min().unwrap();
-            if deadline > end {
+            let arrival = self.in_flight.first_entry();
+            if let Some(arrival) = arrival.filter(|next| next.key().0 <= deadline.min(end)) {
+                self.now = arrival.key().0;
+                let (from, to, cargo) = arrival.remove();
+                self.arrive(from, to, cargo);
+            } else if deadline <= end {
+                self.now = self.now.max(deadline);
+                self.routers[node].handle_timeout(self.now);
+                self.drain(node);
+            } else {
                 break;
             }
-            self.now = self.now.max(deadline);
-            self.routers[node].handle_timeout(self.now);
-            self.drain(node);
         }
         self.now = end;
+    }
+
+    /// Sends a packet every half second for `seconds`. Returns how many did not arrive at once.
+    pub fn misses(&mut self, from: usize, to: impl Into<Destination>, seconds: u32) -> usize {
+        let to = to.into();
+        let missed = (0..2 * seconds).filter(|_| {
+            let missed = self.send(from, to).delivered_at().is_none();
+            self.run(0.5);
+            missed
+        });
+        missed.count()
     }
 
     pub fn send(&mut self, from: usize, to: impl Into<Destination>) -> &Trip {
@@ -140,12 +202,23 @@ impl<P: Protocol> Network<P> {
         to: impl Into<Destination>,
         prepare: impl FnOnce(&mut Packet),
     ) -> &Trip {
+        self.start_trip(from, to.into(), None, prepare)
+    }
+
+    fn start_trip(
+        &mut self,
+        from: usize,
+        to: Destination,
+        client: Option<Destination>,
+        prepare: impl FnOnce(&mut Packet),
+    ) -> &Trip {
         let handle = self.trips.len();
         self.trips.push(Trip {
             path: vec![from],
             fate: None,
+            client,
         });
-        let mut packet = Packet::new(handle as u64, to.into(), handle as u64);
+        let mut packet = Packet::new(handle as u64, to, handle as u64);
         packet.hop_limit = Some(HOP_LIMIT as u8);
         prepare(&mut packet);
         let verdict = self.routers[from].originate(self.now, &mut packet);
@@ -157,10 +230,10 @@ impl<P: Protocol> Network<P> {
         while let Some(output) = self.routers[node].poll_output() {
             match output {
                 Output::Broadcast(frame) => {
-                    for &neighbour in &self.links[node] {
-                        self.routers[neighbour]
-                            .handle_frame(self.now, link(node), &frame)
-                            .unwrap();
+                    for neighbour in self.links[node].clone() {
+                        if self.gets_through(node, neighbour) {
+                            self.launch(node, neighbour, Cargo::Frame(frame.clone()));
+                        }
                     }
                     self.frames.push((node, frame));
                 }
@@ -170,24 +243,62 @@ impl<P: Protocol> Network<P> {
         }
     }
 
-    fn carry(&mut self, mut node: usize, mut packet: Packet, mut verdict: Verdict) {
-        let trip = &mut self.trips[packet.handle as usize];
-        while let Verdict::Forward { link, .. } = verdict {
-            let next = link.address as usize;
-            verdict = if trip.path.len() > HOP_LIMIT {
-                Verdict::Drop(DropReason::TtlExpired)
-            } else if self.links[node].contains(&next) {
-                node = next;
-                trip.path.push(node);
+    fn gets_through(&mut self, from: usize, to: usize) -> bool {
+        self.links[from].contains(&to)
+            && !self.absent.contains(&from)
+            && !self.absent.contains(&to)
+            && !self.rng.random_bool(self.air.loss)
+    }
+
+    fn launch(&mut self, from: usize, to: usize, cargo: Cargo) {
+        if self.air.delay == 0.0 {
+            return self.arrive(from, to, cargo);
+        }
+        let delay = Time::from_secs_f64(self.rng.random_range(0.0..self.air.delay));
+        self.launched += 1;
+        self.in_flight
+            .insert((self.now + delay, self.launched), (from, to, cargo));
+    }
+
+    fn arrive(&mut self, from: usize, to: usize, cargo: Cargo) {
+        let router = &mut self.routers[to];
+        match cargo {
+            Cargo::Frame(frame) => router.handle_frame(self.now, link(from), &frame).unwrap(),
+            Cargo::Packet(mut packet) => {
+                let trip = &mut self.trips[packet.handle as usize];
+                trip.path.push(to);
                 // As in IP, the source's own send is free.
                 packet.hop_limit = Some((HOP_LIMIT + 2 - trip.path.len()) as u8);
-                self.routers[node].forward(self.now, &mut packet)
+                if let Some(client) = trip.client.filter(|_| to != trip.path[0]) {
+                    (self.learn_return_path)(router, self.now, client, &packet, link(from));
+                }
+                let verdict = router.forward(self.now, &mut packet);
+                self.carry(to, packet, verdict);
+            }
+        }
+    }
+
+    fn carry(&mut self, node: usize, mut packet: Packet, mut verdict: Verdict) {
+        let trip = packet.handle as usize;
+        let fate = self.trips[trip].fate;
+        assert!(
+            !matches!(fate, Some(Verdict::Deliver | Verdict::Drop(_))),
+            "packet {trip} goes on after {fate:?}"
+        );
+        while let Verdict::Forward { link, .. } = verdict {
+            let next = link.address as usize;
+            verdict = if self.trips[trip].path.len() > HOP_LIMIT {
+                Verdict::Drop(DropReason::TtlExpired)
+            } else if self.gets_through(node, next) {
+                self.trips[trip].fate = Some(verdict);
+                self.launch(node, next, Cargo::Packet(packet));
+                return self.drain(node);
             } else {
                 self.routers[node].handle_link_failure(link, Time::NEVER);
                 self.routers[node].reroute(self.now, &mut packet)
             };
         }
-        trip.fate = Some(verdict);
+        self.trips[trip].fate = Some(verdict);
         self.drain(node);
     }
 }
@@ -206,9 +317,16 @@ impl Network<Field> {
                 .join(Time::ZERO, GROUP, capacity)
                 .unwrap();
         }
+        network.learn_return_path = Router::learn_return_path_from;
         network.run(1.0);
         network.settle();
         network
+    }
+
+    /// Sends a packet to the group that lays a way back to the address of `from`.
+    pub fn request(&mut self, from: usize, datagram: u64) -> &Trip {
+        let client = Some(address(from).into());
+        self.start_trip(from, GROUP, client, |packet| packet.datagram = datagram)
     }
 
     /// Runs on to a moment when no flood is under way.
@@ -231,5 +349,11 @@ impl Network<Fdmr> {
             router.set_addresses(Time::ZERO, &[address(node)]);
         }
         network
+    }
+
+    /// Restarts a node, and gives it its address again.
+    pub fn reboot(&mut self, node: usize) {
+        self.restart(node);
+        self.routers[node].set_addresses(self.now, &[address(node)]);
     }
 }

@@ -1,0 +1,165 @@
+//! A destination that restarts may count from below its last number, and would then be ignored.
+//!
+//! It therefore names itself in a notice after its table. A node to which that is news updates at
+//! once and repeats the notice. One that remembers a later number answers with that number, which
+//! goes back the same way; the destination counts on from there, and names itself again.
+
+use std::collections::BTreeMap;
+
+use super::{Fdmr, temperature};
+use crate::router::Node;
+use crate::wire::{Label, TableFrame, Temperature};
+use crate::{Address, Sequence, Time};
+
+/// A notice waits this many update intervals at each node: 125 hops take about one interval.
+const HURRY_PERIODS: (f64, f64) = (0.002, 0.014);
+/// Two nodes with one address would otherwise outbid each other at that pace for ever.
+const MAX_OWN_NOTICES: u8 = 4;
+/// Old news is seldom more numbers behind than the first of these, and never more than the second.
+const LAG_OF_OLD_NEWS: (u16, u16) = (32, 256);
+
+#[derive(Default)]
+pub(super) struct Restarts {
+    /// The destinations to name after the next update. A notice keeps the label that it started
+    /// with, and so dies out: with the latest, it would be news again after each update.
+    to_name: BTreeMap<Address, Label>,
+    own_notices: u8,
+}
+
+/// A node that starts after its host's clock may have run before.
+fn may_have_restarted(node: &Node<Fdmr>) -> bool {
+    node.started_at > Time::ZERO
+}
+
+/// Without triggered updates, a table sent before all neighbours are heard would stand for a whole
+/// period, and leave a hole in every field that passes through this node.
+pub(super) fn listens_until(node: &Node<Fdmr>) -> Option<Time> {
+    (may_have_restarted(node) && !node.config.triggered_updates)
+        .then(|| node.started_at + node.longest_period())
+}
+
+impl Fdmr {
+    pub(super) fn watch_for_restarts(
+        &mut self,
+        now: Time,
+        node: &mut Node<Self>,
+        frame: &TableFrame,
+    ) {
+        let mut hurry = node.config.advertise && self.check_own_number(node, frame);
+        if frame.names_restarts {
+            for (&address, &[label, _]) in frame.addresses().iter().zip(frame.rows()) {
+                hurry |= self.hear_restart(node, Address(address), Label(label));
+            }
+        }
+        if hurry {
+            let (least, most) = HURRY_PERIODS;
+            let delay = node.random_span(node.shared().periods(least), node.shared().periods(most));
+            node.update_at = node.update_at.min(now + delay);
+        }
+    }
+
+    /// Returns whether this node is to name itself.
+    fn check_own_number(&mut self, node: &mut Node<Self>, frame: &TableFrame) -> bool {
+        let restarts = &mut self.restarts;
+        let mut is_due = restarts.own_notices == 0 && may_have_restarted(node);
+        for address in self
+            .addresses
+            .iter()
+            .filter(|own| frame.covers.contains(&own.0))
+        {
+            if let Ok(row) = frame.addresses().binary_search(&address.0) {
+                is_due |= node.catch_up(Label(frame.rows()[row][0]).sequence());
+            }
+        }
+        if !is_due || restarts.own_notices == MAX_OWN_NOTICES {
+            return false;
+        }
+        let named = restarts.to_name.len();
+        let label = Label::new(node.sequence.next(), 0);
+        restarts
+            .to_name
+            .extend(self.addresses.iter().map(|&own| (own, label)));
+        let is_new = restarts.to_name.len() > named;
+        restarts.own_notices += u8::from(is_new);
+        is_new
+    }
+
+    /// Returns whether this node has something to say of `address` in turn.
+    fn hear_restart(&mut self, node: &Node<Self>, address: Address, heard: Label) -> bool {
+        let to_name = &mut self.restarts.to_name;
+        if self.addresses.contains(&address)
+            || to_name.len() >= node.config.max_destinations as usize
+        {
+            return false;
+        }
+        let Some((own, _)) = self.table.entry(address) else {
+            return heard.is_credible() && to_name.insert(address, heard).is_none();
+        };
+        let lead = own.sequence().lead_over(heard.sequence());
+        if lead < 0 {
+            // A route comes with the table, but tables do not spread the number of a lost one.
+            if !heard.is_credible() {
+                self.table.supersede(address, heard.sequence());
+            }
+            return to_name.insert(address, heard).is_none();
+        }
+        // A route a little ahead has only overtaken the notice.
+        let allowed = if own.is_credible() {
+            LAG_OF_OLD_NEWS.0
+        } else {
+            0
+        };
+        lead.cast_unsigned() > allowed && to_name.insert(address, own).is_none()
+    }
+
+    /// A neighbour offers an expired destination. If the offer is too far behind for old news, the
+    /// destination has restarted and its notice never came here.
+    pub(super) fn suspect_restart(
+        &mut self,
+        node: &Node<Self>,
+        address: Address,
+        offered: Sequence,
+    ) {
+        // In doubt, a number nearer to the first than to this node's is taken for a new start.
+        let counted = offered
+            .0
+            .wrapping_sub(node.shared().initial_sequence as u16);
+        let allowed = counted
+            .clamp(LAG_OF_OLD_NEWS.0, LAG_OF_OLD_NEWS.1)
+            .cast_signed();
+        if let Some((own, _)) = self.table.entry(address)
+            && own.sequence().lead_over(offered) > allowed
+        {
+            self.restarts.to_name.insert(address, own);
+        }
+    }
+
+    /// Leaves out the warmth from before a restart, which may lead to where the destination was.
+    pub(super) fn lay_restarted_fields(&mut self, node: &Node<Self>) {
+        for &address in self.restarts.to_name.keys() {
+            let own = self.reachable(address).map(|(own, _)| own.sequence());
+            let offers = self.offers(node.trusted(), address);
+            let fresh = offers.filter(|(_, label, _)| Some(label.sequence()) == own);
+            let sum = fresh.fold(0.0, |sum, (_, _, warmth)| sum + warmth.to_f64());
+            let warmth = temperature(sum, node.trusted().count(), node.config.leak);
+            self.table
+                .set_temperature(address, Temperature::from_f64(warmth));
+        }
+    }
+
+    pub(super) fn name_restarts(&mut self, node: &mut Node<Self>) {
+        let named = std::mem::take(&mut self.restarts.to_name).into_iter();
+        // A node that has not taken the news in would repeat it each time it heard it.
+        let rows = named.filter_map(|(address, label)| {
+            let (own, _) = self.table.entry(address)?;
+            (!label.sequence().is_newer_than(own.sequence())).then_some((address.0, label.0))
+        });
+        for rows in Vec::from_iter(rows).chunks(TableFrame::entries_within(node.frame_limit)) {
+            let (addresses, labels): (Vec<_>, Vec<_>) = rows.iter().copied().unzip();
+            let cold = vec![Temperature::ZERO.0; rows.len()];
+            let mut frame = TableFrame::new(node.id, 0..=u32::MAX, &addresses, &labels, &cold);
+            frame.names_restarts = true;
+            node.broadcast(frame.emit());
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! Neither the cut-off nor aggregation makes a reachable group unreachable.
+
+use field_routing_core::field::Field;
+
+use crate::network::{GROUP, Network, chain};
+
+/// A chain from node 0 to node 4, with equal members from 5 on beside node 4.
+fn fan(members: usize, settings: &[(&str, &str)]) -> Network<Field> {
+    let members = Vec::from_iter((5..5 + members).map(|member| (member, 1.0)));
+    let mut edges = chain(5);
+    edges.extend(members.iter().map(|&(member, _)| (4, member)));
+    let mut network = Network::anycast(&edges, &members, "field-paper", settings);
+    network.run(60.0);
+    network
+}
+
+#[test]
+fn equal_members_do_not_all_cut_each_other_off() {
+    // Each adds 1 / (members - 1) to the others, which is within the cut-off.
+    for (members, percent) in [(12, "10"), (22, "5"), (5, "25"), (2, "100")] {
+        for aggregation in ["false", "true"] {
+            let settings = [("CutoffPercent", percent), ("Aggregation", aggregation)];
+            let mut network = fan(members, &settings);
+            assert_eq!(network.misses(0, GROUP, 200), 0, "{settings:?}");
+            assert_eq!(
+                network.routers[0].members(GROUP).count(),
+                1,
+                "one is enough"
+            );
+        }
+    }
+}
+
+#[test]
+fn another_member_takes_the_place_of_the_one_passed_on() {
+    for leaves in [true, false] {
+        let mut network = fan(12, &[("CutoffPercent", "10"), ("AnnounceChanges", "true")]);
+        let passed = network.routers[0].members(GROUP).next().unwrap().member.0 as usize;
+        if leaves {
+            network.routers[passed].leave(network.now, GROUP);
+        } else {
+            network.absent.insert(passed);
+        }
+        network.run(0.2);
+        assert_eq!(network.misses(0, GROUP, 60), 0, "leaves: {leaves}");
+    }
+}
+
+#[test]
+fn a_member_of_small_scope_does_not_cut_off_one_that_goes_further() {
+    let edges = [(0, 1), (1, 2), (2, 3), (3, 4), (3, 5)];
+    let mut network = Network::anycast(&edges, &[(4, 1.0)], "field", &[("CutoffPercent", "10")]);
+    network.routers[5].set_parameter("Scope", "2").unwrap();
+    network.routers[5].join(network.now, GROUP, 100.0).unwrap();
+    network.run(60.0);
+    assert_eq!(network.misses(0, GROUP, 30), 0);
+}
+
+#[test]
+fn aggregation_lets_no_live_member_expire_however_far() {
+    for (nodes, lifetime) in [(160, "4.2"), (20, "1.5")] {
+        let settings = [("Aggregation", "true"), ("LifetimePeriods", lifetime)];
+        let mut network = Network::anycast(&chain(nodes), &[(0, 1.0)], "field-paper", &settings);
+        for _ in 0..4000 {
+            network.run(0.25);
+            let blind = network
+                .routers
+                .iter()
+                .position(|router| router.potential(GROUP) == 0.0);
+            assert_eq!(blind, None, "at {:?}", network.now);
+        }
+    }
+}

@@ -1,0 +1,284 @@
+//! A node that restarts is reachable again within three update periods, and stays so.
+
+use field_routing_core::config::Parameters;
+use field_routing_core::fdmr::Fdmr;
+use field_routing_core::field::Field;
+use field_routing_core::{FdmrRouter, NodeId, Protocol, Time};
+
+use crate::network::{GROUP, Network, PERIOD, address, chain};
+
+/// Routes are fresh; expired nearby; expired everywhere; forgotten nearby; forgotten everywhere.
+const ABSENCES: [f64; 7] = [0.0, 20.0, 45.0, 120.0, 220.0, 400.0, 1500.0];
+
+/// A chain whose last node is the one destination, and whose first sends to it.
+fn unicast_chain(nodes: usize, variant: &str, settings: &[(&str, &str)]) -> Network<Fdmr> {
+    let settings = [settings, &[("Advertise", "false"), ("Rescue", "false")]].concat();
+    let mut network = Network::unicast(&chain(nodes), variant, &settings);
+    network.routers[nodes - 1]
+        .set_parameter("Advertise", "true")
+        .unwrap();
+    network.routers[0].declare_source(address(nodes - 1));
+    network.run(600.0);
+    network
+}
+
+/// The hard case: the numbers that a late start skips bring the node back to 0.
+fn restart_from_zero<P: Protocol>(network: &mut Network<P>, node: usize) {
+    let skipped = (16.0 * network.now.as_secs_f64() / PERIOD) as u16;
+    let initial = skipped.wrapping_neg().to_string();
+    network.routers[node]
+        .set_parameter("InitialSequence", &initial)
+        .unwrap();
+    network.restart(node);
+}
+
+fn reboot_after(network: &mut Network<Fdmr>, node: usize, absence: f64) {
+    network.absent.insert(node);
+    network.run(absence);
+    network.absent.remove(&node);
+    restart_from_zero(network, node);
+    network.routers[node].set_addresses(network.now, &[address(node)]);
+    network.routers[0].declare_source(address(network.links.len() - 1));
+}
+
+/// The watch is longer than a route lasts that gets no new number.
+fn misses_after_three_periods(network: &mut Network<Fdmr>) -> usize {
+    network.run(3.0 * PERIOD);
+    network.misses(0, address(network.links.len() - 1), 60)
+}
+
+fn fdmr_variants() -> impl Iterator<Item = &'static str> {
+    Fdmr::VARIANTS.iter().map(|variant| variant.name)
+}
+
+#[test]
+fn a_destination_is_back_after_any_absence_at_any_distance_and_again() {
+    for variant in fdmr_variants() {
+        for nodes in [2, 4, 40] {
+            for absence in ABSENCES {
+                let mut network = unicast_chain(nodes, variant, &[]);
+                for round in 0..2 {
+                    reboot_after(&mut network, nodes - 1, absence);
+                    let misses = misses_after_three_periods(&mut network);
+                    assert_eq!(
+                        misses, 0,
+                        "{variant}, {nodes} nodes, {absence} s, round {round}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_destination_is_back_150_hops_away() {
+    let mut network = unicast_chain(151, "hop", &[]);
+    reboot_after(&mut network, 150, 60.0);
+    assert_eq!(misses_after_three_periods(&mut network), 0);
+}
+
+#[test]
+fn a_destination_is_back_whatever_number_it_had_reached() {
+    // After 600 s it is some 120 past its start, and it restarts from 0. The numbers that the chain
+    // holds are then about to wrap, or lie on both sides of half the circle.
+    for variant in ["fdmr", "hop"] {
+        for start in (65_400..65_430).chain(32_635..32_660) {
+            let mut network =
+                unicast_chain(12, variant, &[("InitialSequence", &start.to_string())]);
+            reboot_after(&mut network, 11, f64::from(start % 3) * 30.0);
+            if start < 65_000 {
+                // Half a circle apart, numbers have no order: news may need a period at each hop.
+                network.run(11.0 * 1.1 * PERIOD);
+            }
+            assert_eq!(
+                misses_after_three_periods(&mut network),
+                0,
+                "{variant} from {start}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_destination_is_back_in_another_place() {
+    for variant in fdmr_variants() {
+        for absence in ABSENCES {
+            let mut network = unicast_chain(30, variant, &[]);
+            network.cut(28, 29);
+            network.run(absence);
+            network.connect(12, 29);
+            reboot_after(&mut network, 29, 0.0);
+            assert_eq!(
+                misses_after_three_periods(&mut network),
+                0,
+                "{variant}, {absence} s"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_destination_is_back_behind_a_relay_that_restarts_with_it() {
+    for variant in fdmr_variants() {
+        for absence in ABSENCES {
+            let mut network = unicast_chain(10, variant, &[]);
+            reboot_after(&mut network, 9, absence);
+            network.reboot(8);
+            assert_eq!(
+                misses_after_three_periods(&mut network),
+                0,
+                "{variant}, {absence} s"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_relay_that_restarts_carries_packets_again() {
+    for variant in fdmr_variants() {
+        for (nodes, absence) in [
+            (4, 0.0),
+            (4, 60.0),
+            (12, 0.0),
+            (12, 20.0),
+            (12, 60.0),
+            (12, 400.0),
+            (40, 0.0),
+            (40, 20.0),
+            (40, 60.0),
+            (40, 400.0),
+        ] {
+            let mut network = unicast_chain(nodes, variant, &[]);
+            // The variant as it comes: `fdmr` rescues packets from the dent in its field.
+            for router in &mut network.routers {
+                router.set_parameter("Advertise", "true").unwrap();
+                router
+                    .set_parameter("Rescue", &(variant == "fdmr").to_string())
+                    .unwrap();
+            }
+            reboot_after(&mut network, nodes / 2, absence);
+            let misses = misses_after_three_periods(&mut network);
+            assert_eq!(misses, 0, "{variant}, {nodes} nodes, {absence} s");
+        }
+    }
+}
+
+#[test]
+fn a_destination_is_back_if_its_clock_restarts_too() {
+    for variant in fdmr_variants() {
+        let mut network = unicast_chain(20, variant, &[]);
+        reboot_after(&mut network, 19, 60.0);
+        let config = network.routers[19].config().clone();
+        network.routers[19] = FdmrRouter::new(Time::ZERO, NodeId(19), config, 1);
+        network.routers[19].set_addresses(network.now, &[address(19)]);
+        assert_eq!(misses_after_three_periods(&mut network), 0, "{variant}");
+    }
+}
+
+#[test]
+fn a_destination_that_restarts_in_a_partition_is_found_when_it_heals() {
+    // From zero it is far behind. Otherwise it had counted so little that only the clock helps.
+    for from_zero in [true, false] {
+        let mut network = unicast_chain(6, "hop", &[]);
+        if !from_zero {
+            network.absent.insert(5);
+            network.run(600.0);
+            network.absent.clear();
+            network.reboot(5);
+            network.run(150.0);
+        }
+        network.cut(3, 4);
+        network.reboot(4);
+        if from_zero {
+            reboot_after(&mut network, 5, 0.0);
+        } else {
+            network.reboot(5);
+        }
+        network.run(70.0);
+        network.connect(3, 4);
+        // News waits a period at each of the nodes from 4 to 1; the watch adds three.
+        network.run(1.4 * PERIOD);
+        assert_eq!(
+            misses_after_three_periods(&mut network),
+            0,
+            "from zero: {from_zero}"
+        );
+    }
+}
+
+#[test]
+fn the_notices_of_nodes_that_restart_together_die_out() {
+    let ring = Vec::from_iter((0..12).map(|node| (node, (node + 1) % 12)));
+    let mut network = Network::unicast(&ring, "hop", &[]);
+    network.air.delay = 0.3;
+    for _ in 0..5 {
+        network.run(60.0);
+        (0..12).step_by(2).for_each(|node| network.reboot(node));
+        network.run(3.0 * PERIOD);
+        network.frames.clear();
+        network.run(9.0 * PERIOD);
+        assert!(network.frames.len() <= 12 * 11, "only periodic updates");
+    }
+}
+
+#[test]
+fn two_nodes_with_one_name_do_not_flood_the_network() {
+    let mut unicast = Network::unicast(&chain(5), "fdmr", &[]);
+    unicast.run(100.0);
+    unicast.restart(4);
+    unicast.routers[4].set_addresses(unicast.now, &[address(0)]);
+    unicast.run(100.0);
+    unicast.frames.clear();
+    unicast.run(100.0);
+    // Five nodes update at most every 4.5 s.
+    assert!(unicast.frames.len() <= 5 * 23);
+
+    let mut anycast = Network::anycast(&chain(5), &[(0, 1.0)], "field", &[]);
+    let mut config = anycast.routers[0].config().clone();
+    config.set("InitialSequence", "500").unwrap();
+    anycast.routers[4] = field_routing_core::Router::new(anycast.now, NodeId(0), config, 4);
+    anycast.routers[4].join(anycast.now, GROUP, 1.0).unwrap();
+    anycast.frames.clear();
+    anycast.run(100.0);
+    // In a period each node sends an exchange, and each twin starts two floods and draws two answers.
+    assert!(anycast.frames.len() <= 23 * (5 + 2 * (2 * 5 + 2)));
+}
+
+#[test]
+fn a_member_is_back_after_a_crash_or_a_clean_leave() {
+    let long_lived = [("LifetimePeriods", "100")];
+    let aggregated = [("LifetimePeriods", "100"), ("Aggregation", "true")];
+    for variant in Field::VARIANTS {
+        for settings in [&[][..], &long_lived, &aggregated] {
+            for case in 0..8 {
+                let [leaves, moves, relay_too] = [1, 2, 4].map(|bit| case & bit != 0);
+                let settings = [settings, &[("Rescue", "false")]].concat();
+                let mut network =
+                    Network::anycast(&chain(20), &[(19, 1.0)], variant.name, &settings);
+                let relay = if moves { 10 } else { 18 };
+                for round in 0..2 {
+                    network.run(200.0);
+                    if leaves {
+                        network.routers[19].leave(network.now, GROUP);
+                    }
+                    network.run(1.0);
+                    network.cut(18, 19);
+                    network.connect(relay, 19);
+                    if relay_too {
+                        network.restart(relay);
+                    }
+                    restart_from_zero(&mut network, 19);
+                    network.routers[19].join(network.now, GROUP, 1.0).unwrap();
+                    // A neighbour that remembers the member puts it right at once.
+                    network.run(if relay_too { 3.0 * PERIOD } else { 0.5 });
+                    let misses = network.misses(0, GROUP, 30);
+                    assert_eq!(
+                        misses, 0,
+                        "{}, {settings:?}, case {case}, round {round}",
+                        variant.name
+                    );
+                }
+            }
+        }
+    }
+}
