@@ -17,6 +17,7 @@ pub mod service;
 pub mod wire;
 
 mod address;
+mod backlog;
 mod packet;
 mod prefetch;
 mod sequence;

@@ -95,9 +95,9 @@ pub enum Event {
 pub enum Loss {
     /// No instance took the session.
     NoInstance,
-    /// The other end has been silent for too long.
+    /// The other end has been silent for too long, or a session has made no progress for as long.
     Silence,
-    /// One end gave the session up, or no longer knows it.
+    /// One end gave the binding up, or no longer knows it.
     Reset,
     /// An answer found the way back to a one-to-any client broken.
     PathBroken,

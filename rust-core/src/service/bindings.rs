@@ -9,6 +9,7 @@ use super::reverse_paths::is_newer;
 use super::session::{Peer, Session};
 use super::wire::{Body, Target};
 use super::{Binding, Error, Event, Loss, Pattern, ServiceConfig, ServiceType, Uid};
+use crate::backlog::oldest_of_largest;
 use crate::{NodeId, Time};
 
 /// The client's end of any-to-any, which has no UID, or of one-to-any.
@@ -42,6 +43,32 @@ impl Bindings {
         }
         self.last += 1;
         Ok(Binding(self.last))
+    }
+
+    /// A binding for a new client of `service`. In a full table it replaces one of a service that
+    /// has more to spare: the ones that a client makes anew by sending again.
+    fn admit(&mut self, network: &mut Network, service: ServiceType) -> Option<Binding> {
+        if let Ok(binding) = self.issue(&network.config) {
+            return Some(binding);
+        }
+        let lifetime = network.config.field.return_path_lifetime;
+        let responders = self.responders.iter();
+        let responders = responders
+            .map(|(&binding, known)| (known.service, known.expires_at - lifetime, binding));
+        let unchosen = self.sessions.iter().filter_map(|(&binding, known)| {
+            Some((known.service, known.unchosen_since()?, binding))
+        });
+        let spare = responders.chain(unchosen);
+        let count = |of| spare.clone().filter(|&(owner, ..)| owner == of).count();
+        let (owner, binding) = oldest_of_largest(spare.clone())?;
+        if count(owner) <= count(service) + 1 {
+            return None;
+        }
+        self.sessions.remove(&binding);
+        if self.responders.remove(&binding).is_some() {
+            report_lost(network, binding, Loss::Reset);
+        }
+        self.issue(&network.config).ok()
     }
 
     pub fn open(
@@ -106,7 +133,7 @@ impl Bindings {
         self.lose_responders(network, Loss::Reset, |known| known.service == service);
         for session in self.sessions.values_mut() {
             if !session.is_client && session.service == service {
-                session.abort(now, network);
+                session.abort(now, network, Loss::Reset);
             }
         }
     }
@@ -115,7 +142,7 @@ impl Bindings {
     pub fn responder_for(
         &mut self,
         now: Time,
-        config: &ServiceConfig,
+        network: &mut Network,
         service: ServiceType,
         client: Uid,
         serial: u32,
@@ -125,13 +152,13 @@ impl Bindings {
         let (binding, path) = match known {
             Some((&binding, known)) if is_newer(known.path, serial) => (binding, known.path),
             Some((&binding, _)) => (binding, serial),
-            None => (self.issue(config).ok()?, serial),
+            None => (self.admit(network, service)?, serial),
         };
         let responder = Responder {
             service,
             client,
             path,
-            expires_at: now + config.field.return_path_lifetime,
+            expires_at: now + network.config.field.return_path_lifetime,
         };
         self.responders.insert(binding, responder);
         Some(binding)
@@ -152,7 +179,7 @@ impl Bindings {
         });
     }
 
-    /// A request that finds the table full is ignored, and its client tries again.
+    /// A request that finds no room is ignored, and its client tries again.
     pub fn handle_open(
         &mut self,
         now: Time,
@@ -164,7 +191,7 @@ impl Bindings {
         let is_theirs =
             |known: &Session| known.own == own && known.peer.is_some_and(|peer| peer.uid == client);
         if self.session(is_theirs).is_none()
-            && let Ok(binding) = self.issue(&network.config)
+            && let Some(binding) = self.admit(network, service)
         {
             let peer = Peer {
                 uid: client,
@@ -211,13 +238,17 @@ impl Bindings {
         self.responders.retain(|&binding, responder| {
             let lost = is_lost(responder);
             if lost {
-                network.events.push_back(Event::BindingLost {
-                    binding,
-                    cause,
-                    unconfirmed: 0,
-                });
+                report_lost(network, binding, cause);
             }
             !lost
         });
     }
+}
+
+fn report_lost(network: &mut Network, binding: Binding, cause: Loss) {
+    network.events.push_back(Event::BindingLost {
+        binding,
+        cause,
+        unconfirmed: 0,
+    });
 }

@@ -22,7 +22,7 @@ parameters! {
         "Repair" repair: bool = true;
         /// Silence after which the client of a one-to-one session tests the path.
         "KeepAliveInterval" keep_alive_interval: Time = Time::from_secs(2), 0.001..=86_400.0;
-        /// Silence after which a one-to-one binding is lost.
+        /// Silence, or time without progress, after which a one-to-one binding is lost.
         "BindingTimeout" binding_timeout: Time = Time::from_secs(20), 0.001..=86_400.0;
         /// Frames of a one-to-one session that may be on their way unconfirmed.
         "Window" window: u32 = 4, 1.0..=1024.0;

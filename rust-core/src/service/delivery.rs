@@ -37,7 +37,7 @@ impl ServiceNode {
         match (message.body, message.from) {
             (Body::Datagram(data), client) => {
                 let binding = client.and_then(|client| {
-                    bindings.responder_for(now, &network.config, service, client, message.serial)
+                    bindings.responder_for(now, network, service, client, message.serial)
                 });
                 network.events.push_back(Event::Received {
                     service,

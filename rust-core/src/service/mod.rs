@@ -46,8 +46,8 @@ pub struct ServiceNode {
 }
 
 impl ServiceNode {
-    /// `id` must be unique in the network. UIDs follow from it and from `seed`, so a node that
-    /// restarts needs a new seed.
+    /// `id` must be unique in the network. UIDs follow from it, `now` and `seed`, so a node whose
+    /// clock restarts with it needs a new seed.
     pub fn new(now: Time, id: NodeId, config: ServiceConfig, seed: u64) -> Self {
         let mut network = Network::new(now, id, config, seed);
         let mut node = Self {

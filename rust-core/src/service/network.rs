@@ -41,8 +41,8 @@ pub(super) struct Network {
 
 impl Network {
     pub fn new(now: Time, id: NodeId, config: ServiceConfig, seed: u64) -> Self {
-        let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        // UIDs must differ even where a host gives all its nodes one seed.
+        let mut rng = ChaCha8Rng::seed_from_u64(seed ^ now.0);
+        // UIDs must differ even where a host gives all its nodes one seed, and each start of a node.
         rng.set_stream(id.0.into());
         Self {
             router: FieldRouter::new(now, id, config.field.clone(), rng.random()),
@@ -104,12 +104,18 @@ impl Network {
 
     fn receive(&mut self, now: Time, from: Link, ttl: u8, mut message: Message) {
         self.router.handle_overheard(now, from);
-        if let Some(uid) = message.from {
+        // A path to its own UID would send replies round once this node has released it.
+        if let Some(uid) = message.from.filter(|uid| !self.own_uids.contains(uid)) {
             let config = &self.config.field;
             self.paths.learn(now, config, uid, message.serial, from);
         }
         message.hops = message.hops.saturating_add(1);
-        self.route(now, ttl, message, FieldRouter::forward);
+        match message.to {
+            Target::Entity(uid) if self.paths.has_looped(uid, &message) => {
+                self.give_up(now, message, DropReason::Loop);
+            }
+            _ => self.route(now, ttl, message, FieldRouter::forward),
+        }
     }
 
     pub fn handle_failure(&mut self, now: Time, link: Link, bytes: &[u8]) {
@@ -173,9 +179,7 @@ impl Network {
         match message.to {
             Target::Service(service, header) => {
                 self.last_handle += 1;
-                let sender = message.from.map_or(0, |uid| uid.0.get() as u64);
-                let datagram = sender ^ u64::from(message.serial);
-                let mut packet = Packet::new(self.last_handle, service.into(), datagram);
+                let mut packet = Packet::new(self.last_handle, service.into(), message.identity());
                 packet.header = header;
                 packet.hop_limit = Some(ttl);
                 let verdict = ask(&mut self.router, now, &mut packet);

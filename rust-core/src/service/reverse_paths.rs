@@ -2,17 +2,25 @@
 //!
 //! A message replaces a path only if it is newer than the one that laid it. Serials therefore never
 //! fall along a path, and neither a held message nor one that passes twice leaves a loop behind.
+//! That fails at a node that forgets a path between the two visits, so replies are watched too.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use super::Uid;
+use super::wire::Message;
+use crate::backlog::oldest_of_largest;
 use crate::field::FieldConfig;
 use crate::{Link, Time};
+
+/// Replies remembered on each path. More than these at once in one loop end by their TTL.
+const WATCHED_REPLIES: usize = 16;
 
 struct Path {
     link: Link,
     serial: u32,
     expires_at: Time,
+    /// The identities of the latest replies that took it, each with the hops it had travelled.
+    replies: VecDeque<(u64, u8)>,
 }
 
 #[derive(Default)]
@@ -29,6 +37,7 @@ impl ReversePaths {
             link,
             serial,
             expires_at: now + config.return_path_lifetime,
+            replies: VecDeque::new(),
         };
         self.0.insert(uid, path);
     }
@@ -38,12 +47,32 @@ impl ReversePaths {
         path.map(|path| path.link)
     }
 
-    /// Forgets the expired paths or, if there are none, the oldest.
+    /// Notes a reply for `uid`. Returns whether it has taken the present path before and come back,
+    /// which takes two hops at least.
+    pub fn has_looped(&mut self, uid: Uid, reply: &Message) -> bool {
+        let Some(Path { replies, .. }) = self.0.get_mut(&uid) else {
+            return false;
+        };
+        let identity = reply.identity();
+        if let Some(&(_, hops)) = replies.iter().find(|&&(known, _)| known == identity) {
+            return reply.hops.saturating_sub(hops) >= 2;
+        }
+        replies.truncate(WATCHED_REPLIES - 1);
+        replies.push_front((identity, reply.hops));
+        false
+    }
+
+    /// Forgets the expired paths or, if there are none, the oldest of the neighbour with the most.
     fn make_room(&mut self, now: Time) {
-        let oldest = self.0.iter().min_by_key(|(_, path)| path.expires_at);
-        let oldest = oldest.map(|(&uid, _)| uid);
-        self.0
-            .retain(|&uid, path| now < path.expires_at && Some(uid) != oldest);
+        let count = self.0.len();
+        self.0.retain(|_, path| now < path.expires_at);
+        let paths = self.0.iter();
+        let paths = paths.map(|(&uid, path)| (path.link, path.expires_at, uid));
+        if self.0.len() == count
+            && let Some((_, uid)) = oldest_of_largest(paths)
+        {
+            self.0.remove(&uid);
+        }
     }
 }
 

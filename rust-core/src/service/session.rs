@@ -46,6 +46,9 @@ pub(super) struct Session {
     outgoing: Outgoing,
     incoming: Incoming,
     heard_at: Time,
+    /// Since when this end has waited in vain for a confirmation or, with all confirmed, for the
+    /// rest of a closing session. Small frames may pass where large ones never do.
+    stuck_since: Time,
     /// When the answer that this end waits for is overdue.
     overdue_at: Time,
     /// Timeouts in a row.
@@ -68,6 +71,7 @@ impl Session {
             outgoing: Outgoing::default(),
             incoming: Incoming::default(),
             heard_at: now,
+            stuck_since: Time::NEVER,
             overdue_at: Time::NEVER,
             stalls: 0,
         }
@@ -100,6 +104,11 @@ impl Session {
         self.phase == Phase::Gone
     }
 
+    /// When its client was last heard, if this is an instance's end that has not been chosen.
+    pub fn unchosen_since(&self) -> Option<Time> {
+        (self.phase == Phase::Opening && !self.is_client).then_some(self.heard_at)
+    }
+
     /// An instance answers each request, since its last answer may have been lost.
     pub fn handle_open(&mut self, now: Time, network: &mut Network) {
         if let (Phase::Opening, Some(peer)) = (self.phase, self.peer) {
@@ -128,7 +137,12 @@ impl Session {
             self.begin(network, peer);
         }
         self.heard_at = now;
-        if self.outgoing.confirm(segment.expected) || self.outgoing.is_empty() {
+        let is_confirmed = self.outgoing.confirm(segment.expected);
+        let is_next = |piece: &Piece| piece.number == self.incoming.expected;
+        if is_confirmed || self.outgoing.is_empty() && segment.piece.as_ref().is_some_and(is_next) {
+            self.stuck_since = Time::NEVER;
+        }
+        if is_confirmed || self.outgoing.is_empty() {
             self.stalls = 0;
             self.overdue_at = if self.outgoing.is_empty() {
                 Time::NEVER
@@ -154,7 +168,7 @@ impl Session {
                 }),
                 Err(error) => {
                     log::warn!("node {}: session reset: {error}", network.router.id());
-                    return self.abort(now, network);
+                    return self.abort(now, network, Loss::Reset);
                 }
             }
         }
@@ -190,13 +204,13 @@ impl Session {
     }
 
     /// Ends the session at once, and tells the other end.
-    pub fn abort(&mut self, now: Time, network: &mut Network) {
+    pub fn abort(&mut self, now: Time, network: &mut Network, cause: Loss) {
         if let Some(Peer { uid, session, .. }) = self.peer
             && self.phase != Phase::Closed
         {
             network.send(now, Target::Entity(uid), None, Body::Reset { session });
         }
-        self.lose(network, Loss::Reset);
+        self.lose(network, cause);
     }
 
     pub fn lose(&mut self, network: &mut Network, cause: Loss) {
@@ -222,6 +236,8 @@ impl Session {
         if self.heard_at + network.config.binding_timeout <= now {
             let cause = self.peer.map_or(Loss::NoInstance, |_| Loss::Silence);
             self.lose(network, cause);
+        } else if self.stuck_since + network.config.binding_timeout <= now {
+            self.abort(now, network, Loss::Silence);
         } else if self.overdue_at <= now && self.peer.is_none() {
             self.ask_to_open(now, network);
         } else if self.overdue_at <= now {
@@ -235,7 +251,7 @@ impl Session {
     }
 
     pub fn next_deadline(&self, config: &ServiceConfig) -> Time {
-        let lost_at = self.heard_at + config.binding_timeout;
+        let lost_at = self.heard_at.min(self.stuck_since) + config.binding_timeout;
         lost_at.min(self.overdue_at).min(self.keep_alive_at(config))
     }
 
@@ -288,6 +304,11 @@ impl Session {
             let binding = self.binding;
             network.events.push_back(Event::Closed { binding });
         }
+        self.stuck_since = if self.phase == Phase::Closing || !self.outgoing.is_empty() {
+            self.stuck_since.min(now)
+        } else {
+            Time::NEVER
+        };
         let window = match self.stalls {
             0 => network.config.window as usize,
             _ => 1,

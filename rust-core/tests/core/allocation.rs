@@ -11,6 +11,7 @@ use crate::network::{GROUP, Network, address};
 
 thread_local! {
     static ALLOCATIONS: Cell<u64> = const { Cell::new(0) };
+    static LIVE_BYTES: Cell<isize> = const { Cell::new(0) };
 }
 
 struct Counting;
@@ -19,16 +20,25 @@ struct Counting;
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        LIVE_BYTES.set(LIVE_BYTES.get() + layout.size() as isize);
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        LIVE_BYTES.set(LIVE_BYTES.get() - layout.size() as isize);
         unsafe { System.dealloc(pointer, layout) }
     }
 }
 
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
+
+/// The bytes of heap that `value` owns.
+pub fn heap_of<T>(value: T) -> isize {
+    let before = LIVE_BYTES.get();
+    drop(value);
+    before - LIVE_BYTES.get()
+}
 
 /// From node 0 to node 3 there is a short way through 1, and a long one through 4 to 7.
 const EDGES: [(usize, usize); 8] = [

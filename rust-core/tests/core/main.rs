@@ -1,6 +1,7 @@
 //! The routers, driven through their public interface by a small virtual-time network.
 
 mod advertisements;
+mod air;
 mod allocation;
 mod anycast;
 mod backpressure;
@@ -11,5 +12,6 @@ mod network;
 mod properties;
 mod quorum;
 mod service;
+mod service_faults;
 mod thesis_figures;
 mod wire;

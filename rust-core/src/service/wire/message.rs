@@ -33,6 +33,17 @@ impl Message {
     /// Up to and including the kind of the body, without a route header.
     pub const HEADER_LEN: usize = 38;
 
+    /// The same in all copies of a message. Two senders may be at the same serial, so without a
+    /// return UID the data has to tell them apart.
+    pub(in crate::service) fn identity(&self) -> u64 {
+        let sender = match (self.from, &self.body) {
+            (Some(uid), _) | (None, &Body::Unreachable { client: uid, .. }) => uid.0.get() as u64,
+            (None, Body::Datagram(data) | Body::Response { data, .. }) => digest(data),
+            (None, _) => 0,
+        };
+        sender ^ u64::from(self.serial)
+    }
+
     pub(super) fn parse_query(bytes: &[u8]) -> Result<Self, WireError> {
         Self::parse(bytes, |destination, reader| {
             let route = RouteHeader::parse(reader)?;
@@ -75,6 +86,13 @@ impl Message {
         }
         self.body.emit(out);
     }
+}
+
+/// FNV-1a.
+fn digest(data: &[u8]) -> u64 {
+    data.iter().fold(0xcbf2_9ce4_8422_2325, |sum, &byte| {
+        (sum ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
 }
 
 pub(super) fn required_uid(value: u128) -> Result<Uid, WireError> {
