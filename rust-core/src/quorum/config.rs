@@ -68,7 +68,7 @@ parameters! {
         "HopTime" hop_time: Time = Time::from_millis(50), 0.001..=60.0;
         /// Whether a node waits for the replies from further out, and sends them on in one frame.
         "Gather" gather: bool = true;
-        /// Hops of the widest flood. It stands for the network's diameter.
+        /// Hops of the widest flood. It stands for the network's diameter, and no node relays further.
         "MaxRadius" max_radius: u32 = 16, 1.0..=255.0;
         /// Invitations, each wider than the last, before a leader makes do or asks for a merge.
         "InviteTries" invite_tries: u32 = 3, 1.0..=255.0;
@@ -104,6 +104,12 @@ impl QuorumConfig {
 
     pub(super) fn widest(&self) -> u8 {
         self.max_radius as u8
+    }
+
+    /// As much of a distance within the component schemes as a node believes, since it waits for as
+    /// long. A merge lays two floods end to end.
+    pub(super) fn credible(&self, hops: u8) -> u8 {
+        hops.min(self.widest().saturating_mul(2))
     }
 
     pub(super) fn member_timeout(&self) -> Time {

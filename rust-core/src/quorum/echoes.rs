@@ -22,10 +22,17 @@ impl QuorumNode {
     }
 
     pub(super) fn receive_echo(&mut self, now: Time, link: Link, mut echo: Echo) {
-        let Some(topic) = self.visits.get(echo.id).map(|visit| visit.topic) else {
+        let Some(visit) = self.visits.get_mut(echo.id) else {
             return;
         };
-        echo.replies.retain(|reply| reply.hops < u8::MAX);
+        let (topic, limit) = (visit.topic, self.config.max_members as usize);
+        echo.replies.retain(|reply| {
+            let is_new = !visit.replied.contains(&reply.server);
+            if visit.replied.len() < limit {
+                visit.replied.insert(reply.server);
+            }
+            is_new && reply.hops < u8::MAX
+        });
         let from = NextHop {
             id: echo.sender,
             link,

@@ -99,6 +99,7 @@ pub struct QuorumNode {
     malformed_frames: u64,
 
     requests: BTreeMap<u32, Request>,
+    /// It starts at the clock's microseconds, so servers see no number again after a restart.
     last_request: u32,
     /// Of this node's last wave. It starts at random, so a restarted node repeats none.
     serial: u32,
@@ -112,15 +113,18 @@ pub struct QuorumNode {
     rescues: u64,
 
     role: Role,
+    /// When a client's search began to make this server draw for leadership.
+    drew_at: Option<Time>,
     routes: Table<NodeId, Route>,
     directory: Table<NodeId, Listing>,
     relayed_roll_call_at: Option<Time>,
 }
 
 impl QuorumNode {
-    /// All of the node's randomness follows from `seed`.
+    /// All of the node's randomness follows from `seed` and `now`. A node whose clock restarts with
+    /// it needs a new seed, or its waves are taken for those it sent before.
     pub fn new(now: Time, id: NodeId, config: QuorumConfig, seed: u64) -> Self {
-        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let mut rng = ChaCha8Rng::seed_from_u64(seed ^ now.0);
         let has_field = config.scheme == Scheme::Field;
         Self {
             id,
@@ -129,7 +133,7 @@ impl QuorumNode {
             events: VecDeque::new(),
             malformed_frames: 0,
             requests: BTreeMap::new(),
-            last_request: 0,
+            last_request: (now.0 / 1000) as u32,
             serial: rng.random(),
             visits: Table::new(config.max_waves),
             holds: BTreeSet::new(),
@@ -137,6 +141,7 @@ impl QuorumNode {
             field: has_field.then(|| field::router(now, id, &config, rng.random())),
             rescues: 0,
             role: Role::None,
+            drew_at: None,
             routes: Table::new(config.max_members),
             directory: Table::new(config.max_members),
             relayed_roll_call_at: None,

@@ -91,12 +91,13 @@ impl QuorumNode {
             if request.question.answered.contains(&answer.server) {
                 continue;
             }
+            if let Some(leader) = leader {
+                let dealings = request.dealings.entry(leader).or_default();
+                dealings.note_answer(answer.server);
+            }
             request.question.answered.push(answer.server);
             request.answers.push(answer);
             request.fruitless = 0;
-            if let Some(leader) = leader {
-                request.dealings.entry(leader).or_default().note_answer();
-            }
             if request.answers.len() == self.config.quorum as usize {
                 self.events.push_back(Event::Completed {
                     request: number,

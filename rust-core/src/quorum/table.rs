@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::Time;
+use crate::backlog::oldest_of_largest;
 
 /// When full, it forgets the entry that was written longest ago.
 pub(super) struct Table<Key, Value> {
@@ -44,14 +45,32 @@ impl<Key: Copy + Ord, Value> Table<Key, Value> {
         self.rows.iter().map(|(&key, (_, value))| (key, value))
     }
 
-    /// Returns the entry that had to make room.
-    pub fn insert(&mut self, now: Time, key: Key, value: Value) -> Option<(Key, Value)> {
+    /// If the table is full, takes out an entry written before `spent`, or else the oldest of the
+    /// owner with the most.
+    pub fn make_room<Owner: Ord>(
+        &mut self,
+        spent: Time,
+        owner: impl Fn(Key) -> Owner,
+    ) -> Option<(Key, Value)> {
+        if self.len() < self.limit {
+            return None;
+        }
+        self.pop_written_before(spent).or_else(|| {
+            let rows = self.rows.iter();
+            let rows = rows.map(|(&key, &(write, _))| (owner(key), write, key));
+            let (_, key) = oldest_of_largest(rows)?;
+            self.remove(key).map(|value| (key, value))
+        })
+    }
+
+    pub fn insert(&mut self, now: Time, key: Key, value: Value) {
         self.remove(key);
-        let evicted = (self.len() >= self.limit).then(|| self.pop_written_before(Time::NEVER));
+        if self.len() >= self.limit {
+            self.pop_written_before(Time::NEVER);
+        }
         let write = self.writes.last_key_value().map_or(0, |(last, _)| last + 1);
         self.writes.insert(write, (key, now));
         self.rows.insert(key, (write, value));
-        evicted.flatten()
     }
 
     pub fn remove(&mut self, key: Key) -> Option<Value> {

@@ -22,6 +22,9 @@ pub(super) struct Visit {
     /// Targets that have passed here. One that comes again has gone round a loop.
     pub seen: BTreeSet<NodeId>,
     pub awaited: BTreeSet<NodeId>,
+    /// Servers whose reply has passed here. The tree may have a loop where a node has forgotten
+    /// the wave and heard it again.
+    pub replied: BTreeSet<NodeId>,
     /// At most one frame's worth.
     pub held: Vec<Reply>,
     pub hold_until: Option<Time>,
@@ -162,6 +165,9 @@ impl QuorumNode {
         }
 
         let flooded = wave.targets.is_empty();
+        if flooded {
+            wave.reach = wave.reach.min(self.config.widest().saturating_sub(hops));
+        }
         wave.targets.retain(|target| target.via == self.id);
         if (flooded && is_known) || (!flooded && wave.targets.is_empty()) {
             return;
@@ -205,13 +211,17 @@ impl QuorumNode {
             flooded,
             seen: BTreeSet::new(),
             awaited: BTreeSet::new(),
+            replied: BTreeSet::new(),
             held: Vec::new(),
             hold_until: None,
             repairs: 0,
         };
         let memory = self.config.round_trip(u8::MAX);
         let obsolete = now - memory.max(self.config.request_timeout);
-        let mut forgotten = self.visits.insert(now, wave.id, visit);
+        // A wave that has outlived its request is the cheapest to forget.
+        let spent = now - self.config.request_timeout;
+        let mut forgotten = self.visits.make_room(spent, |id| id.origin);
+        self.visits.insert(now, wave.id, visit);
         while let Some((id, visit)) = forgotten
             .take()
             .or_else(|| self.visits.pop_written_before(obsolete))

@@ -11,6 +11,7 @@ mod forwarding;
 mod network;
 mod properties;
 mod quorum;
+mod quorum_faults;
 mod service;
 mod service_faults;
 mod thesis_figures;

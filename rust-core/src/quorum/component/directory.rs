@@ -1,6 +1,7 @@
 //! The components a node has heard of, and how a client chooses among them (III-D.3 and III-E.3).
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use crate::quorum::frame::{Body, Extent, Offer, Reply};
 use crate::quorum::request::Request;
@@ -21,17 +22,32 @@ pub(in crate::quorum) struct Listing {
 }
 
 /// What one request has had from one component.
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub(in crate::quorum) struct Dealings {
-    answers: usize,
+    answered: BTreeSet<NodeId>,
     /// Attempts since its last answer.
     misses: u32,
 }
 
 impl Dealings {
-    pub fn note_answer(&mut self) {
-        self.answers += 1;
+    pub fn note_answer(&mut self, server: NodeId) {
+        self.answered.insert(server);
         self.misses = 0;
+    }
+}
+
+impl Request {
+    /// An answer that came through a stale listing was put down to the wrong component. That one
+    /// would seem spent and never be asked again, and the right one be asked in vain.
+    fn note_membership(&mut self, server: NodeId, leader: NodeId) {
+        let mut dealings = self.dealings.values_mut();
+        if dealings.any(|had| had.answered.remove(&server)) {
+            self.dealings
+                .entry(leader)
+                .or_default()
+                .answered
+                .insert(server);
+        }
     }
 }
 
@@ -39,10 +55,15 @@ impl QuorumNode {
     pub(in crate::quorum) fn file_offers(&mut self, now: Time, replies: &[Reply]) {
         for reply in replies {
             let offer = match Offer::parse(&reply.payload) {
-                Ok(offer) if offer.leader == self.id => continue,
                 Ok(offer) => offer,
                 Err(error) => return self.count_malformed(error),
             };
+            for request in self.requests.values_mut() {
+                request.note_membership(reply.server, offer.leader);
+            }
+            if offer.leader == self.id {
+                continue;
+            }
             let mut listing = Listing {
                 leader: offer.leader,
                 contact: reply.server,
@@ -100,12 +121,10 @@ impl QuorumNode {
         request: &Request,
         needed: usize,
     ) -> Vec<(Listing, usize)> {
-        let had = |listing: &Listing| {
-            let dealings = request.dealings.get(&listing.leader);
-            dealings.copied().unwrap_or_default()
-        };
+        let nothing = Dealings::default();
+        let had = |listing: &Listing| request.dealings.get(&listing.leader).unwrap_or(&nothing);
         let spare = |listing: &Listing| {
-            usize::from(listing.extent.servers).saturating_sub(had(listing).answers)
+            usize::from(listing.extent.servers).saturating_sub(had(listing).answered.len())
         };
         let doubt = |listing: &Listing| {
             let is_old = now - listing.heard_at > self.config.member_timeout();
@@ -153,8 +172,8 @@ impl QuorumNode {
         let reach = self.start_wave(now, body, contact, upstream);
         // The way to the leader, and then the leader's own wait for its furthest member.
         reach
-            .max(of.hops)
-            .saturating_add(of.extent.radius)
+            .max(self.config.credible(of.hops))
+            .saturating_add(self.config.credible(of.extent.radius))
             .saturating_add(1)
     }
 }

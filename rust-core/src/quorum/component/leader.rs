@@ -279,6 +279,9 @@ impl QuorumNode {
         };
         let contact = Audience::only(other.contact, true);
         self.start_wave(now, body, contact, Upstream::Roster);
-        (Phase::Yielding { to: other.leader }, other.hops)
+        (
+            Phase::Yielding { to: other.leader },
+            self.config.credible(other.hops),
+        )
     }
 }

@@ -72,6 +72,22 @@ impl QuorumNode {
         }
     }
 
+    /// A search that goes on after a draw shows that the draw has not helped. This server may be
+    /// the very one that is missing, so it leads before the next search, unless another that has
+    /// waited less invites it.
+    fn draw_again(&mut self, now: Time) {
+        let search = self.config.hops(self.config.widest());
+        let since_draw = self.drew_at.map_or(Time::NEVER, |at| now - at);
+        if since_draw >= self.config.request_timeout {
+            self.drew_at = Some(now);
+        } else if since_draw >= search {
+            let leads_at = now + search.scaled(self.rng.random());
+            self.role = Role::Orphan { leads_at };
+            return;
+        }
+        self.hold_election(now);
+    }
+
     pub(super) fn advance_role(&mut self, now: Time) {
         if self.role.next_deadline() > now {
             return;
@@ -144,7 +160,7 @@ impl QuorumNode {
                 None if matches!(self.role, Role::Orphan { leads_at } if leads_at == Time::NEVER)
                     && wave.hops.saturating_add(wave.reach) >= self.config.widest() =>
                 {
-                    self.hold_election(now);
+                    self.draw_again(now);
                 }
                 None => {}
             },

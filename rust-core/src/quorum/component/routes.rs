@@ -62,7 +62,7 @@ impl QuorumNode {
         if to != self.id {
             let route = Route {
                 next_hop: from,
-                hops,
+                hops: self.config.credible(hops),
                 serial,
             };
             self.routes.insert(now, to, route);
