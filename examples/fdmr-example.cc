@@ -37,7 +37,7 @@ NoteFailover(const Ipv4Header&, Ptr<const Packet> packet, Ipv4Address)
 }
 
 void
-NoteArrival(Ptr<const Packet> packet)
+NoteArrival(Ptr<const Packet> packet, const Address&, const Address&)
 {
     g_saved += g_failedOver.erase(packet->GetUid());
 }
@@ -127,14 +127,13 @@ main(int argc, char* argv[])
         client.SetAttribute("Interval", TimeValue(Seconds(0.5)));
         client.SetAttribute("MaxPackets", UintegerValue(2 * duration));
         client.Install(nodes.Get(i)).Start(warmup + Seconds(0.5 * i / flows));
-        const auto server = UdpServerHelper(PORT).Install(nodes.Get(i + flows)).Get(0);
-        server->TraceConnectWithoutContext("Rx", MakeCallback(&NoteArrival));
+        UdpServerHelper(PORT).Install(nodes.Get(i + flows));
     }
+    // The arguments of the plain Rx trace differ between ns-3 releases.
+    Config::ConnectWithoutContext("/NodeList/*/ApplicationList/*/$ns3::UdpServer/RxWithAddresses",
+                                  MakeCallback(&NoteArrival));
 
-    // FlowMonitor writes a packet off after 10 s, but one may wait longer than that for a route.
-    const Time end = warmup + Seconds(duration + 5);
     FlowMonitorHelper monitoring;
-    monitoring.SetMonitorAttribute("MaxPerHopDelay", TimeValue(end));
     const auto monitor = monitoring.InstallAll();
     if (table)
     {
@@ -154,7 +153,7 @@ main(int argc, char* argv[])
         fieldrouting::Fail("--anim needs an ns-3 built with the netanim module");
     }
 #endif
-    Simulator::Stop(end);
+    Simulator::Stop(warmup + Seconds(duration + 5));
     Simulator::Run();
 
     const auto classifier = DynamicCast<Ipv4FlowClassifier>(monitoring.GetClassifier());

@@ -59,10 +59,10 @@ main(int argc, char* argv[])
     DiscoveryClientHelper client("printer");
     client.SetAttribute("Interval", TimeValue(Seconds(10)));
     client.SetAttribute("Count", UintegerValue(4));
-    const auto application = client.Install(nodes.Get(2)).Get(0);
-    application->SetStartTime(Seconds(15));
-    application->TraceConnectWithoutContext("Discovered", MakeCallback(&OnDiscovered));
-    application->TraceConnectWithoutContext("Failed", MakeCallback(&OnFailed));
+    client.Install(nodes.Get(2)).Start(Seconds(15));
+    const std::string traces = "/NodeList/2/ApplicationList/*/$ns3::DiscoveryClient/";
+    Config::ConnectWithoutContext(traces + "Discovered", MakeCallback(&OnDiscovered));
+    Config::ConnectWithoutContext(traces + "Failed", MakeCallback(&OnFailed));
 
     Simulator::Stop(Seconds(50));
     Simulator::Run();
