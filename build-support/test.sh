@@ -73,6 +73,7 @@ test_one_suite() {
     die "no test suite named '$1'; the suites are: $(list_suites | xargs)"
 }
 
+# Usage: test_everything [--no-rust]
 test_everything() {
     local files=("$root"/ns3-module/test/*.cc) targets=() file suites suite
     prepare
@@ -80,7 +81,7 @@ test_everything() {
     for file in "$root"/examples/*.cc; do targets+=("$out/bin/$(basename "$file" .cc)"); done
     locked build_tests "${targets[@]}"
 
-    run_rust_tests
+    [[ ${1-} == --no-rust ]] || run_rust_tests
     for file in "${files[@]}"; do
         mapfile -t suites < <(list_suites "$file")
         ((${#suites[@]})) || record "no field-routing suite in ${file##*/}" 1 0 1
@@ -98,12 +99,12 @@ command_test() {
     [[ ${1-} != --suite=* ]] || set -- --suite "${1#*=}" "${@:2}"
     scratch=$(mktemp -d)
     trap 'rm -rf "$scratch"' EXIT
-    if (($# == 0)); then
-        test_everything
+    if [[ $# == 0 || $* == --no-rust ]]; then
+        test_everything "$@"
     elif [[ $1 =~ ^(--suite|-s)$ && $# -ge 2 && ${3---} == -- ]]; then
         test_one_suite "$2" "${@:4}"
     else
-        die "test takes no arguments, or --suite NAME; the suites are: $(list_suites | xargs)"
+        die "test takes no arguments, --no-rust, or --suite NAME; the suites are: $(list_suites | xargs)"
     fi
     ((failed == 0)) || printf 'Failed: %s\n' "${failures[@]}"
     echo "$passed passed, $failed failed"
