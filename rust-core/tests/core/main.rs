@@ -1,6 +1,7 @@
 //! The routers, driven through their public interface by a small virtual-time network.
 
 mod advertisements;
+mod air;
 mod allocation;
 mod anycast;
 mod backpressure;
@@ -12,9 +13,11 @@ mod forwarding;
 mod network;
 mod properties;
 mod quorum;
+mod quorum_faults;
 mod recovery;
 mod restarts;
 mod return_paths;
 mod service;
+mod service_faults;
 mod thesis_figures;
 mod wire;
