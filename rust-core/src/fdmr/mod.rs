@@ -97,13 +97,17 @@ impl Fdmr {
     fn review_expired(&mut self, now: Time, node: &Node<Self>, expired: &[Address]) {
         let is_full = self.table.len() >= node.config.max_destinations as usize;
         for &address in expired.iter().rev() {
+            // Nodes further on remember it for longer, so the objection must go out.
+            if self.restarts.is_to_name(address) {
+                continue;
+            }
             let offers = self.offers(node.trusted(), address);
             let offer = offers.map(|(_, label, _)| label).next();
             if self.table.is_long_expired(now, address, &node.config) || is_full && offer.is_none()
             {
                 self.table.withdraw(address);
             } else if let Some(offer) = offer {
-                self.suspect_restart(node, address, offer.sequence());
+                self.suspect_restart(address, offer.sequence());
             }
         }
     }

@@ -15,8 +15,10 @@ use crate::{Address, Sequence, Time};
 const HURRY_PERIODS: (f64, f64) = (0.002, 0.014);
 /// Two nodes with one address would otherwise outbid each other at that pace for ever.
 const MAX_OWN_NOTICES: u8 = 4;
-/// Old news is seldom more numbers behind than the first of these, and never more than the second.
-const LAG_OF_OLD_NEWS: (u16, u16) = (32, 256);
+/// Numbers by which a route may overtake a notice.
+const MAX_OVERTAKING: u16 = 32;
+/// Numbers by which old news may lag, when moving nodes carry it between partitions.
+const MAX_LAG: i16 = 256;
 
 #[derive(Default)]
 pub(super) struct Restarts {
@@ -24,6 +26,12 @@ pub(super) struct Restarts {
     /// with, and so dies out: with the latest, it would be news again after each update.
     to_name: BTreeMap<Address, Label>,
     own_notices: u8,
+}
+
+impl Restarts {
+    pub fn is_to_name(&self, address: Address) -> bool {
+        self.to_name.contains_key(&address)
+    }
 }
 
 /// A node that starts after its host's clock may have run before.
@@ -104,31 +112,15 @@ impl Fdmr {
             return to_name.insert(address, heard).is_none();
         }
         // A route a little ahead has only overtaken the notice.
-        let allowed = if own.is_credible() {
-            LAG_OF_OLD_NEWS.0
-        } else {
-            0
-        };
+        let allowed = if own.is_credible() { MAX_OVERTAKING } else { 0 };
         lead.cast_unsigned() > allowed && to_name.insert(address, own).is_none()
     }
 
     /// A neighbour offers an expired destination. If the offer is too far behind for old news, the
     /// destination has restarted and its notice never came here.
-    pub(super) fn suspect_restart(
-        &mut self,
-        node: &Node<Self>,
-        address: Address,
-        offered: Sequence,
-    ) {
-        // In doubt, a number nearer to the first than to this node's is taken for a new start.
-        let counted = offered
-            .0
-            .wrapping_sub(node.shared().initial_sequence as u16);
-        let allowed = counted
-            .clamp(LAG_OF_OLD_NEWS.0, LAG_OF_OLD_NEWS.1)
-            .cast_signed();
+    pub(super) fn suspect_restart(&mut self, address: Address, offered: Sequence) {
         if let Some((own, _)) = self.table.entry(address)
-            && own.sequence().lead_over(offered) > allowed
+            && own.sequence().lead_over(offered) > MAX_LAG
         {
             self.restarts.to_name.insert(address, own);
         }

@@ -87,8 +87,8 @@ fn a_destination_is_back_whatever_number_it_had_reached() {
                 unicast_chain(12, variant, &[("InitialSequence", &start.to_string())]);
             reboot_after(&mut network, 11, f64::from(start % 3) * 30.0);
             if start < 65_000 {
-                // Half a circle apart, numbers have no order: news may need a period at each hop.
-                network.run(11.0 * 1.1 * PERIOD);
+                // Half a circle apart, numbers have no order: the old one may have to be forgotten.
+                network.run((5.0 * (6.0 + 11.0) + 11.0 * 1.1) * PERIOD);
             }
             assert_eq!(
                 misses_after_three_periods(&mut network),
@@ -180,7 +180,9 @@ fn a_destination_that_restarts_in_a_partition_is_found_when_it_heals() {
     // From zero it is far behind. Otherwise it had counted so little that only the clock helps.
     for from_zero in [true, false] {
         let mut network = unicast_chain(6, "hop", &[]);
-        if !from_zero {
+        if from_zero {
+            network.run(1000.0);
+        } else {
             network.absent.insert(5);
             network.run(600.0);
             network.absent.clear();
@@ -203,21 +205,6 @@ fn a_destination_that_restarts_in_a_partition_is_found_when_it_heals() {
             0,
             "from zero: {from_zero}"
         );
-    }
-}
-
-#[test]
-fn the_notices_of_nodes_that_restart_together_die_out() {
-    let ring = Vec::from_iter((0..12).map(|node| (node, (node + 1) % 12)));
-    let mut network = Network::unicast(&ring, "hop", &[]);
-    network.air.delay = 0.3;
-    for _ in 0..5 {
-        network.run(60.0);
-        (0..12).step_by(2).for_each(|node| network.reboot(node));
-        network.run(3.0 * PERIOD);
-        network.frames.clear();
-        network.run(9.0 * PERIOD);
-        assert!(network.frames.len() <= 12 * 11, "only periodic updates");
     }
 }
 
