@@ -359,7 +359,7 @@ fn is_served(net: &mut Net, node: usize, pattern: Option<Pattern>) -> bool {
 fn a_client_relay_or_instance_works_three_periods_after_its_restart() {
     for variant in ServiceConfig::VARIANTS {
         for (seed, absence) in (0..).zip([0, 1, 10, 20, 45, 300]) {
-            for (node, leaves) in [(0, false), (2, false), (3, false)] {
+            for (node, leaves) in [(0, false), (2, false), (3, false), (3, true)] {
                 let mut net = Net::new(&chain(4), config(variant.name, &[]), seed);
                 register(&mut net, 3, SERVICE);
                 net.run(Time::from_secs(300));
