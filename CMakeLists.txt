@@ -13,7 +13,7 @@ find_program(FIELD_ROUTING_CARGO cargo HINTS $ENV{HOME}/.cargo/bin)
 if(NOT FIELD_ROUTING_CARGO)
   message(
     FATAL_ERROR
-      "field-routing needs Rust's cargo: install it with rustup, or Debian 12's cargo-web."
+      "field-routing needs Rust's cargo: install it with rustup, or Debian's cargo-web."
   )
 endif()
 
