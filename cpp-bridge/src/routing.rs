@@ -4,7 +4,7 @@ use field_routing_core::config::ConfigError;
 use field_routing_core::field::{Field, check_capacity};
 use field_routing_core::wire::{Reader, RouteHeader, WireError};
 use field_routing_core::{
-    Address, Destination, FdmrRouter, FieldRouter, Link, NodeId, Output, Packet, Time, Verdict,
+    Address, Destination, FdmrRouter, FieldRouter, Link, NodeId, Output, Packet, Time, Verdict, ip,
 };
 
 use crate::parameters::{Setting, configure};
@@ -26,6 +26,8 @@ mod ffi {
         ttl: u8,
         is_fragment: bool,
         fragment_offset: u16,
+        /// The start of the payload, filled up with zeros.
+        start: [u8; 64],
     }
 
     /// How a packet came to be routed.
@@ -93,6 +95,7 @@ mod ffi {
         fn leave(&mut self, now: u64, group: u32);
 
         fn handle_frame(&mut self, now: u64, from: Hop, frame: &[u8]) -> Result<()>;
+        fn set_link_address(&mut self, hop: Hop, address: u32);
         fn handle_timeout(&mut self, now: u64);
         fn handle_link_failure(&mut self, hop: Hop, silent_for: u64) -> bool;
         fn handle_link_success(&mut self, now: u64, hop: Hop);
@@ -101,6 +104,7 @@ mod ffi {
         fn handle_interface_up(&mut self, now: u64);
         fn handle_interface_down(&mut self, interface: u32);
         fn learn_return_path(&mut self, now: u64, datagram: &Datagram, from: Hop);
+        /// `bound_interface` is 0, which is loopback, for a packet that may take any.
         fn route(
             &mut self,
             now: u64,
@@ -108,6 +112,7 @@ mod ffi {
             handle: u64,
             datagram: &Datagram,
             route_header: &[u8],
+            bound_interface: u32,
         ) -> Decision;
 
         fn next_deadline(&self) -> u64;
@@ -227,6 +232,10 @@ impl Router {
         either!(self, router => router.handle_frame(Time(now), from.into(), frame))
     }
 
+    fn set_link_address(&mut self, hop: ffi::Hop, address: u32) {
+        either!(self, router => router.set_link_address(hop.into(), Address(address)));
+    }
+
     fn handle_timeout(&mut self, now: u64) {
         either!(self, router => router.handle_timeout(Time(now)));
     }
@@ -244,7 +253,9 @@ impl Router {
     }
 
     fn handle_queue_loss(&mut self, now: u64, datagram: &ffi::Datagram) {
-        either!(self, router => router.handle_queue_loss(Time(now), &datagram.packet()));
+        if ip::needs_backpressure(datagram.protocol) {
+            either!(self, router => router.handle_queue_loss(Time(now), &datagram.packet()));
+        }
     }
 
     fn handle_interface_up(&mut self, now: u64) {
@@ -273,6 +284,7 @@ impl Router {
         handle: u64,
         datagram: &ffi::Datagram,
         route_header: &[u8],
+        bound_interface: u32,
     ) -> ffi::Decision {
         let header = match header_of(route_header) {
             Ok(header) => header,
@@ -287,12 +299,13 @@ impl Router {
             ..datagram.packet()
         };
         let now = Time(now);
-        let verdict = either!(self, router => match arrival {
+        let interface = (bound_interface != 0).then_some(bound_interface);
+        let verdict = either!(self, router => router.bound_to(interface, |router| match arrival {
             ffi::Arrival::Originated => router.originate(now, &mut packet),
             ffi::Arrival::Returned => router.reroute(now, &mut packet),
             ffi::Arrival::Fragmented => router.route_fragment(now, &mut packet),
             _ => router.forward(now, &mut packet),
-        });
+        }));
         ffi::Decision::new(verdict, &packet)
     }
 
@@ -370,12 +383,15 @@ impl ffi::Datagram {
         }
     }
 
-    /// The four fields by which IPv4 itself tells datagrams apart, folded into 64 bits.
     fn identity(&self) -> u64 {
-        let packed = u64::from(self.source) << 32
-            | u64::from(self.identification) << 8
-            | u64::from(self.protocol);
-        packed ^ u64::from(self.destination).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        let start: &[u8; ip::IDENTIFYING_BYTES] = &self.start;
+        ip::identity(
+            destination(self.source),
+            destination(self.destination),
+            self.protocol,
+            self.identification.into(),
+            if self.is_fragment { &[] } else { start },
+        )
     }
 }
 

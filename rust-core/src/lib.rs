@@ -9,6 +9,7 @@ pub mod bounds;
 pub mod config;
 pub mod fdmr;
 pub mod field;
+pub mod ip;
 pub mod link_protocol;
 pub mod potential;
 pub mod quorum;

@@ -9,8 +9,8 @@ pub struct Packet {
     /// The host's name for the bytes, given back when a held packet is resolved.
     pub handle: u64,
     pub destination: Destination,
-    /// Tells datagrams apart. It must follow from bytes on the air, such as IP's addresses,
-    /// protocol and identification, and be the same in all fragments of one datagram.
+    /// Tells datagrams apart. It must follow from bytes on the air, as [`crate::ip::identity`]
+    /// does, and be the same in all fragments of one datagram.
     pub datagram: u64,
     /// The offset, if this is only a part of its datagram.
     pub fragment: Option<u16>,

@@ -152,7 +152,7 @@ parameters! {
         /// A failure this soon after overhearing the neighbour is put down to congestion.
         "CongestionWindow" congestion_window: Time = Time::from_millis(250), 0.0..=3600.0;
         /// Whether a relay reports packets lost in its queues, and their source then sends fewer.
-        "Backpressure" backpressure: bool = true;
+        "Backpressure" backpressure: bool = false;
         /// The sequence number before a node's first, if it starts at time 0.
         "InitialSequence" initial_sequence: u32 = 0, 0.0..=65_535.0;
     }

@@ -1,12 +1,20 @@
 //! Packets that wait for a route, oldest first.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, VecDeque};
 
-use crate::{Packet, Time};
+use crate::{Destination, Packet, Time};
+
+struct Held {
+    expires_at: Time,
+    packet: Packet,
+    /// The only interface by which it may leave.
+    interface: Option<u32>,
+}
 
 #[derive(Default)]
 pub(super) struct Buffer {
-    held: VecDeque<(Time, Packet)>,
+    held: VecDeque<Held>,
 }
 
 impl Buffer {
@@ -14,47 +22,40 @@ impl Buffer {
         self.held.len()
     }
 
-    pub fn push(&mut self, expires_at: Time, packet: Packet) {
-        self.held.push_back((expires_at, packet));
+    pub fn push(&mut self, expires_at: Time, packet: Packet, interface: Option<u32>) {
+        self.held.push_back(Held {
+            expires_at,
+            packet,
+            interface,
+        });
     }
 
-    /// Takes the oldest packet of a destination that fills over half the buffer, if there is one, so
-    /// that one unreachable destination cannot push out the packets of all others.
-    pub fn evict(&mut self) -> Option<Packet> {
-        // Boyer and Moore's vote: finds a majority if there is one, in one pass.
-        let mut leader = self.held.front()?.1.destination;
-        let mut lead = 0_usize;
-        for (_, packet) in &self.held {
-            if lead == 0 {
-                leader = packet.destination;
-            }
-            lead = if packet.destination == leader {
-                lead + 1
-            } else {
-                lead - 1
-            };
+    /// Makes room for a packet to `arriving`. The largest backlog, with that packet counted, pays
+    /// with its oldest, so unreachable destinations cannot push out the packets of others.
+    pub fn evict(&mut self, arriving: Destination) -> Option<Packet> {
+        let mut backlogs = BTreeMap::new();
+        for (index, held) in self.held.iter().enumerate() {
+            let destination = held.packet.destination;
+            let first = (usize::from(destination == arriving), Reverse(index));
+            backlogs.entry(destination).or_insert(first).0 += 1;
         }
-        let oldest = self
-            .held
-            .iter()
-            .position(|(_, packet)| packet.destination == leader)?;
-        self.held.remove(oldest).map(|(_, packet)| packet)
+        let (_, Reverse(oldest)) = backlogs.into_values().max()?;
+        self.held.remove(oldest).map(|held| held.packet)
     }
 
     pub fn next_expiry(&self) -> Time {
-        self.held
-            .front()
-            .map_or(Time::NEVER, |&(expires_at, _)| expires_at)
+        let oldest = self.held.front();
+        oldest.map_or(Time::NEVER, |held| held.expires_at)
     }
 
     pub fn pop_expired(&mut self, now: Time) -> Option<Packet> {
         if self.next_expiry() > now {
             return None;
         }
-        self.held.pop_front().map(|(_, packet)| packet)
+        self.held.pop_front().map(|held| held.packet)
     }
 
-    pub fn retain(&mut self, mut keep: impl FnMut(&Packet) -> bool) {
-        self.held.retain(|(_, packet)| keep(packet));
+    pub fn retain(&mut self, mut keep: impl FnMut(&Packet, Option<u32>) -> bool) {
+        self.held.retain(|held| keep(&held.packet, held.interface));
     }
 }

@@ -39,7 +39,7 @@ impl<P: Protocol> Router<P> {
                         self.node.id,
                         packet.destination
                     );
-                    packet.header.trail.get_or_insert_default();
+                    packet.header.rescue();
                 }
                 _ => {}
             }
@@ -53,6 +53,9 @@ impl<P: Protocol> Router<P> {
         if !config.failover || self.recent.count_failover(now, packet) > config.max_failovers {
             return Verdict::Drop(DropReason::LinkBroken);
         }
+        if config.drop_duplicates && !self.recent.is_shared(now, packet) {
+            packet.header.mark_resent();
+        }
         self.send_or_hold(now, packet)
     }
 
@@ -63,9 +66,20 @@ impl<P: Protocol> Router<P> {
         self.send_or_hold(now, packet)
     }
 
+    /// Makes the calls in `route` use only the neighbours on `interface`, as a socket that is bound
+    /// to a device demands. A packet that they hold stays bound until it is resolved.
+    pub fn bound_to<T>(&mut self, interface: Option<u32>, route: impl FnOnce(&mut Self) -> T) -> T {
+        self.bound_interface = interface;
+        let result = route(self);
+        self.bound_interface = None;
+        result
+    }
+
     fn send_or_hold(&mut self, now: Time, packet: &mut Packet) -> Verdict {
         self.node.set_time(now);
-        if let Some(verdict) = next_hop(&mut self.protocol, &mut self.node, packet, true) {
+        let interface = self.bound_interface;
+        let choose = |node: &mut _| next_hop(&mut self.protocol, node, packet, true);
+        if let Some(verdict) = self.node.with_only(interface, choose) {
             log::trace!(
                 "node {}: packet for {}: {verdict:?}",
                 self.node.id,
@@ -79,7 +93,7 @@ impl<P: Protocol> Router<P> {
         }
         let expires_at = now + config.buffer_timeout;
         if self.buffer.len() >= config.buffer_packets as usize
-            && let Some(evicted) = self.buffer.evict()
+            && let Some(evicted) = self.buffer.evict(packet.destination)
         {
             self.node
                 .resolve(evicted, Verdict::Drop(DropReason::BufferFull));
@@ -88,7 +102,7 @@ impl<P: Protocol> Router<P> {
         if let Some(trail) = &mut packet.header.trail {
             trail.forget_visits();
         }
-        self.buffer.push(expires_at, *packet);
+        self.buffer.push(expires_at, *packet, interface);
         Verdict::Hold
     }
 
@@ -100,12 +114,14 @@ impl<P: Protocol> Router<P> {
             recent,
             ..
         } = self;
-        buffer.retain(|held| {
+        buffer.retain(|held, interface| {
             let mut packet = *held;
             let verdict = if protocol.accept(node, &packet) {
                 Some(Verdict::Deliver)
             } else {
-                next_hop(protocol, node, &mut packet, false)
+                node.with_only(interface, |node| {
+                    next_hop(protocol, node, &mut packet, false)
+                })
             };
             if let Some(verdict) = verdict {
                 recent.note(now, &packet);
@@ -125,14 +141,14 @@ fn next_hop<P: Protocol>(
     let may_rescue = node.shared().rescue;
     let mut step = None;
     // A rescued packet stays so: the field would lead it back to where it was stranded.
-    if !may_rescue || packet.header.trail.is_none() {
+    if !may_rescue || !packet.header.is_rescued() {
         step = protocol.ascend(node, packet);
     }
     if step.is_none() && may_rescue {
         step = rescue::step(protocol, node, packet, may_detour);
     }
     step.map(|step| Verdict::Forward {
-        link: node.neighbours[step.neighbour].link,
+        link: node.link_for(step, packet.destination),
         last_hop: step.last_hop,
     })
 }

@@ -24,7 +24,7 @@ use self::recent::RecentPackets;
 use self::throttle::Throttle;
 use crate::config::{ConfigError, Parameters, Variant};
 use crate::wire::{LossNotice, WireError};
-use crate::{DropReason, Link, NodeId, Packet, Time, Verdict, prefetch};
+use crate::{Address, DropReason, Link, NodeId, Packet, Time, Verdict, prefetch};
 
 /// What a router asks of its host.
 #[derive(Clone, Debug, PartialEq)]
@@ -59,6 +59,7 @@ pub struct Router<P: Protocol> {
     /// When held packets are next offered a route.
     retry_at: Time,
     malformed_frames: u64,
+    bound_interface: Option<u32>,
 }
 
 impl<P: Protocol> Router<P> {
@@ -73,6 +74,7 @@ impl<P: Protocol> Router<P> {
             throttle: Throttle::default(),
             retry_at: Time::NEVER,
             malformed_frames: 0,
+            bound_interface: None,
         }
     }
 
@@ -156,6 +158,14 @@ impl<P: Protocol> Router<P> {
     pub fn handle_overheard(&mut self, now: Time, link: Link) {
         if self.node.revive_link(link) {
             self.retry_held(now);
+        }
+    }
+
+    /// The neighbour's own address on `link`, as the header around its control frame shows it.
+    /// Where a neighbour has several links, packets for that address then take this one.
+    pub fn set_link_address(&mut self, link: Link, address: Address) {
+        if let Some(neighbour) = self.node.neighbours.on_link(link) {
+            neighbour.address = Some(address);
         }
     }
 

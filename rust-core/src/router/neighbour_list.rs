@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use crate::{Link, NodeId, Time, prefetch};
+use crate::{Address, Link, NodeId, Time, prefetch};
 
 #[derive(Debug)]
 pub struct Neighbour<View> {
@@ -15,6 +15,8 @@ pub struct Neighbour<View> {
     /// The same, or an acknowledgement that stands in for one that was lost.
     pub(crate) seen_at: Time,
     pub(crate) view: View,
+    /// Its own on this link, if the host has said.
+    pub(super) address: Option<Address>,
     /// Failures in a row that were put down to congestion.
     pub(super) excuses: u8,
 }

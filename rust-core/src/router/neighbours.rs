@@ -1,8 +1,8 @@
 //! Who is in range, and whether the link to each still works.
 
 use super::node::UPDATE_JITTER;
-use super::{Neighbour, Node, Output, Protocol};
-use crate::{Link, NodeId, Time};
+use super::{Neighbour, Node, Output, Protocol, Step};
+use crate::{Destination, Link, NodeId, Time};
 
 /// Failures in a row put down to congestion. Without a limit a one-way link would never break.
 const MAX_EXCUSES: u8 = 2;
@@ -42,6 +42,39 @@ impl<P: Protocol> Node<P> {
         (!self.neighbours[index].broken).then_some(index)
     }
 
+    /// Runs `choose` with the links of every other interface taken for broken.
+    pub(super) fn with_only<T>(
+        &mut self,
+        interface: Option<u32>,
+        choose: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let Some(interface) = interface else {
+            return choose(self);
+        };
+        let were_broken: Vec<_> = self.neighbours.iter().map(|known| known.broken).collect();
+        for neighbour in self.neighbours.iter_mut() {
+            neighbour.broken |= neighbour.link.interface != interface;
+        }
+        let chosen = choose(self);
+        for (neighbour, was_broken) in self.neighbours.iter_mut().zip(were_broken) {
+            neighbour.broken = was_broken;
+        }
+        chosen
+    }
+
+    /// A socket that is bound to a device takes only what arrives there, so the last hop prefers
+    /// the link that has the packet's destination.
+    pub(super) fn link_for(&self, step: Step, destination: Destination) -> Link {
+        let chosen = &self.neighbours[step.neighbour];
+        let has_it = |known: &Neighbour<_>| known.address.map(Into::into) == Some(destination);
+        if !step.last_hop || chosen.address.is_none() || has_it(chosen) {
+            return chosen.link;
+        }
+        let mut others = self.usable().map(|(_, known)| known);
+        let owner = others.find(|known| known.id == chosen.id && has_it(known));
+        owner.unwrap_or(chosen).link
+    }
+
     /// Notes a control frame, and returns the index of its sender.
     pub(super) fn hear(&mut self, now: Time, link: Link, id: NodeId) -> usize {
         if let Some(index) = self.neighbours.index_of(link) {
@@ -68,6 +101,7 @@ impl<P: Protocol> Node<P> {
             heard_at: now,
             seen_at: now,
             view: P::View::default(),
+            address: None,
             excuses: 0,
         });
         self.neighbours.len() - 1

@@ -1,5 +1,6 @@
 //! The packets a node has lately sent, by which it notices a loop that no header shows.
 
+use crate::ip::scramble;
 use crate::{Packet, Time, prefetch};
 
 const SLOT_BITS: u32 = 7;
@@ -17,6 +18,8 @@ struct Slot {
     hop_limit: Option<u8>,
     passed_at: Time,
     originated: bool,
+    /// Distinct packets have had this key, so it cannot show that one is a copy.
+    shared: bool,
     reported_lost: bool,
 }
 
@@ -57,7 +60,10 @@ impl RecentPackets {
     }
 
     pub fn note_origin(&mut self, now: Time, packet: &Packet) {
-        let (slot, _) = self.slot(now, packet);
+        let (slot, seen) = self.slot(now, packet);
+        if seen {
+            slot.share();
+        }
         (slot.originated, slot.passed_at) = (true, now);
     }
 
@@ -82,15 +88,24 @@ impl RecentPackets {
             .hop_limit
             .zip(packet.hop_limit)
             .is_some_and(|(then, left)| then.saturating_sub(left) < 2);
-        if too_few_hops && now - slot.passed_at < DUPLICATE_MEMORY {
+        // Only a failover makes copies, and it marks them.
+        if too_few_hops && !packet.header.is_resent() {
+            slot.share();
+        }
+        if too_few_hops && !slot.shared && now - slot.passed_at < DUPLICATE_MEMORY {
             return Sighting::Duplicate;
         }
         (slot.hop_limit, slot.passed_at) = (packet.hop_limit, now);
-        if seen {
+        if seen && !too_few_hops {
             Sighting::Return
         } else {
             Sighting::First
         }
+    }
+
+    /// Whether other packets have lately had the same key.
+    pub fn is_shared(&mut self, now: Time, packet: &Packet) -> bool {
+        self.slot(now, packet).0.shared
     }
 
     /// Returns how often `packet` has now come back from a failed link.
@@ -120,6 +135,11 @@ impl RecentPackets {
 }
 
 impl Slot {
+    /// Another packet has come with this key.
+    fn share(&mut self) {
+        (self.shared, self.failovers) = (true, 0);
+    }
+
     fn holds(&self, now: Time, key: u64) -> bool {
         self.key == key && now < self.forget_at
     }
@@ -133,9 +153,4 @@ pub(super) fn key_of(packet: &Packet) -> u64 {
 
 fn index_of(key: u64) -> usize {
     (key >> (u64::BITS - SLOT_BITS)) as usize
-}
-
-/// Fibonacci hashing: a bijection that spreads neighbouring keys over the high bits.
-fn scramble(key: u64) -> u64 {
-    (key ^ key >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }

@@ -15,7 +15,8 @@ pub(super) fn step<P: Protocol>(
     packet: &mut Packet,
     may_detour: bool,
 ) -> Option<Step> {
-    let mut trail = packet.header.trail.unwrap_or_default();
+    let mut header = packet.header;
+    let trail = header.rescue();
     trail.visit(node.id);
     let own = protocol.own_closeness(node, packet);
     let is_closer = |&(closeness, _): &(Closeness, Step)| own.is_none_or(|own| closeness < own);
@@ -43,7 +44,7 @@ pub(super) fn step<P: Protocol>(
             }
         }
     };
-    packet.header.trail = Some(trail);
+    packet.header = header;
     packet.header.log_potential = None;
     Some(step)
 }

@@ -9,6 +9,7 @@ const GROWTH: u8 = 4;
 const MEMBER: u8 = 8;
 const POTENTIAL: u8 = 16;
 const TRAIL: u8 = 32;
+const RESENT: u8 = 64;
 const DEAD_END: u8 = 1;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -23,7 +24,7 @@ pub struct RouteHeader {
     pub member: Option<NodeId>,
     /// The logarithm of the last sender's potential, for the loop check.
     pub log_potential: Option<f64>,
-    /// Present once the packet is being rescued.
+    /// Present once the packet [is rescued](Self::is_rescued), or has been sent a second time.
     pub trail: Option<Trail>,
 }
 
@@ -34,12 +35,41 @@ impl RouteHeader {
         self.flags() == 0
     }
 
+    /// Whether the packet has left the field's way, and searches depth first.
+    pub fn is_rescued(&self) -> bool {
+        self.search().is_some()
+    }
+
+    /// Starts the search, unless it is under way.
+    pub(crate) fn rescue(&mut self) -> &mut Trail {
+        let trail = self.trail.get_or_insert_default();
+        trail.dormant = false;
+        trail
+    }
+
+    /// Whether a node has sent the packet again after a failure, so that a first copy may exist.
+    pub(crate) fn is_resent(&self) -> bool {
+        self.trail.as_ref().is_some_and(|trail| trail.resent)
+    }
+
+    pub(crate) fn mark_resent(&mut self) {
+        let dormant = Trail {
+            dormant: true,
+            ..Trail::default()
+        };
+        self.trail.get_or_insert(dormant).resent = true;
+    }
+
+    fn search(&self) -> Option<&Trail> {
+        self.trail.as_ref().filter(|trail| !trail.dormant)
+    }
+
     /// Reads a header from the front of `reader`.
     pub fn parse(reader: &mut Reader) -> Result<Self, WireError> {
         reader.version()?;
         let flags = reader.u8()?;
         let has = |bit| flags & bit != 0;
-        let header = Self {
+        let mut header = Self {
             proximity: has(PROXIMITY),
             exponent: reader.optional(has(EXPONENT), Reader::f32)?,
             growth: reader.optional(has(GROWTH), Reader::f32)?,
@@ -49,6 +79,9 @@ impl RouteHeader {
                 .map(f64::from_be_bytes),
             trail: reader.optional(has(TRAIL), Trail::parse)?,
         };
+        if has(RESENT) {
+            header.mark_resent();
+        }
         require(header.flags() == flags, "header flags")?;
         require(
             header.exponent.is_none_or(|k| k.is_finite() && k > 0.0),
@@ -70,8 +103,7 @@ impl RouteHeader {
             + self.member.map_or(0, |_| 4)
             + self.log_potential.map_or(0, |_| 8)
             + self
-                .trail
-                .as_ref()
+                .search()
                 .map_or(0, |trail| 2 + 5 * usize::from(trail.len))
     }
 
@@ -85,7 +117,7 @@ impl RouteHeader {
                 .flat_map(|member| member.0.to_be_bytes()),
         );
         out.extend(self.log_potential.into_iter().flat_map(f64::to_be_bytes));
-        if let Some(trail) = &self.trail {
+        if let Some(trail) = self.search() {
             out.extend([trail.detours, trail.len]);
             for (node, dead_end) in trail.visits() {
                 out.extend(node.0.to_be_bytes());
@@ -100,7 +132,8 @@ impl RouteHeader {
             | flag(self.growth.is_some(), GROWTH)
             | flag(self.member.is_some(), MEMBER)
             | flag(self.log_potential.is_some(), POTENTIAL)
-            | flag(self.trail.is_some(), TRAIL)
+            | flag(self.is_rescued(), TRAIL)
+            | flag(self.is_resent(), RESENT)
     }
 }
 
@@ -113,6 +146,9 @@ pub struct Trail {
     nodes: [NodeId; Self::CAPACITY],
     /// Bit i marks `nodes[i]`.
     dead_ends: u32,
+    resent: bool,
+    /// No search has begun: the trail only says that the packet was resent.
+    dormant: bool,
 }
 
 impl Trail {
@@ -148,10 +184,7 @@ impl Trail {
 
     /// Forgets the nodes but not the detours spent.
     pub fn forget_visits(&mut self) {
-        *self = Self {
-            detours: self.detours,
-            ..Self::default()
-        };
+        (self.len, self.nodes, self.dead_ends) = Default::default();
     }
 
     fn parse(reader: &mut Reader) -> Result<Self, WireError> {

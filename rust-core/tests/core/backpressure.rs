@@ -7,10 +7,11 @@ use field_routing_core::{Destination, DropReason, Packet, Protocol, Verdict};
 use crate::network::{GROUP, Network, address, chain};
 
 const RELAY: usize = 2;
+const ON: &[(&str, &str)] = &[("Backpressure", "true")];
 
 /// A chain from 0 to 3, with a bystander 4 beside the relay.
-fn settled(variant: &str) -> Network<Fdmr> {
-    let mut network = Network::unicast(&[(0, 1), (1, 2), (2, 3), (2, 4)], variant, &[]);
+fn settled(variant: &str, settings: &[(&str, &str)]) -> Network<Fdmr> {
+    let mut network = Network::unicast(&[(0, 1), (1, 2), (2, 3), (2, 4)], variant, settings);
     network.routers[0].declare_source(address(3));
     network.run(60.0);
     network
@@ -54,7 +55,7 @@ const AFTER_ONE_CUT: std::ops::RangeInclusive<usize> = 63..=64;
 
 #[test]
 fn lasting_loss_at_a_relay_slows_the_source_for_that_destination_only() {
-    let (mut network, to) = (settled("fdmr"), address(3).into());
+    let (mut network, to) = (settled("fdmr", ON), address(3).into());
     congest(&mut network, RELAY, to);
     assert_eq!(notifiers(&network), [2, 1, 2, 1], "back along the path");
     assert!(AFTER_ONE_CUT.contains(&offer(&mut network, to, 100, 0.01)));
@@ -65,7 +66,7 @@ fn lasting_loss_at_a_relay_slows_the_source_for_that_destination_only() {
 
 #[test]
 fn a_rate_that_has_lasted_is_only_trimmed() {
-    let (mut network, to) = (settled("fdmr"), address(3).into());
+    let (mut network, to) = (settled("fdmr", ON), address(3).into());
     for _ in 0..2 {
         offer(&mut network, to, 400, 0.01);
         lose(&mut network, RELAY, to);
@@ -76,14 +77,14 @@ fn a_rate_that_has_lasted_is_only_trimmed() {
 
 #[test]
 fn a_source_of_anycast_slows_too() {
-    let mut network = Network::anycast(&chain(4), &[(3, 1.0)], "field", &[]);
+    let mut network = Network::anycast(&chain(4), &[(3, 1.0)], "field", ON);
     congest(&mut network, RELAY, GROUP);
     assert!(AFTER_ONE_CUT.contains(&offer(&mut network, GROUP, 100, 0.01)));
 }
 
 #[test]
 fn a_source_that_slows_by_itself_or_sends_in_bursts_keeps_its_whole_share() {
-    let (mut network, to) = (settled("fdmr"), address(3).into());
+    let (mut network, to) = (settled("fdmr", ON), address(3).into());
     congest(&mut network, RELAY, to);
     assert_eq!(offer(&mut network, to, 50, 0.02), 50);
     network.run(1.0);
@@ -93,7 +94,7 @@ fn a_source_that_slows_by_itself_or_sends_in_bursts_keeps_its_whole_share() {
 
 #[test]
 fn a_packet_sent_before_a_cut_brings_no_second_one() {
-    let (mut network, to) = (settled("fdmr"), address(3).into());
+    let (mut network, to) = (settled("fdmr", ON), address(3).into());
     congest(&mut network, RELAY, to);
     let before_cut = Packet::new(0, to, 198);
     offer(&mut network, to, 30, 0.02);
@@ -105,7 +106,7 @@ fn a_packet_sent_before_a_cut_brings_no_second_one() {
 
 #[test]
 fn the_losses_of_one_burst_do_not_limit_the_next() {
-    let (mut network, to) = (settled("fdmr"), address(3).into());
+    let (mut network, to) = (settled("fdmr", ON), address(3).into());
     offer(&mut network, to, 20, 0.0);
     for id in 10..20 {
         network.routers[RELAY].handle_queue_loss(network.now, &Packet::new(0, to, id));
@@ -116,10 +117,15 @@ fn the_losses_of_one_burst_do_not_limit_the_next() {
 }
 
 #[test]
-fn nothing_follows_from_the_sources_own_queue_or_in_a_published_form() {
+fn nothing_follows_from_the_sources_own_queue_or_unless_it_is_turned_on() {
     let to = address(3).into();
-    for (variant, node) in [("fdmr", 0), ("fdmr-paper", RELAY), ("hop", RELAY)] {
-        let mut network = settled(variant);
+    for (variant, settings, node) in [
+        ("fdmr", ON, 0),
+        ("fdmr", &[], RELAY),
+        ("fdmr-paper", &[], RELAY),
+        ("hop", &[], RELAY),
+    ] {
+        let mut network = settled(variant, settings);
         congest(&mut network, node, to);
         assert_eq!(offer(&mut network, to, 100, 0.01), 100, "{variant}");
         assert_eq!(notifiers(&network), [], "{variant}");
@@ -128,7 +134,7 @@ fn nothing_follows_from_the_sources_own_queue_or_in_a_published_form() {
 
 #[test]
 fn a_relay_sends_five_notices_a_second_however_much_it_loses() {
-    let mut network = settled("fdmr");
+    let mut network = settled("fdmr", ON);
     for id in 0..990 {
         let packet = Packet::new(0, address(3).into(), id);
         network.routers[RELAY].handle_queue_loss(network.now, &packet);

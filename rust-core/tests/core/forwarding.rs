@@ -102,6 +102,26 @@ fn a_full_buffer_drops_the_oldest_of_the_destination_that_fills_it() {
 }
 
 #[test]
+fn any_number_of_dead_destinations_spare_a_smaller_backlog() {
+    for dead in [1, 2, 3, 5, 20] {
+        let mut network = Network::unicast(&chain(2), "fdmr", &[("BufferPackets", "64")]);
+        let flood = |network: &mut Network<_>| {
+            for packet in 0..500 {
+                network.send(0, address(100 + packet % dead));
+            }
+        };
+        flood(&mut network);
+        // Twenty backlogs share the other 62 places, so the largest always has more than two.
+        network.send(0, address(1));
+        network.send(0, address(1));
+        flood(&mut network);
+        network.run(10.0);
+        let arrived = [500, 501].map(|trip| network.trips[trip].delivered_at());
+        assert_eq!(arrived, [Some(1); 2], "{dead} dead destinations");
+    }
+}
+
+#[test]
 fn a_neighbour_just_overheard_is_excused_twice() {
     let mut network = Network::unicast(&chain(2), "fdmr", &[]);
     network.run(6.0);
@@ -129,30 +149,6 @@ fn a_malformed_frame_is_counted_and_changes_nothing() {
     assert_eq!(
         (router.malformed_frames(), router.neighbours().len()),
         (1, 0)
-    );
-}
-
-#[test]
-fn a_relay_tells_a_second_copy_from_a_loop_by_the_hops_taken() {
-    let mut network = Network::unicast(&chain(3), "fdmr", &[]);
-    network.run(10.0);
-    let now = network.now;
-    let mut arrive = |hop_limit| {
-        let mut packet = Packet::new(0, address(2).into(), 7);
-        packet.hop_limit = Some(hop_limit);
-        let verdict = network.routers[1].forward(now, &mut packet);
-        (
-            verdict == Verdict::Drop(DropReason::Duplicate),
-            packet.header.trail.is_some(),
-        )
-    };
-    assert_eq!(arrive(60), (false, false));
-    assert_eq!(arrive(60), (true, false));
-    assert_eq!(arrive(59), (true, false), "by a path one hop longer");
-    assert_eq!(
-        arrive(58),
-        (false, true),
-        "there and back, so it is rescued"
     );
 }
 

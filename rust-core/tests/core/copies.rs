@@ -1,0 +1,93 @@
+//! Second copies, loops, and distinct packets that look alike.
+
+use field_routing_core::fdmr::Fdmr;
+use field_routing_core::wire::{Reader, RouteHeader};
+use field_routing_core::{Destination, DropReason, Packet, Verdict, ip};
+
+use crate::network::{Network, address, chain};
+
+const DUPLICATE: Verdict = Verdict::Drop(DropReason::Duplicate);
+
+fn settled(variant: &str) -> Network<Fdmr> {
+    let mut network = Network::unicast(&chain(3), variant, &[]);
+    network.run(30.0);
+    network
+}
+
+/// Node 0 sends a packet, and again as if the acknowledgement had been lost.
+fn both_copies(network: &mut Network<Fdmr>) -> [Packet; 2] {
+    let (now, source) = (network.now, &mut network.routers[0]);
+    let mut first = Packet::new(0, address(2).into(), 7);
+    source.originate(now, &mut first);
+    let mut second = first;
+    source.reroute(now, &mut second);
+    [first, second]
+}
+
+/// Returns whether the relay dropped the packet as a copy, and whether it began to rescue it.
+fn relay(network: &mut Network<Fdmr>, mut packet: Packet, hop_limit: u8) -> (bool, bool) {
+    packet.hop_limit = Some(hop_limit);
+    let verdict = network.routers[1].forward(network.now, &mut packet);
+    (verdict == DUPLICATE, packet.header.is_rescued())
+}
+
+#[test]
+fn a_relay_tells_a_second_copy_from_a_loop_by_the_hops_taken() {
+    let network = &mut settled("fdmr");
+    let [first, second] = both_copies(network);
+    assert_eq!(relay(network, first, 60), (false, false));
+    assert_eq!(relay(network, second, 60), (true, false));
+    assert_eq!(relay(network, second, 59), (true, false), "one hop longer");
+    assert_eq!(relay(network, first, 58), (false, true), "there and back");
+}
+
+#[test]
+fn packets_with_one_identity_are_neither_dropped_nor_rescued() {
+    let network = &mut settled("fdmr");
+    for _ in 0..1000 {
+        let packet = Packet::new(0, address(2).into(), 7);
+        assert_eq!(relay(network, packet, 64), (false, false));
+        network.run(0.01);
+    }
+}
+
+#[test]
+fn a_resent_packet_is_not_taken_for_a_copy_of_its_twin() {
+    let network = &mut settled("fdmr");
+    let [twin, _] = both_copies(network);
+    relay(network, twin, 64);
+    // More of them than MaxFailovers allows to one packet.
+    for _ in 0..300 {
+        let [_lost, mut second] = both_copies(network);
+        assert_eq!(relay(network, second, 64), (false, false));
+        let again = network.routers[0].reroute(network.now, &mut second);
+        assert!(matches!(again, Verdict::Forward { .. }));
+    }
+}
+
+#[test]
+fn the_mark_is_one_flag_and_the_published_form_sends_none() {
+    let [first, second] = both_copies(&mut settled("fdmr"));
+    assert!(first.header.is_empty());
+    let mut bytes = Vec::new();
+    second.header.emit(&mut bytes);
+    assert_eq!(bytes, [1, 64]);
+    assert_eq!(
+        RouteHeader::parse(&mut Reader::new(&bytes)),
+        Ok(second.header)
+    );
+    assert!(both_copies(&mut settled("hop"))[1].header.is_empty());
+}
+
+#[test]
+fn every_byte_of_the_start_of_a_payload_tells_datagrams_apart() {
+    let of = |payload: &[u8]| ip::identity(Destination(1), Destination(2), 17, 0, payload);
+    let mut identities = std::collections::BTreeSet::from([of(&[0; 64])]);
+    for index in 0..64 {
+        for value in [1, 128] {
+            let mut payload = [0; 64];
+            payload[index] = value;
+            assert!(identities.insert(of(&payload)), "byte {index}");
+        }
+    }
+}
