@@ -31,6 +31,10 @@ macro_rules! link_calls {
                     self.$field.handle_failure(Time(now), to, frame);
                 }
 
+                pub fn handle_queue_loss(&mut self, now: u64, frame: &[u8]) {
+                    self.$field.handle_queue_loss(Time(now), frame);
+                }
+
                 pub fn handle_timeout(&mut self, now: u64) {
                     self.$field.handle_timeout(Time(now));
                 }

@@ -103,7 +103,13 @@ mod ffi {
         fn handle_queue_loss(&mut self, now: u64, datagram: &Datagram);
         fn handle_interface_up(&mut self, now: u64);
         fn handle_interface_down(&mut self, interface: u32);
-        fn learn_return_path(&mut self, now: u64, datagram: &Datagram, from: Hop);
+        fn learn_return_path(
+            &mut self,
+            now: u64,
+            datagram: &Datagram,
+            route_header: &[u8],
+            from: Hop,
+        );
         /// `bound_interface` is 0, which is loopback, for a packet that may take any.
         fn route(
             &mut self,
@@ -266,14 +272,20 @@ impl Router {
         either!(self, router => router.handle_interface_down(interface));
     }
 
-    fn learn_return_path(&mut self, now: u64, datagram: &ffi::Datagram, from: ffi::Hop) {
-        if let Self::Field(router) = self {
-            router.learn_return_path(
-                Time(now),
-                destination(datagram.source),
-                datagram.identity(),
-                from.into(),
-            );
+    fn learn_return_path(
+        &mut self,
+        now: u64,
+        datagram: &ffi::Datagram,
+        route_header: &[u8],
+        from: ffi::Hop,
+    ) {
+        if let (Self::Field(router), Ok(header)) = (self, header_of(route_header)) {
+            let packet = Packet {
+                header,
+                ..datagram.packet()
+            };
+            let client = destination(datagram.source);
+            router.learn_return_path_from(Time(now), client, &packet, from.into());
         }
     }
 

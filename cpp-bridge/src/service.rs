@@ -73,6 +73,7 @@ mod ffi {
 
         fn handle_frame(&mut self, now: u64, interface: u32, address: u64, frame: &[u8]);
         fn handle_failure(&mut self, now: u64, interface: u32, address: u64, frame: &[u8]);
+        fn handle_queue_loss(&mut self, now: u64, frame: &[u8]);
         fn handle_timeout(&mut self, now: u64);
         fn next_deadline(&self) -> u64;
         fn poll_transmit(&mut self, interface: &mut u32, address: &mut u64) -> Vec<u8>;

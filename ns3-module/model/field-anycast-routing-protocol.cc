@@ -148,6 +148,7 @@ AnycastRoutingProtocol::NotifyUnicast(Ptr<const Packet> received,
     {
         m_core->Router().learn_return_path(CoreNow(),
                                            Describe(packet),
+                                           AsSlice(packet.routeHeader),
                                            {interface, ToNumber(from)});
         m_core->Flush();
     }

@@ -2,8 +2,13 @@
 
 #include "field-link-monitor.h"
 
+#include "detail/listen.h"
+#include "detail/warn.h"
+#include "detail/wifi-frames.h"
+#include "detail/wifi-quirks.h"
+
+#include "ns3/frame-exchange-manager.h"
 #include "ns3/ht-configuration.h"
-#include "ns3/llc-snap-header.h"
 #include "ns3/log.h"
 #include "ns3/qos-txop.h"
 #include "ns3/simulator.h"
@@ -29,41 +34,20 @@ constexpr size_t LARGEST_BLOCK_ACK_WINDOW = 1024;
 /// RTS, CTS, the largest frame and its acknowledgement, all at 1 Mb/s, in milliseconds.
 constexpr int LONGEST_EXCHANGE = 21;
 
-/// Gives each packet of `mpdu`, without its LLC header, to `take` with the client that owns it.
-/// Returns whether every packet had an owner.
-template <typename Take>
-bool
-ForEachOwned(Ptr<const WifiMpdu> mpdu, const std::vector<LinkMonitor::Client*>& clients, Take take)
+LinkMonitor::Client*
+OwnerOf(const Msdu& msdu, const std::vector<LinkMonitor::Client*>& clients)
 {
-    const auto offer = [&](Ptr<const Packet> msdu) {
-        const auto packet = msdu->Copy();
-        LlcSnapHeader llc;
-        packet->RemoveHeader(llc);
-        for (auto* client : clients)
-        {
-            if (client->OwnsFrame(llc.GetType(), packet))
-            {
-                take(client, packet);
-                return true;
-            }
-        }
-        return false;
-    };
-    const auto& header = mpdu->GetHeader();
-    if (!header.HasData() || header.GetAddr1().IsGroup())
-    {
-        return false;
-    }
-    if (!header.IsQosData() || !header.IsQosAmsdu())
-    {
-        return offer(mpdu->GetPacket());
-    }
-    bool allOwned = true;
-    for (const auto& msdu : *ConstCast<WifiMpdu>(mpdu))
-    {
-        allOwned &= offer(msdu.first);
-    }
-    return allOwned;
+    const auto owner = std::find_if(clients.begin(), clients.end(), [&](const auto* client) {
+        return client->OwnsFrame(msdu.etherType, msdu.packet);
+    });
+    return owner == clients.end() ? nullptr : *owner;
+}
+
+template <typename Item>
+void
+Erase(std::vector<Item>& items, const Item& item)
+{
+    items.erase(std::remove(items.begin(), items.end(), item), items.end());
 }
 
 } // namespace
@@ -94,6 +78,11 @@ LinkMonitor::Client::NotifyAcknowledged(Ptr<NetDevice>, Mac48Address)
 }
 
 void
+LinkMonitor::Client::NotifyPassedOn(Ptr<Packet>)
+{
+}
+
+void
 LinkMonitor::Client::NotifyHeardAgain(Ptr<NetDevice>, Mac48Address)
 {
 }
@@ -115,20 +104,29 @@ LinkMonitor::GetTypeId()
     return tid;
 }
 
+LinkMonitor::LinkMonitor()
+    : m_frames(std::make_unique<WifiFrames>())
+{
+}
+
+LinkMonitor::~LinkMonitor() = default;
+
 void
 LinkMonitor::Subscribe(Ptr<NetDevice> device, Client* client)
 {
-    const auto wifi = DynamicCast<WifiNetDevice>(device);
-    if (!wifi)
+    if (GetMacs(device).empty())
     {
+        WarnOnce(device->GetInstanceTypeId().GetName() +
+                 " cannot report dead links, so packets sent over one are lost until the "
+                 "neighbour misses its updates");
         return;
     }
-    auto monitor = wifi->GetObject<LinkMonitor>();
+    auto monitor = device->GetObject<LinkMonitor>();
     if (!monitor)
     {
         monitor = CreateObject<LinkMonitor>();
-        wifi->AggregateObject(monitor);
-        monitor->Connect(wifi);
+        device->AggregateObject(monitor);
+        monitor->Connect(device);
     }
     auto& clients = monitor->m_clients;
     if (std::find(clients.begin(), clients.end(), client) == clients.end())
@@ -142,15 +140,25 @@ LinkMonitor::Unsubscribe(Ptr<NetDevice> device, Client* client)
 {
     if (const auto monitor = device->GetObject<LinkMonitor>())
     {
-        auto& clients = monitor->m_clients;
-        clients.erase(std::remove(clients.begin(), clients.end(), client), clients.end());
+        Erase(monitor->m_clients, client);
     }
+}
+
+bool
+LinkMonitor::Refuses(Ptr<NetDevice> device, const Address& neighbour)
+{
+    const auto monitor = device->GetObject<LinkMonitor>();
+    return monitor &&
+           !monitor->m_macs.front()->CanForwardPacketsTo(Mac48Address::ConvertFrom(neighbour));
 }
 
 void
 LinkMonitor::DoDispose()
 {
     m_clients.clear();
+    m_macs.clear();
+    m_queues.clear();
+    *m_frames = {};
     m_peers.clear();
     m_dropped.clear();
     m_expired.clear();
@@ -158,19 +166,80 @@ LinkMonitor::DoDispose()
 }
 
 void
-LinkMonitor::Connect(Ptr<WifiNetDevice> device)
+LinkMonitor::Connect(Ptr<NetDevice> device)
 {
     m_device = PeekPointer(device);
-    const auto connect = [this](Ptr<Object> source, const char* trace, auto method) {
-        const bool connected =
-            source->TraceConnectWithoutContext(trace, MakeCallback(method, this));
-        NS_ABORT_MSG_UNLESS(connected, "this ns-3 has no Wi-Fi trace source " << trace);
-    };
-    connect(device->GetMac(), "DroppedMpdu", &LinkMonitor::OnDropped);
-    connect(device->GetMac(), "AckedMpdu", &LinkMonitor::OnAcknowledged);
-    connect(device->GetRemoteStationManager(), "MacTxRtsFailed", &LinkMonitor::OnRtsFailed);
-    connect(device->GetRemoteStationManager(), "MacTxDataFailed", &LinkMonitor::OnDataFailed);
-    connect(device->GetPhy(), "MonitorSnifferRx", &LinkMonitor::OnOverheard);
+    m_macs = GetMacs(device);
+    const auto dropped = MakeCallback(&LinkMonitor::OnDropped, this);
+    for (const auto& mac : m_macs)
+    {
+        const Callback<void, Ptr<const WifiMpdu>> acknowledged(
+            [this, own = PeekPointer(mac)](Ptr<const WifiMpdu> mpdu) {
+                OnAcknowledged(own, mpdu);
+            });
+        Repair(mac);
+        m_blockAcks = !IsOcb(mac) && mac->GetHtConfiguration();
+        Listen(mac, "MacTx", MakeCallback(&LinkMonitor::OnOffered, this));
+        Listen(mac, "MacTxDrop", MakeCallback(&LinkMonitor::OnRefused, this));
+        Listen(mac, "DroppedMpdu", dropped);
+        Listen(mac, "AckedMpdu", acknowledged);
+        if (IsOcb(mac))
+        {
+            mac->GetFrameExchangeManager()->SetDroppedMpduCallback(dropped);
+            mac->GetFrameExchangeManager()->SetAckedMpduCallback(acknowledged);
+        }
+        for (uint8_t link = 0; link < mac->GetNLinks(); ++link)
+        {
+            const auto manager = mac->GetWifiRemoteStationManager(link);
+            Listen(manager, "MacTxRtsFailed", MakeCallback(&LinkMonitor::OnRtsFailed, this));
+            Listen(manager, "MacTxDataFailed", MakeCallback(&LinkMonitor::OnDataFailed, this));
+        }
+        for (const auto& txop : GetTxops(mac))
+        {
+            const auto queue = m_queues.emplace_back(txop->GetWifiMacQueue());
+            Listen(queue, "Enqueue", MakeCallback(&LinkMonitor::OnEnqueued, this));
+            Listen(queue, "Dequeue", MakeCallback(&WifiFrames::NotifyDequeued, m_frames.get()));
+        }
+    }
+    for (const auto& phy : DynamicCast<WifiNetDevice>(device)->GetPhys())
+    {
+        Listen(phy, "MonitorSnifferRx", MakeCallback(&LinkMonitor::OnOverheard, this));
+    }
+}
+
+// A full queue turns a frame away without firing any trace.
+void
+LinkMonitor::OnOffered(Ptr<const Packet> frame)
+{
+    if (std::none_of(m_queues.begin(), m_queues.end(), [](const auto& queue) {
+            return queue->GetCurrentSize() >= queue->GetMaxSize();
+        }))
+    {
+        return;
+    }
+    m_offeredWhenFull.push_back(frame);
+    Simulator::ScheduleNow([self = Ptr<LinkMonitor>(this)] {
+        for (const auto& lost : std::exchange(self->m_offeredWhenFull, {}))
+        {
+            self->ReportLoss({Msdu::From(Mac48Address::GetBroadcast(), lost)}, "mac_queue_full");
+        }
+    });
+}
+
+void
+LinkMonitor::OnRefused(Ptr<const Packet> frame)
+{
+    Erase(m_offeredWhenFull, frame);
+    const Msdu lost = Msdu::From(Mac48Address::GetBroadcast(), frame);
+    Simulator::ScheduleNow(
+        [self = Ptr<LinkMonitor>(this), lost] { self->ReportLoss({lost}, "not_associated"); });
+}
+
+void
+LinkMonitor::OnEnqueued(Ptr<const WifiMpdu> mpdu)
+{
+    Erase(m_offeredWhenFull, mpdu->GetPacket());
+    m_frames->NotifyEnqueued(mpdu);
 }
 
 // Before ns-3.44 an unanswered RTS never reaches a retry limit, so the attempts are counted here.
@@ -197,17 +266,32 @@ LinkMonitor::OnDataFailed(Mac48Address neighbour)
 }
 
 void
-LinkMonitor::OnAcknowledged(Ptr<const WifiMpdu> mpdu)
+LinkMonitor::OnAcknowledged(WifiMac* mac, Ptr<const WifiMpdu> mpdu)
 {
     const Mac48Address neighbour = mpdu->GetHeader().GetAddr1();
     Peer& peer = m_peers[neighbour];
     peer.unansweredRts = 0;
     peer.unacknowledged = 0;
     peer.heardAt = Simulator::Now();
-    m_expired.erase(mpdu);
     for (auto* client : m_clients)
     {
         client->NotifyAcknowledged(m_device, neighbour);
+    }
+    if (mpdu->GetHeader().IsMoreFragments())
+    {
+        if (const auto whole = m_frames->GetWhole(mpdu))
+        {
+            RepairNextFragment(*mac, mpdu, *whole->GetPacket());
+        }
+        return;
+    }
+    m_expired.erase(mpdu);
+    for (const Msdu& msdu : m_frames->Unpack(mpdu))
+    {
+        if (auto* owner = OwnerOf(msdu, m_clients))
+        {
+            owner->NotifyPassedOn(msdu.packet);
+        }
     }
 }
 
@@ -221,29 +305,32 @@ LinkMonitor::OnDropped(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu)
     {
         return;
     }
-    if (m_device->GetHtConfiguration())
+    const auto msdus = m_frames->Unpack(mpdu);
+    if (m_blockAcks)
     {
         m_dropped.push_front(mpdu);
         m_dropped.resize(std::min(m_dropped.size(), LARGEST_BLOCK_ACK_WINDOW));
     }
     if (reason == WIFI_MAC_DROP_REACHED_RETRY_LIMIT)
     {
-        m_peers[neighbour].abandoned.push_back(mpdu);
+        Peer& peer = m_peers[neighbour];
+        peer.macGaveUp = true;
+        peer.abandoned.insert(peer.abandoned.end(), msdus.begin(), msdus.end());
         ScheduleReport(neighbour);
         return;
     }
     const Ptr<LinkMonitor> self(this);
     if (reason == WIFI_MAC_DROP_FAILED_ENQUEUE)
     {
-        Simulator::ScheduleNow(&LinkMonitor::ReportLoss, self, mpdu, "mac_queue_full");
+        Simulator::ScheduleNow([self, msdus] { self->ReportLoss(msdus, "mac_queue_full"); });
         return;
     }
     // The MAC also expires the frame that is on the air, which mostly arrives all the same.
     m_expired.insert(mpdu);
-    Simulator::Schedule(MilliSeconds(LONGEST_EXCHANGE), [self, mpdu] {
+    Simulator::Schedule(MilliSeconds(LONGEST_EXCHANGE), [self, mpdu, msdus] {
         if (self->m_expired.erase(mpdu))
         {
-            self->ReportLoss(mpdu, "mac_queue_expired");
+            self->ReportLoss(msdus, "mac_queue_expired");
         }
     });
 }
@@ -256,26 +343,18 @@ LinkMonitor::OnOverheard(Ptr<const Packet> frame,
                          SignalNoiseDbm,
                          uint16_t)
 {
-    // The transmitter follows control, duration and receiver; an aggregate has a delimiter first.
-    constexpr uint32_t DELIMITER = 4;
-    constexpr uint32_t TRANSMITTER = 10;
-    constexpr uint32_t HEADER = TRANSMITTER + 6;
-    const uint32_t start = info.type == NORMAL_MPDU ? 0 : DELIMITER;
-    uint8_t bytes[DELIMITER + HEADER];
-    // CTS and ACK name no transmitter, and are too short to be mistaken for a frame that does.
-    if (frame->CopyData(bytes, start + HEADER) < start + HEADER || frame->GetSize() < start + 20)
+    const auto neighbour = WifiFrames::GetTransmitter(*frame, info.type != NORMAL_MPDU);
+    if (!neighbour)
     {
         return;
     }
-    Mac48Address neighbour;
-    neighbour.CopyFrom(bytes + start + TRANSMITTER);
-    Peer& peer = m_peers[neighbour];
+    Peer& peer = m_peers[*neighbour];
     peer.heardAt = Simulator::Now();
     if (std::exchange(peer.suspect, false))
     {
         for (auto* client : m_clients)
         {
-            client->NotifyHeardAgain(m_device, neighbour);
+            client->NotifyHeardAgain(m_device, *neighbour);
         }
     }
 }
@@ -298,7 +377,7 @@ LinkMonitor::ReportFailure(Mac48Address neighbour)
     peer.suspect = true;
     const Time silentFor =
         failed.heardAt == Time::Min() ? Time::Max() : Simulator::Now() - failed.heardAt;
-    NS_LOG_INFO(m_device->GetMac()->GetAddress() << ": no answer from " << neighbour);
+    NS_LOG_INFO(m_macs.front()->GetAddress() << ": no answer from " << neighbour);
 
     std::vector<Client*> givingUp;
     for (auto* client : m_clients)
@@ -309,39 +388,50 @@ LinkMonitor::ReportFailure(Mac48Address neighbour)
         }
     }
     auto returned = failed.abandoned;
-    const auto queued = TakeQueued(neighbour, givingUp);
-    returned.insert(returned.end(), queued.begin(), queued.end());
-    if (failed.abandoned.empty() && !queued.empty())
+    for (const auto& mac : m_macs)
     {
-        // What the MAC would have done on giving up: the next frame starts with a clean record.
-        const auto& header = queued.front()->GetHeader();
-        const auto mac = m_device->GetMac();
-        m_device->GetRemoteStationManager()->ReportFinalRtsFailed(header);
-        (header.IsQosData() ? Ptr<Txop>(mac->GetQosTxop(header.GetQosTid())) : mac->GetTxop())
-            ->ResetCw(0);
+        const auto queued = TakeQueued(mac, neighbour, givingUp, failed.macGaveUp);
+        returned.insert(returned.end(), queued.begin(), queued.end());
     }
-    for (const auto& mpdu : returned)
+    // A station loses, with its access point, all the neighbours that it reached through that.
+    std::set<Mac48Address> reported{neighbour};
+    for (const Msdu& msdu : returned)
     {
-        ForEachOwned(mpdu, m_clients, [&](Client* client, Ptr<Packet> packet) {
-            client->NotifyReturned(m_device, neighbour, packet);
-        });
+        if (reported.insert(msdu.neighbour).second)
+        {
+            for (auto* client : m_clients)
+            {
+                client->NotifyLinkFailure(m_device, msdu.neighbour, silentFor);
+            }
+        }
+        if (auto* owner = OwnerOf(msdu, m_clients))
+        {
+            owner->NotifyReturned(m_device, msdu.neighbour, msdu.packet);
+        }
     }
 }
 
 void
-LinkMonitor::ReportLoss(Ptr<const WifiMpdu> mpdu, std::string reason)
+LinkMonitor::ReportLoss(const std::vector<Msdu>& lost, const std::string& reason)
 {
-    ForEachOwned(mpdu, m_clients, [&](Client* client, Ptr<Packet> packet) {
-        client->NotifyLost(m_device, mpdu->GetHeader().GetAddr1(), packet, reason);
-    });
+    for (const Msdu& msdu : lost)
+    {
+        if (auto* owner = OwnerOf(msdu, m_clients))
+        {
+            owner->NotifyLost(m_device, msdu.neighbour, msdu.packet, reason);
+        }
+    }
 }
 
-std::vector<Ptr<const WifiMpdu>>
-LinkMonitor::TakeQueued(Mac48Address neighbour, const std::vector<Client*>& owners)
+std::vector<Msdu>
+LinkMonitor::TakeQueued(Ptr<WifiMac> mac,
+                        Mac48Address neighbour,
+                        const std::vector<Client*>& owners,
+                        bool macGaveUp)
 {
-    const auto mac = m_device->GetMac();
     const bool qos = mac->GetQosSupported();
-    std::vector<Ptr<const WifiMpdu>> taken;
+    const auto isOwned = [&](const Msdu& msdu) { return OwnerOf(msdu, owners); };
+    std::vector<Msdu> taken;
     for (uint8_t tid = 0; tid < (qos ? 8 : 1); ++tid)
     {
         // The type of a queue's id changes between releases, but a frame always yields it.
@@ -351,16 +441,24 @@ LinkMonitor::TakeQueued(Mac48Address neighbour, const std::vector<Client*>& owne
         header.SetQosTid(tid);
         const auto id =
             WifiMacQueueContainer::GetQueueId(Create<WifiMpdu>(Create<Packet>(), header));
-        const auto queue = mac->GetTxopQueue(qos ? QosUtilsMapTidToAc(tid) : AC_BE_NQOS);
+        const auto txop = qos ? Ptr<Txop>(mac->GetQosTxop(tid)) : mac->GetTxop();
+        const auto queue = txop->GetWifiMacQueue();
         for (auto mpdu = queue->PeekByQueueId(id); mpdu;)
         {
             const auto next = queue->PeekByQueueId(id, mpdu);
+            const auto msdus = m_frames->Unpack(mpdu);
             // Removing a frame that has a place in a block acknowledgement window would stall it.
-            const bool inWindow = mpdu->IsInFlight() ||
-                                  (m_device->GetHtConfiguration() && mpdu->GetHeader().IsRetry());
-            if (!inWindow && ForEachOwned(mpdu, owners, [](Client*, Ptr<Packet>) {}))
+            const bool inWindow =
+                mpdu->IsInFlight() || (m_blockAcks && mpdu->GetHeader().IsRetry());
+            if (!inWindow && !msdus.empty() && std::all_of(msdus.begin(), msdus.end(), isOwned))
             {
-                taken.push_back(mpdu);
+                if (taken.empty() && !macGaveUp)
+                {
+                    // As the MAC would on giving up: the next frame starts with a clean record.
+                    mac->GetWifiRemoteStationManager()->ReportFinalRtsFailed(mpdu->GetHeader());
+                    txop->ResetCw(0);
+                }
+                taken.insert(taken.end(), msdus.begin(), msdus.end());
                 queue->Remove(mpdu);
             }
             mpdu = next;

@@ -13,13 +13,15 @@
 
 #include <deque>
 #include <map>
+#include <memory>
 #include <set>
 #include <vector>
 
 namespace ns3
 {
+class WifiMacQueue;
 class WifiNetDevice;
-}
+} // namespace ns3
 
 namespace ns3::fieldrouting
 {
@@ -27,8 +29,11 @@ namespace ns3::fieldrouting
 /// The hardware address as the number by which the core knows a link.
 uint64_t ToNumber(const Address& address);
 
+struct Msdu;
+class WifiFrames;
+
 /**
- * Reports what an unmodified 802.11 MAC learns of its links, and takes frames for a dead neighbour
+ * Reports what an 802.11 MAC learns of its links, and takes frames for a dead neighbour
  * back out of its queues. One is aggregated to each device, and shared by the protocols on it.
  */
 class LinkMonitor : public Object
@@ -56,7 +61,8 @@ class LinkMonitor : public Object
                                     Mac48Address neighbour,
                                     Ptr<Packet> packet) = 0;
 
-        /// A frame lost to congestion: "mac_queue_full" or "mac_queue_expired".
+        /// A frame lost before or in the queue: "mac_queue_full", "mac_queue_expired" or
+        /// "not_associated". `neighbour` is the broadcast address if the MAC did not name it.
         virtual void NotifyLost(Ptr<NetDevice> device,
                                 Mac48Address neighbour,
                                 Ptr<Packet> packet,
@@ -64,15 +70,25 @@ class LinkMonitor : public Object
 
         virtual void NotifyAcknowledged(Ptr<NetDevice> device, Mac48Address neighbour);
 
+        /// An acknowledged frame.
+        virtual void NotifyPassedOn(Ptr<Packet> packet);
+
         /// The first frame overheard from a neighbour since a failure.
         virtual void NotifyHeardAgain(Ptr<NetDevice> device, Mac48Address neighbour);
     };
 
     static TypeId GetTypeId();
 
-    /// Does nothing unless `device` is a Wi-Fi device. Unsubscribe before `client` is destroyed.
+    LinkMonitor();
+    ~LinkMonitor() override;
+
+    /// Unless `device` is Wi-Fi, it only says so on standard error, once for each type of device.
+    /// Unsubscribe before `client` is destroyed.
     static void Subscribe(Ptr<NetDevice> device, Client* client);
     static void Unsubscribe(Ptr<NetDevice> device, Client* client);
+
+    /// Whether `device` would refuse a frame for `neighbour`, as the two are not associated.
+    static bool Refuses(Ptr<NetDevice> device, const Address& neighbour);
 
   protected:
     void DoDispose() override;
@@ -86,13 +102,17 @@ class LinkMonitor : public Object
         uint32_t unacknowledged{0};
         bool suspect{false};
         bool reportScheduled{false};
-        std::vector<Ptr<const WifiMpdu>> abandoned;
+        bool macGaveUp{false};
+        std::vector<Msdu> abandoned;
     };
 
-    void Connect(Ptr<WifiNetDevice> device);
+    void Connect(Ptr<NetDevice> device);
+    void OnOffered(Ptr<const Packet> frame);
+    void OnRefused(Ptr<const Packet> frame);
+    void OnEnqueued(Ptr<const WifiMpdu> mpdu);
     void OnRtsFailed(Mac48Address neighbour);
     void OnDataFailed(Mac48Address neighbour);
-    void OnAcknowledged(Ptr<const WifiMpdu> mpdu);
+    void OnAcknowledged(WifiMac* mac, Ptr<const WifiMpdu> mpdu);
     void OnDropped(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu);
     void OnOverheard(Ptr<const Packet> frame,
                      uint16_t,
@@ -102,11 +122,18 @@ class LinkMonitor : public Object
                      uint16_t);
     void ScheduleReport(Mac48Address neighbour);
     void ReportFailure(Mac48Address neighbour);
-    void ReportLoss(Ptr<const WifiMpdu> mpdu, std::string reason);
-    std::vector<Ptr<const WifiMpdu>> TakeQueued(Mac48Address neighbour,
-                                                const std::vector<Client*>& owners);
+    void ReportLoss(const std::vector<Msdu>& lost, const std::string& reason);
+    std::vector<Msdu> TakeQueued(Ptr<WifiMac> mac,
+                                 Mac48Address neighbour,
+                                 const std::vector<Client*>& owners,
+                                 bool macGaveUp);
 
-    WifiNetDevice* m_device{nullptr}; ///< Not owned: this object is aggregated to it.
+    NetDevice* m_device{nullptr}; ///< Not owned: this object is aggregated to it.
+    std::vector<Ptr<WifiMac>> m_macs;
+    std::vector<Ptr<WifiMacQueue>> m_queues;
+    std::unique_ptr<WifiFrames> m_frames;
+    bool m_blockAcks{false};
+    std::vector<Ptr<const Packet>> m_offeredWhenFull; ///< Until they show up in a queue.
     uint32_t m_attemptLimit;
     std::vector<Client*> m_clients;
     std::deque<Ptr<const WifiMpdu>> m_dropped;

@@ -3,9 +3,12 @@
 #include "field-routing-protocol.h"
 
 #include "detail/core-host.h"
+#include "detail/drop-ledger.h"
 
+#include "ns3/ipv4-global-routing.h"
 #include "ns3/ipv4-list-routing.h"
 #include "ns3/ipv4-route.h"
+#include "ns3/ipv4-static-routing.h"
 #include "ns3/node.h"
 #include "ns3/output-stream-wrapper.h"
 #include "ns3/simulator.h"
@@ -33,6 +36,18 @@ RoutingProtocol::GetTypeId()
         TypeId("ns3::fieldrouting::RoutingProtocol")
             .SetParent<Ipv4RoutingProtocol>()
             .SetGroupName("FieldRouting")
+            .AddAttribute("FlowMonitorRefresh",
+                          "How often a packet that waits is shown to FlowMonitor, which would "
+                          "otherwise write it off. Each time counts as a forwarding; 0 for never.",
+                          TimeValue(Seconds(9)),
+                          MakeTimeAccessor(&RoutingProtocol::m_flowMonitorRefresh),
+                          MakeTimeChecker(Time()))
+            .AddAttribute("VanishTimeout",
+                          "How long after a device took a packet it is reported as vanished, if "
+                          "it has neither arrived nor come back.",
+                          TimeValue(Seconds(10)),
+                          MakeTimeAccessor(&RoutingProtocol::m_vanishTimeout),
+                          MakeTimeChecker(Seconds(1)))
             .AddTraceSource("ControlTx",
                             "A control frame is sent on an interface.",
                             MakeTraceSourceAccessor(&RoutingProtocol::m_controlTrace),
@@ -49,9 +64,14 @@ RoutingProtocol::GetTypeId()
                             "A packet did not reach the named neighbour and is routed again.",
                             MakeTraceSourceAccessor(&RoutingProtocol::m_failoverTrace),
                             "ns3::fieldrouting::RoutingProtocol::HopTracedCallback")
-            .AddTraceSource("Drop",
-                            "A packet is given up, by routing or in a queue below it.",
-                            MakeTraceSourceAccessor(&RoutingProtocol::m_dropTrace),
+            .AddTraceSource(
+                "Drop",
+                "A datagram is lost: its last copy is given up, by routing or below it.",
+                MakeTraceSourceAccessor(&RoutingProtocol::m_dropTrace),
+                "ns3::fieldrouting::RoutingProtocol::DropTracedCallback")
+            .AddTraceSource("CopyDrop",
+                            "A copy or fragment was given up, and Drop does not count it.",
+                            MakeTraceSourceAccessor(&RoutingProtocol::m_copyDropTrace),
                             "ns3::fieldrouting::RoutingProtocol::DropTracedCallback");
     return tid;
 }
@@ -69,6 +89,9 @@ RoutingProtocol::DoDispose()
 {
     m_core.reset();
     m_ipv4 = nullptr;
+    m_forward.Nullify();
+    m_deliver.Nullify();
+    m_error.Nullify();
     Ipv4RoutingProtocol::DoDispose();
 }
 
@@ -77,6 +100,7 @@ RoutingProtocol::SetIpv4(Ptr<Ipv4> ipv4)
 {
     m_ipv4 = ipv4->GetObject<Ipv4L3Protocol>();
     const auto node = ipv4->GetObject<Node>();
+    m_nodeId = node->GetId();
     node->RegisterProtocolHandler(MakeCallback(&RoutingProtocol::ReceiveFromDevice, this),
                                   Ipv4L3Protocol::PROT_NUMBER,
                                   nullptr);
@@ -134,7 +158,7 @@ RoutingProtocol::NotifySettingChanged(const std::string& name, const std::string
 }
 
 Ptr<Ipv4Route>
-RoutingProtocol::RouteOutput(Ptr<Packet>,
+RoutingProtocol::RouteOutput(Ptr<Packet> packet,
                              const Ipv4Header& header,
                              Ptr<NetDevice> device,
                              Socket::SocketErrno& error)
@@ -167,6 +191,10 @@ RoutingProtocol::RouteOutput(Ptr<Packet>,
     }
     if (route && Claims(destination))
     {
+        if (packet)
+        {
+            DataPath::Bind(*packet, m_nodeId, device ? m_ipv4->GetInterfaceForDevice(device) : 0);
+        }
         return route;
     }
     error = Socket::ERROR_NOROUTETOHOST;
@@ -183,6 +211,12 @@ RoutingProtocol::RouteInput(Ptr<const Packet> payload,
                             RouteInputCallback<ErrorCallback> error)
 {
     const uint32_t interface = m_ipv4->GetInterfaceForDevice(device);
+    // ns-3's MAC can join 802.11 fragments of two packets, and IP does not check the length.
+    if (payload->GetSize() < header.GetPayloadSize())
+    {
+        error(payload, header, Socket::ERROR_MSGSIZE);
+        return true;
+    }
     if (m_ipv4->IsDestinationAddress(header.GetDestination(), interface))
     {
         // A list that has delivered a multicast packet itself passes no callback.
@@ -198,7 +232,9 @@ RoutingProtocol::RouteInput(Ptr<const Packet> payload,
     {
         return false;
     }
-    m_core->Data().SetCallbacks(forward, deliver, error);
+    m_forward = forward;
+    m_deliver = deliver;
+    m_error = error;
     if (interface == LOOPBACK)
     {
         m_core->Data().Originate(header, payload);
@@ -263,6 +299,16 @@ RoutingProtocol::GetSiblings() const
         }
     }
     return siblings;
+}
+
+bool
+RoutingProtocol::HasForeignDynamicSibling() const
+{
+    const auto siblings = GetSiblings();
+    return std::any_of(siblings.begin(), siblings.end(), [](auto sibling) {
+        return sibling->GetInstanceTypeId().GetGroupName() != GetTypeId().GetGroupName() &&
+               !DynamicCast<Ipv4StaticRouting>(sibling) && !DynamicCast<Ipv4GlobalRouting>(sibling);
+    });
 }
 
 bool
@@ -348,6 +394,7 @@ RoutingProtocol::RefreshInterfaces()
     }
     if (m_core)
     {
+        DropLedger::Get().Watch(*this);
         m_core->NotifyInterfacesChanged(before);
     }
 }

@@ -18,6 +18,7 @@ namespace ns3::fieldrouting
 
 class CoreHost;
 class DataPath;
+class DropLedger;
 
 /**
  * What field anycast and FDMR share as ns-3 routing protocols. The Rust core makes every protocol
@@ -109,6 +110,7 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
   private:
     friend class CoreHost;
     friend class DataPath;
+    friend class DropLedger;
 
     void Start();
     void RefreshInterfaces();
@@ -120,16 +122,28 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
                            NetDevice::PacketType);
     Ptr<Ipv4Route> MakeRoute(Ipv4Address destination, Ipv4Address source, uint32_t interface) const;
 
+    /// Whether a protocol from outside this module, other than static routing, is in the list.
+    bool HasForeignDynamicSibling() const;
+
     std::string m_table;
+    uint32_t m_nodeId{0};
+    Time m_flowMonitorRefresh;
+    Time m_vanishTimeout;
     Ptr<UniformRandomVariable> m_seeds;
     std::vector<uint32_t>
         m_interfaces; ///< Those that are up and have an address, but not loopback.
+
+    // IP's entry points, which it gives out only with a packet, and a held packet needs later.
+    UnicastForwardCallback m_forward;
+    LocalDeliverCallback m_deliver;
+    ErrorCallback m_error;
 
     TracedCallback<Ptr<const Packet>, uint32_t> m_controlTrace;
     TracedCallback<Ptr<const Packet>, const std::string&> m_malformedTrace;
     TracedCallback<const Ipv4Header&, Ptr<const Packet>, Ipv4Address> m_forwardTrace;
     TracedCallback<const Ipv4Header&, Ptr<const Packet>, Ipv4Address> m_failoverTrace;
     TracedCallback<const Ipv4Header&, Ptr<const Packet>, const std::string&> m_dropTrace;
+    TracedCallback<const Ipv4Header&, Ptr<const Packet>, const std::string&> m_copyDropTrace;
 };
 
 } // namespace ns3::fieldrouting

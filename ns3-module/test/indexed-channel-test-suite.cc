@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
+#include "../model/detail/listen.h"
+
 #include "ns3/boolean.h"
 #include "ns3/constant-acceleration-mobility-model.h"
 #include "ns3/constant-velocity-mobility-model.h"
@@ -118,9 +120,8 @@ class Air
         wifi.AssignStreams(added, 100 * node);
         const auto device = devices.emplace_back(DynamicCast<WifiNetDevice>(added.Get(0)));
         const auto radio = device->GetPhy();
-        radio->TraceConnectWithoutContext("PhyRxDrop", MakeBoundCallback(&OnDrop, this, node));
-        radio->GetState()->TraceConnectWithoutContext("RxOk",
-                                                      MakeBoundCallback(&OnReceive, this, node));
+        fieldrouting::Listen(radio, "PhyRxDrop", MakeBoundCallback(&OnDrop, this, node));
+        fieldrouting::Listen(radio->GetState(), "RxOk", MakeBoundCallback(&OnReceive, this, node));
     }
 
     void Send()
@@ -128,7 +129,7 @@ class Air
         const auto from = devices[static_cast<size_t>(Draw(devices.size()))];
         const auto to = devices[static_cast<size_t>(Draw(devices.size()))];
         from->Send(Create<Packet>(1000),
-                   Draw(1) < 0.9 ? to->GetBroadcast() : to->GetAddress(),
+                   Draw(1) < 0.9 || to == from ? to->GetBroadcast() : to->GetAddress(),
                    0x88b5);
     }
 

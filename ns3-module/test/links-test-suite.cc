@@ -141,7 +141,7 @@ FIELD_TEST(BackpressureLeavesTcpItsThroughput)
     };
     const double without = transferred(false);
     NS_TEST_EXPECT_MSG_GT(without, 20 * 1e6 / 8 / 3, "a third of the link's rate");
-    NS_TEST_EXPECT_MSG_GT(transferred(true), 0.9 * without, "with backpressure");
+    NS_TEST_EXPECT_MSG_GT(transferred(true), 0.98 * without, "with backpressure");
 }
 
 FIELD_TEST(EveryPacketIsAccountedFor)

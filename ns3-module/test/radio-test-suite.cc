@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "../experiment/detail/radio.h"
+#include "../model/detail/listen.h"
 
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/simulator.h"
@@ -33,13 +34,11 @@ class RadioPair
         const NetDeviceContainer devices = InstallRadios(nodes, settings, 0);
         const auto sender = DynamicCast<WifiNetDevice>(devices.Get(0));
         const auto receiver = DynamicCast<WifiNetDevice>(devices.Get(1));
-        receiver->GetMac()->TraceConnectWithoutContext("MacRx",
-                                                       MakeCallback(&RadioPair::OnReceive, this));
-        sender->GetMac()->TraceConnectWithoutContext("DroppedMpdu",
-                                                     MakeCallback(&RadioPair::OnDrop, this));
-        sender->GetRemoteStationManager()->TraceConnectWithoutContext(
-            "MacTxRtsFailed",
-            MakeCallback(&RadioPair::OnRtsFailed, this));
+        Listen(receiver->GetMac(), "MacRx", MakeCallback(&RadioPair::OnReceive, this));
+        Listen(sender->GetMac(), "DroppedMpdu", MakeCallback(&RadioPair::OnDrop, this));
+        Listen(sender->GetRemoteStationManager(),
+               "MacTxRtsFailed",
+               MakeCallback(&RadioPair::OnRtsFailed, this));
 
         const Address to = broadcast ? sender->GetBroadcast() : receiver->GetAddress();
         for (uint32_t frame = 1; frame <= FRAMES; ++frame)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "../../examples/service-network.h"
+#include "../model/detail/listen.h"
 
 #include "ns3/csma-helper.h"
 #include "ns3/field-discovery-applications.h"
@@ -181,10 +182,10 @@ class ApplicationsTest : public TestCase
         helper.SetAttribute("Count", UintegerValue(2));
         const auto client = helper.Install(nodes.Get(0)).Get(0);
         client->SetStartTime(Seconds(15));
-        client->TraceConnectWithoutContext("Discovered",
-                                           MakeCallback(&ApplicationsTest::OnDiscovered, this));
-        client->TraceConnectWithoutContext("Failed",
-                                           MakeCallback(&ApplicationsTest::OnFailed, this));
+        fieldrouting::Listen(client,
+                             "Discovered",
+                             MakeCallback(&ApplicationsTest::OnDiscovered, this));
+        fieldrouting::Listen(client, "Failed", MakeCallback(&ApplicationsTest::OnFailed, this));
 
         const auto relay = ServiceLayer::Of(nodes.Get(1));
         uint64_t malformed = 0;

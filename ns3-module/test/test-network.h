@@ -3,6 +3,8 @@
 #ifndef FIELD_ROUTING_TEST_NETWORK_H
 #define FIELD_ROUTING_TEST_NETWORK_H
 
+#include "../model/detail/listen.h"
+
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
 #include "ns3/fdmr-routing-protocol.h"
@@ -69,6 +71,15 @@ Diamond()
     return {{0, 0, 0}, {180, 140, 0}, {180, -140, 0}, {360, 0, 0}};
 }
 
+inline Ptr<YansWifiChannel>
+MakeChannelOf250Metres()
+{
+    YansWifiChannelHelper channel;
+    channel.SetPropagationDelay("ns3::ConstantSpeedPropagationDelayModel");
+    channel.AddPropagationLoss("ns3::RangePropagationLossModel", "MaxRange", DoubleValue(250));
+    return channel.Create();
+}
+
 /// One simulation. Every node listens on PORT, and all that happens to packets is recorded.
 class TestNetwork
 {
@@ -120,11 +131,8 @@ class TestNetwork
     /// Puts `members` on a new channel that reaches 250 m.
     NetDeviceContainer InstallWifi(const NodeContainer& members, const Radio& radio = {})
     {
-        YansWifiChannelHelper channel;
-        channel.SetPropagationDelay("ns3::ConstantSpeedPropagationDelayModel");
-        channel.AddPropagationLoss("ns3::RangePropagationLossModel", "MaxRange", DoubleValue(250));
         YansWifiPhyHelper phy;
-        phy.SetChannel(channel.Create());
+        phy.SetChannel(MakeChannelOf250Metres());
         WifiHelper wifi;
         wifi.SetStandard(radio.standard);
         wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager",
@@ -252,12 +260,9 @@ class TestNetwork
     {
         if (protocol)
         {
-            protocol->TraceConnectWithoutContext("Drop",
-                                                 MakeCallback(&TestNetwork::NoteDrop, this));
-            protocol->TraceConnectWithoutContext("Forward",
-                                                 MakeCallback(&TestNetwork::NoteHop, this));
-            protocol->TraceConnectWithoutContext("Failover",
-                                                 MakeCallback(&TestNetwork::NoteFailover, this));
+            Listen(protocol, "Drop", MakeCallback(&TestNetwork::NoteDrop, this));
+            Listen(protocol, "Forward", MakeCallback(&TestNetwork::NoteHop, this));
+            Listen(protocol, "Failover", MakeCallback(&TestNetwork::NoteFailover, this));
         }
     }
 

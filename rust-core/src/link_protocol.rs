@@ -21,6 +21,9 @@ pub trait LinkProtocol {
     /// The link layer gave up on a unicast `frame`, and hands it back.
     fn handle_failure(&mut self, now: Time, to: Link, frame: &[u8]);
 
+    /// A full or slow queue has lost `frame`, which says nothing of the link.
+    fn handle_queue_loss(&mut self, _now: Time, _frame: &[u8]) {}
+
     fn handle_timeout(&mut self, now: Time);
 
     /// [`Time::NEVER`] when no timer runs.

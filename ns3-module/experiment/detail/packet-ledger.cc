@@ -2,9 +2,9 @@
 
 #include "packet-ledger.h"
 
+#include "../../model/detail/listen.h"
 #include "measurement-tags.h"
 
-#include "ns3/abort.h"
 #include "ns3/arp-cache.h"
 #include "ns3/arp-l3-protocol.h"
 #include "ns3/field-routing-protocol.h"
@@ -118,8 +118,7 @@ class PacketLedger::NodeProbe
     template <typename Handler>
     void Listen(Ptr<Object> source, const char* name, Handler handler)
     {
-        const bool found = source->TraceConnectWithoutContext(name, MakeCallback(handler, this));
-        NS_ABORT_MSG_UNLESS(found, "No trace source named " << name);
+        fieldrouting::Listen(source, name, MakeCallback(handler, this));
     }
 
     void Hold(const Packet& packet)

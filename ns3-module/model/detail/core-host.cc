@@ -143,6 +143,7 @@ CoreHost::ReceiveControl(Ptr<const Packet> frame,
     if (m_router->has_neighbour(hop))
     {
         m_neighbours.Learn(hop, source, hardware);
+        m_router->set_link_address(hop, source.Get());
     }
     Flush();
 }
@@ -175,7 +176,7 @@ CoreHost::NotifyInterfacesChanged(const std::vector<uint32_t>& before)
         m_data.Watch(ipv4->GetNetDevice(interface));
     }
     m_router->set_addresses(CoreNow(), AsSlice(addresses));
-    m_router->set_frame_limit(mtu - IP_AND_UDP_HEADERS);
+    m_router->set_frame_limit(mtu - std::min(mtu, IP_AND_UDP_HEADERS));
     m_data.SetSmallestMtu(mtu);
     Flush();
 }

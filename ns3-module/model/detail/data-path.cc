@@ -4,6 +4,9 @@
 
 #include "core-host.h"
 #include "core-settings.h"
+#include "flow-monitor-tag.h"
+#include "listen.h"
+#include "number-tag.h"
 
 #include "ns3/field-exponent-tag.h"
 #include "ns3/ipv4-queue-disc-item.h"
@@ -26,8 +29,12 @@ namespace
 
 /// About what a MAC queue holds. Beyond it, a packet that fails its last hop starts a new search.
 constexpr size_t MAX_WITHHELD = 512;
-/// The default of FlowMonitor's MaxPerHopDelay, in seconds.
-constexpr double FLOW_MONITOR_PATIENCE = 10;
+
+/// A socket's request to its own node, the key, to use one interface.
+struct BindingTag : NumberTag<BindingTag>
+{
+    static constexpr auto NAME = "ns3::fieldrouting::BindingTag";
+};
 
 } // namespace
 
@@ -35,13 +42,16 @@ bridge::Datagram
 Describe(const IpPacket& packet)
 {
     const Ipv4Header& header = packet.header;
-    return {header.GetSource().Get(),
-            header.GetDestination().Get(),
-            header.GetIdentification(),
-            header.GetProtocol(),
-            header.GetTtl(),
-            packet.IsFragment(),
-            header.GetFragmentOffset()};
+    bridge::Datagram datagram{header.GetSource().Get(),
+                              header.GetDestination().Get(),
+                              header.GetIdentification(),
+                              header.GetProtocol(),
+                              header.GetTtl(),
+                              packet.IsFragment(),
+                              header.GetFragmentOffset(),
+                              {}};
+    packet.payload->CopyData(datagram.start.data(), datagram.start.size());
+    return datagram;
 }
 
 DataPath::DataPath(RoutingProtocol& protocol,
@@ -49,13 +59,19 @@ DataPath::DataPath(RoutingProtocol& protocol,
                    NeighbourAddresses& neighbours)
     : m_protocol(protocol),
       m_router(router),
-      m_neighbours(neighbours)
+      m_neighbours(neighbours),
+      m_ledger(DropLedger::Get()),
+      m_trafficControl(protocol.m_ipv4->GetObject<TrafficControlLayer>())
 {
+    Listen(m_trafficControl, "TcDrop", MakeCallback(&DataPath::NotifyDeviceBusy, this));
 }
 
 DataPath::~DataPath()
 {
     m_findQueueDiscs.Cancel();
+    m_trafficControl->TraceDisconnectWithoutContext(
+        "TcDrop",
+        MakeCallback(&DataPath::NotifyDeviceBusy, this));
     for (const auto& [device, queueDisc] : m_watched)
     {
         LinkMonitor::Unsubscribe(device, this);
@@ -69,13 +85,16 @@ DataPath::~DataPath()
 }
 
 void
-DataPath::SetCallbacks(const Ipv4RoutingProtocol::UnicastForwardCallback& forward,
-                       const Ipv4RoutingProtocol::LocalDeliverCallback& deliver,
-                       const Ipv4RoutingProtocol::ErrorCallback& error)
+DataPath::Bind(Packet& packet, uint32_t node, uint32_t interface)
 {
-    m_forward = forward;
-    m_deliver = deliver;
-    m_error = error;
+    BindingTag binding;
+    packet.RemovePacketTag(binding);
+    if (interface != 0)
+    {
+        binding.key = node;
+        binding.value = interface;
+        packet.AddPacketTag(binding);
+    }
 }
 
 void
@@ -97,20 +116,18 @@ DataPath::Watch(Ptr<NetDevice> device)
 void
 DataPath::FindQueueDiscs()
 {
-    const auto trafficControl = m_protocol.m_ipv4->GetObject<TrafficControlLayer>();
     for (auto& [device, queueDisc] : m_watched)
     {
-        if (!queueDisc && (queueDisc = trafficControl->GetRootQueueDiscOnDevice(device)))
+        if (!queueDisc && (queueDisc = m_trafficControl->GetRootQueueDiscOnDevice(device)))
         {
             // ns-3 leaves one installed during the run unprepared, and crashes on its first packet.
             if (!queueDisc->IsInitialized())
             {
-                trafficControl->ScanDevices();
+                m_trafficControl->ScanDevices();
                 queueDisc->Initialize();
             }
-            queueDisc->TraceConnectWithoutContext(
-                "Drop",
-                MakeCallback(&DataPath::NotifyQueueDiscDrop, this));
+            Listen(queueDisc, "Drop", MakeCallback(&DataPath::NotifyQueueDiscDrop, this));
+            m_ledger.Watch(queueDisc);
         }
     }
 }
@@ -124,6 +141,7 @@ DataPath::Originate(const Ipv4Header& header, Ptr<const Packet> payload)
         const auto bytes = bridge::exponent_header(tag.GetExponent(), tag.GetGrowth());
         packet.routeHeader.assign(bytes.begin(), bytes.end());
     }
+    m_ledger.Open(m_protocol, packet);
     // A member's own packet arrives as if on the interface that it would have left by.
     const int32_t interface = m_protocol.m_ipv4->GetInterfaceForAddress(header.GetSource());
     Route(bridge::Arrival::Originated,
@@ -133,21 +151,27 @@ DataPath::Originate(const Ipv4Header& header, Ptr<const Packet> payload)
 void
 DataPath::Receive(const Ipv4Header& header, Ptr<const Packet> payload, uint32_t interface)
 {
-    Route(bridge::Arrival::Received, {IpPacket::Unwrap(header, payload), interface, true});
+    const IpPacket packet = IpPacket::Unwrap(header, payload);
+    m_ledger.Take(m_protocol, packet);
+    Route(bridge::Arrival::Received, {packet, interface, true});
 }
 
 void
 DataPath::Route(bridge::Arrival arrival, Transit transit)
 {
     const uint64_t handle = m_nextHandle++;
+    BindingTag binding;
+    transit.packet.payload->PeekPacketTag(binding);
     const auto decision = m_router.route(CoreNow(),
                                          arrival,
                                          handle,
                                          Describe(transit.packet),
-                                         AsSlice(transit.packet.routeHeader));
+                                         AsSlice(transit.packet.routeHeader),
+                                         binding.key == m_protocol.m_nodeId ? binding.value : 0);
     if (decision.action == bridge::Action::Hold)
     {
         NS_LOG_LOGIC("holding " << transit.packet.header);
+        m_ledger.SetBuffered(transit.packet.header, *transit.packet.payload, true);
         m_held.emplace(handle, std::move(transit));
         return;
     }
@@ -157,7 +181,9 @@ DataPath::Route(bridge::Arrival arrival, Transit transit)
 void
 DataPath::Resolve(uint64_t handle, const bridge::Decision& decision)
 {
-    Apply(decision, std::move(m_held.extract(handle).mapped()));
+    Transit transit = std::move(m_held.extract(handle).mapped());
+    m_ledger.SetBuffered(transit.packet.header, *transit.packet.payload, false);
+    Apply(decision, std::move(transit));
 }
 
 void
@@ -165,15 +191,16 @@ DataPath::Apply(const bridge::Decision& decision, Transit transit)
 {
     if (decision.action == bridge::Action::Deliver)
     {
-        m_deliver(transit.packet.payload, transit.packet.header, transit.interface);
+        m_protocol.m_deliver(transit.packet.payload, transit.packet.header, transit.interface);
+        m_ledger.Release(m_protocol, transit.packet);
     }
     else if (decision.action == bridge::Action::Drop)
     {
-        Drop(transit, std::string(decision.drop_reason));
+        Drop(transit.packet, std::string(decision.drop_reason));
     }
     else if (transit.isNewHop && !m_protocol.m_ipv4->IsForwarding(transit.interface))
     {
-        Drop(transit, "forwarding_disabled");
+        Drop(transit.packet, "forwarding_disabled");
     }
     else
     {
@@ -185,79 +212,89 @@ void
 DataPath::Send(const bridge::Decision& decision, Transit transit)
 {
     const auto ipv4 = m_protocol.m_ipv4;
+    const bridge::Hop hop = decision.hop;
+    const auto device = ipv4->GetNetDevice(hop.interface);
     IpPacket& packet = transit.packet;
     packet.routeHeader.assign(decision.route_header.begin(), decision.route_header.end());
-    const bool expires = transit.isNewHop && packet.header.GetTtl() <= 1;
-    // The destination's IP layer takes its packets before routing could unwrap them.
-    const bool bare = decision.last_hop || expires;
-    const IpPacket onAir = bare ? IpPacket{packet.header, packet.payload, {}} : packet.Wrap();
-
-    // IP would fragment it so that only the first part carried the routing header.
-    const uint32_t ipHeader = packet.header.GetSerializedSize();
-    if (!expires && ipHeader + onAir.payload->GetSize() > ipv4->GetMtu(decision.hop.interface))
+    const auto route = m_protocol.MakeRoute(packet.header.GetDestination(),
+                                            packet.header.GetSource(),
+                                            hop.interface);
+    if (transit.isNewHop && packet.header.GetTtl() <= 1)
     {
-        const uint32_t overhead = ipHeader + IpPacket::FRAMING + bridge::max_route_header_len();
-        const auto fragments =
-            packet.Split(m_smallestMtu - std::min<uint32_t>(m_smallestMtu, overhead));
-        if (fragments.size() <= 1)
-        {
-            Drop(transit, "mtu_too_small");
-            return;
-        }
-        for (const IpPacket& fragment : fragments)
-        {
-            Route(bridge::Arrival::Fragmented, {fragment, transit.interface, transit.isNewHop});
-        }
+        // IP drops it, and tells the source.
+        m_protocol.m_forward(route,
+                             m_ledger.MayHaveOtherCopies(packet)
+                                 ? WithoutFlowMonitorTag(*packet.payload)
+                                 : packet.payload,
+                             packet.header);
+        Drop(packet, "ttl_expired");
         return;
     }
-    if (bare && !packet.routeHeader.empty())
+    if (LinkMonitor::Refuses(device, m_neighbours.GetHardwareAddress(hop)))
+    {
+        m_router.handle_link_failure(hop, UINT64_MAX);
+        FailOver(hop, std::move(transit));
+        return;
+    }
+    // The destination's IP layer takes its packets before routing could unwrap them.
+    const IpPacket onAir =
+        decision.last_hop ? IpPacket{packet.header, packet.payload, {}} : packet.Wrap();
+    if (packet.header.GetSerializedSize() + onAir.payload->GetSize() > device->GetMtu())
+    {
+        SendFragments(transit);
+        return;
+    }
+    if (decision.last_hop && !packet.routeHeader.empty())
     {
         m_withheld.push_front(
             {packet.payload->GetUid(), packet.header.GetFragmentOffset(), packet.routeHeader});
         m_withheld.resize(std::min(m_withheld.size(), MAX_WITHHELD));
     }
 
-    const auto route = m_protocol.MakeRoute(packet.header.GetDestination(),
-                                            packet.header.GetSource(),
-                                            decision.hop.interface);
-    route->SetGateway(m_neighbours.Prepare(decision.hop));
-    if (expires)
-    {
-        // IP drops it below, and tells the source.
-        m_protocol.m_dropTrace(packet.header, packet.payload, "ttl_expired");
-    }
-    else
-    {
-        NS_LOG_LOGIC("sending " << packet.header << " to " << route->GetGateway());
-        m_protocol.m_forwardTrace(packet.header, packet.payload, route->GetGateway());
-    }
+    route->SetGateway(m_neighbours.Prepare(hop));
+    NS_LOG_LOGIC("sending " << packet.header << " to " << route->GetGateway());
+    m_protocol.m_forwardTrace(packet.header, packet.payload, route->GetGateway());
     if (transit.isNewHop)
     {
-        m_forward(route, onAir.payload, onAir.header);
+        m_protocol.m_forward(route, onAir.payload, onAir.header);
     }
     else
     {
         ipv4->SendWithHeader(onAir.payload->Copy(), onAir.header, route);
     }
+    if (!device->GetObject<LinkMonitor>())
+    {
+        m_ledger.HandOn(m_protocol, packet);
+    }
+}
+
+// IP would fragment it so that only the first part carried the routing header.
+void
+DataPath::SendFragments(const Transit& transit)
+{
+    const IpPacket& packet = transit.packet;
+    const uint32_t overhead =
+        packet.header.GetSerializedSize() + IpPacket::FRAMING + bridge::max_route_header_len();
+    const auto fragments =
+        packet.Split(m_smallestMtu - std::min<uint32_t>(m_smallestMtu, overhead));
+    if (fragments.size() <= 1)
+    {
+        Drop(packet, "mtu_too_small");
+        return;
+    }
+    for (const IpPacket& fragment : fragments)
+    {
+        m_ledger.Take(m_protocol, fragment);
+        Route(bridge::Arrival::Fragmented, {fragment, transit.interface, transit.isNewHop});
+    }
+    m_ledger.Release(m_protocol, packet);
 }
 
 void
-DataPath::Drop(const Transit& transit, const std::string& reason)
+DataPath::Drop(const IpPacket& packet, const std::string& reason)
 {
-    const IpPacket& packet = transit.packet;
     NS_LOG_INFO("dropping " << packet.header << ": " << reason);
-    m_protocol.m_dropTrace(packet.header, packet.payload, reason);
-    // FlowMonitor has written off a packet unseen for this long, and would count it lost twice.
-    const auto payload = packet.payload->Copy();
-    if (Simulator::Now() - transit.arrivedAt >= Seconds(FLOW_MONITOR_PATIENCE))
-    {
-        payload->RemoveAllByteTags();
-    }
-    // Null if a restart fell between sending the packet and getting it back.
-    if (!m_error.IsNull())
-    {
-        m_error(payload, packet.header, Socket::ERROR_NOROUTETOHOST);
-    }
+    m_ledger.GiveUp(m_protocol, packet, reason);
 }
 
 std::vector<Ptr<const Packet>>
@@ -276,7 +313,8 @@ DataPath::DropHeld(const std::string& reason)
 {
     for (const auto& [handle, transit] : std::exchange(m_held, {}))
     {
-        Drop(transit, reason);
+        m_ledger.SetBuffered(transit.packet.header, *transit.packet.payload, false);
+        Drop(transit.packet, reason);
     }
 }
 
@@ -323,9 +361,17 @@ DataPath::NotifyReturned(Ptr<NetDevice> device, Mac48Address neighbour, Ptr<Pack
         m_withheld.erase(withheld);
     }
     const bridge::Hop hop = HopOf(device, neighbour);
-    m_protocol.m_failoverTrace(packet.header, packet.payload, m_neighbours.Lookup(hop));
-    Route(bridge::Arrival::Returned, {packet, hop.interface, false});
+    m_ledger.TakeBack(m_protocol, packet);
+    FailOver(hop, {packet, hop.interface, false});
     m_protocol.m_core->Flush();
+}
+
+void
+DataPath::FailOver(bridge::Hop hop, Transit transit)
+{
+    const IpPacket& packet = transit.packet;
+    m_protocol.m_failoverTrace(packet.header, packet.payload, m_neighbours.Lookup(hop));
+    Route(bridge::Arrival::Returned, std::move(transit));
 }
 
 void
@@ -347,7 +393,7 @@ DataPath::NotifyLost(Ptr<NetDevice> device,
 void
 DataPath::ReportQueueLoss(const IpPacket& packet, const std::string& reason)
 {
-    m_protocol.m_dropTrace(packet.header, packet.payload, reason);
+    Drop(packet, reason);
     m_router.handle_queue_loss(CoreNow(), Describe(packet));
     // Not Flush: a queue disc reports from inside a send, and must not be given a frame there.
     m_protocol.m_core->SetTimer();
@@ -357,6 +403,12 @@ void
 DataPath::NotifyAcknowledged(Ptr<NetDevice> device, Mac48Address neighbour)
 {
     m_router.handle_link_success(CoreNow(), HopOf(device, neighbour));
+}
+
+void
+DataPath::NotifyPassedOn(Ptr<Packet> packet)
+{
+    m_ledger.HandOn(m_protocol, IpPacket::Unwrap(packet));
 }
 
 void
@@ -371,7 +423,18 @@ DataPath::NotifyQueueDiscDrop(Ptr<const QueueDiscItem> item)
 {
     if (const auto ip = DynamicCast<const Ipv4QueueDiscItem>(item); ip && Owns(ip->GetHeader()))
     {
+        m_ledger.NoteVisibleDrop(ip->GetHeader(), *ip->GetPacket());
         ReportQueueLoss(IpPacket::Unwrap(ip->GetHeader(), ip->GetPacket()), "queue_disc");
+    }
+}
+
+// Where there is no queue disc to wait in.
+void
+DataPath::NotifyDeviceBusy(Ptr<const Packet> packet)
+{
+    if (IpPacket::StartsWithHeader(*packet) && OwnsFrame(Ipv4L3Protocol::PROT_NUMBER, packet))
+    {
+        ReportQueueLoss(IpPacket::Unwrap(packet), "mac_queue_full");
     }
 }
 

@@ -3,6 +3,7 @@
 #ifndef FIELD_ROUTING_DATA_PATH_H
 #define FIELD_ROUTING_DATA_PATH_H
 
+#include "drop-ledger.h"
 #include "field-routing-bridge/src/routing.rs.h"
 #include "ip-packet.h"
 #include "neighbour-addresses.h"
@@ -11,6 +12,7 @@
 #include "ns3/field-routing-protocol.h"
 #include "ns3/queue-disc.h"
 #include "ns3/simulator.h"
+#include "ns3/traffic-control-layer.h"
 
 #include <deque>
 
@@ -27,10 +29,9 @@ class DataPath : public LinkMonitor::Client
     DataPath(RoutingProtocol& protocol, bridge::Router& router, NeighbourAddresses& neighbours);
     ~DataPath() override;
 
-    /// IP's entry points, which it gives out only with a packet, and a held packet needs later.
-    void SetCallbacks(const Ipv4RoutingProtocol::UnicastForwardCallback& forward,
-                      const Ipv4RoutingProtocol::LocalDeliverCallback& deliver,
-                      const Ipv4RoutingProtocol::ErrorCallback& error);
+    /// Lets a packet of `node` leave it only by `interface`, or with 0 by any.
+    static void Bind(Packet& packet, uint32_t node, uint32_t interface);
+
     void SetSmallestMtu(uint16_t mtu);
 
     /// Follows what becomes of packets in the device's queues.
@@ -51,6 +52,7 @@ class DataPath : public LinkMonitor::Client
                     Ptr<Packet> packet,
                     const std::string& reason) override;
     void NotifyAcknowledged(Ptr<NetDevice> device, Mac48Address neighbour) override;
+    void NotifyPassedOn(Ptr<Packet> packet) override;
     void NotifyHeardAgain(Ptr<NetDevice> device, Mac48Address neighbour) override;
 
   private:
@@ -60,7 +62,6 @@ class DataPath : public LinkMonitor::Client
         uint32_t interface;
         /// False for the node's own packets and those it has sent before: no TTL is due.
         bool isNewHop;
-        Time arrivedAt{Simulator::Now()};
     };
 
     /// The routing header of a packet sent without it on its last hop, in case that hop fails.
@@ -74,24 +75,26 @@ class DataPath : public LinkMonitor::Client
     void Route(bridge::Arrival arrival, Transit transit);
     void Apply(const bridge::Decision& decision, Transit transit);
     void Send(const bridge::Decision& decision, Transit transit);
-    void Drop(const Transit& transit, const std::string& reason);
+    void SendFragments(const Transit& transit);
+    void FailOver(bridge::Hop hop, Transit transit);
+    void Drop(const IpPacket& packet, const std::string& reason);
     void ReportQueueLoss(const IpPacket& packet, const std::string& reason);
     void FindQueueDiscs();
     void NotifyQueueDiscDrop(Ptr<const QueueDiscItem> item);
+    void NotifyDeviceBusy(Ptr<const Packet> packet);
     bool Owns(const Ipv4Header& header) const;
     bridge::Hop HopOf(Ptr<NetDevice> device, Mac48Address neighbour) const;
 
     RoutingProtocol& m_protocol;
     bridge::Router& m_router;
     NeighbourAddresses& m_neighbours;
-    Ipv4RoutingProtocol::UnicastForwardCallback m_forward;
-    Ipv4RoutingProtocol::LocalDeliverCallback m_deliver;
-    Ipv4RoutingProtocol::ErrorCallback m_error;
+    DropLedger& m_ledger;
     uint16_t m_smallestMtu{0};
     uint64_t m_nextHandle{0};
     std::map<uint64_t, Transit> m_held; ///< Follows the core's bounded buffer.
     std::deque<Withheld> m_withheld;
     std::map<Ptr<NetDevice>, Ptr<QueueDisc>> m_watched;
+    Ptr<TrafficControlLayer> m_trafficControl;
     EventId m_findQueueDiscs;
 };
 

@@ -2,6 +2,8 @@
 
 #include "ip-packet.h"
 
+#include "flow-monitor-tag.h"
+
 #include <algorithm>
 
 namespace ns3::fieldrouting
@@ -92,6 +94,14 @@ IpPacket::Unwrap(Ptr<const Packet> packet)
     return Unwrap(header, payload);
 }
 
+bool
+IpPacket::StartsWithHeader(const Packet& packet)
+{
+    uint8_t first = 0;
+    packet.CopyData(&first, 1);
+    return first >> 4 == 4;
+}
+
 IpPacket
 IpPacket::Wrap() const
 {
@@ -125,6 +135,8 @@ IpPacket::Split(uint32_t bytes) const
         if (offset + step < size)
         {
             fragment.header.SetMoreFragments();
+            // One loss for each datagram, and none when IP times out a stray first fragment.
+            fragment.payload = WithoutFlowMonitorTag(*fragment.payload);
         }
         fragments.push_back(fragment);
     }

@@ -29,6 +29,9 @@ struct IpPacket
     /// The same, for a packet that still starts with its IP header.
     static IpPacket Unwrap(Ptr<const Packet> packet);
 
+    /// Tells IP from ARP, where a trace gives either.
+    static bool StartsWithHeader(const Packet& packet);
+
     /// The packet for the air, with the routing header, if any, at the front of its payload.
     IpPacket Wrap() const;
 

@@ -4,6 +4,7 @@
 
 #include "core-settings.h"
 #include "field-routing-bridge/src/logging.rs.h"
+#include "warn.h"
 
 #include "ns3/simulator.h"
 
@@ -27,6 +28,18 @@ ToAddress(uint64_t number, const NetDevice& device)
     }
     address.CopyFrom(bytes, address.GetLength());
     return address;
+}
+
+bool
+CarriesOnlyIp(Ptr<NetDevice> device)
+{
+    const bool onlyIp = device->GetInstanceTypeId().GetName() == "ns3::PointToPointNetDevice";
+    if (onlyIp)
+    {
+        WarnOnce("ns3::PointToPointNetDevice carries only IP, so the service "
+                 "layer and k-anycast leave it out; use Wi-Fi or CSMA");
+    }
+    return onlyIp;
 }
 
 } // namespace
@@ -61,13 +74,10 @@ LinkHost::Attach()
 {
     bridge::start_logging();
     m_node = m_devices.at(0)->GetNode();
+    m_devices.erase(std::remove_if(m_devices.begin(), m_devices.end(), CarriesOnlyIp),
+                    m_devices.end());
     for (const auto& device : m_devices)
     {
-        if (device->GetInstanceTypeId().GetName() == "ns3::PointToPointNetDevice")
-        {
-            Fail("node " + std::to_string(m_node->GetId()) +
-                 ": ns-3's point-to-point device carries only IP; use Wi-Fi or CSMA");
-        }
         m_node->RegisterProtocolHandler(MakeCallback(&LinkHost::Receive, this),
                                         m_etherType,
                                         device);
@@ -112,8 +122,9 @@ LinkHost::OwnsFrame(uint16_t etherType, Ptr<const Packet>) const
 
 // A LinkProtocol learns of a failure from the frames that come back.
 bool
-LinkHost::NotifyLinkFailure(Ptr<NetDevice>, Mac48Address, Time)
+LinkHost::NotifyLinkFailure(Ptr<NetDevice>, Mac48Address neighbour, Time)
 {
+    m_silent.insert(neighbour);
     return true;
 }
 
@@ -121,6 +132,34 @@ void
 LinkHost::NotifyReturned(Ptr<NetDevice> device, Mac48Address neighbour, Ptr<Packet> frame)
 {
     Hand(m_handleFailure, device, neighbour, *frame);
+}
+
+void
+LinkHost::NotifyLost(Ptr<NetDevice> device,
+                     Mac48Address neighbour,
+                     Ptr<Packet> frame,
+                     const std::string&)
+{
+    // It could not be taken out of the MAC's queue when the link broke.
+    if (m_silent.count(neighbour) > 0)
+    {
+        NotifyReturned(device, neighbour, frame);
+        return;
+    }
+    m_handleQueueLoss(AsSlice(ToBytes(*frame)));
+    Pump();
+}
+
+void
+LinkHost::NotifyAcknowledged(Ptr<NetDevice>, Mac48Address neighbour)
+{
+    m_silent.erase(neighbour);
+}
+
+void
+LinkHost::NotifyHeardAgain(Ptr<NetDevice>, Mac48Address neighbour)
+{
+    m_silent.erase(neighbour);
 }
 
 void
@@ -181,7 +220,11 @@ LinkHost::SendNext()
     for (uint32_t i = 0; i < m_devices.size() && !frame.empty(); ++i)
     {
         NetDevice& device = *m_devices[i];
-        if (interface == i || interface == EVERY_INTERFACE)
+        if (interface == i && LinkMonitor::Refuses(&device, ToAddress(neighbour, device)))
+        {
+            m_handleFailure(Now(), i, neighbour, {frame.data(), frame.size()});
+        }
+        else if (interface == i || interface == EVERY_INTERFACE)
         {
             const Address to =
                 interface == i ? ToAddress(neighbour, device) : device.GetBroadcast();

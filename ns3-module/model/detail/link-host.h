@@ -12,6 +12,7 @@
 
 #include <functional>
 #include <memory>
+#include <set>
 
 namespace ns3::fieldrouting
 {
@@ -33,6 +34,7 @@ class LinkHost : private LinkMonitor::Client
           m_etherType(etherType),
           m_handleFrame([&core](auto... arguments) { core.handle_frame(arguments...); }),
           m_handleFailure([&core](auto... arguments) { core.handle_failure(arguments...); }),
+          m_handleQueueLoss([&core](auto frame) { core.handle_queue_loss(Now(), frame); }),
           m_handleTimeout([&core](uint64_t now) { core.handle_timeout(now); }),
           m_nextDeadline([&core] { return core.next_deadline(); }),
           m_pollTransmit([&core](auto&... link) { return core.poll_transmit(link...); }),
@@ -62,6 +64,12 @@ class LinkHost : private LinkMonitor::Client
     bool OwnsFrame(uint16_t etherType, Ptr<const Packet>) const override;
     bool NotifyLinkFailure(Ptr<NetDevice>, Mac48Address, Time) override;
     void NotifyReturned(Ptr<NetDevice> device, Mac48Address neighbour, Ptr<Packet> frame) override;
+    void NotifyLost(Ptr<NetDevice> device,
+                    Mac48Address neighbour,
+                    Ptr<Packet> frame,
+                    const std::string&) override;
+    void NotifyAcknowledged(Ptr<NetDevice>, Mac48Address neighbour) override;
+    void NotifyHeardAgain(Ptr<NetDevice>, Mac48Address neighbour) override;
 
     void Attach();
     void Receive(Ptr<NetDevice> device,
@@ -83,10 +91,12 @@ class LinkHost : private LinkMonitor::Client
     uint16_t m_etherType;
     FrameHandler m_handleFrame;
     FrameHandler m_handleFailure;
+    std::function<void(rust::Slice<const uint8_t>)> m_handleQueueLoss;
     std::function<void(uint64_t)> m_handleTimeout;
     std::function<uint64_t()> m_nextDeadline;
     std::function<rust::Vec<uint8_t>(uint32_t&, uint64_t&)> m_pollTransmit;
     std::function<void()> m_dispatchEvents;
+    std::set<Mac48Address> m_silent; ///< Neighbours that have failed, and not been heard since.
     EventId m_timer;
     uint64_t m_timerDeadline{UINT64_MAX};
     /// Set while a wake-up is scheduled. Such an event cannot be cancelled, so it watches this.

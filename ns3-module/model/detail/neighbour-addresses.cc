@@ -48,6 +48,12 @@ NeighbourAddresses::Lookup(bridge::Hop hop) const
     return found == m_entries.end() ? Ipv4Address::GetAny() : found->second.address;
 }
 
+const Address&
+NeighbourAddresses::GetHardwareAddress(bridge::Hop hop) const
+{
+    return m_entries.at({hop.interface, hop.hardware_address}).hardware;
+}
+
 Ipv4Address
 NeighbourAddresses::Prepare(bridge::Hop hop)
 {

@@ -29,6 +29,9 @@ class NeighbourAddresses
     /// 0.0.0.0 for a neighbour that is not known.
     Ipv4Address Lookup(bridge::Hop hop) const;
 
+    /// The neighbour must be known.
+    const Address& GetHardwareAddress(bridge::Hop hop) const;
+
     /// Makes sure that ARP knows the neighbour, and returns its IP address.
     Ipv4Address Prepare(bridge::Hop hop);
 

@@ -2,6 +2,8 @@
 
 #include "position-grid.h"
 
+#include "listen.h"
+
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -53,7 +55,7 @@ PositionGrid::Add(Ptr<MobilityModel> mobility)
     if (ReportsEveryCourseChange(*mobility))
     {
         tracked.onCourseChange = MakeBoundCallback(&NotifyCourseChange, this, node);
-        mobility->TraceConnectWithoutContext("CourseChange", tracked.onCourseChange);
+        Listen(mobility, "CourseChange", tracked.onCourseChange);
     }
     else
     {

@@ -1,8 +1,8 @@
 //! Packets that wait for a route, oldest first.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
+use crate::backlog::oldest_of_largest;
 use crate::{Destination, Packet, Time};
 
 struct Held {
@@ -33,13 +33,9 @@ impl Buffer {
     /// Makes room for a packet to `arriving`. The largest backlog, with that packet counted, pays
     /// with its oldest, so unreachable destinations cannot push out the packets of others.
     pub fn evict(&mut self, arriving: Destination) -> Option<Packet> {
-        let mut backlogs = BTreeMap::new();
-        for (index, held) in self.held.iter().enumerate() {
-            let destination = held.packet.destination;
-            let first = (usize::from(destination == arriving), Reverse(index));
-            backlogs.entry(destination).or_insert(first).0 += 1;
-        }
-        let (_, Reverse(oldest)) = backlogs.into_values().max()?;
+        let destinations = self.held.iter().map(|held| held.packet.destination);
+        let entries = destinations.chain([arriving]).zip(0..);
+        let (_, oldest) = oldest_of_largest(entries.map(|(to, index)| (to, index, index)))?;
         self.held.remove(oldest).map(|held| held.packet)
     }
 

@@ -106,6 +106,11 @@ impl<P: Protocol> Router<P> {
         Verdict::Hold
     }
 
+    /// The host has given up a held packet, which must take no other's place.
+    pub(crate) fn forget_held(&mut self, handle: u64) {
+        self.buffer.retain(|held, _| held.handle != handle);
+    }
+
     pub(super) fn release_held(&mut self, now: Time) {
         let Self {
             protocol,

@@ -199,6 +199,10 @@ impl LinkProtocol for ServiceNode {
         self.settle(now);
     }
 
+    fn handle_queue_loss(&mut self, _now: Time, frame: &[u8]) {
+        self.network.handle_queue_loss(frame);
+    }
+
     fn handle_timeout(&mut self, now: Time) {
         self.network.handle_timeout(now);
         self.discovery.handle_timeout(now, &mut self.network);

@@ -135,12 +135,20 @@ impl Network {
         }
     }
 
+    pub fn handle_queue_loss(&mut self, bytes: &[u8]) {
+        if let Ok(Content::Message(message)) = Frame::parse(bytes).map(|frame| frame.content) {
+            let (reason, data) = (DropReason::BufferFull, message.body.into_data());
+            self.events.push_back(Event::Dropped { reason, data });
+        }
+    }
+
     pub fn handle_timeout(&mut self, now: Time) {
         self.router.handle_timeout(now);
         self.drain_router(now);
         let expired = self.held.iter().filter(|(_, held)| held.expires_at <= now);
         for handle in expired.map(|(&handle, _)| handle).collect::<Vec<_>>() {
             if let Some(held) = self.held.remove(&handle) {
+                self.router.forget_held(handle);
                 self.give_up(now, held.message, DropReason::NoRoute);
             }
         }
@@ -208,7 +216,10 @@ impl Network {
         match verdict {
             Verdict::Deliver => self.arrivals.push_back(message),
             Verdict::Drop(reason) => self.give_up(now, message, reason),
-            _ if ttl == 0 => self.give_up(now, message, DropReason::TtlExpired),
+            _ if ttl == 0 => {
+                self.router.forget_held(packet.handle);
+                self.give_up(now, message, DropReason::TtlExpired);
+            }
             Verdict::Forward { link, .. } => {
                 self.transmit(Some(link), ttl, Content::Message(message));
             }

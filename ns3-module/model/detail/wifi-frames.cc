@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "wifi-frames.h"
+
+#include "ns3/llc-snap-header.h"
+
+#include <algorithm>
+
+namespace ns3::fieldrouting
+{
+namespace
+{
+
+/// A MAC fragments one packet at a time for each receiver and class of traffic.
+constexpr size_t MAX_FRAGMENTED = 64;
+
+} // namespace
+
+Msdu
+Msdu::From(Mac48Address neighbour, Ptr<const Packet> frame)
+{
+    const auto packet = frame->Copy();
+    LlcSnapHeader llc;
+    packet->RemoveHeader(llc);
+    return {neighbour, llc.GetType(), packet};
+}
+
+void
+WifiFrames::NotifyDequeued(Ptr<const WifiMpdu> mpdu)
+{
+    m_lastDequeued = mpdu;
+}
+
+void
+WifiFrames::NotifyEnqueued(Ptr<const WifiMpdu> mpdu)
+{
+    if (mpdu->IsFragment() && mpdu->GetHeader().GetFragmentNumber() == 0 && m_lastDequeued)
+    {
+        m_fragmented.push_front(m_lastDequeued);
+        m_fragmented.resize(std::min(m_fragmented.size(), MAX_FRAGMENTED));
+    }
+}
+
+Ptr<const WifiMpdu>
+WifiFrames::GetWhole(Ptr<const WifiMpdu> mpdu) const
+{
+    if (!mpdu->IsFragment())
+    {
+        return mpdu;
+    }
+    const auto whole = std::find_if(m_fragmented.begin(), m_fragmented.end(), [&](auto kept) {
+        return kept->GetPacket()->GetUid() == mpdu->GetPacket()->GetUid() &&
+               kept->GetHeader().GetAddr1() == mpdu->GetHeader().GetAddr1();
+    });
+    return whole == m_fragmented.end() ? nullptr : *whole;
+}
+
+std::vector<Msdu>
+WifiFrames::Unpack(Ptr<const WifiMpdu> mpdu) const
+{
+    if (!(mpdu = GetWhole(mpdu)))
+    {
+        return {};
+    }
+    const auto& header = mpdu->GetHeader();
+    std::vector<Msdu> msdus;
+    const auto add = [&](Mac48Address finalAddress, Ptr<const Packet> frame) {
+        const Mac48Address neighbour = header.IsToDs() ? finalAddress : header.GetAddr1();
+        if (!neighbour.IsGroup())
+        {
+            msdus.push_back(Msdu::From(neighbour, frame));
+        }
+    };
+    if (header.IsQosData() && header.IsQosAmsdu())
+    {
+        for (const auto& [frame, subheader] : *ConstCast<WifiMpdu>(mpdu))
+        {
+            add(subheader.GetDestinationAddr(), frame);
+        }
+    }
+    else if (header.HasData())
+    {
+        add(header.GetAddr3(), mpdu->GetPacket());
+    }
+    return msdus;
+}
+
+std::optional<Mac48Address>
+WifiFrames::GetTransmitter(const Packet& frame, bool inAggregate)
+{
+    // The transmitter follows control, duration and receiver; an aggregate has a delimiter first.
+    constexpr uint32_t DELIMITER = 4;
+    constexpr uint32_t TRANSMITTER = 10;
+    constexpr uint32_t HEADER = TRANSMITTER + 6;
+    const uint32_t start = inAggregate ? DELIMITER : 0;
+    // CTS and ACK name no transmitter, and are too short to be mistaken for a frame that does.
+    if (frame.GetSize() < start + 20)
+    {
+        return std::nullopt;
+    }
+    uint8_t bytes[DELIMITER + HEADER];
+    frame.CopyData(bytes, start + HEADER);
+    Mac48Address transmitter;
+    transmitter.CopyFrom(bytes + start + TRANSMITTER);
+    return transmitter;
+}
+
+} // namespace ns3::fieldrouting

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef FIELD_ROUTING_WIFI_QUIRKS_H
+#define FIELD_ROUTING_WIFI_QUIRKS_H
+
+// Where one of ns-3's Wi-Fi devices differs from the others, or is at fault.
+
+#include "ns3/net-device.h"
+#include "ns3/wifi-mac.h"
+#include "ns3/wifi-mpdu.h"
+
+#include <vector>
+
+namespace ns3::fieldrouting
+{
+
+/// None unless `device` is Wi-Fi. A WaveNetDevice has one for each channel.
+std::vector<Ptr<WifiMac>> GetMacs(Ptr<NetDevice> device);
+
+/// The channel access functions of `mac`, each of which has a queue.
+std::vector<Ptr<Txop>> GetTxops(Ptr<WifiMac> mac);
+
+/// The MAC of 802.11p fires neither DroppedMpdu nor AckedMpdu for what it has put on the air.
+bool IsOcb(Ptr<WifiMac> mac);
+
+/// Works around the faults of `mac` that lose or stall unicast frames without a trace.
+void Repair(Ptr<WifiMac> mac);
+
+/// Call it as `fragment` is acknowledged, before the MAC cuts the next one.
+void RepairNextFragment(WifiMac& mac, Ptr<const WifiMpdu> fragment, const Packet& whole);
+
+} // namespace ns3::fieldrouting
+
+#endif // FIELD_ROUTING_WIFI_QUIRKS_H
