@@ -312,7 +312,8 @@ impl Router {
         };
         let now = Time(now);
         let interface = (bound_interface != 0).then_some(bound_interface);
-        let verdict = either!(self, router => router.bound_to(interface, |router| match arrival {
+        let demands = ip::demands(datagram.protocol, interface);
+        let verdict = either!(self, router => router.with_demands(demands, |router| match arrival {
             ffi::Arrival::Originated => router.originate(now, &mut packet),
             ffi::Arrival::Returned => router.reroute(now, &mut packet),
             ffi::Arrival::Fragmented => router.route_fragment(now, &mut packet),

@@ -1,6 +1,6 @@
 //! What the routers take from an IP datagram, whichever host carries it.
 
-use crate::Destination;
+use crate::{Demands, Destination};
 
 const TCP: u8 = 6;
 
@@ -26,6 +26,15 @@ pub fn identity(
     words
         .chain(start)
         .fold(0, |hash, word| scramble(hash ^ word))
+}
+
+/// The demands of a datagram of this protocol, from a socket bound to `interface` or to none. TCP
+/// takes packets that arrive out of order for losses.
+pub fn demands(protocol: u8, interface: Option<u32>) -> Demands {
+    Demands {
+        interface,
+        in_order: protocol == TCP,
+    }
 }
 
 /// Whether a lost datagram of this protocol is worth

@@ -25,7 +25,7 @@ mod sequence;
 mod time;
 
 pub use address::{Address, Destination, Link, NodeId};
-pub use packet::{DropReason, Packet, Verdict};
+pub use packet::{Demands, DropReason, Packet, Verdict};
 pub use router::{Output, Protocol, Router};
 pub use sequence::Sequence;
 pub use time::Time;

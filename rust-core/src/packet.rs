@@ -31,6 +31,16 @@ impl Packet {
     }
 }
 
+/// What a packet's socket and transport ask of one node's choice of next hop.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Demands {
+    /// The only interface by which the packet may leave.
+    pub interface: Option<u32>,
+    /// The packet should not overtake those before it.
+    pub in_order: bool,
+}
+
 /// What the host must do with a packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {

@@ -182,7 +182,8 @@ fn distance<Extra>(distances: &Distances<Extra>, packet: &Packet) -> u16 {
         .unwrap_or(u16::MAX)
 }
 
-/// The greatest trusted neighbour by `order`. Ties are broken at random, as the thesis has it.
+/// The greatest trusted neighbour by `order`. Ties are broken at random, as the thesis has it,
+/// except that packets which must stay in order all take the neighbour longest known.
 fn best_neighbour(
     node: &mut Node<Field>,
     order: impl Fn(&Distances, &Distances) -> Ordering,
@@ -190,9 +191,11 @@ fn best_neighbour(
     let mut candidates = trusted_among(&node.neighbours, node.trusted_since);
     let mut best = candidates.next()?;
     let mut tied = 1;
+    let is_steady = node.in_order && node.config.steady_tcp;
     for candidate in candidates {
         match order(&candidate.1.view, &best.1.view) {
             Ordering::Less => {}
+            Ordering::Equal if is_steady => {}
             Ordering::Greater => (best, tied) = (candidate, 1),
             Ordering::Equal => {
                 tied += 1;

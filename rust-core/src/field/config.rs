@@ -29,6 +29,8 @@ parameters! {
         "Ranking" ranking: Ranking = Ranking::Potential;
         /// Whether a packet at a local maximum turns to the nearest member.
         "ProximityMode" proximity_mode: bool = true;
+        /// Whether TCP keeps to one of several equal neighbours, so that its segments stay in order.
+        "SteadyTcp" steady_tcp: bool = true;
         /// Whether packets carry their sender's potential, and are dropped where it has not risen.
         "LoopCheck" loop_check: bool = false;
         /// Update intervals for which this member's advertisements hold.
@@ -71,6 +73,7 @@ const PUBLISHED: &[(&str, &str)] = &[
     ("Overhearing", "false"),
     ("Backpressure", "false"),
     ("AnnounceChanges", "false"),
+    ("SteadyTcp", "false"),
 ];
 
 pub(super) const VARIANTS: &[Variant] = &[

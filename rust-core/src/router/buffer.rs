@@ -3,13 +3,12 @@
 use std::collections::VecDeque;
 
 use crate::backlog::oldest_of_largest;
-use crate::{Destination, Packet, Time};
+use crate::{Demands, Destination, Packet, Time};
 
 struct Held {
     expires_at: Time,
     packet: Packet,
-    /// The only interface by which it may leave.
-    interface: Option<u32>,
+    demands: Demands,
 }
 
 #[derive(Default)]
@@ -22,11 +21,11 @@ impl Buffer {
         self.held.len()
     }
 
-    pub fn push(&mut self, expires_at: Time, packet: Packet, interface: Option<u32>) {
+    pub fn push(&mut self, expires_at: Time, packet: Packet, demands: Demands) {
         self.held.push_back(Held {
             expires_at,
             packet,
-            interface,
+            demands,
         });
     }
 
@@ -51,7 +50,7 @@ impl Buffer {
         self.held.pop_front().map(|held| held.packet)
     }
 
-    pub fn retain(&mut self, mut keep: impl FnMut(&Packet, Option<u32>) -> bool) {
-        self.held.retain(|held| keep(&held.packet, held.interface));
+    pub fn retain(&mut self, mut keep: impl FnMut(&Packet, Demands) -> bool) {
+        self.held.retain(|held| keep(&held.packet, held.demands));
     }
 }

@@ -2,7 +2,7 @@
 
 use super::recent::Sighting;
 use super::{Node, Protocol, Router, rescue};
-use crate::{DropReason, Packet, Time, Verdict};
+use crate::{Demands, DropReason, Packet, Time, Verdict};
 
 impl<P: Protocol> Router<P> {
     /// Routes a packet from an application on this node.
@@ -66,20 +66,18 @@ impl<P: Protocol> Router<P> {
         self.send_or_hold(now, packet)
     }
 
-    /// Makes the calls in `route` use only the neighbours on `interface`, as a socket that is bound
-    /// to a device demands. A packet that they hold stays bound until it is resolved.
-    pub fn bound_to<T>(&mut self, interface: Option<u32>, route: impl FnOnce(&mut Self) -> T) -> T {
-        self.bound_interface = interface;
+    /// Makes the calls in `route` meet `demands`. A packet that they hold keeps them.
+    pub fn with_demands<T>(&mut self, demands: Demands, route: impl FnOnce(&mut Self) -> T) -> T {
+        self.demands = demands;
         let result = route(self);
-        self.bound_interface = None;
+        self.demands = Demands::default();
         result
     }
 
     fn send_or_hold(&mut self, now: Time, packet: &mut Packet) -> Verdict {
         self.node.set_time(now);
-        let interface = self.bound_interface;
         let choose = |node: &mut _| next_hop(&mut self.protocol, node, packet, true);
-        if let Some(verdict) = self.node.with_only(interface, choose) {
+        if let Some(verdict) = self.node.meeting(self.demands, choose) {
             log::trace!(
                 "node {}: packet for {}: {verdict:?}",
                 self.node.id,
@@ -102,7 +100,7 @@ impl<P: Protocol> Router<P> {
         if let Some(trail) = &mut packet.header.trail {
             trail.forget_visits();
         }
-        self.buffer.push(expires_at, *packet, interface);
+        self.buffer.push(expires_at, *packet, self.demands);
         Verdict::Hold
     }
 
@@ -119,14 +117,12 @@ impl<P: Protocol> Router<P> {
             recent,
             ..
         } = self;
-        buffer.retain(|held, interface| {
+        buffer.retain(|held, demands| {
             let mut packet = *held;
             let verdict = if protocol.accept(node, &packet) {
                 Some(Verdict::Deliver)
             } else {
-                node.with_only(interface, |node| {
-                    next_hop(protocol, node, &mut packet, false)
-                })
+                node.meeting(demands, |node| next_hop(protocol, node, &mut packet, false))
             };
             if let Some(verdict) = verdict {
                 recent.note(now, &packet);

@@ -24,7 +24,7 @@ use self::recent::RecentPackets;
 use self::throttle::Throttle;
 use crate::config::{ConfigError, Parameters, Variant};
 use crate::wire::{LossNotice, WireError};
-use crate::{Address, DropReason, Link, NodeId, Packet, Time, Verdict, prefetch};
+use crate::{Address, Demands, DropReason, Link, NodeId, Packet, Time, Verdict, prefetch};
 
 /// What a router asks of its host.
 #[derive(Clone, Debug, PartialEq)]
@@ -59,7 +59,7 @@ pub struct Router<P: Protocol> {
     /// When held packets are next offered a route.
     retry_at: Time,
     malformed_frames: u64,
-    bound_interface: Option<u32>,
+    demands: Demands,
 }
 
 impl<P: Protocol> Router<P> {
@@ -74,7 +74,7 @@ impl<P: Protocol> Router<P> {
             throttle: Throttle::default(),
             retry_at: Time::NEVER,
             malformed_frames: 0,
-            bound_interface: None,
+            demands: Demands::default(),
         }
     }
 

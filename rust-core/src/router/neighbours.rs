@@ -2,7 +2,7 @@
 
 use super::node::UPDATE_JITTER;
 use super::{Neighbour, Node, Output, Protocol, Step};
-use crate::{Destination, Link, NodeId, Time};
+use crate::{Demands, Destination, Link, NodeId, Time};
 
 /// Failures in a row put down to congestion. Without a limit a one-way link would never break.
 const MAX_EXCUSES: u8 = 2;
@@ -42,13 +42,14 @@ impl<P: Protocol> Node<P> {
         (!self.neighbours[index].broken).then_some(index)
     }
 
-    /// Runs `choose` with the links of every other interface taken for broken.
-    pub(super) fn with_only<T>(
+    /// Runs `choose` with the links that `demands` rule out taken for broken.
+    pub(super) fn meeting<T>(
         &mut self,
-        interface: Option<u32>,
+        demands: Demands,
         choose: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let Some(interface) = interface else {
+        self.in_order = demands.in_order;
+        let Some(interface) = demands.interface else {
             return choose(self);
         };
         let were_broken: Vec<_> = self.neighbours.iter().map(|known| known.broken).collect();

@@ -28,6 +28,8 @@ pub struct Node<P: Protocol> {
     pub(crate) update_at: Time,
     /// A neighbour last seen before this is not trusted.
     pub(crate) trusted_since: Time,
+    /// The packet being routed should follow those before it.
+    pub(crate) in_order: bool,
     pub(super) outputs: VecDeque<Output>,
 }
 
@@ -46,6 +48,7 @@ impl<P: Protocol> Node<P> {
             frame_limit: 1472,
             update_at: now + shared.periods(rng.random()),
             trusted_since: Time::ZERO,
+            in_order: false,
             outputs: VecDeque::new(),
             rng,
             config,

@@ -1,8 +1,14 @@
-//! A neighbour with two radios, and packets that are bound to one.
+//! What sockets and transports demand: one of two radios, or one of two relays.
 
 use field_routing_core::fdmr::FdmrConfig;
-use field_routing_core::{Address, FdmrRouter, Link, NodeId, Output, Packet, Time, Verdict};
+use field_routing_core::{
+    Address, FdmrRouter, FieldRouter, Link, NodeId, Output, Packet, Time, Verdict, ip,
+};
 
+use crate::network::{GROUP, Network};
+
+const TCP: u8 = 6;
+const UDP: u8 = 17;
 const NOW: Time = Time::from_secs(5);
 
 fn radio(interface: u32) -> Link {
@@ -29,7 +35,9 @@ fn beside_two_radios() -> FdmrRouter {
 
 fn send(router: &mut FdmrRouter, to: u32, bound: Option<u32>) -> Verdict {
     let mut packet = Packet::new(0, Address(to).into(), 0);
-    router.bound_to(bound, |router| router.originate(NOW, &mut packet))
+    router.with_demands(ip::demands(UDP, bound), |router| {
+        router.originate(NOW, &mut packet)
+    })
 }
 
 fn over(interface: u32) -> Verdict {
@@ -68,4 +76,28 @@ fn a_bound_packet_waits_for_its_own_radio() {
     let later = NOW + Time::from_secs(1);
     router.handle_overheard(later, radio(1));
     assert_eq!(resolved_by(router, later), Some(over(1)));
+}
+
+#[test]
+fn tcp_keeps_to_one_of_two_equal_relays_except_in_the_published_form() {
+    for (variant, protocol, relays) in [
+        ("field", TCP, 1),
+        ("field", UDP, 2),
+        ("field-paper", TCP, 2),
+    ] {
+        let diamond = [(0, 1), (0, 2), (1, 3), (2, 3)];
+        let mut network = Network::anycast(&diamond, &[(3, 1.0)], variant, &[]);
+        let now = network.now;
+        let mut links = std::collections::BTreeSet::new();
+        for id in 0..40 {
+            let route =
+                |router: &mut FieldRouter| router.originate(now, &mut Packet::new(id, GROUP, id));
+            if let Verdict::Forward { link, .. } =
+                network.routers[0].with_demands(ip::demands(protocol, None), route)
+            {
+                links.insert(link);
+            }
+        }
+        assert_eq!(links.len(), relays, "{variant}, protocol {protocol}");
+    }
 }
