@@ -35,6 +35,6 @@ if [[ ${1-graph} == graph ]]; then
 fi
 if [[ ${1-ns3} == ns3 ]]; then
     table ns3 "--scenario=fading --protocol=fdmr --warmup=15 --duration=35" Overhearing=false DropDuplicates=false
-    table ns3 "--scenario=saturated --protocol=fdmr" Backpressure=false BusyRate=0 \
-        Backpressure=false,BusyRate=0,Overhearing=false
+    table ns3 "--scenario=saturated --protocol=fdmr" Backpressure=true BusyRate=0 \
+        BusyRate=0,Overhearing=false
 fi

@@ -424,13 +424,14 @@ DropLedger::OnIpDrop(const Ipv4Header& header,
         return;
     }
     Get().NoteVisibleDrop(header, *payload);
+    const bool isCut = payload->GetSize() < header.GetPayloadSize();
     // What the node's own protocol has taken, that gives up itself.
     if (!Contains(record->holders, ipv4->GetObject<Node>()->GetId()))
     {
         const IpPacket packet = IpPacket::Unwrap(header, payload);
         // IP drops these before it fires Rx.
         record->underWay -= reason == Ipv4L3Protocol::DROP_INTERFACE_DOWN;
-        record->givenUp.push_back({record->lastAt, packet, GetName(reason)});
+        record->givenUp.push_back({record->lastAt, packet, isCut ? "malformed" : GetName(reason)});
         Get().CloseIfLost(packet);
     }
 }

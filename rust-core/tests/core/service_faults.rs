@@ -9,7 +9,7 @@ use field_routing_core::service::wire::{Body, Content, Frame, Message, Target};
 use field_routing_core::service::{
     Binding, Event, Loss, Offer, Pattern, ServiceConfig, ServiceNode, ServiceType, Uid,
 };
-use field_routing_core::wire::RouteHeader;
+use field_routing_core::wire::{Reader, RouteHeader};
 use field_routing_core::{DropReason, NodeId, Time};
 use rand::Rng;
 
@@ -230,8 +230,13 @@ fn reply(to: Option<Uid>, session: u64) -> Message {
 #[test]
 fn notifications_of_two_clients_with_one_serial_are_both_delivered() {
     let mut net = settled(&[(0, 2), (1, 2), (2, 3)], &[]);
-    for (client, data) in [(0, b"a"), (1, b"b"), (1, b"b")] {
-        let notification = query(SERVICE, None, Body::Datagram(data.to_vec()));
+    let resent = RouteHeader::parse(&mut Reader::new(&[1, 64])).unwrap();
+    let first = RouteHeader::default();
+    for (client, data, header) in [(0, b"a", first), (1, b"b", resent), (1, b"b", resent)] {
+        let notification = Message {
+            to: Target::Service(SERVICE, header),
+            ..query(SERVICE, None, Body::Datagram(data.to_vec()))
+        };
         hear(&mut net, 2, client, notification);
     }
     net.run(SECOND);
