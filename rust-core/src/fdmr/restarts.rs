@@ -141,10 +141,11 @@ impl Fdmr {
 
     pub(super) fn name_restarts(&mut self, node: &mut Node<Self>) {
         let named = std::mem::take(&mut self.restarts.to_name).into_iter();
-        // A node that has not taken the news in would repeat it each time it heard it.
+        // A node that has not taken the news in would repeat it each time it heard it. Half a
+        // circle apart, neither number is newer, but each is behind the other.
         let rows = named.filter_map(|(address, label)| {
             let (own, _) = self.table.entry(address)?;
-            (!label.sequence().is_newer_than(own.sequence())).then_some((address.0, label.0))
+            (own.sequence().lead_over(label.sequence()) >= 0).then_some((address.0, label.0))
         });
         for rows in Vec::from_iter(rows).chunks(TableFrame::entries_within(node.frame_limit)) {
             let (addresses, labels): (Vec<_>, Vec<_>) = rows.iter().copied().unzip();

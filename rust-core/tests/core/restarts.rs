@@ -3,9 +3,10 @@
 use field_routing_core::config::Parameters;
 use field_routing_core::fdmr::Fdmr;
 use field_routing_core::field::Field;
-use field_routing_core::{FdmrRouter, NodeId, Protocol, Time};
+use field_routing_core::wire::{Label, TableFrame};
+use field_routing_core::{FdmrRouter, NodeId, Protocol, Sequence, Time};
 
-use crate::network::{GROUP, Network, PERIOD, address, chain};
+use crate::network::{GROUP, Network, PERIOD, address, chain, link};
 
 /// Routes are fresh; expired nearby; expired everywhere; forgotten nearby; forgotten everywhere.
 const ABSENCES: [f64; 7] = [0.0, 20.0, 45.0, 120.0, 220.0, 400.0, 1500.0];
@@ -176,6 +177,19 @@ fn a_destination_is_back_if_its_clock_restarts_too() {
 }
 
 #[test]
+fn a_destination_whose_clock_restarts_above_zero_is_back_after_any_absence() {
+    for absence in ABSENCES {
+        let mut network = unicast_chain(20, "fdmr", &[]);
+        reboot_after(&mut network, 19, absence);
+        let mut config = network.routers[19].config().clone();
+        config.set("InitialSequence", "0").unwrap();
+        network.routers[19] = FdmrRouter::new(Time(1), NodeId(19), config, 1);
+        network.routers[19].set_addresses(network.now, &[address(19)]);
+        assert_eq!(misses_after_three_periods(&mut network), 0, "{absence} s");
+    }
+}
+
+#[test]
 fn a_destination_that_restarts_in_a_partition_is_found_when_it_heals() {
     // From zero it is far behind. Otherwise it had counted so little that only the clock helps.
     for from_zero in [true, false] {
@@ -229,6 +243,29 @@ fn two_nodes_with_one_name_do_not_flood_the_network() {
     anycast.run(100.0);
     // In a period each node sends an exchange, and each twin starts two floods and draws two answers.
     assert!(anycast.frames.len() <= 23 * (5 + 2 * (2 * 5 + 2)));
+}
+
+#[test]
+fn a_notice_half_a_circle_away_is_not_repeated_for_ever() {
+    let mut network = Network::unicast(&chain(4), "fdmr", &[]);
+    network.run(100.0);
+    network.absent.insert(3);
+    network.run(60.0);
+    let mut frames = network.frames.iter().rev();
+    let (_, table) = frames.find(|(sender, _)| *sender == 0).unwrap();
+    let [last, _] = TableFrame::parse(table).unwrap().rows()[3];
+    let opposite = Sequence(Label(last).sequence().0.wrapping_add(1 << 15));
+    let labels = [Label::new(opposite, 3).0];
+    let mut notice = TableFrame::new(NodeId(77), 0..=u32::MAX, &[3], &labels, &[0]).emit();
+    notice[1] = 5; // The kind, from docs/wire-format.md.
+    network.routers[0]
+        .handle_frame(network.now, link(77), &notice)
+        .unwrap();
+    network.run(1.0);
+    network.frames.clear();
+    network.run(9.0);
+    // Four nodes update at most every 4.5 s.
+    assert!(network.frames.len() <= 4 * 2, "{}", network.frames.len());
 }
 
 #[test]
