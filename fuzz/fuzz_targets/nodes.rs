@@ -1,10 +1,12 @@
 //! A running node of each protocol takes any series of frames without a panic.
 //!
-//! The input is a byte that picks the protocol, then frames. Before each frame come its length and
-//! a byte that gives its sender and the time that passes.
+//! The input is a byte that picks the protocol and its settings, then frames. Before each frame
+//! come its length and a byte that gives its sender and the time that passes.
 
 #![no_main]
 
+use field_routing_core::fdmr::Fdmr;
+use field_routing_core::field::FieldConfig;
 use field_routing_core::link_protocol::LinkProtocol;
 use field_routing_core::quorum::{QuorumConfig, QuorumNode, Scheme};
 use field_routing_core::service::{ServiceConfig, ServiceNode, ServiceType};
@@ -14,9 +16,11 @@ use field_routing_core::{
 };
 
 const ID: NodeId = NodeId(1);
+/// A node that starts now may have run before. No frame comes earlier.
+const LATE: Time = Time(1);
 
 fn frames(bytes: &[u8]) -> impl Iterator<Item = (Time, Link, &[u8])> {
-    let (mut reader, mut now) = (Reader::new(bytes), Time::ZERO);
+    let (mut reader, mut now) = (Reader::new(bytes), LATE);
     std::iter::from_fn(move || {
         let [length, step] = reader.array().ok()?;
         now = now + Time::from_millis(u64::from(step >> 2).pow(2) * 10);
@@ -54,15 +58,32 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&choice, bytes)) = input.split_first() else {
         return;
     };
+    let has = |bit: u8| choice & bit != 0;
     match choice % 4 {
         0 => {
-            let mut router = FieldRouter::new(Time::ZERO, ID, Default::default(), 1);
+            let mut config = FieldConfig {
+                aggregation: has(4),
+                ..Default::default()
+            };
+            if has(8) {
+                config.cutoff_percent = 50.0;
+            }
+            if has(16) {
+                config.max_members = 3;
+            }
+            let mut router = FieldRouter::new(Time::ZERO, ID, config, 1);
             router.join(Time::ZERO, Destination(0), 1.0).unwrap();
             drive_router(router, bytes);
         }
         1 => {
-            let mut router = FdmrRouter::new(Time::ZERO, ID, Default::default(), 1);
-            router.set_addresses(Time::ZERO, &[Address(0)]);
+            let variant = &Fdmr::VARIANTS[usize::from(choice / 16) % Fdmr::VARIANTS.len()];
+            let mut config = FdmrRouter::variant(variant.name).unwrap();
+            if has(4) {
+                config.max_destinations = 3;
+            }
+            let start = if has(8) { LATE } else { Time::ZERO };
+            let mut router = FdmrRouter::new(start, ID, config, 1);
+            router.set_addresses(start, &[Address(0)]);
             drive_router(router, bytes);
         }
         2 => {
