@@ -4,6 +4,7 @@
 
 #include "detail/listen.h"
 #include "detail/warn.h"
+#include "detail/wifi-fragments.h"
 #include "detail/wifi-frames.h"
 #include "detail/wifi-quirks.h"
 
@@ -105,7 +106,8 @@ LinkMonitor::GetTypeId()
 }
 
 LinkMonitor::LinkMonitor()
-    : m_frames(std::make_unique<WifiFrames>())
+    : m_frames(std::make_unique<WifiFrames>()),
+      m_reassemblies(std::make_unique<Reassemblies>())
 {
 }
 
@@ -150,6 +152,17 @@ LinkMonitor::Refuses(Ptr<NetDevice> device, const Address& neighbour)
     const auto monitor = device->GetObject<LinkMonitor>();
     return monitor &&
            !monitor->m_macs.front()->CanForwardPacketsTo(Mac48Address::ConvertFrom(neighbour));
+}
+
+Time
+LinkMonitor::GetLongestWait() const
+{
+    Time longest;
+    for (const auto& queue : m_queues)
+    {
+        longest = Max(longest, queue->GetMaxDelay());
+    }
+    return longest;
 }
 
 void
@@ -281,7 +294,7 @@ LinkMonitor::OnAcknowledged(WifiMac* mac, Ptr<const WifiMpdu> mpdu)
     {
         if (const auto whole = m_frames->GetWhole(mpdu))
         {
-            RepairNextFragment(*mac, mpdu, *whole->GetPacket());
+            MendNextFragment(*mac, mpdu, *whole->GetPacket());
         }
         return;
     }
@@ -347,6 +360,10 @@ LinkMonitor::OnOverheard(Ptr<const Packet> frame,
     if (!neighbour)
     {
         return;
+    }
+    if (info.type == NORMAL_MPDU)
+    {
+        m_reassemblies->NotifyReceived(m_macs, *frame);
     }
     Peer& peer = m_peers[*neighbour];
     peer.heardAt = Simulator::Now();

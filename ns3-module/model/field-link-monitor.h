@@ -30,6 +30,7 @@ namespace ns3::fieldrouting
 uint64_t ToNumber(const Address& address);
 
 struct Msdu;
+class Reassemblies;
 class WifiFrames;
 
 /**
@@ -90,6 +91,9 @@ class LinkMonitor : public Object
     /// Whether `device` would refuse a frame for `neighbour`, as the two are not associated.
     static bool Refuses(Ptr<NetDevice> device, const Address& neighbour);
 
+    /// How long the MAC may keep a frame.
+    Time GetLongestWait() const;
+
   protected:
     void DoDispose() override;
 
@@ -132,6 +136,7 @@ class LinkMonitor : public Object
     std::vector<Ptr<WifiMac>> m_macs;
     std::vector<Ptr<WifiMacQueue>> m_queues;
     std::unique_ptr<WifiFrames> m_frames;
+    std::unique_ptr<Reassemblies> m_reassemblies;
     bool m_blockAcks{false};
     std::vector<Ptr<const Packet>> m_offeredWhenFull; ///< Until they show up in a queue.
     uint32_t m_attemptLimit;

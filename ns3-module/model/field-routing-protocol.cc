@@ -5,7 +5,6 @@
 #include "detail/core-host.h"
 #include "detail/drop-ledger.h"
 
-#include "ns3/ipv4-global-routing.h"
 #include "ns3/ipv4-list-routing.h"
 #include "ns3/ipv4-route.h"
 #include "ns3/ipv4-static-routing.h"
@@ -211,12 +210,6 @@ RoutingProtocol::RouteInput(Ptr<const Packet> payload,
                             RouteInputCallback<ErrorCallback> error)
 {
     const uint32_t interface = m_ipv4->GetInterfaceForDevice(device);
-    // ns-3's MAC can join 802.11 fragments of two packets, and IP does not check the length.
-    if (payload->GetSize() < header.GetPayloadSize())
-    {
-        error(payload, header, Socket::ERROR_MSGSIZE);
-        return true;
-    }
     if (m_ipv4->IsDestinationAddress(header.GetDestination(), interface))
     {
         // A list that has delivered a multicast packet itself passes no callback.
@@ -306,8 +299,11 @@ RoutingProtocol::HasForeignDynamicSibling() const
 {
     const auto siblings = GetSiblings();
     return std::any_of(siblings.begin(), siblings.end(), [](auto sibling) {
-        return sibling->GetInstanceTypeId().GetGroupName() != GetTypeId().GetGroupName() &&
-               !DynamicCast<Ipv4StaticRouting>(sibling) && !DynamicCast<Ipv4GlobalRouting>(sibling);
+        // By name, as the header of global routing differs between releases.
+        const TypeId type = sibling->GetInstanceTypeId();
+        return type.GetGroupName() != GetTypeId().GetGroupName() &&
+               !DynamicCast<Ipv4StaticRouting>(sibling) &&
+               type.GetName() != "ns3::Ipv4GlobalRouting";
     });
 }
 

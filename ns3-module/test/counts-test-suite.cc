@@ -122,6 +122,68 @@ FIELD_TEST(EveryQueueReportsItsLosses)
     }
 }
 
+FIELD_TEST(AWireMayBeSlowOrOverflow)
+{
+    for (const bool overflows : {false, true})
+    {
+        // ns-3's default rate takes a quarter of a second for each, and its queue holds 100.
+        TestNetwork network(Chain(2), FdmrHelper());
+        PointToPointHelper wire;
+        wire.DisableFlowControl();
+        network.Number(wire.Install(network.nodes), "10.1.0.0");
+        Audit audit(network);
+        network.Run(12);
+        audit.Send(0, network.AddressOf(1), overflows ? 150 : 60, 1000, Seconds(0));
+        network.Run(40);
+        NS_TEST_EXPECT_MSG_EQ(audit.arrived.size(), (overflows ? 101 : 60), "one is on the wire");
+        NS_TEST_EXPECT_MSG_EQ(audit.Disagreements(), "", overflows);
+    }
+}
+
+FIELD_TEST(APacketMayWaitLongInAPatientMac)
+{
+    Config::SetDefault("ns3::WifiMacQueue::MaxDelay", TimeValue(Seconds(60)));
+    FdmrHelper fdmr;
+    fdmr.Set("UpdateInterval", TimeValue(Seconds(20)));
+    TestNetwork network(Chain(2), fdmr, Radio{false, WIFI_STANDARD_80211b, "DsssRate1Mbps"});
+    Config::Reset();
+    Audit audit(network);
+    network.Run(30);
+    // At 17 ms each, the last waits for almost 8 s.
+    audit.Send(0, network.AddressOf(1), 450, 2000, Seconds(0));
+    network.Fdmr(0)->SetAttribute("VanishTimeout", TimeValue(Seconds(2)));
+    network.Run(20);
+    NS_TEST_EXPECT_MSG_EQ(audit.arrived.size(), 450, "all");
+    NS_TEST_EXPECT_MSG_EQ(audit.Disagreements(), "", "none has vanished");
+}
+
+FIELD_TEST(FragmentsFromAPlainHostAreOneDatagram)
+{
+    TestNetwork network(Chain(2), FdmrHelper(), Radio());
+    const auto host = CreateObject<Node>();
+    InternetStackHelper().Install(host);
+    PointToPointHelper wire;
+    wire.SetDeviceAttribute("DataRate", StringValue("10Mbps"));
+    network.Number(wire.Install(network.nodes.Get(0), host), "10.2.0.0");
+    Ipv4StaticRoutingHelper()
+        .GetStaticRouting(host->GetObject<Ipv4>())
+        ->SetDefaultRoute(network.AddressOf(0, 2), 1);
+    FlowMonitorHelper helper;
+    const auto monitor = helper.InstallAll();
+    network.Run(12);
+    const auto socket = Socket::CreateSocket(host, UdpSocketFactory::GetTypeId());
+    for (const Ipv4Address to : {network.AddressOf(1), Ipv4Address("10.1.9.9")})
+    {
+        socket->SendTo(Create<Packet>(4000), 0, InetSocketAddress(to, PORT));
+    }
+    network.Run(70);
+    NS_TEST_EXPECT_MSG_EQ(network.ReceivedAt(1), 1, "the first");
+    NS_TEST_EXPECT_MSG_EQ(network.dropped["no_route"].size(), 1, "the second");
+    const auto flows = monitor->GetFlowStats();
+    NS_TEST_EXPECT_MSG_EQ(flows.at(1).lostPackets, 0, "the first");
+    NS_TEST_EXPECT_MSG_EQ(flows.at(2).lostPackets, 1, "the second");
+}
+
 FIELD_TEST(TheServiceLayerReportsAFullQueue)
 {
     TestNetwork network(Chain(2), FdmrHelper());
@@ -224,6 +286,9 @@ class CountsTestSuite : public TestSuite
         AddTestCase(new SecondCopiesAreNoLosses);
         AddTestCase(new LongWaitsAreCountedRightAtAnyPatience);
         AddTestCase(new EveryQueueReportsItsLosses);
+        AddTestCase(new AWireMayBeSlowOrOverflow);
+        AddTestCase(new APacketMayWaitLongInAPatientMac);
+        AddTestCase(new FragmentsFromAPlainHostAreOneDatagram);
         AddTestCase(new TheServiceLayerReportsAFullQueue);
         AddTestCase(new LossesInIpAreCountedOnce);
         AddTestCase(new AStaticRouteOutOfRangeEndsInDrops);

@@ -185,6 +185,59 @@ FIELD_TEST(FragmentsForTwoReceiversDoNotMix)
     NS_TEST_EXPECT_MSG_GT(audit.arrived.size(), 500, "half a second at 12 Mb/s");
 }
 
+FIELD_TEST(ALinkOutlivesAPacketThatLostItsLastFragments)
+{
+    for (WifiKind kind : GetPlainKinds())
+    {
+        if (kind.standard > WIFI_STANDARD_80211n || kind.mac > Mac::WAVE)
+        {
+            continue;
+        }
+        kind.fragments = true;
+        kind.ampduBytes = 0;
+        TestNetwork network(Chain(2), FdmrHelper());
+        const auto devices = InstallCell(kind, network.nodes);
+        network.Number(devices, "10.1.0.0");
+        Audit audit(network);
+        network.Run(12);
+        // The receiver leaves as the first fragment arrives.
+        bool left = false;
+        Listen(DynamicCast<WifiNetDevice>(devices.Get(1))->GetPhy(0),
+               "PhyRxEnd",
+               Callback<void, Ptr<const Packet>>([&](auto frame) {
+                   if (frame->GetSize() > 350 && !std::exchange(left, true))
+                   {
+                       network.Move(1, FAR_AWAY);
+                   }
+               }));
+        audit.Send(0, network.AddressOf(1), 20, 1000, MilliSeconds(500));
+        network.Run(1);
+        network.Move(1, Chain(2)[1]);
+        network.Run(15);
+        NS_TEST_EXPECT_MSG_GT(network.failovers, 0, kind.name);
+        NS_TEST_EXPECT_MSG_EQ(audit.arrived.size(), 20, kind.name);
+        NS_TEST_EXPECT_MSG_EQ(audit.Disagreements(), "", kind.name);
+    }
+}
+
+FIELD_TEST(AnAccessPointHoldsPacketsForAStationThatIsAway)
+{
+    const std::vector<Vector> places{{0, 0, 0}, {200, 0, 0}, {-200, 0, 0}};
+    TestNetwork network(places, FdmrHelper());
+    network.Number(InstallCell(GetPlainKinds().front(), network.nodes, true), "10.1.0.0");
+    Audit audit(network);
+    network.Run(12);
+    audit.Send(0, network.AddressOf(2), 50, 500, MilliSeconds(100));
+    audit.Send(1, network.AddressOf(2), 50, 500, MilliSeconds(100));
+    network.Run(1.05);
+    network.Move(2, FAR_AWAY);
+    network.Run(3);
+    network.Move(2, places[2]);
+    network.Run(20);
+    NS_TEST_EXPECT_MSG_EQ(audit.arrived.size(), 100, "its own and the other station's");
+    NS_TEST_EXPECT_MSG_EQ(audit.Disagreements(), "", "the counts");
+}
+
 FIELD_TEST(AStationOutOfRangeWaitsAndComesBack)
 {
     for (const WifiKind& kind : GetPlainKinds())
@@ -287,6 +340,8 @@ class WifiTestSuite : public TestSuite
         AddTestCase(new ARelayLeaves);
         AddTestCase(new ARelayOfTheLinkLayersLeaves);
         AddTestCase(new FragmentsForTwoReceiversDoNotMix);
+        AddTestCase(new ALinkOutlivesAPacketThatLostItsLastFragments);
+        AddTestCase(new AnAccessPointHoldsPacketsForAStationThatIsAway);
         AddTestCase(new AStationOutOfRangeWaitsAndComesBack);
         AddTestCase(new TcpDoesNotStallUnderBlockAcknowledgements);
         AddTestCase(new BoundSocketsKeepToTheirRadio);

@@ -4,6 +4,7 @@
 
 #include "core-settings.h"
 #include "field-routing-bridge/src/logging.rs.h"
+#include "wifi-quirks.h"
 
 #include "ns3/ipv4-route.h"
 #include "ns3/node.h"
@@ -131,6 +132,22 @@ CoreHost::ReceiveControl(Ptr<const Packet> frame,
     std::vector<uint8_t> bytes(frame->GetSize());
     frame->CopyData(bytes.data(), bytes.size());
     const bridge::Hop hop{interface, ToNumber(hardware)};
+    // An access point bridges between its stations, and their acknowledgements end with it. If it
+    // routes too, it is their only neighbour, or packets would circle when one of them has left.
+    if (const auto accessPoint = GetAccessPoint(m_protocol.m_ipv4->GetNetDevice(interface)))
+    {
+        const bool routes = m_router->has_neighbour({interface, ToNumber(*accessPoint)});
+        const bool isBridged = hop.hardware_address != ToNumber(*accessPoint);
+        if (routes && isBridged)
+        {
+            return;
+        }
+        if (!routes && !isBridged)
+        {
+            m_router->handle_interface_down(interface);
+            Flush();
+        }
+    }
     try
     {
         m_router->handle_frame(CoreNow(), hop, AsSlice(bytes));

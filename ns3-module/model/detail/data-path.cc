@@ -118,7 +118,8 @@ DataPath::FindQueueDiscs()
 {
     for (auto& [device, queueDisc] : m_watched)
     {
-        if (!queueDisc && (queueDisc = m_trafficControl->GetRootQueueDiscOnDevice(device)))
+        const auto installed = m_trafficControl->GetRootQueueDiscOnDevice(device);
+        if (installed && std::exchange(queueDisc, installed) != installed)
         {
             // ns-3 leaves one installed during the run unprepared, and crashes on its first packet.
             if (!queueDisc->IsInitialized())
@@ -151,8 +152,13 @@ DataPath::Originate(const Ipv4Header& header, Ptr<const Packet> payload)
 void
 DataPath::Receive(const Ipv4Header& header, Ptr<const Packet> payload, uint32_t interface)
 {
-    const IpPacket packet = IpPacket::Unwrap(header, payload);
+    IpPacket packet = IpPacket::Unwrap(header, payload);
     m_ledger.Take(m_protocol, packet);
+    // As Split does, for the fragments that IP has made.
+    if (!header.IsLastFragment())
+    {
+        packet.payload = WithoutFlowMonitorTag(*packet.payload);
+    }
     Route(bridge::Arrival::Received, {packet, interface, true});
 }
 
@@ -251,6 +257,7 @@ DataPath::Send(const bridge::Decision& decision, Transit transit)
         m_withheld.resize(std::min(m_withheld.size(), MAX_WITHHELD));
     }
 
+    FindQueueDiscs();
     route->SetGateway(m_neighbours.Prepare(hop));
     NS_LOG_LOGIC("sending " << packet.header << " to " << route->GetGateway());
     m_protocol.m_forwardTrace(packet.header, packet.payload, route->GetGateway());
@@ -262,7 +269,11 @@ DataPath::Send(const bridge::Decision& decision, Transit transit)
     {
         ipv4->SendWithHeader(onAir.payload->Copy(), onAir.header, route);
     }
-    if (!device->GetObject<LinkMonitor>())
+    if (const auto monitor = device->GetObject<LinkMonitor>())
+    {
+        m_ledger.AllowForQueue(packet, monitor->GetLongestWait());
+    }
+    else
     {
         m_ledger.HandOn(m_protocol, packet);
     }

@@ -12,9 +12,12 @@
 #include "ns3/ipv4-queue-disc-item.h"
 #include "ns3/ipv4-route.h"
 #include "ns3/node.h"
+#include "ns3/pointer.h"
+#include "ns3/queue.h"
 #include "ns3/simulation-singleton.h"
 
 #include <algorithm>
+#include <optional>
 
 namespace ns3::fieldrouting
 {
@@ -37,21 +40,36 @@ KeyOf(const Ipv4Header& header)
            uint64_t { header.GetIdentification() } << 48;
 }
 
-/// 0 for a datagram that the ledger has never seen.
+/// 0 for a datagram that the ledger has never seen. With no `key`, that of the outermost datagram.
 uint64_t
-SerialOf(const Ipv4Header& header, const Packet& payload)
+SerialOf(const Packet& bytes, std::optional<uint64_t> key = std::nullopt)
 {
     uint64_t serial = 0;
-    for (auto tags = payload.GetByteTagIterator(); tags.HasNext();)
+    for (auto tags = bytes.GetByteTagIterator(); tags.HasNext();)
     {
         if (const auto item = tags.Next(); item.GetTypeId() == SerialTag::GetTypeId())
         {
             SerialTag tag;
             item.GetTag(tag);
-            serial = std::max(serial, tag.key == KeyOf(header) ? tag.value : 0);
+            serial = std::max(serial, tag.key == key.value_or(tag.key) ? tag.value : 0);
         }
     }
     return serial;
+}
+
+bool
+IsTagged(const IpPacket& packet)
+{
+    return SerialOf(*packet.payload, KeyOf(packet.header)) != 0;
+}
+
+void
+AddTag(const IpPacket& packet, uint64_t serial)
+{
+    SerialTag tag;
+    tag.key = KeyOf(packet.header);
+    tag.value = serial;
+    packet.payload->AddByteTag(tag);
 }
 
 const char*
@@ -121,6 +139,15 @@ DropLedger::Watch(RoutingProtocol& at)
         {
             Listen(cache, "Drop", MakeBoundCallback(&OnArpDrop, &at));
         }
+        PointerValue attribute;
+        ip->GetNetDevice(interface)->GetAttributeFailSafe("TxQueue", attribute);
+        if (const auto queue = attribute.Get<Queue<Packet>>();
+            queue && m_watched.insert(queue).second)
+        {
+            Listen(queue, "Enqueue", MakeBoundCallback(&OnDeviceQueue, true));
+            Listen(queue, "Dequeue", MakeBoundCallback(&OnDeviceQueue, false));
+            Listen(queue, "Drop", MakeCallback(&OnDeviceQueueDrop));
+        }
     }
 }
 
@@ -137,7 +164,7 @@ DropLedger::Watch(Ptr<QueueDisc> queueDisc)
 DropLedger::Records::iterator
 DropLedger::Find(const Ipv4Header& header, const Packet& payload)
 {
-    return m_open.find(SerialOf(header, payload));
+    return m_open.find(SerialOf(payload, KeyOf(header)));
 }
 
 DropLedger::Record*
@@ -160,11 +187,8 @@ DropLedger::Open(RoutingProtocol& at, const IpPacket& packet)
     {
         return;
     }
-    SerialTag tag;
-    tag.key = KeyOf(packet.header);
-    tag.value = ++m_lastSerial;
-    packet.payload->AddByteTag(tag);
-    Record& record = m_open[tag.value];
+    AddTag(packet, ++m_lastSerial);
+    Record& record = m_open[m_lastSerial];
     record.whole = {packet.header, packet.payload->Copy(), {}};
     record.monitoredAt = Simulator::Now();
     Take(at, packet);
@@ -183,10 +207,28 @@ DropLedger::Take(RoutingProtocol& at, const IpPacket& packet)
         record->lastAt = &at;
         record->routedByOthers = false;
     }
-    else if (SerialOf(packet.header, *packet.payload) == 0)
+    else if (!IsTagged(packet) && packet.payload->GetSize() > 0)
     {
-        Open(at, packet);
+        TakeFromOutside(at, packet);
     }
+}
+
+void
+DropLedger::TakeFromOutside(RoutingProtocol& at, const IpPacket& packet)
+{
+    if (packet.IsFragment())
+    {
+        auto& [serial, since] = m_fragmented[{KeyOf(packet.header), packet.header.GetProtocol()}];
+        if (serial != 0 && Simulator::Now() - since < at.m_vanishTimeout)
+        {
+            AddTag(packet, serial);
+            Take(at, packet);
+            return;
+        }
+        serial = m_lastSerial + 1;
+        since = Simulator::Now();
+    }
+    Open(at, packet);
 }
 
 void
@@ -230,7 +272,7 @@ DropLedger::GiveUp(RoutingProtocol& at, const IpPacket& packet, const std::strin
         record->givenUp.push_back({&at, packet, reason});
         CloseIfLost(packet);
     }
-    else if (SerialOf(packet.header, *packet.payload) == 0)
+    else if (!IsTagged(packet))
     {
         ReportLoss(at, packet, reason, false);
     }
@@ -246,6 +288,15 @@ DropLedger::SetBuffered(const Ipv4Header& header, const Packet& payload, bool bu
     if (Record* record = Touch(header, payload))
     {
         record->buffered += buffered ? 1 : -1;
+    }
+}
+
+void
+DropLedger::AllowForQueue(const IpPacket& packet, Time wait)
+{
+    if (Record* record = Touch(packet.header, *packet.payload))
+    {
+        record->allowance = wait;
     }
 }
 
@@ -330,7 +381,8 @@ DropLedger::Review()
         const uint64_t reviewed = serial;
         const Time refresh = record.lastAt->m_flowMonitorRefresh;
         const bool isStill =
-            record.buffered <= 0 && now - record.movedAt >= record.lastAt->m_vanishTimeout;
+            record.buffered <= 0 &&
+            now - record.movedAt >= record.lastAt->m_vanishTimeout + record.allowance;
         const bool isLost =
             !record.routedByOthers && (record.IsAfoot() ? isStill : !record.givenUp.empty());
         if (isLost || isStill)
@@ -344,6 +396,10 @@ DropLedger::Review()
             ShowToFlowMonitor(record);
         }
         next = m_open.upper_bound(reviewed);
+    }
+    for (auto next = m_fragmented.begin(); next != m_fragmented.end();)
+    {
+        next = now - next->second.second > Minutes(1) ? m_fragmented.erase(next) : std::next(next);
     }
     if ((m_reviewScheduled = !m_open.empty()))
     {
@@ -424,14 +480,13 @@ DropLedger::OnIpDrop(const Ipv4Header& header,
         return;
     }
     Get().NoteVisibleDrop(header, *payload);
-    const bool isCut = payload->GetSize() < header.GetPayloadSize();
     // What the node's own protocol has taken, that gives up itself.
     if (!Contains(record->holders, ipv4->GetObject<Node>()->GetId()))
     {
         const IpPacket packet = IpPacket::Unwrap(header, payload);
         // IP drops these before it fires Rx.
         record->underWay -= reason == Ipv4L3Protocol::DROP_INTERFACE_DOWN;
-        record->givenUp.push_back({record->lastAt, packet, isCut ? "malformed" : GetName(reason)});
+        record->givenUp.push_back({record->lastAt, packet, GetName(reason)});
         Get().CloseIfLost(packet);
     }
 }
@@ -442,6 +497,30 @@ DropLedger::OnQueueDisc(bool enters, Ptr<const QueueDiscItem> item)
     if (const auto ip = DynamicCast<const Ipv4QueueDiscItem>(item))
     {
         Get().SetBuffered(ip->GetHeader(), *ip->GetPacket(), enters);
+    }
+}
+
+void
+DropLedger::OnDeviceQueue(bool enters, Ptr<const Packet> frame)
+{
+    if (const auto found = Get().m_open.find(SerialOf(*frame)); found != Get().m_open.end())
+    {
+        Get().SetBuffered(found->second.whole.header, *frame, enters);
+    }
+}
+
+// Later, as the sender has yet to hand the copy on, and the queue is in the middle of a change.
+void
+DropLedger::OnDeviceQueueDrop(Ptr<const Packet> frame)
+{
+    if (const auto found = Get().m_open.find(SerialOf(*frame));
+        found != Get().m_open.end() && !found->second.routedByOthers)
+    {
+        const Record& record = found->second;
+        Get().NoteVisibleDrop(record.whole.header, *frame);
+        Simulator::ScheduleNow([at = record.lastAt, packet = record.whole] {
+            Get().GiveUp(*at, packet, "mac_queue_full");
+        });
     }
 }
 

@@ -27,7 +27,7 @@ class DropLedger
   public:
     static DropLedger& Get();
 
-    /// Listens to the IP layer of the protocol's node, and to ARP on its interfaces.
+    /// Listens to the IP layer of the protocol's node, and to ARP and the queues of wires on it.
     void Watch(RoutingProtocol& at);
     void Watch(Ptr<QueueDisc> queueDisc);
 
@@ -44,6 +44,8 @@ class DropLedger
 
     /// A copy enters or leaves a buffer that will account for it, however long it stays.
     void SetBuffered(const Ipv4Header& header, const Packet& payload, bool buffered);
+    /// A Wi-Fi queue may keep the copy this long before it says what became of it.
+    void AllowForQueue(const IpPacket& packet, Time wait);
     /// FlowMonitor sees this drop itself.
     void NoteVisibleDrop(const Ipv4Header& header, const Packet& payload);
     bool MayHaveOtherCopies(const IpPacket& packet);
@@ -65,6 +67,7 @@ class DropLedger
         int underWay{0}; ///< Briefly negative, as a frame arrives before it is acknowledged.
         int buffered{0};
         Time movedAt;
+        Time allowance;
         Time monitoredAt; ///< When FlowMonitor last saw it.
         bool resent{false};
         bool routedByOthers{false};
@@ -79,6 +82,7 @@ class DropLedger
     Records::iterator Find(const Ipv4Header& header, const Packet& payload);
     Record* Touch(const Ipv4Header& header, const Packet& payload);
     void CloseIfLost(const IpPacket& packet);
+    void TakeFromOutside(RoutingProtocol& at, const IpPacket& packet);
     void Close(Records::iterator record, bool lost);
     void Review();
     static void ShowToFlowMonitor(const Record& record);
@@ -96,10 +100,14 @@ class DropLedger
                          Ptr<Ipv4> ipv4,
                          uint32_t);
     static void OnQueueDisc(bool enters, Ptr<const QueueDiscItem> item);
+    static void OnDeviceQueue(bool enters, Ptr<const Packet> frame);
+    static void OnDeviceQueueDrop(Ptr<const Packet> frame);
     static void OnArpDrop(RoutingProtocol* at, Ptr<const Packet> packet);
 
     Records m_open; ///< By the serial number in each datagram's tag.
     uint64_t m_lastSerial{0};
+    /// The serial and the time of each datagram that came to us already in fragments.
+    std::map<std::pair<uint64_t, uint8_t>, std::pair<uint64_t, Time>> m_fragmented;
     std::set<Ptr<Object>> m_watched;
     bool m_reviewScheduled{false};
 };

@@ -3,58 +3,18 @@
 #include "wifi-quirks.h"
 
 #include "listen.h"
-#include "warn.h"
+#include "wifi-fragments.h"
 
 #include "ns3/frame-exchange-manager.h"
-#include "ns3/ht-configuration.h"
 #include "ns3/object-ptr-container.h"
 #include "ns3/qos-txop.h"
-#include "ns3/vht-configuration.h"
+#include "ns3/sta-wifi-mac.h"
 #include "ns3/wifi-net-device.h"
-#include "ns3/wifi-remote-station-manager.h"
 
 namespace ns3::fieldrouting
 {
 namespace
 {
-
-// ns-3 gives no way to this member. An explicit instantiation may name a private one.
-using FragmentedPacket = Ptr<Packet> FrameExchangeManager::*;
-FragmentedPacket GetFragmentedPacket();
-
-template <FragmentedPacket MEMBER>
-struct Reach
-{
-    friend FragmentedPacket GetFragmentedPacket()
-    {
-        return MEMBER;
-    }
-};
-
-template struct Reach<&FrameExchangeManager::m_fragmentedPacket>;
-
-// 802.11 does not fragment under a block acknowledgement. ns-3 tries to, and aborts.
-void
-StopFragmentingUnderBlockAcks(Ptr<WifiMac> mac)
-{
-    if (IsOcb(mac) || !mac->GetHtConfiguration() ||
-        (!mac->GetVhtConfiguration() && mac->GetMaxAmpduSize(AC_BE) == 0 &&
-         mac->GetQosTxop(AC_BE)->GetBlockAckThreshold() == 0))
-    {
-        return;
-    }
-    constexpr uint32_t LARGEST_UNAGGREGATED_FRAME = 2346;
-    for (uint8_t link = 0; link < mac->GetNLinks(); ++link)
-    {
-        const auto manager = mac->GetWifiRemoteStationManager(link);
-        if (manager->GetFragmentationThreshold() < LARGEST_UNAGGREGATED_FRAME)
-        {
-            WarnOnce("ns-3 cannot fragment frames under a block acknowledgement, so "
-                     "FragmentationThreshold is ignored on devices that use one");
-            manager->SetFragmentationThreshold(UINT16_MAX - 1);
-        }
-    }
-}
 
 #if FIELD_ROUTING_NS3_MINOR < 38
 // The recipient opens its window only once its ADDBA response is acknowledged, and then waits for
@@ -107,6 +67,14 @@ GetTxops(Ptr<WifiMac> mac)
             mac->GetQosTxop(AC_VO)};
 }
 
+std::optional<Mac48Address>
+GetAccessPoint(Ptr<NetDevice> device)
+{
+    const auto wifi = DynamicCast<WifiNetDevice>(device);
+    const auto station = wifi ? DynamicCast<StaWifiMac>(wifi->GetMac()) : nullptr;
+    return station && station->IsAssociated() ? std::optional(station->GetBssid(0)) : std::nullopt;
+}
+
 bool
 IsOcb(Ptr<WifiMac> mac)
 {
@@ -134,20 +102,6 @@ Repair(Ptr<WifiMac> mac)
         }
     }
 #endif
-}
-
-void
-RepairNextFragment(WifiMac& mac, Ptr<const WifiMpdu> fragment, const Packet& whole)
-{
-    // The MAC remembers one packet being fragmented, but takes turns between receivers, and would
-    // go on with another's bytes.
-    PeekPointer(mac.GetFrameExchangeManager())->*GetFragmentedPacket() = whole.Copy();
-    // If the fragment has expired on the air, the MAC would abort for want of its place in the
-    // queue.
-    if (!fragment->IsQueued())
-    {
-        ConstCast<WifiMpdu>(fragment)->GetHeader().SetNoMoreFragments();
-    }
 }
 
 } // namespace ns3::fieldrouting

@@ -7,8 +7,8 @@
 
 #include "ns3/net-device.h"
 #include "ns3/wifi-mac.h"
-#include "ns3/wifi-mpdu.h"
 
+#include <optional>
 #include <vector>
 
 namespace ns3::fieldrouting
@@ -20,14 +20,14 @@ std::vector<Ptr<WifiMac>> GetMacs(Ptr<NetDevice> device);
 /// The channel access functions of `mac`, each of which has a queue.
 std::vector<Ptr<Txop>> GetTxops(Ptr<WifiMac> mac);
 
+/// The access point that `device` is a station of, if it is one and has one.
+std::optional<Mac48Address> GetAccessPoint(Ptr<NetDevice> device);
+
 /// The MAC of 802.11p fires neither DroppedMpdu nor AckedMpdu for what it has put on the air.
 bool IsOcb(Ptr<WifiMac> mac);
 
 /// Works around the faults of `mac` that lose or stall unicast frames without a trace.
 void Repair(Ptr<WifiMac> mac);
-
-/// Call it as `fragment` is acknowledged, before the MAC cuts the next one.
-void RepairNextFragment(WifiMac& mac, Ptr<const WifiMpdu> fragment, const Packet& whole);
 
 } // namespace ns3::fieldrouting
 
