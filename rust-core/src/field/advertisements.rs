@@ -123,7 +123,10 @@ impl Field {
             node.neighbours[neighbour].id,
         );
         let old = self.known.get(heard.group, heard.member).copied();
+        // Waits would let news come first by a longer way, and use up the scope short of its edge.
+        let is_scoped = heard.hops.saturating_add(flooding.scope) < u8::MAX;
         let mut urgent = !node.config.aggregation
+            || is_scoped
             || heard.capacity == 0.0
             || self.known.of(heard.group).next().is_none();
         if let Some((old, stored)) = old {

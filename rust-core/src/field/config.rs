@@ -40,7 +40,7 @@ parameters! {
         /// Longest random wait before an advertisement is passed on.
         "RelayJitter" relay_jitter: Time = Time::from_millis(10), 0.0..=60.0;
         /// Whether advertisements of known groups wait for the next periodic update, unless their
-        /// member might expire meanwhile.
+        /// member might expire meanwhile or has a Scope below 255.
         "Aggregation" aggregation: bool = false;
         /// An advertisement that adds at most this percentage to the potential is not passed on,
         /// as long as another of its group is.

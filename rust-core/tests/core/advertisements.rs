@@ -27,7 +27,7 @@ impl Listener {
     /// Returns the hop counts of the advertisements that the router passes on.
     fn hear(&mut self, member: u32, sequence: u16, hops: u8) -> Vec<u8> {
         let flooding = Some(Flooding {
-            scope: 9,
+            scope: u8::MAX - hops, // What is left of the default.
             lifetime_ms: 21_000,
         });
         let record = Record {

@@ -1,8 +1,14 @@
 //! Neither the cut-off nor aggregation makes a reachable group unreachable.
 
 use field_routing_core::field::Field;
+use proptest::prelude::*;
+use proptest::sample::Index;
 
-use crate::network::{GROUP, Network, chain};
+use crate::network::{GROUP, Network, PERIOD, chain, seeded};
+use crate::properties::connected_graph;
+
+/// The default, in seconds.
+const LIFETIME: f64 = 4.2 * PERIOD;
 
 /// A chain from node 0 to node 4, with equal members from 5 on beside node 4.
 fn fan(members: usize, settings: &[(&str, &str)]) -> Network<Field> {
@@ -69,5 +75,61 @@ fn aggregation_lets_no_live_member_expire_however_far() {
                 .position(|router| router.potential(GROUP) == 0.0);
             assert_eq!(blind, None, "at {:?}", network.now);
         }
+    }
+}
+
+/// Counts the seconds in which the nodes that know a member are not just those within `scope` of one.
+fn seconds_wrong(
+    network: &mut Network<Field>,
+    members: &[usize],
+    scope: usize,
+    seconds: u32,
+) -> usize {
+    let distances = Vec::from_iter(members.iter().map(|&member| network.distances_from(member)));
+    let is_within = |node: usize| {
+        distances
+            .iter()
+            .filter_map(|from| from[node])
+            .any(|hops| hops <= scope)
+    };
+    let wrong = (0..seconds).filter(|_| {
+        network.run(1.0);
+        let mut routers = network.routers.iter().enumerate();
+        routers.any(|(node, router)| router.members(GROUP).next().is_some() != is_within(node))
+    });
+    wrong.count()
+}
+
+#[test]
+fn with_aggregation_a_scope_ends_where_the_shortest_way_does() {
+    // Ways of 4 and 5 hops lead to node 4. Node 8 is the last in scope, and node 7 after the cut.
+    let edges = [
+        chain(10),
+        vec![(0, 10), (10, 11), (11, 12), (12, 13), (13, 4)],
+    ]
+    .concat();
+    let settings = [("Aggregation", "true"), ("Scope", "8")];
+    let mut network = Network::anycast(&edges, &[(0, 1.0)], "field", &settings);
+    assert_eq!(seconds_wrong(&mut network, &[0], 8, 20_000), 0);
+    network.cut(0, 1);
+    network.run(LIFETIME);
+    assert_eq!(seconds_wrong(&mut network, &[0], 8, 1000), 0);
+}
+
+proptest! {
+    #![proptest_config(seeded(50))]
+
+    #[test]
+    fn scopes_hold_with_aggregation_and_the_cut_off(
+        edges in connected_graph(10..40),
+        picks in prop::collection::vec(any::<Index>(), 1..4),
+        scope in 2..6_usize,
+    ) {
+        let nodes = edges.last().unwrap().0 + 1;
+        let members = Vec::from_iter(picks.iter().map(|pick| pick.index(nodes)));
+        let joined = Vec::from_iter(members.iter().map(|&member| (member, 1.0)));
+        let settings = [("Aggregation", "true"), ("CutoffPercent", "50"), ("Scope", &scope.to_string())];
+        let mut network = Network::anycast(&edges, &joined, "field", &settings);
+        prop_assert_eq!(seconds_wrong(&mut network, &members, scope, 2000), 0);
     }
 }
