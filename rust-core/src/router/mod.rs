@@ -64,6 +64,11 @@ pub struct Router<P: Protocol> {
 
 impl<P: Protocol> Router<P> {
     /// All of the router's randomness follows from `seed`.
+    ///
+    /// A host whose clock restarts with it should start that clock above 0. An FDMR router made at
+    /// exactly 0 takes itself for new, and sends no restart notice if its neighbours have forgotten
+    /// it. Nodes further away remember it for longer: 20 hops away, it can stay unreachable for 90
+    /// update intervals.
     pub fn new(now: Time, id: NodeId, config: P::Config, seed: u64) -> Self {
         Self {
             node: Node::new(now, id, config, seed),
