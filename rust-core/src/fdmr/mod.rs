@@ -221,10 +221,7 @@ impl Protocol for Fdmr {
                 self.table.set_destination(now, address, node.sequence);
             }
         }
-        for frame in self.table.frames(node.id, node.frame_limit) {
-            node.broadcast(frame.emit());
-        }
-        self.name_restarts(node);
+        self.send_update(node);
     }
 
     fn announce(&mut self, now: Time, node: &mut Node<Self>) {

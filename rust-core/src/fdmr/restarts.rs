@@ -26,11 +26,19 @@ pub(super) struct Restarts {
     /// with, and so dies out: with the latest, it would be news again after each update.
     to_name: BTreeMap<Address, Label>,
     own_notices: u8,
+    /// Some destination has named itself. An objection alone may be a false alarm.
+    has_seen_restart: bool,
 }
 
 impl Restarts {
     pub fn is_to_name(&self, address: Address) -> bool {
         self.to_name.contains_key(&address)
+    }
+
+    /// How often to send the next update. A notice passes only once, and needs the table before it,
+    /// so both go twice. A later repeat would find the route ahead of it, and be no news.
+    fn copies(&self) -> usize {
+        1 + usize::from(self.has_seen_restart && !self.to_name.is_empty())
     }
 }
 
@@ -56,6 +64,7 @@ impl Fdmr {
         let mut hurry = node.config.advertise && self.check_own_number(node, frame);
         if frame.names_restarts {
             for (&address, &[label, _]) in frame.addresses().iter().zip(frame.rows()) {
+                self.restarts.has_seen_restart |= Label(label).hops() == 0;
                 hurry |= self.hear_restart(node, Address(address), Label(label));
             }
         }
@@ -89,6 +98,7 @@ impl Fdmr {
             .extend(self.addresses.iter().map(|&own| (own, label)));
         let is_new = restarts.to_name.len() > named;
         restarts.own_notices += u8::from(is_new);
+        restarts.has_seen_restart = true;
         is_new
     }
 
@@ -139,11 +149,22 @@ impl Fdmr {
         }
     }
 
-    pub(super) fn name_restarts(&mut self, node: &mut Node<Self>) {
-        let named = std::mem::take(&mut self.restarts.to_name).into_iter();
+    /// Sends the table, and after it any notices.
+    pub(super) fn send_update(&mut self, node: &mut Node<Self>) {
+        for _ in 0..self.restarts.copies() {
+            for frame in self.table.frames(node.id, node.frame_limit) {
+                node.broadcast(frame.emit());
+            }
+            self.name_restarts(node);
+        }
+        self.restarts.to_name.clear();
+    }
+
+    fn name_restarts(&self, node: &mut Node<Self>) {
+        let named = self.restarts.to_name.iter();
         // A node that has not taken the news in would repeat it each time it heard it. Half a
         // circle apart, neither number is newer, but each is behind the other.
-        let rows = named.filter_map(|(address, label)| {
+        let rows = named.filter_map(|(&address, label)| {
             let (own, _) = self.table.entry(address)?;
             (own.sequence().lead_over(label.sequence()) >= 0).then_some((address.0, label.0))
         });

@@ -89,6 +89,8 @@ pub struct Network<P: Protocol> {
     pub rng: ChaCha8Rng,
     /// Every control frame so far, with its sender.
     pub frames: Vec<(usize, Vec<u8>)>,
+    /// Frames to lose, each by its place in `frames` and the node that misses it.
+    pub lost: BTreeSet<(usize, usize)>,
     pub trips: Vec<Trip>,
     /// By time of arrival, each with its sender and receiver.
     in_flight: BTreeMap<(Time, u64), (usize, usize, Cargo)>,
@@ -112,6 +114,7 @@ impl<P: Protocol> Network<P> {
                 .collect(),
             links: vec![BTreeSet::new(); nodes],
             frames: Vec::new(),
+            lost: BTreeSet::new(),
             trips: Vec::new(),
             absent: BTreeSet::new(),
             air: Air::default(),
@@ -231,7 +234,8 @@ impl<P: Protocol> Network<P> {
             match output {
                 Output::Broadcast(frame) => {
                     for neighbour in self.links[node].clone() {
-                        if self.gets_through(node, neighbour) {
+                        let is_lost = self.lost.contains(&(self.frames.len(), neighbour));
+                        if !is_lost && self.gets_through(node, neighbour) {
                             self.launch(node, neighbour, Cargo::Frame(frame.clone()));
                         }
                     }

@@ -10,6 +10,8 @@ use crate::network::{GROUP, Network, PERIOD, address, chain, link};
 
 /// Routes are fresh; expired nearby; expired everywhere; forgotten nearby; forgotten everywhere.
 const ABSENCES: [f64; 7] = [0.0, 20.0, 45.0, 120.0, 220.0, 400.0, 1500.0];
+/// The second byte of a restart notice, from docs/wire-format.md.
+const NOTICE_KIND: u8 = 5;
 
 /// A chain whose last node is the one destination, and whose first sends to it.
 fn unicast_chain(nodes: usize, variant: &str, settings: &[(&str, &str)]) -> Network<Fdmr> {
@@ -67,6 +69,38 @@ fn a_destination_is_back_after_any_absence_at_any_distance_and_again() {
                     );
                 }
             }
+        }
+    }
+}
+
+#[test]
+fn a_destination_is_back_whichever_frame_is_lost() {
+    for variant in fdmr_variants() {
+        for absence in [0.0, 120.0, 400.0] {
+            let restarted = || {
+                // With no rescue, distrust after any lost update would cut the chain, restart or not.
+                let mut network = unicast_chain(12, variant, &[("TrustPeriods", "1000")]);
+                reboot_after(&mut network, 11, absence);
+                network.frames.clear();
+                network
+            };
+            let mut lossless = restarted();
+            lossless.run(3.0 * PERIOD);
+            for (frame, &(sender, _)) in lossless.frames.iter().enumerate() {
+                for &receiver in &lossless.links[sender] {
+                    let mut network = restarted();
+                    network.lost.insert((frame, receiver));
+                    let misses = misses_after_three_periods(&mut network);
+                    assert_eq!(
+                        misses, 0,
+                        "{variant}, {absence} s, frame {frame} from {sender} to {receiver}"
+                    );
+                }
+            }
+            // The notice, an objection and the new number pass each node, twice each.
+            let notices = lossless.frames.iter();
+            let notices = notices.filter(|(_, frame)| frame[1] == NOTICE_KIND);
+            assert!(notices.count() <= 12 * 3 * 2, "{variant}, {absence} s");
         }
     }
 }
@@ -257,7 +291,7 @@ fn a_notice_half_a_circle_away_is_not_repeated_for_ever() {
     let opposite = Sequence(Label(last).sequence().0.wrapping_add(1 << 15));
     let labels = [Label::new(opposite, 3).0];
     let mut notice = TableFrame::new(NodeId(77), 0..=u32::MAX, &[3], &labels, &[0]).emit();
-    notice[1] = 5; // The kind, from docs/wire-format.md.
+    notice[1] = NOTICE_KIND;
     network.routers[0]
         .handle_frame(network.now, link(77), &notice)
         .unwrap();
