@@ -44,6 +44,12 @@ OwnerOf(const Msdu& msdu, const std::vector<LinkMonitor::Client*>& clients)
     return owner == clients.end() ? nullptr : *owner;
 }
 
+bool
+MayBeOnAir(const WifiMac& mac)
+{
+    return mac.GetNLinks() > 1 || mac.GetFrameExchangeManager()->GetWifiTxTimer().IsRunning();
+}
+
 template <typename Item>
 void
 Erase(std::vector<Item>& items, const Item& item)
@@ -313,18 +319,17 @@ void
 LinkMonitor::OnDropped(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu)
 {
     const Mac48Address neighbour = mpdu->GetHeader().GetAddr1();
-    // Under a block acknowledgement, one frame may be reported as expired and again as too old.
-    if (neighbour.IsGroup() || std::count(m_dropped.begin(), m_dropped.end(), mpdu) > 0)
+    // Under a block acknowledgement one frame is reported twice, and first as too old if it was
+    // given up.
+    const bool givenUp = reason == WIFI_MAC_DROP_REACHED_RETRY_LIMIT;
+    const bool isKnown = std::count(m_dropped.begin(), m_dropped.end(), mpdu) > 0;
+    if (neighbour.IsGroup() || (isKnown && !(givenUp && m_expired.erase(mpdu))))
     {
         return;
     }
     const auto msdus = m_frames->Unpack(mpdu);
-    if (m_blockAcks)
-    {
-        m_dropped.push_front(mpdu);
-        m_dropped.resize(std::min(m_dropped.size(), LARGEST_BLOCK_ACK_WINDOW));
-    }
-    if (reason == WIFI_MAC_DROP_REACHED_RETRY_LIMIT)
+    NoteDropped(mpdu);
+    if (givenUp)
     {
         Peer& peer = m_peers[neighbour];
         peer.macGaveUp = true;
@@ -333,6 +338,11 @@ LinkMonitor::OnDropped(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu)
         return;
     }
     const Ptr<LinkMonitor> self(this);
+    if (m_blockAcks && mpdu->GetHeader().IsAction() && m_macs.front()->GetNLinks() == 1)
+    {
+        Simulator::ScheduleNow(&DiscardAction, m_macs.front(), mpdu);
+        return;
+    }
     if (reason == WIFI_MAC_DROP_FAILED_ENQUEUE)
     {
         Simulator::ScheduleNow([self, msdus] { self->ReportLoss(msdus, "mac_queue_full"); });
@@ -346,6 +356,16 @@ LinkMonitor::OnDropped(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu)
             self->ReportLoss(msdus, "mac_queue_expired");
         }
     });
+}
+
+void
+LinkMonitor::NoteDropped(Ptr<const WifiMpdu> mpdu)
+{
+    if (m_blockAcks)
+    {
+        m_dropped.push_front(mpdu);
+        m_dropped.resize(std::min(m_dropped.size(), LARGEST_BLOCK_ACK_WINDOW));
+    }
 }
 
 void
@@ -404,6 +424,14 @@ LinkMonitor::ReportFailure(Mac48Address neighbour)
             givingUp.push_back(client);
         }
     }
+    if (const auto& mac = m_macs.front(); m_blockAcks && !MayBeOnAir(*mac))
+    {
+        for (const auto& action : GetEndlessActions(mac, neighbour))
+        {
+            NoteDropped(action);
+            DiscardAction(mac, action);
+        }
+    }
     auto returned = failed.abandoned;
     for (const auto& mac : m_macs)
     {
@@ -460,25 +488,38 @@ LinkMonitor::TakeQueued(Ptr<WifiMac> mac,
             WifiMacQueueContainer::GetQueueId(Create<WifiMpdu>(Create<Packet>(), header));
         const auto txop = qos ? Ptr<Txop>(mac->GetQosTxop(tid)) : mac->GetTxop();
         const auto queue = txop->GetWifiMacQueue();
-        for (auto mpdu = queue->PeekByQueueId(id); mpdu;)
+        std::vector<Ptr<WifiMpdu>> queued;
+        for (auto mpdu = queue->PeekByQueueId(id); mpdu; mpdu = queue->PeekByQueueId(id, mpdu))
         {
-            const auto next = queue->PeekByQueueId(id, mpdu);
+            queued.push_back(mpdu);
+        }
+        for (const auto& mpdu : queued)
+        {
             const auto msdus = m_frames->Unpack(mpdu);
-            // Removing a frame that has a place in a block acknowledgement window would stall it.
             const bool inWindow =
                 mpdu->IsInFlight() || (m_blockAcks && mpdu->GetHeader().IsRetry());
-            if (!inWindow && !msdus.empty() && std::all_of(msdus.begin(), msdus.end(), isOwned))
+            if (!mpdu->IsQueued() || (inWindow && MayBeOnAir(*mac)) || msdus.empty() ||
+                !std::all_of(msdus.begin(), msdus.end(), isOwned))
             {
-                if (taken.empty() && !macGaveUp)
-                {
-                    // As the MAC would on giving up: the next frame starts with a clean record.
-                    mac->GetWifiRemoteStationManager()->ReportFinalRtsFailed(mpdu->GetHeader());
-                    txop->ResetCw(0);
-                }
-                taken.insert(taken.end(), msdus.begin(), msdus.end());
+                continue;
+            }
+            if (taken.empty() && !macGaveUp)
+            {
+                // As the MAC would on giving up: the next frame starts with a clean record.
+                mac->GetWifiRemoteStationManager()->ReportFinalRtsFailed(mpdu->GetHeader());
+                txop->ResetCw(0);
+            }
+            taken.insert(taken.end(), msdus.begin(), msdus.end());
+            if (inWindow && qos)
+            {
+                // A block acknowledgement's window must move past the frame, or it would stall.
+                NoteDropped(mpdu);
+                mac->GetQosTxop(tid)->GetBaManager()->NotifyDiscardedMpdu(mpdu);
+            }
+            if (mpdu->IsQueued())
+            {
                 queue->Remove(mpdu);
             }
-            mpdu = next;
         }
     }
     return taken;

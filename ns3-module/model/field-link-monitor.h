@@ -124,6 +124,7 @@ class LinkMonitor : public Object
                      MpduInfo,
                      SignalNoiseDbm,
                      uint16_t);
+    void NoteDropped(Ptr<const WifiMpdu> mpdu);
     void ScheduleReport(Mac48Address neighbour);
     void ReportFailure(Mac48Address neighbour);
     void ReportLoss(const std::vector<Msdu>& lost, const std::string& reason);

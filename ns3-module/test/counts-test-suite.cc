@@ -50,6 +50,7 @@ FIELD_TEST(SecondCopiesAreNoLosses)
     {
         for (const char* variant : {"fdmr", "hop-single"})
         {
+            uint32_t copiesDropped = 0;
             for (const uint32_t bytes : {200U, THREE_IP_FRAGMENTS})
             {
                 const std::string name = kind.name + ", " + variant + ", " + std::to_string(bytes);
@@ -65,9 +66,10 @@ FIELD_TEST(SecondCopiesAreNoLosses)
                 // Until IP has timed out its stray fragments.
                 network.Run(60);
                 NS_TEST_EXPECT_MSG_EQ(audit.Disagreements(), "", name);
-                NS_TEST_EXPECT_MSG_GT(audit.copiesDropped, 0, name);
+                copiesDropped += audit.copiesDropped;
                 NS_TEST_EXPECT_MSG_GT(audit.arrived.size(), 0, name);
             }
+            NS_TEST_EXPECT_MSG_GT(copiesDropped, 0, kind.name << ", " << variant);
         }
     }
 }

@@ -48,9 +48,7 @@ FIELD_TEST(QueuedPacketsFailOverOnAnyRadio)
         network.Move(network.nextHops.front() == network.AddressOf(1) ? 1 : 2, FAR_AWAY);
         network.failovers = 0;
         network.Send(0, network.AddressOf(3), 10, 500);
-        const bool blockAck = radio.standard >= WIFI_STANDARD_80211n;
-        // Frames under a block acknowledgement come back only when the MAC lets them go.
-        network.Run(blockAck ? 1 : 0.25);
+        network.Run(0.25);
         NS_TEST_EXPECT_MSG_EQ(network.ReceivedAt(3), 15, name);
         NS_TEST_EXPECT_MSG_EQ(network.failovers, 10, name);
     }

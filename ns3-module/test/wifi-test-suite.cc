@@ -68,14 +68,6 @@ class Departure
     uint32_t m_busy{0};
 };
 
-/// Under a block acknowledgement the MAC keeps asking the dead relay for half a second, in which
-/// one burst for the other may expire.
-uint32_t
-MayExpire(const WifiKind& kind)
-{
-    return kind.standard >= WIFI_STANDARD_80211n ? BURST : 0;
-}
-
 FIELD_TEST(ARelayLeaves)
 {
     for (const WifiKind& kind : GetAllKinds())
@@ -107,7 +99,7 @@ FIELD_TEST(ARelayLeaves)
             departure.Leave();
             network.Run(14);
             NS_TEST_EXPECT_MSG_EQ(audit.Disagreements(), "", name);
-            NS_TEST_EXPECT_MSG_GT_OR_EQ(audit.arrived.size(), 120 - MayExpire(kind), name);
+            NS_TEST_EXPECT_MSG_EQ(audit.arrived.size(), 120, name);
             NS_TEST_EXPECT_MSG_GT(network.failovers, 0, name);
         }
     }
@@ -135,11 +127,6 @@ FIELD_TEST(ARelayOfTheLinkLayersLeaves)
         callbacks.received = [&](const auto& message) { sizes.insert(message.packet->GetSize()); };
         ServiceLayer::Of(server)->Register(SERVICE, {}, callbacks);
         QuorumLayer::Of(server)->Serve();
-        std::set<uint32_t> dropped;
-        Config::ConnectWithoutContext(
-            "/NodeList/*/$ns3::ServiceLayer/Drop",
-            Callback<void, Ptr<const Packet>, const std::string&>(
-                [&](auto data, auto) { dropped.insert(data->GetSize()); }));
         Departure departure(network, cells);
         network.Run(12);
 
@@ -162,8 +149,7 @@ FIELD_TEST(ARelayOfTheLinkLayersLeaves)
         QuorumLayer::Of(client)->Request(Create<Packet>(900),
                                          [&](const auto& result) { answered = result.completed; });
         network.Run(6);
-        NS_TEST_EXPECT_MSG_GT_OR_EQ(sizes.size(), sent.size() - MayExpire(kind), kind.name);
-        sizes.insert(dropped.begin(), dropped.end());
+        NS_TEST_EXPECT_MSG_EQ(sizes.size(), sent.size(), kind.name);
         NS_TEST_EXPECT_MSG_EQ((sizes == sent), true, kind.name);
         NS_TEST_EXPECT_MSG_EQ(answered, true, kind.name);
     }
@@ -178,7 +164,7 @@ FIELD_TEST(FragmentsForTwoReceiversDoNotMix)
     Audit audit(network);
     network.Run(12);
     // More than the channel carries, so that some expire between two fragments.
-    audit.Send(1, network.AddressOf(0), 1000, 1400, MilliSeconds(2));
+    audit.Send(1, network.AddressOf(0), 1000, 1400, MilliSeconds(8), 4);
     audit.Send(1, network.AddressOf(2), 1000, 600, MilliSeconds(2));
     network.Run(15);
     NS_TEST_EXPECT_MSG_EQ(audit.Disagreements(), "", "whole or dropped");
@@ -217,6 +203,29 @@ FIELD_TEST(ALinkOutlivesAPacketThatLostItsLastFragments)
         NS_TEST_EXPECT_MSG_GT(network.failovers, 0, kind.name);
         NS_TEST_EXPECT_MSG_EQ(audit.arrived.size(), 20, kind.name);
         NS_TEST_EXPECT_MSG_EQ(audit.Disagreements(), "", kind.name);
+    }
+}
+
+FIELD_TEST(ANeighbourThatMissedTheFirstBurstIsReachedLater)
+{
+    for (WifiKind kind : GetPlainKinds())
+    {
+        if (kind.standard < WIFI_STANDARD_80211n || kind.mac != Mac::AD_HOC)
+        {
+            continue;
+        }
+        kind.rts = true;
+        TestNetwork network(Chain(2), FdmrHelper());
+        network.Number(InstallCell(kind, network.nodes), "10.1.0.0");
+        Audit audit(network);
+        network.Run(12);
+        // So the request for a block acknowledgement goes unanswered.
+        network.Move(1, FAR_AWAY);
+        audit.Send(0, network.AddressOf(1), 40, 1000, Seconds(1), BURST);
+        network.Run(1.5);
+        network.Move(1, Chain(2)[1]);
+        network.Run(15);
+        NS_TEST_EXPECT_MSG_EQ(audit.arrived.size(), 40, kind.name);
     }
 }
 
@@ -341,6 +350,7 @@ class WifiTestSuite : public TestSuite
         AddTestCase(new ARelayOfTheLinkLayersLeaves);
         AddTestCase(new FragmentsForTwoReceiversDoNotMix);
         AddTestCase(new ALinkOutlivesAPacketThatLostItsLastFragments);
+        AddTestCase(new ANeighbourThatMissedTheFirstBurstIsReachedLater);
         AddTestCase(new AnAccessPointHoldsPacketsForAStationThatIsAway);
         AddTestCase(new AStationOutOfRangeWaitsAndComesBack);
         AddTestCase(new TcpDoesNotStallUnderBlockAcknowledgements);

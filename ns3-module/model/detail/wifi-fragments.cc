@@ -84,6 +84,13 @@ MendNextFragment(WifiMac& mac, Ptr<const WifiMpdu> fragment, const Packet& whole
     // The MAC remembers one packet being fragmented, but takes turns between receivers, and would
     // go on with another's bytes.
     MemberOf<Ptr<Packet>>(*mac.GetFrameExchangeManager()) = whole.Copy();
+    // A look at the queue removes what has expired. The MAC does that too late, and loses its
+    // place.
+    if (fragment->IsQueued())
+    {
+        mac.GetTxopQueue(fragment->GetQueueAc())
+            ->PeekByQueueId(WifiMacQueueContainer::GetQueueId(fragment));
+    }
     // If it has expired on the air, the MAC would abort for want of its place in the queue.
     if (!fragment->IsQueued())
     {
@@ -114,7 +121,7 @@ Reassemblies::NotifyReceived(const std::vector<Ptr<WifiMac>>& macs, const Packet
         // A sender takes each receiver's packets in turn, but may broadcast between two fragments.
         const auto& [last, at] = begun->second;
         const Time lifetime = GetTxops(macs.front()).front()->GetWifiMacQueue()->GetMaxDelay();
-        if ((isDataForUs && header.GetSequenceNumber() != last.GetSequenceNumber()) ||
+        if ((isDataForUs && header.GetFragmentNumber() == 0) ||
             Simulator::Now() - at > 2 * lifetime)
         {
             for (const auto& mac : macs)

@@ -9,6 +9,7 @@
 #include "ns3/object-ptr-container.h"
 #include "ns3/qos-txop.h"
 #include "ns3/sta-wifi-mac.h"
+#include "ns3/wifi-mac-queue.h"
 #include "ns3/wifi-net-device.h"
 
 namespace ns3::fieldrouting
@@ -102,6 +103,49 @@ Repair(Ptr<WifiMac> mac)
         }
     }
 #endif
+}
+
+std::vector<Ptr<WifiMpdu>>
+GetEndlessActions(Ptr<WifiMac> mac, Mac48Address neighbour)
+{
+    std::vector<Ptr<WifiMpdu>> actions;
+    if (FIELD_ROUTING_NS3_MINOR >= 44)
+    {
+        return actions;
+    }
+    WifiMacHeader header(WIFI_MAC_MGT_ACTION);
+    header.SetAddr1(neighbour);
+    header.SetAddr2(mac->GetAddress());
+    const auto id = WifiMacQueueContainer::GetQueueId(Create<WifiMpdu>(Create<Packet>(), header));
+    for (const auto& txop : GetTxops(mac))
+    {
+        const auto queue = txop->GetWifiMacQueue();
+        for (auto mpdu = queue->PeekByQueueId(id); mpdu; mpdu = queue->PeekByQueueId(id, mpdu))
+        {
+            if (mpdu->GetHeader().IsAction() && mpdu->GetHeader().GetAddr1() == neighbour)
+            {
+                actions.push_back(mpdu);
+            }
+        }
+    }
+    return actions;
+}
+
+void
+DiscardAction(Ptr<WifiMac> mac, Ptr<const WifiMpdu> action)
+{
+    struct Manager : FrameExchangeManager
+    {
+        using FrameExchangeManager::NotifyPacketDiscarded;
+    };
+
+    (PeekPointer(mac->GetFrameExchangeManager())->*&Manager::NotifyPacketDiscarded)(action);
+    if (action->IsQueued())
+    {
+        const auto txop = mac->GetQosTxop(action->GetQueueAc());
+        txop->GetWifiMacQueue()->DequeueIfQueued({action});
+        txop->ResetCw(0);
+    }
 }
 
 } // namespace ns3::fieldrouting

@@ -7,6 +7,7 @@
 
 #include "ns3/net-device.h"
 #include "ns3/wifi-mac.h"
+#include "ns3/wifi-mpdu.h"
 
 #include <optional>
 #include <vector>
@@ -28,6 +29,14 @@ bool IsOcb(Ptr<WifiMac> mac);
 
 /// Works around the faults of `mac` that lose or stall unicast frames without a trace.
 void Repair(Ptr<WifiMac> mac);
+
+/// The queued frames that set up block acknowledgements with `neighbour`, where the MAC would
+/// precede them with RTS for ever.
+std::vector<Ptr<WifiMpdu>> GetEndlessActions(Ptr<WifiMac> mac, Mac48Address neighbour);
+
+/// Ends such a frame as the retry limit would. One that only expires leaves the agreement pending,
+/// and all data for that neighbour blocked for good.
+void DiscardAction(Ptr<WifiMac> mac, Ptr<const WifiMpdu> action);
 
 } // namespace ns3::fieldrouting
 
