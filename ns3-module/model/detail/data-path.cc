@@ -7,6 +7,7 @@
 #include "flow-monitor-tag.h"
 #include "listen.h"
 #include "number-tag.h"
+#include "wifi-quirks.h"
 
 #include "ns3/field-exponent-tag.h"
 #include "ns3/ipv4-queue-disc-item.h"
@@ -242,6 +243,7 @@ DataPath::Send(const bridge::Decision& decision, Transit transit)
         FailOver(hop, std::move(transit));
         return;
     }
+    RemoveWaveTag(*packet.payload);
     // The destination's IP layer takes its packets before routing could unwrap them.
     const IpPacket onAir =
         decision.last_hop ? IpPacket{packet.header, packet.payload, {}} : packet.Wrap();

@@ -12,6 +12,8 @@
 #include "ns3/wifi-mac-queue.h"
 #include "ns3/wifi-net-device.h"
 
+#include <memory>
+
 namespace ns3::fieldrouting
 {
 namespace
@@ -81,6 +83,16 @@ IsOcb(Ptr<WifiMac> mac)
 {
     TypeId ocb;
     return TypeId::LookupByNameFailSafe("ns3::OcbWifiMac", &ocb) && mac->GetObject<WifiMac>(ocb);
+}
+
+void
+RemoveWaveTag(Packet& packet)
+{
+    if (TypeId type; TypeId::LookupByNameFailSafe("ns3::HigherLayerTxVectorTag", &type))
+    {
+        const std::unique_ptr<ObjectBase> tag(type.GetConstructor()());
+        packet.RemovePacketTag(dynamic_cast<Tag&>(*tag));
+    }
 }
 
 void

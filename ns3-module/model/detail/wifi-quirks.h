@@ -27,6 +27,9 @@ std::optional<Mac48Address> GetAccessPoint(Ptr<NetDevice> device);
 /// The MAC of 802.11p fires neither DroppedMpdu nor AckedMpdu for what it has put on the air.
 bool IsOcb(Ptr<WifiMac> mac);
 
+/// A WaveNetDevice tags each packet that it sends, and aborts on one that it or another has tagged.
+void RemoveWaveTag(Packet& packet);
+
 /// Works around the faults of `mac` that lose or stall unicast frames without a trace.
 void Repair(Ptr<WifiMac> mac);
 
