@@ -321,8 +321,11 @@ LinkMonitor::OnDropped(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu)
     const Mac48Address neighbour = mpdu->GetHeader().GetAddr1();
     // Under a block acknowledgement one frame is reported twice, and first as too old if it was
     // given up.
-    const bool givenUp = reason == WIFI_MAC_DROP_REACHED_RETRY_LIMIT;
     const bool isKnown = std::count(m_dropped.begin(), m_dropped.end(), mpdu) > 0;
+    // ns-3.43 may report it only as too old, in the instant of its last attempt.
+    const bool givenUp = reason == WIFI_MAC_DROP_REACHED_RETRY_LIMIT ||
+                         (FIELD_ROUTING_NS3_MINOR < 44 && reason == WIFI_MAC_DROP_QOS_OLD_PACKET &&
+                          !isKnown && m_peers[neighbour].failedAt == Simulator::Now());
     if (neighbour.IsGroup() || (isKnown && !(givenUp && m_expired.erase(mpdu))))
     {
         return;
