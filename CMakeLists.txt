@@ -38,7 +38,7 @@ list(TRANSFORM bridge_headers APPEND .h)
 add_custom_target(
   field-routing-cargo
   COMMAND ${CMAKE_COMMAND} -E env CARGO=${FIELD_ROUTING_CARGO}
-          ${CMAKE_CURRENT_SOURCE_DIR}/build-support/build-bridge.sh ${bridge} --quiet
+          ${CMAKE_CURRENT_SOURCE_DIR}/tools/build-support/build-bridge.sh ${bridge} --quiet
   BYPRODUCTS ${bridge_archive} ${bridge_headers} ${bridge}/include/rust/cxx.h
   COMMENT "Building the Rust core of field-routing"
   VERBATIM

@@ -20,7 +20,7 @@ mod ns3 {
 
     type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-    const FINDER: &str = "build-support/find-ns3.sh";
+    const FINDER: &str = "tools/build-support/find-ns3.sh";
     const SOURCE_FOLDERS: [&str; 3] = ["model", "helper", "experiment"];
     const ARCHIVE: &str = "field-routing-module";
     /// Whole, since classes register their TypeId without anything calling them.

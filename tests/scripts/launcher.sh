@@ -79,8 +79,8 @@ new_system() {
     local tool
     system=$(mktemp -d -p "$PWD")
     mkdir "$system/bin"
-    cp -r "$checkout"/{ns3,build-support,Cargo.toml} "$system"
-    sed -i "s|inspect_ns3_prefix /usr|inspect_ns3_prefix \$SYSTEM/usr|g" "$system/build-support/find-ns3.sh"
+    env -C "$checkout" cp -r --parents ns3 tools/build-support Cargo.toml "$system"
+    sed -i "s|inspect_ns3_prefix /usr|inspect_ns3_prefix \$SYSTEM/usr|g" "$system/tools/build-support/find-ns3.sh"
     for tool in bash basename chmod cut dirname env flock grep ln mkdir readlink sed sort touch; do
         ln -s "$(command -v "$tool")" "$system/bin"
     done
@@ -115,7 +115,7 @@ for name in "${packages[@]}"; do
     cargo-1.*) mkdir rust && program rust/cargo "cargo $version" && ln -s ../rust/cargo "bin/$name" ;;
     libns3-dev)
         mkdir -p usr/include/ns3 usr/lib && touch usr/include/ns3/simulator.h "usr/lib/ns3.so.${version#3.}"
-        . build-support/find-ns3.sh
+        . tools/build-support/find-ns3.sh
         for module in "${ns3_modules[@]}"; do ln -s "ns3.so.${version#3.}" "usr/lib/libns3-$module.so"; done
         ;;
     esac

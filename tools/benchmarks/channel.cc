@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 // The cost of routing beacons alone in an ordinary Yans scenario, at the density of the FDMR
-// paper's city (100 nodes per square kilometre). benchmarks/channel.sh runs it side by side.
+// paper's city (100 nodes per square kilometre). tools/benchmarks/channel.sh runs it side by side.
 //
 // Prints: CPU seconds of set-up, CPU seconds of the run, frames received, peak memory in MiB.
 

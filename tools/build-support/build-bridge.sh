@@ -6,7 +6,7 @@ set -euo pipefail
 
 mkdir -p "$1"
 destination=$(cd "$1" && pwd)
-cd "$(dirname "$(readlink -f "$0")")/.."
+cd "$(dirname "$(readlink -f "$0")")/../.."
 
 update() {
     cmp -s "$1" "$2" || { install -D -m 644 "$1" "$2.new" && mv "$2.new" "$2"; }

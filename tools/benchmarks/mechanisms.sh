@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Prints the tables of docs/mechanisms.md: the default protocols with one mechanism off at a time.
-# Usage: benchmarks/mechanisms.sh [graph|ns3]. Needs jq.
+# Usage: tools/benchmarks/mechanisms.sh [graph|ns3]. Needs jq.
 set -euo pipefail
-cd "$(dirname "$0")/.."
+cd "$(dirname "$0")/../.."
 
 fieldsim=${FIELDSIM:-$(./ns3 run fieldsim --command-template 'echo %s')}
 

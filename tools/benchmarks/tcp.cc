@@ -2,7 +2,7 @@
 
 // TCP over two hops of 802.11n, ac and ax, beside OLSR, for docs/radios.md.
 
-#include "../ns3-module/test/tcp-transfer.h"
+#include "../../ns3-module/test/tcp-transfer.h"
 
 #include "ns3/command-line.h"
 

@@ -2,7 +2,7 @@
 # Peak memory over a short and a ten times longer run, and valgrind on the tutorial programs.
 # Needs GNU time and valgrind.
 set -euo pipefail
-cd "$(dirname "$0")/.."
+cd "$(dirname "$0")/../.."
 
 ./ns3 build field-anycast-example fdmr-example
 bin=$(dirname "$(./ns3 run field-routing-compare --command-template 'echo %s')")

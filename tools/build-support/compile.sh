@@ -112,7 +112,7 @@ SETTINGS
 
 run_make() {
     MAKEFLAGS='' NS3_LIBDIR=$ns3_libdir make --silent --no-print-directory -C "$root" \
-        -f build-support/module.mk -j "${NS3_JOBS:-$(nproc)}" "OUT=$out" "$@"
+        -f tools/build-support/module.mk -j "${NS3_JOBS:-$(nproc)}" "OUT=$out" "$@"
 }
 
 # Cargo's progress is worth seeing only when it has work to do.
@@ -125,7 +125,7 @@ build_prerequisites() {
     write_settings
     run_make precompiled-header &
     header_job=$!
-    hide_cargo_summary "$root/build-support/build-bridge.sh" "$root/build/bridge" || status=$?
+    hide_cargo_summary "$root/tools/build-support/build-bridge.sh" "$root/build/bridge" || status=$?
     wait "$header_job"
     return "$status"
 }

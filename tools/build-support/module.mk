@@ -44,7 +44,7 @@ endef
 
 precompiled-header: $(HEADER).gch
 
-$(HEADER).gch: build-support/precompiled.h build-support/module.mk $(OUT)/settings.mk
+$(HEADER).gch: tools/build-support/precompiled.h tools/build-support/module.mk $(OUT)/settings.mk
 	echo "Precompiling ns-3's headers"
 	cp $< $(HEADER)
 	$(CACHE) $(CXX) $(FLAGS) -x c++-header -c -o $@ $<
@@ -66,7 +66,7 @@ $(MODULE): $(OBJECTS) $(OUT)/sources
 $(OUT)/bin/%: $(OUT)/obj/examples/%.o $(MODULE) $(BRIDGE)
 	$(LINK)
 
-$(OUT)/test/%: $(OUT)/obj/ns3-module/test/%.o $(OUT)/obj/build-support/test-runner.o $(MODULE) $(BRIDGE)
+$(OUT)/test/%: $(OUT)/obj/ns3-module/test/%.o $(OUT)/obj/tools/build-support/test-runner.o $(MODULE) $(BRIDGE)
 	$(LINK)
 
 # The source's path may hold any character, so it comes through the environment, and the

@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
 # Measures the indexed channel and the cheap levers side by side, for docs/indexed-channel.md.
-# Usage: benchmarks/channel.sh [scale] [levers] [cutoff]     (default: all three)
+# Usage: tools/benchmarks/channel.sh [scale] [levers] [cutoff]     (default: all three)
 set -euo pipefail
 
-root=$(dirname "$(readlink -f "$0")")/..
+root=$(dirname "$(readlink -f "$0")")/../..
 rounds=${ROUNDS:-3}
 locate() { "$root/ns3" run "$1" --command-template 'echo %s'; }
 
@@ -74,7 +74,7 @@ cutoff() {
     done
 }
 
-beacons=$(locate "$root/benchmarks/channel.cc")
+beacons=$(locate "$root/tools/benchmarks/channel.cc")
 program=./$(basename "$beacons")
 (($#)) || set -- scale levers cutoff
 for part in "$@"; do

@@ -2,7 +2,7 @@
 # Makes the runs behind docs/results.md that are missing, and rewrites the tables of that page.
 set -euo pipefail
 
-root=$(dirname "$(readlink -f "$0")")/..
+root=$(dirname "$(readlink -f "$0")")/../..
 folder=$root/build/results
 page=$root/docs/results.md
 only=.
@@ -10,7 +10,7 @@ program=
 
 usage() {
     cat <<USAGE
-Usage: benchmarks/results.sh [--folder DIR] [--only PATTERN] [--program FILE]
+Usage: tools/benchmarks/results.sh [--folder DIR] [--only PATTERN] [--program FILE]
   --folder DIR     where each run's JSON and CPU time are kept (default: build/results)
   --only PATTERN   make only the missing runs whose name, such as cars_fdmr_1, matches
   --program FILE   a built field-routing-compare to use (default: the launcher builds one)
@@ -84,6 +84,6 @@ while read -r _ scenario protocol seeds; do
     for ((seed = 1; seed <= seeds; seed++)); do make_run "$scenario" "$protocol" "$seed"; done
 done < <(list_rows)
 
-collect_rows | jq -sj --rawfile page "$page" -f "$root/benchmarks/results.jq" >"$folder/results.md"
+collect_rows | jq -sj --rawfile page "$page" -f "$root/tools/benchmarks/results.jq" >"$folder/results.md"
 cp "$folder/results.md" "$page"
 exit $failed
