@@ -35,46 +35,7 @@ def missing:
   | map("\(map(name) | join(", ")) on `\(.[0].scenario)`")
   | if . == [] then "" else "\n\nNot run: \(join("; "))." end;
 
-def row($table; $scenario; $protocol):
-  first(.[] | select(.table == $table and .scenario == $scenario and .protocol == $protocol));
-
 def shared_with($other): .runs |= map(select(.seed | IN($other.runs[].seed)));
-
-# Each of the next three gives a figure and the number of seeds behind it.
-def level(figure): [mean(figure), (.runs | length)];
-
-def ratio($over; $under; figure):
-  ($under | shared_with($over) | level(figure)) as [$divisor, $seeds]
-  | [(if $divisor then ($over | shared_with($under) | mean(figure)) / $divisor else null end), $seeds];
-
-def of_connected:
-  level(.connected_ratio) as [$connected, $seeds]
-  | [(if $connected then mean(.delivery_ratio) / $connected else null end), $seeds];
-
-def goal($text; $relation; $bound; $measured):
-  $measured as [$found, $seeds]
-  | (if $relation == "at least" then $found >= $bound else $found <= $bound end) as $met
-  | [$text, "\($relation) \($bound)", ($found | fixed(3)), "\($seeds)",
-     (if $found == null then "not run" elif $met then "yes" else "**no**" end)];
-
-def goals:
-  row("published"; "cars"; "fdmr-paper") as $paper
-  | row("defaults"; "cars"; "fdmr") as $fdmr
-  | row("defaults"; "cars"; "dsdv") as $dsdv
-  | [
-    goal("`cars`: delivery of `fdmr-paper`"; "at least"; 0.72; $paper | level(.delivery_ratio)),
-    goal("`cars`: delivery of `fdmr-paper` over that of `dsdv`"; "at least"; 1.35;
-      ratio($paper; row("published"; "cars"; "dsdv"); .delivery_ratio)),
-    goal("`discovery`: delivery of `field-paper`"; "at least"; 0.92;
-      row("published"; "discovery"; "field-paper") | level(.delivery_ratio)),
-    goal("`cars`: delivery of `fdmr` over connectivity"; "at least"; 0.97; $fdmr | of_connected),
-    goal("`cars`: control bytes of `fdmr` over those of `dsdv`"; "at most"; 0.25;
-      ratio($fdmr; $dsdv; .control_bytes)),
-    goal("`cars`: CPU time of `fdmr` over that of `dsdv`"; "at most"; 0.2; ratio($fdmr; $dsdv; .cpu_s)),
-    goal("`discovery`: delivery of `field` over connectivity"; "at least"; 0.99;
-      row("defaults"; "discovery"; "field") | of_connected)
-  ]
-  | table(["Figure", "Goal", "Measured", "Seeds", "Met"]);
 
 # Our protocol against the stock one that delivers most, over the seeds that all four have.
 def contests:
@@ -97,6 +58,6 @@ def contests:
   | table(["Scenario", "Ours", "Best stock protocol", "Delivery ratio", "Seeds lost"]);
 
 (group_by(.table) | map({key: .[0].table, value: (measurements + missing)}) | from_entries)
-+ {goals: goals, contests: contests}
++ {contests: contests}
 | reduce to_entries[] as {$key, $value} ($page;
     sub("<!-- \($key) -->\n[^<]*<!-- end -->"; "<!-- \($key) -->\n\n\($value)\n\n<!-- end -->"))
