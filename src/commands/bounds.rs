@@ -2,10 +2,10 @@
 
 use anyhow::{Context, Result};
 use field_routing_core::bounds::{Bounds, Category};
+use field_routing_text_output as output;
 use serde_json::json;
 
 use super::values;
-use crate::output;
 
 /// Give the exponents at which a field's routing changes character
 #[derive(clap::Args)]

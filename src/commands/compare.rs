@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use field_routing_campaign::ScenarioFile;
 
-use crate::campaign::{Options, Planned};
+use super::campaign::{Options, Planned};
 use crate::simulate::Engine;
 
 const IN_NS3: &str = include_str!("../../examples/scenarios/compare.toml");

@@ -9,12 +9,12 @@ use field_routing_analysis::input::{EdgeList, read_positions, split_names};
 use field_routing_analysis::{Field, Group, Node, PotentialField, TemperatureField, layout};
 use field_routing_core::fdmr::FdmrConfig;
 use field_routing_core::potential::Arithmetic;
+use field_routing_inspect::field::{Kind, SettledField, picture};
 use field_routing_mobility::Point;
 use field_routing_text_input::quoted;
+use field_routing_text_output as output;
 
 use super::values;
-use crate::field::{Kind, SettledField, picture};
-use crate::output;
 
 const MAX_DISTANCES: usize = 50_000_000;
 const MAX_NODES_LAID_OUT: usize = 3000;

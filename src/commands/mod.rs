@@ -1,6 +1,7 @@
 //! The command line: one module per subcommand, each with `Args` and `run`.
 
 mod bounds;
+mod campaign;
 mod compare;
 mod field;
 mod ns3_child;
@@ -111,7 +112,7 @@ fn usage_message(error: &clap::Error) -> String {
 
 fn report(message: &str) {
     let lines: Vec<&str> = message.lines().map(str::trim).collect();
-    let line = crate::output::printable(&lines.join(" "));
+    let line = field_routing_text_output::printable(&lines.join(" "));
     // With standard error closed, the exit status is all that is left to say.
     let _ = writeln!(io::stderr(), "fieldsim: {line}");
 }

@@ -14,5 +14,5 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let folder = Folder::open(&args.folder)?;
-    crate::report::publish(&folder.campaign()?, &folder)
+    field_routing_report::publish(&folder.campaign()?, &folder)
 }

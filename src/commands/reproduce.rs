@@ -4,9 +4,8 @@ use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
-
-use crate::output;
-use crate::reproduce::{Effort, Experiment, registry};
+use field_routing_reproduce::{Effort, Experiment, registry};
+use field_routing_text_output as output;
 
 /// Repeat the papers' experiments, and set their claims beside our results
 #[derive(clap::Args)]

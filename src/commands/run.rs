@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use field_routing_campaign::ScenarioFile;
 
-use crate::campaign::{Options, Planned};
+use super::campaign::{Options, Planned};
 
 /// Run the campaign in a scenario file, or what is missing of it, and write its report
 #[derive(clap::Args)]

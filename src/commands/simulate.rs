@@ -5,8 +5,8 @@ use std::time::Instant;
 use anyhow::Result;
 use clap::{Arg, ArgMatches, Command, FromArgMatches};
 use field_routing_scenario::{Kind, Outcome, PRESETS, PROTOCOLS, SETTINGS, Setting, Settings};
+use field_routing_text_output as output;
 
-use crate::output;
 use crate::simulate::{self, Engine};
 
 /// Run one protocol on one scenario, on the graph engine or in ns-3

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use field_routing_campaign::{ScenarioFile, slurm};
 
-use crate::campaign::{Options, Planned};
+use super::campaign::{Options, Planned};
 
 /// Submit what is missing of a campaign as a Slurm job array
 #[derive(clap::Args)]

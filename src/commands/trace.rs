@@ -2,13 +2,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use field_routing_inspect::trace::{MapSummary, MovementSummary, mean_degree, positions_csv};
 use field_routing_mobility::{Area, Movement, Pace, native};
 use field_routing_scenario::Settings;
+use field_routing_text_output as output;
 use field_routing_traces::{Contents, Coordinates, Description, Mobility, Run, Source, Trace};
 
 use super::values::time_or_length;
-use crate::output;
-use crate::trace::{MapSummary, MovementSummary, mean_degree, positions_csv};
 
 /// Summarise a mobility trace, a street map or a model, or print its positions at one time
 #[derive(clap::Args)]

@@ -1,0 +1,199 @@
+//! A campaign's stored runs as numbers. Results are read as plain JSON, so that a figure which an
+//! engine gains appears by itself, and one that an older release lacked is merely absent.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use field_routing_campaign::{Campaign, Ending, Folder, Run};
+use field_routing_figures::stats::Estimate;
+use serde_json::{Map, Value};
+
+use crate::metric::Metric;
+
+pub const DROPS_PREFIX: &str = "drops_";
+const WALL_TIME: &str = "wall_s";
+/// Numbers in a result that measure nothing about the network.
+const NOT_FIGURES: [&str; 3] = ["format_version", "seed", WALL_TIME];
+
+pub enum Status {
+    /// By column; `None` for a mean over no packets.
+    Done(Vec<Option<f64>>),
+    Failed {
+        reason: String,
+        log: String,
+    },
+    Missing,
+}
+
+pub struct Results<'a> {
+    pub campaign: &'a Campaign,
+    /// By case, and then by seed.
+    pub runs: Vec<Vec<Status>>,
+    /// By case, as its engine reported them; empty until one of its runs is done.
+    pub settings: Vec<Map<String, Value>>,
+    /// Summed over the runs that are done.
+    pub wall_s: f64,
+    columns: BTreeMap<String, usize>,
+    extras: BTreeSet<String>,
+}
+
+impl<'a> Results<'a> {
+    pub fn load(campaign: &'a Campaign, folder: &Folder) -> Self {
+        let mut results = Self {
+            campaign,
+            runs: Vec::new(),
+            settings: vec![Map::new(); campaign.cases.len()],
+            wall_s: 0.0,
+            columns: BTreeMap::new(),
+            extras: BTreeSet::new(),
+        };
+        for metric in Metric::headlines() {
+            results.column(metric.name);
+        }
+        for case in 0..campaign.cases.len() {
+            let status = |&seed: &u64| {
+                let record = folder.record(campaign, Run { case, seed });
+                match record.map(|record| record.ending) {
+                    Some(Ending::Done { result }) => results.take_in(case, &result),
+                    Some(Ending::Failed { reason, log }) => Status::Failed { reason, log },
+                    None => Status::Missing,
+                }
+            };
+            let runs = campaign.seeds.iter().map(status).collect();
+            results.runs.push(runs);
+        }
+        results
+    }
+
+    fn take_in(&mut self, case: usize, result: &Map<String, Value>) -> Status {
+        let within = |name: &str| {
+            result
+                .get(name)
+                .and_then(Value::as_object)
+                .into_iter()
+                .flatten()
+        };
+        self.wall_s += result.get(WALL_TIME).and_then(Value::as_f64).unwrap_or(0.0);
+        self.extras
+            .extend(within("extra").map(|(name, _)| name.clone()));
+        if self.settings[case].is_empty() {
+            let settings = within("settings").map(|(name, value)| (name.clone(), value.clone()));
+            self.settings[case] = settings.collect();
+        }
+
+        let figures = (result.iter().chain(within("extra")))
+            .filter(|(name, value)| {
+                (value.is_number() || value.is_null()) && !NOT_FIGURES.contains(&name.as_str())
+            })
+            .map(|(name, value)| (name.clone(), value));
+        let drops =
+            within("drops").map(|(reason, count)| (format!("{DROPS_PREFIX}{reason}"), count));
+        let mut row = Vec::new();
+        for (name, value) in figures.chain(drops) {
+            let column = self.column(name);
+            row.resize(row.len().max(column + 1), None);
+            row[column] = value.as_f64();
+        }
+        Status::Done(row)
+    }
+
+    fn column(&mut self, name: String) -> usize {
+        let next = self.columns.len();
+        *self.columns.entry(name).or_insert(next)
+    }
+
+    /// The name of every figure: the headlines, the rest by name, and last the drop reasons.
+    pub fn figures(&self) -> Vec<&str> {
+        let headlines = Metric::headlines().len();
+        let mut names: Vec<&str> = self.columns.keys().map(String::as_str).collect();
+        names.sort_by_key(|&name| {
+            (
+                name.starts_with(DROPS_PREFIX),
+                self.columns[name].min(headlines),
+            )
+        });
+        names
+    }
+
+    /// The figures to show to people.
+    pub fn metrics(&self) -> Vec<Metric> {
+        let extras = self.extras.iter().map(|name| Metric::extra(name));
+        Metric::headlines().into_iter().chain(extras).collect()
+    }
+
+    /// One figure of one run. A reason that a finished run never gave counts as 0 drops.
+    pub fn value(&self, run: &Status, figure: &str) -> Option<f64> {
+        let Status::Done(row) = run else {
+            return None;
+        };
+        let value = self
+            .columns
+            .get(figure)
+            .and_then(|&column| *row.get(column)?);
+        value.or(figure.starts_with(DROPS_PREFIX).then_some(0.0))
+    }
+
+    /// One figure for each seed.
+    pub fn values(&self, case: usize, figure: &str) -> impl Iterator<Item = Option<f64>> {
+        self.runs[case]
+            .iter()
+            .map(move |run| self.value(run, figure))
+    }
+
+    pub fn mean(&self, case: usize, figure: &str) -> Option<Estimate> {
+        Estimate::of(&Vec::from_iter(self.values(case, figure).flatten()))
+    }
+
+    /// The case less its baseline, over the seeds at which both have the figure.
+    pub fn difference(&self, case: usize, figure: &str) -> Option<Estimate> {
+        let baseline = self.values(self.campaign.baseline_of(case)?, figure);
+        let pairs = self.values(case, figure).zip(baseline);
+        Estimate::paired_difference(&Vec::from_iter(pairs.filter_map(|(a, b)| a.zip(b))))
+    }
+
+    /// How many of a case's runs have this [`Status::name`].
+    pub fn count(&self, case: usize, status: &str) -> usize {
+        self.runs[case]
+            .iter()
+            .filter(|run| run.name() == status)
+            .count()
+    }
+
+    /// Every run, by case and then by seed.
+    pub fn each_run(&self) -> impl Iterator<Item = (Run, &Status)> {
+        self.runs.iter().enumerate().flat_map(|(case, runs)| {
+            let seeds = self.campaign.seeds.iter();
+            seeds.map(move |&seed| Run { case, seed }).zip(runs)
+        })
+    }
+
+    /// Says how many runs have no result, if any.
+    pub fn shortfall(&self) -> Option<String> {
+        let total = |status| {
+            (0..self.runs.len())
+                .map(|case| self.count(case, status))
+                .sum::<usize>()
+        };
+        let (failed, missing) = (total(Status::FAILED), total(Status::MISSING));
+        let all = failed + missing + total(Status::DONE);
+        (failed + missing > 0).then(|| {
+            format!(
+                "{} of {all} runs are left out of the means ({failed} failed, {missing} not made)",
+                failed + missing
+            )
+        })
+    }
+}
+
+impl Status {
+    pub const DONE: &str = "done";
+    pub const FAILED: &str = "failed";
+    pub const MISSING: &str = "missing";
+
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Done(_) => Self::DONE,
+            Self::Failed { .. } => Self::FAILED,
+            Self::Missing => Self::MISSING,
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! The contents of each section of the report.
+
+use std::collections::BTreeSet;
+
+use field_routing_campaign::plain_duration;
+use field_routing_scenario::SETTINGS;
+use serde_json::Value;
+
+use crate::html::{embedded_json, escape, paragraph, preformatted, warning};
+use crate::plots::{MOST_PANELS, Plot, panel_count};
+use crate::results::{Results, Status};
+use crate::summary;
+use crate::table::Table;
+
+const MOST_LISTED_RUNS: usize = 200;
+
+pub fn left_out(results: &Results) -> Option<String> {
+    let mut html = warning(&results.shortfall()?);
+    let campaign = results.campaign;
+    let mut runs: Vec<_> = results
+        .each_run()
+        .filter(|(_, status)| status.name() != Status::DONE)
+        .collect();
+    runs.sort_by_key(|(_, status)| matches!(status, Status::Missing));
+    for &(run, status) in runs.iter().take(MOST_LISTED_RUNS) {
+        let (reason, log) = match status {
+            Status::Failed { reason, log } => (reason.as_str(), log.as_str()),
+            _ => ("not made", ""),
+        };
+        html += &format!(
+            "<details><summary>{}: {}</summary>\n{}</details>\n",
+            escape(&campaign.describe(run)),
+            escape(reason),
+            preformatted(&format!("{}\n{log}", campaign.command(run)))
+        );
+    }
+    if runs.len() > MOST_LISTED_RUNS {
+        html += &paragraph("runs.csv marks the others, and --dry-run prints their commands.");
+    }
+    Some(html)
+}
+
+pub fn summary(results: &Results) -> String {
+    let warnings = results.campaign.warnings.iter();
+    let mut html: String = warnings.map(|text| warning(text)).collect();
+    html += &paragraph(&format!(
+        "{} The connected ratio is the share of packets that had some path when sent; \
+         a protocol that buffers can deliver more.",
+        summary::MEANS
+    ));
+    html += &summary::means(results).to_html();
+    if let Some((caption, table)) = summary::differences(results) {
+        html += &(paragraph(&caption) + &table.to_html());
+    }
+    html
+}
+
+pub fn plots(results: &Results, plots: &[Plot]) -> String {
+    let mut note = "Error bars are 95% intervals. Each plot is also a file in plots/.".to_owned();
+    let panels = panel_count(results.campaign);
+    if panels > MOST_PANELS {
+        note +=
+            &format!(" Only the first {MOST_PANELS} of {panels} plots of each metric are drawn.");
+    }
+    let figures = plots
+        .iter()
+        .map(|plot| format!("<figure>{}</figure>\n", plot.svg));
+    paragraph(&note)
+        + &format!(
+            "<div class=\"plots\">\n{}</div>\n",
+            String::from_iter(figures)
+        )
+}
+
+pub fn drops(results: &Results) -> String {
+    let note = "Where the offered packets ended, over all seeds. A held packet was in a buffer or \
+                queue when the run ended.";
+    paragraph(note) + &summary::fates(results).to_html()
+}
+
+pub fn animation(results: &Results, recording: &Value) -> String {
+    let run = results.campaign.animated_run();
+    [
+        paragraph(&results.campaign.describe(run)),
+        include_str!("animation.html").to_owned(),
+        embedded_json("recording", recording),
+        format!("<script>\n{}</script>\n", include_str!("animation.js")),
+        preformatted(&results.campaign.command(run)),
+    ]
+    .concat()
+}
+
+pub fn settings(results: &Results) -> String {
+    let names: BTreeSet<&String> = results
+        .settings
+        .iter()
+        .flat_map(|each| each.keys())
+        .collect();
+    let mut names: Vec<&str> = names.into_iter().map(String::as_str).collect();
+    let place = |name: &str| SETTINGS.iter().position(|setting| setting.name == name);
+    names.sort_by_key(|name| place(name).unwrap_or(usize::MAX));
+
+    let known = || (0..results.settings.len()).filter(|&case| !results.settings[case].is_empty());
+    let value = |case: usize, name: &str| match results.settings[case].get(name) {
+        Some(Value::String(text)) => text.clone(),
+        Some(other) => other
+            .as_f64()
+            .map_or(other.to_string(), |number| number.to_string()),
+        None => String::new(),
+    };
+    let values = |name| {
+        known()
+            .map(|case| value(case, name))
+            .collect::<BTreeSet<_>>()
+    };
+    let (common, varying): (Vec<&str>, Vec<&str>) =
+        names.iter().partition(|name| values(name).len() == 1);
+
+    let row = |name| {
+        let help = place(name).map_or("", |index| SETTINGS[index].help);
+        vec![
+            name.to_owned(),
+            String::from_iter(values(name)),
+            help.to_owned(),
+        ]
+    };
+    let common = Table {
+        header: ["setting", "value", "meaning"].map(String::from).into(),
+        rows: common.into_iter().map(row).collect(),
+        name_columns: 3,
+    };
+    let mut html = paragraph("As the engine reported them. Every case with a result has these.");
+    html += &common.to_html();
+    if !varying.is_empty() {
+        let columns = varying.iter().map(|name| format!("--{name}"));
+        let cells = |case| varying.iter().map(|name| value(case, name)).collect();
+        html += &paragraph("These differ between cases.");
+        html += &Table::of_cases(results, known(), columns, cells).to_html();
+    }
+    let source = preformatted(&results.campaign.source);
+    html + &format!("<details><summary>The scenario file</summary>\n{source}</details>\n")
+}
+
+pub fn versions(results: &Results) -> String {
+    let campaign = results.campaign;
+    let build = &campaign.build;
+    let row = |name: &str, value: &str| vec![name.to_owned(), value.to_owned()];
+    let named = build.versions.iter();
+    let mut rows: Vec<_> = named.map(|(name, value)| row(name, value)).collect();
+    rows.extend([
+        row("build", &build.digest),
+        row("engine", &campaign.engine),
+        row("seeds", &seed_list(&campaign.seeds)),
+        row("wall time of all runs", &plain_duration(results.wall_s)),
+    ]);
+    let inputs = campaign.inputs.iter();
+    rows.extend(
+        inputs.map(|(path, digest)| row(&format!("SHA-256 of {}", path.display()), digest)),
+    );
+    let table = Table {
+        header: row("item", "value"),
+        rows,
+        name_columns: 2,
+    };
+    table.to_html()
+}
+
+/// Such as `1 to 5, 9`.
+fn seed_list(seeds: &[u64]) -> String {
+    let spans = seeds.chunk_by(|a, b| a.checked_add(1) == Some(*b));
+    let spans = spans.map(|span| match span {
+        [first, .., last] => format!("{first} to {last}"),
+        _ => span[0].to_string(),
+    });
+    Vec::from_iter(spans).join(", ")
+}

@@ -1,0 +1,88 @@
+//! The tables of means, paired differences and drop reasons.
+
+use field_routing_figures::stats::Estimate;
+
+use crate::metric::Metric;
+use crate::results::{DROPS_PREFIX, Results, Status};
+use crate::table::Table;
+
+pub const MEANS: &str = "Means over seeds, with 95% intervals.";
+
+pub fn means(results: &Results) -> Table {
+    let metrics = results.metrics();
+    let seeds = results.campaign.seeds.len();
+    let titles = metrics.iter().map(|metric| metric.title.clone());
+    let columns = ["runs".to_owned()].into_iter().chain(titles);
+    Table::of_cases(results, 0..results.runs.len(), columns, |case| {
+        let done = results.count(case, Status::DONE);
+        let runs = if done == seeds {
+            done.to_string()
+        } else {
+            format!("{done} of {seeds}")
+        };
+        let mean = |metric: &Metric| cell(results.mean(case, &metric.name), metric, done, "");
+        [runs].into_iter().chain(metrics.iter().map(mean)).collect()
+    })
+}
+
+/// A caption and its table, unless there is only one protocol.
+pub fn differences(results: &Results) -> Option<(String, Table)> {
+    let campaign = results.campaign;
+    let mut metrics = results.metrics();
+    metrics.retain(|metric| metric.is_compared);
+    let cases = (0..results.runs.len()).filter(|&case| campaign.baseline_of(case).is_some());
+    let titles = metrics.iter().map(|metric| metric.title.clone());
+    let table = Table::of_cases(results, cases, titles, |case| {
+        let difference = |metric: &Metric| {
+            cell(
+                results.difference(case, &metric.name),
+                metric,
+                campaign.seeds.len(),
+                "+",
+            )
+        };
+        metrics.iter().map(difference).collect()
+    });
+    let baseline = &campaign.protocols[campaign.baseline];
+    let caption = format!("Differences from {baseline}, paired by seed, with 95% intervals.");
+    (!table.rows.is_empty()).then_some((caption, table))
+}
+
+/// Says how many samples there are whenever they are fewer than `expected`.
+fn cell(estimate: Option<Estimate>, metric: &Metric, expected: usize, plus: &str) -> String {
+    let Some(estimate) = estimate.map(|estimate| metric.in_shown_unit(estimate)) else {
+        return "-".to_owned();
+    };
+    let sign = if estimate.mean > 0.0 { plus } else { "" };
+    let text = format!("{sign}{estimate:.*}", metric.decimals);
+    if estimate.samples == expected {
+        return text;
+    }
+    format!("{text} (n = {})", estimate.samples)
+}
+
+/// Where the offered packets ended, in percent, over all the seeds of each case.
+pub fn fates(results: &Results) -> Table {
+    let total = |case, figure: &str| results.values(case, figure).flatten().sum::<f64>();
+    let cases = 0..results.runs.len();
+    let mut reasons: Vec<(&str, f64)> = (results.figures().into_iter())
+        .filter(|figure| figure.starts_with(DROPS_PREFIX))
+        .map(|figure| (figure, cases.clone().map(|case| total(case, figure)).sum()))
+        .collect();
+    reasons.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let reasons = reasons.into_iter().map(|(figure, _)| figure);
+    let fates: Vec<&str> = ["delivered"]
+        .into_iter()
+        .chain(reasons)
+        .chain(["held"])
+        .collect();
+
+    let title = |fate: &&str| fate.trim_start_matches(DROPS_PREFIX).replace('_', " ");
+    Table::of_cases(results, cases, fates.iter().map(title), |case| {
+        let share = |fate: &&str| match total(case, fate) {
+            0.0 => "-".to_owned(),
+            packets => format!("{:.2}%", 100.0 * packets / total(case, "offered")),
+        };
+        fates.iter().map(share).collect()
+    })
+}

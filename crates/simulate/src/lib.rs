@@ -1,0 +1,88 @@
+//! Makes one run of an experiment. [`plan`] draws or reads any kind of movement, and an [`Engine`]
+//! carries the plan out.
+//!
+//! ```
+//! use field_routing_scenario::Settings;
+//! use field_routing_simulate::{Engine, plan};
+//!
+//! let settings = Settings::from_pairs([("scenario", "static"), ("mobility", "city-grid")])?;
+//! let outcome = Engine::Graph.run(&plan(&settings, 1)?, None)?;
+//! // Ten flows send a packet a second for 40 s.
+//! assert_eq!(outcome.offered, 400);
+//! # anyhow::Ok(())
+//! ```
+
+#![forbid(unsafe_code)]
+
+mod mobility;
+pub mod ns3;
+
+use std::fmt;
+use std::path::Path;
+
+use anyhow::Result;
+use field_routing_graph_engine as graph_engine;
+use field_routing_scenario::{Error, Outcome, Plan, Settings};
+
+pub use mobility::{plan, plan_and_warning};
+
+use field_routing_text_output as output;
+
+/// An engine carries out a plan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Engine {
+    /// Unit-disk links with no MAC: fast, for our protocols only
+    Graph,
+    /// 802.11b in ns-3
+    Ns3,
+}
+
+impl Engine {
+    /// Returns whether this program was built with the engine.
+    pub fn is_available(self) -> bool {
+        self == Self::Graph || ns3::IS_LINKED
+    }
+
+    /// Refuses settings that this engine cannot run. It reads no file.
+    pub fn check(self, settings: &Settings) -> Result<(), Error> {
+        settings.validate()?;
+        match self {
+            Self::Graph => graph_engine::check(settings),
+            Self::Ns3 => ns3::check(settings),
+        }
+    }
+
+    /// Carries out `plan`, and writes its recording to the file `record` if there is one.
+    pub fn run(self, plan: &Plan, record: Option<&Path>) -> Result<Outcome> {
+        self.check(plan.settings())?;
+        if let Some(path) = record.filter(|path| !path.is_file()) {
+            // Finds a bad path before the run, not after it.
+            output::write_file(path, "")?;
+        }
+        match self {
+            Self::Graph => run_graph(plan, record),
+            Self::Ns3 => ns3::run(plan, record),
+        }
+    }
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Self::Graph => "graph",
+            Self::Ns3 => "ns3",
+        })
+    }
+}
+
+fn run_graph(plan: &Plan, record: Option<&Path>) -> Result<Outcome> {
+    let options = graph_engine::Options {
+        threads: rayon::current_num_threads(),
+        record: record.is_some(),
+    };
+    let run = graph_engine::run(plan, options)?;
+    if let Some((path, recording)) = record.zip(run.recording) {
+        output::write_file(path, &(recording.to_json() + "\n"))?;
+    }
+    Ok(run.outcome)
+}
