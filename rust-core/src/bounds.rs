@@ -3,7 +3,7 @@
 //! Equation numbers are those of "Density-based vs. Proximity-based Anycast Routing for Mobile
 //! Networks". All bounds take the members' capacities to be equal.
 
-/// The paper's routing categories (its Table III).
+/// Names the paper's routing categories (its Table III).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Category {
     /// I: only the distance to the nearest member counts.
@@ -16,7 +16,8 @@ pub enum Category {
     Density,
 }
 
-/// The bounds for one group size and network diameter. `None` where an equation has no root.
+/// Holds the bounds for one group size and network diameter. A bound is `None` where its equation
+/// has no root.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
     members: u32,
@@ -32,7 +33,7 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    /// `None` if there is no member or the diameter is 0.
+    /// Solves the equations, or returns `None` if there is no member or the diameter is 0.
     pub fn new(members: u32, diameter: u32) -> Option<Self> {
         if members == 0 || diameter == 0 {
             return None;
@@ -54,8 +55,8 @@ impl Bounds {
         })
     }
 
-    /// The category of a positive `exponent`. In exact arithmetic density breaks ties however
-    /// large the exponent, so only a lone member gives [`Category::Proximity`].
+    /// Returns the category of a positive `exponent`. In exact arithmetic density breaks ties
+    /// however large the exponent, so only a lone member gives [`Category::Proximity`].
     pub fn category(&self, exponent: f64) -> Category {
         if self.members == 1 {
             Category::Proximity

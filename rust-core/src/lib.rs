@@ -19,10 +19,12 @@ pub mod wire;
 
 mod address;
 mod backlog;
+mod latest;
 mod packet;
 mod prefetch;
 mod sequence;
 mod time;
+mod timed_map;
 
 pub use address::{Address, Destination, Link, NodeId};
 pub use packet::{Demands, DropReason, Packet, Verdict};

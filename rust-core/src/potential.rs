@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-/// How two potentials are compared.
+/// Chooses how two potentials are compared.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Arithmetic {
     /// As real numbers would compare, for any exponent.
@@ -15,14 +15,14 @@ pub enum Arithmetic {
     Float,
 }
 
-/// The sum of Q / d^k. Infinite at a member.
+/// Returns the sum of Q / d^k, which is infinite at a member.
 pub fn potential(exponent: f64, terms: impl Iterator<Item = (f64, u32)>) -> f64 {
     terms.fold(0.0, |sum, (capacity, distance)| {
         sum + capacity / f64::from(distance).powf(exponent)
     })
 }
 
-/// The natural logarithm of [`potential`], which does not underflow at large exponents.
+/// Returns the natural logarithm of [`potential`], without underflow at large exponents.
 pub fn log_potential(exponent: f64, terms: impl Iterator<Item = (f64, u32)> + Clone) -> f64 {
     match nearest(terms.clone()) {
         None => f64::NEG_INFINITY,
@@ -39,7 +39,7 @@ pub fn log_potential(exponent: f64, terms: impl Iterator<Item = (f64, u32)> + Cl
     }
 }
 
-/// The distance to the nearest member.
+/// Returns the distance to the nearest member.
 pub fn nearest(terms: impl Iterator<Item = (f64, u32)>) -> Option<u32> {
     terms.map(|(_, distance)| distance).min()
 }

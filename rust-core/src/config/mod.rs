@@ -8,7 +8,7 @@ pub use value::{Kind, Value};
 
 use crate::Time;
 
-/// A parameter as hosts list it.
+/// Describes a parameter to a host that lists it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parameter {
     pub name: &'static str,
@@ -18,7 +18,7 @@ pub struct Parameter {
     pub value: String,
 }
 
-/// One line that names the parameter or variant at fault.
+/// Says in one line which parameter or variant is at fault.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ConfigError(pub String);
 
@@ -30,15 +30,16 @@ impl fmt::Display for ConfigError {
 
 impl std::error::Error for ConfigError {}
 
-/// A set of parameters that can be listed and set by name.
+/// Lets a set of parameters be listed and set by name.
 pub trait Parameters: Clone + Default {
+    /// Lists every parameter with its present value, those of a nested set first.
     fn list(&self) -> Vec<Parameter>;
 
     /// Sets one parameter from text. On an error nothing changes.
     fn set(&mut self, name: &str, text: &str) -> Result<(), ConfigError>;
 }
 
-/// A named form of a protocol: the parameters in which it differs from the defaults.
+/// Names a form of a protocol, and lists the parameters in which it differs from the defaults.
 #[derive(Clone, Copy, Debug)]
 pub struct Variant {
     pub name: &'static str,
@@ -47,6 +48,7 @@ pub struct Variant {
 }
 
 impl Variant {
+    /// Finds a variant by name. The error lists the names that exist.
     pub fn find(variants: &[Self], name: &str) -> Result<Self, ConfigError> {
         let found = variants.iter().find(|variant| variant.name == name);
         found.copied().ok_or_else(|| {
@@ -58,10 +60,12 @@ impl Variant {
         })
     }
 
+    /// Lists each `(parameter, value)` in the order in which they apply.
     pub fn settings(&self) -> impl Iterator<Item = (&'static str, &'static str)> + use<> {
         self.settings.iter().copied().flatten().copied()
     }
 
+    /// Returns the defaults with this variant's settings applied.
     pub fn config<C: Parameters>(&self) -> Result<C, ConfigError> {
         let mut config = C::default();
         for (name, text) in self.settings() {
@@ -121,7 +125,7 @@ macro_rules! parameters {
 }
 
 parameters! {
-    /// What both protocols share.
+    /// Holds the parameters that field-based anycast and FDMR share.
     pub struct RouterConfig {
         /// Mean time between a node's periodic updates. Each varies by up to a tenth.
         "UpdateInterval" update_interval: Time = Time::from_secs(5), 0.001..=86_400.0;
@@ -159,6 +163,7 @@ parameters! {
 }
 
 impl RouterConfig {
+    /// Returns the length of `count` update intervals.
     pub fn periods(&self, count: f64) -> Time {
         self.update_interval.scaled(count)
     }

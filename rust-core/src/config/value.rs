@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::ConfigError;
 use crate::Time;
 
-/// The type of a parameter.
+/// Tells a host which type a parameter has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Flag,
@@ -15,15 +15,18 @@ pub enum Kind {
     Choice(&'static [&'static str]),
 }
 
-/// A type that a parameter can have.
+/// Converts a parameter's type to and from text.
 pub trait Value: Sized {
+    /// Hosts present the type as this kind.
     const KIND: Kind;
 
-    /// The value, and the number to check against the parameter's range.
+    /// Returns the value, and the number to check against the parameter's range.
     fn parse(text: &str) -> Option<(Self, f64)>;
 
+    /// Returns text that [`parse`](Self::parse) reads back.
     fn render(&self) -> String;
 
+    /// Parses `text` and checks its range. The error names the parameter and what it accepts.
     fn read(
         name: &str,
         text: &str,

@@ -13,12 +13,10 @@ use crate::{DropReason, Packet};
 
 /// A growing exponent stops here. The field is then fixed, so the packet's walk ends.
 const GROWTH_CEILING: f32 = 1000.0;
-/// Datagrams whose member a node remembers while their fragments pass.
-const BOUND_DATAGRAMS: usize = 64;
 
 impl Field {
-    /// The header of a packet whose sender chooses its exponent, and the factor by which that grows
-    /// at each hop (1 for none).
+    /// Returns the header of a packet whose sender chooses its exponent, and the factor by which
+    /// that grows at each hop (1 for none).
     pub fn header_for(exponent: f64, growth: f64) -> Result<RouteHeader, ConfigError> {
         let mut allowed = FieldConfig::default();
         allowed.set("Exponent", &exponent.to_string())?;
@@ -119,11 +117,7 @@ impl Field {
 
     /// Fragments are of use only if they all reach one member: the one that adds most to the field.
     fn bind_to_member(&mut self, node: &Node<Self>, packet: &mut Packet) {
-        let bound = self
-            .bound_datagrams
-            .iter()
-            .find(|(datagram, _)| *datagram == packet.datagram);
-        if let Some(&(_, member)) = bound {
+        if let Some(member) = self.bound_datagrams.get(packet.datagram) {
             packet.header.member = Some(member);
             return;
         }
@@ -131,9 +125,7 @@ impl Field {
         let pull = |record: &Record| log_potential(exponent, std::iter::once(record.term()));
         let records = self.known.of(packet.destination).map(|(record, _)| record);
         if let Some(strongest) = records.max_by(|a, b| pull(a).total_cmp(&pull(b))) {
-            self.bound_datagrams.truncate(BOUND_DATAGRAMS - 1);
-            self.bound_datagrams
-                .push_front((packet.datagram, strongest.member));
+            self.bound_datagrams.note(packet.datagram, strongest.member);
             packet.header.member = Some(strongest.member);
         }
     }

@@ -4,7 +4,7 @@ use crate::config::{RouterConfig, Variant};
 use crate::potential::Arithmetic;
 use crate::{Time, choice, parameters};
 
-/// What orders the neighbours.
+/// Chooses what orders the neighbours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ranking {
     Potential,
@@ -17,6 +17,7 @@ pub enum Ranking {
 choice!(Ranking { "potential" => Potential, "nearest" => Nearest, "relay" => Relay });
 
 parameters! {
+    /// Holds the parameters of field-based anycast.
     pub struct FieldConfig extends router: RouterConfig {
         /// The k of Q / d^k. Small values head for many members, large ones for the nearest.
         "Exponent" exponent: f64 = 1.0, 1e-9..=1e9;

@@ -3,7 +3,7 @@
 use crate::wire::Record;
 use crate::{Destination, NodeId};
 
-/// Records in order of group and member, each with what its owner keeps beside it.
+/// Holds records in order of group and member, each with what its owner keeps beside it.
 #[derive(Debug)]
 pub struct Distances<Extra = ()> {
     rows: Vec<(Record, Extra)>,

@@ -74,7 +74,7 @@ impl Router<Field> {
         Ok(())
     }
 
-    /// Does nothing if this node is no member.
+    /// Leaves `group`, or does nothing if this node is no member.
     pub fn leave(&mut self, now: Time, group: Destination) {
         if self.protocol.memberships.remove(&group).is_none() {
             return;
@@ -88,6 +88,7 @@ impl Router<Field> {
         }
     }
 
+    /// Returns whether this node has joined `group`.
     pub fn is_member(&self, group: Destination) -> bool {
         self.protocol.memberships.contains_key(&group)
     }

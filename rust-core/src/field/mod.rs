@@ -12,7 +12,7 @@ mod distances;
 mod membership;
 mod return_paths;
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 use std::fmt;
 
 pub use config::{FieldConfig, Ranking};
@@ -23,18 +23,24 @@ use self::advertisements::Stored;
 use self::membership::Membership;
 use self::return_paths::ReturnPaths;
 use crate::config::Variant;
+use crate::latest::Latest;
 use crate::potential::potential;
 use crate::router::{Closeness, Neighbour, Node, Step};
 use crate::wire::{FieldFrame, Record, WireError};
 use crate::{Destination, DropReason, NodeId, Packet, Protocol, Router, Time};
 
+/// Datagrams whose member a node remembers while their fragments pass.
+const BOUND_DATAGRAMS: usize = 64;
+
+/// Makes a [`Router`] a node of field-based anycast. Hosts use it as
+/// [`FieldRouter`](crate::FieldRouter).
 pub struct Field {
     memberships: BTreeMap<Destination, Membership>,
     /// The advertisement held of each member, this node included.
     known: Distances<Stored>,
     return_paths: ReturnPaths,
     /// The member chosen for each of the latest fragmented datagrams.
-    bound_datagrams: VecDeque<(u64, NodeId)>,
+    bound_datagrams: Latest<NodeId, BOUND_DATAGRAMS>,
     relay_at: Time,
     /// No advertisement expires before this.
     expiry_at: Time,
@@ -48,7 +54,7 @@ impl Default for Field {
             memberships: BTreeMap::new(),
             known: Distances::default(),
             return_paths: ReturnPaths::default(),
-            bound_datagrams: VecDeque::new(),
+            bound_datagrams: Latest::default(),
             relay_at: Time::NEVER,
             expiry_at: Time::NEVER,
             has_caught_up: false,
@@ -57,16 +63,17 @@ impl Default for Field {
 }
 
 impl Router<Field> {
-    /// The members of `group` whose advertisement this node holds, with its distance to each.
+    /// Lists the members of `group` whose advertisement this node holds, with its distance to each.
     pub fn members(&self, group: Destination) -> impl Iterator<Item = &Record> + Clone {
         self.protocol.known.of(group).map(|(record, _)| record)
     }
 
+    /// Returns this node's potential in the field of `group`, at its own exponent.
     pub fn potential(&self, group: Destination) -> f64 {
         potential(self.node.config.exponent, self.protocol.known.terms(group))
     }
 
-    /// Whether this node or a neighbour knows a member of `group`.
+    /// Returns whether this node or a neighbour knows a member of `group`.
     pub fn knows(&self, group: Destination) -> bool {
         self.members(group).next().is_some()
             || self

@@ -4,12 +4,12 @@ use crate::config::RouterConfig;
 use crate::field::FieldConfig;
 use crate::{Time, choice, parameters};
 
-/// The largest quorum. A request lists the servers that have answered, and must fit one frame.
+/// No quorum is larger. A request lists the servers that have answered, and must fit one frame.
 pub const MAX_QUORUM: usize = 64;
-/// The most bytes in a question or in one server's answer.
+/// A question, or one server's answer, has at most this many bytes.
 pub const MAX_PAYLOAD: usize = 1024;
 
-/// How a client reaches its quorum. All nodes of a network must use the same one.
+/// Chooses how a client reaches its quorum. All nodes of a network must use the same scheme.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Scheme {
     /// Asks the nearest servers that the field knows, by name.
@@ -36,6 +36,7 @@ choice!(Scheme {
 });
 
 impl Scheme {
+    /// Lists every scheme, the default first.
     pub const ALL: [Self; 7] = [
         Self::Field,
         Self::Flood,
@@ -46,6 +47,7 @@ impl Scheme {
         Self::OneComponent,
     ];
 
+    /// Returns whether the servers gather in components under leaders.
     pub fn has_components(self) -> bool {
         matches!(
             self,
@@ -55,6 +57,7 @@ impl Scheme {
 }
 
 parameters! {
+    /// Holds the parameters of k-anycast.
     pub struct QuorumConfig {
         /// How a client reaches its quorum.
         "Scheme" scheme: Scheme = Scheme::Field;

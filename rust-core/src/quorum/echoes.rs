@@ -53,28 +53,25 @@ impl QuorumNode {
 
     /// Waits for replies from as far as `wave`, which this node has sent on, may travel.
     pub(super) fn hold(&mut self, now: Time, wave: &Wave) {
-        if let Some(visit) = self.visits.get_mut(wave.id)
-            && visit.hold_until.is_none()
-        {
+        if self.visits.get(wave.id).is_some() && !self.is_holding(wave.id) {
             let until = now + self.config.hops(wave.reach);
-            visit.hold_until = Some(until);
-            self.holds.insert((until, wave.id));
+            self.holds.insert(wave.id, until, ());
         }
     }
 
+    fn is_holding(&self, id: WaveId) -> bool {
+        self.holds.get(id).is_some()
+    }
+
     pub(super) fn end_holds(&mut self, now: Time) {
-        while let Some(&(until, id)) = self.holds.first()
-            && until <= now
-        {
-            self.holds.pop_first();
+        while let Some((id, ())) = self.holds.pop_due(now) {
             let Some(visit) = self.visits.get_mut(id) else {
                 continue;
             };
-            visit.hold_until = None;
             let missing = take(&mut visit.awaited);
             if id.origin == self.id {
                 for server in missing {
-                    self.silent.insert(now, server, ());
+                    self.silent.push(server, now, (), self.config.max_members);
                 }
             }
             self.pass_on(now, id);
@@ -100,14 +97,11 @@ impl QuorumNode {
         let Some(visit) = self.visits.get_mut(id) else {
             return;
         };
-        if !visit.flooded
-            && visit.awaited.is_empty()
-            && let Some(until) = visit.hold_until.take()
-        {
-            self.holds.remove(&(until, id));
+        if !visit.flooded && visit.awaited.is_empty() {
+            self.holds.remove(id);
         }
         let travels_on = matches!(visit.upstream, Upstream::Neighbour(_) | Upstream::Wave(_));
-        if !(self.config.gather && travels_on && visit.hold_until.is_some()) {
+        if !(self.config.gather && travels_on && self.is_holding(id)) {
             self.pass_on(now, id);
         }
     }

@@ -5,9 +5,10 @@
 
 use super::{MAX_PAYLOAD, MAX_QUORUM};
 use crate::NodeId;
-use crate::wire::{FieldFrame, Reader, VERSION, WireError};
+use crate::wire::layout::{Layout, List, layout, write_each};
+use crate::wire::{FieldFrame, Reader, VERSION, WireError, require};
 
-/// IEEE 802's second ethertype for local experiments.
+/// The frames travel under IEEE 802's second ethertype for local experiments.
 pub const ETHERTYPE: u16 = 0x88b6;
 pub(super) const ENVELOPE_LEN: usize = 4;
 
@@ -15,14 +16,7 @@ const KIND_WAVE: u8 = 0x30;
 const KIND_ECHO: u8 = 0x31;
 const KIND_FIELD: u8 = 0x32;
 
-const ASK: u8 = 1;
-const DELEGATE: u8 = 2;
-const LOCATE: u8 = 3;
-const INVITE: u8 = 4;
-const REFRESH: u8 = 5;
-const SEEK: u8 = 6;
-const MERGE: u8 = 7;
-
+/// Holds all that follows the link layer's header.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Frame {
     Wave(Wave),
@@ -30,12 +24,14 @@ pub enum Frame {
     Field(FieldFrame),
 }
 
+/// Names a wave and its echoes throughout the network.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct WaveId {
     pub origin: NodeId,
     pub serial: u32,
 }
 
+/// Carries a [`Body`] away from its origin, as a flood or to named nodes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Wave {
     pub sender: NodeId,
@@ -51,6 +47,7 @@ pub struct Wave {
     pub body: Body,
 }
 
+/// Names a node that a wave is meant for, and the way to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Target {
     /// The neighbour of the sender that is to carry the wave on.
@@ -58,6 +55,7 @@ pub struct Target {
     pub node: NodeId,
 }
 
+/// Tells the nodes that a wave is meant for what to do.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Body {
     /// Servers reply with their answer.
@@ -87,6 +85,7 @@ pub enum Body {
     },
 }
 
+/// Carries a client's request to the servers.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Question {
     pub client: NodeId,
@@ -96,7 +95,7 @@ pub struct Question {
     pub payload: Vec<u8>,
 }
 
-/// How large a component is.
+/// Says how large a component is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Extent {
     pub servers: u16,
@@ -104,7 +103,7 @@ pub struct Extent {
     pub radius: u8,
 }
 
-/// What a server says of its component, as the payload of a [`Reply`].
+/// Describes a server's component, as the payload of a [`Reply`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Offer {
     pub leader: NodeId,
@@ -112,6 +111,7 @@ pub struct Offer {
     pub extent: Extent,
 }
 
+/// Carries replies one hop back along the way that their wave came.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Echo {
     pub sender: NodeId,
@@ -120,7 +120,7 @@ pub struct Echo {
     pub replies: Vec<Reply>,
 }
 
-/// One server's reply to a wave.
+/// Holds one server's reply to a wave.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Reply {
     pub server: NodeId,
@@ -129,21 +129,44 @@ pub struct Reply {
     pub payload: Vec<u8>,
 }
 
+layout!(struct WaveId { origin, serial });
+layout!(struct Wave { sender, id, hops, reach, acknowledged, targets as List, body });
+layout!(struct Target { via, node });
+layout!(enum Body {
+    1 => Ask(question),
+    2 => Delegate { needed, handovers, question },
+    3 => Locate,
+    4 => Invite(extent),
+    5 => Refresh { extent, absorbed },
+    6 => Seek,
+    7 => Merge { leader, handovers, roster as List<MAX_QUORUM> },
+    else |_| WireError::Invalid("wave body")
+});
+layout!(struct Question { client, number, answered as List<MAX_QUORUM>, payload as Payload });
+layout!(struct Extent { servers, radius });
+layout!(struct Offer { leader, hops_to_leader, extent });
+layout!(struct Echo { sender, id, replies as List });
+layout!(struct Reply { server, hops, payload as Payload });
+
 impl Frame {
+    /// Reads a frame, and ignores any padding after it.
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
         let mut envelope = Reader::new(bytes);
         envelope.version()?;
         let (kind, length) = (envelope.u8()?, envelope.u16()?);
-        let mut reader = Reader::new(envelope.take(length.into())?);
-        let frame = match kind {
-            KIND_WAVE => Self::Wave(Wave::parse(&mut reader)?),
-            KIND_ECHO => Self::Echo(Echo::parse(&mut reader)?),
-            KIND_FIELD => return FieldFrame::parse(reader.rest()).map(Self::Field),
-            other => return Err(WireError::UnknownKind(other)),
-        };
-        reader.finish().map(|()| frame)
+        let content = Reader::new(envelope.take(length.into())?);
+        match kind {
+            KIND_WAVE => {
+                let wave: Wave = content.last()?;
+                require(wave.reach > 0, "reach").map(|()| Self::Wave(wave))
+            }
+            KIND_ECHO => content.last().map(Self::Echo),
+            KIND_FIELD => FieldFrame::parse(content.rest()).map(Self::Field),
+            other => Err(WireError::UnknownKind(other)),
+        }
     }
 
+    /// Returns the bytes that [`parse`](Self::parse) reads.
     pub fn emit(&self) -> Vec<u8> {
         match self {
             Self::Wave(wave) => wave.emit(),
@@ -154,202 +177,42 @@ impl Frame {
 }
 
 impl Wave {
+    /// Each target adds this many bytes.
     pub const TARGET_LEN: usize = 8;
 
-    fn parse(reader: &mut Reader) -> Result<Self, WireError> {
-        let (sender, id) = read_head(reader)?;
-        let [hops, reach] = reader.array()?;
-        if reach == 0 {
-            return Err(WireError::Invalid("reach"));
-        }
-        Ok(Self {
-            sender,
-            id,
-            hops,
-            reach,
-            acknowledged: read_flag(reader)?,
-            targets: read_list(reader, usize::MAX, |reader| {
-                Ok(Target {
-                    via: read_node(reader)?,
-                    node: read_node(reader)?,
-                })
-            })?,
-            body: Body::parse(reader)?,
-        })
-    }
-
+    /// Returns the whole frame, as [`Frame::parse`] reads it.
     pub fn emit(&self) -> Vec<u8> {
-        let mut out = head(self.sender, self.id);
-        out.extend([self.hops, self.reach, self.acknowledged.into()]);
-        write_list(&mut out, &self.targets, |out, target| {
-            write_node(out, &target.via);
-            write_node(out, &target.node);
-        });
-        self.body.emit(&mut out);
-        enclose(KIND_WAVE, &out)
-    }
-}
-
-impl Body {
-    fn parse(reader: &mut Reader) -> Result<Self, WireError> {
-        Ok(match reader.u8()? {
-            ASK => Self::Ask(Question::parse(reader)?),
-            DELEGATE => Self::Delegate {
-                needed: reader.u8()?,
-                handovers: reader.u8()?,
-                question: Question::parse(reader)?,
-            },
-            LOCATE => Self::Locate,
-            INVITE => Self::Invite(Extent::parse(reader)?),
-            REFRESH => Self::Refresh {
-                extent: Extent::parse(reader)?,
-                absorbed: read_flag(reader).and_then(|set| reader.optional(set, read_node))?,
-            },
-            SEEK => Self::Seek,
-            MERGE => Self::Merge {
-                leader: read_node(reader)?,
-                handovers: reader.u8()?,
-                roster: read_list(reader, MAX_QUORUM, |reader| {
-                    Ok((read_node(reader)?, reader.u8()?))
-                })?,
-            },
-            _ => return Err(WireError::Invalid("wave body")),
-        })
-    }
-
-    fn emit(&self, out: &mut Vec<u8>) {
-        match self {
-            Self::Ask(question) => {
-                out.push(ASK);
-                question.emit(out);
-            }
-            Self::Delegate {
-                question,
-                needed,
-                handovers,
-            } => {
-                out.extend([DELEGATE, *needed, *handovers]);
-                question.emit(out);
-            }
-            Self::Locate => out.push(LOCATE),
-            Self::Invite(extent) => {
-                out.push(INVITE);
-                extent.emit(out);
-            }
-            Self::Refresh { extent, absorbed } => {
-                out.push(REFRESH);
-                extent.emit(out);
-                write_list(out, absorbed.as_slice(), write_node);
-            }
-            Self::Seek => out.push(SEEK),
-            Self::Merge {
-                leader,
-                roster,
-                handovers,
-            } => {
-                out.push(MERGE);
-                write_node(out, leader);
-                out.push(*handovers);
-                write_list(out, roster, |out, (server, hops)| {
-                    write_node(out, server);
-                    out.push(*hops);
-                });
-            }
-        }
-    }
-}
-
-impl Question {
-    fn parse(reader: &mut Reader) -> Result<Self, WireError> {
-        Ok(Self {
-            client: read_node(reader)?,
-            number: reader.u32()?,
-            answered: read_list(reader, MAX_QUORUM, read_node)?,
-            payload: read_payload(reader)?,
-        })
-    }
-
-    fn emit(&self, out: &mut Vec<u8>) {
-        write_node(out, &self.client);
-        out.extend(self.number.to_be_bytes());
-        write_list(out, &self.answered, write_node);
-        write_payload(out, &self.payload);
-    }
-}
-
-impl Extent {
-    fn parse(reader: &mut Reader) -> Result<Self, WireError> {
-        Ok(Self {
-            servers: reader.u16()?,
-            radius: reader.u8()?,
-        })
-    }
-
-    fn emit(self, out: &mut Vec<u8>) {
-        out.extend(self.servers.to_be_bytes());
-        out.push(self.radius);
+        enclose(KIND_WAVE, &bytes_of(self))
     }
 }
 
 impl Offer {
+    /// Reads the payload of a [`Reply`].
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
-        let mut reader = Reader::new(bytes);
-        let offer = Self {
-            leader: read_node(&mut reader)?,
-            hops_to_leader: reader.u8()?,
-            extent: Extent::parse(&mut reader)?,
-        };
-        reader.finish().map(|()| offer)
+        Reader::new(bytes).last()
     }
 
+    /// Returns the payload for a [`Reply`].
     pub fn emit(self) -> Vec<u8> {
-        let mut out = Vec::new();
-        write_node(&mut out, &self.leader);
-        out.push(self.hops_to_leader);
-        self.extent.emit(&mut out);
-        out
+        bytes_of(&self)
     }
 }
 
 impl Echo {
+    /// An echo with no reply has this many bytes.
     pub const HEADER_LEN: usize = ENVELOPE_LEN + 13;
 
-    fn parse(reader: &mut Reader) -> Result<Self, WireError> {
-        let (sender, id) = read_head(reader)?;
-        let replies = read_list(reader, usize::MAX, |reader| {
-            Ok(Reply {
-                server: read_node(reader)?,
-                hops: reader.u8()?,
-                payload: read_payload(reader)?,
-            })
-        })?;
-        Ok(Self {
-            sender,
-            id,
-            replies,
-        })
-    }
-
+    /// Returns the whole frame, as [`Frame::parse`] reads it.
     pub fn emit(&self) -> Vec<u8> {
-        let mut out = head(self.sender, self.id);
-        write_list(&mut out, &self.replies, |out, reply| {
-            write_node(out, &reply.server);
-            out.push(reply.hops);
-            write_payload(out, &reply.payload);
-        });
-        enclose(KIND_ECHO, &out)
+        enclose(KIND_ECHO, &bytes_of(self))
     }
 }
 
 impl Reply {
+    /// Returns how many bytes the reply adds to an echo.
     pub fn buffer_len(&self) -> usize {
         7 + self.payload.len()
     }
-}
-
-fn read_head(reader: &mut Reader) -> Result<(NodeId, WaveId), WireError> {
-    let (sender, origin, serial) = (read_node(reader)?, read_node(reader)?, reader.u32()?);
-    Ok((sender, WaveId { origin, serial }))
 }
 
 pub(super) fn enclose_field(update: &[u8]) -> Vec<u8> {
@@ -361,58 +224,36 @@ fn enclose(kind: u8, content: &[u8]) -> Vec<u8> {
     [&[VERSION, kind], &length, content].concat()
 }
 
-fn head(sender: NodeId, id: WaveId) -> Vec<u8> {
+fn bytes_of(value: &impl Layout) -> Vec<u8> {
     let mut out = Vec::with_capacity(64);
-    write_node(&mut out, &sender);
-    write_node(&mut out, &id.origin);
-    out.extend(id.serial.to_be_bytes());
+    value.write(&mut out);
     out
 }
 
-fn read_node(reader: &mut Reader) -> Result<NodeId, WireError> {
-    reader.u32().map(NodeId)
-}
+impl Layout for Option<NodeId> {
+    fn read(reader: &mut Reader) -> Result<Self, WireError> {
+        let is_present = reader.read()?;
+        reader.optional(is_present, Reader::read)
+    }
 
-fn write_node(out: &mut Vec<u8>, node: &NodeId) {
-    out.extend(node.0.to_be_bytes());
-}
-
-fn read_flag(reader: &mut Reader) -> Result<bool, WireError> {
-    match reader.u8()? {
-        0 => Ok(false),
-        1 => Ok(true),
-        _ => Err(WireError::Invalid("flag")),
+    fn write(&self, out: &mut impl Extend<u8>) {
+        self.is_some().write(out);
+        write_each(self, out);
     }
 }
 
-fn read_list<T>(
-    reader: &mut Reader,
-    limit: usize,
-    read: impl Fn(&mut Reader) -> Result<T, WireError>,
-) -> Result<Vec<T>, WireError> {
-    let count = reader.u8()?.into();
-    if count > limit {
-        return Err(WireError::Invalid("list length"));
-    }
-    (0..count).map(|_| read(reader)).collect()
-}
+/// The form of a length in two bytes, and then that many bytes.
+struct Payload;
 
-fn write_list<T>(out: &mut Vec<u8>, items: &[T], write: impl Fn(&mut Vec<u8>, &T)) {
-    out.push(items.len() as u8);
-    for item in items {
-        write(out, item);
+impl Layout<Payload> for Vec<u8> {
+    fn read(reader: &mut Reader) -> Result<Self, WireError> {
+        let length = reader.u16()?.into();
+        require(length <= MAX_PAYLOAD, "payload length")?;
+        reader.take(length).map(<[u8]>::to_vec)
     }
-}
 
-fn read_payload(reader: &mut Reader) -> Result<Vec<u8>, WireError> {
-    let length = reader.u16()?.into();
-    if length > MAX_PAYLOAD {
-        return Err(WireError::Invalid("payload length"));
+    fn write(&self, out: &mut impl Extend<u8>) {
+        (self.len() as u16).write(out);
+        out.extend(self.iter().copied());
     }
-    reader.take(length).map(<[u8]>::to_vec)
-}
-
-fn write_payload(out: &mut Vec<u8>, payload: &[u8]) {
-    out.extend((payload.len() as u16).to_be_bytes());
-    out.extend(payload);
 }

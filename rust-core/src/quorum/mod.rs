@@ -14,10 +14,9 @@ mod field;
 mod outbox;
 mod request;
 mod rings;
-mod table;
 mod waves;
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::VecDeque;
 use std::fmt;
 
 use rand::{Rng, SeedableRng};
@@ -32,9 +31,9 @@ use self::field::SERVERS;
 use self::frame::{Frame, Question, Reply, WaveId};
 use self::outbox::Outbox;
 use self::request::Request;
-use self::table::Table;
 use self::waves::Visit;
 use crate::link_protocol::{LinkProtocol, Transmit};
+use crate::timed_map::TimedMap;
 use crate::wire::WireError;
 use crate::{FieldRouter, Link, NodeId, Time};
 
@@ -43,6 +42,7 @@ pub const FRAME_LIMIT: usize = 1472;
 /// The length of an early and of a late turn to transmit, in hop times.
 const TURN_HOPS: f64 = 0.2;
 
+/// Tells the application on a node of a question to answer, or of a request's end.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Event {
     /// This server should [`answer`](QuorumNode::answer), at once unless it declines. It is asked
@@ -63,7 +63,7 @@ pub struct Ticket {
     pub wave: Option<WaveId>,
 }
 
-/// Why a request or an answer was not taken.
+/// Says why a request or an answer was not taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Refusal {
     TooLong(usize),
@@ -84,7 +84,7 @@ impl fmt::Display for Refusal {
 
 impl std::error::Error for Refusal {}
 
-/// One node of a k-anycast network: always a relay, and a client or server as it is told.
+/// Runs one node of a k-anycast network: always a relay, and a client or server as it is told.
 ///
 /// Every [`request`](Self::request) ends in one [`Event::Completed`] or [`Event::Failed`], no
 /// later than `RequestTimeout`. The host treats the methods here like those of [`LinkProtocol`]:
@@ -98,16 +98,17 @@ pub struct QuorumNode {
     events: VecDeque<Event>,
     malformed_frames: u64,
 
-    requests: BTreeMap<u32, Request>,
+    /// Each until its next attempt or its failure.
+    requests: TimedMap<u32, Request>,
     /// It starts at the clock's microseconds, so servers see no number again after a restart.
     last_request: u32,
     /// Of this node's last wave. It starts at random, so a restarted node repeats none.
     serial: u32,
-    visits: Table<WaveId, Visit>,
+    visits: TimedMap<WaveId, Visit>,
     /// When each visit stops waiting for replies.
-    holds: BTreeSet<(Time, WaveId)>,
+    holds: TimedMap<WaveId, ()>,
     /// Servers that this node asked by name in vain.
-    silent: Table<NodeId, ()>,
+    silent: TimedMap<NodeId, ()>,
 
     field: Option<FieldRouter>,
     rescues: u64,
@@ -115,14 +116,14 @@ pub struct QuorumNode {
     role: Role,
     /// When a client's search began to make this server draw for leadership.
     drew_at: Option<Time>,
-    routes: Table<NodeId, Route>,
-    directory: Table<NodeId, Listing>,
+    routes: TimedMap<NodeId, Route>,
+    directory: TimedMap<NodeId, Listing>,
     relayed_roll_call_at: Option<Time>,
 }
 
 impl QuorumNode {
-    /// All of the node's randomness follows from `seed` and `now`. A node whose clock restarts with
-    /// it needs a new seed, or its waves are taken for those it sent before.
+    /// Starts a node, all of whose randomness follows from `seed` and `now`. A node whose clock
+    /// restarts with it needs a new seed, or its waves are taken for those it sent before.
     pub fn new(now: Time, id: NodeId, config: QuorumConfig, seed: u64) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(seed ^ now.0);
         let has_field = config.scheme == Scheme::Field;
@@ -132,37 +133,40 @@ impl QuorumNode {
             outbox: Outbox::new(config.max_waves),
             events: VecDeque::new(),
             malformed_frames: 0,
-            requests: BTreeMap::new(),
+            requests: TimedMap::default(),
             last_request: (now.0 / 1000) as u32,
             serial: rng.random(),
-            visits: Table::new(config.max_waves),
-            holds: BTreeSet::new(),
-            silent: Table::new(config.max_members),
+            visits: TimedMap::default(),
+            holds: TimedMap::default(),
+            silent: TimedMap::default(),
             field: has_field.then(|| field::router(now, id, &config, rng.random())),
             rescues: 0,
             role: Role::None,
             drew_at: None,
-            routes: Table::new(config.max_members),
-            directory: Table::new(config.max_members),
+            routes: TimedMap::default(),
+            directory: TimedMap::default(),
             relayed_roll_call_at: None,
             rng,
             config,
         }
     }
 
+    /// Returns what this node has transmitted so far.
     pub fn sent(&self) -> Sent {
         self.outbox.sent
     }
 
+    /// Returns how many frames this node could not read.
     pub fn malformed_frames(&self) -> u64 {
         self.malformed_frames
     }
 
-    /// Requests of this node that `quorum-field` has had to flood.
+    /// Returns how many requests of this node `quorum-field` has had to flood.
     pub fn rescues(&self) -> u64 {
         self.rescues
     }
 
+    /// Returns how many requests of this node have neither completed nor failed.
     pub fn requests_in_progress(&self) -> usize {
         self.requests.len()
     }
@@ -297,12 +301,15 @@ impl LinkProtocol for QuorumNode {
     }
 
     fn next_deadline(&self) -> Time {
-        let requests = self.requests.values().map(Request::next_deadline);
-        requests
-            .chain(self.holds.first().map(|&(until, _)| until))
-            .chain(self.field.as_ref().map(FieldRouter::next_deadline))
-            .fold(self.outbox.next_deadline(), Time::min)
-            .min(self.role.next_deadline())
+        let field = self.field.iter().map(FieldRouter::next_deadline);
+        let timers = [
+            self.requests.earliest(),
+            self.holds.earliest(),
+            self.outbox.next_deadline(),
+        ];
+        field
+            .chain(timers)
+            .fold(self.role.next_deadline(), Time::min)
     }
 
     fn poll_transmit(&mut self) -> Option<Transmit> {

@@ -1,8 +1,9 @@
 //! The one way out of a node, where every frame of every scheme is counted.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 use crate::link_protocol::Transmit;
+use crate::timed_map::TimedMap;
 use crate::{Link, Time};
 
 /// The paper's two running costs.
@@ -12,13 +13,14 @@ pub(super) enum Account {
     Search,
 }
 
+/// Counts frames, and their bytes above the link layer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Cost {
     pub frames: u64,
     pub bytes: u64,
 }
 
-/// All that a node has handed to its link layer. A broadcast is one frame.
+/// Counts all that a node has handed to its link layer. A broadcast is one frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Sent {
     /// Forming and keeping components, or the field's advertisements and exchange.
@@ -29,8 +31,8 @@ pub struct Sent {
 
 pub(super) struct Outbox {
     ready: VecDeque<(Account, Transmit)>,
-    /// By the time each is due, and then in the order they came.
-    delayed: BTreeMap<(Time, u64), (Account, Transmit)>,
+    /// Numbered in the order they came, each until it is due.
+    delayed: TimedMap<u64, (Account, Transmit)>,
     ever_delayed: u64,
     limit: usize,
     pub sent: Sent,
@@ -40,7 +42,7 @@ impl Outbox {
     pub fn new(limit: u32) -> Self {
         Self {
             ready: VecDeque::new(),
-            delayed: BTreeMap::new(),
+            delayed: TimedMap::default(),
             ever_delayed: 0,
             limit: limit as usize,
             sent: Sent::default(),
@@ -53,22 +55,19 @@ impl Outbox {
         match due {
             Some(due) if self.delayed.len() < self.limit => {
                 self.ever_delayed += 1;
-                self.delayed.insert((due, self.ever_delayed), entry);
+                self.delayed.insert(self.ever_delayed, due, entry);
             }
             _ => self.ready.push_back(entry),
         }
     }
 
     pub fn next_deadline(&self) -> Time {
-        let first = self.delayed.first_key_value();
-        first.map_or(Time::NEVER, |(&(due, _), _)| due)
+        self.delayed.earliest()
     }
 
     pub fn release(&mut self, now: Time) {
-        while let Some(first) = self.delayed.first_entry()
-            && first.key().0 <= now
-        {
-            self.ready.push_back(first.remove());
+        while let Some((_, entry)) = self.delayed.pop_due(now) {
+            self.ready.push_back(entry);
         }
     }
 

@@ -25,45 +25,37 @@ pub(super) struct Request {
     pub dealings: BTreeMap<NodeId, Dealings>,
     /// Attempts at servers or components by name since the last new answer.
     pub fruitless: u32,
-    retry_at: Time,
     fails_at: Time,
-}
-
-impl Request {
-    pub fn next_deadline(&self) -> Time {
-        self.retry_at.min(self.fails_at)
-    }
 }
 
 impl QuorumNode {
     pub(super) fn open_request(&mut self, now: Time, question: Question) {
-        let number = question.number;
-        let mut request = Request {
+        let request = Request {
             question,
             answers: Vec::new(),
             radius: 0,
             is_retry: false,
             dealings: BTreeMap::new(),
             fruitless: 0,
-            retry_at: now,
             fails_at: now + self.config.request_timeout,
         };
+        let mut first_attempt = now;
         if self.serving {
             // The client is one of the servers. Its own answer may spare it asking another.
             self.ask_application(None, &request.question);
-            request.retry_at = now + Time(1);
+            first_attempt = now + Time(1);
         }
-        self.requests.insert(number, request);
+        self.schedule(first_attempt, request);
         self.advance_requests(now);
     }
 
+    fn schedule(&mut self, attempt_at: Time, request: Request) {
+        let due = attempt_at.min(request.fails_at);
+        self.requests.insert(request.question.number, due, request);
+    }
+
     pub(super) fn advance_requests(&mut self, now: Time) {
-        let due = self.requests.iter();
-        let due = due.filter(|(_, request)| request.next_deadline() <= now);
-        for number in due.map(|(&number, _)| number).collect::<Vec<_>>() {
-            let Some(mut request) = self.requests.remove(&number) else {
-                continue;
-            };
+        while let Some((number, mut request)) = self.requests.pop_due(now) {
             if request.fails_at <= now {
                 log::info!("node {}: request {number} found no quorum", self.id);
                 self.events.push_back(Event::Failed {
@@ -77,14 +69,13 @@ impl QuorumNode {
                 reach => reach,
             };
             request.is_retry = true;
-            request.retry_at = now + self.config.round_trip(reach);
-            self.requests.insert(number, request);
+            self.schedule(now + self.config.round_trip(reach), request);
         }
     }
 
     /// The one place where answers count, each server's once.
     pub(super) fn count_answers(&mut self, number: u32, leader: Option<NodeId>, new: Vec<Reply>) {
-        let Some(request) = self.requests.get_mut(&number) else {
+        let Some(request) = self.requests.get_mut(number) else {
             return;
         };
         for answer in new {
@@ -103,7 +94,7 @@ impl QuorumNode {
                     request: number,
                     answers: std::mem::take(&mut request.answers),
                 });
-                self.requests.remove(&number);
+                self.requests.remove(number);
                 return;
             }
         }

@@ -27,7 +27,6 @@ pub(super) struct Visit {
     pub replied: BTreeSet<NodeId>,
     /// At most one frame's worth.
     pub held: Vec<Reply>,
-    pub hold_until: Option<Time>,
     repairs: u8,
 }
 
@@ -201,7 +200,8 @@ impl QuorumNode {
 
     pub(super) fn silent_at(&self, now: Time, server: NodeId) -> Option<Time> {
         self.silent
-            .written_within(server, now, self.config.update_interval)
+            .time_of(server)
+            .filter(|&at| now - at < self.config.update_interval)
     }
 
     fn remember(&mut self, now: Time, wave: &Wave, upstream: Upstream, flooded: bool) {
@@ -213,23 +213,28 @@ impl QuorumNode {
             awaited: BTreeSet::new(),
             replied: BTreeSet::new(),
             held: Vec::new(),
-            hold_until: None,
             repairs: 0,
         };
-        let memory = self.config.round_trip(u8::MAX);
-        let obsolete = now - memory.max(self.config.request_timeout);
+        let (limit, timeout) = (self.config.max_waves, self.config.request_timeout);
         // A wave that has outlived its request is the cheapest to forget.
-        let spent = now - self.config.request_timeout;
-        let mut forgotten = self.visits.make_room(spent, |id| id.origin);
-        self.visits.insert(now, wave.id, visit);
-        while let Some((id, visit)) = forgotten
-            .take()
-            .or_else(|| self.visits.pop_written_before(obsolete))
+        if self.visits.len() >= limit as usize
+            && !self.forget_wave_before(now - timeout)
+            && let Some(id) = self.visits.evict(|id, _| id.origin)
         {
-            if let Some(until) = visit.hold_until {
-                self.holds.remove(&(until, id));
-            }
+            self.holds.remove(id);
         }
+        self.visits.push(wave.id, now, visit, limit);
+        let obsolete = now - self.config.round_trip(u8::MAX).max(timeout);
+        while self.forget_wave_before(obsolete) {}
+    }
+
+    /// Forgets the oldest wave if it came before `time`, and returns whether it did.
+    fn forget_wave_before(&mut self, time: Time) -> bool {
+        let is_old = self.visits.earliest() < time;
+        if is_old && let Some((id, _)) = self.visits.pop_due(time) {
+            self.holds.remove(id);
+        }
+        is_old
     }
 
     fn relay_flood(&mut self, now: Time, wave: &Wave) {

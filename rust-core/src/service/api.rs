@@ -6,7 +6,7 @@ use super::{Binding, MessageId, ServiceType};
 use crate::config::ConfigError;
 use crate::{DropReason, NodeId};
 
-/// The communication patterns of thesis 6.2.3.
+/// Chooses among the communication patterns of thesis 6.2.3.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pattern {
     /// Each message goes to any instance, which cannot answer. Best effort.
@@ -17,7 +17,7 @@ pub enum Pattern {
     OneToOne,
 }
 
-/// What an instance says about itself.
+/// Holds what an instance says about itself.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Offer {
     /// The capacity of service (CoS): the instance's charge in the field.
@@ -37,7 +37,7 @@ impl Default for Offer {
     }
 }
 
-/// The instance that answered a discovery query.
+/// Describes the instance that answered a discovery query.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Instance {
     pub service: ServiceType,
@@ -46,6 +46,7 @@ pub struct Instance {
     pub description: Vec<u8>,
 }
 
+/// Tells the applications on a node what has happened.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Event {
     /// A discovery query reached a service on this node, and has been answered.
@@ -90,7 +91,7 @@ pub enum Event {
     Dropped { reason: DropReason, data: Vec<u8> },
 }
 
-/// Why a binding was lost.
+/// Says why a binding was lost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Loss {
     /// No instance took the session.
@@ -104,6 +105,7 @@ pub enum Loss {
 }
 
 impl Loss {
+    /// Returns the cause in snake case, as results spell it.
     pub fn name(self) -> &'static str {
         match self {
             Self::NoInstance => "no_instance",
@@ -114,7 +116,7 @@ impl Loss {
     }
 }
 
-/// Why a call was refused. Nothing was sent or changed.
+/// Says why a call was refused. Nothing was sent or changed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Error {
     Invalid(ConfigError),

@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use rand::Rng;
 
 use super::network::{Network, query};
-use super::reverse_paths::is_newer;
 use super::session::{Peer, Session};
 use super::wire::{Body, Target};
 use super::{Binding, Error, Event, Loss, Pattern, ServiceConfig, ServiceType, Uid};
 use crate::backlog::oldest_of_largest;
+use crate::sequence::is_newer;
+use crate::timed_map::TimedMap;
 use crate::{NodeId, Time};
 
 /// The client's end of any-to-any, which has no UID, or of one-to-any.
@@ -24,13 +25,13 @@ struct Responder {
     client: Uid,
     /// The serial of the client's latest message.
     path: u32,
-    expires_at: Time,
 }
 
 #[derive(Default)]
 pub(super) struct Bindings {
     senders: BTreeMap<Binding, Sender>,
-    responders: BTreeMap<Binding, Responder>,
+    /// Each until it expires.
+    responders: TimedMap<Binding, Responder>,
     sessions: BTreeMap<Binding, Session>,
     last: u64,
 }
@@ -54,18 +55,18 @@ impl Bindings {
         let lifetime = network.config.field.return_path_lifetime;
         let responders = self.responders.iter();
         let responders = responders
-            .map(|(&binding, known)| (known.service, known.expires_at - lifetime, binding));
+            .map(|(binding, expires_at, known)| (known.service, expires_at - lifetime, binding));
         let unchosen = self.sessions.iter().filter_map(|(&binding, known)| {
             Some((known.service, known.unchosen_since()?, binding))
         });
-        let spare = responders.chain(unchosen);
-        let count = |of| spare.clone().filter(|&(owner, ..)| owner == of).count();
-        let (owner, binding) = oldest_of_largest(spare.clone())?;
+        let spare = Vec::from_iter(responders.chain(unchosen));
+        let count = |of| spare.iter().filter(|&&(owner, ..)| owner == of).count();
+        let (owner, binding) = oldest_of_largest(spare.iter().copied())?;
         if count(owner) <= count(service) + 1 {
             return None;
         }
         self.sessions.remove(&binding);
-        if self.responders.remove(&binding).is_some() {
+        if self.responders.remove(binding).is_some() {
             report_lost(network, binding, Loss::Reset);
         }
         self.issue(&network.config).ok()
@@ -104,7 +105,7 @@ impl Bindings {
             let body = Body::Datagram(data.to_vec());
             (query(sender.service, None), sender.uid, body)
         } else {
-            let responder = self.responders.get(&binding).ok_or(Error::NotBound)?;
+            let responder = self.responders.get(binding).ok_or(Error::NotBound)?;
             let body = Body::Response {
                 service: responder.service,
                 instance: network.router.id(),
@@ -119,7 +120,7 @@ impl Bindings {
     }
 
     pub fn close(&mut self, now: Time, network: &mut Network, binding: Binding) {
-        self.responders.remove(&binding);
+        self.responders.remove(binding);
         if let Some(uid) = self.senders.remove(&binding).and_then(|sender| sender.uid) {
             network.release_uid(uid);
         }
@@ -130,7 +131,12 @@ impl Bindings {
 
     /// Ends every binding that an instance on this node serves.
     pub fn withdraw(&mut self, now: Time, network: &mut Network, service: ServiceType) {
-        self.lose_responders(network, Loss::Reset, |known| known.service == service);
+        for binding in self
+            .responders
+            .remove_where(|known| known.service == service)
+        {
+            report_lost(network, binding, Loss::Reset);
+        }
         for session in self.sessions.values_mut() {
             if !session.is_client && session.service == service {
                 session.abort(now, network, Loss::Reset);
@@ -148,19 +154,19 @@ impl Bindings {
         serial: u32,
     ) -> Option<Binding> {
         let is_theirs = |known: &Responder| (known.service, known.client) == (service, client);
-        let known = self.responders.iter().find(|(_, known)| is_theirs(known));
+        let known = self.responders.iter().find(|(.., known)| is_theirs(known));
         let (binding, path) = match known {
-            Some((&binding, known)) if is_newer(known.path, serial) => (binding, known.path),
-            Some((&binding, _)) => (binding, serial),
+            Some((binding, _, known)) if is_newer(known.path, serial) => (binding, known.path),
+            Some((binding, ..)) => (binding, serial),
             None => (self.admit(network, service)?, serial),
         };
         let responder = Responder {
             service,
             client,
             path,
-            expires_at: now + network.config.field.return_path_lifetime,
         };
-        self.responders.insert(binding, responder);
+        let expires_at = now + network.config.field.return_path_lifetime;
+        self.responders.insert(binding, expires_at, responder);
         Some(binding)
     }
 
@@ -174,9 +180,10 @@ impl Bindings {
 
     /// A notice about a path that a later message has replaced changes nothing.
     pub fn handle_unreachable(&mut self, network: &mut Network, client: Uid, path: u32) {
-        self.lose_responders(network, Loss::PathBroken, |known| {
-            (known.client, known.path) == (client, path)
-        });
+        let is_cut_off = |known: &Responder| (known.client, known.path) == (client, path);
+        for binding in self.responders.remove_where(is_cut_off) {
+            report_lost(network, binding, Loss::PathBroken);
+        }
     }
 
     /// A request that finds no room is ignored, and its client tries again.
@@ -216,32 +223,18 @@ impl Bindings {
     }
 
     pub fn handle_timeout(&mut self, now: Time, network: &mut Network) {
-        self.lose_responders(network, Loss::Silence, |known| known.expires_at <= now);
+        while let Some((binding, _)) = self.responders.pop_due(now) {
+            report_lost(network, binding, Loss::Silence);
+        }
         for session in self.sessions.values_mut() {
             session.handle_timeout(now, network);
         }
     }
 
     pub fn next_deadline(&self, config: &ServiceConfig) -> Time {
-        let responders = self.responders.values().map(|known| known.expires_at);
         let sessions = self.sessions.values();
         let sessions = sessions.map(|session| session.next_deadline(config));
-        responders.chain(sessions).fold(Time::NEVER, Time::min)
-    }
-
-    fn lose_responders(
-        &mut self,
-        network: &mut Network,
-        cause: Loss,
-        is_lost: impl Fn(&Responder) -> bool,
-    ) {
-        self.responders.retain(|&binding, responder| {
-            let lost = is_lost(responder);
-            if lost {
-                report_lost(network, binding, cause);
-            }
-            !lost
-        });
+        sessions.fold(self.responders.earliest(), Time::min)
     }
 }
 

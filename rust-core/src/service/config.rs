@@ -5,6 +5,7 @@ use crate::field::{Field, FieldConfig};
 use crate::{Protocol, Time, parameters};
 
 parameters! {
+    /// Holds the parameters of the service layer, and of the field beneath it.
     pub struct ServiceConfig extends field: FieldConfig {
         /// Hops that a query may travel, unless the client gives a number.
         "Ttl" ttl: u32 = 64, 1.0..=255.0;
@@ -35,7 +36,8 @@ parameters! {
 const PUBLISHED_FIELD: &[(&str, &str)] = Field::VARIANTS[1].settings[0];
 
 impl ServiceConfig {
-    /// `service`, the default, and `service-paper`, which neither retries, buffers nor repairs.
+    /// Lists `service`, the default, and `service-paper`, which neither retries, buffers nor
+    /// repairs.
     pub const VARIANTS: &[Variant] = &[
         Variant {
             name: "service",
@@ -55,6 +57,7 @@ impl ServiceConfig {
         },
     ];
 
+    /// Returns the configuration of one of the [`VARIANTS`](Self::VARIANTS).
     pub fn variant(name: &str) -> Result<Self, ConfigError> {
         Variant::find(Self::VARIANTS, name)?.config()
     }

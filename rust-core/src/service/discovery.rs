@@ -1,25 +1,25 @@
 //! The client's side of service discovery (thesis 5.3.2), with timeouts and retries.
 
-use std::collections::BTreeMap;
 use std::num::NonZeroU8;
 
 use super::network::{Network, query};
 use super::wire::Body;
 use super::{Error, Event, Instance, MessageId, ServiceType, Uid};
 use crate::Time;
+use crate::timed_map::TimedMap;
 
 struct Query {
     service: ServiceType,
     ttl: u8,
     data: Vec<u8>,
     retries_left: u32,
-    deadline: Time,
 }
 
 pub(super) struct Discovery {
     /// The requester address of all this node's queries.
     uid: Uid,
-    waiting: BTreeMap<MessageId, Query>,
+    /// Each until its reply is overdue.
+    waiting: TimedMap<MessageId, Query>,
     last_id: u32,
 }
 
@@ -27,7 +27,7 @@ impl Discovery {
     pub fn new(uid: Uid) -> Self {
         Self {
             uid,
-            waiting: BTreeMap::new(),
+            waiting: TimedMap::default(),
             last_id: 0,
         }
     }
@@ -46,21 +46,19 @@ impl Discovery {
         }
         self.last_id = self.last_id.wrapping_add(1);
         let id = MessageId(self.last_id);
-        let mut waiting = Query {
+        let waiting = Query {
             service,
             ttl: ttl.map_or(network.config.ttl as u8, NonZeroU8::get),
             data: data.to_vec(),
             retries_left: network.config.retries,
-            deadline: now,
         };
-        waiting.send(now, network, self.uid, id);
-        self.waiting.insert(id, waiting);
+        self.send(now, network, id, waiting);
         Ok(id)
     }
 
     /// Only the first reply to a query counts.
     pub fn handle_reply(&mut self, network: &mut Network, id: MessageId, from: Instance, hops: u8) {
-        if self.waiting.remove(&id).is_some() {
+        if self.waiting.remove(id).is_some() {
             network.events.push_back(Event::Discovered {
                 query: id,
                 instance: from,
@@ -70,30 +68,27 @@ impl Discovery {
     }
 
     pub fn handle_timeout(&mut self, now: Time, network: &mut Network) {
-        self.waiting.retain(|&id, waiting| {
-            if now < waiting.deadline {
-                return true;
-            }
+        while let Some((id, mut waiting)) = self.waiting.pop_due(now) {
             if waiting.retries_left == 0 {
                 network.events.push_back(Event::NotDiscovered { query: id });
-                return false;
+            } else {
+                waiting.retries_left -= 1;
+                self.send(now, network, id, waiting);
             }
-            waiting.retries_left -= 1;
-            waiting.send(now, network, self.uid, id);
-            true
-        });
+        }
     }
 
     pub fn next_deadline(&self) -> Time {
-        let deadlines = self.waiting.values().map(|waiting| waiting.deadline);
-        deadlines.fold(Time::NEVER, Time::min)
+        self.waiting.earliest()
     }
-}
 
-impl Query {
-    fn send(&mut self, now: Time, network: &mut Network, from: Uid, id: MessageId) {
-        self.deadline = now + network.config.reply_timeout;
-        let body = Body::Lookup(id, self.data.clone());
-        network.send_within(now, self.ttl, query(self.service, None), Some(from), body);
+    fn send(&mut self, now: Time, network: &mut Network, id: MessageId, waiting: Query) {
+        let (to, body) = (
+            query(waiting.service, None),
+            Body::Lookup(id, waiting.data.clone()),
+        );
+        network.send_within(now, waiting.ttl, to, Some(self.uid), body);
+        let overdue_at = now + network.config.reply_timeout;
+        self.waiting.insert(id, overdue_at, waiting);
     }
 }

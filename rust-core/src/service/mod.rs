@@ -29,10 +29,10 @@ use crate::config::{ConfigError, Parameters};
 use crate::link_protocol::{LinkProtocol, Transmit};
 use crate::{FieldRouter, Link, NodeId, Time};
 
-/// IEEE 802's first local experimental ethertype.
+/// The layer's frames travel under IEEE 802's first ethertype for local experiments.
 pub const ETHERTYPE: u16 = 0x88b5;
 
-/// One node's service layer.
+/// Runs one node's service layer.
 ///
 /// A service calls [`register`](Self::register). A client calls [`discover`](Self::discover), or
 /// [`open`](Self::open) and then [`send`](Self::send). Both receive through [`Event`]s. After each
@@ -46,8 +46,8 @@ pub struct ServiceNode {
 }
 
 impl ServiceNode {
-    /// `id` must be unique in the network. UIDs follow from it, `now` and `seed`, so a node whose
-    /// clock restarts with it needs a new seed.
+    /// Starts a node, whose `id` must be unique in the network. UIDs follow from it, `now` and
+    /// `seed`, so a node whose clock restarts with it needs a new seed.
     pub fn new(now: Time, id: NodeId, config: ServiceConfig, seed: u64) -> Self {
         let mut network = Network::new(now, id, config, seed);
         let mut node = Self {
@@ -60,6 +60,7 @@ impl ServiceNode {
         node
     }
 
+    /// Returns the parameters as they are now.
     pub fn config(&self) -> &ServiceConfig {
         &self.network.config
     }
@@ -72,7 +73,7 @@ impl ServiceNode {
         Ok(())
     }
 
-    /// The largest frame that every link carries whole; 1500 bytes until set.
+    /// Sets the largest frame that every link carries whole. It is 1500 bytes until set.
     pub fn set_frame_limit(&mut self, bytes: u16) -> Result<(), ConfigError> {
         if usize::from(bytes) <= Frame::MAX_OVERHEAD {
             let least = Frame::MAX_OVERHEAD + 1;
@@ -89,12 +90,12 @@ impl ServiceNode {
         router.set_frame_limit(bytes - Frame::HEADER_LEN as u16);
     }
 
-    /// The most bytes in a query, an offer, or a message that is not one-to-one.
+    /// Returns the most bytes in a query, an offer, or a message that is not one-to-one.
     pub fn max_payload(&self) -> usize {
         self.network.max_payload
     }
 
-    /// The routing substrate: its neighbours, potentials and count of malformed frames.
+    /// Lends the router beneath, with its neighbours, potentials and count of malformed frames.
     pub fn router(&self) -> &FieldRouter {
         &self.network.router
     }

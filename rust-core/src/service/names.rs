@@ -5,24 +5,24 @@ use std::num::NonZeroU128;
 
 use crate::Destination;
 
-/// A service type identifier (STID). All instances of a service share it.
+/// All instances of a service share this service type identifier (STID).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ServiceType(pub u128);
 
-/// A random name for one end of a conversation. Zero means "none" on the air.
+/// Names one end of a conversation at random. Zero means "none" on the air.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Uid(pub NonZeroU128);
 
-/// One end of a conversation. A node never issues the same handle twice.
+/// Stands for one end of a conversation. A node never issues the same handle twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Binding(pub u64);
 
-/// The message id of thesis 5.3.2, which ties a reply to its query.
+/// Ties a reply to its query (thesis 5.3.2).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct MessageId(pub u32);
 
 impl ServiceType {
-    /// The first 128 bits of the SHA-256 of the name's bytes.
+    /// Takes the first 128 bits of the SHA-256 of the name's bytes.
     pub fn from_name(name: impl AsRef<[u8]>) -> Self {
         let digest = hmac_sha256::Hash::hash(name.as_ref());
         Self(u128::from_be_bytes(std::array::from_fn(|i| digest[i])))

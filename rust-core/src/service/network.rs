@@ -1,6 +1,6 @@
 //! The best-effort part of the layer: queries climb the field, and replies follow reverse paths.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeSet, VecDeque};
 use std::num::NonZeroU128;
 
 use rand::{Rng, SeedableRng};
@@ -10,18 +10,12 @@ use super::reverse_paths::ReversePaths;
 use super::wire::{Body, Content, Frame, Message, Target};
 use super::{Event, ServiceConfig, ServiceType, Uid};
 use crate::link_protocol::Transmit;
+use crate::timed_map::TimedMap;
 use crate::wire::{FieldFrame, RouteHeader};
 use crate::{DropReason, FieldRouter, Link, NodeId, Output, Packet, Time, Verdict};
 
 /// A reply retraces a query, whose TTL only its client knows.
 const REPLY_TTL: u8 = u8::MAX;
-
-/// A query that waits in the router's buffer.
-struct Held {
-    ttl: u8,
-    message: Message,
-    expires_at: Time,
-}
 
 pub(super) struct Network {
     pub config: ServiceConfig,
@@ -34,7 +28,8 @@ pub(super) struct Network {
     pub events: VecDeque<Event>,
     paths: ReversePaths,
     own_uids: BTreeSet<Uid>,
-    held: BTreeMap<u64, Held>,
+    /// The queries in the router's buffer, with their TTLs, each until it is given up.
+    held: TimedMap<u64, (u8, Message)>,
     last_handle: u64,
     serial: u32,
 }
@@ -55,7 +50,7 @@ impl Network {
             events: VecDeque::new(),
             paths: ReversePaths::default(),
             own_uids: BTreeSet::new(),
-            held: BTreeMap::new(),
+            held: TimedMap::default(),
             last_handle: 0,
         }
     }
@@ -145,18 +140,14 @@ impl Network {
     pub fn handle_timeout(&mut self, now: Time) {
         self.router.handle_timeout(now);
         self.drain_router(now);
-        let expired = self.held.iter().filter(|(_, held)| held.expires_at <= now);
-        for handle in expired.map(|(&handle, _)| handle).collect::<Vec<_>>() {
-            if let Some(held) = self.held.remove(&handle) {
-                self.router.forget_held(handle);
-                self.give_up(now, held.message, DropReason::NoRoute);
-            }
+        while let Some((handle, (_, message))) = self.held.pop_due(now) {
+            self.router.forget_held(handle);
+            self.give_up(now, message, DropReason::NoRoute);
         }
     }
 
     pub fn next_deadline(&self) -> Time {
-        let expiries = self.held.values().map(|held| held.expires_at);
-        expiries.fold(self.router.next_deadline(), Time::min)
+        self.router.next_deadline().min(self.held.earliest())
     }
 
     pub fn drain_router(&mut self, now: Time) {
@@ -167,8 +158,8 @@ impl Network {
                     Err(error) => self.router.count_malformed(error),
                 },
                 Output::Resolved(packet, verdict) => {
-                    if let Some(held) = self.held.remove(&packet.handle) {
-                        self.follow(now, held.ttl, held.message, &packet, verdict);
+                    if let Some((ttl, message)) = self.held.remove(packet.handle) {
+                        self.follow(now, ttl, message, &packet, verdict);
                     }
                 }
                 _ => {}
@@ -228,12 +219,7 @@ impl Network {
                     Body::Datagram(_) | Body::Unreachable { .. } => Time::NEVER,
                     _ => now + self.config.reply_timeout,
                 };
-                let held = Held {
-                    ttl,
-                    message,
-                    expires_at,
-                };
-                self.held.insert(packet.handle, held);
+                self.held.insert(packet.handle, expires_at, (ttl, message));
             }
         }
     }

@@ -1,5 +1,6 @@
 //! Advertisements and the neighbour exchange of field-based anycast.
 
+use super::layout::{Layout, layout, write_each};
 use super::{Reader, VERSION, WireError, flag, require};
 use crate::{Destination, NodeId, Sequence};
 
@@ -8,7 +9,7 @@ const KIND_EXCHANGE: u8 = 2;
 const WIDE_GROUP: u8 = 1;
 const FLOODING: u8 = 2;
 
-/// The sender's distance to one member of one group.
+/// Gives the sender's distance to one member of one group.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Record {
     pub group: Destination,
@@ -21,6 +22,7 @@ pub struct Record {
     pub flooding: Option<Flooding>,
 }
 
+/// Says how far an advertisement travels, and how long it holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Flooding {
     /// Hops it may still travel, this one included.
@@ -28,6 +30,7 @@ pub struct Flooding {
     pub lifetime_ms: u32,
 }
 
+/// Carries advertisements, or a part of the neighbour exchange.
 #[derive(Clone, Debug, PartialEq)]
 pub struct FieldFrame {
     pub sender: NodeId,
@@ -37,8 +40,10 @@ pub struct FieldFrame {
 }
 
 impl FieldFrame {
+    /// A frame with no record has this many bytes.
     pub const HEADER_LEN: usize = 8;
 
+    /// Reads a frame that no bytes follow.
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
         let mut reader = Reader::new(bytes);
         reader.version()?;
@@ -47,11 +52,8 @@ impl FieldFrame {
             KIND_EXCHANGE => true,
             other => return Err(WireError::UnknownKind(other)),
         };
-        let count = reader.u16()?;
-        let sender = NodeId(reader.u32()?);
-        let records = (0..count)
-            .map(|_| Record::parse(&mut reader))
-            .collect::<Result<_, _>>()?;
+        let (count, sender) = (reader.u16()?, reader.read()?);
+        let records = reader.several(count.into())?;
         reader.finish()?;
         Ok(Self {
             sender,
@@ -60,10 +62,12 @@ impl FieldFrame {
         })
     }
 
+    /// Returns how many bytes [`emit`](Self::emit) gives.
     pub fn buffer_len(&self) -> usize {
         Self::HEADER_LEN + self.records.iter().map(Record::buffer_len).sum::<usize>()
     }
 
+    /// Returns the bytes of a frame of at most 65,535 records.
     pub fn emit(&self) -> Vec<u8> {
         let kind = if self.starts_exchange {
             KIND_EXCHANGE
@@ -72,21 +76,19 @@ impl FieldFrame {
         };
         let mut out = Vec::with_capacity(self.buffer_len());
         out.extend([VERSION, kind]);
-        out.extend((self.records.len() as u16).to_be_bytes());
-        out.extend(self.sender.0.to_be_bytes());
-        for record in &self.records {
-            record.emit(&mut out);
-        }
+        (self.records.len() as u16, self.sender).write(&mut out);
+        write_each(&self.records, &mut out);
         out
     }
 }
 
 impl Record {
-    /// The member's term in the sender's potential: its capacity and distance.
+    /// Returns the member's term in the sender's potential: its capacity and distance.
     pub fn term(&self) -> (f64, u32) {
         (self.capacity.into(), self.hops.into())
     }
 
+    /// Returns how many bytes the record adds to a frame.
     pub fn buffer_len(&self) -> usize {
         let group = if self.group.as_address().is_some() {
             4
@@ -95,8 +97,12 @@ impl Record {
         };
         12 + group + self.flooding.map_or(0, |_| 5)
     }
+}
 
-    fn parse(reader: &mut Reader) -> Result<Self, WireError> {
+layout!(struct Flooding { scope, lifetime_ms });
+
+impl Layout for Record {
+    fn read(reader: &mut Reader) -> Result<Self, WireError> {
         let flags = reader.u8()?;
         require(flags & !(WIDE_GROUP | FLOODING) == 0, "record flags")?;
         let wide = flags & WIDE_GROUP != 0;
@@ -106,16 +112,11 @@ impl Record {
             } else {
                 reader.u32()?.into()
             }),
-            member: NodeId(reader.u32()?),
-            sequence: Sequence(reader.u16()?),
-            hops: reader.u8()?,
-            capacity: reader.f32()?,
-            flooding: reader.optional(flags & FLOODING != 0, |reader| {
-                Ok(Flooding {
-                    scope: reader.u8()?,
-                    lifetime_ms: reader.u32()?,
-                })
-            })?,
+            member: reader.read()?,
+            sequence: reader.read()?,
+            hops: reader.read()?,
+            capacity: reader.read()?,
+            flooding: reader.optional(flags & FLOODING != 0, Reader::read)?,
         };
         require(wide == record.group.as_address().is_none(), "group width")?;
         require(
@@ -129,20 +130,15 @@ impl Record {
         Ok(record)
     }
 
-    fn emit(&self, out: &mut Vec<u8>) {
+    fn write(&self, out: &mut impl Extend<u8>) {
         let address = self.group.as_address();
-        out.push(flag(address.is_none(), WIDE_GROUP) | flag(self.flooding.is_some(), FLOODING));
+        (flag(address.is_none(), WIDE_GROUP) | flag(self.flooding.is_some(), FLOODING)).write(out);
         match address {
-            Some(address) => out.extend(address.0.to_be_bytes()),
-            None => out.extend(self.group.0.to_be_bytes()),
+            Some(address) => address.0.write(out),
+            None => self.group.write(out),
         }
-        out.extend(self.member.0.to_be_bytes());
-        out.extend(self.sequence.0.to_be_bytes());
-        out.push(self.hops);
-        out.extend(self.capacity.to_be_bytes());
-        if let Some(flooding) = self.flooding {
-            out.push(flooding.scope);
-            out.extend(flooding.lifetime_ms.to_be_bytes());
-        }
+        (self.member, self.sequence).write(out);
+        (self.hops, self.capacity).write(out);
+        write_each(&self.flooding, out);
     }
 }

@@ -1,10 +1,12 @@
 //! Tells the nodes upstream which of their packets a congested queue has lost.
 
+use super::layout::{Layout, layout, write_each};
 use super::{Reader, VERSION, WireError, require};
 use crate::Destination;
 
 const KIND_LOSSES: u8 = 4;
 
+/// Names one lost packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Loss {
     /// A hash of the datagram's identity and fragment offset.
@@ -12,19 +14,24 @@ pub struct Loss {
     pub destination: Destination,
 }
 
+/// Tells the nodes upstream of packets that a queue has lost.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct LossNotice {
     pub losses: Vec<Loss>,
 }
 
+layout!(struct Loss { packet, destination });
+
 impl LossNotice {
+    /// A notice names from one to this many packets.
     pub const MAX_LOSSES: usize = 8;
 
-    /// Whether `bytes` claim to be a notice, and so are no frame of a protocol.
+    /// Returns whether `bytes` claim to be a notice, and so are no frame of a protocol.
     pub fn is_kind_of(bytes: &[u8]) -> bool {
         bytes.starts_with(&[VERSION, KIND_LOSSES])
     }
 
+    /// Reads a notice that no bytes follow.
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
         let mut reader = Reader::new(bytes);
         reader.version()?;
@@ -34,22 +41,14 @@ impl LossNotice {
         }
         let count = usize::from(reader.u8()?);
         require((1..=Self::MAX_LOSSES).contains(&count), "number of losses")?;
-        let losses = (0..count).map(|_| {
-            Ok(Loss {
-                packet: u64::from_be_bytes(reader.array()?),
-                destination: Destination(reader.u128()?),
-            })
-        });
-        let losses = losses.collect::<Result<_, _>>()?;
+        let losses = reader.several(count)?;
         reader.finish().map(|()| Self { losses })
     }
 
+    /// Returns the bytes that [`parse`](Self::parse) reads.
     pub fn emit(&self) -> Vec<u8> {
         let mut out = vec![VERSION, KIND_LOSSES, self.losses.len() as u8];
-        for loss in &self.losses {
-            out.extend(loss.packet.to_be_bytes());
-            out.extend(loss.destination.0.to_be_bytes());
-        }
+        write_each(&self.losses, &mut out);
         out
     }
 }

@@ -1,5 +1,7 @@
 //! The formats on the air, one file each. Numbers are big-endian. No parser panics on any input.
 
+pub(crate) mod layout;
+
 mod field_frame;
 mod loss_notice;
 mod reader;
@@ -14,10 +16,10 @@ pub use reader::Reader;
 pub use route_header::{RouteHeader, Trail};
 pub use table_frame::{Label, RowDigest, TableFrame, Temperature};
 
-/// The first byte of every format.
+/// Every format begins with this byte.
 pub const VERSION: u8 = 1;
 
-/// Why bytes were refused.
+/// Says why bytes were refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WireError {
     Truncated,
@@ -42,10 +44,10 @@ impl fmt::Display for WireError {
 
 impl std::error::Error for WireError {}
 
-fn require(valid: bool, field: &'static str) -> Result<(), WireError> {
+pub(crate) fn require(valid: bool, field: &'static str) -> Result<(), WireError> {
     valid.then_some(()).ok_or(WireError::Invalid(field))
 }
 
-fn flag(set: bool, bit: u8) -> u8 {
+pub(crate) fn flag(set: bool, bit: u8) -> u8 {
     if set { bit } else { 0 }
 }

@@ -1,49 +1,61 @@
 //! A cursor over received bytes that cannot run past their end.
 
+use super::layout::Layout;
 use super::{VERSION, WireError};
 
+/// Reads big-endian fields in turn. A read past the end gives [`WireError::Truncated`].
 #[derive(Clone, Debug)]
 pub struct Reader<'a>(&'a [u8]);
 
 impl<'a> Reader<'a> {
+    /// Starts at the first of `bytes`.
     pub fn new(bytes: &'a [u8]) -> Self {
         Self(bytes)
     }
 
+    /// Returns the bytes not yet read.
     pub fn rest(&self) -> &'a [u8] {
         self.0
     }
 
+    /// Reads `count` bytes.
     pub fn take(&mut self, count: usize) -> Result<&'a [u8], WireError> {
         self.0.split_off(..count).ok_or(WireError::Truncated)
     }
 
+    /// Reads `N` bytes.
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N], WireError> {
         let (head, rest) = self.0.split_first_chunk().ok_or(WireError::Truncated)?;
         self.0 = rest;
         Ok(*head)
     }
 
+    /// Reads one byte.
     pub fn u8(&mut self) -> Result<u8, WireError> {
-        self.array().map(u8::from_be_bytes)
+        self.read()
     }
 
+    /// Reads a number of 2 bytes.
     pub fn u16(&mut self) -> Result<u16, WireError> {
-        self.array().map(u16::from_be_bytes)
+        self.read()
     }
 
+    /// Reads a number of 4 bytes.
     pub fn u32(&mut self) -> Result<u32, WireError> {
-        self.array().map(u32::from_be_bytes)
+        self.read()
     }
 
+    /// Reads a number of 16 bytes.
     pub fn u128(&mut self) -> Result<u128, WireError> {
-        self.array().map(u128::from_be_bytes)
+        self.read()
     }
 
+    /// Reads an IEEE 754 number of 4 bytes.
     pub fn f32(&mut self) -> Result<f32, WireError> {
-        self.array().map(f32::from_be_bytes)
+        self.read()
     }
 
+    /// Reads a byte, and refuses any but [`VERSION`].
     pub fn version(&mut self) -> Result<(), WireError> {
         match self.u8()? {
             VERSION => Ok(()),
@@ -60,10 +72,25 @@ impl<'a> Reader<'a> {
         present.then(|| read(self)).transpose()
     }
 
+    /// Refuses bytes that are left over.
     pub fn finish(self) -> Result<(), WireError> {
         self.0
             .is_empty()
             .then_some(())
             .ok_or(WireError::TrailingBytes)
+    }
+
+    pub(crate) fn read<T: Layout>(&mut self) -> Result<T, WireError> {
+        T::read(self)
+    }
+
+    pub(crate) fn several<T: Layout>(&mut self, count: usize) -> Result<Vec<T>, WireError> {
+        (0..count).map(|_| self.read()).collect()
+    }
+
+    /// Reads a value that no bytes may follow.
+    pub(crate) fn last<T: Layout>(mut self) -> Result<T, WireError> {
+        let value = self.read()?;
+        self.finish().map(|()| value)
     }
 }

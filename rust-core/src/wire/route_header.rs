@@ -1,5 +1,6 @@
 //! The routing state that a data packet carries. Most packets have none, and travel without it.
 
+use super::layout::{Layout, write_each};
 use super::{Reader, VERSION, WireError, flag, require};
 use crate::NodeId;
 
@@ -12,6 +13,7 @@ const TRAIL: u8 = 32;
 const RESENT: u8 = 64;
 const DEAD_END: u8 = 1;
 
+/// Holds the routing state that a data packet carries from node to node.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct RouteHeader {
     /// The packet met a local maximum and now heads for the nearest member.
@@ -29,13 +31,15 @@ pub struct RouteHeader {
 }
 
 impl RouteHeader {
+    /// No header has more bytes.
     pub const MAX_LEN: usize = 24 + 5 * Trail::CAPACITY;
 
+    /// Returns whether the header says nothing, so that the packet can travel without it.
     pub fn is_empty(&self) -> bool {
         self.flags() == 0
     }
 
-    /// Whether the packet has left the field's way, and searches depth first.
+    /// Returns whether the packet has left the field's way, and searches depth first.
     pub fn is_rescued(&self) -> bool {
         self.search().is_some()
     }
@@ -71,13 +75,11 @@ impl RouteHeader {
         let has = |bit| flags & bit != 0;
         let mut header = Self {
             proximity: has(PROXIMITY),
-            exponent: reader.optional(has(EXPONENT), Reader::f32)?,
-            growth: reader.optional(has(GROWTH), Reader::f32)?,
-            member: reader.optional(has(MEMBER), Reader::u32)?.map(NodeId),
-            log_potential: reader
-                .optional(has(POTENTIAL), Reader::array)?
-                .map(f64::from_be_bytes),
-            trail: reader.optional(has(TRAIL), Trail::parse)?,
+            exponent: reader.optional(has(EXPONENT), Reader::read)?,
+            growth: reader.optional(has(GROWTH), Reader::read)?,
+            member: reader.optional(has(MEMBER), Reader::read)?,
+            log_potential: reader.optional(has(POTENTIAL), Reader::read)?,
+            trail: reader.optional(has(TRAIL), Reader::read)?,
         };
         if has(RESENT) {
             header.mark_resent();
@@ -97,6 +99,7 @@ impl RouteHeader {
         Ok(header)
     }
 
+    /// Returns how many bytes [`emit`](Self::emit) appends.
     pub fn buffer_len(&self) -> usize {
         2 + self.exponent.map_or(0, |_| 4)
             + self.growth.map_or(0, |_| 4)
@@ -107,23 +110,14 @@ impl RouteHeader {
                 .map_or(0, |trail| 2 + 5 * usize::from(trail.len))
     }
 
+    /// Appends the header to `out`.
     pub fn emit(&self, out: &mut impl Extend<u8>) {
         out.extend([VERSION, self.flags()]);
-        out.extend(self.exponent.into_iter().flat_map(f32::to_be_bytes));
-        out.extend(self.growth.into_iter().flat_map(f32::to_be_bytes));
-        out.extend(
-            self.member
-                .into_iter()
-                .flat_map(|member| member.0.to_be_bytes()),
-        );
-        out.extend(self.log_potential.into_iter().flat_map(f64::to_be_bytes));
-        if let Some(trail) = self.search() {
-            out.extend([trail.detours, trail.len]);
-            for (node, dead_end) in trail.visits() {
-                out.extend(node.0.to_be_bytes());
-                out.extend([flag(dead_end, DEAD_END)]);
-            }
-        }
+        write_each(&self.exponent, out);
+        write_each(&self.growth, out);
+        write_each(&self.member, out);
+        write_each(&self.log_potential, out);
+        write_each(self.search(), out);
     }
 
     fn flags(&self) -> u8 {
@@ -137,7 +131,7 @@ impl RouteHeader {
     }
 }
 
-/// The last nodes that a rescued packet has visited, oldest first.
+/// Lists the last nodes that a rescued packet has visited, oldest first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Trail {
     /// Steps taken that brought the packet no closer.
@@ -152,13 +146,15 @@ pub struct Trail {
 }
 
 impl Trail {
+    /// A trail remembers this many nodes.
     pub const CAPACITY: usize = 32;
 
-    /// Each node, and whether the packet has turned back from it.
+    /// Lists each node, and whether the packet has turned back from it.
     pub fn visits(&self) -> impl DoubleEndedIterator<Item = (NodeId, bool)> {
         (0..usize::from(self.len)).map(|i| (self.nodes[i], self.dead_ends >> i & 1 != 0))
     }
 
+    /// Returns whether `node` is among those remembered.
     pub fn contains(&self, node: NodeId) -> bool {
         self.nodes[..usize::from(self.len)].contains(&node)
     }
@@ -177,6 +173,7 @@ impl Trail {
         self.len += 1;
     }
 
+    /// Notes that the packet has turned back from `node`, if that is among those remembered.
     pub fn mark_dead_end(&mut self, node: NodeId) {
         let index = self.visits().position(|(visited, _)| visited == node);
         self.dead_ends |= index.map_or(0, |index| 1 << index);
@@ -186,8 +183,10 @@ impl Trail {
     pub fn forget_visits(&mut self) {
         (self.len, self.nodes, self.dead_ends) = Default::default();
     }
+}
 
-    fn parse(reader: &mut Reader) -> Result<Self, WireError> {
+impl Layout for Trail {
+    fn read(reader: &mut Reader) -> Result<Self, WireError> {
         let mut trail = Self {
             detours: reader.u8()?,
             len: reader.u8()?,
@@ -195,11 +194,18 @@ impl Trail {
         };
         require(usize::from(trail.len) <= Self::CAPACITY, "trail length")?;
         for index in 0..usize::from(trail.len) {
-            trail.nodes[index] = NodeId(reader.u32()?);
+            trail.nodes[index] = reader.read()?;
             let mark = reader.u8()?;
             require(mark <= DEAD_END, "trail mark")?;
             trail.dead_ends |= u32::from(mark) << index;
         }
         Ok(trail)
+    }
+
+    fn write(&self, out: &mut impl Extend<u8>) {
+        out.extend([self.detours, self.len]);
+        for (node, dead_end) in self.visits() {
+            (node, flag(dead_end, DEAD_END)).write(out);
+        }
     }
 }

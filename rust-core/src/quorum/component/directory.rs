@@ -82,8 +82,14 @@ impl QuorumNode {
                     (listing.contact, listing.hops) = (old.contact, old.hops);
                 }
             }
-            self.directory.insert(now, offer.leader, listing);
+            self.file(listing);
         }
+    }
+
+    pub(super) fn file(&mut self, listing: Listing) {
+        let limit = self.config.max_members;
+        self.directory
+            .push(listing.leader, listing.heard_at, listing, limit);
     }
 
     /// One attempt of a request: asks known components, or else searches for some.
@@ -130,7 +136,7 @@ impl QuorumNode {
             let is_old = now - listing.heard_at > self.config.member_timeout();
             (had(listing).misses, is_old)
         };
-        let others = self.directory.iter().map(|(_, listing)| *listing);
+        let others = self.directory.iter().map(|(.., listing)| *listing);
         let reachable = others.filter(|listing| self.routes.get(listing.contact).is_some());
         let mut known: Vec<_> = reachable.chain(self.own_listing(now)).collect();
         if self.config.scheme != Scheme::Components2 {

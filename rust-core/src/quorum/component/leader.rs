@@ -1,7 +1,6 @@
 //! A leader's rounds: inviting, refreshing and merging.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
 
 use rand::Rng;
 
@@ -10,6 +9,7 @@ use crate::quorum::frame::{Body, Extent, Reply};
 use crate::quorum::rings::{controlled_radius, doubled_radius};
 use crate::quorum::waves::{Audience, Upstream};
 use crate::quorum::{MAX_QUORUM, QuorumNode, Scheme};
+use crate::timed_map::TimedMap;
 use crate::{NodeId, Time};
 
 /// The paper's TTL for a first invitation.
@@ -18,7 +18,8 @@ const FIRST_RADIUS: u8 = 2;
 const ROUND_JITTER: f64 = 0.1;
 
 pub(in crate::quorum) struct Leader {
-    members: BTreeMap<NodeId, Member>,
+    /// The hops to each, and when it was last heard.
+    members: TimedMap<NodeId, u8>,
     /// As last counted, the leader included.
     pub extent: Extent,
     phase: Phase,
@@ -29,11 +30,6 @@ pub(in crate::quorum) struct Leader {
     counting_since: Time,
     /// The leader whose component was last merged into this one.
     absorbed: Option<NodeId>,
-}
-
-struct Member {
-    hops: u8,
-    heard_at: Time,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,7 +50,7 @@ const REST: Step = (Phase::Resting, 0);
 
 impl Leader {
     pub fn members(&self) -> impl Iterator<Item = NodeId> {
-        self.members.keys().copied()
+        self.members.iter().map(|(id, ..)| id)
     }
 
     pub fn is_yielding(&self) -> bool {
@@ -62,15 +58,14 @@ impl Leader {
     }
 
     fn present(&self) -> impl Iterator<Item = (NodeId, u8)> {
-        let present = |member: &Member| member.heard_at >= self.counting_since;
         let members = self.members.iter();
-        members.filter_map(move |(&id, member)| present(member).then_some((id, member.hops)))
+        members.filter_map(|(id, at, &hops)| (at >= self.counting_since).then_some((id, hops)))
     }
 
     /// Returns whether the number of servers has changed.
     fn count(&mut self) -> bool {
         let before = self.extent.servers;
-        let furthest = self.members.values().map(|member| member.hops).max();
+        let furthest = self.members.iter().map(|(.., &hops)| hops).max();
         self.extent = Extent {
             servers: 1 + self.present().count() as u16,
             radius: furthest.unwrap_or(0),
@@ -79,9 +74,8 @@ impl Leader {
     }
 
     fn enrol(&mut self, now: Time, server: NodeId, hops: u8, limit: u32) {
-        if self.members.len() < limit as usize || self.members.contains_key(&server) {
-            let heard_at = now;
-            self.members.insert(server, Member { hops, heard_at });
+        if self.members.len() < limit as usize || self.members.get(server).is_some() {
+            self.members.insert(server, now, hops);
         }
     }
 }
@@ -91,7 +85,7 @@ impl QuorumNode {
         log::info!("node {}: leads a component", self.id);
         let first_round = self.rng.random_range(0.5..1.5);
         self.role = Role::Leader(Leader {
-            members: BTreeMap::new(),
+            members: TimedMap::default(),
             extent: Extent {
                 servers: 1,
                 radius: 0,
@@ -180,9 +174,7 @@ impl QuorumNode {
         let periods = 1.0 + self.rng.random_range(-ROUND_JITTER..ROUND_JITTER);
         leader.next_round_at = now + self.config.update_interval.scaled(periods);
         let timeout = self.config.member_timeout();
-        leader
-            .members
-            .retain(|_, member| now - member.heard_at < timeout);
+        while now - leader.members.earliest() >= timeout && leader.members.pop_due(now).is_some() {}
         leader.counting_since = now;
         if self.config.scheme != Scheme::Components2 {
             return self.refresh(now, leader);
@@ -258,7 +250,7 @@ impl QuorumNode {
     /// Joins the nearest component with which this one makes a quorum, or else the largest.
     fn end_seeking(&mut self, now: Time, leader: &Leader, radius: u8, since: Time) -> Step {
         let missing = (self.config.quorum as u16).saturating_sub(leader.extent.servers);
-        let listings = self.directory.iter().map(|(_, listing)| *listing);
+        let listings = self.directory.iter().map(|(.., listing)| *listing);
         let best = listings
             .filter(|listing| listing.heard_at >= since)
             .min_by_key(|listing| (Reverse(listing.extent.servers.min(missing)), listing.hops));

@@ -47,7 +47,7 @@ impl Role {
 }
 
 impl QuorumNode {
-    /// The leader of this server's component, which may be itself.
+    /// Returns the leader of this server's component, which may be itself.
     pub fn leader(&self) -> Option<NodeId> {
         match self.role {
             Role::None | Role::Orphan { .. } => None,
@@ -56,8 +56,8 @@ impl QuorumNode {
         }
     }
 
-    /// Whether this node belongs to a component, or has linked a member to its leader in the last
-    /// round.
+    /// Returns whether this node belongs to a component, or has linked a member to its leader in
+    /// the last round.
     pub fn is_on_component_tree(&self, now: Time) -> bool {
         let round = self.config.update_interval.scaled(ROUND_PERIODS);
         self.leader().is_some() || self.relayed_roll_call_at.is_some_and(|at| now - at < round)
@@ -107,14 +107,13 @@ impl QuorumNode {
             &Body::Invite(extent) | &Body::Refresh { extent, .. }
                 if self.learn_route_to_origin(now, from, wave) =>
             {
-                let listing = Listing {
+                self.file(Listing {
                     leader: origin,
                     contact: origin,
                     hops: wave.hops,
                     extent,
                     heard_at: now,
-                };
-                self.directory.insert(now, origin, listing);
+                });
             }
             Body::Merge { roster, .. } => {
                 for &(server, hops) in roster {

@@ -52,7 +52,10 @@ impl QuorumNode {
         hops: u8,
     ) {
         let lifetime = self.config.member_timeout();
-        let is_fresh = self.routes.written_within(server, now, lifetime).is_some();
+        let is_fresh = self
+            .routes
+            .time_of(server)
+            .is_some_and(|at| now - at < lifetime);
         if !(is_fresh && self.routes.get(server).is_some_and(|old| old.hops <= hops)) {
             self.set_route(now, server, from, hops, None);
         }
@@ -65,7 +68,7 @@ impl QuorumNode {
                 hops: self.config.credible(hops),
                 serial,
             };
-            self.routes.insert(now, to, route);
+            self.routes.push(to, now, route, self.config.max_members);
         }
     }
 }

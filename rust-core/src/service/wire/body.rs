@@ -1,25 +1,16 @@
 //! What a message says to the node at its end. The thesis leaves these layouts open.
 
-use super::message::required_uid;
 use crate::NodeId;
 use crate::service::{Instance, MessageId, ServiceType, Uid};
-use crate::wire::{Reader, WireError};
-
-const DATAGRAM: u8 = 1;
-const RESPONSE: u8 = 2;
-const UNREACHABLE: u8 = 3;
-const LOOKUP: u8 = 4;
-const FOUND: u8 = 5;
-const OPEN: u8 = 6;
-const ACCEPT: u8 = 7;
-const SEGMENT: u8 = 8;
-const RESET: u8 = 9;
+use crate::wire::layout::{Layout, List, Rest, layout};
+use crate::wire::{Reader, WireError, flag, require};
 
 const POLL: u8 = 1;
 const DONE: u8 = 2;
 const PIECE: u8 = 4;
 const LAST: u8 = 8;
 
+/// Holds what a message says to the node at its end.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Body {
     /// One-to-any if the message has a return UID, and any-to-any if not.
@@ -53,7 +44,7 @@ pub enum Body {
     },
 }
 
-/// One frame of a one-to-one session, in either direction.
+/// Carries one frame of a one-to-one session, in either direction.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Segment {
     /// A random number, chosen by the instance.
@@ -67,7 +58,7 @@ pub struct Segment {
     pub piece: Option<Piece>,
 }
 
-/// As much of an application's message as fits a frame.
+/// Holds as much of an application's message as fits a frame.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Piece {
     pub number: u32,
@@ -76,8 +67,24 @@ pub struct Piece {
     pub data: Vec<u8>,
 }
 
+layout!(enum Body {
+    1 => Datagram(data as Rest),
+    2 => Response { service, instance, path, data as Rest },
+    3 => Unreachable { client, path },
+    4 => Lookup(id, data as Rest),
+    5 => Found(id, instance),
+    6 => Open,
+    7 => Accept { session, instance },
+    8 => Segment(segment),
+    9 => Reset { session },
+    else WireError::UnknownKind
+});
+layout!(struct Instance { service, node, address as List, description as Rest });
+layout!(struct ServiceType { 0 });
+layout!(struct MessageId { 0 });
+
 impl Body {
-    /// The bytes that an application put in.
+    /// Returns the bytes that an application put in.
     pub fn into_data(self) -> Vec<u8> {
         match self {
             Self::Datagram(data) | Self::Response { data, .. } | Self::Lookup(_, data) => data,
@@ -85,88 +92,23 @@ impl Body {
             _ => Vec::new(),
         }
     }
-
-    pub(super) fn parse(mut reader: Reader) -> Result<Self, WireError> {
-        let body = match reader.u8()? {
-            DATAGRAM => Self::Datagram(take_rest(&mut reader)?),
-            RESPONSE => Self::Response {
-                service: ServiceType(reader.u128()?),
-                instance: NodeId(reader.u32()?),
-                path: reader.u32()?,
-                data: take_rest(&mut reader)?,
-            },
-            UNREACHABLE => Self::Unreachable {
-                client: required_uid(reader.u128()?)?,
-                path: reader.u32()?,
-            },
-            LOOKUP => Self::Lookup(MessageId(reader.u32()?), take_rest(&mut reader)?),
-            FOUND => Self::Found(MessageId(reader.u32()?), parse_instance(&mut reader)?),
-            OPEN => Self::Open,
-            ACCEPT => Self::Accept {
-                session: parse_session(&mut reader)?,
-                instance: NodeId(reader.u32()?),
-            },
-            SEGMENT => Self::Segment(Segment::parse(&mut reader)?),
-            RESET => Self::Reset {
-                session: parse_session(&mut reader)?,
-            },
-            other => return Err(WireError::UnknownKind(other)),
-        };
-        reader.finish()?;
-        Ok(body)
-    }
-
-    pub(super) fn emit(&self, out: &mut Vec<u8>) {
-        let mut put = |kind, fields: &[&[u8]]| {
-            out.push(kind);
-            fields.iter().for_each(|field| out.extend(*field));
-        };
-        match self {
-            Self::Datagram(data) => put(DATAGRAM, &[data]),
-            Self::Response {
-                service,
-                instance,
-                path,
-                data,
-            } => {
-                let (service, instance) = (service.0.to_be_bytes(), instance.0.to_be_bytes());
-                put(RESPONSE, &[&service, &instance, &path.to_be_bytes(), data]);
-            }
-            Self::Unreachable { client, path } => {
-                let client = client.0.get().to_be_bytes();
-                put(UNREACHABLE, &[&client, &path.to_be_bytes()]);
-            }
-            Self::Lookup(id, data) => put(LOOKUP, &[&id.0.to_be_bytes(), data]),
-            Self::Found(id, instance) => put(
-                FOUND,
-                &[
-                    &id.0.to_be_bytes(),
-                    &instance.service.0.to_be_bytes(),
-                    &instance.node.0.to_be_bytes(),
-                    &[instance.address.len() as u8],
-                    &instance.address,
-                    &instance.description,
-                ],
-            ),
-            Self::Open => put(OPEN, &[]),
-            Self::Accept { session, instance } => {
-                put(ACCEPT, &[&session.to_be_bytes(), &instance.0.to_be_bytes()]);
-            }
-            Self::Segment(segment) => {
-                put(SEGMENT, &[]);
-                segment.emit(out);
-            }
-            Self::Reset { session } => put(RESET, &[&session.to_be_bytes()]),
-        }
-    }
 }
 
 impl Segment {
-    /// With a piece, but without its data.
+    /// A segment with a piece has this many bytes before the piece's data.
     pub const HEADER_LEN: usize = 17;
 
-    fn parse(reader: &mut Reader) -> Result<Self, WireError> {
-        let (session, expected, flags) = (parse_session(reader)?, reader.u32()?, reader.u8()?);
+    fn flags(&self) -> u8 {
+        let piece = self.piece.as_ref();
+        flag(self.poll, POLL)
+            | flag(self.done, DONE)
+            | piece.map_or(0, |piece| PIECE | flag(piece.last, LAST))
+    }
+}
+
+impl Layout for Segment {
+    fn read(reader: &mut Reader) -> Result<Self, WireError> {
+        let (session, expected, flags) = (reader.read()?, reader.read()?, reader.u8()?);
         let segment = Self {
             session,
             expected,
@@ -174,50 +116,21 @@ impl Segment {
             done: flags & DONE != 0,
             piece: reader.optional(flags & PIECE != 0, |reader| {
                 Ok(Piece {
-                    number: reader.u32()?,
+                    number: reader.read()?,
                     last: flags & LAST != 0,
-                    data: take_rest(reader)?,
+                    data: Layout::<Rest>::read(reader)?,
                 })
             })?,
         };
-        if segment.flags() != flags {
-            return Err(WireError::Invalid("segment flags"));
-        }
-        Ok(segment)
+        require(segment.flags() == flags, "segment flags").map(|()| segment)
     }
 
-    fn emit(&self, out: &mut Vec<u8>) {
-        out.extend(self.session.to_be_bytes());
-        out.extend(self.expected.to_be_bytes());
-        out.push(self.flags());
+    fn write(&self, out: &mut impl Extend<u8>) {
+        (self.session, self.expected).write(out);
+        self.flags().write(out);
         if let Some(piece) = &self.piece {
-            out.extend(piece.number.to_be_bytes());
-            out.extend(&piece.data);
+            piece.number.write(out);
+            Layout::<Rest>::write(&piece.data, out);
         }
     }
-
-    fn flags(&self) -> u8 {
-        let piece = self.piece.as_ref();
-        u8::from(self.poll) * POLL
-            + u8::from(self.done) * DONE
-            + piece.map_or(0, |piece| PIECE + u8::from(piece.last) * LAST)
-    }
-}
-
-fn parse_instance(reader: &mut Reader) -> Result<Instance, WireError> {
-    let (service, node, address_len) = (reader.u128()?, reader.u32()?, reader.u8()?);
-    Ok(Instance {
-        service: ServiceType(service),
-        node: NodeId(node),
-        address: reader.take(address_len.into())?.to_vec(),
-        description: take_rest(reader)?,
-    })
-}
-
-fn parse_session(reader: &mut Reader) -> Result<u64, WireError> {
-    reader.array().map(u64::from_be_bytes)
-}
-
-fn take_rest(reader: &mut Reader) -> Result<Vec<u8>, WireError> {
-    reader.take(reader.rest().len()).map(<[u8]>::to_vec)
 }

@@ -4,8 +4,10 @@ use std::num::NonZeroU128;
 
 use super::Body;
 use crate::service::{ServiceType, Uid};
+use crate::wire::layout::Layout;
 use crate::wire::{Reader, RouteHeader, WireError};
 
+/// Carries a [`Body`] from end to end, as a query or as a reply.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Message {
     pub to: Target,
@@ -18,6 +20,7 @@ pub struct Message {
     pub body: Body,
 }
 
+/// Says where a message is going, and so how it is routed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 // Boxing the header would allocate at every hop.
 #[allow(clippy::large_enum_variant)]
@@ -30,7 +33,8 @@ pub enum Target {
 }
 
 impl Message {
-    /// Up to and including the kind of the body, without a route header.
+    /// A message has this many bytes up to and including the kind of its body, apart from a route
+    /// header.
     pub const HEADER_LEN: usize = 38;
 
     /// The same in all copies of a message. Two senders may be at the same serial, so without a
@@ -44,47 +48,43 @@ impl Message {
         sender ^ u64::from(self.serial)
     }
 
-    pub(super) fn parse_query(bytes: &[u8]) -> Result<Self, WireError> {
-        Self::parse(bytes, |destination, reader| {
-            let route = RouteHeader::parse(reader)?;
-            Ok(Target::Service(ServiceType(destination), route))
-        })
-    }
-
-    pub(super) fn parse_reply(bytes: &[u8]) -> Result<Self, WireError> {
-        Self::parse(bytes, |destination, _| {
-            required_uid(destination).map(Target::Entity)
-        })
-    }
-
-    fn parse(
-        bytes: &[u8],
-        target: impl FnOnce(u128, &mut Reader) -> Result<Target, WireError>,
-    ) -> Result<Self, WireError> {
+    pub(super) fn parse(bytes: &[u8], is_query: bool) -> Result<Self, WireError> {
         let mut reader = Reader::new(bytes);
         let destination = reader.u128()?;
         Ok(Self {
-            from: NonZeroU128::new(reader.u128()?).map(Uid),
-            serial: reader.u32()?,
-            hops: reader.u8()?,
-            to: target(destination, &mut reader)?,
-            body: Body::parse(reader)?,
+            from: NonZeroU128::new(reader.read()?).map(Uid),
+            serial: reader.read()?,
+            hops: reader.read()?,
+            to: if is_query {
+                Target::Service(ServiceType(destination), RouteHeader::parse(&mut reader)?)
+            } else {
+                Target::Entity(required_uid(destination)?)
+            },
+            body: reader.last()?,
         })
     }
 
     pub(super) fn emit(&self, out: &mut Vec<u8>) {
-        let destination = match self.to {
-            Target::Service(service, _) => service.0,
-            Target::Entity(uid) => uid.0.get(),
-        };
-        out.extend(destination.to_be_bytes());
-        out.extend(self.from.map_or(0, |uid| uid.0.get()).to_be_bytes());
-        out.extend(self.serial.to_be_bytes());
-        out.push(self.hops);
+        match self.to {
+            Target::Service(service, _) => service.write(out),
+            Target::Entity(uid) => uid.write(out),
+        }
+        self.from.map_or(0, |uid| uid.0.get()).write(out);
+        (self.serial, self.hops).write(out);
         if let Target::Service(_, route) = &self.to {
             route.emit(out);
         }
-        self.body.emit(out);
+        self.body.write(out);
+    }
+}
+
+impl Layout for Uid {
+    fn read(reader: &mut Reader) -> Result<Self, WireError> {
+        required_uid(reader.read()?)
+    }
+
+    fn write(&self, out: &mut impl Extend<u8>) {
+        self.0.get().write(out);
     }
 }
 
@@ -95,7 +95,7 @@ fn digest(data: &[u8]) -> u64 {
     })
 }
 
-pub(super) fn required_uid(value: u128) -> Result<Uid, WireError> {
+fn required_uid(value: u128) -> Result<Uid, WireError> {
     NonZeroU128::new(value)
         .map(Uid)
         .ok_or(WireError::Invalid("UID"))

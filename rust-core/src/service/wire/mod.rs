@@ -7,7 +7,7 @@ mod message;
 pub use body::{Body, Piece, Segment};
 pub use message::{Message, Target};
 
-use crate::wire::{FieldFrame, Reader, RouteHeader, WireError};
+use crate::wire::{FieldFrame, Reader, RouteHeader, WireError, require};
 
 const VERSION: u8 = 1;
 const MSG_SERVICE_ADV: u8 = 1;
@@ -15,7 +15,7 @@ const MSG_NEIGHBOR_EXCHANGE: u8 = 2;
 const MSG_SERVICE_QUERY: u8 = 3;
 const MSG_REPLY: u8 = 4;
 
-/// All that follows the link layer's header.
+/// Holds all that follows the link layer's header.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Frame {
     /// Hops that it may still travel, the present one included.
@@ -23,6 +23,7 @@ pub struct Frame {
     pub content: Content,
 }
 
+/// Holds what follows the FBR header.
 #[derive(Clone, Debug, PartialEq)]
 // Most frames are messages, so a box would save nothing.
 #[allow(clippy::large_enum_variant)]
@@ -33,12 +34,13 @@ pub enum Content {
 }
 
 impl Frame {
+    /// The FBR header has this many bytes.
     pub const HEADER_LEN: usize = 8;
-    /// The most that any frame adds to an application's bytes.
+    /// No frame adds more than this to an application's bytes.
     pub const MAX_OVERHEAD: usize =
         Self::HEADER_LEN + Message::HEADER_LEN + RouteHeader::MAX_LEN + Segment::HEADER_LEN;
 
-    /// Bytes past the stated length are ignored, since Ethernet pads short frames.
+    /// Reads a frame. Bytes past the stated length are ignored, since Ethernet pads short frames.
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
         let mut reader = Reader::new(bytes);
         let header: [u8; Self::HEADER_LEN] = reader.array()?;
@@ -46,26 +48,21 @@ impl Frame {
         if version >> 4 != VERSION {
             return Err(WireError::UnknownVersion(version >> 4));
         }
-        if checksum(&header) != 0 {
-            return Err(WireError::Invalid("checksum"));
-        }
-        if ttl == 0 {
-            return Err(WireError::Invalid("time to live"));
-        }
+        require(checksum(&header) == 0, "checksum")?;
+        require(ttl > 0, "time to live")?;
         let payload = reader.take(u16::from_be_bytes([high, low]).into())?;
         let content = match next_header {
             MSG_SERVICE_ADV | MSG_NEIGHBOR_EXCHANGE => Content::Field(FieldFrame::parse(payload)?),
-            MSG_SERVICE_QUERY => Content::Message(Message::parse_query(payload)?),
-            MSG_REPLY => Content::Message(Message::parse_reply(payload)?),
+            MSG_SERVICE_QUERY | MSG_REPLY => {
+                Content::Message(Message::parse(payload, next_header == MSG_SERVICE_QUERY)?)
+            }
             other => return Err(WireError::UnknownKind(other)),
         };
-        if content.next_header() != next_header {
-            return Err(WireError::Invalid("next header"));
-        }
+        require(content.next_header() == next_header, "next header")?;
         Ok(Self { ttl, content })
     }
 
-    /// The content must be shorter than 64 KiB, as a node's frame limit ensures.
+    /// Returns the bytes. The content must be shorter than 64 KiB, as a node's frame limit ensures.
     pub fn emit(&self) -> Vec<u8> {
         let next_header = self.content.next_header();
         let mut out = vec![VERSION << 4, next_header, 0, 0, self.ttl, 0, 0, 0];
