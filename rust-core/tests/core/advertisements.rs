@@ -1,10 +1,10 @@
 //! The rules of thesis Fig. 5.1 and 5.3.4.
 
-use field_routing_core::config::Parameters;
-use field_routing_core::wire::{FieldFrame, Flooding, Record};
-use field_routing_core::{Destination, FieldRouter, NodeId, Output, Sequence, Time};
+use field_routing_core::wire::FieldFrame;
+use field_routing_core::{Destination, FieldRouter, NodeId, Output, Time};
 
-use crate::network::{GROUP, Network, chain, link};
+use crate::network::{GROUP, Network, chain, configured, link};
+use crate::wire::{advertisement, frame_from};
 
 /// One router that hears hand-made advertisements, long before its first periodic update.
 struct Listener {
@@ -14,10 +14,8 @@ struct Listener {
 
 impl Listener {
     fn new(settings: &[(&str, &str)]) -> Self {
-        let mut config = FieldRouter::variant("field-paper").unwrap();
-        for (name, value) in [("UpdateInterval", "86400")].iter().chain(settings) {
-            config.set(name, value).unwrap();
-        }
+        let settings = [&[("UpdateInterval", "86400")], settings].concat();
+        let config = configured(FieldRouter::variant("field-paper").unwrap(), &settings);
         Self {
             router: FieldRouter::new(Time::ZERO, NodeId(0), config, 1),
             now: Time::ZERO,
@@ -26,23 +24,9 @@ impl Listener {
 
     /// Returns the hop counts of the advertisements that the router passes on.
     fn hear(&mut self, member: u32, sequence: u16, hops: u8) -> Vec<u8> {
-        let flooding = Some(Flooding {
-            scope: u8::MAX - hops, // What is left of the default.
-            lifetime_ms: 21_000,
-        });
-        let record = Record {
-            group: GROUP,
-            member: NodeId(member),
-            sequence: Sequence(sequence),
-            hops,
-            capacity: 1.0,
-            flooding,
-        };
-        let frame = FieldFrame {
-            sender: NodeId(1),
-            starts_exchange: false,
-            records: vec![record],
-        };
+        let scope = u8::MAX - hops; // What is left of the default.
+        let record = advertisement(member, sequence, hops, scope, 21_000);
+        let frame = frame_from(1, vec![record]);
         self.router
             .handle_frame(self.now, link(1), &frame.emit())
             .unwrap();

@@ -8,7 +8,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::allocation::heap_of;
-use crate::network::link;
+use crate::network::{link, node_count};
 
 /// The default update interval of both layers.
 pub const PERIOD: Time = Time::from_secs(5);
@@ -19,9 +19,9 @@ pub const DRAIN: Time = Time::from_secs(60);
 
 /// A protocol, with the application that a test runs on each node.
 pub trait Station: LinkProtocol + Sized {
-    type Config;
+    type Config: Clone;
 
-    fn start(now: Time, id: NodeId, config: &Self::Config, seed: u64) -> Self;
+    const START: fn(Time, NodeId, Self::Config, u64) -> Self;
 
     fn react(&mut self, now: Time, event: &Self::Event);
 }
@@ -106,9 +106,9 @@ pub fn assert_memory_is_bounded<S: Station>(
 impl<S: Station> Air<S> {
     pub fn new(edges: &[(usize, usize)], config: S::Config, seed: u64) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        let count = edges.iter().map(|&(a, b)| a.max(b) + 1).max().unwrap_or(1);
+        let count = node_count(edges);
         let seeds: Vec<u64> = (0..count).map(|_| rng.random()).collect();
-        let start = |(id, &seed)| S::start(Time::ZERO, NodeId(id), &config, seed);
+        let start = |(id, &seed)| S::START(Time::ZERO, NodeId(id), config.clone(), seed);
         Self {
             now: Time::ZERO,
             nodes: (0..).zip(&seeds).map(start).collect(),
@@ -155,6 +155,26 @@ impl<S: Station> Air<S> {
         result
     }
 
+    /// Hands `node` a frame as if from its neighbour.
+    pub fn hear(&mut self, node: usize, neighbour: usize, frame: &[u8]) {
+        self.call(node, |node, now| {
+            node.handle_frame(now, link(neighbour), frame)
+        });
+    }
+
+    /// Whether `node` sends a unicast on hearing `frame`.
+    pub fn relays(&mut self, node: usize, neighbour: usize, frame: &[u8]) -> bool {
+        self.unicasts.clear();
+        self.hear(node, neighbour, frame);
+        !self.unicasts.is_empty()
+    }
+
+    /// What `pick` takes from the events so far, given the time and the node of each.
+    pub fn told<'a, T>(&'a self, pick: impl Fn(Time, usize, &'a S::Event) -> Option<T>) -> Vec<T> {
+        let events = self.events.iter();
+        Vec::from_iter(events.filter_map(|(at, life, event)| pick(*at, life.node, event)))
+    }
+
     pub fn run(&mut self, span: Time) {
         let until = self.now + span;
         loop {
@@ -187,7 +207,19 @@ impl<S: Station> Air<S> {
             self.seeds[node] = self.rng.random();
         }
         self.restarts[node] += 1;
-        self.nodes[node] = S::start(now, NodeId(node as u32), &self.config, self.seeds[node]);
+        self.nodes[node] = S::START(
+            now,
+            NodeId(node as u32),
+            self.config.clone(),
+            self.seeds[node],
+        );
+    }
+
+    pub fn restart_after_absence(&mut self, node: usize, seconds: u64) {
+        self.absent.insert(node);
+        self.run(Time::from_secs(seconds));
+        self.restart(node);
+        self.absent.remove(&node);
     }
 
     /// Runs for `seconds` of bad weather, in which links fail one way and nodes leave, return and
@@ -262,9 +294,7 @@ impl<S: Station> Air<S> {
     fn land(&mut self) {
         let (_, (arrival, frame, entry)) = self.flying.pop_first().unwrap();
         match arrival {
-            Arrival::Frame { from, to } => {
-                self.call(to, |node, now| node.handle_frame(now, link(from), &frame));
-            }
+            Arrival::Frame { from, to } => self.hear(to, from, &frame),
             Arrival::Failure { at, .. } if at != self.life(at.node) => return,
             Arrival::Failure { at, to } => {
                 self.call(at.node, |node, now| {

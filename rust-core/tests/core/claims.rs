@@ -2,10 +2,11 @@
 
 use field_routing_core::fdmr::Fdmr;
 use field_routing_core::field::Field;
-use field_routing_core::wire::{FieldFrame, Flooding, Label, Record, TableFrame, Temperature};
+use field_routing_core::wire::{Label, Record, TableFrame, Temperature};
 use field_routing_core::{Address, Destination, NodeId, Protocol, Sequence};
 
 use crate::network::{GROUP, Network, PERIOD, address, chain, link};
+use crate::wire::{advertisement, frame_from};
 
 const PHANTOM: u32 = 1000;
 const PHANTOM_GROUP: Destination = Destination(9);
@@ -28,21 +29,9 @@ fn plant_routes(network: &mut Network<Fdmr>, count: u32, hops: u16) {
 fn plant_members(network: &mut Network<Field>, count: u32, lifetime_ms: u32) {
     let records = (PHANTOM..PHANTOM + count).map(|member| Record {
         group: PHANTOM_GROUP,
-        member: NodeId(member),
-        sequence: Sequence(1),
-        hops: 1,
-        capacity: 1.0,
-        flooding: Some(Flooding {
-            scope: 200,
-            lifetime_ms,
-        }),
+        ..advertisement(member, 1, 1, 200, lifetime_ms)
     });
-    let frame = FieldFrame {
-        sender: NodeId(77),
-        starts_exchange: false,
-        records: records.collect(),
-    };
-    plant(network, &frame.emit());
+    plant(network, &frame_from(77, records.collect()).emit());
 }
 
 #[test]

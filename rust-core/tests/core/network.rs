@@ -41,6 +41,21 @@ pub fn chain(nodes: usize) -> Vec<(usize, usize)> {
     (1..nodes).map(|node| (node - 1, node)).collect()
 }
 
+pub fn ring(nodes: usize) -> Vec<(usize, usize)> {
+    (0..nodes).map(|node| (node, (node + 1) % nodes)).collect()
+}
+
+pub fn node_count(edges: &[(usize, usize)]) -> usize {
+    edges.iter().map(|&(a, b)| a.max(b) + 1).max().unwrap_or(1)
+}
+
+pub fn configured<C: Parameters>(mut config: C, settings: &[(&str, &str)]) -> C {
+    for (name, value) in settings {
+        config.set(name, value).unwrap();
+    }
+    config
+}
+
 /// What has become of one packet.
 #[derive(Debug, Default)]
 pub struct Trip {
@@ -100,11 +115,8 @@ pub struct Network<P: Protocol> {
 
 impl<P: Protocol> Network<P> {
     fn new(edges: &[(usize, usize)], variant: &str, settings: &[(&str, &str)]) -> Self {
-        let mut config = Router::<P>::variant(variant).unwrap();
-        for (name, value) in settings {
-            config.set(name, value).unwrap();
-        }
-        let nodes = edges.iter().map(|&(a, b)| a.max(b) + 1).max().unwrap();
+        let config = configured(Router::<P>::variant(variant).unwrap(), settings);
+        let nodes = node_count(edges);
         let mut network = Self {
             now: Time::ZERO,
             routers: (0..nodes)

@@ -1,5 +1,8 @@
 //! The frames of docs/k-anycast.md, and a node that is fed any of them.
 
+use std::cell::Cell;
+use std::rc::Rc;
+
 use field_routing_core::link_protocol::LinkProtocol;
 use field_routing_core::quorum::frame::{
     Body, Echo, Extent, Frame, Offer, Question, Reply, Target, Wave, WaveId,
@@ -12,9 +15,11 @@ use field_routing_core::{NodeId, Time};
 use proptest::collection::vec;
 use proptest::option::of;
 use proptest::prelude::*;
-use proptest::sample::{Index, select};
+use proptest::sample::select;
 
+use crate::air::Air;
 use crate::network::{link, seeded};
+use crate::wire::damaged;
 
 const ID: WaveId = WaveId {
     origin: NodeId(7),
@@ -71,6 +76,44 @@ fn fixtures_go_both_ways_and_may_be_padded() {
         Frame::parse(&EMPTY_EXCHANGE).unwrap().emit(),
         EMPTY_EXCHANGE
     );
+}
+
+#[test]
+fn every_body_has_the_layout_of_the_manual() {
+    let body_of = |bytes: &[u8]| {
+        let length = (24 + bytes.len()) as u8;
+        match Frame::parse(&[&[1, 0x30, 0, length], &WAVE[4..28], bytes].concat()) {
+            Ok(Frame::Wave(wave)) => wave.body,
+            other => panic!("{other:?}"),
+        }
+    };
+    let (servers, radius, leader) = (258, 3, NodeId(9));
+    let (extent, absorbed) = (Extent { servers, radius }, Some(leader));
+    let delegate = body_of(&[&[2, 5, 1], &WAVE[29..]].concat());
+    assert!(matches!(
+        delegate,
+        Body::Delegate {
+            needed: 5,
+            handovers: 1,
+            ..
+        }
+    ));
+    assert_eq!([body_of(&[3]), body_of(&[6])], [Body::Locate, Body::Seek]);
+    assert_eq!(body_of(&[4, 1, 2, 3]), Body::Invite(extent));
+    let refresh = Body::Refresh { extent, absorbed };
+    assert_eq!(body_of(&[5, 1, 2, 3, 1, 0, 0, 0, 9]), refresh);
+    let merge = Body::Merge {
+        leader,
+        handovers: 2,
+        roster: vec![(NodeId(8), 4)],
+    };
+    assert_eq!(body_of(&[7, 0, 0, 0, 9, 2, 1, 0, 0, 0, 8, 4]), merge);
+    let offer = Offer {
+        leader,
+        hops_to_leader: 4,
+        extent,
+    };
+    assert_eq!(offer.emit(), [0, 0, 0, 9, 4, 1, 2, 3]);
 }
 
 #[test]
@@ -181,47 +224,6 @@ fn frame() -> impl Strategy<Value = Frame> {
     prop_oneof![wave(), echo()]
 }
 
-/// Runs a node that has one request in progress, and keeps its endings.
-struct Probe {
-    node: QuorumNode,
-    now: Time,
-    own_wave: Option<WaveId>,
-    endings: Vec<(Time, Vec<Reply>)>,
-}
-
-impl Probe {
-    fn run_for(&mut self, span: Time) {
-        let until = self.now + span;
-        loop {
-            self.drain();
-            self.now = self.now.max(self.node.next_deadline().min(until));
-            if self.node.next_deadline() > until {
-                return;
-            }
-            self.node.handle_timeout(self.now);
-        }
-    }
-
-    fn drain(&mut self) {
-        while let Some(event) = self.node.poll_event() {
-            match event {
-                Event::Asked { ticket, .. } => self.node.answer(self.now, ticket, b"!").unwrap(),
-                Event::Completed { answers, .. } | Event::Failed { answers, .. } => {
-                    self.endings.push((self.now, answers));
-                }
-            }
-        }
-        while let Some(sent) = self.node.poll_transmit() {
-            assert!(sent.frame.len() <= FRAME_LIMIT);
-            if let Frame::Wave(wave) = Frame::parse(&sent.frame).unwrap()
-                && wave.hops == 0
-            {
-                self.own_wave = Some(wave.id);
-            }
-        }
-    }
-}
-
 proptest! {
     #![proptest_config(seeded(300))]
 
@@ -232,14 +234,7 @@ proptest! {
     }
 
     #[test]
-    fn damaged_frames_are_refused_or_read_exactly(
-        frame in frame(), changes in vec(any::<(Index, u8)>(), 0..3), cut in of(any::<Index>()),
-    ) {
-        let mut bytes = frame.emit();
-        for (index, byte) in changes {
-            *index.get_mut(&mut bytes) = byte;
-        }
-        bytes.truncate(cut.map_or(usize::MAX, |cut| cut.index(bytes.len())));
+    fn damaged_frames_are_refused_or_read_exactly(bytes in damaged(frame().prop_map(|frame| frame.emit()))) {
         if let Ok(frame) = Frame::parse(&bytes) {
             prop_assert!(bytes.starts_with(&frame.emit()));
         }
@@ -251,22 +246,34 @@ proptest! {
         inputs in vec((frame(), 0..3_usize, 0..300_u64, 0..4_u8), 0..40),
     ) {
         let config = QuorumConfig { scheme, quorum: 3, max_waves: limit, max_members: limit, ..QuorumConfig::default() };
-        let mut node = QuorumNode::new(Time::ZERO, NodeId(0), config.clone(), seed);
-        node.set_serving(Time::ZERO, true);
-        node.request(Time::ZERO, b"?").unwrap();
-        let mut probe = Probe { node, now: Time::ZERO, own_wave: None, endings: Vec::new() };
+        let mut net = Air::<QuorumNode>::new(&[], config.clone(), seed);
+        let own_wave = Rc::new(Cell::new(None));
+        let last_sent = Rc::clone(&own_wave);
+        net.swallows = Box::new(move |_, _, frame| {
+            assert!(frame.len() <= FRAME_LIMIT);
+            if let Frame::Wave(Wave { hops: 0, id, .. }) = Frame::parse(frame).unwrap() {
+                last_sent.set(Some(id));
+            }
+            true
+        });
+        net.call(0, |node, now| node.set_serving(now, true));
+        net.call(0, |node, now| node.request(now, b"?")).unwrap();
         for (mut frame, from, millis, manner) in inputs {
-            probe.run_for(Time::from_millis(millis));
-            if let (Frame::Echo(echo), Some(own), 2..) = (&mut frame, probe.own_wave, manner) {
+            net.run(Time::from_millis(millis));
+            if let (Frame::Echo(echo), Some(own), 2..) = (&mut frame, own_wave.get(), manner) {
                 echo.id = own;
             }
             match manner {
-                0 => probe.node.handle_failure(probe.now, link(from), &frame.emit()),
-                _ => probe.node.handle_frame(probe.now, link(from), &frame.emit()),
+                0 => net.call(0, |node, now| node.handle_failure(now, link(from), &frame.emit())),
+                _ => net.hear(0, from, &frame.emit()),
             }
         }
-        probe.run_for(config.request_timeout);
-        let [(at, mut answers)] = probe.endings.try_into().unwrap();
+        net.run(config.request_timeout);
+        let endings = net.told(|at, _, event| match event {
+            Event::Completed { answers, .. } | Event::Failed { answers, .. } => Some((at, answers.clone())),
+            Event::Asked { .. } => None,
+        });
+        let [(at, mut answers)] = endings.try_into().unwrap();
         prop_assert!(at <= config.request_timeout && answers.len() <= 3);
         answers.sort_by_key(|answer| answer.server);
         prop_assert!(answers.is_sorted_by(|a, b| a.server < b.server));

@@ -12,7 +12,7 @@ use field_routing_core::{NodeId, Time};
 use rand::Rng;
 
 use crate::air::{Air, HOP, PERIOD, Station, assert_memory_is_bounded};
-use crate::network::{chain, link};
+use crate::network::{chain, configured, ring};
 
 /// The default `RequestTimeout`.
 const TIMEOUT: Time = Time::from_secs(5);
@@ -24,9 +24,7 @@ type Net = Air<QuorumNode>;
 impl Station for QuorumNode {
     type Config = QuorumConfig;
 
-    fn start(now: Time, id: NodeId, config: &QuorumConfig, seed: u64) -> Self {
-        Self::new(now, id, config.clone(), seed)
-    }
+    const START: fn(Time, NodeId, QuorumConfig, u64) -> Self = Self::new;
 
     /// A server answers with the question.
     fn react(&mut self, now: Time, event: &Event) {
@@ -90,22 +88,25 @@ fn flood(origin: NodeId, serial: u32, hops: u8, reach: u8, body: Body) -> Vec<u8
     wave.emit()
 }
 
-/// Hands `node` a frame as if from its neighbour.
-fn hear(net: &mut Net, node: usize, neighbour: usize, frame: &[u8]) {
-    net.call(node, |node, now| {
-        node.handle_frame(now, link(neighbour), frame)
-    });
+fn echo(origin: NodeId, serial: u32, replies: &[(u32, Vec<u8>)]) -> Vec<u8> {
+    let reply = |(server, payload)| Reply {
+        server: NodeId(server),
+        hops: 0,
+        payload,
+    };
+    let echo = Echo {
+        sender: NodeId(replies[0].0),
+        id: WaveId { origin, serial },
+        replies: replies.iter().cloned().map(reply).collect(),
+    };
+    echo.emit()
 }
 
 fn asked(net: &Net) -> Vec<(usize, u32)> {
-    let asked = net
-        .events
-        .iter()
-        .filter_map(|(_, life, event)| match event {
-            Event::Asked { ticket, .. } => Some((life.node, ticket.request)),
-            _ => None,
-        });
-    asked.collect()
+    net.told(|_, node, event| match event {
+        Event::Asked { ticket, .. } => Some((node, ticket.request)),
+        _ => None,
+    })
 }
 
 #[test]
@@ -135,12 +136,7 @@ fn a_flood_ends_at_the_max_radius_whatever_it_claims() {
         answered: Vec::new(),
         payload: Vec::new(),
     };
-    hear(
-        &mut net,
-        0,
-        77,
-        &flood(STRANGER, 1, 0, 255, Body::Ask(question)),
-    );
+    net.hear(0, 77, &flood(STRANGER, 1, 0, 255, Body::Ask(question)));
     net.run(TIMEOUT);
     assert_eq!(asked(&net), Vec::from_iter((0..16).map(|node| (node, 1))));
 }
@@ -157,7 +153,7 @@ fn a_component_that_claims_to_be_vast_and_is_gone_costs_no_request() {
             extent: Extent { servers: 9, radius },
             absorbed: None,
         };
-        hear(&mut net, 0, 1, &flood(STRANGER, 1, hops, 1, refresh));
+        net.hear(0, 1, &flood(STRANGER, 1, hops, 1, refresh));
         assert_eq!(unserved(&mut net, [0]), [], "{hops} hops, radius {radius}");
     }
 }
@@ -172,7 +168,7 @@ fn a_member_that_claims_to_be_far_away_does_not_hold_up_its_leader() {
         roster: vec![(STRANGER, 254)],
         handovers: 0,
     };
-    hear(&mut net, 0, 77, &flood(STRANGER, 1, 0, 1, merge));
+    net.hear(0, 77, &flood(STRANGER, 1, 0, 1, merge));
     for _ in 0..300 {
         net.run(Time::from_millis(100));
         assert_eq!(net.nodes[1].leader(), Some(NodeId(0)));
@@ -218,18 +214,13 @@ fn scheme_two_asks_a_component_that_was_credited_with_the_answer_of_another() {
             hops_to_leader: 0,
             extent: Extent { servers, radius },
         };
-        Reply {
-            server: NodeId(server),
-            hops: 0,
-            payload: offer.emit(),
-        }
+        (server, offer.emit())
     };
-    let echo = Echo {
-        sender: NodeId(1),
-        id,
-        replies: [(1, 2), (9, 9)].map(offer).into(),
-    };
-    hear(&mut net, 0, 1, &echo.emit());
+    net.hear(
+        0,
+        1,
+        &echo(id.origin, id.serial, &[(1, 2), (9, 9)].map(offer)),
+    );
     net.events.clear();
     net.run(TIMEOUT);
     assert!(matches!(
@@ -242,58 +233,27 @@ fn scheme_two_asks_a_component_that_was_credited_with_the_answer_of_another() {
 #[test]
 fn an_echo_goes_round_a_ring_once() {
     for size in [2, 3, 5] {
-        let ring: Vec<_> = (0..size).map(|node| (node, (node + 1) % size)).collect();
-        let mut net = Net::new(&ring, config(Scheme::Flood, 1), 1);
-        for &(node, next) in &ring {
-            hear(
-                &mut net,
-                node,
-                next,
-                &flood(STRANGER, 1, 0, 1, Body::Locate),
-            );
+        let mut net = Net::new(&ring(size), config(Scheme::Flood, 1), 1);
+        for (node, next) in ring(size) {
+            net.hear(node, next, &flood(STRANGER, 1, 0, 1, Body::Locate));
         }
-        hear(&mut net, 0, 78, &echo(STRANGER, 1));
+        net.hear(0, 78, &echo(STRANGER, 1, &[(78, Vec::new())]));
         net.run(TIMEOUT);
         assert_eq!(net.unicasts.len(), size);
     }
 }
 
-fn echo(origin: NodeId, serial: u32) -> Vec<u8> {
-    let reply = Reply {
-        server: NodeId(78),
-        hops: 0,
-        payload: Vec::new(),
-    };
-    let echo = Echo {
-        sender: reply.server,
-        id: WaveId { origin, serial },
-        replies: vec![reply],
-    };
-    echo.emit()
-}
-
 #[test]
 fn the_origin_with_most_waves_pays_for_a_full_table() {
-    let small = QuorumConfig {
-        max_waves: 4,
-        ..config(Scheme::Flood, 1)
-    };
+    let small = configured(config(Scheme::Flood, 1), &[("MaxWaves", "4")]);
     let mut net = Net::new(&chain(2), small, 1);
     let origin = |serial| NodeId(if serial == 1 { 50 } else { 60 });
     for serial in 1..=20 {
-        hear(
-            &mut net,
-            0,
-            1,
-            &flood(origin(serial), serial, 0, 1, Body::Locate),
-        );
+        net.hear(0, 1, &flood(origin(serial), serial, 0, 1, Body::Locate));
         net.run(HOP);
     }
-    let mut has_way_back = |serial| {
-        net.unicasts.clear();
-        hear(&mut net, 0, 78, &echo(origin(serial), serial));
-        !net.unicasts.is_empty()
-    };
+    let mut has_way_back =
+        |serial| net.relays(0, 78, &echo(origin(serial), serial, &[(78, Vec::new())]));
     let kept: Vec<_> = (1..=20).filter(|&serial| has_way_back(serial)).collect();
     assert_eq!(kept, [1, 18, 19, 20]);
 }
@@ -317,11 +277,7 @@ fn a_client_relay_server_or_leader_works_three_periods_after_its_restart() {
                     net.call(node, |node, now| node.set_serving(now, false));
                     net.run(PERIOD.scaled(0.2));
                 }
-                let absence = [0, 1, 10, 20, 120][seed as usize % 5];
-                net.absent.insert(node);
-                net.run(Time::from_secs(absence));
-                net.restart(node);
-                net.absent.clear();
+                net.restart_after_absence(node, [0, 1, 10, 20, 120][seed as usize % 5]);
                 serve(&mut net, &servers);
                 net.run(PERIOD.scaled(3.0));
                 if !unserved_once_mended(&mut net, scheme, 0..1).is_empty() {
@@ -388,11 +344,10 @@ fn every_request_in_a_storm_ends_once_and_three_periods_later_every_client_is_se
 #[test]
 fn memory_does_not_grow_with_use() {
     for scheme in Scheme::ALL {
-        let small = QuorumConfig {
-            max_waves: 16,
-            max_members: 8,
-            ..config(scheme, 2)
-        };
+        let small = configured(
+            config(scheme, 2),
+            &[("MaxWaves", "16"), ("MaxMembers", "8")],
+        );
         let start = || {
             let mut net = Net::new(&chain(4), small.clone(), 1);
             serve(&mut net, &[2, 3]);
@@ -404,7 +359,7 @@ fn memory_does_not_grow_with_use() {
             let (servers, radius, absorbed) = (1, 0, None);
             let extent = Extent { servers, radius };
             let refresh = Body::Refresh { extent, absorbed };
-            hear(net, 1, 77, &flood(NodeId(100 + number), 1, 0, 1, refresh));
+            net.hear(1, 77, &flood(NodeId(100 + number), 1, 0, 1, refresh));
         });
     }
 }

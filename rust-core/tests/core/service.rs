@@ -2,23 +2,22 @@
 
 use std::num::NonZeroU128;
 
-use field_routing_core::config::Parameters;
 use field_routing_core::link_protocol::LinkProtocol;
 use field_routing_core::service::wire::{Body, Content, Frame, Message, Piece, Segment, Target};
 use field_routing_core::service::{
     Instance, MessageId, Offer, Pattern, ServiceConfig, ServiceNode, ServiceType, Uid,
 };
 use field_routing_core::wire::{FieldFrame, RouteHeader, WireError};
-use field_routing_core::{FieldRouter, Link, NodeId, Time};
+use field_routing_core::{FieldRouter, NodeId, Time};
 use proptest::collection::vec;
 use proptest::option::of;
 use proptest::prelude::*;
 
-use crate::network::seeded;
+use crate::network::{configured, link, seeded};
 
 const SERVICE: ServiceType = ServiceType(1 << 120 | 2);
 
-fn uid(value: u128) -> Uid {
+pub fn uid(value: u128) -> Uid {
     Uid(NonZeroU128::new(value).unwrap())
 }
 
@@ -26,8 +25,13 @@ fn wide(first: u8, last: u8) -> Vec<u8> {
     [&[first][..], &[0; 14], &[last]].concat()
 }
 
-fn frame(ttl: u8, to: Target, from: Option<Uid>, body: Body) -> Frame {
-    let (serial, hops) = (258, 3);
+pub fn frame(
+    ttl: u8,
+    to: Target,
+    from: Option<Uid>,
+    (serial, hops): (u32, u8),
+    body: Body,
+) -> Frame {
     let content = Content::Message(Message {
         to,
         from,
@@ -46,12 +50,8 @@ fn fixtures_go_both_ways() {
         ..RouteHeader::default()
     };
     let lookup = Body::Lookup(MessageId(7), b"A4".to_vec());
-    let query = frame(
-        64,
-        Target::Service(SERVICE, proximity),
-        Some(uid(9)),
-        lookup,
-    );
+    let to = Target::Service(SERVICE, proximity);
+    let query = frame(64, to, Some(uid(9)), (258, 3), lookup);
     let query_bytes = [
         &[0x10, 3, 0, 46, 64, 0, 0xaf, 0xce][..],
         &wide(1, 2),
@@ -67,12 +67,8 @@ fn fixtures_go_both_ways() {
         address: vec![10, 1],
         description: b"ok".to_vec(),
     };
-    let reply = frame(
-        255,
-        Target::Entity(uid(9)),
-        None,
-        Body::Found(MessageId(7), instance),
-    );
+    let found = Body::Found(MessageId(7), instance);
+    let reply = frame(255, Target::Entity(uid(9)), None, (258, 3), found);
     let reply_bytes = [
         &[0x10, 4, 0, 67, 255, 0, 0xf0, 0xb7][..], // the sum carries
         &wide(0, 9),
@@ -104,6 +100,33 @@ fn fixtures_go_both_ways() {
     }
 }
 
+#[test]
+fn every_body_has_the_layout_of_the_manual() {
+    let (session, instance, path, client) = (258, NodeId(5), 6, uid(9));
+    let response = Body::Response {
+        service: SERVICE,
+        instance,
+        path,
+        data: vec![7],
+    };
+    let (number, node, serial) = (&[0, 0, 0, 0, 0, 0, 1, 2], &[0, 0, 0, 5], &[0, 0, 0, 6]);
+    let bodies: [(Body, &[&[u8]]); 6] = [
+        (Body::Datagram(vec![7]), &[&[1, 7]]),
+        (response, &[&[2], &wide(1, 2), node, serial, &[7]]),
+        (
+            Body::Unreachable { client, path },
+            &[&[3], &wide(0, 9), serial],
+        ),
+        (Body::Open, &[&[6]]),
+        (Body::Accept { session, instance }, &[&[7], number, node]),
+        (Body::Reset { session }, &[&[9], number]),
+    ];
+    for (body, fields) in bodies {
+        let bytes = frame(1, Target::Entity(client), None, (0, 0), body).emit();
+        assert_eq!(bytes[8 + 37..], fields.concat());
+    }
+}
+
 /// The digest of "abc" is the first example of FIPS 180.
 #[test]
 fn a_name_gives_the_first_half_of_its_sha_256() {
@@ -115,13 +138,10 @@ fn a_name_gives_the_first_half_of_its_sha_256() {
 
 #[test]
 fn the_published_form_stands_on_the_published_field() {
-    let mut field = FieldRouter::variant("field-paper").unwrap();
-    field.set("LoopCheck", "true").unwrap();
-    field.set("BufferPackets", "0").unwrap();
-    assert_eq!(
-        ServiceConfig::variant("service-paper").unwrap().field,
-        field
-    );
+    let changes = [("LoopCheck", "true"), ("BufferPackets", "0")];
+    let field = configured(FieldRouter::variant("field-paper").unwrap(), &changes);
+    let paper = ServiceConfig::variant("service-paper").unwrap();
+    assert_eq!(paper.field, field);
 }
 
 fn data() -> impl Strategy<Value = Vec<u8>> {
@@ -133,83 +153,59 @@ fn uids() -> impl Strategy<Value = Uid> {
     prop_oneof![1..4_u128, 1..=u128::MAX].prop_map(uid)
 }
 
+prop_compose! {
+    fn segment()(session: u64, expected: u32, poll: bool, done: bool, piece in of((any::<(u32, bool)>(), data()))) -> Body {
+        let piece = piece.map(|((number, last), data)| Piece { number, last, data });
+        Body::Segment(Segment { session, expected, poll, done, piece })
+    }
+}
+
+prop_compose! {
+    fn found()(id: u32, service: u128, node: u32, address in data(), description in data()) -> Body {
+        let (service, node) = (ServiceType(service), NodeId(node));
+        Body::Found(MessageId(id), Instance { service, node, address, description })
+    }
+}
+
+prop_compose! {
+    fn response()(service: u128, node: u32, path: u32, data in data()) -> Body {
+        Body::Response { service: ServiceType(service), instance: NodeId(node), path, data }
+    }
+}
+
 fn bodies() -> impl Strategy<Value = Body> {
-    let piece = (any::<u32>(), any::<bool>(), data()).prop_map(|(number, last, data)| Piece {
-        number,
-        last,
-        data,
-    });
-    let segment = (any::<(u64, u32, bool, bool)>(), of(piece)).prop_map(
-        |((session, expected, poll, done), piece)| Segment {
-            session,
-            expected,
-            poll,
-            done,
-            piece,
-        },
-    );
-    let instance = (any::<(u128, u32)>(), data(), data()).prop_map(
-        |((service, node), address, description)| Instance {
-            service: ServiceType(service),
-            node: NodeId(node),
-            address,
-            description,
-        },
-    );
     prop_oneof![
         data().prop_map(Body::Datagram),
-        (any::<(u128, u32, u32)>(), data()).prop_map(|((service, node, path), data)| {
-            Body::Response {
-                service: ServiceType(service),
-                instance: NodeId(node),
-                path,
-                data,
-            }
-        }),
+        response(),
         (uids(), any::<u32>()).prop_map(|(client, path)| Body::Unreachable { client, path }),
         (any::<u32>(), data()).prop_map(|(id, data)| Body::Lookup(MessageId(id), data)),
-        (any::<u32>(), instance).prop_map(|(id, instance)| Body::Found(MessageId(id), instance)),
+        found(),
         Just(Body::Open),
         any::<(u64, u32)>().prop_map(|(session, node)| Body::Accept {
             session,
             instance: NodeId(node)
         }),
-        segment.prop_map(Body::Segment),
+        segment(),
         any::<u64>().prop_map(|session| Body::Reset { session }),
     ]
 }
 
-fn frames() -> impl Strategy<Value = Frame> {
-    let header = (any::<bool>(), of(0..3_u32), of(-9.0..9.0)).prop_map(
-        |(proximity, member, log_potential)| RouteHeader {
-            proximity,
-            member: member.map(NodeId),
-            log_potential,
-            ..RouteHeader::default()
-        },
-    );
-    let service = prop_oneof![Just(SERVICE), any::<u128>().prop_map(ServiceType)];
-    let target = prop_oneof![
-        (service, header).prop_map(|(service, header)| Target::Service(service, header)),
-        uids().prop_map(Target::Entity)
-    ];
-    (
-        1..=u8::MAX,
-        target,
-        of(uids()),
-        any::<(u32, u8)>(),
-        bodies(),
-    )
-        .prop_map(|(ttl, to, from, (serial, hops), body)| {
-            let content = Content::Message(Message {
-                to,
-                from,
-                serial,
-                hops,
-                body,
-            });
-            Frame { ttl, content }
-        })
+prop_compose! {
+    fn query()(
+        service in prop_oneof![Just(SERVICE), any::<u128>().prop_map(ServiceType)],
+        proximity: bool, member in of((0..3_u32).prop_map(NodeId)), log_potential in of(-9.0..9.0),
+    ) -> Target {
+        Target::Service(service, RouteHeader { proximity, member, log_potential, ..RouteHeader::default() })
+    }
+}
+
+prop_compose! {
+    fn frames()(
+        ttl in 1..=u8::MAX, to in prop_oneof![query(), uids().prop_map(Target::Entity)],
+        from in of(uids()), serial: u32, hops: u8, body in bodies(),
+    ) -> Frame {
+        frame(ttl, to, from, (serial, hops), body)
+    }
 }
 
 proptest! {
@@ -243,14 +239,14 @@ proptest! {
 
     #[test]
     fn whatever_a_node_hears_it_sends_sound_frames_and_keeps_time(
-        steps in vec((frames(), 0..3_u64, 0..3000_u64, any::<bool>()), 1..20),
+        steps in vec((frames(), 0..3_usize, 0..3000_u64, any::<bool>()), 1..20),
     ) {
         let mut now = Time::ZERO;
         let mut node = ServiceNode::new(now, NodeId(1), ServiceConfig::default(), 1);
         node.register(now, SERVICE, Offer::default()).unwrap();
         node.open(now, SERVICE, Pattern::OneToOne).unwrap();
-        for (frame, address, millis, fails) in steps {
-            node.handle_frame(now, Link { interface: 0, address }, &frame.emit());
+        for (frame, from, millis, fails) in steps {
+            node.handle_frame(now, link(from), &frame.emit());
             while let Some(sent) = node.poll_transmit() {
                 prop_assert!(Frame::parse(&sent.frame).is_ok());
                 if let (Some(to), true) = (sent.to, fails) {

@@ -1,20 +1,18 @@
 //! The service layer on bad links, with full tables, and among nodes that restart.
 
 use std::collections::BTreeMap;
-use std::num::NonZeroU128;
 
-use field_routing_core::config::Parameters;
-use field_routing_core::link_protocol::LinkProtocol;
 use field_routing_core::service::wire::{Body, Content, Frame, Message, Target};
 use field_routing_core::service::{
-    Binding, Event, Loss, Offer, Pattern, ServiceConfig, ServiceNode, ServiceType, Uid,
+    Binding, Event, Loss, MessageId, Offer, Pattern, ServiceConfig, ServiceNode, ServiceType, Uid,
 };
 use field_routing_core::wire::{Reader, RouteHeader};
 use field_routing_core::{DropReason, NodeId, Time};
 use rand::Rng;
 
 use crate::air::{Air, DRAIN, HOP, Life, PERIOD, Station, assert_memory_is_bounded};
-use crate::network::{chain, link};
+use crate::network::{chain, configured, ring};
+use crate::service::{frame, uid};
 
 const SERVICE: ServiceType = ServiceType(1);
 const OTHER: ServiceType = ServiceType(2);
@@ -30,9 +28,7 @@ type Net = Air<ServiceNode>;
 impl Station for ServiceNode {
     type Config = ServiceConfig;
 
-    fn start(now: Time, id: NodeId, config: &ServiceConfig, seed: u64) -> Self {
-        Self::new(now, id, config.clone(), seed)
-    }
+    const START: fn(Time, NodeId, ServiceConfig, u64) -> Self = Self::new;
 
     fn react(&mut self, now: Time, event: &Event) {
         if let Event::Received { binding, data, .. } = event
@@ -45,17 +41,12 @@ impl Station for ServiceNode {
 }
 
 fn config(variant: &str, changes: &[(&str, &str)]) -> ServiceConfig {
-    let mut config = ServiceConfig::variant(variant).unwrap();
-    for (name, text) in changes {
-        config.set(name, text).unwrap();
-    }
-    config
+    configured(ServiceConfig::variant(variant).unwrap(), changes)
 }
 
 fn register(net: &mut Net, node: usize, service: ServiceType) {
-    let registered = net.call(node, |node, now| {
-        node.register(now, service, Offer::default())
-    });
+    let offer = Offer::default();
+    let registered = net.call(node, |node, now| node.register(now, service, offer));
     registered.unwrap();
 }
 
@@ -78,6 +69,15 @@ fn send(net: &mut Net, node: usize, binding: Binding, data: &[u8]) {
     sent.unwrap();
 }
 
+fn close(net: &mut Net, node: usize, binding: Binding) {
+    net.call(node, |node, now| node.close(now, binding));
+}
+
+fn discover(net: &mut Net, node: usize) -> MessageId {
+    let query = net.call(node, |node, now| node.discover(now, SERVICE, None, b""));
+    query.unwrap()
+}
+
 fn message_in(frame: &[u8]) -> Option<Message> {
     match Frame::parse(frame).unwrap().content {
         Content::Message(message) => Some(message),
@@ -86,37 +86,27 @@ fn message_in(frame: &[u8]) -> Option<Message> {
 }
 
 fn received(net: &Net, node: usize) -> Vec<&[u8]> {
-    let own = net.events.iter().filter(|(_, life, _)| life.node == node);
-    let data = own.filter_map(|(_, _, event)| match event {
-        Event::Received { data, .. } => Some(&data[..]),
+    net.told(|_, at, event| match event {
+        Event::Received { data, .. } if at == node => Some(&data[..]),
         _ => None,
-    });
-    data.collect()
+    })
 }
 
 fn drops(net: &Net) -> Vec<(usize, DropReason)> {
-    let drops = net
-        .events
-        .iter()
-        .filter_map(|(_, life, event)| match event {
-            Event::Dropped { reason, .. } => Some((life.node, *reason)),
-            _ => None,
-        });
-    drops.collect()
+    net.told(|_, node, event| match *event {
+        Event::Dropped { reason, .. } => Some((node, reason)),
+        _ => None,
+    })
 }
 
 /// When, where and why bindings were lost, with their unconfirmed messages.
 fn losses(net: &Net) -> Vec<(Time, usize, Loss, u32)> {
-    let losses = net
-        .events
-        .iter()
-        .filter_map(|(at, life, event)| match *event {
-            Event::BindingLost {
-                cause, unconfirmed, ..
-            } => Some((*at, life.node, cause, unconfirmed)),
-            _ => None,
-        });
-    losses.collect()
+    net.told(|at, node, event| match *event {
+        Event::BindingLost {
+            cause, unconfirmed, ..
+        } => Some((at, node, cause, unconfirmed)),
+        _ => None,
+    })
 }
 
 /// A session from node 0 to node 2, with the binding of each node at its index.
@@ -140,7 +130,7 @@ fn a_session_whose_large_frames_never_pass_is_lost_at_both_ends() {
             send(&mut net, sender, bindings[sender], &[0; 1200]);
             if let Some(closer) = closer {
                 net.run(SECOND);
-                net.call(closer, |node, now| node.close(now, bindings[closer]));
+                close(&mut net, closer, bindings[closer]);
             }
             // What flows the other way is no progress of this one.
             for _ in 0..30 {
@@ -164,7 +154,7 @@ fn a_closing_end_gives_up_a_peer_that_answers_and_never_finishes() {
     net.swallows = Box::new(|_, _, frame| frame.len() > 1000);
     send(&mut net, 2, bindings[2], &[0; 1200]);
     let due = net.now + PATIENCE;
-    net.call(0, |node, now| node.close(now, bindings[0]));
+    close(&mut net, 0, bindings[0]);
     net.run(DRAIN);
     let told = (due + HOP + HOP, 2, Loss::Reset, 1);
     assert_eq!(losses(&net), [(due, 0, Loss::Silence, 0), told]);
@@ -187,7 +177,7 @@ fn an_idle_session_lives_and_so_does_a_slow_one_while_it_closes() {
         });
         let message = vec![0; 10 * net.nodes[0].max_payload()];
         send(&mut net, sender, bindings[sender], &message);
-        net.call(receiver, |node, now| node.close(now, bindings[receiver]));
+        close(&mut net, receiver, bindings[receiver]);
         net.run(Time::from_secs(200));
         assert_eq!(losses(&net), []);
         assert!(received(&net, receiver) == [&message]);
@@ -196,35 +186,21 @@ fn an_idle_session_lives_and_so_does_a_slow_one_while_it_closes() {
     }
 }
 
-fn uid(value: u128) -> Option<Uid> {
-    NonZeroU128::new(value).map(Uid)
+fn query(service: ServiceType, from: Uid, body: Body) -> Vec<u8> {
+    let to = Target::Service(service, RouteHeader::default());
+    frame(64, to, Some(from), (7, 0), body).emit()
 }
 
-/// Hands `node` a message as if from its neighbour.
-fn hear(net: &mut Net, node: usize, neighbour: usize, message: Message) {
-    let content = Content::Message(message);
-    let frame = Frame { ttl: 64, content }.emit();
-    net.call(node, |node, now| {
-        node.handle_frame(now, link(neighbour), &frame)
-    });
-}
-
-fn query(service: ServiceType, from: Option<Uid>, body: Body) -> Message {
-    Message {
-        to: Target::Service(service, RouteHeader::default()),
-        from,
-        serial: 7,
-        hops: 0,
-        body,
-    }
-}
-
-fn reply(to: Option<Uid>, session: u64) -> Message {
-    Message {
-        to: Target::Entity(to.unwrap()),
-        serial: session as u32,
-        ..query(SERVICE, None, Body::Reset { session })
-    }
+fn reply(to: Uid, serial: u32) -> Vec<u8> {
+    let session = serial.into();
+    frame(
+        64,
+        Target::Entity(to),
+        None,
+        (serial, 0),
+        Body::Reset { session },
+    )
+    .emit()
 }
 
 #[test]
@@ -233,11 +209,11 @@ fn notifications_of_two_clients_with_one_serial_are_both_delivered() {
     let resent = RouteHeader::parse(&mut Reader::new(&[1, 64])).unwrap();
     let first = RouteHeader::default();
     for (client, data, header) in [(0, b"a", first), (1, b"b", resent), (1, b"b", resent)] {
-        let notification = Message {
-            to: Target::Service(SERVICE, header),
-            ..query(SERVICE, None, Body::Datagram(data.to_vec()))
-        };
-        hear(&mut net, 2, client, notification);
+        let (to, body) = (
+            Target::Service(SERVICE, header),
+            Body::Datagram(data.to_vec()),
+        );
+        net.hear(2, client, &frame(64, to, None, (7, 0), body).emit());
     }
     net.run(SECOND);
     assert_eq!(received(&net, 3), [b"a", b"b"]);
@@ -248,13 +224,12 @@ fn notifications_of_two_clients_with_one_serial_are_both_delivered() {
 #[test]
 fn replies_go_round_a_ring_of_reverse_paths_once() {
     for size in [2, 3, 5] {
-        let ring: Vec<_> = (0..size).map(|node| (node, (node + 1) % size)).collect();
-        let mut net = Net::new(&ring, config("service", &[]), 1);
-        for &(node, next) in &ring {
-            hear(&mut net, node, next, query(OTHER, uid(9), Body::Open));
+        let mut net = Net::new(&ring(size), config("service", &[]), 1);
+        for (node, next) in ring(size) {
+            net.hear(node, next, &query(OTHER, uid(9), Body::Open));
         }
-        for session in 0..3 {
-            hear(&mut net, 0, size - 1, reply(uid(9), session));
+        for serial in 0..3 {
+            net.hear(0, size - 1, &reply(uid(9), serial));
         }
         net.run(Time::from_millis(500));
         assert_eq!(drops(&net), [(0, DropReason::Loop); 3]);
@@ -269,8 +244,8 @@ fn an_answer_ends_at_a_client_that_has_closed_though_its_question_came_back_ther
     send(&mut net, 0, binding, &[ASK]);
     let question = message_in(&net.unicasts[0].0).unwrap();
     // Only its passing matters, so this copy is for a service that nobody has.
-    hear(&mut net, 0, 1, query(OTHER, question.from, question.body));
-    net.call(0, |node, now| node.close(now, binding));
+    net.hear(0, 1, &query(OTHER, question.from.unwrap(), question.body));
+    close(&mut net, 0, binding);
     net.run(SECOND);
     assert_eq!(drops(&net), [(0, DropReason::NoRoute)]);
 }
@@ -280,14 +255,10 @@ fn the_neighbour_with_most_reverse_paths_pays_for_a_full_table() {
     let mut net = settled(&[(0, 2), (1, 2)], &[("MaxReturnPaths", "4")]);
     for (client, neighbour) in (1..=20).zip([0].into_iter().chain([1; 19])) {
         let notification = query(SERVICE, uid(client), Body::Datagram(Vec::new()));
-        hear(&mut net, 2, neighbour, notification);
+        net.hear(2, neighbour, &notification);
         net.run(HOP);
     }
-    let mut has_path = |client| {
-        net.unicasts.clear();
-        hear(&mut net, 2, 3, reply(uid(client), client as u64));
-        !net.unicasts.is_empty()
-    };
+    let mut has_path = |client| net.relays(2, 3, &reply(uid(client), client as u32));
     let kept: Vec<_> = (1..=20).filter(|&client| has_path(client)).collect();
     assert_eq!(kept, [1, 18, 19, 20]);
 }
@@ -299,7 +270,7 @@ fn the_service_with_most_clients_pays_for_a_full_table_of_bindings() {
             let mut net = settled(&chain(2), &[("MaxBindings", "4")]);
             register(&mut net, 1, OTHER);
             for client in 1..=20 {
-                hear(&mut net, 1, 7, query(OTHER, uid(client), body.clone()));
+                net.hear(1, 7, &query(OTHER, uid(client), body.clone()));
             }
             let binding = open(&mut net, 0, SERVICE, pattern);
             send(&mut net, 0, binding, &[ASK]);
@@ -327,11 +298,6 @@ fn a_client_that_restarts_elsewhere_with_its_old_seed_is_answered() {
     }
 }
 
-fn is_discovered(net: &Net, node: usize) -> bool {
-    let mut own = net.events.iter().filter(|(_, life, _)| life.node == node);
-    own.any(|(_, _, event)| matches!(event, Event::Discovered { .. }))
-}
-
 /// Discovery, and the three patterns.
 const USES: [Option<Pattern>; 4] = [
     None,
@@ -344,14 +310,16 @@ const USES: [Option<Pattern>; 4] = [
 fn is_served(net: &mut Net, node: usize, pattern: Option<Pattern>) -> bool {
     net.events.clear();
     let Some(pattern) = pattern else {
-        let query = net.call(node, |node, now| node.discover(now, SERVICE, None, b""));
+        discover(net, node);
         net.run(SECOND);
-        return query.is_ok() && is_discovered(net, node);
+        let finders =
+            net.told(|_, at, event| matches!(event, Event::Discovered { .. }).then_some(at));
+        return finders.contains(&node);
     };
     let binding = open(net, node, SERVICE, pattern);
     send(net, node, binding, b"?now");
     net.run(SECOND);
-    net.call(node, |node, now| node.close(now, binding));
+    close(net, node, binding);
     match pattern {
         Pattern::AnyToAny => {
             (0..net.nodes.len()).any(|at| received(net, at).contains(&&b"?now"[..]))
@@ -372,10 +340,7 @@ fn a_client_relay_or_instance_works_three_periods_after_its_restart() {
                     net.call(node, |node, now| node.deregister(now, SERVICE));
                     net.run(SECOND);
                 }
-                net.absent.insert(node);
-                net.run(Time::from_secs(absence));
-                net.restart(node);
-                net.absent.clear();
+                net.restart_after_absence(node, absence);
                 register(&mut net, 3, SERVICE);
                 net.run(PERIOD.scaled(3.0));
                 for pattern in USES.repeat(3) {
@@ -424,10 +389,7 @@ fn each_case(mut check: impl FnMut(&str, u64)) {
 fn three_periods_after_a_storm_every_client_is_served() {
     each_case(|variant, seed| {
         for pattern in USES {
-            let mut net = storm(variant, seed, |net, node| {
-                net.call(node, |node, now| node.discover(now, SERVICE, None, b""))
-                    .unwrap();
-            });
+            let mut net = storm(variant, seed, |net, node| _ = discover(net, node));
             net.run(PERIOD.scaled(3.0));
             for node in (0..NODES).map(|node| (node + seed as usize) % NODES) {
                 assert!(is_served(&mut net, node, pattern), "{pattern:?} on {node}");
@@ -441,8 +403,7 @@ fn every_query_in_a_storm_has_one_outcome() {
     each_case(|variant, seed| {
         let mut open = BTreeMap::new();
         let mut net = storm(variant, seed, |net, node| {
-            let query = net.call(node, |node, now| node.discover(now, SERVICE, None, b""));
-            open.insert((net.life(node), query.unwrap()), net.now);
+            open.insert((net.life(node), discover(net, node)), net.now);
         });
         net.run(DRAIN);
         // A second for the query, and one for each retry.
@@ -517,13 +478,13 @@ fn every_session_in_a_storm_ends_once_and_delivers_in_order_all_that_it_does_not
             let taken = net.call(node, |node, now| node.send(now, *binding, &data));
             sent.extend(taken.is_ok().then_some(data));
             if taken.is_err() || sent.len() == 6 {
-                net.call(node, |node, now| node.close(now, *binding));
+                close(net, node, *binding);
                 current.remove(&life);
             }
         });
         for &((life, binding), _) in &sessions {
             if life == net.life(life.node) {
-                net.call(life.node, |node, now| node.close(now, binding));
+                close(&mut net, life.node, binding);
             }
         }
         net.run(DRAIN);

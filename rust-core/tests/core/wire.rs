@@ -8,6 +8,7 @@ use field_routing_core::{Destination, NodeId, Sequence};
 use proptest::collection::{btree_map, vec};
 use proptest::option::of;
 use proptest::prelude::*;
+use proptest::sample::{Index, select};
 
 use crate::network::{GROUP, seeded};
 
@@ -34,25 +35,33 @@ fn emitted(header: &RouteHeader) -> Vec<u8> {
     bytes
 }
 
+/// Of a member of `GROUP` with capacity 1.
+pub fn advertisement(member: u32, sequence: u16, hops: u8, scope: u8, lifetime_ms: u32) -> Record {
+    Record {
+        group: GROUP,
+        member: NodeId(member),
+        sequence: Sequence(sequence),
+        hops,
+        capacity: 1.0,
+        flooding: Some(Flooding { scope, lifetime_ms }),
+    }
+}
+
+pub fn frame_from(sender: u32, records: Vec<Record>) -> FieldFrame {
+    FieldFrame {
+        sender: NodeId(sender),
+        starts_exchange: false,
+        records,
+    }
+}
+
 #[test]
 fn fixtures_go_both_ways() {
-    let flooding = Some(Flooding {
-        scope: 16,
-        lifetime_ms: 21_000,
-    });
     let record = Record {
-        group: GROUP,
-        member: NodeId(7),
-        sequence: Sequence(258),
-        hops: 3,
         capacity: 2.0,
-        flooding,
+        ..advertisement(7, 258, 3, 16, 21_000)
     };
-    let frame = FieldFrame {
-        sender: NodeId(9),
-        starts_exchange: false,
-        records: vec![record],
-    };
+    let frame = frame_from(9, vec![record]);
     assert_eq!(frame.emit(), ADVERTISEMENT);
     assert_eq!(FieldFrame::parse(&ADVERTISEMENT), Ok(frame));
 
@@ -91,58 +100,36 @@ fn fixtures_go_both_ways() {
 
 #[test]
 fn errors_give_their_reason() {
+    use WireError::{Invalid, TrailingBytes, Truncated, UnknownKind, UnknownVersion};
     let changed = |bytes: &[u8], index: usize, value| {
         [&bytes[..index], &[value], &bytes[index + 1..]].concat()
     };
-    assert_eq!(
-        FieldFrame::parse(&changed(&ADVERTISEMENT, 0, 2)),
-        Err(WireError::UnknownVersion(2))
-    );
-    assert_eq!(FieldFrame::parse(&TABLE), Err(WireError::UnknownKind(3)));
-    assert_eq!(
-        FieldFrame::parse(&ADVERTISEMENT[..28]),
-        Err(WireError::Truncated)
-    );
-    assert_eq!(
-        FieldFrame::parse(&changed(&ADVERTISEMENT, 3, 0)),
-        Err(WireError::TrailingBytes)
-    );
-    assert_eq!(
-        FieldFrame::parse(&changed(&ADVERTISEMENT, 20, 0xc0)),
-        Err(WireError::Invalid("capacity"))
-    );
-    assert_eq!(
-        TableFrame::parse(&changed(&TABLE, 25, 0xc1)),
-        Err(WireError::Invalid("temperature"))
-    );
-    assert_eq!(
-        TableFrame::parse(&changed(&TABLE, 8, 11)),
-        Err(WireError::Invalid("address range"))
-    );
-    assert_eq!(
-        LossNotice::parse(&changed(&NOTICE, 2, 9)),
-        Err(WireError::Invalid("number of losses"))
-    );
+    for (bytes, error) in [
+        (changed(&ADVERTISEMENT, 0, 2), UnknownVersion(2)),
+        (TABLE.to_vec(), UnknownKind(3)),
+        (ADVERTISEMENT[..28].to_vec(), Truncated),
+        (changed(&ADVERTISEMENT, 3, 0), TrailingBytes),
+        (changed(&ADVERTISEMENT, 20, 0xc0), Invalid("capacity")),
+    ] {
+        assert_eq!(FieldFrame::parse(&bytes), Err(error));
+    }
+    for (index, value, field) in [(25, 0xc1, "temperature"), (8, 11, "address range")] {
+        let bytes = changed(&TABLE, index, value);
+        assert_eq!(TableFrame::parse(&bytes), Err(Invalid(field)));
+    }
+    let bytes = changed(&NOTICE, 2, 9);
+    assert_eq!(LossNotice::parse(&bytes), Err(Invalid("number of losses")));
 }
 
-fn record() -> impl Strategy<Value = Record> {
-    let group = prop_oneof![any::<u32>().prop_map(u128::from), any::<u128>()];
-    (
-        group,
-        any::<(u32, u16, u8)>(),
-        0.0..1e9_f32,
-        of((1..=255_u8, any::<u32>())),
-    )
-        .prop_map(
-            |(group, (member, sequence, hops), capacity, flooding)| Record {
-                group: Destination(group),
-                member: NodeId(member),
-                sequence: Sequence(sequence),
-                hops,
-                capacity,
-                flooding: flooding.map(|(scope, lifetime_ms)| Flooding { scope, lifetime_ms }),
-            },
-        )
+prop_compose! {
+    fn record()(
+        group in prop_oneof![any::<u32>().prop_map(u128::from), any::<u128>()], member: u32,
+        sequence: u16, hops: u8, capacity in 0.0..1e9_f32, flooding in of((1..=255_u8, any::<u32>())),
+    ) -> Record {
+        let (group, member, sequence) = (Destination(group), NodeId(member), Sequence(sequence));
+        let flooding = flooding.map(|(scope, lifetime_ms)| Flooding { scope, lifetime_ms });
+        Record { group, member, sequence, hops, capacity, flooding }
+    }
 }
 
 fn trail() -> impl Strategy<Value = Trail> {
@@ -159,27 +146,24 @@ fn trail() -> impl Strategy<Value = Trail> {
     })
 }
 
+/// `bytes` with up to two of them changed, and perhaps another length.
+pub fn damaged(bytes: impl Strategy<Value = Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
+    let (changes, length) = (vec(any::<(Index, u8)>(), 0..3), of(any::<Index>()));
+    (bytes, changes, length).prop_map(|(mut bytes, changes, length)| {
+        for (index, value) in changes {
+            *index.get_mut(&mut bytes) = value;
+        }
+        if let Some(length) = length {
+            bytes.resize(length.index(bytes.len() + 16), 0);
+        }
+        bytes
+    })
+}
+
 /// Pure noise seldom gets past the version byte, so most inputs are damaged fixtures.
 fn hostile_bytes() -> impl Strategy<Value = Vec<u8>> {
-    let fixture = prop::sample::select(vec![
-        ADVERTISEMENT.to_vec(),
-        TABLE.to_vec(),
-        HEADER.to_vec(),
-        NOTICE.to_vec(),
-    ]);
-    let damaged = (
-        fixture,
-        vec(any::<(prop::sample::Index, u8)>(), 0..3),
-        of(0..40_usize),
-    )
-        .prop_map(|(mut bytes, damage, length)| {
-            for (index, value) in damage {
-                *index.get_mut(&mut bytes) = value;
-            }
-            bytes.resize(length.unwrap_or(bytes.len()), 0);
-            bytes
-        });
-    prop_oneof![1 => vec(any::<u8>(), 0..100), 4 => damaged]
+    let fixtures = [&ADVERTISEMENT[..], &TABLE, &HEADER, &NOTICE].map(Vec::from);
+    prop_oneof![1 => vec(any::<u8>(), 0..100), 4 => damaged(select(fixtures.to_vec()))]
 }
 
 proptest! {
