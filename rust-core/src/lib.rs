@@ -21,10 +21,10 @@ mod address;
 mod backlog;
 mod latest;
 mod packet;
-mod prefetch;
 mod sequence;
 mod time;
 mod timed_map;
+mod tuning;
 
 pub use address::{Address, Destination, Link, NodeId};
 pub use packet::{Demands, DropReason, Packet, Verdict};

@@ -3,17 +3,19 @@
 use crate::config::{RouterConfig, Variant};
 use crate::{choice, parameters};
 
-/// What orders the neighbours.
+/// A ranking orders the neighbours as next hops.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ranking {
+    /// The warmest comes first, as in FDMR.
     Temperature,
-    /// Freshest sequence number, then fewest hops, as in DSDV.
+    /// The freshest sequence number comes first, and then the fewest hops, as in DSDV.
     Hops,
 }
 
 choice!(Ranking { "temperature" => Temperature, "hops" => Hops });
 
 parameters! {
+    /// These are FDMR's parameters. Each field's comment is also the help text of its attribute.
     pub struct FdmrConfig extends router: RouterConfig {
         /// What orders the neighbours: their temperature, or sequence number and hops as in DSDV.
         "Ranking" ranking: Ranking = Ranking::Temperature;

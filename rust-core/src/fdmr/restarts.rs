@@ -12,7 +12,7 @@ use crate::wire::{Label, TableFrame, Temperature};
 use crate::{Address, Sequence, Time};
 
 /// A notice waits this many update intervals at each node: 125 hops take about one interval.
-const HURRY_PERIODS: (f64, f64) = (0.002, 0.014);
+const HURRY_PERIODS: [f64; 2] = [0.002, 0.014];
 /// Two nodes with one address would otherwise outbid each other at that pace for ever.
 const MAX_OWN_NOTICES: u8 = 4;
 /// Numbers by which a route may overtake a notice.
@@ -63,15 +63,13 @@ impl Fdmr {
     ) {
         let mut hurry = node.config.advertise && self.check_own_number(node, frame);
         if frame.names_restarts {
-            for (&address, &[label, _]) in frame.addresses().iter().zip(frame.rows()) {
-                self.restarts.has_seen_restart |= Label(label).hops() == 0;
-                hurry |= self.hear_restart(node, Address(address), Label(label));
+            for (address, label, _) in frame.entries() {
+                self.restarts.has_seen_restart |= label.hops() == 0;
+                hurry |= self.hear_restart(node, address, label);
             }
         }
         if hurry {
-            let (least, most) = HURRY_PERIODS;
-            let delay = node.random_span(node.shared().periods(least), node.shared().periods(most));
-            node.update_at = node.update_at.min(now + delay);
+            node.hasten_update(now, HURRY_PERIODS.map(|count| node.shared().periods(count)));
         }
     }
 
@@ -79,12 +77,10 @@ impl Fdmr {
     fn check_own_number(&mut self, node: &mut Node<Self>, frame: &TableFrame) -> bool {
         let restarts = &mut self.restarts;
         let mut is_due = restarts.own_notices == 0 && may_have_restarted(node);
-        for address in self
-            .addresses
-            .iter()
-            .filter(|own| frame.covers.contains(&own.0))
-        {
-            if let Ok(row) = frame.addresses().binary_search(&address.0) {
+        for &own in &self.addresses {
+            if frame.covers.contains(&own.0)
+                && let Some(row) = frame.row_of(own)
+            {
                 is_due |= node.catch_up(Label(frame.rows()[row][0]).sequence());
             }
         }
@@ -139,10 +135,10 @@ impl Fdmr {
     /// Leaves out the warmth from before a restart, which may lead to where the destination was.
     pub(super) fn lay_restarted_fields(&mut self, node: &Node<Self>) {
         for &address in self.restarts.to_name.keys() {
-            let own = self.reachable(address).map(|(own, _)| own.sequence());
+            let own = self.reachable(address).map(Label::sequence);
             let offers = self.offers(node.trusted(), address);
-            let fresh = offers.filter(|(_, label, _)| Some(label.sequence()) == own);
-            let sum = fresh.fold(0.0, |sum, (_, _, warmth)| sum + warmth.to_f64());
+            let fresh = offers.filter(|offer| Some(offer.label.sequence()) == own);
+            let sum = fresh.fold(0.0, |sum, offer| sum + offer.temperature.to_f64());
             let warmth = temperature(sum, node.trusted().count(), node.config.leak);
             self.table
                 .set_temperature(address, Temperature::from_f64(warmth));
@@ -168,10 +164,10 @@ impl Fdmr {
             let (own, _) = self.table.entry(address)?;
             (own.sequence().lead_over(label.sequence()) >= 0).then_some((address.0, label.0))
         });
-        for rows in Vec::from_iter(rows).chunks(TableFrame::entries_within(node.frame_limit)) {
-            let (addresses, labels): (Vec<_>, Vec<_>) = rows.iter().copied().unzip();
-            let cold = vec![Temperature::ZERO.0; rows.len()];
-            let mut frame = TableFrame::new(node.id, 0..=u32::MAX, &addresses, &labels, &cold);
+        for named in Vec::from_iter(rows).chunks(TableFrame::entries_within(node.frame_limit)) {
+            let addresses = named.iter().map(|&(address, _)| address);
+            let rows = named.iter().map(|&(_, label)| [label, Temperature::ZERO.0]);
+            let mut frame = TableFrame::from_rows(node.id, 0..=u32::MAX, addresses, rows);
             frame.names_restarts = true;
             node.broadcast(frame.emit());
         }

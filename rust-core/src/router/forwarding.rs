@@ -110,14 +110,8 @@ impl<P: Protocol> Router<P> {
     }
 
     pub(super) fn release_held(&mut self, now: Time) {
-        let Self {
-            protocol,
-            node,
-            buffer,
-            recent,
-            ..
-        } = self;
-        buffer.retain(|held, demands| {
+        let (protocol, node) = (&mut self.protocol, &mut self.node);
+        self.buffer.retain(|held, demands| {
             let mut packet = *held;
             let verdict = if protocol.accept(node, &packet) {
                 Some(Verdict::Deliver)
@@ -125,7 +119,7 @@ impl<P: Protocol> Router<P> {
                 node.meeting(demands, |node| next_hop(protocol, node, &mut packet, false))
             };
             if let Some(verdict) = verdict {
-                recent.note(now, &packet);
+                self.recent.note(now, &packet);
                 node.resolve(packet, verdict);
             }
             verdict.is_none()

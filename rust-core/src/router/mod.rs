@@ -1,9 +1,9 @@
-//! What the protocols share: the update timer, neighbours, failover, rescue and the buffer.
+//! A [`Router`] holds what the routing protocols share: the update timer, neighbours, failover,
+//! rescue, backpressure and the buffer. A [`Protocol`] adds its tables and its choice of next hop.
 
 mod backpressure;
 mod buffer;
 mod forwarding;
-mod neighbour_list;
 mod neighbours;
 mod node;
 mod protocol;
@@ -13,7 +13,7 @@ mod throttle;
 
 use std::fmt;
 
-pub use neighbour_list::Neighbour;
+pub use neighbours::Neighbour;
 pub(crate) use neighbours::trusted_among;
 pub use node::Node;
 pub use protocol::{Closeness, Protocol, Step};
@@ -24,22 +24,22 @@ use self::recent::RecentPackets;
 use self::throttle::Throttle;
 use crate::config::{ConfigError, Parameters, Variant};
 use crate::wire::{LossNotice, WireError};
-use crate::{Address, Demands, DropReason, Link, NodeId, Packet, Time, Verdict, prefetch};
+use crate::{Address, Demands, DropReason, Link, NodeId, Packet, Time, Verdict};
 
-/// What a router asks of its host.
+/// A router asks these things of its host.
 #[derive(Clone, Debug, PartialEq)]
 // Boxing the packet would allocate while forwarding.
 #[allow(clippy::large_enum_variant)]
 pub enum Output {
     /// Send this control frame to all neighbours, on every interface.
     Broadcast(Vec<u8>),
-    /// The fate of a held packet. Never [`Verdict::Hold`].
+    /// A held packet has met its fate, which is never [`Verdict::Hold`].
     Resolved(Packet, Verdict),
     /// The host may free what it keeps for this neighbour.
     NeighbourLost(Link),
 }
 
-/// One node's instance of a protocol.
+/// A router is one node's instance of a protocol.
 ///
 /// The host passes in control frames ([`handle_frame`](Self::handle_frame)), data packets
 /// ([`originate`](Self::originate), [`forward`](Self::forward)) and the time
@@ -63,7 +63,7 @@ pub struct Router<P: Protocol> {
 }
 
 impl<P: Protocol> Router<P> {
-    /// All of the router's randomness follows from `seed`.
+    /// Starts a router. All of its randomness follows from `seed`.
     ///
     /// A host whose clock restarts with it should start that clock above 0. An FDMR router made at
     /// exactly 0 takes itself for new, and sends no restart notice if its neighbours have forgotten
@@ -83,15 +83,17 @@ impl<P: Protocol> Router<P> {
         }
     }
 
-    /// The configuration of a named variant, such as `fdmr-paper`.
+    /// Returns the configuration of a named variant, such as `fdmr-paper`.
     pub fn variant(name: &str) -> Result<P::Config, ConfigError> {
         Variant::find(P::VARIANTS, name)?.config()
     }
 
+    /// Returns this node's name in the protocol.
     pub fn id(&self) -> NodeId {
         self.node.id
     }
 
+    /// Returns the parameters that the router now runs with.
     pub fn config(&self) -> &P::Config {
         &self.node.config
     }
@@ -101,25 +103,28 @@ impl<P: Protocol> Router<P> {
         self.node.config.set(name, text)
     }
 
-    /// The largest control frame the host can send whole; 1472 bytes until set. A frame always
-    /// holds at least one entry.
+    /// Sets the largest control frame that the host can send whole, which is 1472 bytes at first. A
+    /// frame always holds at least one entry.
     pub fn set_frame_limit(&mut self, bytes: u16) {
         self.node.frame_limit = bytes.into();
     }
 
+    /// Returns the neighbours in the order first heard, including those whose link is broken.
     pub fn neighbours(&self) -> &[Neighbour<P::View>] {
         &self.node.neighbours
     }
 
+    /// Returns how many packets wait for a route.
     pub fn held_packets(&self) -> usize {
         self.buffer.len()
     }
 
+    /// Returns how many frames have been refused as malformed.
     pub fn malformed_frames(&self) -> u64 {
         self.malformed_frames
     }
 
-    /// A malformed frame is counted and changes nothing else.
+    /// Takes in a control frame. A malformed one is counted and changes nothing else.
     pub fn handle_frame(&mut self, now: Time, from: Link, frame: &[u8]) -> Result<(), WireError> {
         let handled = if LossNotice::is_kind_of(frame) {
             LossNotice::parse(frame).map(|notice| self.handle_notice(now, &notice))
@@ -129,7 +134,8 @@ impl<P: Protocol> Router<P> {
         handled.inspect_err(|error| self.count_malformed(*error))
     }
 
-    /// For a host that parses a broadcast once, with [`Protocol::parse`], for all its receivers.
+    /// Takes in a parsed control frame, so that a host can call [`Protocol::parse`] once for all
+    /// receivers of a broadcast.
     pub fn handle_message(&mut self, now: Time, from: Link, message: &P::Message) {
         let sender = P::sender(message);
         if sender == self.node.id {
@@ -141,7 +147,7 @@ impl<P: Protocol> Router<P> {
         self.retry_held(now);
     }
 
-    /// For bytes that the host found malformed, such as a data packet's header.
+    /// Counts bytes that the host found malformed, such as a data packet's header.
     pub fn count_malformed(&mut self, error: WireError) {
         log::warn!("node {}: malformed frame: {error}", self.node.id);
         self.malformed_frames += 1;
@@ -154,7 +160,7 @@ impl<P: Protocol> Router<P> {
         self.node.fail_link(link, silent_for)
     }
 
-    /// A unicast was acknowledged. Optional for hosts with no congestion.
+    /// A unicast was acknowledged. A host with no congestion need not say so.
     pub fn handle_link_success(&mut self, now: Time, link: Link) {
         self.node.confirm_link(now, link);
     }
@@ -166,33 +172,38 @@ impl<P: Protocol> Router<P> {
         }
     }
 
-    /// The neighbour's own address on `link`, as the header around its control frame shows it.
-    /// Where a neighbour has several links, packets for that address then take this one.
+    /// Notes the neighbour's own address on `link`, as the header around its control frame shows
+    /// it. Where a neighbour has several links, packets for that address then take this one.
     pub fn set_link_address(&mut self, link: Link, address: Address) {
         if let Some(neighbour) = self.node.neighbours.on_link(link) {
             neighbour.address = Some(address);
         }
     }
 
+    /// Returns whether a neighbour is known on `link`, even if the link is broken.
     pub fn has_neighbour(&self, link: Link) -> bool {
         self.node.neighbours.index_of(link).is_some()
     }
 
+    /// Returns whether a unicast on `link` has failed and nothing has been heard there since.
     pub fn is_link_broken(&self, link: Link) -> bool {
         self.neighbours()
             .iter()
             .any(|neighbour| neighbour.link == link && neighbour.broken)
     }
 
+    /// Forgets the neighbours on `interface`.
     pub fn handle_interface_down(&mut self, interface: u32) {
         self.node
             .forget_neighbours(|neighbour| neighbour.link.interface == interface);
     }
 
+    /// Lets the protocol announce this node to the neighbours on a new interface.
     pub fn handle_interface_up(&mut self, now: Time) {
         self.protocol.announce(now, &mut self.node);
     }
 
+    /// Does whatever is due by `now`.
     pub fn handle_timeout(&mut self, now: Time) {
         self.node.set_time(now);
         if self.node.update_at <= now {
@@ -212,6 +223,7 @@ impl<P: Protocol> Router<P> {
         }
     }
 
+    /// Returns when [`handle_timeout`](Self::handle_timeout) is next due.
     pub fn next_deadline(&self) -> Time {
         let own = self.node.update_at.min(self.retry_at);
         own.min(self.buffer.next_expiry())
@@ -219,50 +231,28 @@ impl<P: Protocol> Router<P> {
             .min(self.protocol.next_deadline())
     }
 
+    /// Takes the oldest request that the host has yet to carry out.
     pub fn poll_output(&mut self) -> Option<Output> {
         self.node.outputs.pop_front()
-    }
-
-    /// Brings the router's own fields and `packet` into the cache. A host of many routers gains by calling this a
-    /// few events ahead, and [`prefetch_for`](Self::prefetch_for) one event ahead.
-    pub fn prefetch(&self, packet: Option<&Packet>) {
-        prefetch::all(self);
-        packet.inspect(|&packet| prefetch::all(packet));
-    }
-
-    /// Brings into the cache what routing `packet` will read, or with none, what a frame will.
-    pub fn prefetch_for(&self, packet: Option<&Packet>) {
-        let Some(packet) = packet else {
-            return self.node.neighbours.prefetch_for_search();
-        };
-        self.recent.prefetch(packet);
-        self.protocol.prefetch(packet);
-        self.node.neighbours.prefetch_for_ranking();
     }
 
     pub(crate) fn retry_held(&mut self, now: Time) {
         if self.buffer.len() > 0 && self.retry_at == Time::NEVER {
             // News tends to come in several frames; let the first of them not decide alone.
-            self.retry_at = now
-                + self
-                    .node
-                    .random_span(Time::from_millis(20), Time::from_millis(40));
+            let (least, most) = (Time::from_millis(20), Time::from_millis(40));
+            self.retry_at = now + self.node.random_span(least, most);
         }
     }
 }
 
-/// The routing table, for people to read.
+/// Writes the routing table for people to read.
 impl<P: Protocol> fmt::Display for Router<P> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.protocol.describe(&self.node, out)?;
         out.write_str("Neighbours:")?;
         for neighbour in self.neighbours() {
-            write!(
-                out,
-                " {}{}",
-                neighbour.id,
-                if neighbour.broken { "(broken)" } else { "" }
-            )?;
+            let state = if neighbour.broken { "(broken)" } else { "" };
+            write!(out, " {}{state}", neighbour.id)?;
         }
         writeln!(out, "\nHeld packets: {}", self.held_packets())
     }

@@ -1,11 +1,37 @@
 //! Who is in range, and whether the link to each still works.
 
-use super::node::UPDATE_JITTER;
-use super::{Neighbour, Node, Output, Protocol, Step};
-use crate::{Demands, Destination, Link, NodeId, Time};
+use super::{Node, Output, Protocol, Step};
+use crate::tuning::OnLink;
+use crate::{Address, Demands, Destination, Link, NodeId, Time};
 
 /// Failures in a row put down to congestion. Without a limit a one-way link would never break.
 const MAX_EXCUSES: u8 = 2;
+
+/// A neighbour is a node whose control frames arrive on one link.
+#[derive(Debug)]
+pub struct Neighbour<View> {
+    /// Its last control frame gave this name.
+    pub id: NodeId,
+    /// The host reaches it by this link.
+    pub link: Link,
+    /// A unicast failed and nothing has been heard since.
+    pub broken: bool,
+    /// Its last control frame.
+    pub(crate) heard_at: Time,
+    /// The same, or an acknowledgement that stands in for one that was lost.
+    pub(crate) seen_at: Time,
+    pub(crate) view: View,
+    /// Its own on this link, if the host has said.
+    pub(super) address: Option<Address>,
+    /// Failures in a row that were put down to congestion.
+    excuses: u8,
+}
+
+impl<View> OnLink for Neighbour<View> {
+    fn link(&self) -> Link {
+        self.link
+    }
+}
 
 /// [`Node::trusted`], for a caller that also borrows the node's other parts.
 pub(crate) fn trusted_among<View>(
@@ -21,10 +47,7 @@ pub(crate) fn trusted_among<View>(
 impl<P: Protocol> Node<P> {
     /// The neighbours whose link works, with their indices.
     pub(crate) fn usable(&self) -> impl Iterator<Item = (usize, &Neighbour<P::View>)> + Clone {
-        self.neighbours
-            .iter()
-            .enumerate()
-            .filter(|(_, neighbour)| !neighbour.broken)
+        trusted_among(&self.neighbours, Time::ZERO)
     }
 
     /// The usable neighbours that have not missed an update, or have answered since. Under motion
@@ -135,11 +158,10 @@ impl<P: Protocol> Node<P> {
     /// does not keep the neighbour from timing out: a radio goes on acknowledging frames after its
     /// node has stopped routing.
     pub(super) fn confirm_link(&mut self, now: Time, link: Link) {
-        let config = self.config.as_ref();
+        let (period, overhearing) = (self.longest_period(), self.shared().overhearing);
         if let Some(neighbour) = self.neighbours.on_link(link) {
             neighbour.excuses = 0;
-            let overdue = now - neighbour.heard_at > config.periods(1.0 + UPDATE_JITTER);
-            if overdue && config.overhearing {
+            if overhearing && now - neighbour.heard_at > period {
                 neighbour.seen_at = now;
             }
         }

@@ -5,21 +5,23 @@ use std::collections::VecDeque;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::neighbour_list::NeighbourList;
-use super::{Output, Protocol};
+use super::{Neighbour, Output, Protocol};
 use crate::config::RouterConfig;
+use crate::tuning::LinkList;
 use crate::{NodeId, Packet, Sequence, Time, Verdict};
 
 /// Keeps neighbours' updates from colliding period after period.
-pub(super) const UPDATE_JITTER: f64 = 0.1;
+const UPDATE_JITTER: f64 = 0.1;
 /// A node that starts late skips this many sequence numbers for each update interval gone by. That
 /// is more than even a busy node uses, so after a restart it is mostly ahead of its former self.
 const SKIPPED_PER_PERIOD: f64 = 16.0;
 
+/// A router lends this state to its protocol: the parameters, the neighbours, the random numbers
+/// and the queue of outputs.
 pub struct Node<P: Protocol> {
     pub(crate) id: NodeId,
     pub(crate) config: P::Config,
-    pub(crate) neighbours: NeighbourList<P::View>,
+    pub(crate) neighbours: LinkList<Neighbour<P::View>>,
     pub(crate) rng: ChaCha8Rng,
     /// The last that this node has issued.
     pub(crate) sequence: Sequence,
@@ -40,7 +42,7 @@ impl<P: Protocol> Node<P> {
         let skipped = SKIPPED_PER_PERIOD * now.0 as f64 / shared.update_interval.0 as f64;
         Self {
             id,
-            neighbours: NeighbourList::default(),
+            neighbours: LinkList::new(),
             sequence: Sequence(
                 (shared.initial_sequence as u16).wrapping_add(skipped as u64 as u16),
             ),
@@ -61,6 +63,11 @@ impl<P: Protocol> Node<P> {
 
     pub(crate) fn random_span(&mut self, least: Time, most: Time) -> Time {
         least + (most - least).scaled(self.rng.random())
+    }
+
+    /// Brings the next update forward to a random time between `least` and `most` from `start`.
+    pub(crate) fn hasten_update(&mut self, start: Time, [least, most]: [Time; 2]) {
+        self.update_at = self.update_at.min(start + self.random_span(least, most));
     }
 
     pub(crate) fn broadcast(&mut self, frame: Vec<u8>) {

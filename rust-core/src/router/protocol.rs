@@ -1,44 +1,50 @@
-//! What a protocol adds to the shared router.
+//! What a protocol adds to the shared router, and the hints that a host passes on to it.
 
 use std::fmt;
 
-use super::{Neighbour, Node};
+use super::{Neighbour, Node, Router};
 use crate::config::{Parameters, RouterConfig, Variant};
 use crate::wire::WireError;
-use crate::{DropReason, NodeId, Packet, Time};
+use crate::{DropReason, NodeId, Packet, Time, tuning};
 
-/// How near a node is to a destination, as rescue ranks it. Less is nearer.
+/// Rescue ranks nodes by how near they are to a destination. Less is nearer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Closeness {
-    /// Sequence numbers behind the ranking node's own.
+    /// The node's route is this many sequence numbers behind the ranking node's own.
     pub lag: i32,
+    /// The node's route has this many hops.
     pub hops: u16,
 }
 
-/// A step to one of the node's neighbours.
+/// A step leads to one of the node's neighbours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Step {
-    /// An index into the node's neighbours.
+    /// This is an index into [`Router::neighbours`].
     pub neighbour: usize,
+    /// The neighbour owns the packet's unicast destination.
     pub last_hop: bool,
 }
 
-/// The tables and the ranking of one protocol. Hosts call [`Router`](super::Router), and from here
+/// A protocol supplies the tables and ranks the neighbours. Hosts call [`Router`], and from here
 /// only `VARIANTS` and `parse`.
 pub trait Protocol: Default {
+    /// These are the protocol's parameters, which include the router's.
     type Config: Parameters + AsRef<RouterConfig>;
-    /// A parsed control frame.
+    /// A control frame is parsed into this.
     type Message;
-    /// What one neighbour has said.
+    /// The router keeps one of these for each neighbour, to hold what it has said.
     type View: Default + 'static;
 
-    /// The first is the default.
+    /// These are the named sets of parameters. The first is the default.
     const VARIANTS: &'static [Variant];
 
+    /// Reads a control frame, or says why it is malformed.
     fn parse(frame: &[u8]) -> Result<Self::Message, WireError>;
 
+    /// Returns the node that sent `message`.
     fn sender(message: &Self::Message) -> NodeId;
 
+    /// Takes in a message from the neighbour whose index is `neighbour`.
     fn receive(
         &mut self,
         now: Time,
@@ -47,19 +53,21 @@ pub trait Protocol: Default {
         message: &Self::Message,
     );
 
-    /// The periodic update.
+    /// Makes the periodic update. The router has already set the time of the next.
     fn update(&mut self, now: Time, node: &mut Node<Self>);
 
     /// There may be neighbours that have never heard this node.
     fn announce(&mut self, now: Time, node: &mut Node<Self>);
 
+    /// Does whatever the protocol's own timers have made due.
     fn handle_timeout(&mut self, _now: Time, _node: &mut Node<Self>) {}
 
+    /// Returns when the first of the protocol's own timers is due.
     fn next_deadline(&self) -> Time {
         Time::NEVER
     }
 
-    /// A hint that `packet` is about to be routed.
+    /// Hints that `packet` is about to be routed. It must change no result.
     fn prefetch(&self, _packet: &Packet) {}
 
     /// This node is the source of `packet`.
@@ -68,7 +76,7 @@ pub trait Protocol: Default {
     /// A data packet has come from a neighbour.
     fn note_arrival(&mut self, _now: Time, _node: &mut Node<Self>) {}
 
-    /// `packet` came from a neighbour and is not for this node.
+    /// May refuse a packet that came from a neighbour and is not for this node.
     fn admit(&mut self, _node: &Node<Self>, _packet: &mut Packet) -> Result<(), DropReason> {
         Ok(())
     }
@@ -76,17 +84,39 @@ pub trait Protocol: Default {
     /// Takes `packet` if it is for this node.
     fn accept(&mut self, node: &Node<Self>, packet: &Packet) -> bool;
 
-    /// The protocol's own choice of next hop, among neighbours whose link works.
+    /// Makes the protocol's own choice of next hop, among neighbours whose link works.
     fn ascend(&mut self, node: &mut Node<Self>, packet: &mut Packet) -> Option<Step>;
 
+    /// Returns how near this node is to the packet's destination, if it knows that destination.
     fn own_closeness(&self, node: &Node<Self>, packet: &Packet) -> Option<Closeness>;
 
-    /// The step to each of `neighbours` that knows the packet's destination, and how near that one is.
+    /// Returns the step to each of `neighbours` that knows the packet's destination, and how near
+    /// that neighbour is.
     fn closeness<'a>(
         &'a self,
         neighbours: impl Iterator<Item = (usize, &'a Neighbour<Self::View>)> + Clone,
         packet: &Packet,
     ) -> impl Iterator<Item = (Closeness, Step)>;
 
+    /// Writes the protocol's tables for people to read.
     fn describe(&self, node: &Node<Self>, out: &mut fmt::Formatter<'_>) -> fmt::Result;
+}
+
+impl<P: Protocol> Router<P> {
+    /// Brings the router's own fields and `packet` into the cache. A host of many routers gains by
+    /// calling this a few events ahead, and [`prefetch_for`](Self::prefetch_for) one event ahead.
+    pub fn prefetch(&self, packet: Option<&Packet>) {
+        tuning::prefetch(self);
+        packet.inspect(|&packet| tuning::prefetch(packet));
+    }
+
+    /// Brings into the cache what routing `packet` will read, or with none, what a frame will.
+    pub fn prefetch_for(&self, packet: Option<&Packet>) {
+        let Some(packet) = packet else {
+            return self.node.neighbours.prefetch_for_search();
+        };
+        tuning::prefetch(self.recent.place_of(packet));
+        self.protocol.prefetch(packet);
+        self.node.neighbours.prefetch_all();
+    }
 }

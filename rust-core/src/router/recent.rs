@@ -1,7 +1,7 @@
 //! The packets a node has lately sent, by which it notices a loop that no header shows.
 
 use crate::ip::scramble;
-use crate::{Packet, Time, prefetch};
+use crate::{Packet, Time};
 
 const SLOT_BITS: u32 = 7;
 /// Longer than a loop takes, shorter than IP's identification takes to repeat.
@@ -10,7 +10,7 @@ const MEMORY: Time = Time::from_secs(10);
 const DUPLICATE_MEMORY: Time = Time::from_millis(500);
 
 #[derive(Clone, Copy, Default)]
-struct Slot {
+pub(super) struct Slot {
     key: u64,
     forget_at: Time,
     failovers: u32,
@@ -115,8 +115,9 @@ impl RecentPackets {
         slot.failovers
     }
 
-    pub fn prefetch(&self, packet: &Packet) {
-        prefetch::item(&*self.slots, index_of(key_of(packet)));
+    /// Where `packet` is noted, or would be.
+    pub fn place_of(&self, packet: &Packet) -> &Slot {
+        &self.slots[index_of(key_of(packet))]
     }
 
     fn slot(&mut self, now: Time, packet: &Packet) -> (&mut Slot, bool) {

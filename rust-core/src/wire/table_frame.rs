@@ -1,10 +1,11 @@
 //! FDMR's table exchange: 12 bytes a destination, in three columns.
 
+use std::iter::{repeat_n, zip};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::{Reader, VERSION, WireError, require};
-use crate::{NodeId, Sequence, prefetch};
+use crate::{Address, NodeId, Sequence};
 
 const KIND_TABLE: u8 = 3;
 const KIND_RESTARTS: u8 = 5;
@@ -18,7 +19,9 @@ const MAX_HOPS: u16 = 1024;
 pub struct Temperature(pub u32);
 
 impl Temperature {
+    /// This is the temperature of a pinned source, and of a node with no route.
     pub const ZERO: Self = Self(0);
+    /// This is the destination's temperature.
     pub const ONE: Self = Self(1023 << 22);
 
     /// Rounds down, so that rounding never makes a node warmer than all its neighbours.
@@ -26,57 +29,53 @@ impl Temperature {
         Self((value.clamp(0.0, 1.0).to_bits() >> 30) as u32)
     }
 
+    /// Returns the exact value.
     pub fn to_f64(self) -> f64 {
         f64::from_bits(u64::from(self.0) << 30)
     }
 }
 
-/// DSDV's sequence number above its complemented hop count: one wrapping subtraction tells the
-/// better of two routes.
+/// A label is DSDV's part of a route: a sequence number in the high half, and the complement of a
+/// hop count in the low half.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Label(pub u32);
 
 impl Label {
+    /// Labels a route of `hops` hops, by which `sequence` has come from its destination.
     pub fn new(sequence: Sequence, hops: u16) -> Self {
         Self(u32::from(sequence.0) << 16 | u32::from(!hops))
     }
 
+    /// Labels a destination that has been lost since `sequence`.
     pub fn unreachable(sequence: Sequence) -> Self {
         Self::new(sequence, u16::MAX)
     }
 
+    /// Returns the destination's sequence number.
     pub fn sequence(self) -> Sequence {
         Sequence((self.0 >> 16) as u16)
     }
 
+    /// Returns the length of the route.
     pub fn hops(self) -> u16 {
         !(self.0 as u16)
     }
 
-    /// Whether a route can be built on this one.
+    /// Returns whether a route can be built on this one.
     pub fn is_reachable(self) -> bool {
-        self.0 & 0xffff > 1
+        self.hops() < u16::MAX - 1
     }
 
     /// Whether a receiver believes in this route.
     pub(crate) fn is_credible(self) -> bool {
-        self.0 & 0xffff > u32::from(!MAX_HOPS)
+        self.hops() < MAX_HOPS
     }
 
-    /// Meaningful only if [reachable](Self::is_reachable).
+    /// Returns the route as a neighbour would have it, if this one [is
+    /// reachable](Self::is_reachable).
     #[must_use]
     pub fn one_hop_further(self) -> Self {
         Self(self.0.wrapping_sub(1))
-    }
-
-    /// Fresher, or as fresh and shorter.
-    pub fn is_better_than(self, other: Self) -> bool {
-        self.lead_over(other) > 0
-    }
-
-    /// What added to the bits of `other` gives these. Positive if this is the better.
-    pub(crate) fn lead_over(self, other: Self) -> i32 {
-        self.0.wrapping_sub(other.0) as i32
     }
 }
 
@@ -86,10 +85,12 @@ impl Label {
 pub struct RowDigest(u64);
 
 impl RowDigest {
+    /// Adds an address that the set lacks.
     pub fn insert(&mut self, address: u32) {
         self.0 = self.0.wrapping_add(Self::hash(address));
     }
 
+    /// Takes out an address that the set has.
     pub fn remove(&mut self, address: u32) {
         self.0 = self.0.wrapping_sub(Self::hash(address));
     }
@@ -104,7 +105,9 @@ impl RowDigest {
 /// All that the sender knows of a range of addresses. Immutable, so clones share their rows.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TableFrame {
+    /// The table is this node's.
     pub sender: NodeId,
+    /// The sender knows no address in this range but those in the frame.
     pub covers: RangeInclusive<u32>,
     /// The rows are no part of a table, but name destinations that have restarted.
     pub(crate) names_restarts: bool,
@@ -115,10 +118,12 @@ pub struct TableFrame {
 }
 
 impl TableFrame {
+    /// This many bytes come before the entries.
     pub const HEADER_LEN: usize = 16;
+    /// Each destination takes this many bytes.
     pub const ENTRY_LEN: usize = 12;
 
-    /// The columns have one length, and the addresses ascend within `covers`.
+    /// Makes a frame from columns of one length, whose addresses ascend within `covers`.
     pub fn new(
         sender: NodeId,
         covers: RangeInclusive<u32>,
@@ -126,27 +131,23 @@ impl TableFrame {
         labels: &[u32],
         temperatures: &[u32],
     ) -> Self {
-        Self::from_columns(sender, covers, [addresses, labels, temperatures], |word| {
-            word
-        })
+        let rows = zip(labels, temperatures).map(|(&label, &warmth)| [label, warmth]);
+        Self::from_rows(sender, covers, addresses.iter().copied(), rows)
     }
 
-    fn from_columns<Word: Copy>(
+    pub(crate) fn from_rows(
         sender: NodeId,
         covers: RangeInclusive<u32>,
-        [addresses, labels, temperatures]: [&[Word]; 3],
-        read: impl Fn(Word) -> u32,
+        addresses: impl ExactSizeIterator<Item = u32>,
+        rows: impl Iterator<Item = [u32; 2]>,
     ) -> Self {
-        let mut words: Arc<[u32]> = std::iter::repeat_n(0, 3 * addresses.len()).collect();
-        let (rows, own_addresses) = Arc::make_mut(&mut words).split_at_mut(2 * addresses.len());
-        let (rows, _) = rows.as_chunks_mut();
-        for (row, (&label, &temperature)) in rows.iter_mut().zip(labels.iter().zip(temperatures)) {
-            *row = [read(label), read(temperature)];
-        }
+        let mut words: Arc<[u32]> = repeat_n(0, 3 * addresses.len()).collect();
+        let (own_rows, own_addresses) = Arc::make_mut(&mut words).split_at_mut(2 * addresses.len());
+        zip(own_rows.as_chunks_mut().0, rows).for_each(|(own, row)| *own = row);
         let mut digest = RowDigest::default();
-        for (own, &address) in own_addresses.iter_mut().zip(addresses) {
-            *own = read(address);
-            digest.insert(*own);
+        for (own, address) in zip(own_addresses, addresses) {
+            *own = address;
+            digest.insert(address);
         }
         Self {
             sender,
@@ -157,32 +158,39 @@ impl TableFrame {
         }
     }
 
-    /// How many entries go in a frame of at most `frame_limit` bytes; at least one.
+    /// Returns how many entries go in a frame of at most `frame_limit` bytes, and at least one.
     pub fn entries_within(frame_limit: usize) -> usize {
         (frame_limit.saturating_sub(Self::HEADER_LEN) / Self::ENTRY_LEN).max(1)
     }
 
+    /// Returns the destinations in ascending order.
     #[inline]
     pub fn addresses(&self) -> &[u32] {
         &self.words[self.words.len() / 3 * 2..]
     }
 
-    /// The bits of each address's [`Label`] and [`Temperature`].
+    /// Returns the bits of each address's [`Label`] and [`Temperature`].
     #[inline]
     pub fn rows(&self) -> &[[u32; 2]] {
         self.words[..self.words.len() / 3 * 2].as_chunks().0
     }
 
-    #[inline]
-    pub(crate) fn prefetch_row(&self, row: usize) {
-        prefetch::item(&self.words, row.wrapping_mul(2));
+    pub(crate) fn row_of(&self, address: Address) -> Option<usize> {
+        self.addresses().binary_search(&address.0).ok()
     }
 
+    pub(crate) fn entries(&self) -> impl Iterator<Item = (Address, Label, Temperature)> {
+        zip(self.addresses(), self.rows())
+            .map(|(&address, &[label, bits])| (Address(address), Label(label), Temperature(bits)))
+    }
+
+    /// Returns the digest of the frame's addresses.
     #[inline]
     pub fn digest(&self) -> RowDigest {
         self.digest
     }
 
+    /// Reads a whole frame, or says why it is malformed.
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
         let mut reader = Reader::new(bytes);
         reader.version()?;
@@ -196,8 +204,12 @@ impl TableFrame {
         let covers = reader.u32()?..=reader.u32()?;
         let (words, _) = reader.take(count * Self::ENTRY_LEN)?.as_chunks();
         reader.finish()?;
-        let columns = [0, 1, 2].map(|column| &words[column * count..][..count]);
-        let mut frame = Self::from_columns(sender, covers, columns, u32::from_be_bytes);
+        let [addresses, labels, temperatures] = [0, 1, 2].map(|column| {
+            let column = words[column * count..][..count].iter();
+            column.map(|&word| u32::from_be_bytes(word))
+        });
+        let rows = zip(labels, temperatures).map(Into::into);
+        let mut frame = Self::from_rows(sender, covers, addresses, rows);
         frame.names_restarts = names_restarts;
 
         let addresses = frame.addresses();
@@ -213,10 +225,12 @@ impl TableFrame {
         Ok(frame)
     }
 
+    /// Returns how many bytes [`emit`](Self::emit) writes.
     pub fn buffer_len(&self) -> usize {
         Self::HEADER_LEN + 4 * self.words.len()
     }
 
+    /// Writes the frame as it goes on the air.
     pub fn emit(&self) -> Vec<u8> {
         let (addresses, rows) = (self.addresses(), self.rows());
         let [high, low] = (addresses.len() as u16).to_be_bytes();

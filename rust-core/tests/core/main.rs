@@ -22,4 +22,5 @@ mod return_paths;
 mod service;
 mod service_faults;
 mod thesis_figures;
+mod tuning;
 mod wire;

@@ -1,0 +1,133 @@
+//! A router, with all its tuning, against FDMR's plain rules applied to maps.
+
+use std::collections::BTreeMap;
+
+use field_routing_core::config::Parameters;
+use field_routing_core::fdmr::temperature;
+use field_routing_core::wire::{Label, TableFrame, Temperature};
+use field_routing_core::{Address, FdmrRouter, NodeId, Output, Packet, Sequence, Time, Verdict};
+use proptest::collection::{btree_set, vec};
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::network::{link, seeded};
+
+const LEAK: f64 = 0.25;
+/// No route is built on one of this many hops.
+const MAX_HOPS: u16 = 1024;
+
+type Entry = (Label, Temperature);
+type Table = BTreeMap<u32, Entry>;
+
+/// Numbers that tie, wrap or are half a circle apart, and hops on both sides of the limit.
+fn entry() -> impl Strategy<Value = Entry> {
+    let sequence = select(&[0, 1, 0x7fff, 0x8000, 0x8001, 0xffff][..]).prop_map(Sequence);
+    let hops = select(&[0, 1, 2, 3, MAX_HOPS - 1, MAX_HOPS, u16::MAX][..]);
+    let warmth = prop_oneof![Just(0.0), Just(1.0), 0.0..1.0].prop_map(Temperature::from_f64);
+    let label = (sequence, hops).prop_map(|(sequence, hops)| Label::new(sequence, hops));
+    (label, warmth)
+}
+
+/// Three rounds of tables from four neighbours. Half have the same rows and half lack some, and
+/// the addresses are spread unevenly.
+fn rounds() -> impl Strategy<Value = Vec<Vec<Table>>> {
+    btree_set(prop_oneof![0..300_u32, any::<u32>()], 0..120).prop_flat_map(|addresses| {
+        let rows = vec((entry(), prop::bool::weighted(0.9)), addresses.len());
+        let table = (rows, any::<bool>()).prop_map(move |(rows, is_whole)| {
+            let rows = addresses.iter().zip(rows);
+            let kept = rows.filter(|&(_, (_, is_kept))| is_whole || is_kept);
+            Table::from_iter(kept.map(|(&address, (entry, _))| (address, entry)))
+        });
+        vec(vec(table, 4), 3)
+    })
+}
+
+/// Sends `table` in one frame, or in two that meet at `split`. All links end in the same 16 bits.
+fn tell(router: &mut FdmrRouter, now: Time, from: usize, table: &Table, split: Option<u32>) {
+    let parts = split.map_or(vec![0..=u32::MAX], |at| vec![0..=at, at + 1..=u32::MAX]);
+    for covers in parts {
+        let rows = table.range(covers.clone());
+        let rows = rows.map(|(&address, (label, warmth))| (address, label.0, warmth.0));
+        let (addresses, labels, warmths): (Vec<_>, Vec<_>, Vec<_>) = rows.collect();
+        let frame = TableFrame::new(NodeId(from as u32), covers, &addresses, &labels, &warmths);
+        router.handle_message(now, link(from << 16), &frame);
+    }
+}
+
+fn advertised(router: &mut FdmrRouter) -> Table {
+    let Some(Output::Broadcast(frame)) = router.poll_output() else {
+        panic!("an update sends the table");
+    };
+    let frame = TableFrame::parse(&frame).unwrap();
+    let rows = frame.addresses().iter().zip(frame.rows());
+    rows.map(|(&address, &[label, warmth])| (address, (Label(label), Temperature(warmth))))
+        .collect()
+}
+
+/// What each neighbour that can reach `address` says of it.
+fn offers(tables: &[Table], address: u32) -> impl Iterator<Item = (usize, Entry)> {
+    let entries = tables.iter().enumerate();
+    let entries = entries.filter_map(move |(from, table)| Some((from, *table.get(&address)?)));
+    entries.filter(|(_, (label, _))| label.hops() < MAX_HOPS)
+}
+
+fn plain_update(own: &mut Table, tables: &[Table]) {
+    for &address in tables.iter().flat_map(Table::keys) {
+        if let Some((_, (label, _))) = offers(tables, address).next() {
+            let first_heard = (label.one_hop_further(), Temperature::ZERO);
+            own.entry(address).or_insert(first_heard);
+        }
+    }
+    for (&address, (route, warmth)) in own {
+        for (_, (label, _)) in offers(tables, address) {
+            if label.one_hop_further().is_better_than(*route) {
+                *route = label.one_hop_further();
+            }
+        }
+        let entries = tables.iter().filter_map(|table| table.get(&address));
+        let sum = entries.fold(0.0, |sum, (_, warmth)| sum + warmth.to_f64());
+        *warmth = Temperature::from_f64(temperature(sum, tables.len(), LEAK));
+    }
+}
+
+fn plain_verdict(own: &Table, tables: &[Table], address: u32) -> Option<Verdict> {
+    let own = own.get(&address).map_or(Temperature::ZERO, |own| own.1);
+    let ranks = offers(tables, address).map(|(from, (label, t))| (t, label.hops() == 0, from));
+    let (warmest, last_hop, from) = ranks.max()?;
+    let link = link(from << 16);
+    (warmest > own || last_hop).then_some(Verdict::Forward { link, last_hop })
+}
+
+proptest! {
+    #![proptest_config(seeded(64))]
+
+    #[test]
+    fn tables_and_next_hops_are_those_of_the_plain_rules(
+        rounds in rounds(),
+        splits in vec(prop::option::of(0..400_u32), 4),
+    ) {
+        let mut config = FdmrRouter::variant("fdmr-paper").unwrap();
+        config.set("Leak", &LEAK.to_string()).unwrap();
+        config.set("BufferPackets", "0").unwrap();
+        let mut router = FdmrRouter::new(Time::ZERO, NodeId(99), config, 1);
+        router.set_frame_limit(u16::MAX);
+        let mut own = Table::new();
+        for tables in rounds {
+            let now = router.next_deadline();
+            for (from, table) in tables.iter().enumerate() {
+                tell(&mut router, now, from, table, splits[from]);
+            }
+            router.handle_timeout(now);
+            plain_update(&mut own, &tables);
+            prop_assert_eq!(&advertised(&mut router), &own);
+
+            for address in own.keys().flat_map(|&known| [known, known ^ 1]) {
+                let mut packet = Packet::new(0, Address(address).into(), 0);
+                router.prefetch_for(Some(&packet));
+                let verdict = Some(router.forward(now, &mut packet));
+                let forwarded = verdict.filter(|fate| matches!(fate, Verdict::Forward { .. }));
+                prop_assert_eq!(forwarded, plain_verdict(&own, &tables, address));
+            }
+        }
+    }
+}
