@@ -78,8 +78,8 @@ impl<Key: Copy + Ord, Value> TimedMap<Key, Value> {
     }
 
     /// Returns the keys of the entries that are `gone`, in their order.
-    pub fn remove_where(&mut self, gone: impl Fn(&Value) -> bool) -> Vec<Key> {
-        let gone = self.iter().filter(|(.., value)| gone(value));
+    pub fn remove_where(&mut self, gone: impl Fn(Time, &Value) -> bool) -> Vec<Key> {
+        let gone = self.iter().filter(|&(_, time, value)| gone(time, value));
         let keys = Vec::from_iter(gone.map(|(key, ..)| key));
         keys.iter().for_each(|&key| _ = self.remove(key));
         keys

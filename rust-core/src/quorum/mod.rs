@@ -284,7 +284,8 @@ impl LinkProtocol for QuorumNode {
         if let Some(field) = &mut self.field {
             field.handle_link_failure(to, Time::NEVER);
         }
-        self.routes.remove_where(|route| route.next_hop.link == to);
+        self.routes
+            .remove_where(|_, route| route.next_hop.link == to);
         if let Ok(Frame::Wave(wave)) = Frame::parse(frame) {
             self.repair_wave(now, &wave);
         }

@@ -133,7 +133,7 @@ impl Bindings {
     pub fn withdraw(&mut self, now: Time, network: &mut Network, service: ServiceType) {
         for binding in self
             .responders
-            .remove_where(|known| known.service == service)
+            .remove_where(|_, known| known.service == service)
         {
             report_lost(network, binding, Loss::Reset);
         }
@@ -180,7 +180,7 @@ impl Bindings {
 
     /// A notice about a path that a later message has replaced changes nothing.
     pub fn handle_unreachable(&mut self, network: &mut Network, client: Uid, path: u32) {
-        let is_cut_off = |known: &Responder| (known.client, known.path) == (client, path);
+        let is_cut_off = |_, known: &Responder| (known.client, known.path) == (client, path);
         for binding in self.responders.remove_where(is_cut_off) {
             report_lost(network, binding, Loss::PathBroken);
         }

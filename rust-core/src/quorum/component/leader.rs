@@ -174,7 +174,7 @@ impl QuorumNode {
         let periods = 1.0 + self.rng.random_range(-ROUND_JITTER..ROUND_JITTER);
         leader.next_round_at = now + self.config.update_interval.scaled(periods);
         let timeout = self.config.member_timeout();
-        while now - leader.members.earliest() >= timeout && leader.members.pop_due(now).is_some() {}
+        leader.members.remove_where(|at, _| now - at >= timeout);
         leader.counting_since = now;
         if self.config.scheme != Scheme::Components2 {
             return self.refresh(now, leader);
