@@ -1,7 +1,6 @@
 //! What `run`, `compare` and `slurm` share: their flags, and the steps from a file to its runs.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -16,6 +15,7 @@ use field_routing_report as report;
 use field_routing_text_input::quoted;
 use field_routing_text_output as output;
 
+use super::messages::say;
 use crate::simulate::{self, Engine};
 
 /// The flags of every command that starts a campaign.
@@ -79,7 +79,7 @@ impl Planned {
         };
         let campaign = file.expand(simulator, &mut watch)?;
         for warning in &campaign.warnings {
-            say(&format!("warning: {}", output::printable(warning)));
+            say(&format!("warning: {warning}"));
         }
         let root = options.out.clone();
         let root = root.unwrap_or_else(|| Path::new("results").join(file.stem()));
@@ -152,15 +152,10 @@ impl Planned {
 }
 
 fn engine_of(file: &ScenarioFile) -> Result<Engine> {
-    let engine = Engine::from_str(file.engine(), false).map_err(|_| {
-        let names = Engine::value_variants().iter().map(Engine::to_string);
-        let names = Vec::from_iter(names).join(" or ");
-        file.engine_error(format!(
-            "engine must be {names}, not {}",
-            quoted(file.engine())
-        ))
-    });
-    Ok(engine?)
+    let names = Vec::from_iter(Engine::value_variants().iter().map(Engine::to_string));
+    let (names, given) = (names.join(" or "), quoted(file.engine()));
+    let unknown = |_| file.engine_error(format!("engine must be {names}, not {given}"));
+    Ok(Engine::from_str(file.engine(), false).map_err(unknown)?)
 }
 
 fn versions(engine: Engine) -> BTreeMap<String, String> {
@@ -168,9 +163,4 @@ fn versions(engine: Engine) -> BTreeMap<String, String> {
     let ns3 = simulate::ns3_version().filter(|_| engine == Engine::Ns3);
     let ns3 = ns3.map(|version| ("ns-3".to_owned(), version));
     [fieldsim].into_iter().chain(ns3).collect()
-}
-
-fn say(line: &str) {
-    // Progress is not worth a campaign.
-    let _ = writeln!(io::stderr(), "{line}");
 }

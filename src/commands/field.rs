@@ -86,7 +86,7 @@ pub fn run(args: Args) -> Result<()> {
             output::write_file(path, &picture(&settled, field, &positions)?)?;
         }
         for note in &edges.notes {
-            super::report(&format!("note: {note}"));
+            super::messages::complain(&format!("note: {note}"));
         }
         if args.json {
             output::print_json(&settled.to_json())
@@ -123,12 +123,8 @@ impl Args {
             members.len(),
             self.capacities.len()
         );
-        let capacities = self
-            .capacities
-            .iter()
-            .copied()
-            .chain(std::iter::repeat(1.0));
-        Ok(members.into_iter().zip(capacities).collect())
+        let capacity = |index| self.capacities.get(index).copied().unwrap_or(1.0);
+        Ok(members.into_iter().zip((0..).map(capacity)).collect())
     }
 
     fn temperature_field(
@@ -159,12 +155,9 @@ impl Args {
     }
 
     fn refuse_to_replace_input(&self, picture: &Path) -> Result<()> {
-        let Ok(existing) = picture.canonicalize() else {
-            return Ok(());
-        };
         let mut inputs = std::iter::once(&self.edges).chain(&self.positions);
         ensure!(
-            !inputs.any(|input| input.canonicalize().is_ok_and(|input| input == existing)),
+            !inputs.any(|input| values::is_same_file(input, picture)),
             "--svg would overwrite the input file {}",
             picture.display()
         );

@@ -4,6 +4,7 @@ mod bounds;
 mod campaign;
 mod compare;
 mod field;
+mod messages;
 mod ns3_child;
 mod report;
 mod reproduce;
@@ -13,7 +14,6 @@ mod slurm;
 mod trace;
 mod values;
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -81,14 +81,14 @@ pub fn main() -> ExitCode {
         Ok(cli) => cli,
         Err(error) if is_help_or_version(&error) => error.exit(),
         Err(error) => {
-            report(&usage_message(&error));
+            messages::complain(&usage_message(&error));
             return ExitCode::from(USAGE_ERROR);
         }
     };
     match cli.run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            report(&format!("{error:#}"));
+            messages::complain(&format!("{error:#}"));
             ExitCode::FAILURE
         }
     }
@@ -108,11 +108,4 @@ fn usage_message(error: &clap::Error) -> String {
         .map(str::trim)
         .collect();
     paragraphs.join("; ")
-}
-
-fn report(message: &str) {
-    let lines: Vec<&str> = message.lines().map(str::trim).collect();
-    let line = field_routing_text_output::printable(&lines.join(" "));
-    // With standard error closed, the exit status is all that is left to say.
-    let _ = writeln!(io::stderr(), "fieldsim: {line}");
 }

@@ -4,7 +4,8 @@ use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
-use field_routing_reproduce::{Effort, Experiment, registry};
+use field_routing_reproduce::Effort::{Full, Quick};
+use field_routing_reproduce::{Experiment, registry};
 use field_routing_text_output as output;
 
 /// Repeat the papers' experiments, and set their claims beside our results
@@ -63,11 +64,7 @@ fn select(names: &[String]) -> Result<Vec<&'static Experiment>> {
 
 fn reproduce(experiment: &Experiment, args: &Args) -> Result<()> {
     output::print(&format!("{}: {}\n", experiment.name, experiment.title))?;
-    let effort = if args.quick {
-        Effort::Quick
-    } else {
-        Effort::Full
-    };
+    let effort = if args.quick { Quick } else { Full };
     let outcome = (experiment.run)(effort)?;
     let folder = args.out.join(experiment.name);
     outcome.save(experiment.title, &folder)?;

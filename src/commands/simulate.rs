@@ -1,4 +1,3 @@
-use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -7,6 +6,7 @@ use clap::{Arg, ArgMatches, Command, FromArgMatches};
 use field_routing_scenario::{Kind, Outcome, PRESETS, PROTOCOLS, SETTINGS, Setting, Settings};
 use field_routing_text_output as output;
 
+use super::messages::say;
 use crate::simulate::{self, Engine};
 
 /// Run one protocol on one scenario, on the graph engine or in ns-3
@@ -47,8 +47,7 @@ pub fn run(args: Args) -> Result<()> {
     args.engine.check(&settings)?;
     let (plan, warning) = simulate::plan_and_warning(&settings, args.seed)?;
     if let Some(warning) = warning {
-        // A closed standard error is no reason to lose the run.
-        let _ = writeln!(io::stderr(), "warning: {}", output::printable(&warning));
+        say(&format!("warning: {warning}"));
     }
     let outcome = args.engine.run(&plan, args.record.as_deref())?;
     if args.json {

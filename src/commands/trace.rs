@@ -1,5 +1,6 @@
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use field_routing_inspect::trace::{MapSummary, MovementSummary, mean_degree, positions_csv};
@@ -8,7 +9,7 @@ use field_routing_scenario::Settings;
 use field_routing_text_output as output;
 use field_routing_traces::{Contents, Coordinates, Description, Mobility, Run, Source, Trace};
 
-use super::values::time_or_length;
+use super::values::{is_same_file, time_or_length};
 
 /// Summarise a mobility trace, a street map or a model, or print its positions at one time
 #[derive(clap::Args)]
@@ -160,9 +161,7 @@ impl Args {
             let mobility = description.prepare(&self.source, Contents::Trace(trace))?;
             let movement = mobility.movement(&run)?;
             let times = (times.start() - start).max(0.0)..=run.duration;
-            summary.mean_degree = self
-                .range
-                .and_then(|range| mean_degree(&movement, times, range));
+            summary.mean_degree = self.degree(&movement, times);
             self.save(&movement)?;
         }
         self.print(&summary)
@@ -177,11 +176,13 @@ impl Args {
         let (movement, times) = (mobility.movement(&run)?, 0.0..=run.duration);
         let mut summary =
             MovementSummary::of(model, Some(Coordinates::Metres), &movement, times.clone());
-        summary.mean_degree = self
-            .range
-            .and_then(|range| mean_degree(&movement, times, range));
+        summary.mean_degree = self.degree(&movement, times);
         self.save(&movement)?;
         self.print(&summary)
+    }
+
+    fn degree(&self, movement: &Movement, times: RangeInclusive<f64>) -> Option<f64> {
+        mean_degree(movement, times, self.range?)
     }
 
     fn save(&self, movement: &Movement) -> Result<()> {
@@ -200,8 +201,4 @@ impl Args {
             output::print(&summary.to_string())
         }
     }
-}
-
-fn is_same_file(a: &Path, b: &Path) -> bool {
-    matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
 }

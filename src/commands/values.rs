@@ -1,6 +1,7 @@
-//! Numbers on the command line, each held to the range in which results can be trusted.
+//! Checks on the values of flags. Each number is held to the range in which results can be trusted.
 
 use std::ops::RangeInclusive;
+use std::path::Path;
 
 use field_routing_text_input::parse_number;
 
@@ -18,6 +19,11 @@ pub fn leak(text: &str) -> Result<f64, String> {
 
 pub fn time_or_length(text: &str) -> Result<f64, String> {
     within(text, 0.0..=1e12, "0 and 1e12")
+}
+
+/// Whether writing to one path would overwrite the other.
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
 }
 
 fn within(text: &str, range: RangeInclusive<f64>, ends: &str) -> Result<f64, String> {

@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::support::Sandbox;
 
 fn bounds(arguments: &str) -> Value {
-    serde_json::from_str(&Sandbox::new().stdout(&format!("bounds {arguments} --json"))).unwrap()
+    Sandbox::new().json(&format!("bounds {arguments}"))
 }
 
 #[test]
@@ -42,7 +42,6 @@ fn impossible_values_are_named() {
         ("--members 3 --diameter 6 --exponent nan", "--exponent"),
         ("--members 3", "--diameter"),
     ] {
-        let error = Sandbox::new().error(&format!("bounds {arguments}"));
-        assert!(error.contains(culprit), "{error}");
+        Sandbox::new().assert_refuses(&format!("bounds {arguments}"), culprit);
     }
 }

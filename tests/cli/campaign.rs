@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use std::thread::sleep;
 use std::time::Duration;
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, assert_says};
 
 const SMALL: &str = r#"
 engine = "graph"
@@ -32,9 +32,7 @@ duration = 1e6
 type Row = HashMap<String, String>;
 
 fn with_scenario(text: &str) -> Sandbox {
-    let sandbox = Sandbox::new();
-    sandbox.write("s.toml", text);
-    sandbox
+    Sandbox::with("s.toml", text)
 }
 
 fn rows(sandbox: &Sandbox, name: &str) -> Vec<Row> {
@@ -44,13 +42,6 @@ fn rows(sandbox: &Sandbox, name: &str) -> Vec<Row> {
 
 fn number(row: &Row, column: &str) -> f64 {
     row[column].parse().unwrap()
-}
-
-/// Standard output and standard error of a command that must fail.
-fn failure(sandbox: &Sandbox, arguments: &str) -> [String; 2] {
-    let output = sandbox.command(arguments).output().unwrap();
-    assert!(!output.status.success());
-    [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap())
 }
 
 #[track_caller]
@@ -80,11 +71,7 @@ fn rows_are_what_the_printed_commands_give(engine: &str) {
             assert_eq!(result[figure], number(row, figure), "{figure}");
         }
     }
-    assert!(
-        sandbox
-            .read("results/s/report.html")
-            .contains("\"field\":[")
-    );
+    assert_says(&sandbox.read("results/s/report.html"), "\"field\":[");
 }
 
 #[test]
@@ -155,13 +142,10 @@ fn runs_end_with_their_campaign() {
 #[test]
 fn a_hung_run_is_reported_with_its_command() {
     let sandbox = with_scenario(ENDLESS);
-    let [_, stderr] = failure(&sandbox, "run s.toml --time-limit 0.05");
+    let [_, stderr] = sandbox.outputs("run s.toml --time-limit 0.05", false);
     let command = sandbox.stdout("run s.toml --dry-run");
     for text in [stderr, sandbox.read("results/s/report.html")] {
-        assert!(
-            text.contains("fdmr, seed 1: stopped at the time limit"),
-            "{text}"
-        );
+        assert_says(&text, "fdmr, seed 1: stopped at the time limit");
         assert!(text.contains(command.trim()) && text.contains("1 of 1 runs are left out"));
     }
 }
@@ -216,9 +200,8 @@ fn names_stay_text() {
     sandbox.stdout("run s.toml --seeds 1");
     for file in ["report.html", "plots/delivery_ratio.svg"] {
         let text = sandbox.read(&format!("results/s/{file}"));
-        assert!(
-            text.contains("=1+1&lt;/script&gt;&lt;img src=x&gt;&amp;") && !text.contains("<img")
-        );
+        assert_says(&text, "=1+1&lt;/script&gt;&lt;img src=x&gt;&amp;");
+        assert!(!text.contains("<img"));
     }
     let (row, cell) = (&rows(&sandbox, "results/s/runs.csv")[0], format!("'{name}"));
     assert_eq!([&row["protocol"], &row[&cell]], [&cell, &cell]);
@@ -248,8 +231,7 @@ fn what_only_an_engine_or_a_trace_reader_knows_is_refused_before_any_run() {
     for (text, expected) in faults {
         let sandbox = with_scenario(&text);
         sandbox.write("bad.tcl", "$node_(0) set X_ 1\n$node_(0) set Y_ north\n");
-        let error = sandbox.error("run s.toml");
-        assert!(error.contains(expected), "{error}");
+        sandbox.assert_refuses("run s.toml", expected);
         assert!(!sandbox.path("results").exists());
     }
 }
@@ -267,11 +249,7 @@ fn the_shipped_scenario_files_are_accepted() {
                 .starts_with("fieldsim simulate")
         );
     }
-    assert!(
-        sandbox
-            .stdout("compare --dry-run")
-            .contains("--protocol=dsdv")
-    );
+    assert_says(&sandbox.stdout("compare --dry-run"), "--protocol=dsdv");
 }
 
 /// The fixture is what release 0.1.0 stored, with one run stopped at a time limit. Never renew it:
@@ -289,14 +267,11 @@ fn a_folder_of_format_1_gives_its_report_without_the_failed_run() {
             .unwrap()
             .success()
     );
-    let [stdout, stderr] = failure(&sandbox, "report old");
+    let [stdout, stderr] = sandbox.outputs("report old", false);
     assert!(stdout.contains("2 of 3") && stderr.contains("(1 failed, 0 not made)"));
-    assert!(
-        sandbox
-            .read("old/plots/delivery_ratio.svg")
-            .contains("as few as 2 of 3 seeds")
-    );
-    assert!(sandbox.read("old/report.html").contains("id=\"recording\""));
+    let plot = sandbox.read("old/plots/delivery_ratio.svg");
+    assert_says(&plot, "as few as 2 of 3 seeds");
+    assert_says(&sandbox.read("old/report.html"), "id=\"recording\"");
 
     // Of 40 packets, fdmr-paper delivered 25, 34 and 22, and hop-single 6, nothing known, and 17.
     let check = |file: &str, row: usize, column: &str, mean: f64, half_width: f64| {

@@ -2,21 +2,18 @@
 
 use serde_json::{Value, json};
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, assert_says};
 
 const CHAIN: &str = "A,b\nb,c\nc,Zoë\nZoë,E\n";
 /// The thesis's Fig. 3.7, with a pair of nodes out of reach.
 const STAR: &str = "hub,a\nhub,b\nhub,c\nhub,d\nhub,e\na,A\nb,B\nc,C\nd,D\ne,E\nx,y\n";
 
 fn with_edges(edges: impl AsRef<[u8]>) -> Sandbox {
-    let sandbox = Sandbox::new();
-    sandbox.write("edges.csv", edges);
-    sandbox
+    Sandbox::with("edges.csv", edges)
 }
 
 fn field(edges: impl AsRef<[u8]>, arguments: &str) -> Value {
-    let output = with_edges(edges).stdout(&format!("field edges.csv {arguments} --json"));
-    serde_json::from_str(&output).unwrap()
+    with_edges(edges).json(&format!("field edges.csv {arguments}"))
 }
 
 #[test]
@@ -103,16 +100,8 @@ fn a_first_row_is_a_header_only_if_it_cannot_be_a_link() {
 fn names_that_look_alike_get_a_note() {
     for twin in ["ZOË", "Zoe\u{308}", "Zoë."] {
         let sandbox = with_edges(format!("{CHAIN}{twin},b\n"));
-        let output = sandbox
-            .command("field edges.csv --members A")
-            .output()
-            .unwrap();
-        assert!(output.status.success());
-        assert!(
-            String::from_utf8(output.stderr)
-                .unwrap()
-                .contains("look alike")
-        );
+        let [_, notes] = sandbox.outputs("field edges.csv --members A", true);
+        assert_says(&notes, "look alike");
     }
 }
 
@@ -140,8 +129,7 @@ fn a_bad_line_gets_file_line_and_cause() {
         (b"source,target\n", "edges.csv: has no links"),
     ];
     for (edges, expected) in cases {
-        let error = with_edges(edges).error("field edges.csv --members A");
-        assert!(error.contains(expected), "{error}");
+        with_edges(edges).assert_refuses("field edges.csv --members A", expected);
     }
 }
 
@@ -172,8 +160,7 @@ fn bad_arguments_are_named_and_the_input_is_kept() {
         ),
         ("A --svg ./edges.csv", "would overwrite"),
     ] {
-        let error = sandbox.error(&format!("field edges.csv --members {arguments}"));
-        assert!(error.contains(expected), "{error}");
+        sandbox.assert_refuses(&format!("field edges.csv --members {arguments}"), expected);
     }
     assert_eq!(sandbox.read("edges.csv"), CHAIN);
 }

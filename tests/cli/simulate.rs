@@ -1,12 +1,11 @@
 use serde_json::Value;
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, assert_says};
 
 const SMALL: &str = "--nodes 12 --width 600 --height 400 --flows 3 --warmup 15 --duration 25";
 
 fn simulate(sandbox: &Sandbox, flags: &str) -> Value {
-    let stdout = sandbox.stdout(&format!("simulate --json {SMALL} {flags}"));
-    let mut result: Value = serde_json::from_str(&stdout).unwrap();
+    let mut result = sandbox.json(&format!("simulate {SMALL} {flags}"));
     let wall_s = result.as_object_mut().unwrap().remove("wall_s");
     assert!(wall_s.unwrap().as_f64().unwrap() > 0.0);
     result
@@ -19,15 +18,14 @@ fn the_seed_decides_the_result_and_recording_does_not() {
     assert_eq!(plain["offered"], 3 * 5);
     assert_eq!(plain["settings"]["nodes"], 12);
     assert_eq!(simulate(&sandbox, "--seed 2 --record out/run.json"), plain);
-    assert!(sandbox.read("out/run.json").contains("\"delivered\""));
+    assert_says(&sandbox.read("out/run.json"), "\"delivered\"");
     let other = simulate(&sandbox, "--seed 3");
     assert_ne!(other["delivered_per_member"], plain["delivered_per_member"]);
 }
 
 #[test]
 fn a_trace_gives_the_nodes_and_a_model_keeps_the_area() {
-    let sandbox = Sandbox::new();
-    sandbox.write("line.movements", "0 0 0\n0 200 0\n0 400 0\n");
+    let sandbox = Sandbox::with("line.movements", "0 0 0\n0 200 0\n0 400 0\n");
     let traced = simulate(&sandbox, "--mobility line.movements");
     assert_eq!(traced["settings"]["nodes"], 3);
     assert_eq!(traced["delivery_ratio"], 1.0);
@@ -37,8 +35,7 @@ fn a_trace_gives_the_nodes_and_a_model_keeps_the_area() {
 
 #[test]
 fn a_bad_setting_gets_one_line_that_names_it() {
-    let sandbox = Sandbox::new();
-    sandbox.write("file", "");
+    let sandbox = Sandbox::with("file", "");
     for (flags, named) in [
         ("--exponent -1", "exponent"),
         ("--members 200", "members"),
@@ -51,8 +48,7 @@ fn a_bad_setting_gets_one_line_that_names_it() {
         ("--seed -1", "seed"),
         ("--minspeed 3", "minSpeed"),
     ] {
-        let error = sandbox.error(&format!("simulate {flags}"));
-        assert!(error.contains(named), "{flags}: {error}");
+        sandbox.assert_refuses(&format!("simulate {flags}"), named);
     }
 }
 
@@ -70,15 +66,13 @@ fn both_engines_see_the_same_experiment() {
             assert_eq!(graph[field], ns3[field], "{field} of {flags}");
         }
         assert!(ns3["delivered"].as_u64() > Some(0));
-        assert!(sandbox.read("run.json").contains("\"delivered\""));
+        assert_says(&sandbox.read("run.json"), "\"delivered\"");
     }
-    let error = sandbox.error("simulate --engine ns3 --brokenLinks 0.1");
-    assert!(error.contains("brokenLinks"), "{error}");
+    sandbox.assert_refuses("simulate --engine ns3 --brokenLinks 0.1", "brokenLinks");
 }
 
 #[cfg(not(feature = "ns3"))]
 #[test]
 fn a_build_without_ns3_says_how_to_get_it() {
-    let error = Sandbox::new().error("simulate --engine ns3");
-    assert!(error.contains("libns3-dev"), "{error}");
+    Sandbox::new().assert_refuses("simulate --engine ns3", "libns3-dev");
 }

@@ -13,6 +13,13 @@ impl Sandbox {
         Self(TempDir::new().unwrap())
     }
 
+    /// A sandbox that holds one file.
+    pub fn with(name: &str, contents: impl AsRef<[u8]>) -> Self {
+        let sandbox = Self::new();
+        sandbox.write(name, contents);
+        sandbox
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -34,22 +41,36 @@ impl Sandbox {
         command
     }
 
-    /// The standard output of a run that must succeed.
+    /// Standard output and standard error of a run that must succeed, or must fail.
     #[track_caller]
-    pub fn stdout(&self, arguments: &str) -> String {
+    pub fn outputs(&self, arguments: &str, succeeds: bool) -> [String; 2] {
         let output = self.command(arguments).output().unwrap();
-        let stderr = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.success(), "fieldsim {arguments}: {stderr}");
-        String::from_utf8(output.stdout).unwrap()
+        let texts = [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
+        assert_eq!(output.status.success(), succeeds, "{arguments}: {texts:?}");
+        texts
     }
 
-    /// The one line on standard error of a run that must fail.
     #[track_caller]
-    pub fn error(&self, arguments: &str) -> String {
-        let output = self.command(arguments).output().unwrap();
-        let stderr = String::from_utf8(output.stderr).unwrap();
-        assert!(!output.status.success(), "fieldsim {arguments} succeeded");
-        assert_eq!(stderr.lines().count(), 1, "{stderr}");
-        stderr.trim_end().to_owned()
+    pub fn stdout(&self, arguments: &str) -> String {
+        let [stdout, _] = self.outputs(arguments, true);
+        stdout
     }
+
+    #[track_caller]
+    pub fn json(&self, arguments: &str) -> serde_json::Value {
+        serde_json::from_str(&self.stdout(&format!("{arguments} --json"))).unwrap()
+    }
+
+    /// Asserts that a run fails with one line on standard error, which holds `cause`.
+    #[track_caller]
+    pub fn assert_refuses(&self, arguments: &str, cause: &str) {
+        let [_, stderr] = self.outputs(arguments, false);
+        assert_eq!(stderr.lines().count(), 1, "{stderr}");
+        assert_says(&stderr, cause);
+    }
+}
+
+#[track_caller]
+pub fn assert_says(text: &str, part: &str) {
+    assert!(text.contains(part), "{part:?} is not in: {text}");
 }

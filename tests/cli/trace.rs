@@ -1,5 +1,3 @@
-use serde_json::Value;
-
 use crate::support::Sandbox;
 
 const SCRIPT: &str = "$node_(3) set X_ -10\n$node_(3) set Y_ 0\n\
@@ -10,14 +8,9 @@ const DEGREES: &str = "<fcd-export>\n\
     <vehicle id='late' x='8.5' y='47.25'/></timestep></fcd-export>";
 
 fn sandbox() -> Sandbox {
-    let sandbox = Sandbox::new();
-    sandbox.write("walk.tcl", SCRIPT);
+    let sandbox = Sandbox::with("walk.tcl", SCRIPT);
     sandbox.write("fcd.xml", DEGREES);
     sandbox
-}
-
-fn summary(sandbox: &Sandbox, arguments: &str) -> Value {
-    serde_json::from_str(&sandbox.stdout(&format!("trace {arguments} --json"))).unwrap()
 }
 
 #[test]
@@ -45,7 +38,7 @@ fn the_summary_gives_format_extent_and_speed() {
 fn a_saved_trace_is_in_metres_from_its_start() {
     let sandbox = sandbox();
     sandbox.stdout("trace fcd.xml --start 100 --output out/cars.movement");
-    let saved = summary(&sandbox, "out/cars.movement");
+    let saved = sandbox.json("trace out/cars.movement");
     assert_eq!(
         (&saved["nodes"], &saved["end_s"]),
         (&2.into(), &100.0.into())
@@ -58,8 +51,8 @@ fn a_saved_trace_is_in_metres_from_its_start() {
 fn static_nodes_have_the_degree_of_uniform_points() {
     // Two uniform points of a unit square are within r with chance pi r^2 - 8 r^3 / 3 + r^4 / 2.
     let expected = 1999.0 * (std::f64::consts::PI * 0.01 - 8.0 * 0.001 / 3.0 + 0.0001 / 2.0);
-    let model = "static --nodes 2000 --width 1000 --height 1000 --range 100 --seed 101";
-    let degree = summary(&sandbox(), model)["mean_degree"].as_f64().unwrap();
+    let model = "trace static --nodes 2000 --width 1000 --height 1000 --range 100 --seed 101";
+    let degree = sandbox().json(model)["mean_degree"].as_f64().unwrap();
     assert!((degree - expected).abs() < 1.5, "{degree} for {expected}");
 }
 
@@ -76,8 +69,7 @@ fn mistakes_get_one_line_and_lose_nothing() {
         ("city-grid --minSpeed 0", "steady state"),
         ("static --nodes 2000000", "1000000"),
     ] {
-        let error = sandbox.error(&format!("trace {arguments}"));
-        assert!(error.contains(cause), "{error}");
+        sandbox.assert_refuses(&format!("trace {arguments}"), cause);
     }
     assert_eq!(sandbox.read("walk.tcl"), SCRIPT);
 }

@@ -4,8 +4,9 @@ use crate::support::Sandbox;
 
 #[test]
 fn a_mistyped_flag_gets_one_line_with_a_suggestion() {
-    let error = Sandbox::new().error("reproduce all --quik");
-    assert!(error.contains("'--quik'") && error.contains("'--quick'"));
+    for flag in ["'--quik'", "'--quick'"] {
+        Sandbox::new().assert_refuses("reproduce all --quik", flag);
+    }
 }
 
 #[test]
@@ -15,12 +16,10 @@ fn help_lists_the_subcommands() {
 
 #[test]
 fn an_unknown_experiment_is_refused_before_anything_is_written() {
-    let sandbox = Sandbox::new();
-    sandbox.write("notes", "kept");
-    assert!(sandbox.error("reproduce all fig-99").contains("'fig-99'"));
+    let sandbox = Sandbox::with("notes", "kept");
+    sandbox.assert_refuses("reproduce all fig-99", "'fig-99'");
     assert!(!sandbox.path("reproduced").exists());
 
-    let error = sandbox.error("reproduce all --out notes");
-    assert!(error.contains("cannot create notes"));
+    sandbox.assert_refuses("reproduce all --out notes", "cannot create notes");
     assert_eq!(sandbox.read("notes"), "kept");
 }

@@ -1,6 +1,6 @@
 //! Undirected graphs with hop counts for distances.
 
-use field_routing_mobility::Point;
+use field_routing_mobility::{Point, UnitDisk};
 
 /// A node's number, from 0.
 pub type Node = usize;
@@ -28,20 +28,8 @@ impl Graph {
 
     /// Links every two nodes that are at most `range` apart.
     pub fn unit_disk(positions: &[Point], range: f64) -> Self {
-        let mut by_x: Vec<(Node, Point)> = positions.iter().copied().enumerate().collect();
-        by_x.sort_by(|a, b| a.1.x.total_cmp(&b.1.x));
-        let mut links = Vec::new();
-        for (index, &(node, here)) in by_x.iter().enumerate() {
-            for &(other, there) in &by_x[index + 1..] {
-                if there.x - here.x > range {
-                    break;
-                }
-                if here.distance_squared(there) <= range * range {
-                    links.push((node, other));
-                }
-            }
-        }
-        Self::new(positions.len(), links)
+        let disk = UnitDisk::new(positions.iter().copied().map(Some), range);
+        Self::new(positions.len(), disk.links())
     }
 
     pub fn nodes(&self) -> std::ops::Range<Node> {

@@ -7,10 +7,9 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use anyhow::{Context, Result, ensure};
+use hmac_sha256::Hash as Sha256;
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
-use crate::campaign::Campaign;
 use crate::system::own_code;
 
 /// The simulator that makes the runs.
@@ -54,24 +53,6 @@ pub struct Watch(Vec<(PathBuf, Stamp)>);
 type Stamp = (u64, SystemTime);
 
 impl Watch {
-    /// Checks that this process has the build and inputs that `campaign` was planned with.
-    pub fn for_stored(campaign: &Campaign) -> Result<Self> {
-        let mut watch = Self::default();
-        ensure!(
-            Build::current(BTreeMap::new(), &mut watch)?.digest == campaign.build.digest,
-            "fieldsim or the ns-3 libraries differ from those that the campaign was submitted \
-             with; submit it again"
-        );
-        for (path, digest) in &campaign.inputs {
-            ensure!(
-                watch.digest(path)? == *digest,
-                "{} has changed since the campaign was submitted; submit it again",
-                path.display()
-            );
-        }
-        Ok(watch)
-    }
-
     /// The SHA-256 of a file, which is watched from now on.
     pub(crate) fn digest(&mut self, path: &Path) -> Result<String> {
         let cannot_read = || format!("cannot read {}", path.display());
@@ -100,21 +81,18 @@ fn stamp(path: &Path) -> io::Result<Stamp> {
 fn digest_file(path: &Path) -> io::Result<String> {
     let mut reader = BufReader::with_capacity(1 << 16, File::open(path)?);
     let mut hasher = Sha256::new();
-    loop {
-        let chunk = reader.fill_buf()?;
+    while let chunk @ [_, ..] = reader.fill_buf()? {
         let length = chunk.len();
-        if length == 0 {
-            return Ok(hex(&hasher.finalize()));
-        }
         hasher.update(chunk);
         reader.consume(length);
     }
+    Ok(hex(&hasher.finalize()))
 }
 
 /// 128 bits of the SHA-256 of a value's JSON.
 pub(crate) fn digest_of(value: &impl Serialize) -> String {
     let json = serde_json::to_vec(value).expect("every key is a string");
-    hex(&Sha256::digest(json)[..16])
+    hex(&Sha256::hash(&json)[..16])
 }
 
 fn hex(bytes: &[u8]) -> String {

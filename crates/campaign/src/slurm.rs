@@ -3,6 +3,7 @@
 //! Each submission gets a folder `slurm/N` among the results, with the campaign as it stood, the
 //! runs that were missing, two job scripts and their logs.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -12,7 +13,7 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::campaign::{Campaign, Run};
-use crate::fingerprint::Watch;
+use crate::fingerprint::{Build, Watch};
 use crate::folder::{Folder, read_json};
 use crate::runner::Runner;
 use crate::system::{shell_word, this_program};
@@ -112,6 +113,26 @@ impl Submission {
         Ok(id
             .with_context(|| format!("sbatch gave no job id: {reply:?}"))?
             .to_owned())
+    }
+}
+
+impl Watch {
+    /// Checks that this process has the build and inputs that `campaign` was planned with.
+    pub fn for_stored(campaign: &Campaign) -> Result<Self> {
+        let mut watch = Self::default();
+        ensure!(
+            Build::current(BTreeMap::new(), &mut watch)?.digest == campaign.build.digest,
+            "fieldsim or the ns-3 libraries differ from those that the campaign was submitted \
+             with; submit it again"
+        );
+        for (path, digest) in &campaign.inputs {
+            ensure!(
+                watch.digest(path)? == *digest,
+                "{} has changed since the campaign was submitted; submit it again",
+                path.display()
+            );
+        }
+        Ok(watch)
     }
 }
 

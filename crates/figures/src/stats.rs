@@ -1,6 +1,7 @@
 //! Means over independent runs, with Student's 95% confidence intervals.
 
 use distrs::StudentsT;
+use field_routing_text_output::Cell;
 use serde::Serialize;
 
 /// A mean and how well it is known.
@@ -64,11 +65,27 @@ impl Estimate {
         self.mean - other.mean > own.hypot(theirs)
     }
 
+    /// Returns the same estimate in a unit `factor` times smaller, such as 100 for percent.
+    pub fn scaled(self, factor: f64) -> Self {
+        Self {
+            mean: self.mean * factor,
+            half_width: self.half_width.map(|half| half * factor),
+            ..self
+        }
+    }
+
     /// The ends of the 95% interval.
     pub fn interval(&self) -> Option<(f64, f64)> {
         self.half_width
             .map(|half| (self.mean - half, self.mean + half))
     }
+}
+
+/// Returns the CSV fields of the mean and of the interval's two ends. What is unknown stays empty.
+pub fn cells(estimate: Option<Estimate>) -> Vec<Cell> {
+    let (low, high) = estimate.and_then(|estimate| estimate.interval()).unzip();
+    let mean = estimate.map(|estimate| estimate.mean);
+    vec![mean.into(), low.into(), high.into()]
 }
 
 /// `0.862 ± 0.004`, to three decimals unless a precision is given.

@@ -90,11 +90,8 @@ impl fmt::Display for MovementSummary {
         if self.nodes_with_absences > 0 {
             write!(f, ", of which {} arrive or leave", self.nodes_with_absences)?;
         }
-        writeln!(
-            f,
-            "\ntime         {:.2} to {:.2} s",
-            self.start_s, self.end_s
-        )?;
+        let (start, end) = (self.start_s, self.end_s);
+        writeln!(f, "\ntime         {start:.2} to {end:.2} s")?;
         for (axis, min, max) in [('x', self.min_x, self.max_x), ('y', self.min_y, self.max_y)] {
             writeln!(f, "{axis:<13}{min:.digits$} to {max:.digits$} {unit}")?;
         }
@@ -139,15 +136,8 @@ impl fmt::Display for MapSummary {
         writeln!(f, "format       {}", self.format)?;
         writeln!(f, "streets      {} between junctions", self.streets)?;
         writeln!(f, "length       {:.0} m", self.length_m)?;
-        writeln!(
-            f,
-            "unconnected  {:.0} m, left out",
-            self.unconnected_length_m
-        )?;
-        writeln!(
-            f,
-            "extent       {:.0} x {:.0} m",
-            self.width_m, self.height_m
-        )
+        let (left_out, width, height) = (self.unconnected_length_m, self.width_m, self.height_m);
+        writeln!(f, "unconnected  {left_out:.0} m, left out")?;
+        writeln!(f, "extent       {width:.0} x {height:.0} m")
     }
 }

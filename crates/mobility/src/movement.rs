@@ -2,6 +2,7 @@ use crate::cursor::Cursor;
 use crate::error::{Error, ensure};
 use crate::geometry::{Bounds, Point};
 use crate::track::{Track, Waypoint};
+use crate::unit_disk::UnitDisk;
 
 /// The most nodes in one movement.
 pub const MAX_NODES: usize = 1_000_000;
@@ -98,20 +99,9 @@ impl Movement {
 
     /// The mean number of other nodes within `range` of a present node; `None` if all are absent.
     pub fn mean_degree(&self, time: f64, range: f64) -> Option<f64> {
-        let present = self
-            .tracks
-            .iter()
-            .filter_map(|track| track.position_at(time));
-        let mut points: Vec<Point> = present.collect();
-        points.sort_by(|a, b| a.x.total_cmp(&b.x));
-        let mut links = 0;
-        for (index, point) in points.iter().enumerate() {
-            links += points[index + 1..]
-                .iter()
-                .take_while(|other| other.x - point.x <= range)
-                .filter(|other| other.distance_squared(*point) <= range * range)
-                .count();
-        }
-        (!points.is_empty()).then(|| 2.0 * links as f64 / points.len() as f64)
+        let positions = Vec::from_iter(self.cursor().positions_at(time));
+        let present = positions.iter().flatten().count();
+        let links = UnitDisk::new(positions, range).links().count();
+        (present > 0).then(|| 2.0 * links as f64 / present as f64)
     }
 }

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use field_routing_campaign::Level;
-use field_routing_figures::stats::Estimate;
+use field_routing_figures::stats::{self, Estimate};
 use field_routing_text_output::{self as output, Cell};
 
 use crate::results::{Results, Status};
@@ -66,25 +66,18 @@ pub fn differences(results: &Results) -> Result<String> {
 
 fn cases_and_figures<'a>(results: &'a Results) -> impl Iterator<Item = (usize, &'a str)> {
     let figures = results.figures();
-    (0..results.runs.len()).flat_map(move |case| {
-        figures
-            .clone()
-            .into_iter()
-            .map(move |figure| (case, figure))
-    })
+    let of_case = move |case| std::iter::repeat(case).zip(figures.clone());
+    (0..results.runs.len()).flat_map(of_case)
 }
 
 fn estimate_cells(figure: &str, estimate: Option<Estimate>) -> Vec<Cell> {
-    let (low, high) = estimate.and_then(|estimate| estimate.interval()).unzip();
-    let mean = estimate.map(|estimate| estimate.mean);
     let samples = estimate.map_or(0, |estimate| estimate.samples);
-    vec![
-        figure.into(),
-        mean.into(),
-        low.into(),
-        high.into(),
-        samples.into(),
+    [
+        vec![figure.into()],
+        stats::cells(estimate),
+        vec![samples.into()],
     ]
+    .concat()
 }
 
 /// Puts the protocol and the swept values of its case before each row.

@@ -18,9 +18,9 @@
 mod csv;
 mod html;
 mod metric;
+mod page;
 mod plots;
 mod results;
-mod sections;
 mod summary;
 mod table;
 
@@ -34,7 +34,7 @@ use results::Results;
 pub fn publish(campaign: &Campaign, folder: &Folder) -> Result<()> {
     let results = Results::load(campaign, folder);
     let plots = plots::draw(&results)?;
-    let page = html::page(&results, &plots, folder.recording(campaign).as_ref());
+    let page = page::render(&results, &plots, folder.recording(campaign).as_ref());
     let mut files = vec![
         (outputs::RUNS.to_owned(), csv::runs(&results)?),
         (outputs::SUMMARY.to_owned(), csv::summary(&results)?),

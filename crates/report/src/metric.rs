@@ -1,7 +1,5 @@
 //! The figures that tables and plots show. The CSV files hold all the others as well.
 
-use field_routing_figures::stats::Estimate;
-
 pub const DELIVERY: &str = "delivery_ratio";
 
 #[derive(Clone, Debug)]
@@ -10,7 +8,7 @@ pub struct Metric {
     pub name: String,
     pub title: String,
     /// From the stored unit to the one in the title.
-    scale: f64,
+    pub scale: f64,
     pub decimals: usize,
     /// Whether it can depend on the protocol, and so is plotted and compared.
     pub is_compared: bool,
@@ -46,14 +44,6 @@ impl Metric {
             scale: 1.0,
             decimals: 3,
             is_compared: true,
-        }
-    }
-
-    pub fn in_shown_unit(&self, estimate: Estimate) -> Estimate {
-        Estimate {
-            mean: estimate.mean * self.scale,
-            half_width: estimate.half_width.map(|half| half * self.scale),
-            ..estimate
         }
     }
 }

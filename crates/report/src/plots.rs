@@ -6,7 +6,7 @@ use anyhow::Result;
 use field_routing_campaign::{Campaign, Level};
 use field_routing_figures::plot::{Axis, BarPlot, BarSeries, LinePlot, Series};
 use field_routing_figures::stats::Estimate;
-use field_routing_scenario::SETTINGS;
+use field_routing_scenario::Setting;
 
 use crate::metric::{DELIVERY, Metric};
 use crate::results::Results;
@@ -82,9 +82,7 @@ fn quantities<'a>(results: &'a Results) -> Vec<Quantity<'a>> {
             .replace(|c: char| !c.is_ascii_alphanumeric(), "_"),
         label: metric.title.clone(),
         is_ratio: metric.name == DELIVERY,
-        of_case: Box::new(move |case| {
-            Some(metric.in_shown_unit(results.mean(case, &metric.name)?))
-        }),
+        of_case: Box::new(move |case| Some(results.mean(case, &metric.name)?.scaled(metric.scale))),
     };
     let compared = results
         .metrics()
@@ -151,10 +149,24 @@ fn draw_panel(campaign: &Campaign, panel: &Panel, quantity: &Quantity) -> Result
         panel.subtitle,
         sample_note(campaign, &series)
     );
-    let y = quantity.axis_from(0.0);
+    let bars = |categories, series| {
+        let (title, y) = (title.clone(), quantity.axis_from(0.0));
+        BarPlot {
+            title,
+            y,
+            categories,
+            series,
+        }
+        .to_svg()
+    };
 
     let Some(axis) = campaign.axes.first() else {
-        return bar_for_each_series(title, y, series).to_svg();
+        let (names, values) = series
+            .into_iter()
+            .map(|each| (each.name, each.bars[0]))
+            .unzip();
+        let name = String::new();
+        return bars(names, vec![BarSeries { name, bars: values }]);
     };
     let numbers: Option<Vec<f64>> = axis.levels.iter().map(Level::number).collect();
     let Some(numbers) = numbers.filter(|numbers| numbers.len() > 1) else {
@@ -162,14 +174,7 @@ fn draw_panel(campaign: &Campaign, panel: &Panel, quantity: &Quantity) -> Result
             Level::Number(number) => format!("{} {number}", axis.name),
             Level::Text(text) => text.clone(),
         };
-        let categories = axis.levels.iter().map(category).collect();
-        return BarPlot {
-            title,
-            y,
-            categories,
-            series,
-        }
-        .to_svg();
+        return bars(axis.levels.iter().map(category).collect(), series);
     };
     let y = quantity.axis_from(round_floor(&series));
     let curve = |BarSeries { name, bars }| {
@@ -178,13 +183,7 @@ fn draw_panel(campaign: &Campaign, panel: &Panel, quantity: &Quantity) -> Result
     };
     let x = x_axis(&axis.name, &numbers);
     let series = series.into_iter().map(curve).collect();
-    LinePlot {
-        title,
-        x,
-        y,
-        series,
-    }
-    .to_svg()
+    LinePlot::new(title, x, y, series).to_svg()
 }
 
 /// A round ratio below every interval. Bars must start at 0, but curves near 1 need the room.
@@ -207,21 +206,6 @@ fn sample_note(campaign: &Campaign, series: &[BarSeries]) -> String {
     }
 }
 
-fn bar_for_each_series(title: String, y: Axis, series: Vec<BarSeries>) -> BarPlot {
-    let (categories, bars) = series
-        .into_iter()
-        .map(|series| (series.name, series.bars[0]))
-        .unzip();
-    let name = String::new();
-    let series = vec![BarSeries { name, bars }];
-    BarPlot {
-        title,
-        y,
-        categories,
-        series,
-    }
-}
-
 fn x_axis(name: &str, levels: &[f64]) -> Axis {
     let lowest = levels.iter().copied().fold(f64::INFINITY, f64::min);
     let highest = levels.iter().copied().fold(0.0, f64::max);
@@ -236,14 +220,7 @@ fn x_axis(name: &str, levels: &[f64]) -> Axis {
 
 /// `pause (s)`, for a setting whose help reads "..., in s".
 fn label_with_unit(name: &str) -> String {
-    let setting = SETTINGS.iter().find(|setting| setting.name == name);
-    let unit = setting.and_then(|setting| {
-        setting
-            .help
-            .split_once(", in ")?
-            .1
-            .split([';', ',', ' '])
-            .next()
-    });
+    let help = Setting::named(name).map_or("", |setting| setting.help);
+    let unit = (help.split_once(", in ")).and_then(|(_, rest)| rest.split([';', ',', ' ']).next());
     unit.map_or_else(|| name.to_owned(), |unit| format!("{name} ({unit})"))
 }

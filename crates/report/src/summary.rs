@@ -34,12 +34,8 @@ pub fn differences(results: &Results) -> Option<(String, Table)> {
     let titles = metrics.iter().map(|metric| metric.title.clone());
     let table = Table::of_cases(results, cases, titles, |case| {
         let difference = |metric: &Metric| {
-            cell(
-                results.difference(case, &metric.name),
-                metric,
-                campaign.seeds.len(),
-                "+",
-            )
+            let estimate = results.difference(case, &metric.name);
+            cell(estimate, metric, campaign.seeds.len(), "+")
         };
         metrics.iter().map(difference).collect()
     });
@@ -50,7 +46,7 @@ pub fn differences(results: &Results) -> Option<(String, Table)> {
 
 /// Says how many samples there are whenever they are fewer than `expected`.
 fn cell(estimate: Option<Estimate>, metric: &Metric, expected: usize, plus: &str) -> String {
-    let Some(estimate) = estimate.map(|estimate| metric.in_shown_unit(estimate)) else {
+    let Some(estimate) = estimate.map(|estimate| estimate.scaled(metric.scale)) else {
         return "-".to_owned();
     };
     let sign = if estimate.mean > 0.0 { plus } else { "" };

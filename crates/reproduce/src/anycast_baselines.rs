@@ -9,26 +9,8 @@ use field_routing_core::potential::Arithmetic;
 use field_routing_figures::plot::{Axis, LinePlot};
 use field_routing_figures::stats::Estimate;
 
-use super::survey::{Curves, Survey, index_of, is_positive, listed, percent};
-use super::{Claim, Effort, Experiment, Figure, Outcome, Verdict};
-
-pub const EXPERIMENTS: &[Experiment] = &[
-    Experiment {
-        name: "thesis-fig-5.10",
-        title: "Thesis, Fig. 5.10: discovery with broken links and services placed at random",
-        run: random_services,
-    },
-    Experiment {
-        name: "thesis-fig-5.11",
-        title: "Thesis, Fig. 5.11: discovery with broken links and nine services on one side",
-        run: lopsided_services,
-    },
-    Experiment {
-        name: "thesis-fig-5.12",
-        title: "Thesis, Fig. 5.12: path length against the shortest",
-        run: path_stretch,
-    },
-];
+use crate::survey::{Curves, Survey, index_of, is_positive, listed, percent};
+use crate::{Claim, Effort, Figure, Outcome, Verdict};
 
 /// The thesis gives no range. These give its mean of about four hops to the nearest service.
 const SMALL: Deployment = Deployment::new(400, 190.0);
@@ -55,12 +37,7 @@ fn robustness(
         Tables::single_entry(&network.graph, &NearestMember(group)),
     ];
     let survivors = BROKEN.map(|share| network.after_breaking(share));
-    let curve = |tables| {
-        survivors
-            .iter()
-            .map(|links| success(tables, links))
-            .collect()
-    };
+    let curve = |tables| Vec::from_iter(survivors.iter().map(|links| success(tables, links)));
     tables.iter().map(curve).collect()
 }
 
@@ -78,13 +55,10 @@ fn survey_random(deployment: Deployment, services: usize, networks: u32) -> Surv
 
 fn robustness_figure(stem: &'static str, title: &str, survey: &Survey) -> Figure {
     let named = |(curve, name)| survey.series(curve, name, &BROKEN);
-    let plot = LinePlot {
-        title: title.into(),
-        x: Axis::linear("share of links broken"),
-        y: Axis::linear("discovery success").between(0.0, 1.0),
-        series: SCHEMES.into_iter().enumerate().map(named).collect(),
-    };
-    Figure::Lines(stem, plot)
+    let series = SCHEMES.into_iter().enumerate().map(named).collect();
+    let x = Axis::linear("share of links broken");
+    let y = Axis::linear("discovery success").between(0.0, 1.0);
+    Figure::Lines(stem, LinePlot::new(title, x, y, series))
 }
 
 /// The field's lead over `anycast-n` with 30% of links broken.
@@ -104,7 +78,7 @@ fn ordering(setting: &str, survey: &Survey) -> Claim {
     )
 }
 
-fn random_services(effort: Effort) -> Result<Outcome> {
+pub fn random_services(effort: Effort) -> Result<Outcome> {
     let networks = effort.pick(200, 4000);
     let small = survey_random(SMALL, 5, networks);
     let large = survey_random(LARGE, 10, networks);
@@ -169,7 +143,7 @@ fn measure_lopsided(seed: u64) -> Curves {
     curves
 }
 
-fn lopsided_services(effort: Effort) -> Result<Outcome> {
+pub fn lopsided_services(effort: Effort) -> Result<Outcome> {
     let networks = effort.pick(500, 4000);
     let lopsided = Survey::run(networks, &measure_lopsided);
     let random = survey_random(LARGE, 10, networks / 5);
@@ -207,7 +181,7 @@ fn lopsided_services(effort: Effort) -> Result<Outcome> {
     })
 }
 
-fn path_stretch(effort: Effort) -> Result<Outcome> {
+pub fn path_stretch(effort: Effort) -> Result<Outcome> {
     const SERVICES: [usize; 6] = [1, 2, 3, 5, 10, 15];
     const NODES_PER_SERVICE: usize = 70;
     const NODES_PER_SQUARE_METRE: f64 = 125e-6;
@@ -232,13 +206,11 @@ fn path_stretch(effort: Effort) -> Result<Outcome> {
     });
     let xs = SERVICES.map(|services| services as f64);
     let figure = |stem, y, series| {
-        let plot = LinePlot {
-            title: "Fig. 5.12: the field's paths against the shortest".into(),
-            x: Axis::linear("services"),
-            y,
-            series,
-        };
-        Figure::Lines(stem, plot)
+        let (title, x) = (
+            "Fig. 5.12: the field's paths against the shortest",
+            Axis::linear("services"),
+        );
+        Figure::Lines(stem, LinePlot::new(title, x, y, series))
     };
     let hops = vec![
         survey.series(0, SCHEMES[0], &xs),
@@ -246,6 +218,8 @@ fn path_stretch(effort: Effort) -> Result<Outcome> {
     ];
     let stretch = (survey.series(2, SCHEMES[0], &xs))
         .with_published(&[(1.0, 0.0), (15.0, PUBLISHED_STRETCH)]);
+    let hops_axis = Axis::linear("mean hops to a service").between(0.0, 4.0);
+    let stretch_axis = Axis::linear("extra hops per shortest hop");
     let [one, fifteen] = [1, 15].map(|n| survey.estimate((2, index_of(&SERVICES, n))));
     Ok(Outcome {
         setup: format!(
@@ -255,16 +229,8 @@ fn path_stretch(effort: Effort) -> Result<Outcome> {
              counts as agreeing."
         ),
         figures: vec![
-            figure(
-                "fig-5.12",
-                Axis::linear("mean hops to a service").between(0.0, 4.0),
-                hops,
-            ),
-            figure(
-                "fig-5.12-stretch",
-                Axis::linear("extra hops per shortest hop"),
-                vec![stretch],
-            ),
+            figure("fig-5.12", hops_axis, hops),
+            figure("fig-5.12-stretch", stretch_axis, vec![stretch]),
         ],
         claims: vec![
             Claim::new(

@@ -1,6 +1,6 @@
 //! Figs. 8 and 9 of "Link-diversity Routing", on the graph engine.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Context, Result};
 use field_routing_figures::plot::{Axis, BarPlot, BarSeries};
@@ -10,13 +10,7 @@ use field_routing_scenario::{self as scenario, Plan, RANDOM_WAYPOINT, Settings};
 use field_routing_simulate as simulate;
 use rayon::prelude::*;
 
-use super::{Claim, Effort, Experiment, Figure, Outcome, Verdict};
-
-pub const EXPERIMENTS: &[Experiment] = &[Experiment {
-    name: "fdmr-fig-8-9",
-    title: "Link-diversity Routing, Figs. 8 and 9: delivery in a city, against minimum-hop DSDV",
-    run,
-}];
+use crate::{Claim, Effort, Figure, Outcome, Verdict};
 
 const SINGLE: &str = "hop-single";
 const HOP: &str = "hop";
@@ -74,25 +68,15 @@ struct Results {
     by_case: BTreeMap<Case, Measured>,
 }
 
-fn run(effort: Effort) -> Result<Outcome> {
+pub fn run(effort: Effort) -> Result<Outcome> {
     let (nodes, warmup_periods) = effort.pick((1000, 8), (10_000, 20));
     let scale = Scale {
         nodes,
         warmup_periods,
     };
-    let groups = [
-        figure_cases(STREETS),
-        figure_cases(RANDOM_WAYPOINT),
-        period_cases(),
-    ];
-    let mut cases = Vec::from_iter(
-        groups
-            .iter()
-            .flatten()
-            .flat_map(|&case| each_protocol(case)),
-    );
-    cases.sort_unstable();
-    cases.dedup();
+    let figures = [STREETS, RANDOM_WAYPOINT].map(figure_cases).concat();
+    let settings = figures.into_iter().chain(period_cases());
+    let cases: BTreeSet<Case> = settings.flat_map(each_protocol).collect();
     let measured = cases
         .par_iter()
         .map(|&case| Ok((case, measure(case, scale)?)));
@@ -199,80 +183,65 @@ fn delivery_over_flows(plan: &Plan, outcome: &scenario::Outcome) -> Option<Estim
 }
 
 impl Results {
+    fn measured(&self, case: Case, protocol: &'static str) -> &Measured {
+        &self.by_case[&Case { protocol, ..case }]
+    }
+
     fn delivery(&self, case: Case, protocol: &'static str) -> f64 {
-        self.by_case[&Case { protocol, ..case }].delivery.mean
+        self.measured(case, protocol).delivery.mean
     }
 
     fn figures(&self) -> Vec<Figure> {
         let by_size = |case| format!("{}, {}", self.scale.nodes_of(case), SPEEDS[case.speed].0);
         let by_period = |case: Case| {
-            format!(
-                "{} s, {}",
-                case.period,
-                if case.buffer { "buffer" } else { "none" }
-            )
+            let buffer = if case.buffer { "buffer" } else { "none" };
+            format!("{} s, {buffer}", case.period)
         };
-        let mut figures = Vec::new();
-        let mut add = |stems: [_; 2], title, cases: Vec<Case>, label: &dyn Fn(Case) -> String| {
-            let plot = |y, value: fn(&Measured) -> Option<Estimate>| {
-                let bars = |protocol| {
-                    let bar = |&case| value(&self.by_case[&Case { protocol, ..case }]);
-                    cases.iter().map(bar).collect()
-                };
-                let series = PROTOCOLS.map(|protocol| BarSeries {
-                    name: protocol.to_owned(),
-                    bars: bars(protocol),
-                });
-                BarPlot {
-                    title: String::from(title),
-                    y,
-                    categories: cases.iter().copied().map(label).collect(),
-                    series: series.into(),
-                }
-            };
-            let ratio = Axis::linear("Delivery ratio").between(0.0, 1.0);
-            let delay = Axis::linear("Median delay (s)");
-            figures.push(Figure::Bars(
-                stems[0],
-                plot(ratio, |run| Some(run.delivery)),
-            ));
-            figures.push(Figure::Bars(
-                stems[1],
-                plot(delay, |run| run.median_delay_s),
-            ));
-        };
+        let (streets, open) = (figure_cases(STREETS), figure_cases(RANDOM_WAYPOINT));
         let title = "Fig. 8: streets, by nodes and speed";
-        add(
-            ["fig-8", "fig-8-delay"],
-            title,
-            figure_cases(STREETS),
-            &by_size,
-        );
+        let mut figures = self.bars(["fig-8", "fig-8-delay"], title, &streets, &by_size);
         let title = "Fig. 9: random waypoint, by nodes and speed";
-        add(
-            ["fig-9", "fig-9-delay"],
-            title,
-            figure_cases(RANDOM_WAYPOINT),
-            &by_size,
-        );
+        figures.extend(self.bars(["fig-9", "fig-9-delay"], title, &open, &by_size));
         let title = "Cars on streets, by update period and buffer";
-        add(
-            ["period", "period-delay"],
-            title,
-            period_cases(),
-            &by_period,
-        );
+        let periods = period_cases();
+        figures.extend(self.bars(["period", "period-delay"], title, &periods, &by_period));
         figures
     }
 
+    /// A figure of delivery and one of delay.
+    fn bars(
+        &self,
+        stems: [&'static str; 2],
+        title: &str,
+        cases: &[Case],
+        label: &dyn Fn(Case) -> String,
+    ) -> Vec<Figure> {
+        let plot = |y, value: fn(&Measured) -> Option<Estimate>| {
+            let series = PROTOCOLS.map(|name| BarSeries {
+                name: name.to_owned(),
+                bars: Vec::from_iter(cases.iter().map(|&case| value(self.measured(case, name)))),
+            });
+            BarPlot {
+                title: title.to_owned(),
+                y,
+                categories: cases.iter().copied().map(label).collect(),
+                series: series.into(),
+            }
+        };
+        let ratio = Axis::linear("Delivery ratio").between(0.0, 1.0);
+        let delay = Axis::linear("Median delay (s)");
+        vec![
+            Figure::Bars(stems[0], plot(ratio, |run| Some(run.delivery))),
+            Figure::Bars(stems[1], plot(delay, |run| run.median_delay_s)),
+        ]
+    }
+
     fn claims(&self) -> Vec<Claim> {
-        let cases = [STREETS, RANDOM_WAYPOINT]
-            .into_iter()
-            .flat_map(figure_cases);
-        let (fixed, moving): (Vec<_>, Vec<_>) = cases.partition(|case| case.speed == 0);
+        let cases = [STREETS, RANDOM_WAYPOINT].map(figure_cases).concat();
+        let (fixed, moving): (Vec<_>, Vec<_>) = cases.into_iter().partition(|case| case.speed == 0);
         let mean = |protocol, keep: fn(&Case) -> bool| {
             let kept = moving.iter().copied().filter(keep);
-            let ratios = kept.map(|case| self.by_case[&Case { protocol, ..case }].delivery);
+            let ratios = kept.map(|case| self.measured(case, protocol).delivery);
             Estimate::pooled(&Vec::from_iter(ratios))
         };
         let fixed = fixed

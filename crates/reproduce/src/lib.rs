@@ -16,49 +16,13 @@
 mod anycast_baselines;
 mod city;
 mod density;
+mod effort;
 mod outcome;
 mod quorum;
+mod registry;
 mod service_discovery;
 mod survey;
 
-use anyhow::Result;
-
+pub use effort::Effort;
 pub use outcome::{Claim, Figure, Outcome, Verdict};
-
-/// Every experiment, in the order in which `reproduce all` runs them.
-pub fn registry() -> Vec<&'static Experiment> {
-    let modules: &[&[Experiment]] = &[
-        // One line for each module.
-        density::EXPERIMENTS,
-        service_discovery::EXPERIMENTS,
-        anycast_baselines::EXPERIMENTS,
-        quorum::EXPERIMENTS,
-        city::EXPERIMENTS,
-    ];
-    modules.iter().copied().flatten().collect()
-}
-
-pub struct Experiment {
-    /// What the user types, and the folder that the results go to.
-    pub name: &'static str,
-    /// The paper, its figures and their subject, in one line.
-    pub title: &'static str,
-    /// Must give the same outcome at any thread count.
-    pub run: fn(Effort) -> Result<Outcome>,
-}
-
-/// How much to simulate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Effort {
-    Quick,
-    Full,
-}
-
-impl Effort {
-    pub fn pick<T>(self, quick: T, full: T) -> T {
-        match self {
-            Self::Quick => quick,
-            Self::Full => full,
-        }
-    }
-}
+pub use registry::{Experiment, registry};

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use field_routing_figures::plot::{BarPlot, LinePlot};
-use field_routing_figures::stats::Estimate;
+use field_routing_figures::stats::{self, Estimate};
 use field_routing_text_output::{self as output, Cell};
 
 const COLUMNS: [&str; 7] = [
@@ -124,14 +124,7 @@ fn bar_rows(plot: &BarPlot) -> Vec<Vec<Cell>> {
 }
 
 fn row(series: &str, x: Cell, ours: Option<Estimate>, paper: Option<f64>) -> Vec<Cell> {
-    let (low, high) = ours.and_then(|estimate| estimate.interval()).unzip();
-    vec![
-        series.into(),
-        x,
-        ours.map(|estimate| estimate.mean).into(),
-        low.into(),
-        high.into(),
-        ours.map(|estimate| estimate.samples).into(),
-        paper.into(),
-    ]
+    let samples = ours.map(|estimate| estimate.samples);
+    let (before, after) = (vec![series.into(), x], vec![samples.into(), paper.into()]);
+    [before, stats::cells(ours), after].concat()
 }

@@ -1,5 +1,8 @@
 //! Measurements repeated over numbered random networks.
 
+use std::fmt::Display;
+
+use anyhow::Result;
 use field_routing_figures::plot::Series;
 use field_routing_figures::stats::Estimate;
 use rayon::prelude::*;
@@ -10,26 +13,44 @@ pub type Curves = Vec<Vec<f64>>;
 /// A curve's index, and a point's index on it.
 pub type Place = (usize, usize);
 
-pub struct Survey(Vec<Curves>);
+/// What each seed gave, in seed order.
+pub struct Survey<T = Curves>(Vec<T>);
 
-impl Survey {
-    /// Measures seeds 1 to `networks` on all threads, and keeps the results in seed order.
-    pub fn run(networks: u32, measure: &(dyn Fn(u64) -> Curves + Sync)) -> Self {
-        let seeds = (1..networks + 1).into_par_iter();
+impl<T: Send> Survey<T> {
+    /// Measures seeds 1 to `seeds` on all threads.
+    pub fn run(seeds: u32, measure: &(dyn Fn(u64) -> T + Sync)) -> Self {
+        let seeds = (1..seeds + 1).into_par_iter();
         Self(seeds.map(|seed| measure(seed.into())).collect())
     }
 
-    pub fn samples(&self, (curve, point): Place) -> Vec<f64> {
-        self.derived(&|curves| curves[curve][point])
+    pub fn try_run(seeds: u32, measure: &(dyn Fn(u64) -> Result<T> + Sync)) -> Result<Self> {
+        let seeds = (1..seeds + 1).into_par_iter();
+        let results = seeds.map(|seed| measure(seed.into()));
+        results.collect::<Result<_>>().map(Self)
+    }
+
+    pub fn mean(&self, figure: impl Fn(&T) -> f64) -> Estimate {
+        mean(self.0.iter().map(figure))
+    }
+
+    /// The mean of a figure that compares each seed's result with the same seed's in `other`.
+    pub fn against(&self, other: &Self, figure: impl Fn(&T, &T) -> f64) -> Estimate {
+        mean(self.0.iter().zip(&other.0).map(|(a, b)| figure(a, b)))
+    }
+}
+
+impl Survey {
+    pub fn samples(&self, (curve, point): Place) -> impl Iterator<Item = f64> {
+        self.0.iter().map(move |curves| curves[curve][point])
     }
 
     pub fn estimate(&self, place: Place) -> Estimate {
-        mean(&self.samples(place))
+        mean(self.samples(place))
     }
 
     /// `a - b`, paired by network.
     pub fn difference(&self, a: Place, b: Place) -> Estimate {
-        mean(&self.derived(&|curves| curves[a.0][a.1] - curves[b.0][b.1]))
+        self.mean(|curves| curves[a.0][a.1] - curves[b.0][b.1])
     }
 
     /// The curve's points, at `xs`.
@@ -38,13 +59,22 @@ impl Survey {
         Series::new(name, xs.iter().enumerate().map(point).collect())
     }
 
-    fn derived(&self, value: &dyn Fn(&Curves) -> f64) -> Vec<f64> {
-        self.0.iter().map(value).filter(|v| !v.is_nan()).collect()
+    /// The curves from `first` on, one for each of a setting's `values`, named like `k = 3`.
+    pub fn family(
+        &self,
+        first: usize,
+        setting: &str,
+        values: &[impl Display],
+        xs: &[f64],
+    ) -> Vec<Series> {
+        let named = |(curve, value)| self.series(curve, format!("{setting} = {value}"), xs);
+        (first..).zip(values).map(named).collect()
     }
 }
 
-fn mean(samples: &[f64]) -> Estimate {
-    Estimate::of(samples).unwrap_or(Estimate {
+fn mean(values: impl Iterator<Item = f64>) -> Estimate {
+    let samples = Vec::from_iter(values.filter(|value| !value.is_nan()));
+    Estimate::of(&samples).unwrap_or(Estimate {
         mean: f64::NAN,
         half_width: None,
         samples: 0,
@@ -67,15 +97,10 @@ pub fn is_positive(difference: Estimate) -> bool {
 
 /// A share as a percentage, such as `86.2 ± 0.4%`.
 pub fn percent(share: Estimate, decimals: usize) -> String {
-    let scaled = Estimate {
-        mean: 100.0 * share.mean,
-        half_width: share.half_width.map(|half| 100.0 * half),
-        ..share
-    };
     if share.mean == 0.0 && share.half_width == Some(0.0) {
         return "0%".into();
     }
-    format!("{scaled:.decimals$}%")
+    format!("{:.decimals$}%", share.scaled(100.0))
 }
 
 /// Values in a row, such as `1 / 2 / 3`.

@@ -8,7 +8,6 @@
 
 pub mod requests;
 
-mod draws;
 mod error;
 mod limits;
 mod outcome;

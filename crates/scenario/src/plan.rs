@@ -1,9 +1,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use field_routing_mobility::{Area, Movement, Pace, native, random_waypoint};
+use field_routing_mobility::{Draws, Movement, native, random_waypoint};
 
-use crate::draws::TrafficDraws;
 use crate::error::Error;
 use crate::settings::Settings;
 use crate::{Nanos, RANDOM_WAYPOINT, to_nanos, to_seconds};
@@ -64,16 +63,7 @@ impl Plan {
         if settings.max_speed == 0.0 {
             settings.min_speed = 0.0;
         }
-        let area = Area {
-            width: settings.width,
-            height: settings.height,
-        };
-        let pace = Pace {
-            min_speed: settings.min_speed,
-            max_speed: settings.max_speed,
-            pause: settings.pause,
-        };
-        let nodes = settings.nodes as usize;
+        let (nodes, area, pace) = (settings.nodes as usize, settings.area(), settings.pace());
         let movement =
             random_waypoint(nodes, area, pace, settings.duration, seed).map_err(movement_error)?;
         Ok(Self::draw_traffic(settings, seed, movement))
@@ -103,7 +93,7 @@ impl Plan {
     }
 
     fn draw_traffic(settings: Settings, seed: u64, movement: Movement) -> Self {
-        let mut draws = TrafficDraws::new(seed);
+        let mut draws = Draws::new(b"field-routing traffic\0\0\0", seed);
         let interval = to_nanos(1.0 / settings.rate);
         let warmup = to_nanos(settings.warmup);
 

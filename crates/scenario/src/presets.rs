@@ -1,6 +1,9 @@
+//! The named scenarios, and settings given as changes to one of them.
+
+use crate::error::Error;
 use crate::protocol::{FDMR, FIELD, QUORUM_FIELD};
-use crate::settings::Settings;
-use crate::value::{Advertise, Attributes, Channel, Propagation};
+use crate::settings::{SETTINGS, Setting, Settings, not_a};
+use crate::value::{Advertise, Attributes, Channel, Propagation, one_of};
 
 /// The one mobility model that a [`Plan`](crate::Plan) draws by itself.
 pub const RANDOM_WAYPOINT: &str = "random-waypoint";
@@ -22,6 +25,57 @@ impl Preset {
             scenario: self.name.to_owned(),
             ..(self.build)()
         }
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        PRESETS[0].settings()
+    }
+}
+
+impl Settings {
+    pub fn preset(name: &str) -> Result<Self, Error> {
+        let preset = PRESETS.iter().find(|preset| preset.name == name);
+        preset.map(|preset| preset.settings()).ok_or_else(|| {
+            let expected = one_of(PRESETS.iter().map(|preset| preset.name));
+            not_a("scenario", &expected, name)
+        })
+    }
+
+    /// The preset that `scenario` names, wherever it stands, with the other pairs applied in
+    /// order. The result is not yet validated.
+    pub fn from_pairs<'a>(
+        pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
+    ) -> Result<Self, Error> {
+        let (presets, overrides): (Vec<_>, Vec<_>) =
+            pairs.into_iter().partition(|(name, _)| *name == "scenario");
+        let mut settings = Self::default();
+        for (name, text) in presets.into_iter().chain(overrides) {
+            settings.set(name, text)?;
+        }
+        Ok(settings)
+    }
+
+    /// Sets one value by its flag name. Setting `scenario` resets all the others to that preset.
+    pub fn set(&mut self, name: &str, text: &str) -> Result<(), Error> {
+        if name == "scenario" {
+            *self = Self::preset(text)?;
+            return Ok(());
+        }
+        self.set_field(name, text)
+    }
+
+    /// The shortest flags that give these settings to `field-routing-compare`.
+    pub fn to_flags(&self) -> Vec<String> {
+        let preset = Self::preset(&self.scenario).ok();
+        let flags = SETTINGS.iter().filter_map(|&Setting { name, .. }| {
+            let value = self.get(name)?;
+            let implied = !matches!(name, "scenario" | "protocol")
+                && preset.as_ref().and_then(|preset| preset.get(name)).as_ref() == Some(&value);
+            (!implied).then(|| format!("--{name}={value}"))
+        });
+        flags.collect()
     }
 }
 

@@ -1,9 +1,9 @@
+use field_routing_mobility::{Area, Pace};
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
-use crate::presets::PRESETS;
 use crate::protocol::{Family, Protocol};
-use crate::value::{Advertise, Attributes, Channel, Kind, Propagation, Value, one_of};
+use crate::value::{Advertise, Attributes, Channel, Kind, Propagation, Value};
 
 /// The description of one field of [`Settings`].
 #[derive(Clone, Copy, Debug)]
@@ -15,6 +15,11 @@ pub struct Setting {
 }
 
 impl Setting {
+    /// Finds a setting by the name of its flag.
+    pub fn named(name: &str) -> Option<&'static Self> {
+        SETTINGS.iter().find(|setting| setting.name == name)
+    }
+
     /// Whether its text names a file, whose contents then decide the run too. `mobility` may name a
     /// model instead.
     pub fn is_path(&self) -> bool {
@@ -45,7 +50,7 @@ macro_rules! settings {
                 }
             }
 
-            fn set_field(&mut self, name: &str, text: &str) -> Result<(), Error> {
+            pub(crate) fn set_field(&mut self, name: &str, text: &str) -> Result<(), Error> {
                 match name {
                     $($name => self.$field = read(name, text)?,)+
                     _ => return Err(Error::new(name, format!("unknown setting {name:?}"))),
@@ -98,58 +103,26 @@ fn read<T: Value>(name: &str, text: &str) -> Result<T, Error> {
     T::read(text).map_err(|expected| not_a(name, &expected, text))
 }
 
-fn not_a(name: &str, expected: &str, text: &str) -> Error {
+pub(crate) fn not_a(name: &str, expected: &str, text: &str) -> Error {
     Error::new(name, format!("{name} must be {expected}, not {text:?}"))
 }
 
-impl Default for Settings {
-    fn default() -> Self {
-        PRESETS[0].settings()
-    }
-}
-
 impl Settings {
-    pub fn preset(name: &str) -> Result<Self, Error> {
-        let preset = PRESETS.iter().find(|preset| preset.name == name);
-        preset.map(|preset| preset.settings()).ok_or_else(|| {
-            let expected = one_of(PRESETS.iter().map(|preset| preset.name));
-            not_a("scenario", &expected, name)
-        })
-    }
-
-    /// The preset that `scenario` names, wherever it stands, with the other pairs applied in
-    /// order. The result is not yet validated.
-    pub fn from_pairs<'a>(
-        pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
-    ) -> Result<Self, Error> {
-        let (presets, overrides): (Vec<_>, Vec<_>) =
-            pairs.into_iter().partition(|(name, _)| *name == "scenario");
-        let mut settings = Self::default();
-        for (name, text) in presets.into_iter().chain(overrides) {
-            settings.set(name, text)?;
+    /// Returns the area in which a mobility model places the nodes.
+    pub fn area(&self) -> Area {
+        Area {
+            width: self.width,
+            height: self.height,
         }
-        Ok(settings)
     }
 
-    /// Sets one value by its flag name. Setting `scenario` resets all the others to that preset.
-    pub fn set(&mut self, name: &str, text: &str) -> Result<(), Error> {
-        if name == "scenario" {
-            *self = Self::preset(text)?;
-            return Ok(());
+    /// Returns how a mobility model moves the nodes.
+    pub fn pace(&self) -> Pace {
+        Pace {
+            min_speed: self.min_speed,
+            max_speed: self.max_speed,
+            pause: self.pause,
         }
-        self.set_field(name, text)
-    }
-
-    /// The shortest flags that give these settings to `field-routing-compare`.
-    pub fn to_flags(&self) -> Vec<String> {
-        let preset = Self::preset(&self.scenario).ok();
-        let flags = SETTINGS.iter().filter_map(|&Setting { name, .. }| {
-            let value = self.get(name)?;
-            let implied = !matches!(name, "scenario" | "protocol")
-                && preset.as_ref().and_then(|preset| preset.get(name)).as_ref() == Some(&value);
-            (!implied).then(|| format!("--{name}={value}"))
-        });
-        flags.collect()
     }
 
     /// Whether a unicast protocol announces every node, or only those that flows send to.

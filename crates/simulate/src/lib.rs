@@ -21,6 +21,7 @@ use std::fmt;
 use std::path::Path;
 
 use anyhow::Result;
+use clap::ValueEnum;
 use field_routing_graph_engine as graph_engine;
 use field_routing_scenario::{Error, Outcome, Plan, Settings};
 
@@ -29,7 +30,7 @@ pub use mobility::{plan, plan_and_warning};
 use field_routing_text_output as output;
 
 /// An engine carries out a plan.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Engine {
     /// Unit-disk links with no MAC: fast, for our protocols only
     Graph,
@@ -68,10 +69,8 @@ impl Engine {
 
 impl fmt::Display for Engine {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.pad(match self {
-            Self::Graph => "graph",
-            Self::Ns3 => "ns3",
-        })
+        let value = self.to_possible_value().expect("no engine is hidden");
+        out.pad(value.get_name())
     }
 }
 

@@ -1,6 +1,5 @@
 //! Plans with any kind of movement. The ns-3 module draws only random waypoint by itself.
 
-use field_routing_mobility::{Area, Pace};
 use field_routing_scenario::{Error, Plan, RANDOM_WAYPOINT, Settings};
 use field_routing_traces::{Description, Run, Source};
 
@@ -26,15 +25,8 @@ pub fn plan_and_warning(settings: &Settings, seed: u64) -> Result<(Plan, Option<
     }
     let run = Run {
         nodes: settings.nodes as usize,
-        area: Area {
-            width: settings.width,
-            height: settings.height,
-        },
-        pace: Pace {
-            min_speed: settings.min_speed,
-            max_speed: settings.max_speed,
-            pause: settings.pause,
-        },
+        area: settings.area(),
+        pace: settings.pace(),
         duration: settings.duration,
         seed,
     };

@@ -3,10 +3,9 @@
 use field_routing_mobility::{Point, Track, Waypoint};
 use field_routing_text_input::{InputError, TextReader};
 
-use crate::file::Format;
 use crate::limits;
 use crate::roster::Roster;
-use crate::trace::Trace;
+use crate::trace::{Format, Trace};
 
 /// Whether a comment is the header after which each waypoint has a fourth number.
 pub(crate) fn announces_heights(comment: &str) -> bool {

@@ -7,9 +7,9 @@ use field_routing_mobility::{
 use field_routing_text_input::{InputError, did_you_mean};
 
 use crate::error::Error;
-use crate::file::{Contents, Format, read_file};
+use crate::file::{Contents, read_file};
 use crate::limits::MAX_TIME;
-use crate::trace::Coordinates;
+use crate::trace::{Coordinates, Format};
 
 /// Where a movement comes from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -89,10 +89,8 @@ impl Description {
     pub fn read(&self, path: &Path) -> Result<Contents, Error> {
         if !path.exists() && path.extension().is_none() {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
-            let (models, hint) = (
-                Source::MODELS.join(", "),
-                did_you_mean(&name, Source::MODELS),
-            );
+            let models = Source::MODELS.join(", ");
+            let hint = did_you_mean(&name, Source::MODELS);
             let cause = format!("is neither a file nor a mobility model ({models}){hint}");
             return Err(InputError::new(path, cause).into());
         }
@@ -217,14 +215,10 @@ struct Recording {
 
 impl Recording {
     fn excerpt(&self, duration: f64) -> Result<Movement, Error> {
-        let Self {
-            path,
-            start,
-            movement,
-        } = self;
+        let (start, movement) = (self.start, &self.movement);
         let mut nodes = Vec::new();
         for (node, track) in movement.tracks().iter().enumerate() {
-            if let Some(excerpt) = track.excerpt(*start, duration)? {
+            if let Some(excerpt) = track.excerpt(start, duration)? {
                 nodes.push((movement.name(node).to_owned(), excerpt));
             }
         }
@@ -235,7 +229,7 @@ impl Recording {
                 movement.start_time(),
                 movement.end_time()
             );
-            return Err(InputError::new(path, cause).into());
+            return Err(InputError::new(&self.path, cause).into());
         }
         Ok(Movement::named(nodes)?)
     }

@@ -5,11 +5,10 @@ use std::collections::HashSet;
 use field_routing_mobility::{Absence, Movement, Point, Track, Waypoint};
 use field_routing_text_input::{InputError, did_you_mean, quoted};
 
-use crate::file::Format;
 use crate::limits;
 use crate::projection::could_be_degrees;
 use crate::roster::Roster;
-use crate::trace::{Coordinates, Trace};
+use crate::trace::{Coordinates, Format, Trace};
 use crate::xml::{Document, Element};
 
 /// Vehicles and persons may share an id, so the roster's names start with the kind.

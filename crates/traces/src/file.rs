@@ -5,31 +5,11 @@ use field_routing_mobility::{StreetMap, native};
 use field_routing_text_input::{InputError, Source, TextReader, quoted};
 
 use crate::limits::MAX_FILE_BYTES;
-use crate::trace::{Coordinates, Trace};
+use crate::trace::{Coordinates, Format, Trace};
 use crate::xml::Document;
 use crate::{bonnmotion, fcd, ns2, osm};
 
 const EXPECTED: &str = "an ns-2, BonnMotion or SUMO FCD trace, or an OpenStreetMap file";
-
-/// The kinds of trace.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    Ns2,
-    BonnMotion,
-    SumoFcd,
-    Native,
-}
-
-impl Format {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Ns2 => "ns-2",
-            Self::BonnMotion => "bonnmotion",
-            Self::SumoFcd => "sumo-fcd",
-            Self::Native => "native",
-        }
-    }
-}
 
 /// What a file turned out to hold.
 #[derive(Clone, Debug)]

@@ -20,6 +20,6 @@ mod xml;
 
 pub use description::{Description, Mobility, Run, Source};
 pub use error::Error;
-pub use file::{Contents, Format, read_file};
+pub use file::{Contents, read_file};
 pub use limits::MAX_FILE_BYTES;
-pub use trace::{Coordinates, Trace};
+pub use trace::{Coordinates, Format, Trace};

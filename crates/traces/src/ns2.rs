@@ -3,10 +3,9 @@
 use field_routing_mobility::{Point, Track, Waypoint};
 use field_routing_text_input::{InputError, TextReader, did_you_mean, quoted};
 
-use crate::file::Format;
 use crate::limits::{self, MAX_TIME};
 use crate::roster::Roster;
-use crate::trace::Trace;
+use crate::trace::{Format, Trace};
 
 const AXES: [&str; 2] = ["X_", "Y_"];
 const MAX_SPEED: f64 = 1e12;

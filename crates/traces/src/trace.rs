@@ -5,8 +5,27 @@ use field_routing_mobility::{Movement, Track, Waypoint};
 use field_routing_text_input::{InputError, quoted};
 
 use crate::error::Error;
-use crate::file::Format;
 use crate::projection::Projection;
+
+/// The kinds of trace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Ns2,
+    BonnMotion,
+    SumoFcd,
+    Native,
+}
+
+impl Format {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ns2 => "ns-2",
+            Self::BonnMotion => "bonnmotion",
+            Self::SumoFcd => "sumo-fcd",
+            Self::Native => "native",
+        }
+    }
+}
 
 /// What a trace's x and y are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

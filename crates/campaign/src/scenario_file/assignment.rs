@@ -37,17 +37,20 @@ impl Target {
 
 /// The setting that a key names. `other_keys` are those that could also stand there.
 pub(super) fn setting_of(entry: Entry, other_keys: &[&str]) -> Parsed<&'static Setting> {
-    SETTINGS
-        .iter()
-        .find(|setting| setting.name == entry.key)
-        .ok_or_else(|| {
-            let known = other_keys
-                .iter()
-                .copied()
-                .chain(SETTINGS.iter().map(|s| s.name));
-            let hint = did_you_mean(entry.key, known);
-            entry.fault(format!("unknown key {}{hint}", quoted(entry.key)))
-        })
+    let names = SETTINGS.iter().map(|setting| setting.name);
+    Setting::named(entry.key).ok_or_else(|| {
+        let hint = did_you_mean(entry.key, other_keys.iter().copied().chain(names));
+        entry.fault(format!("unknown key {}{hint}", quoted(entry.key)))
+    })
+}
+
+/// Everything that `read` finds in `entries`.
+pub(super) fn read_all(
+    entries: Vec<Entry>,
+    read: impl Fn(Entry) -> Parsed<Vec<Assignment>>,
+) -> Parsed<Vec<Assignment>> {
+    let each = entries.into_iter().map(read);
+    Ok(each.collect::<Parsed<Vec<_>>>()?.concat())
 }
 
 /// Reads `key = value` where the protocol is not to be chosen.
@@ -140,15 +143,10 @@ impl Stack<'_> {
         let mut assignments: Vec<&Assignment> = self.all().collect();
         // A preset resets every other setting, so it goes first.
         assignments.sort_by_key(|assignment| assignment.target != Target::Setting("scenario"));
-        for Assignment {
-            target,
-            text,
-            offset,
-        } in assignments
-        {
-            if let Target::Setting(name) = target {
-                let set = settings.set(name, text);
-                set.map_err(|error| Fault::at(*offset, error.to_string()))?;
+        for each in assignments {
+            if let Target::Setting(name) = each.target {
+                let set = settings.set(name, &each.text);
+                set.map_err(|error| Fault::at(each.offset, error.to_string()))?;
             }
         }
         for (name, path) in files(&settings) {

@@ -48,16 +48,13 @@ pub(super) fn without_semicolons(text: &str) -> String {
 }
 
 pub(super) fn parse(text: &str) -> Parsed<DeTable<'_>> {
-    DeTable::parse(text)
-        .map(Spanned::into_inner)
-        .map_err(|error| {
-            let offset = error.span().map(|span| span.start);
-            let hint = offset.map_or("", |offset| typing_hint(text, offset));
-            Fault {
-                offset,
-                cause: format!("not valid TOML: {}{hint}", error.message()),
-            }
-        })
+    let table = DeTable::parse(text).map_err(|error| {
+        let offset = error.span().map(|span| span.start);
+        let hint = offset.map_or("", |offset| typing_hint(text, offset));
+        let cause = format!("not valid TOML: {}{hint}", error.message());
+        Fault { offset, cause }
+    });
+    table.map(Spanned::into_inner)
 }
 
 /// Names what a word processor put on the line at `offset`, which is hard to see.
@@ -139,11 +136,12 @@ impl<'a> Entry<'a> {
         number.ok_or_else(|| self.not_a("a whole number, 0 or more"))
     }
 
+    fn string(&self) -> Parsed<&'a str> {
+        (self.value.as_str()).ok_or_else(|| self.not_a("text in quotes"))
+    }
+
     pub fn text(&self) -> Parsed<&'a str> {
-        let text = self
-            .value
-            .as_str()
-            .ok_or_else(|| self.not_a("text in quotes"))?;
+        let text = self.string()?;
         if text.contains(char::is_control) {
             let hint = "write a Windows path with / or in 'single quotes'";
             return Err(self.fault(format!("{} holds a control character; {hint}", self.key)));
@@ -153,11 +151,7 @@ impl<'a> Entry<'a> {
 
     /// Text that will stand in tables and plots.
     pub fn name(&self) -> Parsed<String> {
-        let text = self
-            .value
-            .as_str()
-            .ok_or_else(|| self.not_a("text in quotes"))?;
-        self.checked_name(text)
+        self.checked_name(self.string()?)
     }
 
     pub fn checked_name(&self, name: &str) -> Parsed<String> {

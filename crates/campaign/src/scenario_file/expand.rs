@@ -11,7 +11,7 @@ use field_routing_scenario::{Error, Family, SETTINGS, Settings};
 use super::ScenarioFile;
 use super::assignment::{self, Stack};
 use super::document::Parsed;
-use super::variants::Sweep;
+use super::variants::{Sweep, labels};
 use crate::campaign::{Axis, Campaign, Case};
 use crate::fingerprint::{Build, Watch, digest_of};
 
@@ -46,11 +46,7 @@ impl ScenarioFile {
         }
         let axis = |sweep: &Sweep| Axis {
             name: sweep.name.clone(),
-            levels: sweep
-                .variants
-                .iter()
-                .map(|each| each.label.clone())
-                .collect(),
+            levels: Vec::from_iter(sweep.variants.iter().map(|each| each.label.clone())),
         };
         let mut families = checked.iter().map(|(_, settings)| settings.protocol.family);
         Ok(Campaign {
@@ -60,11 +56,7 @@ impl ScenarioFile {
             build: simulator.build,
             inputs,
             warnings,
-            protocols: contents
-                .protocols
-                .iter()
-                .map(|each| each.label.to_string())
-                .collect(),
+            protocols: labels(&contents.protocols),
             baseline: contents.baseline,
             axes: contents.sweeps.iter().map(axis).collect(),
             seeds: contents.seeds.clone(),

@@ -122,10 +122,7 @@ impl Contents {
             (document::entries(&table).into_iter()).partition(|entry| KEYS.contains(&entry.key));
         let get = |key: &str| own.iter().copied().find(|entry| entry.key == key);
 
-        let shared = settings
-            .into_iter()
-            .map(|entry| assignment::read_shared(entry, KEYS));
-        let shared = shared.collect::<Parsed<Vec<_>>>()?.concat();
+        let shared = assignment::read_all(settings, |entry| assignment::read_shared(entry, KEYS))?;
         let sweeps = get("sweep").map(|entry| variants::read_sweeps(entry, KEYS));
         let sweeps = sweeps.transpose()?.unwrap_or_default();
         let protocols = variants::read_protocols(get("protocols").ok_or_else(|| {
@@ -176,20 +173,13 @@ fn read_baseline(entry: Option<Entry>, protocols: &[Variant]) -> Parsed<usize> {
         return Ok(protocols.len() - 1);
     };
     let name = entry.text()?;
-    let labels: Vec<String> = protocols
-        .iter()
-        .map(|each| each.label.to_string())
-        .collect();
-    labels
-        .iter()
-        .position(|label| label == name)
-        .ok_or_else(|| {
-            let hint = did_you_mean(name, labels.iter().map(String::as_str));
-            entry.fault(format!(
-                "baseline {} is not among the protocols{hint}",
-                quoted(name)
-            ))
-        })
+    let labels = variants::labels(protocols);
+    let index = labels.iter().position(|label| label == name);
+    index.ok_or_else(|| {
+        let hint = did_you_mean(name, labels.iter().map(String::as_str));
+        let name = quoted(name);
+        entry.fault(format!("baseline {name} is not among the protocols{hint}"))
+    })
 }
 
 fn read_seeds(seeds: Option<Entry>, first: Option<Entry>, wanted: Option<u64>) -> Parsed<Vec<u64>> {

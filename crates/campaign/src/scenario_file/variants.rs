@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use field_routing_text_input::quoted;
 
-use super::assignment::{self, ATTRIBUTES, Assignment, PROTOCOL};
+use super::assignment::{self, ATTRIBUTES, Assignment, PROTOCOL, read_all};
 use super::document::{Entry, Fault, Parsed};
 use crate::campaign::Level;
 
@@ -22,6 +22,10 @@ pub(super) struct Variant {
 pub(super) struct Sweep {
     pub name: String,
     pub variants: Vec<Variant>,
+}
+
+pub(super) fn labels(variants: &[Variant]) -> Vec<String> {
+    variants.iter().map(|each| each.label.to_string()).collect()
 }
 
 pub(super) fn read_protocols(entry: Entry) -> Parsed<Vec<Variant>> {
@@ -43,10 +47,7 @@ fn read_protocol(item: Entry) -> Parsed<Variant> {
     });
     let label = take(&mut entries, LABEL);
     let protocol = take(&mut entries, PROTOCOL);
-    let rest = entries
-        .into_iter()
-        .map(|entry| assignment::read(entry, &[LABEL]));
-    let rest = rest.collect::<Parsed<Vec<_>>>()?.concat();
+    let rest = read_all(entries, |entry| assignment::read(entry, &[LABEL]))?;
     let protocol = protocol.ok_or_else(|| item.fault("this entry needs protocol = \"NAME\""))?;
     Ok(Variant {
         assignments: [assignment::read(protocol, &[])?, rest].concat(),
@@ -114,10 +115,7 @@ fn setting_variant(item: Entry) -> Parsed<Variant> {
         });
     };
     let label = take(&mut entries, LABEL);
-    let assignments = entries
-        .into_iter()
-        .map(|entry| assignment::read_shared(entry, &[LABEL]));
-    let assignments = assignments.collect::<Parsed<Vec<_>>>()?.concat();
+    let assignments = read_all(entries, |entry| assignment::read_shared(entry, &[LABEL]))?;
     let label = label.ok_or_else(|| item.fault("this entry needs label = \"NAME\""))?;
     Ok(Variant {
         label: label.level()?,

@@ -110,6 +110,16 @@ fn identity_follows_the_build_the_engine_and_a_trace_but_not_labels_or_folders()
     assert_ne!(key(&desk, "one", &text), first);
 }
 
+/// The digest is FIPS 180-2's example of a long message, which takes several reads.
+#[test]
+fn an_input_is_known_by_its_sha_256() {
+    let desk = Desk::new();
+    desk.write("cars.tcl", "a".repeat(1_000_000));
+    let campaign = desk.plan(format!("{FDMR}mobility = \"cars.tcl\""));
+    let digest = "cdc76e5c9914fb9281a1c7e284d73e67f1809a48a497200e046d39ccc7112cd0";
+    assert_eq!(campaign.inputs[&desk.path("cars.tcl")], digest);
+}
+
 #[test]
 fn a_path_starts_at_the_scenario_file_and_a_model_is_no_path() {
     let desk = Desk::new();
@@ -236,25 +246,16 @@ fn a_fault_is_named_with_its_line() {
     ];
     let desk = Desk::new();
     for (lines, expected) in faults {
-        let error = desk.refusal(&format!("{FDMR}{lines}"));
-        assert!(
-            error.starts_with(&format!("s.toml:{expected}")),
-            "{lines} gave {error}"
-        );
+        desk.assert_refuses(&format!("{FDMR}{lines}"), &format!("s.toml:{expected}"));
     }
-    assert!(desk.refusal("").starts_with("s.toml: no protocols"));
-    let pasted = desk.refusal(&format!("{FDMR}nodes\u{a0}= 5"));
-    assert!(pasted.ends_with("non-breaking space"), "{pasted}");
-    let twice = desk.refusal("protocols = [\"hop\",\n{ protocol = \"hop\", period = 1 }]");
-    assert_eq!(
-        twice,
-        "s.toml:2: \"hop\" stands twice in protocols; give each its own label"
+    desk.assert_refuses("", "s.toml: no protocols");
+    desk.assert_refuses(&format!("{FDMR}nodes\u{a0}= 5"), "non-breaking space");
+    desk.assert_refuses(
+        "protocols = [\"hop\",\n{ protocol = \"hop\", period = 1 }]",
+        "s.toml:2: \"hop\" stands twice in protocols; give each its own label",
     );
-    let misspelt = desk.refusal("protocols = [\"hop\",\n\"dsvd\"]");
-    assert!(
-        misspelt.starts_with("s.toml:2: protocol must be one of"),
-        "{misspelt}"
-    );
+    let misspelt = "protocols = [\"hop\",\n\"dsvd\"]";
+    desk.assert_refuses(misspelt, "s.toml:2: protocol must be one of");
 }
 
 #[test]
@@ -265,24 +266,12 @@ fn a_campaign_past_the_limits_is_refused_before_it_is_spelled_out() {
         "nodes", "width", "height", "pause", "flows", "size", "range",
     ];
     let axes = String::from_iter(names.map(|name| format!("{name} = {values}\n")));
-    assert!(
-        desk.refusal(&format!("{FDMR}[sweep]\n{axes}"))
-            .contains("limit of 20000 cases")
-    );
-    let many_runs = desk.refusal(&format!("{FDMR}seeds = 201\n[sweep]\npause = {values}"));
-    assert!(many_runs.ends_with("201000 runs; the limit is 200000"));
-    assert!(
-        desk.refusal(&format!("{FDMR}seeds = 1e18"))
-            .contains("between 1 and 200000")
-    );
-    assert!(
-        desk.refusal(&" ".repeat(MAX_FILE_BYTES as usize + 1))
-            .contains("limit")
-    );
-    assert!(
-        desk.refusal(&format!("x = {}", "[".repeat(100_000)))
-            .starts_with("s.toml:1:")
-    );
+    desk.assert_refuses(&format!("{FDMR}[sweep]\n{axes}"), "limit of 20000 cases");
+    let many_runs = format!("{FDMR}seeds = 201\n[sweep]\npause = {values}");
+    desk.assert_refuses(&many_runs, "201000 runs; the limit is 200000");
+    desk.assert_refuses(&format!("{FDMR}seeds = 1e18"), "between 1 and 200000");
+    desk.assert_refuses(&" ".repeat(MAX_FILE_BYTES as usize + 1), "limit");
+    desk.assert_refuses(&format!("x = {}", "[".repeat(100_000)), "s.toml:1:");
 }
 
 #[test]
@@ -294,8 +283,5 @@ fn fewer_seeds_on_the_command_line_are_the_first_of_the_file() {
         desk.plan(format!("{FDMR}seeds = 9\nfirstSeed = 50")).seeds,
         [50, 51]
     );
-    assert!(
-        desk.refusal(&format!("{FDMR}seeds = [9]"))
-            .contains("2 seeds are asked for")
-    );
+    desk.assert_refuses(&format!("{FDMR}seeds = [9]"), "2 seeds are asked for");
 }

@@ -50,10 +50,11 @@ impl Desk {
         self.try_plan(text).unwrap().0
     }
 
-    /// The error, without the folder.
+    /// Asserts that the error, without the folder, holds `cause`.
     #[track_caller]
-    pub fn refusal(&self, text: &str) -> String {
+    pub fn assert_refuses(&self, text: &str, cause: &str) {
         let error = self.try_plan(text).unwrap_err().to_string();
-        error.replace(self.path("").to_str().unwrap(), "")
+        let error = error.replace(self.path("").to_str().unwrap(), "");
+        assert!(error.contains(cause), "{cause:?} is not in: {error}");
     }
 }

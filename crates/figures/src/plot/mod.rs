@@ -19,12 +19,8 @@ mod tests {
     fn names_stay_text() {
         let name = "<script>&\u{1}";
         let value = Estimate::of(&[1.0, 2.0]).unwrap();
-        let lines = LinePlot {
-            title: name.into(),
-            x: Axis::log(name),
-            y: Axis::linear(name),
-            series: vec![Series::new(name, vec![(1.0, value)])],
-        };
+        let series = vec![Series::new(name, vec![(1.0, value)])];
+        let lines = LinePlot::new(name, Axis::log(name), Axis::linear(name), series);
         let bars = BarPlot {
             title: name.into(),
             y: Axis::linear(name),
@@ -42,12 +38,8 @@ mod tests {
 
     #[test]
     fn a_plot_with_nothing_to_show_is_still_a_picture() {
-        let plot = LinePlot {
-            title: "empty".into(),
-            x: Axis::log("x"),
-            y: Axis::linear("y"),
-            series: vec![Series::new("a", vec![(0.0, Estimate::exact(f64::NAN))])],
-        };
+        let series = vec![Series::new("a", vec![(0.0, Estimate::exact(f64::NAN))])];
+        let plot = LinePlot::new("empty", Axis::log("x"), Axis::linear("y"), series);
         assert!(plot.to_svg().unwrap().trim_end().ends_with("</svg>"));
     }
 }

@@ -33,10 +33,8 @@ fn measure(seed: u64) -> Curves {
             curves.push(delivery(Tables::with_failover(graph, &field)));
         }
     }
-    curves.push(delivery(Tables::with_failover(
-        graph,
-        &NearestMember(&group),
-    )));
+    let nearest = NearestMember(&group);
+    curves.push(delivery(Tables::with_failover(graph, &nearest)));
     let field = PotentialField::new(&group, 3.0, Arithmetic::Exact);
     curves.push(vec![Gradient::new(graph, &field).detours(&group)]);
     curves
@@ -79,12 +77,9 @@ fn plot(survey: &Survey, arithmetic: Arithmetic) -> LinePlot {
     };
     let mut series = Vec::from(STRATEGIES.map(field));
     series.push(survey.series(ANYCAST_N, "anycast-n", &BROKEN));
-    LinePlot {
-        title: format!("Fig. 10 ({})", arithmetic_name(arithmetic)),
-        x: Axis::linear("share of links broken"),
-        y: Axis::linear("delivery ratio").between(0.0, 1.0),
-        series,
-    }
+    let title = format!("Fig. 10 ({})", arithmetic_name(arithmetic));
+    let y = Axis::linear("delivery ratio").between(0.0, 1.0);
+    LinePlot::new(title, Axis::linear("share of links broken"), y, series)
 }
 
 fn claims(survey: &Survey) -> Vec<Claim> {

@@ -8,7 +8,7 @@ use field_routing_core::potential::Arithmetic;
 use field_routing_figures::plot::{Axis, LinePlot, Series};
 use field_routing_figures::stats::Estimate;
 
-use super::{ARITHMETICS, DIAMETER_13, DIAMETER_18, arithmetic_name};
+use super::{ARITHMETICS, DIAMETER_13, DIAMETER_18, arithmetic_name, in_both};
 use crate::survey::{Curves, Survey, index_of, is_positive, listed, percent};
 use crate::{Claim, Effort, Figure, Outcome, Verdict};
 
@@ -27,19 +27,13 @@ const METHOD: &str = "Ties go to the lowest node number. At k = 1000 f64 underfl
 /// A curve for each arithmetic, then the share of detours.
 fn measure(graph: &Graph, group: &Group) -> Curves {
     let gradient = |k, arithmetic| Gradient::new(graph, &PotentialField::new(group, k, arithmetic));
-    let exact = EXPONENTS.map(|k| gradient(k, Arithmetic::Exact));
-    let float = EXPONENTS.map(|k| gradient(k, Arithmetic::Float));
-    let exact_reference = gradient(REFERENCE, Arithmetic::Exact);
-    let float_reference = Gradient::new(graph, &RoundedLimit(group));
+    let [exact, float] = ARITHMETICS.map(|arithmetic| EXPONENTS.map(|k| gradient(k, arithmetic)));
+    let changes = |gradients: &[Gradient], reference: Gradient| {
+        gradients.iter().map(|g| g.difference(&reference)).collect()
+    };
     vec![
-        exact
-            .iter()
-            .map(|g| g.difference(&exact_reference))
-            .collect(),
-        float
-            .iter()
-            .map(|g| g.difference(&float_reference))
-            .collect(),
+        changes(&exact, gradient(REFERENCE, Arithmetic::Exact)),
+        changes(&float, Gradient::new(graph, &RoundedLimit(group))),
         exact.iter().map(|g| g.detours(group)).collect(),
     ]
 }
@@ -96,43 +90,32 @@ impl Sweep {
     }
 }
 
-fn plot(title: String, series: Vec<Series>) -> LinePlot {
-    LinePlot {
-        title,
-        x: Axis::log("exponent k"),
-        y: Axis::linear("share of nodes with another next hop").between(0.0, 0.7),
-        series,
-    }
+fn figure(stem: &'static str, title: &str, series: Vec<Series>) -> Figure {
+    let y = Axis::linear("share of nodes with another next hop").between(0.0, 0.7);
+    let plot = LinePlot::new(title, Axis::log("exponent k"), y, series);
+    Figure::Lines(stem, plot)
 }
 
 /// A figure for each arithmetic.
-fn figures(stems: [&'static str; 2], title: &str, sweeps: &[Sweep]) -> Vec<Figure> {
-    let figure = |curve: usize| {
+fn figures(stems: [&'static str; 2], title: &str, sweeps: &[Sweep]) -> [Figure; 2] {
+    [0, 1].map(|curve| {
         let title = format!("{title} ({})", arithmetic_name(ARITHMETICS[curve]));
         let series = |sweep: &Sweep| sweep.survey.series(curve, &sweep.name, &EXPONENTS);
-        Figure::Lines(
-            stems[curve],
-            plot(title, sweeps.iter().map(series).collect()),
-        )
-    };
-    vec![figure(0), figure(1)]
+        figure(stems[curve], &title, sweeps.iter().map(series).collect())
+    })
 }
 
 /// What the sweeps' plateaus are in each arithmetic, and whether they rise from each to the next.
 fn rising_totals(paper: &str, sweeps: &[Sweep]) -> Claim {
-    let totals = |arithmetic| {
-        let shares = sweeps
-            .iter()
-            .map(|s| format!("{:.0}", 100.0 * s.total(arithmetic).mean));
-        format!("{}% ({})", listed(shares), arithmetic_name(arithmetic))
-    };
+    let total = |sweep: &Sweep, a| format!("{:.0}", 100.0 * sweep.total(a).mean);
+    let totals = |a| listed(sweeps.iter().map(|sweep| total(sweep, a))) + "%";
     let rises = |a| sweeps.is_sorted_by(|x, y| x.total(a).mean < y.total(a).mean);
     Claim::new(
         paper,
         format!(
             "at k = 1e-5, for {}: {}",
             listed(sweeps.iter().map(|sweep| sweep.name.clone())),
-            ARITHMETICS.map(totals).join(", ")
+            in_both(ARITHMETICS.map(totals))
         ),
         Verdict::of(&ARITHMETICS.map(rises)),
     )
@@ -144,10 +127,7 @@ pub fn by_group_size(effort: Effort) -> Result<Outcome> {
         [1, 2, 5, 10, 15].map(|n| Sweep::run(format!("N = {n}"), deployment, n, networks))
     });
     let (single, largest, largest_narrow) = (&wide[0], &wide[4], &narrow[4]);
-    let both = |sweep: &Sweep| {
-        let [exact, float] = ARITHMETICS.map(|a| percent(sweep.total(a), 1));
-        format!("{exact} (exact), {float} (f64)")
-    };
+    let both = |sweep: &Sweep| in_both(ARITHMETICS.map(|a| percent(sweep.total(a), 1)));
     let most_for_one = ARITHMETICS.map(|a| {
         let changes = EXPONENTS.map(|k| single.changed(a, k).mean);
         changes.into_iter().fold(0.0, f64::max)
@@ -156,17 +136,14 @@ pub fn by_group_size(effort: Effort) -> Result<Outcome> {
     let claims = vec![
         Claim::new(
             "With one member k changes nothing",
-            format!(
-                "largest share changed: {} (exact), {} (f64)",
-                most_for_one[0], most_for_one[1]
-            ),
+            format!("largest share changed: {}", in_both(most_for_one)),
             Verdict::of(&most_for_one.map(|share| share == 0.0)),
         ),
         Claim::new(
             "Next hops begin to change below about k = 200",
             format!(
-                "the largest k tried that changes over 0.5% of them at N = 15 is {} (exact), {} (f64)",
-                onsets[0], onsets[1]
+                "the largest k tried that changes over 0.5% of them at N = 15 is {}",
+                in_both(onsets)
             ),
             Verdict::of(&onsets.map(|onset| onset >= 100.0)),
         ),
@@ -183,18 +160,14 @@ pub fn by_group_size(effort: Effort) -> Result<Outcome> {
             Verdict::of(&ARITHMETICS.map(|a| largest_narrow.total(a).mean < largest.total(a).mean)),
         ),
     ];
-    let mut all = figures(["fig-3a-exact", "fig-3a-f64"], "Fig. 3(a): D = 18", &wide);
-    all.extend(figures(
-        ["fig-3b-exact", "fig-3b-f64"],
-        "Fig. 3(b): D = 13",
-        &narrow,
-    ));
+    let panel_a = figures(["fig-3a-exact", "fig-3a-f64"], "Fig. 3(a): D = 18", &wide);
+    let panel_b = figures(["fig-3b-exact", "fig-3b-f64"], "Fig. 3(b): D = 13", &narrow);
     Ok(Outcome {
         setup: format!(
             "{networks} connected networks on a 2 km square for each curve: 400 nodes, 200 m \
              range and diameter 18, or 200 nodes, 280 m and diameter 13. {METHOD}"
         ),
-        figures: all,
+        figures: panel_a.into_iter().chain(panel_b).collect(),
         claims,
     })
 }
@@ -210,7 +183,7 @@ pub fn by_density(effort: Effort) -> Result<Outcome> {
             "{networks} connected networks on a 2 km square for each curve, with 200 m range and \
              10 members. {METHOD}"
         ),
-        figures: figures(["fig-4-exact", "fig-4-f64"], "Fig. 4: 10 members", &sweeps),
+        figures: figures(["fig-4-exact", "fig-4-f64"], "Fig. 4: 10 members", &sweeps).into(),
         claims: vec![rising_totals(
             "Denser networks change more next hops",
             &sweeps,
@@ -265,10 +238,7 @@ pub fn categories(effort: Effort) -> Result<Outcome> {
             "{networks} connected networks of diameter 18 on a 2 km square, with 400 nodes, \
              200 m range and 15 members. {METHOD}"
         ),
-        figures: vec![Figure::Lines(
-            "fig-5",
-            plot("Fig. 5: D = 18, N = 15".into(), curves),
-        )],
+        figures: vec![figure("fig-5", "Fig. 5: D = 18, N = 15", curves)],
         claims,
     })
 }

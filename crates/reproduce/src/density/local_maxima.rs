@@ -17,16 +17,7 @@ fn networks(effort: Effort) -> u32 {
 
 fn figure(stem: &'static str, title: &str, x: Axis, series: Vec<Series>) -> Figure {
     let y = Axis::linear("share of nodes that are local maxima").between(0.0, 0.002);
-    let title = title.into();
-    Figure::Lines(
-        stem,
-        LinePlot {
-            title,
-            x,
-            y,
-            series,
-        },
-    )
+    Figure::Lines(stem, LinePlot::new(title, x, y, series))
 }
 
 /// The point with the highest mean among those whose x passes `include`.
@@ -54,14 +45,8 @@ pub fn by_exponent(effort: Effort) -> Result<Outcome> {
         let strict = (groups.each_ref()).map(|g| strict_maxima(&network.graph, g, &EXPONENTS));
         [curves.concat(), strict.into()].concat()
     });
-    let [exact, float, strict] = [0, 1, 2].map(|kind| {
-        let first_curve = kind * GROUP_SIZES.len();
-        let named = |(curve, n)| survey.series(curve, format!("N = {n}"), &EXPONENTS);
-        (first_curve..)
-            .zip(GROUP_SIZES)
-            .map(named)
-            .collect::<Vec<_>>()
-    });
+    let [exact, float, strict] = [0, 1, 2]
+        .map(|kind| survey.family(kind * GROUP_SIZES.len(), "N", &GROUP_SIZES, &EXPONENTS));
     let highest = peak(&exact, |_| true).1;
     let (above_3, in_float) = (peak(&exact, |k| k > 3.0).1, peak(&float, |k| k > 3.0));
     let claims = vec![
@@ -85,12 +70,10 @@ pub fn by_exponent(effort: Effort) -> Result<Outcome> {
             Verdict::of(&[above_3.mean == 0.0]),
         ),
     ];
-    let float_plot = LinePlot {
-        title: "Fig. 7 (f64): underflow flattens the field at k = 1000".into(),
-        x: Axis::log("exponent k"),
-        y: Axis::linear("share of nodes with no higher neighbour").between(0.0, 1.0),
-        series: float,
-    };
+    let x = || Axis::log("exponent k");
+    let y = Axis::linear("share of nodes with no higher neighbour").between(0.0, 1.0);
+    let float_title = "Fig. 7 (f64): underflow flattens the field at k = 1000";
+    let strict_title = "Fig. 7 (exact): nodes above all their neighbours";
     Ok(Outcome {
         setup: format!(
             "{} connected networks on a 2 km square, with 500 nodes and 180 m range. A local \
@@ -98,19 +81,9 @@ pub fn by_exponent(effort: Effort) -> Result<Outcome> {
             networks(effort)
         ),
         figures: vec![
-            figure(
-                "fig-7-exact",
-                "Fig. 7 (exact)",
-                Axis::log("exponent k"),
-                exact,
-            ),
-            figure(
-                "fig-7-strict",
-                "Fig. 7 (exact): nodes above all their neighbours",
-                Axis::log("exponent k"),
-                strict,
-            ),
-            Figure::Lines("fig-7-f64", float_plot),
+            figure("fig-7-exact", "Fig. 7 (exact)", x(), exact),
+            figure("fig-7-strict", strict_title, x(), strict),
+            Figure::Lines("fig-7-f64", LinePlot::new(float_title, x(), y, float)),
         ],
         claims,
     })
@@ -127,8 +100,7 @@ pub fn by_group_size(effort: Effort) -> Result<Outcome> {
         }))
     });
     let sizes = GROUP_SIZES.map(|members| members as f64);
-    let named = |(curve, k)| survey.series(curve, format!("k = {k}"), &sizes);
-    let series: Vec<Series> = EXPONENTS.into_iter().enumerate().map(named).collect();
+    let series = survey.family(0, "k", &EXPONENTS, &sizes);
     let place = |members| (0, index_of(&GROUP_SIZES, members));
     let at = |members| percent(survey.estimate(place(members)), 4);
     let up_to_two = peak(&series, |members| members <= 2.0).1;
@@ -184,8 +156,7 @@ pub fn by_density(effort: Effort) -> Result<Outcome> {
     });
     let degree = |point| survey.estimate((EXPONENTS.len(), point)).mean;
     let degrees: Vec<f64> = (0..NODES.len()).map(degree).collect();
-    let named = |(curve, k)| survey.series(curve, format!("k = {k}"), &degrees);
-    let mut series: Vec<Series> = EXPONENTS.into_iter().enumerate().map(named).collect();
+    let mut series = survey.family(0, "k", &EXPONENTS, &degrees);
     series[0].published = PUBLISHED.into();
 
     let (sparse, dense) = ((0, 0), (0, NODES.len() - 1));

@@ -158,14 +158,10 @@ fn outcome(
     let networks = effort.pick(40, 300);
     let survey = Survey::run(networks, &|seed| measure(moving, seed));
     let figure = |stem, first_curve, arithmetic, y| {
-        let named = |(curve, k)| survey.series(curve, format!("k = {k}"), &STRIDES);
-        let plot = LinePlot {
-            title: format!("{title} ({})", arithmetic_name(arithmetic)),
-            x: Axis::linear("speed times forwarding delay (m)"),
-            y: Axis::linear(y),
-            series: (first_curve..).zip(STRATEGIES).map(named).collect(),
-        };
-        Figure::Lines(stem, plot)
+        let title = format!("{title} ({})", arithmetic_name(arithmetic));
+        let x = Axis::linear("speed times forwarding delay (m)");
+        let series = survey.family(first_curve, "k", &STRATEGIES, &STRIDES);
+        Figure::Lines(stem, LinePlot::new(title, x, Axis::linear(y), series))
     };
     let [exact, float] = ARITHMETICS;
     let ranks = "mean rank by path length (1 is shortest)";

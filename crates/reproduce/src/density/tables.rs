@@ -47,18 +47,13 @@ pub fn run(_: Effort) -> Result<Outcome> {
     let epsilon = Cells::new(TABLE_II, |bounds| bounds.epsilon);
     let as_printed = Cells::new(TABLE_II, |bounds| bounds.epsilon_as_printed);
     let other_equation = "(1 - 3^-k) / ((D-1)^-k - D^-k) = N - 1";
+    let other_title = format!("Table II beside {other_equation}");
     Ok(Outcome {
         setup: "Roots found by bisection, for N members and diameter D. Nothing is random.".into(),
         figures: vec![
-            Figure::Lines("table-1", mu.plot("Table I: roots of Eq. 13", "mu")),
-            Figure::Lines(
-                "table-2",
-                epsilon.plot("Table II beside the roots of Eq. 20", "epsilon"),
-            ),
-            Figure::Lines(
-                "table-2-as-printed",
-                as_printed.plot(&format!("Table II beside {other_equation}"), "k"),
-            ),
+            mu.figure("table-1", "Table I: roots of Eq. 13", "mu"),
+            epsilon.figure("table-2", "Table II beside the roots of Eq. 20", "epsilon"),
+            as_printed.figure("table-2-as-printed", &other_title, "k"),
         ],
         claims: vec![
             Claim::new(
@@ -126,7 +121,7 @@ impl Cells {
         )
     }
 
-    fn plot(&self, title: &str, y: &str) -> LinePlot {
+    fn figure(&self, stem: &'static str, title: &str, y: &str) -> Figure {
         let column = |diameter| {
             let mut series = Series::new(format!("D = {diameter}"), Vec::new());
             for cell in self.0.iter().filter(|cell| cell.diameter == diameter) {
@@ -136,11 +131,7 @@ impl Cells {
             }
             series
         };
-        LinePlot {
-            title: title.into(),
-            x: Axis::linear("members N"),
-            y: Axis::linear(y),
-            series: DIAMETERS.map(column).into(),
-        }
+        let (x, series) = (Axis::linear("members N"), DIAMETERS.map(column).into());
+        Figure::Lines(stem, LinePlot::new(title, x, Axis::linear(y), series))
     }
 }

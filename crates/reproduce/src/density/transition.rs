@@ -30,8 +30,8 @@ pub fn run(effort: Effort) -> Result<Outcome> {
         for (point, members) in GROUP_SIZES.into_iter().enumerate() {
             let bounds = Bounds::new(members, diameter).expect("neither size is 0");
             let mu = bounds.mu.unwrap_or(bounds.no_local_maximum);
-            let samples = survey.samples((0, point));
-            let above = |bound: f64| samples.iter().filter(|&&k| k > bound * PRECISION).count();
+            let samples = || survey.samples((0, point));
+            let above = |bound: f64| samples().filter(|&k| k > bound * PRECISION).count();
             above_mu += above(mu);
             above_safe_bound += above(bounds.no_local_maximum);
             means.push(survey.estimate((0, point)).mean);
@@ -65,18 +65,14 @@ pub fn run(effort: Effort) -> Result<Outcome> {
             Verdict::of(&[above_safe_bound == 0]),
         ),
     ];
-    let plot = LinePlot {
-        title: "Fig. 6: the smallest k at which every route is a shortest one".into(),
-        x: Axis::linear("members N"),
-        y: Axis::linear("exponent k"),
-        series,
-    };
+    let title = "Fig. 6: the smallest k at which every route is a shortest one";
+    let (x, y) = (Axis::linear("members N"), Axis::linear("exponent k"));
     Ok(Outcome {
         setup: format!(
             "{networks} networks of each kind in Fig. 3. In each, k rises from 0.01 in steps of \
              1% until every node's next hop is nearer to the group. Exact arithmetic."
         ),
-        figures: vec![Figure::Lines("fig-6", plot)],
+        figures: vec![Figure::Lines("fig-6", LinePlot::new(title, x, y, series))],
         claims,
     })
 }

@@ -3,7 +3,8 @@
 use anyhow::Result;
 use field_routing_core::quorum::Scheme::{self, Components1, Exponential, Flood, OneComponent};
 
-use super::study::{Curve, Setting, Study, setup};
+use super::study::{Curve, Study, setup};
+use super::trial::Setting;
 use super::{QUORUM, REQUESTS, add_published, cost_panel, is_near, maintenance_panels};
 use crate::{Claim, Effort, Outcome, Verdict};
 
@@ -26,7 +27,7 @@ impl Costs {
         }
     }
 
-    fn multi_is_cheapest_at(&self) -> Vec<u32> {
+    fn multi_is_cheapest_at(&self) -> Vec<bool> {
         let others = [&self.controlled, &self.exponential, &self.one];
         self.multi.below(&others)
     }
@@ -41,12 +42,11 @@ pub fn figure_7(effort: Effort) -> Result<Outcome> {
 
     let [rare, usual, frequent] = [0.5, 1.0, 3.0].map(|rounds| Costs::of(&study, rounds, REQUESTS));
     let cheapest = rare.multi_is_cheapest_at();
-    let sizes = study.sizes.iter();
     let beats_one = frequent.controlled.below(&[&frequent.one]);
     let beats_multi = frequent.controlled.below(&[&frequent.multi]);
-    let wins_from = |wins: &[u32], first: u32| {
-        let expected = study.sizes.iter().filter(|&&nodes| nodes >= first);
-        expected.eq(wins)
+    let wins_from = |wins: &[bool], first| {
+        let expected = study.sizes.iter().map(|&nodes| nodes >= first);
+        expected.eq(wins.iter().copied())
     };
     let claims = vec![
         Claim::new(
@@ -67,7 +67,7 @@ pub fn figure_7(effort: Effort) -> Result<Outcome> {
         Claim::new(
             "Several components cost least of the four schemes (f_alpha = 0.5)",
             format!("They do {}", study.name_sizes(&cheapest)),
-            Verdict::of(&Vec::from_iter(sizes.map(|size| cheapest.contains(size)))),
+            Verdict::of(&cheapest),
         ),
         Claim::new(
             "At 200 nodes several components cost 550 (f_alpha = 0.5) and 625 (f_alpha = 1)",
@@ -118,12 +118,7 @@ pub fn figure_8(effort: Effort) -> Result<Outcome> {
     let costs = panels.map(|(_, study, requests)| Costs::of(study, ROUNDS, requests));
     let [few, _, many, _] = &costs;
 
-    let cheapest = costs.each_ref().map(Costs::multi_is_cheapest_at);
-    let points = cheapest.iter().flat_map(|wins| {
-        let sizes = small.sizes.iter();
-        sizes.map(|size| wins.contains(size))
-    });
-    let points: Vec<_> = points.collect();
+    let points = costs.each_ref().map(Costs::multi_is_cheapest_at).concat();
     let gaps = [150, 200].map(|at| few.exponential.at(at) / few.controlled.at(at) - 1.0);
     let rise = |curve: fn(&Costs) -> &Curve| curve(many).at(100) / curve(few).at(100);
     let rises = [

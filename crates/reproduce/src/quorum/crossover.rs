@@ -4,8 +4,8 @@ use anyhow::Result;
 use field_routing_core::quorum::Scheme::{self, Field};
 use field_routing_figures::stats::Estimate;
 
-use super::study::{Curve, Setting, Study, over_sizes, setup};
-use super::trial::{Measured, Rates};
+use super::study::{Curve, Study, over_sizes, setup};
+use super::trial::{Measured, Rates, Setting};
 use super::{QUORUM, REQUESTS, cost_panel};
 use crate::{Claim, Effort, Figure, Outcome, Verdict};
 
@@ -67,9 +67,7 @@ fn claim(study: &Study, unit: Unit, unit_name: &str) -> Claim {
              the crossover is at {rate} requests a round",
             study.name_sizes(&wins)
         ),
-        Verdict::of(&Vec::from_iter(
-            study.sizes.iter().map(|size| wins.contains(size)),
-        )),
+        Verdict::of(&wins),
     )
 }
 

@@ -1,8 +1,8 @@
 //! "k-Anycast Routing Schemes for Mobile Ad Hoc Networks", section IV, with `quorum-field` added.
 
-mod at_rest;
-mod crossover;
-mod moving;
+pub mod at_rest;
+pub mod crossover;
+pub mod moving;
 mod network;
 mod study;
 mod trial;
@@ -12,35 +12,7 @@ use field_routing_core::quorum::Scheme;
 use field_routing_figures::plot::Series;
 
 use self::study::Study;
-use super::{Experiment, Figure};
-
-pub const EXPERIMENTS: &[Experiment] = &[
-    Experiment {
-        name: "quorum-fig-7",
-        title: "k-anycast, Fig. 7: cost in static networks, by maintenance frequency",
-        run: at_rest::figure_7,
-    },
-    Experiment {
-        name: "quorum-fig-8",
-        title: "k-anycast, Fig. 8: cost in static networks, by quorum and request frequency",
-        run: at_rest::figure_8,
-    },
-    Experiment {
-        name: "quorum-fig-9",
-        title: "k-anycast, Fig. 9: cost in moving networks, by maintenance frequency",
-        run: moving::figure_9,
-    },
-    Experiment {
-        name: "quorum-fig-10",
-        title: "k-anycast, Fig. 10: size and number of components in moving networks",
-        run: moving::figure_10,
-    },
-    Experiment {
-        name: "quorum-crossover",
-        title: "k-anycast: the request rate from which quorum-field is the cheapest scheme",
-        run: crossover::run,
-    },
-];
+use crate::Figure;
 
 /// The paper's f_alpha in panels (a) to (d) of Figs. 7 and 9.
 const MAINTENANCE_FREQUENCIES: [f64; 4] = [0.5, 1.0, 2.0, 3.0];

@@ -3,7 +3,8 @@
 use anyhow::Result;
 use field_routing_core::quorum::Scheme::{self, Components1, Components2, OneComponent};
 
-use super::study::{Setting, Study, over_sizes, setup};
+use super::study::{Study, over_sizes, setup};
+use super::trial::Setting;
 use super::{QUORUM, REQUESTS, add_published, is_near, maintenance_panels};
 use crate::{Claim, Effort, Figure, Outcome, Verdict};
 
@@ -23,10 +24,6 @@ pub fn figure_9(effort: Effort) -> Result<Outcome> {
         let [first, second, one] = costs(rounds);
         second.below(&[&first, &one])
     });
-    let points = second_wins.iter().flat_map(|wins| {
-        let sizes = study.sizes.iter();
-        sizes.map(|size| wins.contains(size))
-    });
     let one_at = |study: &Study| study.cost(OneComponent, 1.0, REQUESTS).at(100);
     let surcharges = [OneComponent, Components1].map(|scheme| {
         let cost = |study: &Study| study.cost(scheme, 0.5, REQUESTS).at(100);
@@ -40,7 +37,7 @@ pub fn figure_9(effort: Effort) -> Result<Outcome> {
                 study.name_sizes(&second_wins[0]),
                 study.name_sizes(&second_wins[1])
             ),
-            Verdict::of(&Vec::from_iter(points)),
+            Verdict::of(&second_wins.concat()),
         ),
         Claim::new(
             "Movement raises the cost, by 18% for one component and 14% for several (100 nodes, \

@@ -2,8 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use field_routing_core::Time;
-use field_routing_graph_engine::{Links, Radio, stationary};
+use field_routing_analysis::Graph;
 use field_routing_mobility::{Error, Movement, Point, Track, Waypoint};
 use rand::Rng;
 
@@ -14,22 +13,21 @@ const MOVE_PROBABILITY: f64 = 0.5;
 const LONGEST_MOVE: f64 = 5.0;
 
 /// Uniform places, drawn again until the graph is connected.
-pub fn connected_places(nodes: u32, rng: &mut impl Rng) -> Vec<(f64, f64)> {
+pub fn connected_places(nodes: u32, rng: &mut impl Rng) -> Vec<Point> {
     loop {
         let mut coordinate = || rng.random_range(0.0..SIDE);
-        let places: Vec<_> = (0..nodes).map(|_| (coordinate(), coordinate())).collect();
-        let movement = stationary(&places);
-        let hops = Links::new(&movement, Radio::ideal(RANGE)).hops_from(0, Time::ZERO);
-        if hops.iter().all(Option::is_some) {
+        let places: Vec<_> = (0..nodes)
+            .map(|_| Point::new(coordinate(), coordinate()))
+            .collect();
+        if Graph::unit_disk(&places, RANGE).is_connected() {
             return places;
         }
     }
 }
 
 /// At each of `times`, every node may jump a short way in any direction that keeps it inside.
-pub fn wander(places: &[(f64, f64)], times: &[f64], rng: &mut impl Rng) -> Result<Movement, Error> {
-    let track = |&(x, y): &(f64, f64)| {
-        let mut here = Point::new(x, y);
+pub fn wander(places: &[Point], times: &[f64], rng: &mut impl Rng) -> Result<Movement, Error> {
+    let track = |mut here: Point| {
         let mut waypoints = vec![Waypoint::new(0.0, here)];
         for &time in times {
             if rng.random_bool(MOVE_PROBABILITY) {
@@ -40,7 +38,8 @@ pub fn wander(places: &[(f64, f64)], times: &[f64], rng: &mut impl Rng) -> Resul
         }
         Track::new(waypoints, Vec::new())
     };
-    Movement::new(places.iter().map(track).collect::<Result<_, _>>()?)
+    let tracks = places.iter().copied().map(track);
+    Movement::new(tracks.collect::<Result<_, _>>()?)
 }
 
 fn step(from: Point, rng: &mut impl Rng) -> Point {

@@ -10,54 +10,23 @@ use field_routing_figures::plot::{Axis, LinePlot, Series};
 use field_routing_figures::stats::Estimate;
 use rayon::prelude::*;
 
-use super::trial::{FORMING_ROUNDS, Measured, PAYLOAD, REQUESTS_PER_ROUND, Trial};
+use super::trial::{FORMING_ROUNDS, Measured, PAYLOAD, REQUESTS_PER_ROUND, Setting, Trial};
 use crate::Effort;
-
-/// The figures weigh the same trials by different rates.
-static FINISHED: Mutex<BTreeMap<Trial, Measured>> = Mutex::new(BTreeMap::new());
-
-#[derive(Clone, Copy)]
-pub struct Setting {
-    pub quorum: u32,
-    pub moving: bool,
-    pub gather: bool,
-}
-
-impl Setting {
-    pub fn at_rest(quorum: u32) -> Self {
-        Self {
-            quorum,
-            moving: false,
-            gather: true,
-        }
-    }
-
-    pub fn moving(quorum: u32) -> Self {
-        Self {
-            moving: true,
-            ..Self::at_rest(quorum)
-        }
-    }
-
-    pub fn describe(self) -> String {
-        let motion = if self.moving { "Moving" } else { "Static" };
-        let replies = if self.gather { "" } else { ", no gathering" };
-        format!("{motion}, quorum {}{replies}", self.quorum)
-    }
-}
+use crate::survey::Survey;
 
 /// One setting, measured for some schemes at every size and seed.
 pub struct Study {
     pub setting: Setting,
     pub sizes: &'static [u32],
     pub schemes: &'static [Scheme],
-    trials: Vec<(Trial, Measured)>,
+    /// By scheme and size.
+    surveys: BTreeMap<(Scheme, u32), Survey<Measured>>,
 }
 
 /// One quantity of one scheme, by number of nodes.
 pub struct Curve(pub Vec<(u32, Estimate)>);
 
-fn seeds(effort: Effort) -> u64 {
+fn seeds(effort: Effort) -> u32 {
     effort.pick(3, 5)
 }
 
@@ -81,46 +50,45 @@ pub fn setup(effort: Effort) -> String {
     )
 }
 
+/// The figures weigh the same trials by different rates.
+fn run_once(trial: Trial) -> Result<Measured> {
+    static FINISHED: Mutex<BTreeMap<Trial, Measured>> = Mutex::new(BTreeMap::new());
+    let finished = || FINISHED.lock().unwrap_or_else(PoisonError::into_inner);
+    let known = finished().get(&trial).copied();
+    let measured = known.map_or_else(|| trial.run(), Ok)?;
+    finished().insert(trial, measured);
+    Ok(measured)
+}
+
 impl Study {
     pub fn run(effort: Effort, setting: Setting, schemes: &'static [Scheme]) -> Result<Self> {
         let sizes: &[u32] = effort.pick(&[50, 100, 150, 200], &[50, 75, 100, 125, 150, 175, 200]);
-        let mut trials = Vec::new();
-        for &scheme in schemes {
-            for &nodes in sizes {
-                trials.extend((1..=seeds(effort)).map(|seed| Trial {
+        let rounds = rounds(effort);
+        let survey = |(scheme, nodes)| {
+            let trial = |seed| {
+                run_once(Trial {
+                    setting,
                     scheme,
                     nodes,
-                    quorum: setting.quorum,
-                    moving: setting.moving,
-                    gather: setting.gather,
-                    rounds: rounds(effort),
+                    rounds,
                     seed,
-                }));
-            }
-        }
-        let finished = || FINISHED.lock().unwrap_or_else(PoisonError::into_inner);
-        let measure = |trial: Trial| {
-            let known = finished().get(&trial).copied();
-            Ok((trial, known.map_or_else(|| trial.run(), Ok)?))
+                })
+            };
+            Ok(((scheme, nodes), Survey::try_run(seeds(effort), &trial)?))
         };
-        let trials: Vec<_> = trials.into_par_iter().map(measure).collect::<Result<_>>()?;
-        finished().extend(trials.iter().copied());
+        let at_each_size = |&scheme| sizes.par_iter().map(move |&nodes| (scheme, nodes));
+        let surveys = schemes.par_iter().flat_map(at_each_size).map(survey);
         Ok(Self {
             setting,
             sizes,
             schemes,
-            trials,
+            surveys: surveys.collect::<Result<_>>()?,
         })
     }
 
     pub fn curve(&self, scheme: Scheme, quantity: impl Fn(&Measured) -> f64) -> Curve {
-        let point = |&nodes: &u32| {
-            let trials = self.trials.iter();
-            let own = trials.filter(|(trial, _)| (trial.scheme, trial.nodes) == (scheme, nodes));
-            let samples: Vec<_> = own.map(|(_, measured)| quantity(measured)).collect();
-            Some((nodes, Estimate::of(&samples)?))
-        };
-        Curve(self.sizes.iter().filter_map(point).collect())
+        let point = |&nodes| (nodes, self.surveys[&(scheme, nodes)].mean(&quantity));
+        Curve(self.sizes.iter().map(point).collect())
     }
 
     /// Messages for the paper's f_alpha `rounds` and f_beta `requests`.
@@ -128,15 +96,14 @@ impl Study {
         self.curve(scheme, |measured| measured.messages.total(rounds, requests))
     }
 
-    /// Words for some of this study's sizes.
-    pub fn name_sizes(&self, sizes: &[u32]) -> String {
-        match sizes {
-            [] => "at no size".into(),
-            all if all == self.sizes => "at every size".into(),
-            some => {
-                let listed: Vec<_> = some.iter().map(u32::to_string).collect();
-                format!("at {} nodes", listed.join(", "))
-            }
+    /// Words for the sizes at which something holds, from a verdict for each size.
+    pub fn name_sizes(&self, holds: &[bool]) -> String {
+        let sizes = self.sizes.iter().zip(holds).filter(|size| *size.1);
+        let sizes = Vec::from_iter(sizes.map(|(nodes, _)| nodes.to_string()));
+        match sizes.len() {
+            0 => "at no size".into(),
+            all if all == self.sizes.len() => "at every size".into(),
+            _ => format!("at {} nodes", sizes.join(", ")),
         }
     }
 
@@ -148,12 +115,7 @@ impl Study {
 }
 
 pub fn over_sizes(title: String, y: &str, series: Vec<Series>) -> LinePlot {
-    LinePlot {
-        title,
-        x: Axis::linear("nodes"),
-        y: Axis::linear(y),
-        series,
-    }
+    LinePlot::new(title, Axis::linear("nodes"), Axis::linear(y), series)
 }
 
 impl Curve {
@@ -168,11 +130,10 @@ impl Curve {
         point.map_or(f64::NAN, |(_, estimate)| estimate.mean)
     }
 
-    /// The sizes at which this curve's mean is below that of all `others`.
-    pub fn below(&self, others: &[&Self]) -> Vec<u32> {
-        let sizes = self.0.iter().map(|&(nodes, _)| nodes);
-        let wins = |&nodes: &u32| others.iter().all(|other| self.at(nodes) < other.at(nodes));
-        sizes.filter(wins).collect()
+    /// For each size, whether this curve's mean is below that of all `others`.
+    pub fn below(&self, others: &[&Self]) -> Vec<bool> {
+        let wins = |nodes| others.iter().all(|other| self.at(nodes) < other.at(nodes));
+        self.0.iter().map(|&(nodes, _)| wins(nodes)).collect()
     }
 
     /// "1079 to 643": the means at 50 and at 200 nodes.

@@ -18,12 +18,40 @@ pub const REQUESTS_PER_ROUND: u32 = 20;
 pub const PAYLOAD: [u8; 64] = [0; 64];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Trial {
-    pub scheme: Scheme,
-    pub nodes: u32,
+pub struct Setting {
     pub quorum: u32,
     pub moving: bool,
     pub gather: bool,
+}
+
+impl Setting {
+    pub fn at_rest(quorum: u32) -> Self {
+        Self {
+            quorum,
+            moving: false,
+            gather: true,
+        }
+    }
+
+    pub fn moving(quorum: u32) -> Self {
+        Self {
+            moving: true,
+            ..Self::at_rest(quorum)
+        }
+    }
+
+    pub fn describe(self) -> String {
+        let motion = if self.moving { "Moving" } else { "Static" };
+        let replies = if self.gather { "" } else { ", no gathering" };
+        format!("{motion}, quorum {}{replies}", self.quorum)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Trial {
+    pub setting: Setting,
+    pub scheme: Scheme,
+    pub nodes: u32,
     /// Measured, after those for forming.
     pub rounds: u32,
     pub seed: u64,
@@ -63,14 +91,14 @@ impl Trial {
         let places = connected_places(self.nodes, &mut rng);
         let mut moves = ChaCha8Rng::from_rng(&mut rng);
         let last_round = FORMING_ROUNDS + self.rounds;
-        let times = (1..last_round).filter(|_| self.moving);
+        let times = (1..last_round).filter(|_| self.setting.moving);
         let times: Vec<_> = times.map(|round| after(round).as_secs_f64()).collect();
         let movement = wander(&places, &times, &mut moves)?;
 
         let config = QuorumConfig {
             scheme: self.scheme,
-            quorum: self.quorum,
-            gather: self.gather,
+            quorum: self.setting.quorum,
+            gather: self.setting.gather,
             update_interval: ROUND,
             ..QuorumConfig::default()
         };

@@ -120,34 +120,31 @@ pub fn run(effort: Effort) -> Result<Outcome> {
     let sweeps = sweeps.collect::<Result<Vec<_>>>()?;
 
     let claims: Vec<_> = sweeps.iter().flat_map(Sweep::claims).collect();
-    let plot = |title: &str, y, measure| LinePlot {
-        title: title.into(),
-        x: Axis::linear("service instances"),
-        y: Axis::linear(y),
-        series: Vec::from_iter(sweeps.iter().flat_map(|sweep| sweep.series(measure))),
-    };
-    let mut success = plot(
-        "Table 5.1: discovery success",
-        "queries that arrive",
-        reached,
-    );
-    for (series, published) in success
-        .series
+    let series = |measure| Vec::from_iter(sweeps.iter().flat_map(|sweep| sweep.series(measure)));
+    let mut success = series(reached);
+    for (curve, published) in success
         .iter_mut()
         .zip([SUCCESS_FLOODED, SUCCESS_AGGREGATED])
     {
-        series.published = SERVICES.into_iter().zip(published).collect();
+        curve.published = SERVICES.into_iter().zip(published).collect();
     }
-    let bytes = plot(
-        "Fig. 5.8: control traffic",
-        "bytes per node and second",
-        control_bytes,
+    let plot = |title: &str, y, series| {
+        LinePlot::new(
+            title,
+            Axis::linear("service instances"),
+            Axis::linear(y),
+            series,
+        )
+    };
+    let success = plot(
+        "Table 5.1: discovery success",
+        "queries that arrive",
+        success,
     );
-    let frames = plot(
-        "Fig. 5.9: control packets",
-        "frames per node and second",
-        control_frames,
-    );
+    let y = "bytes per node and second";
+    let bytes = plot("Fig. 5.8: control traffic", y, series(control_bytes));
+    let y = "frames per node and second";
+    let frames = plot("Fig. 5.9: control packets", y, series(control_frames));
     Ok(Outcome {
         setup: format!(
             "{} `service-paper` neither retries nor buffers. Success within 2 points of the \

@@ -58,12 +58,9 @@ pub fn run(effort: Effort) -> Result<Outcome> {
         }
     }
     series[0].published = PUBLISHED.to_vec();
-    let plot = LinePlot {
-        title: "Fig. 5.4: capacity against distance".into(),
-        x: Axis::log("capacity of a red service, where a blue one has 1"),
-        y: Axis::linear("share of queries that red services answer").between(0.0, 1.0),
-        series,
-    };
+    let x = Axis::log("capacity of a red service, where a blue one has 1");
+    let y = Axis::linear("share of queries that red services answer").between(0.0, 1.0);
+    let plot = LinePlot::new("Fig. 5.4: capacity against distance", x, y, series);
     Ok(Outcome {
         setup: format!(
             "{} No node moves, and every node that is no service sends one query. Half the \

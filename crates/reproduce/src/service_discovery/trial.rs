@@ -1,12 +1,11 @@
 //! Runs of the `discovery` scenario, and the figures taken from them.
 
 use anyhow::Result;
-use field_routing_figures::stats::Estimate;
 use field_routing_scenario::{Outcome as Run, Settings};
 use field_routing_simulate::{Engine, plan};
-use rayon::prelude::*;
 
 use crate::Effort;
+use crate::survey::Survey;
 
 /// Long enough for a query's last retry.
 const DRAIN_S: u32 = 4;
@@ -14,7 +13,7 @@ const DRAIN_S: u32 = 4;
 #[derive(Clone, Copy)]
 pub struct Trial {
     pub engine: Engine,
-    pub seeds: u64,
+    pub seeds: u32,
     pub warmup_s: u32,
     pub traffic_s: u32,
     /// Queries of each client in a second. The thesis has 4.
@@ -22,7 +21,7 @@ pub struct Trial {
 }
 
 /// One run for each seed.
-pub struct Runs(Vec<Run>);
+pub type Runs = Survey<Run>;
 
 impl Trial {
     /// ns-3 costs a hundred times more, so only a full effort includes it.
@@ -41,9 +40,8 @@ impl Trial {
         settings.rate = self.rate;
         settings.drain = DRAIN_S.into();
         settings.duration = (self.warmup_s + self.traffic_s + DRAIN_S).into();
-        let seeds = (1..=self.seeds).into_par_iter();
-        let runs = seeds.map(|seed| self.engine.run(&plan(&settings, seed)?, None));
-        runs.collect::<Result<_>>().map(Runs)
+        let run = |seed| self.engine.run(&plan(&settings, seed)?, None);
+        Survey::try_run(self.seeds, &run)
     }
 
     pub fn label(&self) -> &'static str {
@@ -66,20 +64,6 @@ impl Trial {
     }
 }
 
-impl Runs {
-    pub fn mean(&self, figure: impl Fn(&Run) -> f64) -> Estimate {
-        let values: Vec<_> = self.0.iter().map(figure).collect();
-        Estimate::of(&values).expect("there is a seed")
-    }
-
-    /// The mean of a figure that compares each run with that of the same seed in `other`.
-    pub fn against(&self, other: &Self, figure: impl Fn(&Run, &Run) -> f64) -> Estimate {
-        let pairs = self.0.iter().zip(&other.0);
-        let values: Vec<_> = pairs.map(|(own, other)| figure(own, other)).collect();
-        Estimate::of(&values).expect("there is a seed")
-    }
-}
-
 /// The thesis's discovery success: queries that arrive at any instance.
 pub fn reached(run: &Run) -> f64 {
     run.extra["reached_ratio"]
@@ -96,10 +80,8 @@ fn per_node_and_second(run: &Run, count: f64) -> f64 {
 
 /// The thesis counts nothing that queries carry as control traffic.
 pub fn control_bytes(run: &Run) -> f64 {
-    per_node_and_second(
-        run,
-        run.control_bytes as f64 - run.extra["routing_header_bytes"],
-    )
+    let bytes = run.control_bytes as f64 - run.extra["routing_header_bytes"];
+    per_node_and_second(run, bytes)
 }
 
 pub fn control_frames(run: &Run) -> f64 {

@@ -1,9 +1,9 @@
-//! The contents of each section of the report.
+//! The report: one page that needs no other file and no network.
 
 use std::collections::BTreeSet;
 
 use field_routing_campaign::plain_duration;
-use field_routing_scenario::SETTINGS;
+use field_routing_scenario::{SETTINGS, Setting};
 use serde_json::Value;
 
 use crate::html::{embedded_json, escape, paragraph, preformatted, warning};
@@ -13,8 +13,41 @@ use crate::summary;
 use crate::table::Table;
 
 const MOST_LISTED_RUNS: usize = 200;
+const STYLE: &str = include_str!("report.css");
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
-pub fn left_out(results: &Results) -> Option<String> {
+pub fn render(results: &Results, plots: &[Plot], recording: Option<&Value>) -> String {
+    let sections = [
+        ("Runs left out", left_out(results)),
+        ("Summary", Some(summary(results))),
+        ("Plots", Some(figures(results, plots))),
+        ("Drop reasons", Some(drops(results))),
+        (
+            "One run",
+            recording.map(|recording| animation(results, recording)),
+        ),
+        ("Settings", Some(settings(results))),
+        ("Versions", Some(versions(results))),
+    ];
+    let (mut links, mut body) = (String::new(), String::new());
+    for (heading, contents) in sections {
+        if let Some(contents) = contents {
+            let id = heading.to_lowercase().replace(' ', "-");
+            links += &format!("<a href=\"#{id}\">{heading}</a>\n");
+            body += &format!("<section id=\"{id}\">\n<h2>{heading}</h2>\n{contents}</section>\n");
+        }
+    }
+    let title = escape(&results.campaign.title);
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
+         <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
+         <h1>{title}</h1>\n<nav>\n{links}</nav>\n{body}</body>\n</html>\n"
+    )
+}
+
+fn left_out(results: &Results) -> Option<String> {
     let mut html = warning(&results.shortfall()?);
     let campaign = results.campaign;
     let mut runs: Vec<_> = results
@@ -40,7 +73,7 @@ pub fn left_out(results: &Results) -> Option<String> {
     Some(html)
 }
 
-pub fn summary(results: &Results) -> String {
+fn summary(results: &Results) -> String {
     let warnings = results.campaign.warnings.iter();
     let mut html: String = warnings.map(|text| warning(text)).collect();
     html += &paragraph(&format!(
@@ -55,7 +88,7 @@ pub fn summary(results: &Results) -> String {
     html
 }
 
-pub fn plots(results: &Results, plots: &[Plot]) -> String {
+fn figures(results: &Results, plots: &[Plot]) -> String {
     let mut note = "Error bars are 95% intervals. Each plot is also a file in plots/.".to_owned();
     let panels = panel_count(results.campaign);
     if panels > MOST_PANELS {
@@ -72,13 +105,13 @@ pub fn plots(results: &Results, plots: &[Plot]) -> String {
         )
 }
 
-pub fn drops(results: &Results) -> String {
+fn drops(results: &Results) -> String {
     let note = "Where the offered packets ended, over all seeds. A held packet was in a buffer or \
                 queue when the run ended.";
     paragraph(note) + &summary::fates(results).to_html()
 }
 
-pub fn animation(results: &Results, recording: &Value) -> String {
+fn animation(results: &Results, recording: &Value) -> String {
     let run = results.campaign.animated_run();
     [
         paragraph(&results.campaign.describe(run)),
@@ -90,7 +123,7 @@ pub fn animation(results: &Results, recording: &Value) -> String {
     .concat()
 }
 
-pub fn settings(results: &Results) -> String {
+fn settings(results: &Results) -> String {
     let names: BTreeSet<&String> = results
         .settings
         .iter()
@@ -117,7 +150,7 @@ pub fn settings(results: &Results) -> String {
         names.iter().partition(|name| values(name).len() == 1);
 
     let row = |name| {
-        let help = place(name).map_or("", |index| SETTINGS[index].help);
+        let help = Setting::named(name).map_or("", |setting| setting.help);
         vec![
             name.to_owned(),
             String::from_iter(values(name)),
@@ -141,7 +174,7 @@ pub fn settings(results: &Results) -> String {
     html + &format!("<details><summary>The scenario file</summary>\n{source}</details>\n")
 }
 
-pub fn versions(results: &Results) -> String {
+fn versions(results: &Results) -> String {
     let campaign = results.campaign;
     let build = &campaign.build;
     let row = |name: &str, value: &str| vec![name.to_owned(), value.to_owned()];
