@@ -4,17 +4,17 @@ use std::cmp::Ordering;
 
 use crate::graph::{Graph, Node};
 
-/// An order on nodes that packets climb. Among equal neighbours the lowest number wins.
+/// A field is an order on nodes that packets climb. Among equal neighbours the lowest number wins.
 ///
-/// The graph is an argument, as links may have broken since the field was computed.
+/// Returns the graph is an argument, as links may have broken since the field was computed.
 pub trait Field {
-    /// `Greater` if `a` is higher in the field than `b`.
+    /// Returns `Greater` if `a` is higher in the field than `b`.
     fn compare(&self, a: Node, b: Node) -> Ordering;
 
-    /// Whether packets end at `node`.
+    /// Returns whether packets end at `node`.
     fn is_member(&self, node: Node) -> bool;
 
-    /// The highest neighbour, if it is higher than `node` and `node` is no member.
+    /// Returns the highest neighbour, if it is higher than `node` and `node` is no member.
     fn next_hop(&self, graph: &Graph, node: Node) -> Option<Node> {
         if self.is_member(node) {
             return None;
@@ -28,7 +28,7 @@ pub trait Field {
         (best != node).then_some(best)
     }
 
-    /// The neighbours higher than `node`, in the order in which failover tries them.
+    /// Returns the neighbours higher than `node`, in the order in which failover tries them.
     fn ascents(&self, graph: &Graph, node: Node) -> Vec<Node> {
         let higher = |&neighbour: &Node| self.compare(neighbour, node).is_gt();
         let neighbours = graph.neighbours(node).iter().copied();
@@ -45,7 +45,7 @@ pub trait Field {
         sorted
     }
 
-    /// The nodes that a packet visits, from `source` to a member or to where it is stuck.
+    /// Returns the nodes that a packet visits, from `source` to a member or to where it is stuck.
     fn route(&self, graph: &Graph, source: Node) -> Vec<Node> {
         std::iter::successors(Some(source), |&node| self.next_hop(graph, node)).collect()
     }

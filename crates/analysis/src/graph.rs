@@ -2,9 +2,10 @@
 
 use field_routing_mobility::{Point, UnitDisk};
 
-/// A node's number, from 0.
+/// Nodes are numbered from 0.
 pub type Node = usize;
 
+/// A graph has undirected links, each one hop long.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Graph {
     /// Each list is in ascending order.
@@ -36,11 +37,12 @@ impl Graph {
         0..self.neighbours.len()
     }
 
+    /// Returns a node's neighbours in rising order.
     pub fn neighbours(&self, node: Node) -> &[Node] {
         &self.neighbours[node]
     }
 
-    /// Each link once, with its lower node first.
+    /// Yields each link once, with its lower node first.
     pub fn links(&self) -> impl Iterator<Item = (Node, Node)> {
         self.nodes().flat_map(|a| {
             let higher = self.neighbours(a).iter().filter(move |&&b| a < b);
@@ -52,7 +54,7 @@ impl Graph {
         2.0 * self.links().count() as f64 / self.nodes().len() as f64
     }
 
-    /// Every node's distance from `origin`; `None` where there is no path.
+    /// Returns every node's distance from `origin`, or `None` where there is no path.
     pub fn hops_from(&self, origin: Node) -> Vec<Option<u32>> {
         let mut hops = vec![None; self.nodes().len()];
         hops[origin] = Some(0);
@@ -75,7 +77,7 @@ impl Graph {
         self.nodes().is_empty() || !self.hops_from(0).contains(&None)
     }
 
-    /// The longest of all shortest paths.
+    /// Returns the longest of all shortest paths.
     pub fn diameter(&self) -> u32 {
         let first_nodes = self.nodes().step_by(u128::BITS as usize);
         let longest = first_nodes.map(|first| self.longest_search_from(first));

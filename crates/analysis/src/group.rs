@@ -8,14 +8,15 @@ use field_routing_core::potential::{self, Arithmetic};
 use crate::field::Field;
 use crate::graph::{Graph, Node};
 
-/// What advertisements teach every node: the capacity and distance of each member it can reach.
+/// A group holds what advertisements teach every node: the capacity and distance of each member it
+/// can reach.
 pub struct Group {
     terms: Vec<Vec<(f64, u32)>>,
     nearest: Vec<Option<u32>>,
 }
 
 impl Group {
-    /// From each member's node and capacity.
+    /// Takes each member's node and capacity.
     pub fn new(graph: &Graph, members: &[(Node, f64)]) -> Self {
         let room = |_| Vec::with_capacity(members.len());
         let mut terms: Vec<Vec<(f64, u32)>> = graph.nodes().map(room).collect();
@@ -31,7 +32,7 @@ impl Group {
         }
     }
 
-    /// Members that all have capacity 1.
+    /// Gives every member capacity 1.
     pub fn of_equals(graph: &Graph, members: impl IntoIterator<Item = Node>) -> Self {
         let members: Vec<(Node, f64)> = members.into_iter().map(|node| (node, 1.0)).collect();
         Self::new(graph, &members)
@@ -41,17 +42,18 @@ impl Group {
         self.nearest[node] == Some(0)
     }
 
-    /// Hops to the nearest member; `None` if none can be reached.
+    /// Returns the hops to the nearest member, or `None` if none can be reached.
     pub fn nearest(&self, node: Node) -> Option<u32> {
         self.nearest[node]
     }
 
+    /// Yields the capacity and distance of each member that `node` can reach.
     pub fn terms(&self, node: Node) -> impl Iterator<Item = (f64, u32)> + Clone {
         self.terms[node].iter().copied()
     }
 }
 
-/// The sum of Q / d^k over a group's members.
+/// Orders nodes by the sum of Q / d^k over a group's members.
 pub struct PotentialField<'a> {
     group: &'a Group,
     exponent: f64,
@@ -70,7 +72,8 @@ impl<'a> PotentialField<'a> {
         }
     }
 
-    /// Infinite at a member. Too coarse to order nodes by when the exponent is large.
+    /// Returns the potential, which is infinite at a member. It is too coarse to order nodes by
+    /// when the exponent is large.
     pub fn potential(&self, node: Node) -> f64 {
         potential::potential(self.exponent, self.group.terms(node))
     }
@@ -100,7 +103,7 @@ impl Field for PotentialField<'_> {
     }
 }
 
-/// Fewest hops to any member: the order of `anycast-1` and `anycast-n`.
+/// Orders nodes by their fewest hops to any member, as `anycast-1` and `anycast-n` do.
 pub struct NearestMember<'a>(pub &'a Group);
 
 impl Field for NearestMember<'_> {

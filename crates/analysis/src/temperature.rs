@@ -13,14 +13,15 @@ const RESOLUTION: f64 = 1e-10;
 const SETTLED: f64 = 1e-14;
 const MAX_SWEEPS: usize = 20_000;
 
-/// Destinations at 1, sources at 0, and every other node at its neighbours' mean less the leak.
+/// Holds destinations at 1, sources at 0, and every other node at its neighbours' mean less the
+/// leak.
 pub struct TemperatureField {
     temperatures: Vec<f64>,
     is_destination: Vec<bool>,
 }
 
 impl TemperatureField {
-    /// `None` if the temperatures do not settle.
+    /// Solves for the temperatures, or returns `None` if they do not settle.
     pub fn new(graph: &Graph, destinations: &[Node], sources: &[Node], leak: f64) -> Option<Self> {
         let mut is_destination = vec![false; graph.nodes().len()];
         let mut is_free = vec![true; graph.nodes().len()];

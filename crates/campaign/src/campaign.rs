@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::fingerprint::Build;
 use crate::system::shell_word;
 
+/// A campaign lists every run that a scenario file asks for, and what the results depend on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Campaign {
     pub title: String,
@@ -32,14 +33,14 @@ pub struct Campaign {
     pub animated: usize,
 }
 
-/// One thing that is swept.
+/// An axis is one thing that is swept.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Axis {
     pub name: String,
     pub levels: Vec<Level>,
 }
 
-/// One value of an [`Axis`].
+/// A level is one value of an [`Axis`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Level {
@@ -47,7 +48,7 @@ pub enum Level {
     Text(String),
 }
 
-/// One protocol at one point of the sweep.
+/// A case is one protocol at one point of the sweep.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Case {
     /// An index into [`Campaign::protocols`].
@@ -60,7 +61,7 @@ pub struct Case {
     pub flags: Vec<String>,
 }
 
-/// One simulation.
+/// A run is one simulation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Run {
     /// An index into [`Campaign::cases`].
@@ -69,13 +70,14 @@ pub struct Run {
 }
 
 impl Campaign {
-    /// Seed by seed, so that an unfinished campaign has whole pairs, and its pace so far tells
-    /// the time left.
+    /// Yields the runs seed by seed, so that an unfinished campaign has whole pairs, and its pace
+    /// so far tells the time left.
     pub fn runs(&self) -> impl Iterator<Item = Run> + '_ {
         let cases = 0..self.cases.len();
         (self.seeds.iter()).flat_map(move |&seed| cases.clone().map(move |case| Run { case, seed }))
     }
 
+    /// Returns the run that is recorded for the report's animation.
     pub fn animated_run(&self) -> Run {
         Run {
             case: self.animated,
@@ -83,19 +85,19 @@ impl Campaign {
         }
     }
 
-    /// The case with the baseline protocol at the same point, unless this is it.
+    /// Returns the case with the baseline protocol at the same point, unless this is it.
     pub fn baseline_of(&self, case: usize) -> Option<usize> {
         let protocol = self.cases[case].protocol;
         (protocol != self.baseline).then(|| case - protocol + self.baseline)
     }
 
-    /// Where a case stands on each axis.
+    /// Returns where a case stands on each axis.
     pub fn levels(&self, case: usize) -> impl Iterator<Item = (&Axis, &Level)> {
         let point = self.axes.iter().zip(&self.cases[case].point);
         point.map(|(axis, &level)| (axis, &axis.levels[level]))
     }
 
-    /// Such as `fdmr, pause 30, seed 2`.
+    /// Names a run for people, such as `fdmr, pause 30, seed 2`.
     pub fn describe(&self, run: Run) -> String {
         let mut parts = vec![self.protocols[self.cases[run.case].protocol].clone()];
         let levels = self.levels(run.case);
@@ -104,7 +106,7 @@ impl Campaign {
         parts.join(", ")
     }
 
-    /// What to give `fieldsim` to make a run.
+    /// Returns what to give `fieldsim` to make a run.
     pub fn arguments(&self, run: Run) -> Vec<String> {
         let mut arguments = vec!["simulate".to_owned(), format!("--engine={}", self.engine)];
         arguments.extend_from_slice(&self.cases[run.case].flags);
@@ -112,7 +114,7 @@ impl Campaign {
         arguments
     }
 
-    /// The shell command that repeats a run.
+    /// Returns the shell command that repeats a run.
     pub fn command(&self, run: Run) -> String {
         let words = self.arguments(run).into_iter();
         let words = words.map(|word| shell_word(&word));

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::system::own_code;
 
-/// The simulator that makes the runs.
+/// Identifies the simulator that makes the runs.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Build {
     /// Of fieldsim and ns-3, by name.
@@ -22,6 +22,7 @@ pub struct Build {
 }
 
 impl Build {
+    /// Digests this program and its ns-3 libraries, and adds them to `watch`.
     pub fn current(versions: BTreeMap<String, String>, watch: &mut Watch) -> Result<Self> {
         // A set, since the same libraries may lie in other folders on another machine.
         let mut files = BTreeSet::new();
@@ -46,7 +47,7 @@ fn ns3_libraries() -> BTreeSet<PathBuf> {
         .collect()
 }
 
-/// The files that were digested, so that a change to one in mid-campaign is noticed.
+/// Remembers the files that were digested, so that a change to one in mid-campaign is noticed.
 #[derive(Debug, Default)]
 pub struct Watch(Vec<(PathBuf, Stamp)>);
 

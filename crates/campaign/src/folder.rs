@@ -39,6 +39,7 @@ struct Marker {
     format_version: u32,
 }
 
+/// A results folder stores each run's record, and the outputs made from them.
 #[derive(Debug)]
 pub struct Folder {
     root: PathBuf,
@@ -91,6 +92,7 @@ impl Folder {
         Self::open(root).map(Some)
     }
 
+    /// Opens a results folder that must exist.
     pub fn open(root: &Path) -> Result<Self> {
         let marker = root.join(MARKER);
         ensure!(
@@ -112,7 +114,7 @@ impl Folder {
         &self.root
     }
 
-    /// The campaign that was last started here.
+    /// Returns the campaign that was last started here.
     pub fn campaign(&self) -> Result<Campaign> {
         let path = self.root.join(CAMPAIGN);
         let campaign: Campaign = read_json(&path)?;
@@ -161,12 +163,12 @@ impl Folder {
         create().with_context(|| self.cannot_write(parent))
     }
 
-    /// What became of a run; `None` if it has not ended, or its file is damaged.
+    /// Returns what became of a run, or `None` if it has not ended, or its file is damaged.
     pub fn record(&self, campaign: &Campaign, run: Run) -> Option<Record> {
         read_json(&self.root.join(run_file(campaign, run, "json"))).ok()
     }
 
-    /// The positions, field and packet paths of the animated run.
+    /// Returns the positions, field and packet paths of the animated run.
     pub fn recording(&self, campaign: &Campaign) -> Option<serde_json::Value> {
         read_json(&self.root.join(recording_file(campaign))).ok()
     }

@@ -1,8 +1,24 @@
-//! Many simulations from one scenario file.
+//! Makes many simulations from one scenario file, so that none is lost or repeated.
 //!
 //! A [`ScenarioFile`] expands to a [`Campaign`]: a [`Case`] for each protocol at each point of the
 //! sweep, and a [`Run`] for each case and seed. A [`Runner`] starts one process for each run that
 //! the results [`Folder`] lacks, and stores its [`Record`] there.
+//!
+//! ```
+//! use field_routing_campaign::{Build, Overrides, ScenarioFile, Simulator, Watch};
+//!
+//! let text = "protocols = ['fdmr', 'dsdv'] \n seeds = 5 \n sweep.pause = [0, 30, 60]";
+//! let file = ScenarioFile::parse("pauses.toml".as_ref(), text, &Overrides::default())?;
+//! let mut watch = Watch::default();
+//! let simulator = Simulator {
+//!     build: Build::current(Default::default(), &mut watch)?,
+//!     check: &|_| Ok(()),
+//!     rehearse: &|_, _| Ok(None),
+//! };
+//! let campaign = file.expand(simulator, &mut watch)?;
+//! assert_eq!(campaign.runs().count(), 2 * 5 * 3);
+//! # anyhow::Ok(())
+//! ```
 
 mod campaign;
 mod fingerprint;

@@ -53,7 +53,7 @@ impl Drop for Progress {
     }
 }
 
-/// Such as `40 s`, `12 min` or `3.5 h`.
+/// Writes a time for people, such as `40 s`, `12 min` or `3.5 h`.
 pub fn plain_duration(seconds: f64) -> String {
     match seconds {
         ..10.0 => format!("{seconds:.1} s"),

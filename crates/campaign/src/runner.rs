@@ -17,7 +17,7 @@ use crate::record::{Ending, Record};
 use crate::system::IfBusy;
 
 impl Campaign {
-    /// The runs that `folder` lacks or that failed. Runs with equal settings count once.
+    /// Returns the runs that `folder` lacks or that failed. Runs with equal settings count once.
     pub fn missing_runs(&self, folder: Option<&Folder>) -> Vec<Run> {
         let mut seen = HashSet::new();
         let runs = [self.animated_run()].into_iter().chain(self.runs());
@@ -27,6 +27,7 @@ impl Campaign {
     }
 }
 
+/// A runner makes runs side by side, each in a process of its own.
 pub struct Runner<'a> {
     pub campaign: &'a Campaign,
     pub folder: &'a Folder,

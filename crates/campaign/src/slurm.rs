@@ -22,7 +22,7 @@ const BATCH: &str = "batch.json";
 const ARRAY_SCRIPT: &str = "runs.sh";
 const REPORT_SCRIPT: &str = "report.sh";
 
-/// The work of one job array.
+/// A batch is the work of one job array.
 #[derive(Serialize, Deserialize)]
 pub struct Batch {
     pub campaign: Campaign,
@@ -31,7 +31,7 @@ pub struct Batch {
     pub time_limit: Duration,
 }
 
-/// A batch with its job scripts, ready for `sbatch`.
+/// A submission is a batch with its job scripts, ready for `sbatch`.
 pub struct Submission {
     path: PathBuf,
 }

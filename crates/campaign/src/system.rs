@@ -16,7 +16,7 @@ pub(crate) fn own_code() -> PathBuf {
     }
 }
 
-/// A command that starts this very build again.
+/// Returns a command that starts this very build again.
 pub fn this_program() -> Command {
     let mut command = Command::new(own_code());
     command.arg0("fieldsim");

@@ -4,7 +4,7 @@ use distrs::StudentsT;
 use field_routing_text_output::Cell;
 use serde::Serialize;
 
-/// A mean and how well it is known.
+/// An estimate is a mean, and how well it is known.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Estimate {
     pub mean: f64,
@@ -14,7 +14,7 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    /// A value that was computed or quoted, and so has no interval.
+    /// Wraps a value that was computed or quoted, and so has no interval.
     pub fn exact(value: f64) -> Self {
         Self {
             mean: value,
@@ -23,7 +23,7 @@ impl Estimate {
         }
     }
 
-    /// The mean of independent samples, or `None` if there are none.
+    /// Returns the mean of independent samples, or `None` if there are none.
     pub fn of(samples: &[f64]) -> Option<Self> {
         if samples.is_empty() {
             return None;
@@ -42,13 +42,13 @@ impl Estimate {
         })
     }
 
-    /// The mean of `a - b` over pairs `(a, b)` that share a seed.
+    /// Returns the mean of `a - b` over pairs `(a, b)` that share a seed.
     pub fn paired_difference(pairs: &[(f64, f64)]) -> Option<Self> {
         let differences: Vec<f64> = pairs.iter().map(|(a, b)| a - b).collect();
         Self::of(&differences)
     }
 
-    /// The mean of several independent estimates.
+    /// Returns the mean of several independent estimates.
     pub fn pooled(parts: &[Self]) -> Self {
         let count = parts.len() as f64;
         let squares = parts.iter().map(|part| Some(part.half_width?.powi(2)));
@@ -59,7 +59,7 @@ impl Estimate {
         }
     }
 
-    /// Whether this is above an independent estimate by more than chance would explain.
+    /// Returns whether this is above an independent estimate by more than chance would explain.
     pub fn is_clearly_above(&self, other: &Self) -> bool {
         let [own, theirs] = [self, other].map(|each| each.half_width.unwrap_or(0.0));
         self.mean - other.mean > own.hypot(theirs)
@@ -74,7 +74,7 @@ impl Estimate {
         }
     }
 
-    /// The ends of the 95% interval.
+    /// Returns the ends of the 95% interval.
     pub fn interval(&self) -> Option<(f64, f64)> {
         self.half_width
             .map(|half| (self.mean - half, self.mean + half))
@@ -88,7 +88,7 @@ pub fn cells(estimate: Option<Estimate>) -> Vec<Cell> {
     vec![mean.into(), low.into(), high.into()]
 }
 
-/// `0.862 ± 0.004`, to three decimals unless a precision is given.
+/// Writes `0.862 ± 0.004`, to three decimals unless a precision is given.
 impl std::fmt::Display for Estimate {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let decimals = out.precision().unwrap_or(3);

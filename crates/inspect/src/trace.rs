@@ -11,7 +11,7 @@ use serde::Serialize;
 
 const DEGREE_SAMPLES: u32 = 20;
 
-/// `node,x,y` for each node that is present at `time`.
+/// Lists `node,x,y` for each node that is present at `time`.
 pub fn positions_csv(movement: &Movement, time: f64) -> Result<String> {
     let rows = (0..movement.node_count()).filter_map(|node| {
         let position = movement.position_at(node, time)?;
@@ -21,7 +21,8 @@ pub fn positions_csv(movement: &Movement, time: f64) -> Result<String> {
     output::csv(&["node", "x", "y"], &rows.collect::<Vec<_>>())
 }
 
-/// The mean number of neighbours, over evenly spaced instants at which some node is present.
+/// Returns the mean number of neighbours, over evenly spaced instants at which some node is
+/// present.
 pub fn mean_degree(movement: &Movement, times: RangeInclusive<f64>, range: f64) -> Option<f64> {
     let step = (times.end() - times.start()) / f64::from(DEGREE_SAMPLES);
     let degrees: Vec<f64> = (0..DEGREE_SAMPLES)
@@ -31,6 +32,7 @@ pub fn mean_degree(movement: &Movement, times: RangeInclusive<f64>, range: f64) 
     (!degrees.is_empty()).then(|| degrees.iter().sum::<f64>() / degrees.len() as f64)
 }
 
+/// Gives a movement's size, extent and speed, as text or JSON.
 #[derive(Serialize)]
 pub struct MovementSummary {
     format: String,
@@ -107,6 +109,7 @@ impl fmt::Display for MovementSummary {
     }
 }
 
+/// Gives a map's length of street and its extent, as text or JSON.
 #[derive(Serialize)]
 pub struct MapSummary {
     format: &'static str,

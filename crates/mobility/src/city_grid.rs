@@ -6,7 +6,7 @@ use crate::random_trip::{self, Pace, Terrain};
 
 const MAX_BLOCKS_PER_SIDE: f64 = 100_000.0;
 
-/// A generated city: evenly spaced streets in both directions, the area's border among them.
+/// A city grid has evenly spaced streets in both directions, the area's border among them.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct CityGrid {
     /// Along x, then along y.
@@ -38,7 +38,7 @@ impl Side {
 }
 
 impl CityGrid {
-    /// The side of a block, in metres, for callers with no other wish.
+    /// A block has this side, in metres, unless the user asks for another.
     pub const DEFAULT_BLOCK: f64 = 200.0;
 
     /// Blocks are as near to `block` metres a side as lets a whole number of them fill the area.
@@ -61,8 +61,8 @@ impl CityGrid {
         Ok(Self { sides })
     }
 
-    /// Random trips between uniform points of the streets, in their steady state from time 0.
-    /// Of the many shortest routes, a node takes the one that stays longest on its first street.
+    /// Draws trips between uniform points of the streets, in their steady state from time 0. Of the
+    /// many shortest routes, a node takes the one that stays longest on its first street.
     pub fn random_trips(
         mut self,
         nodes: usize,
@@ -73,7 +73,7 @@ impl CityGrid {
         random_trip::generate(&mut self, nodes, pace, duration, seed)
     }
 
-    /// The two ends of every street.
+    /// Returns the two ends of every street.
     pub fn streets(self) -> impl Iterator<Item = [Point; 2]> {
         (0..2).flat_map(move |axis| {
             let (side, other) = (self.sides[axis], self.sides[1 - axis]);

@@ -11,7 +11,8 @@ pub struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    /// A cursor over some of a movement's tracks, numbered from 0, such as one thread's share.
+    /// Makes a cursor over some of a movement's tracks, numbered from 0, such as one thread's
+    /// share.
     pub fn new(tracks: &'a [Track]) -> Self {
         let legs = tracks.iter().map(|track| track.leg_at(0.0)).collect();
         Self { tracks, legs }
@@ -26,14 +27,14 @@ impl<'a> Cursor<'a> {
         leg
     }
 
-    /// `None` while the node is absent.
+    /// Returns `None` while the node is absent.
     #[inline]
     pub fn position_at(&mut self, node: usize, time: f64) -> Option<Point> {
         let leg = self.leg_at(node, time);
         leg.present.then(|| leg.position_at(time))
     }
 
-    /// Every node's position, in node order.
+    /// Returns every node's position, in node order.
     pub fn positions_at(&mut self, time: f64) -> impl Iterator<Item = Option<Point>> {
         (0..self.legs.len()).map(move |node| self.position_at(node, time))
     }

@@ -1,7 +1,7 @@
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
 
-/// The random numbers of movement and traffic.
+/// Gives the random numbers of movement and traffic.
 ///
 /// Published results depend on every draw, so the keys, the conversions and the order of draws in
 /// each model must not change. That is why no library's distributions are used.

@@ -1,6 +1,6 @@
 use std::fmt;
 
-/// Why a movement could not be made or read, as one line for the user.
+/// Says why a movement could not be made or read, in one line for the user.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error(String);
 

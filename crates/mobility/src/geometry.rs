@@ -1,6 +1,6 @@
 use crate::error::{Error, ensure};
 
-/// A position in the plane.
+/// A point is a position in the plane.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Point {
     pub x: f64,
@@ -23,7 +23,7 @@ impl Point {
         self.distance_squared(other).sqrt()
     }
 
-    /// The point that lies `share` of the way to `other`.
+    /// Returns the point that lies `share` of the way to `other`.
     pub fn towards(self, other: Self, share: f64) -> Self {
         Self::new(
             self.x + (other.x - self.x) * share,
@@ -32,7 +32,7 @@ impl Point {
     }
 }
 
-/// A rectangle with one corner at the origin.
+/// An area is a rectangle with one corner at the origin.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Area {
     pub width: f64,
@@ -42,7 +42,7 @@ pub struct Area {
 impl Area {
     const MAX_SIDE: f64 = 1e8;
 
-    /// One side may be 0, which gives a line.
+    /// Refuses impossible sides. One side may be 0, which gives a line.
     pub fn validate(self) -> Result<(), Error> {
         for (name, side) in [("width", self.width), ("height", self.height)] {
             ensure!(
@@ -60,7 +60,7 @@ impl Area {
     }
 }
 
-/// The smallest upright rectangle around some points.
+/// Bounds are the smallest upright rectangle around some points.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
     pub min: Point,
@@ -68,7 +68,7 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    /// `None` when there are no points.
+    /// Returns `None` when there are no points.
     pub fn around(points: impl IntoIterator<Item = Point>) -> Option<Self> {
         let mut points = points.into_iter();
         let first = points.next()?;

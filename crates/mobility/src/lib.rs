@@ -1,7 +1,19 @@
-//! Where every node is at every time, and the models that decide it.
+//! Says where every node is at every time, and holds the models that decide it.
 //!
 //! A [`Movement`] is computed before a run and then only read, so every protocol and both
 //! engines see the same one. Lengths are in metres and times in seconds.
+//!
+//! ```
+//! use field_routing_mobility::{Area, Pace, random_waypoint};
+//!
+//! let area = Area { width: 1000.0, height: 500.0 };
+//! let pace = Pace { min_speed: 10.0, max_speed: 20.0, pause: 0.0 };
+//! let (nodes, duration, seed) = (50, 60.0, 1);
+//! let movement = random_waypoint(nodes, area, pace, duration, seed)?;
+//! let [before, after] = [30.0, 31.0].map(|time| movement.position_at(7, time).unwrap());
+//! assert!(before.distance(after) <= 20.0);
+//! # Ok::<(), field_routing_mobility::Error>(())
+//! ```
 
 #![forbid(unsafe_code)]
 

@@ -4,9 +4,9 @@ use crate::geometry::{Bounds, Point};
 use crate::track::{Track, Waypoint};
 use crate::unit_disk::UnitDisk;
 
-/// The most nodes in one movement.
+/// A movement has at most this many nodes.
 pub const MAX_NODES: usize = 1_000_000;
-/// The most waypoints in one movement, at 24 bytes each.
+/// A movement has at most this many waypoints, at 24 bytes each.
 pub const MAX_WAYPOINTS: usize = 200_000_000;
 
 pub(crate) fn check_node_count(nodes: usize) -> Result<(), Error> {
@@ -17,7 +17,8 @@ pub(crate) fn check_node_count(nodes: usize) -> Result<(), Error> {
     Ok(())
 }
 
-/// The tracks of all nodes, which are numbered from 0. Methods panic on a node past the last.
+/// A movement holds the tracks of all nodes, which are numbered from 0. Methods panic on a node
+/// past the last.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Movement {
     names: Vec<String>,
@@ -60,7 +61,7 @@ impl Movement {
         &self.tracks
     }
 
-    /// `None` while the node is absent. For many queries, [`Self::cursor`] is faster.
+    /// Returns `None` while the node is absent. For many queries, [`Self::cursor`] is faster.
     pub fn position_at(&self, node: usize, time: f64) -> Option<Point> {
         self.tracks[node].position_at(time)
     }
@@ -69,35 +70,36 @@ impl Movement {
         Cursor::new(&self.tracks)
     }
 
-    /// The waypoints of one track after another.
+    /// Returns the waypoints of one track after another.
     pub fn waypoints(&self) -> impl Iterator<Item = &Waypoint> + Clone {
         self.tracks.iter().flat_map(Track::waypoints)
     }
 
-    /// The time of the earliest waypoint.
+    /// Returns the time of the earliest waypoint.
     pub fn start_time(&self) -> f64 {
         let times = self.waypoints().map(|waypoint| waypoint.time);
         times.fold(f64::INFINITY, f64::min)
     }
 
-    /// The time of the latest waypoint, after which nothing moves.
+    /// Returns the time of the latest waypoint, after which nothing moves.
     pub fn end_time(&self) -> f64 {
         let times = self.waypoints().map(|waypoint| waypoint.time);
         times.fold(f64::NEG_INFINITY, f64::max)
     }
 
-    /// The rectangle that no node leaves.
+    /// Returns the rectangle that no node leaves.
     pub fn bounds(&self) -> Bounds {
         Bounds::around(self.waypoints().map(|waypoint| waypoint.position))
             .expect("a movement has a track, and a track has a waypoint")
     }
 
-    /// The highest speed of any node, jumps left out.
+    /// Returns the highest speed of any node, jumps left out.
     pub fn max_speed(&self) -> f64 {
         self.tracks.iter().map(Track::max_speed).fold(0.0, f64::max)
     }
 
-    /// The mean number of other nodes within `range` of a present node; `None` if all are absent.
+    /// Returns the mean number of other nodes within `range` of a present node, or `None` if all
+    /// are absent.
     pub fn mean_degree(&self, time: f64, range: f64) -> Option<f64> {
         let positions = Vec::from_iter(self.cursor().positions_at(time));
         let present = positions.iter().flatten().count();

@@ -13,7 +13,7 @@ use crate::geometry::Point;
 use crate::movement::{Movement, check_node_count};
 use crate::track::{Absence, Track, Waypoint};
 
-/// The first bytes of every such file.
+/// Every such file starts with these bytes.
 pub const MAGIC: &[u8; 8] = b"\x89FRMOVE\n";
 const VERSION: u32 = 1;
 

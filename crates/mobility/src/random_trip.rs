@@ -10,8 +10,8 @@ use crate::geometry::Point;
 use crate::movement::{MAX_WAYPOINTS, Movement, check_node_count};
 use crate::track::{Track, Waypoint};
 
-/// How nodes travel: each trip at a speed uniform between the two, then a fixed pause.
-/// With both speeds 0 the nodes stay where they are placed.
+/// Says how nodes travel: each trip at a speed uniform between the two, then a fixed pause. With
+/// both speeds 0 the nodes stay where they are placed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pace {
     pub min_speed: f64,

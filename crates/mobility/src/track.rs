@@ -21,8 +21,9 @@ pub struct Absence {
     pub until: f64,
 }
 
-/// A stretch of time, from `start` up to but not at `end`, over which a node keeps its velocity
-/// and stays present or stays absent. The first leg starts, and the last ends, at infinity.
+/// A leg is a stretch of time, from `start` up to but not at `end`, over which a node keeps its
+/// velocity and stays present or stays absent. The first leg starts, and the last ends, at
+/// infinity.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Leg {
     pub start: f64,
@@ -39,7 +40,7 @@ impl Leg {
         self.start <= time && time < self.end
     }
 
-    /// The position at a finite time in this leg, whether or not the node is present.
+    /// Returns the position at a finite time in this leg, whether or not the node is present.
     #[inline]
     pub fn position_at(&self, time: f64) -> Point {
         let elapsed = time - self.anchor.time;
@@ -50,7 +51,7 @@ impl Leg {
     }
 }
 
-/// One node's movement: straight lines at constant speed between waypoints.
+/// A track is one node's movement: straight lines at constant speed between waypoints.
 ///
 /// The node rests before the first waypoint and after the last. Waypoints with equal times are a
 /// jump; at that instant the node is at the last of them.
@@ -85,7 +86,7 @@ impl Track {
         })
     }
 
-    /// A node that is always present and never moves.
+    /// Makes the track of a node that is always present and never moves.
     pub fn stationary(position: Point) -> Result<Self, Error> {
         Self::new(vec![Waypoint::new(0.0, position)], Vec::new())
     }
@@ -98,13 +99,13 @@ impl Track {
         &self.absences
     }
 
-    /// `None` while the node is absent.
+    /// Returns `None` while the node is absent.
     pub fn position_at(&self, time: f64) -> Option<Point> {
         let leg = self.leg_at(time);
         leg.present.then(|| leg.position_at(time))
     }
 
-    /// The leg that covers a finite `time`. Its `end` is the time of the next change.
+    /// Returns the leg that covers a finite `time`. Its `end` is the time of the next change.
     pub fn leg_at(&self, time: f64) -> Leg {
         let passed = self.waypoints.partition_point(|point| point.time <= time);
         let anchor = self.waypoints[passed.saturating_sub(1)];
@@ -146,8 +147,8 @@ impl Track {
         leg
     }
 
-    /// The part from `start` that lasts `duration`, with `start` as its time 0. `None` if the
-    /// node is absent throughout.
+    /// Returns the part from `start` that lasts `duration`, with `start` as its time 0, or `None`
+    /// if the node is absent throughout.
     pub fn excerpt(&self, start: f64, duration: f64) -> Result<Option<Self>, Error> {
         let end = start + duration;
         let mut present_from = start;
@@ -172,7 +173,7 @@ impl Track {
         Self::new(waypoints.collect(), absences.collect()).map(Some)
     }
 
-    /// The highest speed between two waypoints, jumps left out.
+    /// Returns the highest speed between two waypoints, jumps left out.
     pub fn max_speed(&self) -> f64 {
         self.waypoints
             .windows(2)
@@ -181,7 +182,7 @@ impl Track {
             .fold(0.0, f64::max)
     }
 
-    /// How many times the node changes place in no time.
+    /// Returns how many times the node changes place in no time.
     pub fn jumps(&self) -> usize {
         self.waypoints
             .windows(2)

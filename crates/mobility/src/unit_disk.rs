@@ -1,6 +1,6 @@
 use crate::geometry::Point;
 
-/// The links at one instant: two nodes are linked if they are at most a range apart.
+/// Finds the links at one instant: two nodes are linked if they are at most a range apart.
 #[derive(Clone, Debug)]
 pub struct UnitDisk {
     /// In order of x, so that a node's neighbours lie in one stretch of the list.

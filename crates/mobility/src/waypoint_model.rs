@@ -6,12 +6,12 @@ use crate::geometry::{Area, Point};
 use crate::movement::Movement;
 use crate::random_trip::{self, Pace, Terrain};
 
-/// Nodes placed uniformly and independently, which never move.
+/// Places nodes uniformly and independently. They never move.
 pub fn static_uniform(nodes: usize, area: Area, seed: u64) -> Result<Movement, Error> {
     random_waypoint(nodes, area, Pace::STATIC, 0.0, seed)
 }
 
-/// Random waypoint, in its steady state from time 0 until at least `duration`.
+/// Draws random waypoint, in its steady state from time 0 until at least `duration`.
 ///
 /// A node's track depends on the seed and its own number only: more nodes or a longer duration
 /// leave the rest of the movement as it was.

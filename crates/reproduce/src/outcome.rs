@@ -12,6 +12,7 @@ const COLUMNS: [&str; 7] = [
     "series", "x", "mean", "ci_low", "ci_high", "samples", "paper",
 ];
 
+/// Holds what an experiment found.
 pub struct Outcome {
     /// The set-up that was run, with whatever the paper leaves open or we shortened.
     pub setup: String,
@@ -19,19 +20,20 @@ pub struct Outcome {
     pub claims: Vec<Claim>,
 }
 
-/// A plot, and the stem of its `.svg` and `.csv` files.
+/// A figure is a plot, with the stem of its `.svg` and `.csv` files.
 pub enum Figure {
     Lines(&'static str, LinePlot),
     Bars(&'static str, BarPlot),
 }
 
-/// A statement from a paper, beside our measurement.
+/// A claim sets a statement from a paper beside our measurement.
 pub struct Claim {
     pub paper: String,
     pub measured: String,
     pub verdict: Verdict,
 }
 
+/// Says how far our measurement bears a claim out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Holds,

@@ -1,6 +1,6 @@
 use std::fmt;
 
-/// Why an experiment cannot run. It prints as one line that names the setting.
+/// Says why an experiment cannot run, in one line that names the setting.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     setting: String,
@@ -15,7 +15,8 @@ impl Error {
         }
     }
 
-    /// The flag name of the setting at fault, by which a caller can find its line in a file.
+    /// Returns the flag name of the setting at fault, by which a caller can find its line in a
+    /// file.
     pub fn setting(&self) -> &str {
         &self.setting
     }

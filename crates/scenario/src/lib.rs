@@ -1,8 +1,24 @@
-//! An experiment, defined once for ns-3 and the graph engine.
+//! Defines an experiment once, for ns-3 and the graph engine.
 //!
 //! [`Settings`] and a seed give a [`Plan`]: who moves where, and who sends to whom and when. The
 //! protocol has no part in it. An engine carries the plan out and tells a [`Tally`] what became of
 //! each packet, which gives the [`Outcome`].
+//!
+//! ```
+//! use field_routing_scenario::{Plan, Settings, Tally};
+//!
+//! let settings = Settings::from_pairs([("scenario", "static"), ("flows", "1")])?;
+//! let plan = Plan::new(&settings, 1)?;
+//! // An engine in which no packet finds a route.
+//! let mut tally = Tally::new(&plan);
+//! for packet in plan.packets() {
+//!     tally.offer(packet.id, None);
+//!     tally.drop_packet(packet.id, "no_route");
+//! }
+//! // The flow sends a packet a second for 40 s.
+//! assert_eq!(tally.outcome(&plan).drops["no_route"], 40);
+//! # Ok::<(), field_routing_scenario::Error>(())
+//! ```
 
 #![forbid(unsafe_code)]
 
@@ -32,7 +48,7 @@ pub use settings::{SETTINGS, Setting, Settings};
 pub use tally::{Tally, UNTRACED};
 pub use value::{Advertise, Attributes, Channel, Kind, Propagation};
 
-/// Simulated time, in nanoseconds from the start of the run.
+/// Simulated time is counted in nanoseconds from the start of the run.
 pub type Nanos = u64;
 
 pub fn to_nanos(seconds: f64) -> Nanos {

@@ -6,7 +6,7 @@ use crate::value::Channel;
 
 pub const MAX_NODES: u32 = 1_000_000;
 pub const MAX_FLOWS: u32 = 1_000_000;
-/// The most packets offered in one run. Counting takes up to 12 bytes for each.
+/// One run offers at most this many packets. Counting takes up to 12 bytes for each.
 pub const MAX_PACKETS: u32 = 100_000_000;
 pub const MAX_DURATION_S: f64 = 1e6;
 const MAX_LENGTH_M: f64 = 1e7;

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::settings::Settings;
 
-/// The result of one run. A mean or ratio over no packets is `None`, which is `null` in JSON.
+/// An outcome is the result of one run. A mean or ratio over no packets is `None`, which is `null`
+/// in JSON.
 ///
 /// `offered` equals `delivered` plus `held` plus the sum of `drops`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -49,7 +50,7 @@ pub struct Outcome {
 impl Outcome {
     pub const FORMAT_VERSION: u32 = 1;
 
-    /// One line.
+    /// Returns the outcome as one line of JSON.
     pub fn to_json(&self) -> String {
         serde_json::to_string(self).expect("every key is a string or a number")
     }

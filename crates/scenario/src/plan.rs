@@ -7,7 +7,7 @@ use crate::error::Error;
 use crate::settings::Settings;
 use crate::{Nanos, RANDOM_WAYPOINT, to_nanos, to_seconds};
 
-/// A source that sends at a constant rate to any member of a group.
+/// A flow sends at a constant rate from one source to any member of a group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Flow {
     pub source: u32,
@@ -17,7 +17,7 @@ pub struct Flow {
     pub start: Nanos,
 }
 
-/// One packet that an application tries to send.
+/// Describes one packet that an application tries to send.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Packet {
     /// Below [`Plan::packet_id_bound`]; ids rise with time.
@@ -29,7 +29,7 @@ pub struct Packet {
     pub time: Nanos,
 }
 
-/// The movement and traffic of one run.
+/// A plan holds the movement and traffic of one run.
 ///
 /// Every flow sends to a group. An anycast scenario has one group, and a unicast scenario has a
 /// group of one for each destination.
@@ -69,8 +69,8 @@ impl Plan {
         Ok(Self::draw_traffic(settings, seed, movement))
     }
 
-    /// The plan that [`Self::new`] makes when the settings name a file holding `movement`. The
-    /// number of nodes and the area become those of the movement.
+    /// Returns the plan that [`Self::new`] makes when the settings name a file holding `movement`.
+    /// The number of nodes and the area become those of the movement.
     pub fn with_movement(
         settings: &Settings,
         seed: u64,
@@ -85,7 +85,8 @@ impl Plan {
         Ok(Self::draw_traffic(settings, seed, movement))
     }
 
-    /// As [`Self::with_movement`], for a movement that a model drew in the settings' own area.
+    /// Works as [`Self::with_movement`] does, for a movement that a model drew in the settings' own
+    /// area.
     pub fn with_model(settings: &Settings, seed: u64, movement: Movement) -> Result<Self, Error> {
         let mut plan = Self::with_movement(settings, seed, movement)?;
         (plan.settings.width, plan.settings.height) = (settings.width, settings.height);
@@ -142,7 +143,7 @@ impl Plan {
         }
     }
 
-    /// The effective settings.
+    /// Returns the effective settings.
     pub fn settings(&self) -> &Settings {
         &self.settings
     }
@@ -155,7 +156,7 @@ impl Plan {
         &self.movement
     }
 
-    /// The members of each group, in rising order.
+    /// Returns the members of each group, in rising order.
     pub fn groups(&self) -> &[Vec<u32>] {
         &self.groups
     }
@@ -164,18 +165,18 @@ impl Plan {
         &self.flows
     }
 
-    /// When sending and counting start.
+    /// Returns when sending and counting start.
     pub fn warmup(&self) -> Nanos {
         to_nanos(self.settings.warmup)
     }
 
-    /// When the run ends.
+    /// Returns when the run ends.
     pub fn end(&self) -> Nanos {
         to_nanos(self.settings.duration)
     }
 
-    /// The most hops that a packet makes: the setting, or else eight times the hops across the
-    /// area and at least IP's usual 64.
+    /// Returns the most hops that a packet makes: the setting, or else eight times the hops across
+    /// the area and at least IP's usual 64.
     pub fn hop_limit(&self) -> u32 {
         let settings = &self.settings;
         if settings.hop_limit > 0 {
@@ -190,7 +191,7 @@ impl Plan {
         self.packet_id_bound
     }
 
-    /// The packet with an id below [`Self::packet_id_bound`].
+    /// Returns the packet with an id below [`Self::packet_id_bound`].
     pub fn packet(&self, id: u32) -> Packet {
         let flow_count = self.flows.len() as u32;
         let (round, flow) = (id / flow_count, id % flow_count);
@@ -208,12 +209,13 @@ impl Plan {
         }
     }
 
-    /// The packets to send, in time order. A node that is absent from a trace sends nothing.
+    /// Returns the packets to send, in time order. A node that is absent from a trace sends
+    /// nothing.
     pub fn packets(&self) -> impl Iterator<Item = Packet> + '_ {
         self.packets_from(0)
     }
 
-    /// Those of [`Self::packets`] whose id is `first` or higher.
+    /// Returns those of [`Self::packets`] whose id is `first` or higher.
     pub fn packets_from(&self, first: u32) -> impl Iterator<Item = Packet> + '_ {
         let packets = (first..self.packet_id_bound).map(|id| self.packet(id));
         packets.filter(|packet| {
@@ -222,7 +224,7 @@ impl Plan {
         })
     }
 
-    /// The nodes that a unicast protocol announces as destinations, in rising order.
+    /// Returns the nodes that a unicast protocol announces as destinations, in rising order.
     pub fn advertised(&self) -> Vec<u32> {
         if self.settings.advertises_all() {
             return (0..self.settings.nodes).collect();

@@ -5,10 +5,10 @@ use crate::protocol::{FDMR, FIELD, QUORUM_FIELD};
 use crate::settings::{SETTINGS, Setting, Settings, not_a};
 use crate::value::{Advertise, Attributes, Channel, Propagation, one_of};
 
-/// The one mobility model that a [`Plan`](crate::Plan) draws by itself.
+/// This is the one mobility model that a [`Plan`](crate::Plan) draws by itself.
 pub const RANDOM_WAYPOINT: &str = "random-waypoint";
 
-/// A named scenario.
+/// A preset is a scenario with a name.
 #[derive(Clone, Copy, Debug)]
 pub struct Preset {
     pub name: &'static str,
@@ -43,8 +43,8 @@ impl Settings {
         })
     }
 
-    /// The preset that `scenario` names, wherever it stands, with the other pairs applied in
-    /// order. The result is not yet validated.
+    /// Returns the preset that `scenario` names, wherever it stands, with the other pairs applied
+    /// in order. The result is not yet validated.
     pub fn from_pairs<'a>(
         pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
     ) -> Result<Self, Error> {
@@ -66,7 +66,7 @@ impl Settings {
         self.set_field(name, text)
     }
 
-    /// The shortest flags that give these settings to `field-routing-compare`.
+    /// Returns the shortest flags that give these settings to `field-routing-compare`.
     pub fn to_flags(&self) -> Vec<String> {
         let preset = Self::preset(&self.scenario).ok();
         let flags = SETTINGS.iter().filter_map(|&Setting { name, .. }| {
@@ -79,7 +79,7 @@ impl Settings {
     }
 }
 
-/// The first is the default.
+/// Lists every preset. The first is the default.
 pub const PRESETS: &[Preset] = &[
     Preset::new("cars", cars),
     Preset::new("discovery", discovery),

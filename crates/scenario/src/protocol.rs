@@ -1,6 +1,6 @@
 use std::fmt;
 
-/// Which implementation runs a protocol, and so how a source addresses its packets.
+/// Says which implementation runs a protocol, and so how a source addresses its packets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
     /// Ours, unicast. With several members the source is told the nearest at each send.
@@ -16,13 +16,13 @@ pub enum Family {
 }
 
 impl Family {
-    /// Whether engines run it through [`requests`](crate::requests).
+    /// Returns whether engines run it through [`requests`](crate::requests).
     pub fn sits_on_link_layer(self) -> bool {
         !matches!(self, Self::Fdmr | Self::Anycast | Self::Stock)
     }
 }
 
-/// One of [`PROTOCOLS`].
+/// Names one of [`PROTOCOLS`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Protocol {
     pub name: &'static str,
@@ -37,6 +37,7 @@ pub(crate) const FDMR: Protocol = protocol("fdmr", Family::Fdmr);
 pub(crate) const FIELD: Protocol = protocol("field", Family::Anycast);
 pub(crate) const QUORUM_FIELD: Protocol = protocol("quorum-field", Family::Quorum);
 
+/// Lists every value that the setting `protocol` takes.
 pub const PROTOCOLS: &[Protocol] = &[
     FDMR,
     protocol("fdmr-paper", Family::Fdmr),

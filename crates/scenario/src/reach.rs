@@ -5,7 +5,7 @@ use field_routing_mobility::{Point, UnitDisk};
 use crate::plan::{Packet, Plan};
 use crate::to_seconds;
 
-/// The member of its group that is nearest to a packet's source. For k-anycast it is the k-th
+/// Names the member of its group that is nearest to a packet's source. For k-anycast it is the k-th
 /// nearest, since a request needs that one too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Nearest {
@@ -15,7 +15,7 @@ pub struct Nearest {
     pub hops: Option<u32>,
 }
 
-/// Breadth-first search over the links that the radio range gives at an instant. Each search
+/// Searches breadth first over the links that the radio range gives at an instant. Each search
 /// sorts all nodes anew, so an engine that has the links at hand should use those.
 #[derive(Debug, Default)]
 pub struct Reach {
@@ -24,6 +24,7 @@ pub struct Reach {
 }
 
 impl Reach {
+    /// Finds the nearest member at the time when `packet` is sent.
     pub fn nearest(&mut self, plan: &Plan, packet: &Packet) -> Nearest {
         let members = &plan.groups()[packet.group as usize];
         let (tracks, time) = (plan.movement().tracks().iter(), to_seconds(packet.time));

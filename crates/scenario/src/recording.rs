@@ -13,7 +13,7 @@ const MAX_POSITIONS: u32 = 120_000;
 const MAX_PACKETS: usize = 2_000;
 const MAX_VISITS: usize = 512;
 
-/// The network at one instant.
+/// A frame shows the network at one instant.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Frame {
     pub time_s: f64,
@@ -30,6 +30,7 @@ pub struct Visit {
     pub time_s: f64,
 }
 
+/// Holds one packet's way and its fate.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct RecordedPacket {
     pub id: u32,

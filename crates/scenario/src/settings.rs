@@ -5,7 +5,7 @@ use crate::error::Error;
 use crate::protocol::{Family, Protocol};
 use crate::value::{Advertise, Attributes, Channel, Kind, Propagation, Value};
 
-/// The description of one field of [`Settings`].
+/// Describes one field of [`Settings`].
 #[derive(Clone, Copy, Debug)]
 pub struct Setting {
     /// The name of its flag, and its key in JSON.
@@ -20,8 +20,8 @@ impl Setting {
         SETTINGS.iter().find(|setting| setting.name == name)
     }
 
-    /// Whether its text names a file, whose contents then decide the run too. `mobility` may name a
-    /// model instead.
+    /// Returns whether its text names a file, whose contents then decide the run too. `mobility`
+    /// may name a model instead.
     pub fn is_path(&self) -> bool {
         matches!(self.name, "movement" | "mobility")
     }
@@ -30,19 +30,19 @@ impl Setting {
 /// Declares each setting once, as a field, an entry of `SETTINGS` and a name for `get` and `set`.
 macro_rules! settings {
     ($($name:literal $field:ident: $type:ty = $help:literal;)+) => {
-        /// Everything that decides a run, except its seed.
+        /// Settings are everything that decides a run, except its seed.
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
         #[serde(default, deny_unknown_fields)]
         pub struct Settings {
             $(#[doc = $help] #[serde(rename = $name)] pub $field: $type,)+
         }
 
-        /// Every setting, `scenario` first.
+        /// Lists every setting, `scenario` first.
         pub const SETTINGS: &[Setting] =
             &[$(Setting { name: $name, kind: <$type>::KIND, help: $help },)+];
 
         impl Settings {
-            /// A setting's value, as the text that [`Self::set`] takes.
+            /// Returns a setting's value, as the text that [`Self::set`] takes.
             pub fn get(&self, name: &str) -> Option<String> {
                 match name {
                     $($name => Some(self.$field.to_string()),)+
@@ -125,12 +125,12 @@ impl Settings {
         }
     }
 
-    /// Whether a unicast protocol announces every node, or only those that flows send to.
+    /// Returns whether a unicast protocol announces every node, or only those that flows send to.
     pub fn advertises_all(&self) -> bool {
         self.advertise == Advertise::All
     }
 
-    /// How many members of its group a packet must reach.
+    /// Returns how many members of its group a packet must reach.
     pub fn members_needed(&self) -> usize {
         match self.protocol.family {
             Family::Quorum => self.quorum as usize,
@@ -138,7 +138,7 @@ impl Settings {
         }
     }
 
-    /// The packets that one flow sends, at most.
+    /// Returns the packets that one flow sends, at most.
     pub fn packets_per_flow(&self) -> f64 {
         ((self.duration - self.drain - self.warmup) * self.rate).ceil()
     }

@@ -4,7 +4,7 @@ use crate::outcome::Outcome;
 use crate::plan::Plan;
 use crate::{Nanos, to_seconds};
 
-/// The drop reason of a packet that was offered and never heard of again.
+/// A packet that was offered and never heard of again gets this drop reason.
 pub const UNTRACED: &str = "untraced";
 
 /// In place of the fewest hops, for a packet that had a path of unknown length.
@@ -69,8 +69,7 @@ impl Tally {
             fewest_hops.map_or(0, |hops| hops.clamp(1, u32::from(UNMEASURED - 1)) as u16);
     }
 
-    /// As [`Self::offer`], for a packet that has a path of unknown length. It is left out of the
-    /// path stretch.
+    /// Offers a packet that has a path of unknown length. It is left out of the path stretch.
     pub fn offer_connected(&mut self, packet: u32) {
         self.offer(packet, None);
         self.fewest_hops[packet as usize] = UNMEASURED;
@@ -97,7 +96,7 @@ impl Tally {
         self.hops_by_fewest[fewest].1 += u64::from(hops);
     }
 
-    /// `reason` is in snake case, and one of at most 255.
+    /// Notes a drop. `reason` is in snake case, and one of at most 255.
     pub fn drop_packet(&mut self, packet: u32, reason: &str) {
         let known = self.reasons.iter().position(|known| known == reason);
         let index = known.unwrap_or_else(|| {
@@ -136,7 +135,7 @@ impl Tally {
         self.control_bytes += routing_header_bytes;
     }
 
-    /// "delivered", "held" or a drop reason; `None` for a packet that was not offered.
+    /// Returns "delivered", "held" or a drop reason, or `None` for a packet that was not offered.
     pub fn fate(&self, packet: u32) -> Option<&str> {
         match self.fates[packet as usize] {
             Fate::NotOffered => None,

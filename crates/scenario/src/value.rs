@@ -6,7 +6,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::protocol::{PROTOCOLS, Protocol};
 
-/// What a setting holds, for callers that check the types in a file.
+/// Says what a setting holds, for callers that check the types in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Count,
@@ -133,21 +133,21 @@ macro_rules! choice {
 }
 
 choice! {
-    /// How ns-3 finds the radios that a frame reaches.
+    /// Says how ns-3 finds the radios that a frame reaches.
     Channel { Stock = "stock", Indexed = "indexed" }
 }
 
 choice! {
-    /// How a signal weakens with distance.
+    /// Says how a signal weakens with distance.
     Propagation { TwoRay = "two-ray", FreeSpace = "free-space" }
 }
 
 choice! {
-    /// Which nodes announce themselves as unicast destinations.
+    /// Says which nodes announce themselves as unicast destinations.
     Advertise { All = "all", Flows = "flows" }
 }
 
-/// `Name=value` pairs for our protocols. The engine checks the names and values.
+/// Holds `Name=value` pairs for our protocols. The engine checks the names and values.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Attributes(pub Vec<(String, String)>);
 

@@ -8,7 +8,7 @@ pub fn plan(settings: &Settings, seed: u64) -> Result<Plan, Error> {
     plan_and_warning(settings, seed).map(|(plan, _)| plan)
 }
 
-/// As [`plan`], with whatever the user should know about the movement.
+/// Makes the [`plan`], and adds whatever the user should know about the movement.
 pub fn plan_and_warning(settings: &Settings, seed: u64) -> Result<(Plan, Option<String>), Error> {
     let description = describe(settings)?;
     if settings.mobility == RANDOM_WAYPOINT {

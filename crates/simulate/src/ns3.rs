@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 use field_routing_mobility::native;
 use field_routing_scenario::{Error, Outcome, Plan, RANDOM_WAYPOINT, Settings};
 
-/// The subcommand that a run starts. Its arguments are the parent's process id and then those of
+/// A run starts this subcommand. Its arguments are the parent's process id and then those of
 /// `field-routing-compare`.
 pub const CHILD_COMMAND: &str = "ns3-child";
 

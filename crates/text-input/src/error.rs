@@ -1,7 +1,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-/// A fault in a user's file, shown as `FILE:LINE: cause` or `FILE: cause`.
+/// Describes a fault in a user's file, shown as `FILE:LINE: cause` or `FILE: cause`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct InputError {
     pub path: PathBuf,
@@ -11,7 +11,7 @@ pub struct InputError {
 }
 
 impl InputError {
-    /// A fault of the file as a whole.
+    /// Blames the file as a whole.
     pub fn new(path: &Path, cause: impl fmt::Display) -> Self {
         Self {
             path: path.to_owned(),
@@ -27,7 +27,7 @@ impl InputError {
         }
     }
 
-    /// A fault at a byte offset into `text`, as [`crate::read_to_string`] returned it.
+    /// Blames the line at a byte offset into `text`, as [`crate::read_to_string`] returned it.
     pub fn at_offset(path: &Path, text: &str, offset: usize, cause: impl fmt::Display) -> Self {
         let before = &text.as_bytes()[..offset.min(text.len())];
         Self::at_line(path, 1 + line_ends(before), cause)

@@ -1,7 +1,16 @@
-//! The one place where users' text files are decoded.
+//! Decodes users' text files for every parser, with errors that name the file and line.
 //!
 //! Whatever a file's encoding (UTF-8 or UTF-16, with or without a byte-order mark), line ends
 //! (LF, CRLF or CR) and compression (none or gzip), parsers see UTF-8 with `\n` line ends.
+//!
+//! ```
+//! use field_routing_text_input::{Source, TextReader};
+//!
+//! let from_windows = &b"\xff\xfea\0\r\0\n\0b\0"[..];
+//! let text = TextReader::new(Source::from_reader("names.txt".as_ref(), from_windows, 1024)?)?;
+//! assert_eq!(text.into_string()?, "a\nb");
+//! # Ok::<(), field_routing_text_input::InputError>(())
+//! ```
 
 #![forbid(unsafe_code)]
 

@@ -10,7 +10,7 @@ const CHUNK_BYTES: u64 = 64 * 1024;
 /// The byte-order mark, which joined files also have in the middle, and DOS's end-of-file mark.
 const IGNORED: [char; 2] = ['\u{feff}', '\u{1a}'];
 
-/// A whole file as clean text. `max_bytes` limits its size, unpacked.
+/// Reads a whole file as clean text. `max_bytes` limits its size, unpacked.
 pub fn read_to_string(path: &Path, max_bytes: u64) -> Result<String, InputError> {
     TextReader::open(path, max_bytes)?.into_string()
 }
@@ -57,12 +57,12 @@ impl TextReader {
         self.source.path()
     }
 
-    /// The line of the next unread character, counted from 1.
+    /// Returns the line of the next unread character, counted from 1.
     pub fn line(&self) -> usize {
         self.line
     }
 
-    /// A fault at [`Self::line`].
+    /// Blames the current [`Self::line`].
     pub fn error(&self, cause: impl Display) -> InputError {
         InputError::at_line(self.path(), self.line, cause)
     }

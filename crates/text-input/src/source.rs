@@ -9,7 +9,7 @@ use crate::error::InputError;
 const HEAD_BYTES: u64 = 4096;
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 
-/// A file's bytes, unpacked if it is gzipped, and no more of them than a limit.
+/// Gives a file's bytes, unpacked if it is gzipped, and no more of them than a limit.
 ///
 /// The file is read once from start to end, so a pipe will do.
 pub struct Source {
@@ -62,7 +62,7 @@ impl Source {
         &self.path
     }
 
-    /// The first few thousand bytes, by which to recognise a format. Reading includes them.
+    /// Returns the first few thousand bytes, by which to recognise a format. Reading includes them.
     pub fn head(&self) -> &[u8] {
         &self.head
     }

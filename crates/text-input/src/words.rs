@@ -1,7 +1,7 @@
 //! Reading single words, and naming them in messages.
 
-/// The candidate that `name` most likely misspells, if any is close. Case, `_`, `-` and spaces
-/// do not count; among equals the first wins.
+/// Returns the candidate that `name` most likely misspells, if any is close. Case, `_`, `-` and
+/// spaces do not count; among equals the first wins.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let name = letters(name);
     let scored = candidates.into_iter().filter_map(|candidate| {
@@ -17,7 +17,7 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     scored.min_by_key(|&(edits, _)| edits).map(|(_, best)| best)
 }
 
-/// `; did you mean "x"?` to append to a message, or nothing when no candidate is close.
+/// Returns `; did you mean "x"?` to append to a message, or nothing when no candidate is close.
 pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
     nearest(name, candidates)
         .map(|best| format!("; did you mean {}?", quoted(best)))
@@ -28,7 +28,8 @@ fn letters(name: &str) -> String {
     name.to_lowercase().replace(['_', '-', ' '], "")
 }
 
-/// A user's text for a one-line message: in quotes, control characters escaped, and cut if long.
+/// Fits a user's text for a one-line message: in quotes, control characters escaped, and cut if
+/// long.
 pub fn quoted(text: &str) -> String {
     match text.char_indices().nth(60) {
         Some((cut, _)) => format!("{:?}...", &text[..cut]),
@@ -36,7 +37,7 @@ pub fn quoted(text: &str) -> String {
     }
 }
 
-/// A finite number such as `12`, `-.5` or `1.2E+3`. The error is the cause, for the user.
+/// Reads a finite number such as `12`, `-.5` or `1.2E+3`. The error is the cause, for the user.
 pub fn parse_number(text: &str) -> Result<f64, String> {
     let text = text.trim();
     // Word processors turn a hyphen into the minus sign.

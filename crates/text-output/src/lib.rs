@@ -42,7 +42,7 @@ pub fn write_file(path: &Path, contents: &str) -> Result<()> {
         .with_context(|| format!("cannot write {}", path.display()))
 }
 
-/// `text` without the control characters that terminals obey and XML forbids.
+/// Replaces the control characters that terminals obey and XML forbids.
 pub fn printable(text: &str) -> String {
     text.chars()
         .map(|character| match character {
@@ -54,7 +54,7 @@ pub fn printable(text: &str) -> String {
         .collect()
 }
 
-/// One CSV field. Make it with `.into()` from text, a number, or an `Option` of either.
+/// A cell is one CSV field. Make it with `.into()` from text, a number, or an `Option` of either.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Cell(String);
 
@@ -107,7 +107,7 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
     }
 }
 
-/// A CSV document. Fails if a row is not as long as the header.
+/// Makes a CSV document. It fails if a row is not as long as the header.
 pub fn csv(header: &[&str], rows: &[Vec<Cell>]) -> Result<String> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(header.iter().map(|&name| Cell::from(name).0))?;

@@ -11,7 +11,7 @@ use crate::file::{Contents, read_file};
 use crate::limits::MAX_TIME;
 use crate::trace::{Coordinates, Format};
 
-/// Where a movement comes from.
+/// Says where a movement comes from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Source {
     Static,
@@ -25,7 +25,7 @@ pub enum Source {
 impl Source {
     pub const MODELS: [&str; 3] = ["static", "random-waypoint", "city-grid"];
 
-    /// A model's name; anything else is a path.
+    /// Reads a model's name, and takes anything else for a path.
     pub fn parse(text: &str) -> Self {
         [Self::Static, Self::RandomWaypoint, Self::CityGrid]
             .into_iter()
@@ -52,7 +52,7 @@ impl fmt::Display for Source {
     }
 }
 
-/// A user's choice of mobility. An option that does not apply to the source has no effect, so
+/// Holds a user's choice of mobility. An option that does not apply to the source has no effect, so
 /// that one scenario can sweep over sources.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Description {
@@ -85,7 +85,8 @@ impl Description {
         }))
     }
 
-    /// The first half of [`Self::load`]: the file as it is, read with this description's options.
+    /// Does the first half of [`Self::load`]: reads the file as it is, with this description's
+    /// options.
     pub fn read(&self, path: &Path) -> Result<Contents, Error> {
         if !path.exists() && path.extension().is_none() {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
@@ -103,7 +104,7 @@ impl Description {
         Ok(contents)
     }
 
-    /// The second half of [`Self::load`], for what [`Self::read`] found at `path`.
+    /// Does the second half of [`Self::load`], for what [`Self::read`] found at `path`.
     pub fn prepare(&self, path: &Path, contents: Contents) -> Result<Mobility, Error> {
         Ok(Mobility(match contents {
             Contents::Map(map) => Kind::Streets(map),
@@ -133,7 +134,7 @@ fn checked_time(name: &str, time: f64) -> Result<f64, Error> {
     Err(Error::Setting(cause))
 }
 
-/// What one run asks of its mobility. A map ignores `area`, and a trace uses only `duration`.
+/// Says what one run asks of its mobility. A map ignores `area`, and a trace uses only `duration`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Run {
     pub nodes: usize,
@@ -143,7 +144,7 @@ pub struct Run {
     pub seed: u64,
 }
 
-/// A loaded [`Description`], ready to give any number of runs their movement.
+/// This is a loaded [`Description`], ready to give any number of runs their movement.
 #[derive(Clone, Debug)]
 pub struct Mobility(Kind);
 
@@ -157,7 +158,8 @@ enum Kind {
 }
 
 impl Mobility {
-    /// A trace decides the nodes itself: those that are present at some time in the run.
+    /// Gives a run its movement. A trace decides the nodes itself: those that are present at some
+    /// time in the run.
     pub fn movement(&self, run: &Run) -> Result<Movement, Error> {
         let &Run {
             nodes,
@@ -181,7 +183,7 @@ impl Mobility {
         matches!(self.0, Kind::Trace(_))
     }
 
-    /// What the user should know about a run of this length, if anything.
+    /// Returns what the user should know about a run of this length, if anything.
     pub fn warning(&self, duration: f64) -> Option<String> {
         let Kind::Trace(recording) = &self.0 else {
             return None;
@@ -193,7 +195,7 @@ impl Mobility {
         })
     }
 
-    /// The shapes of the streets, for a picture; none for open ground or a trace.
+    /// Returns the shapes of the streets, for a picture. Open ground and traces have none.
     pub fn streets(&self, area: Area) -> Vec<Vec<Point>> {
         match &self.0 {
             Kind::CityGrid(block) => {

@@ -11,7 +11,7 @@ use crate::{bonnmotion, fcd, ns2, osm};
 
 const EXPECTED: &str = "an ns-2, BonnMotion or SUMO FCD trace, or an OpenStreetMap file";
 
-/// What a file turned out to hold.
+/// Says what a file turned out to hold.
 #[derive(Clone, Debug)]
 pub enum Contents {
     Trace(Trace),

@@ -1,7 +1,19 @@
-//! From a user's choice of mobility, a model or a file, to the movement of a run.
+//! Turns a user's choice of mobility, a model or a file, into the movement of a run.
 //!
 //! [`Description::load`] reads and checks any file once; [`Mobility::movement`] then gives each
 //! run its movement. [`read_file`] shows a file as it is.
+//!
+//! ```
+//! use field_routing_mobility::Point;
+//! use field_routing_traces::{Contents, read_file};
+//!
+//! // In BonnMotion's format, one node goes from (0, 0) at 0 s to (30, 40) at 10 s.
+//! let file = tempfile::NamedTempFile::new()?;
+//! std::fs::write(&file, "0 0 0 10 30 40\n")?;
+//! let Contents::Trace(trace) = read_file(file.path(), false)? else { panic!("it is no map") };
+//! assert_eq!(trace.movement.position_at(0, 5.0), Some(Point::new(15.0, 20.0)));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 #![forbid(unsafe_code)]
 

@@ -2,7 +2,7 @@
 
 use field_routing_text_input::{parse_number, quoted};
 
-/// The largest trace or map, after unpacking.
+/// A trace or map may be this large, after unpacking.
 pub const MAX_FILE_BYTES: u64 = 4 << 30;
 /// Leaves room for clocks that count from 1970.
 pub(crate) const MAX_TIME: f64 = 1e12;

@@ -7,7 +7,7 @@ use field_routing_text_input::{InputError, quoted};
 use crate::error::Error;
 use crate::projection::Projection;
 
-/// The kinds of trace.
+/// Says which kind of file a trace came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     Ns2,
@@ -27,7 +27,7 @@ impl Format {
     }
 }
 
-/// What a trace's x and y are.
+/// Says what a trace's x and y are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Coordinates {
     Metres,
@@ -59,7 +59,7 @@ impl FromStr for Coordinates {
     }
 }
 
-/// A recorded movement, in its file's own coordinates and on its file's own clock.
+/// A trace is a recorded movement, in its file's own coordinates and on its file's own clock.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Trace {
     pub format: Format,
@@ -84,7 +84,7 @@ impl Trace {
         })
     }
 
-    /// The movement in metres. Degrees are projected so that the least x and y are 0.
+    /// Returns the movement in metres. Degrees are projected so that the least x and y are 0.
     pub fn into_metres(self) -> Result<Movement, Error> {
         match self.coordinates {
             Some(Coordinates::Metres) => Ok(self.movement),

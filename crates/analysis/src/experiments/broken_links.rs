@@ -4,19 +4,19 @@ use super::share;
 use crate::field::Field;
 use crate::graph::{Graph, Node};
 
-/// The neighbours that each node would try, in order, as learnt while all links were up.
+/// Holds the neighbours that each node would try, in order, as learnt while all links were up.
 pub struct Tables {
     /// `None` at a member.
     choices: Vec<Option<Vec<Node>>>,
 }
 
 impl Tables {
-    /// Every higher neighbour, the highest first.
+    /// Gives each node every higher neighbour, the highest first.
     pub fn with_failover(graph: &Graph, field: &dyn Field) -> Self {
         Self::new(graph, field, |node| field.ascents(graph, node))
     }
 
-    /// The highest neighbour only, as in `anycast-1`.
+    /// Gives each node only its highest neighbour, as in `anycast-1`.
     pub fn single_entry(graph: &Graph, field: &dyn Field) -> Self {
         Self::new(graph, field, |node| {
             field.next_hop(graph, node).into_iter().collect()
@@ -30,7 +30,7 @@ impl Tables {
         }
     }
 
-    /// Whether a packet from `source` reaches a member over the links of `survivors`.
+    /// Returns whether a packet from `source` reaches a member over the links of `survivors`.
     pub fn delivers(&self, survivors: &Graph, source: Node) -> bool {
         let mut node = source;
         while let Some(choices) = &self.choices[node] {
@@ -42,7 +42,7 @@ impl Tables {
         true
     }
 
-    /// The share of non-members whose packet is delivered.
+    /// Returns the share of non-members whose packet is delivered.
     pub fn delivery(&self, survivors: &Graph) -> f64 {
         let senders = survivors.nodes().filter(|&n| self.choices[n].is_some());
         share(senders.map(|source| self.delivers(survivors, source)))

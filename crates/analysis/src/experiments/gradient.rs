@@ -13,7 +13,7 @@ use crate::group::{Group, PotentialField};
 const FIRST_EXPONENT: f64 = 0.01;
 const EXPONENT_STEP: f64 = 1.01;
 
-/// Each non-member's next hop.
+/// Holds the next hop of each node that is no member.
 #[derive(Clone)]
 pub struct Gradient(Vec<(Node, Option<Node>)>);
 
@@ -27,12 +27,12 @@ impl Gradient {
         )
     }
 
-    /// The share of nodes whose next hop is another in `other`.
+    /// Returns the share of nodes whose next hop is another in `other`.
     pub fn difference(&self, other: &Self) -> f64 {
         share(self.0.iter().zip(&other.0).map(|(a, b)| a != b))
     }
 
-    /// The share of nodes whose next hop is on no shortest path to a nearest member.
+    /// Returns the share of nodes whose next hop is on no shortest path to a nearest member.
     pub fn detours(&self, group: &Group) -> f64 {
         share(
             self.0
@@ -46,8 +46,8 @@ fn is_detour(group: &Group, node: Node, next_hop: Option<Node>) -> bool {
     next_hop.is_none_or(|next| group.nearest(next) >= group.nearest(node))
 }
 
-/// The smallest exponent, to 1%, at which every route is a shortest one; 0 if that holds at 0.01.
-/// The graph must be connected.
+/// Finds the smallest exponent, to 1%, at which every route is a shortest one, or 0 if that holds
+/// at 0.01. The graph must be connected.
 pub fn transition(graph: &Graph, group: &Group) -> f64 {
     let senders: Vec<Node> = graph.nodes().filter(|&n| !group.contains(n)).collect();
     let mut exponent = FIRST_EXPONENT;
@@ -71,7 +71,7 @@ pub fn transition(graph: &Graph, group: &Group) -> f64 {
     }
 }
 
-/// The share of nodes with no higher neighbour, at each exponent, in a connected graph.
+/// Returns the share of nodes with no higher neighbour, at each exponent, in a connected graph.
 pub fn local_maxima(
     graph: &Graph,
     group: &Group,
@@ -81,7 +81,8 @@ pub fn local_maxima(
     maxima(graph, group, exponents, arithmetic, Ordering::is_le)
 }
 
-/// As [`local_maxima`], but without the nodes that have a neighbour of the same potential.
+/// Counts as [`local_maxima`] does, but without the nodes that have a neighbour of the same
+/// potential.
 pub fn strict_maxima(graph: &Graph, group: &Group, exponents: &[f64]) -> Vec<f64> {
     maxima(graph, group, exponents, Arithmetic::Exact, Ordering::is_lt)
 }
@@ -104,8 +105,8 @@ fn maxima(
     exponents.iter().map(at_exponent).collect()
 }
 
-/// The field that 53-bit sums give at an exponent of 1000 if they do not underflow, as `f64` does:
-/// rounding leaves only the nearest members, so their distance and their number decide.
+/// This is the field that 53-bit sums give at an exponent of 1000 if they do not underflow, as
+/// `f64` does. Rounding leaves only the nearest members, so their distance and their number decide.
 pub struct RoundedLimit<'a>(pub &'a Group);
 
 impl Field for RoundedLimit<'_> {
@@ -123,12 +124,13 @@ impl Field for RoundedLimit<'_> {
     }
 }
 
-/// Mean hops to a member, over the nodes from which steepest ascent reaches one.
+/// Holds the mean hops to a member, over the nodes from which steepest ascent reaches one.
 pub struct PathLengths {
     pub by_field: f64,
     pub shortest: f64,
 }
 
+/// Measures the routes of `field` beside the shortest ones.
 pub fn path_lengths(graph: &Graph, group: &Group, field: &dyn Field) -> PathLengths {
     let next_hops: Vec<_> = graph.nodes().map(|n| field.next_hop(graph, n)).collect();
     let (mut by_field, mut shortest, mut routes) = (0.0, 0.0, 0.0);

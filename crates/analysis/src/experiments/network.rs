@@ -9,7 +9,7 @@ use crate::group::Group;
 
 const MAX_ATTEMPTS: usize = 100_000;
 
-/// Nodes spread uniformly over a square. Lengths are in metres.
+/// A deployment spreads nodes uniformly over a square. Lengths are in metres.
 #[derive(Clone, Copy, Debug)]
 pub struct Deployment {
     pub nodes: usize,
@@ -19,6 +19,7 @@ pub struct Deployment {
     pub diameter: Option<u32>,
 }
 
+/// A network is one connected draw from a [`Deployment`].
 pub struct Network {
     pub graph: Graph,
     pub positions: Vec<Point>,
@@ -26,7 +27,7 @@ pub struct Network {
 }
 
 impl Deployment {
-    /// On the 2 km square of the papers.
+    /// Places the nodes on the 2 km square of the papers.
     pub const fn new(nodes: usize, range: f64) -> Self {
         Self {
             nodes,
@@ -50,10 +51,10 @@ impl Deployment {
         }
     }
 
-    /// The first connected network drawn from `seed`.
+    /// Returns the first connected network drawn from `seed`.
     ///
     /// # Panics
-    /// If the deployment all but never gives one, or never one of the wanted diameter.
+    /// It panics if the deployment all but never gives one, or never one of the wanted diameter.
     pub fn network(&self, seed: u64) -> Network {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut coordinate = || self.side * random.random::<f64>();
@@ -75,13 +76,13 @@ impl Deployment {
 }
 
 impl Network {
-    /// A random group: positions are independent, so the first nodes are as good as any.
+    /// Picks a random group: positions are independent, so the first nodes are as good as any.
     pub fn group(&self, members: usize) -> Group {
         Group::of_equals(&self.graph, 0..members)
     }
 
-    /// What is left when each link breaks with `probability`.
-    /// The links lost at one probability are lost at every higher one.
+    /// Returns what is left when each link breaks with `probability`. The links lost at one
+    /// probability are lost at every higher one.
     pub fn after_breaking(&self, probability: f64) -> Graph {
         let mut random = ChaCha8Rng::seed_from_u64(self.seed);
         random.set_stream(1);

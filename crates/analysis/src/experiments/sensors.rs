@@ -13,6 +13,7 @@ use crate::group::{Group, PotentialField};
 /// A packet still under way after this many hops counts as stuck.
 pub const MAX_HOPS: u32 = 100;
 
+/// Says which nodes move.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Moving {
     All,
@@ -67,9 +68,9 @@ impl SensorNetwork {
         })
     }
 
-    /// For each source, the hops that its packet takes under each strategy, when moving nodes
-    /// cover `stride` metres between two hops. `None` if the packet meets a local maximum or is
-    /// cut off from every sink under any of the strategies.
+    /// Returns, for each source, the hops that its packet takes under each strategy, when moving
+    /// nodes cover `stride` metres between two hops. A packet that meets a local maximum or is cut
+    /// off from every sink under any of the strategies gets `None`.
     pub fn path_lengths(
         &self,
         sources: Range<Node>,
@@ -120,7 +121,8 @@ impl Packet {
     }
 }
 
-/// One plus the number of strategies with a shorter path, so that equals share the better rank.
+/// Returns one plus the number of strategies with a shorter path, so that equals share the better
+/// rank.
 pub fn rank(lengths: &[u32], strategy: usize) -> u32 {
     1 + lengths.iter().filter(|&&l| l < lengths[strategy]).count() as u32
 }

@@ -28,7 +28,7 @@ const TITLE_PAIRS: [[&str; 2]; 14] = [
 ];
 const WORDS_FOR_NODE: [&str; 5] = ["node", "vertex", "name", "endpoint", "id"];
 
-/// A graph whose nodes are numbered in the order in which its file first names them.
+/// Holds a graph whose nodes are numbered in the order in which its file first names them.
 pub struct EdgeList {
     pub graph: Graph,
     pub names: Vec<String>,
@@ -112,7 +112,7 @@ impl EdgeList {
         self.numbers.get(name).copied()
     }
 
-    /// The node called `name`, or an error that speaks of it as a `role`, such as "member".
+    /// Returns the node called `name`, or an error that speaks of it as a `role`, such as "member".
     pub fn require(&self, name: &str, role: &str) -> Result<Node, InputError> {
         self.node(name).ok_or_else(|| {
             let hint = did_you_mean(name, self.names.iter().map(String::as_str));

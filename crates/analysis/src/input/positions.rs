@@ -8,7 +8,7 @@ use field_routing_text_input::{InputError, parse_number, quoted};
 use super::edge_list::EdgeList;
 use super::table::{Row, Table, title_letters};
 
-/// The position of every node of `edges`. Rows for other nodes are checked and left out.
+/// Reads the position of every node of `edges`. Rows for other nodes are checked and left out.
 pub fn read_positions(path: &Path, edges: &EdgeList) -> Result<Vec<Point>, InputError> {
     let table = Table::read(path)?;
     let (columns, rows) = split_header(&table, edges);

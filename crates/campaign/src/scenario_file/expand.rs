@@ -17,7 +17,7 @@ use crate::fingerprint::{Build, Watch, digest_of};
 
 type Warning = Option<String>;
 
-/// What will make the runs.
+/// Stands for the program that will make the runs.
 pub struct Simulator<'a> {
     pub build: Build,
     /// Refuses settings that the engine cannot run.

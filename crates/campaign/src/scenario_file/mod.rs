@@ -17,7 +17,7 @@ pub use expand::Simulator;
 use variants::{Sweep, Variant};
 
 pub const MAX_FILE_BYTES: u64 = 1 << 20;
-/// Protocols times points of the sweep.
+/// Protocols times points of the sweep may not exceed this.
 pub const MAX_CASES: usize = 20_000;
 pub const MAX_RUNS: usize = 200_000;
 
@@ -37,7 +37,7 @@ const KEYS: &[&str] = &[
     "sweep",
 ];
 
-/// What the command line puts in place of the file's own values.
+/// Holds what the command line puts in place of the file's own values.
 #[derive(Clone, Debug, Default)]
 pub struct Overrides {
     pub engine: Option<String>,
@@ -46,6 +46,7 @@ pub struct Overrides {
     pub time_limit: Option<Duration>,
 }
 
+/// Holds a scenario file that has been parsed. [`Self::expand`] checks its settings.
 #[derive(Debug)]
 pub struct ScenarioFile {
     path: PathBuf,
@@ -81,7 +82,7 @@ impl ScenarioFile {
         })
     }
 
-    /// The file's name without its extension.
+    /// Returns the file's name without its extension.
     pub fn stem(&self) -> String {
         let stem = self.path.file_stem().unwrap_or_default();
         stem.to_string_lossy().into_owned()
@@ -91,13 +92,13 @@ impl ScenarioFile {
         &self.contents.engine
     }
 
-    /// An error at the line that names the engine.
+    /// Returns an error at the line that names the engine.
     pub fn engine_error(&self, cause: String) -> InputError {
         let offset = self.contents.engine_offset;
         self.error(Fault { offset, cause })
     }
 
-    /// For one run.
+    /// Returns how long one run may take.
     pub fn time_limit(&self) -> Duration {
         self.contents.time_limit
     }

@@ -1,6 +1,6 @@
 //! Axes: their range, their ticks, and where a value falls.
 
-/// What an axis shows. Its range fits the data unless [`Axis::between`] fixes it.
+/// Says what an axis shows. Its range fits the data unless [`Axis::between`] fixes it.
 #[derive(Clone, Debug)]
 pub struct Axis {
     pub label: String,
@@ -17,7 +17,7 @@ impl Axis {
         }
     }
 
-    /// Values that are not positive are left out of the plot.
+    /// Makes a logarithmic axis. Values that are not positive are left out of the plot.
     pub fn log(label: &str) -> Self {
         Self {
             logarithmic: true,

@@ -10,7 +10,7 @@ use crate::stats::Estimate;
 const NARROWEST_BAR: i32 = 10;
 const WIDEST_BAR: i32 = 70;
 
-/// One colour of bar.
+/// Holds the bars of one colour.
 #[derive(Clone, Debug)]
 pub struct BarSeries {
     /// An empty name stays out of the legend.
@@ -19,6 +19,7 @@ pub struct BarSeries {
     pub bars: Vec<Option<Estimate>>,
 }
 
+/// Shows a group of bars for each category, with one bar in it for each series.
 #[derive(Clone, Debug)]
 pub struct BarPlot {
     pub title: String,

@@ -9,14 +9,14 @@ pub use plotters::style::RGBColor as Colour;
 
 use field_routing_text_output::printable;
 
-/// A point, from the top left corner.
+/// A pixel is counted from the top left corner.
 pub type Pixel = (i32, i32);
 
 pub const INK: Colour = Colour(34, 34, 34);
 pub const GRID: Colour = Colour(226, 226, 226);
 pub const PAPER: Colour = Colour(255, 255, 255);
 
-/// A generous mean width of one character of a label.
+/// The characters of a label are rarely wider than this on average.
 pub const CHARACTER_WIDTH: i32 = 7;
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -30,19 +30,19 @@ const PALETTE: [Colour; 7] = [
     Colour(60, 60, 60),
 ];
 
-/// The colour of the `index`th series. Each round of the palette is paler than the last.
+/// Returns the colour of the `index`th series. Each round of the palette is paler than the last.
 pub fn series_colour(index: usize) -> Colour {
     let round = (index / PALETTE.len()) as f64;
     blend(PALETTE[index % PALETTE.len()], PAPER, round / (round + 1.5))
 }
 
-/// The colour `share` of the way from `from` to `to`.
+/// Returns the colour `share` of the way from `from` to `to`.
 pub fn blend(from: Colour, to: Colour, share: f64) -> Colour {
     let mix = |a: u8, b: u8| (f64::from(a) * (1.0 - share) + f64::from(b) * share).round() as u8;
     Colour(mix(from.0, to.0), mix(from.1, to.1), mix(from.2, to.2))
 }
 
-/// How a label sits on its point.
+/// Says how a label sits on its point.
 #[derive(Clone, Copy)]
 pub enum Anchor {
     Start,
@@ -52,9 +52,10 @@ pub enum Anchor {
     Upright,
 }
 
+/// A canvas is the page that [`render`] hands out to draw on.
 pub struct Canvas<'a>(SVGBackend<'a>);
 
-/// The SVG document that `draw` paints on a white page of `size`.
+/// Returns the SVG document that `draw` paints on a white page of `size`.
 pub fn render(size: Pixel, draw: &dyn Fn(&mut Canvas) -> Result<()>) -> Result<String> {
     let mut svg = String::new();
     let mut canvas = Canvas(SVGBackend::with_string(
@@ -136,7 +137,7 @@ impl Canvas<'_> {
     }
 }
 
-/// The room that `text` needs as a label.
+/// Returns the room that `text` needs as a label.
 pub fn label_width(text: &str) -> i32 {
     text.chars().take(500).count() as i32 * CHARACTER_WIDTH
 }

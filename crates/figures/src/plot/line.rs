@@ -7,7 +7,7 @@ use super::canvas::{self, Anchor, Canvas, Colour, INK, Pixel, series_colour};
 use super::frame::{self, BOTTOM, LEFT, RIGHT};
 use crate::stats::Estimate;
 
-/// One curve, and the values that a paper gives for it, if any.
+/// Holds one curve, and the values that a paper gives for it, if any.
 #[derive(Clone, Debug)]
 pub struct Series {
     pub name: String,
@@ -38,6 +38,7 @@ impl Series {
     }
 }
 
+/// Shows curves with their intervals over a numeric x axis.
 #[derive(Clone, Debug)]
 pub struct LinePlot {
     pub title: String,

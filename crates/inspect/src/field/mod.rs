@@ -10,6 +10,7 @@ pub use picture::picture;
 
 use field_routing_text_output::printable;
 
+/// Says which field was computed, and with what parameters.
 pub enum Kind {
     Potential { exponent: f64 },
     Temperature { leak: f64, sources: Vec<Node> },
@@ -25,6 +26,7 @@ enum Step {
     Unreachable,
 }
 
+/// Holds each node's value and next hop, ready to be shown.
 pub struct SettledField<'a> {
     edges: &'a EdgeList,
     members: &'a [(Node, f64)],
@@ -34,6 +36,7 @@ pub struct SettledField<'a> {
 }
 
 impl<'a> SettledField<'a> {
+    /// Reads the next hops from `field`, and the number to show at each node from `value`.
     pub fn new(
         edges: &'a EdgeList,
         members: &'a [(Node, f64)],

@@ -22,6 +22,7 @@ const SHADES: [Colour; 3] = [
 const MEMBER: Colour = Colour(213, 94, 0);
 const ALERT: Colour = Colour(200, 0, 120);
 
+/// Draws the field as SVG, with each node at its place in `positions`.
 pub fn picture(settled: &SettledField, field: &dyn Field, positions: &[Point]) -> Result<String> {
     let side = (70.0 * (positions.len() as f64).sqrt()).clamp(560.0, 1400.0);
     let (pixels, size) = fit(positions, side);

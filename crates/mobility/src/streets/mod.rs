@@ -10,7 +10,7 @@ use crate::random_trip::{self, Pace};
 use network::Network;
 use router::{Landmarks, Router};
 
-/// A connected network of streets, prepared for finding shortest routes.
+/// A street map is a connected network, prepared for finding shortest routes.
 #[derive(Clone, Debug)]
 pub struct StreetMap {
     network: Network,
@@ -32,7 +32,8 @@ impl StreetMap {
         })
     }
 
-    /// Shortest trips between uniform points of the streets, in their steady state from time 0.
+    /// Draws shortest trips between uniform points of the streets, in their steady state from time
+    /// 0.
     pub fn random_trips(
         &self,
         nodes: usize,
@@ -44,7 +45,7 @@ impl StreetMap {
         random_trip::generate(&mut router, nodes, pace, duration, seed)
     }
 
-    /// The shape of each street from one junction or dead end to the next.
+    /// Returns the shape of each street from one junction or dead end to the next.
     pub fn streets(&self) -> impl ExactSizeIterator<Item = &[Point]> {
         self.network.streets.iter().map(|street| &*street.shape)
     }
@@ -53,7 +54,7 @@ impl StreetMap {
         self.network.length()
     }
 
-    /// The length of the streets that are not connected to the part kept.
+    /// Returns the length of the streets that are not connected to the part kept.
     pub fn length_left_out(&self) -> f64 {
         self.length_left_out
     }
