@@ -49,6 +49,7 @@ pub(super) fn step<P: Protocol>(
     Some(step)
 }
 
+/// The first of the nearest offers that are allowed.
 fn nearest(
     offers: impl Iterator<Item = (Closeness, Step)>,
     is_allowed: impl Fn(Step) -> bool,

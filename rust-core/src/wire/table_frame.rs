@@ -12,7 +12,7 @@ const KIND_RESTARTS: u8 = 5;
 /// Four times what IP's hop limit lets a packet travel, as the freshest route is seldom the shortest.
 const MAX_HOPS: u16 = 1024;
 
-/// A temperature in 32 bits: an `f64` cut to 10 bits of exponent and 22 of mantissa. It reaches
+/// A temperature takes 32 bits: an `f64` cut to 10 bits of exponent and 22 of mantissa. It reaches
 /// down to 1e-308, where an `f32` would be zero some 40 hops from the destination. The bits order
 /// as the values do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -102,7 +102,8 @@ impl RowDigest {
     }
 }
 
-/// All that the sender knows of a range of addresses. Immutable, so clones share their rows.
+/// A frame holds all that its sender knows of a range of addresses. Its rows never change, so
+/// clones share them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TableFrame {
     /// The table is this node's.

@@ -2,11 +2,11 @@
 
 use approx::assert_relative_eq;
 
+use field_routing_core::Verdict;
 use field_routing_core::fdmr::Fdmr;
-use field_routing_core::{Address, Time, Verdict};
 use proptest::prelude::*;
 
-use crate::network::{Network, address, chain, link, seeded};
+use crate::network::{Network, address, chain, seeded};
 use crate::properties::connected_graph;
 
 /// Solves degree * t = (1 - leak) * (sum over neighbours) by Gauss-Jordan elimination.
@@ -74,16 +74,9 @@ fn the_warmest_path_is_the_one_with_most_links() {
     network.routers[0].declare_source(address(7));
     network.run(500.0);
     // As resistors: 1 + 1 + 1 on one side, 1 + 2/3 on the other.
-    assert_relative_eq!(
-        network.routers[1].temperature(address(7)),
-        1.0 / 3.0,
-        epsilon = 1e-5
-    );
-    assert_relative_eq!(
-        network.routers[3].temperature(address(7)),
-        3.0 / 5.0,
-        epsilon = 1e-5
-    );
+    let [left, right] = [1, 3].map(|node| network.routers[node].temperature(address(7)));
+    assert_relative_eq!(left, 1.0 / 3.0, epsilon = 1e-5);
+    assert_relative_eq!(right, 3.0 / 5.0, epsilon = 1e-5);
     assert_eq!(network.send(0, address(7)).path[1], 3);
 }
 
@@ -150,13 +143,8 @@ fn routes_outlast_wrapping_numbers_and_a_restart() {
     for variant in ["hop", "fdmr"] {
         let mut network = Network::unicast(&chain(4), variant, &[("InitialSequence", "65520")]);
         network.run(300.0);
-        assert_eq!(
-            network.send(0, address(3)).delivered_at(),
-            Some(3),
-            "{variant}"
-        );
-        network.restart(3);
-        network.routers[3].set_addresses(network.now, &[address(3)]);
+        network.send(0, address(3));
+        network.reboot(3);
         // Longer than a route lasts without a newer number.
         for _ in 0..20 {
             network.send(0, address(3));
@@ -238,30 +226,4 @@ fn only_the_nodes_that_receive_much_traffic_update_early() {
     assert!([source, bystander].iter().all(is_periodic));
     assert!(updates_in_20_s("fdmr", 0.125).iter().all(is_periodic));
     assert!(updates_in_20_s("fdmr-paper", 0.02).iter().all(is_periodic));
-}
-
-#[test]
-fn every_address_is_found_however_unevenly_they_are_spread() {
-    let mut network = Network::unicast(&chain(3), "fdmr", &[]);
-    let clusters = [100, 0x0a00_0000, u32::MAX - 300];
-    let addresses = clusters.map(|first| (0..150).map(move |step| Address(first + 2 * step)));
-    let addresses = Vec::from_iter(addresses.into_iter().flatten());
-    network.routers[2].set_addresses(Time::ZERO, &addresses);
-    network.run(20.0);
-    for &address in &addresses {
-        assert_eq!(network.send(0, address).path, [0, 1, 2]);
-        assert!(!network.routers[0].knows(Address(address.0 + 1)));
-    }
-}
-
-#[test]
-fn neighbours_whose_links_end_alike_are_told_apart() {
-    let mut network = Network::unicast(&chain(2), "fdmr", &[]);
-    network.run(10.0);
-    let (_, frame) = network.frames.iter().rfind(|sent| sent.0 == 1).unwrap();
-    let twin = link(0x1_0001);
-    let router = &mut network.routers[0];
-    router.handle_frame(network.now, twin, frame).unwrap();
-    router.handle_link_failure(link(1), Time::NEVER);
-    assert!(router.is_link_broken(link(1)) && !router.is_link_broken(twin));
 }

@@ -1,5 +1,7 @@
 //! A node that restarts is reachable again within three update periods, and stays so.
 
+use std::fmt::Debug;
+
 use field_routing_core::config::Parameters;
 use field_routing_core::fdmr::Fdmr;
 use field_routing_core::field::Field;
@@ -45,9 +47,11 @@ fn reboot_after(network: &mut Network<Fdmr>, node: usize, absence: f64) {
 }
 
 /// The watch is longer than a route lasts that gets no new number.
-fn misses_after_three_periods(network: &mut Network<Fdmr>) -> usize {
+#[track_caller]
+fn assert_back(network: &mut Network<Fdmr>, case: impl Debug) {
     network.run(3.0 * PERIOD);
-    network.misses(0, address(network.links.len() - 1), 60)
+    let misses = network.misses(0, address(network.links.len() - 1), 60);
+    assert_eq!(misses, 0, "{case:?}");
 }
 
 fn fdmr_variants() -> impl Iterator<Item = &'static str> {
@@ -62,11 +66,7 @@ fn a_destination_is_back_after_any_absence_at_any_distance_and_again() {
                 let mut network = unicast_chain(nodes, variant, &[]);
                 for round in 0..2 {
                     reboot_after(&mut network, nodes - 1, absence);
-                    let misses = misses_after_three_periods(&mut network);
-                    assert_eq!(
-                        misses, 0,
-                        "{variant}, {nodes} nodes, {absence} s, round {round}"
-                    );
+                    assert_back(&mut network, (variant, nodes, absence, round));
                 }
             }
         }
@@ -90,11 +90,7 @@ fn a_destination_is_back_whichever_frame_is_lost() {
                 for &receiver in &lossless.links[sender] {
                     let mut network = restarted();
                     network.lost.insert((frame, receiver));
-                    let misses = misses_after_three_periods(&mut network);
-                    assert_eq!(
-                        misses, 0,
-                        "{variant}, {absence} s, frame {frame} from {sender} to {receiver}"
-                    );
+                    assert_back(&mut network, (variant, absence, frame, sender, receiver));
                 }
             }
             // The notice, an objection and the new number pass each node, twice each.
@@ -109,7 +105,7 @@ fn a_destination_is_back_whichever_frame_is_lost() {
 fn a_destination_is_back_150_hops_away() {
     let mut network = unicast_chain(151, "hop", &[]);
     reboot_after(&mut network, 150, 60.0);
-    assert_eq!(misses_after_three_periods(&mut network), 0);
+    assert_back(&mut network, "hop");
 }
 
 #[test]
@@ -125,11 +121,7 @@ fn a_destination_is_back_whatever_number_it_had_reached() {
                 // Half a circle apart, numbers have no order: the old one may have to be forgotten.
                 network.run((5.0 * (6.0 + 11.0) + 11.0 * 1.1) * PERIOD);
             }
-            assert_eq!(
-                misses_after_three_periods(&mut network),
-                0,
-                "{variant} from {start}"
-            );
+            assert_back(&mut network, (variant, start));
         }
     }
 }
@@ -143,11 +135,7 @@ fn a_destination_is_back_in_another_place() {
             network.run(absence);
             network.connect(12, 29);
             reboot_after(&mut network, 29, 0.0);
-            assert_eq!(
-                misses_after_three_periods(&mut network),
-                0,
-                "{variant}, {absence} s"
-            );
+            assert_back(&mut network, (variant, absence));
         }
     }
 }
@@ -159,11 +147,7 @@ fn a_destination_is_back_behind_a_relay_that_restarts_with_it() {
             let mut network = unicast_chain(10, variant, &[]);
             reboot_after(&mut network, 9, absence);
             network.reboot(8);
-            assert_eq!(
-                misses_after_three_periods(&mut network),
-                0,
-                "{variant}, {absence} s"
-            );
+            assert_back(&mut network, (variant, absence));
         }
     }
 }
@@ -192,8 +176,7 @@ fn a_relay_that_restarts_carries_packets_again() {
                     .unwrap();
             }
             reboot_after(&mut network, nodes / 2, absence);
-            let misses = misses_after_three_periods(&mut network);
-            assert_eq!(misses, 0, "{variant}, {nodes} nodes, {absence} s");
+            assert_back(&mut network, (variant, nodes, absence));
         }
     }
 }
@@ -206,7 +189,7 @@ fn a_destination_is_back_if_its_clock_restarts_too() {
         let config = network.routers[19].config().clone();
         network.routers[19] = FdmrRouter::new(Time::ZERO, NodeId(19), config, 1);
         network.routers[19].set_addresses(network.now, &[address(19)]);
-        assert_eq!(misses_after_three_periods(&mut network), 0, "{variant}");
+        assert_back(&mut network, variant);
     }
 }
 
@@ -219,7 +202,7 @@ fn a_destination_whose_clock_restarts_above_zero_is_back_after_any_absence() {
         config.set("InitialSequence", "0").unwrap();
         network.routers[19] = FdmrRouter::new(Time(1), NodeId(19), config, 1);
         network.routers[19].set_addresses(network.now, &[address(19)]);
-        assert_eq!(misses_after_three_periods(&mut network), 0, "{absence} s");
+        assert_back(&mut network, absence);
     }
 }
 
@@ -248,11 +231,7 @@ fn a_destination_that_restarts_in_a_partition_is_found_when_it_heals() {
         network.connect(3, 4);
         // News waits a period at each of the nodes from 4 to 1; the watch adds three.
         network.run(1.4 * PERIOD);
-        assert_eq!(
-            misses_after_three_periods(&mut network),
-            0,
-            "from zero: {from_zero}"
-        );
+        assert_back(&mut network, from_zero);
     }
 }
 

@@ -5,12 +5,14 @@ use std::collections::BTreeMap;
 use field_routing_core::config::Parameters;
 use field_routing_core::fdmr::temperature;
 use field_routing_core::wire::{Label, TableFrame, Temperature};
-use field_routing_core::{Address, FdmrRouter, NodeId, Output, Packet, Sequence, Time, Verdict};
+use field_routing_core::{
+    Address, FdmrRouter, Link, NodeId, Output, Packet, Sequence, Time, Verdict,
+};
 use proptest::collection::{btree_set, vec};
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use crate::network::{link, seeded};
+use crate::network::seeded;
 
 const LEAK: f64 = 0.25;
 /// No route is built on one of this many hops.
@@ -42,7 +44,13 @@ fn rounds() -> impl Strategy<Value = Vec<Vec<Table>>> {
     })
 }
 
-/// Sends `table` in one frame, or in two that meet at `split`. All links end in the same 16 bits.
+/// Every other link ends in the same 16 bits. The four neighbours are on interface 0.
+fn link_to(node: usize) -> Link {
+    let (interface, address) = (node as u32 / 4, (node << 16 | node & 1) as u64);
+    Link { interface, address }
+}
+
+/// Sends `table` in one frame, or in two that meet at `split`.
 fn tell(router: &mut FdmrRouter, now: Time, from: usize, table: &Table, split: Option<u32>) {
     let parts = split.map_or(vec![0..=u32::MAX], |at| vec![0..=at, at + 1..=u32::MAX]);
     for covers in parts {
@@ -50,15 +58,16 @@ fn tell(router: &mut FdmrRouter, now: Time, from: usize, table: &Table, split: O
         let rows = rows.map(|(&address, (label, warmth))| (address, label.0, warmth.0));
         let (addresses, labels, warmths): (Vec<_>, Vec<_>, Vec<_>) = rows.collect();
         let frame = TableFrame::new(NodeId(from as u32), covers, &addresses, &labels, &warmths);
-        router.handle_message(now, link(from << 16), &frame);
+        router.handle_message(now, link_to(from), &frame);
     }
 }
 
 fn advertised(router: &mut FdmrRouter) -> Table {
-    let Some(Output::Broadcast(frame)) = router.poll_output() else {
-        panic!("an update sends the table");
-    };
-    let frame = TableFrame::parse(&frame).unwrap();
+    let frame = std::iter::from_fn(|| router.poll_output()).find_map(|output| match output {
+        Output::Broadcast(frame) => TableFrame::parse(&frame).ok(),
+        _ => None,
+    });
+    let frame = frame.expect("an update sends the table");
     let rows = frame.addresses().iter().zip(frame.rows());
     rows.map(|(&address, &[label, warmth])| (address, (Label(label), Temperature(warmth))))
         .collect()
@@ -94,7 +103,7 @@ fn plain_verdict(own: &Table, tables: &[Table], address: u32) -> Option<Verdict>
     let own = own.get(&address).map_or(Temperature::ZERO, |own| own.1);
     let ranks = offers(tables, address).map(|(from, (label, t))| (t, label.hops() == 0, from));
     let (warmest, last_hop, from) = ranks.max()?;
-    let link = link(from << 16);
+    let link = link_to(from);
     (warmest > own || last_hop).then_some(Verdict::Forward { link, last_hop })
 }
 
@@ -114,13 +123,21 @@ proptest! {
         let mut own = Table::new();
         for tables in rounds {
             let now = router.next_deadline();
+            // A fifth neighbour comes and goes.
+            tell(&mut router, now, 5, &tables[0], None);
             for (from, table) in tables.iter().enumerate() {
                 tell(&mut router, now, from, table, splits[from]);
             }
+            router.handle_interface_down(1);
             router.handle_timeout(now);
             plain_update(&mut own, &tables);
             prop_assert_eq!(&advertised(&mut router), &own);
 
+            // An address that the router takes and gives up leaves its table.
+            if let Some((first, _)) = own.pop_first() {
+                router.set_addresses(now, &[Address(first)]);
+                router.set_addresses(now, &[]);
+            }
             for address in own.keys().flat_map(|&known| [known, known ^ 1]) {
                 let mut packet = Packet::new(0, Address(address).into(), 0);
                 router.prefetch_for(Some(&packet));
