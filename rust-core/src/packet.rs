@@ -71,7 +71,7 @@ pub enum DropReason {
     Duplicate,
     /// Refused at its source, as the way to its destination is congested.
     Backpressure,
-    /// Found by the host, which keeps the hop limit.
+    /// Its hop limit has run out.
     TtlExpired,
 }
 

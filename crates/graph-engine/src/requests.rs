@@ -5,7 +5,9 @@ use field_routing_scenario::requests::{self, Ledger, Note, Station};
 use field_routing_scenario::{Error, Nanos, Plan, Recording, Tally};
 
 use crate::observer::{self, Observed};
-use crate::{LinkHost, Options, Radio, Run};
+use crate::options::{Options, Run};
+use crate::radio::Radio;
+use crate::script::LinkHost;
 
 struct Driver<'a> {
     plan: &'a Plan,

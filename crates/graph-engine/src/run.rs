@@ -2,33 +2,12 @@
 
 use field_routing_core::fdmr::Fdmr;
 use field_routing_core::field::Field;
-use field_routing_scenario::{Error, Family, Outcome, Plan, Recording, Settings};
+use field_routing_scenario::{Error, Family, Plan, Settings};
 
+use crate::options::{Options, Run};
 use crate::routed::{self, Hosted};
 
-/// How to run. Neither option changes the outcome.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Options {
-    /// The most threads to use. A run takes one for each thousand nodes.
-    pub threads: usize,
-    pub record: bool,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            threads: 1,
-            record: false,
-        }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Run {
-    pub outcome: Outcome,
-    pub recording: Option<Recording>,
-}
-
+/// Carries out a plan, unless [`check`] refuses its settings.
 pub fn run(plan: &Plan, options: Options) -> Result<Run, Error> {
     let settings = plan.settings();
     check(settings)?;

@@ -3,6 +3,7 @@
 
 mod backpressure;
 mod buffer;
+mod contract;
 mod forwarding;
 mod neighbours;
 mod node;

@@ -3,8 +3,9 @@
 use field_routing_core::config::{ConfigError, Parameters};
 use field_routing_core::fdmr::Fdmr;
 use field_routing_core::field::Field;
+use field_routing_core::ip::Routing;
 use field_routing_core::wire::{FieldFrame, TableFrame};
-use field_routing_core::{Address, Destination, NodeId, Protocol, Router, Time};
+use field_routing_core::{Address, Destination, NodeId, Router, Time};
 use field_routing_scenario::{Error, Plan, Settings};
 
 use crate::radio::keyed_hash;
@@ -15,7 +16,7 @@ const WIFI_FRAME: usize = 2296 - 28;
 const ROUTER_SEEDS: u64 = 0x726f_7574_6572;
 
 pub(crate) trait Hosted:
-    Protocol<Config: Send, Message: Send + Sync, View: Send> + Send
+    Routing<Config: Send, Message: Send + Sync, View: Send> + Send
 {
     /// Whether a source must be told which member of a group to send to.
     const IS_UNICAST: bool;
@@ -33,9 +34,6 @@ pub(crate) trait Hosted:
     fn assign_roles(routers: &mut [Router<Self>], plan: &Plan);
 
     fn destination(group: u32, member: u32) -> Destination;
-
-    /// The potential or temperature for a destination.
-    fn field(router: &Router<Self>, destination: Destination) -> f64;
 
     fn config(settings: &Settings) -> Result<Self::Config, Error> {
         let blame =
@@ -107,11 +105,6 @@ impl Hosted for Fdmr {
     fn destination(_group: u32, member: u32) -> Destination {
         Address(member).into()
     }
-
-    fn field(router: &Router<Self>, destination: Destination) -> f64 {
-        let address = destination.as_address();
-        address.map_or(0.0, |address| router.temperature(address))
-    }
 }
 
 impl Hosted for Field {
@@ -139,9 +132,5 @@ impl Hosted for Field {
     /// An IPv4 group address, so that advertisements are as long as in ns-3.
     fn destination(group: u32, _member: u32) -> Destination {
         Address(u32::from_be_bytes([10, 200, 0, 1]) + group).into()
-    }
-
-    fn field(router: &Router<Self>, destination: Destination) -> f64 {
-        router.potential(destination)
     }
 }

@@ -5,6 +5,7 @@
 
 mod hosted;
 mod shard;
+mod traffic;
 
 use std::iter::Peekable;
 use std::sync::MutexGuard;
@@ -14,12 +15,14 @@ use field_routing_scenario::{self as scenario, Error, Plan, Recording, Tally};
 
 pub(crate) use hosted::Hosted;
 
-use self::shard::{APPLICATION, Event, News, Report, Shard, What};
-use crate::links::Links;
+use self::shard::Shard;
+use self::traffic::{Frame, Mail, News, Report};
+use crate::air::Air;
+use crate::host::{Arrival, Way};
 use crate::lockstep;
 use crate::observer::{self, Observed};
+use crate::options::{Options, Run};
 use crate::radio::{HOP_TIME, Radio};
-use crate::run::{Options, Run};
 
 /// With fewer, a window holds too little work to share.
 const NODES_PER_THREAD: u32 = 1000;
@@ -35,15 +38,14 @@ pub(crate) fn run<P: Hosted>(plan: &Plan, options: Options) -> Result<Run, Error
         1
     };
     let shard_size = nodes.div_ceil(shards as u32);
-    let mut routers = P::routers(plan)?.into_iter();
+    let new_air = || Air::new(plan.movement(), Radio::of(plan));
+    let (mut routers, mut air) = (P::routers(plan)?.into_iter(), new_air());
     let shards = (0..nodes.div_ceil(shard_size)).map(|_| {
         let own = routers.by_ref().take(shard_size as usize).collect();
-        let mut shard = Shard::new(plan, own, shard_size);
-        shard.reports_visits = options.record;
-        shard
+        Shard::new(&mut air, Mail::new(plan, shard_size, options.record), own)
     });
     let shards = shards.collect();
-    drop(routers);
+    drop((routers, air));
 
     let mut tally = Tally::new(plan);
     let recording = options.record.then(|| Recording::new(plan));
@@ -57,8 +59,7 @@ pub(crate) fn run<P: Hosted>(plan: &Plan, options: Options) -> Result<Run, Error
         frame_times: Vec::from_iter(recording.iter().flat_map(Recording::frame_times)),
         recording,
     };
-    let new_links = || Links::new(plan.movement(), Radio::of(plan));
-    let shards = lockstep::run(shards, threads, new_links, |all| conductor.prepare(all));
+    let shards = lockstep::run(shards, threads, new_air, |all| conductor.prepare(all));
     Ok(conductor.finish(&shards))
 }
 
@@ -82,7 +83,7 @@ impl<Packets: Iterator<Item = scenario::Packet>> Conductor<'_, Packets> {
         let mut start = next_send.unwrap_or(Time::NEVER);
         for shard in shards.iter_mut() {
             start = start.min(shard.next_time());
-            for report in shard.reports.drain(..) {
+            for report in shard.host.traffic.reports.drain(..) {
                 self.note(&report);
             }
         }
@@ -92,9 +93,9 @@ impl<Packets: Iterator<Item = scenario::Packet>> Conductor<'_, Packets> {
 
         for sender in 0..shards.len() {
             for receiver in 0..shards.len() {
-                let mut mail = std::mem::take(&mut shards[sender].outboxes[receiver]);
+                let mut mail = std::mem::take(&mut shards[sender].host.traffic.outboxes[receiver]);
                 std::mem::swap(&mut mail, &mut shards[receiver].inboxes[sender]);
-                shards[sender].outboxes[receiver] = mail;
+                shards[sender].host.traffic.outboxes[receiver] = mail;
             }
             shards[sender].window_end = window_end;
         }
@@ -105,7 +106,7 @@ impl<Packets: Iterator<Item = scenario::Packet>> Conductor<'_, Packets> {
         start < run_end
     }
 
-    fn send<P: Hosted>(&mut self, packet: &scenario::Packet) -> Event<P> {
+    fn send<P: Hosted>(&mut self, packet: &scenario::Packet) -> Arrival<Frame<P>> {
         self.tally.hold(packet.id);
         self.under_way += 1;
         let member = match &self.observed {
@@ -113,11 +114,13 @@ impl<Packets: Iterator<Item = scenario::Packet>> Conductor<'_, Packets> {
             _ => self.plan.groups()[packet.group as usize][0],
         };
         let (id, destination) = (packet.id.into(), P::destination(packet.group, member));
-        Event {
+        Arrival {
             time: Time(packet.time),
-            from: APPLICATION,
+            // It sorts after every frame of the same instant.
+            from: u32::MAX,
             to: packet.source,
-            what: What::Send(Box::new(Packet::new(id, destination, id))),
+            way: Way::Local,
+            frame: Frame::Data(Box::new(Packet::new(id, destination, id))),
         }
     }
 
@@ -149,7 +152,8 @@ impl<Packets: Iterator<Item = scenario::Packet>> Conductor<'_, Packets> {
         };
         let destination = P::destination(0, members[0]);
         while self.frame_times.first().is_some_and(|&time| time <= next.0) {
-            let field = shards.iter().flat_map(|shard| shard.field(destination));
+            let routers = shards.iter().flat_map(|shard| &shard.host.nodes);
+            let field = routers.map(|router| P::field_value(router, destination));
             let frame = recording.frames.len() - self.frame_times.len();
             recording.set_field(frame, &Vec::from_iter(field));
             self.frame_times.remove(0);
@@ -159,7 +163,7 @@ impl<Packets: Iterator<Item = scenario::Packet>> Conductor<'_, Packets> {
     fn finish<P: Hosted>(mut self, shards: &[Shard<P>]) -> Run {
         let found: usize = shards.iter().map(Shard::packets_under_way).sum();
         assert_eq!(found, self.under_way, "every packet is accounted for");
-        for Shard { sent, .. } in shards {
+        for sent in shards.iter().map(|shard| &shard.host.traffic.sent) {
             self.tally
                 .count_control(self.plan.warmup(), sent.control_frames, sent.control_bytes);
             self.tally.count_data(sent.data_frames, sent.header_bytes);

@@ -1,0 +1,182 @@
+//! The engine's one host: it drives a run of nodes through the core's contract.
+//!
+//! Who arrives when is left to the two that use it: a script, and the shards of a large run.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use field_routing_core::link_protocol::{LinkNews, LinkProtocol};
+use field_routing_core::{Link, Time};
+
+use crate::air::Air;
+use crate::radio::{HOP_TIME, link_to};
+
+/// A frame on its way to one node.
+pub(crate) struct Arrival<Frame> {
+    pub time: Time,
+    pub from: u32,
+    pub to: u32,
+    pub way: Way,
+    pub frame: Frame,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Way {
+    Broadcast,
+    Unicast,
+    /// Back to its sender, since it did not cross this link.
+    Failed(Link),
+    /// From an application on the node itself.
+    Local,
+}
+
+/// Where frames wait while they are on the air, in what form, and what becomes of events.
+///
+/// A router's data packets are no frames of its own, so both an arrival and an event may answer
+/// with one to send.
+pub(crate) trait Traffic {
+    type Node: LinkProtocol;
+    type Frame: Clone;
+
+    fn pack(&mut self, now: Time, frame: Vec<u8>) -> Self::Frame;
+
+    /// Called once for each frame that leaves a radio.
+    fn count(&mut self, _frame: &Self::Frame, _is_unicast: bool, _receivers: usize) {}
+
+    fn post(&mut self, arrival: Arrival<Self::Frame>);
+
+    fn unpack(
+        &mut self,
+        node: &mut Self::Node,
+        arrival: Arrival<Self::Frame>,
+    ) -> Option<(Link, Self::Frame)>;
+
+    fn take_event(
+        &mut self,
+        now: Time,
+        node: u32,
+        event: <Self::Node as LinkProtocol>::Event,
+    ) -> Option<(Link, Self::Frame)>;
+}
+
+pub(crate) struct Host<T: Traffic> {
+    pub traffic: T,
+    pub now: Time,
+    /// Numbered from `first` on.
+    pub nodes: Vec<T::Node>,
+    first: u32,
+    deadlines: Vec<Time>,
+    /// An entry whose time is no longer its node's deadline is skipped.
+    timers: BinaryHeap<Reverse<(Time, u32)>>,
+    receivers: Vec<u32>,
+}
+
+impl<T: Traffic> Host<T> {
+    /// Starts at time zero, with whatever the nodes already ask for.
+    pub fn new(air: &mut Air, traffic: T, first: u32, nodes: Vec<T::Node>) -> Self {
+        let mut host = Self {
+            traffic,
+            now: Time::ZERO,
+            deadlines: vec![Time::NEVER; nodes.len()],
+            nodes,
+            first,
+            timers: BinaryHeap::new(),
+            receivers: Vec::new(),
+        };
+        for node in first..first + host.nodes.len() as u32 {
+            host.settle(air, node);
+        }
+        host
+    }
+
+    pub fn node(&self, node: u32) -> &T::Node {
+        &self.nodes[(node - self.first) as usize]
+    }
+
+    /// Follow a call into it with [`settle`](Self::settle).
+    pub fn node_mut(&mut self, node: u32) -> &mut T::Node {
+        &mut self.nodes[(node - self.first) as usize]
+    }
+
+    /// No timer is earlier.
+    pub fn next_timer(&self) -> Time {
+        self.timers.peek().map_or(Time::NEVER, |next| next.0.0)
+    }
+
+    pub fn fire_timer(&mut self, air: &mut Air) {
+        if let Some(Reverse((time, node))) = self.timers.pop()
+            && let deadline = &mut self.deadlines[(node - self.first) as usize]
+            && *deadline == time
+        {
+            *deadline = Time::NEVER;
+            let now = self.now.max(time);
+            self.now = now;
+            self.node_mut(node).handle_timeout(now);
+            self.settle(air, node);
+        }
+    }
+
+    pub fn land(&mut self, air: &mut Air, arrival: Arrival<T::Frame>) {
+        let (now, to) = (arrival.time, arrival.to);
+        self.now = now;
+        let node = &mut self.nodes[(to - self.first) as usize];
+        match arrival.way {
+            Way::Unicast => node.handle_link_news(now, link_to(arrival.from), LinkNews::Overheard),
+            Way::Failed(link) => _ = node.handle_silence(link, Time::NEVER),
+            Way::Broadcast | Way::Local => {}
+        }
+        if let Some((link, frame)) = self.traffic.unpack(node, arrival) {
+            self.send(air, to, Some(link), frame);
+        }
+        self.settle(air, to);
+    }
+
+    /// Does what a node has asked for, and sets its timer.
+    pub fn settle(&mut self, air: &mut Air, node: u32) {
+        loop {
+            if let Some(transmit) = self.node_mut(node).poll_transmit() {
+                let frame = self.traffic.pack(self.now, transmit.frame);
+                self.send(air, node, transmit.to, frame);
+            } else if let Some(event) = self.node_mut(node).poll_event() {
+                if let Some((link, frame)) = self.traffic.take_event(self.now, node, event) {
+                    self.send(air, node, Some(link), frame);
+                }
+            } else {
+                break;
+            }
+        }
+        let deadline = self.node(node).next_deadline();
+        let known = &mut self.deadlines[(node - self.first) as usize];
+        if std::mem::replace(known, deadline) != deadline && deadline != Time::NEVER {
+            self.timers.push(Reverse((deadline, node)));
+        }
+    }
+
+    fn send(&mut self, air: &mut Air, from: u32, to: Option<Link>, frame: T::Frame) {
+        let (now, receivers) = (self.now, &mut self.receivers);
+        if air.transmit(now, from, to, receivers) {
+            self.traffic.count(&frame, to.is_some(), receivers.len());
+        }
+        let arrival = |to, way, frame| Arrival {
+            time: now + HOP_TIME,
+            from,
+            to,
+            way,
+            frame,
+        };
+        match (to, receivers.first()) {
+            (None, _) => {
+                for &receiver in &*receivers {
+                    let copy = arrival(receiver, Way::Broadcast, frame.clone());
+                    self.traffic.post(copy);
+                }
+            }
+            (Some(link), None) => self.traffic.post(arrival(from, Way::Failed(link), frame)),
+            (Some(link), Some(&receiver)) => {
+                self.traffic.post(arrival(receiver, Way::Unicast, frame));
+                let sender = self.node_mut(from);
+                sender.handle_link_news(now, link, LinkNews::Acknowledged);
+            }
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! Which destinations a protocol takes on a node that has other routing protocols too.
+
+use std::net::{IpAddr, Ipv4Addr};
+
+/// What one of our protocols has to do with a destination.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Standing {
+    /// It [knows](super::Routing::knows) a way there.
+    pub knows: bool,
+    /// The destination is in the range that the user has set aside for its groups.
+    pub reserves: bool,
+    /// It routes to nodes' own addresses, as FDMR does.
+    pub is_unicast: bool,
+    /// It [has a return path](super::Routing::has_return_path) there.
+    pub has_return_path: bool,
+}
+
+/// Whether a protocol takes a destination. The last two leave the host to look at its other routes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Claim {
+    Always,
+    Never,
+    /// None of our protocols knows it, and it suits another of them better.
+    Yielded,
+    /// Unless there is any other route.
+    UnlessRouted,
+    /// Unless there is a route that can be believed. One that only holds a radio's whole subnet to
+    /// be a hop away cannot.
+    UnlessReachable,
+}
+
+/// Settles the claim of the first of `standings`, which lists all of our protocols on the node.
+/// Pass none if the protocol is alone on its node.
+pub fn claim(destination: IpAddr, standings: &[Standing]) -> Claim {
+    if destination.is_multicast() || destination == Ipv4Addr::BROADCAST {
+        return Claim::Never;
+    }
+    let Some((own, others)) = standings.split_first() else {
+        return Claim::Always;
+    };
+    let suits_better = |other: &Standing| other.reserves || other.is_unicast && !own.is_unicast;
+    if own.knows {
+        Claim::Always
+    } else if others.iter().any(|other| other.knows) {
+        Claim::Never
+    } else if own.reserves {
+        Claim::Always
+    } else if others.iter().any(suits_better) {
+        Claim::Yielded
+    } else if own.is_unicast || own.has_return_path {
+        Claim::UnlessReachable
+    } else {
+        Claim::UnlessRouted
+    }
+}

@@ -1,0 +1,241 @@
+//! The way of a datagram through a node: from the router's verdict to the host's orders.
+
+use super::datagram::TCP;
+use super::{Datagram, Fragment, IpNode, Loss, Order, Routing, WRAPPED_PROTOCOL, wrapping};
+use super::{demands, destination_of};
+use crate::wire::RouteHeader;
+use crate::{Demands, Link, Packet, Router, Time, Verdict};
+
+/// About what a MAC queue holds. Beyond it, a packet that fails its last hop starts a new search.
+const MAX_WITHHELD: usize = 512;
+/// IP counts fragment offsets in units of this many bytes.
+const FRAGMENT_UNIT: usize = 8;
+
+/// What the router does not keep of a datagram.
+#[derive(Clone, Copy)]
+pub(super) struct Transit {
+    protocol: u8,
+    header_len: usize,
+    payload_len: usize,
+    more_fragments: bool,
+    /// The identity that its fragments would have.
+    fragments_identity: u64,
+    demands: Demands,
+    /// False for the node's own datagrams, and for those that it has sent before.
+    counts_hop: bool,
+    may_leave: bool,
+}
+
+impl Transit {
+    fn new(datagram: &Datagram, counts_hop: bool, may_leave: bool) -> Self {
+        Self {
+            protocol: datagram.protocol,
+            header_len: datagram.header_len,
+            payload_len: datagram.payload_len,
+            more_fragments: datagram.more_fragments,
+            fragments_identity: datagram.identity(&[]),
+            demands: demands(datagram.protocol, datagram.bound_to),
+            counts_hop,
+            may_leave,
+        }
+    }
+}
+
+/// The wrapping of a datagram that was sent without it on its last hop, in case that hop fails.
+pub(super) struct Withheld {
+    name: (u64, Option<u16>),
+    wrapping: Vec<u8>,
+}
+
+type Route<P> = fn(&mut Router<P>, Time, &mut Packet) -> Verdict;
+
+impl<P: Routing> IpNode<P> {
+    /// Routes a datagram from an application on this node, and returns the handle by which orders
+    /// name it. `header` is the default, unless the application has
+    /// [asked for an exponent](crate::field::Field::header_for).
+    pub fn originate(&mut self, now: Time, datagram: &Datagram, header: RouteHeader) -> u64 {
+        let mut packet = self.admit(now, datagram);
+        packet.header = header;
+        let transit = Transit::new(datagram, false, true);
+        self.route(&mut packet, transit, Router::originate);
+        packet.handle
+    }
+
+    /// Routes a datagram from a neighbour, and returns its handle. `may_relay` is whether the
+    /// interface that it came in on has forwarding switched on.
+    pub fn receive(&mut self, now: Time, datagram: &Datagram, may_relay: bool) -> u64 {
+        let packet = self.admit(now, datagram);
+        let transit = Transit::new(datagram, true, may_relay);
+        self.route_wrapped(packet, datagram.wrapping, transit, Router::forward)
+    }
+
+    /// Routes again a datagram that the link layer could not deliver, and returns its new handle.
+    /// `counts_hop` is whether it came back before the host had lowered its hop limit as ordered.
+    pub fn take_back(&mut self, now: Time, datagram: &Datagram, counts_hop: bool) -> u64 {
+        let packet = self.admit(now, datagram);
+        let name = (packet.datagram, packet.fragment);
+        let index = self.withheld.iter().position(|kept| kept.name == name);
+        let withheld = index.and_then(|index| self.withheld.remove(index));
+        let wrapping = match &withheld {
+            Some(kept) if datagram.wrapping.is_empty() => &kept.wrapping,
+            _ => datagram.wrapping,
+        };
+        let transit = Transit::new(datagram, counts_hop, true);
+        self.route_wrapped(packet, wrapping, transit, Router::reroute)
+    }
+
+    /// Notes that a full or slow queue has lost a datagram that this node sent.
+    pub fn note_queue_loss(&mut self, now: Time, datagram: &Datagram) {
+        // TCP slows down by itself, and would take a refusal at its source for a second loss.
+        if datagram.protocol != TCP {
+            self.router.handle_queue_loss(now, &datagram.packet());
+        }
+    }
+
+    /// Notes which neighbour a unicast datagram came from, for the sake of replies. It is apart
+    /// from [`receive`](Self::receive) because an IP stack tells its routing nothing of links.
+    pub fn note_sender(&mut self, now: Time, datagram: &Datagram, link: Link) {
+        let source = destination_of(datagram.source);
+        if self.addresses().all(|own| own != source)
+            && let Ok(header) = wrapping::parse(datagram.protocol, datagram.wrapping)
+        {
+            let mut packet = datagram.packet();
+            packet.header = header;
+            P::note_sender(&mut self.router, now, source, &packet, link);
+        }
+    }
+
+    fn new_handle(&mut self) -> u64 {
+        self.last_handle += 1;
+        self.last_handle
+    }
+
+    fn admit(&mut self, now: Time, datagram: &Datagram) -> Packet {
+        self.now = now;
+        Packet {
+            handle: self.new_handle(),
+            ..datagram.packet()
+        }
+    }
+
+    fn route_wrapped(
+        &mut self,
+        mut packet: Packet,
+        wrapping: &[u8],
+        transit: Transit,
+        route: Route<P>,
+    ) -> u64 {
+        let handle = packet.handle;
+        match wrapping::parse(transit.protocol, wrapping) {
+            Ok(header) => {
+                packet.header = header;
+                self.route(&mut packet, transit, route);
+            }
+            Err(error) => {
+                self.router.count_malformed(error);
+                let loss = Loss::Malformed;
+                self.orders.push_back(Order::Drop { handle, loss });
+            }
+        }
+        handle
+    }
+
+    fn route(&mut self, packet: &mut Packet, transit: Transit, route: Route<P>) {
+        let route = |router: &mut _| route(router, self.now, packet);
+        let verdict = self.router.with_demands(transit.demands, route);
+        self.decide(packet, transit, verdict);
+    }
+
+    pub(super) fn decide(&mut self, packet: &Packet, transit: Transit, verdict: Verdict) {
+        let handle = packet.handle;
+        let drop = |loss| Order::Drop { handle, loss };
+        let is_spent = transit.counts_hop && packet.hop_limit.is_some_and(|left| left <= 1);
+        let order = match verdict {
+            Verdict::Deliver => Order::Deliver { handle },
+            Verdict::Drop(reason) => drop(Loss::Routing(reason)),
+            Verdict::Hold => {
+                self.held.insert(handle, transit);
+                Order::Hold { handle }
+            }
+            Verdict::Forward { .. } if !transit.may_leave => drop(Loss::ForwardingDisabled),
+            Verdict::Forward { link, .. } if is_spent => Order::Expire { handle, link },
+            Verdict::Forward { link, last_hop } => {
+                return self.send(packet, transit, link, last_hop);
+            }
+        };
+        self.orders.push_back(order);
+    }
+
+    fn send(&mut self, packet: &Packet, transit: Transit, link: Link, last_hop: bool) {
+        let (mut wrapping, mut withheld) =
+            (wrapping::emit(transit.protocol, &packet.header), vec![]);
+        // The destination's IP layer takes its datagrams before routing could unwrap them.
+        if last_hop {
+            std::mem::swap(&mut wrapping, &mut withheld);
+        }
+        let len = transit.header_len + wrapping.len() + transit.payload_len;
+        if len > self.mtu(Some(link.interface)).into() {
+            return self.split(packet, transit);
+        }
+        if !withheld.is_empty() {
+            self.withheld.truncate(MAX_WITHHELD - 1);
+            self.withheld.push_front(Withheld {
+                name: (packet.datagram, packet.fragment),
+                wrapping: withheld,
+            });
+        }
+        self.orders.push_back(Order::Send {
+            handle: packet.handle,
+            link,
+            protocol: if wrapping.is_empty() {
+                transit.protocol
+            } else {
+                WRAPPED_PROTOCOL
+            },
+            wrapping,
+            counts_hop: transit.counts_hop,
+        });
+    }
+
+    /// IP would leave the routing header in the first fragment alone. Each of these has room for
+    /// the longest on any of the node's links, so that it need not be split again.
+    fn split(&mut self, whole: &Packet, transit: Transit) {
+        let (handle, len) = (whole.handle, transit.payload_len);
+        let start = whole.fragment.unwrap_or(0);
+        let overhead = transit.header_len + wrapping::MAX_LEN;
+        let room = usize::from(self.mtu(None)).saturating_sub(overhead);
+        let step = (room / FRAGMENT_UNIT).max(1) * FRAGMENT_UNIT;
+        let loss = if len <= step {
+            Some(Loss::MtuTooSmall)
+        } else {
+            (usize::from(start) + len > u16::MAX.into()).then_some(Loss::Malformed)
+        };
+        if let Some(loss) = loss {
+            return self.orders.push_back(Order::Drop { handle, loss });
+        }
+        let fragments = Vec::from_iter((0..len).step_by(step).map(|offset| Fragment {
+            handle: self.new_handle(),
+            bytes: offset..len.min(offset + step),
+            fragment_offset: start + offset as u16,
+            more_fragments: transit.more_fragments || offset + step < len,
+        }));
+        self.orders.push_back(Order::Split {
+            handle,
+            fragments: fragments.clone(),
+        });
+        for fragment in fragments {
+            let mut packet = Packet {
+                handle: fragment.handle,
+                datagram: transit.fragments_identity,
+                fragment: Some(fragment.fragment_offset),
+                ..*whole
+            };
+            let transit = Transit {
+                payload_len: fragment.bytes.len(),
+                more_fragments: fragment.more_fragments,
+                ..transit
+            };
+            self.route(&mut packet, transit, Router::route_fragment);
+        }
+    }
+}

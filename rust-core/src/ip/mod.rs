@@ -1,0 +1,38 @@
+//! What a node does with an IP datagram, whichever host carries it.
+//!
+//! The host keeps the bytes. It describes each [`Datagram`] to an [`IpNode`], and carries out the
+//! [`Order`]s that come back as the node's events. Addresses, lengths and identifications are wide
+//! enough for IPv6, though FDMR advertises only IPv4 addresses.
+//!
+//! ```
+//! use field_routing_core::ip::{Datagram, IpNode, Order};
+//! use field_routing_core::link_protocol::LinkProtocol;
+//! use field_routing_core::{FdmrRouter, NodeId, Time};
+//!
+//! let router = FdmrRouter::new(Time::ZERO, NodeId(1), Default::default(), 0);
+//! let mut node = IpNode::new(router, 0);
+//! let datagram = Datagram::new([10, 0, 0, 1].into(), [10, 0, 0, 2].into(), 17, b"hello");
+//! let handle = node.originate(Time::ZERO, &datagram, Default::default());
+//! // Nobody has been heard yet, so the datagram waits for a route.
+//! assert_eq!(node.poll_event(), Some(Order::Hold { handle }));
+//! ```
+
+mod claims;
+mod datagram;
+mod forwarding;
+mod node;
+mod order;
+mod routing;
+mod wrapping;
+
+pub use claims::{Claim, Standing, claim};
+pub use datagram::{Datagram, IDENTIFYING_BYTES, demands, destination_of, identity};
+pub use node::{Interface, IpNode};
+pub use order::{Fragment, Loss, Order};
+pub use routing::Routing;
+pub use wrapping::{WRAPPED_PROTOCOL, unwrap};
+
+/// Fibonacci hashing: a bijection that spreads neighbouring keys over the high bits.
+pub(crate) fn scramble(key: u64) -> u64 {
+    (key ^ key >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}

@@ -1,0 +1,181 @@
+//! A router on a node's IP interfaces.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::net::IpAddr;
+
+use super::forwarding::{Transit, Withheld};
+use super::{Order, Routing, destination_of};
+use crate::link_protocol::{LinkNews, LinkProtocol, Transmit};
+use crate::{Destination, Link, Output, Router, Time};
+
+/// An interface that is up.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Interface {
+    /// The [`Link::interface`] of the neighbours on it.
+    pub id: u32,
+    /// The largest datagram that it carries, header included.
+    pub mtu: u16,
+    pub addresses: Vec<IpAddr>,
+}
+
+impl Interface {
+    /// Describes an interface.
+    pub fn new(id: u32, mtu: u16, addresses: Vec<IpAddr>) -> Self {
+        Self { id, mtu, addresses }
+    }
+}
+
+/// One node's routing of IP datagrams.
+///
+/// A host drives it as a [`LinkProtocol`], whose frames are the router's control frames and whose
+/// events are [`Order`]s. Datagrams come in by [`originate`](Self::originate),
+/// [`receive`](Self::receive) and [`take_back`](Self::take_back).
+pub struct IpNode<P: Routing> {
+    pub(super) router: Router<P>,
+    envelope: u16,
+    /// `None` until the host has first listed them.
+    interfaces: Option<Vec<Interface>>,
+    /// By interface.
+    access_points: BTreeMap<u32, Link>,
+    pub(super) now: Time,
+    pub(super) last_handle: u64,
+    /// Follows the router's bounded buffer.
+    pub(super) held: BTreeMap<u64, Transit>,
+    /// Newest first.
+    pub(super) withheld: VecDeque<Withheld>,
+    /// These come before the router's own outputs.
+    pub(super) orders: VecDeque<Order>,
+}
+
+impl<P: Routing> IpNode<P> {
+    /// Runs `router` for a host that puts `envelope` bytes of headers around each control frame.
+    pub fn new(router: Router<P>, envelope: u16) -> Self {
+        Self {
+            router,
+            envelope,
+            interfaces: None,
+            access_points: BTreeMap::new(),
+            now: Time::ZERO,
+            last_handle: 0,
+            held: BTreeMap::new(),
+            withheld: VecDeque::new(),
+            orders: VecDeque::new(),
+        }
+    }
+
+    /// Returns the router, to read its tables.
+    pub fn router(&self) -> &Router<P> {
+        &self.router
+    }
+
+    /// Returns the router, to set it up. Its packets and outputs are for this node alone to handle.
+    pub fn router_mut(&mut self) -> &mut Router<P> {
+        &mut self.router
+    }
+
+    /// Lists the interfaces that are up, at the start and after each change to them.
+    pub fn set_interfaces(&mut self, now: Time, interfaces: Vec<Interface>) {
+        let before = self.interfaces.take().unwrap_or_else(|| interfaces.clone());
+        let lacks = |list: &[Interface], id| list.iter().all(|listed| listed.id != id);
+        for gone in before.iter().filter(|old| lacks(&interfaces, old.id)) {
+            self.router.handle_interface_down(gone.id);
+            self.access_points.remove(&gone.id);
+        }
+        for _ in interfaces.iter().filter(|new| lacks(&before, new.id)) {
+            self.router.handle_interface_up(now);
+        }
+        self.interfaces = Some(interfaces);
+        let addresses = Vec::from_iter(self.addresses());
+        P::set_addresses(&mut self.router, now, &addresses);
+        let frame_limit = self.mtu(None).saturating_sub(self.envelope);
+        self.router.set_frame_limit(frame_limit);
+    }
+
+    /// Notes the source address that a control frame from `link` has just had around it. Returns
+    /// whether its sender is a neighbour, whom the host must be able to address until it is told
+    /// to [forget](Order::Forget) it.
+    pub fn note_link_address(&mut self, link: Link, address: IpAddr) -> bool {
+        if let Some(address) = destination_of(address).as_address() {
+            self.router.set_link_address(link, address);
+        }
+        self.router.has_neighbour(link)
+    }
+
+    pub(super) fn addresses(&self) -> impl Iterator<Item = Destination> {
+        let interfaces = self.interfaces.iter().flatten();
+        interfaces.flat_map(|interface| interface.addresses.iter().copied().map(destination_of))
+    }
+
+    /// That of one interface, or the smallest.
+    pub(super) fn mtu(&self, of: Option<u32>) -> u16 {
+        let interfaces = self.interfaces.iter().flatten();
+        let meant = interfaces.filter(|interface| of.is_none_or(|id| id == interface.id));
+        let smallest = meant.map(|interface| interface.mtu).min();
+        smallest.unwrap_or(u16::MAX)
+    }
+}
+
+impl<P: Routing> LinkProtocol for IpNode<P> {
+    type Event = Order;
+
+    fn handle_frame(&mut self, now: Time, from: Link, frame: &[u8]) {
+        // An access point bridges between its stations, and their acknowledgements end with it. If
+        // it routes too, it is their only neighbour, or packets would circle when one has left.
+        if let Some(&access_point) = self.access_points.get(&from.interface) {
+            match (
+                self.router.has_neighbour(access_point),
+                from == access_point,
+            ) {
+                (true, false) => return,
+                (false, true) => self.router.handle_interface_down(from.interface),
+                _ => {}
+            }
+        }
+        let refusal = self.router.handle_frame(now, from, frame).err();
+        self.orders.extend(refusal.map(Order::Report));
+    }
+
+    fn handle_link_news(&mut self, now: Time, link: Link, news: LinkNews) {
+        if news == LinkNews::AccessPoint {
+            self.access_points.insert(link.interface, link);
+        }
+        self.router.handle_link_news(now, link, news);
+    }
+
+    fn handle_silence(&mut self, link: Link, silent_for: Time) -> bool {
+        self.router.handle_silence(link, silent_for)
+    }
+
+    /// Only datagrams are unicast, and they come back by [`take_back`](Self::take_back).
+    fn handle_failure(&mut self, _now: Time, _to: Link, _frame: &[u8]) {}
+
+    fn handle_timeout(&mut self, now: Time) {
+        self.now = now;
+        self.router.handle_timeout(now);
+    }
+
+    fn next_deadline(&self) -> Time {
+        self.router.next_deadline()
+    }
+
+    fn poll_transmit(&mut self) -> Option<Transmit> {
+        let is_next = self.orders.is_empty();
+        is_next.then(|| self.router.poll_transmit())?
+    }
+
+    fn poll_event(&mut self) -> Option<Order> {
+        while self.orders.is_empty() {
+            match self.router.poll_event()? {
+                Output::Resolved(packet, verdict) => {
+                    if let Some(transit) = self.held.remove(&packet.handle) {
+                        self.decide(&packet, transit, verdict);
+                    }
+                }
+                Output::NeighbourLost(link) => return Some(Order::Forget(link)),
+                Output::Broadcast(_) => {}
+            }
+        }
+        self.orders.pop_front()
+    }
+}

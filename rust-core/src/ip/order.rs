@@ -1,0 +1,79 @@
+//! What a node asks of its host.
+
+use std::ops::Range;
+
+use crate::wire::WireError;
+use crate::{DropReason, Link};
+
+/// Something for the host to carry out. A `handle` names a datagram that the host keeps, and every
+/// order for it but `Hold` is the last.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Order {
+    /// Give the datagram to this node's own transport layer.
+    Deliver { handle: u64 },
+    /// Send the datagram to a neighbour. It fits the link.
+    Send {
+        handle: u64,
+        link: Link,
+        /// The protocol number for the IP header.
+        protocol: u8,
+        /// The bytes to put in front of the payload, which are mostly none.
+        wrapping: Vec<u8>,
+        /// Whether to lower the hop limit by one.
+        counts_hop: bool,
+    },
+    /// Keep the datagram until another order names it.
+    Hold { handle: u64 },
+    /// Keep these fragments in place of the datagram. An order for each follows.
+    Split {
+        handle: u64,
+        fragments: Vec<Fragment>,
+    },
+    /// Drop the datagram and tell its source, as its hop limit does not let it cross `link`.
+    Expire { handle: u64, link: Link },
+    /// Drop the datagram.
+    Drop { handle: u64, loss: Loss },
+    /// Free what is kept for this neighbour.
+    Forget(Link),
+    /// Report, if anyone listens, that the last control frame was refused.
+    Report(WireError),
+}
+
+/// A part of a datagram. The rest of its IP header is the datagram's.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fragment {
+    pub handle: u64,
+    /// Its part of the payload that is split.
+    pub bytes: Range<usize>,
+    /// The value for its IP header, in bytes.
+    pub fragment_offset: u16,
+    pub more_fragments: bool,
+}
+
+/// Why a datagram is dropped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Loss {
+    /// The router has given it up.
+    Routing(DropReason),
+    /// Its wrapping cannot be read.
+    Malformed,
+    /// It came in on an interface that may not relay.
+    ForwardingDisabled,
+    /// Not even eight of its bytes fit the link.
+    MtuTooSmall,
+}
+
+impl Loss {
+    /// Returns the reason as traces and results name it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Routing(reason) => reason.name(),
+            Self::Malformed => "malformed",
+            Self::ForwardingDisabled => "forwarding_disabled",
+            Self::MtuTooSmall => "mtu_too_small",
+        }
+    }
+}
