@@ -1,7 +1,7 @@
 //! Generates and compiles the C++ half of each bridge.
 
 const BRIDGES: &[&str] = &[
-    "src/logging.rs",
+    "src/host.rs",
     "src/parameters.rs",
     "src/quorum.rs",
     "src/routing.rs",

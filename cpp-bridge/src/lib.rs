@@ -1,7 +1,6 @@
 //! The cxx boundary. Calls run from C++ to Rust only; cxx aborts rather than unwind into C++.
 
-mod link;
-mod logging;
+mod host;
 mod parameters;
 mod quorum;
 mod routing;

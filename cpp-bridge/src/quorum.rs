@@ -1,12 +1,14 @@
 //! One node of k-anycast.
 
+use std::pin::Pin;
+
 use field_routing_core::config::ConfigError;
 use field_routing_core::link_protocol::LinkProtocol;
 use field_routing_core::quorum::frame::{ETHERTYPE, Reply, WaveId};
 use field_routing_core::quorum::{Event, FRAME_LIMIT, QuorumNode, Refusal, Ticket};
 use field_routing_core::{NodeId, Time};
 
-use crate::link::link_calls;
+use crate::host::{Core, with};
 use crate::parameters::{Setting, configure};
 
 #[cxx::bridge(namespace = "ns3::fieldrouting::bridge")]
@@ -51,7 +53,9 @@ mod ffi {
     }
 
     extern "C++" {
+        include!("field-routing-bridge/src/host.rs.h");
         include!("field-routing-bridge/src/parameters.rs.h");
+        type Core = crate::host::Core;
         type Setting = crate::parameters::Setting;
     }
 
@@ -74,20 +78,13 @@ mod ffi {
         fn totals(&self) -> QuorumTotals;
         fn poll_event(&mut self) -> QuorumEvent;
 
-        fn handle_frame(&mut self, now: u64, interface: u32, address: u64, frame: &[u8]);
-        fn handle_failure(&mut self, now: u64, interface: u32, address: u64, frame: &[u8]);
-        fn handle_queue_loss(&mut self, now: u64, frame: &[u8]);
-        fn handle_timeout(&mut self, now: u64);
-        fn next_deadline(&self) -> u64;
-        fn poll_transmit(&mut self, interface: &mut u32, address: &mut u64) -> Vec<u8>;
+        fn contract(&mut self) -> Pin<&mut Core>;
     }
 }
 
 use ffi::{QuorumEvent, QuorumEventKind as Kind, QuorumReply, QuorumTicket, QuorumTotals};
 
-struct QuorumCore(QuorumNode);
-
-link_calls!(QuorumCore, 0);
+struct QuorumCore(Core);
 
 fn quorum_ethertype() -> u16 {
     ETHERTYPE
@@ -106,16 +103,28 @@ fn new_quorum_core(
         )));
     }
     let node = QuorumNode::new(Time(now), NodeId(node), configure(settings)?, seed);
-    Ok(Box::new(QuorumCore(node)))
+    Ok(Box::new(QuorumCore(Core::Quorum(Box::new(node)))))
 }
 
 impl QuorumCore {
+    fn node(&self) -> &QuorumNode {
+        with!(&self.0, Quorum, node => node)
+    }
+
+    fn node_mut(&mut self) -> &mut QuorumNode {
+        with!(&mut self.0, Quorum, node => node)
+    }
+
+    fn contract(&mut self) -> Pin<&mut Core> {
+        Pin::new(&mut self.0)
+    }
+
     fn set_serving(&mut self, now: u64, serving: bool) {
-        self.0.set_serving(Time(now), serving);
+        self.node_mut().set_serving(Time(now), serving);
     }
 
     fn request(&mut self, now: u64, question: &[u8], number: &mut u32) -> Result<bool, Refusal> {
-        *number = match self.0.request(Time(now), question) {
+        *number = match self.node_mut().request(Time(now), question) {
             Err(Refusal::TooManyRequests) => return Ok(false),
             taken => taken?,
         };
@@ -123,17 +132,17 @@ impl QuorumCore {
     }
 
     fn answer(&mut self, now: u64, ticket: QuorumTicket, answer: &[u8]) -> Result<(), Refusal> {
-        self.0.answer(Time(now), ticket.into(), answer)
+        self.node_mut().answer(Time(now), ticket.into(), answer)
     }
 
     fn totals(&self) -> QuorumTotals {
-        let sent = self.0.sent();
+        let sent = self.node().sent();
         QuorumTotals {
             maintenance_frames: sent.maintenance.frames,
             search_frames: sent.search.frames,
             bytes: sent.maintenance.bytes + sent.search.bytes,
-            rescues: self.0.rescues(),
-            malformed_frames: self.0.malformed_frames(),
+            rescues: self.node().rescues(),
+            malformed_frames: self.node().malformed_frames(),
         }
     }
 
@@ -145,7 +154,7 @@ impl QuorumCore {
             request,
             answers: answers.into_iter().map(QuorumReply::from).collect(),
         };
-        match self.0.poll_event() {
+        match self.node_mut().poll_event() {
             None => ending(Kind::None, 0, Vec::new()),
             Some(Event::Completed { request, answers }) => {
                 ending(Kind::Completed, request, answers)

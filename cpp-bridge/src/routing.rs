@@ -1,460 +1,373 @@
-//! The two routers, for an IPv4 host. Times are nanoseconds and addresses are in host order.
+//! One node's routing of IP datagrams. `field_routing_core::ip` explains each name.
+
+use std::net::{IpAddr, Ipv6Addr};
+use std::pin::Pin;
 
 use field_routing_core::config::ConfigError;
 use field_routing_core::field::{Field, check_capacity};
-use field_routing_core::wire::{Reader, RouteHeader, WireError};
-use field_routing_core::{
-    Address, Destination, FdmrRouter, FieldRouter, Link, NodeId, Output, Packet, Time, Verdict, ip,
-};
+use field_routing_core::ip::{self, Claim, Datagram, Interface, IpNode, Order, Routing, Standing};
+use field_routing_core::link_protocol::LinkProtocol;
+use field_routing_core::{Destination, NodeId, Router, Time};
 
+use crate::host::{Core, with};
 use crate::parameters::{Setting, configure};
 
 #[cxx::bridge(namespace = "ns3::fieldrouting::bridge")]
 mod ffi {
-    #[derive(Clone, Copy, Default)]
-    struct Hop {
-        interface: u32,
-        hardware_address: u64,
+    /// An IPv4 address is mapped into IPv6's.
+    #[derive(Clone, Copy)]
+    struct IpAddress {
+        bytes: [u8; 16],
     }
 
-    /// The fields of an IPv4 header that the core needs.
-    struct Datagram {
-        source: u32,
-        destination: u32,
-        identification: u16,
+    struct Interface {
+        id: u32,
+        mtu: u16,
+        addresses: Vec<IpAddress>,
+    }
+
+    struct Datagram<'a> {
+        source: IpAddress,
+        destination: IpAddress,
         protocol: u8,
-        ttl: u8,
-        is_fragment: bool,
+        hop_limit: u8,
+        identification: u32,
         fragment_offset: u16,
-        /// The start of the payload, filled up with zeros.
-        start: [u8; 64],
+        more_fragments: bool,
+        header_len: usize,
+        payload_len: usize,
+        payload_start: [u8; 64],
+        wrapping: &'a [u8],
+        /// 0, which is loopback, if it may leave by any interface.
+        bound_to: u32,
     }
 
-    /// How a packet came to be routed.
-    enum Arrival {
-        Originated,
-        Received,
-        Returned,
-        Fragmented,
-    }
-
-    enum Action {
-        Deliver,
-        Forward,
-        Hold,
-        Drop,
-    }
-
-    struct Decision {
-        action: Action,
-        hop: Hop,
-        last_hop: bool,
-        route_header: Vec<u8>,
-        drop_reason: String,
-    }
-
-    enum RequestKind {
+    enum OrderKind {
         None,
-        Broadcast,
-        Resolve,
-        ForgetNeighbour,
+        Deliver,
+        Send,
+        Hold,
+        Split,
+        Expire,
+        Drop,
+        Forget,
+        Report,
     }
 
-    /// One of the router's outputs. `ForgetNeighbour` names its hop in `decision`.
-    struct Request {
-        kind: RequestKind,
-        frame: Vec<u8>,
+    struct Fragment {
         handle: u64,
-        decision: Decision,
+        start: usize,
+        len: usize,
+        fragment_offset: u16,
+        more_fragments: bool,
+    }
+
+    /// Fields that a kind lacks are zero or empty.
+    struct Order {
+        kind: OrderKind,
+        handle: u64,
+        link: Link,
+        protocol: u8,
+        counts_hop: bool,
+        wrapping: Vec<u8>,
+        fragments: Vec<Fragment>,
+        reason: String,
+    }
+
+    struct Standing {
+        knows: bool,
+        reserves: bool,
+        is_unicast: bool,
+        has_return_path: bool,
+    }
+
+    enum Claim {
+        Always,
+        Never,
+        Yielded,
+        UnlessRouted,
+        UnlessReachable,
     }
 
     extern "C++" {
+        include!("field-routing-bridge/src/host.rs.h");
         include!("field-routing-bridge/src/parameters.rs.h");
+        type Core = crate::host::Core;
+        type Link = crate::host::ffi::Link;
         type Setting = crate::parameters::Setting;
     }
 
     extern "Rust" {
-        type Router;
+        type IpCore;
 
-        fn new_router(
+        fn new_ip_core(
             table: &str,
             settings: &[Setting],
             now: u64,
             id: u32,
             seed: u64,
-        ) -> Result<Box<Router>>;
+            envelope: u16,
+        ) -> Result<Box<IpCore>>;
         fn check_capacity(capacity: f64) -> Result<()>;
-        fn exponent_header(exponent: f64, growth: f64) -> Result<Vec<u8>>;
-        fn max_route_header_len() -> usize;
+        fn check_exponent(exponent: f64, growth: f64) -> Result<()>;
+        fn claim(destination: IpAddress, standings: &[Standing]) -> Claim;
+        /// Returns the wrapping's length, and changes `protocol` to that of the rest.
+        fn unwrap(protocol: &mut u8, payload_start: &[u8], payload_len: usize) -> usize;
+
+        fn contract(&mut self) -> Pin<&mut Core>;
+        fn poll_order(&mut self) -> Order;
 
         fn set_parameter(&mut self, name: &str, value: &str) -> Result<()>;
-        fn set_frame_limit(&mut self, bytes: u16);
-        fn set_addresses(&mut self, now: u64, addresses: &[u32]);
-        fn declare_source(&mut self, destination: u32);
-        fn join(&mut self, now: u64, group: u32, capacity: f64) -> Result<()>;
-        fn leave(&mut self, now: u64, group: u32);
+        fn set_interfaces(&mut self, now: u64, interfaces: &[Interface]);
+        fn declare_source(&mut self, destination: IpAddress);
+        fn join(&mut self, now: u64, group: IpAddress, capacity: f64) -> Result<()>;
+        fn leave(&mut self, now: u64, group: IpAddress);
 
-        fn handle_frame(&mut self, now: u64, from: Hop, frame: &[u8]) -> Result<()>;
-        fn set_link_address(&mut self, hop: Hop, address: u32);
-        fn handle_timeout(&mut self, now: u64);
-        fn handle_link_failure(&mut self, hop: Hop, silent_for: u64) -> bool;
-        fn handle_link_success(&mut self, now: u64, hop: Hop);
-        fn handle_overheard(&mut self, now: u64, hop: Hop);
-        fn handle_queue_loss(&mut self, now: u64, datagram: &Datagram);
-        fn handle_interface_up(&mut self, now: u64);
-        fn handle_interface_down(&mut self, interface: u32);
-        fn learn_return_path(
-            &mut self,
-            now: u64,
-            datagram: &Datagram,
-            route_header: &[u8],
-            from: Hop,
-        );
-        /// `bound_interface` is 0, which is loopback, for a packet that may take any.
-        fn route(
-            &mut self,
-            now: u64,
-            arrival: Arrival,
-            handle: u64,
-            datagram: &Datagram,
-            route_header: &[u8],
-            bound_interface: u32,
-        ) -> Decision;
+        /// An `exponent` of 0 stands for each node's own.
+        fn originate(&mut self, now: u64, it: &Datagram, exponent: f64, growth: f64)
+        -> Result<u64>;
+        fn receive(&mut self, now: u64, it: &Datagram, may_relay: bool) -> u64;
+        fn take_back(&mut self, now: u64, it: &Datagram, counts_hop: bool) -> u64;
+        fn note_queue_loss(&mut self, now: u64, it: &Datagram);
+        fn note_sender(&mut self, now: u64, it: &Datagram, link: Link);
+        fn note_link_address(&mut self, link: Link, address: IpAddress) -> bool;
 
-        fn next_deadline(&self) -> u64;
-        fn poll(&mut self) -> Request;
-
-        fn knows(&self, destination: u32) -> bool;
-        fn has_return_path(&self, client: u32) -> bool;
-        fn has_neighbour(&self, hop: Hop) -> bool;
-        fn is_link_broken(&self, hop: Hop) -> bool;
-        fn field_value(&self, destination: u32) -> f64;
+        fn knows(&self, destination: IpAddress) -> bool;
+        fn has_return_path(&self, client: IpAddress) -> bool;
+        fn field_value(&self, destination: IpAddress) -> f64;
         fn malformed_frames(&self) -> u64;
         fn describe(&self) -> String;
     }
 }
 
-enum Router {
-    Field(Box<FieldRouter>),
-    Fdmr(Box<FdmrRouter>),
-}
+use ffi::{IpAddress, Link, OrderKind};
+
+struct IpCore(Core);
 
 macro_rules! either {
-    ($self:ident, $router:ident => $call:expr) => {
-        match $self {
-            Router::Field($router) => $call,
-            Router::Fdmr($router) => $call,
-        }
+    ($core:expr, $node:ident => $call:expr) => {
+        with!($core, Field | Fdmr, $node => $call)
     };
 }
 
-fn new_router(
+fn new_ip_core(
     table: &str,
     settings: &[Setting],
     now: u64,
     id: u32,
     seed: u64,
-) -> Result<Box<Router>, ConfigError> {
-    let (now, id) = (Time(now), NodeId(id));
-    Ok(Box::new(match table {
-        "field" => Router::Field(Box::new(FieldRouter::new(
-            now,
-            id,
-            configure(settings)?,
-            seed,
-        ))),
-        "fdmr" => Router::Fdmr(Box::new(FdmrRouter::new(
-            now,
-            id,
-            configure(settings)?,
-            seed,
-        ))),
+    envelope: u16,
+) -> Result<Box<IpCore>, ConfigError> {
+    macro_rules! node {
+        () => {{
+            let router = Router::new(Time(now), NodeId(id), configure(settings)?, seed);
+            Box::new(IpNode::new(router, envelope))
+        }};
+    }
+    Ok(Box::new(IpCore(match table {
+        "field" => Core::Field(node!()),
+        "fdmr" => Core::Fdmr(node!()),
         _ => return Err(ConfigError(format!("unknown router {table:?}"))),
-    }))
+    })))
 }
 
-fn exponent_header(exponent: f64, growth: f64) -> Result<Vec<u8>, ConfigError> {
-    Field::header_for(exponent, growth).map(|header| bytes_of(&header))
+fn check_exponent(exponent: f64, growth: f64) -> Result<(), ConfigError> {
+    Field::header_for(exponent, growth).map(drop)
 }
 
-fn max_route_header_len() -> usize {
-    RouteHeader::MAX_LEN
+fn claim(destination: IpAddress, standings: &[ffi::Standing]) -> ffi::Claim {
+    let standings = standings.iter().map(|given| {
+        let mut standing = Standing::default();
+        (standing.knows, standing.reserves) = (given.knows, given.reserves);
+        (standing.is_unicast, standing.has_return_path) = (given.is_unicast, given.has_return_path);
+        standing
+    });
+    match ip::claim(destination.into(), &Vec::from_iter(standings)) {
+        Claim::Always => ffi::Claim::Always,
+        Claim::Yielded => ffi::Claim::Yielded,
+        Claim::UnlessRouted => ffi::Claim::UnlessRouted,
+        Claim::UnlessReachable => ffi::Claim::UnlessReachable,
+        _ => ffi::Claim::Never,
+    }
 }
 
-fn bytes_of(header: &RouteHeader) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    if !header.is_empty() {
-        header.emit(&mut bytes);
-    }
-    bytes
+fn unwrap(protocol: &mut u8, payload_start: &[u8], payload_len: usize) -> usize {
+    let (len, inner) = ip::unwrap(*protocol, payload_start, payload_len);
+    *protocol = inner;
+    len
 }
 
-fn header_of(bytes: &[u8]) -> Result<RouteHeader, WireError> {
-    let mut reader = Reader::new(bytes);
-    let header = reader.optional(!bytes.is_empty(), RouteHeader::parse)?;
-    reader.finish().map(|()| header.unwrap_or_default())
-}
-
-fn destination(address: u32) -> Destination {
-    Address(address).into()
-}
-
-impl Router {
-    fn set_parameter(&mut self, name: &str, value: &str) -> Result<(), ConfigError> {
-        either!(self, router => router.set_parameter(name, value))
+impl IpCore {
+    fn contract(&mut self) -> Pin<&mut Core> {
+        Pin::new(&mut self.0)
     }
 
-    fn set_frame_limit(&mut self, bytes: u16) {
-        either!(self, router => router.set_frame_limit(bytes));
-    }
-
-    fn set_addresses(&mut self, now: u64, addresses: &[u32]) {
-        if let Self::Fdmr(router) = self {
-            let addresses: Vec<_> = addresses.iter().copied().map(Address).collect();
-            router.set_addresses(Time(now), &addresses);
-        }
-    }
-
-    fn declare_source(&mut self, destination: u32) {
-        if let Self::Fdmr(router) = self {
-            router.declare_source(Address(destination));
-        }
-    }
-
-    fn join(&mut self, now: u64, group: u32, capacity: f64) -> Result<(), ConfigError> {
-        match self {
-            Self::Field(router) => router.join(Time(now), destination(group), capacity),
-            Self::Fdmr(_) => Err(ConfigError("FDMR has no groups".into())),
-        }
-    }
-
-    fn leave(&mut self, now: u64, group: u32) {
-        if let Self::Field(router) = self {
-            router.leave(Time(now), destination(group));
-        }
-    }
-
-    fn handle_frame(&mut self, now: u64, from: ffi::Hop, frame: &[u8]) -> Result<(), WireError> {
-        either!(self, router => router.handle_frame(Time(now), from.into(), frame))
-    }
-
-    fn set_link_address(&mut self, hop: ffi::Hop, address: u32) {
-        either!(self, router => router.set_link_address(hop.into(), Address(address)));
-    }
-
-    fn handle_timeout(&mut self, now: u64) {
-        either!(self, router => router.handle_timeout(Time(now)));
-    }
-
-    fn handle_link_failure(&mut self, hop: ffi::Hop, silent_for: u64) -> bool {
-        either!(self, router => router.handle_link_failure(hop.into(), Time(silent_for)))
-    }
-
-    fn handle_link_success(&mut self, now: u64, hop: ffi::Hop) {
-        either!(self, router => router.handle_link_success(Time(now), hop.into()));
-    }
-
-    fn handle_overheard(&mut self, now: u64, hop: ffi::Hop) {
-        either!(self, router => router.handle_overheard(Time(now), hop.into()));
-    }
-
-    fn handle_queue_loss(&mut self, now: u64, datagram: &ffi::Datagram) {
-        if ip::needs_backpressure(datagram.protocol) {
-            either!(self, router => router.handle_queue_loss(Time(now), &datagram.packet()));
-        }
-    }
-
-    fn handle_interface_up(&mut self, now: u64) {
-        either!(self, router => router.handle_interface_up(Time(now)));
-    }
-
-    fn handle_interface_down(&mut self, interface: u32) {
-        either!(self, router => router.handle_interface_down(interface));
-    }
-
-    fn learn_return_path(
-        &mut self,
-        now: u64,
-        datagram: &ffi::Datagram,
-        route_header: &[u8],
-        from: ffi::Hop,
-    ) {
-        if let (Self::Field(router), Ok(header)) = (self, header_of(route_header)) {
-            let packet = Packet {
-                header,
-                ..datagram.packet()
-            };
-            let client = destination(datagram.source);
-            router.learn_return_path_from(Time(now), client, &packet, from.into());
-        }
-    }
-
-    fn route(
-        &mut self,
-        now: u64,
-        arrival: ffi::Arrival,
-        handle: u64,
-        datagram: &ffi::Datagram,
-        route_header: &[u8],
-        bound_interface: u32,
-    ) -> ffi::Decision {
-        let header = match header_of(route_header) {
-            Ok(header) => header,
-            Err(error) => {
-                either!(self, router => router.count_malformed(error));
-                return ffi::Decision::dropping("malformed");
-            }
-        };
-        let mut packet = Packet {
-            handle,
-            header,
-            ..datagram.packet()
-        };
-        let now = Time(now);
-        let interface = (bound_interface != 0).then_some(bound_interface);
-        let demands = ip::demands(datagram.protocol, interface);
-        let verdict = either!(self, router => router.with_demands(demands, |router| match arrival {
-            ffi::Arrival::Originated => router.originate(now, &mut packet),
-            ffi::Arrival::Returned => router.reroute(now, &mut packet),
-            ffi::Arrival::Fragmented => router.route_fragment(now, &mut packet),
-            _ => router.forward(now, &mut packet),
-        }));
-        ffi::Decision::new(verdict, &packet)
-    }
-
-    fn next_deadline(&self) -> u64 {
-        either!(self, router => router.next_deadline().0)
-    }
-
-    fn poll(&mut self) -> ffi::Request {
-        let mut request = ffi::Request {
-            kind: ffi::RequestKind::None,
-            frame: Vec::new(),
+    fn poll_order(&mut self) -> ffi::Order {
+        let mut flat = ffi::Order {
+            kind: OrderKind::None,
             handle: 0,
-            decision: ffi::Decision::to(ffi::Action::Hold),
+            link: Link::default(),
+            protocol: 0,
+            counts_hop: false,
+            wrapping: Vec::new(),
+            fragments: Vec::new(),
+            reason: String::new(),
         };
-        match either!(self, router => router.poll_output()) {
-            None => {}
-            Some(Output::Broadcast(frame)) => {
-                request.kind = ffi::RequestKind::Broadcast;
-                request.frame = frame;
-            }
-            Some(Output::Resolved(packet, verdict)) => {
-                request.kind = ffi::RequestKind::Resolve;
-                request.handle = packet.handle;
-                request.decision = ffi::Decision::new(verdict, &packet);
-            }
-            Some(Output::NeighbourLost(link)) => {
-                request.kind = ffi::RequestKind::ForgetNeighbour;
-                request.decision.hop = link.into();
-            }
+        if let Some(order) = either!(&mut self.0, node => node.poll_event()) {
+            (flat.kind, flat.handle) = flatten(order, &mut flat);
         }
-        request
+        flat
     }
 
-    fn knows(&self, address: u32) -> bool {
-        match self {
-            Self::Field(router) => router.knows(destination(address)),
-            Self::Fdmr(router) => router.knows(Address(address)),
+    fn set_parameter(&mut self, name: &str, value: &str) -> Result<(), ConfigError> {
+        either!(&mut self.0, node => node.router_mut().set_parameter(name, value))
+    }
+
+    fn set_interfaces(&mut self, now: u64, interfaces: &[ffi::Interface]) {
+        let interfaces = Vec::from_iter(interfaces.iter().map(|given| {
+            let addresses = given.addresses.iter().map(|&address| address.into());
+            Interface::new(given.id, given.mtu, addresses.collect())
+        }));
+        either!(&mut self.0, node => node.set_interfaces(Time(now), interfaces));
+    }
+
+    fn declare_source(&mut self, destination: IpAddress) {
+        if let Some(address) = destination.name().as_address() {
+            with!(&mut self.0, Fdmr, node => node.router_mut().declare_source(address));
         }
     }
 
-    fn has_return_path(&self, client: u32) -> bool {
-        matches!(self, Self::Field(router) if router.has_return_path(destination(client)))
+    fn join(&mut self, now: u64, group: IpAddress, capacity: f64) -> Result<(), ConfigError> {
+        with!(&mut self.0, Field, node => node.router_mut().join(Time(now), group.name(), capacity))
     }
 
-    fn has_neighbour(&self, hop: ffi::Hop) -> bool {
-        either!(self, router => router.has_neighbour(hop.into()))
+    fn leave(&mut self, now: u64, group: IpAddress) {
+        with!(&mut self.0, Field, node => node.router_mut().leave(Time(now), group.name()));
     }
 
-    fn is_link_broken(&self, hop: ffi::Hop) -> bool {
-        either!(self, router => router.is_link_broken(hop.into()))
+    fn originate(
+        &mut self,
+        now: u64,
+        it: &ffi::Datagram,
+        exponent: f64,
+        growth: f64,
+    ) -> Result<u64, ConfigError> {
+        let header = (exponent != 0.0).then(|| Field::header_for(exponent, growth));
+        let header = header.transpose()?.unwrap_or_default();
+        Ok(either!(&mut self.0, node => node.originate(Time(now), &it.into(), header)))
     }
 
-    fn field_value(&self, address: u32) -> f64 {
-        match self {
-            Self::Field(router) => router.potential(destination(address)),
-            Self::Fdmr(router) => router.temperature(Address(address)),
-        }
+    fn receive(&mut self, now: u64, it: &ffi::Datagram, may_relay: bool) -> u64 {
+        either!(&mut self.0, node => node.receive(Time(now), &it.into(), may_relay))
+    }
+
+    fn take_back(&mut self, now: u64, it: &ffi::Datagram, counts_hop: bool) -> u64 {
+        either!(&mut self.0, node => node.take_back(Time(now), &it.into(), counts_hop))
+    }
+
+    fn note_queue_loss(&mut self, now: u64, it: &ffi::Datagram) {
+        either!(&mut self.0, node => node.note_queue_loss(Time(now), &it.into()));
+    }
+
+    fn note_sender(&mut self, now: u64, it: &ffi::Datagram, link: Link) {
+        either!(&mut self.0, node => node.note_sender(Time(now), &it.into(), link.into()));
+    }
+
+    fn note_link_address(&mut self, link: Link, address: IpAddress) -> bool {
+        either!(&mut self.0, node => node.note_link_address(link.into(), address.into()))
+    }
+
+    fn knows(&self, destination: IpAddress) -> bool {
+        either!(&self.0, node => Routing::knows(node.router(), destination.name()))
+    }
+
+    fn has_return_path(&self, client: IpAddress) -> bool {
+        either!(&self.0, node => Routing::has_return_path(node.router(), client.name()))
+    }
+
+    fn field_value(&self, destination: IpAddress) -> f64 {
+        either!(&self.0, node => Routing::field_value(node.router(), destination.name()))
     }
 
     fn malformed_frames(&self) -> u64 {
-        either!(self, router => router.malformed_frames())
+        either!(&self.0, node => node.router().malformed_frames())
     }
 
     fn describe(&self) -> String {
-        either!(self, router => router.to_string())
+        either!(&self.0, node => node.router().to_string())
     }
 }
 
-impl ffi::Datagram {
-    fn packet(&self) -> Packet {
-        Packet {
-            fragment: self.is_fragment.then_some(self.fragment_offset),
-            hop_limit: Some(self.ttl),
-            ..Packet::new(0, destination(self.destination), self.identity())
+fn flatten(order: Order, flat: &mut ffi::Order) -> (OrderKind, u64) {
+    match order {
+        Order::Deliver { handle } => (OrderKind::Deliver, handle),
+        Order::Hold { handle } => (OrderKind::Hold, handle),
+        Order::Send {
+            handle,
+            link,
+            protocol,
+            wrapping,
+            counts_hop,
+        } => {
+            (flat.link, flat.protocol) = (link.into(), protocol);
+            (flat.wrapping, flat.counts_hop) = (wrapping, counts_hop);
+            (OrderKind::Send, handle)
         }
-    }
-
-    fn identity(&self) -> u64 {
-        let start: &[u8; ip::IDENTIFYING_BYTES] = &self.start;
-        ip::identity(
-            destination(self.source),
-            destination(self.destination),
-            self.protocol,
-            self.identification.into(),
-            if self.is_fragment { &[] } else { start },
-        )
-    }
-}
-
-impl ffi::Decision {
-    fn to(action: ffi::Action) -> Self {
-        Self {
-            action,
-            hop: ffi::Hop::default(),
-            last_hop: false,
-            route_header: Vec::new(),
-            drop_reason: String::new(),
+        Order::Split { handle, fragments } => {
+            let fragments = fragments.into_iter().map(|fragment| ffi::Fragment {
+                handle: fragment.handle,
+                start: fragment.bytes.start,
+                len: fragment.bytes.len(),
+                fragment_offset: fragment.fragment_offset,
+                more_fragments: fragment.more_fragments,
+            });
+            flat.fragments = fragments.collect();
+            (OrderKind::Split, handle)
         }
-    }
-
-    fn dropping(reason: &str) -> Self {
-        Self {
-            drop_reason: reason.into(),
-            ..Self::to(ffi::Action::Drop)
+        Order::Expire { handle, link } => {
+            flat.link = link.into();
+            (OrderKind::Expire, handle)
         }
-    }
-
-    fn new(verdict: Verdict, packet: &Packet) -> Self {
-        match verdict {
-            Verdict::Deliver => Self::to(ffi::Action::Deliver),
-            Verdict::Hold => Self::to(ffi::Action::Hold),
-            Verdict::Drop(reason) => Self::dropping(reason.name()),
-            Verdict::Forward { link, last_hop } => Self {
-                hop: link.into(),
-                last_hop,
-                route_header: bytes_of(&packet.header),
-                ..Self::to(ffi::Action::Forward)
-            },
+        Order::Drop { handle, loss } => {
+            flat.reason = loss.name().into();
+            (OrderKind::Drop, handle)
         }
+        Order::Forget(link) => {
+            flat.link = link.into();
+            (OrderKind::Forget, 0)
+        }
+        Order::Report(error) => {
+            flat.reason = error.to_string();
+            (OrderKind::Report, 0)
+        }
+        _ => unreachable!("the bridge is released with the core"),
     }
 }
 
-impl From<ffi::Hop> for Link {
-    fn from(hop: ffi::Hop) -> Self {
-        Self {
-            interface: hop.interface,
-            address: hop.hardware_address,
-        }
+impl IpAddress {
+    fn name(self) -> Destination {
+        ip::destination_of(self.into())
     }
 }
 
-impl From<Link> for ffi::Hop {
-    fn from(link: Link) -> Self {
-        Self {
-            interface: link.interface,
-            hardware_address: link.address,
-        }
+impl From<IpAddress> for IpAddr {
+    fn from(address: IpAddress) -> Self {
+        Ipv6Addr::from(address.bytes).to_canonical()
+    }
+}
+
+impl<'a> From<&'a ffi::Datagram<'a>> for Datagram<'a> {
+    fn from(it: &'a ffi::Datagram) -> Self {
+        let start: &[u8; ip::IDENTIFYING_BYTES] = &it.payload_start;
+        let mut datagram = Self::new(it.source.into(), it.destination.into(), it.protocol, start);
+        datagram.hop_limit = it.hop_limit;
+        datagram.identification = it.identification;
+        datagram.fragment_offset = it.fragment_offset;
+        datagram.more_fragments = it.more_fragments;
+        datagram.header_len = it.header_len;
+        datagram.payload_len = it.payload_len;
+        datagram.wrapping = it.wrapping;
+        datagram.bound_to = (it.bound_to != 0).then_some(it.bound_to);
+        datagram
     }
 }

@@ -47,6 +47,11 @@ mod ffi {
         nearest_member: u32,
     }
 
+    extern "C++" {
+        include!("field-routing-bridge/src/host.rs.h");
+        type Core = crate::host::Core;
+    }
+
     extern "Rust" {
         type Run;
 
@@ -97,13 +102,7 @@ mod ffi {
     extern "Rust" {
         type RequestStation;
 
-        fn handle_frame(&mut self, now: u64, interface: u32, address: u64, frame: &[u8]);
-        fn handle_failure(&mut self, now: u64, interface: u32, address: u64, frame: &[u8]);
-        fn handle_queue_loss(&mut self, now: u64, frame: &[u8]);
-        fn handle_timeout(&mut self, now: u64);
-        fn next_deadline(&self) -> u64;
-        fn poll_transmit(&mut self, interface: &mut u32, address: &mut u64) -> Vec<u8>;
-
+        fn contract(&mut self) -> Pin<&mut Core>;
         fn request(&mut self, run: &Run, packet: u32, now_ns: u64);
         fn report_to(&mut self, run: &mut Run, now_ns: u64);
         /// Not a number for a protocol without a field.

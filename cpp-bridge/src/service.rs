@@ -1,6 +1,7 @@
 //! One node's service layer.
 
 use std::num::NonZeroU8;
+use std::pin::Pin;
 
 use field_routing_core::config::ConfigError;
 use field_routing_core::link_protocol::LinkProtocol;
@@ -9,7 +10,7 @@ use field_routing_core::service::{
 };
 use field_routing_core::{NodeId, Time};
 
-use crate::link::link_calls;
+use crate::host::{Core, with};
 use crate::parameters::{Setting, configure};
 
 #[cxx::bridge(namespace = "ns3::fieldrouting::bridge")]
@@ -54,7 +55,9 @@ mod ffi {
     }
 
     extern "C++" {
+        include!("field-routing-bridge/src/host.rs.h");
         include!("field-routing-bridge/src/parameters.rs.h");
+        type Core = crate::host::Core;
         type Setting = crate::parameters::Setting;
     }
 
@@ -71,12 +74,7 @@ mod ffi {
             mtu: u16,
         ) -> Result<Box<ServiceCore>>;
 
-        fn handle_frame(&mut self, now: u64, interface: u32, address: u64, frame: &[u8]);
-        fn handle_failure(&mut self, now: u64, interface: u32, address: u64, frame: &[u8]);
-        fn handle_queue_loss(&mut self, now: u64, frame: &[u8]);
-        fn handle_timeout(&mut self, now: u64);
-        fn next_deadline(&self) -> u64;
-        fn poll_transmit(&mut self, interface: &mut u32, address: &mut u64) -> Vec<u8>;
+        fn contract(&mut self) -> Pin<&mut Core>;
         fn poll_event(&mut self) -> ServiceEvent;
 
         fn set_parameter(&mut self, name: &str, value: &str) -> Result<()>;
@@ -105,9 +103,7 @@ mod ffi {
 
 use ffi::{ServiceBits, ServiceEvent, ServiceEventKind as Kind, ServicePattern};
 
-struct ServiceCore(ServiceNode);
-
-link_calls!(ServiceCore, 0);
+struct ServiceCore(Core);
 
 impl From<ServiceType> for ServiceBits {
     fn from(ServiceType(bits): ServiceType) -> Self {
@@ -141,10 +137,22 @@ fn new_service_core(
 ) -> Result<Box<ServiceCore>, ConfigError> {
     let mut node = ServiceNode::new(Time(now), NodeId(node), configure(settings)?, seed);
     node.set_frame_limit(mtu)?;
-    Ok(Box::new(ServiceCore(node)))
+    Ok(Box::new(ServiceCore(Core::Service(Box::new(node)))))
 }
 
 impl ServiceCore {
+    fn node(&self) -> &ServiceNode {
+        with!(&self.0, Service, node => node)
+    }
+
+    fn node_mut(&mut self) -> &mut ServiceNode {
+        with!(&mut self.0, Service, node => node)
+    }
+
+    fn contract(&mut self) -> Pin<&mut Core> {
+        Pin::new(&mut self.0)
+    }
+
     fn poll_event(&mut self) -> ServiceEvent {
         let mut flat = ServiceEvent {
             kind: Kind::None,
@@ -158,26 +166,26 @@ impl ServiceCore {
             address: Vec::new(),
             data: Vec::new(),
         };
-        if let Some(event) = self.0.poll_event() {
+        if let Some(event) = self.node_mut().poll_event() {
             flat.kind = flatten(event, &mut flat);
         }
         flat
     }
 
     fn set_parameter(&mut self, name: &str, value: &str) -> Result<(), ConfigError> {
-        self.0.set_parameter(name, value)
+        self.node_mut().set_parameter(name, value)
     }
 
     fn max_payload(&self) -> usize {
-        self.0.max_payload()
+        self.node().max_payload()
     }
 
     fn malformed_frames(&self) -> u64 {
-        self.0.router().malformed_frames()
+        self.node().router().malformed_frames()
     }
 
     fn describe(&self) -> String {
-        self.0.router().to_string()
+        self.node().router().to_string()
     }
 
     fn register_service(
@@ -193,11 +201,11 @@ impl ServiceCore {
             address: address.to_vec(),
             description: description.to_vec(),
         };
-        self.0.register(Time(now), service.into(), offer)
+        self.node_mut().register(Time(now), service.into(), offer)
     }
 
     fn deregister(&mut self, now: u64, service: ServiceBits) {
-        self.0.deregister(Time(now), service.into());
+        self.node_mut().deregister(Time(now), service.into());
     }
 
     fn discover(
@@ -208,7 +216,10 @@ impl ServiceCore {
         data: &[u8],
     ) -> Result<u32, Error> {
         let ttl = NonZeroU8::new(ttl);
-        Ok(self.0.discover(Time(now), service.into(), ttl, data)?.0)
+        Ok(self
+            .node_mut()
+            .discover(Time(now), service.into(), ttl, data)?
+            .0)
     }
 
     fn open(
@@ -222,22 +233,22 @@ impl ServiceCore {
             ServicePattern::OneToAny => Pattern::OneToAny,
             _ => Pattern::OneToOne,
         };
-        Ok(self.0.open(Time(now), service.into(), pattern)?.0)
+        Ok(self.node_mut().open(Time(now), service.into(), pattern)?.0)
     }
 
     fn connect(&mut self, now: u64, service: ServiceBits, instance: u32) -> Result<u64, Error> {
         Ok(self
-            .0
+            .node_mut()
             .connect(Time(now), service.into(), NodeId(instance))?
             .0)
     }
 
     fn send(&mut self, now: u64, binding: u64, data: &[u8]) -> Result<(), Error> {
-        self.0.send(Time(now), Binding(binding), data)
+        self.node_mut().send(Time(now), Binding(binding), data)
     }
 
     fn close(&mut self, now: u64, binding: u64) {
-        self.0.close(Time(now), Binding(binding));
+        self.node_mut().close(Time(now), Binding(binding));
     }
 }
 

@@ -2,8 +2,7 @@
 
 #include "fdmr-routing-protocol.h"
 
-#include "detail/core-host.h"
-#include "field-anycast-routing-protocol.h"
+#include "detail/ip-carrier.h"
 
 #include "ns3/uinteger.h"
 
@@ -40,7 +39,7 @@ FdmrRoutingProtocol::DeclareSource(Ipv4Address destination)
     m_sendingTo.insert(destination);
     if (m_core)
     {
-        m_core->Router().declare_source(destination.Get());
+        m_core->router->declare_source(ToBridge(destination));
     }
 }
 
@@ -49,22 +48,8 @@ FdmrRoutingProtocol::NotifyStarted()
 {
     for (const Ipv4Address destination : m_sendingTo)
     {
-        m_core->Router().declare_source(destination.Get());
+        m_core->router->declare_source(ToBridge(destination));
     }
-}
-
-bool
-FdmrRoutingProtocol::ClaimsUnknown(Ipv4Address destination) const
-{
-    for (const auto& sibling : GetSiblings())
-    {
-        const auto anycast = DynamicCast<AnycastRoutingProtocol>(sibling);
-        if (anycast && anycast->IsGroup(destination))
-        {
-            return false;
-        }
-    }
-    return !IsRoutedElsewhere(destination, false);
 }
 
 } // namespace ns3::fieldrouting

@@ -22,7 +22,6 @@ class FdmrRoutingProtocol : public RoutingProtocol
 
   private:
     void NotifyStarted() override;
-    bool ClaimsUnknown(Ipv4Address destination) const override;
 
     std::set<Ipv4Address> m_sendingTo;
 };

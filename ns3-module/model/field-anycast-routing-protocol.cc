@@ -2,10 +2,9 @@
 
 #include "field-anycast-routing-protocol.h"
 
-#include "detail/core-host.h"
 #include "detail/core-settings.h"
 #include "detail/group-gate.h"
-#include "fdmr-routing-protocol.h"
+#include "detail/ip-carrier.h"
 
 #include "ns3/ipv4-list-routing.h"
 #include "ns3/ipv4-route.h"
@@ -64,8 +63,8 @@ AnycastRoutingProtocol::Join(Ipv4Address group, double capacity)
     m_memberships[group] = capacity;
     if (m_core)
     {
-        m_core->Router().join(CoreNow(), group.Get(), capacity);
-        m_core->Flush();
+        m_core->router->join(Host::Now(), ToBridge(group), capacity);
+        m_core->Settle();
     }
 }
 
@@ -75,15 +74,21 @@ AnycastRoutingProtocol::Leave(Ipv4Address group)
     m_memberships.erase(group);
     if (m_core)
     {
-        m_core->Router().leave(CoreNow(), group.Get());
-        m_core->Flush();
+        m_core->router->leave(Host::Now(), ToBridge(group));
+        m_core->Settle();
     }
 }
 
 bool
 AnycastRoutingProtocol::IsGroup(Ipv4Address address) const
 {
-    return m_groupMask.IsMatch(m_groupBase, address) || Knows(address);
+    return Reserves(address) || Knows(address);
+}
+
+bool
+AnycastRoutingProtocol::Reserves(Ipv4Address address) const
+{
+    return m_groupMask.IsMatch(m_groupBase, address);
 }
 
 void
@@ -92,7 +97,7 @@ AnycastRoutingProtocol::NotifyStarted()
     PutGroupsFirst();
     for (const auto& [group, capacity] : m_memberships)
     {
-        m_core->Router().join(CoreNow(), group.Get(), capacity);
+        m_core->router->join(Host::Now(), ToBridge(group), capacity);
     }
 }
 
@@ -116,42 +121,14 @@ AnycastRoutingProtocol::PutGroupsFirst()
     }
 }
 
-bool
-AnycastRoutingProtocol::HasFdmrBeside() const
-{
-    const auto siblings = GetSiblings();
-    return std::any_of(siblings.begin(), siblings.end(), [](auto sibling) {
-        return bool(DynamicCast<FdmrRoutingProtocol>(sibling));
-    });
-}
-
-bool
-AnycastRoutingProtocol::ClaimsUnknown(Ipv4Address destination) const
-{
-    if (IsGroup(destination))
-    {
-        return true;
-    }
-    const bool isClient = m_core && m_core->Router().has_return_path(destination.Get());
-    return !HasFdmrBeside() && !IsRoutedElsewhere(destination, !isClient);
-}
-
 void
 AnycastRoutingProtocol::NotifyUnicast(Ptr<const Packet> received,
                                       uint32_t interface,
                                       const Address& from)
 {
     const IpPacket packet = IpPacket::Unwrap(received);
-    const Ipv4Address source = packet.header.GetSource();
-    if (Knows(packet.header.GetDestination()) && !Knows(source) &&
-        m_ipv4->GetInterfaceForAddress(source) < 0)
-    {
-        m_core->Router().learn_return_path(CoreNow(),
-                                           Describe(packet),
-                                           AsSlice(packet.routeHeader),
-                                           {interface, ToNumber(from)});
-        m_core->Flush();
-    }
+    m_core->router->note_sender(Host::Now(), packet.Describe(), {interface, ToNumber(from)});
+    m_core->Settle();
 }
 
 } // namespace ns3::fieldrouting

@@ -24,9 +24,8 @@ class AnycastRoutingProtocol : public RoutingProtocol
 
   private:
     void NotifyStarted() override;
-    bool ClaimsUnknown(Ipv4Address destination) const override;
+    bool Reserves(Ipv4Address address) const override;
     void NotifyUnicast(Ptr<const Packet> packet, uint32_t interface, const Address& from) override;
-    bool HasFdmrBeside() const;
     void PutGroupsFirst();
 
     Ipv4Address m_groupBase;

@@ -14,7 +14,7 @@ FieldExponentTag::FieldExponentTag(double exponent, double growth)
     : m_exponent(exponent),
       m_growth(growth)
 {
-    fieldrouting::OrFail([&] { return fieldrouting::bridge::exponent_header(exponent, growth); });
+    fieldrouting::OrFail([&] { return fieldrouting::bridge::check_exponent(exponent, growth); });
 }
 
 double

@@ -3,7 +3,7 @@
 #include "field-quorum-layer.h"
 
 #include "detail/core-settings.h"
-#include "detail/link-host.h"
+#include "detail/link-carrier.h"
 #include "field-routing-bridge/src/quorum.rs.h"
 
 #include "ns3/simulator.h"
@@ -37,14 +37,14 @@ struct QuorumLayer::Session
 
     Session(QuorumLayer& layer, rust::Box<bridge::QuorumCore> node)
         : core(std::move(node)),
-          host(layer.m_devices, bridge::quorum_ethertype(), *core, [&layer] {
+          host(layer.m_devices, bridge::quorum_ethertype(), core->contract(), [&layer] {
               layer.DispatchEvents();
           })
     {
     }
 
     rust::Box<bridge::QuorumCore> core;
-    LinkHost host;
+    LinkCarrier host;
     std::map<uint32_t, Pending> requests;
 };
 
@@ -143,10 +143,10 @@ QuorumLayer::Start()
     }
     auto core = OrFail([this] {
         return bridge::new_quorum_core(AsSlice(ToBridge(GetSettings())),
-                                       LinkHost::Now(),
+                                       Host::Now(),
                                        m_devices.Get(0)->GetNode()->GetId(),
                                        static_cast<uint64_t>(m_seed->GetValue(0, 0x1p53)),
-                                       LinkHost::GetSmallestMtu(m_devices));
+                                       LinkCarrier::GetSmallestMtu(m_devices));
     });
     m_session = std::make_unique<Session>(*this, std::move(core));
     SetAnswer(m_answer);
@@ -171,7 +171,7 @@ QuorumLayer::SetAnswer(AnswerCallback answer)
     m_answer = std::move(answer);
     if (m_session)
     {
-        m_session->core->set_serving(LinkHost::Now(), static_cast<bool>(m_answer));
+        m_session->core->set_serving(Host::Now(), static_cast<bool>(m_answer));
         m_session->host.Wake();
     }
 }
@@ -182,7 +182,7 @@ QuorumLayer::Request(Ptr<const Packet> question, ResultCallback done)
     Start();
     const auto bytes = question ? ToBytes(*question) : std::vector<uint8_t>();
     uint32_t number = 0;
-    if (OrFail([&] { return m_session->core->request(LinkHost::Now(), AsSlice(bytes), number); }))
+    if (OrFail([&] { return m_session->core->request(Host::Now(), AsSlice(bytes), number); }))
     {
         m_session->requests[number] = {Simulator::Now(), std::move(done)};
         m_session->host.Wake();
@@ -219,7 +219,7 @@ QuorumLayer::DispatchEvents()
             if (const auto data =
                     answerTo({ticket.client, ticket.request, ToPacket(event.question)}))
             {
-                OrFail([&] { core.answer(LinkHost::Now(), ticket, AsSlice(ToBytes(*data))); });
+                OrFail([&] { core.answer(Host::Now(), ticket, AsSlice(ToBytes(*data))); });
                 m_session->host.Wake();
             }
         }

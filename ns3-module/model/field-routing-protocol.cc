@@ -2,8 +2,8 @@
 
 #include "field-routing-protocol.h"
 
-#include "detail/core-host.h"
-#include "detail/drop-ledger.h"
+#include "detail/core-settings.h"
+#include "detail/ip-carrier.h"
 
 #include "ns3/ipv4-list-routing.h"
 #include "ns3/ipv4-route.h"
@@ -11,8 +11,6 @@
 #include "ns3/node.h"
 #include "ns3/output-stream-wrapper.h"
 #include "ns3/simulator.h"
-#include "ns3/udp-header.h"
-#include "ns3/udp-l4-protocol.h"
 #include "ns3/wifi-net-device.h"
 
 #include <algorithm>
@@ -127,10 +125,16 @@ RoutingProtocol::Start()
     }
     const auto word = [this] { return uint64_t{m_seeds->GetInteger(0, 0x7fffffff)}; };
     const uint64_t high = word();
-    m_core = std::make_unique<CoreHost>(*this, high << 32 | word());
+    m_core = std::make_unique<IpCarrier>(*this,
+                                         bridge::new_ip_core(m_table,
+                                                             AsSlice(ToBridge(GetSettings())),
+                                                             Host::Now(),
+                                                             m_nodeId,
+                                                             high << 32 | word(),
+                                                             IpCarrier::ENVELOPE));
     RefreshInterfaces();
     NotifyStarted();
-    m_core->Flush();
+    m_core->Settle();
 }
 
 void
@@ -138,7 +142,8 @@ RoutingProtocol::Restart()
 {
     // Deferred, since the caller may be a callback that the present core is waiting on.
     const auto restart = [self = Ptr<RoutingProtocol>(this)] {
-        self->m_core->Abandon();
+        self->m_core->data.DropHeld("restart");
+        self->m_core->neighbours.ForgetAll();
         self->Start();
     };
     if (m_core)
@@ -152,7 +157,7 @@ RoutingProtocol::NotifySettingChanged(const std::string& name, const std::string
 {
     if (m_core)
     {
-        m_core->Router().set_parameter(name, value);
+        m_core->router->set_parameter(name, value);
     }
 }
 
@@ -228,15 +233,16 @@ RoutingProtocol::RouteInput(Ptr<const Packet> payload,
     m_forward = forward;
     m_deliver = deliver;
     m_error = error;
+    m_core->CheckDevices();
     if (interface == LOOPBACK)
     {
-        m_core->Data().Originate(header, payload);
+        m_core->data.Originate(header, payload);
     }
     else
     {
-        m_core->Data().Receive(header, payload, interface);
+        m_core->data.Receive(header, payload, interface);
     }
-    m_core->Flush();
+    m_core->Settle();
     return true;
 }
 
@@ -254,26 +260,55 @@ RoutingProtocol::MakeRoute(Ipv4Address destination, Ipv4Address source, uint32_t
 bool
 RoutingProtocol::Knows(Ipv4Address destination) const
 {
-    return m_core && m_core->Router().knows(destination.Get());
+    return m_core && m_core->router->knows(ToBridge(destination));
+}
+
+bool
+RoutingProtocol::Reserves(Ipv4Address) const
+{
+    return false;
+}
+
+bridge::Claim
+RoutingProtocol::GetClaim(Ipv4Address destination) const
+{
+    std::vector<bridge::Standing> standings;
+    const auto add = [&](const RoutingProtocol& ours) {
+        standings.push_back(
+            {ours.Knows(destination),
+             ours.Reserves(destination),
+             ours.m_table == "fdmr",
+             ours.m_core && ours.m_core->router->has_return_path(ToBridge(destination))});
+    };
+    const auto siblings = GetSiblings();
+    if (!siblings.empty())
+    {
+        add(*this);
+    }
+    for (const auto& sibling : siblings)
+    {
+        if (const auto ours = DynamicCast<RoutingProtocol>(sibling))
+        {
+            add(*ours);
+        }
+    }
+    return bridge::claim(ToBridge(destination), AsSlice(standings));
 }
 
 bool
 RoutingProtocol::Claims(Ipv4Address destination) const
 {
-    if (destination.IsMulticast() || destination.IsBroadcast())
-    {
-        return false;
-    }
-    const auto siblings = GetSiblings();
-    if (siblings.empty() || Knows(destination))
-    {
-        return true;
-    }
-    const bool knownElsewhere = std::any_of(siblings.begin(), siblings.end(), [&](auto sibling) {
-        const auto ours = DynamicCast<RoutingProtocol>(sibling);
-        return ours && ours->Knows(destination);
-    });
-    return !knownElsewhere && ClaimsUnknown(destination);
+    const auto claim = GetClaim(destination);
+    return claim == bridge::Claim::Always ||
+           (claim != bridge::Claim::Never && ClaimsUnknown(destination));
+}
+
+bool
+RoutingProtocol::ClaimsUnknown(Ipv4Address destination) const
+{
+    const auto claim = GetClaim(destination);
+    return claim != bridge::Claim::Yielded &&
+           !IsRoutedElsewhere(destination, claim == bridge::Claim::UnlessRouted);
 }
 
 std::vector<Ptr<Ipv4RoutingProtocol>>
@@ -349,22 +384,7 @@ RoutingProtocol::ReceiveFromDevice(Ptr<NetDevice> device,
         NotifyUnicast(packet, interface, from);
         return;
     }
-    UdpHeader udp;
-    if (ip.GetProtocol() != UdpL4Protocol::PROT_NUMBER || ip.GetFragmentOffset() != 0 ||
-        ip.GetPayloadSize() < udp.GetSerializedSize())
-    {
-        return;
-    }
-    const auto frame = packet->Copy();
-    frame->RemoveHeader(ip);
-    // Ethernet pads short frames.
-    frame->RemoveAtEnd(frame->GetSize() -
-                       std::min<uint32_t>(frame->GetSize(), ip.GetPayloadSize()));
-    frame->RemoveHeader(udp);
-    if (udp.GetDestinationPort() == m_port)
-    {
-        m_core->ReceiveControl(frame, interface, ip.GetSource(), from);
-    }
+    m_core->ReceiveBroadcast(device, packet->Copy(), from);
 }
 
 void
@@ -379,7 +399,7 @@ RoutingProtocol::RefreshInterfaces()
     {
         return;
     }
-    const auto before = std::exchange(m_interfaces, {});
+    m_interfaces.clear();
     for (uint32_t interface = 0; interface < m_ipv4->GetNInterfaces(); ++interface)
     {
         if (interface != LOOPBACK && m_ipv4->IsUp(interface) &&
@@ -391,7 +411,7 @@ RoutingProtocol::RefreshInterfaces()
     if (m_core)
     {
         DropLedger::Get().Watch(*this);
-        m_core->NotifyInterfacesChanged(before);
+        m_core->NotifyInterfacesChanged();
     }
 }
 
@@ -425,26 +445,26 @@ RoutingProtocol::PrintRoutingTable(Ptr<OutputStreamWrapper> stream, Time::Unit u
     *stream->GetStream() << "Node: " << m_ipv4->GetObject<Node>()->GetId()
                          << ", Time: " << Now().As(unit) << ", " << GetInstanceTypeId().GetName()
                          << '\n'
-                         << (m_core ? std::string(m_core->Router().describe()) : "Not started\n")
+                         << (m_core ? std::string(m_core->router->describe()) : "Not started\n")
                          << '\n';
 }
 
 std::vector<Ptr<const Packet>>
 RoutingProtocol::GetHeldPackets() const
 {
-    return m_core ? m_core->Data().GetHeld() : std::vector<Ptr<const Packet>>();
+    return m_core ? m_core->data.GetHeld() : std::vector<Ptr<const Packet>>();
 }
 
 uint64_t
 RoutingProtocol::GetMalformedFrames() const
 {
-    return m_core ? m_core->Router().malformed_frames() : 0;
+    return m_core ? m_core->router->malformed_frames() : 0;
 }
 
 double
 RoutingProtocol::GetFieldValue(Ipv4Address destination) const
 {
-    return m_core ? m_core->Router().field_value(destination.Get()) : 0;
+    return m_core ? m_core->router->field_value(ToBridge(destination)) : 0;
 }
 
 } // namespace ns3::fieldrouting

@@ -16,13 +16,18 @@
 namespace ns3::fieldrouting
 {
 
-class CoreHost;
 class DataPath;
 class DropLedger;
+class IpCarrier;
+
+namespace bridge
+{
+enum class Claim : uint8_t;
+}
 
 /**
  * What field anycast and FDMR share as ns-3 routing protocols. The Rust core makes every protocol
- * decision; this class answers ns-3's calls and settles which packets are the protocol's own.
+ * decision; this class answers ns-3's calls.
  */
 class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
 {
@@ -85,7 +90,7 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
 
     /// Whether the protocol takes packets for a destination that the core does not know yet,
     /// given the other protocols on the node.
-    virtual bool ClaimsUnknown(Ipv4Address destination) const = 0;
+    virtual bool ClaimsUnknown(Ipv4Address destination) const;
 
     /// A unicast packet came from a neighbour, whose hardware address RouteInput is not told.
     virtual void NotifyUnicast(Ptr<const Packet> packet, uint32_t interface, const Address& from);
@@ -104,13 +109,17 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
     bool IsRoutedElsewhere(Ipv4Address destination, bool trustOnLink) const;
 
     Ptr<Ipv4L3Protocol> m_ipv4;
-    std::unique_ptr<CoreHost> m_core; ///< Null until the simulation starts.
+    std::unique_ptr<IpCarrier> m_core; ///< Null until the simulation starts.
     uint16_t m_port;
 
   private:
-    friend class CoreHost;
     friend class DataPath;
     friend class DropLedger;
+    friend class IpCarrier;
+
+    /// Whether the user has set `address` aside for this protocol.
+    virtual bool Reserves(Ipv4Address address) const;
+    bridge::Claim GetClaim(Ipv4Address destination) const;
 
     void Start();
     void RefreshInterfaces();

@@ -3,8 +3,9 @@
 #include "field-service-layer.h"
 
 #include "detail/core-settings.h"
-#include "detail/link-host.h"
+#include "detail/link-carrier.h"
 #include "field-routing-bridge/src/service.rs.h"
+#include "rust/cxx.h"
 
 #include "ns3/simulator.h"
 
@@ -19,7 +20,8 @@ namespace ns3
 namespace bridge = fieldrouting::bridge;
 using fieldrouting::AsSlice;
 using fieldrouting::Fail;
-using fieldrouting::LinkHost;
+using fieldrouting::Host;
+using fieldrouting::LinkCarrier;
 using fieldrouting::ToBytes;
 
 namespace
@@ -112,7 +114,10 @@ class ServiceLayer::Running
 
     Running(ServiceLayer& layer, rust::Box<bridge::ServiceCore> started)
         : core(std::move(started)),
-          host(layer.m_devices, bridge::service_ethertype(), *core, [this] { DispatchEvents(); }),
+          host(layer.m_devices,
+               bridge::service_ethertype(),
+               core->contract(),
+               [this] { DispatchEvents(); }),
           m_layer(layer)
     {
     }
@@ -123,7 +128,7 @@ class ServiceLayer::Running
     }
 
     rust::Box<bridge::ServiceCore> core;
-    LinkHost host;
+    LinkCarrier host;
     std::map<ServiceType, Callbacks> services;
     std::map<ServiceBinding, Listener> bindings;
     std::map<uint32_t, DiscoveryCallback> queries;
@@ -291,10 +296,10 @@ ServiceLayer::Run()
     const auto seed = static_cast<uint64_t>(m_seeds->GetValue(0, 0x1p53));
     m_running = std::make_unique<Running>(*this, fieldrouting::OrFail([&] {
         return bridge::new_service_core(AsSlice(fieldrouting::ToBridge(GetSettings())),
-                                        LinkHost::Now(),
+                                        Host::Now(),
                                         m_devices.Get(0)->GetNode()->GetId(),
                                         seed,
-                                        LinkHost::GetSmallestMtu(m_devices));
+                                        LinkCarrier::GetSmallestMtu(m_devices));
     }));
     return *m_running;
 }
@@ -315,7 +320,7 @@ ServiceLayer::Try(Call call)
     Run().host.Wake();
     try
     {
-        call(*m_running->core, LinkHost::Now());
+        call(*m_running->core, Host::Now());
         return true;
     }
     catch (const rust::Error& error)

@@ -1,34 +1,39 @@
 //! A node of a run whose protocol sits directly on the link layer.
 
+use std::pin::Pin;
+
 use field_routing_core::Time;
 use field_routing_core::link_protocol::LinkProtocol;
-use field_routing_scenario::requests::{self, Note, Station};
+use field_routing_scenario::requests::{self, Note};
 use field_routing_scenario::{Error, Nanos};
 
 use super::Run;
-use crate::link::link_calls;
+use crate::host::{Core, with};
 
 pub struct RequestStation {
-    station: Station,
+    core: Core,
     node: u32,
 }
 
-link_calls!(RequestStation, station);
-
 impl Run {
     pub(super) fn station(&self, node: u32) -> Result<Box<RequestStation>, Error> {
-        let station = requests::station(&self.plan, node)?;
-        Ok(Box::new(RequestStation { station, node }))
+        let core = Core::Station(requests::station(&self.plan, node)?);
+        Ok(Box::new(RequestStation { core, node }))
     }
 }
 
 impl RequestStation {
+    pub(super) fn contract(&mut self) -> Pin<&mut Core> {
+        Pin::new(&mut self.core)
+    }
+
     pub(super) fn request(&mut self, run: &Run, packet: u32, now: Nanos) {
-        self.station.request(Time(now), &run.plan.packet(packet));
+        let packet = run.plan.packet(packet);
+        with!(&mut self.core, Station, station => station.request(Time(now), &packet));
     }
 
     pub(super) fn report_to(&mut self, run: &mut Run, now: Nanos) {
-        while let Some(note) = self.station.poll_event() {
+        while let Some(note) = with!(&mut self.core, Station, station => station.poll_event()) {
             if let Note::Received(packet) = note {
                 run.visit(packet, self.node, now);
             }
@@ -37,6 +42,6 @@ impl RequestStation {
     }
 
     pub(super) fn potential(&self) -> f64 {
-        self.station.potential().unwrap_or(f64::NAN)
+        with!(&self.core, Station, station => station.potential()).unwrap_or(f64::NAN)
     }
 }

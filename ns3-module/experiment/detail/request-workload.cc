@@ -2,7 +2,7 @@
 
 #include "request-workload.h"
 
-#include "../../model/detail/link-host.h"
+#include "../../model/detail/link-carrier.h"
 
 #include <cmath>
 
@@ -22,9 +22,11 @@ RequestWorkload::RequestWorkload(Network& network)
     for (uint32_t node = 0; node < network.nodes.GetN(); ++node)
     {
         auto& station = *m_stations.emplace_back(m_run.station(node));
-        const auto report = [this, &station] { station.report_to(m_run, LinkHost::Now()); };
-        m_hosts.push_back(
-            std::make_unique<LinkHost>(network.devices.Get(node), ETHERTYPE, station, report));
+        const auto report = [this, &station] { station.report_to(m_run, Host::Now()); };
+        m_hosts.push_back(std::make_unique<LinkCarrier>(network.devices.Get(node),
+                                                        ETHERTYPE,
+                                                        station.contract(),
+                                                        report));
     }
 }
 
@@ -33,7 +35,7 @@ RequestWorkload::~RequestWorkload() = default;
 void
 RequestWorkload::Send(bridge::PlannedSend send)
 {
-    m_stations[send.source]->request(m_run, send.id, LinkHost::Now());
+    m_stations[send.source]->request(m_run, send.id, Host::Now());
     m_hosts[send.source]->Wake();
 }
 

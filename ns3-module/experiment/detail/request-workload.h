@@ -10,7 +10,7 @@
 namespace ns3::fieldrouting
 {
 
-class LinkHost;
+class LinkCarrier;
 
 /// Any protocol that sits directly on the link layer. Its applications and its counting are the
 /// scenario crate's, so its nodes need neither IP nor a PacketLedger.
@@ -28,7 +28,7 @@ class RequestWorkload : public Workload
   private:
     bridge::Run& m_run;
     std::vector<rust::Box<bridge::RequestStation>> m_stations;
-    std::vector<std::unique_ptr<LinkHost>> m_hosts;
+    std::vector<std::unique_ptr<LinkCarrier>> m_hosts;
 };
 
 } // namespace ns3::fieldrouting

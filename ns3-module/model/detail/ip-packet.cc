@@ -2,20 +2,17 @@
 
 #include "ip-packet.h"
 
-#include "flow-monitor-tag.h"
-
-#include <algorithm>
+#include "core-settings.h"
 
 namespace ns3::fieldrouting
 {
 namespace
 {
 
-/// Frames the core's bytes, which it does not read.
+/// The core's bytes as a header, which ns-3 wants for its record of what a packet is made of.
 class RouteHeader : public Header
 {
   public:
-    uint8_t protocol{0};
     std::vector<uint8_t> bytes;
 
     static TypeId GetTypeId()
@@ -34,27 +31,29 @@ class RouteHeader : public Header
 
     uint32_t GetSerializedSize() const override
     {
-        return IpPacket::FRAMING + bytes.size();
+        return bytes.size();
     }
 
     void Serialize(Buffer::Iterator start) const override
     {
-        start.WriteU8(protocol);
-        start.WriteU8(bytes.size());
         start.Write(bytes.data(), bytes.size());
     }
 
     uint32_t Deserialize(Buffer::Iterator start) override
     {
-        protocol = start.ReadU8();
-        bytes.resize(start.ReadU8());
         start.Read(bytes.data(), bytes.size());
-        return GetSerializedSize();
+        return bytes.size();
+    }
+
+    uint32_t Deserialize(Buffer::Iterator start, Buffer::Iterator end) override
+    {
+        bytes.resize(start.GetDistanceFrom(end));
+        return Deserialize(start);
     }
 
     void Print(std::ostream& os) const override
     {
-        os << "protocol " << unsigned{protocol} << " length " << bytes.size();
+        os << "length " << bytes.size();
     }
 };
 
@@ -62,26 +61,29 @@ NS_OBJECT_ENSURE_REGISTERED(RouteHeader);
 
 } // namespace
 
+bridge::IpAddress
+ToBridge(Ipv4Address address)
+{
+    bridge::IpAddress mapped;
+    Ipv6Address::MakeIpv4MappedAddress(address).GetBytes(mapped.bytes.data());
+    return mapped;
+}
+
 IpPacket
 IpPacket::Unwrap(const Ipv4Header& header, Ptr<const Packet> payload)
 {
     IpPacket packet{header, payload->Copy(), {}};
-    if (header.GetProtocol() != ROUTED_PROTOCOL)
+    uint8_t protocol = header.GetProtocol();
+    uint8_t start[8];
+    const uint32_t known = payload->CopyData(start, sizeof start);
+    if (const uint32_t length = bridge::unwrap(protocol, {start, known}, payload->GetSize()))
     {
-        return packet;
+        RouteHeader route;
+        packet.payload->RemoveHeader(route, length);
+        packet.header.SetProtocol(protocol);
+        packet.header.SetPayloadSize(packet.payload->GetSize());
+        packet.wrapping = std::move(route.bytes);
     }
-    uint8_t framing[FRAMING];
-    if (payload->CopyData(framing, FRAMING) < FRAMING || framing[1] == 0 ||
-        payload->GetSize() < FRAMING + framing[1])
-    {
-        packet.routeHeader = {0};
-        return packet;
-    }
-    RouteHeader route;
-    packet.payload->RemoveHeader(route);
-    packet.header.SetProtocol(route.protocol);
-    packet.header.SetPayloadSize(packet.payload->GetSize());
-    packet.routeHeader = std::move(route.bytes);
     return packet;
 }
 
@@ -103,44 +105,50 @@ IpPacket::StartsWithHeader(const Packet& packet)
 }
 
 IpPacket
-IpPacket::Wrap() const
+IpPacket::Wrap(uint8_t protocol) const
 {
     IpPacket wrapped{header, payload->Copy(), {}};
-    if (!routeHeader.empty())
+    if (!wrapping.empty())
     {
         RouteHeader route;
-        route.protocol = header.GetProtocol();
-        route.bytes = routeHeader;
+        route.bytes = wrapping;
         wrapped.payload->AddHeader(route);
-        wrapped.header.SetProtocol(ROUTED_PROTOCOL);
+        wrapped.header.SetProtocol(protocol);
         wrapped.header.SetPayloadSize(wrapped.payload->GetSize());
     }
     return wrapped;
 }
 
-std::vector<IpPacket>
-IpPacket::Split(uint32_t bytes) const
+IpPacket
+IpPacket::Cut(const bridge::Fragment& fragment) const
 {
-    // IP counts offsets in units of eight bytes.
-    const uint32_t step = std::max(bytes / 8, 1U) * 8;
-    const uint32_t size = payload->GetSize();
-    std::vector<IpPacket> fragments;
-    for (uint32_t offset = 0; offset < size; offset += step)
+    IpPacket part{header, payload->CreateFragment(fragment.start, fragment.len), {}};
+    part.header.SetFragmentOffset(fragment.fragment_offset);
+    part.header.SetPayloadSize(fragment.len);
+    if (fragment.more_fragments)
     {
-        IpPacket fragment{header,
-                          payload->CreateFragment(offset, std::min(step, size - offset)),
-                          routeHeader};
-        fragment.header.SetFragmentOffset(header.GetFragmentOffset() + offset);
-        fragment.header.SetPayloadSize(fragment.payload->GetSize());
-        if (offset + step < size)
-        {
-            fragment.header.SetMoreFragments();
-            // One loss for each datagram, and none when IP times out a stray first fragment.
-            fragment.payload = WithoutFlowMonitorTag(*fragment.payload);
-        }
-        fragments.push_back(fragment);
+        part.header.SetMoreFragments();
     }
-    return fragments;
+    return part;
+}
+
+bridge::Datagram
+IpPacket::Describe(uint32_t boundTo) const
+{
+    bridge::Datagram datagram{ToBridge(header.GetSource()),
+                              ToBridge(header.GetDestination()),
+                              header.GetProtocol(),
+                              header.GetTtl(),
+                              header.GetIdentification(),
+                              header.GetFragmentOffset(),
+                              !header.IsLastFragment(),
+                              header.GetSerializedSize(),
+                              payload->GetSize(),
+                              {},
+                              AsSlice(wrapping),
+                              boundTo};
+    payload->CopyData(datagram.payload_start.data(), datagram.payload_start.size());
+    return datagram;
 }
 
 bool

@@ -14,21 +14,21 @@ NeighbourAddresses::NeighbourAddresses(Ptr<Ipv4L3Protocol> ipv4)
 }
 
 void
-NeighbourAddresses::Learn(bridge::Hop hop, Ipv4Address address, const Address& hardware)
+NeighbourAddresses::Learn(bridge::Link link, Ipv4Address address, const Address& hardware)
 {
-    if (Lookup(hop) != address)
+    if (Lookup(link) != address)
     {
-        Forget(hop);
-        m_entries[{hop.interface, hop.hardware_address}] = {address, hardware, false};
+        Forget(link);
+        m_entries[{link.interface, link.address}] = {address, hardware, false};
     }
 }
 
 void
-NeighbourAddresses::Forget(bridge::Hop hop)
+NeighbourAddresses::Forget(bridge::Link link)
 {
-    if (const auto removed = m_entries.extract({hop.interface, hop.hardware_address}))
+    if (const auto removed = m_entries.extract({link.interface, link.address}))
     {
-        Withdraw(hop.interface, removed.mapped());
+        Withdraw(link.interface, removed.mapped());
     }
 }
 
@@ -42,23 +42,23 @@ NeighbourAddresses::ForgetAll()
 }
 
 Ipv4Address
-NeighbourAddresses::Lookup(bridge::Hop hop) const
+NeighbourAddresses::Lookup(bridge::Link link) const
 {
-    const auto found = m_entries.find({hop.interface, hop.hardware_address});
+    const auto found = m_entries.find({link.interface, link.address});
     return found == m_entries.end() ? Ipv4Address::GetAny() : found->second.address;
 }
 
 const Address&
-NeighbourAddresses::GetHardwareAddress(bridge::Hop hop) const
+NeighbourAddresses::GetHardwareAddress(bridge::Link link) const
 {
-    return m_entries.at({hop.interface, hop.hardware_address}).hardware;
+    return m_entries.at({link.interface, link.address}).hardware;
 }
 
 Ipv4Address
-NeighbourAddresses::Prepare(bridge::Hop hop)
+NeighbourAddresses::Prepare(bridge::Link link)
 {
-    Entry& entry = m_entries.at({hop.interface, hop.hardware_address});
-    const auto interface = m_ipv4->GetInterface(hop.interface);
+    Entry& entry = m_entries.at({link.interface, link.address});
+    const auto interface = m_ipv4->GetInterface(link.interface);
     const auto cache = interface->GetArpCache();
     if (!cache)
     {

@@ -3,7 +3,7 @@
 #ifndef FIELD_ROUTING_NEIGHBOUR_ADDRESSES_H
 #define FIELD_ROUTING_NEIGHBOUR_ADDRESSES_H
 
-#include "field-routing-bridge/src/routing.rs.h"
+#include "field-routing-bridge/src/host.rs.h"
 
 #include "ns3/ipv4-l3-protocol.h"
 
@@ -22,18 +22,18 @@ class NeighbourAddresses
   public:
     explicit NeighbourAddresses(Ptr<Ipv4L3Protocol> ipv4);
 
-    void Learn(bridge::Hop hop, Ipv4Address address, const Address& hardware);
-    void Forget(bridge::Hop hop);
+    void Learn(bridge::Link link, Ipv4Address address, const Address& hardware);
+    void Forget(bridge::Link link);
     void ForgetAll();
 
     /// 0.0.0.0 for a neighbour that is not known.
-    Ipv4Address Lookup(bridge::Hop hop) const;
+    Ipv4Address Lookup(bridge::Link link) const;
 
     /// The neighbour must be known.
-    const Address& GetHardwareAddress(bridge::Hop hop) const;
+    const Address& GetHardwareAddress(bridge::Link link) const;
 
     /// Makes sure that ARP knows the neighbour, and returns its IP address.
-    Ipv4Address Prepare(bridge::Hop hop);
+    Ipv4Address Prepare(bridge::Link link);
 
   private:
     using Key = std::pair<uint32_t, uint64_t>;

@@ -8,6 +8,7 @@ mod backpressure;
 mod claims;
 mod config;
 mod copies;
+mod datagrams;
 mod demands;
 mod fdmr;
 mod flood_reduction;

@@ -1,0 +1,253 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ip-carrier.h"
+
+#include "core-settings.h"
+#include "listen.h"
+#include "wifi-quirks.h"
+
+#include "ns3/ipv4-queue-disc-item.h"
+#include "ns3/ipv4-route.h"
+#include "ns3/simulator.h"
+#include "ns3/udp-header.h"
+#include "ns3/udp-l4-protocol.h"
+
+#include <algorithm>
+
+namespace ns3::fieldrouting
+{
+
+IpCarrier::IpCarrier(RoutingProtocol& protocol, rust::Box<bridge::IpCore> started)
+    : Host(started->contract()),
+      router(std::move(started)),
+      neighbours(protocol.m_ipv4),
+      data(protocol, *router, neighbours),
+      m_protocol(protocol),
+      m_trafficControl(protocol.m_ipv4->GetObject<TrafficControlLayer>())
+{
+    Listen(m_trafficControl, "TcDrop", MakeCallback(&IpCarrier::NotifyDeviceBusy, this));
+}
+
+IpCarrier::~IpCarrier()
+{
+    m_checkDevices.Cancel();
+    m_trafficControl->TraceDisconnectWithoutContext(
+        "TcDrop",
+        MakeCallback(&IpCarrier::NotifyDeviceBusy, this));
+    for (const auto& [device, watched] : m_watched)
+    {
+        LinkMonitor::Unsubscribe(device, this);
+        if (watched.queueDisc)
+        {
+            watched.queueDisc->TraceDisconnectWithoutContext(
+                "Drop",
+                MakeCallback(&IpCarrier::NotifyQueueDiscDrop, this));
+        }
+    }
+}
+
+void
+IpCarrier::NotifyInterfacesChanged()
+{
+    for (const uint32_t interface : m_protocol.m_interfaces)
+    {
+        const auto device = m_protocol.m_ipv4->GetNetDevice(interface);
+        LinkMonitor::Subscribe(device, this);
+        m_watched.emplace(device, Watched{device->GetMtu(), nullptr});
+    }
+    // Ipv4AddressHelper installs the queue disc only after it has brought the interface up.
+    m_checkDevices.Cancel();
+    m_checkDevices = Simulator::ScheduleNow(&IpCarrier::CheckDevices, this);
+    ListInterfaces();
+    Settle();
+}
+
+void
+IpCarrier::ListInterfaces()
+{
+    const auto ipv4 = m_protocol.m_ipv4;
+    std::vector<bridge::Interface> interfaces;
+    for (const uint32_t interface : m_protocol.m_interfaces)
+    {
+        interfaces.push_back({interface, ipv4->GetMtu(interface), {}});
+        for (uint32_t i = 0; i < ipv4->GetNAddresses(interface); ++i)
+        {
+            interfaces.back().addresses.push_back(
+                ToBridge(ipv4->GetAddress(interface, i).GetLocal()));
+        }
+    }
+    router->set_interfaces(Now(), AsSlice(interfaces));
+}
+
+void
+IpCarrier::CheckDevices()
+{
+    for (auto& [device, watched] : m_watched)
+    {
+        if (std::exchange(watched.mtu, device->GetMtu()) != device->GetMtu())
+        {
+            ListInterfaces();
+        }
+        const auto queueDisc = m_trafficControl->GetRootQueueDiscOnDevice(device);
+        if (queueDisc && std::exchange(watched.queueDisc, queueDisc) != queueDisc)
+        {
+            // ns-3 leaves one installed during the run unprepared, and crashes on its first packet.
+            if (!queueDisc->IsInitialized())
+            {
+                m_trafficControl->ScanDevices();
+                queueDisc->Initialize();
+            }
+            Listen(queueDisc, "Drop", MakeCallback(&IpCarrier::NotifyQueueDiscDrop, this));
+            DropLedger::Get().Watch(queueDisc);
+        }
+    }
+}
+
+bridge::Link
+IpCarrier::LinkTo(Ptr<NetDevice> device, const Address& neighbour) const
+{
+    return {static_cast<uint32_t>(m_protocol.m_ipv4->GetInterfaceForDevice(device)),
+            ToNumber(neighbour)};
+}
+
+void
+IpCarrier::Send(const bridge::Transmit& transmit)
+{
+    const auto ipv4 = m_protocol.m_ipv4;
+    const Ipv4Address everyone = Ipv4Address::GetBroadcast();
+    for (const uint32_t interface : m_protocol.m_interfaces)
+    {
+        const auto packet = Create<Packet>(transmit.frame.data(), transmit.frame.size());
+        m_protocol.m_controlTrace(packet, interface);
+        SocketIpTtlTag ttl;
+        ttl.SetTtl(1);
+        packet->AddPacketTag(ttl);
+        const Ipv4Address source = ipv4->GetAddress(interface, 0).GetLocal();
+        ipv4->GetObject<UdpL4Protocol>()->Send(packet,
+                                               source,
+                                               everyone,
+                                               m_protocol.m_port,
+                                               m_protocol.m_port,
+                                               m_protocol.MakeRoute(everyone, source, interface));
+    }
+}
+
+void
+IpCarrier::ReceiveBroadcast(Ptr<NetDevice> device, Ptr<Packet> packet, const Address& from)
+{
+    Ipv4Header ip;
+    UdpHeader udp;
+    packet->RemoveHeader(ip);
+    if (ip.GetProtocol() != UdpL4Protocol::PROT_NUMBER || ip.GetFragmentOffset() != 0 ||
+        ip.GetPayloadSize() < udp.GetSerializedSize())
+    {
+        return;
+    }
+    // Ethernet pads short frames.
+    packet->RemoveAtEnd(packet->GetSize() -
+                        std::min<uint32_t>(packet->GetSize(), ip.GetPayloadSize()));
+    packet->RemoveHeader(udp);
+    if (udp.GetDestinationPort() != m_protocol.m_port)
+    {
+        return;
+    }
+    if (const auto accessPoint = GetAccessPoint(device))
+    {
+        m_core.handle_link_news(Now(), LinkTo(device, *accessPoint), bridge::LinkNews::AccessPoint);
+    }
+    const bridge::Link link = LinkTo(device, from);
+    m_lastFrame = packet;
+    m_core.handle_frame(Now(), link, AsSlice(ToBytes(*packet)));
+    if (router->note_link_address(link, ToBridge(ip.GetSource())))
+    {
+        neighbours.Learn(link, ip.GetSource(), from);
+    }
+    Settle();
+}
+
+void
+IpCarrier::TakeEvents()
+{
+    for (;;)
+    {
+        const auto order = router->poll_order();
+        switch (order.kind)
+        {
+        case bridge::OrderKind::None:
+            return;
+        case bridge::OrderKind::Forget:
+            neighbours.Forget(order.link);
+            break;
+        case bridge::OrderKind::Report:
+            m_protocol.m_malformedTrace(m_lastFrame, std::string(order.reason));
+            break;
+        default:
+            CheckDevices();
+            data.CarryOut(order);
+        }
+    }
+}
+
+bool
+IpCarrier::Owns(const Ipv4Header& header) const
+{
+    const Ipv4Address destination = header.GetDestination();
+    return m_protocol.m_ipv4->IsUnicast(destination) && m_protocol.Claims(destination);
+}
+
+bool
+IpCarrier::OwnsFrame(uint16_t etherType, Ptr<const Packet> packet) const
+{
+    Ipv4Header header;
+    return etherType == Ipv4L3Protocol::PROT_NUMBER && packet->PeekHeader(header) && Owns(header);
+}
+
+void
+IpCarrier::NotifyReturned(Ptr<NetDevice> device, Mac48Address neighbour, Ptr<Packet> packet)
+{
+    data.TakeBack(IpPacket::Unwrap(packet), LinkTo(device, neighbour));
+    Settle();
+}
+
+void
+IpCarrier::NotifyPassedOn(Ptr<Packet> packet)
+{
+    DropLedger::Get().HandOn(m_protocol, IpPacket::Unwrap(packet));
+}
+
+void
+IpCarrier::NotifyQueueLoss(Ptr<Packet> packet, const std::string& reason)
+{
+    LoseInQueue(IpPacket::Unwrap(packet), reason);
+}
+
+void
+IpCarrier::NotifyQueueDiscDrop(Ptr<const QueueDiscItem> item)
+{
+    if (const auto ip = DynamicCast<const Ipv4QueueDiscItem>(item); ip && Owns(ip->GetHeader()))
+    {
+        DropLedger::Get().NoteVisibleDrop(ip->GetHeader(), *ip->GetPacket());
+        LoseInQueue(IpPacket::Unwrap(ip->GetHeader(), ip->GetPacket()), "queue_disc");
+    }
+}
+
+// Where there is no queue disc to wait in.
+void
+IpCarrier::NotifyDeviceBusy(Ptr<const Packet> packet)
+{
+    if (IpPacket::StartsWithHeader(*packet) && OwnsFrame(Ipv4L3Protocol::PROT_NUMBER, packet))
+    {
+        LoseInQueue(IpPacket::Unwrap(packet), "mac_queue_full");
+    }
+}
+
+void
+IpCarrier::LoseInQueue(const IpPacket& packet, const std::string& reason)
+{
+    data.Drop(packet, reason);
+    router->note_queue_loss(Now(), packet.Describe());
+    // Not Settle: a queue disc reports from inside a send, and must not be given a frame there.
+    SetTimer();
+}
+
+} // namespace ns3::fieldrouting

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef FIELD_ROUTING_IP_CARRIER_H
+#define FIELD_ROUTING_IP_CARRIER_H
+
+#include "data-path.h"
+#include "host.h"
+
+#include "ns3/queue-disc.h"
+#include "ns3/traffic-control-layer.h"
+
+namespace ns3::fieldrouting
+{
+
+/// Carries a router's control frames as UDP broadcasts, and follows its datagrams below IP.
+class IpCarrier : public Host
+{
+  public:
+    /// The IP and UDP headers around a control frame.
+    static constexpr uint16_t ENVELOPE = 28;
+
+    IpCarrier(RoutingProtocol& protocol, rust::Box<bridge::IpCore> router);
+    ~IpCarrier() override;
+
+    bridge::Link LinkTo(Ptr<NetDevice> device, const Address& neighbour) const override;
+
+    /// Takes a broadcast, with its IP header, if it is a control frame.
+    void ReceiveBroadcast(Ptr<NetDevice> device, Ptr<Packet> packet, const Address& from);
+    void NotifyInterfacesChanged();
+    /// Looks for what ns-3 changes without notice: a device's MTU and its queue disc.
+    void CheckDevices();
+
+    rust::Box<bridge::IpCore> router;
+    NeighbourAddresses neighbours;
+    DataPath data;
+
+  private:
+    struct Watched
+    {
+        uint16_t mtu;
+        Ptr<QueueDisc> queueDisc;
+    };
+
+    void Send(const bridge::Transmit& transmit) override;
+    void TakeEvents() override;
+    bool OwnsFrame(uint16_t etherType, Ptr<const Packet> packet) const override;
+    void NotifyReturned(Ptr<NetDevice> device, Mac48Address neighbour, Ptr<Packet> packet) override;
+    void NotifyPassedOn(Ptr<Packet> packet) override;
+    void NotifyQueueLoss(Ptr<Packet> packet, const std::string& reason) override;
+    void NotifyQueueDiscDrop(Ptr<const QueueDiscItem> item);
+    void NotifyDeviceBusy(Ptr<const Packet> packet);
+    void LoseInQueue(const IpPacket& packet, const std::string& reason);
+    bool Owns(const Ipv4Header& header) const;
+    void ListInterfaces();
+
+    RoutingProtocol& m_protocol;
+    Ptr<TrafficControlLayer> m_trafficControl;
+    std::map<Ptr<NetDevice>, Watched> m_watched;
+    EventId m_checkDevices;
+    Ptr<const Packet> m_lastFrame;
+};
+
+} // namespace ns3::fieldrouting
+
+#endif // FIELD_ROUTING_IP_CARRIER_H
