@@ -6,8 +6,11 @@
 #include "ns3/field-core-attributes.h"
 #include "ns3/string.h"
 
+#include <charconv>
 #include <cmath>
+#include <set>
 #include <sstream>
+#include <stdexcept>
 
 namespace ns3::fieldrouting
 {
@@ -31,45 +34,60 @@ DefaultIn(const std::string& line)
                : line.substr(open + 1, line.size() - open - 2);
 }
 
+/// ns-3 would wrap a negative number round, and abort on a seed outside its generator's range.
+void
+CheckWhole(const std::string& name, const std::string& text, uint64_t low, uint64_t high)
+{
+    uint64_t number = 0;
+    const char* end = text.data() + text.size();
+    const auto [stop, error] = std::from_chars(text.data(), end, number);
+    if (error != std::errc() || stop != end || number < low || number > high)
+    {
+        throw std::invalid_argument(name + " must be a whole number from " + std::to_string(low) +
+                                    " to " + std::to_string(high) + ", not \"" + text + '"');
+    }
+}
+
 // The help text is the only list of its flags that CommandLine gives out.
 void
 CheckArgument(const std::string& argument, const std::string& help)
 {
-    const size_t start = argument.find_first_not_of('-');
-    if (start == 0 || start == std::string::npos)
+    static const std::set<std::string> unlisted{"help", "version", "PrintGroup", "PrintAttributes"};
+    if (argument.rfind('-', 0) != 0)
     {
-        Fail("unexpected \"" + argument + "\"; write flags as --name=value");
+        throw std::invalid_argument("unexpected \"" + argument + "\"; write flags as --name=value");
     }
-    const size_t equals = std::min(argument.find('='), argument.size());
-    const std::string name = argument.substr(start, equals - start);
-    const std::string value = argument.substr(std::min(equals + 1, argument.size()));
-    const size_t listed = help.find(" --" + name + ':');
-    if (listed != std::string::npos)
+    const std::string flag = argument.substr(argument.rfind("--", 0) == 0 ? 2 : 1);
+    const size_t equals = flag.find('=');
+    const std::string name = flag.substr(0, equals);
+    const std::string value = equals == std::string::npos ? "" : flag.substr(equals + 1);
+    if (const size_t listed = help.find("  --" + name + ':'); listed != std::string::npos)
     {
         const auto initial = DefaultIn(help.substr(listed, help.find('\n', listed) - listed));
         if (IsNumber(initial) && !IsNumber(value))
         {
-            Fail(name + " must be a number, not \"" + value + '"');
+            throw std::invalid_argument(name + " must be a number, not \"" + value + '"');
         }
-        return;
     }
-    const bool isBuiltIn = name == "help" || name == "version" || name.rfind("Print", 0) == 0;
-    if (name.rfind("Rng", 0) == 0 &&
-        (value.empty() || value.find_first_not_of("0123456789") != std::string::npos))
+    else if (name == "RngRun")
     {
-        Fail(name + " must be a whole number, not \"" + value + '"');
+        CheckWhole(name, value, 0, UINT64_MAX);
     }
-    if (!isBuiltIn && !Config::SetGlobalFailSafe(name, StringValue(value)) &&
-        !Config::SetDefaultFailSafe(name, StringValue(value)))
+    else if (name == "RngSeed")
     {
-        Fail("unknown flag or bad value: " + argument + " (see --help)");
+        CheckWhole(name, value, 1, 4294944442);
+    }
+    else if (unlisted.count(name) == 0 && !Config::SetGlobalFailSafe(name, StringValue(value)) &&
+             !Config::SetDefaultFailSafe(name, StringValue(value)))
+    {
+        throw std::invalid_argument("unknown flag or bad value: " + argument + " (see --help)");
     }
 }
 
 } // namespace
 
 void
-ParseFlags(CommandLine& commandLine, int argc, char** argv)
+ParseFlagsOrThrow(CommandLine& commandLine, int argc, char** argv)
 {
     std::ostringstream help;
     commandLine.PrintHelp(help);
@@ -78,6 +96,19 @@ ParseFlags(CommandLine& commandLine, int argc, char** argv)
         CheckArgument(argv[i], help.str());
     }
     commandLine.Parse(argc, argv);
+}
+
+void
+ParseFlags(CommandLine& commandLine, int argc, char** argv)
+{
+    try
+    {
+        ParseFlagsOrThrow(commandLine, argc, argv);
+    }
+    catch (const std::invalid_argument& mistake)
+    {
+        Fail(mistake.what());
+    }
 }
 
 void

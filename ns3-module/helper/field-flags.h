@@ -12,6 +12,9 @@ namespace ns3::fieldrouting
 /// word. This names the mistake in one line, and exits.
 void ParseFlags(CommandLine& commandLine, int argc, char** argv);
 
+/// As ParseFlags, but throws that line as a std::invalid_argument.
+void ParseFlagsOrThrow(CommandLine& commandLine, int argc, char** argv);
+
 /// Exits with one line unless the flag's value is from `least` to `most`.
 void RequireRange(const std::string& flag, double value, double least, double most);
 
