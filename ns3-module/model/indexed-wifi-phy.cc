@@ -28,25 +28,10 @@ IndexedWifiPhy::GetTypeId()
     return tid;
 }
 
-IndexedWifiPhy::IndexedWifiPhy() = default;
-IndexedWifiPhy::~IndexedWifiPhy() = default;
-
-void
-IndexedWifiPhy::DoDispose()
-{
-    m_index = nullptr;
-    YansWifiPhy::DoDispose();
-}
-
 void
 IndexedWifiPhy::Transmit(Ptr<const WifiPpdu> ppdu)
 {
-    const auto channel = StaticCast<YansWifiChannel>(GetChannel());
-    if (!m_index || !m_index->Serves(channel))
-    {
-        m_index = ChannelIndex::Of(channel);
-    }
-    m_index->Send(this, ppdu, GetTxPowerForTransmission(ppdu) + GetTxGain(), m_cutoff);
+    ChannelIndex::Send(this, ppdu, GetTxPowerForTransmission(ppdu) + GetTxGain(), m_cutoff);
 }
 
 } // namespace ns3::fieldrouting

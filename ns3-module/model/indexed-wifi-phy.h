@@ -11,24 +11,16 @@
 namespace ns3::fieldrouting
 {
 
-class ChannelIndex;
-
 /// A YansWifiPhy that offers its frames only to nearby radios. IndexedWifiPhyHelper installs it.
 class IndexedWifiPhy : public WithTransmit<YansWifiPhy, WifiPpdu, WifiTxVector>
 {
   public:
     static TypeId GetTypeId();
-    IndexedWifiPhy();
-    ~IndexedWifiPhy() override;
-
-  protected:
-    void DoDispose() override;
 
   private:
     void Transmit(Ptr<const WifiPpdu> ppdu) override;
 
     double m_cutoff{0};
-    Ptr<ChannelIndex> m_index;
 };
 
 } // namespace ns3::fieldrouting

@@ -36,31 +36,11 @@ ChannelIndex::GetTypeId()
     return tid;
 }
 
-Ptr<ChannelIndex>
-ChannelIndex::Of(Ptr<YansWifiChannel> channel)
-{
-    auto index = channel->GetObject<ChannelIndex>();
-    if (!index)
-    {
-        index = CreateObject<ChannelIndex>();
-        index->m_channel = PeekPointer(channel);
-        channel->AggregateObject(index);
-    }
-    return index;
-}
-
-bool
-ChannelIndex::Serves(Ptr<YansWifiChannel> channel) const
-{
-    return m_channel == PeekPointer(channel);
-}
-
 void
 ChannelIndex::DoDispose()
 {
-    m_grid.Clear();
+    m_positions.reset();
     m_receivers.clear();
-    m_reach = SignalReach();
     m_loss = nullptr;
     m_delay = nullptr;
     Object::DoDispose();
@@ -72,49 +52,60 @@ ChannelIndex::Send(Ptr<YansWifiPhy> sender,
                    double powerDbm,
                    double cutoff)
 {
-    FollowChannel();
-    if (Simulator::Now() >= m_nextSurvey)
+    const auto channel = StaticCast<YansWifiChannel>(sender->GetChannel());
+    auto index = channel->GetObject<ChannelIndex>();
+    if (!index)
     {
-        Survey();
+        index = CreateObject<ChannelIndex>();
+        channel->AggregateObject(index);
     }
-    m_grid.Refresh();
-
-    double radius = cutoff > 0 ? cutoff : INFINITY;
-    if (const std::string obstacle = FindUnboundedModel(m_loss, m_delay); obstacle.empty())
-    {
-        // A radio's sensitivity is stated for 20 MHz, and is better on a narrower channel.
-        const double narrowing = 10 * std::log10(std::min(1.0, sender->GetChannelWidth() / 20.0));
-        const double weakestDbm = m_weakestSensedDbm + narrowing;
-        radius = std::min(radius, m_reach.Find(*m_loss, powerDbm, weakestDbm, m_grid.GetHighest()));
-    }
-    else if (cutoff == 0)
-    {
-        Fail("the indexed channel cannot tell how far a signal reaches under " + obstacle +
-             ": give it a distance with IndexedWifiPhyHelper::SetCutoff, or use YansWifiPhyHelper");
-    }
-
+    index->Follow(*channel);
+    index->Survey();
+    index->m_positions->Refresh();
+    const double radius = index->FindRadius(*sender, powerDbm, cutoff);
+    const Vector centre = sender->GetMobility()->GetPosition();
     // The channel's order decides between receptions at the same instant.
-    for (const uint32_t receiver : m_grid.FindWithin(sender->GetMobility()->GetPosition(), radius))
+    for (const uint32_t receiver : index->m_positions->FindWithin(centre, radius))
     {
-        m_receivers[receiver].ownChannel->Send(sender, ppdu, powerDbm);
+        index->m_receivers[receiver].ownChannel->Send(sender, ppdu, powerDbm);
     }
 }
 
-void
-ChannelIndex::FollowChannel()
+double
+ChannelIndex::FindRadius(const YansWifiPhy& sender, double powerDbm, double cutoff)
 {
-    const auto loss = GetModel<PropagationLossModel>(*m_channel, "PropagationLossModel");
-    const auto delay = GetModel<PropagationDelayModel>(*m_channel, "PropagationDelayModel");
-    if (loss == m_loss && delay == m_delay && m_receivers.size() == m_channel->GetNDevices())
+    const double limit = cutoff > 0 ? cutoff : INFINITY;
+    if (const std::string obstacle = FindUnboundedModel(m_loss, m_delay); !obstacle.empty())
+    {
+        if (cutoff == 0)
+        {
+            Fail("the indexed channel cannot tell how far a signal reaches under " + obstacle +
+                 ": give it a distance with IndexedWifiPhyHelper::SetCutoff, or use "
+                 "YansWifiPhyHelper");
+        }
+        return limit;
+    }
+    // A radio's sensitivity is stated for 20 MHz, and is better on a narrower channel.
+    const double narrowing = 10 * std::log10(std::min(1.0, sender.GetChannelWidth() / 20.0));
+    const double weakestDbm = m_weakestSensedDbm + narrowing;
+    return std::min(limit, m_reach.Find(*m_loss, powerDbm, weakestDbm, m_positions->GetHighest()));
+}
+
+void
+ChannelIndex::Follow(const YansWifiChannel& channel)
+{
+    const auto loss = GetModel<PropagationLossModel>(channel, "PropagationLossModel");
+    const auto delay = GetModel<PropagationDelayModel>(channel, "PropagationDelayModel");
+    if (loss == m_loss && delay == m_delay && m_receivers.size() == channel.GetNDevices())
     {
         return;
     }
     m_loss = loss;
     m_delay = delay;
     m_nextSurvey = Time();
-    for (size_t added = m_receivers.size(); added < m_channel->GetNDevices(); ++added)
+    for (size_t added = m_receivers.size(); added < channel.GetNDevices(); ++added)
     {
-        const auto device = DynamicCast<WifiNetDevice>(m_channel->GetDevice(added));
+        const auto device = DynamicCast<WifiNetDevice>(channel.GetDevice(added));
         const auto phy = device ? DynamicCast<YansWifiPhy>(device->GetPhy()) : nullptr;
         if (!phy)
         {
@@ -122,7 +113,7 @@ ChannelIndex::FollowChannel()
         }
         m_receivers.push_back({phy, CreateObject<YansWifiChannel>()});
         m_receivers.back().ownChannel->Add(phy);
-        m_grid.Add(phy->GetMobility());
+        m_positions->Add(phy->GetMobility());
     }
     for (const Receiver& receiver : m_receivers)
     {
@@ -136,13 +127,16 @@ ChannelIndex::FollowChannel()
 void
 ChannelIndex::Survey()
 {
+    if (Simulator::Now() < m_nextSurvey)
+    {
+        return;
+    }
     m_weakestSensedDbm = INFINITY;
     for (const Receiver& receiver : m_receivers)
     {
         const double weakestDbm = receiver.phy->GetRxSensitivity() - receiver.phy->GetRxGain();
         m_weakestSensedDbm = std::min(m_weakestSensedDbm, weakestDbm);
     }
-    m_reach = SignalReach();
     m_nextSurvey = Simulator::Now() + Seconds(1);
 }
 

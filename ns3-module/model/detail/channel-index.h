@@ -3,13 +3,14 @@
 #ifndef FIELD_ROUTING_CHANNEL_INDEX_H
 #define FIELD_ROUTING_CHANNEL_INDEX_H
 
-#include "position-grid.h"
+#include "position-index.h"
 #include "signal-reach.h"
 
 #include "ns3/wifi-ppdu.h"
 #include "ns3/yans-wifi-channel.h"
 #include "ns3/yans-wifi-phy.h"
 
+#include <optional>
 #include <vector>
 
 namespace ns3::fieldrouting
@@ -26,13 +27,12 @@ class ChannelIndex : public Object
   public:
     static TypeId GetTypeId();
 
-    /// The index aggregated to `channel`, which the first call creates.
-    static Ptr<ChannelIndex> Of(Ptr<YansWifiChannel> channel);
-
-    bool Serves(Ptr<YansWifiChannel> channel) const;
-
-    /// As YansWifiChannel::Send. A `cutoff` above 0 limits the distance.
-    void Send(Ptr<YansWifiPhy> sender, Ptr<const WifiPpdu> ppdu, double powerDbm, double cutoff);
+    /// As YansWifiChannel::Send, by an index that the first call aggregates to the sender's
+    /// channel. A `cutoff` above 0 limits the distance.
+    static void Send(Ptr<YansWifiPhy> sender,
+                     Ptr<const WifiPpdu> ppdu,
+                     double powerDbm,
+                     double cutoff);
 
   protected:
     void DoDispose() override;
@@ -45,14 +45,14 @@ class ChannelIndex : public Object
     };
 
     /// Catches up with radios and models that were added or replaced since the last frame.
-    void FollowChannel();
+    void Follow(const YansWifiChannel& channel);
     void Survey();
+    double FindRadius(const YansWifiPhy& sender, double powerDbm, double cutoff);
 
-    YansWifiChannel* m_channel{nullptr}; ///< a Ptr to an aggregate would never be released
     Ptr<PropagationLossModel> m_loss;
     Ptr<PropagationDelayModel> m_delay;
-    std::vector<Receiver> m_receivers; ///< in the channel's order
-    PositionGrid m_grid;               ///< numbers the receivers in the same order
+    std::vector<Receiver> m_receivers;                       ///< in the channel's order
+    std::optional<PositionIndex> m_positions{std::in_place}; ///< in the same order, until disposal
     SignalReach m_reach;
     double m_weakestSensedDbm{0};
     Time m_nextSurvey;

@@ -2,8 +2,6 @@
 
 #include "signal-reach.h"
 
-#include "ns3/constant-position-mobility-model.h"
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -15,7 +13,6 @@ namespace
 
 constexpr double FURTHEST_M = 1e9;
 constexpr double PRECISION_M = 0.01;
-constexpr size_t MAX_REMEMBERED = 64;
 
 } // namespace
 
@@ -40,12 +37,6 @@ FindUnboundedModel(Ptr<PropagationLossModel> loss, Ptr<PropagationDelayModel> de
     return model == ConstantSpeedPropagationDelayModel::GetTypeId() ? "" : model.GetName();
 }
 
-SignalReach::SignalReach()
-    : m_sender(CreateObject<ConstantPositionMobilityModel>()),
-      m_receiver(CreateObject<ConstantPositionMobilityModel>())
-{
-}
-
 double
 SignalReach::Find(const PropagationLossModel& loss,
                   double powerDbm,
@@ -57,11 +48,11 @@ SignalReach::Find(const PropagationLossModel& loss,
         m_receiver->SetPosition({distance, 0, height});
         return loss.CalcRxPower(powerDbm, m_sender, m_receiver) >= weakestDbm;
     };
-    // Checked each time, since a model's attributes and the antennas' heights can change.
-    const auto known = m_reachByPower.find(powerDbm);
-    if (known != m_reachByPower.end() && !isSensedAt(known->second))
+    // Checked each time, since the power, a model's attributes and the antennas' heights can
+    // change.
+    if (!isSensedAt(m_reach) && isSensedAt(m_reach - PRECISION_M))
     {
-        return known->second;
+        return m_reach;
     }
     if (isSensedAt(FURTHEST_M))
     {
@@ -74,11 +65,7 @@ SignalReach::Find(const PropagationLossModel& loss,
         const double middle = (inside + outside) / 2;
         (isSensedAt(middle) ? inside : outside) = middle;
     }
-    if (m_reachByPower.size() == MAX_REMEMBERED)
-    {
-        m_reachByPower.clear();
-    }
-    return m_reachByPower[powerDbm] = outside;
+    return m_reach = outside;
 }
 
 } // namespace ns3::fieldrouting

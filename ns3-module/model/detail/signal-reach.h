@@ -3,11 +3,10 @@
 #ifndef FIELD_ROUTING_SIGNAL_REACH_H
 #define FIELD_ROUTING_SIGNAL_REACH_H
 
-#include "ns3/mobility-model.h"
+#include "ns3/constant-position-mobility-model.h"
 #include "ns3/propagation-delay-model.h"
 #include "ns3/propagation-loss-model.h"
 
-#include <map>
 #include <string>
 
 namespace ns3::fieldrouting
@@ -23,21 +22,17 @@ std::string FindUnboundedModel(Ptr<PropagationLossModel> loss, Ptr<PropagationDe
 class SignalReach
 {
   public:
-    SignalReach();
-
-    /**
-     * A distance past which a signal is weaker than `weakestDbm` for all antennas up to `height`,
-     * or infinity. An earlier answer is given again for as long as it holds.
-     */
+    /// A distance past which a signal is weaker than `weakestDbm` for all antennas up to `height`,
+    /// or infinity.
     double Find(const PropagationLossModel& loss,
                 double powerDbm,
                 double weakestDbm,
                 double height);
 
   private:
-    Ptr<MobilityModel> m_sender;
-    Ptr<MobilityModel> m_receiver;
-    std::map<double, double> m_reachByPower;
+    Ptr<MobilityModel> m_sender{CreateObject<ConstantPositionMobilityModel>()};
+    Ptr<MobilityModel> m_receiver{CreateObject<ConstantPositionMobilityModel>()};
+    double m_reach{1}; ///< the last answer, which mostly holds for the next frame too
 };
 
 } // namespace ns3::fieldrouting
