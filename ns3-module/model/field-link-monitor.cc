@@ -6,13 +6,13 @@
 #include "detail/warn.h"
 #include "detail/wifi-fragments.h"
 #include "detail/wifi-frames.h"
+#include "detail/wifi-queues.h"
 #include "detail/wifi-quirks.h"
 
 #include "ns3/frame-exchange-manager.h"
-#include "ns3/ht-configuration.h"
 #include "ns3/log.h"
-#include "ns3/qos-txop.h"
 #include "ns3/simulator.h"
+#include "ns3/txop.h"
 #include "ns3/uinteger.h"
 #include "ns3/wifi-mac-queue.h"
 #include "ns3/wifi-mpdu.h"
@@ -31,7 +31,6 @@ namespace ns3::fieldrouting
 namespace
 {
 
-constexpr size_t LARGEST_BLOCK_ACK_WINDOW = 1024;
 /// RTS, CTS, the largest frame and its acknowledgement, all at 1 Mb/s, in milliseconds.
 constexpr int LONGEST_EXCHANGE = 21;
 
@@ -42,12 +41,6 @@ OwnerOf(const Msdu& msdu, const std::vector<LinkMonitor::Client*>& clients)
         return client->OwnsFrame(msdu.etherType, msdu.packet);
     });
     return owner == clients.end() ? nullptr : *owner;
-}
-
-bool
-MayBeOnAir(const WifiMac& mac)
-{
-    return mac.GetNLinks() > 1 || mac.GetFrameExchangeManager()->GetWifiTxTimer().IsRunning();
 }
 
 template <typename Item>
@@ -179,7 +172,6 @@ LinkMonitor::DoDispose()
     m_queues.clear();
     *m_frames = {};
     m_peers.clear();
-    m_dropped.clear();
     m_expired.clear();
     Object::DoDispose();
 }
@@ -197,7 +189,7 @@ LinkMonitor::Connect(Ptr<NetDevice> device)
                 OnAcknowledged(own, mpdu);
             });
         Repair(mac);
-        m_blockAcks = !IsOcb(mac) && mac->GetHtConfiguration();
+        m_blockAcks = HasBlockAcks(mac);
         Listen(mac, "MacTx", MakeCallback(&LinkMonitor::OnOffered, this));
         Listen(mac, "MacTxDrop", MakeCallback(&LinkMonitor::OnRefused, this));
         Listen(mac, "DroppedMpdu", dropped);
@@ -321,7 +313,7 @@ LinkMonitor::OnDropped(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu)
     const Mac48Address neighbour = mpdu->GetHeader().GetAddr1();
     // Under a block acknowledgement one frame is reported twice, and first as too old if it was
     // given up.
-    const bool isKnown = std::count(m_dropped.begin(), m_dropped.end(), mpdu) > 0;
+    const bool isKnown = m_frames->WasDropped(mpdu);
     // ns-3.43 may report it only as too old, in the instant of its last attempt.
     const bool givenUp = reason == WIFI_MAC_DROP_REACHED_RETRY_LIMIT ||
                          (FIELD_ROUTING_NS3_MINOR < 44 && reason == WIFI_MAC_DROP_QOS_OLD_PACKET &&
@@ -331,7 +323,10 @@ LinkMonitor::OnDropped(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu)
         return;
     }
     const auto msdus = m_frames->Unpack(mpdu);
-    NoteDropped(mpdu);
+    if (m_blockAcks)
+    {
+        m_frames->NotifyDropped(mpdu);
+    }
     if (givenUp)
     {
         Peer& peer = m_peers[neighbour];
@@ -359,16 +354,6 @@ LinkMonitor::OnDropped(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu)
             self->ReportLoss(msdus, "mac_queue_expired");
         }
     });
-}
-
-void
-LinkMonitor::NoteDropped(Ptr<const WifiMpdu> mpdu)
-{
-    if (m_blockAcks)
-    {
-        m_dropped.push_front(mpdu);
-        m_dropped.resize(std::min(m_dropped.size(), LARGEST_BLOCK_ACK_WINDOW));
-    }
 }
 
 void
@@ -427,18 +412,11 @@ LinkMonitor::ReportFailure(Mac48Address neighbour)
             givingUp.push_back(client);
         }
     }
-    if (const auto& mac = m_macs.front(); m_blockAcks && !MayBeOnAir(*mac))
-    {
-        for (const auto& action : GetEndlessActions(mac, neighbour))
-        {
-            NoteDropped(action);
-            DiscardAction(mac, action);
-        }
-    }
+    const auto isWanted = [&](const Msdu& msdu) { return OwnerOf(msdu, givingUp) != nullptr; };
     auto returned = failed.abandoned;
     for (const auto& mac : m_macs)
     {
-        const auto queued = TakeQueued(mac, neighbour, givingUp, failed.macGaveUp);
+        const auto queued = TakeQueued(mac, *m_frames, neighbour, isWanted, failed.macGaveUp);
         returned.insert(returned.end(), queued.begin(), queued.end());
     }
     // A station loses, with its access point, all the neighbours that it reached through that.
@@ -469,63 +447,6 @@ LinkMonitor::ReportLoss(const std::vector<Msdu>& lost, const std::string& reason
             owner->NotifyLost(m_device, msdu.neighbour, msdu.packet, reason);
         }
     }
-}
-
-std::vector<Msdu>
-LinkMonitor::TakeQueued(Ptr<WifiMac> mac,
-                        Mac48Address neighbour,
-                        const std::vector<Client*>& owners,
-                        bool macGaveUp)
-{
-    const bool qos = mac->GetQosSupported();
-    const auto isOwned = [&](const Msdu& msdu) { return OwnerOf(msdu, owners); };
-    std::vector<Msdu> taken;
-    for (uint8_t tid = 0; tid < (qos ? 8 : 1); ++tid)
-    {
-        // The type of a queue's id changes between releases, but a frame always yields it.
-        WifiMacHeader header(qos ? WIFI_MAC_QOSDATA : WIFI_MAC_DATA);
-        header.SetAddr1(neighbour);
-        header.SetAddr2(mac->GetAddress());
-        header.SetQosTid(tid);
-        const auto id =
-            WifiMacQueueContainer::GetQueueId(Create<WifiMpdu>(Create<Packet>(), header));
-        const auto txop = qos ? Ptr<Txop>(mac->GetQosTxop(tid)) : mac->GetTxop();
-        const auto queue = txop->GetWifiMacQueue();
-        std::vector<Ptr<WifiMpdu>> queued;
-        for (auto mpdu = queue->PeekByQueueId(id); mpdu; mpdu = queue->PeekByQueueId(id, mpdu))
-        {
-            queued.push_back(mpdu);
-        }
-        for (const auto& mpdu : queued)
-        {
-            const auto msdus = m_frames->Unpack(mpdu);
-            const bool inWindow =
-                mpdu->IsInFlight() || (m_blockAcks && mpdu->GetHeader().IsRetry());
-            if (!mpdu->IsQueued() || (inWindow && MayBeOnAir(*mac)) || msdus.empty() ||
-                !std::all_of(msdus.begin(), msdus.end(), isOwned))
-            {
-                continue;
-            }
-            if (taken.empty() && !macGaveUp)
-            {
-                // As the MAC would on giving up: the next frame starts with a clean record.
-                mac->GetWifiRemoteStationManager()->ReportFinalRtsFailed(mpdu->GetHeader());
-                txop->ResetCw(0);
-            }
-            taken.insert(taken.end(), msdus.begin(), msdus.end());
-            if (inWindow && qos)
-            {
-                // A block acknowledgement's window must move past the frame, or it would stall.
-                NoteDropped(mpdu);
-                mac->GetQosTxop(tid)->GetBaManager()->NotifyDiscardedMpdu(mpdu);
-            }
-            if (mpdu->IsQueued())
-            {
-                queue->Remove(mpdu);
-            }
-        }
-    }
-    return taken;
 }
 
 } // namespace ns3::fieldrouting

@@ -11,7 +11,6 @@
 #include "ns3/wifi-mpdu.h"
 #include "ns3/wifi-phy.h"
 
-#include <deque>
 #include <map>
 #include <memory>
 #include <set>
@@ -124,14 +123,9 @@ class LinkMonitor : public Object
                      MpduInfo,
                      SignalNoiseDbm,
                      uint16_t);
-    void NoteDropped(Ptr<const WifiMpdu> mpdu);
     void ScheduleReport(Mac48Address neighbour);
     void ReportFailure(Mac48Address neighbour);
     void ReportLoss(const std::vector<Msdu>& lost, const std::string& reason);
-    std::vector<Msdu> TakeQueued(Ptr<WifiMac> mac,
-                                 Mac48Address neighbour,
-                                 const std::vector<Client*>& owners,
-                                 bool macGaveUp);
 
     NetDevice* m_device{nullptr}; ///< Not owned: this object is aggregated to it.
     std::vector<Ptr<WifiMac>> m_macs;
@@ -142,7 +136,6 @@ class LinkMonitor : public Object
     std::vector<Ptr<const Packet>> m_offeredWhenFull; ///< Until they show up in a queue.
     uint32_t m_attemptLimit;
     std::vector<Client*> m_clients;
-    std::deque<Ptr<const WifiMpdu>> m_dropped;
     std::set<Ptr<const WifiMpdu>> m_expired; ///< Not yet reported, as they may be acknowledged.
     std::map<Mac48Address, Peer> m_peers;    ///< At most one for each radio in the simulation.
 };

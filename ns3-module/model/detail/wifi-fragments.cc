@@ -6,7 +6,6 @@
 #include "wifi-quirks.h"
 
 #include "ns3/frame-exchange-manager.h"
-#include "ns3/ht-configuration.h"
 #include "ns3/mac-rx-middle.h"
 #include "ns3/qos-txop.h"
 #include "ns3/simulator.h"
@@ -59,9 +58,8 @@ Abandon(WifiMac& mac, WifiMacHeader header)
 void
 StopFragmentingUnderBlockAcks(Ptr<WifiMac> mac)
 {
-    if (IsOcb(mac) || !mac->GetHtConfiguration() ||
-        (!mac->GetVhtConfiguration() && mac->GetMaxAmpduSize(AC_BE) == 0 &&
-         mac->GetQosTxop(AC_BE)->GetBlockAckThreshold() == 0))
+    if (!HasBlockAcks(mac) || (!mac->GetVhtConfiguration() && mac->GetMaxAmpduSize(AC_BE) == 0 &&
+                               mac->GetQosTxop(AC_BE)->GetBlockAckThreshold() == 0))
     {
         return;
     }

@@ -13,6 +13,7 @@ namespace
 
 /// A MAC fragments one packet at a time for each receiver and class of traffic.
 constexpr size_t MAX_FRAGMENTED = 64;
+constexpr size_t LARGEST_BLOCK_ACK_WINDOW = 1024;
 
 } // namespace
 
@@ -39,6 +40,19 @@ WifiFrames::NotifyEnqueued(Ptr<const WifiMpdu> mpdu)
         m_fragmented.push_front(m_lastDequeued);
         m_fragmented.resize(std::min(m_fragmented.size(), MAX_FRAGMENTED));
     }
+}
+
+void
+WifiFrames::NotifyDropped(Ptr<const WifiMpdu> mpdu)
+{
+    m_dropped.push_front(mpdu);
+    m_dropped.resize(std::min(m_dropped.size(), LARGEST_BLOCK_ACK_WINDOW));
+}
+
+bool
+WifiFrames::WasDropped(Ptr<const WifiMpdu> mpdu) const
+{
+    return std::count(m_dropped.begin(), m_dropped.end(), mpdu) > 0;
 }
 
 Ptr<const WifiMpdu>

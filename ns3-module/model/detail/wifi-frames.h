@@ -24,13 +24,17 @@ struct Msdu
     static Msdu From(Mac48Address neighbour, Ptr<const Packet> frame);
 };
 
-/// Finds the packets in a MAC's frames, which may be aggregates or fragments.
+/// Remembers enough of a MAC's frames, which may be aggregates or fragments, to find their packets.
 class WifiFrames
 {
   public:
     /// Follow the MAC's queues, where a packet is replaced by its first fragment.
     void NotifyDequeued(Ptr<const WifiMpdu> mpdu);
     void NotifyEnqueued(Ptr<const WifiMpdu> mpdu);
+
+    /// Under a block acknowledgement the MAC may report a frame's drop again.
+    void NotifyDropped(Ptr<const WifiMpdu> mpdu);
+    bool WasDropped(Ptr<const WifiMpdu> mpdu) const;
 
     /// The frame that `mpdu` is a fragment of, or else itself. Null if that is forgotten.
     Ptr<const WifiMpdu> GetWhole(Ptr<const WifiMpdu> mpdu) const;
@@ -44,6 +48,7 @@ class WifiFrames
   private:
     Ptr<const WifiMpdu> m_lastDequeued;
     std::deque<Ptr<const WifiMpdu>> m_fragmented; ///< Newest first.
+    std::deque<Ptr<const WifiMpdu>> m_dropped;    ///< Newest first.
 };
 
 } // namespace ns3::fieldrouting

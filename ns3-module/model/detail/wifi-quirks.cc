@@ -6,6 +6,7 @@
 #include "wifi-fragments.h"
 
 #include "ns3/frame-exchange-manager.h"
+#include "ns3/ht-configuration.h"
 #include "ns3/object-ptr-container.h"
 #include "ns3/qos-txop.h"
 #include "ns3/sta-wifi-mac.h"
@@ -70,6 +71,20 @@ GetTxops(Ptr<WifiMac> mac)
             mac->GetQosTxop(AC_VO)};
 }
 
+std::vector<Ptr<WifiMpdu>>
+GetQueuedLike(const WifiMacHeader& header, Ptr<Txop> txop)
+{
+    // The type of a queue's id changes between releases, but a frame always yields it.
+    const auto id = WifiMacQueueContainer::GetQueueId(Create<WifiMpdu>(Create<Packet>(), header));
+    const auto queue = txop->GetWifiMacQueue();
+    std::vector<Ptr<WifiMpdu>> queued;
+    for (auto mpdu = queue->PeekByQueueId(id); mpdu; mpdu = queue->PeekByQueueId(id, mpdu))
+    {
+        queued.push_back(mpdu);
+    }
+    return queued;
+}
+
 std::optional<Mac48Address>
 GetAccessPoint(Ptr<NetDevice> device)
 {
@@ -83,6 +98,12 @@ IsOcb(Ptr<WifiMac> mac)
 {
     TypeId ocb;
     return TypeId::LookupByNameFailSafe("ns3::OcbWifiMac", &ocb) && mac->GetObject<WifiMac>(ocb);
+}
+
+bool
+HasBlockAcks(Ptr<WifiMac> mac)
+{
+    return mac->GetHtConfiguration() && !IsOcb(mac);
 }
 
 void
@@ -128,11 +149,9 @@ GetEndlessActions(Ptr<WifiMac> mac, Mac48Address neighbour)
     WifiMacHeader header(WIFI_MAC_MGT_ACTION);
     header.SetAddr1(neighbour);
     header.SetAddr2(mac->GetAddress());
-    const auto id = WifiMacQueueContainer::GetQueueId(Create<WifiMpdu>(Create<Packet>(), header));
     for (const auto& txop : GetTxops(mac))
     {
-        const auto queue = txop->GetWifiMacQueue();
-        for (auto mpdu = queue->PeekByQueueId(id); mpdu; mpdu = queue->PeekByQueueId(id, mpdu))
+        for (const auto& mpdu : GetQueuedLike(header, txop))
         {
             if (mpdu->GetHeader().IsAction() && mpdu->GetHeader().GetAddr1() == neighbour)
             {

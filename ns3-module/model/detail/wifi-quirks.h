@@ -21,11 +21,17 @@ std::vector<Ptr<WifiMac>> GetMacs(Ptr<NetDevice> device);
 /// The channel access functions of `mac`, each of which has a queue.
 std::vector<Ptr<Txop>> GetTxops(Ptr<WifiMac> mac);
 
+/// The frames that wait at `txop` where one with this header would.
+std::vector<Ptr<WifiMpdu>> GetQueuedLike(const WifiMacHeader& header, Ptr<Txop> txop);
+
 /// The access point that `device` is a station of, if it is one and has one.
 std::optional<Mac48Address> GetAccessPoint(Ptr<NetDevice> device);
 
 /// The MAC of 802.11p fires neither DroppedMpdu nor AckedMpdu for what it has put on the air.
 bool IsOcb(Ptr<WifiMac> mac);
+
+/// Whether `mac` can agree on block acknowledgements, as from 802.11n.
+bool HasBlockAcks(Ptr<WifiMac> mac);
 
 /// A WaveNetDevice tags each packet that it sends, and aborts on one that it or another has tagged.
 void RemoveWaveTag(Packet& packet);
