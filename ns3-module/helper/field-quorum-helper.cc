@@ -2,6 +2,8 @@
 
 #include "field-quorum-helper.h"
 
+#include "detail/each-node.h"
+
 #include "ns3/field-quorum-layer.h"
 #include "ns3/string.h"
 
@@ -28,27 +30,13 @@ QuorumHelper::Set(const std::string& name, const AttributeValue& value)
 void
 QuorumHelper::Install(const NetDeviceContainer& devices) const
 {
-    for (uint32_t i = 0; i < devices.GetN(); ++i)
-    {
-        auto layer = devices.Get(i)->GetNode()->GetObject<QuorumLayer>();
-        if (!layer)
-        {
-            layer = m_layers.Create<QuorumLayer>();
-            devices.Get(i)->GetNode()->AggregateObject(layer);
-        }
-        layer->AddDevice(devices.Get(i));
-    }
+    fieldrouting::InstallLayer<QuorumLayer>(m_layers, devices);
 }
 
 int64_t
 QuorumHelper::AssignStreams(const NodeContainer& nodes, int64_t stream)
 {
-    int64_t next = stream;
-    for (auto node = nodes.Begin(); node != nodes.End(); ++node)
-    {
-        next += QuorumLayer::Of(*node)->AssignStreams(next);
-    }
-    return next - stream;
+    return fieldrouting::AssignStreamsOfEach(nodes, stream, &QuorumLayer::Of);
 }
 
 } // namespace ns3

@@ -2,6 +2,8 @@
 
 #include "field-routing-helper.h"
 
+#include "detail/each-node.h"
+
 #include "ns3/fdmr-routing-protocol.h"
 #include "ns3/field-anycast-routing-protocol.h"
 #include "ns3/node.h"
@@ -67,16 +69,9 @@ FieldRoutingHelper::SetVariant(const std::string& variant)
 int64_t
 FieldRoutingHelper::AssignStreams(NodeContainer nodes, int64_t stream) const
 {
-    int64_t used = 0;
-    for (auto node = nodes.Begin(); node != nodes.End(); ++node)
-    {
-        if (const auto protocol =
-                (*node)->GetObject<fieldrouting::RoutingProtocol>(m_factory.GetTypeId()))
-        {
-            used += protocol->AssignStreams(stream + used);
-        }
-    }
-    return used;
+    return fieldrouting::AssignStreamsOfEach(nodes, stream, [this](Ptr<Node> node) {
+        return node->GetObject<fieldrouting::RoutingProtocol>(m_factory.GetTypeId());
+    });
 }
 
 FieldAnycastHelper::FieldAnycastHelper()

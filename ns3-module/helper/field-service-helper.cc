@@ -2,6 +2,8 @@
 
 #include "field-service-helper.h"
 
+#include "detail/each-node.h"
+
 #include "ns3/field-discovery-applications.h"
 #include "ns3/field-service-layer.h"
 #include "ns3/string.h"
@@ -26,27 +28,15 @@ ServiceLayerHelper::Set(const std::string& name, const AttributeValue& value)
 void
 ServiceLayerHelper::Install(const NetDeviceContainer& devices) const
 {
-    for (auto device = devices.Begin(); device != devices.End(); ++device)
-    {
-        const auto node = (*device)->GetNode();
-        if (!node->GetObject<ServiceLayer>())
-        {
-            node->AggregateObject(m_factory.Create<ServiceLayer>());
-        }
-        ServiceLayer::Of(node)->AddDevice(*device);
-    }
+    fieldrouting::InstallLayer<ServiceLayer>(m_factory, devices);
 }
 
 int64_t
 ServiceLayerHelper::AssignStreams(const NodeContainer& nodes, int64_t stream)
 {
-    int64_t used = 0;
-    for (uint32_t i = 0; i < nodes.GetN(); ++i)
-    {
-        const auto layer = nodes.Get(i)->GetObject<ServiceLayer>();
-        used += layer ? layer->AssignStreams(stream + used) : 0;
-    }
-    return used;
+    return fieldrouting::AssignStreamsOfEach(nodes, stream, [](Ptr<Node> node) {
+        return node->GetObject<ServiceLayer>();
+    });
 }
 
 DiscoveryApplicationHelper::DiscoveryApplicationHelper(TypeId application,

@@ -2,81 +2,33 @@
 
 #include "measurement-tags.h"
 
-#include "ns3/tag.h"
-
-#include <limits>
+#include "../../model/detail/number-tag.h"
 
 namespace ns3::fieldrouting
 {
 namespace
 {
 
-/// Holds a packet's id, or stands for one hop.
-class MeasurementTag : public Tag
+/// Its value is the packet's id.
+struct DataTag : NumberTag<DataTag>
 {
-  public:
-    static constexpr uint32_t HOP = std::numeric_limits<uint32_t>::max();
-
-    explicit MeasurementTag(uint32_t content = HOP)
-        : value(content)
-    {
-    }
-
-    static TypeId GetTypeId()
-    {
-        static const TypeId tid = TypeId("ns3::fieldrouting::MeasurementTag")
-                                      .SetParent<Tag>()
-                                      .SetGroupName("FieldRouting")
-                                      .AddConstructor<MeasurementTag>();
-        return tid;
-    }
-
-    TypeId GetInstanceTypeId() const override
-    {
-        return GetTypeId();
-    }
-
-    uint32_t GetSerializedSize() const override
-    {
-        return sizeof(value);
-    }
-
-    void Serialize(TagBuffer buffer) const override
-    {
-        buffer.WriteU32(value);
-    }
-
-    void Deserialize(TagBuffer buffer) override
-    {
-        value = buffer.ReadU32();
-    }
-
-    void Print(std::ostream& os) const override
-    {
-        os << (value == HOP ? "hop" : "packet " + std::to_string(value));
-    }
-
-    uint32_t value;
+    static constexpr auto NAME = "ns3::fieldrouting::MeasuredDataTag";
 };
 
-std::optional<uint32_t>
-ReadValue(const ByteTagIterator::Item& item)
+/// Stands for one hop.
+struct HopTag : NumberTag<HopTag>
 {
-    if (item.GetTypeId() != MeasurementTag::GetTypeId())
-    {
-        return std::nullopt;
-    }
-    MeasurementTag tag;
-    item.GetTag(tag);
-    return tag.value;
-}
+    static constexpr auto NAME = "ns3::fieldrouting::MeasuredHopTag";
+};
 
 } // namespace
 
 void
 MarkAsData(const Packet& payload, uint32_t id)
 {
-    payload.AddByteTag(MeasurementTag(id));
+    DataTag tag;
+    tag.value = id;
+    payload.AddByteTag(tag);
 }
 
 std::optional<DataInFrame>
@@ -84,10 +36,11 @@ FindData(const Packet& frame)
 {
     for (auto tags = frame.GetByteTagIterator(); tags.HasNext();)
     {
-        const auto item = tags.Next();
-        if (const auto value = ReadValue(item); value && *value != MeasurementTag::HOP)
+        if (const auto item = tags.Next(); item.GetTypeId() == DataTag::GetTypeId())
         {
-            return DataInFrame{*value, item.GetEnd() - item.GetStart()};
+            DataTag tag;
+            item.GetTag(tag);
+            return DataInFrame{static_cast<uint32_t>(tag.value), item.GetEnd() - item.GetStart()};
         }
     }
     return std::nullopt;
@@ -96,7 +49,7 @@ FindData(const Packet& frame)
 void
 MarkHop(const Packet& packet)
 {
-    packet.AddByteTag(MeasurementTag(MeasurementTag::HOP));
+    packet.AddByteTag(HopTag());
 }
 
 uint32_t
@@ -106,7 +59,7 @@ CountHops(const Packet& payload)
     for (auto tags = payload.GetByteTagIterator(); tags.HasNext();)
     {
         const auto item = tags.Next();
-        hops += item.GetStart() == 0 && ReadValue(item) == MeasurementTag::HOP;
+        hops += item.GetStart() == 0 && item.GetTypeId() == HopTag::GetTypeId();
     }
     return hops;
 }

@@ -2,6 +2,8 @@
 
 #include "routing-stack.h"
 
+#include "../../helper/detail/each-node.h"
+
 #include "ns3/aodv-helper.h"
 #include "ns3/boolean.h"
 #include "ns3/double.h"
@@ -51,11 +53,9 @@ InstallDsdv(Network& network)
     DsdvHelper routing;
     routing.Set("PeriodicUpdateInterval", TimeValue(Seconds(network.run.number("period"))));
     InstallInternet(network, routing);
-    int64_t stream = ROUTING_STREAMS;
-    for (auto node = network.nodes.Begin(); node != network.nodes.End(); ++node)
-    {
-        stream += (*node)->GetObject<dsdv::RoutingProtocol>()->AssignStreams(stream);
-    }
+    AssignStreamsOfEach(network.nodes, ROUTING_STREAMS, [](Ptr<Node> node) {
+        return node->GetObject<dsdv::RoutingProtocol>();
+    });
 }
 
 void
