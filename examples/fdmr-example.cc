@@ -11,8 +11,7 @@
 #include "ns3/field-routing-module.h"
 #include "ns3/flow-monitor-module.h"
 #include "ns3/internet-module.h"
-#include "ns3/mobility-module.h"
-#include "ns3/wifi-module.h"
+#include "ns3/yans-wifi-helper.h"
 #ifdef FIELD_ROUTING_NETANIM
 #include "ns3/netanim-module.h"
 #endif
@@ -21,6 +20,7 @@
 #include <set>
 
 using namespace ns3;
+using namespace ns3::fieldrouting::setup; // shorthand for ordinary ns-3: see field-setup.h
 
 namespace
 {
@@ -40,42 +40,6 @@ void
 NoteArrival(Ptr<const Packet> packet, const Address&, const Address&)
 {
     g_saved += g_failedOver.erase(packet->GetUid());
-}
-
-/// Ordinary ns-3: 802.11b with RTS/CTS that reaches 250 m, in cars on a strip of 1200 m by 600 m.
-NetDeviceContainer
-InstallCars(const NodeContainer& nodes, YansWifiPhyHelper& phy)
-{
-    MobilityHelper cars;
-    cars.SetMobilityModel("ns3::SteadyStateRandomWaypointMobilityModel",
-                          "MinSpeed",
-                          DoubleValue(10),
-                          "MaxSpeed",
-                          DoubleValue(20),
-                          "MinX",
-                          DoubleValue(0),
-                          "MaxX",
-                          DoubleValue(1200),
-                          "MinY",
-                          DoubleValue(0),
-                          "MaxY",
-                          DoubleValue(600));
-    cars.Install(nodes);
-    cars.AssignStreams(nodes, 0);
-    YansWifiChannelHelper disk;
-    disk.AddPropagationLoss("ns3::RangePropagationLossModel", "MaxRange", DoubleValue(250));
-    disk.SetPropagationDelay("ns3::ConstantSpeedPropagationDelayModel");
-    phy.SetChannel(disk.Create());
-    WifiHelper wifi;
-    wifi.SetStandard(WIFI_STANDARD_80211b);
-    wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager",
-                                 "DataMode",
-                                 StringValue("DsssRate11Mbps"),
-                                 "ControlMode",
-                                 StringValue("DsssRate1Mbps"),
-                                 "RtsCtsThreshold",
-                                 UintegerValue(0));
-    return wifi.Install(phy, WifiMacHelper(), nodes);
 }
 
 } // namespace
@@ -103,9 +67,12 @@ main(int argc, char* argv[])
     fieldrouting::RequireRange("flows", flows, 1, nodeCount / 2);
     fieldrouting::RequireRange("duration", duration, 1, 100000);
 
-    NodeContainer nodes(nodeCount);
-    YansWifiPhyHelper phy;
-    const NetDeviceContainer devices = InstallCars(nodes, phy);
+    // 802.11b with RTS/CTS that reaches 250 m, in cars on a strip of 1200 m by 600 m.
+    const NodeContainer nodes = MakeCars(nodeCount, 1200, 600);
+    DiskRadio radio;
+    radio.dataMode = "DsssRate11Mbps";
+    radio.rtsCts = true;
+    const NetDeviceContainer devices = InstallRadios(nodes, radio);
 
     FdmrHelper fdmr;
     fdmr.SetVariant(protocol);
@@ -143,7 +110,7 @@ main(int argc, char* argv[])
     }
     if (pcap)
     {
-        phy.EnablePcapAll("fdmr");
+        YansWifiPhyHelper().EnablePcapAll("fdmr");
     }
 #ifdef FIELD_ROUTING_NETANIM
     const auto animation = anim.empty() ? nullptr : std::make_unique<AnimationInterface>(anim);

@@ -9,8 +9,7 @@
 #include "ns3/core-module.h"
 #include "ns3/field-routing-module.h"
 #include "ns3/internet-module.h"
-#include "ns3/mobility-module.h"
-#include "ns3/wifi-module.h"
+#include "ns3/yans-wifi-helper.h"
 #ifdef FIELD_ROUTING_NETANIM
 #include "ns3/netanim-module.h"
 #endif
@@ -19,6 +18,7 @@
 #include <set>
 
 using namespace ns3;
+using namespace ns3::fieldrouting::setup; // shorthand for ordinary ns-3: see field-setup.h
 
 namespace
 {
@@ -82,37 +82,10 @@ main(int argc, char* argv[])
     fieldrouting::RequireRange("clients", clients, 1, nodeCount);
     fieldrouting::RequireRange("duration", duration, 1, 100000);
 
-    // Ordinary ns-3: 802.11b radios that reach 250 m, in cars on a square of 900 m.
-    NodeContainer nodes(nodeCount);
-    MobilityHelper mobility;
-    mobility.SetMobilityModel("ns3::SteadyStateRandomWaypointMobilityModel",
-                              "MinSpeed",
-                              DoubleValue(10),
-                              "MaxSpeed",
-                              DoubleValue(20),
-                              "MinX",
-                              DoubleValue(0),
-                              "MaxX",
-                              DoubleValue(900),
-                              "MinY",
-                              DoubleValue(0),
-                              "MaxY",
-                              DoubleValue(900));
-    mobility.Install(nodes);
-    mobility.AssignStreams(nodes, 0);
-    YansWifiChannelHelper channel;
-    channel.SetPropagationDelay("ns3::ConstantSpeedPropagationDelayModel");
-    channel.AddPropagationLoss("ns3::RangePropagationLossModel", "MaxRange", DoubleValue(250));
-    YansWifiPhyHelper phy;
-    phy.SetChannel(channel.Create());
-    WifiHelper wifi;
-    wifi.SetStandard(WIFI_STANDARD_80211b);
-    wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager",
-                                 "DataMode",
-                                 StringValue("DsssRate2Mbps"),
-                                 "ControlMode",
-                                 StringValue("DsssRate1Mbps"));
-    const NetDeviceContainer devices = wifi.Install(phy, WifiMacHelper(), nodes);
+    // 802.11b radios that reach 250 m, in cars on a square of 900 m. In a scenario of your own,
+    // put your nodes and devices here: all that follows stays as it is.
+    const NodeContainer nodes = MakeCars(nodeCount, 900, 900);
+    const NetDeviceContainer devices = InstallRadios(nodes);
 
     // Field anycast is installed like any routing protocol.
     FieldAnycastHelper anycast;
@@ -148,7 +121,7 @@ main(int argc, char* argv[])
 
     if (pcap)
     {
-        phy.EnablePcapAll("field-anycast");
+        YansWifiPhyHelper().EnablePcapAll("field-anycast");
     }
 #ifdef FIELD_ROUTING_NETANIM
     const auto animation = anim.empty() ? nullptr : std::make_unique<AnimationInterface>(anim);

@@ -4,8 +4,6 @@
 // UDP datagrams to an echo server. Only the gateways and the server have an IP stack. Each datagram
 // goes to whichever gateway the field leads to, and its echo comes back along the reverse path.
 
-#include "service-network.h"
-
 #include "ns3/applications-module.h"
 #include "ns3/core-module.h"
 #include "ns3/field-routing-module.h"
@@ -15,6 +13,7 @@
 #include <map>
 
 using namespace ns3;
+using namespace ns3::fieldrouting::setup; // shorthand for ordinary ns-3: see field-setup.h
 
 namespace
 {

@@ -3,12 +3,11 @@
 // Any-to-any: guests along a terrace send orders to "a waiter", and expect no answer. Two waiters
 // start at the two ends. Who gets each order, before and after one of them goes off duty?
 
-#include "service-network.h"
-
 #include "ns3/core-module.h"
 #include "ns3/field-routing-module.h"
 
 using namespace ns3;
+using namespace ns3::fieldrouting::setup; // shorthand for ordinary ns-3: see field-setup.h
 
 int
 main(int argc, char* argv[])

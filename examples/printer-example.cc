@@ -5,14 +5,13 @@
 //
 // Try --repair=false, which leaves a broken path broken, as the thesis does.
 
-#include "service-network.h"
-
 #include "ns3/core-module.h"
 #include "ns3/field-routing-module.h"
 
 #include <map>
 
 using namespace ns3;
+using namespace ns3::fieldrouting::setup; // shorthand for ordinary ns-3: see field-setup.h
 
 int
 main(int argc, char* argv[])

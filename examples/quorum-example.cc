@@ -6,12 +6,11 @@
 //
 // Try --scheme=quorum-flood or --scheme=quorum-components-1, and --quorum=5.
 
-#include "service-network.h"
-
 #include "ns3/core-module.h"
 #include "ns3/field-routing-module.h"
 
 using namespace ns3;
+using namespace ns3::fieldrouting::setup; // shorthand for ordinary ns-3: see field-setup.h
 
 namespace
 {

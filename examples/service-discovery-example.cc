@@ -6,12 +6,11 @@
 // Try --capacity=6: past 5, the far printer's capacity outweighs its distance. With --ttl=3 the
 // client cannot reach it.
 
-#include "service-network.h"
-
 #include "ns3/core-module.h"
 #include "ns3/field-routing-module.h"
 
 using namespace ns3;
+using namespace ns3::fieldrouting::setup; // shorthand for ordinary ns-3: see field-setup.h
 
 namespace
 {

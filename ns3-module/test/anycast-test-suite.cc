@@ -15,6 +15,8 @@ namespace ns3::fieldrouting::test
 namespace
 {
 
+auto g_suite = FieldTestSuite("field-routing-anycast");
+
 /// Makes `node` answer every packet that it receives.
 void
 Echo(TestNetwork& network, uint32_t node)
@@ -181,23 +183,6 @@ FIELD_TEST(AVanishedMemberIsReplacedAtOnce)
     NS_TEST_EXPECT_MSG_EQ(network.Reaches(1, GROUP, 4, 0.3), true, "against the stale field");
     NS_TEST_EXPECT_MSG_EQ(network.received.at(0).bytes, 100, "without the routing header");
 }
-
-class AnycastTestSuite : public TestSuite
-{
-  public:
-    AnycastTestSuite()
-        : TestSuite("field-routing-anycast", Type::UNIT)
-    {
-        AddTestCase(new MembersComeAndGo);
-        AddTestCase(new EarlyPacketsArriveAndAreAnswered);
-        AddTestCase(new AConnectedClientIsAnsweredFromTheGroupAddress);
-        AddTestCase(new BesideAUnicastProtocolAtEitherPriority);
-        AddTestCase(new AllFragmentsReachOneMember);
-        AddTestCase(new AGroupWithNoMemberEndsInReportedDrops);
-        AddTestCase(new TheSenderChoosesTheExponent);
-        AddTestCase(new AVanishedMemberIsReplacedAtOnce);
-    }
-} g_anycastTestSuite;
 
 } // namespace
 } // namespace ns3::fieldrouting::test

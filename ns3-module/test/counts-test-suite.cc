@@ -24,6 +24,8 @@ namespace ns3::fieldrouting::test
 namespace
 {
 
+auto g_suite = FieldTestSuite("field-routing-counts");
+
 using Reasons = std::map<std::string, uint32_t>;
 
 constexpr uint32_t THREE_IP_FRAGMENTS = 5000;
@@ -232,10 +234,8 @@ FIELD_TEST(AStaticRouteOutOfRangeEndsInDrops)
 {
     for (const bool anycast : {false, true})
     {
-        FdmrHelper fdmr;
-        FieldAnycastHelper field;
         Ipv4ListRoutingHelper list;
-        list.Add(anycast ? static_cast<FieldRoutingHelper&>(field) : fdmr, 10);
+        list.Add(AnycastOrFdmr(anycast), 10);
         list.Add(Ipv4StaticRoutingHelper(), 0);
         TestNetwork network(Chain(3), list, Radio());
         Ipv4StaticRoutingHelper()
@@ -278,25 +278,6 @@ FIELD_TEST(ADeviceThatTellsNothingStillRoutes)
     NS_TEST_EXPECT_MSG_NE(text.find(warning), std::string::npos, text);
     NS_TEST_EXPECT_MSG_EQ(text.find(warning), text.rfind(warning), "once");
 }
-
-class CountsTestSuite : public TestSuite
-{
-  public:
-    CountsTestSuite()
-        : TestSuite("field-routing-counts", Type::UNIT)
-    {
-        AddTestCase(new SecondCopiesAreNoLosses);
-        AddTestCase(new LongWaitsAreCountedRightAtAnyPatience);
-        AddTestCase(new EveryQueueReportsItsLosses);
-        AddTestCase(new AWireMayBeSlowOrOverflow);
-        AddTestCase(new APacketMayWaitLongInAPatientMac);
-        AddTestCase(new FragmentsFromAPlainHostAreOneDatagram);
-        AddTestCase(new TheServiceLayerReportsAFullQueue);
-        AddTestCase(new LossesInIpAreCountedOnce);
-        AddTestCase(new AStaticRouteOutOfRangeEndsInDrops);
-        AddTestCase(new ADeviceThatTellsNothingStillRoutes);
-    }
-} g_countsTestSuite;
 
 } // namespace
 } // namespace ns3::fieldrouting::test

@@ -21,6 +21,8 @@ namespace ns3::fieldrouting::test
 namespace
 {
 
+auto g_suite = FieldTestSuite("field-routing-fdmr");
+
 /// Node 0 reaches node 2 through node 1, or the long way round through 3, 4 and 5.
 std::vector<Vector>
 Ring()
@@ -249,25 +251,6 @@ FIELD_TEST(AttributesReachTheCore)
                           std::string::npos,
                           table.str());
 }
-
-class FdmrTestSuite : public TestSuite
-{
-  public:
-    FdmrTestSuite()
-        : TestSuite("field-routing-fdmr", Type::UNIT)
-    {
-        AddTestCase(new TcpOutlastsABrokenPath);
-        AddTestCase(new PingIsAnsweredEvenWhenRescued);
-        AddTestCase(new EarlyAndRescuedPacketsAreCountedRight);
-        AddTestCase(new BroadcastAndMulticastPassThrough);
-        AddTestCase(new AnyPeriodFromASimultaneousStart);
-        AddTestCase(new RestartLosesStateAndRecovers);
-        AddTestCase(new TwoSimulationsInOneProcessAgree);
-        AddTestCase(new MalformedInputIsCountedAndDropped);
-        AddTestCase(new TtlRunsOut);
-        AddTestCase(new AttributesReachTheCore);
-    }
-} g_fdmrTestSuite;
 
 } // namespace
 } // namespace ns3::fieldrouting::test

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "../model/detail/listen.h"
+#include "field-test.h"
 
 #include "ns3/boolean.h"
 #include "ns3/constant-acceleration-mobility-model.h"
@@ -10,8 +11,6 @@
 #include "ns3/mobility-helper.h"
 #include "ns3/propagation-delay-model.h"
 #include "ns3/propagation-loss-model.h"
-#include "ns3/simulator.h"
-#include "ns3/test.h"
 #include "ns3/waypoint-mobility-model.h"
 #include "ns3/wifi-mac-helper.h"
 #include "ns3/wifi-net-device.h"
@@ -24,7 +23,7 @@
 #include <tuple>
 #include <unistd.h>
 
-namespace ns3
+namespace ns3::fieldrouting::test
 {
 namespace
 {
@@ -120,8 +119,8 @@ class Air
         wifi.AssignStreams(added, 100 * node);
         const auto device = devices.emplace_back(DynamicCast<WifiNetDevice>(added.Get(0)));
         const auto radio = device->GetPhy();
-        fieldrouting::Listen(radio, "PhyRxDrop", MakeBoundCallback(&OnDrop, this, node));
-        fieldrouting::Listen(radio->GetState(), "RxOk", MakeBoundCallback(&OnReceive, this, node));
+        Listen(radio, "PhyRxDrop", MakeBoundCallback(&OnDrop, this, node));
+        Listen(radio->GetState(), "RxOk", MakeBoundCallback(&OnReceive, this, node));
     }
 
     void Send()
@@ -275,84 +274,51 @@ class SameResultsTest : public TestCase
     Air::Script m_script;
 };
 
-class CutoffTest : public TestCase
+auto g_suite =
+    FieldTestSuite("field-routing-indexed-channel",
+                   {new SameResultsTest("fast and climbing nodes", Race),
+                    new SameResultsTest("teleporting nodes", Teleport),
+                    new SameResultsTest("random waypoint with pauses", Wander),
+                    new SameResultsTest("course changes that are not announced", MoveUnannounced),
+                    new SameResultsTest("gains and loss models that change", ChangeRadios)});
+
+Air
+RunWithCutoff(double metres)
 {
-  public:
-    CutoffTest()
-        : TestCase("with fading, a cut-off drops the signals beyond it and no others")
-    {
-    }
+    IndexedWifiPhyHelper phy;
+    phy.SetCutoff(metres);
+    return Air(std::move(phy), Fade);
+}
 
-  private:
-    static Air RunWithCutoff(double metres)
-    {
-        IndexedWifiPhyHelper phy;
-        phy.SetCutoff(metres);
-        return Air(std::move(phy), Fade);
-    }
-
-    void DoRun() override
-    {
-        const Air stock(YansWifiPhyHelper(), Fade);
-        NS_TEST_ASSERT_MSG_GT(stock.received, 100, "too few frames to tell");
-        NS_TEST_EXPECT_MSG_EQ((RunWithCutoff(2 * SIDE).observed == stock.observed),
-                              true,
-                              "all within");
-        NS_TEST_EXPECT_MSG_EQ(RunWithCutoff(1).observed.size(), 0, "all beyond");
-    }
-};
-
-class RefusalTest : public TestCase
+FIELD_TEST(WithFadingACutoffDropsTheSignalsBeyondItAndNoOthers)
 {
-  public:
-    RefusalTest()
-        : TestCase("with fading and no cut-off, the program ends with a line that names the model")
-    {
-    }
+    const Air stock(YansWifiPhyHelper(), Fade);
+    NS_TEST_ASSERT_MSG_GT(stock.received, 100, "too few frames to tell");
+    NS_TEST_EXPECT_MSG_EQ((RunWithCutoff(2 * SIDE).observed == stock.observed), true, "all within");
+    NS_TEST_EXPECT_MSG_EQ(RunWithCutoff(1).observed.size(), 0, "all beyond");
+}
 
-  private:
-    void DoRun() override
-    {
-        std::array<int, 2> errorPipe{};
-        NS_TEST_ASSERT_MSG_EQ(pipe(errorPipe.data()), 0, "no pipe");
-        std::fflush(nullptr);
-        const pid_t child = fork();
-        if (child == 0)
-        {
-            dup2(errorPipe[1], STDERR_FILENO);
-            const Air air(IndexedWifiPhyHelper(), Fade);
-            _exit(0);
-        }
-        close(errorPipe[1]);
-        int status = 0;
-        waitpid(child, &status, 0);
-        std::string message(1000, '\0');
-        message.resize(std::max<ssize_t>(0, read(errorPipe[0], message.data(), message.size())));
-        close(errorPipe[0]);
-        NS_TEST_EXPECT_MSG_EQ((WIFEXITED(status) && WEXITSTATUS(status) == 1), true, "exit status");
-        NS_TEST_EXPECT_MSG_NE(message.find("NakagamiPropagationLossModel"),
-                              std::string::npos,
-                              message);
-    }
-};
-
-class IndexedChannelTestSuite : public TestSuite
+FIELD_TEST(WithFadingAndNoCutoffTheProgramEndsAndNamesTheModel)
 {
-  public:
-    IndexedChannelTestSuite()
-        : TestSuite("field-routing-indexed-channel", Type::UNIT)
+    std::array<int, 2> errorPipe{};
+    NS_TEST_ASSERT_MSG_EQ(pipe(errorPipe.data()), 0, "no pipe");
+    std::fflush(nullptr);
+    const pid_t child = fork();
+    if (child == 0)
     {
-        AddTestCase(new SameResultsTest("fast and climbing nodes", Race));
-        AddTestCase(new SameResultsTest("teleporting nodes", Teleport));
-        AddTestCase(new SameResultsTest("random waypoint with pauses", Wander));
-        AddTestCase(new SameResultsTest("course changes that are not announced", MoveUnannounced));
-        AddTestCase(new SameResultsTest("gains and loss models that change", ChangeRadios));
-        AddTestCase(new CutoffTest());
-        AddTestCase(new RefusalTest());
+        dup2(errorPipe[1], STDERR_FILENO);
+        const Air air(IndexedWifiPhyHelper(), Fade);
+        _exit(0);
     }
-};
-
-IndexedChannelTestSuite g_indexedChannelTestSuite;
+    close(errorPipe[1]);
+    int status = 0;
+    waitpid(child, &status, 0);
+    std::string message(1000, '\0');
+    message.resize(std::max<ssize_t>(0, read(errorPipe[0], message.data(), message.size())));
+    close(errorPipe[0]);
+    NS_TEST_EXPECT_MSG_EQ((WIFEXITED(status) && WEXITSTATUS(status) == 1), true, "exit status");
+    NS_TEST_EXPECT_MSG_NE(message.find("NakagamiPropagationLossModel"), std::string::npos, message);
+}
 
 } // namespace
-} // namespace ns3
+} // namespace ns3::fieldrouting::test

@@ -19,6 +19,8 @@ namespace ns3::fieldrouting::test
 namespace
 {
 
+auto g_suite = FieldTestSuite("field-routing-links");
+
 FdmrHelper
 Variant(const std::string& name)
 {
@@ -274,28 +276,6 @@ FIELD_TEST(WiredLinkFailsWithoutFeedback)
     NS_TEST_ASSERT_MSG_EQ(network.Reaches(0, network.AddressOf(1, 2), 1), true, "by timeout");
     NS_TEST_EXPECT_MSG_EQ(network.received[0].hops, 2, "the other way round the ring");
 }
-
-class LinksTestSuite : public TestSuite
-{
-  public:
-    LinksTestSuite()
-        : TestSuite("field-routing-links", Type::UNIT)
-    {
-        AddTestCase(new QueuedPacketsFailOverOnAnyRadio);
-        AddTestCase(new BurstToANewNeighbour);
-        AddTestCase(new NeighbourLeavesAndReturns);
-        AddTestCase(new CongestionBreaksNoLink);
-        AddTestCase(new BackpressureMovesLossesToTheSource);
-        AddTestCase(new BackpressureLeavesTcpItsThroughput);
-        AddTestCase(new EveryPacketIsAccountedFor);
-        AddTestCase(new PartitionEndsInReportedDrops);
-        AddTestCase(new InterfaceDownAndUp);
-        AddTestCase(new InterfaceComesUpLate);
-        AddTestCase(new AddressAddedAndRemoved);
-        AddTestCase(new TwoRadiosAndWiredLinks);
-        AddTestCase(new WiredLinkFailsWithoutFeedback);
-    }
-} g_linksTestSuite;
 
 } // namespace
 } // namespace ns3::fieldrouting::test

@@ -1,19 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "../../examples/service-network.h"
+#include "field-test.h"
 
 #include "ns3/csma-helper.h"
 #include "ns3/field-quorum-helper.h"
 #include "ns3/field-quorum-layer.h"
-#include "ns3/test.h"
+#include "ns3/field-setup.h"
+#include "ns3/mobility-model.h"
 #include "ns3/uinteger.h"
+#include "ns3/wifi-helper.h"
 
 #include <set>
 
-using namespace ns3;
-
+namespace ns3::fieldrouting::test
+{
 namespace
 {
+
+using namespace setup;
 
 using Results = std::vector<QuorumResult>;
 
@@ -59,14 +63,6 @@ Describe(const Results& results)
     return text;
 }
 
-void
-RunFor(double seconds)
-{
-    Simulator::Stop(Seconds(seconds));
-    Simulator::Run();
-    Simulator::Destroy();
-}
-
 /// Three servers on a chain and a quorum of three. Then the furthest drives away.
 class ChainTest : public TestCase
 {
@@ -97,7 +93,7 @@ class ChainTest : public TestCase
             leaver->GetObject<MobilityModel>()->SetPosition(Vector(9000, 0, 0));
         });
         RequestAt(47, nodes.Get(0), results);
-        RunFor(60);
+        RunAndDestroy(60);
 
         NS_TEST_ASSERT_MSG_EQ(results.size(), 2U, "each request ends once");
         NS_TEST_EXPECT_MSG_EQ(Describe({results[0]}), "yes q1 q3 q5;", "all three are needed");
@@ -108,53 +104,35 @@ class ChainTest : public TestCase
     std::string m_scheme;
 };
 
-class EthernetTest : public TestCase
+auto g_suite = FieldTestSuite("field-routing-quorum",
+                              {new ChainTest("quorum-field"),
+                               new ChainTest("quorum-flood"),
+                               new ChainTest("quorum-components-1"),
+                               new ChainTest("quorum-components-2")});
+
+FIELD_TEST(PaddedFramesAServerThatDeclinesAndARequestTooMany)
 {
-  public:
-    EthernetTest()
-        : TestCase("padded frames, a server that declines, and a request too many")
-    {
-    }
+    const NodeContainer nodes(4);
+    QuorumHelper helper;
+    helper.Set("Quorum", UintegerValue(2));
+    helper.Set("MaxRequests", UintegerValue(1));
+    helper.Install(CsmaHelper().Install(nodes));
+    Serve(nodes.Get(0));
+    QuorumLayer::Of(nodes.Get(1))->Serve([](const auto&) { return Ptr<const Packet>(); });
+    Serve(nodes.Get(2));
+    Results results;
+    RequestAt(10, nodes.Get(3), results);
+    RequestAt(10, nodes.Get(3), results);
+    Simulator::Schedule(Seconds(16), [&] { QuorumLayer::Of(nodes.Get(2))->StopServing(); });
+    RequestAt(17, nodes.Get(0), results);
+    QuorumCounts counts{};
+    Simulator::Schedule(Seconds(29), [&] { counts = QuorumLayer::Of(nodes.Get(3))->GetCounts(); });
+    RunAndDestroy(30);
 
-  private:
-    void DoRun() override
-    {
-        const NodeContainer nodes(4);
-        QuorumHelper helper;
-        helper.Set("Quorum", UintegerValue(2));
-        helper.Set("MaxRequests", UintegerValue(1));
-        helper.Install(CsmaHelper().Install(nodes));
-        Serve(nodes.Get(0));
-        QuorumLayer::Of(nodes.Get(1))->Serve([](const auto&) { return Ptr<const Packet>(); });
-        Serve(nodes.Get(2));
-        Results results;
-        RequestAt(10, nodes.Get(3), results);
-        RequestAt(10, nodes.Get(3), results);
-        Simulator::Schedule(Seconds(16), [&] { QuorumLayer::Of(nodes.Get(2))->StopServing(); });
-        RequestAt(17, nodes.Get(0), results);
-        QuorumCounts counts{};
-        Simulator::Schedule(Seconds(29),
-                            [&] { counts = QuorumLayer::Of(nodes.Get(3))->GetCounts(); });
-        RunFor(30);
-
-        NS_TEST_EXPECT_MSG_EQ(Describe(results), "no;yes q0 q2;no q0;", "refused, met, short");
-        NS_TEST_EXPECT_MSG_EQ(counts.malformedFrames, 0U, "padding is no fault");
-        NS_TEST_EXPECT_MSG_EQ(counts.rescuedRequests, 0U, "the field names the other server");
-    }
-};
-
-class QuorumLayerTestSuite : public TestSuite
-{
-  public:
-    QuorumLayerTestSuite()
-        : TestSuite("field-routing-quorum", Type::UNIT)
-    {
-        for (const std::string scheme : {"field", "flood", "components-1", "components-2"})
-        {
-            AddTestCase(new ChainTest("quorum-" + scheme));
-        }
-        AddTestCase(new EthernetTest);
-    }
-} g_quorumLayerTestSuite;
+    NS_TEST_EXPECT_MSG_EQ(Describe(results), "no;yes q0 q2;no q0;", "refused, met, short");
+    NS_TEST_EXPECT_MSG_EQ(counts.malformedFrames, 0U, "padding is no fault");
+    NS_TEST_EXPECT_MSG_EQ(counts.rescuedRequests, 0U, "the field names the other server");
+}
 
 } // namespace
+} // namespace ns3::fieldrouting::test

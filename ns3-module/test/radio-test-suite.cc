@@ -2,16 +2,15 @@
 
 #include "../experiment/detail/radio.h"
 #include "../model/detail/listen.h"
+#include "field-test.h"
 
-#include "ns3/constant-position-mobility-model.h"
-#include "ns3/simulator.h"
-#include "ns3/test.h"
+#include "ns3/field-setup.h"
 #include "ns3/wifi-mac.h"
 #include "ns3/wifi-mpdu.h"
 #include "ns3/wifi-net-device.h"
 #include "ns3/wifi-remote-station-manager.h"
 
-namespace ns3::fieldrouting
+namespace ns3::fieldrouting::test
 {
 namespace
 {
@@ -24,13 +23,9 @@ class RadioPair
   public:
     RadioPair(const RadioSettings& settings, double distance, bool broadcast)
     {
-        NodeContainer nodes(2);
-        for (uint32_t node = 0; node < 2; ++node)
-        {
-            const auto mobility = CreateObject<ConstantPositionMobilityModel>();
-            mobility->SetPosition({node * distance, 0, 0});
-            nodes.Get(node)->AggregateObject(mobility);
-        }
+        NodeContainer nodes;
+        setup::AddNode(nodes, {0, 0, 0});
+        setup::AddNode(nodes, {distance, 0, 0});
         const NetDeviceContainer devices = InstallRadios(nodes, settings, 0);
         const auto sender = DynamicCast<WifiNetDevice>(devices.Get(0));
         const auto receiver = DynamicCast<WifiNetDevice>(devices.Get(1));
@@ -95,39 +90,20 @@ class RangeTest : public TestCase
     RadioSettings m_settings;
 };
 
-class RetryLimitTest : public TestCase
+auto g_suite =
+    FieldTestSuite("field-routing-radio",
+                   {new RangeTest("250 m, two-ray ground, 11 Mbps", {250, 11, false}),
+                    new RangeTest("250 m, free space, 2 Mbps", {250, 2, true}),
+                    new RangeTest("250 m, 5.5 Mbps, no RTS", {250, 5.5, false, 0, false}),
+                    new RangeTest("20 m, 1 Mbps", {20, 1, false}),
+                    new RangeTest("2.5 km", {2500, 11, false})});
+
+FIELD_TEST(AFrameIsGivenUpAfterSevenUnansweredRts)
 {
-  public:
-    RetryLimitTest()
-        : TestCase("a frame is given up after seven unanswered RTS")
-    {
-    }
-
-  private:
-    void DoRun() override
-    {
-        const RadioPair pair(RadioSettings(), 251, false);
-        NS_TEST_EXPECT_MSG_EQ(pair.givenUp, FRAMES, "every frame is reported");
-        NS_TEST_EXPECT_MSG_EQ(pair.unansweredRts, 7 * FRAMES, "802.11's short retry limit");
-    }
-};
-
-class RadioTestSuite : public TestSuite
-{
-  public:
-    RadioTestSuite()
-        : TestSuite("field-routing-radio", Type::UNIT)
-    {
-        AddTestCase(new RangeTest("250 m, two-ray ground, 11 Mbps", {250, 11, false}));
-        AddTestCase(new RangeTest("250 m, free space, 2 Mbps", {250, 2, true}));
-        AddTestCase(new RangeTest("250 m, 5.5 Mbps, no RTS", {250, 5.5, false, 0, false}));
-        AddTestCase(new RangeTest("20 m, 1 Mbps", {20, 1, false}));
-        AddTestCase(new RangeTest("2.5 km", {2500, 11, false}));
-        AddTestCase(new RetryLimitTest());
-    }
-};
-
-RadioTestSuite g_radioTestSuite;
+    const RadioPair pair(RadioSettings(), 251, false);
+    NS_TEST_EXPECT_MSG_EQ(pair.givenUp, FRAMES, "every frame is reported");
+    NS_TEST_EXPECT_MSG_EQ(pair.unansweredRts, 7 * FRAMES, "802.11's short retry limit");
+}
 
 } // namespace
-} // namespace ns3::fieldrouting
+} // namespace ns3::fieldrouting::test

@@ -1,23 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "../../examples/service-network.h"
 #include "../model/detail/listen.h"
+#include "field-test.h"
 
 #include "ns3/csma-helper.h"
 #include "ns3/field-discovery-applications.h"
 #include "ns3/field-service-helper.h"
 #include "ns3/field-service-layer.h"
+#include "ns3/field-setup.h"
 #include "ns3/inet-socket-address.h"
-#include "ns3/test.h"
+#include "ns3/mobility-model.h"
+#include "ns3/string.h"
 #include "ns3/uinteger.h"
-#include "ns3/wifi-net-device.h"
+#include "ns3/wifi-helper.h"
 
 #include <set>
 
-using namespace ns3;
-
+namespace ns3::fieldrouting::test
+{
 namespace
 {
+
+using namespace setup;
 
 const auto SERVICE = ServiceType::FromName("printer");
 
@@ -27,14 +31,6 @@ InstallLayer(const NodeContainer& nodes, const NetDeviceContainer& devices)
     ServiceLayerHelper().Install(devices);
     ServiceLayerHelper::AssignStreams(nodes, 0);
     WifiHelper().AssignStreams(devices, 1000);
-}
-
-void
-RunUntil(double seconds)
-{
-    Simulator::Stop(Seconds(seconds));
-    Simulator::Run();
-    Simulator::Destroy();
 }
 
 enum class Trial
@@ -124,7 +120,7 @@ class PatternTest : public TestCase
                                 [&, text] { client->Send(binding, ToPacket(text)); });
         }
         Simulator::Schedule(Seconds(84), [&] { client->Close(binding); });
-        RunUntil(90);
+        RunAndDestroy(90);
 
         // Best effort keeps no order: a message may wait for a route while later ones pass.
         const bool isSession = m_pattern == ServicePattern::ONE_TO_ONE;
@@ -145,131 +141,100 @@ class PatternTest : public TestCase
     Trial m_trial;
 };
 
+std::vector<TestCase*>
+MakePatternTests()
+{
+    std::vector<TestCase*> tests;
+    for (const auto& [name, pattern] : {std::pair("any-to-any", ServicePattern::ANY_TO_ANY),
+                                        std::pair("one-to-any", ServicePattern::ONE_TO_ANY),
+                                        std::pair("one-to-one", ServicePattern::ONE_TO_ONE)})
+    {
+        const std::string prefix = name;
+        tests.push_back(new PatternTest(prefix + " on a long chain", pattern, Trial::LONG_CHAIN));
+        tests.push_back(new PatternTest(prefix + " as a relay fails", pattern, Trial::NODE_FAILS));
+        tests.push_back(
+            new PatternTest(prefix + " as the client moves", pattern, Trial::NODE_MOVES));
+    }
+    return tests;
+}
+
+auto g_suite = FieldTestSuite("field-routing-service", MakePatternTests());
+
 /// The relay has a radio and an Ethernet device, which pads short frames and reports no failures.
-class ApplicationsTest : public TestCase
+FIELD_TEST(DiscoveryCrossesTwoKindsOfLinkUntilTheServiceStops)
 {
-  public:
-    ApplicationsTest()
-        : TestCase("discovery across two kinds of link, until the service stops")
-    {
-    }
+    const NodeContainer nodes = MakeChain(3);
+    NetDeviceContainer devices = InstallRadios(NodeContainer(nodes.Get(0), nodes.Get(1)));
+    devices.Add(CsmaHelper().Install(NodeContainer(nodes.Get(1), nodes.Get(2))));
+    InstallLayer(nodes, devices);
 
-  private:
-    void OnDiscovered(const ServiceInstance& instance, Time)
-    {
-        m_found.push_back(instance);
-    }
+    const Address address = InetSocketAddress("10.0.0.9", 631);
+    DiscoveryServiceHelper service("printer");
+    service.SetAttribute("Address", AddressValue(address));
+    service.SetAttribute("Description", StringValue("A4, colour"));
+    service.Install(nodes.Get(2)).Stop(Seconds(20));
+    DiscoveryClientHelper helper("printer");
+    helper.SetAttribute("Interval", TimeValue(Seconds(10)));
+    helper.SetAttribute("Count", UintegerValue(2));
+    const auto client = helper.Install(nodes.Get(0)).Get(0);
+    client->SetStartTime(Seconds(15));
+    std::vector<ServiceInstance> found;
+    std::vector<Time> failures;
+    Listen(client,
+           "Discovered",
+           Callback<void, const ServiceInstance&, Time>(
+               [&](const ServiceInstance& instance, Time) { found.push_back(instance); }));
+    Listen(client, "Failed", Callback<void>([&] { failures.push_back(Simulator::Now()); }));
 
-    void OnFailed()
-    {
-        m_failures.push_back(Simulator::Now());
-    }
+    const auto relay = ServiceLayer::Of(nodes.Get(1));
+    uint64_t malformed = 0;
+    Simulator::Schedule(Seconds(40), [&] {
+        devices.Get(0)->Send(ToPacket("no frame"), devices.Get(1)->GetAddress(), 0x88b5);
+    });
+    Simulator::Schedule(Seconds(41), [&] { malformed = relay->GetMalformedFrames(); });
+    RunAndDestroy(50);
 
-    void DoRun() override
-    {
-        const NodeContainer nodes = MakeChain(3);
-        NetDeviceContainer devices = InstallRadios(NodeContainer(nodes.Get(0), nodes.Get(1)));
-        devices.Add(CsmaHelper().Install(NodeContainer(nodes.Get(1), nodes.Get(2))));
-        InstallLayer(nodes, devices);
+    NS_TEST_ASSERT_MSG_EQ(found.size(), 1, "the first query is answered");
+    NS_TEST_EXPECT_MSG_EQ(found[0].address, address, "address");
+    NS_TEST_EXPECT_MSG_EQ(found[0].description, "A4, colour", "description");
+    NS_TEST_EXPECT_MSG_EQ(found[0].hops, 2, "hops");
+    // What `printf printer | sha256sum` begins with.
+    const ServiceType printer{0xba70e1dacc17e1a7, 0x7072ce9705bcbe3b};
+    NS_TEST_EXPECT_MSG_EQ(found[0].service, printer, "service type");
+    NS_TEST_ASSERT_MSG_EQ(failures.size(), 1, "the second fails");
+    NS_TEST_EXPECT_MSG_EQ(failures[0], Seconds(25 + 4), "after four tries of a second");
+    NS_TEST_EXPECT_MSG_EQ(malformed, 1, "malformed frames");
+}
 
-        const Address address = InetSocketAddress("10.0.0.9", 631);
-        DiscoveryServiceHelper service("printer");
-        service.SetAttribute("Address", AddressValue(address));
-        service.SetAttribute("Description", StringValue("A4, colour"));
-        service.Install(nodes.Get(2)).Stop(Seconds(20));
-        DiscoveryClientHelper helper("printer");
-        helper.SetAttribute("Interval", TimeValue(Seconds(10)));
-        helper.SetAttribute("Count", UintegerValue(2));
-        const auto client = helper.Install(nodes.Get(0)).Get(0);
-        client->SetStartTime(Seconds(15));
-        fieldrouting::Listen(client,
-                             "Discovered",
-                             MakeCallback(&ApplicationsTest::OnDiscovered, this));
-        fieldrouting::Listen(client, "Failed", MakeCallback(&ApplicationsTest::OnFailed, this));
-
-        const auto relay = ServiceLayer::Of(nodes.Get(1));
-        uint64_t malformed = 0;
-        Simulator::Schedule(Seconds(40), [&] {
-            devices.Get(0)->Send(ToPacket("no frame"), devices.Get(1)->GetAddress(), 0x88b5);
-        });
-        Simulator::Schedule(Seconds(41), [&] { malformed = relay->GetMalformedFrames(); });
-        RunUntil(50);
-
-        NS_TEST_ASSERT_MSG_EQ(m_found.size(), 1, "the first query is answered");
-        NS_TEST_EXPECT_MSG_EQ(m_found[0].address, address, "address");
-        NS_TEST_EXPECT_MSG_EQ(m_found[0].description, "A4, colour", "description");
-        NS_TEST_EXPECT_MSG_EQ(m_found[0].hops, 2, "hops");
-        // What `printf printer | sha256sum` begins with.
-        const ServiceType printer{0xba70e1dacc17e1a7, 0x7072ce9705bcbe3b};
-        NS_TEST_EXPECT_MSG_EQ(m_found[0].service, printer, "service type");
-        NS_TEST_ASSERT_MSG_EQ(m_failures.size(), 1, "the second fails");
-        NS_TEST_EXPECT_MSG_EQ(m_failures[0], Seconds(25 + 4), "after four tries of a second");
-        NS_TEST_EXPECT_MSG_EQ(malformed, 1, "malformed frames");
-    }
-
-    std::vector<ServiceInstance> m_found;
-    std::vector<Time> m_failures;
-};
-
-class LossTest : public TestCase
+FIELD_TEST(BothEndsOfASessionAreToldWhenTheClientLeavesForGood)
 {
-  public:
-    LossTest()
-        : TestCase("both ends of a session are told when the client leaves for good")
-    {
-    }
-
-  private:
-    void DoRun() override
-    {
-        const NodeContainer nodes = MakeChain(3);
-        InstallLayer(nodes, InstallRadios(nodes));
-        std::string told;
-        ServiceCallbacks callbacks;
-        callbacks.lost = [&](ServiceBinding, const std::string& cause, uint32_t unconfirmed) {
-            told += cause + ' ' + std::to_string(unconfirmed) + ';';
-        };
-        ServiceLayer::Of(nodes.Get(0))->Register(SERVICE, {}, callbacks);
-        const auto client = ServiceLayer::Of(nodes.Get(2));
-        ServiceBinding binding = 0;
-        Simulator::Schedule(Seconds(15), [&] {
-            client->Discover(SERVICE, [&](const std::optional<ServiceInstance>& found) {
-                binding = client->Connect(found.value(), callbacks);
-            });
+    const NodeContainer nodes = MakeChain(3);
+    InstallLayer(nodes, InstallRadios(nodes));
+    std::string told;
+    ServiceCallbacks callbacks;
+    callbacks.lost = [&](ServiceBinding, const std::string& cause, uint32_t unconfirmed) {
+        told += cause + ' ' + std::to_string(unconfirmed) + ';';
+    };
+    ServiceLayer::Of(nodes.Get(0))->Register(SERVICE, {}, callbacks);
+    const auto client = ServiceLayer::Of(nodes.Get(2));
+    ServiceBinding binding = 0;
+    Simulator::Schedule(Seconds(15), [&] {
+        client->Discover(SERVICE, [&](const std::optional<ServiceInstance>& found) {
+            binding = client->Connect(found.value(), callbacks);
         });
-        Simulator::Schedule(Seconds(20), [&] {
-            nodes.Get(2)->GetObject<MobilityModel>()->SetPosition(Vector(5000, 0, 0));
-            client->Send(binding, ToPacket("page"));
-        });
-        bool taken = true;
-        Simulator::Schedule(Seconds(41), [&] { taken = client->Send(binding, ToPacket("page")); });
-        RunUntil(42);
+    });
+    Simulator::Schedule(Seconds(20), [&] {
+        nodes.Get(2)->GetObject<MobilityModel>()->SetPosition(Vector(5000, 0, 0));
+        client->Send(binding, ToPacket("page"));
+    });
+    bool taken = true;
+    Simulator::Schedule(Seconds(41), [&] { taken = client->Send(binding, ToPacket("page")); });
+    RunAndDestroy(42);
 
-        NS_TEST_EXPECT_MSG_EQ(told, "silence 0;silence 1;", "the service, then the client");
-        NS_TEST_EXPECT_MSG_EQ(taken, false, "a lost binding takes nothing");
-        NS_TEST_EXPECT_MSG_EQ(client->GetLastError(), "the binding is closed or lost", "cause");
-    }
-};
-
-class ServiceLayerTestSuite : public TestSuite
-{
-  public:
-    ServiceLayerTestSuite()
-        : TestSuite("field-routing-service", Type::UNIT)
-    {
-        for (const auto& [name, pattern] : {std::pair("any-to-any", ServicePattern::ANY_TO_ANY),
-                                            std::pair("one-to-any", ServicePattern::ONE_TO_ANY),
-                                            std::pair("one-to-one", ServicePattern::ONE_TO_ONE)})
-        {
-            const std::string prefix = name;
-            AddTestCase(new PatternTest(prefix + " on a long chain", pattern, Trial::LONG_CHAIN));
-            AddTestCase(new PatternTest(prefix + " as a relay fails", pattern, Trial::NODE_FAILS));
-            AddTestCase(
-                new PatternTest(prefix + " as the client moves", pattern, Trial::NODE_MOVES));
-        }
-        AddTestCase(new ApplicationsTest);
-        AddTestCase(new LossTest);
-    }
-} g_serviceLayerTestSuite;
+    NS_TEST_EXPECT_MSG_EQ(told, "silence 0;silence 1;", "the service, then the client");
+    NS_TEST_EXPECT_MSG_EQ(taken, false, "a lost binding takes nothing");
+    NS_TEST_EXPECT_MSG_EQ(client->GetLastError(), "the binding is closed or lost", "cause");
+}
 
 } // namespace
+} // namespace ns3::fieldrouting::test

@@ -4,37 +4,24 @@
 #define FIELD_ROUTING_TEST_NETWORK_H
 
 #include "../model/detail/listen.h"
+#include "field-test.h"
 
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
 #include "ns3/fdmr-routing-protocol.h"
 #include "ns3/field-anycast-routing-protocol.h"
 #include "ns3/field-routing-helper.h"
+#include "ns3/field-setup.h"
 #include "ns3/inet-socket-address.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
-#include "ns3/simulator.h"
 #include "ns3/string.h"
-#include "ns3/test.h"
 #include "ns3/udp-socket-factory.h"
 #include "ns3/uinteger.h"
 #include "ns3/yans-wifi-helper.h"
 
 #include <algorithm>
 #include <functional>
-
-/// Declares a test case; its body follows.
-#define FIELD_TEST(Name)                                                                           \
-    class Name : public TestCase                                                                   \
-    {                                                                                              \
-      public:                                                                                      \
-        Name()                                                                                     \
-            : TestCase(#Name)                                                                      \
-        {                                                                                          \
-        }                                                                                          \
-        void DoRun() override;                                                                     \
-    };                                                                                             \
-    void Name::DoRun()
 
 namespace ns3::fieldrouting::test
 {
@@ -71,13 +58,13 @@ Diamond()
     return {{0, 0, 0}, {180, 140, 0}, {180, -140, 0}, {360, 0, 0}};
 }
 
-inline Ptr<YansWifiChannel>
-MakeChannelOf250Metres()
+/// The helper of one of our two routing protocols, with its defaults.
+inline const Ipv4RoutingHelper&
+AnycastOrFdmr(bool anycast)
 {
-    YansWifiChannelHelper channel;
-    channel.SetPropagationDelay("ns3::ConstantSpeedPropagationDelayModel");
-    channel.AddPropagationLoss("ns3::RangePropagationLossModel", "MaxRange", DoubleValue(250));
-    return channel.Create();
+    static const FieldAnycastHelper field;
+    static const FdmrHelper fdmr;
+    return anycast ? static_cast<const Ipv4RoutingHelper&>(field) : fdmr;
 }
 
 /// One simulation. Every node listens on PORT, and all that happens to packets is recorded.
@@ -131,19 +118,10 @@ class TestNetwork
     /// Puts `members` on a new channel that reaches 250 m.
     NetDeviceContainer InstallWifi(const NodeContainer& members, const Radio& radio = {})
     {
-        YansWifiPhyHelper phy;
-        phy.SetChannel(MakeChannelOf250Metres());
-        WifiHelper wifi;
-        wifi.SetStandard(radio.standard);
-        wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager",
-                                     "DataMode",
-                                     StringValue(radio.mode),
-                                     "ControlMode",
-                                     StringValue(radio.controlMode),
-                                     "RtsCtsThreshold",
-                                     UintegerValue(radio.rts ? 0 : 65535));
-        const auto devices = wifi.Install(phy, WifiMacHelper(), members);
-        wifi.AssignStreams(devices, 3000);
+        const auto devices =
+            setup::InstallRadios(members,
+                                 {250, radio.mode, radio.rts, radio.standard, radio.controlMode});
+        WifiHelper().AssignStreams(devices, 3000);
         return devices;
     }
 

@@ -108,7 +108,7 @@ inline NetDeviceContainer
 InstallCell(const WifiKind& kind,
             const NodeContainer& members,
             bool infrastructure = false,
-            Ptr<YansWifiChannel> channel = MakeChannelOf250Metres())
+            Ptr<YansWifiChannel> channel = setup::MakeDiskChannel())
 {
     const auto setManager = [&](auto& helper) {
         helper.SetRemoteStationManager("ns3::ConstantRateWifiManager",

@@ -16,6 +16,8 @@ namespace ns3::fieldrouting::test
 namespace
 {
 
+auto g_suite = FieldTestSuite("field-routing-wifi");
+
 const ServiceType SERVICE{1, 2};
 constexpr uint32_t BURST = 4;
 
@@ -75,10 +77,7 @@ FIELD_TEST(ARelayLeaves)
         for (const bool anycast : {false, true})
         {
             const std::string name = kind.name + (anycast ? ", anycast" : ", FDMR");
-            FdmrHelper fdmr;
-            FieldAnycastHelper field;
-            TestNetwork network(Diamond(),
-                                anycast ? static_cast<FieldRoutingHelper&>(field) : fdmr);
+            TestNetwork network(Diamond(), AnycastOrFdmr(anycast));
             const auto cells = InstallDiamond(kind, network.nodes);
             NumberCells(cells);
             if (anycast)
@@ -291,10 +290,7 @@ FIELD_TEST(TcpDoesNotStallUnderBlockAcknowledgements)
         const uint64_t yardstick = *std::max_element(olsr.begin(), olsr.end());
         for (uint32_t run = 1; run <= 3; ++run)
         {
-            FdmrHelper fdmr;
-            FieldAnycastHelper field;
-            const auto ours =
-                Transfer(kind, run == 3 ? static_cast<FieldRoutingHelper&>(field) : fdmr, run, 2);
+            const auto ours = Transfer(kind, AnycastOrFdmr(run == 3), run, 2);
             NS_TEST_EXPECT_MSG_GT(*std::min_element(ours.begin(), ours.end()),
                                   yardstick / 2,
                                   kind.name << ", run " << run);
@@ -308,9 +304,7 @@ FIELD_TEST(BoundSocketsKeepToTheirRadio)
     {
         for (const uint32_t radio : {1, 2})
         {
-            FdmrHelper fdmr;
-            FieldAnycastHelper field;
-            TestNetwork network(Chain(2), anycast ? static_cast<FieldRoutingHelper&>(field) : fdmr);
+            TestNetwork network(Chain(2), AnycastOrFdmr(anycast));
             NumberCells({network.InstallWifi(network.nodes), network.InstallWifi(network.nodes)});
             if (anycast)
             {
@@ -346,24 +340,6 @@ FIELD_TEST(BoundSocketsKeepToTheirRadio)
         }
     }
 }
-
-class WifiTestSuite : public TestSuite
-{
-  public:
-    WifiTestSuite()
-        : TestSuite("field-routing-wifi", Type::UNIT)
-    {
-        AddTestCase(new ARelayLeaves);
-        AddTestCase(new ARelayOfTheLinkLayersLeaves);
-        AddTestCase(new FragmentsForTwoReceiversDoNotMix);
-        AddTestCase(new ALinkOutlivesAPacketThatLostItsLastFragments);
-        AddTestCase(new ANeighbourThatMissedTheFirstBurstIsReachedLater);
-        AddTestCase(new AnAccessPointHoldsPacketsForAStationThatIsAway);
-        AddTestCase(new AStationOutOfRangeWaitsAndComesBack);
-        AddTestCase(new TcpDoesNotStallUnderBlockAcknowledgements);
-        AddTestCase(new BoundSocketsKeepToTheirRadio);
-    }
-} g_wifiTestSuite;
 
 } // namespace
 } // namespace ns3::fieldrouting::test

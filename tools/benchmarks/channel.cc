@@ -7,9 +7,9 @@
 
 #include "ns3/core-module.h"
 #include "ns3/field-flags.h"
+#include "ns3/field-setup.h"
 #include "ns3/indexed-wifi-phy-helper.h"
 #include "ns3/internet-module.h"
-#include "ns3/mobility-module.h"
 #include "ns3/traffic-control-helper.h"
 #include "ns3/wifi-mac-helper.h"
 
@@ -61,19 +61,20 @@ InstallWifi(YansWifiPhyHelper& phy, const NodeContainer& nodes)
 }
 
 // Uniform, so that the density is the same at every size; random waypoint crowds the centre.
-void
-InstallMobility(const NodeContainer& nodes)
+NodeContainer
+MakeNodes(uint32_t count)
 {
-    const double side = 100 * std::sqrt(nodes.GetN());
+    const double side = 100 * std::sqrt(count);
     const auto draw = CreateObject<UniformRandomVariable>();
     draw->SetStream(0);
-    for (auto node = nodes.Begin(); node != nodes.End(); ++node)
+    NodeContainer nodes;
+    while (nodes.GetN() < count)
     {
-        const auto mobility = CreateObject<ConstantVelocityMobilityModel>();
-        mobility->SetPosition(Vector{draw->GetValue(0, side), draw->GetValue(0, side), 0});
-        mobility->SetVelocity(Vector{draw->GetValue(-15, 15), draw->GetValue(-15, 15), 0});
-        (*node)->AggregateObject(mobility);
+        const Vector position{draw->GetValue(0, side), draw->GetValue(0, side), 0};
+        const Vector velocity{draw->GetValue(-15, 15), draw->GetValue(-15, 15), 0};
+        fieldrouting::setup::AddNode(nodes, position, velocity);
     }
+    return nodes;
 }
 
 void
@@ -138,8 +139,7 @@ main(int argc, char** argv)
     {
         Simulator::Run();
     }
-    NodeContainer nodes(count);
-    InstallMobility(nodes);
+    const NodeContainer nodes = MakeNodes(count);
     YansWifiPhyHelper stockPhy;
     IndexedWifiPhyHelper indexedPhy;
     if (cutoff != 0)
