@@ -1,17 +1,12 @@
 #!/usr/bin/env bash
 # field-routing-compare as its users call it.
-set -euo pipefail
+# shellcheck source=tests/scripts/common.bash
+. "$(dirname "$0")/common.bash"
 
-# The launcher builds the program, and names it in place of running it.
-program=$("$NS3" run field-routing-compare --command-template 'echo %s')
+program=$(locate field-routing-compare)
 small=(--nodes=10 --width=600 --height=300 --flows=3 --warmup=20 --duration=30 --json)
 
 compare() { "$program" "${small[@]}" "$@"; }
-
-fail() {
-    echo "$*" >&2
-    exit 1
-}
 
 # Usage: field NAME FILE
 field() { sed -n "s/.*\"$1\":\([^,}]*\).*/\1/p" "$2"; }
@@ -89,9 +84,7 @@ mapfile -t defaults < <("$program" --PrintHelp | sed -n 's/^ *\(--[A-Za-z]*\):.*
 # A bad flag gets one line that names it.
 while read -r name flags; do
     read -ra flags <<<"$flags"
-    ! compare "${flags[@]}" >out 2>error || fail "${flags[*]} is accepted"
-    [[ ! -s out && $(wc -l <error) == 1 && $(<error) == *"$name"* ]] ||
-        fail "${flags[*]} gives: $(cat out error)"
+    expect_refusal "$name" compare "${flags[@]}"
 done <<'CASES'
 exponent --exponent=-1
 members --members=11
@@ -99,6 +92,7 @@ protocol --protocol=ospf
 nodes --nodes=many
 colour --colour=red
 cars cars
+PrintAll --PrintAll
 json --json=perhaps
 RngRun --RngRun=-1
 RngSeed --RngSeed=0

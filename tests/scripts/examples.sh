@@ -1,14 +1,10 @@
 #!/usr/bin/env bash
 # The two tutorial programs as their users call them.
-set -euo pipefail
+# shellcheck source=tests/scripts/common.bash
+. "$(dirname "$0")/common.bash"
 
-fail() {
-    echo "$*" >&2
-    exit 1
-}
-
-anycast=$("$NS3" run field-anycast-example --command-template 'echo %s')
-fdmr=$("$NS3" run fdmr-example --command-template 'echo %s')
+anycast=$(locate field-anycast-example)
+fdmr=$(locate fdmr-example)
 small=(--nodes=12 --duration=5)
 
 # Eight clients send 4 packets a second, and five flows 2.
@@ -36,9 +32,7 @@ RUST_LOG=field_routing_core=info "$anycast" "${small[@]}" >/dev/null 2>log
 grep -q 'node 0: member of 10.200.0.1' log || fail "RUST_LOG shows nothing"
 
 while read -r name flag; do
-    ! "$anycast" "$flag" >out 2>error || fail "$flag is accepted"
-    [[ ! -s out && $(wc -l <error) == 1 && $(<error) == *"$name"* ]] ||
-        fail "$flag gives: $(cat out error)"
+    expect_refusal "$name" "$anycast" "$flag"
 done <<'END'
 Exponent --exponent=-1
 exponent --exponent=steep
@@ -46,5 +40,6 @@ members --members=41
 capacity --capacity=0
 magic --protocol=magic
 nodez --nodez=5
+RngSeed --RngSeed=0
 Scope --ns3::fieldrouting::AnycastRoutingProtocol::Scope=0
 END

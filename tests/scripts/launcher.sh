@@ -1,19 +1,9 @@
 #!/usr/bin/env bash
-# The launcher as a user meets it. ./ns3 test runs this in an empty folder, and sets NS3.
-set -euo pipefail
-
-fail() {
-    echo "$*" >&2
-    exit 1
-}
+# The launcher as a user meets it.
+# shellcheck source=tests/scripts/common.bash
+. "$(dirname "$0")/common.bash"
 
 expect_same() { [[ $2 == "$3" ]] || fail "$1: expected '$3', got '$2'"; }
-
-# Usage: expect_refusal TEXT COMMAND...
-expect_refusal() {
-    ! "${@:2}" >out 2>err || fail "accepted: ${*:2}"
-    [[ ! -s out && $(wc -l <err) == 1 && $(<err) == *"$1"* ]] || fail "${*:2}: said $(cat out err)"
-}
 
 mkdir "my work" elsewhere
 program="my work/my scenario.cc"

@@ -1,11 +1,7 @@
 #!/usr/bin/env bash
 # k-anycast over 802.11: the four schemes on 60 nodes, and the example.
-set -euo pipefail
-
-fail() {
-    printf '%s\n' "$@" >&2
-    exit 1
-}
+# shellcheck source=tests/scripts/common.bash
+. "$(dirname "$0")/common.bash"
 
 # Ten clients make two requests each; 95% of them is 19.
 short=(--scenario=quorum --warmup=20 --duration=25 --drain=2.5 --json)

@@ -1,14 +1,12 @@
 #!/usr/bin/env bash
 # The service layer's examples show what they say, and its protocols run in field-routing-compare.
-set -euo pipefail
+# shellcheck source=tests/scripts/common.bash
+. "$(dirname "$0")/common.bash"
 
 expect() {
     local pattern=$1 output
     output=$("$NS3" run "$2")
-    grep -Eq -- "$pattern" <<<"${output//$'\n'/ }" || {
-        printf '%s: expected /%s/ in:\n%s\n' "$2" "$pattern" "$output" >&2
-        exit 1
-    }
+    grep -Eq -- "$pattern" <<<"${output//$'\n'/ }" || fail "$2: expected /$pattern/ in:" "$output"
 }
 
 expect '(near printer.*){2}(far printer.*){2}' service-discovery-example
