@@ -13,7 +13,9 @@ use crate::parameters::{Setting, configure};
 
 #[cxx::bridge(namespace = "ns3::fieldrouting::bridge")]
 mod ffi {
+    #[derive(Default)]
     enum QuorumEventKind {
+        #[default]
         None,
         Asked,
         Completed,
@@ -36,6 +38,7 @@ mod ffi {
     }
 
     /// Fields that a kind lacks are zero or empty.
+    #[derive(Default)]
     struct QuorumEvent {
         kind: QuorumEventKind,
         ticket: QuorumTicket,
@@ -149,13 +152,12 @@ impl QuorumCore {
     fn poll_event(&mut self) -> QuorumEvent {
         let ending = |kind, request, answers: Vec<Reply>| QuorumEvent {
             kind,
-            ticket: QuorumTicket::default(),
-            question: Vec::new(),
             request,
             answers: answers.into_iter().map(QuorumReply::from).collect(),
+            ..QuorumEvent::default()
         };
         match self.node_mut().poll_event() {
-            None => ending(Kind::None, 0, Vec::new()),
+            None => QuorumEvent::default(),
             Some(Event::Completed { request, answers }) => {
                 ending(Kind::Completed, request, answers)
             }

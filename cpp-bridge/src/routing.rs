@@ -15,7 +15,7 @@ use crate::parameters::{Setting, configure};
 #[cxx::bridge(namespace = "ns3::fieldrouting::bridge")]
 mod ffi {
     /// An IPv4 address is mapped into IPv6's.
-    #[derive(Clone, Copy)]
+    #[derive(Clone, Copy, Default)]
     struct IpAddress {
         bytes: [u8; 16],
     }
@@ -42,7 +42,9 @@ mod ffi {
         bound_to: u32,
     }
 
+    #[derive(Default)]
     enum OrderKind {
+        #[default]
         None,
         Deliver,
         Send,
@@ -63,10 +65,12 @@ mod ffi {
     }
 
     /// Fields that a kind lacks are zero or empty.
+    #[derive(Default)]
     struct Order {
         kind: OrderKind,
         handle: u64,
         link: Link,
+        address: IpAddress,
         protocol: u8,
         counts_hop: bool,
         wrapping: Vec<u8>,
@@ -130,8 +134,10 @@ mod ffi {
         fn take_back(&mut self, now: u64, it: &Datagram, counts_hop: bool) -> u64;
         fn note_queue_loss(&mut self, now: u64, it: &Datagram);
         fn note_sender(&mut self, now: u64, it: &Datagram, link: Link);
-        fn note_link_address(&mut self, link: Link, address: IpAddress) -> bool;
+        fn note_link_address(&mut self, link: Link, address: IpAddress);
 
+        /// All zeros for a neighbour that is not known.
+        fn link_address(&self, link: Link) -> IpAddress;
         fn knows(&self, destination: IpAddress) -> bool;
         fn has_return_path(&self, client: IpAddress) -> bool;
         fn field_value(&self, destination: IpAddress) -> f64;
@@ -203,16 +209,7 @@ impl IpCore {
     }
 
     fn poll_order(&mut self) -> ffi::Order {
-        let mut flat = ffi::Order {
-            kind: OrderKind::None,
-            handle: 0,
-            link: Link::default(),
-            protocol: 0,
-            counts_hop: false,
-            wrapping: Vec::new(),
-            fragments: Vec::new(),
-            reason: String::new(),
-        };
+        let mut flat = ffi::Order::default();
         if let Some(order) = either!(&mut self.0, node => node.poll_event()) {
             (flat.kind, flat.handle) = flatten(order, &mut flat);
         }
@@ -273,8 +270,13 @@ impl IpCore {
         either!(&mut self.0, node => node.note_sender(Time(now), &it.into(), link.into()));
     }
 
-    fn note_link_address(&mut self, link: Link, address: IpAddress) -> bool {
-        either!(&mut self.0, node => node.note_link_address(link.into(), address.into()))
+    fn note_link_address(&mut self, link: Link, address: IpAddress) {
+        either!(&mut self.0, node => node.note_link_address(link.into(), address.into()));
+    }
+
+    fn link_address(&self, link: Link) -> IpAddress {
+        let address = either!(&self.0, node => node.link_address(link.into()));
+        address.map(Into::into).unwrap_or_default()
     }
 
     fn knows(&self, destination: IpAddress) -> bool {
@@ -332,8 +334,8 @@ fn flatten(order: Order, flat: &mut ffi::Order) -> (OrderKind, u64) {
             flat.reason = loss.name().into();
             (OrderKind::Drop, handle)
         }
-        Order::Forget(link) => {
-            flat.link = link.into();
+        Order::Forget { link, address } => {
+            (flat.link, flat.address) = (link.into(), address.into());
             (OrderKind::Forget, 0)
         }
         Order::Report(error) => {
@@ -353,6 +355,16 @@ impl IpAddress {
 impl From<IpAddress> for IpAddr {
     fn from(address: IpAddress) -> Self {
         Ipv6Addr::from(address.bytes).to_canonical()
+    }
+}
+
+impl From<IpAddr> for IpAddress {
+    fn from(address: IpAddr) -> Self {
+        let bytes = match address {
+            IpAddr::V4(address) => address.to_ipv6_mapped().octets(),
+            IpAddr::V6(address) => address.octets(),
+        };
+        Self { bytes }
     }
 }
 

@@ -27,7 +27,9 @@ mod ffi {
         OneToOne,
     }
 
+    #[derive(Default)]
     enum ServiceEventKind {
+        #[default]
         None,
         Queried,
         Discovered,
@@ -40,6 +42,7 @@ mod ffi {
     }
 
     /// Fields that a kind lacks are zero or empty.
+    #[derive(Default)]
     struct ServiceEvent {
         kind: ServiceEventKind,
         service: ServiceBits,
@@ -154,18 +157,7 @@ impl ServiceCore {
     }
 
     fn poll_event(&mut self) -> ServiceEvent {
-        let mut flat = ServiceEvent {
-            kind: Kind::None,
-            service: ServiceBits::default(),
-            binding: 0,
-            query: 0,
-            instance: 0,
-            hops: 0,
-            unconfirmed: 0,
-            reason: String::new(),
-            address: Vec::new(),
-            data: Vec::new(),
-        };
+        let mut flat = ServiceEvent::default();
         if let Some(event) = self.node_mut().poll_event() {
             flat.kind = flatten(event, &mut flat);
         }

@@ -8,7 +8,6 @@
 
 #include "ns3/simulator.h"
 
-#include <algorithm>
 #include <map>
 
 namespace ns3
@@ -77,7 +76,7 @@ QuorumLayer::Of(Ptr<Node> node)
 }
 
 QuorumLayer::QuorumLayer()
-    : m_seed(CreateObject<UniformRandomVariable>())
+    : LinkLayer("k-anycast")
 {
 }
 
@@ -88,31 +87,7 @@ QuorumLayer::DoDispose()
 {
     m_session.reset();
     m_answer = nullptr;
-    m_devices = NetDeviceContainer();
-    Object::DoDispose();
-}
-
-void
-QuorumLayer::AddDevice(Ptr<NetDevice> device)
-{
-    RefuseIfStarted("the list of devices");
-    if (m_devices.GetN() == 0)
-    {
-        const uint32_t node = device->GetNode()->GetId();
-        Simulator::ScheduleWithContext(node, Time(), &QuorumLayer::Start, Ptr<QuorumLayer>(this));
-    }
-    if (std::count(m_devices.Begin(), m_devices.End(), device) == 0)
-    {
-        m_devices.Add(device);
-    }
-}
-
-int64_t
-QuorumLayer::AssignStreams(int64_t stream)
-{
-    RefuseIfStarted("the random stream");
-    m_seed->SetStream(stream);
-    return 1;
+    LinkLayer::DoDispose();
 }
 
 void
@@ -122,32 +97,11 @@ QuorumLayer::NotifySettingChanged(const std::string& name, const std::string&)
 }
 
 void
-QuorumLayer::RefuseIfStarted(const std::string& change) const
+QuorumLayer::Start(uint32_t node, uint64_t seed, uint16_t mtu)
 {
-    if (m_session)
-    {
-        Fail(change + " cannot change once k-anycast has started on a node");
-    }
-}
-
-void
-QuorumLayer::Start()
-{
-    if (m_session)
-    {
-        return;
-    }
-    if (m_devices.GetN() == 0)
-    {
-        Fail("k-anycast needs a device: install it with QuorumHelper");
-    }
-    auto core = OrFail([this] {
-        return bridge::new_quorum_core(AsSlice(ToBridge(GetSettings())),
-                                       Host::Now(),
-                                       m_devices.Get(0)->GetNode()->GetId(),
-                                       static_cast<uint64_t>(m_seed->GetValue(0, 0x1p53)),
-                                       LinkCarrier::GetSmallestMtu(m_devices));
-    });
+    const auto settings = ToBridge(GetSettings());
+    auto core = OrFail(
+        [&] { return bridge::new_quorum_core(AsSlice(settings), Host::Now(), node, seed, mtu); });
     m_session = std::make_unique<Session>(*this, std::move(core));
     SetAnswer(m_answer);
 }
@@ -179,7 +133,7 @@ QuorumLayer::SetAnswer(AnswerCallback answer)
 void
 QuorumLayer::Request(Ptr<const Packet> question, ResultCallback done)
 {
-    Start();
+    EnsureStarted();
     const auto bytes = question ? ToBytes(*question) : std::vector<uint8_t>();
     uint32_t number = 0;
     if (OrFail([&] { return m_session->core->request(Host::Now(), AsSlice(bytes), number); }))

@@ -3,13 +3,10 @@
 #ifndef FIELD_QUORUM_LAYER_H
 #define FIELD_QUORUM_LAYER_H
 
-#include "field-core-attributes.h"
+#include "field-link-layer.h"
 
-#include "ns3/net-device-container.h"
-#include "ns3/node.h"
 #include "ns3/nstime.h"
 #include "ns3/packet.h"
-#include "ns3/random-variable-stream.h"
 #include "ns3/traced-callback.h"
 
 #include <functional>
@@ -57,8 +54,9 @@ struct QuorumCounts
  * k-anycast, directly on a node's devices and beside any IP stack. QuorumHelper aggregates one to
  * each node. Its methods may be called before or during the run, and from its callbacks; no
  * callback runs inside such a call. Only a packet's bytes travel, at most 1024 of them.
+ * Attributes must be set before the run and any Request.
  */
-class QuorumLayer : public Object, public fieldrouting::CoreAttributes
+class QuorumLayer : public fieldrouting::LinkLayer
 {
   public:
     /// Returns the answer, or null to decline.
@@ -72,10 +70,6 @@ class QuorumLayer : public Object, public fieldrouting::CoreAttributes
 
     QuorumLayer();
     ~QuorumLayer() override;
-
-    /// These two, and changes of attributes, must come before the run and any Request.
-    void AddDevice(Ptr<NetDevice> device);
-    int64_t AssignStreams(int64_t stream);
 
     /// Makes this node a server. Without a callback its answers are empty.
     void Serve(AnswerCallback answer = {});
@@ -96,14 +90,11 @@ class QuorumLayer : public Object, public fieldrouting::CoreAttributes
   private:
     struct Session;
 
-    void Start();
-    void RefuseIfStarted(const std::string& change) const;
+    void Start(uint32_t node, uint64_t seed, uint16_t mtu) override;
     void SetAnswer(AnswerCallback answer);
     void DispatchEvents();
     void Finish(const ResultCallback& done, const QuorumResult& result);
 
-    NetDeviceContainer m_devices;
-    Ptr<UniformRandomVariable> m_seed;
     AnswerCallback m_answer; ///< Set while the node serves.
     std::unique_ptr<Session> m_session;
     TracedCallback<const QuorumResult&> m_finishedTrace;

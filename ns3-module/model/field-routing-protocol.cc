@@ -142,8 +142,7 @@ RoutingProtocol::Restart()
 {
     // Deferred, since the caller may be a callback that the present core is waiting on.
     const auto restart = [self = Ptr<RoutingProtocol>(this)] {
-        self->m_core->data.DropHeld("restart");
-        self->m_core->neighbours.ForgetAll();
+        self->m_core->data.Abandon();
         self->Start();
     };
     if (m_core)

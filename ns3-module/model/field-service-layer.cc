@@ -7,9 +7,6 @@
 #include "field-routing-bridge/src/service.rs.h"
 #include "rust/cxx.h"
 
-#include "ns3/simulator.h"
-
-#include <algorithm>
 #include <iomanip>
 #include <map>
 #include <sstream>
@@ -236,7 +233,7 @@ ServiceLayer::Of(Ptr<Node> node)
 }
 
 ServiceLayer::ServiceLayer()
-    : m_seeds(CreateObject<UniformRandomVariable>())
+    : LinkLayer("the service layer")
 {
 }
 
@@ -246,61 +243,22 @@ void
 ServiceLayer::DoDispose()
 {
     m_running.reset();
-    m_devices = NetDeviceContainer();
-    Object::DoDispose();
+    LinkLayer::DoDispose();
 }
 
 void
-ServiceLayer::RequireNotStarted(const std::string& call) const
+ServiceLayer::Start(uint32_t node, uint64_t seed, uint16_t mtu)
 {
-    if (m_running)
-    {
-        Fail(call + " must come before the service layer's first use, and before the run");
-    }
-}
-
-void
-ServiceLayer::AddDevice(Ptr<NetDevice> device)
-{
-    RequireNotStarted("adding a device");
-    if (std::find(m_devices.Begin(), m_devices.End(), device) != m_devices.End())
-    {
-        return;
-    }
-    m_devices.Add(device);
-    // A node that only relays is never called.
-    Simulator::ScheduleWithContext(device->GetNode()->GetId(),
-                                   Time(),
-                                   [self = Ptr<ServiceLayer>(this)] { self->Run(); });
-}
-
-int64_t
-ServiceLayer::AssignStreams(int64_t stream)
-{
-    RequireNotStarted("AssignStreams");
-    m_seeds->SetStream(stream);
-    return 1;
+    const auto settings = fieldrouting::ToBridge(GetSettings());
+    auto core = fieldrouting::OrFail(
+        [&] { return bridge::new_service_core(AsSlice(settings), Host::Now(), node, seed, mtu); });
+    m_running = std::make_unique<Running>(*this, std::move(core));
 }
 
 ServiceLayer::Running&
 ServiceLayer::Run()
 {
-    if (m_running)
-    {
-        return *m_running;
-    }
-    if (m_devices.GetN() == 0)
-    {
-        Fail("the service layer has no device");
-    }
-    const auto seed = static_cast<uint64_t>(m_seeds->GetValue(0, 0x1p53));
-    m_running = std::make_unique<Running>(*this, fieldrouting::OrFail([&] {
-        return bridge::new_service_core(AsSlice(fieldrouting::ToBridge(GetSettings())),
-                                        Host::Now(),
-                                        m_devices.Get(0)->GetNode()->GetId(),
-                                        seed,
-                                        LinkCarrier::GetSmallestMtu(m_devices));
-    }));
+    EnsureStarted();
     return *m_running;
 }
 

@@ -3,12 +3,9 @@
 #ifndef FIELD_SERVICE_LAYER_H
 #define FIELD_SERVICE_LAYER_H
 
-#include "field-core-attributes.h"
+#include "field-link-layer.h"
 #include "field-service-types.h"
 
-#include "ns3/net-device-container.h"
-#include "ns3/node.h"
-#include "ns3/random-variable-stream.h"
 #include "ns3/traced-callback.h"
 
 #include <memory>
@@ -22,7 +19,7 @@ namespace ns3
  * ServiceLayerHelper aggregates one to each node. Its methods may be called before or during the
  * run, and from its callbacks; no callback runs inside such a call. Only a packet's bytes travel.
  */
-class ServiceLayer : public Object, public fieldrouting::CoreAttributes
+class ServiceLayer : public fieldrouting::LinkLayer
 {
   public:
     /// Gets no instance if the query and all its retries went unanswered.
@@ -35,10 +32,6 @@ class ServiceLayer : public Object, public fieldrouting::CoreAttributes
 
     ServiceLayer();
     ~ServiceLayer() override;
-
-    /// Both must come before the run and before any of the calls below.
-    void AddDevice(Ptr<NetDevice> device);
-    int64_t AssignStreams(int64_t stream);
 
     /// Makes this node an instance, or changes its offer. A bad offer ends the program.
     void Register(ServiceType service, ServiceOffer offer = {}, ServiceCallbacks callbacks = {});
@@ -76,14 +69,12 @@ class ServiceLayer : public Object, public fieldrouting::CoreAttributes
   private:
     class Running;
 
+    void Start(uint32_t node, uint64_t seed, uint16_t mtu) override;
     /// Starts the core on first use.
     Running& Run();
-    void RequireNotStarted(const std::string& call) const;
     template <typename Call>
     bool Try(Call call);
 
-    NetDeviceContainer m_devices;
-    Ptr<UniformRandomVariable> m_seeds;
     std::unique_ptr<Running> m_running;
     std::string m_lastError;
     TracedCallback<Ptr<const Packet>, const std::string&> m_dropTrace;

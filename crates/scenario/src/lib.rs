@@ -24,6 +24,7 @@
 
 pub mod requests;
 
+mod configure;
 mod error;
 mod limits;
 mod outcome;
@@ -36,6 +37,7 @@ mod settings;
 mod tally;
 mod value;
 
+pub use configure::configure;
 pub use error::Error;
 pub use limits::{MAX_DURATION_S, MAX_FLOWS, MAX_NODES, MAX_PACKETS};
 pub use outcome::Outcome;

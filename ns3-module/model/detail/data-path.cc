@@ -42,12 +42,9 @@ TaggedOnlyIfLast(IpPacket fragment)
 
 } // namespace
 
-DataPath::DataPath(RoutingProtocol& protocol,
-                   bridge::IpCore& router,
-                   NeighbourAddresses& neighbours)
+DataPath::DataPath(RoutingProtocol& protocol, bridge::IpCore& router)
     : m_protocol(protocol),
       m_router(router),
-      m_neighbours(neighbours),
       m_ledger(DropLedger::Get())
 {
 }
@@ -107,7 +104,7 @@ void
 DataPath::FailOver(const Kept& kept, bridge::Link link, bool countsHop)
 {
     const IpPacket& packet = kept.packet;
-    m_protocol.m_failoverTrace(packet.header, packet.payload, m_neighbours.Lookup(link));
+    m_protocol.m_failoverTrace(packet.header, packet.payload, ToIpv4(m_router.link_address(link)));
     m_kept.emplace(m_router.take_back(Host::Now(), Describe(packet), countsHop), kept);
 }
 
@@ -172,7 +169,8 @@ DataPath::Send(const bridge::Order& order, const Kept& kept)
                           {order.wrapping.begin(), order.wrapping.end()}};
     const auto route = MakeRoute(packet, order.link);
     const auto device = route->GetOutputDevice();
-    if (LinkMonitor::Refuses(device, m_neighbours.GetHardwareAddress(order.link)))
+    const Address hardware = ToAddress(order.link.address, *device);
+    if (LinkMonitor::Refuses(device, hardware))
     {
         m_router.contract().handle_silence(order.link, UINT64_MAX);
         FailOver({packet, kept.interface}, order.link, order.counts_hop);
@@ -180,7 +178,8 @@ DataPath::Send(const bridge::Order& order, const Kept& kept)
     }
     RemoveWaveTag(*packet.payload);
     const IpPacket onAir = packet.Wrap(order.protocol);
-    route->SetGateway(m_neighbours.Prepare(order.link));
+    route->SetGateway(ToIpv4(m_router.link_address(order.link)));
+    m_arp.Add(m_protocol.m_ipv4->GetInterface(order.link.interface), route->GetGateway(), hardware);
     NS_LOG_LOGIC("sending " << packet.header << " to " << route->GetGateway());
     m_protocol.m_forwardTrace(packet.header, packet.payload, route->GetGateway());
     if (order.counts_hop)
@@ -202,6 +201,12 @@ DataPath::Send(const bridge::Order& order, const Kept& kept)
 }
 
 void
+DataPath::Forget(bridge::Link link, Ipv4Address address)
+{
+    m_arp.Remove(m_protocol.m_ipv4->GetInterface(link.interface), address);
+}
+
+void
 DataPath::Drop(const IpPacket& packet, const std::string& reason)
 {
     NS_LOG_INFO("dropping " << packet.header << ": " << reason);
@@ -220,13 +225,14 @@ DataPath::GetHeld() const
 }
 
 void
-DataPath::DropHeld(const std::string& reason)
+DataPath::Abandon()
 {
     for (const auto& [handle, kept] : std::exchange(m_kept, {}))
     {
         m_ledger.SetBuffered(kept.packet.header, *kept.packet.payload, false);
-        Drop(kept.packet, reason);
+        Drop(kept.packet, "restart");
     }
+    m_arp.RemoveAll();
 }
 
 } // namespace ns3::fieldrouting

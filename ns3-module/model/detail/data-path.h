@@ -3,9 +3,9 @@
 #ifndef FIELD_ROUTING_DATA_PATH_H
 #define FIELD_ROUTING_DATA_PATH_H
 
+#include "arp-entries.h"
 #include "drop-ledger.h"
 #include "ip-packet.h"
-#include "neighbour-addresses.h"
 
 #include "ns3/field-routing-protocol.h"
 
@@ -16,7 +16,7 @@ namespace ns3::fieldrouting
 class DataPath
 {
   public:
-    DataPath(RoutingProtocol& protocol, bridge::IpCore& router, NeighbourAddresses& neighbours);
+    DataPath(RoutingProtocol& protocol, bridge::IpCore& router);
 
     /// Lets a packet of `node` leave it only by `interface`, or with 0 by any.
     static void Bind(Packet& packet, uint32_t node, uint32_t interface);
@@ -25,10 +25,12 @@ class DataPath
     void Receive(const Ipv4Header& header, Ptr<const Packet> payload, uint32_t interface);
     void TakeBack(const IpPacket& packet, bridge::Link link);
     void CarryOut(const bridge::Order& order);
+    void Forget(bridge::Link link, Ipv4Address address);
     void Drop(const IpPacket& packet, const std::string& reason);
 
     std::vector<Ptr<const Packet>> GetHeld() const;
-    void DropHeld(const std::string& reason);
+    /// Lets go of everything before a restart.
+    void Abandon();
 
   private:
     struct Kept
@@ -45,7 +47,7 @@ class DataPath
 
     RoutingProtocol& m_protocol;
     bridge::IpCore& m_router;
-    NeighbourAddresses& m_neighbours;
+    ArpEntries m_arp;
     DropLedger& m_ledger;
     std::map<uint64_t, Kept> m_kept; ///< By handle. It follows the core's bounded buffer.
 };

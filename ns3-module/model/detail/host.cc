@@ -18,6 +18,19 @@ ToBytes(const Packet& packet)
     return bytes;
 }
 
+Address
+ToAddress(uint64_t number, const NetDevice& device)
+{
+    Address address = device.GetAddress();
+    uint8_t bytes[Address::MAX_SIZE]{};
+    for (uint8_t i = address.GetLength(); i > 0; --i, number >>= 8)
+    {
+        bytes[i - 1] = static_cast<uint8_t>(number);
+    }
+    address.CopyFrom(bytes, address.GetLength());
+    return address;
+}
+
 Host::Host(bridge::Core& core)
     : m_core(core)
 {

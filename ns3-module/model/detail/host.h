@@ -61,6 +61,9 @@ class Host : protected LinkMonitor::Client
     uint64_t m_timerDeadline{UINT64_MAX};
 };
 
+/// The inverse of ToNumber, for an address of the kind that `device` has.
+Address ToAddress(uint64_t number, const NetDevice& device);
+
 /// The bytes of `packet`, for a call into the core.
 std::vector<uint8_t> ToBytes(const Packet& packet);
 

@@ -20,8 +20,7 @@ namespace ns3::fieldrouting
 IpCarrier::IpCarrier(RoutingProtocol& protocol, rust::Box<bridge::IpCore> started)
     : Host(started->contract()),
       router(std::move(started)),
-      neighbours(protocol.m_ipv4),
-      data(protocol, *router, neighbours),
+      data(protocol, *router),
       m_protocol(protocol),
       m_trafficControl(protocol.m_ipv4->GetObject<TrafficControlLayer>())
 {
@@ -158,10 +157,7 @@ IpCarrier::ReceiveBroadcast(Ptr<NetDevice> device, Ptr<Packet> packet, const Add
     const bridge::Link link = LinkTo(device, from);
     m_lastFrame = packet;
     m_core.handle_frame(Now(), link, AsSlice(ToBytes(*packet)));
-    if (router->note_link_address(link, ToBridge(ip.GetSource())))
-    {
-        neighbours.Learn(link, ip.GetSource(), from);
-    }
+    router->note_link_address(link, ToBridge(ip.GetSource()));
     Settle();
 }
 
@@ -176,7 +172,7 @@ IpCarrier::TakeEvents()
         case bridge::OrderKind::None:
             return;
         case bridge::OrderKind::Forget:
-            neighbours.Forget(order.link);
+            data.Forget(order.link, ToIpv4(order.address));
             break;
         case bridge::OrderKind::Report:
             m_protocol.m_malformedTrace(m_lastFrame, std::string(order.reason));

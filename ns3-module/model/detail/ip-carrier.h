@@ -31,7 +31,6 @@ class IpCarrier : public Host
     void CheckDevices();
 
     rust::Box<bridge::IpCore> router;
-    NeighbourAddresses neighbours;
     DataPath data;
 
   private:

@@ -69,6 +69,12 @@ ToBridge(Ipv4Address address)
     return mapped;
 }
 
+Ipv4Address
+ToIpv4(const bridge::IpAddress& mapped)
+{
+    return Ipv4Address::Deserialize(&mapped.bytes[12]);
+}
+
 IpPacket
 IpPacket::Unwrap(const Ipv4Header& header, Ptr<const Packet> payload)
 {

@@ -14,6 +14,7 @@ namespace ns3::fieldrouting
 {
 
 bridge::IpAddress ToBridge(Ipv4Address address);
+Ipv4Address ToIpv4(const bridge::IpAddress& mapped);
 
 /// An IPv4 packet as its source made it, and beside it the bytes that the core has wrapped it in.
 struct IpPacket

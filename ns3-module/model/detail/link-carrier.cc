@@ -14,20 +14,6 @@ namespace ns3::fieldrouting
 namespace
 {
 
-/// The inverse of ToNumber, for an address of the kind that `device` has.
-Address
-ToAddress(uint64_t number, const NetDevice& device)
-{
-    Address address = device.GetAddress();
-    uint8_t bytes[Address::MAX_SIZE]{};
-    for (uint8_t i = address.GetLength(); i > 0; --i, number >>= 8)
-    {
-        bytes[i - 1] = static_cast<uint8_t>(number);
-    }
-    address.CopyFrom(bytes, address.GetLength());
-    return address;
-}
-
 bool
 CarriesOnlyIp(Ptr<NetDevice> device)
 {
@@ -41,17 +27,6 @@ CarriesOnlyIp(Ptr<NetDevice> device)
 }
 
 } // namespace
-
-uint16_t
-LinkCarrier::GetSmallestMtu(const NetDeviceContainer& devices)
-{
-    uint16_t mtu = UINT16_MAX;
-    for (auto device = devices.Begin(); device != devices.End(); ++device)
-    {
-        mtu = std::min(mtu, (*device)->GetMtu());
-    }
-    return mtu;
-}
 
 LinkCarrier::LinkCarrier(const NetDeviceContainer& devices,
                          uint16_t etherType,

@@ -28,9 +28,6 @@ class LinkCarrier : public Host
     /// application's call into the core.
     void Wake();
 
-    /// The largest frame that all of `devices` carry.
-    static uint16_t GetSmallestMtu(const NetDeviceContainer& devices);
-
   private:
     bridge::Link LinkTo(Ptr<NetDevice> device, const Address& neighbour) const override;
     void Send(const bridge::Transmit& transmit) override;

@@ -38,6 +38,8 @@ pub struct IpNode<P: Routing> {
     interfaces: Option<Vec<Interface>>,
     /// By interface.
     access_points: BTreeMap<u32, Link>,
+    /// Follows the router's bounded neighbour table.
+    link_addresses: BTreeMap<Link, IpAddr>,
     pub(super) now: Time,
     pub(super) last_handle: u64,
     /// Follows the router's bounded buffer.
@@ -56,6 +58,7 @@ impl<P: Routing> IpNode<P> {
             envelope,
             interfaces: None,
             access_points: BTreeMap::new(),
+            link_addresses: BTreeMap::new(),
             now: Time::ZERO,
             last_handle: 0,
             held: BTreeMap::new(),
@@ -92,14 +95,23 @@ impl<P: Routing> IpNode<P> {
         self.router.set_frame_limit(frame_limit);
     }
 
-    /// Notes the source address that a control frame from `link` has just had around it. Returns
-    /// whether its sender is a neighbour, whom the host must be able to address until it is told
-    /// to [forget](Order::Forget) it.
-    pub fn note_link_address(&mut self, link: Link, address: IpAddr) -> bool {
+    /// Notes the source address that a control frame from `link` has just had around it, for a
+    /// host that reaches its neighbours by their IP addresses.
+    pub fn note_link_address(&mut self, link: Link, address: IpAddr) {
         if let Some(address) = destination_of(address).as_address() {
             self.router.set_link_address(link, address);
         }
-        self.router.has_neighbour(link)
+        if self.router.has_neighbour(link)
+            && let Some(old) = self.link_addresses.insert(link, address)
+            && old != address
+        {
+            self.orders.push_back(Order::Forget { link, address: old });
+        }
+    }
+
+    /// Returns the address that was last noted for a neighbour.
+    pub fn link_address(&self, link: Link) -> Option<IpAddr> {
+        self.link_addresses.get(&link).copied()
     }
 
     pub(super) fn addresses(&self) -> impl Iterator<Item = Destination> {
@@ -172,7 +184,11 @@ impl<P: Routing> LinkProtocol for IpNode<P> {
                         self.decide(&packet, transit, verdict);
                     }
                 }
-                Output::NeighbourLost(link) => return Some(Order::Forget(link)),
+                Output::NeighbourLost(link) => {
+                    if let Some(address) = self.link_addresses.remove(&link) {
+                        return Some(Order::Forget { link, address });
+                    }
+                }
                 Output::Broadcast(_) => {}
             }
         }

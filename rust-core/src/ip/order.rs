@@ -1,5 +1,6 @@
 //! What a node asks of its host.
 
+use std::net::IpAddr;
 use std::ops::Range;
 
 use crate::wire::WireError;
@@ -34,8 +35,8 @@ pub enum Order {
     Expire { handle: u64, link: Link },
     /// Drop the datagram.
     Drop { handle: u64, loss: Loss },
-    /// Free what is kept for this neighbour.
-    Forget(Link),
+    /// Free what is kept for this [address](super::IpNode::note_link_address) of a neighbour.
+    Forget { link: Link, address: IpAddr },
     /// Report, if anyone listens, that the last control frame was refused.
     Report(WireError),
 }

@@ -41,9 +41,10 @@ fn node<P: Routing>(id: u8, mtu: u16) -> IpNode<P> {
 
 fn hear<P: Routing>(listener: &mut IpNode<P>, speaker: &mut IpNode<P>) {
     speaker.handle_timeout(NOW);
-    let from = link(speaker.router().id().0 as u8);
+    let id = speaker.router().id().0 as u8;
     while let Some(transmit) = speaker.poll_transmit() {
-        listener.handle_frame(NOW, from, &transmit.frame);
+        listener.handle_frame(NOW, link(id), &transmit.frame);
+        listener.note_link_address(link(id), address(id));
     }
 }
 
@@ -272,9 +273,19 @@ fn an_access_point_that_routes_is_its_stations_only_neighbour() {
         let links = Vec::from_iter(neighbours.map(|known| known.link));
         assert_eq!(links, [link(neighbour)]);
     }
-    station.set_interfaces(NOW, Vec::new());
-    let forgotten = [3, 2].map(|node| Order::Forget(link(node)));
-    assert_eq!(orders(station), forgotten);
+}
+
+#[test]
+fn an_address_is_forgotten_when_it_changes_or_its_neighbour_goes() {
+    let node = &mut beside_destination(1500);
+    node.note_link_address(link(2), address(22));
+    node.note_link_address(link(3), address(3));
+    let known = [2, 3].map(|id| node.link_address(link(id)));
+    assert_eq!(known, [Some(address(22)), None]);
+    node.set_interfaces(NOW, Vec::new());
+    let link = link(2);
+    let forgotten = [address(2), address(22)].map(|address| Order::Forget { link, address });
+    assert_eq!(orders(node), forgotten);
 }
 
 #[test]

@@ -1,17 +1,17 @@
 //! How each of the core's routing protocols is set up for a plan.
 
-use field_routing_core::config::{ConfigError, Parameters};
 use field_routing_core::fdmr::Fdmr;
 use field_routing_core::field::Field;
 use field_routing_core::ip::Routing;
 use field_routing_core::wire::{FieldFrame, TableFrame};
 use field_routing_core::{Address, Destination, NodeId, Router, Time};
-use field_routing_scenario::{Error, Plan, Settings};
+use field_routing_scenario::requests::MTU;
+use field_routing_scenario::{Error, Plan, Settings, configure};
 
 use crate::radio::keyed_hash;
 
 /// What UDP over IP leaves of Wi-Fi's MTU: the largest control frame in ns-3.
-const WIFI_FRAME: usize = 2296 - 28;
+const WIFI_FRAME: usize = MTU as usize - 28;
 /// Keeps the routers' seeds apart from the radio's random numbers.
 const ROUTER_SEEDS: u64 = 0x726f_7574_6572;
 
@@ -36,18 +36,9 @@ pub(crate) trait Hosted:
     fn destination(group: u32, member: u32) -> Destination;
 
     fn config(settings: &Settings) -> Result<Self::Config, Error> {
-        let blame =
-            |setting| move |error: ConfigError| Error::new(setting, format!("{setting}: {error}"));
-        let mut config =
-            Router::<Self>::variant(settings.protocol.name).map_err(blame("protocol"))?;
-        for &(setting, attribute) in Self::SETTINGS {
-            let text = settings.get(setting).expect("a known setting");
-            config.set(attribute, &text).map_err(blame(setting))?;
-        }
-        let mut attributes = settings.attributes.0.iter();
-        attributes
-            .try_for_each(|(name, text)| config.set(name, text))
-            .map_err(blame("attributes"))?;
+        let refusal = |error| Error::new("protocol", format!("protocol: {error}"));
+        let mut config = Router::<Self>::variant(settings.protocol.name).map_err(refusal)?;
+        configure(&mut config, settings, Self::SETTINGS)?;
         Ok(config)
     }
 

@@ -8,8 +8,8 @@ use field_routing_core::{Link, NodeId, Time};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
 
-use super::{Report, RequestNode, Traffic, configure_with};
-use crate::{Error, Packet, Plan, Settings};
+use super::{Report, RequestNode, Traffic};
+use crate::{Error, Packet, Plan, Settings, configure};
 
 /// Every frame sent, whatever for.
 pub(super) const MESSAGES: &str = "messages";
@@ -29,24 +29,20 @@ pub(super) fn config(settings: &Settings) -> Result<QuorumConfig, Error> {
         return Err(Error::new("size", problem));
     }
     let shared = [
-        ("protocol", "Scheme", protocol.to_string()),
-        ("quorum", "Quorum", settings.quorum.to_string()),
-        ("period", "UpdateInterval", settings.period.to_string()),
+        ("protocol", "Scheme"),
+        ("quorum", "Quorum"),
+        ("period", "UpdateInterval"),
     ];
     // The result would otherwise be labelled, and its connectivity judged, by the wrong value.
-    for (setting, attribute, _) in &shared[..2] {
-        if settings
-            .attributes
-            .0
-            .iter()
-            .any(|(name, _)| name == attribute)
-        {
+    for (setting, attribute) in &shared[..2] {
+        let mut attributes = settings.attributes.0.iter();
+        if attributes.any(|(name, _)| name == attribute) {
             let problem = format!("attributes must not set {attribute}: use the setting {setting}");
             return Err(Error::new("attributes", problem));
         }
     }
     let mut config = QuorumConfig::default();
-    configure_with(&mut config, settings, shared)?;
+    configure(&mut config, settings, &shared)?;
     Ok(config)
 }
 

@@ -12,8 +12,8 @@ use field_routing_core::service::{
 };
 use field_routing_core::{Link, NodeId, Time, parameters};
 
-use super::{MTU, Report, RequestNode, Traffic, configure};
-use crate::{Error, Packet, Plan, Settings};
+use super::{MTU, Report, RequestNode, Traffic};
+use crate::{Error, Packet, Plan, Settings, configure};
 
 /// Keeps the nodes' draws apart from those of the movement, which has the same seed.
 const SEED_SALT: u64 = u64::from_be_bytes(*b"services");
@@ -51,7 +51,8 @@ pub(super) fn config(settings: &Settings, hop_limit: u32) -> Result<WorkloadConf
         ..WorkloadConfig::default()
     };
     config.service.ttl = hop_limit.min(u8::MAX.into());
-    configure(&mut config, settings)?;
+    let shared = [("period", "UpdateInterval"), ("exponent", "Exponent")];
+    configure(&mut config, settings, &shared)?;
     Ok(config)
 }
 
