@@ -76,10 +76,9 @@ impl<P: Routing> IpNode<P> {
         let name = (packet.datagram, packet.fragment);
         let index = self.withheld.iter().position(|kept| kept.name == name);
         let withheld = index.and_then(|index| self.withheld.remove(index));
-        let wrapping = match &withheld {
-            Some(kept) if datagram.wrapping.is_empty() => &kept.wrapping,
-            _ => datagram.wrapping,
-        };
+        let wrapping = withheld
+            .as_ref()
+            .map_or(datagram.wrapping, |kept| &kept.wrapping);
         let transit = Transit::new(datagram, counts_hop, true);
         self.route_wrapped(packet, wrapping, transit, Router::reroute)
     }
