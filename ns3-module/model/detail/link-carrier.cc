@@ -104,6 +104,7 @@ LinkCarrier::Send(const bridge::Transmit& transmit)
         const Address to = isUnicast ? ToAddress(link.address, device) : device.GetBroadcast();
         if (isUnicast && LinkMonitor::Refuses(&device, to))
         {
+            m_core.handle_silence(link, UINT64_MAX);
             m_core.handle_failure(Now(), link, {frame.data(), frame.size()});
             continue;
         }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use field_routing_core::link_protocol::{LinkProtocol, Transmit};
+use field_routing_core::link_protocol::{LinkNews, LinkProtocol, Transmit};
 use field_routing_core::{Link, Time};
 
 use super::{Report, RequestNode, Traffic};
@@ -59,9 +59,21 @@ impl LinkProtocol for Station {
         self.node.handle_frame(now, from, frame);
     }
 
+    fn handle_link_news(&mut self, now: Time, link: Link, news: LinkNews) {
+        self.node.handle_link_news(now, link, news);
+    }
+
+    fn handle_silence(&mut self, link: Link, silent_for: Time) -> bool {
+        self.node.handle_silence(link, silent_for)
+    }
+
     fn handle_failure(&mut self, now: Time, to: Link, frame: &[u8]) {
         self.notes.extend(self.packet_in(frame).map(Note::Holds));
         self.node.handle_failure(now, to, frame);
+    }
+
+    fn handle_queue_loss(&mut self, now: Time, frame: &[u8]) {
+        self.node.handle_queue_loss(now, frame);
     }
 
     fn handle_timeout(&mut self, now: Time) {
