@@ -88,6 +88,7 @@ mod ffi {
     enum Claim {
         Always,
         Never,
+        Reserved,
         Yielded,
         UnlessRouted,
         UnlessReachable,
@@ -134,10 +135,11 @@ mod ffi {
         fn take_back(&mut self, now: u64, it: &Datagram, counts_hop: bool) -> u64;
         fn note_queue_loss(&mut self, now: u64, it: &Datagram);
         fn note_sender(&mut self, now: u64, it: &Datagram, link: Link);
-        fn note_link_address(&mut self, link: Link, address: IpAddress);
+        fn handle_frame_from(&mut self, now: u64, link: Link, source: IpAddress, frame: &[u8]);
 
         /// All zeros for a neighbour that is not known.
         fn link_address(&self, link: Link) -> IpAddress;
+        fn is_link_broken(&self, link: Link) -> bool;
         fn knows(&self, destination: IpAddress) -> bool;
         fn has_return_path(&self, client: IpAddress) -> bool;
         fn field_value(&self, destination: IpAddress) -> f64;
@@ -190,6 +192,7 @@ fn claim(destination: IpAddress, standings: &[ffi::Standing]) -> ffi::Claim {
     });
     match ip::claim(destination.into(), &Vec::from_iter(standings)) {
         Claim::Always => ffi::Claim::Always,
+        Claim::Reserved => ffi::Claim::Reserved,
         Claim::Yielded => ffi::Claim::Yielded,
         Claim::UnlessRouted => ffi::Claim::UnlessRouted,
         Claim::UnlessReachable => ffi::Claim::UnlessReachable,
@@ -270,13 +273,18 @@ impl IpCore {
         either!(&mut self.0, node => node.note_sender(Time(now), &it.into(), link.into()));
     }
 
-    fn note_link_address(&mut self, link: Link, address: IpAddress) {
-        either!(&mut self.0, node => node.note_link_address(link.into(), address.into()));
+    fn handle_frame_from(&mut self, now: u64, link: Link, source: IpAddress, frame: &[u8]) {
+        let (link, source) = (link.into(), source.into());
+        either!(&mut self.0, node => node.handle_frame_from(Time(now), link, source, frame));
     }
 
     fn link_address(&self, link: Link) -> IpAddress {
         let address = either!(&self.0, node => node.link_address(link.into()));
         address.map(Into::into).unwrap_or_default()
+    }
+
+    fn is_link_broken(&self, link: Link) -> bool {
+        either!(&self.0, node => node.router().is_link_broken(link.into()))
     }
 
     fn knows(&self, destination: IpAddress) -> bool {

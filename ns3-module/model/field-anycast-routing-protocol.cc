@@ -7,7 +7,6 @@
 #include "detail/ip-carrier.h"
 
 #include "ns3/ipv4-list-routing.h"
-#include "ns3/ipv4-route.h"
 #include "ns3/uinteger.h"
 
 #include <sstream>

@@ -306,8 +306,9 @@ bool
 RoutingProtocol::ClaimsUnknown(Ipv4Address destination) const
 {
     const auto claim = GetClaim(destination);
-    return claim != bridge::Claim::Yielded &&
-           !IsRoutedElsewhere(destination, claim == bridge::Claim::UnlessRouted);
+    return claim == bridge::Claim::Reserved ||
+           (claim != bridge::Claim::Yielded &&
+            !IsRoutedElsewhere(destination, claim == bridge::Claim::UnlessRouted));
 }
 
 std::vector<Ptr<Ipv4RoutingProtocol>>

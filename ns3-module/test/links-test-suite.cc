@@ -239,6 +239,25 @@ FIELD_TEST(AddressAddedAndRemoved)
     NS_TEST_EXPECT_MSG_EQ(network.dropped["no_route"].size(), 1, "and reported");
 }
 
+FIELD_TEST(HeldPacketsAreSplitForAnMtuThatHasShrunk)
+{
+    TestNetwork network(Chain(3), FdmrHelper(), Radio());
+    network.Move(1, FAR_AWAY);
+    network.Send(0, network.AddressOf(2), 1, 2000);
+    network.Run(1);
+    network.Ip(0)->GetNetDevice(1)->SetMtu(1000);
+    size_t held = 0;
+    Listen(network.Fdmr(0),
+           "Forward",
+           Callback<void, const Ipv4Header&, Ptr<const Packet>, Ipv4Address>(
+               [&](auto&, auto, auto) { held += network.Fdmr(0)->GetHeldPackets().size(); }));
+    network.Move(1, Chain(3)[1]);
+    network.Run(15);
+    NS_TEST_EXPECT_MSG_EQ(network.ReceivedAt(2), 1, "reassembled");
+    NS_TEST_EXPECT_MSG_EQ(network.nextHops.size(), 6, "three fragments, two hops");
+    NS_TEST_EXPECT_MSG_EQ(held, 0, "a fragment that is about to leave is not held");
+}
+
 FIELD_TEST(TwoRadiosAndWiredLinks)
 {
     TestNetwork network(Chain(5), FdmrHelper());

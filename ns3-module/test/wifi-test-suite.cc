@@ -253,6 +253,28 @@ FIELD_TEST(AnAccessPointHoldsPacketsForAStationThatIsAway)
     NS_TEST_EXPECT_MSG_EQ(audit.Disagreements(), "", "the counts");
 }
 
+FIELD_TEST(ABridgedLinkThatIsBackIsNotBlamedForAFullQueue)
+{
+    // Only the access point is ever overheard, and it does not route.
+    const std::vector<Vector> places{{0, 0, 0}, {200, 0, 0}, {-200, 0, 0}};
+    TestNetwork network(places, FdmrHelper());
+    network.Number(InstallCell(GetPlainKinds().front(), network.nodes, true), "10.1.0.0");
+    network.Ip(0)->SetDown(1);
+    network.Run(12);
+    network.Move(1, FAR_AWAY);
+    network.Send(1, network.AddressOf(2), 5);
+    network.Run(0.2);
+    network.Move(1, places[1]);
+    network.Run(12);
+    NS_TEST_ASSERT_MSG_GT(network.failovers, 0, "the link broke");
+    NS_TEST_ASSERT_MSG_EQ(network.ReceivedAt(2), 5, "and is back");
+    network.failovers = 0;
+    network.Send(1, network.AddressOf(2), 450, 1400);
+    network.Run(2);
+    NS_TEST_EXPECT_MSG_GT(network.dropped["mac_queue_expired"].size(), 0, "too many to send");
+    NS_TEST_EXPECT_MSG_EQ(network.failovers, 0, "which is no fault of the link");
+}
+
 FIELD_TEST(AStationOutOfRangeWaitsAndComesBack)
 {
     for (const WifiKind& kind : GetPlainKinds())

@@ -219,7 +219,10 @@ DataPath::GetHeld() const
     std::vector<Ptr<const Packet>> held;
     for (const auto& [handle, kept] : m_kept)
     {
-        held.emplace_back(kept.packet.payload);
+        if (kept.isHeld)
+        {
+            held.emplace_back(kept.packet.payload);
+        }
     }
     return held;
 }

@@ -101,9 +101,15 @@ Host::NotifyLinkFailure(Ptr<NetDevice> device, Mac48Address neighbour, Time sile
     const bool isBroken = m_core.handle_silence(LinkTo(device, neighbour), silence);
     if (isBroken)
     {
-        m_broken.insert(neighbour);
+        m_silent.insert(neighbour);
     }
     return isBroken;
+}
+
+bool
+Host::IsBroken(Ptr<NetDevice>, Mac48Address neighbour) const
+{
+    return m_silent.count(neighbour) > 0;
 }
 
 void
@@ -113,7 +119,7 @@ Host::NotifyLost(Ptr<NetDevice> device,
                  const std::string& reason)
 {
     // It could not be taken out of the MAC's queue when the link broke.
-    if (m_broken.count(neighbour) > 0)
+    if (IsBroken(device, neighbour))
     {
         NotifyReturned(device, neighbour, packet);
         return;
@@ -125,14 +131,14 @@ Host::NotifyLost(Ptr<NetDevice> device,
 void
 Host::NotifyAcknowledged(Ptr<NetDevice> device, Mac48Address neighbour)
 {
-    m_broken.erase(neighbour);
+    m_silent.erase(neighbour);
     m_core.handle_link_news(Now(), LinkTo(device, neighbour), bridge::LinkNews::Acknowledged);
 }
 
 void
 Host::NotifyHeardAgain(Ptr<NetDevice> device, Mac48Address neighbour)
 {
-    m_broken.erase(neighbour);
+    m_silent.erase(neighbour);
     m_core.handle_link_news(Now(), LinkTo(device, neighbour), bridge::LinkNews::Overheard);
     SetTimer();
 }

@@ -42,6 +42,8 @@ class Host : protected LinkMonitor::Client
     /// Takes events until the core has none.
     virtual void TakeEvents() = 0;
     virtual void NotifyQueueLoss(Ptr<Packet> packet, const std::string& reason) = 0;
+    /// Whether the link to a neighbour is broken. A protocol that keeps track knows better.
+    virtual bool IsBroken(Ptr<NetDevice> device, Mac48Address neighbour) const;
 
     bridge::Core& m_core;
 
@@ -56,7 +58,7 @@ class Host : protected LinkMonitor::Client
     bool SendNext();
     void HandleTimeout();
 
-    std::set<Mac48Address> m_broken; ///< Neighbours that the core gave up, and not heard since.
+    std::set<Mac48Address> m_silent; ///< Neighbours that the core gave up, and not heard since.
     EventId m_timer;
     uint64_t m_timerDeadline{UINT64_MAX};
 };

@@ -154,16 +154,16 @@ IpCarrier::ReceiveBroadcast(Ptr<NetDevice> device, Ptr<Packet> packet, const Add
     {
         m_core.handle_link_news(Now(), LinkTo(device, *accessPoint), bridge::LinkNews::AccessPoint);
     }
-    const bridge::Link link = LinkTo(device, from);
     m_lastFrame = packet;
-    m_core.handle_frame(Now(), link, AsSlice(ToBytes(*packet)));
-    router->note_link_address(link, ToBridge(ip.GetSource()));
+    const auto source = ToBridge(ip.GetSource());
+    router->handle_frame_from(Now(), LinkTo(device, from), source, AsSlice(ToBytes(*packet)));
     Settle();
 }
 
 void
 IpCarrier::TakeEvents()
 {
+    CheckDevices();
     for (;;)
     {
         const auto order = router->poll_order();
@@ -178,10 +178,15 @@ IpCarrier::TakeEvents()
             m_protocol.m_malformedTrace(m_lastFrame, std::string(order.reason));
             break;
         default:
-            CheckDevices();
             data.CarryOut(order);
         }
     }
+}
+
+bool
+IpCarrier::IsBroken(Ptr<NetDevice> device, Mac48Address neighbour) const
+{
+    return router->is_link_broken(LinkTo(device, neighbour));
 }
 
 bool
@@ -201,6 +206,7 @@ IpCarrier::OwnsFrame(uint16_t etherType, Ptr<const Packet> packet) const
 void
 IpCarrier::NotifyReturned(Ptr<NetDevice> device, Mac48Address neighbour, Ptr<Packet> packet)
 {
+    CheckDevices();
     data.TakeBack(IpPacket::Unwrap(packet), LinkTo(device, neighbour));
     Settle();
 }

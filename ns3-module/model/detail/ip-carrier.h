@@ -42,6 +42,7 @@ class IpCarrier : public Host
 
     void Send(const bridge::Transmit& transmit) override;
     void TakeEvents() override;
+    bool IsBroken(Ptr<NetDevice> device, Mac48Address neighbour) const override;
     bool OwnsFrame(uint16_t etherType, Ptr<const Packet> packet) const override;
     void NotifyReturned(Ptr<NetDevice> device, Mac48Address neighbour, Ptr<Packet> packet) override;
     void NotifyPassedOn(Ptr<Packet> packet) override;

@@ -53,7 +53,7 @@ class RouteHeader : public Header
 
     void Print(std::ostream& os) const override
     {
-        os << "length " << bytes.size();
+        os << "protocol " << +bytes.at(0) << " length " << +bytes.at(1);
     }
 };
 

@@ -20,8 +20,12 @@ pub struct Standing {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Claim {
+    /// It knows the destination, or is alone on its node.
     Always,
+    /// The destination is not unicast, or only another of our protocols knows it.
     Never,
+    /// None of our protocols knows it, and this one takes it as a group that has no member yet.
+    Reserved,
     /// None of our protocols knows it, and it suits another of them better.
     Yielded,
     /// Unless there is any other route.
@@ -46,7 +50,7 @@ pub fn claim(destination: IpAddr, standings: &[Standing]) -> Claim {
     } else if others.iter().any(|other| other.knows) {
         Claim::Never
     } else if own.reserves {
-        Claim::Always
+        Claim::Reserved
     } else if others.iter().any(suits_better) {
         Claim::Yielded
     } else if own.is_unicast || own.has_return_path {

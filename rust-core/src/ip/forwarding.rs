@@ -8,6 +8,8 @@ use crate::{Demands, Link, Packet, Router, Time, Verdict};
 
 /// About what a MAC queue holds. Beyond it, a packet that fails its last hop starts a new search.
 const MAX_WITHHELD: usize = 512;
+/// Longer than a frame waits in queues. In time the identification repeats, and with it the name.
+const WITHHELD_FOR: Time = Time::from_secs(30);
 /// IP counts fragment offsets in units of this many bytes.
 const FRAGMENT_UNIT: usize = 8;
 
@@ -45,6 +47,7 @@ impl Transit {
 pub(super) struct Withheld {
     name: (u64, Option<u16>),
     wrapping: Vec<u8>,
+    until: Time,
 }
 
 type Route<P> = fn(&mut Router<P>, Time, &mut Packet) -> Verdict;
@@ -62,7 +65,7 @@ impl<P: Routing> IpNode<P> {
     }
 
     /// Routes a datagram from a neighbour, and returns its handle. `may_relay` is whether the
-    /// interface that it came in on has forwarding switched on.
+    /// interface that it came in on has forwarding switched on, and still holds if it has to wait.
     pub fn receive(&mut self, now: Time, datagram: &Datagram, may_relay: bool) -> u64 {
         let packet = self.admit(now, datagram);
         let transit = Transit::new(datagram, true, may_relay);
@@ -74,7 +77,8 @@ impl<P: Routing> IpNode<P> {
     pub fn take_back(&mut self, now: Time, datagram: &Datagram, counts_hop: bool) -> u64 {
         let packet = self.admit(now, datagram);
         let name = (packet.datagram, packet.fragment);
-        let index = self.withheld.iter().position(|kept| kept.name == name);
+        let is_its = |kept: &Withheld| kept.name == name && now < kept.until;
+        let index = self.withheld.iter().position(is_its);
         let withheld = index.and_then(|index| self.withheld.remove(index));
         let wrapping = withheld
             .as_ref()
@@ -181,6 +185,7 @@ impl<P: Routing> IpNode<P> {
             self.withheld.push_front(Withheld {
                 name: (packet.datagram, packet.fragment),
                 wrapping: withheld,
+                until: self.now + WITHHELD_FOR,
             });
         }
         self.orders.push_back(Order::Send {

@@ -2,7 +2,21 @@
 //!
 //! The host keeps the bytes. It describes each [`Datagram`] to an [`IpNode`], and carries out the
 //! [`Order`]s that come back as the node's events. Addresses, lengths and identifications are wide
-//! enough for IPv6, though FDMR advertises only IPv4 addresses.
+//! enough for IPv6, though FDMR advertises only IPv4 addresses. Any node splits a datagram that is
+//! too long, as there is no order to refuse one that may not be fragmented.
+//!
+//! | When | The host calls |
+//! |---|---|
+//! | An interface, an address or an MTU changes | [`IpNode::set_interfaces`] |
+//! | Other routing protocols may want a destination | [`claim`] |
+//! | A control frame arrives | [`IpNode::handle_frame_from`] |
+//! | An application sends | [`IpNode::originate`] |
+//! | A unicast datagram arrives, for any address | [`unwrap`], and [`IpNode::note_sender`] for the way back |
+//! | That datagram is not for an address of the node's own | [`IpNode::receive`] |
+//! | The link layer hands one back, or a queue loses one for a broken link | [`unwrap`] and [`IpNode::take_back`] |
+//! | A queue loses any other | [`unwrap`] and [`IpNode::note_queue_loss`] |
+//!
+//! The host keeps a datagram unwrapped, and orders speak of it in that form.
 //!
 //! ```
 //! use field_routing_core::ip::{Datagram, IpNode, Order};

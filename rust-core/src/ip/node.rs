@@ -95,9 +95,12 @@ impl<P: Routing> IpNode<P> {
         self.router.set_frame_limit(frame_limit);
     }
 
-    /// Notes the source address that a control frame from `link` has just had around it, for a
-    /// host that reaches its neighbours by their IP addresses.
-    pub fn note_link_address(&mut self, link: Link, address: IpAddr) {
+    /// Takes the place of [`handle_frame`](LinkProtocol::handle_frame) for a host that reaches its
+    /// neighbours by their IP addresses. `address` is the source in the header around the frame.
+    pub fn handle_frame_from(&mut self, now: Time, link: Link, address: IpAddr, frame: &[u8]) {
+        if !self.take_frame(now, link, frame) {
+            return;
+        }
         if let Some(address) = destination_of(address).as_address() {
             self.router.set_link_address(link, address);
         }
@@ -109,9 +112,28 @@ impl<P: Routing> IpNode<P> {
         }
     }
 
-    /// Returns the address that was last noted for a neighbour.
+    /// Returns the address that a neighbour's last accepted control frame came from.
     pub fn link_address(&self, link: Link) -> Option<IpAddr> {
         self.link_addresses.get(&link).copied()
+    }
+
+    /// Returns whether the router has accepted the frame.
+    fn take_frame(&mut self, now: Time, from: Link, frame: &[u8]) -> bool {
+        // An access point bridges between its stations, and their acknowledgements end with it. If
+        // it routes too, it is their only neighbour, or packets would circle when one has left.
+        if let Some(&access_point) = self.access_points.get(&from.interface) {
+            match (
+                self.router.has_neighbour(access_point),
+                from == access_point,
+            ) {
+                (true, false) => return false,
+                (false, true) => self.router.handle_interface_down(from.interface),
+                _ => {}
+            }
+        }
+        let refusal = self.router.handle_frame(now, from, frame).err();
+        self.orders.extend(refusal.map(Order::Report));
+        refusal.is_none()
     }
 
     pub(super) fn addresses(&self) -> impl Iterator<Item = Destination> {
@@ -132,20 +154,7 @@ impl<P: Routing> LinkProtocol for IpNode<P> {
     type Event = Order;
 
     fn handle_frame(&mut self, now: Time, from: Link, frame: &[u8]) {
-        // An access point bridges between its stations, and their acknowledgements end with it. If
-        // it routes too, it is their only neighbour, or packets would circle when one has left.
-        if let Some(&access_point) = self.access_points.get(&from.interface) {
-            match (
-                self.router.has_neighbour(access_point),
-                from == access_point,
-            ) {
-                (true, false) => return,
-                (false, true) => self.router.handle_interface_down(from.interface),
-                _ => {}
-            }
-        }
-        let refusal = self.router.handle_frame(now, from, frame).err();
-        self.orders.extend(refusal.map(Order::Report));
+        self.take_frame(now, from, frame);
     }
 
     fn handle_link_news(&mut self, now: Time, link: Link, news: LinkNews) {

@@ -35,7 +35,7 @@ pub enum Order {
     Expire { handle: u64, link: Link },
     /// Drop the datagram.
     Drop { handle: u64, loss: Loss },
-    /// Free what is kept for this [address](super::IpNode::note_link_address) of a neighbour.
+    /// Free what is kept for this [address](super::IpNode::link_address) of a neighbour.
     Forget { link: Link, address: IpAddr },
     /// Report, if anyone listens, that the last control frame was refused.
     Report(WireError),

@@ -43,8 +43,7 @@ fn hear<P: Routing>(listener: &mut IpNode<P>, speaker: &mut IpNode<P>) {
     speaker.handle_timeout(NOW);
     let id = speaker.router().id().0 as u8;
     while let Some(transmit) = speaker.poll_transmit() {
-        listener.handle_frame(NOW, link(id), &transmit.frame);
-        listener.note_link_address(link(id), address(id));
+        listener.handle_frame_from(NOW, link(id), address(id), &transmit.frame);
     }
 }
 
@@ -121,23 +120,31 @@ fn a_broken_wrapping_is_counted_and_dropped() {
         assert_eq!(orders(node), [Order::Drop { handle, loss }], "{payload:?}");
         assert_eq!(node.router().malformed_frames(), count);
     }
-    node.handle_frame(NOW, link(2), &[]);
+    node.handle_frame_from(NOW, link(2), address(22), &[]);
     assert_eq!(orders(node), [Order::Report(WireError::Truncated)]);
+    assert_eq!(node.link_address(link(2)), Some(address(2)));
 }
 
 #[test]
 fn the_header_is_withheld_on_the_last_hop_and_comes_back_if_that_fails() {
     // An exponent means nothing to FDMR, which carries it along all the same.
     let exponent_and_resent = [UDP, 6, 1, 2 | 64, 0x40, 0, 0, 0];
-    for (returned, expected) in [(b"a", &exponent_and_resent[..]), (b"b", &RESENT)] {
+    let much_later = NOW + Time::from_secs(60);
+    for (returned, time, expected) in [
+        (b"a", NOW, &exponent_and_resent[..]),
+        (b"b", NOW, &RESENT),
+        (b"a", much_later, &RESENT),
+    ] {
         let (relay, other) = (&mut beside_destination(1500), &mut node(3, 1500));
         hear(other, &mut node(2, 1500));
         hear(relay, other);
+        let patience = relay.router_mut().set_parameter("TrustPeriods", "100");
+        patience.unwrap();
         let handle = relay.receive(NOW, &udp(address(2), b"a", &EXPONENT_2), true);
         assert_eq!(orders(relay), [send(handle, &[], true)]);
 
         assert!(relay.handle_silence(link(2), Time::NEVER));
-        relay.take_back(NOW, &udp(address(2), returned, &[]), false);
+        relay.take_back(time, &udp(address(2), returned, &[]), false);
         let [Order::Send { wrapping, link, .. }] = &orders(relay)[..] else {
             panic!("node 3 is another way");
         };
@@ -277,9 +284,11 @@ fn an_access_point_that_routes_is_its_stations_only_neighbour() {
 
 #[test]
 fn an_address_is_forgotten_when_it_changes_or_its_neighbour_goes() {
+    let mut neighbour = node::<Fdmr>(2, 1500);
+    neighbour.handle_timeout(NOW);
+    let frame = neighbour.poll_transmit().unwrap().frame;
     let node = &mut beside_destination(1500);
-    node.note_link_address(link(2), address(22));
-    node.note_link_address(link(3), address(3));
+    node.handle_frame_from(NOW, link(2), address(22), &frame);
     let known = [2, 3].map(|id| node.link_address(link(id)));
     assert_eq!(known, [Some(address(22)), None]);
     node.set_interfaces(NOW, Vec::new());
@@ -302,7 +311,7 @@ fn each_destination_is_claimed_by_the_protocol_that_it_suits() {
         (&[], Claim::Always),
         (&["fdmr knows", "field reserves"], Claim::Always),
         (&["field reserves", "fdmr knows"], Claim::Never),
-        (&["field reserves", "fdmr"], Claim::Always),
+        (&["field reserves", "fdmr"], Claim::Reserved),
         (&["fdmr", "field reserves"], Claim::Yielded),
         (&["field client", "fdmr"], Claim::Yielded),
         (&["fdmr", "field client"], Claim::UnlessReachable),
