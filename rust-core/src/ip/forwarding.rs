@@ -8,8 +8,8 @@ use crate::{Demands, Link, Packet, Router, Time, Verdict};
 
 /// About what a MAC queue holds. Beyond it, a packet that fails its last hop starts a new search.
 const MAX_WITHHELD: usize = 512;
-/// Longer than a frame waits in queues. In time the identification repeats, and with it the name.
-const WITHHELD_FOR: Time = Time::from_secs(30);
+/// Longer than copies wait in buffers. In time the identification repeats, and with it the name.
+const WITHHELD_FOR: Time = Time::from_secs(120);
 /// IP counts fragment offsets in units of this many bytes.
 const FRAGMENT_UNIT: usize = 8;
 

@@ -129,7 +129,7 @@ fn a_broken_wrapping_is_counted_and_dropped() {
 fn the_header_is_withheld_on_the_last_hop_and_comes_back_if_that_fails() {
     // An exponent means nothing to FDMR, which carries it along all the same.
     let exponent_and_resent = [UDP, 6, 1, 2 | 64, 0x40, 0, 0, 0];
-    let much_later = NOW + Time::from_secs(60);
+    let much_later = NOW + Time::from_secs(300);
     for (returned, time, expected) in [
         (b"a", NOW, &exponent_and_resent[..]),
         (b"b", NOW, &RESENT),
