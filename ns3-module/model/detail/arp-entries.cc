@@ -4,6 +4,7 @@
 
 #include "ns3/arp-cache.h"
 #include "ns3/ipv4-header.h"
+#include "ns3/packet.h"
 
 namespace ns3::fieldrouting
 {

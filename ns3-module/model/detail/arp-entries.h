@@ -3,6 +3,8 @@
 #ifndef FIELD_ROUTING_ARP_ENTRIES_H
 #define FIELD_ROUTING_ARP_ENTRIES_H
 
+#include "ns3/address.h"
+#include "ns3/ipv4-address.h"
 #include "ns3/ipv4-interface.h"
 
 #include <set>
