@@ -6,7 +6,7 @@ use crate::graph::{Graph, Node};
 
 /// A field is an order on nodes that packets climb. Among equal neighbours the lowest number wins.
 ///
-/// Returns the graph is an argument, as links may have broken since the field was computed.
+/// The graph is an argument, as links may have broken since the field was computed.
 pub trait Field {
     /// Returns `Greater` if `a` is higher in the field than `b`.
     fn compare(&self, a: Node, b: Node) -> Ordering;

@@ -32,7 +32,6 @@ mod requests;
 mod routed;
 mod run;
 mod script;
-mod search;
 
 pub use links::{Links, stationary};
 pub use options::{Options, Run};

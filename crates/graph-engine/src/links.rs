@@ -1,11 +1,10 @@
 //! Who is in range of whom.
 
 use field_routing_core::Time;
-use field_routing_mobility::{Cursor, Movement, Point, Track};
+use field_routing_mobility::{Cursor, Movement, Point, Search, Track};
 
 use crate::grid::Grid;
 use crate::radio::Radio;
-use crate::search::Search;
 
 /// The unit-disk graph of a movement. Answers are exact, and fastest for times that rise slowly.
 /// An absent node has no links.
@@ -52,18 +51,21 @@ impl<'a> Links<'a> {
     /// The fewest unicasts from `source` to each node.
     pub fn hops_from(&mut self, source: u32, now: Time) -> Vec<Option<u32>> {
         let mut search = Search::new(self.tracks.len());
-        self.search(&mut search, source, &[], now);
+        search.run(source, &[], 1, self.unseen_neighbours(now));
         let nodes = 0..self.tracks.len() as u32;
         nodes.map(|node| search.hops(node)).collect()
     }
 
-    /// Runs `search` over the links that carry unicasts.
-    pub(crate) fn search(&mut self, search: &mut Search, source: u32, goals: &[u32], now: Time) {
+    /// The links that carry unicasts, as a [`Search`] takes them.
+    pub(crate) fn unseen_neighbours(
+        &mut self,
+        now: Time,
+    ) -> impl FnMut(u32, &Search, &mut Vec<u32>) {
         let radio = self.radio;
-        search.run(source, goals, |node, seen, found| {
-            let wanted = |other| !seen.contains(other) && !radio.is_broken(node, other);
+        move |node, search, found| {
+            let wanted = |other| search.hops(other).is_none() && !radio.is_broken(node, other);
             self.neighbours_among(node, now, wanted, found);
-        });
+        }
     }
 
     fn neighbours_among(

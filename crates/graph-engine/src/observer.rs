@@ -4,11 +4,11 @@
 use std::ops::Range;
 
 use field_routing_core::Time;
+use field_routing_mobility::Search;
 use field_routing_scenario::{Packet, Plan, Tally};
 
 use crate::links::Links;
 use crate::radio::{Radio, keyed_hash};
-use crate::search::Search;
 
 /// Nodes times packets per second. Past this, a search per packet would outlast the simulation.
 const MOST_EXACT_WORK: f64 = 50_000.0;
@@ -33,12 +33,9 @@ pub(crate) fn offer_all(plan: &Plan, tally: &mut Tally, needs_nearest: bool) -> 
         links: Links::new(plan.movement(), Radio::of(plan)),
         search: Search::new(settings.nodes as usize),
     };
-    if settings.members_needed() > 1 {
-        observer.search_for_quorums(tally);
-        return Observed::EveryPacket(Vec::new());
-    }
     let work = f64::from(settings.nodes) * f64::from(settings.flows) * settings.rate;
-    if work <= MOST_EXACT_WORK || (needs_nearest && settings.members > 1) {
+    let ranks_members = settings.members_needed() > 1 || (needs_nearest && settings.members > 1);
+    if work <= MOST_EXACT_WORK || ranks_members {
         return Observed::EveryPacket(observer.search_for_each(tally));
     }
     let packets = plan.packet_id_bound();
@@ -58,54 +55,29 @@ struct Observer<'a> {
 }
 
 impl Observer<'_> {
+    /// A k-anycast request is as far from its goal as from its k-th nearest member.
     fn search_for_each(&mut self, tally: &mut Tally) -> Vec<u32> {
-        let plan = self.plan;
+        let (plan, links, search) = (self.plan, &mut self.links, &mut self.search);
+        let needed = plan.settings().members_needed();
         let has_choice = plan.settings().members > 1;
         let mut nearest = vec![0; usize::from(has_choice) * plan.packet_id_bound() as usize];
         for packet in plan.packets() {
             let (members, now) = (members_of(plan, &packet), Time(packet.time));
-            self.links
-                .search(&mut self.search, packet.source, members, now);
-            tally.offer(packet.id, self.search.fewest_hops(members));
+            search.run(packet.source, members, needed, links.unseen_neighbours(now));
+            let source = links.position(packet.source, now);
+            let metres = |member| Some(source?.distance(links.position(member, now)?));
+            let (member, hops) = search.nearest(members, needed, metres);
+            tally.offer(packet.id, hops);
             if has_choice {
-                nearest[packet.id as usize] = self.nearest_member(&packet);
+                nearest[packet.id as usize] = member;
             }
         }
         nearest
     }
 
-    /// A k-anycast request is as far from its goal as from its k-th nearest member.
-    fn search_for_quorums(&mut self, tally: &mut Tally) {
-        let needed = self.plan.settings().members_needed();
-        for packet in self.plan.packets() {
-            let hops = self.links.hops_from(packet.source, Time(packet.time));
-            let members = members_of(self.plan, &packet).iter();
-            let mut distances = Vec::from_iter(members.filter_map(|&node| hops[node as usize]));
-            distances.sort_unstable();
-            tally.offer(packet.id, distances.get(needed - 1).copied());
-        }
-    }
-
-    /// Fewest hops, then fewest metres. The search for `packet` has just run.
-    fn nearest_member(&mut self, packet: &Packet) -> u32 {
-        let now = Time(packet.time);
-        let source = self.links.position(packet.source, now);
-        let ranked = members_of(self.plan, packet).iter().map(|&member| {
-            let ends = source.zip(self.links.position(member, now));
-            let metres = ends.map_or(f64::INFINITY, |(from, to)| from.distance(to));
-            let hops = self.search.hops(member).unwrap_or(u32::MAX);
-            (hops, metres.to_bits(), member)
-        });
-        ranked.min().expect("a group has a member").2
-    }
-
     /// Judges packets by the graph at the time of a random one of them.
     fn judge_by_snapshot(&mut self, ids: Range<u32>, tally: &mut Tally) {
-        let Self {
-            plan,
-            links,
-            search,
-        } = self;
+        let (plan, links, search) = (self.plan, &mut self.links, &mut self.search);
         let draw = keyed_hash(plan.seed(), ids.start.into());
         let chosen = plan.packet(ids.start + (draw % ids.len() as u64) as u32);
         let graph = Snapshot::new(links, plan.settings().nodes, Time(chosen.time));
@@ -122,7 +94,7 @@ impl Observer<'_> {
                 tally.offer(packet.id, None);
             } else if is_sampled {
                 graph.search(search, packet.source, members);
-                tally.offer(packet.id, search.fewest_hops(members));
+                tally.offer(packet.id, search.nearest(members, 1, |_| None).1);
             } else {
                 tally.offer_connected(packet.id);
             }
@@ -154,10 +126,9 @@ impl Snapshot {
     }
 
     fn search(&self, search: &mut Search, source: u32, goals: &[u32]) {
-        search.run(source, goals, |node, seen, found| {
+        search.run(source, goals, 1, |node, search, found| {
             let list = &self.neighbours[self.starts[node as usize]..self.starts[node as usize + 1]];
-            found.clear();
-            found.extend(list.iter().filter(|&&other| !seen.contains(other)));
+            found.extend(list.iter().filter(|&&other| search.hops(other).is_none()));
         });
     }
 

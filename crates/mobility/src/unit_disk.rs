@@ -3,37 +3,57 @@ use crate::geometry::Point;
 /// Finds the links at one instant: two nodes are linked if they are at most a range apart.
 #[derive(Clone, Debug)]
 pub struct UnitDisk {
-    /// In order of x, so that a node's neighbours lie in one stretch of the list.
-    nodes: Vec<(usize, Point)>,
+    /// By columns as wide as the range, and within each by y. A node's neighbours then lie in a
+    /// short stretch of each of three columns, whatever the shape of the network.
+    nodes: Vec<(i64, Point, usize)>,
     range: f64,
 }
 
 impl UnitDisk {
     /// Numbers the nodes in the order of `positions`, where `None` stands for an absent node.
     pub fn new(positions: impl IntoIterator<Item = Option<Point>>, range: f64) -> Self {
-        let numbered = positions.into_iter().enumerate();
-        let mut nodes = Vec::from_iter(numbered.filter_map(|(node, at)| Some((node, at?))));
-        nodes.sort_by(|a, b| a.1.x.total_cmp(&b.1.x));
+        let place = |(node, at): (_, Option<Point>)| Some((column(at?.x, range), at?, node));
+        let mut nodes = Vec::from_iter(positions.into_iter().enumerate().filter_map(place));
+        nodes.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.y.total_cmp(&b.1.y)));
         Self { nodes, range }
     }
 
     /// Yields each link once.
     pub fn links(&self) -> impl Iterator<Item = (usize, usize)> {
-        (self.nodes.iter().enumerate()).flat_map(|(index, &(node, here))| {
-            self.scan(index + 1, here).map(move |other| (node, other))
+        (self.nodes.iter().enumerate()).flat_map(|(index, &(_, here, node))| {
+            let later = self.scan(index + 1, here, |_| true);
+            later.map(move |other| (node, other))
         })
     }
 
-    /// Yields the nodes within range of `here`, including any that stands there.
-    pub fn around(&self, here: Point) -> impl Iterator<Item = usize> {
-        let is_too_far_left = |(_, there): &(usize, Point)| here.x - there.x > self.range;
-        self.scan(self.nodes.partition_point(is_too_far_left), here)
+    /// Yields the `wanted` nodes within range of `here`, including any that stands there.
+    pub fn around(&self, here: Point, wanted: impl Fn(u32) -> bool) -> impl Iterator<Item = u32> {
+        let near = self.scan(0, here, move |node| wanted(node as u32));
+        near.map(|node| node as u32)
     }
 
-    fn scan(&self, first: usize, here: Point) -> impl Iterator<Item = usize> {
-        (self.nodes[first..].iter())
-            .take_while(move |(_, there)| there.x - here.x <= self.range)
-            .filter(move |&&(_, there)| here.distance_squared(there) <= self.range * self.range)
-            .map(|&(node, _)| node)
+    fn scan(
+        &self,
+        first: usize,
+        here: Point,
+        wanted: impl Fn(usize) -> bool,
+    ) -> impl Iterator<Item = usize> {
+        let (nodes, range) = (&self.nodes[first..], self.range);
+        // A little more, so that rounding cannot hide a node at the very edge.
+        let reach = range * 1.001;
+        let columns = column(here.x - reach, range)..=column(here.x + reach, range);
+        let near = columns.flat_map(move |column| {
+            let (low, high) = ((column, here.y - reach), (column, here.y + reach));
+            let start = nodes.partition_point(|node| (node.0, node.1.y) < low);
+            (nodes[start..].iter()).take_while(move |node| (node.0, node.1.y) <= high)
+        });
+        near.filter_map(move |&(_, there, node)| {
+            (wanted(node) && here.distance_squared(there) <= range * range).then_some(node)
+        })
     }
+}
+
+/// Rounding towards 0 makes one column twice as wide, which does no harm and is faster.
+fn column(x: f64, width: f64) -> i64 {
+    (x / width) as i64
 }

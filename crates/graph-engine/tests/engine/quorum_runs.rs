@@ -49,7 +49,7 @@ fn the_hops_of_a_request_are_those_to_its_furthest_server() {
     let settings = settings(Scheme::Linear, &[("maxSpeed", "0")]);
     let (outcome, plan) = (outcome(&settings), Plan::new(&settings, 1).unwrap());
     assert_eq!(outcome.path_stretch, Some(1.0));
-    // The search that ns-3 uses is another implementation.
+    // The observer in ns-3 finds its links by other means.
     let hops = |packet| Reach::default().nearest(&plan, &packet).hops.unwrap();
     let total: u32 = plan.packets().map(hops).sum();
     assert!(total > 40);

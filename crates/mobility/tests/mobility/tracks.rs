@@ -1,4 +1,4 @@
-use field_routing_mobility::{Absence, Movement, Point, Track, Waypoint};
+use field_routing_mobility::{Absence, Movement, Point, Track, UnitDisk, Waypoint};
 
 fn waypoint(time: f64, x: f64, y: f64) -> Waypoint {
     Waypoint::new(time, Point::new(x, y))
@@ -79,4 +79,16 @@ fn the_degree_counts_neighbours_up_to_the_range() {
     let movement = Movement::new(tracks.to_vec()).unwrap();
     assert_eq!(movement.mean_degree(0.0, 5.0), Some(1.0));
     assert_eq!(eventful().mean_degree(50.0, 5.0), None);
+}
+
+/// Comparing all pairs would take minutes.
+#[test]
+fn a_long_road_has_its_links_whichever_way_it_runs() {
+    const NODES: usize = 500_000;
+    for (east, north) in [(5.0, 0.0), (0.0, 5.0), (-3.0, 4.0)] {
+        let place = |node| Point::new(east * node as f64, north * node as f64);
+        let road = UnitDisk::new((0..NODES).map(place).map(Some), 5.0);
+        assert_eq!(road.links().count(), NODES - 1);
+        assert_eq!(road.around(place(7), |_| true).sum::<u32>(), 6 + 7 + 8);
+    }
 }

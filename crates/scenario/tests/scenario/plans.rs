@@ -59,27 +59,18 @@ fn no_source_sends_to_itself_even_with_more_flows_than_nodes() {
     }
 }
 
+fn positions(plan: &Plan, time: f64) -> Vec<Point> {
+    Vec::from_iter(plan.movement().cursor().positions_at(time).flatten())
+}
+
 #[test]
 fn the_sparse_preset_has_a_mean_degree_of_five_and_a_half() {
-    let seeds = 101..=500;
-    let (mut links, mut nodes) = (0, 0);
-    for plan in seeds.map(|seed| plan("scenario=sparse", seed)) {
-        let at: Vec<_> = plan
-            .movement()
-            .cursor()
-            .positions_at(50.0)
-            .flatten()
-            .collect();
-        for here in &at {
-            links += at
-                .iter()
-                .filter(|there| here.distance(**there) <= 250.0)
-                .count()
-                - 1;
-        }
-        nodes += at.len();
-    }
-    let degree = links as f64 / nodes as f64;
+    let degrees = (101..=500).map(|seed| {
+        let at = positions(&plan("scenario=sparse", seed), 50.0);
+        let pairs = at.iter().flat_map(|a| at.iter().map(|b| a.distance(*b)));
+        pairs.filter(|&metres| metres <= 250.0).count() as f64 / at.len() as f64 - 1.0
+    });
+    let degree = degrees.sum::<f64>() / 400.0;
     assert!((degree - 5.5).abs() < 0.1, "{degree}");
 }
 
@@ -103,21 +94,25 @@ fn hops_by_relaxation(at: &[Point], source: u32) -> Vec<Option<u32>> {
 fn the_nearest_member_is_that_of_an_exhaustive_search() {
     let mut reach = Reach::default();
     let mut seen = BTreeSet::new();
-    for members in [0, 3] {
-        let plan = plan(&format!("scenario=sparse members={members}"), 101);
+    for (flags, needed) in [
+        ("", 1),
+        ("members=3", 1),
+        ("members=5 protocol=quorum-flood quorum=3", 3),
+    ] {
+        let plan = plan(&format!("scenario=sparse {flags}"), 101);
         for packet in plan.packets() {
-            let mut cursor = plan.movement().cursor();
-            let at: Vec<_> = cursor
-                .positions_at(to_seconds(packet.time))
-                .flatten()
-                .collect();
+            let at = positions(&plan, to_seconds(packet.time));
             let hops = hops_by_relaxation(&at, packet.source);
-            let group = plan.groups()[packet.group as usize].iter();
-            let fewest = group.filter_map(|&member| hops[member as usize]).min();
-            let nearest = reach.nearest(&plan, &packet);
-            assert_eq!(nearest.hops, fewest);
-            assert_eq!(hops[nearest.member as usize], fewest);
-            seen.insert(fewest);
+            let mut group = plan.groups()[packet.group as usize].clone();
+            let metres = |member: &u32| at[packet.source as usize].distance(at[*member as usize]);
+            group.sort_by(|a, b| metres(a).total_cmp(&metres(b)));
+            group.sort_by_key(|&member| hops[member as usize].unwrap_or(u32::MAX));
+            let (nearest, member) = (reach.nearest(&plan, &packet), group[needed - 1]);
+            assert_eq!(
+                (nearest.member, nearest.hops),
+                (member, hops[member as usize])
+            );
+            seen.insert(nearest.hops);
         }
     }
     assert!(seen.contains(&None) && seen.contains(&Some(4)), "{seen:?}");
