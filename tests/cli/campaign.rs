@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::thread::sleep;
 use std::time::Duration;
 
@@ -88,12 +88,7 @@ fn a_campaign_runs_in_ns3() {
 #[test]
 fn a_killed_campaign_resumes_and_gives_the_rows_of_an_unbroken_one() {
     let sandbox = with_scenario(&SMALL.replace("seeds = 2", "seeds = 8"));
-    let mut command = sandbox.command("run s.toml --threads 1");
-    let mut campaign = command
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
+    let mut campaign = sandbox.spawn("run s.toml --threads 1");
     eventually(|| fs::read_dir(sandbox.path("results/s/runs")).ok()?.nth(1)).unwrap();
     campaign.kill().unwrap();
     campaign.wait().unwrap();
@@ -116,27 +111,16 @@ fn runs_end_with_their_campaign() {
         fields.next().zip(fields.next())
     };
     let sandbox = with_scenario(ENDLESS);
-    let mut campaign = sandbox
-        .command("run s.toml")
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
+    let mut campaign = sandbox.spawn("run s.toml");
     let child = eventually(|| {
-        let mut processes = fs::read_dir("/proc")
-            .unwrap()
-            .flatten()
-            .map(|entry| entry.path());
-        processes.find(|path| {
-            status(path).is_some_and(|(_, parent)| parent == campaign.id().to_string())
-        })
+        let processes = fs::read_dir("/proc").unwrap().flatten();
+        let is_child = |(_, parent)| parent == campaign.id().to_string();
+        (processes.map(|entry| entry.path())).find(|path| status(path).is_some_and(is_child))
     });
     campaign.kill().unwrap();
     campaign.wait().unwrap();
-    eventually(|| {
-        status(&child)
-            .is_none_or(|(state, _)| state == "Z")
-            .then_some(())
-    });
+    let has_ended = || status(&child).is_none_or(|(state, _)| state == "Z");
+    eventually(|| has_ended().then_some(()));
 }
 
 #[test]
@@ -177,16 +161,9 @@ fn no_deliveries_and_no_traffic_give_valid_output() {
             ["done", ratio, ""]
         );
     }
-    for name in [
-        "report.html",
-        "summary.csv",
-        "differences.csv",
-        "plots/mean_delay_s.svg",
-    ] {
-        assert!(
-            !sandbox.read(&format!("results/s/{name}")).contains("NaN"),
-            "{name}"
-        );
+    for name in "report.html summary.csv differences.csv plots/mean_delay_s.svg".split(' ') {
+        let text = sandbox.read(&format!("results/s/{name}"));
+        assert!(!text.contains("NaN"), "{name}");
     }
 }
 
@@ -210,23 +187,17 @@ fn names_stay_text() {
 
 #[test]
 fn what_only_an_engine_or_a_trace_reader_knows_is_refused_before_any_run() {
+    let with = |lines| format!("{SMALL}{lines}");
+    let misspelt = "attributes.Leek = 0.1\nattributes.Leak = 0.1";
+    let no_block = "mobility = 'city-grid'\nblock = -1";
     let faults = [
         (SMALL.replace("graph", "grpah"), "s.toml:2: engine must be"),
         (SMALL.replace("hop-single", "dsdv"), "s.toml:3: "),
-        (
-            format!("{SMALL}attributes.Leek = 0.1\nattributes.Leak = 0.1"),
-            "s.toml:10: ",
-        ),
-        (
-            format!("{SMALL}[sweep]\nattributes.Leak = [0.1,\n7]"),
-            "s.toml:12: ",
-        ),
-        (
-            format!("{SMALL}mobility = 'city-grid'\nblock = -1"),
-            "a city block must be above 0",
-        ),
-        (format!("{SMALL}mobility = 'absent.tcl'"), "absent.tcl"),
-        (format!("{SMALL}mobility = 'bad.tcl'"), "bad.tcl:2: "),
+        (with(misspelt), "s.toml:10: "),
+        (with("[sweep]\nattributes.Leak = [0.1,\n7]"), "s.toml:12: "),
+        (with(no_block), "a city block must be above 0"),
+        (with("mobility = 'absent.tcl'"), "absent.tcl"),
+        (with("mobility = 'bad.tcl'"), "bad.tcl:2: "),
     ];
     for (text, expected) in faults {
         let sandbox = with_scenario(&text);
@@ -243,11 +214,8 @@ fn the_shipped_scenario_files_are_accepted() {
     let sandbox = Sandbox::new();
     for file in fs::read_dir(examples).unwrap() {
         sandbox.write("s.toml", fs::read(file.unwrap().path()).unwrap());
-        assert!(
-            sandbox
-                .stdout("run s.toml --dry-run")
-                .starts_with("fieldsim simulate")
-        );
+        let commands = sandbox.stdout("run s.toml --dry-run");
+        assert!(commands.starts_with("fieldsim simulate"));
     }
     assert_says(&sandbox.stdout("compare --dry-run"), "--protocol=dsdv");
 }
@@ -259,14 +227,8 @@ fn a_folder_of_format_1_gives_its_report_without_the_failed_run() {
     let sandbox = Sandbox::new();
     let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/fixtures/results-v1");
     let mut copy = Command::new("cp");
-    assert!(
-        copy.arg("-R")
-            .arg(fixture)
-            .arg(sandbox.path("old"))
-            .status()
-            .unwrap()
-            .success()
-    );
+    copy.arg("-R").arg(fixture).arg(sandbox.path("old"));
+    assert!(copy.status().unwrap().success());
     let [stdout, stderr] = sandbox.outputs("report old", false);
     assert!(stdout.contains("2 of 3") && stderr.contains("(1 failed, 0 not made)"));
     let plot = sandbox.read("old/plots/delivery_ratio.svg");
@@ -281,13 +243,7 @@ fn a_folder_of_format_1_gives_its_report_without_the_failed_run() {
         assert!((number(&rows[row], "ci95_high") - mean - half_width).abs() < 1e-3);
     };
     let (t_of_3, t_of_2) = (4.30265, 12.7062);
-    check(
-        "old/summary.csv",
-        0,
-        "mean",
-        27.0,
-        t_of_3 * (39.0_f64 / 3.0).sqrt(),
-    );
+    check("old/summary.csv", 0, "mean", 27.0, t_of_3 * 13f64.sqrt());
     check("old/summary.csv", 1, "mean", 11.5, t_of_2 * 5.5);
     // Seeds 1 and 3 differ by 19 and 5. Unpaired, the means would differ by 15.5.
     check("old/differences.csv", 0, "difference", 12.0, t_of_2 * 7.0);

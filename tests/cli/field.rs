@@ -64,11 +64,7 @@ fn a_spreadsheets_edge_list_reads_like_a_clean_one() {
         format!("# a \"comment, here\n{}", CHAIN.replace(',', "  \t")).into(),
         CHAIN.replace(',', " ").into(),
         CHAIN.replace('\n', ",,\r").into(),
-        CHAIN
-            .lines()
-            .flat_map(|line| [",", line, "\n"])
-            .collect::<String>()
-            .into(),
+        format!(",{}", CHAIN.trim_end().replace('\n', "\n,") + "\n").into(),
         "\"A\",\"b\"\n b , \"c\"\nc,Zoë\nZoë,E".into(),
         "id,Source,Target,Weight\n0,A,b,1\n1,b,c,1\n2,c,Zoë,\n3,Zoë,E,1\n".into(),
         format!("{CHAIN}b,A\nc,c\n").into(),
@@ -83,10 +79,8 @@ fn a_spreadsheets_edge_list_reads_like_a_clean_one() {
 #[test]
 fn a_first_row_is_a_header_only_if_it_cannot_be_a_link() {
     let nodes = |edges, arguments| {
-        field(edges, arguments)["next_hop"]
-            .as_object()
-            .unwrap()
-            .len()
+        let json = field(edges, arguments);
+        json["next_hop"].as_object().unwrap().len()
     };
     assert_eq!(nodes("source,target\ntarget,sink\n", "--members sink"), 3);
     assert_eq!(nodes("a,b\nc,d\n", "--members c"), 4);
@@ -107,29 +101,22 @@ fn names_that_look_alike_get_a_note() {
 
 #[test]
 fn a_bad_line_gets_file_line_and_cause() {
-    let cases: [(&[u8], &str); 7] = [
-        (
-            b"A,b\r\n\r\n\r\nc\r\n",
-            "edges.csv:4: expected two names, found only \"c\"",
-        ),
-        (
-            b"# links\nA,b\nb,c,d\n",
-            "edges.csv:3: expected two names, found 3",
-        ),
-        (
-            b"A, b\nb c\nc, d\n",
-            "edges.csv:2: expected two names, found only \"b c\"",
-        ),
-        (b"A,b\n,c\n", "edges.csv:2: expected two names"),
+    let two_names = |line, found| format!("{line}: expected two names, found {found}");
+    let cases: [(&[u8], String); 7] = [
+        (b"A,b\r\n\r\n\r\nc\r\n", two_names(4, "only \"c\"")),
+        (b"# links\nA,b\nb,c,d\n", two_names(3, "3")),
+        (b"A, b\nb c\nc, d\n", two_names(2, "only \"b c\"")),
+        (b"A,b\n,c\n", two_names(2, "only \"c\"")),
         (
             b"A,b\nb,\"c\nc,d\n",
-            "edges.csv:2: a quotation mark is not closed",
+            "2: a quotation mark is not closed".into(),
         ),
-        (b"A,b\nb,Zo\xeb\n", "edges.csv:2: byte 0xEB is not UTF-8"),
-        (b"source,target\n", "edges.csv: has no links"),
+        (b"A,b\nb,Zo\xeb\n", "2: byte 0xEB is not UTF-8".into()),
+        (b"source,target\n", " has no links".into()),
     ];
-    for (edges, expected) in cases {
-        with_edges(edges).assert_refuses("field edges.csv --members A", expected);
+    for (edges, cause) in cases {
+        let expected = format!("edges.csv:{cause}");
+        with_edges(edges).assert_refuses("field edges.csv --members A", &expected);
     }
 }
 
@@ -139,27 +126,18 @@ fn bad_arguments_are_named_and_the_input_is_kept() {
     sandbox.write("few.csv", "node,x,y\nA,0,0\n");
     sandbox.write("mixed.csv", "A;0,5;0\nb;1.300;0\n");
     sandbox.write("bad.csv", "A,0,0\nb,1,north\n");
-    for (arguments, expected) in [
-        (
-            "A,Zoe",
-            "edges.csv: unknown member \"Zoe\": no line names it; did you mean \"Zoë\"?",
-        ),
-        ("A,A", "\"A\" is named twice"),
-        ("A,E --capacities 1", "one value for each member"),
-        ("A --capacities 0", "--capacities"),
-        ("A --temperature --sources A", "both a member and a source"),
-        ("A --temperature --leak 0", "every temperature is 1"),
-        ("A --positions few.csv", "few.csv: no position for \"b\""),
-        (
-            "A --positions bad.csv",
-            "bad.csv:2: \"north\" is not a number",
-        ),
-        (
-            "A --positions mixed.csv",
-            "mixed.csv:2: \"1.300\" has a point",
-        ),
-        ("A --svg ./edges.csv", "would overwrite"),
-    ] {
+    let faults = r#"A,Zoe => edges.csv: unknown member "Zoe": no line names it; did you mean "Zoë"?
+        A,A => "A" is named twice
+        A,E --capacities 1 => one value for each member
+        A --capacities 0 => --capacities
+        A --temperature --sources A => both a member and a source
+        A --temperature --leak 0 => every temperature is 1
+        A --positions few.csv => few.csv: no position for "b"
+        A --positions bad.csv => bad.csv:2: "north" is not a number
+        A --positions mixed.csv => mixed.csv:2: "1.300" has a point
+        A --svg ./edges.csv => would overwrite"#;
+    for fault in faults.lines() {
+        let (arguments, expected) = fault.split_once(" => ").unwrap();
         sandbox.assert_refuses(&format!("field edges.csv --members {arguments}"), expected);
     }
     assert_eq!(sandbox.read("edges.csv"), CHAIN);

@@ -1,7 +1,7 @@
 //! Runs the built program in an empty folder.
 
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Child, Command, Stdio};
 
 use tempfile::TempDir;
 
@@ -33,7 +33,7 @@ impl Sandbox {
     }
 
     /// `fieldsim` with `arguments`, which are split at spaces.
-    pub fn command(&self, arguments: &str) -> Command {
+    fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_fieldsim"));
         command
             .args(arguments.split_whitespace())
@@ -48,6 +48,13 @@ impl Sandbox {
         let texts = [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
         assert_eq!(output.status.success(), succeeds, "{arguments}: {texts:?}");
         texts
+    }
+
+    /// Starts a run whose output is of no interest.
+    pub fn spawn(&self, arguments: &str) -> Child {
+        let mut command = self.command(arguments);
+        command.stdout(Stdio::null()).stderr(Stdio::null());
+        command.spawn().unwrap()
     }
 
     #[track_caller]

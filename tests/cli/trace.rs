@@ -15,13 +15,10 @@ fn sandbox() -> Sandbox {
 
 #[test]
 fn positions_are_in_the_coordinates_of_the_file() {
-    let sandbox = sandbox();
+    let at = |arguments| sandbox().stdout(&format!("trace {arguments}"));
+    assert_eq!(at("walk.tcl --at 7"), "node,x,y\n3,5,20\n");
     assert_eq!(
-        sandbox.stdout("trace walk.tcl --at 7"),
-        "node,x,y\n3,5,20\n"
-    );
-    assert_eq!(
-        sandbox.stdout("trace fcd.xml --at 150"),
+        at("fcd.xml --at 150"),
         "node,x,y\n\"'=a,b\",8.5,47.265625\n"
     );
 }
@@ -39,10 +36,8 @@ fn a_saved_trace_is_in_metres_from_its_start() {
     let sandbox = sandbox();
     sandbox.stdout("trace fcd.xml --start 100 --output out/cars.movement");
     let saved = sandbox.json("trace out/cars.movement");
-    assert_eq!(
-        (&saved["nodes"], &saved["end_s"]),
-        (&2.into(), &100.0.into())
-    );
+    assert_eq!(saved["nodes"], 2);
+    assert_eq!(saved["end_s"], 100.0);
     // A degree of latitude is 111.18 km there.
     assert!((saved["max_y"].as_f64().unwrap() - 111_180.0 / 32.0).abs() < 1.0);
 }

@@ -42,8 +42,7 @@ impl Listener {
             passed.extend(
                 records
                     .iter()
-                    .filter(|record| record.flooding.is_some())
-                    .map(|record| record.hops),
+                    .filter_map(|each| each.flooding.and(Some(each.hops))),
             );
         }
         passed
@@ -86,20 +85,13 @@ fn aggregation_delays_only_known_groups_and_sends_them_together() {
     let mut node = Listener::new(&[("Aggregation", "true")]);
     assert_eq!(node.hear(7, 1, 0), [1]);
     assert_eq!(node.hear(8, 1, 1), []);
-    assert_eq!(
-        node.router.potential(GROUP),
-        1.5,
-        "stored at once all the same"
-    );
+    // It is stored at once all the same.
+    assert_eq!(node.router.potential(GROUP), 1.5);
 
     let members: Vec<_> = (0..8).map(|member| (member, 1.0)).collect();
     let frames_in_100_s = |aggregation| {
-        let mut network = Network::anycast(
-            &chain(10),
-            &members,
-            "field-paper",
-            &[("Aggregation", aggregation)],
-        );
+        let settings = [("Aggregation", aggregation)];
+        let mut network = Network::anycast(&chain(10), &members, "field-paper", &settings);
         network.frames.clear();
         network.run(100.0);
         assert_eq!(network.routers[9].members(GROUP).count(), 8);
@@ -116,37 +108,28 @@ fn the_cutoff_stops_members_that_add_little() {
     assert_eq!(node.hear(7, 1, 0), [1]);
     assert_eq!(node.hear(8, 1, 7), [], "1/8 is 12.5% of 1");
     assert_eq!(node.hear(9, 1, 4), [5], "1/5 is 17.8% of 1 + 1/8");
-    assert_eq!(
-        node.hear(7, 2, 0),
-        [1],
-        "a refresh of the nearest member goes on"
-    );
+    assert_eq!(node.hear(7, 2, 0), [1], "a refresh of the nearest");
 }
 
 #[test]
 fn scope_limits_the_flood() {
     let network = Network::anycast(&chain(6), &[(0, 1.0)], "field-paper", &[("Scope", "3")]);
-    let potentials: Vec<_> = network.routers[1..]
-        .iter()
-        .map(|router| router.potential(GROUP))
-        .collect();
+    let potentials = [1, 2, 3, 4, 5].map(|node| network.routers[node].potential(GROUP));
     assert_eq!(potentials, [1.0, 1.0 / 2.0, 1.0 / 3.0, 0.0, 0.0]);
 }
 
 #[test]
 fn many_groups_go_in_frames_that_fit() {
     let mut network = Network::anycast(&chain(3), &[], "field", &[]);
-    let groups: Vec<_> = (0..100)
-        .map(|index| Destination(1 << 100 | index))
-        .collect();
+    let groups = (0..100).map(|index| Destination(1 << 100 | index));
     for router in &mut network.routers {
         router.set_frame_limit(200);
     }
-    for &group in &groups {
+    for group in groups.clone() {
         network.routers[0].join(network.now, group, 1.0).unwrap();
     }
     network.run(12.0);
-    assert!(network.frames.iter().all(|(_, frame)| frame.len() <= 200));
+    assert!(network.longest_frame() <= 200);
     for group in groups {
         assert_eq!(network.send(2, group).path, [2, 1, 0]);
     }

@@ -7,7 +7,7 @@ use field_routing_core::fdmr::Fdmr;
 use field_routing_core::field::Field;
 use field_routing_core::{Destination, Packet, Protocol, Time, Verdict};
 
-use crate::network::{GROUP, Network, address};
+use crate::network::{GROUP, Network, address, ring};
 
 thread_local! {
     static ALLOCATIONS: Cell<u64> = const { Cell::new(0) };
@@ -40,17 +40,6 @@ pub fn heap_of<T>(value: T) -> isize {
     before - LIVE_BYTES.get()
 }
 
-/// From node 0 to node 3 there is a short way through 1, and a long one through 4 to 7.
-const EDGES: [(usize, usize); 8] = [
-    (0, 1),
-    (1, 2),
-    (2, 3),
-    (0, 4),
-    (4, 5),
-    (5, 6),
-    (6, 7),
-    (7, 3),
-];
 /// Holding a packet may grow the buffer, up to its bound.
 const NO_BUFFER: &[(&str, &str)] = &[("BufferPackets", "0")];
 
@@ -73,6 +62,7 @@ fn carry<P: Protocol>(network: &mut Network<P>, id: u64, to: Destination) -> (Ve
     (verdict, ALLOCATIONS.get() - before)
 }
 
+/// On a ring, from node 0 to node 3: by the short way, and then by the long one.
 fn assert_allocates_nothing<P: Protocol>(mut network: Network<P>, to: Destination, name: &str) {
     let before = ALLOCATIONS.get();
     network.run(100.0);
@@ -90,7 +80,7 @@ fn assert_allocates_nothing<P: Protocol>(mut network: Network<P>, to: Destinatio
 #[test]
 fn fdmr_forwards_without_allocating() {
     for variant in Fdmr::VARIANTS {
-        let mut network = Network::unicast(&EDGES, variant.name, NO_BUFFER);
+        let mut network = Network::unicast(&ring(8), variant.name, NO_BUFFER);
         // A pinned source otherwise notes its destination with the first packet.
         network.routers[0].declare_source(address(3));
         assert_allocates_nothing(network, address(3).into(), variant.name);
@@ -100,7 +90,7 @@ fn fdmr_forwards_without_allocating() {
 #[test]
 fn the_field_forwards_without_allocating() {
     for variant in Field::VARIANTS {
-        let network = Network::anycast(&EDGES, &[(3, 1.0)], variant.name, NO_BUFFER);
+        let network = Network::anycast(&ring(8), &[(3, 1.0)], variant.name, NO_BUFFER);
         assert_allocates_nothing(network, GROUP, variant.name);
     }
 }

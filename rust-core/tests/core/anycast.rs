@@ -3,7 +3,7 @@
 use field_routing_core::field::Field;
 use field_routing_core::{Destination, DropReason, Verdict};
 
-use crate::network::{GROUP, Network, address, chain, link};
+use crate::network::{GROUP, Network, address, chain, link, paths};
 use crate::thesis_figures::figure_3_6;
 
 fn both_ends(variant: &str, settings: &[(&str, &str)]) -> Network<Field> {
@@ -28,7 +28,7 @@ fn a_member_that_leaves_is_gone_at_once_or_when_its_advertisement_expires() {
         network.routers[0].leave(network.now, GROUP);
         network.run(seconds);
         assert_eq!(network.send(1, GROUP).path, [1, 2, 3, 4, 5], "{variant}");
-        network.routers[0].join(network.now, GROUP, 1.0).unwrap();
+        network.join(0, 1.0);
         network.run(0.1);
         assert_eq!(network.send(1, GROUP).path, [1, 0], "{variant}");
     }
@@ -38,7 +38,7 @@ fn a_member_that_leaves_is_gone_at_once_or_when_its_advertisement_expires() {
 fn a_new_capacity_turns_the_gradient() {
     let mut network = both_ends("field", &[]);
     assert_eq!(network.send(2, GROUP).delivered_at(), Some(0));
-    network.routers[5].join(network.now, GROUP, 4.0).unwrap();
+    network.join(5, 4.0);
     network.run(0.1);
     assert_eq!(network.send(2, GROUP).delivered_at(), Some(5));
 }
@@ -59,28 +59,13 @@ fn an_overloaded_member_sheds_clients_and_recovers() {
 #[test]
 fn the_sender_chooses_the_exponent() {
     let mut network = figure_3_6(&[]);
-    let mut first_hop = |exponent| {
-        network
-            .send_with(2, GROUP, |packet| {
-                packet.header = Field::header_for(exponent, 1.0).unwrap()
-            })
-            .path[1]
-    };
-    assert_eq!(
-        [
-            first_hop(0.3),
-            first_hop(1.0),
-            first_hop(1e-5),
-            first_hop(1000.0)
-        ],
-        [3, 1, 3, 1]
-    );
-    assert!(
-        Field::header_for(-1.0, 1.0)
-            .unwrap_err()
-            .0
-            .contains("Exponent")
-    );
+    for (exponent, first_hop) in [(0.3, 3), (1.0, 1), (1e-5, 3), (1000.0, 1)] {
+        let header = Field::header_for(exponent, 1.0).unwrap();
+        let trip = network.send_with(2, GROUP, |packet| packet.header = header);
+        assert_eq!(trip.path[1], first_hop, "k = {exponent}");
+    }
+    let error = Field::header_for(-1.0, 1.0).unwrap_err();
+    assert!(error.0.contains("Exponent"));
 }
 
 #[test]
@@ -92,10 +77,8 @@ fn a_growing_exponent_turns_to_the_nearest_member() {
     let members = [0, 7, 8, 9, 10].map(|member| (member, 1.0));
     let send = |growth| {
         let settings = [("Exponent", "0.01"), ("ExponentGrowth", growth)];
-        Network::anycast(&edges, &members, "field-paper", &settings)
-            .send(2, GROUP)
-            .path
-            .clone()
+        let mut network = Network::anycast(&edges, &members, "field-paper", &settings);
+        network.send(2, GROUP).path.clone()
     };
     assert_eq!(send("1")[..5], [2, 3, 4, 5, 6]);
     assert_eq!(send("1000"), [2, 3, 2, 1, 0]);
@@ -111,7 +94,7 @@ fn all_fragments_reach_one_member() {
             (packet.datagram, packet.fragment) = (77, Some(offset))
         });
         assert_eq!(trip.delivered_at(), Some(2));
-        network.routers[1].join(network.now, GROUP, 100.0).unwrap();
+        network.join(1, 100.0);
         network.run(0.1);
     }
 }
@@ -119,17 +102,7 @@ fn all_fragments_reach_one_member() {
 #[test]
 fn the_baselines_differ_in_what_they_fall_back_on() {
     // Node 0 has one neighbour beside each member, and node 5 is as far from them as node 0 is.
-    let edges = [
-        (0, 1),
-        (1, 2),
-        (0, 3),
-        (3, 4),
-        (0, 5),
-        (5, 1),
-        (5, 3),
-        (5, 6),
-        (6, 7),
-    ];
+    let edges = paths(&[&[2, 1, 0, 3, 4], &[0, 5, 6, 7], &[1, 5, 3]]);
     let survives = |variant, cuts: &[usize]| {
         let mut network = Network::anycast(&edges, &[(2, 1.0), (4, 1.0), (7, 1.0)], variant, &[]);
         for &neighbour in cuts {
@@ -150,10 +123,8 @@ fn the_loop_check_passes_an_ascent_and_drops_a_descent() {
     assert_eq!(network.send(2, GROUP).path, [2, 1, 0]);
     network.routers[0].leave(network.now, GROUP);
     let trip = network.send(2, GROUP);
-    assert_eq!(
-        (trip.fate, trip.path.len()),
-        (Some(Verdict::Drop(DropReason::Loop)), 3)
-    );
+    assert!(trip.dropped_for(DropReason::Loop));
+    assert_eq!(trip.path.len(), 3);
 }
 
 #[test]
@@ -161,7 +132,7 @@ fn a_restarted_member_is_heard_again_before_its_old_advertisement_expires() {
     let mut network = Network::anycast(&chain(3), &[(0, 1.0)], "field", &[]);
     network.run(200.0);
     network.restart(0);
-    network.routers[0].join(network.now, GROUP, 8.0).unwrap();
+    network.join(0, 8.0);
     network.run(11.5);
     assert_eq!(network.routers[2].potential(GROUP), 4.0);
 }

@@ -2,7 +2,7 @@
 
 use field_routing_core::fdmr::Fdmr;
 use field_routing_core::wire::LossNotice;
-use field_routing_core::{Destination, DropReason, Packet, Protocol, Verdict};
+use field_routing_core::{Destination, DropReason, Packet, Protocol};
 
 use crate::network::{GROUP, Network, address, chain};
 
@@ -21,7 +21,7 @@ fn settled(variant: &str, settings: &[(&str, &str)]) -> Network<Fdmr> {
 fn offer<P: Protocol>(network: &mut Network<P>, to: Destination, count: u32, gap: f64) -> usize {
     let mut is_sent = || {
         network.run(gap);
-        network.send(0, to).fate != Some(Verdict::Drop(DropReason::Backpressure))
+        !network.send(0, to).dropped_for(DropReason::Backpressure)
     };
     (0..count).filter(|_| is_sent()).count()
 }

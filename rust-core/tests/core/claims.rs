@@ -3,27 +3,20 @@
 use field_routing_core::fdmr::Fdmr;
 use field_routing_core::field::Field;
 use field_routing_core::wire::{Label, Record, TableFrame, Temperature};
-use field_routing_core::{Address, Destination, NodeId, Protocol, Sequence};
+use field_routing_core::{Address, Destination, NodeId, Sequence};
 
-use crate::network::{GROUP, Network, PERIOD, address, chain, link};
+use crate::network::{GROUP, Network, PERIOD, address, chain};
 use crate::wire::{advertisement, frame_from};
 
 const PHANTOM: u32 = 1000;
 const PHANTOM_GROUP: Destination = Destination(9);
-
-/// Node 0 hears one frame from a stranger.
-fn plant<P: Protocol>(network: &mut Network<P>, frame: &[u8]) {
-    network.routers[0]
-        .handle_frame(network.now, link(77), frame)
-        .unwrap();
-}
 
 fn plant_routes(network: &mut Network<Fdmr>, count: u32, hops: u16) {
     let addresses = Vec::from_iter(PHANTOM..PHANTOM + count);
     let labels = vec![Label::new(Sequence(1), hops).0; addresses.len()];
     let warmth = vec![Temperature::ONE.0; addresses.len()];
     let frame = TableFrame::new(NodeId(77), 0..=u32::MAX, &addresses, &labels, &warmth);
-    plant(network, &frame.emit());
+    network.plant(0, &frame.emit());
 }
 
 fn plant_members(network: &mut Network<Field>, count: u32, lifetime_ms: u32) {
@@ -31,7 +24,7 @@ fn plant_members(network: &mut Network<Field>, count: u32, lifetime_ms: u32) {
         group: PHANTOM_GROUP,
         ..advertisement(member, 1, 1, 200, lifetime_ms)
     });
-    plant(network, &frame_from(77, records.collect()).emit());
+    network.plant(0, &frame_from(77, records.collect()).emit());
 }
 
 #[test]
@@ -85,7 +78,7 @@ fn silent_members_do_not_keep_a_live_one_out_of_a_full_table() {
     let mut network = Network::anycast(&chain(4), &[], "field-paper", &[("MaxMembers", "20")]);
     plant_members(&mut network, 50, 5_000_000);
     network.run(1.0);
-    network.routers[3].join(network.now, GROUP, 1.0).unwrap();
+    network.join(3, 1.0);
     network.run(2.0 * PERIOD);
     assert!(!network.routers[0].knows(GROUP), "the tables are full");
     // The rest of 4.2 periods, the next advertisement, and an exchange to clear the neighbours' views.

@@ -20,12 +20,8 @@ fn a_bad_value_is_named_and_changes_nothing() {
         assert!(config.set(name, value).unwrap_err().0.contains(name));
     }
     assert_eq!(config, FieldConfig::default());
-    assert!(
-        FieldRouter::variant("fdmr")
-            .unwrap_err()
-            .0
-            .contains("anycast-n")
-    );
+    let error = FieldRouter::variant("fdmr").unwrap_err();
+    assert!(error.0.contains("anycast-n"));
 }
 
 #[test]
@@ -50,11 +46,7 @@ fn listed_values_read_back() {
 #[test]
 fn the_manual_lists_every_parameter_with_its_default() {
     let manual = include_str!("../../../docs/attributes.md");
-    for parameter in FieldConfig::default()
-        .list()
-        .iter()
-        .chain(&FdmrConfig::default().list())
-    {
+    for parameter in [FieldConfig::default().list(), FdmrConfig::default().list()].concat() {
         let row = format!("| `{}` | {}", parameter.name, parameter.value);
         assert!(manual.contains(&row), "{row}");
     }

@@ -6,7 +6,7 @@ use field_routing_core::Verdict;
 use field_routing_core::fdmr::Fdmr;
 use proptest::prelude::*;
 
-use crate::network::{Network, address, chain, seeded};
+use crate::network::{Network, address, chain, paths, seeded};
 use crate::properties::connected_graph;
 
 /// Solves degree * t = (1 - leak) * (sum over neighbours) by Gauss-Jordan elimination.
@@ -18,16 +18,13 @@ fn solve(network: &Network<Fdmr>, fixed: &[(usize, f64)], leak: f64) -> Vec<f64>
             (row[node], row[n]) = (1.0, value);
         } else {
             row[node] = network.links[node].len() as f64;
-            network.links[node]
-                .iter()
-                .for_each(|&other| row[other] = leak - 1.0);
+            for &other in &network.links[node] {
+                row[other] = leak - 1.0;
+            }
         }
     }
     for pivot in 0..n {
-        let unit: Vec<_> = rows[pivot]
-            .iter()
-            .map(|value| value / rows[pivot][pivot])
-            .collect();
+        let unit = Vec::from_iter(rows[pivot].iter().map(|value| value / rows[pivot][pivot]));
         for row in &mut rows {
             let factor = row[pivot];
             row.iter_mut()
@@ -58,18 +55,7 @@ proptest! {
 #[test]
 fn the_warmest_path_is_the_one_with_most_links() {
     // From 0 to 7 in three hops: by the chain 1, 2, or by 3 and then any of 4, 5 and 6.
-    let edges = [
-        (0, 1),
-        (1, 2),
-        (2, 7),
-        (0, 3),
-        (3, 4),
-        (3, 5),
-        (3, 6),
-        (4, 7),
-        (5, 7),
-        (6, 7),
-    ];
+    let edges = paths(&[&[0, 1, 2, 7], &[0, 3, 4, 7], &[3, 5, 7], &[3, 6, 7]]);
     let mut network = Network::unicast(&edges, "fdmr-paper", &[]);
     network.routers[0].declare_source(address(7));
     network.run(500.0);
@@ -110,9 +96,7 @@ fn an_undeclared_source_is_pinned_while_it_sends() {
 fn temperatures_order_neighbours_150_hops_out() {
     let settings = [("Leak", "0.6"), ("Rescue", "false"), ("Advertise", "false")];
     let mut network = Network::unicast(&chain(151), "fdmr", &settings);
-    network.routers[0]
-        .set_parameter("Advertise", "true")
-        .unwrap();
+    network.set(0, "Advertise", "true");
     network.run(200.0);
     assert!(network.routers[150].temperature(address(0)) < f64::from(f32::MIN_POSITIVE));
     assert_eq!(network.send(150, address(0)).path.len(), 151);
@@ -129,10 +113,7 @@ fn a_table_goes_in_frames_that_fit() {
         router.set_frame_limit(16 + 3 * 12);
     }
     network.run(120.0);
-    assert_eq!(
-        network.frames.iter().map(|(_, frame)| frame.len()).max(),
-        Some(16 + 3 * 12)
-    );
+    assert_eq!(network.longest_frame(), 16 + 3 * 12);
     for node in 1..20 {
         assert_eq!(network.send(0, address(node)).path.len(), node + 1);
     }
@@ -150,13 +131,9 @@ fn routes_outlast_wrapping_numbers_and_a_restart() {
             network.send(0, address(3));
             network.run(5.0);
         }
-        assert!(
-            network
-                .trips
-                .iter()
-                .all(|trip| trip.delivered_at() == Some(3)),
-            "{variant}"
-        );
+        for trip in &network.trips {
+            assert_eq!(trip.delivered_at(), Some(3), "{variant}");
+        }
     }
 }
 
@@ -169,11 +146,7 @@ fn a_vanished_destination_is_forgotten_by_all() {
     assert!(!network.routers[0].knows(address(3)));
     assert_eq!(network.routers[0].temperature(address(3)), 0.0);
     network.run(200.0);
-    let (_, last_frame) = network
-        .frames
-        .iter()
-        .rfind(|(sender, _)| *sender == 0)
-        .unwrap();
+    let (_, last_frame) = network.frames.iter().rfind(|sent| sent.0 == 0).unwrap();
     assert_eq!(last_frame.len(), 16 + 3 * 12);
 }
 
@@ -190,19 +163,11 @@ fn triggered_updates_fill_tables_fast_and_then_stop() {
 #[test]
 fn tables_are_bounded() {
     let star: Vec<_> = (1..10).map(|leaf| (0, leaf)).collect();
-    let mut network = Network::unicast(
-        &star,
-        "fdmr",
-        &[("MaxNeighbours", "4"), ("MaxDestinations", "3")],
-    );
+    let limits = [("MaxNeighbours", "4"), ("MaxDestinations", "3")];
+    let mut network = Network::unicast(&star, "fdmr", &limits);
     network.run(60.0);
     assert_eq!(network.routers[0].neighbours().len(), 4);
-    assert!(
-        network
-            .frames
-            .iter()
-            .all(|(_, frame)| frame.len() <= 16 + (3 + 1) * 12)
-    );
+    assert!(network.longest_frame() <= 16 + (3 + 1) * 12);
 }
 
 #[test]

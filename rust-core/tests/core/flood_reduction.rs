@@ -1,10 +1,11 @@
 //! Neither the cut-off nor aggregation makes a reachable group unreachable.
 
+use field_routing_core::FieldRouter;
 use field_routing_core::field::Field;
 use proptest::prelude::*;
 use proptest::sample::Index;
 
-use crate::network::{GROUP, Network, PERIOD, chain, seeded};
+use crate::network::{GROUP, Network, PERIOD, chain, paths, seeded};
 use crate::properties::connected_graph;
 
 /// The default, in seconds.
@@ -28,11 +29,8 @@ fn equal_members_do_not_all_cut_each_other_off() {
             let settings = [("CutoffPercent", percent), ("Aggregation", aggregation)];
             let mut network = fan(members, &settings);
             assert_eq!(network.misses(0, GROUP, 200), 0, "{settings:?}");
-            assert_eq!(
-                network.routers[0].members(GROUP).count(),
-                1,
-                "one is enough"
-            );
+            // One is enough.
+            assert_eq!(network.routers[0].members(GROUP).count(), 1);
         }
     }
 }
@@ -56,23 +54,21 @@ fn another_member_takes_the_place_of_the_one_passed_on() {
 fn a_member_of_small_scope_does_not_cut_off_one_that_goes_further() {
     let edges = [(0, 1), (1, 2), (2, 3), (3, 4), (3, 5)];
     let mut network = Network::anycast(&edges, &[(4, 1.0)], "field", &[("CutoffPercent", "10")]);
-    network.routers[5].set_parameter("Scope", "2").unwrap();
-    network.routers[5].join(network.now, GROUP, 100.0).unwrap();
+    network.set(5, "Scope", "2");
+    network.join(5, 100.0);
     network.run(60.0);
     assert_eq!(network.misses(0, GROUP, 30), 0);
 }
 
 #[test]
 fn aggregation_lets_no_live_member_expire_however_far() {
+    let is_blind = |router: &FieldRouter| router.potential(GROUP) == 0.0;
     for (nodes, lifetime) in [(160, "4.2"), (20, "1.5")] {
         let settings = [("Aggregation", "true"), ("LifetimePeriods", lifetime)];
         let mut network = Network::anycast(&chain(nodes), &[(0, 1.0)], "field-paper", &settings);
         for _ in 0..4000 {
             network.run(0.25);
-            let blind = network
-                .routers
-                .iter()
-                .position(|router| router.potential(GROUP) == 0.0);
+            let blind = network.routers.iter().position(is_blind);
             assert_eq!(blind, None, "at {:?}", network.now);
         }
     }
@@ -86,12 +82,8 @@ fn seconds_wrong(
     seconds: u32,
 ) -> usize {
     let distances = Vec::from_iter(members.iter().map(|&member| network.distances_from(member)));
-    let is_within = |node: usize| {
-        distances
-            .iter()
-            .filter_map(|from| from[node])
-            .any(|hops| hops <= scope)
-    };
+    let in_scope = |hops: Option<usize>| hops.is_some_and(|hops| hops <= scope);
+    let is_within = |node: usize| distances.iter().any(|from| in_scope(from[node]));
     let wrong = (0..seconds).filter(|_| {
         network.run(1.0);
         let mut routers = network.routers.iter().enumerate();
@@ -103,11 +95,7 @@ fn seconds_wrong(
 #[test]
 fn with_aggregation_a_scope_ends_where_the_shortest_way_does() {
     // Ways of 4 and 5 hops lead to node 4. Node 8 is the last in scope, and node 7 after the cut.
-    let edges = [
-        chain(10),
-        vec![(0, 10), (10, 11), (11, 12), (12, 13), (13, 4)],
-    ]
-    .concat();
+    let edges = [chain(10), paths(&[&[0, 10, 11, 12, 13, 4]])].concat();
     let settings = [("Aggregation", "true"), ("Scope", "8")];
     let mut network = Network::anycast(&edges, &[(0, 1.0)], "field", &settings);
     assert_eq!(seconds_wrong(&mut network, &[0], 8, 20_000), 0);

@@ -2,7 +2,7 @@
 
 use field_routing_core::{DropReason, Packet, Time, Verdict};
 
-use crate::network::{GROUP, Network, address, chain, link};
+use crate::network::{GROUP, Network, address, chain, link, paths};
 
 #[test]
 fn a_broken_link_is_passed_by_unless_failover_is_off() {
@@ -25,27 +25,17 @@ fn a_broken_link_is_passed_by_unless_failover_is_off() {
     }
 }
 
-/// Member 0 is near by way of 1 and 2, with a dead end 7 beside 2, and far by way of 6, 5 and 4.
-const RING: [(usize, usize); 8] = [
-    (0, 1),
-    (1, 2),
-    (2, 3),
-    (3, 6),
-    (6, 5),
-    (5, 4),
-    (4, 0),
-    (2, 7),
-];
-
 #[test]
 fn rescue_backs_out_of_a_dead_end_where_the_published_form_waits() {
-    let mut network = Network::anycast(&RING, &[(0, 1.0)], "field", &[]);
+    // Member 0 is near by way of 1 and 2, with a dead end 7 beside 2, and far by way of 6, 5 and 4.
+    let edges = paths(&[&[0, 1, 2, 3, 6, 5, 4, 0], &[2, 7]]);
+    let mut network = Network::anycast(&edges, &[(0, 1.0)], "field", &[]);
     network.cut(0, 1);
     let trip = network.send(2, GROUP);
     assert_eq!(trip.delivered_at(), Some(0));
     assert!(trip.path.starts_with(&[2, 1, 2]) && trip.path.ends_with(&[2, 3, 6, 5, 4, 0]));
 
-    let mut network = Network::anycast(&RING, &[(0, 1.0)], "field-paper", &[]);
+    let mut network = Network::anycast(&edges, &[(0, 1.0)], "field-paper", &[]);
     network.cut(0, 1);
     assert_eq!(network.send(2, GROUP).fate, Some(Verdict::Hold));
     network.run(6.0);
@@ -57,15 +47,10 @@ fn rescue_stops_at_its_budget() {
     let mut network = Network::anycast(&chain(12), &[(0, 1.0)], "field", &[("RescueBudget", "3")]);
     network.cut(0, 1);
     let trip = network.send(1, GROUP);
-    assert_eq!(
-        (trip.fate, &trip.path[..]),
-        (Some(Verdict::Hold), &[1, 2, 3, 4][..])
-    );
+    assert_eq!(trip.fate, Some(Verdict::Hold));
+    assert_eq!(trip.path, [1, 2, 3, 4]);
     network.run(100.0);
-    assert_eq!(
-        network.trips[0].fate,
-        Some(Verdict::Drop(DropReason::NoRoute))
-    );
+    assert!(network.trips[0].dropped_for(DropReason::NoRoute));
 }
 
 #[test]
@@ -76,12 +61,9 @@ fn a_packet_waits_for_a_first_member_but_not_for_ever() {
     network.send(0, GROUP);
     assert_eq!(network.routers[0].held_packets(), 2);
     network.run(2.0);
-    network.routers[2].join(network.now, GROUP, 1.0).unwrap();
+    network.join(2, 1.0);
     network.run(0.2);
-    assert_eq!(
-        network.trips[0].fate,
-        Some(Verdict::Drop(DropReason::NoRoute))
-    );
+    assert!(network.trips[0].dropped_for(DropReason::NoRoute));
     assert_eq!(network.trips[1].path, [0, 1, 2]);
 }
 
@@ -92,12 +74,8 @@ fn a_full_buffer_drops_the_oldest_of_the_destination_that_fills_it() {
     for _ in 0..5 {
         network.send(0, address(60));
     }
-    let dropped: Vec<_> = network
-        .trips
-        .iter()
-        .map(|trip| trip.fate == Some(Verdict::Drop(DropReason::BufferFull)))
-        .collect();
-    assert_eq!(dropped, [false, true, true, false, false, false]);
+    let dropped = (0..6).filter(|&trip| network.trips[trip].dropped_for(DropReason::BufferFull));
+    assert_eq!(Vec::from_iter(dropped), [1, 2]);
     assert_eq!(network.routers[0].held_packets(), 4);
 }
 
@@ -141,15 +119,9 @@ fn a_neighbour_just_overheard_is_excused_twice() {
 fn a_malformed_frame_is_counted_and_changes_nothing() {
     let mut network = Network::unicast(&chain(2), "fdmr", &[]);
     let router = &mut network.routers[0];
-    assert!(
-        router
-            .handle_frame(Time::ZERO, link(1), &[1, 3, 0])
-            .is_err()
-    );
-    assert_eq!(
-        (router.malformed_frames(), router.neighbours().len()),
-        (1, 0)
-    );
+    let result = router.handle_frame(Time::ZERO, link(1), &[1, 3, 0]);
+    assert!(result.is_err() && router.neighbours().is_empty());
+    assert_eq!(router.malformed_frames(), 1);
 }
 
 #[test]

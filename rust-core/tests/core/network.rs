@@ -45,6 +45,12 @@ pub fn ring(nodes: usize) -> Vec<(usize, usize)> {
     (0..nodes).map(|node| (node, (node + 1) % nodes)).collect()
 }
 
+/// Links each node of each list to the next.
+pub fn paths(lists: &[&[usize]]) -> Vec<(usize, usize)> {
+    let pairs = lists.iter().flat_map(|list| list.windows(2));
+    pairs.map(|pair| (pair[0], pair[1])).collect()
+}
+
 pub fn node_count(edges: &[(usize, usize)]) -> usize {
     edges.iter().map(|&(a, b)| a.max(b) + 1).max().unwrap_or(1)
 }
@@ -62,16 +68,15 @@ pub struct Trip {
     pub path: Vec<usize>,
     /// `Forward` while it is on the air, and `None` if a restart wiped it out.
     pub fate: Option<Verdict>,
-    /// The client, if the nodes that it passes are to learn the way back.
-    client: Option<Destination>,
 }
 
 impl Trip {
     pub fn delivered_at(&self) -> Option<usize> {
-        self.path
-            .last()
-            .copied()
-            .filter(|_| self.fate == Some(Verdict::Deliver))
+        (self.fate == Some(Verdict::Deliver)).then(|| self.path[self.path.len() - 1])
+    }
+
+    pub fn dropped_for(&self, reason: DropReason) -> bool {
+        self.fate == Some(Verdict::Drop(reason))
     }
 }
 
@@ -110,20 +115,18 @@ pub struct Network<P: Protocol> {
     /// By time of arrival, each with its sender and receiver.
     in_flight: BTreeMap<(Time, u64), (usize, usize, Cargo)>,
     launched: u64,
-    learn_return_path: Learn<P>,
+    /// What each node does with the packets to `GROUP` that pass it, and their source.
+    pub learn_return_path: Learn<P>,
 }
 
 impl<P: Protocol> Network<P> {
     fn new(edges: &[(usize, usize)], variant: &str, settings: &[(&str, &str)]) -> Self {
         let config = configured(Router::<P>::variant(variant).unwrap(), settings);
         let nodes = node_count(edges);
+        let start = |id| Router::new(Time::ZERO, NodeId(id), config.clone(), id.into());
         let mut network = Self {
             now: Time::ZERO,
-            routers: (0..nodes)
-                .map(|node| {
-                    Router::new(Time::ZERO, NodeId(node as u32), config.clone(), node as u64)
-                })
-                .collect(),
+            routers: (0..nodes as u32).map(start).collect(),
             links: vec![BTreeSet::new(); nodes],
             frames: Vec::new(),
             lost: BTreeSet::new(),
@@ -151,6 +154,16 @@ impl<P: Protocol> Network<P> {
         self.links[b].remove(&a);
     }
 
+    pub fn set(&mut self, node: usize, name: &str, value: &str) {
+        self.routers[node].set_parameter(name, value).unwrap();
+    }
+
+    /// Hands `node` a frame from a stranger, node 77.
+    pub fn plant(&mut self, node: usize, frame: &[u8]) {
+        let router = &mut self.routers[node];
+        router.handle_frame(self.now, link(77), frame).unwrap();
+    }
+
     /// Replaces a router by one that remembers nothing.
     pub fn restart(&mut self, node: usize) {
         let old = &self.routers[node];
@@ -160,6 +173,10 @@ impl<P: Protocol> Network<P> {
                 trip.fate = None;
             }
         }
+    }
+
+    pub fn longest_frame(&self) -> usize {
+        self.frames.iter().map(|sent| sent.1.len()).max().unwrap()
     }
 
     /// Hop counts by breadth-first search, which no router has a part in.
@@ -217,23 +234,10 @@ impl<P: Protocol> Network<P> {
         to: impl Into<Destination>,
         prepare: impl FnOnce(&mut Packet),
     ) -> &Trip {
-        self.start_trip(from, to.into(), None, prepare)
-    }
-
-    fn start_trip(
-        &mut self,
-        from: usize,
-        to: Destination,
-        client: Option<Destination>,
-        prepare: impl FnOnce(&mut Packet),
-    ) -> &Trip {
         let handle = self.trips.len();
-        self.trips.push(Trip {
-            path: vec![from],
-            fate: None,
-            client,
-        });
-        let mut packet = Packet::new(handle as u64, to, handle as u64);
+        let (path, fate) = (vec![from], None);
+        self.trips.push(Trip { path, fate });
+        let mut packet = Packet::new(handle as u64, to.into(), handle as u64);
         packet.hop_limit = Some(HOP_LIMIT as u8);
         prepare(&mut packet);
         let verdict = self.routers[from].originate(self.now, &mut packet);
@@ -285,7 +289,8 @@ impl<P: Protocol> Network<P> {
                 trip.path.push(to);
                 // As in IP, the source's own send is free.
                 packet.hop_limit = Some((HOP_LIMIT + 2 - trip.path.len()) as u8);
-                if let Some(client) = trip.client.filter(|_| to != trip.path[0]) {
+                if packet.destination == GROUP && to != trip.path[0] {
+                    let client = address(trip.path[0]).into();
                     (self.learn_return_path)(router, self.now, client, &packet, link(from));
                 }
                 let verdict = router.forward(self.now, &mut packet);
@@ -329,20 +334,16 @@ impl Network<Field> {
     ) -> Self {
         let mut network = Self::new(edges, variant, settings);
         for &(member, capacity) in members {
-            network.routers[member]
-                .join(Time::ZERO, GROUP, capacity)
-                .unwrap();
+            network.join(member, capacity);
         }
-        network.learn_return_path = Router::learn_return_path_from;
+
         network.run(1.0);
         network.settle();
         network
     }
 
-    /// Sends a packet to the group that lays a way back to the address of `from`.
-    pub fn request(&mut self, from: usize, datagram: u64) -> &Trip {
-        let client = Some(address(from).into());
-        self.start_trip(from, GROUP, client, |packet| packet.datagram = datagram)
+    pub fn join(&mut self, node: usize, capacity: f64) {
+        self.routers[node].join(self.now, GROUP, capacity).unwrap();
     }
 
     /// Runs on to a moment when no flood is under way.

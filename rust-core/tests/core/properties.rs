@@ -8,38 +8,27 @@ use field_routing_core::field::Field;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use crate::network::{GROUP, Network, Trip, address, seeded};
+use crate::network::{GROUP, Network, Trip, address, node_count, seeded};
 
 /// A random tree, and up to as many links again.
 pub fn connected_graph(nodes: Range<usize>) -> impl Strategy<Value = Vec<(usize, usize)>> {
-    prop::collection::vec(
-        any::<(Index, Option<Index>)>(),
-        nodes.start - 1..nodes.end - 1,
-    )
-    .prop_map(|picks| {
-        let each = picks
-            .into_iter()
-            .zip(1..)
-            .flat_map(|((parent, extra), node)| {
-                extra
-                    .into_iter()
-                    .chain([parent])
-                    .map(move |other| (node, other.index(node)))
-            });
-        each.collect()
-    })
+    let links_of = |((parent, extra), node): ((Index, Option<Index>), usize)| {
+        let others = extra.into_iter().chain([parent]);
+        others.map(move |other| (node, other.index(node)))
+    };
+    let pick = any::<(Index, Option<Index>)>();
+    let picks = prop::collection::vec(pick, nodes.start - 1..nodes.end - 1);
+    picks.prop_map(move |picks| picks.into_iter().zip(1..).flat_map(links_of).collect())
 }
 
-fn members_of(edges: &[(usize, usize)], picks: &[(Index, u8)]) -> Vec<(usize, f64)> {
-    let nodes = edges.last().unwrap().0 + 1;
-    picks
-        .iter()
-        .map(|(node, capacity)| (node.index(nodes), f64::from(*capacity)))
-        .collect()
-}
-
-fn member_picks() -> impl Strategy<Value = Vec<(Index, u8)>> {
-    prop::collection::vec((any::<Index>(), 1..5_u8), 1..6)
+prop_compose! {
+    /// A connected graph, and members on it with their capacities.
+    fn with_members()(
+        edges in connected_graph(2..30), picks in prop::collection::vec((any::<Index>(), 1..5_u8), 1..6),
+    ) -> (Vec<(usize, usize)>, Vec<(usize, f64)>) {
+        let members = picks.iter().map(|&(node, capacity)| (node.index(node_count(&edges)), capacity.into()));
+        (edges.clone(), members.collect())
+    }
 }
 
 fn exponent() -> impl Strategy<Value = &'static str> {
@@ -54,9 +43,9 @@ proptest! {
     #![proptest_config(seeded(100))]
 
     #[test]
-    fn steepest_ascent_never_loops(edges in connected_graph(2..30), picks in member_picks(), exponent in exponent()) {
+    fn steepest_ascent_never_loops((edges, members) in with_members(), exponent in exponent()) {
         let settings = [("Exponent", exponent), ("ProximityMode", "false")];
-        let mut network = Network::anycast(&edges, &members_of(&edges, &picks), "field-paper", &settings);
+        let mut network = Network::anycast(&edges, &members, "field-paper", &settings);
         for node in 0..network.routers.len() {
             prop_assert!(has_no_loop(network.send(node, GROUP)));
         }
@@ -64,12 +53,11 @@ proptest! {
 
     #[test]
     fn every_variant_delivers_on_a_static_graph(
-        edges in connected_graph(2..30),
-        picks in member_picks(),
+        (edges, members) in with_members(),
         exponent in exponent(),
         variant in select(&["field", "field-paper", "anycast-1", "anycast-n"][..]),
     ) {
-        let mut network = Network::anycast(&edges, &members_of(&edges, &picks), variant, &[("Exponent", exponent)]);
+        let mut network = Network::anycast(&edges, &members, variant, &[("Exponent", exponent)]);
         for node in 0..network.routers.len() {
             prop_assert_eq!(network.send(node, GROUP).fate, Some(Verdict::Deliver));
         }
@@ -84,12 +72,8 @@ proptest! {
     }
 
     #[test]
-    fn a_growing_exponent_still_ends(
-        edges in connected_graph(2..30),
-        picks in member_picks(),
-        growth in 1.2..20.0_f64,
-    ) {
-        let mut network = Network::anycast(&edges, &members_of(&edges, &picks), "field-paper", &[]);
+    fn a_growing_exponent_still_ends((edges, members) in with_members(), growth in 1.2..20.0_f64) {
+        let mut network = Network::anycast(&edges, &members, "field-paper", &[]);
         let nodes = network.routers.len();
         // The hops until the exponent stops at 1000, then an ascent and a walk in proximity mode.
         let bound = (1000.0_f64 / 0.01).log(growth).ceil() as usize + 2 * nodes;

@@ -216,17 +216,12 @@ fn scheme_two_asks_a_component_that_was_credited_with_the_answer_of_another() {
         };
         (server, offer.emit())
     };
-    net.hear(
-        0,
-        1,
-        &echo(id.origin, id.serial, &[(1, 2), (9, 9)].map(offer)),
-    );
+    let offers = [(1, 2), (9, 9)].map(offer);
+    net.hear(0, 1, &echo(id.origin, id.serial, &offers));
     net.events.clear();
     net.run(TIMEOUT);
-    assert!(matches!(
-        net.events.last(),
-        Some((_, _, Event::Completed { .. }))
-    ));
+    let (.., last) = net.events.last().unwrap();
+    assert!(matches!(last, Event::Completed { .. }));
 }
 
 /// Nodes that restart or forget during a flood take a later copy for the first.
@@ -344,10 +339,8 @@ fn every_request_in_a_storm_ends_once_and_three_periods_later_every_client_is_se
 #[test]
 fn memory_does_not_grow_with_use() {
     for scheme in Scheme::ALL {
-        let small = configured(
-            config(scheme, 2),
-            &[("MaxWaves", "16"), ("MaxMembers", "8")],
-        );
+        let limits = [("MaxWaves", "16"), ("MaxMembers", "8")];
+        let small = configured(config(scheme, 2), &limits);
         let start = || {
             let mut net = Net::new(&chain(4), small.clone(), 1);
             serve(&mut net, &[2, 3]);

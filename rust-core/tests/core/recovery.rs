@@ -54,12 +54,8 @@ fn torment<P: Protocol>(
 /// Each packet that the network takes to be held is in that router's buffer, and no other.
 fn check_books<P: Protocol>(network: &Network<P>) {
     let mut held = vec![0; network.routers.len()];
-    for trip in network
-        .trips
-        .iter()
-        .filter(|trip| trip.fate == Some(Verdict::Hold))
-    {
-        held[*trip.path.last().unwrap()] += 1;
+    for trip in &network.trips {
+        held[*trip.path.last().unwrap()] += usize::from(trip.fate == Some(Verdict::Hold));
     }
     for (router, held) in network.routers.iter().zip(held) {
         assert_eq!(router.held_packets(), held);
@@ -76,12 +72,9 @@ fn check_rest<P: Protocol>(network: &mut Network<P>, variant: &str) {
         assert_eq!(router.neighbours().len(), links.len());
         assert!(router.held_packets() == 0 || variant == "fdmr-paper");
     }
-    assert!(
-        network
-            .trips
-            .iter()
-            .all(|trip| !matches!(trip.fate, Some(Verdict::Forward { .. })))
-    );
+    for trip in &network.trips {
+        assert!(!matches!(trip.fate, Some(Verdict::Forward { .. })));
+    }
     network.frames.clear();
     network.run(9.0 * PERIOD);
 }

@@ -8,7 +8,7 @@ use field_routing_core::field::Field;
 use field_routing_core::wire::{Label, TableFrame};
 use field_routing_core::{FdmrRouter, NodeId, Protocol, Sequence, Time};
 
-use crate::network::{GROUP, Network, PERIOD, address, chain, link};
+use crate::network::{GROUP, Network, PERIOD, address, chain};
 
 /// Routes are fresh; expired nearby; expired everywhere; forgotten nearby; forgotten everywhere.
 const ABSENCES: [f64; 7] = [0.0, 20.0, 45.0, 120.0, 220.0, 400.0, 1500.0];
@@ -19,9 +19,7 @@ const NOTICE_KIND: u8 = 5;
 fn unicast_chain(nodes: usize, variant: &str, settings: &[(&str, &str)]) -> Network<Fdmr> {
     let settings = [settings, &[("Advertise", "false"), ("Rescue", "false")]].concat();
     let mut network = Network::unicast(&chain(nodes), variant, &settings);
-    network.routers[nodes - 1]
-        .set_parameter("Advertise", "true")
-        .unwrap();
+    network.set(nodes - 1, "Advertise", "true");
     network.routers[0].declare_source(address(nodes - 1));
     network.run(600.0);
     network
@@ -31,9 +29,7 @@ fn unicast_chain(nodes: usize, variant: &str, settings: &[(&str, &str)]) -> Netw
 fn restart_from_zero<P: Protocol>(network: &mut Network<P>, node: usize) {
     let skipped = (16.0 * network.now.as_secs_f64() / PERIOD) as u16;
     let initial = skipped.wrapping_neg().to_string();
-    network.routers[node]
-        .set_parameter("InitialSequence", &initial)
-        .unwrap();
+    network.set(node, "InitialSequence", &initial);
     network.restart(node);
 }
 
@@ -154,26 +150,14 @@ fn a_destination_is_back_behind_a_relay_that_restarts_with_it() {
 
 #[test]
 fn a_relay_that_restarts_carries_packets_again() {
+    let with_each_absence = |nodes| [0.0, 20.0, 60.0, 400.0].map(|absence| (nodes, absence));
     for variant in fdmr_variants() {
-        for (nodes, absence) in [
-            (4, 0.0),
-            (4, 60.0),
-            (12, 0.0),
-            (12, 20.0),
-            (12, 60.0),
-            (12, 400.0),
-            (40, 0.0),
-            (40, 20.0),
-            (40, 60.0),
-            (40, 400.0),
-        ] {
+        for (nodes, absence) in [4, 12, 40].into_iter().flat_map(with_each_absence) {
             let mut network = unicast_chain(nodes, variant, &[]);
             // The variant as it comes: `fdmr` rescues packets from the dent in its field.
-            for router in &mut network.routers {
-                router.set_parameter("Advertise", "true").unwrap();
-                router
-                    .set_parameter("Rescue", &(variant == "fdmr").to_string())
-                    .unwrap();
+            for node in 0..nodes {
+                network.set(node, "Advertise", "true");
+                network.set(node, "Rescue", &(variant == "fdmr").to_string());
             }
             reboot_after(&mut network, nodes / 2, absence);
             assert_back(&mut network, (variant, nodes, absence));
@@ -251,7 +235,7 @@ fn two_nodes_with_one_name_do_not_flood_the_network() {
     let mut config = anycast.routers[0].config().clone();
     config.set("InitialSequence", "500").unwrap();
     anycast.routers[4] = field_routing_core::Router::new(anycast.now, NodeId(0), config, 4);
-    anycast.routers[4].join(anycast.now, GROUP, 1.0).unwrap();
+    anycast.join(4, 1.0);
     anycast.frames.clear();
     anycast.run(100.0);
     // In a period each node sends an exchange, and each twin starts two floods and draws two answers.
@@ -271,9 +255,7 @@ fn a_notice_half_a_circle_away_is_not_repeated_for_ever() {
     let labels = [Label::new(opposite, 3).0];
     let mut notice = TableFrame::new(NodeId(77), 0..=u32::MAX, &[3], &labels, &[0]).emit();
     notice[1] = NOTICE_KIND;
-    network.routers[0]
-        .handle_frame(network.now, link(77), &notice)
-        .unwrap();
+    network.plant(0, &notice);
     network.run(1.0);
     network.frames.clear();
     network.run(9.0);
@@ -305,15 +287,11 @@ fn a_member_is_back_after_a_crash_or_a_clean_leave() {
                         network.restart(relay);
                     }
                     restart_from_zero(&mut network, 19);
-                    network.routers[19].join(network.now, GROUP, 1.0).unwrap();
+                    network.join(19, 1.0);
                     // A neighbour that remembers the member puts it right at once.
                     network.run(if relay_too { 3.0 * PERIOD } else { 0.5 });
                     let misses = network.misses(0, GROUP, 30);
-                    assert_eq!(
-                        misses, 0,
-                        "{}, {settings:?}, case {case}, round {round}",
-                        variant.name
-                    );
+                    assert_eq!(misses, 0, "{:?}", (variant.name, &settings, case, round));
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! Replies find the client, whatever way its packets took.
 
 use field_routing_core::field::Field;
-use field_routing_core::{Destination, Packet};
+use field_routing_core::{Destination, FieldRouter, Packet};
 use proptest::prelude::*;
 use proptest::sample::Index;
 
@@ -70,8 +70,9 @@ proptest! {
         }
         prop_assume!(network.distances_from(0)[member].is_some());
         network.air.delay = 0.02;
+        network.learn_return_path = FieldRouter::learn_return_path_from;
         for index in 0..30 {
-            network.request(0, index * step);
+            network.send_with(0, GROUP, |packet| packet.datagram = index * step);
             network.run(0.002);
         }
         network.run(2.0);

@@ -193,14 +193,8 @@ fn query(service: ServiceType, from: Uid, body: Body) -> Vec<u8> {
 
 fn reply(to: Uid, serial: u32) -> Vec<u8> {
     let session = serial.into();
-    frame(
-        64,
-        Target::Entity(to),
-        None,
-        (serial, 0),
-        Body::Reset { session },
-    )
-    .emit()
+    let reset = Body::Reset { session };
+    frame(64, Target::Entity(to), None, (serial, 0), reset).emit()
 }
 
 #[test]
@@ -209,10 +203,8 @@ fn notifications_of_two_clients_with_one_serial_are_both_delivered() {
     let resent = RouteHeader::parse(&mut Reader::new(&[1, 64])).unwrap();
     let first = RouteHeader::default();
     for (client, data, header) in [(0, b"a", first), (1, b"b", resent), (1, b"b", resent)] {
-        let (to, body) = (
-            Target::Service(SERVICE, header),
-            Body::Datagram(data.to_vec()),
-        );
+        let to = Target::Service(SERVICE, header);
+        let body = Body::Datagram(data.to_vec());
         net.hear(2, client, &frame(64, to, None, (7, 0), body).emit());
     }
     net.run(SECOND);

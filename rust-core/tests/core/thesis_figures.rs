@@ -4,15 +4,12 @@ use approx::assert_relative_eq;
 use field_routing_core::Verdict;
 use field_routing_core::field::Field;
 
-use crate::network::{GROUP, Network, chain};
+use crate::network::{GROUP, Network, chain, paths};
 
 fn assert_potentials(network: &Network<Field>, expected: &[(usize, f64)]) {
     for &(node, potential) in expected {
-        assert_relative_eq!(
-            network.routers[node].potential(GROUP),
-            potential,
-            epsilon = 1e-12
-        );
+        let found = network.routers[node].potential(GROUP);
+        assert_relative_eq!(found, potential, epsilon = 1e-12);
     }
 }
 
@@ -29,10 +26,8 @@ fn figure_3_3_one_member_gives_the_shortest_path() {
 #[test]
 fn figure_3_4_capacity_outweighs_a_hop() {
     let mut equal = Network::anycast(&chain(6), &[(0, 1.0), (5, 1.0)], "field-paper", &[]);
-    assert_potentials(
-        &equal,
-        &[(1, 1.25), (2, 5.0 / 6.0), (3, 5.0 / 6.0), (4, 1.25)],
-    );
+    let expected = [(1, 1.25), (2, 5.0 / 6.0), (3, 5.0 / 6.0), (4, 1.25)];
+    assert_potentials(&equal, &expected);
     assert_eq!(equal.send(2, GROUP).path, [2, 1, 0]);
 
     let mut unequal = Network::anycast(&chain(6), &[(0, 1.0), (5, 4.0)], "field-paper", &[]);
@@ -42,25 +37,11 @@ fn figure_3_4_capacity_outweighs_a_hop() {
 #[test]
 fn figure_3_5_the_gradient_points_to_most_members() {
     let (s1, s2, n1, c, n2, s3, s4, s5) = (0, 1, 2, 3, 4, 5, 6, 7);
-    let edges = [
-        (s1, s2),
-        (s2, n1),
-        (n1, c),
-        (c, n2),
-        (n2, s3),
-        (n2, s4),
-        (s4, s5),
-    ];
+    let edges = paths(&[&[s1, s2, n1, c, n2, s3], &[n2, s4, s5]]);
     let members = [s1, s2, s3, s4, s5].map(|member| (member, 1.0));
     let mut network = Network::anycast(&edges, &members, "field-paper", &[]);
-    assert_potentials(
-        &network,
-        &[
-            (c, 2.0 + 1.0 / 6.0),
-            (n1, 2.0 + 5.0 / 12.0),
-            (n2, 3.0 + 1.0 / 12.0),
-        ],
-    );
+    let expected = [(c, 13.0 / 6.0), (n1, 29.0 / 12.0), (n2, 37.0 / 12.0)];
+    assert_potentials(&network, &expected);
     assert_eq!(network.send(c, GROUP).path[1], n2);
 
     // The figure's moral: with one of the two gone, the relay turns to the other.
@@ -74,12 +55,8 @@ fn figure_3_5_the_gradient_points_to_most_members() {
 /// Node 2 is two hops from member 0, and three from members 5 and 6.
 pub fn figure_3_6(settings: &[(&str, &str)]) -> Network<Field> {
     let edges = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 5), (4, 6)];
-    Network::anycast(
-        &edges,
-        &[(0, 1.0), (5, 1.0), (6, 1.0)],
-        "field-paper",
-        settings,
-    )
+    let members = [(0, 1.0), (5, 1.0), (6, 1.0)];
+    Network::anycast(&edges, &members, "field-paper", settings)
 }
 
 #[test]
@@ -98,13 +75,10 @@ fn star(settings: &[(&str, &str)]) -> Network<Field> {
 #[test]
 fn figure_3_7_the_maximum_disappears_at_1_4946() {
     assert_potentials(&star(&[]), &[(0, 2.5), (1, 7.0 / 3.0)]);
-    let fate = |exponent| {
-        star(&[("Exponent", exponent), ("ProximityMode", "false")])
-            .send(0, GROUP)
-            .fate
-    };
-    assert_eq!(fate("1.4945"), Some(Verdict::Hold));
-    assert_eq!(fate("1.4947"), Some(Verdict::Deliver));
+    for (exponent, fate) in [("1.4945", Verdict::Hold), ("1.4947", Verdict::Deliver)] {
+        let mut network = star(&[("Exponent", exponent), ("ProximityMode", "false")]);
+        assert_eq!(network.send(0, GROUP).fate, Some(fate));
+    }
 }
 
 #[test]

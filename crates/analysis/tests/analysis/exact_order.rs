@@ -62,21 +62,13 @@ impl Case {
                 .flat_map(|a| neighbours.iter().map(move |b| (a, b)))
             {
                 let (left, right) = (self.group.terms(a), self.group.terms(b));
-                assert_eq!(
-                    compare(Arithmetic::Exact, exponent, left.clone(), right.clone()),
-                    order(a, b),
-                    "k = {exponent}: {:?} against {:?}",
-                    left.collect::<Vec<_>>(),
-                    right.collect::<Vec<_>>()
-                );
+                let found = compare(Arithmetic::Exact, exponent, left, right);
+                assert_eq!(found, order(a, b), "k = {exponent}: {a} against {b}");
             }
             let highest = (neighbours.iter().copied()).max_by(|&a, &b| order(a, b).then(b.cmp(&a)));
             let expected = highest.filter(|&next| order(next, node) == Ordering::Greater);
-            assert_eq!(
-                exact.next_hop(&self.graph, node),
-                expected,
-                "k = {exponent}"
-            );
+            let found = exact.next_hop(&self.graph, node);
+            assert_eq!(found, expected, "k = {exponent}");
             wrong_in_float += usize::from(float.next_hop(&self.graph, node) != expected);
         }
         wrong_in_float
@@ -143,16 +135,8 @@ fn ties_at_small_whole_exponents_agree_with_rational_arithmetic() {
 
 #[test]
 fn fractional_exponents_down_to_1e_5_agree_with_384_bit_arithmetic() {
-    let fractions = [
-        (1, 100_000),
-        (1, 10_000),
-        (1, 1000),
-        (1, 100),
-        (1, 10),
-        (7, 10),
-        (271, 100),
-    ];
-    for (numerator, denominator) in fractions {
+    let powers_of_ten = (1..=5).map(|power| (1, 10_u32.pow(power)));
+    for (numerator, denominator) in powers_of_ten.chain([(7, 10), (271, 100)]) {
         let weights = precise_weights(numerator, denominator);
         for seed in 0..200 {
             Case::random(seed).check(f64::from(numerator) / f64::from(denominator), &weights);

@@ -88,11 +88,8 @@ fn an_exponent_above_mu_does_not_guarantee_shortest_paths() {
 fn one_member_gives_shortest_paths() {
     let network = PAPER.network(1);
     let group = network.group(1);
-    let lengths = path_lengths(
-        &network.graph,
-        &group,
-        &PotentialField::new(&group, 0.1, Exact),
-    );
+    let field = PotentialField::new(&group, 0.1, Exact);
+    let lengths = path_lengths(&network.graph, &group, &field);
     let total: u32 = network.graph.hops_from(0).into_iter().flatten().sum();
     assert_eq!(lengths.by_field, f64::from(total) / 499.0);
     assert_eq!(lengths.shortest, lengths.by_field);

@@ -56,10 +56,7 @@ fn run(desk: &Desk, text: &str, behaviour: &str) -> (Campaign, Folder) {
 }
 
 fn calls(desk: &Desk) -> usize {
-    fs::read_to_string(desk.path("calls"))
-        .unwrap()
-        .lines()
-        .count()
+    desk.read("calls").lines().count()
 }
 
 fn failure(campaign: &Campaign, folder: &Folder, run: Run) -> (String, String) {
@@ -106,29 +103,23 @@ fn a_crash_is_stored_with_its_command_stops_nothing_and_is_tried_again() {
         "fieldsim simulate --engine=ns3 --scenario=cars --protocol=dsdv --seed=1 --json"
     );
     run(&desk, FOUR_RUNS, "");
-    assert_eq!(
-        (calls(&desk), campaign.missing_runs(Some(&folder))),
-        (5, vec![])
-    );
+    assert_eq!(calls(&desk), 5);
+    assert_eq!(campaign.missing_runs(Some(&folder)), []);
 }
 
 #[test]
 fn a_run_that_hangs_or_gives_no_result_fails() {
     let endings = [
+        ("exec sleep 600", "stopped at the time limit of 0.05 s"),
+        ("echo 'fieldsim: no room' >&2; exit 1", "no room"),
+        ("echo '{}'; exit", "ended without a result"),
         (
-            "exec sleep 600",
-            Duration::from_millis(50),
-            "stopped at the time limit of 0.05 s",
-        ),
-        ("echo 'fieldsim: no room' >&2; exit 1", AMPLE, "no room"),
-        ("echo '{}'; exit", AMPLE, "ended without a result"),
-        (
-            "echo '{\"offered\": 1}'; exit 3",
-            AMPLE,
+            r#"echo '{"offered":1}'; exit 3"#,
             "ended with exit status: 3",
         ),
     ];
-    for (behaviour, time_limit, expected) in endings {
+    let limits = [Duration::from_millis(50), AMPLE, AMPLE, AMPLE];
+    for ((behaviour, expected), time_limit) in endings.into_iter().zip(limits) {
         let desk = Desk::new();
         let planned = desk.try_plan(FOUR_RUNS).unwrap();
         let folder = try_run(&desk, &planned, behaviour, time_limit).unwrap();
@@ -179,10 +170,7 @@ fn the_outputs_of_another_campaign_are_set_aside() {
     assert!(desk.path("out/report.html").exists());
     run(&desk, &format!("{FOUR_RUNS}\npause = 1"), "");
     assert!(!desk.path("out/report.html").exists());
-    assert_eq!(
-        fs::read(desk.path("out/earlier/1/report.html")).unwrap(),
-        b"old"
-    );
+    assert_eq!(desk.read("out/earlier/1/report.html"), "old");
     assert_eq!(first.missing_runs(Some(&folder)), []);
 }
 

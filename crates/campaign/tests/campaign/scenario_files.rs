@@ -102,10 +102,8 @@ fn identity_follows_the_build_the_engine_and_a_trace_but_not_labels_or_folders()
     let relabelled = text.replace("\"fdmr\"", "{ label = \"ours\", protocol = \"fdmr\" }");
     assert_eq!(key(&Desk::new(), "one", &relabelled), first);
     assert_ne!(key(&desk, "two", &text), first);
-    assert_ne!(
-        key(&desk, "one", &format!("{text}\nengine = \"graph\"")),
-        first
-    );
+    let on_the_graph = format!("{text}\nengine = \"graph\"");
+    assert_ne!(key(&desk, "one", &on_the_graph), first);
     desk.build = "second";
     assert_ne!(key(&desk, "one", &text), first);
 }
@@ -156,96 +154,46 @@ fn a_file_reads_the_same_however_it_was_saved() {
     }
 }
 
+/// The lines that follow [`FDMR`], with bars between them, and what is said about them.
+const FAULTS: &str = r#"
+nodez = 5 => 2: unknown key "nodez"; did you mean "nodes"?
+max_speed = 5 => 2: unknown key "max_speed"; did you mean "maxSpeed"?
+seed = 5 => 2: unknown key "seed"; did you mean "seeds"?
+[sweeps] => 2: unknown key "sweeps"; did you mean "sweep"?
+nodes = "50" => 2: nodes must be a number, not the text "50"
+nodes = 2.5 => 2: nodes must be a whole number
+width = nan => 2: width must be a number, not nan
+rtsCts = 1 => 2: rtsCts must be true or false, not 1
+nodes = [5, 6] => 2: nodes takes one value here; a list goes under [sweep]
+nodes = 1e9 => 2: nodes must be between 2 and
+rate = 1 | maxSpeed = 5 => 3: minSpeed (10) must not exceed maxSpeed (5)
+rate = 1,5 => 2: not valid TOML
+rate = 1 | rate = 2 => 3: not valid TOML: duplicate key
+protocol = "hop" => 2: list the protocols at the top
+baseline = "fdrm" => 2: baseline "fdrm" is not among the protocols; did you
+seeds = 0 => 2: seeds must be between 1 and
+seeds = [1, | -2] => 3: seeds must be a whole number, 0 or more, not -2
+seeds = [4, 4.0] => 2: seed 4 stands twice
+timeLimit = "1h" => 2: timeLimit must be a number of seconds above 0
+mobility = "." => 2: . is not a file
+mobility = "C:\trace" => 2: mobility holds a control character
+attributes.Leak = "1,Rescue=0" => 2: Leak must be a number, a switch or one word
+[sweep] | members = [ | 5, | 500] => 5: members (500) must be fewer than nodes (100)
+[sweep] | pause = [] => 3: pause is an empty list
+[sweep] | pause = 3 => 3: pause must be a list under [sweep]
+[sweep] | puase = 3 => 3: unknown key "puase"; did you mean "pause"?
+[sweep] | pause = [10, 1e1] => 3: "10" stands twice in pause
+[sweep] | seeds = 3 => 3: seeds cannot be swept
+[sweep] | kind = [{ pause = 3 }] => 3: this entry needs label
+[sweep] | pause = [1] | x = [{ label = 1, pause = 3 }] => 4: pause is swept by both
+"#;
+
 #[test]
 fn a_fault_is_named_with_its_line() {
-    let faults = [
-        (
-            "nodez = 5",
-            "2: unknown key \"nodez\"; did you mean \"nodes\"?",
-        ),
-        (
-            "max_speed = 5",
-            "2: unknown key \"max_speed\"; did you mean \"maxSpeed\"?",
-        ),
-        (
-            "seed = 5",
-            "2: unknown key \"seed\"; did you mean \"seeds\"?",
-        ),
-        (
-            "[sweeps]",
-            "2: unknown key \"sweeps\"; did you mean \"sweep\"?",
-        ),
-        (
-            "nodes = \"50\"",
-            "2: nodes must be a number, not the text \"50\"",
-        ),
-        ("nodes = 2.5", "2: nodes must be a whole number"),
-        ("width = nan", "2: width must be a number, not nan"),
-        ("rtsCts = 1", "2: rtsCts must be true or false, not 1"),
-        (
-            "nodes = [5, 6]",
-            "2: nodes takes one value here; a list goes under [sweep]",
-        ),
-        ("nodes = 1e9", "2: nodes must be between 2 and"),
-        (
-            "rate = 1\nmaxSpeed = 5",
-            "3: minSpeed (10) must not exceed maxSpeed (5)",
-        ),
-        ("rate = 1,5", "2: not valid TOML"),
-        ("rate = 1\nrate = 2", "3: not valid TOML: duplicate key"),
-        ("protocol = \"hop\"", "2: list the protocols at the top"),
-        (
-            "baseline = \"fdrm\"",
-            "2: baseline \"fdrm\" is not among the protocols; did you",
-        ),
-        ("seeds = 0", "2: seeds must be between 1 and"),
-        (
-            "seeds = [1,\n-2]",
-            "3: seeds must be a whole number, 0 or more, not -2",
-        ),
-        ("seeds = [4, 4.0]", "2: seed 4 stands twice"),
-        (
-            "timeLimit = \"1h\"",
-            "2: timeLimit must be a number of seconds above 0",
-        ),
-        ("mobility = \".\"", "2: . is not a file"),
-        (
-            "mobility = \"C:\\trace\"",
-            "2: mobility holds a control character",
-        ),
-        (
-            "attributes.Leak = \"1,Rescue=0\"",
-            "2: Leak must be a number, a switch or one word",
-        ),
-        (
-            "[sweep]\nmembers = [\n5,\n500]",
-            "5: members (500) must be fewer than nodes (100)",
-        ),
-        ("[sweep]\npause = []", "3: pause is an empty list"),
-        (
-            "[sweep]\npause = 3",
-            "3: pause must be a list under [sweep]",
-        ),
-        (
-            "[sweep]\npuase = 3",
-            "3: unknown key \"puase\"; did you mean \"pause\"?",
-        ),
-        (
-            "[sweep]\npause = [10, 1e1]",
-            "3: \"10\" stands twice in pause",
-        ),
-        ("[sweep]\nseeds = 3", "3: seeds cannot be swept"),
-        (
-            "[sweep]\nkind = [{ pause = 3 }]",
-            "3: this entry needs label",
-        ),
-        (
-            "[sweep]\npause = [1]\nx = [{ label = 1, pause = 3 }]",
-            "4: pause is swept by both",
-        ),
-    ];
     let desk = Desk::new();
-    for (lines, expected) in faults {
+    for fault in FAULTS.trim().lines() {
+        let (lines, expected) = fault.split_once(" => ").unwrap();
+        let lines = lines.replace(" | ", "\n");
         desk.assert_refuses(&format!("{FDMR}{lines}"), &format!("s.toml:{expected}"));
     }
     desk.assert_refuses("", "s.toml: no protocols");

@@ -30,6 +30,10 @@ impl Desk {
         fs::write(self.path(name), contents).unwrap();
     }
 
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
     pub fn try_plan(&self, text: impl AsRef<[u8]>) -> anyhow::Result<(Campaign, Watch)> {
         self.write("s.toml", text);
         let simulator = Simulator {

@@ -40,10 +40,8 @@ fn the_grid_finds_what_comparing_all_pairs_finds() {
 
     let mut links = Links::new(&movement, Radio::ideal(200.0));
     let (mut found, mut total) = (Vec::new(), 0);
-    for now in (0..400)
-        .chain([50])
-        .map(|step| Time::from_millis(100 * step))
-    {
+    for step in (0..400).chain([50]) {
+        let now = Time::from_millis(100 * step);
         let place = |node: u32| movement.position_at(node as usize, now.as_secs_f64());
         for node in 0..61 {
             let expected = (0..61).filter(|&other| {

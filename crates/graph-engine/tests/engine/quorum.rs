@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use field_routing_core::quorum::{Event, QuorumConfig, QuorumNode, Refusal, Scheme};
 use field_routing_core::{NodeId, Time};
-use field_routing_graph_engine::{LinkHost, Radio, stationary};
+use field_routing_graph_engine::{LinkHost, Radio};
 use field_routing_mobility::{Movement, Point, Track, Waypoint};
 
 use crate::chain;
@@ -35,8 +35,7 @@ fn config(scheme: Scheme, quorum: u32) -> QuorumConfig {
 
 /// Rows of six nodes 170 m apart: each hears the eight around it.
 fn grid() -> Movement {
-    let place = |node: u32| (170.0 * f64::from(node % 6), 170.0 * f64::from(node / 6));
-    stationary(&Vec::from_iter((0..36).map(place)))
+    crate::grid(36, 6, 170.0)
 }
 
 const GRID_SERVERS: [u32; 12] = [1, 4, 6, 9, 14, 17, 19, 22, 24, 27, 32, 35];
@@ -329,8 +328,7 @@ fn a_restarted_client_is_not_taken_for_a_duplicate() {
 
 #[test]
 fn the_largest_quorum_of_the_longest_answers_fits_the_frames() {
-    let place = |node: u32| (30.0 * f64::from(node % 14), 30.0 * f64::from(node / 14));
-    let crowd = stationary(&Vec::from_iter((0..70).map(place)));
+    let crowd = crate::grid(70, 14, 30.0);
     let servers = Vec::from_iter(1..70);
     for scheme in [Scheme::Field, Scheme::Flood, Scheme::Components1] {
         let mut network = Network::settled(&crowd, &config(scheme, 64), &servers);
@@ -349,17 +347,11 @@ fn nodes_count_every_frame_that_the_radio_counts() {
         let mut network = Network::settled_on(radio(0.3, 1), &grid, &config, &GRID_SERVERS);
         network.ask(0);
         let each = (0..36).map(|node| network.host.node(node).sent());
-        let costs: Vec<_> = each
-            .flat_map(|sent| [sent.maintenance, sent.search])
-            .collect();
-        let counts = network.host.counts();
-        let frames = costs.iter().map(|cost| cost.frames).sum::<u64>();
-        let bytes = costs.iter().map(|cost| cost.bytes).sum::<u64>();
-        assert_eq!(
-            (frames, bytes),
-            (counts.messages(), counts.bytes),
-            "{scheme:?}"
-        );
+        let costs = each.flat_map(|sent| [sent.maintenance, sent.search]);
+        let frames: u64 = costs.clone().map(|cost| cost.frames).sum();
+        let bytes: u64 = costs.map(|cost| cost.bytes).sum();
+        assert_eq!(frames, network.host.counts().messages(), "{scheme:?}");
+        assert_eq!(bytes, network.host.counts().bytes, "{scheme:?}");
     }
 }
 

@@ -1,24 +1,11 @@
 use field_routing_graph_engine::{Options, check, run, stationary};
 use field_routing_mobility::{Movement, Point, Track, Waypoint};
-use field_routing_scenario::{Family, Outcome, PROTOCOLS, Plan, Reach, Settings};
+use field_routing_scenario::{Family, PROTOCOLS, Plan, Reach};
 
-use crate::chain;
-
-/// `flags` reads `name=value name=value`.
-fn settings(flags: &str) -> Settings {
-    let pairs = flags.split_whitespace();
-    Settings::from_pairs(pairs.map(|pair| pair.split_once('=').unwrap())).unwrap()
-}
+use crate::{chain, outcome, settings};
 
 fn plan(flags: &str) -> Plan {
     Plan::new(&settings(flags), 101).unwrap()
-}
-
-fn outcome(plan: &Plan) -> Outcome {
-    let outcome = run(plan, Options::default()).unwrap().outcome;
-    let dropped: u64 = outcome.drops.values().sum();
-    assert_eq!(outcome.offered, outcome.delivered + outcome.held + dropped);
-    outcome
 }
 
 /// A plan whose one flow goes from the first node of `movement` to the last.
@@ -33,10 +20,8 @@ fn end_to_end(flags: &str, movement: &Movement) -> Plan {
 
 #[test]
 fn every_router_crosses_a_chain_in_one_hop_time_a_hop() {
-    let routers = PROTOCOLS
-        .iter()
-        .filter(|protocol| [Family::Fdmr, Family::Anycast].contains(&protocol.family));
-    for protocol in routers {
+    let is_router = |family| [Family::Fdmr, Family::Anycast].contains(&family);
+    for protocol in PROTOCOLS.iter().filter(|each| is_router(each.family)) {
         let outcome = outcome(&end_to_end(&format!("protocol={protocol}"), &chain(6)));
         assert_eq!((outcome.offered, outcome.delivered), (95, 95), "{protocol}");
         assert_eq!(outcome.mean_hops, Some(5.0));
@@ -113,13 +98,9 @@ fn connectivity_is_that_which_ns3_runs_are_judged_by() {
     let plan = plan("scenario=sparse members=3 protocol=hop");
     let mut reach = Reach::default();
     let has_path = |packet: &_| reach.nearest(&plan, packet).hops.is_some();
-    let connected = plan.packets().filter(has_path).count() as f64;
-    let outcome = outcome(&plan);
-    assert!(connected < outcome.offered as f64);
-    assert_eq!(
-        outcome.connected_ratio,
-        Some(connected / outcome.offered as f64)
-    );
+    let connected = plan.packets().filter(has_path).count() as f64 / plan.packets().count() as f64;
+    assert!(connected < 1.0);
+    assert_eq!(outcome(&plan).connected_ratio, Some(connected));
 }
 
 #[test]
@@ -153,12 +134,10 @@ fn neither_threads_nor_recording_change_a_byte() {
 
 #[test]
 fn a_recording_holds_the_paths_and_the_field() {
-    let options = Options {
-        record: true,
-        ..Options::default()
-    };
+    let (threads, record) = (1, true);
     let plan = end_to_end("protocol=field", &chain(5));
-    let recording = run(&plan, options).unwrap().recording.unwrap();
+    let run = run(&plan, Options { threads, record }).unwrap();
+    let recording = run.recording.unwrap();
     assert_eq!(recording.packets.len(), 60);
     for packet in &recording.packets {
         assert!(packet.path.iter().map(|visit| visit.node).eq(0..5));

@@ -78,12 +78,8 @@ fn a_longer_run_with_more_nodes_extends_a_shorter_one() {
         assert!(long.waypoints().starts_with(short.waypoints()));
     }
     let other = run(20, 100.0, 8).unwrap();
-    assert!(
-        !other
-            .tracks()
-            .iter()
-            .any(|track| short.tracks().contains(track))
-    );
+    let is_new = |track| !short.tracks().contains(track);
+    assert!(other.tracks().iter().all(is_new));
 }
 
 #[test]
@@ -112,11 +108,7 @@ fn a_seed_keeps_its_movement() {
     assert!(placed.unwrap().distance(Point::new(561.779458, 850.453494)) < 1e-5);
     let movement = random_waypoint(3, SQUARE, pace(10.0, 20.0, 0.0), 999.0, 1).unwrap();
     let arrival = movement.tracks()[2].waypoints()[2];
-    assert!(
-        arrival
-            .position
-            .distance(Point::new(974.290957, 934.832179))
-            < 1e-5
-    );
+    let expected = Point::new(974.290957, 934.832179);
+    assert!(arrival.position.distance(expected) < 1e-5);
     assert!((arrival.time - 61.742866).abs() < 1e-5);
 }

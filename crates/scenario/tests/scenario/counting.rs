@@ -10,17 +10,8 @@ fn every_offered_packet_has_exactly_one_fate() {
         panic!("two members");
     };
     let mut tally = Tally::new(&plan);
-    for (packet, fewest) in (0..).zip([
-        Some(2),
-        Some(4),
-        None,
-        Some(1),
-        Some(1),
-        Some(1),
-        None,
-        None,
-    ]) {
-        tally.offer(packet, fewest);
+    for (packet, fewest) in (0..).zip([2, 4, 0, 1, 1, 1, 0, 0]) {
+        tally.offer(packet, (fewest > 0).then_some(fewest));
     }
     tally.drop_packet(0, "mac_retry_limit");
     tally.deliver(0, first, 3, to_nanos(0.25));
@@ -84,11 +75,7 @@ fn a_recording_is_bounded_and_keeps_every_flow() {
     let stored: Recording = serde_json::from_str(&recording.to_json()).unwrap();
     assert!((1000..=2000).contains(&stored.packets.len()));
     assert!((0..10).all(|flow| stored.packets.iter().any(|packet| packet.flow == flow)));
-    let path: Vec<_> = stored.packets[0]
-        .path
-        .iter()
-        .map(|visit| visit.node)
-        .collect();
+    let path = Vec::from_iter(stored.packets[0].path.iter().map(|visit| visit.node));
     assert_eq!(path, [plan.packet(0).source, 9]);
     assert_eq!(stored.packets[0].fate, "delivered");
     assert_eq!(stored.frames[0].field, [0.5, 0.5, 0.0]);

@@ -14,10 +14,8 @@ fn movement_and_traffic_follow_the_seed_and_not_the_protocol() {
             if protocol.family == Family::Quorum && scenario == "cars" {
                 continue;
             }
-            let other = plan(
-                &format!("scenario={scenario} protocol={protocol} period=15"),
-                7,
-            );
+            let flags = format!("scenario={scenario} protocol={protocol} period=15");
+            let other = plan(&flags, 7);
             assert_eq!(other.movement(), first.movement());
             assert_eq!(other.groups(), first.groups());
             assert!(other.packets().eq(first.packets()));

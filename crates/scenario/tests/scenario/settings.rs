@@ -57,11 +57,8 @@ fn every_preset_is_valid_and_survives_text_and_json() {
             .unwrap();
         settings.set("width", "1234.56789").unwrap();
 
-        let texts = SETTINGS
-            .iter()
-            .map(|known| settings.get(known.name).unwrap());
-        let texts: Vec<_> = texts.collect();
         let names = SETTINGS.iter().map(|known| known.name);
+        let texts = Vec::from_iter(names.clone().map(|name| settings.get(name).unwrap()));
         let reread = Settings::from_pairs(names.zip(texts.iter().map(String::as_str)));
         assert_eq!(reread.unwrap(), settings);
 

@@ -26,8 +26,7 @@ fn exchange(host: &mut Host, client: u32, binding: Binding, pattern: Pattern) ->
 #[test]
 fn both_patterns_cross_a_long_chain() {
     for pattern in PATTERNS {
-        let movement = chain(41);
-        let mut host = ideal(&movement, &[40]);
+        let mut host = ideal(chain(41), "service", &[40]);
         let binding = open(&mut host, 0, pattern);
         assert_eq!(exchange(&mut host, 0, binding, pattern), 40);
     }
@@ -36,8 +35,7 @@ fn both_patterns_cross_a_long_chain() {
 #[test]
 fn both_patterns_go_round_a_failed_relay() {
     for (pattern, failed) in PATTERNS.into_iter().flat_map(|p| [(p, 1), (p, 2)]) {
-        let movement = diamond();
-        let mut host = ideal(&movement, &[3]);
+        let mut host = ideal(diamond(), "service", &[3]);
         let binding = open(&mut host, 0, pattern);
         exchange(&mut host, 0, binding, pattern);
         host.set_down(failed, true);
@@ -50,8 +48,7 @@ fn both_patterns_go_round_a_failed_relay() {
 #[test]
 fn both_patterns_turn_to_another_instance_when_one_fails() {
     for pattern in PATTERNS {
-        let movement = chain(5);
-        let mut host = ideal(&movement, &[0, 4]);
+        let mut host = ideal(chain(5), "service", &[0, 4]);
         let binding = open(&mut host, 1, pattern);
         assert_eq!(exchange(&mut host, 1, binding, pattern), 0);
         host.set_down(0, true);
@@ -63,9 +60,7 @@ fn both_patterns_turn_to_another_instance_when_one_fails() {
 #[test]
 fn a_moving_client_is_served_by_the_instance_it_is_near() {
     for pattern in PATTERNS {
-        let movement = road();
-        let config = config("service", &[("UpdateInterval", "1")]);
-        let mut host = start(&movement, Radio::ideal(250.0), &config, &[0, 5]);
+        let mut host = ideal(road(), "service UpdateInterval=1", &[0, 5]);
         let binding = open(&mut host, 6, pattern);
         let mut instances = Vec::new();
         // Each round begins on a whole second; no link changes within 0.4 s of one.
@@ -80,15 +75,11 @@ fn a_moving_client_is_served_by_the_instance_it_is_near() {
 
 #[test]
 fn a_notification_waits_for_its_first_receiver() {
-    let movement = chain(4);
-    let mut host = ideal(&movement, &[]);
+    let mut host = ideal(chain(4), "service", &[]);
     let binding = open(&mut host, 0, Pattern::AnyToAny);
     send(&mut host, 0, binding, b"fire");
     assert_eq!(wait(&mut host, 10.0), []);
-    host.call(3, |now, layer| {
-        layer.register(now, SERVICE, Offer::default())
-    })
-    .unwrap();
+    register(&mut host, 3, Offer::default());
     assert_eq!(messages(&wait(&mut host, 6.0)), [(3, b"fire".to_vec())]);
 }
 
@@ -102,8 +93,7 @@ fn first_binding(host: &mut Host, client: u32, binding: Binding) -> Binding {
 
 #[test]
 fn a_service_is_told_when_the_way_back_breaks_and_the_client_lays_it_anew() {
-    let movement = chain(5);
-    let mut host = ideal(&movement, &[4]);
+    let mut host = ideal(chain(5), "service", &[4]);
     let client = open(&mut host, 0, Pattern::OneToAny);
     let back = first_binding(&mut host, 0, client);
     host.set_down(1, true);
@@ -123,9 +113,7 @@ fn a_service_is_told_when_the_way_back_breaks_and_the_client_lays_it_anew() {
 
 #[test]
 fn a_full_table_of_reverse_paths_forgets_the_oldest() {
-    let movement = chain(3);
-    let config = config("service", &[("MaxReturnPaths", "2")]);
-    let mut host = start(&movement, Radio::ideal(250.0), &config, &[2]);
+    let mut host = ideal(chain(3), "service MaxReturnPaths=2", &[2]);
     let backs = [0, 1, 2].map(|_| {
         let client = open(&mut host, 0, Pattern::OneToAny);
         first_binding(&mut host, 0, client)

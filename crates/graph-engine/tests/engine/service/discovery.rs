@@ -5,7 +5,7 @@ use field_routing_core::link_protocol::LinkProtocol;
 use field_routing_core::service::wire::{Body, Content, Frame, Message, Target};
 use field_routing_core::service::{Error, Instance, MessageId};
 use field_routing_core::wire::RouteHeader;
-use field_routing_graph_engine::{HOP_TIME, link_to};
+use field_routing_graph_engine::{HOP_TIME, link_to, stationary};
 
 use super::*;
 use crate::chain;
@@ -33,8 +33,7 @@ fn answer(host: &mut Host, client: u32, ttl: u8) -> Option<u32> {
 
 #[test]
 fn the_reply_brings_address_and_description_back_along_the_chain() {
-    let movement = chain(21);
-    let mut host = ideal(&movement, &[20]);
+    let mut host = ideal(chain(21), "service", &[20]);
     let before = host.counts();
     let query = discover(&mut host, 0, 0).unwrap();
     let queried = Event::Queried {
@@ -59,8 +58,7 @@ fn the_reply_brings_address_and_description_back_along_the_chain() {
 
 #[test]
 fn the_ttl_is_the_greatest_distance_searched() {
-    let movement = chain(5);
-    let mut host = ideal(&movement, &[4]);
+    let mut host = ideal(chain(5), "service", &[4]);
     assert_eq!(answer(&mut host, 0, 3), None);
     assert_eq!(answer(&mut host, 0, 4), Some(4));
     assert_eq!(answer(&mut host, 4, 1), Some(4));
@@ -68,8 +66,7 @@ fn the_ttl_is_the_greatest_distance_searched() {
 
 #[test]
 fn a_query_without_an_instance_fails_after_its_retries() {
-    let movement = chain(3);
-    let mut host = ideal(&movement, &[]);
+    let mut host = ideal(chain(3), "service", &[]);
     let query = discover(&mut host, 0, 0).unwrap();
     assert_eq!(wait(&mut host, 3.999), []);
     assert_eq!(
@@ -81,9 +78,8 @@ fn a_query_without_an_instance_fails_after_its_retries() {
 #[test]
 fn a_retry_makes_up_for_a_lost_reply() {
     for (retries, expected) in [("0", false), ("1", true)] {
-        let movement = chain(2);
-        let config = config("service-paper", &[("Retries", retries)]);
-        let mut host = start(&movement, Radio::ideal(250.0), &config, &[1]);
+        let form = format!("service-paper Retries={retries}");
+        let mut host = ideal(chain(2), &form, &[1]);
         discover(&mut host, 0, 0).unwrap();
         host.set_down(0, true);
         host.run_until(host.now() + HOP_TIME + HOP_TIME);
@@ -98,14 +94,12 @@ fn a_retry_makes_up_for_a_lost_reply() {
 fn capacity_outweighs_distance_where_the_potentials_say_so() {
     // Node 1 has 1 + Q/5 and node 3 has 1/3 + Q/3, so the field at node 2 tips at Q = 5.
     for (capacity, expected) in [(4.9, 0), (5.1, 6)] {
-        let movement = chain(7);
-        let mut host = ideal(&movement, &[0]);
+        let mut host = ideal(chain(7), "service", &[0]);
         let offer = Offer {
             capacity,
             ..Offer::default()
         };
-        host.call(6, |now, layer| layer.register(now, SERVICE, offer))
-            .unwrap();
+        register(&mut host, 6, offer);
         wait(&mut host, 12.0);
         assert_eq!(answer(&mut host, 2, 0), Some(expected));
     }
@@ -119,19 +113,16 @@ fn a_query_at_a_local_maximum_switches_to_proximity() {
         [240.0, 480.0].map(|reach| (reach * cos, reach * sin))
     });
     let places: Vec<_> = [(0.0, 0.0)].into_iter().chain(arms).collect();
-    let movement = field_routing_graph_engine::stationary(&places);
-    for (proximity, found) in [("true", true), ("false", false)] {
-        let config = config("service-paper", &[("ProximityMode", proximity)]);
-        let mut host = start(&movement, Radio::ideal(250.0), &config, &[2, 4, 6, 8, 10]);
-        assert_eq!(answer(&mut host, 0, 0).is_some(), found);
+    for proximity in [true, false] {
+        let form = format!("service-paper ProximityMode={proximity}");
+        let mut host = ideal(stationary(&places), &form, &[2, 4, 6, 8, 10]);
+        assert_eq!(answer(&mut host, 0, 0).is_some(), proximity);
     }
 }
 
 #[test]
 fn the_loop_check_drops_a_query_whose_potential_has_not_risen() {
-    let movement = chain(3);
-    let config = config("service-paper", &[]);
-    let mut host = start(&movement, Radio::ideal(250.0), &config, &[2]);
+    let mut host = ideal(chain(3), "service-paper", &[2]);
     // Node 1 has potential 1.
     for (carried, dropped) in [(0.99_f64, false), (1.0, true), (1.01, true)] {
         let header = RouteHeader {
@@ -155,8 +146,7 @@ fn the_loop_check_drops_a_query_whose_potential_has_not_risen() {
 
 #[test]
 fn a_deregistered_instance_gives_way_to_the_next() {
-    let movement = chain(6);
-    let mut host = ideal(&movement, &[0, 5]);
+    let mut host = ideal(chain(6), "service", &[0, 5]);
     assert_eq!(answer(&mut host, 1, 0), Some(0));
     host.call(0, |now, layer| layer.deregister(now, SERVICE));
     wait(&mut host, 0.1);
@@ -165,9 +155,7 @@ fn a_deregistered_instance_gives_way_to_the_next() {
 
 #[test]
 fn refusals_name_their_cause() {
-    let movement = chain(2);
-    let config = config("service", &[("MaxQueries", "1"), ("MaxBindings", "1")]);
-    let mut host = start(&movement, Radio::ideal(250.0), &config, &[]);
+    let mut host = ideal(chain(2), "service MaxQueries=1 MaxBindings=1", &[]);
     discover(&mut host, 0, 0).unwrap();
     assert_eq!(discover(&mut host, 0, 0), Err(Error::Full("MaxQueries")));
     let binding = open(&mut host, 0, Pattern::AnyToAny);

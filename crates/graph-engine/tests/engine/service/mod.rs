@@ -12,43 +12,39 @@ use field_routing_core::{NodeId, Time};
 use field_routing_graph_engine::{LinkHost, Radio};
 use field_routing_mobility::{Movement, Point, Track, Waypoint};
 
-type Host<'a> = LinkHost<'a, ServiceNode>;
+type Host = LinkHost<'static, ServiceNode>;
 
 const SERVICE: ServiceType = ServiceType(1 << 100);
 
-fn config(variant: &str, changes: &[(&str, &str)]) -> ServiceConfig {
-    let mut config = ServiceConfig::variant(variant).unwrap();
-    for (name, text) in changes {
-        config.set(name, text).unwrap();
-    }
-    config
-}
-
 /// A network whose field has had 15 s to settle. Each instance describes itself by its number.
-fn start<'a>(
-    movement: &'a Movement,
-    radio: Radio,
-    config: &ServiceConfig,
-    instances: &[u32],
-) -> Host<'a> {
+fn start(movement: Movement, radio: Radio, config: ServiceConfig, instances: &[u32]) -> Host {
     let create = |node| ServiceNode::new(Time::ZERO, NodeId(node), config.clone(), radio.seed);
-    let mut host = LinkHost::new(movement, radio, create);
+    let mut host = LinkHost::new(Box::leak(movement.into()), radio, create);
     for &node in instances {
         let offer = Offer {
             address: vec![10, 0, 0, node as u8],
             description: format!("instance {node}").into_bytes(),
             ..Offer::default()
         };
-        host.call(node, |now, layer| layer.register(now, SERVICE, offer))
-            .unwrap();
+        register(&mut host, node, offer);
     }
     host.run_until(Time::from_secs(15));
     host
 }
 
-fn ideal<'a>(movement: &'a Movement, instances: &[u32]) -> Host<'a> {
-    let config = ServiceConfig::default();
-    start(movement, Radio::ideal(250.0), &config, instances)
+/// `form` reads `variant Name=value Name=value`.
+fn ideal(movement: Movement, form: &str, instances: &[u32]) -> Host {
+    let mut words = form.split(' ');
+    let mut config = ServiceConfig::variant(words.next().unwrap()).unwrap();
+    for (name, text) in words.map(|pair| pair.split_once('=').unwrap()) {
+        config.set(name, text).unwrap();
+    }
+    start(movement, Radio::ideal(250.0), config, instances)
+}
+
+fn register(host: &mut Host, node: u32, offer: Offer) {
+    let registered = host.call(node, |now, layer| layer.register(now, SERVICE, offer));
+    registered.unwrap();
 }
 
 /// The events of the next `seconds`, each with its node, and without the drops.

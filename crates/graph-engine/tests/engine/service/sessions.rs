@@ -1,6 +1,6 @@
 //! The one-to-one pattern.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 use field_routing_core::service::{Error, Loss};
 use field_routing_mobility::{Area, Pace, random_waypoint};
@@ -48,16 +48,14 @@ fn assert_printed(events: &[(u32, Event)], client: u32, printer: u32, pages: u8)
 
 #[test]
 fn a_job_crosses_a_long_chain_whole_and_in_order() {
-    let movement = chain(41);
-    let mut host = ideal(&movement, &[40]);
+    let mut host = ideal(chain(41), "service", &[40]);
     let binding = open(&mut host, 0, Pattern::OneToOne);
     assert_printed(&print(&mut host, 0, binding, 30, 0.0), 0, 40, 30);
 }
 
 #[test]
 fn both_ends_may_be_on_one_node() {
-    let movement = chain(2);
-    let mut host = ideal(&movement, &[0]);
+    let mut host = ideal(chain(2), "service", &[0]);
     let binding = open(&mut host, 0, Pattern::OneToOne);
     assert_printed(&print(&mut host, 0, binding, 8, 0.0), 0, 0, 8);
     assert_eq!(host.counts().unicasts, 0);
@@ -65,8 +63,7 @@ fn both_ends_may_be_on_one_node() {
 
 #[test]
 fn a_client_can_name_the_instance() {
-    let movement = chain(6);
-    let mut host = ideal(&movement, &[0, 2, 5]);
+    let mut host = ideal(chain(6), "service", &[0, 2, 5]);
     let binding = host.call(1, |now, layer| layer.connect(now, SERVICE, NodeId(5)));
     assert_printed(&print(&mut host, 1, binding.unwrap(), 3, 0.0), 1, 5, 3);
 }
@@ -75,9 +72,8 @@ fn a_client_can_name_the_instance() {
 fn a_failed_relay_is_repaired_or_else_reported() {
     let mut reported = 0;
     for (repair, failed) in [("true", 1), ("true", 2), ("false", 1), ("false", 2)] {
-        let movement = diamond();
-        let config = config("service", &[("Repair", repair)]);
-        let mut host = start(&movement, Radio::ideal(250.0), &config, &[3]);
+        let form = format!("service Repair={repair}");
+        let mut host = ideal(diamond(), &form, &[3]);
         let binding = open(&mut host, 0, Pattern::OneToOne);
         wait(&mut host, 1.0);
         host.set_down(failed, true);
@@ -94,16 +90,14 @@ fn a_failed_relay_is_repaired_or_else_reported() {
 
 #[test]
 fn a_moving_client_keeps_its_printer_though_it_passes_another() {
-    let movement = road();
-    let mut host = ideal(&movement, &[0, 5]);
+    let mut host = ideal(road(), "service", &[0, 5]);
     let binding = open(&mut host, 6, Pattern::OneToOne);
     assert_printed(&print(&mut host, 6, binding, 60, 1.0), 6, 0, 60);
 }
 
 #[test]
 fn a_moving_instance_still_reaches_its_silent_client() {
-    let movement = road();
-    let mut host = ideal(&movement, &[6]);
+    let mut host = ideal(road(), "service", &[6]);
     open(&mut host, 0, Pattern::OneToOne);
     let Some(&(6, Event::Bound { binding, .. })) = wait(&mut host, 1.0).last() else {
         panic!("the instance is told of the session");
@@ -113,8 +107,7 @@ fn a_moving_instance_still_reaches_its_silent_client() {
 
 #[test]
 fn a_dead_printer_is_reported_and_its_job_goes_to_no_other() {
-    let movement = chain(4);
-    let mut host = ideal(&movement, &[0, 3]);
+    let mut host = ideal(chain(4), "service", &[0, 3]);
     let binding = open(&mut host, 1, Pattern::OneToOne);
     wait(&mut host, 1.0);
     host.set_down(0, true);
@@ -133,8 +126,7 @@ fn a_dead_printer_is_reported_and_its_job_goes_to_no_other() {
 #[test]
 fn a_restarted_or_deregistered_instance_resets_the_session() {
     for restart in [true, false] {
-        let movement = chain(3);
-        let mut host = ideal(&movement, &[2]);
+        let mut host = ideal(chain(3), "service", &[2]);
         let binding = open(&mut host, 0, Pattern::OneToOne);
         wait(&mut host, 1.0);
         host.call(2, |now, layer| {
@@ -153,8 +145,7 @@ fn a_restarted_or_deregistered_instance_resets_the_session() {
 
 #[test]
 fn a_session_with_no_instance_is_reported() {
-    let movement = chain(2);
-    let mut host = ideal(&movement, &[]);
+    let mut host = ideal(chain(2), "service", &[]);
     open(&mut host, 0, Pattern::OneToOne);
     assert_eq!(
         endings(&wait(&mut host, 20.0)),
@@ -164,9 +155,7 @@ fn a_session_with_no_instance_is_reported() {
 
 #[test]
 fn a_session_holds_no_more_than_its_limit() {
-    let movement = chain(2);
-    let config = config("service", &[("MaxSessionBytes", "10")]);
-    let mut host = start(&movement, Radio::ideal(250.0), &config, &[1]);
+    let mut host = ideal(chain(2), "service MaxSessionBytes=10", &[1]);
     let binding = open(&mut host, 0, Pattern::OneToOne);
     send(&mut host, 0, binding, &[0; 10]);
     let refusal = host.call(0, |now, layer| layer.send(now, binding, b""));
@@ -193,21 +182,14 @@ fn under_loss_and_motion_a_job_is_never_split_repeated_or_silently_cut() {
             seed,
             ..Radio::ideal(250.0)
         };
-        let mut host = start(&movement, radio, &ServiceConfig::default(), &[1, 2, 3, 4]);
+        let mut host = start(movement, radio, ServiceConfig::default(), &[1, 2, 3, 4]);
         let binding = open(&mut host, 0, Pattern::OneToOne);
         let events = print(&mut host, 0, binding, 12, 1.0);
 
-        let mut printed = BTreeMap::<_, Vec<_>>::new();
-        for (printer, page) in messages(&events) {
-            printed.entry(printer).or_default().push(page);
-        }
-        let told = events
-            .iter()
-            .map(|&(node, _)| node)
-            .filter(|&node| node != 0);
-        let told = std::collections::BTreeSet::from_iter(told);
+        let mut told = BTreeSet::from_iter(events.iter().map(|&(node, _)| node));
+        told.remove(&0);
         assert!(told.len() <= 1, "seed {seed}: {told:?} saw the session");
-        let pages = printed.into_values().next().unwrap_or_default();
+        let pages = Vec::from_iter(messages(&events).into_iter().map(|(_, page)| page));
         assert!(job(12).starts_with(&pages), "seed {seed}");
         let endings = endings(&events);
         assert_eq!(endings.len(), 1 + told.len(), "seed {seed}");
