@@ -15,7 +15,7 @@ pub fn runs(results: &Results) -> Result<String> {
         cells.extend(
             figures
                 .iter()
-                .map(|figure| results.value(status, figure).into()),
+                .map(|name| results.value(status, name).into()),
         );
         (run.case, cells)
     });
@@ -26,21 +26,12 @@ pub fn runs(results: &Results) -> Result<String> {
 pub fn summary(results: &Results) -> Result<String> {
     let rows = cases_and_figures(results).map(|(case, figure)| {
         let mut cells = estimate_cells(figure, results.mean(case, figure));
-        cells.extend(
-            [Status::FAILED, Status::MISSING].map(|status| results.count(case, status).into()),
-        );
+        let left_out = [Status::FAILED, Status::MISSING];
+        cells.extend(left_out.map(|status| results.count(case, status).into()));
         (case, cells)
     });
-    let header = [
-        "metric",
-        "mean",
-        "ci95_low",
-        "ci95_high",
-        "runs",
-        "failed",
-        "missing",
-    ];
-    document(results, &header, rows)
+    let header = "metric,mean,ci95_low,ci95_high,runs,failed,missing";
+    document(results, &Vec::from_iter(header.split(',')), rows)
 }
 
 /// A row for each figure of each case that is not the baseline.
@@ -53,15 +44,8 @@ pub fn differences(results: &Results) -> Result<String> {
             let difference = estimate_cells(figure, results.difference(case, figure));
             (case, [vec![baseline.into()], difference].concat())
         });
-    let header = [
-        "baseline",
-        "metric",
-        "difference",
-        "ci95_low",
-        "ci95_high",
-        "pairs",
-    ];
-    document(results, &header, rows)
+    let header = "baseline,metric,difference,ci95_low,ci95_high,pairs";
+    document(results, &Vec::from_iter(header.split(',')), rows)
 }
 
 fn cases_and_figures<'a>(results: &'a Results) -> impl Iterator<Item = (usize, &'a str)> {
@@ -72,12 +56,8 @@ fn cases_and_figures<'a>(results: &'a Results) -> impl Iterator<Item = (usize, &
 
 fn estimate_cells(figure: &str, estimate: Option<Estimate>) -> Vec<Cell> {
     let samples = estimate.map_or(0, |estimate| estimate.samples);
-    [
-        vec![figure.into()],
-        stats::cells(estimate),
-        vec![samples.into()],
-    ]
-    .concat()
+    let (before, after) = (vec![figure.into()], vec![samples.into()]);
+    [before, stats::cells(estimate), after].concat()
 }
 
 /// Puts the protocol and the swept values of its case before each row.
@@ -95,11 +75,8 @@ fn document(
         }
         leading.push(name);
     }
-    let header: Vec<&str> = leading
-        .iter()
-        .map(String::as_str)
-        .chain(columns.iter().copied())
-        .collect();
+    let mut header = Vec::from_iter(leading.iter().map(String::as_str));
+    header.extend(columns);
 
     let rows = rows.map(|(case, cells)| {
         let protocol = campaign.protocols[campaign.cases[case].protocol].as_str();
@@ -107,11 +84,7 @@ fn document(
             Level::Number(number) => Cell::from(*number),
             Level::Text(text) => Cell::from(text.as_str()),
         });
-        [protocol.into()]
-            .into_iter()
-            .chain(levels)
-            .chain(cells)
-            .collect()
+        [vec![protocol.into()], levels.collect(), cells].concat()
     });
     output::csv(&header, &Vec::from_iter(rows))
 }

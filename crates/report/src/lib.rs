@@ -45,11 +45,8 @@ pub fn publish(campaign: &Campaign, folder: &Folder) -> Result<()> {
     files.extend(plots.into_iter().map(plot_file));
     folder.publish(campaign, &files)?;
 
-    let mut text = format!(
-        "{}\n\n{}",
-        summary::MEANS,
-        summary::means(&results).to_text()
-    );
+    let means = summary::means(&results).to_text();
+    let mut text = format!("{}\n\n{means}", summary::MEANS);
     if let Some((caption, table)) = summary::differences(&results) {
         text += &format!("\n{}\n\n{}", output::printable(&caption), table.to_text());
     }

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use field_routing_campaign::plain_duration;
 use field_routing_scenario::{SETTINGS, Setting};
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use crate::html::{embedded_json, escape, paragraph, preformatted, warning};
-use crate::plots::{MOST_PANELS, Plot, panel_count};
+use crate::plots::{MOST_PANELS, Plot, panels};
 use crate::results::{Results, Status};
 use crate::summary;
 use crate::table::Table;
@@ -22,10 +22,7 @@ pub fn render(results: &Results, plots: &[Plot], recording: Option<&Value>) -> S
         ("Summary", Some(summary(results))),
         ("Plots", Some(figures(results, plots))),
         ("Drop reasons", Some(drops(results))),
-        (
-            "One run",
-            recording.map(|recording| animation(results, recording)),
-        ),
+        ("One run", recording.map(|run| animation(results, run))),
         ("Settings", Some(settings(results))),
         ("Versions", Some(versions(results))),
     ];
@@ -50,10 +47,8 @@ pub fn render(results: &Results, plots: &[Plot], recording: Option<&Value>) -> S
 fn left_out(results: &Results) -> Option<String> {
     let mut html = warning(&results.shortfall()?);
     let campaign = results.campaign;
-    let mut runs: Vec<_> = results
-        .each_run()
-        .filter(|(_, status)| status.name() != Status::DONE)
-        .collect();
+    let mut runs = Vec::from_iter(results.each_run());
+    runs.retain(|(_, status)| status.name() != Status::DONE);
     runs.sort_by_key(|(_, status)| matches!(status, Status::Missing));
     for &(run, status) in runs.iter().take(MOST_LISTED_RUNS) {
         let (reason, log) = match status {
@@ -90,19 +85,14 @@ fn summary(results: &Results) -> String {
 
 fn figures(results: &Results, plots: &[Plot]) -> String {
     let mut note = "Error bars are 95% intervals. Each plot is also a file in plots/.".to_owned();
-    let panels = panel_count(results.campaign);
+    let panels = panels(results.campaign).len();
     if panels > MOST_PANELS {
         note +=
             &format!(" Only the first {MOST_PANELS} of {panels} plots of each metric are drawn.");
     }
-    let figures = plots
-        .iter()
-        .map(|plot| format!("<figure>{}</figure>\n", plot.svg));
-    paragraph(&note)
-        + &format!(
-            "<div class=\"plots\">\n{}</div>\n",
-            String::from_iter(figures)
-        )
+    let figure = |plot: &Plot| format!("<figure>{}</figure>\n", plot.svg);
+    let figures = String::from_iter(plots.iter().map(figure));
+    paragraph(&note) + &format!("<div class=\"plots\">\n{figures}</div>\n")
 }
 
 fn drops(results: &Results) -> String {
@@ -124,11 +114,7 @@ fn animation(results: &Results, recording: &Value) -> String {
 }
 
 fn settings(results: &Results) -> String {
-    let names: BTreeSet<&String> = results
-        .settings
-        .iter()
-        .flat_map(|each| each.keys())
-        .collect();
+    let names = BTreeSet::from_iter(results.settings.iter().flat_map(Map::keys));
     let mut names: Vec<&str> = names.into_iter().map(String::as_str).collect();
     let place = |name: &str| SETTINGS.iter().position(|setting| setting.name == name);
     names.sort_by_key(|name| place(name).unwrap_or(usize::MAX));
@@ -141,21 +127,13 @@ fn settings(results: &Results) -> String {
             .map_or(other.to_string(), |number| number.to_string()),
         None => String::new(),
     };
-    let values = |name| {
-        known()
-            .map(|case| value(case, name))
-            .collect::<BTreeSet<_>>()
-    };
+    let values = |name| BTreeSet::from_iter(known().map(|case| value(case, name)));
     let (common, varying): (Vec<&str>, Vec<&str>) =
         names.iter().partition(|name| values(name).len() == 1);
 
     let row = |name| {
         let help = Setting::named(name).map_or("", |setting| setting.help);
-        vec![
-            name.to_owned(),
-            String::from_iter(values(name)),
-            help.to_owned(),
-        ]
+        vec![name.into(), String::from_iter(values(name)), help.into()]
     };
     let common = Table {
         header: ["setting", "value", "meaning"].map(String::from).into(),

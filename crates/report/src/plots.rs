@@ -27,7 +27,7 @@ pub struct Plot {
 type Curve = (String, Vec<usize>);
 
 /// What one picture shows.
-struct Panel {
+pub struct Panel {
     /// The values of the further axes, if it keeps them fixed.
     subtitle: String,
     curves: Vec<Curve>,
@@ -70,10 +70,6 @@ pub fn draw(results: &Results) -> Result<Vec<Plot>> {
     Ok(plots)
 }
 
-pub fn panel_count(campaign: &Campaign) -> usize {
-    panels(campaign).len()
-}
-
 fn quantities<'a>(results: &'a Results) -> Vec<Quantity<'a>> {
     let campaign = results.campaign;
     let mean = |metric: Metric| Quantity {
@@ -84,11 +80,7 @@ fn quantities<'a>(results: &'a Results) -> Vec<Quantity<'a>> {
         is_ratio: metric.name == DELIVERY,
         of_case: Box::new(move |case| Some(results.mean(case, &metric.name)?.scaled(metric.scale))),
     };
-    let compared = results
-        .metrics()
-        .into_iter()
-        .filter(|metric| metric.is_compared);
-    let mut quantities: Vec<Quantity> = compared.map(mean).collect();
+    let mut quantities = Vec::from_iter(results.compared_metrics().into_iter().map(mean));
     if campaign.protocols.len() > 1 {
         let baseline = &campaign.protocols[campaign.baseline];
         // The baseline is drawn too, so that every plot gives a protocol the same colour.
@@ -110,7 +102,7 @@ fn quantities<'a>(results: &'a Results) -> Vec<Quantity<'a>> {
     quantities
 }
 
-fn panels(campaign: &Campaign) -> Vec<Panel> {
+pub fn panels(campaign: &Campaign) -> Vec<Panel> {
     let mut curves: BTreeMap<(&[usize], usize), Vec<usize>> = BTreeMap::new();
     for (index, case) in campaign.cases.iter().enumerate() {
         let further = case.point.get(1..).unwrap_or_default();
@@ -188,9 +180,7 @@ fn draw_panel(campaign: &Campaign, panel: &Panel, quantity: &Quantity) -> Result
 
 /// A round ratio below every interval. Bars must start at 0, but curves near 1 need the room.
 fn round_floor(series: &[BarSeries]) -> f64 {
-    let estimates = series
-        .iter()
-        .flat_map(|series| series.bars.iter().flatten());
+    let estimates = series.iter().flat_map(|each| &each.bars).flatten();
     let lows = estimates.map(|each| each.interval().map_or(each.mean, |(low, _)| low));
     ((lows.fold(1.0, f64::min) * 10.0).floor() / 10.0).clamp(0.0, 0.9)
 }

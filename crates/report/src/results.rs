@@ -65,19 +65,13 @@ impl<'a> Results<'a> {
     }
 
     fn take_in(&mut self, case: usize, result: &Map<String, Value>) -> Status {
-        let within = |name: &str| {
-            result
-                .get(name)
-                .and_then(Value::as_object)
-                .into_iter()
-                .flatten()
-        };
+        let object = |name: &str| result.get(name).and_then(Value::as_object);
+        let within = |name| object(name).into_iter().flatten();
         self.wall_s += result.get(WALL_TIME).and_then(Value::as_f64).unwrap_or(0.0);
         self.extras
             .extend(within("extra").map(|(name, _)| name.clone()));
         if self.settings[case].is_empty() {
-            let settings = within("settings").map(|(name, value)| (name.clone(), value.clone()));
-            self.settings[case] = settings.collect();
+            self.settings[case] = object("settings").cloned().unwrap_or_default();
         }
 
         let figures = (result.iter().chain(within("extra")))
@@ -105,12 +99,8 @@ impl<'a> Results<'a> {
     pub fn figures(&self) -> Vec<&str> {
         let headlines = Metric::headlines().len();
         let mut names: Vec<&str> = self.columns.keys().map(String::as_str).collect();
-        names.sort_by_key(|&name| {
-            (
-                name.starts_with(DROPS_PREFIX),
-                self.columns[name].min(headlines),
-            )
-        });
+        let place = |name| self.columns[name].min(headlines);
+        names.sort_by_key(|&name| (name.starts_with(DROPS_PREFIX), place(name)));
         names
     }
 
@@ -120,15 +110,16 @@ impl<'a> Results<'a> {
         Metric::headlines().into_iter().chain(extras).collect()
     }
 
+    pub fn compared_metrics(&self) -> Vec<Metric> {
+        Vec::from_iter(self.metrics().into_iter().filter(|each| each.is_compared))
+    }
+
     /// One figure of one run. A reason that a finished run never gave counts as 0 drops.
     pub fn value(&self, run: &Status, figure: &str) -> Option<f64> {
         let Status::Done(row) = run else {
             return None;
         };
-        let value = self
-            .columns
-            .get(figure)
-            .and_then(|&column| *row.get(column)?);
+        let value = self.columns.get(figure).and_then(|&at| *row.get(at)?);
         value.or(figure.starts_with(DROPS_PREFIX).then_some(0.0))
     }
 
@@ -168,19 +159,12 @@ impl<'a> Results<'a> {
 
     /// Says how many runs have no result, if any.
     pub fn shortfall(&self) -> Option<String> {
-        let total = |status| {
-            (0..self.runs.len())
-                .map(|case| self.count(case, status))
-                .sum::<usize>()
-        };
+        let total = |status| self.each_run().filter(|run| run.1.name() == status).count();
         let (failed, missing) = (total(Status::FAILED), total(Status::MISSING));
-        let all = failed + missing + total(Status::DONE);
-        (failed + missing > 0).then(|| {
-            format!(
-                "{} of {all} runs are left out of the means ({failed} failed, {missing} not made)",
-                failed + missing
-            )
-        })
+        let (left_out, all) = (failed + missing, self.each_run().count());
+        let causes = format!("{failed} failed, {missing} not made");
+        (left_out > 0)
+            .then(|| format!("{left_out} of {all} runs are left out of the means ({causes})"))
     }
 }
 

@@ -28,8 +28,7 @@ pub fn means(results: &Results) -> Table {
 /// A caption and its table, unless there is only one protocol.
 pub fn differences(results: &Results) -> Option<(String, Table)> {
     let campaign = results.campaign;
-    let mut metrics = results.metrics();
-    metrics.retain(|metric| metric.is_compared);
+    let metrics = results.compared_metrics();
     let cases = (0..results.runs.len()).filter(|&case| campaign.baseline_of(case).is_some());
     let titles = metrics.iter().map(|metric| metric.title.clone());
     let table = Table::of_cases(results, cases, titles, |case| {
@@ -67,11 +66,7 @@ pub fn fates(results: &Results) -> Table {
         .collect();
     reasons.sort_by(|a, b| b.1.total_cmp(&a.1));
     let reasons = reasons.into_iter().map(|(figure, _)| figure);
-    let fates: Vec<&str> = ["delivered"]
-        .into_iter()
-        .chain(reasons)
-        .chain(["held"])
-        .collect();
+    let fates = [vec!["delivered"], reasons.collect(), vec!["held"]].concat();
 
     let title = |fate: &&str| fate.trim_start_matches(DROPS_PREFIX).replace('_', " ");
     Table::of_cases(results, cases, fates.iter().map(title), |case| {

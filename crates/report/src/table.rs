@@ -54,17 +54,12 @@ impl Table {
     pub fn to_html(&self) -> String {
         let row = |tag: &str, cells: &[String]| {
             let cell = |(column, text): (usize, &String)| {
-                let class = if column < self.name_columns {
-                    ""
-                } else {
-                    " class=\"number\""
-                };
+                let is_name = column < self.name_columns;
+                let class = if is_name { "" } else { " class=\"number\"" };
                 format!("<{tag}{class}>{}</{tag}>", escape(text))
             };
-            format!(
-                "<tr>{}</tr>\n",
-                String::from_iter(cells.iter().enumerate().map(cell))
-            )
+            let cells = String::from_iter(cells.iter().enumerate().map(cell));
+            format!("<tr>{cells}</tr>\n")
         };
         let body: String = self.rows.iter().map(|cells| row("td", cells)).collect();
         format!(

@@ -127,11 +127,7 @@ fn measure_lopsided(seed: u64) -> Curves {
         .min_by(|&a, &b| off_centre(a).total_cmp(&off_centre(b)))
         .unwrap_or_default();
     let is_left = |node: Node| network.positions[node].x < middle;
-    let half = |left| {
-        graph
-            .nodes()
-            .filter(move |&n| n != client && is_left(n) == left)
-    };
+    let half = |left| (graph.nodes()).filter(move |&n| n != client && is_left(n) == left);
     let group = Group::of_equals(graph, half(true).take(9).chain(half(false).take(1)));
 
     let delivers = |tables: &Tables, links: &Graph| tables.delivers(links, client).into();
@@ -206,10 +202,8 @@ pub fn path_stretch(effort: Effort) -> Result<Outcome> {
     });
     let xs = SERVICES.map(|services| services as f64);
     let figure = |stem, y, series| {
-        let (title, x) = (
-            "Fig. 5.12: the field's paths against the shortest",
-            Axis::linear("services"),
-        );
+        let title = "Fig. 5.12: the field's paths against the shortest";
+        let x = Axis::linear("services");
         Figure::Lines(stem, LinePlot::new(title, x, y, series))
     };
     let hops = vec![

@@ -80,10 +80,8 @@ impl Outcome {
             self.setup
         );
         for claim in &self.claims {
-            summary += &format!(
-                "| {} | {} | {} |\n",
-                claim.paper, claim.measured, claim.verdict
-            );
+            let (paper, measured) = (&claim.paper, &claim.measured);
+            summary += &format!("| {paper} | {measured} | {} |\n", claim.verdict);
         }
         for figure in &self.figures {
             let (stem, svg, rows) = match figure {

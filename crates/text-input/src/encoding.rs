@@ -9,12 +9,8 @@ pub(crate) enum Encoding {
     Latin1,
 }
 
-/// How far [`Encoding::decode`] got.
-pub(crate) struct Decoded {
-    pub bytes_used: usize,
-    /// Whether what follows is wrong, as opposed to the first part of a character.
-    pub invalid: bool,
-}
+/// The bytes used, and whether what follows is wrong, as opposed to the first part of a character.
+type Decoded = (usize, bool);
 
 impl Encoding {
     pub(crate) fn detect(head: &[u8]) -> Result<Self, &'static str> {
@@ -36,10 +32,7 @@ impl Encoding {
             Self::Utf16 { big_endian } => decode_utf16(bytes, big_endian, text),
             Self::Latin1 => {
                 text.extend(bytes.iter().copied().map(char::from));
-                Decoded {
-                    bytes_used: bytes.len(),
-                    invalid: false,
-                }
+                (bytes.len(), false)
             }
         }
     }
@@ -81,15 +74,12 @@ fn decode_utf8(bytes: &[u8], text: &mut String) -> Decoded {
     match str::from_utf8(bytes) {
         Ok(valid) => {
             text.push_str(valid);
-            Decoded {
-                bytes_used: bytes.len(),
-                invalid: false,
-            }
+            (bytes.len(), false)
         }
-        Err(error) => Decoded {
-            invalid: error.error_len().is_some(),
-            ..decode_utf8(&bytes[..error.valid_up_to()], text)
-        },
+        Err(error) => {
+            let (used, _) = decode_utf8(&bytes[..error.valid_up_to()], text);
+            (used, error.error_len().is_some())
+        }
     }
 }
 
@@ -105,8 +95,5 @@ fn decode_utf16(bytes: &[u8], big_endian: bool, text: &mut String) -> Decoded {
         text.push(character);
         bytes_used += 2 * character.len_utf16();
     }
-    Decoded {
-        bytes_used,
-        invalid: bytes.len() - bytes_used >= 4,
-    }
+    (bytes_used, bytes.len() - bytes_used >= 4)
 }

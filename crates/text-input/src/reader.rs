@@ -103,10 +103,10 @@ impl TextReader {
             Ok(count) => self.finished = count == 0,
             Err(cause) => self.fault = Some(cause.to_string()),
         }
-        let decoded = self.encoding.decode(&self.undecoded, &mut self.text);
-        self.undecoded.drain(..decoded.bytes_used);
+        let (used, is_invalid) = self.encoding.decode(&self.undecoded, &mut self.text);
+        self.undecoded.drain(..used);
         if let Some(&byte) = self.undecoded.first()
-            && (decoded.invalid || self.finished)
+            && (is_invalid || self.finished)
         {
             self.fault = Some(self.encoding.explain_invalid(byte));
         }

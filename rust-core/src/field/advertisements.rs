@@ -1,7 +1,7 @@
 //! Flooding advertisements (thesis Fig. 5.1 and 5.3.4) and the neighbour exchange.
 
 use super::{Field, FieldConfig};
-use crate::router::Node;
+use crate::router::{Neighbour, Node};
 use crate::wire::{FieldFrame, Flooding, Record};
 use crate::{Link, NodeId, Time};
 
@@ -78,14 +78,15 @@ impl Field {
         frame: &FieldFrame,
     ) {
         let limit = node.config.max_members as usize;
-        if self.known.rows().len() >= limit {
+        if self.known.rows.len() >= limit {
             // Whatever lifetime they claimed, silent members do not keep live ones out.
             let lifetime = node.shared().periods(node.config.lifetime_periods);
-            self.known
-                .retain(|_, stored| stored.via.is_none() || now - stored.heard_at <= lifetime);
+            let is_live =
+                |stored: &Stored| stored.via.is_none() || now - stored.heard_at <= lifetime;
+            self.known.rows.retain(|(_, stored)| is_live(stored));
         }
         if frame.starts_exchange {
-            node.neighbours[neighbour].view.retain(|_, _| false);
+            node.neighbours[neighbour].view.rows.clear();
         }
         for record in &frame.records {
             if record.member == node.id {
@@ -93,12 +94,10 @@ impl Field {
             } else if let Some(flooding) = record.flooding {
                 self.receive_advertisement(now, node, neighbour, record, flooding);
             }
-            let has_left = self
-                .known
-                .get(record.group, record.member)
-                .is_some_and(|(known, _)| {
-                    known.capacity == 0.0 && !record.sequence.is_newer_than(known.sequence)
-                });
+            let known = self.known.get(record.group, record.member);
+            let has_left = known.is_some_and(|(known, _)| {
+                known.capacity == 0.0 && !record.sequence.is_newer_than(known.sequence)
+            });
             if !has_left {
                 node.neighbours[neighbour].view.store(*record, (), limit);
             }
@@ -118,10 +117,7 @@ impl Field {
         let Some(hops) = heard.hops.checked_add(1) else {
             return;
         };
-        let (via, sender) = (
-            node.neighbours[neighbour].link,
-            node.neighbours[neighbour].id,
-        );
+        let Neighbour { link, id, .. } = node.neighbours[neighbour];
         let old = self.known.get(heard.group, heard.member).copied();
         // Waits would let news come first by a longer way, and use up the scope short of its edge.
         let is_scoped = heard.hops.saturating_add(flooding.scope) < u8::MAX;
@@ -131,7 +127,7 @@ impl Field {
             || self.known.of(heard.group).next().is_none();
         if let Some((old, stored)) = old {
             let lead = heard.sequence.lead_over(old.sequence);
-            if lead < 0 && is_from_restart(now, node, sender, heard, &stored) {
+            if lead < 0 && is_from_restart(now, node, id, heard, &stored) {
                 // The member learns from this which number to go on from.
                 self.store(now, node, old, stored.sent_again(now, hops));
             }
@@ -149,7 +145,7 @@ impl Field {
         let lifetime = granted_lifetime(&node.config, flooding.lifetime_ms);
         let waiting = old.filter(|(_, old)| !old.withheld);
         let mut stored = Stored {
-            via: Some(via),
+            via: Some(link),
             heard_at: now,
             expires_at: now + lifetime,
             scope: flooding.scope.saturating_sub(1),
@@ -182,30 +178,27 @@ impl Field {
             .map_or(usize::MAX, |_| node.config.max_members as usize);
         self.known.store(record, stored, limit);
         self.expiry_at = self.expiry_at.min(stored.expires_at);
-        if record.capacity == 0.0 {
-            for neighbour in node.neighbours.iter_mut() {
-                neighbour.view.remove(record.group, record.member);
-            }
-        }
+
         if stored.pending.is_some_and(|pending| pending.urgent) && self.relay_at == Time::NEVER {
             self.relay_at = now + node.random_span(Time::ZERO, node.config.relay_jitter);
         }
         if record.capacity == 0.0 {
+            for neighbour in node.neighbours.iter_mut() {
+                neighbour.view.remove(record.group, record.member);
+            }
             self.release_withheld(now, node);
         }
     }
 
     pub(super) fn expire(&mut self, now: Time, node: &mut Node<Self>) {
-        let held = self.known.rows().len();
-        self.known.retain(|_, stored| stored.expires_at > now);
-        if self.known.rows().len() < held {
+        let held = self.known.rows.len();
+        self.known
+            .rows
+            .retain(|(_, stored)| stored.expires_at > now);
+        if self.known.rows.len() < held {
             self.release_withheld(now, node);
         }
-        let expiries = self
-            .known
-            .rows()
-            .iter()
-            .map(|(_, stored)| stored.expires_at);
+        let expiries = self.known.rows.iter().map(|(_, stored)| stored.expires_at);
         self.expiry_at = expiries.min().unwrap_or(Time::NEVER);
     }
 
@@ -218,7 +211,7 @@ impl Field {
             records: Vec::new(),
         };
         let mut length = FieldFrame::HEADER_LEN;
-        for (record, stored) in self.known.rows_mut() {
+        for (record, stored) in &mut self.known.rows {
             let flooding = stored.pending.take().map(|pending| pending.flooding);
             if flooding.is_none() && !(exchange && record.capacity > 0.0) {
                 continue;

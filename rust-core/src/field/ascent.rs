@@ -79,11 +79,8 @@ impl Field {
     }
 
     fn steepest(&self, node: &mut Node<Self>, packet: &Packet) -> Option<usize> {
-        let (arithmetic, exponent, group) = (
-            node.config.arithmetic,
-            exponent(node, packet),
-            packet.destination,
-        );
+        let (arithmetic, group) = (node.config.arithmetic, packet.destination);
+        let exponent = exponent(node, packet);
         let best = best_neighbour(node, |a, b| {
             compare(arithmetic, exponent, a.terms(group), b.terms(group))
         })?;
@@ -106,12 +103,9 @@ impl Field {
         neighbour: usize,
         packet: &Packet,
     ) -> Option<f64> {
-        let exponent = exponent(node, packet);
-        let own = log_potential(exponent, self.known.terms(packet.destination));
-        let theirs = log_potential(
-            exponent,
-            node.neighbours[neighbour].view.terms(packet.destination),
-        );
+        let (exponent, group) = (exponent(node, packet), packet.destination);
+        let own = log_potential(exponent, self.known.terms(group));
+        let theirs = log_potential(exponent, node.neighbours[neighbour].view.terms(group));
         (theirs > own).then_some(own)
     }
 

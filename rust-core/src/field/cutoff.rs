@@ -41,11 +41,7 @@ impl Field {
 
     /// A member has gone. Those that only it covered go out in its place.
     pub(super) fn release_withheld(&mut self, now: Time, node: &mut Node<Self>) {
-        let withheld = self
-            .known
-            .rows()
-            .iter()
-            .filter(|(_, stored)| stored.withheld);
+        let withheld = self.known.rows.iter().filter(|(_, stored)| stored.withheld);
         for (record, mut stored) in Vec::from_iter(withheld.copied()) {
             if !self.is_covered(&record, &stored) {
                 stored.withheld = false;

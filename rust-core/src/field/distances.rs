@@ -6,7 +6,7 @@ use crate::{Destination, NodeId};
 /// Holds records in order of group and member, each with what its owner keeps beside it.
 #[derive(Debug)]
 pub struct Distances<Extra = ()> {
-    rows: Vec<(Record, Extra)>,
+    pub(super) rows: Vec<(Record, Extra)>,
 }
 
 impl<Extra> Default for Distances<Extra> {
@@ -16,22 +16,11 @@ impl<Extra> Default for Distances<Extra> {
 }
 
 impl<Extra> Distances<Extra> {
-    pub(super) fn rows(&self) -> &[(Record, Extra)] {
-        &self.rows
-    }
-
-    pub(super) fn rows_mut(&mut self) -> &mut [(Record, Extra)] {
-        &mut self.rows
-    }
-
     /// The rows of `group`, without members that have left.
     pub(super) fn of(&self, group: Destination) -> impl Iterator<Item = &(Record, Extra)> + Clone {
-        let start = self
-            .rows
-            .partition_point(|(record, _)| record.group < group);
-        let rows = self.rows[start..]
-            .iter()
-            .take_while(move |(record, _)| record.group == group);
+        let start = self.rows.partition_point(|row| row.0.group < group);
+        let rows = self.rows[start..].iter();
+        let rows = rows.take_while(move |(record, _)| record.group == group);
         rows.filter(|(record, _)| record.capacity > 0.0)
     }
 
@@ -41,9 +30,7 @@ impl<Extra> Distances<Extra> {
     }
 
     pub(super) fn get(&self, group: Destination, member: NodeId) -> Option<&(Record, Extra)> {
-        self.position(group, member)
-            .ok()
-            .map(|index| &self.rows[index])
+        Some(&self.rows[self.position(group, member).ok()?])
     }
 
     /// Replaces the member's row, or adds one if there are fewer than `limit`.
@@ -59,10 +46,6 @@ impl<Extra> Distances<Extra> {
         }
     }
 
-    pub(super) fn retain(&mut self, mut keep: impl FnMut(&Record, &Extra) -> bool) {
-        self.rows.retain(|(record, extra)| keep(record, extra));
-    }
-
     pub(super) fn remove(&mut self, group: Destination, member: NodeId) {
         if let Ok(index) = self.position(group, member) {
             self.rows.remove(index);
@@ -70,9 +53,7 @@ impl<Extra> Distances<Extra> {
     }
 
     fn position(&self, group: Destination, member: NodeId) -> Result<usize, usize> {
-        self.rows
-            .binary_search_by_key(&(group, member), |(record, _)| {
-                (record.group, record.member)
-            })
+        let key = |(record, _): &(Record, _)| (record.group, record.member);
+        self.rows.binary_search_by_key(&(group, member), key)
     }
 }

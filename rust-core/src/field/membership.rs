@@ -112,12 +112,8 @@ impl Field {
 
     pub(super) fn advertise_all(&mut self, now: Time, node: &mut Node<Self>) {
         node.sequence = node.sequence.next();
-        let groups: Vec<_> = self
-            .memberships
-            .iter()
-            .map(|(&group, own)| (group, own.advertised()))
-            .collect();
-        for (group, capacity) in groups {
+        for group in Vec::from_iter(self.memberships.keys().copied()) {
+            let capacity = self.memberships[&group].advertised();
             self.advertise(now, node, group, capacity);
         }
     }

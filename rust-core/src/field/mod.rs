@@ -75,11 +75,15 @@ impl Router<Field> {
 
     /// Returns whether this node or a neighbour knows a member of `group`.
     pub fn knows(&self, group: Destination) -> bool {
-        self.members(group).next().is_some()
-            || self
-                .neighbours()
-                .iter()
-                .any(|neighbour| neighbour.view.of(group).next().is_some())
+        let mut views = self.neighbours().iter().map(|neighbour| &neighbour.view);
+        self.members(group).next().is_some() || views.any(|view| view.of(group).next().is_some())
+    }
+}
+
+fn step_to(neighbour: usize) -> Step {
+    Step {
+        neighbour,
+        last_hop: false,
     }
 }
 
@@ -129,15 +133,12 @@ impl Protocol for Field {
     }
 
     fn originate(&mut self, _now: Time, node: &Node<Self>, packet: &mut Packet) {
-        let config = &node.config;
+        let (config, header) = (&node.config, &mut packet.header);
         if config.exponent_growth > 1.0 {
-            packet
-                .header
-                .growth
-                .get_or_insert(config.exponent_growth as f32);
+            header.growth.get_or_insert(config.exponent_growth as f32);
         }
-        if packet.header.growth.is_some() {
-            packet.header.exponent.get_or_insert(config.exponent as f32);
+        if header.growth.is_some() {
+            header.exponent.get_or_insert(config.exponent as f32);
         }
     }
 
@@ -160,10 +161,7 @@ impl Protocol for Field {
             Some(link) => node.usable_link(link),
             None => self.choose(node, packet),
         };
-        neighbour.map(|neighbour| Step {
-            neighbour,
-            last_hop: false,
-        })
+        neighbour.map(step_to)
     }
 
     fn own_closeness(&self, _node: &Node<Self>, packet: &Packet) -> Option<Closeness> {
@@ -176,13 +174,7 @@ impl Protocol for Field {
         packet: &Packet,
     ) -> impl Iterator<Item = (Closeness, Step)> {
         neighbours.filter_map(move |(neighbour, known)| {
-            Some((
-                self.closeness_of(&known.view, packet)?,
-                Step {
-                    neighbour,
-                    last_hop: false,
-                },
-            ))
+            Some((self.closeness_of(&known.view, packet)?, step_to(neighbour)))
         })
     }
 
@@ -191,12 +183,7 @@ impl Protocol for Field {
             out,
             "Group            Potential    Member  Capacity  Hops  Sequence"
         )?;
-        for (record, _) in self
-            .known
-            .rows()
-            .iter()
-            .filter(|(record, _)| record.capacity > 0.0)
-        {
+        for (record, _) in self.known.rows.iter().filter(|row| row.0.capacity > 0.0) {
             writeln!(
                 out,
                 "{:<16} {:<12.4e} {:<7} {:<9} {:<5} {}",

@@ -46,15 +46,9 @@ impl ReturnPaths {
 
 fn name_of(client: Destination, packet: &Packet) -> u64 {
     let offset = packet.fragment.map_or(0, u64::from);
-    let parts = [
-        (client.0 >> 64) as u64,
-        client.0 as u64,
-        offset,
-        packet.datagram,
-    ];
-    parts
-        .into_iter()
-        .fold(0, |name, part| scramble(name ^ part))
+    let (high, low) = ((client.0 >> 64) as u64, client.0 as u64);
+    let parts = [high, low, offset, packet.datagram].into_iter();
+    parts.fold(0, |name, part| scramble(name ^ part))
 }
 
 impl Router<Field> {

@@ -80,12 +80,8 @@ impl QuorumNode {
 
     fn collect(&mut self, now: Time, id: WaveId, replies: Vec<Reply>) {
         for reply in replies {
-            let held = self
-                .visits
-                .get(id)
-                .into_iter()
-                .flat_map(|visit| &visit.held);
-            let length: usize = held.chain([&reply]).map(Reply::buffer_len).sum();
+            let held = self.visits.get(id).map_or(&[][..], |visit| &visit.held);
+            let length: usize = held.iter().chain([&reply]).map(Reply::buffer_len).sum();
             if Echo::HEADER_LEN + length > FRAME_LIMIT {
                 self.pass_on(now, id);
             }

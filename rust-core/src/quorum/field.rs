@@ -1,7 +1,7 @@
 //! `quorum-field`: the field's distances say which servers are nearest, and the way to each.
 
 use super::branches::{NextHop, Way};
-use super::frame::{ENVELOPE_LEN, enclose_field};
+use super::frame::{ENVELOPE_LEN, KIND_FIELD, enclose};
 use super::outbox::Account;
 use super::{FRAME_LIMIT, QuorumConfig, QuorumNode};
 use crate::{Destination, FieldRouter, NodeId, Output, Packet, Protocol, Time};
@@ -32,8 +32,8 @@ impl QuorumNode {
     pub(super) fn send_field_updates(&mut self) {
         while let Some(output) = self.field.as_mut().and_then(FieldRouter::poll_output) {
             if let Output::Broadcast(frame) = output {
-                self.outbox
-                    .push(None, Account::Maintenance, None, enclose_field(&frame));
+                let frame = enclose(KIND_FIELD, &frame);
+                self.outbox.push(None, Account::Maintenance, None, frame);
             }
         }
     }

@@ -14,7 +14,7 @@ pub(super) const ENVELOPE_LEN: usize = 4;
 
 const KIND_WAVE: u8 = 0x30;
 const KIND_ECHO: u8 = 0x31;
-const KIND_FIELD: u8 = 0x32;
+pub(super) const KIND_FIELD: u8 = 0x32;
 
 /// Holds all that follows the link layer's header.
 #[derive(Clone, Debug, PartialEq)]
@@ -171,7 +171,7 @@ impl Frame {
         match self {
             Self::Wave(wave) => wave.emit(),
             Self::Echo(echo) => echo.emit(),
-            Self::Field(update) => enclose_field(&update.emit()),
+            Self::Field(update) => enclose(KIND_FIELD, &update.emit()),
         }
     }
 }
@@ -215,11 +215,7 @@ impl Reply {
     }
 }
 
-pub(super) fn enclose_field(update: &[u8]) -> Vec<u8> {
-    enclose(KIND_FIELD, update)
-}
-
-fn enclose(kind: u8, content: &[u8]) -> Vec<u8> {
+pub(super) fn enclose(kind: u8, content: &[u8]) -> Vec<u8> {
     let length = (content.len() as u16).to_be_bytes();
     [&[VERSION, kind], &length, content].concat()
 }

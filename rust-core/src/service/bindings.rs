@@ -131,10 +131,8 @@ impl Bindings {
 
     /// Ends every binding that an instance on this node serves.
     pub fn withdraw(&mut self, now: Time, network: &mut Network, service: ServiceType) {
-        for binding in self
-            .responders
-            .remove_where(|_, known| known.service == service)
-        {
+        let is_served = |_, known: &Responder| known.service == service;
+        for binding in self.responders.remove_where(is_served) {
             report_lost(network, binding, Loss::Reset);
         }
         for session in self.sessions.values_mut() {
@@ -171,11 +169,8 @@ impl Bindings {
     }
 
     pub fn sender_with(&self, uid: Uid) -> Option<Binding> {
-        let sender = self
-            .senders
-            .iter()
-            .find(|(_, known)| known.uid == Some(uid));
-        sender.map(|(&binding, _)| binding)
+        let mut senders = self.senders.iter();
+        senders.find_map(|(&binding, known)| (known.uid == Some(uid)).then_some(binding))
     }
 
     /// A notice about a path that a later message has replaced changes nothing.

@@ -83,10 +83,8 @@ impl Discovery {
     }
 
     fn send(&mut self, now: Time, network: &mut Network, id: MessageId, waiting: Query) {
-        let (to, body) = (
-            query(waiting.service, None),
-            Body::Lookup(id, waiting.data.clone()),
-        );
+        let to = query(waiting.service, None);
+        let body = Body::Lookup(id, waiting.data.clone());
         network.send_within(now, waiting.ttl, to, Some(self.uid), body);
         let overdue_at = now + network.config.reply_timeout;
         self.waiting.insert(id, overdue_at, waiting);

@@ -28,10 +28,8 @@ pub(super) struct ReversePaths(TimedMap<Uid, Path>);
 
 impl ReversePaths {
     pub fn learn(&mut self, now: Time, config: &FieldConfig, uid: Uid, serial: u32, link: Link) {
-        if self
-            .live(now, uid)
-            .is_some_and(|path| !is_newer(serial, path.serial))
-        {
+        let old = self.live(now, uid);
+        if old.is_some_and(|path| !is_newer(serial, path.serial)) {
             return;
         }
         if self.0.len() >= config.max_return_paths as usize && self.0.get(uid).is_none() {

@@ -75,9 +75,8 @@ impl<'a> Reader<'a> {
     /// Refuses bytes that are left over.
     pub fn finish(self) -> Result<(), WireError> {
         self.0
-            .is_empty()
-            .then_some(())
-            .ok_or(WireError::TrailingBytes)
+            .first()
+            .map_or(Ok(()), |_| Err(WireError::TrailingBytes))
     }
 
     pub(crate) fn read<T: Layout>(&mut self) -> Result<T, WireError> {

@@ -20,11 +20,8 @@ pub struct Gradient(Vec<(Node, Option<Node>)>);
 impl Gradient {
     pub fn new(graph: &Graph, field: &dyn Field) -> Self {
         let senders = graph.nodes().filter(|&node| !field.is_member(node));
-        Self(
-            senders
-                .map(|node| (node, field.next_hop(graph, node)))
-                .collect(),
-        )
+        let entry = |node| (node, field.next_hop(graph, node));
+        Self(senders.map(entry).collect())
     }
 
     /// Returns the share of nodes whose next hop is another in `other`.
@@ -34,11 +31,8 @@ impl Gradient {
 
     /// Returns the share of nodes whose next hop is on no shortest path to a nearest member.
     pub fn detours(&self, group: &Group) -> f64 {
-        share(
-            self.0
-                .iter()
-                .map(|&(node, next)| is_detour(group, node, next)),
-        )
+        let hops = self.0.iter();
+        share(hops.map(|&(node, next)| is_detour(group, node, next)))
     }
 }
 

@@ -59,17 +59,13 @@ impl EdgeList {
             columns.ends = titled_columns(&rows[header]).unwrap_or(columns.ends);
             columns.count = rows[header].cells.len().max(2);
             if columns.count > 2 {
-                note(
-                    &rows[header],
-                    "only the two names are read; every link is one hop",
-                );
+                let text = "only the two names are read; every link is one hop";
+                note(&rows[header], text);
             }
             rows = &rows[header + 1..];
         } else if has_header.is_none() && rows.len() > 1 && stands_alone(rows) {
-            note(
-                &rows[0],
-                "read as a link; if it is a header, pass --header yes",
-            );
+            let text = "read as a link; if it is a header, pass --header yes";
+            note(&rows[0], text);
         }
         if rows.is_empty() {
             return Err(InputError::new(path, "has no links; give two names a line"));
@@ -89,10 +85,8 @@ impl EdgeList {
             links.push((a, b));
         }
         if let Some(index) = links.iter().position(|(a, b)| a == b) {
-            note(
-                &rows[index],
-                "a link from a node to itself only declares the node",
-            );
+            let text = "a link from a node to itself only declares the node";
+            note(&rows[index], text);
         }
         if let Some((earlier, later)) = lookalikes(&names) {
             let (earlier, later) = (quoted(earlier), quoted(later));

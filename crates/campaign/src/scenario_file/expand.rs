@@ -101,12 +101,8 @@ impl ScenarioFile {
 /// Every combination of levels, the last axis changing fastest.
 fn points(sweeps: &[Sweep]) -> Vec<Vec<usize>> {
     sweeps.iter().fold(vec![Vec::new()], |points, sweep| {
-        let levels = 0..sweep.variants.len();
-        let extend = |point: Vec<usize>| {
-            levels
-                .clone()
-                .map(move |level| [&point[..], &[level]].concat())
-        };
+        let levels = sweep.variants.len();
+        let extend = |point: Vec<_>| (0..levels).map(move |level| [&point[..], &[level]].concat());
         points.into_iter().flat_map(extend).collect()
     })
 }

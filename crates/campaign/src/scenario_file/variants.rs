@@ -30,11 +30,8 @@ pub(super) fn labels(variants: &[Variant]) -> Vec<String> {
 
 pub(super) fn read_protocols(entry: Entry) -> Parsed<Vec<Variant>> {
     let items = entry.list("a list such as [\"fdmr\", \"hop\"]")?;
-    let protocols = items
-        .into_iter()
-        .map(read_protocol)
-        .collect::<Parsed<_>>()?;
-    distinct(protocols, "protocols; give each its own label")
+    let protocols: Parsed<_> = items.into_iter().map(read_protocol).collect();
+    distinct(protocols?, "protocols; give each its own label")
 }
 
 /// A name, or a table with `protocol`, perhaps a `label`, and settings of its own.
@@ -58,10 +55,8 @@ fn read_protocol(item: Entry) -> Parsed<Variant> {
 
 pub(super) fn read_sweeps(entry: Entry, top_keys: &[&str]) -> Parsed<Vec<Sweep>> {
     let mut sweeps = Vec::new();
-    for axis in entry
-        .table()
-        .ok_or_else(|| entry.not_a("a table: [sweep]"))?
-    {
+    let axes = entry.table();
+    for axis in axes.ok_or_else(|| entry.not_a("a table: [sweep]"))? {
         if top_keys.contains(&axis.key) {
             return Err(axis.fault(format!(
                 "{} cannot be swept; move it above [sweep]",
@@ -134,10 +129,8 @@ fn distinct(variants: Vec<Variant>, list: &str) -> Parsed<Vec<Variant>> {
     for Variant { label, offset, .. } in &variants {
         if !seen.insert(label.to_string()) {
             let label = quoted(&label.to_string());
-            return Err(Fault::at(
-                *offset,
-                format!("{label} stands twice in {list}"),
-            ));
+            let cause = format!("{label} stands twice in {list}");
+            return Err(Fault::at(*offset, cause));
         }
     }
     Ok(variants)
@@ -147,11 +140,7 @@ fn distinct(variants: Vec<Variant>, list: &str) -> Parsed<Vec<Variant>> {
 fn ensure_independent(sweeps: &[Sweep]) -> Parsed<()> {
     let mut owners = HashMap::new();
     for (axis, sweep) in sweeps.iter().enumerate() {
-        for assignment in sweep
-            .variants
-            .iter()
-            .flat_map(|variant| &variant.assignments)
-        {
+        for assignment in sweep.variants.iter().flat_map(|each| &each.assignments) {
             let name = assignment.target.name();
             let owner = *owners.entry(name).or_insert(axis);
             if owner != axis {

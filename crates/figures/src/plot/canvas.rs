@@ -58,10 +58,8 @@ pub struct Canvas<'a>(SVGBackend<'a>);
 /// Returns the SVG document that `draw` paints on a white page of `size`.
 pub fn render(size: Pixel, draw: &dyn Fn(&mut Canvas) -> Result<()>) -> Result<String> {
     let mut svg = String::new();
-    let mut canvas = Canvas(SVGBackend::with_string(
-        &mut svg,
-        (size.0.unsigned_abs(), size.1.unsigned_abs()),
-    ));
+    let extent = (size.0.unsigned_abs(), size.1.unsigned_abs());
+    let mut canvas = Canvas(SVGBackend::with_string(&mut svg, extent));
     canvas.rectangle((0, 0), size, PAPER)?;
     draw(&mut canvas)?;
     canvas.0.present()?;
@@ -71,9 +69,8 @@ pub fn render(size: Pixel, draw: &dyn Fn(&mut Canvas) -> Result<()>) -> Result<S
 
 impl Canvas<'_> {
     pub fn line(&mut self, points: &[Pixel], colour: Colour, width: u32) -> Result<()> {
-        Ok(self
-            .0
-            .draw_path(points.iter().copied(), &colour.stroke_width(width))?)
+        let style = colour.stroke_width(width);
+        Ok(self.0.draw_path(points.to_vec(), &style)?)
     }
 
     pub fn dashed_line(&mut self, points: &[Pixel], colour: Colour) -> Result<()> {
@@ -92,15 +89,11 @@ impl Canvas<'_> {
     pub fn rectangle(&mut self, corner: Pixel, opposite: Pixel, colour: Colour) -> Result<()> {
         let top_left = (corner.0.min(opposite.0), corner.1.min(opposite.1));
         let bottom_right = (corner.0.max(opposite.0), corner.1.max(opposite.1));
-        Ok(self
-            .0
-            .draw_rect(top_left, bottom_right, &colour.filled(), true)?)
+        Ok(self.0.draw_rect(top_left, bottom_right, &colour, true)?)
     }
 
     pub fn polygon(&mut self, corners: &[Pixel], colour: Colour) -> Result<()> {
-        Ok(self
-            .0
-            .fill_polygon(corners.iter().copied(), &colour.filled())?)
+        Ok(self.0.fill_polygon(corners.to_vec(), &colour)?)
     }
 
     pub fn disc(&mut self, centre: Pixel, radius: u32, colour: Colour) -> Result<()> {

@@ -36,13 +36,11 @@ pub fn draw_legend_names(canvas: &mut Canvas, right: i32, legend: &[&str]) -> Re
 
 /// A y axis that holds every estimate with its interval.
 pub fn fit_y<'a>(axis: &'a Axis, estimates: &[Estimate]) -> Scale<'a> {
-    let values: Vec<f64> = estimates
-        .iter()
-        .flat_map(|estimate| {
-            let half = estimate.half_width.unwrap_or(0.0);
-            [estimate.mean - half, estimate.mean, estimate.mean + half]
-        })
-        .collect();
+    let span = |each: &Estimate| {
+        let (low, high) = each.interval().unwrap_or((each.mean, each.mean));
+        [low, each.mean, high]
+    };
+    let values = Vec::from_iter(estimates.iter().flat_map(span));
     axis.fit(&values, (BOTTOM, TOP))
 }
 
@@ -68,9 +66,6 @@ pub fn draw_interval(
     };
     let cap = |row| [(column - 4, row), (column + 4, row), (column, row)];
     let [left, right, centre] = cap(y.pixel(high));
-    canvas.line(
-        &[cap(y.pixel(low)), [centre, left, right]].concat(),
-        colour,
-        1,
-    )
+    let points = [cap(y.pixel(low)), [centre, left, right]].concat();
+    canvas.line(&points, colour, 1)
 }

@@ -26,27 +26,26 @@ const ALERT: Colour = Colour(200, 0, 120);
 pub fn picture(settled: &SettledField, field: &dyn Field, positions: &[Point]) -> Result<String> {
     let side = (70.0 * (positions.len() as f64).sqrt()).clamp(560.0, 1400.0);
     let (pixels, size) = fit(positions, side);
+    let is_small = positions.len() <= MAX_LABELLED;
     let drawing = Drawing {
         settled,
         pixels,
         heights: heights(settled, field),
-        radius: if positions.len() <= MAX_LABELLED {
-            9
-        } else {
-            5
-        },
+        radius: if is_small { 9 } else { 5 },
+        is_small,
     };
     canvas::render(size, &|canvas| {
         canvas.heading(&settled.title(), (20, 20))?;
         drawing.draw_legend(canvas)?;
         drawing.draw_links(canvas)?;
         let mut nodes: Vec<Node> = settled.edges.graph.nodes().collect();
-        nodes
-            .sort_by_key(|&node| matches!(settled.steps[node], Step::Deliver | Step::LocalMaximum));
-        nodes
-            .into_iter()
-            .try_for_each(|node| drawing.draw_node(canvas, node))
+        nodes.sort_by_key(|&node| stands_out(settled.steps[node]));
+        (nodes.into_iter()).try_for_each(|node| drawing.draw_node(canvas, node))
     })
+}
+
+fn stands_out(step: Step) -> bool {
+    matches!(step, Step::Deliver | Step::LocalMaximum)
 }
 
 /// Pixels at one scale for both axes, with y upwards, and the size of the page.
@@ -62,10 +61,8 @@ fn fit(positions: &[Point], side: f64) -> (Vec<Pixel>, Pixel) {
     let left = (width - scaled(area.width)) / 2;
     let place = |point: &Point| {
         let down = scaled(bounds.max.y - point.y);
-        (
-            left + scaled(point.x - bounds.min.x),
-            HEADER + MARGIN + down,
-        )
+        let across = scaled(point.x - bounds.min.x);
+        (left + across, HEADER + MARGIN + down)
     };
     let height = HEADER + scaled(area.height) + 2 * MARGIN;
     (positions.iter().map(place).collect(), (width, height))
@@ -101,6 +98,7 @@ struct Drawing<'a> {
     pixels: Vec<Pixel>,
     heights: Vec<f64>,
     radius: u32,
+    is_small: bool,
 }
 
 impl Drawing<'_> {
@@ -157,22 +155,16 @@ impl Drawing<'_> {
         draw_symbol(canvas, (x, y), self.radius, step, self.heights[node])?;
         let is_source =
             matches!(&settled.kind, Kind::Temperature { sources, .. } if sources.contains(&node));
-        let is_small = self.pixels.len() <= MAX_LABELLED;
+
         let gap = self.radius as i32 + 12;
-        if is_small || is_source || matches!(step, Step::Deliver | Step::LocalMaximum) {
+        if self.is_small || is_source || stands_out(step) {
             let role = if is_source { " (source)" } else { "" };
-            canvas.label(
-                &format!("{}{role}", settled.name(node)),
-                (x, y - gap),
-                Anchor::Middle,
-            )?;
+            let name = format!("{}{role}", settled.name(node));
+            canvas.label(&name, (x, y - gap), Anchor::Middle)?;
         }
-        if is_small && step != Step::Deliver {
-            canvas.label(
-                &digits(settled.values[node], 3),
-                (x, y + gap),
-                Anchor::Middle,
-            )?;
+        if self.is_small && step != Step::Deliver {
+            let value = digits(settled.values[node], 3);
+            canvas.label(&value, (x, y + gap), Anchor::Middle)?;
         }
         Ok(())
     }
@@ -181,12 +173,8 @@ impl Drawing<'_> {
 fn draw_symbol(canvas: &mut Canvas, at: Pixel, radius: u32, step: Step, height: f64) -> Result<()> {
     match step {
         Step::Deliver => {
-            let half = radius.max(7) as i32;
-            canvas.rectangle(
-                (at.0 - half, at.1 - half),
-                (at.0 + half, at.1 + half),
-                MEMBER,
-            )
+            let ((x, y), half) = (at, radius.max(7) as i32);
+            canvas.rectangle((x - half, y - half), (x + half, y + half), MEMBER)
         }
         Step::Forward(_) => canvas.disc(at, radius, shade(height)),
         Step::LocalMaximum => {

@@ -165,6 +165,7 @@ pub fn by_density(effort: Effort) -> Result<Outcome> {
         format!("{share} at degree {:.1}", degrees[place.1])
     };
     let is_near = |place, paper: f64| (0.5..=2.0).contains(&(survey.estimate(place).mean / paper));
+    let x = Axis::linear("mean degree");
     let at_3 = peak(&series[2..], |_| true);
     let claims = vec![
         Claim::new(
@@ -190,12 +191,7 @@ pub fn by_density(effort: Effort) -> Result<Outcome> {
              the paper's counts as agreeing.",
             networks(effort)
         ),
-        figures: vec![figure(
-            "fig-9",
-            "Fig. 9: 5 members",
-            Axis::linear("mean degree"),
-            series,
-        )],
+        figures: vec![figure("fig-9", "Fig. 9: 5 members", x, series)],
         claims,
     })
 }

@@ -4,6 +4,7 @@ use anyhow::Result;
 use field_routing_analysis::experiments::sensors::{MAX_HOPS, Moving, SensorNetwork, rank};
 use field_routing_figures::plot::{Axis, LinePlot};
 
+use self::Statement::{Ahead, Level};
 use super::{ARITHMETICS, LARGE, MEMBERS, STRATEGIES, arithmetic_name};
 use crate::survey::{Curves, Survey, index_of, is_positive, percent};
 use crate::{Claim, Effort, Figure, Outcome, Verdict};
@@ -26,46 +27,35 @@ const LEFT_OUT: usize = WINS + VARIANTS * STRATEGIES.len();
 const SMALL: &[f64] = &[0.01, 0.1];
 const LARGER: &[f64] = &[3.0, 50.0, 300.0];
 
-/// What the paper says of the exponents at one stride.
-struct Statement {
-    paper: &'static str,
-    stride: f64,
-    relation: Relation,
-}
-
-enum Relation {
+/// What the paper says of the exponents at one stride, which comes first.
+enum Statement {
     /// Each exponent of the first list beats each of the second.
-    Ahead(&'static [f64], &'static [f64]),
-    Level(&'static [f64]),
+    Ahead(f64, &'static [f64], &'static [f64]),
+    Level(f64, &'static [f64]),
 }
 
 pub fn all_moving(effort: Effort) -> Result<Outcome> {
     let statements = [
-        Statement {
-            paper: "At rest, k = 3, 50 and 300 find shorter paths than k = 0.1 and 0.01",
-            stride: 0.0,
-            relation: Relation::Ahead(LARGER, SMALL),
-        },
-        Statement {
-            paper: "With movement (here 100 m a hop), k = 300 falls behind k = 3 and 50",
-            stride: 100.0,
-            relation: Relation::Ahead(&[3.0, 50.0], &[300.0]),
-        },
-        Statement {
-            paper: "At 100 m a hop, k = 0.1 is level with k = 300",
-            stride: 100.0,
-            relation: Relation::Level(&[0.1, 300.0]),
-        },
-        Statement {
-            paper: "At 280 m a hop, k = 0.1 and 0.01 beat the rest",
-            stride: 280.0,
-            relation: Relation::Ahead(SMALL, LARGER),
-        },
-        Statement {
-            paper: "At 1000 m a hop, k makes no difference",
-            stride: 1000.0,
-            relation: Relation::Level(&STRATEGIES),
-        },
+        (
+            "At rest, k = 3, 50 and 300 find shorter paths than k = 0.1 and 0.01",
+            Ahead(0.0, LARGER, SMALL),
+        ),
+        (
+            "With movement (here 100 m a hop), k = 300 falls behind k = 3 and 50",
+            Ahead(100.0, &[3.0, 50.0], &[300.0]),
+        ),
+        (
+            "At 100 m a hop, k = 0.1 is level with k = 300",
+            Level(100.0, &[0.1, 300.0]),
+        ),
+        (
+            "At 280 m a hop, k = 0.1 and 0.01 beat the rest",
+            Ahead(280.0, SMALL, LARGER),
+        ),
+        (
+            "At 1000 m a hop, k makes no difference",
+            Level(1000.0, &STRATEGIES),
+        ),
     ];
     let stems = ["fig-11-exact", "fig-11-f64", "fig-11-hops"];
     let title = "Fig. 11: sensors and sinks move";
@@ -74,16 +64,11 @@ pub fn all_moving(effort: Effort) -> Result<Outcome> {
 
 pub fn sensors_moving(effort: Effort) -> Result<Outcome> {
     let statements = [
-        Statement {
-            paper: "Beyond 200 m a hop (here 400 m), k = 0.1 and 0.01 beat the rest",
-            stride: 400.0,
-            relation: Relation::Ahead(SMALL, LARGER),
-        },
-        Statement {
-            paper: "They still do at 1000 m",
-            stride: 1000.0,
-            relation: Relation::Ahead(SMALL, LARGER),
-        },
+        (
+            "Beyond 200 m a hop (here 400 m), k = 0.1 and 0.01 beat the rest",
+            Ahead(400.0, SMALL, LARGER),
+        ),
+        ("They still do at 1000 m", Ahead(1000.0, SMALL, LARGER)),
     ];
     let stems = ["fig-12-exact", "fig-12-f64", "fig-12-hops"];
     let title = "Fig. 12: only sensors move";
@@ -92,16 +77,14 @@ pub fn sensors_moving(effort: Effort) -> Result<Outcome> {
 
 pub fn sinks_moving(effort: Effort) -> Result<Outcome> {
     let statements = [
-        Statement {
-            paper: "Beyond 300 m a hop (here 600 m), k = 0.1 and 0.01 beat the rest",
-            stride: 600.0,
-            relation: Relation::Ahead(SMALL, LARGER),
-        },
-        Statement {
-            paper: "There, k = 300 is behind k = 3 and 50",
-            stride: 600.0,
-            relation: Relation::Ahead(&[3.0, 50.0], &[300.0]),
-        },
+        (
+            "Beyond 300 m a hop (here 600 m), k = 0.1 and 0.01 beat the rest",
+            Ahead(600.0, SMALL, LARGER),
+        ),
+        (
+            "There, k = 300 is behind k = 3 and 50",
+            Ahead(600.0, &[3.0, 50.0], &[300.0]),
+        ),
     ];
     let stems = ["fig-13-exact", "fig-13-f64", "fig-13-hops"];
     let title = "Fig. 13: only sinks move";
@@ -153,7 +136,7 @@ fn outcome(
     moving: Moving,
     title: &str,
     stems: [&'static str; 3],
-    statements: &[Statement],
+    statements: &[(&str, Statement)],
 ) -> Outcome {
     let networks = effort.pick(40, 300);
     let survey = Survey::run(networks, &|seed| measure(moving, seed));
@@ -164,6 +147,7 @@ fn outcome(
         Figure::Lines(stem, LinePlot::new(title, x, Axis::linear(y), series))
     };
     let [exact, float] = ARITHMETICS;
+    let judge = |(paper, says): &(&str, Statement)| says.judge(paper, &survey);
     let ranks = "mean rank by path length (1 is shortest)";
     let left_out = (0..STRIDES.len()).map(|point| survey.estimate((LEFT_OUT, point)));
     let most_left_out = left_out.max_by(|a, b| a.mean.total_cmp(&b.mean));
@@ -186,15 +170,15 @@ fn outcome(
             figure(stems[1], RANKS + STRATEGIES.len(), float, ranks),
             figure(stems[2], HOPS, exact, "mean path length (hops)"),
         ],
-        claims: statements.iter().map(|s| s.judge(&survey)).collect(),
+        claims: statements.iter().map(judge).collect(),
     }
 }
 
 impl Statement {
-    fn judge(&self, survey: &Survey) -> Claim {
+    fn judge(&self, paper: &str, survey: &Survey) -> Claim {
         let [exact, float] = [0, STRATEGIES.len()].map(|first| self.test(survey, first));
         Claim::new(
-            self.paper,
+            paper,
             format!("lead of {} (exact); of {} (f64)", exact.0, float.0),
             Verdict::of(&[exact.1, float.1]),
         )
@@ -203,22 +187,22 @@ impl Statement {
     /// The lead that comes nearest to refuting the statement in one arithmetic, and whether the
     /// statement is true there.
     fn test(&self, survey: &Survey, first_variant: usize) -> (String, bool) {
-        let point = index_of(&STRIDES, self.stride);
+        let (stride, these, those) = match *self {
+            Ahead(stride, ahead, behind) => (stride, ahead, behind),
+            Level(stride, exponents) => (stride, exponents, exponents),
+        };
+        let point = index_of(&STRIDES, stride);
         let variant = |k| first_variant + index_of(&STRATEGIES, k);
         let wins = |a, b| (wins_curve(variant(a), variant(b)), point);
-        let (these, those) = match self.relation {
-            Relation::Ahead(ahead, behind) => (ahead, behind),
-            Relation::Level(exponents) => (exponents, exponents),
-        };
         let mut leads: Vec<_> = (these.iter())
             .flat_map(|&a| those.iter().map(move |&b| (a, b)))
             .map(|(a, b)| (a, b, survey.difference(wins(a, b), wins(b, a))))
             .collect();
         leads.sort_by(|x, y| x.2.mean.total_cmp(&y.2.mean));
         let (smallest, largest) = (leads[0], leads[leads.len() - 1]);
-        let ((a, b, lead), is_true) = match self.relation {
-            Relation::Ahead(..) => (smallest, leads.iter().all(|lead| is_positive(lead.2))),
-            Relation::Level(_) => (largest, largest.2.mean < LEVEL),
+        let ((a, b, lead), is_true) = match self {
+            Ahead(..) => (smallest, leads.iter().all(|lead| is_positive(lead.2))),
+            Level(..) => (largest, largest.2.mean < LEVEL),
         };
         (format!("k = {a} over {b}: {}", percent(lead, 1)), is_true)
     }

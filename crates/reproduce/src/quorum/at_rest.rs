@@ -116,17 +116,14 @@ pub fn figure_8(effort: Effort) -> Result<Outcome> {
         ("fig-8d", &large, 30.0),
     ];
     let costs = panels.map(|(_, study, requests)| Costs::of(study, ROUNDS, requests));
-    let [few, _, many, _] = &costs;
+    let few = &costs[0];
 
     let points = costs.each_ref().map(Costs::multi_is_cheapest_at).concat();
     let gaps = [150, 200].map(|at| few.exponential.at(at) / few.controlled.at(at) - 1.0);
-    let rise = |curve: fn(&Costs) -> &Curve| curve(many).at(100) / curve(few).at(100);
-    let rises = [
-        rise(|costs| &costs.controlled),
-        rise(|costs| &costs.exponential),
-        rise(|costs| &costs.one),
-        rise(|costs| &costs.multi),
-    ];
+    let rises = [Flood, Exponential, OneComponent, Components1].map(|scheme| {
+        let cost = |study: &Study| study.cost(scheme, ROUNDS, 20.0).at(100);
+        cost(&large) / cost(&small)
+    });
     let mean_rise = rises.iter().sum::<f64>() / 4.0;
     let claims = vec![
         Claim::new(

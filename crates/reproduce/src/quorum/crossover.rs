@@ -77,12 +77,8 @@ pub fn run(effort: Effort) -> Result<Outcome> {
         ..Setting::at_rest(QUORUM)
     };
     let run = |setting| Study::run(effort, setting, &Scheme::ALL);
-    let at_rest = Setting::at_rest(QUORUM);
-    let studies = [
-        run(at_rest)?,
-        run(Setting::moving(QUORUM))?,
-        run(ungathered)?,
-    ];
+    let (at_rest, moving) = (Setting::at_rest(QUORUM), Setting::moving(QUORUM));
+    let studies = [run(at_rest)?, run(moving)?, run(ungathered)?];
     let (messages, bytes): (Unit, Unit) = (|run| run.messages, |run| run.bytes);
 
     let series = studies.iter().map(|study| {
@@ -95,11 +91,8 @@ pub fn run(effort: Effort) -> Result<Outcome> {
     let part = |stem, y, quantity: fn(&Measured) -> f64| {
         Figure::Lines(stem, studies[0].plot(at_rest.describe(), y, quantity))
     };
-    let mut claims = Vec::from_iter(
-        studies
-            .iter()
-            .map(|study| claim(study, messages, "messages")),
-    );
+    let by_messages = |study| claim(study, messages, "messages");
+    let mut claims = Vec::from_iter(studies.iter().map(by_messages));
     claims.push(claim(&studies[0], bytes, "bytes"));
     Ok(Outcome {
         setup: format!(

@@ -26,26 +26,22 @@ pub struct Study {
 /// One quantity of one scheme, by number of nodes.
 pub struct Curve(pub Vec<(u32, Estimate)>);
 
-fn seeds(effort: Effort) -> u32 {
-    effort.pick(3, 5)
-}
-
-fn rounds(effort: Effort) -> u32 {
-    effort.pick(3, 5)
+fn seeds_and_rounds(effort: Effort) -> (u32, u32) {
+    effort.pick((3, 3), (5, 5))
 }
 
 /// The set-up that all the experiments share.
 pub fn setup(effort: Effort) -> String {
+    let (seeds, rounds) = seeds_and_rounds(effort);
     format!(
-        "100 x 100 area, range 20, 30% servers, on the graph engine with no loss. {} networks a \
-         size, each connected at the start. After {FORMING_ROUNDS} rounds for forming, {} rounds \
-         are measured, each with {REQUESTS_PER_ROUND} requests of {} bytes from random nodes. The \
-         cost is f_alpha * c_M + f_beta * c_S, without forming, as in the paper's inequality. A \
-         broadcast or a one-hop unicast is one message. In a moving network each node jumps up to \
-         5 units with probability 0.5 once a round, which may split it; failed requests are paid \
-         for. The paper's static multi-component scheme is taken to be scheme I.",
-        seeds(effort),
-        rounds(effort),
+        "100 x 100 area, range 20, 30% servers, on the graph engine with no loss. {seeds} \
+         networks a size, each connected at the start. After {FORMING_ROUNDS} rounds for forming, \
+         {rounds} rounds are measured, each with {REQUESTS_PER_ROUND} requests of {} bytes from \
+         random nodes. The cost is f_alpha * c_M + f_beta * c_S, without forming, as in the \
+         paper's inequality. A broadcast or a one-hop unicast is one message. In a moving network \
+         each node jumps up to 5 units with probability 0.5 once a round, which may split it; \
+         failed requests are paid for. The paper's static multi-component scheme is taken to be \
+         scheme I.",
         PAYLOAD.len()
     )
 }
@@ -63,7 +59,7 @@ fn run_once(trial: Trial) -> Result<Measured> {
 impl Study {
     pub fn run(effort: Effort, setting: Setting, schemes: &'static [Scheme]) -> Result<Self> {
         let sizes: &[u32] = effort.pick(&[50, 100, 150, 200], &[50, 75, 100, 125, 150, 175, 200]);
-        let rounds = rounds(effort);
+        let (seeds, rounds) = seeds_and_rounds(effort);
         let survey = |(scheme, nodes)| {
             let trial = |seed| {
                 run_once(Trial {
@@ -74,7 +70,7 @@ impl Study {
                     seed,
                 })
             };
-            Ok(((scheme, nodes), Survey::try_run(seeds(effort), &trial)?))
+            Ok(((scheme, nodes), Survey::try_run(seeds, &trial)?))
         };
         let at_each_size = |&scheme| sizes.par_iter().map(move |&nodes| (scheme, nodes));
         let surveys = schemes.par_iter().flat_map(at_each_size).map(survey);

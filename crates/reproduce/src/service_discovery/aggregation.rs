@@ -35,10 +35,8 @@ impl Sweep {
     fn run(trial: Trial) -> Result<Self> {
         let sweep = |attributes| {
             let run = |services: &f64| {
-                trial.run(&[
-                    ("members", &services.to_string()),
-                    ("attributes", attributes),
-                ])
+                let members = services.to_string();
+                trial.run(&[("members", &members), ("attributes", attributes)])
             };
             SERVICES.iter().map(run).collect::<Result<_>>()
         };
@@ -122,25 +120,16 @@ pub fn run(effort: Effort) -> Result<Outcome> {
     let claims: Vec<_> = sweeps.iter().flat_map(Sweep::claims).collect();
     let series = |measure| Vec::from_iter(sweeps.iter().flat_map(|sweep| sweep.series(measure)));
     let mut success = series(reached);
-    for (curve, published) in success
-        .iter_mut()
-        .zip([SUCCESS_FLOODED, SUCCESS_AGGREGATED])
-    {
+    let published = [SUCCESS_FLOODED, SUCCESS_AGGREGATED];
+    for (curve, published) in success.iter_mut().zip(published) {
         curve.published = SERVICES.into_iter().zip(published).collect();
     }
     let plot = |title: &str, y, series| {
-        LinePlot::new(
-            title,
-            Axis::linear("service instances"),
-            Axis::linear(y),
-            series,
-        )
+        let x = Axis::linear("service instances");
+        LinePlot::new(title, x, Axis::linear(y), series)
     };
-    let success = plot(
-        "Table 5.1: discovery success",
-        "queries that arrive",
-        success,
-    );
+    let y = "queries that arrive";
+    let success = plot("Table 5.1: discovery success", y, success);
     let y = "bytes per node and second";
     let bytes = plot("Fig. 5.8: control traffic", y, series(control_bytes));
     let y = "frames per node and second";

@@ -42,11 +42,8 @@ impl Request {
     fn note_membership(&mut self, server: NodeId, leader: NodeId) {
         let mut dealings = self.dealings.values_mut();
         if dealings.any(|had| had.answered.remove(&server)) {
-            self.dealings
-                .entry(leader)
-                .or_default()
-                .answered
-                .insert(server);
+            let right = self.dealings.entry(leader).or_default();
+            right.answered.insert(server);
         }
     }
 }

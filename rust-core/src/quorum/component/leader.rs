@@ -195,10 +195,8 @@ impl QuorumNode {
 
     fn end_invitation(&mut self, now: Time, leader: &mut Leader, radius: u8, tries: u32) -> Step {
         let changed = leader.count();
-        let (servers, quorum) = (
-            usize::from(leader.extent.servers),
-            self.config.quorum as usize,
-        );
+        let servers = usize::from(leader.extent.servers);
+        let quorum = self.config.quorum as usize;
         if servers < quorum && tries < self.config.invite_tries && radius < self.config.widest() {
             let wider = controlled_radius(radius, servers - 1, quorum - 1);
             return self.invite(now, leader, wider, tries + 1);

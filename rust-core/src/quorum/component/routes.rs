@@ -52,10 +52,8 @@ impl QuorumNode {
         hops: u8,
     ) {
         let lifetime = self.config.member_timeout();
-        let is_fresh = self
-            .routes
-            .time_of(server)
-            .is_some_and(|at| now - at < lifetime);
+        let learnt_at = self.routes.time_of(server);
+        let is_fresh = learnt_at.is_some_and(|at| now - at < lifetime);
         if !(is_fresh && self.routes.get(server).is_some_and(|old| old.hops <= hops)) {
             self.set_route(now, server, from, hops, None);
         }
