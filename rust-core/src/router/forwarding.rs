@@ -85,6 +85,8 @@ impl<P: Protocol> Router<P> {
             );
             return verdict;
         }
+        let ask_again_at = self.protocol.ask_for(now, &mut self.node, packet);
+        self.retry_at = self.retry_at.min(ask_again_at);
         let config = self.node.shared();
         if config.buffer_packets == 0 {
             return Verdict::Drop(DropReason::NoRoute);
@@ -121,6 +123,8 @@ impl<P: Protocol> Router<P> {
             if let Some(verdict) = verdict {
                 self.recent.note(now, &packet);
                 node.resolve(packet, verdict);
+            } else {
+                self.retry_at = self.retry_at.min(protocol.ask_for(now, node, held));
             }
             verdict.is_none()
         });

@@ -238,9 +238,9 @@ impl<P: Protocol> Router<P> {
     }
 
     pub(crate) fn retry_held(&mut self, now: Time) {
-        if self.buffer.len() > 0 && self.retry_at == Time::NEVER {
-            // News tends to come in several frames; let the first of them not decide alone.
-            let (least, most) = (Time::from_millis(20), Time::from_millis(40));
+        // News tends to come in several frames; let the first of them not decide alone.
+        let (least, most) = (Time::from_millis(20), Time::from_millis(40));
+        if self.buffer.len() > 0 && self.retry_at > now + most {
             self.retry_at = now + self.node.random_span(least, most);
         }
     }

@@ -87,6 +87,12 @@ pub trait Protocol: Default {
     /// Makes the protocol's own choice of next hop, among neighbours whose link works.
     fn ascend(&mut self, node: &mut Node<Self>, packet: &mut Packet) -> Option<Step>;
 
+    /// `packet` has found no next hop. Returns when the router should try a held one again, besides
+    /// whenever there is news.
+    fn ask_for(&mut self, _now: Time, _node: &mut Node<Self>, _packet: &Packet) -> Time {
+        Time::NEVER
+    }
+
     /// Returns how near this node is to the packet's destination, if it knows that destination.
     fn own_closeness(&self, node: &Node<Self>, packet: &Packet) -> Option<Closeness>;
 
