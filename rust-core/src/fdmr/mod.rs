@@ -22,6 +22,7 @@
 //! it knows. While no update is lost, every step then climbs the same field, and no loop can form.
 
 mod config;
+mod listing;
 mod load;
 mod protocol;
 mod restarts;
@@ -31,6 +32,7 @@ mod view;
 use std::collections::BTreeMap;
 
 pub use config::{FdmrConfig, Ranking};
+pub use listing::Row;
 pub use view::TableView;
 
 use self::load::Load;

@@ -9,6 +9,7 @@ mod ascent;
 mod config;
 mod cutoff;
 mod distances;
+mod listing;
 mod membership;
 mod return_paths;
 
@@ -17,6 +18,7 @@ use std::fmt;
 
 pub use config::{FieldConfig, Ranking};
 pub use distances::Distances;
+pub use listing::Row;
 pub use membership::check_capacity;
 
 use self::advertisements::Stored;

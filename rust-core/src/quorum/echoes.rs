@@ -2,10 +2,10 @@
 
 use std::mem::take;
 
+use super::QuorumNode;
 use super::branches::NextHop;
 use super::frame::{Echo, Reply, Wave, WaveId};
 use super::waves::{Topic, Upstream};
-use super::{FRAME_LIMIT, QuorumNode};
 use crate::{Link, Time};
 
 impl QuorumNode {
@@ -82,7 +82,7 @@ impl QuorumNode {
         for reply in replies {
             let held = self.visits.get(id).map_or(&[][..], |visit| &visit.held);
             let length: usize = held.iter().chain([&reply]).map(Reply::buffer_len).sum();
-            if Echo::HEADER_LEN + length > FRAME_LIMIT {
+            if Echo::HEADER_LEN + length > self.frame_limit {
                 self.pass_on(now, id);
             }
             if let Some(visit) = self.visits.get_mut(id) {

@@ -32,6 +32,7 @@ use self::frame::{Frame, Question, Reply, WaveId};
 use self::outbox::Outbox;
 use self::request::Request;
 use self::waves::Visit;
+use crate::config::ConfigError;
 use crate::link_protocol::{LinkProtocol, Transmit};
 use crate::timed_map::TimedMap;
 use crate::wire::WireError;
@@ -39,6 +40,8 @@ use crate::{FieldRouter, Link, NodeId, Time};
 
 /// No frame is longer.
 pub const FRAME_LIMIT: usize = 1472;
+/// The longest question, handed to a leader with a full list of answers and one target.
+const LEAST_FRAME_LIMIT: usize = 42 + 4 * MAX_QUORUM + MAX_PAYLOAD;
 /// The length of an early and of a late turn to transmit, in hop times.
 const TURN_HOPS: f64 = 0.2;
 
@@ -94,6 +97,7 @@ pub struct QuorumNode {
     config: QuorumConfig,
     rng: ChaCha8Rng,
     serving: bool,
+    frame_limit: usize,
     outbox: Outbox,
     events: VecDeque<Event>,
     malformed_frames: u64,
@@ -130,6 +134,7 @@ impl QuorumNode {
         Self {
             id,
             serving: false,
+            frame_limit: FRAME_LIMIT,
             outbox: Outbox::new(config.max_waves),
             events: VecDeque::new(),
             malformed_frames: 0,
@@ -149,6 +154,25 @@ impl QuorumNode {
             rng,
             config,
         }
+    }
+
+    /// Sets the largest frame that every link carries whole, for links below [`FRAME_LIMIT`].
+    pub fn set_frame_limit(&mut self, bytes: u16) -> Result<(), ConfigError> {
+        if usize::from(bytes) < LEAST_FRAME_LIMIT {
+            let problem =
+                format!("k-anycast needs frames of {LEAST_FRAME_LIMIT} bytes, not {bytes}");
+            return Err(ConfigError(problem));
+        }
+        self.frame_limit = FRAME_LIMIT.min(bytes.into());
+        if let Some(field) = &mut self.field {
+            field.set_frame_limit((self.frame_limit - frame::ENVELOPE_LEN) as u16);
+        }
+        Ok(())
+    }
+
+    /// Lists the field of the servers, which only `quorum-field` has, as [`FieldRouter::rows`] does.
+    pub fn rows(&mut self) -> Vec<crate::field::Row> {
+        self.field.as_mut().map_or_else(Vec::new, FieldRouter::rows)
     }
 
     /// Returns what this node has transmitted so far.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::branches::{self, Branch, NextHop, Way};
 use super::frame::{Body, Reply, Target, Wave, WaveId};
 use super::outbox::Account;
-use super::{FRAME_LIMIT, QuorumNode, field};
+use super::{QuorumNode, field};
 use crate::{Link, NodeId, Time};
 
 /// Hops that a wave to named nodes may take beyond their known distance.
@@ -291,7 +291,7 @@ impl QuorumNode {
             targets: Vec::new(),
             ..wave.clone()
         };
-        let per_frame = (FRAME_LIMIT - part.emit().len()) / Wave::TARGET_LEN;
+        let per_frame = (self.frame_limit - part.emit().len()) / Wave::TARGET_LEN;
         for to in receivers {
             let targets: Vec<_> = branches
                 .iter()

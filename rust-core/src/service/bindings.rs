@@ -119,6 +119,12 @@ impl Bindings {
         Ok(())
     }
 
+    pub fn set_paused(&mut self, binding: Binding, paused: bool) {
+        if let Some(session) = self.sessions.get_mut(&binding) {
+            session.is_paused = paused;
+        }
+    }
+
     pub fn close(&mut self, now: Time, network: &mut Network, binding: Binding) {
         self.responders.remove(binding);
         if let Some(uid) = self.senders.remove(&binding).and_then(|sender| sender.uid) {

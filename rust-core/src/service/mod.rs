@@ -100,6 +100,11 @@ impl ServiceNode {
         &self.network.router
     }
 
+    /// Lists the types of service that have an instance, as [`FieldRouter::rows`] does.
+    pub fn rows(&mut self) -> Vec<crate::field::Row> {
+        self.network.router.rows()
+    }
+
     /// Makes this node an instance of `service`, or changes its offer.
     pub fn register(&mut self, now: Time, service: ServiceType, offer: Offer) -> Result<(), Error> {
         Error::check_size("address", offer.address.len(), u8::MAX.into())?;
@@ -177,6 +182,12 @@ impl ServiceNode {
         self.bindings.send(now, &mut self.network, binding, data)?;
         self.settle(now);
         Ok(())
+    }
+
+    /// A paused one-to-one session takes and confirms no message, so the other end keeps them and
+    /// tries again. That end gives the session up after `BindingTimeout`.
+    pub fn set_paused(&mut self, binding: Binding, paused: bool) {
+        self.bindings.set_paused(binding, paused);
     }
 
     /// A one-to-one session first delivers what both ends have sent, and then reports

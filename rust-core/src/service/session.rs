@@ -35,6 +35,7 @@ pub(super) struct Session {
     pub service: ServiceType,
     pub own: Uid,
     pub is_client: bool,
+    pub is_paused: bool,
     pub peer: Option<Peer>,
     /// The only node that a client lets answer.
     wanted: Option<NodeId>,
@@ -62,6 +63,7 @@ impl Session {
             service,
             own,
             is_client: false,
+            is_paused: false,
             peer: None,
             wanted: None,
             phase: Phase::Opening,
@@ -155,7 +157,7 @@ impl Session {
         } else {
             Need::Nothing
         };
-        if let Some(piece) = segment.piece {
+        if let Some(piece) = segment.piece.filter(|_| !self.is_paused) {
             let limit = network.config.max_session_bytes as usize;
             match self.incoming.accept(piece, limit) {
                 Ok(None) => {}

@@ -13,6 +13,7 @@ mod demands;
 mod fdmr;
 mod flood_reduction;
 mod forwarding;
+mod hosting;
 mod network;
 mod properties;
 mod quorum;
