@@ -8,6 +8,7 @@
 //! | [`field`], [`fdmr`] | The next hop, by a potential field or by temperatures on DSDV |
 //! | [`router`] | What those two share: neighbours, failover, rescue and the buffer |
 //! | [`ip`] | What a node does with a datagram: its header, fragments and hop limit |
+//! | [`gateways`] | Which node takes a datagram for a network outside the mesh |
 //! | [`service`], [`quorum`] | Service discovery and k-anycast, directly on the link |
 //!
 //! Here a node hears a member of a group, and then sends a packet its way.
@@ -36,6 +37,7 @@ pub mod bounds;
 pub mod config;
 pub mod fdmr;
 pub mod field;
+pub mod gateways;
 pub mod ip;
 pub mod link_protocol;
 pub mod potential;

@@ -38,6 +38,13 @@ parameters! {
         "RouteLifetimePeriods" route_lifetime_periods: f64 = 6.0, 1.0..=1000.0;
         /// Most destinations kept. Further ones are ignored until some are unreachable.
         "MaxDestinations" max_destinations: u32 = 16_384, 1.0..=1e6;
+        /// Update intervals for which a gateway must be one hop nearer than the one in use before
+        /// it takes over. One that is n hops nearer needs an nth of that.
+        "GatewayPatience" gateway_patience: f64 = 6.0, 0.0..=1e6;
+        /// How often a node asks its neighbours for a gateway's overdue announcement.
+        "GatewayRetries" gateway_retries: u32 = 8, 0.0..=100.0;
+        /// Most gateways kept. A nearer one replaces the farthest.
+        "MaxGateways" max_gateways: u32 = 64, 1.0..=4096.0;
     }
 }
 
@@ -56,6 +63,8 @@ const PUBLISHED: &[(&str, &str)] = &[
     ("Backpressure", "false"),
     ("TriggeredUpdates", "false"),
     ("BusyRate", "0"),
+    ("GatewayPatience", "0"),
+    ("GatewayRetries", "0"),
 ];
 
 pub(super) const VARIANTS: &[Variant] = &[

@@ -14,13 +14,15 @@ pub struct Standing {
     pub is_unicast: bool,
     /// It [has a return path](super::Routing::has_return_path) there.
     pub has_return_path: bool,
+    /// It [has a gateway](super::IpNode::gateway_route) for it, or the datagram names one.
+    pub has_gateway: bool,
 }
 
 /// Whether a protocol takes a destination. The last two leave the host to look at its other routes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Claim {
-    /// It knows the destination, or is alone on its node.
+    /// It knows the destination or a gateway to it, or is alone on its node.
     Always,
     /// The destination is not unicast, or only another of our protocols knows it.
     Never,
@@ -53,6 +55,8 @@ pub fn claim(destination: IpAddr, standings: &[Standing]) -> Claim {
         Claim::Reserved
     } else if others.iter().any(suits_better) {
         Claim::Yielded
+    } else if own.has_gateway {
+        Claim::Always
     } else if own.is_unicast || own.has_return_path {
         Claim::UnlessReachable
     } else {

@@ -1,5 +1,7 @@
 //! The way of a datagram through a node: from the router's verdict to the host's orders.
 
+use std::net::IpAddr;
+
 use super::datagram::TCP;
 use super::{Datagram, Fragment, IpNode, Loss, Order, Routing, WRAPPED_PROTOCOL, wrapping};
 use super::{demands, destination_of};
@@ -16,6 +18,8 @@ const FRAGMENT_UNIT: usize = 8;
 /// What the router does not keep of a datagram.
 #[derive(Clone, Copy)]
 pub(super) struct Transit {
+    /// The router's packet may be for a gateway instead.
+    destination: IpAddr,
     protocol: u8,
     header_len: usize,
     payload_len: usize,
@@ -31,6 +35,7 @@ pub(super) struct Transit {
 impl Transit {
     fn new(datagram: &Datagram, counts_hop: bool, may_leave: bool) -> Self {
         Self {
+            destination: datagram.destination,
             protocol: datagram.protocol,
             header_len: datagram.header_len,
             payload_len: datagram.payload_len,
@@ -59,6 +64,7 @@ impl<P: Routing> IpNode<P> {
     pub fn originate(&mut self, now: Time, datagram: &Datagram, header: RouteHeader) -> u64 {
         let mut packet = self.admit(now, datagram);
         packet.header = header;
+        self.aim(&mut packet, datagram.destination);
         let transit = Transit::new(datagram, false, true);
         self.route(&mut packet, transit, Router::originate);
         packet.handle
@@ -91,7 +97,11 @@ impl<P: Routing> IpNode<P> {
     pub fn note_queue_loss(&mut self, now: Time, datagram: &Datagram) {
         // TCP slows down by itself, and would take a refusal at its source for a second loss.
         if datagram.protocol != TCP {
-            self.router.handle_queue_loss(now, &datagram.packet());
+            let mut packet = datagram.packet();
+            if let Some(route) = self.gateway_route(datagram.destination) {
+                packet.destination = route.gateway.into();
+            }
+            self.router.handle_queue_loss(now, &packet);
         }
     }
 
@@ -132,6 +142,7 @@ impl<P: Routing> IpNode<P> {
         match wrapping::parse(transit.protocol, wrapping) {
             Ok(header) => {
                 packet.header = header;
+                self.aim(&mut packet, transit.destination);
                 self.route(&mut packet, transit, route);
             }
             Err(error) => {
@@ -141,6 +152,24 @@ impl<P: Routing> IpNode<P> {
             }
         }
         handle
+    }
+
+    /// Turns the held datagrams whose gateway has come, gone or changed.
+    pub(super) fn aim_held_again(&mut self) {
+        for (mut packet, transit) in Vec::from_iter(self.held.values().copied()) {
+            let before = packet.destination;
+            self.aim(&mut packet, transit.destination);
+            if packet.destination == before {
+                continue;
+            }
+            self.held.remove(&packet.handle);
+            self.router.forget_held(packet.handle);
+            if self.addresses().any(|own| own == packet.destination) {
+                self.decide(&packet, transit, Verdict::Deliver);
+            } else {
+                self.route(&mut packet, transit, Router::route_fragment);
+            }
+        }
     }
 
     fn route(&mut self, packet: &mut Packet, transit: Transit, route: Route<P>) {
@@ -153,11 +182,17 @@ impl<P: Routing> IpNode<P> {
         let handle = packet.handle;
         let drop = |loss| Order::Drop { handle, loss };
         let is_spent = transit.counts_hop && packet.hop_limit.is_some_and(|left| left <= 1);
+        let is_for_gateway = packet.destination != destination_of(transit.destination);
         let order = match verdict {
-            Verdict::Deliver => Order::Deliver { handle },
+            Verdict::Deliver if !is_for_gateway => Order::Deliver { handle },
+            Verdict::Deliver if !transit.may_leave => drop(Loss::ForwardingDisabled),
+            Verdict::Deliver => Order::Exit {
+                handle,
+                counts_hop: transit.counts_hop,
+            },
             Verdict::Drop(reason) => drop(Loss::Routing(reason)),
             Verdict::Hold => {
-                self.held.insert(handle, transit);
+                self.held.insert(handle, (*packet, transit));
                 Order::Hold { handle }
             }
             Verdict::Forward { .. } if !transit.may_leave => drop(Loss::ForwardingDisabled),

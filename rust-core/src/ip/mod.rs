@@ -8,6 +8,7 @@
 //! | When | The host calls |
 //! |---|---|
 //! | An interface, an address or an MTU changes | [`IpNode::set_interfaces`] |
+//! | A subnet changes, or the user announces a network | [`IpNode::set_subnets`], [`IpNode::announce_network`] |
 //! | Other routing protocols may want a destination | [`claim`] |
 //! | A control frame arrives | [`IpNode::handle_frame_from`] |
 //! | An application sends | [`IpNode::originate`] |
@@ -34,6 +35,7 @@
 mod claims;
 mod datagram;
 mod forwarding;
+mod gateways;
 mod node;
 mod order;
 mod routing;

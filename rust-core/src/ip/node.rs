@@ -1,12 +1,14 @@
 //! A router on a node's IP interfaces.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::fmt;
 use std::net::IpAddr;
 
 use super::forwarding::{Transit, Withheld};
 use super::{Order, Routing, destination_of};
+use crate::gateways::Gateways;
 use crate::link_protocol::{LinkNews, LinkProtocol, Transmit};
-use crate::{Destination, Link, Output, Router, Time};
+use crate::{Destination, Link, Output, Packet, Router, Time};
 
 /// An interface that is up.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,6 +35,7 @@ impl Interface {
 /// [`receive`](Self::receive) and [`take_back`](Self::take_back).
 pub struct IpNode<P: Routing> {
     pub(super) router: Router<P>,
+    pub(super) gateways: Gateways,
     envelope: u16,
     /// `None` until the host has first listed them.
     interfaces: Option<Vec<Interface>>,
@@ -43,7 +46,7 @@ pub struct IpNode<P: Routing> {
     pub(super) now: Time,
     pub(super) last_handle: u64,
     /// Follows the router's bounded buffer.
-    pub(super) held: BTreeMap<u64, Transit>,
+    pub(super) held: BTreeMap<u64, (Packet, Transit)>,
     /// Newest first.
     pub(super) withheld: VecDeque<Withheld>,
     /// These come before the router's own outputs.
@@ -55,6 +58,7 @@ impl<P: Routing> IpNode<P> {
     pub fn new(router: Router<P>, envelope: u16) -> Self {
         Self {
             router,
+            gateways: Gateways::default(),
             envelope,
             interfaces: None,
             access_points: BTreeMap::new(),
@@ -93,6 +97,7 @@ impl<P: Routing> IpNode<P> {
         P::set_addresses(&mut self.router, now, &addresses);
         let frame_limit = self.mtu(None).saturating_sub(self.envelope);
         self.router.set_frame_limit(frame_limit);
+        self.review_own_networks(now);
     }
 
     /// Takes the place of [`handle_frame`](LinkProtocol::handle_frame) for a host that reaches its
@@ -131,7 +136,9 @@ impl<P: Routing> IpNode<P> {
                 _ => {}
             }
         }
-        let refusal = self.router.handle_frame(now, from, frame).err();
+        let taken = self.take_gateway_frame(now, frame);
+        let taken = taken.unwrap_or_else(|| self.router.handle_frame(now, from, frame));
+        let refusal = taken.err();
         self.orders.extend(refusal.map(Order::Report));
         refusal.is_none()
     }
@@ -147,6 +154,13 @@ impl<P: Routing> IpNode<P> {
         let meant = interfaces.filter(|interface| of.is_none_or(|id| id == interface.id));
         let smallest = meant.map(|interface| interface.mtu).min();
         smallest.unwrap_or(u16::MAX)
+    }
+}
+
+/// Writes the routing table for people to read.
+impl<P: Routing> fmt::Display for IpNode<P> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}{}", self.router, self.gateways)
     }
 }
 
@@ -173,11 +187,14 @@ impl<P: Routing> LinkProtocol for IpNode<P> {
 
     fn handle_timeout(&mut self, now: Time) {
         self.now = now;
+        self.handle_gateway_timeout(now);
         self.router.handle_timeout(now);
     }
 
     fn next_deadline(&self) -> Time {
-        self.router.next_deadline()
+        self.router
+            .next_deadline()
+            .min(self.gateways.next_deadline())
     }
 
     fn poll_transmit(&mut self) -> Option<Transmit> {
@@ -189,7 +206,7 @@ impl<P: Routing> LinkProtocol for IpNode<P> {
         while self.orders.is_empty() {
             match self.router.poll_event()? {
                 Output::Resolved(packet, verdict) => {
-                    if let Some(transit) = self.held.remove(&packet.handle) {
+                    if let Some((_, transit)) = self.held.remove(&packet.handle) {
                         self.decide(&packet, transit, verdict);
                     }
                 }

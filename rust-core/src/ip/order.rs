@@ -13,6 +13,12 @@ use crate::{DropReason, Link};
 pub enum Order {
     /// Give the datagram to this node's own transport layer.
     Deliver { handle: u64 },
+    /// Pass the datagram to the host's other routing, as this node is the gateway to its network.
+    Exit {
+        handle: u64,
+        /// Whether that counts against its hop limit, as it does for another node's datagram.
+        counts_hop: bool,
+    },
     /// Send the datagram to a neighbour. It fits the link.
     Send {
         handle: u64,

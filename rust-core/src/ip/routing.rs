@@ -2,6 +2,7 @@
 
 use crate::fdmr::Fdmr;
 use crate::field::Field;
+use crate::gateways::Settings;
 use crate::{Address, Destination, Link, Packet, Protocol, Router, Time};
 
 /// A [`Protocol`] that an [`IpNode`](super::IpNode) can run.
@@ -29,6 +30,11 @@ pub trait Routing: Protocol {
     fn has_return_path(_router: &Router<Self>, _client: Destination) -> bool {
         false
     }
+
+    /// Returns the parameters for gateways, if the protocol can lead to one.
+    fn gateway_settings(_router: &Router<Self>) -> Option<Settings> {
+        None
+    }
 }
 
 impl Routing for Fdmr {
@@ -45,6 +51,10 @@ impl Routing for Fdmr {
     fn set_addresses(router: &mut Router<Self>, now: Time, addresses: &[Destination]) {
         let addresses = addresses.iter().filter_map(|own| own.as_address());
         router.set_addresses(now, &addresses.collect::<Vec<Address>>());
+    }
+
+    fn gateway_settings(router: &Router<Self>) -> Option<Settings> {
+        Some(router.config().into())
     }
 }
 
