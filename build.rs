@@ -148,7 +148,8 @@ mod ns3 {
             println!("cargo::rerun-if-changed={folder}/lib{library}.so");
             println!("cargo::rustc-link-lib=dylib={library}");
             // rustc links with --as-needed, which drops a library that is used only by TypeId name.
-            println!("cargo::rustc-link-arg=-Wl,--no-as-needed,-l{library},--as-needed");
+            let keep = format!("-Wl,--no-as-needed,-l{library},--as-needed");
+            println!("cargo::rustc-link-arg-bin=fieldsim={keep}");
         }
     }
 }

@@ -10,6 +10,7 @@
 //! | [`ip`] | What a node does with a datagram: its header, fragments and hop limit |
 //! | [`gateways`] | Which node takes a datagram for a network outside the mesh |
 //! | [`service`], [`quorum`] | Service discovery and k-anycast, directly on the link |
+//! | [`acknowledger`] | Whether a unicast has arrived, for a host whose devices do not say |
 //!
 //! Here a node hears a member of a group, and then sends a packet its way.
 //!
@@ -33,6 +34,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod acknowledger;
 pub mod bounds;
 pub mod config;
 pub mod fdmr;

@@ -17,10 +17,7 @@ mod values;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::error::ErrorKind;
 use clap::{Parser, Subcommand};
-
-const USAGE_ERROR: u8 = 2;
 
 /// Simulate field-based routing, run comparisons and reproduce the papers' results
 #[derive(Parser)]
@@ -77,35 +74,5 @@ impl Cli {
 
 /// Runs the process's command line. A failure is one line on standard error.
 pub fn main() -> ExitCode {
-    let cli = match Cli::try_parse() {
-        Ok(cli) => cli,
-        Err(error) if is_help_or_version(&error) => error.exit(),
-        Err(error) => {
-            messages::complain(&usage_message(&error));
-            return ExitCode::from(USAGE_ERROR);
-        }
-    };
-    match cli.run() {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            messages::complain(&format!("{error:#}"));
-            ExitCode::FAILURE
-        }
-    }
-}
-
-fn is_help_or_version(error: &clap::Error) -> bool {
-    !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
-}
-
-/// The cause and any tip, without clap's usage paragraphs.
-fn usage_message(error: &clap::Error) -> String {
-    let text = error.to_string();
-    let paragraphs: Vec<&str> = text
-        .trim_start_matches("error: ")
-        .split("\n\n")
-        .filter(|part| !part.starts_with("Usage:") && !part.starts_with("For more information"))
-        .map(str::trim)
-        .collect();
-    paragraphs.join("; ")
+    messages::run_command_line(Cli::run)
 }

@@ -25,6 +25,8 @@ pub struct Datagram<'a> {
     /// Where the payload starts within the whole datagram's, in bytes.
     pub fragment_offset: u16,
     pub more_fragments: bool,
+    /// It is dropped where it does not fit. A host that cannot tell its source leaves this off.
+    pub dont_fragment: bool,
     /// The length of the IP header.
     pub header_len: usize,
     pub payload_len: usize,
@@ -47,6 +49,7 @@ impl<'a> Datagram<'a> {
             identification: 0,
             fragment_offset: 0,
             more_fragments: false,
+            dont_fragment: false,
             header_len: if source.is_ipv4() { 20 } else { 40 },
             payload_len: payload.len(),
             payload_start: payload,

@@ -24,6 +24,7 @@ pub(super) struct Transit {
     header_len: usize,
     payload_len: usize,
     more_fragments: bool,
+    dont_fragment: bool,
     /// The identity that its fragments would have.
     fragments_identity: u64,
     demands: Demands,
@@ -40,6 +41,7 @@ impl Transit {
             header_len: datagram.header_len,
             payload_len: datagram.payload_len,
             more_fragments: datagram.more_fragments,
+            dont_fragment: datagram.dont_fragment,
             fragments_identity: datagram.identity(&[]),
             demands: demands(datagram.protocol, datagram.bound_to),
             counts_hop,
@@ -116,6 +118,12 @@ impl<P: Routing> IpNode<P> {
             packet.header = header;
             P::note_sender(&mut self.router, now, source, &packet, link);
         }
+    }
+
+    /// Returns the length of a datagram that fits each of this node's links with any routing
+    /// header. Applications that keep to it are never refused because a packet had to be rescued.
+    pub fn path_mtu(&self) -> u16 {
+        self.mtu(None).saturating_sub(wrapping::MAX_LEN as u16)
     }
 
     fn new_handle(&mut self) -> u64 {
@@ -241,10 +249,12 @@ impl<P: Routing> IpNode<P> {
     fn split(&mut self, whole: &Packet, transit: Transit) {
         let (handle, len) = (whole.handle, transit.payload_len);
         let start = whole.fragment.unwrap_or(0);
-        let overhead = transit.header_len + wrapping::MAX_LEN;
-        let room = usize::from(self.mtu(None)).saturating_sub(overhead);
+        let mtu = self.path_mtu();
+        let room = usize::from(mtu).saturating_sub(transit.header_len);
         let step = (room / FRAGMENT_UNIT).max(1) * FRAGMENT_UNIT;
-        let loss = if len <= step {
+        let loss = if transit.dont_fragment {
+            Some(Loss::TooLong { mtu })
+        } else if len <= step {
             Some(Loss::MtuTooSmall)
         } else {
             (usize::from(start) + len > u16::MAX.into()).then_some(Loss::Malformed)

@@ -3,7 +3,7 @@
 //! The host keeps the bytes. It describes each [`Datagram`] to an [`IpNode`], and carries out the
 //! [`Order`]s that come back as the node's events. Addresses, lengths and identifications are wide
 //! enough for IPv6, though FDMR advertises only IPv4 addresses. Any node splits a datagram that is
-//! too long, as there is no order to refuse one that may not be fragmented.
+//! too long, unless the host describes it as [not to be fragmented](Datagram::dont_fragment).
 //!
 //! | When | The host calls |
 //! |---|---|
@@ -34,6 +34,7 @@
 
 mod claims;
 mod datagram;
+mod errors;
 mod forwarding;
 mod gateways;
 mod node;
@@ -43,6 +44,7 @@ mod wrapping;
 
 pub use claims::{Claim, Standing, claim};
 pub use datagram::{Datagram, IDENTIFYING_BYTES, demands, destination_of, identity};
+pub use errors::{ErrorReports, Problem};
 pub use node::{Interface, IpNode};
 pub use order::{Fragment, Loss, Order};
 pub use routing::Routing;

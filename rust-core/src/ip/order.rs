@@ -71,6 +71,8 @@ pub enum Loss {
     ForwardingDisabled,
     /// Not even eight of its bytes fit the link.
     MtuTooSmall,
+    /// It does not fit the link, and may not be fragmented. One of `mtu` bytes would always fit.
+    TooLong { mtu: u16 },
 }
 
 impl Loss {
@@ -81,6 +83,7 @@ impl Loss {
             Self::Malformed => "malformed",
             Self::ForwardingDisabled => "forwarding_disabled",
             Self::MtuTooSmall => "mtu_too_small",
+            Self::TooLong { .. } => "too_long",
         }
     }
 }

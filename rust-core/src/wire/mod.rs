@@ -3,6 +3,7 @@
 pub(crate) mod layout;
 
 mod field_frame;
+mod link_frame;
 mod loss_notice;
 mod reader;
 mod route_header;
@@ -11,6 +12,7 @@ mod table_frame;
 use std::fmt;
 
 pub use field_frame::{FieldFrame, Flooding, Record};
+pub use link_frame::{LinkFrame, Receipt};
 pub use loss_notice::{Loss, LossNotice};
 pub use reader::Reader;
 pub use route_header::{RouteHeader, Trail};

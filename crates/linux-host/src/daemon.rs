@@ -1,0 +1,244 @@
+//! The event loop, which moves bytes between the devices and the [`Node`].
+
+use std::hash::{BuildHasher, RandomState};
+use std::os::fd::AsFd;
+use std::time::{Duration, Instant, SystemTime};
+
+use field_routing_core::Time;
+use nix::errno::Errno;
+use nix::poll::{PollFd, PollFlags, ppoll};
+use nix::sys::signal::{SigSet, Signal};
+use nix::sys::signalfd::{SfdFlags, SignalFd};
+
+use crate::interfaces::{BROADCAST, Interfaces, mac_of};
+use crate::netlink::{self, Device, DeviceWatch};
+use crate::tun::{Setup, Tun};
+use crate::{Error, Node, Prefix, Settings};
+
+/// So many frames, and as many datagrams, are read before anything else has its turn.
+const BATCH: usize = 64;
+/// The TUN device follows the groups and the announced networks this often.
+const REVIEW_INTERVAL: Time = Time::from_millis(250);
+/// Until an interface is up.
+const ASSUMED_MTU: u16 = 1280;
+
+/// Routes until SIGINT or SIGTERM, and leaves nothing behind. It blocks those signals and SIGHUP in
+/// the calling thread, which should be the only one.
+pub fn run(settings: &Settings) -> Result<(), Error> {
+    settings.check()?;
+    let mut daemon = Daemon::start(settings)?;
+    while daemon.turn()? {}
+    log::info!("stopping");
+    Ok(())
+}
+
+/// It starts at the time of day, from which a router takes sequence numbers beyond those of its
+/// last run, and then never jumps.
+struct Clock {
+    origin: Instant,
+    at_origin: Duration,
+}
+
+impl Clock {
+    fn start() -> Self {
+        Self {
+            origin: Instant::now(),
+            at_origin: SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default(),
+        }
+    }
+
+    fn now(&self) -> Time {
+        Time((self.at_origin + self.origin.elapsed()).as_nanos() as u64)
+    }
+}
+
+/// What has something to be read.
+struct Ready {
+    signals: bool,
+    devices: bool,
+    frames: bool,
+    datagrams: bool,
+}
+
+struct Daemon {
+    clock: Clock,
+    node: Node,
+    signals: SignalFd,
+    watch: DeviceWatch,
+    interfaces: Interfaces,
+    tun: Tun,
+    review_at: Time,
+    incoming: Vec<u8>,
+    outgoing: Vec<u8>,
+}
+
+impl Daemon {
+    fn start(settings: &Settings) -> Result<Self, Error> {
+        let (clock, seed) = (Clock::start(), RandomState::new().hash_one(()));
+        let node = Node::new(clock.now(), settings, 0, seed)?;
+        let signals = catch_signals()
+            .map_err(|cause| Error::new(format!("cannot catch signals: {cause}")))?;
+        let watch = DeviceWatch::open().map_err(cannot_list)?;
+        let devices = netlink::devices().map_err(cannot_list)?;
+        let mut daemon = Self {
+            interfaces: Interfaces::open(settings, &devices)?,
+            tun: Tun::create(&settings.tun, settings.address()?)?,
+            clock,
+            node,
+            signals,
+            watch,
+            review_at: Time::ZERO,
+            incoming: vec![0; u16::MAX.into()],
+            outgoing: Vec::new(),
+        };
+        daemon.update_interfaces(&devices);
+        Ok(daemon)
+    }
+
+    /// Returns whether to go on.
+    fn turn(&mut self) -> Result<bool, Error> {
+        let ready = self.wait()?;
+        if ready.signals && !self.take_signals() {
+            return Ok(false);
+        }
+        if ready.devices {
+            self.watch.clear();
+            let devices = netlink::devices().map_err(cannot_list)?;
+            self.tun.restore_routes();
+            self.update_interfaces(&devices);
+        }
+        let now = self.clock.now();
+        if ready.frames {
+            self.take_frames(now);
+        }
+        if ready.datagrams {
+            self.take_datagrams(now)?;
+        }
+        self.node.handle_timeout(now);
+        self.settle(now);
+        self.send_frames();
+        if self.review_at <= now {
+            self.review_at = now + REVIEW_INTERVAL;
+            self.set_up_tun();
+        }
+        Ok(true)
+    }
+
+    fn wait(&mut self) -> Result<Ready, Error> {
+        let deadline = self.node.next_deadline().min(self.review_at);
+        let timeout = Duration::from_nanos((deadline - self.clock.now()).0);
+        let sources = [
+            self.signals.as_fd(),
+            self.watch.as_fd(),
+            self.interfaces.as_fd(),
+            self.tun.as_fd(),
+        ];
+        let mut polled = sources.map(|source| PollFd::new(source, PollFlags::POLLIN));
+        match ppoll(&mut polled, Some(timeout.into()), None) {
+            Ok(_) | Err(Errno::EINTR) => {}
+            Err(cause) => return Err(Error::new(format!("cannot wait for frames: {cause}"))),
+        }
+        let [signals, devices, frames, datagrams] = polled.map(|source| source.any() == Some(true));
+        Ok(Ready {
+            signals,
+            devices,
+            frames,
+            datagrams,
+        })
+    }
+
+    /// Returns whether to go on.
+    fn take_signals(&mut self) -> bool {
+        while let Ok(Some(signal)) = self.signals.read_signal() {
+            if signal.ssi_signo != Signal::SIGHUP as u32 {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn take_frames(&mut self, now: Time) {
+        for _ in 0..BATCH {
+            match self.interfaces.receive(&mut self.incoming) {
+                None => return,
+                Some(None) => {}
+                Some(Some(received)) => {
+                    let frame = &self.incoming[..received.len];
+                    self.node.handle_frame(now, received.from, frame);
+                    self.settle(now);
+                }
+            }
+        }
+    }
+
+    fn take_datagrams(&mut self, now: Time) -> Result<(), Error> {
+        for _ in 0..BATCH {
+            let Some(len) = self.tun.receive(&mut self.incoming)? else {
+                break;
+            };
+            self.node.handle_datagram(now, &self.incoming[..len]);
+            self.settle(now);
+        }
+        Ok(())
+    }
+
+    fn settle(&mut self, now: Time) {
+        self.node
+            .settle(now, &mut |datagram| self.tun.deliver(datagram));
+    }
+
+    /// A frame that cannot be sent is as one that the air has lost, unless the device is only full.
+    fn send_frames(&mut self) {
+        let now = self.clock.now();
+        while let Some(to) = self.node.poll_transmit(now, &mut self.outgoing) {
+            let is_meant = |&(id, _): &(u32, _)| to.is_none_or(|link| link.interface == id);
+            for (id, _) in self.interfaces.usable().filter(is_meant) {
+                let outcome =
+                    (self.interfaces).send(id, to.map_or(BROADCAST, mac_of), &self.outgoing);
+                match (outcome, to) {
+                    (Ok(()), _) => {}
+                    (Err(Errno::ENOBUFS | Errno::EAGAIN), Some(link)) => {
+                        self.node.links.handle_full_device(now, link);
+                    }
+                    (Err(_), _) => self.node.drops.count("device_refused"),
+                }
+            }
+        }
+        self.settle(now);
+    }
+
+    fn update_interfaces(&mut self, devices: &[Device]) {
+        if self.interfaces.update(devices) {
+            let up = self
+                .interfaces
+                .usable()
+                .map(|(id, usable)| (id, usable.mtu));
+            self.node
+                .handle_interfaces(self.clock.now(), &Vec::from_iter(up));
+            self.review_at = Time::ZERO;
+        }
+    }
+
+    fn set_up_tun(&mut self) {
+        let (ip, is_any_up) = (&self.node.ip, self.interfaces.usable().next().is_some());
+        self.tun.set_up(Setup {
+            mtu: if is_any_up {
+                ip.unicast.node.path_mtu()
+            } else {
+                ASSUMED_MTU
+            },
+            groups: ip.joined().iter().copied().map(Prefix::host).collect(),
+            routes: ip.networks().collect(),
+        });
+    }
+}
+
+fn catch_signals() -> nix::Result<SignalFd> {
+    let signals = SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP]);
+    signals.thread_block()?;
+    SignalFd::with_flags(&signals, SfdFlags::SFD_NONBLOCK | SfdFlags::SFD_CLOEXEC)
+}
+
+fn cannot_list(cause: std::io::Error) -> Error {
+    Error::new(format!("cannot list the network devices: {cause}"))
+}

@@ -1,0 +1,234 @@
+//! A node's two IP routers, and the carrying out of their orders.
+
+use std::collections::BTreeSet;
+use std::net::Ipv4Addr;
+
+use field_routing_core::acknowledger::Acknowledger;
+use field_routing_core::fdmr::Fdmr;
+use field_routing_core::field::Field;
+use field_routing_core::ip::{self, Claim, ErrorReports, Interface, Order, Routing, Standing};
+use field_routing_core::link_protocol::LinkProtocol;
+use field_routing_core::{NodeId, Router, Time};
+
+use crate::carrier::Carrier;
+use crate::drops::Drops;
+use crate::ipv4::{self, Ipv4};
+use crate::settings::check_unicast;
+use crate::{Error, Prefix, Settings, icmp};
+
+pub(crate) const UNICAST: u8 = 1;
+pub(crate) const ANYCAST: u8 = 2;
+
+const MAX_GROUPS: usize = 256;
+
+/// Where orders lead.
+pub(crate) struct Outlets<'a> {
+    pub links: &'a mut Acknowledger,
+    pub drops: &'a mut Drops,
+    /// Gives a datagram to this machine's IP, and says whether that took it.
+    pub deliver: &'a mut dyn FnMut(&[u8]) -> bool,
+}
+
+pub(crate) struct Datagrams {
+    pub unicast: Carrier<Fdmr>,
+    pub anycast: Carrier<Field>,
+    own: Prefix,
+    reserved: Option<Prefix>,
+    joined: BTreeSet<Ipv4Addr>,
+    errors: Errors,
+    /// The buffer for the next datagram from this machine.
+    next: Ipv4,
+}
+
+/// The ICMP errors of this node.
+struct Errors {
+    own: Ipv4Addr,
+    reports: ErrorReports,
+    identification: u16,
+    unsent: Vec<Ipv4>,
+}
+
+impl Datagrams {
+    pub fn new(now: Time, settings: &Settings, seed: u64) -> Result<Self, Error> {
+        let own = settings.address()?;
+        let id = NodeId(own.address.into());
+        let mut datagrams = Self {
+            unicast: Carrier::new(Router::new(now, id, settings.fdmr()?, seed)),
+            anycast: Carrier::new(Router::new(now, id, settings.anycast()?, !seed)),
+            own,
+            reserved: settings.groups,
+            joined: BTreeSet::new(),
+            errors: Errors {
+                own: own.address,
+                reports: ErrorReports::default(),
+                identification: 0,
+                unsent: Vec::new(),
+            },
+            next: Ipv4::default(),
+        };
+        for &(group, capacity) in &settings.joined {
+            datagrams.join(now, group, capacity)?;
+        }
+        Ok(datagrams)
+    }
+
+    /// Joins `group`, or changes this member's capacity in it.
+    pub fn join(&mut self, now: Time, group: Ipv4Addr, capacity: f64) -> Result<(), Error> {
+        check_unicast(group)?;
+        let fault = if group == self.own.address {
+            format!("{group} is this node's own address: give the group another")
+        } else if !self.is_routed(group) {
+            let mesh = self.own.network();
+            format!("no node would route to the group {group}: choose it in {mesh} or in --groups")
+        } else if self.joined.len() == MAX_GROUPS && !self.joined.contains(&group) {
+            format!("this node is in {MAX_GROUPS} groups already: leave one")
+        } else {
+            let router = self.anycast.node.router_mut();
+            router.join(now, ip::destination_of(group.into()), capacity)?;
+            self.joined.insert(group);
+            return Ok(());
+        };
+        Err(Error::new(fault))
+    }
+
+    #[allow(dead_code)]
+    pub fn leave(&mut self, now: Time, group: Ipv4Addr) {
+        let router = self.anycast.node.router_mut();
+        router.leave(now, ip::destination_of(group.into()));
+        self.joined.remove(&group);
+    }
+
+    /// The addresses at which this machine must take datagrams, besides its own.
+    pub fn joined(&self) -> &BTreeSet<Ipv4Addr> {
+        &self.joined
+    }
+
+    /// The networks that this machine must route into the mesh, besides its own.
+    pub fn networks(&self) -> impl Iterator<Item = Prefix> {
+        self.reserved.into_iter()
+    }
+
+    /// `rooms` has each interface that is up, and the longest frame that a protocol may send on it.
+    pub fn set_interfaces(&mut self, now: Time, rooms: &[(u32, u16)]) {
+        let describe = |&(id, room)| Interface::new(id, room, vec![self.own.address.into()]);
+        let interfaces = Vec::from_iter(rooms.iter().map(describe));
+        self.unicast.node.set_interfaces(now, interfaces.clone());
+        self.anycast.node.set_interfaces(now, interfaces);
+    }
+
+    /// Routes what this machine's IP has sent into the mesh.
+    pub fn originate(&mut self, now: Time, bytes: &[u8], drops: &mut Drops) {
+        if !ipv4::is_ipv4(bytes) {
+            drops.count("not_ipv4");
+        } else if self.next.read(bytes).is_none() {
+            drops.count("malformed");
+        } else {
+            self.route_next(now, drops);
+        }
+    }
+
+    /// Returns whether there were any orders.
+    pub fn carry_out_orders(&mut self, now: Time, outlets: &mut Outlets) -> bool {
+        let any = carry_out(now, &mut self.unicast, UNICAST, &mut self.errors, outlets)
+            | carry_out(now, &mut self.anycast, ANYCAST, &mut self.errors, outlets);
+        while let Some(error) = self.errors.unsent.pop() {
+            self.next = error;
+            self.route_next(now, outlets.drops);
+        }
+        any
+    }
+
+    fn is_routed(&self, address: Ipv4Addr) -> bool {
+        let in_mesh = self.own.contains(address) && Some(address) != self.own.broadcast();
+        in_mesh || self.reserved.is_some_and(|groups| groups.contains(address))
+    }
+
+    fn route_next(&mut self, now: Time, drops: &mut Drops) {
+        let to = self.next.destination();
+        let name = ip::destination_of(to.into());
+        let (mut unicast, mut anycast) = (Standing::default(), Standing::default());
+        unicast.is_unicast = true;
+        unicast.knows = to == self.own.address || Fdmr::knows(self.unicast.router(), name);
+        anycast.knows = Field::knows(self.anycast.router(), name);
+        anycast.reserves = self.reserved.is_some_and(|groups| groups.contains(to));
+        let takes = |standings: [Standing; 2]| {
+            !matches!(
+                ip::claim(to.into(), &standings),
+                Claim::Never | Claim::Yielded
+            )
+        };
+        if takes([anycast, unicast]) {
+            self.anycast.originate(now, &mut self.next);
+        } else if takes([unicast, anycast]) && Some(to) != self.own.broadcast() {
+            self.unicast.originate(now, &mut self.next);
+        } else {
+            drops.count("not_unicast");
+        }
+    }
+}
+
+fn carry_out<P: Routing>(
+    now: Time,
+    carrier: &mut Carrier<P>,
+    channel: u8,
+    errors: &mut Errors,
+    outlets: &mut Outlets,
+) -> bool {
+    let mut any = false;
+    while let Some(order) = carrier.poll_event() {
+        any = true;
+        let handle = match order {
+            Order::Deliver { handle }
+            | Order::Send { handle, .. }
+            | Order::Split { handle, .. }
+            | Order::Expire { handle, .. }
+            | Order::Drop { handle, .. } => handle,
+            Order::Report(_) => {
+                outlets.drops.count("malformed");
+                continue;
+            }
+            _ => continue,
+        };
+        let Some(mut datagram) = carrier.take(handle) else {
+            continue;
+        };
+        match order {
+            Order::Send {
+                link,
+                protocol,
+                ref wrapping,
+                counts_hop,
+                ..
+            } => {
+                datagram.prepare(protocol, wrapping, counts_hop);
+                (outlets.links).send(now, Some(link), channel, datagram.bytes());
+            }
+            Order::Split { ref fragments, .. } => carrier.keep_fragments(&datagram, fragments),
+            Order::Expire { .. } => outlets.drops.count("ttl_expired"),
+            Order::Drop { loss, .. } => outlets.drops.count(loss.name()),
+            _ if !(outlets.deliver)(datagram.bytes()) => outlets.drops.count("tun_refused"),
+            _ => {}
+        }
+        errors.report(now, &order, &datagram);
+        carrier.recycle(datagram);
+    }
+    any
+}
+
+impl Errors {
+    fn report(&mut self, now: Time, order: &Order, cause: &Ipv4) {
+        let Some(problem) = self.reports.problem(now, order, &cause.describe(&[])) else {
+            return;
+        };
+        // Linux drops what comes in from an address of its own.
+        let is_own = cause.source() == self.own;
+        let from = if is_own {
+            cause.destination()
+        } else {
+            self.own
+        };
+        self.identification = self.identification.wrapping_add(1);
+        let error = icmp::error(from, self.identification, problem, cause);
+        self.unsent.push(error);
+    }
+}

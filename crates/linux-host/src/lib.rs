@@ -1,0 +1,39 @@
+//! The Linux host: the routing core on real interfaces, as `fieldd` runs it.
+//!
+//! It speaks to its neighbours through a packet socket, and to the machine's programs through a TUN
+//! device. One thread does everything. [`run`] owns the devices and the clock, and a [`Node`], which
+//! has no I/O, holds the protocols.
+//!
+//! ```
+//! use field_routing_linux_host::Settings;
+//!
+//! let mut settings = Settings::default();
+//! settings.set("interface", "wlan0")?;
+//! settings.set("address", "10.77.0.1/16")?;
+//! settings.set("no-key", "true")?;
+//! settings.check()?;
+//! // With the privilege, `field_routing_linux_host::run(&settings)` now routes until a signal.
+//! # Ok::<(), field_routing_linux_host::Error>(())
+//! ```
+
+mod carrier;
+mod daemon;
+mod datagrams;
+mod drops;
+mod error;
+mod icmp;
+mod interfaces;
+mod ipv4;
+mod netlink;
+mod node;
+mod packet_socket;
+mod prefix;
+mod settings;
+mod settings_file;
+mod tun;
+
+pub use daemon::run;
+pub use error::Error;
+pub use node::Node;
+pub use prefix::Prefix;
+pub use settings::Settings;

@@ -1,0 +1,213 @@
+//! The few things that the daemon asks of the kernel's network tables (rtnetlink).
+
+use std::io;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+
+use nix::errno::Errno;
+use nix::sys::socket::{
+    self, AddressFamily, MsgFlags, NetlinkAddr, SockFlag, SockProtocol, SockType,
+};
+
+use crate::Prefix;
+
+const HEADER_LEN: usize = 16;
+const LINK_HEADER_LEN: usize = 16;
+const ALIGNMENT: usize = 4;
+/// Above those that DHCP clients and network managers give, so that a machine's own routes win.
+const ROUTE_METRIC: u32 = 32_768;
+
+/// A network device as the kernel describes it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Device {
+    pub index: i32,
+    pub name: String,
+    /// Only a device like Ethernet has one.
+    pub mac: Option<[u8; 6]>,
+    pub mtu: u32,
+    /// It is switched on and has a carrier.
+    pub is_up: bool,
+}
+
+impl Device {
+    fn parse(message: &[u8]) -> Option<Self> {
+        let (header, mut attributes) = message.split_at_checked(LINK_HEADER_LEN)?;
+        let is_ethernet = u16::from_ne_bytes(field(header, 2)?) == libc::ARPHRD_ETHER;
+        let up = libc::IFF_UP | libc::IFF_LOWER_UP;
+        let mut device = Self {
+            index: i32::from_ne_bytes(field(header, 4)?),
+            is_up: i32::from_ne_bytes(field(header, 8)?) & up == up,
+            ..Self::default()
+        };
+        while let Some(len) = field(attributes, 0).map(u16::from_ne_bytes) {
+            let value = attributes.get(4..len.into())?;
+            match u16::from_ne_bytes(field(attributes, 2)?) {
+                libc::IFLA_IFNAME => {
+                    device.name = String::from_utf8_lossy(value.strip_suffix(&[0])?).into();
+                }
+                libc::IFLA_MTU => device.mtu = u32::from_ne_bytes(field(value, 0)?),
+                libc::IFLA_ADDRESS if is_ethernet => device.mac = field(value, 0),
+                _ => {}
+            }
+            attributes = after(attributes, len.into());
+        }
+        Some(device)
+    }
+}
+
+fn field<const N: usize>(bytes: &[u8], at: usize) -> Option<[u8; N]> {
+    bytes.get(at..)?.first_chunk().copied()
+}
+
+fn after(bytes: &[u8], len: usize) -> &[u8] {
+    let rest = bytes.get(len.next_multiple_of(ALIGNMENT)..);
+    rest.unwrap_or_default()
+}
+
+fn open(flags: SockFlag, groups: u32) -> io::Result<OwnedFd> {
+    let (flags, protocol) = (flags | SockFlag::SOCK_CLOEXEC, SockProtocol::NetlinkRoute);
+    let socket = socket::socket(AddressFamily::Netlink, SockType::Raw, flags, protocol)?;
+    socket::bind(socket.as_raw_fd(), &NetlinkAddr::new(0, groups))?;
+    Ok(socket)
+}
+
+/// Becomes readable when any device changes.
+pub(crate) struct DeviceWatch(OwnedFd);
+
+impl DeviceWatch {
+    pub fn open() -> io::Result<Self> {
+        open(SockFlag::SOCK_NONBLOCK, libc::RTMGRP_LINK as u32).map(Self)
+    }
+
+    /// Throws the news away. It may have gaps, so the devices are listed anew instead.
+    pub fn clear(&self) {
+        let next = || socket::recv(self.0.as_raw_fd(), &mut [0], MsgFlags::empty());
+        while let Ok(_) | Err(Errno::ENOBUFS) = next() {}
+    }
+}
+
+impl AsFd for DeviceWatch {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.0.as_fd()
+    }
+}
+
+pub(crate) fn devices() -> io::Result<Vec<Device>> {
+    let mut devices = Vec::new();
+    let request = Request::new(libc::RTM_GETLINK, libc::NLM_F_DUMP, &[0; LINK_HEADER_LEN]);
+    request.send(|message| devices.extend(Device::parse(message)))?;
+    Ok(devices)
+}
+
+pub(crate) fn switch_on(device: i32, mtu: u16) -> io::Result<()> {
+    let header = [0, device, libc::IFF_UP, libc::IFF_UP].map(i32::to_ne_bytes);
+    Request::new(libc::RTM_SETLINK, libc::NLM_F_ACK, header.as_flattened())
+        .with(libc::IFLA_MTU, &u32::from(mtu).to_ne_bytes())
+        .send(|_| {})
+}
+
+/// Adds an address to `device`, or removes it.
+pub(crate) fn set_address(device: i32, address: Prefix, is_wanted: bool) -> io::Result<()> {
+    let header = [
+        [libc::AF_INET as u8, address.len, 0, 0],
+        device.to_ne_bytes(),
+    ];
+    let kinds = [libc::RTM_NEWADDR, libc::RTM_DELADDR];
+    Request::change(kinds, is_wanted, header.as_flattened())
+        .with(libc::IFA_LOCAL, &address.address.octets())
+        .send_change()
+}
+
+/// Adds a route into `device`, or removes it.
+pub(crate) fn set_route(device: i32, network: Prefix, is_wanted: bool) -> io::Result<()> {
+    let header = [
+        [libc::AF_INET as u8, network.len, 0, 0],
+        [
+            libc::RT_TABLE_MAIN,
+            libc::RTPROT_STATIC,
+            libc::RT_SCOPE_LINK,
+            libc::RTN_UNICAST,
+        ],
+        [0; 4],
+    ];
+    let kinds = [libc::RTM_NEWROUTE, libc::RTM_DELROUTE];
+    Request::change(kinds, is_wanted, header.as_flattened())
+        .with(libc::RTA_DST, &network.address.octets())
+        .with(libc::RTA_OIF, &device.to_ne_bytes())
+        .with(libc::RTA_PRIORITY, &ROUTE_METRIC.to_ne_bytes())
+        .send_change()
+}
+
+struct Request(Vec<u8>);
+
+impl Request {
+    fn new(kind: u16, flags: i32, header: &[u8]) -> Self {
+        let flags = (flags | libc::NLM_F_REQUEST) as u16;
+        let parts: [&[u8]; 5] = [
+            &[0; 4],
+            &kind.to_ne_bytes(),
+            &flags.to_ne_bytes(),
+            &[0; 8],
+            header,
+        ];
+        Self(parts.concat())
+    }
+
+    fn change([add, remove]: [u16; 2], is_wanted: bool, header: &[u8]) -> Self {
+        if is_wanted {
+            Self::new(add, libc::NLM_F_ACK | libc::NLM_F_CREATE, header)
+        } else {
+            Self::new(remove, libc::NLM_F_ACK, header)
+        }
+    }
+
+    fn with(mut self, kind: u16, value: &[u8; 4]) -> Self {
+        self.0
+            .extend([8, kind].map(u16::to_ne_bytes).as_flattened());
+        self.0.extend(value);
+        self
+    }
+
+    /// It is no failure if things were as wanted already.
+    fn send_change(self) -> io::Result<()> {
+        let needless = [libc::EEXIST, libc::ESRCH, libc::EADDRNOTAVAIL].map(Some);
+        match self.send(|_| {}) {
+            Err(error) if needless.contains(&error.raw_os_error()) => Ok(()),
+            outcome => outcome,
+        }
+    }
+
+    /// The kernel answers within the call, so this never waits.
+    fn send(mut self, mut take: impl FnMut(&[u8])) -> io::Result<()> {
+        let len = self.0.len() as u32;
+        self.0[..4].copy_from_slice(&len.to_ne_bytes());
+        let socket = open(SockFlag::empty(), 0)?;
+        socket::send(socket.as_raw_fd(), &self.0, MsgFlags::empty())?;
+        let mut buffer = vec![0; 1 << 15];
+        loop {
+            let len = socket::recv(socket.as_raw_fd(), &mut buffer, MsgFlags::empty())?;
+            let mut messages = &buffer[..len];
+            while !messages.is_empty() {
+                let (kind, body) = split_message(&mut messages).ok_or(Errno::EBADMSG)?;
+                if !matches!(kind.into(), libc::NLMSG_ERROR | libc::NLMSG_DONE) {
+                    take(body);
+                    continue;
+                }
+                return match field(body, 0).map_or(0, i32::from_ne_bytes) {
+                    0 => Ok(()),
+                    code => Err(io::Error::from_raw_os_error(-code)),
+                };
+            }
+        }
+    }
+}
+
+/// Takes the first of `messages`, and returns its kind and body.
+fn split_message<'a>(messages: &mut &'a [u8]) -> Option<(u16, &'a [u8])> {
+    let len = u32::from_ne_bytes(field(messages, 0)?) as usize;
+    let first = (
+        u16::from_ne_bytes(field(messages, 4)?),
+        messages.get(HEADER_LEN..len)?,
+    );
+    *messages = after(messages, len);
+    Some(first)
+}

@@ -1,0 +1,177 @@
+//! All of a node's protocols above its acknowledgements, with no I/O.
+
+use field_routing_core::acknowledger::{Acknowledger, Event};
+use field_routing_core::link_protocol::{LinkNews, LinkProtocol};
+use field_routing_core::wire::LinkFrame;
+use field_routing_core::{Link, Time};
+
+use crate::datagrams::{ANYCAST, Datagrams, Outlets, UNICAST};
+use crate::drops::Drops;
+use crate::{Error, Settings};
+
+/// A [`LinkProtocol`] apart from its events, so that one list can hold them all.
+pub(crate) trait Hosted {
+    fn take_frame(&mut self, now: Time, from: Link, frame: &[u8]);
+    fn overhear(&mut self, now: Time, link: Link);
+    fn take_event(&mut self, now: Time, channel: u8, event: &Event);
+    fn deadline(&self) -> Time;
+    fn wake(&mut self, now: Time);
+    /// Returns whether there were any frames.
+    fn send_frames(&mut self, now: Time, channel: u8, links: &mut Acknowledger) -> bool;
+}
+
+impl<P: LinkProtocol> Hosted for P {
+    fn take_frame(&mut self, now: Time, from: Link, frame: &[u8]) {
+        self.handle_frame(now, from, frame);
+    }
+
+    fn overhear(&mut self, now: Time, link: Link) {
+        self.handle_link_news(now, link, LinkNews::Overheard);
+    }
+
+    fn take_event(&mut self, now: Time, channel: u8, event: &Event) {
+        event.tell(now, channel, self);
+    }
+
+    fn deadline(&self) -> Time {
+        self.next_deadline()
+    }
+
+    fn wake(&mut self, now: Time) {
+        self.handle_timeout(now);
+    }
+
+    fn send_frames(&mut self, now: Time, channel: u8, links: &mut Acknowledger) -> bool {
+        let transmits = std::iter::from_fn(|| self.poll_transmit());
+        let sent = transmits.map(|each| links.send(now, each.to, channel, &each.frame));
+        sent.count() > 0
+    }
+}
+
+/// A daemon without its devices and its clock. After each call to a `handle` method comes one to
+/// [`settle`](Self::settle), and before waiting, [`poll_transmit`](Self::poll_transmit).
+pub struct Node {
+    pub(crate) links: Acknowledger,
+    pub(crate) ip: Datagrams,
+    pub(crate) drops: Drops,
+    envelope: u16,
+    interfaces: Vec<u32>,
+}
+
+impl Node {
+    /// Starts a node whose host adds `envelope` bytes to each frame.
+    pub fn new(now: Time, settings: &Settings, envelope: u16, seed: u64) -> Result<Self, Error> {
+        Ok(Self {
+            links: Acknowledger::new(settings.link()?, seed),
+            ip: Datagrams::new(now, settings, seed)?,
+            drops: Drops::default(),
+            envelope,
+            interfaces: Vec::new(),
+        })
+    }
+
+    /// Each with its channel.
+    fn protocols(
+        &mut self,
+    ) -> (
+        impl Iterator<Item = (u8, &mut dyn Hosted)>,
+        &mut Acknowledger,
+    ) {
+        let protocols: [(u8, &mut dyn Hosted); 2] = [
+            (UNICAST, &mut self.ip.unicast),
+            (ANYCAST, &mut self.ip.anycast),
+        ];
+        (protocols.into_iter(), &mut self.links)
+    }
+
+    /// Lists the interfaces that are up, each with its MTU.
+    pub fn handle_interfaces(&mut self, now: Time, up: &[(u32, u16)]) {
+        let before = std::mem::replace(&mut self.interfaces, up.iter().map(|up| up.0).collect());
+        for &gone in before.iter().filter(|id| !self.interfaces.contains(id)) {
+            self.links.handle_interface_down(gone);
+        }
+        let room =
+            |&(id, mtu): &(u32, u16)| (id, mtu.saturating_sub(self.envelope + LinkFrame::OVERHEAD));
+        let rooms = Vec::from_iter(up.iter().map(room));
+        self.ip.set_interfaces(now, &rooms);
+    }
+
+    /// Takes in a frame from a neighbour. A malformed one is counted and dropped.
+    pub fn handle_frame(&mut self, now: Time, from: Link, bytes: &[u8]) {
+        let Ok(mut inside) = self.links.handle_frame(now, from, bytes) else {
+            return self.drops.count("malformed");
+        };
+        for (channel, protocol) in self.protocols().0 {
+            protocol.overhear(now, from);
+            if let Some((_, frame)) = inside.take_if(|(its, _)| *its == channel) {
+                protocol.take_frame(now, from, frame);
+            }
+        }
+        if inside.is_some() {
+            self.drops.count("unknown_channel");
+        }
+    }
+
+    /// Takes in a datagram from this machine's IP.
+    pub fn handle_datagram(&mut self, now: Time, bytes: &[u8]) {
+        self.ip.originate(now, bytes, &mut self.drops);
+    }
+
+    /// Does whatever is due by `now`.
+    pub fn handle_timeout(&mut self, now: Time) {
+        let (protocols, links) = self.protocols();
+        links.handle_timeout(now);
+        for (_, protocol) in protocols.filter(|(_, protocol)| protocol.deadline() <= now) {
+            protocol.wake(now);
+        }
+    }
+
+    /// Returns when [`handle_timeout`](Self::handle_timeout) is next due.
+    pub fn next_deadline(&mut self) -> Time {
+        let (protocols, links) = self.protocols();
+        let deadlines = protocols.map(|(_, protocol)| protocol.deadline());
+        deadlines.fold(links.next_deadline(), Time::min)
+    }
+
+    /// Passes on all that the protocols and the acknowledgements have for each other. `deliver`
+    /// gives a datagram to this machine's IP, and says whether that took it.
+    pub fn settle(&mut self, now: Time, deliver: &mut dyn FnMut(&[u8]) -> bool) {
+        loop {
+            let mut outlets = Outlets {
+                links: &mut self.links,
+                drops: &mut self.drops,
+                deliver,
+            };
+            let mut has_moved = self.ip.carry_out_orders(now, &mut outlets);
+            let (protocols, links) = self.protocols();
+            for (channel, protocol) in protocols {
+                has_moved |= protocol.send_frames(now, channel, links);
+            }
+            if let Some(event) = self.links.poll_event() {
+                self.take_link_event(now, &event);
+            } else if !has_moved {
+                return;
+            }
+        }
+    }
+
+    /// Puts the next frame to send into `out`, and returns for whom it is: one neighbour, or `None`
+    /// for all on every interface.
+    pub fn poll_transmit(&mut self, now: Time, out: &mut Vec<u8>) -> Option<Option<Link>> {
+        self.links.poll_transmit(now, out)
+    }
+
+    /// Lists how many frames and datagrams have been dropped, by reason.
+    pub fn drops(&self) -> impl Iterator<Item = (&'static str, u64)> {
+        self.drops.iter()
+    }
+
+    fn take_link_event(&mut self, now: Time, event: &Event) {
+        if let Event::Lost { .. } = event {
+            self.drops.count("queue");
+        }
+        for (channel, protocol) in self.protocols().0 {
+            protocol.take_event(now, channel, event);
+        }
+    }
+}

@@ -1,0 +1,284 @@
+//! What a daemon is to do. A flag and the key of the same name in a file both come to `set`.
+
+use std::net::Ipv4Addr;
+use std::path::PathBuf;
+
+use field_routing_core::FdmrRouter;
+use field_routing_core::acknowledger::AcknowledgerConfig;
+use field_routing_core::config::{ConfigError, Parameters, Value};
+use field_routing_core::fdmr::FdmrConfig;
+use field_routing_core::field::{FieldConfig, check_capacity};
+use field_routing_text_input::{did_you_mean, parse_number, quoted};
+
+use crate::{Error, Prefix};
+
+/// Where both routers differ from their defaults in a simulator.
+const REAL_TIME: &[(&str, &str)] = &[
+    ("UpdateInterval", "0.5"),
+    // Programs would rather hear of a failure than have a datagram arrive half a minute late.
+    ("BufferTimeout", "3"),
+    // A neighbour that was heard before the tries began may well have left since.
+    ("CongestionWindow", "0.03"),
+];
+/// Updates are frequent already.
+const REAL_TIME_FDMR: &[(&str, &str)] = &[("BusyRate", "0")];
+
+const TABLES: &[&str] = &["fdmr", "anycast", "link"];
+const KEYS: &[&str] = &[
+    "address",
+    "announce",
+    "groups",
+    "interface",
+    "join",
+    "key-file",
+    "log",
+    "no-key",
+    "protocol",
+    "set",
+    "socket",
+    "tun",
+    "wait",
+];
+const MAX_INTERFACES: usize = 32;
+const MAX_NAME_LEN: usize = libc::IFNAMSIZ - 1;
+
+/// Holds all that a user can choose. `docs/fieldd.md` explains each key.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub(crate) interfaces: Vec<String>,
+    pub(crate) wait: bool,
+    address: Option<Prefix>,
+    pub(crate) tun: String,
+    protocol: String,
+    pub(crate) joined: Vec<(Ipv4Addr, f64)>,
+    pub(crate) groups: Option<Prefix>,
+    pub(crate) announced: Vec<Prefix>,
+    pub(crate) socket: Option<PathBuf>,
+    pub(crate) key_file: Option<PathBuf>,
+    pub(crate) no_key: bool,
+    log: log::LevelFilter,
+    /// Each with its table, its name and its value.
+    parameters: Vec<[String; 3]>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            interfaces: Vec::new(),
+            wait: false,
+            address: None,
+            tun: "field0".into(),
+            protocol: "fdmr".into(),
+            joined: Vec::new(),
+            groups: None,
+            announced: Vec::new(),
+            socket: None,
+            key_file: None,
+            no_key: false,
+            log: log::LevelFilter::Info,
+            parameters: Vec::new(),
+        }
+    }
+}
+
+impl From<ConfigError> for Error {
+    fn from(error: ConfigError) -> Self {
+        Self::new(error)
+    }
+}
+
+impl Settings {
+    /// Sets one key, or adds to it if it is a list.
+    pub fn set(&mut self, key: &str, text: &str) -> Result<(), Error> {
+        match key {
+            "interface" => self.add_interface(device_name(text)?)?,
+            "wait" => self.wait = bool::read(key, text, None)?,
+            "address" => self.address = Some(own_address(text)?),
+            "tun" => self.tun = device_name(text)?,
+            "protocol" => self.protocol = FdmrRouter::variant(text).map(|_| text.into())?,
+            "join" => self.joined.push(membership(text)?),
+            "groups" => self.groups = Some(network(text)?),
+            "announce" => self.announced.push(network(text)?),
+            "socket" => self.socket = Some(text.into()),
+            "key-file" => self.key_file = Some(text.into()),
+            "no-key" => self.no_key = bool::read(key, text, None)?,
+            "log" => self.log = log_level(text)?,
+            "set" => self.add_parameter(text)?,
+            _ => {
+                let hint = did_you_mean(key, KEYS.iter().copied());
+                return Err(Error::new(format!("unknown key {}{hint}", quoted(key))));
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses settings that are incomplete, or that contradict each other.
+    pub fn check(&self) -> Result<(), Error> {
+        let own = self.address()?.address;
+        let fault = if self.interfaces.is_empty() {
+            "no interface is given: name the radio, as in --interface wlan0".into()
+        } else if self.interfaces.contains(&self.tun) {
+            format!(
+                "{} is the TUN device: name a radio as the interface",
+                self.tun
+            )
+        } else if self.joined.iter().any(|&(group, _)| group == own) {
+            format!("{own} is this node's own address: give the group another")
+        } else if let Some(groups) = self.groups.filter(|groups| groups.contains(own)) {
+            format!("the groups {groups} include this node's address: choose a range without nodes")
+        } else if self.key_file.is_some() {
+            "this build cannot authenticate frames: use --no-key".into()
+        } else if !self.no_key {
+            "no key is given: use --key-file, or --no-key to let anyone in range join".into()
+        } else {
+            return Ok(());
+        };
+        Err(Error::new(fault))
+    }
+
+    /// Returns how much is to be logged.
+    pub fn log_level(&self) -> log::LevelFilter {
+        self.log
+    }
+
+    pub(crate) fn address(&self) -> Result<Prefix, Error> {
+        let missing = "no address is given: choose this node's, as in --address 10.77.0.1/16";
+        self.address.ok_or_else(|| Error::new(missing))
+    }
+
+    pub(crate) fn fdmr(&self) -> Result<FdmrConfig, Error> {
+        let variant = FdmrRouter::variant(&self.protocol)?;
+        self.configure("fdmr", variant, &[REAL_TIME, REAL_TIME_FDMR].concat())
+    }
+
+    pub(crate) fn anycast(&self) -> Result<FieldConfig, Error> {
+        self.configure("anycast", FieldConfig::default(), REAL_TIME)
+    }
+
+    pub(crate) fn link(&self) -> Result<AcknowledgerConfig, Error> {
+        self.configure("link", AcknowledgerConfig::default(), &[])
+    }
+
+    /// Applies the defaults for `real_time`, and then what the user has set in `table`.
+    pub(crate) fn configure<C: Parameters>(
+        &self,
+        table: &str,
+        mut config: C,
+        real_time: &[(&str, &str)],
+    ) -> Result<C, Error> {
+        for (name, value) in real_time {
+            config.set(name, value)?;
+        }
+        let names = Vec::from_iter(config.list().iter().map(|parameter| parameter.name));
+        for [_, name, value] in self.parameters.iter().filter(|[its, ..]| its == table) {
+            if !names.contains(&name.as_str()) {
+                let (hint, name) = (did_you_mean(name, names), quoted(name));
+                return Err(Error::new(format!("{table} has no parameter {name}{hint}")));
+            }
+            config.set(name, value)?;
+        }
+        Ok(config)
+    }
+
+    fn add_interface(&mut self, name: String) -> Result<(), Error> {
+        if self.interfaces.contains(&name) {
+            return Ok(());
+        }
+        if self.interfaces.len() == MAX_INTERFACES {
+            return Err(Error::new(format!("more than {MAX_INTERFACES} interfaces")));
+        }
+        self.interfaces.push(name);
+        Ok(())
+    }
+
+    fn add_parameter(&mut self, text: &str) -> Result<(), Error> {
+        let parts = text.split_once('=').and_then(|(path, value)| {
+            let (table, name) = path.trim().split_once('.')?;
+            TABLES.contains(&table).then_some([table, name, value])
+        });
+        let parts = parts.ok_or_else(|| {
+            Error::new(format!(
+                "{} is not TABLE.Name=value, where TABLE is one of {}",
+                quoted(text),
+                TABLES.join(", ")
+            ))
+        })?;
+        self.parameters.push(parts.map(String::from));
+        self.fdmr().and(self.anycast()).and(self.link()).map(drop)
+    }
+}
+
+fn device_name(text: &str) -> Result<String, Error> {
+    let is_odd = |char: char| char.is_whitespace() || char.is_control() || "/:%,".contains(char);
+    if !(1..=MAX_NAME_LEN).contains(&text.len()) || text.contains(is_odd) {
+        return Err(Error::new(format!(
+            "{} is not a device's name: give one name of up to {MAX_NAME_LEN} characters, such as \
+             `ip link` shows",
+            quoted(text)
+        )));
+    }
+    Ok(text.into())
+}
+
+/// Refuses an address that Linux would not route to one host.
+pub(crate) fn check_unicast(address: Ipv4Addr) -> Result<(), Error> {
+    if matches!(address.octets()[0], 0 | 127 | 224..) {
+        return Err(Error::new(format!(
+            "{address} is reserved: choose an ordinary unicast address, such as one in 10.0.0.0/8"
+        )));
+    }
+    Ok(())
+}
+
+fn own_address(text: &str) -> Result<Prefix, Error> {
+    let own: Prefix = text.parse()?;
+    check_unicast(own.address)?;
+    if !(1..32).contains(&own.len) {
+        return Err(Error::new(format!(
+            "{own} does not say which addresses are in the mesh: give its prefix length, such as /16"
+        )));
+    }
+    if own
+        .broadcast()
+        .is_some_and(|last| last == own.address || own == own.network())
+    {
+        return Err(Error::new(format!(
+            "{own} is the first or last address of its network: choose one in between"
+        )));
+    }
+    Ok(own)
+}
+
+fn network(text: &str) -> Result<Prefix, Error> {
+    let prefix: Prefix = text.parse()?;
+    let network = prefix.network();
+    if prefix != network {
+        return Err(Error::new(format!(
+            "{prefix} is a host: its network is {network}"
+        )));
+    }
+    Ok(network)
+}
+
+fn membership(text: &str) -> Result<(Ipv4Addr, f64), Error> {
+    let (group, capacity) = text.split_once('=').unwrap_or((text, "1"));
+    let group = group.trim().parse().map_err(|_| {
+        let text = quoted(text);
+        Error::new(format!(
+            "{text} is not a group: write 10.77.255.1, or 10.77.255.1=CAPACITY"
+        ))
+    })?;
+    check_unicast(group)?;
+    let capacity = parse_number(capacity.trim()).map_err(Error::new)?;
+    check_capacity(capacity)?;
+    Ok((group, capacity))
+}
+
+fn log_level(text: &str) -> Result<log::LevelFilter, Error> {
+    text.parse().map_err(|_| {
+        let text = quoted(text);
+        Error::new(format!(
+            "{text} is not a level: choose off, error, warn, info, debug or trace"
+        ))
+    })
+}

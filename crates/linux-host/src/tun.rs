@@ -1,0 +1,148 @@
+//! The TUN device, with its addresses and routes. The kernel removes them all when the descriptor
+//! is closed, however the daemon ends.
+
+use std::collections::BTreeSet;
+use std::fs::{File, OpenOptions};
+use std::io::{self, Read, Write};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::os::unix::fs::OpenOptionsExt;
+
+use nix::errno::Errno;
+
+use crate::netlink;
+use crate::{Error, Prefix};
+
+const CLONE_DEVICE: &str = "/dev/net/tun";
+
+/// What the device should have.
+#[derive(Default, PartialEq, Eq)]
+pub(crate) struct Setup {
+    pub mtu: u16,
+    pub groups: BTreeSet<Prefix>,
+    pub routes: BTreeSet<Prefix>,
+}
+
+pub(crate) struct Tun {
+    file: File,
+    name: String,
+    index: i32,
+    address: Prefix,
+    setup: Setup,
+}
+
+impl Tun {
+    pub fn create(name: &str, address: Prefix) -> Result<Self, Error> {
+        let mut options = OpenOptions::new();
+        options
+            .read(true)
+            .write(true)
+            .custom_flags(libc::O_NONBLOCK);
+        let file = options.open(CLONE_DEVICE).map_err(|cause| {
+            Error::new(format!(
+                "cannot open {CLONE_DEVICE}: {cause}: run `modprobe tun`, and let this user or \
+                 container use that file"
+            ))
+        })?;
+        let refused =
+            |cause| Error::refused(format!("create the device {name}"), "CAP_NET_ADMIN", cause);
+        attach(&file, name).map_err(|cause| match cause {
+            Errno::EBUSY => Error::new(format!(
+                "a device named {name} exists: stop the fieldd that has it, or choose another name \
+                 with --tun"
+            )),
+            _ => refused(cause.into()),
+        })?;
+        let index =
+            nix::net::if_::if_nametoindex(name).map_err(|cause| refused(cause.into()))? as i32;
+        netlink::set_address(index, address, true).map_err(refused)?;
+        Ok(Self {
+            file,
+            name: name.into(),
+            index,
+            address,
+            setup: Setup::default(),
+        })
+    }
+
+    /// Makes the changes that `wanted` needs. One that fails is logged, and routing goes on.
+    pub fn set_up(&mut self, wanted: Setup) {
+        let old = std::mem::replace(&mut self.setup, wanted);
+        let (new, index) = (&self.setup, self.index);
+        let report = |what: &dyn std::fmt::Display, outcome: io::Result<()>| {
+            if let Err(cause) = outcome {
+                log::warn!("cannot change {what} on {}: {cause}", self.name);
+            }
+        };
+        if new.mtu != old.mtu {
+            log::info!(
+                "{} has {} and an MTU of {}",
+                self.name,
+                self.address,
+                new.mtu
+            );
+            report(&"the MTU", netlink::switch_on(index, new.mtu));
+        }
+        for group in new.groups.symmetric_difference(&old.groups) {
+            report(
+                group,
+                netlink::set_address(index, *group, new.groups.contains(group)),
+            );
+        }
+        for route in new.routes.symmetric_difference(&old.routes) {
+            let is_wanted = new.routes.contains(route);
+            log::info!(
+                "the mesh {} {route}",
+                if is_wanted { "leads to" } else { "has lost" }
+            );
+            report(route, netlink::set_route(index, *route, is_wanted));
+        }
+    }
+
+    /// Adds the routes again, which the kernel forgets if somebody switches the device off.
+    pub fn restore_routes(&self) {
+        for &route in &self.setup.routes {
+            _ = netlink::set_route(self.index, route, true);
+        }
+    }
+
+    /// Returns the length of the next datagram, if one waits.
+    pub fn receive(&self, buffer: &mut [u8]) -> Result<Option<usize>, Error> {
+        match (&self.file).read(buffer) {
+            Err(cause) if cause.raw_os_error() == Some(libc::EBADFD) => Err(self.gone()),
+            outcome => Ok(outcome.ok()),
+        }
+    }
+
+    /// Returns whether the kernel took the datagram.
+    pub fn deliver(&self, datagram: &[u8]) -> bool {
+        (&self.file).write(datagram).is_ok()
+    }
+
+    fn gone(&self) -> Error {
+        Error::new(format!(
+            "the device {} was deleted: start fieldd again",
+            self.name
+        ))
+    }
+}
+
+impl AsFd for Tun {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.file.as_fd()
+    }
+}
+
+fn attach(file: &File, name: &str) -> Result<(), Errno> {
+    // SAFETY: the struct is plain data, for which all zeros are valid.
+    let mut request: libc::ifreq = unsafe { std::mem::zeroed() };
+    for (slot, byte) in request.ifr_name[..libc::IFNAMSIZ - 1]
+        .iter_mut()
+        .zip(name.bytes())
+    {
+        *slot = byte as libc::c_char;
+    }
+    request.ifr_ifru.ifru_flags = (libc::IFF_TUN | libc::IFF_NO_PI | libc::IFF_TUN_EXCL) as i16;
+    // SAFETY: TUNSETIFF reads and writes one `ifreq`.
+    Errno::result(unsafe { libc::ioctl(file.as_raw_fd(), libc::TUNSETIFF, &raw mut request) })
+        .map(drop)
+}

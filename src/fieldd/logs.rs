@@ -1,0 +1,44 @@
+//! The daemon's log, on standard error.
+
+use std::io::Write;
+use std::time::SystemTime;
+
+use log::{Level, LevelFilter};
+
+pub fn start(level: LevelFilter) {
+    // The core writes a line for each malformed frame, so a stranger could fill the disk.
+    let core = if level < LevelFilter::Debug {
+        LevelFilter::Off
+    } else {
+        level
+    };
+    let is_journal = std::env::var_os("JOURNAL_STREAM").is_some();
+    env_logger::Builder::new()
+        .filter_level(level)
+        .filter_module("field_routing_core", core)
+        .format(move |out, record| {
+            let (level, message) = (record.level(), record.args());
+            if is_journal {
+                writeln!(out, "<{}>{message}", syslog_priority(level))
+            } else {
+                writeln!(out, "{} {level:<5} {message}", time_of_day())
+            }
+        })
+        .init();
+}
+
+fn syslog_priority(level: Level) -> u8 {
+    match level {
+        Level::Error => 3,
+        Level::Warn => 4,
+        Level::Info => 6,
+        Level::Debug | Level::Trace => 7,
+    }
+}
+
+fn time_of_day() -> String {
+    let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+    let (seconds, millis) = (now.as_secs(), now.subsec_millis());
+    let [hour, minute, second] = [seconds / 3600 % 24, seconds / 60 % 60, seconds % 60];
+    format!("{hour:02}:{minute:02}:{second:02}.{millis:03}Z")
+}

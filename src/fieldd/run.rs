@@ -1,0 +1,84 @@
+//! The daemon's flags.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use field_routing_linux_host::Settings;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Read settings from a TOML file. Flags override it, and add to its lists
+    #[arg(long, value_name = "PATH")]
+    config: Option<PathBuf>,
+    /// Speak on this Ethernet or Wi-Fi device; may be repeated
+    #[arg(long, value_name = "NAME")]
+    interface: Vec<String>,
+    /// Start even if an interface does not exist yet
+    #[arg(long)]
+    wait: bool,
+    /// This node's address and the mesh's prefix length, such as 10.77.0.1/16
+    #[arg(long, value_name = "ADDRESS/LENGTH")]
+    address: Option<String>,
+    /// The name of the TUN device [default: field0]
+    #[arg(long, value_name = "NAME")]
+    tun: Option<String>,
+    /// fdmr, fdmr-demand or another variant, the same on all nodes [default: fdmr]
+    #[arg(long, value_name = "NAME")]
+    protocol: Option<String>,
+    /// Be a member of the anycast group with this address; may be repeated
+    #[arg(long, value_name = "GROUP[=CAPACITY]")]
+    join: Vec<String>,
+    /// Route this range as anycast groups too, even outside the mesh's prefix
+    #[arg(long, value_name = "NETWORK/LENGTH")]
+    groups: Option<String>,
+    /// Be a gateway to this network; may be repeated
+    #[arg(long, value_name = "NETWORK/LENGTH")]
+    announce: Vec<String>,
+    /// Where to make the control socket
+    #[arg(long, value_name = "PATH")]
+    socket: Option<String>,
+    /// Authenticate frames with the keys in this file
+    #[arg(long, value_name = "PATH", conflicts_with = "no_key")]
+    key_file: Option<String>,
+    /// Let anyone in range join the mesh
+    #[arg(long)]
+    no_key: bool,
+    /// off, error, warn, info, debug or trace [default: info]
+    #[arg(long, value_name = "LEVEL")]
+    log: Option<String>,
+    /// Set a protocol's parameter, such as fdmr.UpdateInterval=1; may be repeated
+    #[arg(long, value_name = "TABLE.NAME=VALUE")]
+    set: Vec<String>,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let mut settings = Settings::default();
+    if let Some(path) = &args.config {
+        settings.read_file(path)?;
+    }
+    let switch = |is_on: bool| is_on.then(|| "true".to_owned());
+    let flags = [
+        ("interface", &args.interface[..]),
+        ("wait", &Vec::from_iter(switch(args.wait))),
+        ("address", args.address.as_slice()),
+        ("tun", args.tun.as_slice()),
+        ("protocol", args.protocol.as_slice()),
+        ("join", &args.join),
+        ("groups", args.groups.as_slice()),
+        ("announce", &args.announce),
+        ("socket", args.socket.as_slice()),
+        ("key-file", args.key_file.as_slice()),
+        ("no-key", &Vec::from_iter(switch(args.no_key))),
+        ("log", args.log.as_slice()),
+        ("set", &args.set),
+    ];
+    for (key, values) in flags {
+        for value in values {
+            settings
+                .set(key, value)
+                .with_context(|| format!("--{key}"))?;
+        }
+    }
+    crate::logs::start(settings.log_level());
+    Ok(field_routing_linux_host::run(&settings)?)
+}

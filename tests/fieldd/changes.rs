@@ -1,0 +1,134 @@
+//! Links, interfaces and daemons that come and go.
+
+use std::net::UdpSocket;
+use std::thread;
+use std::time::Duration;
+
+use crate::network::{Network, PATIENCE, address, eventually};
+
+/// Node 0 reaches node 3 through 1 or 2.
+fn diamond() -> Network {
+    let network = Network::new(4);
+    for (a, b) in [(0, 1), (0, 2), (1, 3), (2, 3)] {
+        network.link(a, b);
+    }
+    network
+}
+
+/// Sends numbered datagrams from node 0 to node 3, and returns the numbers that arrive, sorted.
+fn stream(network: &Network, count: u8, mut before: impl FnMut(u8)) -> Vec<u8> {
+    let [source, sink] =
+        [0, 3].map(|node| network.inside(node, || UdpSocket::bind("0.0.0.0:9000").unwrap()));
+    for number in 0..count {
+        before(number);
+        source.send_to(&[number], (address(3), 9000)).unwrap();
+        thread::sleep(Duration::from_millis(5));
+    }
+    let (mut arrived, mut number) = (Vec::new(), [0]);
+    sink.set_read_timeout(Some(PATIENCE / 3)).unwrap();
+    while sink.recv(&mut number).is_ok() {
+        arrived.push(number[0]);
+        if arrived.len() == count.into() {
+            sink.set_read_timeout(Some(Duration::from_millis(300)))
+                .unwrap();
+        }
+    }
+    arrived.sort_unstable();
+    arrived
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_cut_link_loses_nothing() {
+    // Whichever relay is in use, one of each pair of cuts hits it.
+    for (a, b) in [(0, 1), (0, 2), (1, 3), (2, 3)] {
+        let mut network = diamond();
+        network.start_all(&[]);
+        network.await_ping(0, &address(3));
+        let cut = |number| _ = (number == 30).then(|| network.cut(a, b));
+        let mut arrived = stream(&network, 60, cut);
+        arrived.dedup();
+        assert_eq!(arrived, Vec::from_iter(0..60), "{a} to {b}");
+    }
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_killed_node_is_reachable_again() {
+    let mut network = Network::chain(4);
+    network.start_all(&[]);
+    network.await_ping(0, &address(3));
+    for node in [3, 1, 0] {
+        network.kill(node);
+        network.start(node, &[]);
+        network.await_ping(0, &address(3));
+    }
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_clean_stop_leaves_nothing_behind() {
+    let mut network = Network::chain(2);
+    let look = "ip -br link | cut -d ' ' -f 1; ip -4 address; ip -4 route show table all; cat /proc/net/packet";
+    let before = network.run(0, look);
+    network.start_all(&["--join", "10.78.0.1", "--groups", "10.78.0.0/24"]);
+    network.await_ping(0, &address(1));
+    assert!(network.run(0, look).contains("10.78.0.0/24 dev field0"));
+    assert!(network.stop(0).success());
+    assert_eq!(network.run(0, look), before);
+    assert!(!network.socket(0).exists());
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn an_interface_may_appear_late_go_down_and_be_replaced() {
+    let mut network = Network::chain(3);
+    network.run(1, "ip link delete wlan0");
+    network.start_all(&["--wait"]);
+    let logged =
+        |text: &str, times| eventually(text, || network.log(1).matches(text).count() == times);
+    logged("wlan0 is missing", 1);
+    network.plug_in(1);
+    network.await_ping(0, &address(2));
+
+    let downs = network.log(1).matches("wlan0 is down").count();
+    network.run(1, "ip link set wlan0 down");
+    logged("wlan0 is down", downs + 1);
+    assert!(!network.attempt(0, "ping -c 1 -W 0.3 10.77.0.3").0);
+    network.run(1, "ip link set wlan0 up");
+    network.await_ping(0, &address(2));
+
+    network.run(1, "ip link delete wlan0");
+    logged("wlan0 is missing", 2);
+    network.plug_in(1);
+    network.await_ping(0, &address(2));
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_node_relays_between_its_interfaces() {
+    let mut network = Network::new(3);
+    network.link(0, 1);
+    network.wire("eth0", 1, 2);
+    network.start(0, &[]);
+    (1..3).for_each(|node| network.start(node, &["--interface", "eth0"]));
+    network.await_ping(0, &address(2));
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn routes_return_with_the_tun_device_and_its_deletion_ends_the_daemon() {
+    let mut network = Network::new(1);
+    network.start(0, &["--groups", "10.78.0.0/24"]);
+    let has_route = || network.run(0, "ip route").contains("10.78.0.0/24");
+    eventually("the route", has_route);
+    network.run(0, "ip link set field0 down; ip link set field0 up");
+    eventually("the route again", has_route);
+    network.run(0, "ip link delete field0");
+    assert!(!network.wait_for_exit(0).success());
+    assert!(
+        network
+            .log(0)
+            .contains("fieldd: the device field0 was deleted")
+    );
+}
