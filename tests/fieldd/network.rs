@@ -106,6 +106,13 @@ impl Network {
         self.change_link("delete", a, b);
     }
 
+    /// From now on the air loses so many frames in a hundred, for each receiver apart.
+    pub fn lose(&self, percent: u32) {
+        self.in_air(&format!(
+            "nft 'insert rule bridge radio pass numgen random mod 100 < {percent} drop'"
+        ));
+    }
+
     /// Runs a script where the bridge is. Its port to node i is `p<i>`.
     pub fn in_air(&self, script: &str) -> String {
         self.run(self.daemons.len(), script)

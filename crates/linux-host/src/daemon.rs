@@ -19,8 +19,12 @@ use crate::{Error, Node, Prefix, Settings};
 const BATCH: usize = 64;
 /// The TUN device follows the groups and the announced networks this often.
 const REVIEW_INTERVAL: Time = Time::from_millis(250);
+/// Long enough for the neighbours to be told of groups left and networks withdrawn.
+const FAREWELL: Time = Time::from_millis(50);
 /// Until an interface is up.
 const ASSUMED_MTU: u16 = 1280;
+
+const FORWARDING: &str = "/proc/sys/net/ipv4/ip_forward";
 
 /// Routes until SIGINT or SIGTERM, and leaves nothing behind. It blocks those signals and SIGHUP in
 /// the calling thread, which should be the only one.
@@ -29,6 +33,9 @@ pub fn run(settings: &Settings) -> Result<(), Error> {
     let mut daemon = Daemon::start(settings)?;
     while daemon.turn()? {}
     log::info!("stopping");
+    let now = daemon.clock.now();
+    daemon.node.ip.resign(now);
+    while daemon.clock.now() < now + FAREWELL && daemon.turn()? {}
     Ok(())
 }
 
@@ -92,6 +99,11 @@ impl Daemon {
             outgoing: Vec::new(),
         };
         daemon.update_interfaces(&devices);
+        if daemon.node.ip.is_gateway()
+            && std::fs::read(FORWARDING).is_ok_and(|is_on| is_on == b"0\n")
+        {
+            log::warn!("this gateway does not forward: run `sysctl net.ipv4.ip_forward=1`");
+        }
         Ok(daemon)
     }
 
@@ -208,6 +220,11 @@ impl Daemon {
     }
 
     fn update_interfaces(&mut self, devices: &[Device]) {
+        if self.node.ip.is_gateway()
+            && let Ok(routes) = self.tun.other_routes()
+        {
+            self.node.ip.note_host_routes(self.clock.now(), &routes);
+        }
         if self.interfaces.update(devices) {
             let up = self
                 .interfaces

@@ -6,7 +6,10 @@ use std::net::Ipv4Addr;
 use field_routing_core::acknowledger::Acknowledger;
 use field_routing_core::fdmr::Fdmr;
 use field_routing_core::field::Field;
-use field_routing_core::ip::{self, Claim, ErrorReports, Interface, Order, Routing, Standing};
+use field_routing_core::gateways::{Subnet, SubnetKind};
+use field_routing_core::ip::{
+    self, Claim, ErrorReports, Interface, Order, Problem, Routing, Standing,
+};
 use field_routing_core::link_protocol::LinkProtocol;
 use field_routing_core::{NodeId, Router, Time};
 
@@ -35,17 +38,19 @@ pub(crate) struct Datagrams {
     own: Prefix,
     reserved: Option<Prefix>,
     joined: BTreeSet<Ipv4Addr>,
+    announced: Vec<Prefix>,
     errors: Errors,
     /// The buffer for the next datagram from this machine.
     next: Ipv4,
 }
 
 /// The ICMP errors of this node.
+#[derive(Default)]
 struct Errors {
-    own: Ipv4Addr,
     reports: ErrorReports,
     identification: u16,
-    unsent: Vec<Ipv4>,
+    /// Each with its cause.
+    unsent: Vec<(Problem, Ipv4)>,
 }
 
 impl Datagrams {
@@ -58,18 +63,44 @@ impl Datagrams {
             own,
             reserved: settings.groups,
             joined: BTreeSet::new(),
-            errors: Errors {
-                own: own.address,
-                reports: ErrorReports::default(),
-                identification: 0,
-                unsent: Vec::new(),
-            },
+            announced: settings.announced.clone(),
+            errors: Errors::default(),
             next: Ipv4::default(),
         };
         for &(group, capacity) in &settings.joined {
             datagrams.join(now, group, capacity)?;
         }
+        let (unicast, mesh) = (&mut datagrams.unicast.node, own.network());
+        unicast.set_subnets(now, vec![Subnet::new(mesh.into(), SubnetKind::Mesh)]);
+        for &network in &settings.announced {
+            unicast.announce_network(now, network.into())?;
+        }
         Ok(datagrams)
+    }
+
+    /// Tells the mesh that this node is no longer a member or a gateway.
+    pub fn resign(&mut self, now: Time) {
+        while let Some(&group) = self.joined.first() {
+            self.leave(now, group);
+        }
+        for network in self.announced.drain(..) {
+            self.unicast.node.withdraw_network(now, network.into());
+        }
+    }
+
+    pub fn is_gateway(&self) -> bool {
+        !self.announced.is_empty()
+    }
+
+    /// Lists where this machine's other routes lead, so that a gateway knows when it is cut off.
+    pub fn note_host_routes(&mut self, now: Time, routes: &[Prefix]) {
+        for &network in &self.announced {
+            let covers =
+                |route: &Prefix| route.len <= network.len && route.contains(network.address);
+            let is_part = |route: &Prefix| network.len > 0 && network.contains(route.address);
+            let exists = routes.iter().any(|route| covers(route) || is_part(route));
+            (self.unicast.node).note_host_route(now, network.into(), exists);
+        }
     }
 
     /// Joins `group`, or changes this member's capacity in it.
@@ -91,7 +122,6 @@ impl Datagrams {
         Err(Error::new(fault))
     }
 
-    #[allow(dead_code)]
     pub fn leave(&mut self, now: Time, group: Ipv4Addr) {
         let router = self.anycast.node.router_mut();
         router.leave(now, ip::destination_of(group.into()));
@@ -105,7 +135,10 @@ impl Datagrams {
 
     /// The networks that this machine must route into the mesh, besides its own.
     pub fn networks(&self) -> impl Iterator<Item = Prefix> {
-        self.reserved.into_iter()
+        let routes = self.unicast.node.gateway_routes();
+        let theirs = routes.filter(|route| !route.is_own());
+        let theirs = theirs.filter_map(|route| Prefix::of(route.network));
+        theirs.chain(self.reserved)
     }
 
     /// `rooms` has each interface that is up, and the longest frame that a protocol may send on it.
@@ -131,11 +164,21 @@ impl Datagrams {
     pub fn carry_out_orders(&mut self, now: Time, outlets: &mut Outlets) -> bool {
         let any = carry_out(now, &mut self.unicast, UNICAST, &mut self.errors, outlets)
             | carry_out(now, &mut self.anycast, ANYCAST, &mut self.errors, outlets);
-        while let Some(error) = self.errors.unsent.pop() {
-            self.next = error;
+        while let Some((problem, cause)) = self.errors.unsent.pop() {
+            self.next = self.icmp_error(problem, &cause);
             self.route_next(now, outlets.drops);
         }
         any
+    }
+
+    fn icmp_error(&mut self, problem: Problem, cause: &Ipv4) -> Ipv4 {
+        let (own, source) = (self.own.address, cause.source());
+        let route = self.unicast.node.gateway_route(source.into());
+        let stays_here = source == own || route.is_some_and(|route| route.is_own());
+        // Linux drops what comes in from an address of its own.
+        let from = if stays_here { cause.destination() } else { own };
+        self.errors.identification = self.errors.identification.wrapping_add(1);
+        icmp::error(from, self.errors.identification, problem, cause)
     }
 
     fn is_routed(&self, address: Ipv4Addr) -> bool {
@@ -179,6 +222,7 @@ fn carry_out<P: Routing>(
         any = true;
         let handle = match order {
             Order::Deliver { handle }
+            | Order::Exit { handle, .. }
             | Order::Send { handle, .. }
             | Order::Split { handle, .. }
             | Order::Expire { handle, .. }
@@ -209,26 +253,10 @@ fn carry_out<P: Routing>(
             _ if !(outlets.deliver)(datagram.bytes()) => outlets.drops.count("tun_refused"),
             _ => {}
         }
-        errors.report(now, &order, &datagram);
-        carrier.recycle(datagram);
+        match errors.reports.problem(now, &order, &datagram.describe(&[])) {
+            Some(problem) => errors.unsent.push((problem, datagram)),
+            None => carrier.recycle(datagram),
+        }
     }
     any
-}
-
-impl Errors {
-    fn report(&mut self, now: Time, order: &Order, cause: &Ipv4) {
-        let Some(problem) = self.reports.problem(now, order, &cause.describe(&[])) else {
-            return;
-        };
-        // Linux drops what comes in from an address of its own.
-        let is_own = cause.source() == self.own;
-        let from = if is_own {
-            cause.destination()
-        } else {
-            self.own
-        };
-        self.identification = self.identification.wrapping_add(1);
-        let error = icmp::error(from, self.identification, problem, cause);
-        self.unsent.push(error);
-    }
 }

@@ -12,6 +12,9 @@ use crate::Prefix;
 
 const HEADER_LEN: usize = 16;
 const LINK_HEADER_LEN: usize = 16;
+const ROUTE_HEADER_LEN: usize = 12;
+/// A route's flag while its device has no carrier.
+const RTNH_F_LINKDOWN: u32 = 16;
 const ALIGNMENT: usize = 4;
 /// Above those that DHCP clients and network managers give, so that a machine's own routes win.
 const ROUTE_METRIC: u32 = 32_768;
@@ -30,7 +33,7 @@ pub(crate) struct Device {
 
 impl Device {
     fn parse(message: &[u8]) -> Option<Self> {
-        let (header, mut attributes) = message.split_at_checked(LINK_HEADER_LEN)?;
+        let (header, rest) = message.split_at_checked(LINK_HEADER_LEN)?;
         let is_ethernet = u16::from_ne_bytes(field(header, 2)?) == libc::ARPHRD_ETHER;
         let up = libc::IFF_UP | libc::IFF_LOWER_UP;
         let mut device = Self {
@@ -38,9 +41,8 @@ impl Device {
             is_up: i32::from_ne_bytes(field(header, 8)?) & up == up,
             ..Self::default()
         };
-        while let Some(len) = field(attributes, 0).map(u16::from_ne_bytes) {
-            let value = attributes.get(4..len.into())?;
-            match u16::from_ne_bytes(field(attributes, 2)?) {
+        for (kind, value) in attributes(rest) {
+            match kind {
                 libc::IFLA_IFNAME => {
                     device.name = String::from_utf8_lossy(value.strip_suffix(&[0])?).into();
                 }
@@ -48,10 +50,19 @@ impl Device {
                 libc::IFLA_ADDRESS if is_ethernet => device.mac = field(value, 0),
                 _ => {}
             }
-            attributes = after(attributes, len.into());
         }
         Some(device)
     }
+}
+
+/// Lists the kind and the value of each.
+fn attributes(mut bytes: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
+    std::iter::from_fn(move || {
+        let [len, kind] = [field(bytes, 0)?, field(bytes, 2)?].map(u16::from_ne_bytes);
+        let value = bytes.get(4..len.into())?;
+        bytes = after(bytes, len.into());
+        Some((kind, value))
+    })
 }
 
 fn field<const N: usize>(bytes: &[u8], at: usize) -> Option<[u8; N]> {
@@ -70,12 +81,13 @@ fn open(flags: SockFlag, groups: u32) -> io::Result<OwnedFd> {
     Ok(socket)
 }
 
-/// Becomes readable when any device changes.
+/// Becomes readable when any device, address or route changes.
 pub(crate) struct DeviceWatch(OwnedFd);
 
 impl DeviceWatch {
     pub fn open() -> io::Result<Self> {
-        open(SockFlag::SOCK_NONBLOCK, libc::RTMGRP_LINK as u32).map(Self)
+        let groups = libc::RTMGRP_LINK | libc::RTMGRP_IPV4_IFADDR | libc::RTMGRP_IPV4_ROUTE;
+        open(SockFlag::SOCK_NONBLOCK, groups as u32).map(Self)
     }
 
     /// Throws the news away. It may have gaps, so the devices are listed anew instead.
@@ -96,6 +108,26 @@ pub(crate) fn devices() -> io::Result<Vec<Device>> {
     let request = Request::new(libc::RTM_GETLINK, libc::NLM_F_DUMP, &[0; LINK_HEADER_LEN]);
     request.send(|message| devices.extend(Device::parse(message)))?;
     Ok(devices)
+}
+
+/// Lists the networks of the routes that work, and do not lead into the device `except`.
+pub(crate) fn routes(except: i32) -> io::Result<Vec<Prefix>> {
+    let parse = |message: &[u8]| {
+        let (header, rest) = message.split_at_checked(ROUTE_HEADER_LEN)?;
+        let [_, len, _, _, _, _, _, kind] = field(header, 0)?;
+        let has_carrier = u32::from_ne_bytes(field(header, 8)?) & RTNH_F_LINKDOWN == 0;
+        let value = |wanted| {
+            attributes(rest).find_map(|(kind, value)| (kind == wanted).then(|| field(value, 0))?)
+        };
+        let is_other = value(libc::RTA_OIF) != Some(except.to_ne_bytes());
+        let address = value(libc::RTA_DST).unwrap_or_default().into();
+        (kind == libc::RTN_UNICAST && has_carrier && is_other).then_some(Prefix { address, len })
+    };
+    let (mut routes, mut header) = (Vec::new(), [0; ROUTE_HEADER_LEN]);
+    header[0] = libc::AF_INET as u8;
+    let request = Request::new(libc::RTM_GETROUTE, libc::NLM_F_DUMP, &header);
+    request.send(|message| routes.extend(parse(message)))?;
+    Ok(routes)
 }
 
 pub(crate) fn switch_on(device: i32, mtu: u16) -> io::Result<()> {

@@ -1,9 +1,10 @@
 //! An IPv4 address with the length of its network.
 
 use std::fmt;
-use std::net::Ipv4Addr;
+use std::net::{IpAddr, Ipv4Addr};
 use std::str::FromStr;
 
+use field_routing_core::gateways;
 use field_routing_text_input::quoted;
 
 use crate::Error;
@@ -18,6 +19,13 @@ pub struct Prefix {
 impl Prefix {
     pub(crate) fn host(address: Ipv4Addr) -> Self {
         Self { address, len: 32 }
+    }
+
+    pub(crate) fn of(network: gateways::Prefix) -> Option<Self> {
+        let (IpAddr::V4(address), len) = (network.address(), network.length()) else {
+            return None;
+        };
+        Some(Self { address, len })
     }
 
     fn host_bits(self) -> Ipv4Addr {
@@ -36,6 +44,12 @@ impl Prefix {
     /// Networks of one or two addresses have none.
     pub(crate) fn broadcast(self) -> Option<Ipv4Addr> {
         (self.len < 31).then(|| self.address | self.host_bits())
+    }
+}
+
+impl From<Prefix> for gateways::Prefix {
+    fn from(prefix: Prefix) -> Self {
+        Self::around(prefix.address.into(), prefix.len)
     }
 }
 

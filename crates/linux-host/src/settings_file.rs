@@ -36,7 +36,11 @@ impl Settings {
 fn entries(text: &str) -> Result<Vec<Entry>, Fault> {
     let table = DeTable::parse(text).map_err(|error| {
         let offset = error.span().map_or(0, |span| span.start);
-        (offset, format!("not valid TOML: {}", error.message()))
+        let hint = "a name or an address goes in straight double quotes";
+        (
+            offset,
+            format!("not valid TOML: {} ({hint})", error.message()),
+        )
     })?;
     let mut entries = Vec::new();
     for (key, value) in table.get_ref() {

@@ -105,6 +105,11 @@ impl Tun {
         }
     }
 
+    /// Lists the networks that this machine reaches by other devices.
+    pub fn other_routes(&self) -> io::Result<Vec<Prefix>> {
+        netlink::routes(self.index)
+    }
+
     /// Returns the length of the next datagram, if one waits.
     pub fn receive(&self, buffer: &mut [u8]) -> Result<Option<usize>, Error> {
         match (&self.file).read(buffer) {

@@ -1,0 +1,155 @@
+//! What users get wrong, and their configuration files.
+
+use std::fs;
+use std::process::Command;
+
+use tempfile::TempDir;
+
+use crate::network::{FIELDD, Network, Running, address};
+
+/// Checks that the command fails with one line, which has each of `parts`.
+fn assert_refused(command: &mut Command, parts: &[&str]) {
+    let output = command.output().unwrap();
+    let text = String::from_utf8(output.stderr).unwrap();
+    assert!(matches!(output.status.code(), Some(1 | 2)), "{text}");
+    assert!(
+        text.starts_with("fieldd: ") && text.lines().count() == 1,
+        "{text}"
+    );
+    parts
+        .iter()
+        .for_each(|part| assert!(text.contains(part), "no {part:?} in {text}"));
+}
+
+/// No machine has this interface, so a daemon that took the flags would still not start.
+const BASE: &str = "--interface no-such-radio --address 10.77.0.1/16";
+
+#[test]
+fn a_wrong_flag_gets_one_line_with_the_remedy() {
+    let cases: &[(&str, &[&str])] = &[
+        (
+            "--no-key --interface no-such-radio",
+            &["no address", "--address"],
+        ),
+        (
+            "--no-key --address 10.77.0.1/16",
+            &["no interface", "--interface"],
+        ),
+        (
+            "--address 10.77.0.1",
+            &["--address", "10.77.0.1", "prefix length"],
+        ),
+        ("--address 10.77.0.1/32", &["10.77.0.1/32", "/16"]),
+        ("--address 10.77.0.0/16", &["10.77.0.0/16", "in between"]),
+        ("--address fd00::1/64", &["fd00::1/64", "IPv4"]),
+        ("--address 224.0.0.1/24", &["224.0.0.1", "unicast"]),
+        ("--interface wlan0,wlan1", &["wlan0,wlan1", "one name"]),
+        ("--announce 172.16.0.1/12", &["--announce", "172.16.0.0/12"]),
+        ("--join 10.77.9.9=0", &["--join", "capacity"]),
+        ("--protocol olsr", &["olsr", "fdmr"]),
+        ("--log loud", &["loud", "debug"]),
+        ("--set UpdateInterval=1", &["TABLE.Name=value", "fdmr"]),
+        (
+            "--set fdmr.UpdateIntervall=1",
+            &["did you mean", "UpdateInterval"],
+        ),
+        ("--set link.Tries=0", &["Tries", "from 1 to 32"]),
+        ("--interfaces wlan0", &["--interfaces", "'--interface'"]),
+        ("BASE", &["--key-file", "--no-key"]),
+        ("BASE --no-key", &["no-such-radio", "--wait"]),
+        (
+            "BASE --no-key --join 10.77.0.1",
+            &["10.77.0.1", "own address"],
+        ),
+        ("BASE --no-key --join 10.78.0.1", &["10.78.0.1", "--groups"]),
+    ];
+    for (flags, parts) in cases {
+        assert_refused(
+            Command::new(FIELDD).args(flags.replace("BASE", BASE).split(' ')),
+            parts,
+        );
+    }
+}
+
+#[test]
+fn a_wrong_file_gets_one_line_with_its_place() {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("fieldd.toml");
+    let refused =
+        |parts: &[&str]| assert_refused(Command::new(FIELDD).arg("--config").arg(&path), parts);
+    refused(&["fieldd.toml", "cannot be read"]);
+    let cases: &[(&str, &[&str])] = &[
+        (
+            "wait = true\nadress = '10.77.0.1/16'",
+            &["fieldd.toml:2", "address"],
+        ),
+        (
+            "address = 10.77.0.1/16",
+            &["fieldd.toml:1", "TOML", "quotes"],
+        ),
+        (
+            "address = ['10.77.0.1/16']",
+            &["fieldd.toml:1", "one string"],
+        ),
+        ("\n[fdmr]\nLeak = 2", &["fieldd.toml:3", "Leak", "0.99"]),
+        ("[olsr]\nLeak = 0", &["fieldd.toml:2", "olsr", "fdmr"]),
+    ];
+    for (text, parts) in cases {
+        fs::write(&path, text).unwrap();
+        refused(parts);
+    }
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_missing_privilege_or_a_wrong_device_gets_one_line() {
+    let mut network = Network::chain(2);
+    network.start_all(&[]);
+    network.await_ping(0, &address(1));
+    let cases: &[(&str, &str, &[&str])] = &[
+        ("-net_raw", "--interface wlan0", &["CAP_NET_RAW", "setcap"]),
+        (
+            "-net_admin",
+            "--interface wlan0 --tun other",
+            &["CAP_NET_ADMIN", "setcap"],
+        ),
+        (
+            "+net_raw",
+            "--interface lo",
+            &["lo is not like Ethernet", "(wlan0)"],
+        ),
+        ("+net_raw", "--interface wlan0", &["field0 exists", "--tun"]),
+    ];
+    for (capability, flags, parts) in cases {
+        let mut command = network.command(0, "setpriv");
+        command.args([&format!("--bounding-set={capability}"), FIELDD]);
+        command.args(["--no-key", "--address", "10.77.0.1/16"]);
+        command
+            .args(flags.split(' '))
+            .arg("--socket")
+            .arg(network.socket(9));
+        assert_refused(&mut command, parts);
+    }
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_file_from_windows_sets_a_daemon_up_and_flags_override_it() {
+    let mut network = Network::chain(2);
+    let path = network.folder.path().join("fieldd.toml");
+    let text = "\u{feff}interface = [\"wlan0\"]\naddress = \"10.77.0.9/16\"\nno-key = true\n\
+                socket = \"control\"\ntun = \"mesh0\"\nlog = \"off\"\n\n[fdmr]\nUpdateInterval = 0.2\n";
+    fs::write(&path, text.replace('\n', "\r\n")).unwrap();
+    let mut command = network.command(1, FIELDD);
+    command
+        .args(["--address", "10.77.0.2/16", "--config"])
+        .arg(&path);
+    let _daemon = Running(command.spawn().unwrap());
+    network.start(0, &[]);
+    network.await_ping(0, &address(1));
+    assert!(
+        network
+            .run(1, "ip address show mesh0")
+            .contains("10.77.0.2/16")
+    );
+}
