@@ -39,6 +39,8 @@ pub mod ffi {
 
         fn handle_frame(&mut self, now: u64, from: Link, frame: &[u8]);
         fn handle_link_news(&mut self, now: u64, link: Link, news: LinkNews);
+        /// `margin` is in decibels above the weakest signal that the radio can receive.
+        fn handle_signal(&mut self, now: u64, link: Link, margin: f64);
         fn handle_silence(&mut self, link: Link, silent_for: u64) -> bool;
         fn handle_failure(&mut self, now: u64, to: Link, frame: &[u8]);
         fn handle_queue_loss(&mut self, now: u64, frame: &[u8]);
@@ -93,6 +95,11 @@ impl Core {
             ffi::LinkNews::Overheard => LinkNews::Overheard,
             _ => LinkNews::AccessPoint,
         };
+        with_any!(self, node => node.handle_link_news(Time(now), link.into(), news));
+    }
+
+    fn handle_signal(&mut self, now: u64, link: ffi::Link, margin: f64) {
+        let news = LinkNews::Signal((10.0 * margin).round() as i16);
         with_any!(self, node => node.handle_link_news(Time(now), link.into(), news));
     }
 

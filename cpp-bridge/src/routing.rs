@@ -133,6 +133,7 @@ mod ffi {
         -> Result<u64>;
         fn receive(&mut self, now: u64, it: &Datagram, may_relay: bool) -> u64;
         fn take_back(&mut self, now: u64, it: &Datagram, counts_hop: bool) -> u64;
+        fn is_second_copy(&mut self, now: u64, it: &Datagram) -> bool;
         fn note_queue_loss(&mut self, now: u64, it: &Datagram);
         fn note_sender(&mut self, now: u64, it: &Datagram, link: Link);
         fn handle_frame_from(&mut self, now: u64, link: Link, source: IpAddress, frame: &[u8]);
@@ -263,6 +264,10 @@ impl IpCore {
 
     fn take_back(&mut self, now: u64, it: &ffi::Datagram, counts_hop: bool) -> u64 {
         either!(&mut self.0, node => node.take_back(Time(now), &it.into(), counts_hop))
+    }
+
+    fn is_second_copy(&mut self, now: u64, it: &ffi::Datagram) -> bool {
+        either!(&mut self.0, node => node.is_second_copy(Time(now), &it.into()))
     }
 
     fn note_queue_loss(&mut self, now: u64, it: &ffi::Datagram) {

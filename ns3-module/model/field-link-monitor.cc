@@ -9,8 +9,10 @@
 #include "detail/wifi-queues.h"
 #include "detail/wifi-quirks.h"
 
+#include "ns3/double.h"
 #include "ns3/frame-exchange-manager.h"
 #include "ns3/log.h"
+#include "ns3/pointer.h"
 #include "ns3/simulator.h"
 #include "ns3/txop.h"
 #include "ns3/uinteger.h"
@@ -41,6 +43,19 @@ OwnerOf(const Msdu& msdu, const std::vector<LinkMonitor::Client*>& clients)
         return client->OwnsFrame(msdu.etherType, msdu.packet);
     });
     return owner == clients.end() ? nullptr : *owner;
+}
+
+double
+GetWeakestSignalDbm(const WifiPhy& phy)
+{
+    PointerValue detection;
+    phy.GetAttribute("PreambleDetectionModel", detection);
+    DoubleValue threshold(phy.GetRxSensitivity());
+    if (const auto model = detection.GetObject())
+    {
+        model->GetAttributeFailSafe("MinimumRssi", threshold);
+    }
+    return std::max<double>(threshold.Get(), phy.GetRxSensitivity());
 }
 
 template <typename Item>
@@ -84,6 +99,11 @@ LinkMonitor::Client::NotifyPassedOn(Ptr<Packet>)
 
 void
 LinkMonitor::Client::NotifyHeardAgain(Ptr<NetDevice>, Mac48Address)
+{
+}
+
+void
+LinkMonitor::Client::NotifySignal(Ptr<NetDevice>, Mac48Address, double)
 {
 }
 
@@ -214,6 +234,7 @@ LinkMonitor::Connect(Ptr<NetDevice> device)
     }
     for (const auto& phy : DynamicCast<WifiNetDevice>(device)->GetPhys())
     {
+        m_weakestSignalDbm = GetWeakestSignalDbm(*phy);
         Listen(phy, "MonitorSnifferRx", MakeCallback(&LinkMonitor::OnOverheard, this));
     }
 }
@@ -361,7 +382,7 @@ LinkMonitor::OnOverheard(Ptr<const Packet> frame,
                          uint16_t,
                          WifiTxVector,
                          MpduInfo info,
-                         SignalNoiseDbm,
+                         SignalNoiseDbm power,
                          uint16_t)
 {
     const auto neighbour = WifiFrames::GetTransmitter(*frame, info.type != NORMAL_MPDU);
@@ -375,9 +396,11 @@ LinkMonitor::OnOverheard(Ptr<const Packet> frame,
     }
     Peer& peer = m_peers[*neighbour];
     peer.heardAt = Simulator::Now();
-    if (std::exchange(peer.suspect, false))
+    const bool wasSuspect = std::exchange(peer.suspect, false);
+    for (auto* client : m_clients)
     {
-        for (auto* client : m_clients)
+        client->NotifySignal(m_device, *neighbour, power.signal - m_weakestSignalDbm);
+        if (wasSuspect)
         {
             client->NotifyHeardAgain(m_device, *neighbour);
         }

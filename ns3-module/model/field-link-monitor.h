@@ -75,6 +75,9 @@ class LinkMonitor : public Object
 
         /// The first frame overheard from a neighbour since a failure.
         virtual void NotifyHeardAgain(Ptr<NetDevice> device, Mac48Address neighbour);
+
+        /// A frame from a neighbour to anyone, `margin` dB above the weakest that can be received.
+        virtual void NotifySignal(Ptr<NetDevice> device, Mac48Address neighbour, double margin);
     };
 
     static TypeId GetTypeId();
@@ -135,6 +138,7 @@ class LinkMonitor : public Object
     bool m_blockAcks{false};
     std::vector<Ptr<const Packet>> m_offeredWhenFull; ///< Until they show up in a queue.
     uint32_t m_attemptLimit;
+    double m_weakestSignalDbm{0};
     std::vector<Client*> m_clients;
     std::set<Ptr<const WifiMpdu>> m_expired; ///< Not yet reported, as they may be acknowledged.
     std::map<Mac48Address, Peer> m_peers;    ///< At most one for each radio in the simulation.

@@ -50,6 +50,7 @@ pub mod wire;
 
 mod address;
 mod backlog;
+mod delivered;
 mod latest;
 mod packet;
 mod sequence;

@@ -20,6 +20,9 @@ pub enum LinkNews {
     Overheard,
     /// The neighbour is the access point through which this interface sends everything.
     AccessPoint,
+    /// A frame of the neighbour's, to anyone, was this many tenths of a decibel stronger than the
+    /// weakest that the radio can receive. Tell it before handing over that frame.
+    Signal(i16),
 }
 
 /// One node's protocol, as every host drives it.

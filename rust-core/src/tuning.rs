@@ -33,11 +33,11 @@ pub(crate) fn prefetch_item<T>(items: &[T], index: usize) {
     branches::prefetch_read_data::<T, 0>(items.as_ptr().wrapping_add(index));
 }
 
-/// Stands for adding each row's temperature to its sum, and taking FDMR's `preferred_route`.
+/// Stands for adding each row's weighted temperature to its sum, and taking FDMR's `preferred_route`.
 #[multiversion(targets("x86_64+avx2"))]
-pub(crate) fn merge_rows(sums: &mut [f64], routes: &mut [Label], rows: &[[u32; 2]]) {
+pub(crate) fn merge_rows(sums: &mut [f64], routes: &mut [Label], rows: &[[u32; 2]], weight: f64) {
     for ((sum, route), &[label, temperature]) in sums.iter_mut().zip(routes).zip(rows) {
-        *sum += Temperature(temperature).to_f64();
+        *sum += weight * Temperature(temperature).to_f64();
         // A label's bits are laid out so that the better of two leads in a wrapping subtraction.
         // As a choice between them this would become a masked store, which is slow on AMD.
         let heard = Label(label);

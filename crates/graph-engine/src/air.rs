@@ -2,17 +2,17 @@
 
 use field_routing_core::{Link, Time};
 use field_routing_mobility::Movement;
-use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 
 use crate::links::Links;
-use crate::radio::{Radio, node_at};
+use crate::radio::{Radio, fraction, keyed_hash, node_at};
+
+/// Keeps the losses apart from the radio's other random numbers.
+const LOSS_DRAWS: u64 = 0x6c6f_7373;
 
 pub(crate) struct Air<'a> {
     pub links: Links<'a>,
     /// Whether each node's radio is switched off.
     pub down: Vec<bool>,
-    losses: ChaCha8Rng,
 }
 
 impl<'a> Air<'a> {
@@ -20,15 +20,16 @@ impl<'a> Air<'a> {
         Self {
             links: Links::new(movement, radio),
             down: vec![false; movement.node_count()],
-            losses: ChaCha8Rng::seed_from_u64(radio.seed),
         }
     }
 
     /// Sets `receivers` to those who get a frame, in order. Returns whether it was sent at all.
+    /// Losses follow from `serial`, the sender's count of its frames, whichever thread asks.
     pub fn transmit(
         &mut self,
         now: Time,
         sender: u32,
+        serial: u32,
         to: Option<Link>,
         receivers: &mut Vec<u32>,
     ) -> bool {
@@ -41,10 +42,19 @@ impl<'a> Air<'a> {
             }
             Some(node) => receivers.extend(self.links.carries(sender, node, now).then_some(node)),
         }
-        let Radio { loss, attempts, .. } = *self.links.radio();
-        let attempts = if to.is_some() { attempts } else { 1 };
-        let mut gets_through = |_| loss == 0.0 || self.losses.random::<f64>() >= loss;
-        receivers.retain(|&node| !self.down[node as usize] && (0..attempts).any(&mut gets_through));
+        receivers.retain(|&node| !self.down[node as usize]);
+        let radio = *self.links.radio();
+        if radio.loss > 0.0 || radio.edge_loss > 0.0 {
+            let attempts = if to.is_some() { radio.attempts } else { 1 };
+            let frame = u64::from(sender) << 32 | u64::from(serial);
+            let key = keyed_hash(radio.seed ^ LOSS_DRAWS, frame);
+            let here = self.links.position(sender, now);
+            receivers.retain(|&node| {
+                let ends = here.zip(self.links.position(node, now));
+                let loss = ends.map_or(1.0, |(a, b)| radio.loss_at(a.distance_squared(b)));
+                fraction(key, node.into()) >= loss.powf(attempts.into())
+            });
+        }
         true
     }
 }

@@ -66,6 +66,8 @@ pub(crate) struct Host<T: Traffic> {
     pub nodes: Vec<T::Node>,
     first: u32,
     deadlines: Vec<Time>,
+    /// How many frames each node has sent.
+    serials: Vec<u32>,
     /// An entry whose time is no longer its node's deadline is skipped.
     timers: BinaryHeap<Reverse<(Time, u32)>>,
     receivers: Vec<u32>,
@@ -78,6 +80,7 @@ impl<T: Traffic> Host<T> {
             traffic,
             now: Time::ZERO,
             deadlines: vec![Time::NEVER; nodes.len()],
+            serials: vec![0; nodes.len()],
             nodes,
             first,
             timers: BinaryHeap::new(),
@@ -154,7 +157,9 @@ impl<T: Traffic> Host<T> {
 
     fn send(&mut self, air: &mut Air, from: u32, to: Option<Link>, frame: T::Frame) {
         let (now, receivers) = (self.now, &mut self.receivers);
-        if air.transmit(now, from, to, receivers) {
+        let serial = &mut self.serials[(from - self.first) as usize];
+        *serial = serial.wrapping_add(1);
+        if air.transmit(now, from, *serial, to, receivers) {
             self.traffic.count(&frame, to.is_some(), receivers.len());
         }
         let arrival = |to, way, frame| Arrival {

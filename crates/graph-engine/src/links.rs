@@ -35,7 +35,8 @@ impl<'a> Links<'a> {
 
     /// Replaces `found` with the nodes that hear a broadcast of `node`, in no particular order.
     pub fn neighbours(&mut self, node: u32, now: Time, found: &mut Vec<u32>) {
-        self.neighbours_among(node, now, |_| true, found);
+        let radio = self.radio;
+        self.neighbours_among(node, now, |other| !radio.is_deaf(other, node), found);
     }
 
     /// Whether a unicast gets from one node to the other.

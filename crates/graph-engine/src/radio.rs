@@ -6,6 +6,8 @@ use field_routing_scenario::Plan;
 /// From sending a frame to its arrival, or to the news that it failed. An idle 802.11b link at
 /// 11 Mb/s takes about this long for 1 kB with RTS/CTS.
 pub const HOP_TIME: Time = Time::from_millis(2);
+/// Keeps the choice of one-way links apart from that of broken ones.
+const ONE_WAY_DRAWS: u64 = 0x6f6e_6577_6179;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Radio {
@@ -14,9 +16,14 @@ pub struct Radio {
     /// The share of node pairs whose link carries broadcasts but no unicast. To a protocol, each
     /// looks like a link that broke just after the last update.
     pub broken_links: f64,
-    /// The chance that one receiver misses one transmission, in a [`LinkHost`](crate::LinkHost).
+    /// The share of node pairs in which only one hears the other. No unicast crosses such a link,
+    /// as it needs an acknowledgement.
+    pub one_way_links: f64,
+    /// The chance that one receiver misses one transmission.
     pub loss: f64,
-    /// How often a unicast is sent before it fails for `loss`.
+    /// A further such chance at `range`. It falls with the square of the distance.
+    pub edge_loss: f64,
+    /// How often a unicast is sent before it fails for being lost.
     pub attempts: u32,
     /// Decides which links are broken and which frames are lost.
     pub seed: u64,
@@ -28,7 +35,9 @@ impl Radio {
         Self {
             range,
             broken_links: 0.0,
+            one_way_links: 0.0,
             loss: 0.0,
+            edge_loss: 0.0,
             attempts: 7,
             seed: 0,
         }
@@ -38,18 +47,43 @@ impl Radio {
     pub fn of(plan: &Plan) -> Self {
         Self {
             broken_links: plan.settings().broken_links,
+            one_way_links: plan.settings().one_way_links,
+            loss: plan.settings().loss,
+            edge_loss: plan.settings().edge_loss,
             seed: plan.seed(),
             ..Self::ideal(plan.settings().range)
         }
     }
 
-    /// The same in both directions and for the whole run.
+    /// Whether no unicast crosses the link, in either direction and for the whole run.
     pub fn is_broken(&self, a: u32, b: u32) -> bool {
-        self.broken_links > 0.0 && {
-            let pair = u64::from(a.min(b)) << 32 | u64::from(a.max(b));
-            (keyed_hash(self.seed, pair) >> 11) as f64 / ((1_u64 << 53) as f64) < self.broken_links
+        self.broken_links > 0.0 && fraction(self.seed, pair(a, b)) < self.broken_links
+            || self.is_deaf(a, b)
+            || self.is_deaf(b, a)
+    }
+
+    /// Whether `receiver` never hears `sender`, although `sender` hears it.
+    pub fn is_deaf(&self, receiver: u32, sender: u32) -> bool {
+        self.one_way_links > 0.0 && {
+            let draw = fraction(self.seed ^ ONE_WAY_DRAWS, pair(receiver, sender));
+            draw < self.one_way_links && (draw < self.one_way_links / 2.0) == (receiver < sender)
         }
     }
+
+    /// The chance that a transmission is missed at this squared distance.
+    pub(crate) fn loss_at(&self, distance_squared: f64) -> f64 {
+        let by_distance = self.edge_loss * distance_squared / (self.range * self.range);
+        1.0 - (1.0 - self.loss) * (1.0 - by_distance)
+    }
+}
+
+fn pair(a: u32, b: u32) -> u64 {
+    u64::from(a.min(b)) << 32 | u64::from(a.max(b))
+}
+
+/// [`keyed_hash`] as a number from 0 up to 1.
+pub(crate) fn fraction(key: u64, value: u64) -> f64 {
+    (keyed_hash(key, value) >> 11) as f64 / (1_u64 << 53) as f64
 }
 
 /// The link on which a node reaches `node`.

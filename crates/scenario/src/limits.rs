@@ -44,9 +44,20 @@ impl Settings {
 
     /// Refuses what only the graph engine models.
     pub fn validate_for_ns3(&self) -> Result<(), Error> {
-        require(self.broken_links == 0.0, "brokenLinks", || {
-            "needs the graph engine: in ns-3, links break only as nodes move".to_owned()
+        self.link_faults().into_iter().try_for_each(|(setting, share)| {
+            require(share == 0.0, setting, || {
+                "needs the graph engine: in ns-3, links break only as nodes move or signals fade".to_owned()
+            })
         })
+    }
+
+    fn link_faults(&self) -> [(&'static str, f64); 4] {
+        [
+            ("brokenLinks", self.broken_links),
+            ("oneWayLinks", self.one_way_links),
+            ("loss", self.loss),
+            ("edgeLoss", self.edge_loss),
+        ]
     }
 
     pub(crate) fn validate_population(&self) -> Result<(), Error> {
@@ -109,7 +120,9 @@ impl Settings {
             ..
         } = *self;
         within("range", range, 1.0, MAX_RANGE_M)?;
-        within("brokenLinks", self.broken_links, 0.0, 1.0)?;
+        for (setting, share) in self.link_faults() {
+            within(setting, share, 0.0, 1.0)?;
+        }
         require(
             [1.0, 2.0, 5.5, 11.0].contains(&data_rate),
             "dataRate",

@@ -91,6 +91,9 @@ settings! {
     "drain" drain: f64 = "How long before the end the senders stop, in s";
     "range" range: f64 = "Radio range, in m";
     "brokenLinks" broken_links: f64 = "Graph engine only: share of links that carry updates but no data";
+    "oneWayLinks" one_way_links: f64 = "Graph engine only: share of links on which only one end hears the other";
+    "loss" loss: f64 = "Graph engine only: chance that a receiver misses a transmission";
+    "edgeLoss" edge_loss: f64 = "Graph engine only: a further chance at the range, falling with the square of the distance";
     "dataRate" data_rate: f64 = "802.11b rate in Mb/s: 1, 2, 5.5 or 11";
     "propagation" propagation: Propagation = "Path loss: two-ray or free-space";
     "fading" fading: f64 = "Shape m of Nakagami fading (1 is Rayleigh); with 0 there is none";

@@ -143,4 +143,10 @@ Host::NotifyHeardAgain(Ptr<NetDevice> device, Mac48Address neighbour)
     SetTimer();
 }
 
+void
+Host::NotifySignal(Ptr<NetDevice> device, Mac48Address neighbour, double margin)
+{
+    m_core.handle_signal(Now(), LinkTo(device, neighbour), margin);
+}
+
 } // namespace ns3::fieldrouting

@@ -55,6 +55,7 @@ class Host : protected LinkMonitor::Client
                     const std::string& reason) final;
     void NotifyAcknowledged(Ptr<NetDevice> device, Mac48Address neighbour) final;
     void NotifyHeardAgain(Ptr<NetDevice> device, Mac48Address neighbour) final;
+    void NotifySignal(Ptr<NetDevice> device, Mac48Address neighbour, double margin) final;
     bool SendNext();
     void HandleTimeout();
 

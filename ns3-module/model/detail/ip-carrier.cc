@@ -22,7 +22,8 @@ IpCarrier::IpCarrier(RoutingProtocol& protocol, rust::Box<bridge::IpCore> starte
       router(std::move(started)),
       data(protocol, *router),
       m_protocol(protocol),
-      m_trafficControl(protocol.m_ipv4->GetObject<TrafficControlLayer>())
+      m_trafficControl(protocol.m_ipv4->GetObject<TrafficControlLayer>()),
+      m_copies(*router, protocol.m_copyDropTrace)
 {
     Listen(m_trafficControl, "TcDrop", MakeCallback(&IpCarrier::NotifyDeviceBusy, this));
 }
@@ -52,6 +53,7 @@ IpCarrier::NotifyInterfacesChanged()
     {
         const auto device = m_protocol.m_ipv4->GetNetDevice(interface);
         LinkMonitor::Subscribe(device, this);
+        m_copies.Guard(m_protocol.m_ipv4, interface);
         m_watched.emplace(device, Watched{device->GetMtu(), nullptr});
     }
     // Ipv4AddressHelper installs the queue disc only after it has brought the interface up.

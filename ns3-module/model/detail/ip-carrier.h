@@ -3,6 +3,7 @@
 #ifndef FIELD_ROUTING_IP_CARRIER_H
 #define FIELD_ROUTING_IP_CARRIER_H
 
+#include "copy-filter.h"
 #include "data-path.h"
 #include "host.h"
 
@@ -56,6 +57,7 @@ class IpCarrier : public Host
     RoutingProtocol& m_protocol;
     Ptr<TrafficControlLayer> m_trafficControl;
     std::map<Ptr<NetDevice>, Watched> m_watched;
+    CopyFilter m_copies;
     EventId m_checkDevices;
     Ptr<const Packet> m_lastFrame;
 };

@@ -147,14 +147,28 @@ parameters! {
         "Rescue" rescue: bool = true;
         /// Most steps of a rescued packet that bring it no closer.
         "RescueBudget" rescue_budget: u32 = 16, 0.0..=255.0;
+        /// Whether a packet takes no such step at a node where another already waits for its
+        /// destination.
+        "SearchOnce" search_once: bool = true;
         /// Whether a relay drops a second copy of a packet that it has just passed on.
         "DropDuplicates" drop_duplicates: bool = true;
+        /// Whether a destination drops a second copy of a datagram that it has delivered.
+        "DeliverOnce" deliver_once: bool = true;
         /// Whether any frame overheard from a neighbour shows that it is still there, so that a
         /// failure is put down to congestion, a failed link comes back before the next update, and
         /// an acknowledgement stands in for a lost update.
         "Overhearing" overhearing: bool = true;
         /// A failure this soon after overhearing the neighbour is put down to congestion.
         "CongestionWindow" congestion_window: Time = Time::from_millis(250), 0.0..=3600.0;
+        /// Whether a good link is preferred to a poor one, as judged by updates missed, unicasts
+        /// that failed and, where the host offers it, signal strength.
+        "LinkQuality" link_quality: bool = true;
+        /// Whether a node that misses many updates sends its own more often, up to twice as often.
+        /// It needs LinkQuality.
+        "OffsetLoss" offset_loss: bool = true;
+        /// Update intervals between a node's lists of the neighbours that it hears, by which they
+        /// avoid one-way links; 0 for never.
+        "ReportPeriods" report_periods: f64 = 4.0, 0.0..=1e6;
         /// Whether a relay reports packets lost in its queues, and their source then sends fewer.
         "Backpressure" backpressure: bool = false;
         /// The sequence number before a node's first, if it starts at time 0.

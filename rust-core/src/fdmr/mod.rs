@@ -76,9 +76,23 @@ fn preferred_route(own: Label, neighbours: Label) -> Label {
 
 /// FDMR's next hop: the neighbour with the highest temperature, if that is above this node's. The
 /// destination wins a tie, as a field with no source and no leak flattens out at 1.
-fn steepest_gradient(own: Temperature, offers: impl Iterator<Item = Offer>) -> Option<Step> {
-    let warmest = offers.max_by_key(|offer| (offer.temperature, offer.is_destination()))?;
-    (warmest.temperature > own || warmest.is_destination()).then(|| warmest.step())
+/// Over a poor link only a share of the temperature counts, which `weight` gives for a neighbour.
+fn steepest_gradient(
+    own: Temperature,
+    offers: impl Iterator<Item = Offer>,
+    weight: impl Fn(usize) -> f64,
+) -> Option<Step> {
+    let felt = |offer: &Offer| weight(offer.neighbour) * offer.temperature.to_f64();
+    let is_warmer = |offer: &Offer| offer.temperature > own;
+    // Floats that are not negative are in the order of their bits.
+    let best = offers.max_by_key(|offer| {
+        (
+            is_warmer(offer),
+            felt(offer).to_bits(),
+            offer.is_destination(),
+        )
+    })?;
+    (best.temperature > own || best.is_destination()).then(|| best.step())
 }
 
 /// DSDV's next hop: the neighbour with the best route, if that is better than this node's.
@@ -167,7 +181,11 @@ impl Fdmr {
         let (label, temperature) = self.table.entry(destination).unzip();
         let offers = self.offers(node.trusted(), destination);
         match node.config.ranking {
-            Ranking::Temperature => steepest_gradient(temperature.unwrap_or_default(), offers),
+            Ranking::Temperature => {
+                steepest_gradient(temperature.unwrap_or_default(), offers, |index| {
+                    node.neighbours[index].weight()
+                })
+            }
             Ranking::Hops => minimum_hop_count(label, offers),
         }
     }

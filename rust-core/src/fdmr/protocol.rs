@@ -51,9 +51,11 @@ impl Protocol for Fdmr {
         self.triggered = false;
         self.load.note_update(now);
         let config = &node.config;
-        let frames = node.trusted().flat_map(|(_, known)| known.view.frames());
+        let frames = node
+            .trusted()
+            .flat_map(|(_, known)| zip(known.view.frames(), std::iter::repeat(known.weight())));
         let (neighbours, limit) = (node.trusted().count(), config.max_destinations as usize);
-        for frame in frames.clone() {
+        for (frame, _) in frames.clone() {
             self.table.learn(now, frame, limit);
         }
         let expired = self.table.iterate(now, frames, neighbours, config);

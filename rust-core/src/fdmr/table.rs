@@ -57,14 +57,14 @@ impl Table {
     pub fn iterate<'a>(
         &mut self,
         now: Time,
-        frames: impl Iterator<Item = &'a TableFrame>,
+        frames: impl Iterator<Item = (&'a TableFrame, f64)>,
         neighbours: usize,
         config: &FdmrConfig,
     ) -> Vec<Address> {
         let mut sums = vec![0.0; self.len()];
         let mut routes = Vec::from_iter(self.entries.iter().map(|&(label, _)| label));
-        for frame in frames {
-            self.merge(frame, &mut sums, &mut routes);
+        for (frame, weight) in frames {
+            self.merge(frame, weight, &mut sums, &mut routes);
         }
         let mut expired = Vec::new();
         for (row, (sum, route)) in zip(sums, routes).enumerate() {
@@ -84,13 +84,18 @@ impl Table {
     }
 
     /// Adds a neighbour's temperatures to `sums`, and takes its routes where they are better.
-    fn merge(&self, frame: &TableFrame, sums: &mut [f64], routes: &mut [Label]) {
+    fn merge(&self, frame: &TableFrame, weight: f64, sums: &mut [f64], routes: &mut [Label]) {
         if let Some(start) = self.addresses.aligned_with(frame) {
-            return tuning::merge_rows(&mut sums[start..], &mut routes[start..], frame.rows());
+            return tuning::merge_rows(
+                &mut sums[start..],
+                &mut routes[start..],
+                frame.rows(),
+                weight,
+            );
         }
         for (row, (_, label, warmth)) in self.beside(frame) {
             if let Some(row) = row {
-                sums[row] += warmth.to_f64();
+                sums[row] += weight * warmth.to_f64();
                 routes[row] = preferred_route(routes[row], label);
             }
         }

@@ -114,10 +114,13 @@ impl Field {
         heard: &Record,
         flooding: Flooding,
     ) {
-        let Some(hops) = heard.hops.checked_add(1) else {
+        let relay = &node.neighbours[neighbour];
+        // A poor link counts as two hops, so that the field leads round it where it can.
+        let cost = 1 + u8::from(relay.is_poor());
+        let Some(hops) = heard.hops.checked_add(cost).filter(|_| !relay.is_deaf()) else {
             return;
         };
-        let Neighbour { link, id, .. } = node.neighbours[neighbour];
+        let Neighbour { link, id, .. } = *relay;
         let old = self.known.get(heard.group, heard.member).copied();
         // Waits would let news come first by a longer way, and use up the scope short of its edge.
         let is_scoped = heard.hops.saturating_add(flooding.scope) < u8::MAX;

@@ -81,19 +81,20 @@ impl Field {
     fn steepest(&self, node: &mut Node<Self>, packet: &Packet) -> Option<usize> {
         let (arithmetic, group) = (node.config.arithmetic, packet.destination);
         let exponent = exponent(node, packet);
-        let best = best_neighbour(node, |a, b| {
-            compare(arithmetic, exponent, a.terms(group), b.terms(group))
-        })?;
-        let theirs = node.neighbours[best].view.terms(group);
-        compare(arithmetic, exponent, theirs, self.known.terms(group))
-            .is_gt()
-            .then_some(best)
+        let own = || self.known.terms(group);
+        best_above(
+            node,
+            |a, b| compare(arithmetic, exponent, a.terms(group), b.terms(group)),
+            |view| compare(arithmetic, exponent, view.terms(group), own()).is_gt(),
+        )
     }
 
     fn nearest(&self, node: &mut Node<Self>, packet: &Packet) -> Option<usize> {
-        let best = best_neighbour(node, |a, b| distance(b, packet).cmp(&distance(a, packet)))?;
-        (distance(&node.neighbours[best].view, packet) < distance(&self.known, packet))
-            .then_some(best)
+        best_above(
+            node,
+            |a, b| distance(b, packet).cmp(&distance(a, packet)),
+            |view| distance(view, packet) < distance(&self.known, packet),
+        )
     }
 
     /// Nothing, where the rise is too small for an `f64` and the check would drop a sound packet.
@@ -168,13 +169,26 @@ fn distance<Extra>(distances: &Distances<Extra>, packet: &Packet) -> u16 {
         .unwrap_or(u16::MAX)
 }
 
-/// The greatest trusted neighbour by `order`. Ties are broken at random, as the thesis has it,
+/// The greatest neighbour by `order`, if it `is_above` this node. Poor links are the last resort.
+fn best_above(
+    node: &mut Node<Field>,
+    order: impl Fn(&Distances, &Distances) -> Ordering,
+    is_above: impl Fn(&Distances) -> bool,
+) -> Option<usize> {
+    [false, true].into_iter().find_map(|is_poor| {
+        best_neighbour(node, is_poor, &order).filter(|&best| is_above(&node.neighbours[best].view))
+    })
+}
+
+/// The greatest trusted neighbour on the poor links, or on the others. Ties are broken at random, as the thesis has it,
 /// except that packets which must stay in order all take the neighbour longest known.
 fn best_neighbour(
     node: &mut Node<Field>,
+    is_poor: bool,
     order: impl Fn(&Distances, &Distances) -> Ordering,
 ) -> Option<usize> {
-    let mut candidates = trusted_among(&node.neighbours, node.trusted_since);
+    let mut candidates = trusted_among(&node.neighbours, node.trusted_since)
+        .filter(|(_, known)| known.is_poor() == is_poor);
     let mut best = candidates.next()?;
     let mut tied = 1;
     let is_steady = node.in_order && node.config.steady_tcp;

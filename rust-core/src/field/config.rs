@@ -69,9 +69,14 @@ impl AsRef<RouterConfig> for FieldConfig {
 
 const PUBLISHED: &[(&str, &str)] = &[
     ("Rescue", "false"),
+    ("SearchOnce", "false"),
     ("DropDuplicates", "false"),
+    ("DeliverOnce", "false"),
     ("TrustPeriods", "1000"),
     ("Overhearing", "false"),
+    ("LinkQuality", "false"),
+    ("OffsetLoss", "false"),
+    ("ReportPeriods", "0"),
     ("Backpressure", "false"),
     ("AnnounceChanges", "false"),
     ("SteadyTcp", "false"),

@@ -14,6 +14,7 @@
 //! | An application sends | [`IpNode::originate`] |
 //! | A unicast datagram arrives, for any address | [`unwrap`], and [`IpNode::note_sender`] for the way back |
 //! | That datagram is not for an address of the node's own | [`IpNode::receive`] |
+//! | A datagram from a neighbour is about to be delivered | [`IpNode::is_second_copy`] |
 //! | The link layer hands one back, or a queue loses one for a broken link | [`unwrap`] and [`IpNode::take_back`] |
 //! | A queue loses any other | [`unwrap`] and [`IpNode::note_queue_loss`] |
 //!
@@ -33,6 +34,7 @@
 //! ```
 
 mod claims;
+mod copies;
 mod datagram;
 mod errors;
 mod forwarding;

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::fmt;
 use std::net::IpAddr;
 
+use super::copies::Deliveries;
 use super::forwarding::{Transit, Withheld};
 use super::{Order, Routing, destination_of};
 use crate::gateways::Gateways;
@@ -49,6 +50,7 @@ pub struct IpNode<P: Routing> {
     pub(super) held: BTreeMap<u64, (Packet, Transit)>,
     /// Newest first.
     pub(super) withheld: VecDeque<Withheld>,
+    pub(super) deliveries: Deliveries,
     /// These come before the router's own outputs.
     pub(super) orders: VecDeque<Order>,
 }
@@ -67,6 +69,7 @@ impl<P: Routing> IpNode<P> {
             last_handle: 0,
             held: BTreeMap::new(),
             withheld: VecDeque::new(),
+            deliveries: Deliveries::default(),
             orders: VecDeque::new(),
         }
     }

@@ -86,6 +86,11 @@ parameters! {
         "CutoffShare" cutoff_share: f64 = 0.25, 0.0..=1.0;
         /// Whether quorum-field floods a request after two attempts in a row that gain nothing.
         "Rescue" rescue: bool = true;
+        /// Whether quorum-field prefers a good link to a poor one.
+        "LinkQuality" link_quality: bool = true;
+        /// Update intervals between a node's lists of the neighbours that it hears, by which
+        /// quorum-field avoids one-way links; 0 for never.
+        "ReportPeriods" report_periods: f64 = 4.0, 0.0..=1e6;
         /// Most requests of one node in progress. Further ones are refused.
         "MaxRequests" max_requests: u32 = 256, 1.0..=65_536.0;
         /// Most waves remembered, and most frames waiting out a random delay.
@@ -123,6 +128,8 @@ impl QuorumConfig {
         FieldConfig {
             router: RouterConfig {
                 update_interval: self.update_interval,
+                link_quality: self.link_quality,
+                report_periods: self.report_periods,
                 ..RouterConfig::default()
             },
             scope: self.scope,

@@ -1,9 +1,10 @@
 //! `quorum-field`: the field's distances say which servers are nearest, and the way to each.
 
 use super::branches::{NextHop, Way};
-use super::frame::{ENVELOPE_LEN, KIND_FIELD, enclose};
+use super::frame::{ENVELOPE_LEN, KIND_FIELD, KIND_REPORT, enclose};
 use super::outbox::Account;
 use super::{FRAME_LIMIT, QuorumConfig, QuorumNode};
+use crate::wire::NeighbourReport;
 use crate::{Destination, FieldRouter, NodeId, Output, Packet, Protocol, Time};
 
 /// The servers are the one group of their field.
@@ -32,7 +33,8 @@ impl QuorumNode {
     pub(super) fn send_field_updates(&mut self) {
         while let Some(output) = self.field.as_mut().and_then(FieldRouter::poll_output) {
             if let Output::Broadcast(frame) = output {
-                let frame = enclose(KIND_FIELD, &frame);
+                let is_report = NeighbourReport::is_kind_of(&frame);
+                let frame = enclose(if is_report { KIND_REPORT } else { KIND_FIELD }, &frame);
                 self.outbox.push(None, Account::Maintenance, None, frame);
             }
         }
@@ -56,7 +58,12 @@ pub(super) fn way(
         .filter(|(_, neighbour)| Some(neighbour.id) != came_from)
         .map(|(hops, neighbour)| {
             // A broadcast to a neighbour that has moved away fails without a word.
-            let rank = (now - neighbour.heard_at > overdue, hops);
+            let is_overdue = now - neighbour.heard_at > overdue;
+            let rank = (
+                is_overdue,
+                hops + u16::from(neighbour.is_poor()),
+                neighbour.is_poor(),
+            );
             let (id, link) = (neighbour.id, neighbour.link);
             (rank, NextHop { id, link })
         })

@@ -6,7 +6,7 @@
 use super::{MAX_PAYLOAD, MAX_QUORUM};
 use crate::NodeId;
 use crate::wire::layout::{Layout, List, layout, write_each};
-use crate::wire::{FieldFrame, Reader, VERSION, WireError, require};
+use crate::wire::{FieldFrame, NeighbourReport, Reader, VERSION, WireError, require};
 
 /// The frames travel under IEEE 802's second ethertype for local experiments.
 pub const ETHERTYPE: u16 = 0x88b6;
@@ -15,6 +15,7 @@ pub(super) const ENVELOPE_LEN: usize = 4;
 const KIND_WAVE: u8 = 0x30;
 const KIND_ECHO: u8 = 0x31;
 pub(super) const KIND_FIELD: u8 = 0x32;
+pub(super) const KIND_REPORT: u8 = 0x33;
 
 /// Holds all that follows the link layer's header.
 #[derive(Clone, Debug, PartialEq)]
@@ -148,13 +149,25 @@ layout!(struct Offer { leader, hops_to_leader, extent });
 layout!(struct Echo { sender, id, replies as List });
 layout!(struct Reply { server, hops, payload as Payload });
 
+/// Returns a frame's kind and content.
+fn open(bytes: &[u8]) -> Result<(u8, &[u8]), WireError> {
+    let mut envelope = Reader::new(bytes);
+    envelope.version()?;
+    let (kind, length) = (envelope.u8()?, envelope.u16()?);
+    Ok((kind, envelope.take(length.into())?))
+}
+
+/// Reads the router's report from `bytes`, if they claim to hold one rather than a [`Frame`].
+pub fn report_in(bytes: &[u8]) -> Option<Result<NeighbourReport, WireError>> {
+    let (kind, content) = open(bytes).ok()?;
+    (kind == KIND_REPORT).then(|| NeighbourReport::parse(content))
+}
+
 impl Frame {
     /// Reads a frame, and ignores any padding after it.
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
-        let mut envelope = Reader::new(bytes);
-        envelope.version()?;
-        let (kind, length) = (envelope.u8()?, envelope.u16()?);
-        let content = Reader::new(envelope.take(length.into())?);
+        let (kind, content) = open(bytes)?;
+        let content = Reader::new(content);
         match kind {
             KIND_WAVE => {
                 let wave: Wave = content.last()?;

@@ -33,7 +33,7 @@ use self::outbox::Outbox;
 use self::request::Request;
 use self::waves::Visit;
 use crate::config::ConfigError;
-use crate::link_protocol::{LinkProtocol, Transmit};
+use crate::link_protocol::{LinkNews, LinkProtocol, Transmit};
 use crate::timed_map::TimedMap;
 use crate::wire::WireError;
 use crate::{FieldRouter, Link, NodeId, Time};
@@ -287,6 +287,12 @@ impl LinkProtocol for QuorumNode {
     type Event = Event;
 
     fn handle_frame(&mut self, now: Time, from: Link, frame: &[u8]) {
+        match (frame::report_in(frame), &mut self.field) {
+            (None, _) => {}
+            (Some(Err(error)), _) => return self.count_malformed(error),
+            (Some(Ok(report)), Some(field)) => return field.handle_report(now, from, &report),
+            (Some(Ok(_)), None) => return,
+        }
         let frame = match Frame::parse(frame) {
             Ok(frame) => frame,
             Err(error) => return self.count_malformed(error),
@@ -300,6 +306,12 @@ impl LinkProtocol for QuorumNode {
             Frame::Wave(wave) => self.receive_wave(now, from, wave),
             Frame::Echo(echo) => self.receive_echo(now, from, echo),
             Frame::Field(_) => {}
+        }
+    }
+
+    fn handle_link_news(&mut self, now: Time, link: Link, news: LinkNews) {
+        if let Some(field) = &mut self.field {
+            field.judge_link(now, link, news);
         }
     }
 

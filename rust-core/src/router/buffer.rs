@@ -38,6 +38,12 @@ impl Buffer {
         self.held.remove(oldest).map(|held| held.packet)
     }
 
+    pub fn holds_any_for(&self, destination: Destination) -> bool {
+        self.held
+            .iter()
+            .any(|held| held.packet.destination == destination)
+    }
+
     pub fn next_expiry(&self) -> Time {
         let oldest = self.held.front();
         oldest.map_or(Time::NEVER, |held| held.expires_at)

@@ -4,6 +4,22 @@ use super::{Output, Protocol, Router};
 use crate::link_protocol::{LinkNews, LinkProtocol, Transmit};
 use crate::{Link, Time};
 
+impl<P: Protocol> Router<P> {
+    /// Lets `news` bear on the link's quality alone, for a layer that tells the router itself
+    /// which links are broken.
+    pub(crate) fn judge_link(&mut self, now: Time, link: Link, news: LinkNews) {
+        match news {
+            LinkNews::Signal(tenths) => self.node.note_signal(now, link, f32::from(tenths) / 10.0),
+            LinkNews::Acknowledged => {
+                if let Some(neighbour) = self.node.neighbours.on_link(link) {
+                    neighbour.note_acknowledgement();
+                }
+            }
+            LinkNews::Overheard | LinkNews::AccessPoint => {}
+        }
+    }
+}
+
 /// Its frames are control frames, and no event is an [`Output::Broadcast`].
 impl<P: Protocol> LinkProtocol for Router<P> {
     type Event = Output;
@@ -16,7 +32,7 @@ impl<P: Protocol> LinkProtocol for Router<P> {
         match news {
             LinkNews::Acknowledged => self.handle_link_success(now, link),
             LinkNews::Overheard => self.handle_overheard(now, link),
-            LinkNews::AccessPoint => {}
+            LinkNews::Signal(_) | LinkNews::AccessPoint => self.judge_link(now, link, news),
         }
     }
 

@@ -76,7 +76,10 @@ impl<P: Protocol> Router<P> {
 
     fn send_or_hold(&mut self, now: Time, packet: &mut Packet) -> Verdict {
         self.node.set_time(now);
-        let choose = |node: &mut _| next_hop(&mut self.protocol, node, packet, true);
+        // A packet that waits here shows that a search from here would find nothing either.
+        let is_hopeless =
+            self.node.shared().search_once && self.buffer.holds_any_for(packet.destination);
+        let choose = |node: &mut _| next_hop(&mut self.protocol, node, packet, !is_hopeless);
         if let Some(verdict) = self.node.meeting(self.demands, choose) {
             log::trace!(
                 "node {}: packet for {}: {verdict:?}",

@@ -8,7 +8,9 @@ mod forwarding;
 mod neighbours;
 mod node;
 mod protocol;
+mod quality;
 mod recent;
+mod reports;
 mod rescue;
 mod throttle;
 
@@ -24,7 +26,7 @@ use self::buffer::Buffer;
 use self::recent::RecentPackets;
 use self::throttle::Throttle;
 use crate::config::{ConfigError, Parameters, Variant};
-use crate::wire::{LossNotice, WireError};
+use crate::wire::{LossNotice, NeighbourReport, WireError};
 use crate::{Address, Demands, DropReason, Link, NodeId, Packet, Time, Verdict};
 
 /// A router asks these things of its host.
@@ -129,6 +131,8 @@ impl<P: Protocol> Router<P> {
     pub fn handle_frame(&mut self, now: Time, from: Link, frame: &[u8]) -> Result<(), WireError> {
         let handled = if LossNotice::is_kind_of(frame) {
             LossNotice::parse(frame).map(|notice| self.handle_notice(now, &notice))
+        } else if NeighbourReport::is_kind_of(frame) {
+            NeighbourReport::parse(frame).map(|report| self.handle_report(now, from, &report))
         } else {
             P::parse(frame).map(|message| self.handle_message(now, from, &message))
         };
@@ -210,6 +214,7 @@ impl<P: Protocol> Router<P> {
         if self.node.update_at <= now {
             self.node.begin_update(now);
             self.protocol.update(now, &mut self.node);
+            self.node.send_reports(now);
             self.retry_held(now);
         }
         self.protocol.handle_timeout(now, &mut self.node);

@@ -1,5 +1,7 @@
 //! Who is in range, and whether the link to each still works.
 
+use super::quality::Estimate;
+use super::reports::Hearing;
 use super::{Node, Output, Protocol, Step};
 use crate::tuning::OnLink;
 use crate::{Address, Demands, Destination, Link, NodeId, Time};
@@ -25,6 +27,46 @@ pub struct Neighbour<View> {
     pub(super) address: Option<Address>,
     /// Failures in a row that were put down to congestion.
     excuses: u8,
+    /// Its first control frame.
+    pub(super) met_at: Time,
+    estimate: Estimate,
+    pub(super) hearing: Hearing,
+}
+
+impl<View> Neighbour<View> {
+    /// Returns the estimated chance, from 0 to 1, that a frame crosses the link. It is 0 if the
+    /// neighbour does not hear this node, and otherwise stays 1 without `LinkQuality`.
+    pub fn quality(&self) -> f64 {
+        if self.is_deaf() {
+            0.0
+        } else {
+            self.estimate.quality().into()
+        }
+    }
+
+    /// The share of this neighbour's warmth that counts: 1 over a sound link, and never 0.
+    pub(crate) fn weight(&self) -> f64 {
+        self.estimate.weight().into()
+    }
+
+    /// Whether two hops over good links would be better than one over this.
+    pub(crate) fn is_poor(&self) -> bool {
+        self.estimate.is_poor()
+    }
+
+    /// Whether the link is one-way: the neighbour is heard, but does not hear this node.
+    pub(crate) fn is_deaf(&self) -> bool {
+        self.hearing == Hearing::Deaf
+    }
+
+    pub(super) fn note_acknowledgement(&mut self) {
+        self.hearing = Hearing::Believed;
+        self.estimate.note_acknowledgement();
+    }
+
+    fn is_usable(&self) -> bool {
+        !self.broken && !self.is_deaf()
+    }
 }
 
 impl<View> OnLink for Neighbour<View> {
@@ -41,7 +83,7 @@ pub(crate) fn trusted_among<View>(
     neighbours
         .iter()
         .enumerate()
-        .filter(move |(_, neighbour)| !neighbour.broken && neighbour.seen_at >= since)
+        .filter(move |(_, neighbour)| neighbour.is_usable() && neighbour.seen_at >= since)
 }
 
 impl<P: Protocol> Node<P> {
@@ -62,7 +104,7 @@ impl<P: Protocol> Node<P> {
 
     pub(crate) fn usable_link(&self, link: Link) -> Option<usize> {
         let index = self.neighbours.index_of(link)?;
-        (!self.neighbours[index].broken).then_some(index)
+        self.neighbours[index].is_usable().then_some(index)
     }
 
     /// Runs `choose` with the links that `demands` rule out taken for broken.
@@ -102,7 +144,12 @@ impl<P: Protocol> Node<P> {
     /// Notes a control frame, and returns the index of its sender.
     pub(super) fn hear(&mut self, now: Time, link: Link, id: NodeId) -> usize {
         if let Some(index) = self.neighbours.index_of(link) {
+            let (period, judges) = (self.longest_period(), self.shared().link_quality);
             let neighbour = &mut self.neighbours[index];
+            if judges {
+                let (estimate, silence) = (&mut neighbour.estimate, now - neighbour.heard_at);
+                estimate.note_update(now, silence, period, &mut self.channel);
+            }
             if neighbour.id != id {
                 neighbour.id = id;
                 neighbour.view = P::View::default();
@@ -127,8 +174,24 @@ impl<P: Protocol> Node<P> {
             view: P::View::default(),
             address: None,
             excuses: 0,
+            met_at: now,
+            hearing: Hearing::Believed,
+            estimate: Estimate::new(now, &self.channel),
         });
+        if let Some((_, margin)) = self.strange_signal.take_if(|(from, _)| *from == link) {
+            self.note_signal(now, link, margin);
+        }
         self.neighbours.len() - 1
+    }
+
+    pub(super) fn note_signal(&mut self, now: Time, link: Link, margin: f32) {
+        if !self.shared().link_quality {
+            return;
+        }
+        match self.neighbours.on_link(link) {
+            Some(known) => known.estimate.note_signal(now, margin, &mut self.channel),
+            None => self.strange_signal = Some((link, margin)),
+        }
     }
 
     pub(super) fn forget_neighbours(&mut self, gone: impl Fn(&Neighbour<P::View>) -> bool) {
@@ -142,6 +205,7 @@ impl<P: Protocol> Node<P> {
             return false;
         }
         let congested = config.overhearing && silent_for < config.congestion_window;
+        let judges = config.link_quality;
         let Some(neighbour) = self.neighbours.on_link(link) else {
             return true;
         };
@@ -149,7 +213,9 @@ impl<P: Protocol> Node<P> {
             neighbour.excuses += 1;
         } else {
             log::info!("node {id}: link to {} is broken", neighbour.id);
-            neighbour.broken = true;
+            if !std::mem::replace(&mut neighbour.broken, true) && judges {
+                neighbour.estimate.note_failure();
+            }
         }
         neighbour.broken
     }
@@ -161,6 +227,7 @@ impl<P: Protocol> Node<P> {
         let (period, overhearing) = (self.longest_period(), self.shared().overhearing);
         if let Some(neighbour) = self.neighbours.on_link(link) {
             neighbour.excuses = 0;
+            neighbour.note_acknowledgement();
             if overhearing && now - neighbour.heard_at > period {
                 neighbour.seen_at = now;
             }

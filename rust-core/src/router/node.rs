@@ -5,10 +5,11 @@ use std::collections::VecDeque;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::quality::Channel;
 use super::{Neighbour, Output, Protocol};
 use crate::config::RouterConfig;
 use crate::tuning::LinkList;
-use crate::{NodeId, Packet, Sequence, Time, Verdict};
+use crate::{Link, NodeId, Packet, Sequence, Time, Verdict};
 
 /// Keeps neighbours' updates from colliding period after period.
 const UPDATE_JITTER: f64 = 0.1;
@@ -32,6 +33,10 @@ pub struct Node<P: Protocol> {
     pub(crate) trusted_since: Time,
     /// The packet being routed should follow those before it.
     pub(crate) in_order: bool,
+    pub(super) channel: Channel,
+    /// The last signal from a node that is no neighbour, whose first update may follow.
+    pub(super) strange_signal: Option<(Link, f32)>,
+    pub(super) reported_at: Option<Time>,
     pub(super) outputs: VecDeque<Output>,
 }
 
@@ -51,6 +56,9 @@ impl<P: Protocol> Node<P> {
             update_at: now + shared.periods(rng.random()),
             trusted_since: Time::ZERO,
             in_order: false,
+            channel: Channel::default(),
+            strange_signal: None,
+            reported_at: None,
             outputs: VecDeque::new(),
             rng,
             config,
@@ -106,7 +114,12 @@ impl<P: Protocol> Node<P> {
         let periods = self
             .rng
             .random_range(1.0 - UPDATE_JITTER..1.0 + UPDATE_JITTER);
-        self.update_at = now + self.shared().periods(periods);
+        let pace = if self.shared().offset_loss {
+            self.channel.pace().into()
+        } else {
+            1.0
+        };
+        self.update_at = now + self.shared().periods(pace * periods);
         let timeout = self
             .shared()
             .periods(self.shared().neighbour_timeout_periods);

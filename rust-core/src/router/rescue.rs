@@ -1,14 +1,15 @@
 //! Depth-first forwarding (after RFC 6971) for a packet that the field has left stranded.
 //!
 //! The packet carries the nodes it has visited, and goes to the unvisited neighbour with the
-//! freshest sequence number and then the fewest hops. Neighbours that have missed an update count
-//! only if no other is closer. It returns to a visited node only to back out of a dead end. Each
-//! step that brings it no closer is paid from a budget, so the search ends.
+//! freshest sequence number and then the fewest hops. Neighbours on a poor link, and after them
+//! those that have missed an update, count only if no other is closer. It returns to a visited node
+//! only to back out of a dead end. Each step that brings it no closer is paid from a budget, so the
+//! search ends.
 
 use super::{Closeness, Node, Protocol, Step};
 use crate::Packet;
 
-/// `may_detour` is false for a held packet: it has searched already, and moves only to get closer.
+/// `may_detour` is false where a search has been made already. The packet then only gets closer.
 pub(super) fn step<P: Protocol>(
     protocol: &P,
     node: &Node<P>,
@@ -21,8 +22,11 @@ pub(super) fn step<P: Protocol>(
     let own = protocol.own_closeness(node, packet);
     let is_closer = |&(closeness, _): &(Closeness, Step)| own.is_none_or(|own| closeness < own);
     let is_unvisited = |step: Step| !trail.contains(node.neighbours[step.neighbour].id);
-    let best = nearest(protocol.closeness(node.trusted(), packet), is_unvisited)
+    let is_good = |step: Step| !node.neighbours[step.neighbour].is_poor();
+    let trusted = || protocol.closeness(node.trusted(), packet);
+    let best = nearest(trusted(), |step| is_good(step) && is_unvisited(step))
         .filter(is_closer)
+        .or_else(|| nearest(trusted(), is_unvisited).filter(is_closer))
         .or_else(|| nearest(protocol.closeness(node.usable(), packet), is_unvisited));
 
     let step = match best {

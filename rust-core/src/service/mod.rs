@@ -26,7 +26,7 @@ use self::discovery::Discovery;
 use self::network::Network;
 use self::wire::Frame;
 use crate::config::{ConfigError, Parameters};
-use crate::link_protocol::{LinkProtocol, Transmit};
+use crate::link_protocol::{LinkNews, LinkProtocol, Transmit};
 use crate::{FieldRouter, Link, NodeId, Time};
 
 /// The layer's frames travel under IEEE 802's first ethertype for local experiments.
@@ -204,6 +204,10 @@ impl LinkProtocol for ServiceNode {
     fn handle_frame(&mut self, now: Time, from: Link, frame: &[u8]) {
         self.network.handle_frame(now, from, frame);
         self.settle(now);
+    }
+
+    fn handle_link_news(&mut self, now: Time, link: Link, news: LinkNews) {
+        self.network.router.judge_link(now, link, news);
     }
 
     fn handle_failure(&mut self, now: Time, to: Link, frame: &[u8]) {

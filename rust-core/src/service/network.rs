@@ -7,11 +7,12 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::reverse_paths::ReversePaths;
-use super::wire::{Body, Content, Frame, Message, Target};
+use super::wire::{Body, Content, Frame, Message, Target, enclose_report, report_in};
 use super::{Event, ServiceConfig, ServiceType, Uid};
+use crate::delivered::Delivered;
 use crate::link_protocol::Transmit;
 use crate::timed_map::TimedMap;
-use crate::wire::{FieldFrame, RouteHeader};
+use crate::wire::{FieldFrame, NeighbourReport, RouteHeader};
 use crate::{DropReason, FieldRouter, Link, NodeId, Output, Packet, Time, Verdict};
 
 /// A reply retraces a query, whose TTL only its client knows.
@@ -30,6 +31,7 @@ pub(super) struct Network {
     own_uids: BTreeSet<Uid>,
     /// The queries in the router's buffer, with their TTLs, each until it is given up.
     held: TimedMap<u64, (u8, Message)>,
+    delivered: Delivered,
     last_handle: u64,
     serial: u32,
 }
@@ -51,6 +53,7 @@ impl Network {
             paths: ReversePaths::default(),
             own_uids: BTreeSet::new(),
             held: TimedMap::default(),
+            delivered: Delivered::default(),
             last_handle: 0,
         }
     }
@@ -88,6 +91,11 @@ impl Network {
     }
 
     pub fn handle_frame(&mut self, now: Time, from: Link, bytes: &[u8]) {
+        match report_in(bytes) {
+            Some(Ok(report)) => return self.router.handle_report(now, from, &report),
+            Some(Err(error)) => return self.router.count_malformed(error),
+            None => {}
+        }
         match Frame::parse(bytes) {
             Ok(Frame { ttl, content }) => match content {
                 Content::Field(frame) => self.router.handle_message(now, from, &frame),
@@ -153,6 +161,10 @@ impl Network {
     pub fn drain_router(&mut self, now: Time) {
         while let Some(output) = self.router.poll_output() {
             match output {
+                Output::Broadcast(bytes) if NeighbourReport::is_kind_of(&bytes) => {
+                    let frame = enclose_report(&bytes);
+                    self.transmits.push_back(Transmit { to: None, frame });
+                }
                 Output::Broadcast(bytes) => match FieldFrame::parse(&bytes) {
                     Ok(frame) => self.transmit(None, 1, Content::Field(frame)),
                     Err(error) => self.router.count_malformed(error),
@@ -184,7 +196,7 @@ impl Network {
                 let verdict = ask(&mut self.router, now, &mut packet);
                 self.follow(now, ttl, message, &packet, verdict);
             }
-            Target::Entity(uid) if self.own_uids.contains(&uid) => self.arrivals.push_back(message),
+            Target::Entity(uid) if self.own_uids.contains(&uid) => self.arrive(now, message),
             Target::Entity(_) if ttl == 0 => self.give_up(now, message, DropReason::TtlExpired),
             Target::Entity(uid) => match self.paths.link_to(now, uid) {
                 Some(link) => self.transmit(Some(link), ttl, Content::Message(message)),
@@ -205,7 +217,7 @@ impl Network {
             *header = packet.header;
         }
         match verdict {
-            Verdict::Deliver => self.arrivals.push_back(message),
+            Verdict::Deliver => self.arrive(now, message),
             Verdict::Drop(reason) => self.give_up(now, message, reason),
             _ if ttl == 0 => {
                 self.router.forget_held(packet.handle);
@@ -221,6 +233,18 @@ impl Network {
                 };
                 self.held.insert(packet.handle, expires_at, (ttl, message));
             }
+        }
+    }
+
+    /// A failover after a lost acknowledgement makes a second copy, with the same serial.
+    fn arrive(&mut self, now: Time, message: Message) {
+        let is_for_application = matches!(message.body, Body::Datagram(_) | Body::Response { .. });
+        let is_judged = is_for_application && self.router.config().router.deliver_once;
+        if is_judged && self.delivered.note_again(now, message.identity()) {
+            let (reason, data) = (DropReason::Duplicate, message.body.into_data());
+            self.events.push_back(Event::Dropped { reason, data });
+        } else {
+            self.arrivals.push_back(message);
         }
     }
 

@@ -1,8 +1,9 @@
 //! Second copies, loops, and distinct packets that look alike.
 
 use field_routing_core::fdmr::Fdmr;
+use field_routing_core::ip::{Datagram, IpNode};
 use field_routing_core::wire::{Reader, RouteHeader};
-use field_routing_core::{Destination, DropReason, Packet, Verdict, ip};
+use field_routing_core::{Destination, DropReason, FdmrRouter, NodeId, Packet, Time, Verdict, ip};
 
 use crate::network::{Network, address, chain};
 
@@ -90,4 +91,41 @@ fn every_byte_of_the_start_of_a_payload_tells_datagrams_apart() {
             assert!(identities.insert(of(&payload)), "byte {index}");
         }
     }
+}
+
+/// Returns which of these datagrams, each a protocol, a source port and an identification, the
+/// destination drops. Their payloads are all alike.
+fn dropped(variant: &str, arrivals: &[(u8, u8, u32)], apart: Time) -> Vec<usize> {
+    let config = FdmrRouter::variant(variant).unwrap();
+    let mut node = IpNode::new(FdmrRouter::new(Time::ZERO, NodeId(1), config, 0), 0);
+    let is_dropped = |&index: &usize| {
+        let (protocol, port, identification) = arrivals[index];
+        let (from, to) = ([10, 0, 0, 1].into(), [10, 0, 0, 2].into());
+        let payload = [0, port, 0, 9, 0, 8, 0, 0];
+        let mut datagram = Datagram::new(from, to, protocol, &payload);
+        datagram.identification = identification;
+        node.is_second_copy(apart.scaled(index as f64), &datagram)
+    };
+    (0..arrivals.len()).filter(is_dropped).collect()
+}
+
+#[test]
+fn a_destination_drops_copies_in_a_flow_that_numbers_its_datagrams() {
+    let (soon, late) = (Time::from_secs(1), Time::from_secs(61));
+    let flow = |protocol| [0, 1, 1, 2, 0, 3].map(|number| (protocol, 1, number));
+    assert_eq!(dropped("fdmr", &flow(17), soon), [2, 4]);
+    assert_eq!(
+        dropped("fdmr", &flow(17), late),
+        [],
+        "numbers repeat in time"
+    );
+    assert_eq!(dropped("fdmr", &flow(6), soon), [], "TCP sees to itself");
+    assert_eq!(dropped("fdmr-paper", &flow(17), soon), []);
+}
+
+#[test]
+fn a_destination_keeps_every_datagram_of_a_flow_with_one_identification() {
+    let beside_a_numbered_flow = (0..50).flat_map(|number| [(17, 1, number), (17, 2, 7)]);
+    let arrivals = Vec::from_iter(beside_a_numbered_flow);
+    assert_eq!(dropped("fdmr", &arrivals, Time::from_millis(1)), []);
 }

@@ -16,6 +16,7 @@ mod forwarding;
 mod hosting;
 mod network;
 mod properties;
+mod quality;
 mod quorum;
 mod quorum_faults;
 mod recovery;

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use field_routing_core::config::Parameters;
 use field_routing_core::fdmr::Fdmr;
 use field_routing_core::field::Field;
+use field_routing_core::wire::NeighbourReport;
 use field_routing_core::{
     Address, Destination, DropReason, Link, NodeId, Output, Packet, Protocol, Router, Time, Verdict,
 };
@@ -107,7 +108,7 @@ pub struct Network<P: Protocol> {
     pub absent: BTreeSet<usize>,
     pub air: Air,
     pub rng: ChaCha8Rng,
-    /// Every control frame so far, with its sender.
+    /// Every control frame so far, other than reports of neighbours, with its sender.
     pub frames: Vec<(usize, Vec<u8>)>,
     /// Frames to lose, each by its place in `frames` and the node that misses it.
     pub lost: BTreeSet<(usize, usize)>,
@@ -248,6 +249,13 @@ impl<P: Protocol> Network<P> {
     fn drain(&mut self, node: usize) {
         while let Some(output) = self.routers[node].poll_output() {
             match output {
+                Output::Broadcast(frame) if NeighbourReport::is_kind_of(&frame) => {
+                    for neighbour in self.links[node].clone() {
+                        if self.gets_through(node, neighbour) {
+                            self.launch(node, neighbour, Cargo::Frame(frame.clone()));
+                        }
+                    }
+                }
                 Output::Broadcast(frame) => {
                     for neighbour in self.links[node].clone() {
                         let is_lost = self.lost.contains(&(self.frames.len(), neighbour));
@@ -283,7 +291,13 @@ impl<P: Protocol> Network<P> {
     fn arrive(&mut self, from: usize, to: usize, cargo: Cargo) {
         let router = &mut self.routers[to];
         match cargo {
-            Cargo::Frame(frame) => router.handle_frame(self.now, link(from), &frame).unwrap(),
+            Cargo::Frame(frame) => {
+                router.handle_frame(self.now, link(from), &frame).unwrap();
+                // A question is answered at once.
+                if NeighbourReport::is_kind_of(&frame) {
+                    self.drain(to);
+                }
+            }
             Cargo::Packet(mut packet) => {
                 let trip = &mut self.trips[packet.handle as usize];
                 trip.path.push(to);

@@ -248,7 +248,8 @@ proptest! {
         for (frame, from, millis, fails) in steps {
             node.handle_frame(now, link(from), &frame.emit());
             while let Some(sent) = node.poll_transmit() {
-                prop_assert!(Frame::parse(&sent.frame).is_ok());
+                let is_report = matches!(field_routing_core::service::wire::report_in(&sent.frame), Some(Ok(_)));
+prop_assert!(is_report || Frame::parse(&sent.frame).is_ok());
                 if let (Some(to), true) = (sent.to, fails) {
                     node.handle_failure(now, to, &sent.frame);
                 }

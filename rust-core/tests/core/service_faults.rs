@@ -79,6 +79,9 @@ fn discover(net: &mut Net, node: usize) -> MessageId {
 }
 
 fn message_in(frame: &[u8]) -> Option<Message> {
+    if field_routing_core::service::wire::report_in(frame).is_some() {
+        return None;
+    }
     match Frame::parse(frame).unwrap().content {
         Content::Message(message) => Some(message),
         Content::Field(_) => None,

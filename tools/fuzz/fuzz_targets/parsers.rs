@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use field_routing_core::wire::{FieldFrame, LossNotice, Reader, RouteHeader, TableFrame};
+use field_routing_core::wire::{FieldFrame, LossNotice, NeighbourReport, Reader, RouteHeader, TableFrame};
 use field_routing_core::{quorum, service};
 
 macro_rules! survives {
@@ -17,6 +17,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     survives!(FieldFrame, bytes);
     survives!(TableFrame, bytes);
     survives!(LossNotice, bytes);
+    survives!(NeighbourReport, bytes);
+    _ = (service::wire::report_in(bytes), quorum::frame::report_in(bytes));
     survives!(quorum::frame::Frame, bytes);
     survives!(quorum::frame::Offer, bytes);
     survives!(service::wire::Frame, bytes);

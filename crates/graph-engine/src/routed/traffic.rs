@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use field_routing_core::wire::NeighbourReport;
 use field_routing_core::{DropReason, Link, Output, Packet, Router, Time, Verdict};
 use field_routing_scenario::Plan;
 
@@ -17,6 +18,7 @@ const ONE_HOP: u64 = 1 << 32;
 pub(super) enum Frame<P: Hosted> {
     /// Parsed once for all who hear it.
     Control(Arc<P::Message>),
+    Neighbours(Arc<NeighbourReport>),
     /// There is no IP here, and so nothing to wrap or split.
     Data(Box<Packet>),
 }
@@ -25,6 +27,7 @@ impl<P: Hosted> Clone for Frame<P> {
     fn clone(&self) -> Self {
         match self {
             Self::Control(message) => Self::Control(message.clone()),
+            Self::Neighbours(report) => Self::Neighbours(report.clone()),
             Self::Data(packet) => Self::Data(packet.clone()),
         }
     }
@@ -33,7 +36,7 @@ impl<P: Hosted> Clone for Frame<P> {
 impl<P: Hosted> Frame<P> {
     pub fn packet(&self) -> Option<&Packet> {
         match self {
-            Self::Control(_) => None,
+            Self::Control(_) | Self::Neighbours(_) => None,
             Self::Data(packet) => Some(packet),
         }
     }
@@ -133,13 +136,18 @@ impl<P: Hosted> Traffic for Mail<P> {
     type Frame = Frame<P>;
 
     fn pack(&mut self, now: Time, frame: Vec<u8>) -> Frame<P> {
-        let message = P::parse(&frame).expect("a router's own frame");
+        let ((frames, bytes), packed) = if NeighbourReport::is_kind_of(&frame) {
+            let report = NeighbourReport::parse(&frame).expect("a router's own report");
+            ((1, frame.len()), Frame::Neighbours(Arc::new(report)))
+        } else {
+            let message = P::parse(&frame).expect("a router's own frame");
+            (P::on_air(&message), Frame::Control(Arc::new(message)))
+        };
         if now >= self.warmup {
-            let (frames, bytes) = P::on_air(&message);
             self.sent.control_frames += frames as u64;
             self.sent.control_bytes += (bytes + frames * CONTROL_HEADERS) as u64;
         }
-        Frame::Control(Arc::new(message))
+        packed
     }
 
     fn post(&mut self, arrival: Arrival<Frame<P>>) {
@@ -155,6 +163,10 @@ impl<P: Hosted> Traffic for Mail<P> {
         let (now, node) = (arrival.time, arrival.to);
         let mut packet = match arrival.frame {
             Frame::Data(packet) => packet,
+            Frame::Neighbours(report) => {
+                router.handle_report(now, link_to(arrival.from), &report);
+                return None;
+            }
             Frame::Control(message) => {
                 router.handle_message(now, link_to(arrival.from), &message);
                 return None;

@@ -120,6 +120,22 @@ fn only_the_latest_deadline_fires() {
 }
 
 #[test]
+fn edge_loss_grows_with_the_square_of_the_distance() {
+    let movement = chain(2);
+    let radio = Radio {
+        loss: 0.2,
+        edge_loss: 0.75,
+        ..Radio::ideal(400.0)
+    };
+    let mut host = LinkHost::new(&movement, radio, |_| Probe::default());
+    for _ in 0..4000 {
+        host.call(0, |_, probe| probe.send(None, b"hello"));
+    }
+    // At half the range, 0.8 * (1 - 0.75 / 4) = 0.65 arrive. Four standard deviations are 121.
+    assert!(host.counts().receptions.abs_diff(2600) < 121);
+}
+
+#[test]
 fn loss_hits_each_attempt() {
     let movement = chain(2);
     let radio = Radio {

@@ -1,5 +1,6 @@
 mod link_host;
 mod links;
+mod poor_links;
 mod quorum;
 mod quorum_runs;
 mod routing;

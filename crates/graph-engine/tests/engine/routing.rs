@@ -117,7 +117,10 @@ fn snapshots_of_a_static_network_lose_nothing() {
 
 #[test]
 fn neither_threads_nor_recording_change_a_byte() {
-    for protocol in ["protocol=fdmr", "protocol=field members=2"] {
+    for protocol in [
+        "protocol=fdmr",
+        "protocol=field members=2 loss=0.1 oneWayLinks=0.1",
+    ] {
         let plan = plan(&format!(
             "{protocol} nodes=3001 width=10000 height=10000 flows=20 advertise=flows \
              period=6 warmup=6 duration=12 drain=0"

@@ -7,13 +7,14 @@ mod message;
 pub use body::{Body, Piece, Segment};
 pub use message::{Message, Target};
 
-use crate::wire::{FieldFrame, Reader, RouteHeader, WireError, require};
+use crate::wire::{FieldFrame, NeighbourReport, Reader, RouteHeader, WireError, require};
 
 const VERSION: u8 = 1;
 const MSG_SERVICE_ADV: u8 = 1;
 const MSG_NEIGHBOR_EXCHANGE: u8 = 2;
 const MSG_SERVICE_QUERY: u8 = 3;
 const MSG_REPLY: u8 = 4;
+const MSG_NEIGHBOUR_REPORT: u8 = 5;
 
 /// Holds all that follows the link layer's header.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,15 +43,7 @@ impl Frame {
 
     /// Reads a frame. Bytes past the stated length are ignored, since Ethernet pads short frames.
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
-        let mut reader = Reader::new(bytes);
-        let header: [u8; Self::HEADER_LEN] = reader.array()?;
-        let [version, next_header, high, low, ttl, ..] = header;
-        if version >> 4 != VERSION {
-            return Err(WireError::UnknownVersion(version >> 4));
-        }
-        require(checksum(&header) == 0, "checksum")?;
-        require(ttl > 0, "time to live")?;
-        let payload = reader.take(u16::from_be_bytes([high, low]).into())?;
+        let (next_header, ttl, payload) = open(bytes)?;
         let content = match next_header {
             MSG_SERVICE_ADV | MSG_NEIGHBOR_EXCHANGE => Content::Field(FieldFrame::parse(payload)?),
             MSG_SERVICE_QUERY | MSG_REPLY => {
@@ -64,18 +57,47 @@ impl Frame {
 
     /// Returns the bytes. The content must be shorter than 64 KiB, as a node's frame limit ensures.
     pub fn emit(&self) -> Vec<u8> {
-        let next_header = self.content.next_header();
-        let mut out = vec![VERSION << 4, next_header, 0, 0, self.ttl, 0, 0, 0];
-        match &self.content {
-            Content::Field(frame) => out.extend(frame.emit()),
-            Content::Message(message) => message.emit(&mut out),
-        }
-        let length = (out.len() - Self::HEADER_LEN) as u16;
-        out[2..4].copy_from_slice(&length.to_be_bytes());
-        let sum = checksum(&out[..Self::HEADER_LEN]);
-        out[6..8].copy_from_slice(&sum.to_be_bytes());
-        out
+        enclose(self.content.next_header(), self.ttl, |out| {
+            match &self.content {
+                Content::Field(frame) => out.extend(frame.emit()),
+                Content::Message(message) => message.emit(out),
+            }
+        })
     }
+}
+
+/// Reads the router's report from `bytes`, if they claim to hold one rather than a [`Frame`].
+pub fn report_in(bytes: &[u8]) -> Option<Result<NeighbourReport, WireError>> {
+    let (next_header, _, payload) = open(bytes).ok()?;
+    (next_header == MSG_NEIGHBOUR_REPORT).then(|| NeighbourReport::parse(payload))
+}
+
+pub(super) fn enclose_report(report: &[u8]) -> Vec<u8> {
+    enclose(MSG_NEIGHBOUR_REPORT, 1, |out| out.extend(report))
+}
+
+/// Returns the next header, the TTL and what follows the FBR header.
+fn open(bytes: &[u8]) -> Result<(u8, u8, &[u8]), WireError> {
+    let mut reader = Reader::new(bytes);
+    let header: [u8; Frame::HEADER_LEN] = reader.array()?;
+    let [version, next_header, high, low, ttl, ..] = header;
+    if version >> 4 != VERSION {
+        return Err(WireError::UnknownVersion(version >> 4));
+    }
+    require(checksum(&header) == 0, "checksum")?;
+    require(ttl > 0, "time to live")?;
+    let payload = reader.take(u16::from_be_bytes([high, low]).into())?;
+    Ok((next_header, ttl, payload))
+}
+
+fn enclose(next_header: u8, ttl: u8, write: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
+    let mut out = vec![VERSION << 4, next_header, 0, 0, ttl, 0, 0, 0];
+    write(&mut out);
+    let length = (out.len() - Frame::HEADER_LEN) as u16;
+    out[2..4].copy_from_slice(&length.to_be_bytes());
+    let sum = checksum(&out[..Frame::HEADER_LEN]);
+    out[6..8].copy_from_slice(&sum.to_be_bytes());
+    out
 }
 
 impl Content {

@@ -1,0 +1,265 @@
+//! One-way links, poor links, and the reports that show the former.
+
+use field_routing_core::fdmr::Fdmr;
+use field_routing_core::link_protocol::{LinkNews, LinkProtocol};
+use field_routing_core::wire::{NeighbourReport, WireError};
+use field_routing_core::{Destination, FdmrRouter, NodeId, Packet, Protocol, Time, Verdict};
+use proptest::prelude::*;
+
+use crate::network::{GROUP, Network, PERIOD, address, chain, link, ring, seeded};
+
+/// Where node 0 would send a packet. Nothing tells it how that went.
+fn next_hop<P: Protocol>(network: &mut Network<P>, to: Destination) -> Option<u64> {
+    let mut packet = Packet::new(0, to, network.now.0);
+    match network.routers[0].originate(network.now, &mut packet) {
+        Verdict::Forward { link, .. } => Some(link.address),
+        _ => None,
+    }
+}
+
+fn quality<P: Protocol>(network: &Network<P>, of: usize) -> f64 {
+    let mut neighbours = network.routers[0].neighbours().iter();
+    let neighbour = neighbours.find(|known| known.link == link(of));
+    neighbour.unwrap().quality()
+}
+
+fn triangle(settings: &[(&str, &str)]) -> Network<Fdmr> {
+    let mut network = Network::unicast(&ring(3), "fdmr", settings);
+    network.run(4.0 * PERIOD);
+    network
+}
+
+/// In a chain of three, node 0 also hears node 2.
+fn check_one_way<P: Protocol>(new: impl Fn(&[(&str, &str)]) -> Network<P>, to: Destination) {
+    for (periods, expected) in [("0", 2), ("4", 1)] {
+        let mut network = new(&[("ReportPeriods", periods)]);
+        network.links[2].insert(0);
+        network.run(12.0 * PERIOD);
+        for _ in 0..200 {
+            assert_eq!(next_hop(&mut network, to), Some(expected));
+            network.run(1.0);
+        }
+        assert_eq!(quality(&network, 2) == 0.0, expected == 1);
+
+        network.connect(0, 2);
+        network.run(3.0 * PERIOD);
+        assert_eq!(next_hop(&mut network, to), Some(2), "once it hears");
+    }
+}
+
+#[test]
+fn a_neighbour_that_cannot_hear_is_avoided_with_no_help_from_the_link_layer() {
+    let unicast = |settings: &[(&str, &str)]| Network::unicast(&chain(3), "fdmr", settings);
+    check_one_way(unicast, address(2).into());
+    let anycast =
+        |settings: &[(&str, &str)]| Network::anycast(&chain(3), &[(2, 1.0)], "field", settings);
+    check_one_way(anycast, GROUP);
+}
+
+#[test]
+fn a_neighbour_that_sends_no_reports_is_believed() {
+    let mut network = Network::unicast(&chain(2), "fdmr", &[]);
+    network.set(1, "ReportPeriods", "0");
+    network.run(20.0 * PERIOD);
+    assert_eq!(network.misses(0, address(1), 30), 0);
+}
+
+#[test]
+fn a_new_neighbour_has_time_to_hear() {
+    let mut network = triangle(&[]);
+    network.restart(0);
+    network.run(1.2 * PERIOD);
+    let report = &NeighbourReport::covering(NodeId(2), vec![NodeId(1)], 1472)[0];
+    network.routers[0].handle_report(network.now, link(2), report);
+    network.links[0].clear();
+    network.run(2.2 * PERIOD);
+    assert_eq!(quality(&network, 2), 1.0);
+}
+
+/// Node 0 misses two of every three updates of node 2. Returns its choices just after the third.
+fn choices_under_loss<P: Protocol>(mut network: Network<P>, to: Destination) -> Vec<Option<u64>> {
+    let round = |_| {
+        network.links[2].remove(&0);
+        network.run(2.0 * PERIOD);
+        network.links[2].insert(0);
+        network.run(1.1 * PERIOD);
+        next_hop(&mut network, to)
+    };
+    (0..20).map(round).skip(10).collect()
+}
+
+#[test]
+fn two_good_hops_are_preferred_to_one_that_loses_most_updates() {
+    for (judges, expected) in [("false", 2), ("true", 1)] {
+        let settings = [("LinkQuality", judges), ("NeighbourTimeoutPeriods", "9")];
+        let unicast = choices_under_loss(triangle(&settings), address(2).into());
+        assert_eq!(unicast, [Some(expected); 10]);
+        let anycast = Network::anycast(&ring(3), &[(2, 1.0)], "field", &settings);
+        assert_eq!(choices_under_loss(anycast, GROUP), [Some(expected); 10]);
+    }
+}
+
+/// Node 0 overhears frames of node 2 with these margins, in tenths of a decibel.
+fn overhear(network: &mut Network<Fdmr>, margins: &[i16], times: usize) {
+    for &margin in margins.repeat(times).iter() {
+        network.routers[0].handle_link_news(network.now, link(2), LinkNews::Signal(margin));
+        network.run(0.01);
+    }
+}
+
+#[test]
+fn a_weak_signal_counts_against_a_link_only_where_signals_fade() {
+    for (margins, expected) in [([5, 5], 2), ([0, 30], 1), ([150, 180], 2)] {
+        let mut network = triangle(&[]);
+        overhear(&mut network, &margins, 50);
+        network.run(3.0 * PERIOD);
+        assert_eq!(next_hop(&mut network, address(2).into()), Some(expected));
+    }
+}
+
+#[test]
+fn quality_holds_still_while_the_evidence_only_wavers() {
+    let mut network = triangle(&[]);
+    overhear(&mut network, &[20, 50], 200);
+    let mut qualities = Vec::from_iter((0..200).map(|frame| {
+        overhear(&mut network, &[[20, 50][frame % 2]], 1);
+        quality(&network, 2)
+    }));
+    qualities.dedup();
+    assert!(matches!(qualities[..], [0.4..0.9]), "{qualities:?}");
+}
+
+#[test]
+fn a_link_that_fails_is_avoided_for_a_while_and_never_given_up() {
+    let (mut network, to) = (triangle(&[]), address(2).into());
+    for _ in 0..3 {
+        network.routers[0].handle_link_failure(link(2), Time::NEVER);
+        network.routers[0].handle_overheard(network.now, link(2));
+    }
+    network.run(2.2 * PERIOD);
+    assert_eq!(next_hop(&mut network, to), Some(1));
+    network.run(20.0 * PERIOD);
+    assert_eq!(next_hop(&mut network, to), Some(2));
+}
+
+#[test]
+fn a_poor_link_serves_where_there_is_no_other() {
+    let mut network = Network::unicast(&[(0, 2), (0, 1)], "fdmr", &[("Rescue", "false")]);
+    network.run(4.0 * PERIOD);
+    overhear(&mut network, &[0, 10], 50);
+    network.run(10.0 * PERIOD);
+    assert!(quality(&network, 2) < 0.3);
+    assert_eq!(network.send(1, address(2)).path, [1, 0, 2]);
+}
+
+#[test]
+fn updates_come_more_often_under_loss_but_at_most_twice_as_often() {
+    let updates = |loss, offsets| {
+        let settings = [
+            ("OffsetLoss", offsets),
+            ("ReportPeriods", "0"),
+            ("TriggeredUpdates", "false"),
+        ];
+        let mut network = Network::unicast(&ring(6), "fdmr", &settings);
+        network.air.loss = loss;
+        network.run(200.0 * PERIOD);
+        network.frames.len() as f64 / (6.0 * 200.0)
+    };
+    assert!((0.98..1.02).contains(&updates(0.0, "true")));
+    assert!((0.98..1.02).contains(&updates(0.6, "false")));
+    assert!((1.15..2.0).contains(&updates(0.6, "true")));
+}
+
+#[test]
+fn a_partition_is_searched_once() {
+    for (searches_once, later_ones_search) in [("false", true), ("true", false)] {
+        let edges = [(0, 1), (1, 2), (1, 3), (3, 4)];
+        let mut network = Network::unicast(&edges, "fdmr", &[("SearchOnce", searches_once)]);
+        network.run(10.0 * PERIOD);
+        network.cut(1, 2);
+        assert!(network.send(0, address(2)).path.contains(&4));
+        network.run(2.0 * PERIOD);
+        let later = network.send(0, address(2));
+        assert_eq!(later.path.contains(&4), later_ones_search);
+
+        network.connect(1, 2);
+        network.run(3.0 * PERIOD);
+        assert!(
+            network
+                .trips
+                .iter()
+                .all(|trip| trip.delivered_at() == Some(2))
+        );
+    }
+}
+
+const REPORT: [u8; 24] = [
+    1, 8, 0, 2, 0, 0, 0, 9, 0, 0, 0, 0, 255, 255, 255, 255, 0, 0, 0, 3, 0, 0, 1, 0,
+];
+
+#[test]
+fn a_report_has_the_bytes_of_the_manual() {
+    let heard = [256, 3, 3].map(NodeId).to_vec();
+    let reports = NeighbourReport::covering(NodeId(9), heard, 1472);
+    assert_eq!(reports[0].emit(), REPORT);
+    assert_eq!(vec![NeighbourReport::parse(&REPORT).unwrap()], reports);
+
+    let question = [&[1, 9], &REPORT[2..]].concat();
+    let router = &mut FdmrRouter::new(Time::ZERO, NodeId(3), Default::default(), 0);
+    router.handle_frame(Time::ZERO, link(9), &question).unwrap();
+    let answer = [1, 8, 0, 1, 0, 0, 0, 3, 0, 0, 0, 9, 0, 0, 0, 9, 0, 0, 0, 9];
+    assert_eq!(router.poll_transmit().unwrap().frame, answer);
+}
+
+#[test]
+fn a_malformed_report_is_counted_and_dropped() {
+    let with = |index: usize, byte| {
+        let mut bytes = REPORT.to_vec();
+        bytes[index] = byte;
+        bytes
+    };
+    let cases = [
+        (REPORT[..23].to_vec(), WireError::Truncated),
+        (with(3, 1), WireError::TrailingBytes),
+        (with(22, 0), WireError::Invalid("list of nodes")),
+        (with(11, 4), WireError::Invalid("list of nodes")),
+    ];
+    let mut network = triangle(&[]);
+    for ((bytes, error), count) in cases.into_iter().zip(1..) {
+        let router = &mut network.routers[0];
+        assert_eq!(
+            router.handle_frame(network.now, link(2), &bytes),
+            Err(error)
+        );
+        assert_eq!(router.malformed_frames(), count);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(256))]
+
+    #[test]
+    fn exactly_one_report_speaks_of_each_node(
+        heard in prop::collection::vec(0..60_u32, 0..40),
+        limit in 0..100_usize,
+    ) {
+        let nodes = heard.iter().copied().map(NodeId).collect();
+        let sent = NeighbourReport::covering(NodeId(99), nodes, limit);
+        let frames = Vec::from_iter(sent.iter().map(NeighbourReport::emit));
+        prop_assert!(frames.iter().all(|frame| frame.len() <= limit.max(20)));
+        for node in (0..61).chain([u32::MAX]) {
+            let reports = frames.iter().map(|frame| NeighbourReport::parse(frame).unwrap());
+            let said = Vec::from_iter(reports.filter_map(|report| report.lists(NodeId(node))));
+            prop_assert_eq!(said, [heard.contains(&node)]);
+        }
+    }
+
+    #[test]
+    fn a_damaged_report_is_refused_or_reads_back(index in 0..REPORT.len(), byte: u8) {
+        let mut bytes = REPORT;
+        bytes[index] = byte;
+        if let Ok(report) = NeighbourReport::parse(&bytes) {
+            prop_assert_eq!(report.emit(), bytes);
+        }
+    }
+}
