@@ -6,15 +6,6 @@ use std::time::Duration;
 
 use crate::network::{Network, PATIENCE, address, eventually};
 
-/// Node 0 reaches node 3 through 1 or 2.
-fn diamond() -> Network {
-    let network = Network::new(4);
-    for (a, b) in [(0, 1), (0, 2), (1, 3), (2, 3)] {
-        network.link(a, b);
-    }
-    network
-}
-
 /// Sends numbered datagrams from node 0 to node 3, and returns the numbers that arrive, sorted.
 fn stream(network: &Network, count: u8, mut before: impl FnMut(u8)) -> Vec<u8> {
     let [source, sink] =
@@ -42,7 +33,7 @@ fn stream(network: &Network, count: u8, mut before: impl FnMut(u8)) -> Vec<u8> {
 fn a_cut_link_loses_nothing() {
     // Whichever relay is in use, one of each pair of cuts hits it.
     for (a, b) in [(0, 1), (0, 2), (1, 3), (2, 3)] {
-        let mut network = diamond();
+        let mut network = Network::diamond();
         network.start_all(&[]);
         network.await_ping(0, &address(3));
         let cut = |number| _ = (number == 30).then(|| network.cut(a, b));

@@ -79,6 +79,13 @@ impl Network {
         network
     }
 
+    /// Node 0 reaches node 3 through 1 or 2.
+    pub fn diamond() -> Self {
+        let network = Self::new(4);
+        network.change_links([(0, 1), (0, 2), (1, 3), (2, 3)].map(|link| (link, true)));
+        network
+    }
+
     /// Gives a node its `wlan0`.
     pub fn plug_in(&self, node: usize) {
         let inside = self.path_of(node);
@@ -99,11 +106,23 @@ impl Network {
     }
 
     pub fn link(&self, a: usize, b: usize) {
-        self.change_link("add", a, b);
+        self.change_links([((a, b), true)]);
     }
 
     pub fn cut(&self, a: usize, b: usize) {
-        self.change_link("delete", a, b);
+        self.change_links([((a, b), false)]);
+    }
+
+    /// Makes or cuts links, all at one moment.
+    pub fn change_links(&self, changes: impl IntoIterator<Item = ((usize, usize), bool)>) {
+        let script = String::from_iter(changes.into_iter().map(|((a, b), is_made)| {
+            let verb = if is_made { "add" } else { "delete" };
+            format!("{verb} element bridge radio near {{ p{a} . p{b}, p{b} . p{a} }};")
+        }));
+        if !script.is_empty() {
+            let mut nft = self.command(self.daemons.len(), "nft");
+            assert!(nft.arg(script).status().unwrap().success());
+        }
     }
 
     /// From now on the air loses so many frames in a hundred, for each receiver apart.
@@ -133,6 +152,11 @@ impl Network {
         ]);
         command.arg("--socket").arg(self.socket(node)).args(flags);
         command.args((!flags.contains(&"--key-file")).then_some("--no-key"));
+        self.launch(node, command);
+    }
+
+    /// Makes `command` the daemon of `node`.
+    pub fn launch(&mut self, node: usize, mut command: Command) {
         let log = File::create(self.log_path(node)).unwrap();
         self.daemons[node] = Some(Running(command.stderr(log).spawn().unwrap()));
     }
@@ -141,9 +165,12 @@ impl Network {
         (0..self.daemons.len()).for_each(|node| self.start(node, flags));
     }
 
+    pub fn process_id(&self, node: usize) -> Pid {
+        Pid::from_raw(self.daemons[node].as_ref().unwrap().0.id() as i32)
+    }
+
     pub fn signal(&self, node: usize, signal: Signal) {
-        let id = self.daemons[node].as_ref().unwrap().0.id();
-        kill(Pid::from_raw(id as i32), signal).unwrap();
+        kill(self.process_id(node), signal).unwrap();
     }
 
     /// Ends a daemon as `kill -9` does.
@@ -217,12 +244,6 @@ impl Network {
     pub fn await_ping(&self, node: usize, address: &str) {
         let ping = format!("ping -c 1 -W 0.3 {address}");
         eventually(&ping, || self.attempt(node, &ping).0);
-    }
-
-    fn change_link(&self, verb: &str, a: usize, b: usize) {
-        self.in_air(&format!(
-            "nft '{verb} element bridge radio near {{ p{a} . p{b}, p{b} . p{a} }}'"
-        ));
     }
 
     fn path_of(&self, node: usize) -> String {

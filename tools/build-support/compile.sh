@@ -30,9 +30,10 @@ list_programs() {
         [[ ! -f $source ]] || basename "$source" .cc
     done
     [[ ! -f $root/src/main.rs ]] || echo fieldsim
+    [[ ! -f $root/src/fieldd/main.rs ]] || echo fieldd
 }
 
-is_our_program() { [[ $1 == fieldsim || ($1 != */* && -f $root/examples/$1.cc) ]]; }
+is_our_program() { [[ $1 == fieldsim || $1 == fieldd || ($1 != */* && -f $root/examples/$1.cc) ]]; }
 
 # As in an ns-3 tree, scratch/name and name both mean scratch/name.cc.
 user_source() {
@@ -140,20 +141,23 @@ cargo_with_module() (
     cargo "$@"
 )
 
-build_fieldsim() {
-    local built copy=$root/$out/bin/fieldsim
-    run_make "$out/libfield-routing-module.a"
-    built=$(hide_cargo_summary cargo_with_module build --release --package fieldsim --bin fieldsim \
+# Usage: build_with_cargo PROGRAM [CARGO'S OPTIONS]
+build_with_cargo() {
+    local built copy=$root/$out/bin/$1
+    built=$(hide_cargo_summary cargo_with_module build --release --package fieldsim --bin "$@" \
         --message-format json-render-diagnostics | sed -n 's/.*"executable":"\([^"]*\)".*/\1/p')
     cmp -s "$built" "$copy" || { install -D "$built" "$copy.new" && mv "$copy.new" "$copy"; }
 }
 
 build_programs() {
     local program examples=()
-    build_prerequisites
+    [[ $* == fieldd ]] || build_prerequisites
     for program in "$@"; do
         if [[ $program == fieldsim ]]; then
-            build_fieldsim
+            run_make "$out/libfield-routing-module.a"
+            build_with_cargo fieldsim
+        elif [[ $program == fieldd ]]; then
+            build_with_cargo fieldd --no-default-features
         elif is_our_program "$program"; then
             examples+=("$(program_path "$program")")
         else

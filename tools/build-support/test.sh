@@ -3,6 +3,7 @@
 
 passed=0
 failed=0
+skipped=0
 failures=()
 
 # Prints the suites in the given test files, or in all of them.
@@ -22,12 +23,39 @@ record() {
 
 count_lines() { grep -cE "$1" "$scratch/log" || true; }
 
+# Usage: run_rust_tests NAME [CARGO'S ARGUMENTS]
 run_rust_tests() {
     local status=0
-    cargo_with_module test --workspace --no-fail-fast --quiet | tee "$scratch/log" || status=$?
+    cargo_with_module test --workspace --no-fail-fast --quiet "${@:2}" | tee "$scratch/log" || status=$?
     local counts
     read -ra counts < <(awk '/^test result:/ { p += $4; f += $6 } END { print p + 0, f + 0 }' "$scratch/log")
-    record "Rust tests" "$status" "${counts[@]}"
+    record "$1" "$status" "${counts[@]}"
+}
+
+# Prints why fieldd cannot be tested on this machine, if that is so.
+namespace_obstacle() {
+    local tool
+    if ! unshare --net true 2>/dev/null; then
+        echo "this user may not make network namespaces"
+    elif [[ ! -w /dev/net/tun ]]; then
+        echo "/dev/net/tun cannot be used"
+    else
+        for tool in ip nft ping traceroute setpriv; do
+            command -v "$tool" >/dev/null || { echo "$tool is not installed" && break; }
+        done
+    fi
+}
+
+run_namespace_tests() {
+    local obstacle
+    obstacle=$(namespace_obstacle)
+    if [[ -z $obstacle ]]; then
+        run_rust_tests "fieldd in network namespaces" --test fieldd -- --ignored
+    else
+        cargo_with_module test --workspace --quiet --test fieldd -- --ignored --list >"$scratch/log"
+        skipped=$(count_lines ': test$')
+        echo "SKIP $skipped tests of fieldd in network namespaces: $obstacle"
+    fi
 }
 
 # Usage: run_suite FILE SUITE [ARGUMENTS]
@@ -81,7 +109,10 @@ test_everything() {
     for file in "$root"/examples/*.cc; do targets+=("$out/bin/$(basename "$file" .cc)"); done
     locked build_tests "${targets[@]}"
 
-    [[ ${1-} == --no-rust ]] || run_rust_tests
+    if [[ ${1-} != --no-rust ]]; then
+        run_rust_tests "Rust tests"
+        run_namespace_tests
+    fi
     for file in "${files[@]}"; do
         mapfile -t suites < <(list_suites "$file")
         ((${#suites[@]})) || record "no field-routing suite in ${file##*/}" 1 0 1
@@ -107,6 +138,6 @@ command_test() {
         die "test takes no arguments, --no-rust, or --suite NAME; the suites are: $(list_suites | xargs)"
     fi
     ((failed == 0)) || printf 'Failed: %s\n' "${failures[@]}"
-    echo "$passed passed, $failed failed"
+    echo "$passed passed, $failed failed$( ((skipped == 0)) || echo ", $skipped skipped")"
     ((failed == 0))
 }

@@ -1,5 +1,6 @@
 //! The routers, driven through their public interface by a small virtual-time network.
 
+mod acknowledger;
 mod advertisements;
 mod air;
 mod allocation;
@@ -14,6 +15,7 @@ mod fdmr;
 mod flood_reduction;
 mod forwarding;
 mod hosting;
+mod icmp_errors;
 mod network;
 mod properties;
 mod quality;

@@ -1,0 +1,57 @@
+//! iperf3 over three hops.
+
+use std::process::Stdio;
+
+use crate::mesh::let_kernel_forward;
+use crate::network::{Network, Running, address, eventually};
+
+const SHAPER: &str = "tc qdisc add dev wlan0 root tbf rate 100mbit burst 32kb latency 20ms";
+const RUNS: usize = 3;
+
+pub fn compare() {
+    crate::heading("Links | Kernel, Mb/s | fieldd, Mb/s | Ratio of the means");
+    for (links, shaper) in [("100 Mb/s", SHAPER), ("unshaped", ":")] {
+        let runs =
+            [(); RUNS].map(|()| [true, false].map(|by_kernel| throughput(by_kernel, shaper)));
+        let [kernel, fieldd] = [0, 1].map(|index| runs.map(|run| run[index]));
+        let ratio = fieldd.iter().sum::<f64>() / kernel.iter().sum::<f64>();
+        println!("| {links} | {kernel:.1?} | {fieldd:.1?} | {ratio:.3} |");
+    }
+}
+
+fn throughput(by_kernel: bool, shaper: &str) -> f64 {
+    let mut network = Network::chain(4);
+    (0..4).for_each(|node| _ = network.run(node, shaper));
+    if by_kernel {
+        (0..4).for_each(|node| let_kernel_forward(&network, node));
+        for node in 0..3 {
+            for (from, via, to) in [(node, node + 1, 3), (node + 1, node, 0)] {
+                let (via, to) = (address(via), address(to));
+                network.run(
+                    from,
+                    &format!("ip route add {to} via {via} dev wlan0 onlink"),
+                );
+            }
+        }
+    } else {
+        network.start_all(&[]);
+    }
+    network.await_ping(0, &address(3));
+    let mut server = network.command(3, "iperf3");
+    let _server = Running(
+        server
+            .arg("--server")
+            .stdout(Stdio::null())
+            .spawn()
+            .unwrap(),
+    );
+    eventually("iperf3 listens", || {
+        network.run(3, "ss -ltn").contains(":5201")
+    });
+    let report = network.run(0, "iperf3 --client 10.77.0.4 --time 10 --json");
+    let report: serde_json::Value = serde_json::from_str(&report).unwrap();
+    report["end"]["sum_received"]["bits_per_second"]
+        .as_f64()
+        .unwrap()
+        / 1e6
+}
