@@ -56,6 +56,9 @@ pub fn run(args: Args) -> Result<()> {
     if let Some(path) = &args.config {
         settings.read_file(path)?;
     }
+    if args.key_file.is_some() || args.no_key {
+        settings.forget_key();
+    }
     let switch = |is_on: bool| is_on.then(|| "true".to_owned());
     let flags = [
         ("interface", &args.interface[..]),

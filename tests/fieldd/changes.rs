@@ -19,7 +19,7 @@ fn stream(network: &Network, count: u8, mut before: impl FnMut(u8)) -> Vec<u8> {
     sink.set_read_timeout(Some(PATIENCE / 3)).unwrap();
     while sink.recv(&mut number).is_ok() {
         arrived.push(number[0]);
-        if arrived.len() == count.into() {
+        if arrived.len() == usize::from(count) {
             sink.set_read_timeout(Some(Duration::from_millis(300)))
                 .unwrap();
         }

@@ -18,6 +18,7 @@ pub struct Status {
     pub interfaces: Vec<Interface>,
     pub neighbours: Vec<Neighbour>,
     pub routes: Vec<Route>,
+    pub networks: Vec<Network>,
     pub fields: Vec<Field>,
     /// Packets, frames and control messages given up since the start are counted by reason.
     pub drops: BTreeMap<String, u64>,
@@ -54,13 +55,22 @@ pub struct Neighbour {
 /// Describes FDMR's field for one destination.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Route {
-    /// This is a node's address, or a network with its prefix length.
-    pub destination: String,
+    pub destination: IpAddr,
     pub temperature: f64,
     /// There is no count for a destination that has become unreachable.
     pub hops: Option<u16>,
     /// There is none at the destination, or where a packet would be rescued or held.
     pub next_hop: Option<IpAddr>,
+}
+
+/// Describes a network that gateways announce.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Network {
+    /// This is its address and prefix length.
+    pub network: String,
+    /// This node has chosen that gateway.
+    pub gateway: IpAddr,
+    pub hops: u8,
 }
 
 /// Describes the potential field of a group, of a service or of the k-anycast servers.
@@ -95,6 +105,7 @@ impl fmt::Display for Status {
         table(out, &self.interfaces, Interface::cells)?;
         table(out, &self.neighbours, Neighbour::cells)?;
         table(out, &self.routes, Route::cells)?;
+        table(out, &self.networks, Network::cells)?;
         table(out, &self.fields, Field::cells)?;
         table(out, &self.drops, |(reason, count)| {
             [("Dropped", reason.clone()), ("Count", count.to_string())]
@@ -135,10 +146,20 @@ impl Neighbour {
 impl Route {
     fn cells(&self) -> [Cell; 4] {
         [
-            ("Destination", self.destination.clone()),
+            ("Destination", self.destination.to_string()),
             ("Temperature", format!("{:.3e}", self.temperature)),
             ("Hops", or_dash(self.hops)),
             ("Next hop", or_dash(self.next_hop)),
+        ]
+    }
+}
+
+impl Network {
+    fn cells(&self) -> [Cell; 3] {
+        [
+            ("Network", self.network.clone()),
+            ("Gateway", self.gateway.to_string()),
+            ("Hops", self.hops.to_string()),
         ]
     }
 }

@@ -5,13 +5,16 @@ use std::os::fd::AsFd;
 use std::time::{Duration, Instant, SystemTime};
 
 use field_routing_core::Time;
+use field_routing_link_auth::Ends;
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, ppoll};
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 
+use crate::control::{ControlSocket, Machine};
 use crate::interfaces::{BROADCAST, Interfaces, mac_of};
 use crate::netlink::{self, Device, DeviceWatch};
+use crate::sealing::Sealing;
 use crate::tun::{Setup, Tun};
 use crate::{Error, Node, Prefix, Settings};
 
@@ -65,6 +68,7 @@ struct Ready {
     devices: bool,
     frames: bool,
     datagrams: bool,
+    clients: bool,
 }
 
 struct Daemon {
@@ -74,6 +78,8 @@ struct Daemon {
     watch: DeviceWatch,
     interfaces: Interfaces,
     tun: Tun,
+    sealing: Sealing,
+    control: ControlSocket,
     review_at: Time,
     incoming: Vec<u8>,
     outgoing: Vec<u8>,
@@ -82,7 +88,8 @@ struct Daemon {
 impl Daemon {
     fn start(settings: &Settings) -> Result<Self, Error> {
         let (clock, seed) = (Clock::start(), RandomState::new().hash_one(()));
-        let node = Node::new(clock.now(), settings, 0, seed)?;
+        let sealing = Sealing::new(settings)?;
+        let node = Node::new(clock.now(), settings, sealing.envelope(), seed)?;
         let signals = catch_signals()
             .map_err(|cause| Error::new(format!("cannot catch signals: {cause}")))?;
         let watch = DeviceWatch::open().map_err(cannot_list)?;
@@ -90,6 +97,8 @@ impl Daemon {
         let mut daemon = Self {
             interfaces: Interfaces::open(settings, &devices)?,
             tun: Tun::create(&settings.tun, settings.address()?)?,
+            control: ControlSocket::open(settings.socket.as_deref())?,
+            sealing,
             clock,
             node,
             signals,
@@ -126,7 +135,14 @@ impl Daemon {
         if ready.datagrams {
             self.take_datagrams(now)?;
         }
+        if ready.clients {
+            self.control.receive(&mut self.node);
+        }
+        let mut machine = (&self.interfaces, &mut self.sealing);
+        self.node.serve(now, &mut machine);
         self.node.handle_timeout(now);
+        self.settle(now);
+        self.control.send(now, &mut self.node);
         self.settle(now);
         self.send_frames();
         if self.review_at <= now {
@@ -137,25 +153,31 @@ impl Daemon {
     }
 
     fn wait(&mut self) -> Result<Ready, Error> {
-        let deadline = self.node.next_deadline().min(self.review_at);
+        let deadline = match self.node.control.clients.is_any_ready() {
+            true => Time::ZERO,
+            false => self.node.next_deadline().min(self.review_at),
+        };
         let timeout = Duration::from_nanos((deadline - self.clock.now()).0);
         let sources = [
             self.signals.as_fd(),
             self.watch.as_fd(),
             self.interfaces.as_fd(),
             self.tun.as_fd(),
+            self.control.as_fd(),
         ];
         let mut polled = sources.map(|source| PollFd::new(source, PollFlags::POLLIN));
         match ppoll(&mut polled, Some(timeout.into()), None) {
             Ok(_) | Err(Errno::EINTR) => {}
             Err(cause) => return Err(Error::new(format!("cannot wait for frames: {cause}"))),
         }
-        let [signals, devices, frames, datagrams] = polled.map(|source| source.any() == Some(true));
+        let [signals, devices, frames, datagrams, clients] =
+            polled.map(|source| source.any() == Some(true));
         Ok(Ready {
             signals,
             devices,
             frames,
             datagrams,
+            clients,
         })
     }
 
@@ -165,6 +187,8 @@ impl Daemon {
             if signal.ssi_signo != Signal::SIGHUP as u32 {
                 return false;
             }
+            // It logs its outcome.
+            _ = self.sealing.reload();
         }
         true
     }
@@ -175,9 +199,13 @@ impl Daemon {
                 None => return,
                 Some(None) => {}
                 Some(Some(received)) => {
-                    let frame = &self.incoming[..received.len];
-                    self.node.handle_frame(now, received.from, frame);
-                    self.settle(now);
+                    let (bytes, drops) = (&self.incoming[..received.len], &mut self.node.drops);
+                    let opened =
+                        (self.sealing).open(now, &self.interfaces, &received, bytes, drops);
+                    if let Some(frame) = opened {
+                        self.node.handle_frame(now, received.from, frame);
+                        self.settle(now);
+                    }
                 }
             }
         }
@@ -204,10 +232,13 @@ impl Daemon {
         let now = self.clock.now();
         while let Some(to) = self.node.poll_transmit(now, &mut self.outgoing) {
             let is_meant = |&(id, _): &(u32, _)| to.is_none_or(|link| link.interface == id);
-            for (id, _) in self.interfaces.usable().filter(is_meant) {
-                let outcome =
-                    (self.interfaces).send(id, to.map_or(BROADCAST, mac_of), &self.outgoing);
-                match (outcome, to) {
+            for (id, usable) in self.interfaces.usable().filter(is_meant) {
+                let ends = Ends {
+                    from: usable.mac,
+                    to: to.map_or(BROADCAST, mac_of),
+                };
+                let bytes = self.sealing.seal(ends, &self.outgoing);
+                match (self.interfaces.send(id, ends.to, bytes), to) {
                     (Ok(()), _) => {}
                     (Err(Errno::ENOBUFS | Errno::EAGAIN), Some(link)) => {
                         self.node.links.handle_full_device(now, link);
@@ -247,6 +278,21 @@ impl Daemon {
             groups: ip.joined().iter().copied().map(Prefix::host).collect(),
             routes: ip.networks().collect(),
         });
+    }
+}
+
+impl Machine for (&Interfaces, &mut Sealing) {
+    fn interfaces(&self) -> Vec<(String, bool)> {
+        let each = self.0.iter();
+        Vec::from_iter(each.map(|interface| (interface.name.clone(), interface.state.is_ok())))
+    }
+
+    fn keys(&self) -> Vec<String> {
+        self.1.fingerprints()
+    }
+
+    fn reload_keys(&mut self) -> Result<(), Error> {
+        self.1.reload()
     }
 }
 

@@ -18,6 +18,10 @@ pub(crate) fn mac_of(link: Link) -> Mac {
     mac
 }
 
+pub(crate) fn mac_text(mac: Mac) -> String {
+    mac.map(|byte| format!("{byte:02x}")).join(":")
+}
+
 /// Its position among the others is its [`Link::interface`].
 pub(crate) struct Interface {
     pub name: String,
@@ -35,7 +39,6 @@ pub(crate) struct Usable {
 /// A frame at the start of the buffer.
 pub(crate) struct Received {
     pub from: Link,
-    #[allow(dead_code)]
     pub is_broadcast: bool,
     pub len: usize,
 }

@@ -17,6 +17,7 @@
 //! ```
 
 mod carrier;
+mod control;
 mod daemon;
 mod datagrams;
 mod drops;
@@ -28,12 +29,15 @@ mod netlink;
 mod node;
 mod packet_socket;
 mod prefix;
+mod sealing;
 mod settings;
 mod settings_file;
 mod tun;
 
+pub use control::{ClientId, Machine};
 pub use daemon::run;
 pub use error::Error;
 pub use node::Node;
 pub use prefix::Prefix;
+pub use sealing::new_key;
 pub use settings::Settings;

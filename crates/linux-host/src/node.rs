@@ -5,6 +5,7 @@ use field_routing_core::link_protocol::{LinkNews, LinkProtocol};
 use field_routing_core::wire::LinkFrame;
 use field_routing_core::{Link, Time};
 
+use crate::control::{Control, QUORUM, SERVICE};
 use crate::datagrams::{ANYCAST, Datagrams, Outlets, UNICAST};
 use crate::drops::Drops;
 use crate::{Error, Settings};
@@ -53,6 +54,7 @@ impl<P: LinkProtocol> Hosted for P {
 pub struct Node {
     pub(crate) links: Acknowledger,
     pub(crate) ip: Datagrams,
+    pub(crate) control: Control,
     pub(crate) drops: Drops,
     envelope: u16,
     interfaces: Vec<u32>,
@@ -64,6 +66,7 @@ impl Node {
         Ok(Self {
             links: Acknowledger::new(settings.link()?, seed),
             ip: Datagrams::new(now, settings, seed)?,
+            control: Control::new(now, settings, seed.rotate_left(32))?,
             drops: Drops::default(),
             envelope,
             interfaces: Vec::new(),
@@ -77,9 +80,11 @@ impl Node {
         impl Iterator<Item = (u8, &mut dyn Hosted)>,
         &mut Acknowledger,
     ) {
-        let protocols: [(u8, &mut dyn Hosted); 2] = [
+        let protocols: [(u8, &mut dyn Hosted); 4] = [
             (UNICAST, &mut self.ip.unicast),
             (ANYCAST, &mut self.ip.anycast),
+            (SERVICE, &mut self.control.services.layer),
+            (QUORUM, &mut self.control.quorum.layer),
         ];
         (protocols.into_iter(), &mut self.links)
     }
@@ -94,6 +99,9 @@ impl Node {
             |&(id, mtu): &(u32, u16)| (id, mtu.saturating_sub(self.envelope + LinkFrame::OVERHEAD));
         let rooms = Vec::from_iter(up.iter().map(room));
         self.ip.set_interfaces(now, &rooms);
+        if let Some(least) = rooms.iter().map(|&(_, room)| room).min() {
+            self.control.set_frame_limit(least);
+        }
     }
 
     /// Takes in a frame from a neighbour. A malformed one is counted and dropped.
@@ -143,6 +151,7 @@ impl Node {
                 deliver,
             };
             let mut has_moved = self.ip.carry_out_orders(now, &mut outlets);
+            self.control.pass_events_on(&mut self.drops);
             let (protocols, links) = self.protocols();
             for (channel, protocol) in protocols {
                 has_moved |= protocol.send_frames(now, channel, links);

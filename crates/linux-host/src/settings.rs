@@ -8,6 +8,8 @@ use field_routing_core::acknowledger::AcknowledgerConfig;
 use field_routing_core::config::{ConfigError, Parameters, Value};
 use field_routing_core::fdmr::FdmrConfig;
 use field_routing_core::field::{FieldConfig, check_capacity};
+use field_routing_core::quorum::QuorumConfig;
+use field_routing_core::service::ServiceConfig;
 use field_routing_text_input::{did_you_mean, parse_number, quoted};
 
 use crate::{Error, Prefix};
@@ -22,8 +24,17 @@ const REAL_TIME: &[(&str, &str)] = &[
 ];
 /// Updates are frequent already.
 const REAL_TIME_FDMR: &[(&str, &str)] = &[("BusyRate", "0")];
+const REAL_TIME_SERVICE: &[(&str, &str)] = &[
+    ("UpdateInterval", "1"),
+    ("BufferTimeout", "3"),
+    ("ReplyTimeout", "0.5"),
+    ("Retries", "7"),
+    ("KeepAliveInterval", "1"),
+    ("Window", "16"),
+];
+const REAL_TIME_QUORUM: &[(&str, &str)] = &[("UpdateInterval", "1")];
 
-const TABLES: &[&str] = &["fdmr", "anycast", "link"];
+const TABLES: &[&str] = &["fdmr", "anycast", "link", "service", "quorum"];
 const KEYS: &[&str] = &[
     "address",
     "announce",
@@ -49,7 +60,7 @@ pub struct Settings {
     pub(crate) wait: bool,
     address: Option<Prefix>,
     pub(crate) tun: String,
-    protocol: String,
+    pub(crate) protocol: String,
     pub(crate) joined: Vec<(Ipv4Addr, f64)>,
     pub(crate) groups: Option<Prefix>,
     pub(crate) announced: Vec<Prefix>,
@@ -112,6 +123,11 @@ impl Settings {
         Ok(())
     }
 
+    /// Unsets both `key-file` and `no-key`, so that a flag can replace a file's choice.
+    pub fn forget_key(&mut self) {
+        (self.key_file, self.no_key) = (None, false);
+    }
+
     /// Refuses settings that are incomplete, or that contradict each other.
     pub fn check(&self) -> Result<(), Error> {
         let own = self.address()?.address;
@@ -126,9 +142,9 @@ impl Settings {
             format!("{own} is this node's own address: give the group another")
         } else if let Some(groups) = self.groups.filter(|groups| groups.contains(own)) {
             format!("the groups {groups} include this node's address: choose a range without nodes")
-        } else if self.key_file.is_some() {
-            "this build cannot authenticate frames: use --no-key".into()
-        } else if !self.no_key {
+        } else if self.key_file.is_some() && self.no_key {
+            "both key-file and no-key are set: remove one".into()
+        } else if self.key_file.is_none() && !self.no_key {
             "no key is given: use --key-file, or --no-key to let anyone in range join".into()
         } else {
             return Ok(());
@@ -157,6 +173,14 @@ impl Settings {
 
     pub(crate) fn link(&self) -> Result<AcknowledgerConfig, Error> {
         self.configure("link", AcknowledgerConfig::default(), &[])
+    }
+
+    pub(crate) fn service(&self) -> Result<ServiceConfig, Error> {
+        self.configure("service", ServiceConfig::default(), REAL_TIME_SERVICE)
+    }
+
+    pub(crate) fn quorum(&self) -> Result<QuorumConfig, Error> {
+        self.configure("quorum", QuorumConfig::default(), REAL_TIME_QUORUM)
     }
 
     /// Applies the defaults for `real_time`, and then what the user has set in `table`.
@@ -204,7 +228,8 @@ impl Settings {
             ))
         })?;
         self.parameters.push(parts.map(String::from));
-        self.fdmr().and(self.anycast()).and(self.link()).map(drop)
+        self.fdmr().and(self.anycast()).and(self.link())?;
+        self.service().and(self.quorum()).map(drop)
     }
 }
 
