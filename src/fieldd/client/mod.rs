@@ -137,9 +137,9 @@ fn show(json: bool, event: &Event, data: &Data) -> Result<()> {
     }
 }
 
-/// Reads one message. The daemon's limits are lower, and this one only spares the memory.
+/// Reads one message, of at most what a one-to-one session takes by default.
 fn read_message(source: impl Read) -> Result<Data> {
-    const MAX_BYTES: u64 = 3 << 20;
+    const MAX_BYTES: u64 = 1 << 20;
     let mut bytes = Vec::new();
     source.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
     anyhow::ensure!(

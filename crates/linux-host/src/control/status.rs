@@ -41,8 +41,7 @@ impl Node {
                 interface: interface.map(|its| its.name.clone()).unwrap_or_default(),
                 link_address: mac_text(mac_of(neighbour.link)),
                 broken: neighbour.broken,
-                quality: figures
-                    .map_or(1.0, |its| 1.0 - its.resent as f64 / its.sent.max(1) as f64),
+                quality: neighbour.quality(),
                 round_trip_ms: round_trip.map(|time| time.0 as f64 / 1e6),
                 sent: figures.map_or(0, |figures| figures.sent),
                 resent: figures.map_or(0, |figures| figures.resent),
