@@ -2,8 +2,12 @@
 
 mod changes;
 mod clients;
+mod control;
 mod gateways;
 mod input;
+mod keys;
 mod network;
 mod patterns;
 mod routing;
+mod tap;
+mod wireshark;
