@@ -30,15 +30,14 @@ fn stream(network: &Network, count: u8, mut before: impl FnMut(u8)) -> Vec<u8> {
 
 #[test]
 #[ignore = "needs network namespaces"]
-fn a_cut_link_loses_nothing() {
+fn a_cut_link_loses_nothing_and_doubles_nothing() {
     // Whichever relay is in use, one of each pair of cuts hits it.
     for (a, b) in [(0, 1), (0, 2), (1, 3), (2, 3)] {
         let mut network = Network::diamond();
         network.start_all(&[]);
         network.await_ping(0, &address(3));
         let cut = |number| _ = (number == 30).then(|| network.cut(a, b));
-        let mut arrived = stream(&network, 60, cut);
-        arrived.dedup();
+        let arrived = stream(&network, 60, cut);
         assert_eq!(arrived, Vec::from_iter(0..60), "{a} to {b}");
     }
 }

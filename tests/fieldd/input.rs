@@ -1,6 +1,7 @@
 //! What users get wrong, and their configuration files.
 
 use std::fs;
+use std::path::Path;
 use std::process::Command;
 
 use tempfile::TempDir;
@@ -152,4 +153,19 @@ fn a_file_from_windows_sets_a_daemon_up_and_flags_override_it() {
             .run(1, "ip address show mesh0")
             .contains("10.77.0.2/16")
     );
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn the_manuals_first_steps_work_as_written() {
+    let blocks = include_str!("../../docs/fieldd.md").split("```bash\n").skip(1);
+    let steps = String::from_iter(blocks.map(|block| block.split_once("```").unwrap().0));
+    let folder = Path::new(FIELDD).parent().unwrap().display();
+    // A /run of its own keeps the names apart, and all processes end with the shell.
+    let script = format!("mount -t tmpfs none /run; PATH='{folder}':$PATH\n{steps}");
+    let mut shell = Command::new("timeout");
+    shell.args("-s KILL 60 unshare --net --pid --kill-child --mount-proc bash -ec".split(' '));
+    let output = shell.arg(script).output().unwrap();
+    let [answers, log] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    assert!(output.status.success() && answers.contains("ttl=63"), "{answers}{log}");
 }

@@ -250,6 +250,9 @@ fn carry_out<P: Routing>(
             Order::Split { ref fragments, .. } => carrier.keep_fragments(&datagram, fragments),
             Order::Expire { .. } => outlets.drops.count("ttl_expired"),
             Order::Drop { loss, .. } => outlets.drops.count(loss.name()),
+            _ if carrier.node.is_second_copy(now, &datagram.describe(&[])) => {
+                outlets.drops.count("duplicate");
+            }
             _ if !(outlets.deliver)(datagram.bytes()) => outlets.drops.count("tun_refused"),
             _ => {}
         }

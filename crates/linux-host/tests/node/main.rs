@@ -108,8 +108,8 @@ fn datagram(fields: [u8; 6], payload: &[u8]) -> Vec<u8> {
     bytes
 }
 
-fn udp(number: u8) -> Vec<u8> {
-    datagram([0, number, 0, 0, 64, 17], &[number; 100])
+fn tcp(number: u8) -> Vec<u8> {
+    datagram([0, number, 0, 0, 64, 6], &[number; 100])
 }
 
 fn unicast(channel: u8, number: u32, payload: &[u8]) -> Vec<u8> {
@@ -129,7 +129,7 @@ fn unicast(channel: u8, number: u32, payload: &[u8]) -> Vec<u8> {
 fn forwarding_allocates_nothing_once_the_buffers_exist() {
     let mut chain = Chain::settled();
     let mut carry = |numbers: std::ops::Range<u8>| {
-        let datagrams = Vec::from_iter(numbers.map(udp));
+        let datagrams = Vec::from_iter(numbers.map(tcp));
         let before = ALLOCATIONS.get();
         for datagram in &datagrams {
             chain.nodes[0].handle_datagram(chain.now, datagram);
@@ -144,12 +144,12 @@ fn forwarding_allocates_nothing_once_the_buffers_exist() {
 #[test]
 fn what_cannot_be_read_is_counted() {
     let mut chain = Chain::settled();
-    let mut damaged = udp(0);
+    let mut damaged = tcp(0);
     damaged[8] ^= 1;
     let frames = [
         vec![1, 16, 0],
         unicast(1, 1, &damaged),
-        unicast(1, 2, &udp(0)[..50]),
+        unicast(1, 2, &tcp(0)[..50]),
         unicast(2, 3, &[1, 99]),
         unicast(1, 4, &datagram([0, 0, 0, 0, 64, 253], &[17, 200])),
         unicast(200, 5, &[]),
@@ -175,7 +175,7 @@ proptest! {
         chain.run(Time::from_secs(4));
 
         chain.delivered = 0;
-        chain.nodes[0].handle_datagram(chain.now, &udp(1));
+        chain.nodes[0].handle_datagram(chain.now, &tcp(1));
         chain.run(Time::from_millis(100));
         prop_assert_eq!(chain.delivered, 1);
     }
