@@ -158,7 +158,9 @@ fn a_file_from_windows_sets_a_daemon_up_and_flags_override_it() {
 #[test]
 #[ignore = "needs network namespaces"]
 fn the_manuals_first_steps_work_as_written() {
-    let blocks = include_str!("../../docs/fieldd.md").split("```bash\n").skip(1);
+    let blocks = include_str!("../../docs/fieldd.md")
+        .split("```bash\n")
+        .skip(1);
     let steps = String::from_iter(blocks.map(|block| block.split_once("```").unwrap().0));
     let folder = Path::new(FIELDD).parent().unwrap().display();
     // A /run of its own keeps the names apart, and all processes end with the shell.
@@ -166,6 +168,10 @@ fn the_manuals_first_steps_work_as_written() {
     let mut shell = Command::new("timeout");
     shell.args("-s KILL 60 unshare --net --pid --kill-child --mount-proc bash -ec".split(' '));
     let output = shell.arg(script).output().unwrap();
-    let [answers, log] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
-    assert!(output.status.success() && answers.contains("ttl=63"), "{answers}{log}");
+    let [answers, log] =
+        [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    assert!(
+        output.status.success() && answers.contains("ttl=63"),
+        "{answers}{log}"
+    );
 }
