@@ -9,5 +9,6 @@ mod keys;
 mod network;
 mod patterns;
 mod routing;
+mod systemd;
 mod tap;
 mod wireshark;

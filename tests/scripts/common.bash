@@ -7,6 +7,11 @@ fail() {
     exit 1
 }
 
+skip() {
+    echo "$1"
+    exit 77
+}
+
 # The launcher builds the program, and names it in place of running it.
 locate() { "$NS3" run "$1" --command-template 'echo %s'; }
 

@@ -46,14 +46,25 @@ namespace_obstacle() {
     fi
 }
 
+count_ignored() {
+    cargo_with_module test --workspace --quiet --test fieldd -- --ignored --list "$@" >"$scratch/log"
+    count_lines ': test$'
+}
+
 run_namespace_tests() {
-    local obstacle
+    local obstacle need without=()
     obstacle=$(namespace_obstacle)
     if [[ -z $obstacle ]]; then
-        run_rust_tests "fieldd in network namespaces" --test fieldd -- --ignored
+        # Each is a tool, and a part of the names of the few tests that need it.
+        for need in tshark:tshark curl:the_example python3:the_example; do
+            ! command -v "${need%:*}" >/dev/null || continue
+            echo "SKIP the tests of fieldd that need ${need%:*}, which is not installed"
+            without+=(--skip "${need#*:}")
+        done
+        ((${#without[@]} == 0)) || skipped=$(($(count_ignored) - $(count_ignored "${without[@]}")))
+        run_rust_tests "fieldd in network namespaces" --test fieldd -- --ignored "${without[@]}"
     else
-        cargo_with_module test --workspace --quiet --test fieldd -- --ignored --list >"$scratch/log"
-        skipped=$(count_lines ': test$')
+        skipped=$(count_ignored)
         echo "SKIP $skipped tests of fieldd in network namespaces: $obstacle"
     fi
 }
@@ -71,11 +82,15 @@ test_program() { echo "$out/test/$(basename "$1" .cc)"; }
 
 # Runs a command in an empty folder, and shows its output only if it fails.
 run_check() {
-    local name=$1 folder
+    local name=$1 folder status=0
     folder=$(mktemp -d -p "$scratch")
-    if env -C "$folder" "${@:2}" >"$scratch/log" 2>&1 </dev/null; then
+    env -C "$folder" "${@:2}" >"$scratch/log" 2>&1 </dev/null || status=$?
+    if ((status == 0)); then
         echo "PASS $name"
         record "$name" 0 1 0
+    elif ((status == 77)); then
+        echo "SKIP $name: $(<"$scratch/log")"
+        skipped=$((skipped + 1))
     else
         cat "$scratch/log"
         echo "FAIL $name"
