@@ -40,6 +40,7 @@ pub(crate) const QUORUM_FIELD: Protocol = protocol("quorum-field", Family::Quoru
 /// Lists every value that the setting `protocol` takes.
 pub const PROTOCOLS: &[Protocol] = &[
     FDMR,
+    protocol("fdmr-demand", Family::Fdmr),
     protocol("fdmr-paper", Family::Fdmr),
     protocol("hop", Family::Fdmr),
     protocol("hop-single", Family::Fdmr),

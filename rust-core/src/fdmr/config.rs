@@ -1,7 +1,7 @@
 //! FDMR's parameters and named variants.
 
 use crate::config::{RouterConfig, Variant};
-use crate::{choice, parameters};
+use crate::{Time, choice, parameters};
 
 /// A ranking orders the neighbours as next hops.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +45,21 @@ parameters! {
         "GatewayRetries" gateway_retries: u32 = 8, 0.0..=100.0;
         /// Most gateways kept. A nearer one replaces the farthest.
         "MaxGateways" max_gateways: u32 = 64, 1.0..=4096.0;
+        /// Whether a destination's field exists only while, and where, packets use it.
+        "OnDemand" on_demand: bool = false;
+        /// On demand: hops by which a field extends to each side of its packets' way.
+        "CorridorHops" corridor_hops: u32 = 2, 1.0..=255.0;
+        /// On demand: how long after its last packet a node counts as on the way.
+        "IdleTimeout" idle_timeout: Time = Time::from_secs(4), 0.0..=86_400.0;
+        /// On demand: bytes a second that a node with fields spends on updates. It never updates
+        /// less often than `UpdateInterval` says.
+        "UpdateBudget" update_budget: f64 = 100.0, 1.0..=1e4;
+        /// On demand: how long a field that several nodes have asked for is kept at every node.
+        "CrowdTime" crowd_time: Time = Time::from_secs(120), 1.0..=86_400.0;
+        /// On demand: the longest wait between unanswered requests, which doubles from 1 s.
+        "MaxRequestInterval" max_request_interval: Time = Time::from_secs(8), 1.0..=86_400.0;
+        /// On demand: most requests and answers that a node relays a second, after a burst of 1024.
+        "RequestRate" request_rate: f64 = 50.0, 0.001..=1e6;
     }
 }
 
@@ -76,6 +91,10 @@ pub(super) const VARIANTS: &[Variant] = &[
     Variant {
         name: "fdmr",
         settings: &[],
+    },
+    Variant {
+        name: "fdmr-demand",
+        settings: &[&[("OnDemand", "true")]],
     },
     Variant {
         name: "fdmr-paper",

@@ -23,6 +23,7 @@
 
 mod config;
 mod listing;
+mod demand;
 mod load;
 mod protocol;
 mod restarts;
@@ -35,6 +36,7 @@ pub use config::{FdmrConfig, Ranking};
 pub use listing::Row;
 pub use view::TableView;
 
+use self::demand::Demand;
 use self::load::Load;
 use self::restarts::Restarts;
 use self::table::Table;
@@ -136,6 +138,7 @@ pub struct Fdmr {
     triggered: bool,
     load: Load,
     restarts: Restarts,
+    demand: Demand,
 }
 
 impl Router<Fdmr> {

@@ -30,8 +30,11 @@ impl Protocol for Fdmr {
     }
 
     fn receive(&mut self, now: Time, node: &mut Node<Self>, neighbour: usize, frame: &TableFrame) {
+        if node.config.on_demand {
+            return self.receive_on_demand(now, node, neighbour, frame);
+        }
         self.watch_for_restarts(now, node, frame);
-        if frame.names_restarts {
+        if frame.names_restarts || frame.searches().is_some() {
             return;
         }
         let limit = node.config.max_destinations as usize;
@@ -50,6 +53,9 @@ impl Protocol for Fdmr {
         }
         self.triggered = false;
         self.load.note_update(now);
+        if node.config.on_demand {
+            return self.update_on_demand(now, node);
+        }
         let config = &node.config;
         let frames = node
             .trusted()
@@ -61,21 +67,7 @@ impl Protocol for Fdmr {
         let expired = self.table.iterate(now, frames, neighbours, config);
         self.review_expired(now, node, &expired);
         self.lay_restarted_fields(node);
-
-        // The boundary conditions: a source is at 0 (Eq. 3), and the destination at 1 (Eq. 4).
-        self.sending_to.retain(|_, until| *until > now);
-        if config.pin_source {
-            for &destination in self.sending_to.keys() {
-                self.table.set_temperature(destination, Temperature::ZERO);
-            }
-        }
-        if config.advertise {
-            node.sequence = node.sequence.next();
-            let label = Label::new(node.sequence, 0);
-            for &address in &self.addresses {
-                self.table.set(now, address, label, Temperature::ONE);
-            }
-        }
+        self.set_boundaries(now, node, |_| true);
         self.send_update(node);
     }
 
@@ -85,6 +77,21 @@ impl Protocol for Fdmr {
                 now,
                 TRIGGER_PERIODS.map(|count| node.shared().periods(count)),
             );
+        }
+    }
+
+    fn handle_timeout(&mut self, now: Time, node: &mut Node<Self>) {
+        self.send_searches(now, node);
+    }
+
+    fn next_deadline(&self) -> Time {
+        self.demand.floods.next_deadline()
+    }
+
+    fn ask_for(&mut self, now: Time, node: &mut Node<Self>, packet: &Packet) -> Time {
+        match packet.destination.as_address() {
+            Some(target) if node.config.on_demand => self.ask(now, node, target),
+            _ => Time::NEVER,
         }
     }
 
@@ -100,15 +107,24 @@ impl Protocol for Fdmr {
     }
 
     fn note_arrival(&mut self, now: Time, node: &mut Node<Self>) {
+        if node.config.on_demand {
+            self.demand.corridor.wake(now, node);
+        }
         let (rate, rows) = (node.config.busy_rate, self.table.len());
         if let Some(earliest) = self.load.note_packet(now, rate, rows) {
             node.hasten_update(earliest, BUSY_JITTER);
         }
     }
 
-    fn accept(&mut self, _node: &Node<Self>, packet: &Packet) -> bool {
-        let address = packet.destination.as_address();
-        address.is_some_and(|address| self.addresses.contains(&address))
+    fn accept(&mut self, node: &Node<Self>, packet: &Packet) -> bool {
+        let Some(address) = packet.destination.as_address() else {
+            return false;
+        };
+        if node.config.on_demand {
+            let limit = node.config.max_destinations as usize;
+            self.demand.corridor.note_packet(address, limit);
+        }
+        self.addresses.contains(&address)
     }
 
     fn ascend(&mut self, node: &mut Node<Self>, packet: &mut Packet) -> Option<Step> {
@@ -175,6 +191,29 @@ impl Protocol for Fdmr {
 }
 
 impl Fdmr {
+    /// The boundary conditions: a source is at 0 (Eq. 3), and the destination at 1 (Eq. 4), for
+    /// those of its addresses that are `wanted`.
+    pub(super) fn set_boundaries(
+        &mut self,
+        now: Time,
+        node: &mut Node<Self>,
+        wanted: impl Fn(Address) -> bool,
+    ) {
+        self.sending_to.retain(|_, until| *until > now);
+        if node.config.pin_source {
+            for &destination in self.sending_to.keys() {
+                self.table.set_temperature(destination, Temperature::ZERO);
+            }
+        }
+        if node.config.advertise {
+            node.sequence = node.sequence.next();
+            let label = Label::new(node.sequence, 0);
+            for &address in self.addresses.iter().filter(|&&own| wanted(own)) {
+                self.table.set(now, address, label, Temperature::ONE);
+            }
+        }
+    }
+
     /// Forgets unreachable destinations in time, and early if the table is full. One that a
     /// neighbour still offers would only be learnt again.
     fn review_expired(&mut self, now: Time, node: &Node<Self>, expired: &[Address]) {

@@ -173,6 +173,15 @@ impl Table {
         }
     }
 
+    pub fn retain(&mut self, keep: impl Fn(Address) -> bool) {
+        for row in (0..self.len()).rev() {
+            let address = Address(self.addresses[row]);
+            if !keep(address) {
+                self.withdraw(address);
+            }
+        }
+    }
+
     /// The whole table, in frames that together cover every address.
     pub fn frames(&self, sender: NodeId, frame_limit: usize) -> impl Iterator<Item = TableFrame> {
         let per_frame = TableFrame::entries_within(frame_limit);

@@ -1,7 +1,7 @@
 //! The table that one neighbour last sent, kept as the frames it came in.
 
-use crate::Address;
-use crate::wire::TableFrame;
+use crate::wire::{Answer, TableFrame};
+use crate::{Address, NodeId};
 
 /// A view holds the table that one neighbour last sent.
 #[derive(Debug)]
@@ -35,6 +35,15 @@ impl TableView {
         match &self.0 {
             Frames::Whole(frame) => Some(frame),
             Frames::Parts(frames) => frames.iter().find(|part| part.covers.contains(&address.0)),
+        }
+    }
+
+    /// Takes in one row, which `sender` has sent ahead of its next table.
+    pub(super) fn amend(&mut self, sender: NodeId, to: Address, row: Answer, max_entries: usize) {
+        let unheard = || TableFrame::new(sender, to.0..=to.0, &[], &[], &[]);
+        let old = self.covering(to).cloned().unwrap_or_else(unheard);
+        if old.addresses().len() < max_entries || old.row_of(to).is_some() {
+            self.store(&old.with_row(to, row.label, row.temperature), max_entries);
         }
     }
 

@@ -8,6 +8,7 @@ mod loss_notice;
 mod neighbour_report;
 mod reader;
 mod route_header;
+mod search;
 mod table_frame;
 
 use std::fmt;
@@ -18,6 +19,7 @@ pub use loss_notice::{Loss, LossNotice};
 pub use neighbour_report::NeighbourReport;
 pub use reader::Reader;
 pub use route_header::{RouteHeader, Trail};
+pub(crate) use search::{Answer, Request, Says, Scope, Search};
 pub use table_frame::{Label, RowDigest, TableFrame, Temperature};
 
 /// Every format begins with this byte.

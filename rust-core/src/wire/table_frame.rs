@@ -4,11 +4,16 @@ use std::iter::{repeat_n, zip};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::{Reader, VERSION, WireError, require};
+use super::layout::write_each;
+use super::{Reader, Search, VERSION, WireError, require};
 use crate::{Address, NodeId, Sequence};
 
 const KIND_TABLE: u8 = 3;
 const KIND_RESTARTS: u8 = 5;
+const KIND_SEARCHES: u8 = 6;
+const KIND_CORRIDORS: u8 = 7;
+/// A frame of searches has no range of addresses.
+const SEARCHES_HEADER_LEN: usize = 8;
 /// Four times what IP's hop limit lets a packet travel, as the freshest route is seldom the shortest.
 const MAX_HOPS: u16 = 1024;
 
@@ -116,6 +121,16 @@ pub struct TableFrame {
     /// Each row's label beside its temperature, which puts a lookup in one cache line, and then
     /// the addresses.
     words: Arc<[u32]>,
+    demand: Option<Arc<OnDemand>>,
+}
+
+/// What fields on demand add to a frame.
+#[derive(Debug, PartialEq, Eq)]
+enum OnDemand {
+    /// For each row, how many hops further its field should extend.
+    Reaches(Vec<u8>),
+    /// In place of a table.
+    Searches(Vec<Search>),
 }
 
 impl TableFrame {
@@ -156,7 +171,64 @@ impl TableFrame {
             names_restarts: false,
             digest,
             words,
+            demand: None,
         }
+    }
+
+    pub(crate) fn of_searches(sender: NodeId, searches: &[Search]) -> Self {
+        Self {
+            demand: Some(OnDemand::Searches(searches.to_vec()).into()),
+            ..Self::new(sender, 0..=u32::MAX, &[], &[], &[])
+        }
+    }
+
+    /// Gives each row its reach. A frame in which all are 0 is sent as a plain table.
+    pub(crate) fn with_reaches(mut self, reaches: Vec<u8>) -> Self {
+        let is_needed = reaches.iter().any(|&reach| reach > 0);
+        self.demand = is_needed.then(|| OnDemand::Reaches(reaches).into());
+        self
+    }
+
+    /// A copy in which the row of `address` is added or replaced.
+    pub(crate) fn with_row(&self, address: Address, label: Label, warmth: Temperature) -> Self {
+        let (mut addresses, mut rows) = (self.addresses().to_vec(), self.rows().to_vec());
+        let mut reaches = self.reaches().to_vec();
+        match addresses.binary_search(&address.0) {
+            Ok(row) => rows[row] = [label.0, warmth.0],
+            Err(row) => {
+                reaches.resize(rows.len(), 0);
+                reaches.insert(row, 0);
+                addresses.insert(row, address.0);
+                rows.insert(row, [label.0, warmth.0]);
+            }
+        }
+        let (addresses, rows) = (addresses.into_iter(), rows.into_iter());
+        Self::from_rows(self.sender, self.covers.clone(), addresses, rows).with_reaches(reaches)
+    }
+
+    /// Empty if all are 0.
+    pub(crate) fn reaches(&self) -> &[u8] {
+        match self.demand.as_deref() {
+            Some(OnDemand::Reaches(reaches)) => reaches,
+            _ => &[],
+        }
+    }
+
+    pub(crate) fn searches(&self) -> Option<&[Search]> {
+        match self.demand.as_deref()? {
+            OnDemand::Searches(searches) => Some(searches),
+            OnDemand::Reaches(_) => None,
+        }
+    }
+
+    pub(crate) fn searches_within(frame_limit: usize) -> usize {
+        (frame_limit.min(1472).saturating_sub(SEARCHES_HEADER_LEN) / Search::MAX_LEN).max(1)
+    }
+
+    /// The limit for a frame that must still fit `frame_limit` with a reach for each row.
+    pub(crate) fn limit_with_reaches(frame_limit: usize) -> usize {
+        let rows = frame_limit.saturating_sub(Self::HEADER_LEN) / (Self::ENTRY_LEN + 1);
+        Self::HEADER_LEN + rows * Self::ENTRY_LEN
     }
 
     /// Returns how many entries go in a frame of at most `frame_limit` bytes, and at least one.
@@ -195,15 +267,20 @@ impl TableFrame {
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
         let mut reader = Reader::new(bytes);
         reader.version()?;
-        let names_restarts = match reader.u8()? {
-            KIND_TABLE => false,
-            KIND_RESTARTS => true,
+        let kind = match reader.u8()? {
+            kind @ (KIND_TABLE | KIND_RESTARTS | KIND_SEARCHES | KIND_CORRIDORS) => kind,
             other => return Err(WireError::UnknownKind(other)),
         };
         let count = usize::from(reader.u16()?);
         let sender = NodeId(reader.u32()?);
+        if kind == KIND_SEARCHES {
+            let searches = reader.several(count)?;
+            searches.iter().try_for_each(Search::check)?;
+            return reader.finish().map(|()| Self::of_searches(sender, &searches));
+        }
         let covers = reader.u32()?..=reader.u32()?;
         let (words, _) = reader.take(count * Self::ENTRY_LEN)?.as_chunks();
+        let reaches = reader.optional(kind == KIND_CORRIDORS, |reader| reader.take(count))?;
         reader.finish()?;
         let [addresses, labels, temperatures] = [0, 1, 2].map(|column| {
             let column = words[column * count..][..count].iter();
@@ -211,7 +288,8 @@ impl TableFrame {
         });
         let rows = zip(labels, temperatures).map(Into::into);
         let mut frame = Self::from_rows(sender, covers, addresses, rows);
-        frame.names_restarts = names_restarts;
+        frame.names_restarts = kind == KIND_RESTARTS;
+        frame.demand = reaches.map(|reaches| OnDemand::Reaches(reaches.to_vec()).into());
 
         let addresses = frame.addresses();
         let mut ends = addresses.first().into_iter().chain(addresses.last());
@@ -228,25 +306,34 @@ impl TableFrame {
 
     /// Returns how many bytes [`emit`](Self::emit) writes.
     pub fn buffer_len(&self) -> usize {
-        Self::HEADER_LEN + 4 * self.words.len()
+        match self.searches() {
+            Some(all) => SEARCHES_HEADER_LEN + all.iter().map(Search::buffer_len).sum::<usize>(),
+            None => Self::HEADER_LEN + 4 * self.words.len() + self.reaches().len(),
+        }
     }
 
     /// Writes the frame as it goes on the air.
     pub fn emit(&self) -> Vec<u8> {
         let (addresses, rows) = (self.addresses(), self.rows());
-        let [high, low] = (addresses.len() as u16).to_be_bytes();
-        let mut out = Vec::with_capacity(self.buffer_len() / 4);
-        let kind = if self.names_restarts {
-            KIND_RESTARTS
-        } else {
-            KIND_TABLE
+        let (kind, count) = match self.demand.as_deref() {
+            Some(OnDemand::Searches(searches)) => (KIND_SEARCHES, searches.len()),
+            Some(OnDemand::Reaches(_)) => (KIND_CORRIDORS, addresses.len()),
+            None if self.names_restarts => (KIND_RESTARTS, addresses.len()),
+            None => (KIND_TABLE, addresses.len()),
         };
-        out.push([VERSION, kind, high, low]);
-        out.extend([self.sender.0, *self.covers.start(), *self.covers.end()].map(u32::to_be_bytes));
-        out.extend(addresses.iter().map(|address| address.to_be_bytes()));
-        for column in 0..2 {
-            out.extend(rows.iter().map(|row| row[column].to_be_bytes()));
+        let [high, low] = (count as u16).to_be_bytes();
+        let mut words = Vec::with_capacity(self.buffer_len().div_ceil(4));
+        words.extend([[VERSION, kind, high, low], self.sender.0.to_be_bytes()]);
+        if kind != KIND_SEARCHES {
+            words.extend([*self.covers.start(), *self.covers.end()].map(u32::to_be_bytes));
         }
-        out.into_flattened()
+        words.extend(addresses.iter().map(|address| address.to_be_bytes()));
+        for column in 0..2 {
+            words.extend(rows.iter().map(|row| row[column].to_be_bytes()));
+        }
+        let mut out = words.into_flattened();
+        out.extend(self.reaches());
+        write_each(self.searches().unwrap_or_default(), &mut out);
+        out
     }
 }

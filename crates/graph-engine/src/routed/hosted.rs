@@ -70,7 +70,10 @@ impl Hosted for Fdmr {
 
     fn on_air(table: &TableFrame) -> (usize, usize) {
         let entries = table.addresses().len().max(1);
-        let frames = entries.div_ceil(TableFrame::entries_within(WIFI_FRAME));
+        // On demand an entry is a byte longer.
+        let entry_len = table.buffer_len().saturating_sub(TableFrame::HEADER_LEN) / entries;
+        let per_frame = (WIFI_FRAME - TableFrame::HEADER_LEN) / entry_len.max(1);
+        let frames = entries.div_ceil(per_frame);
         (
             frames,
             table.buffer_len() + (frames - 1) * TableFrame::HEADER_LEN,

@@ -1,0 +1,116 @@
+//! When a node that has no next hop asks for a field, and how far.
+
+use std::collections::BTreeMap;
+
+use rand::Rng;
+
+use super::allowance::Allowance;
+use crate::fdmr::Fdmr;
+use crate::router::Node;
+use crate::wire::{Request, Scope};
+use crate::{Address, Time};
+
+/// A broken field is first looked for within so many hops.
+const RINGS: [u8; 2] = [3, 8];
+/// There and back, with room for the relays' jitter.
+const WAIT_PER_RING_HOP: Time = Time::from_millis(50);
+/// After the first request to the whole network. Each further wait is twice as long.
+const FIRST_WAIT: Time = Time::from_secs(1);
+/// A node that asks again this soon after its wait has ended has not been helped.
+const SAME_TROUBLE: Time = Time::from_secs(2);
+/// Requests to the whole network that may go unanswered at once, and then each second.
+const UNANSWERED_BURST: u32 = 16;
+const UNANSWERED_RATE: f64 = 1.0;
+const MAX_TARGETS: usize = 1024;
+
+#[derive(Clone, Copy, Default)]
+struct Attempts {
+    rings: usize,
+    floods: u32,
+    /// The last request has been paid for, and has had no answer.
+    is_unanswered: bool,
+    wait: Time,
+    next_at: Time,
+}
+
+impl Attempts {
+    fn is_over(&self, now: Time) -> bool {
+        now > self.next_at + self.wait.max(SAME_TROUBLE)
+    }
+}
+
+#[derive(Default)]
+pub(in crate::fdmr) struct Asking {
+    attempts: BTreeMap<Address, Attempts>,
+    allowance: Allowance<UNANSWERED_BURST>,
+}
+
+impl Asking {
+    pub(super) fn note_answer(&mut self, target: Address) {
+        if let Some(attempts) = self.attempts.get_mut(&target)
+            && std::mem::take(&mut attempts.is_unanswered)
+        {
+            self.allowance.refund(UNANSWERED_RATE);
+        }
+    }
+
+    /// Another node has asked the whole network, so all who miss one target share one back-off.
+    pub(super) fn defer(&mut self, now: Time, target: Address) {
+        if let Some(attempts) = self.attempts.get_mut(&target) {
+            attempts.next_at = attempts.next_at.max(now + attempts.wait);
+        }
+    }
+
+    pub(super) fn forget_old(&mut self, now: Time) {
+        self.attempts.retain(|_, attempts| !attempts.is_over(now));
+    }
+}
+
+impl Fdmr {
+    /// Asks for the field of `target` if that is due. Returns when it next may be.
+    pub(in crate::fdmr) fn ask(&mut self, now: Time, node: &mut Node<Self>, target: Address) -> Time {
+        let (asking, floods) = (&mut self.demand.asking, &mut self.demand.floods);
+        let known = asking.attempts.get(&target).copied();
+        let mut attempts = known.filter(|known| !known.is_over(now)).unwrap_or_default();
+        if now < attempts.next_at {
+            return attempts.next_at;
+        }
+        // With nobody to hear it a request would only lengthen the wait. News ends either state.
+        if node.usable().next().is_none() || known.is_none() && asking.attempts.len() >= MAX_TARGETS
+        {
+            return Time::NEVER;
+        }
+        let after = self.table.entry(target).map(|(label, _)| label.sequence());
+        let scope = match (after, RINGS.get(attempts.rings)) {
+            (Some(after), Some(&hops)) => Scope::Ring { after, hops },
+            (Some(after), None) => Scope::Whole { after },
+            (None, _) if floods.is_sought_by_others(now, target) => Scope::Crowd,
+            (None, _) => Scope::First,
+        };
+        if let Some(until) = floods.blocked_until(now, target, scope) {
+            return until + node.random_span(Time::ZERO, FIRST_WAIT);
+        }
+        let insists = attempts.floods > 0;
+        if let Scope::Ring { hops, .. } = scope {
+            attempts.rings += 1;
+            attempts.wait = WAIT_PER_RING_HOP.scaled(hops.into());
+        } else {
+            if let Err(available_at) = asking.allowance.spend(now, UNANSWERED_RATE) {
+                return available_at;
+            }
+            let wait = FIRST_WAIT.scaled(f64::from(attempts.floods).exp2());
+            attempts.wait = wait.min(node.config.max_request_interval);
+            attempts.floods += 1;
+            attempts.is_unanswered = true;
+        }
+        attempts.next_at = now + node.random_span(attempts.wait, attempts.wait.scaled(1.25));
+        asking.attempts.insert(target, attempts);
+        let request = Request {
+            nonce: node.rng.random(),
+            insists,
+            scope,
+        };
+        floods.start(now, node, target, request);
+        attempts.next_at
+    }
+}

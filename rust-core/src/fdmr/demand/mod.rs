@@ -1,0 +1,48 @@
+//! Fields on demand: a field exists only while, and where, it is used.
+//!
+//! A node that has a packet and no next hop asks for the field (`asking.rs`). The request floods,
+//! and the answer lays a thin field along the way back (`flood.rs`). From then on the tables keep
+//! it up, in a corridor that follows the packets (`corridor.rs`). Small tables are cheap, so they
+//! go out more often than whole ones could.
+
+mod allowance;
+mod asking;
+mod corridor;
+mod flood;
+
+use self::asking::Asking;
+use self::corridor::Corridor;
+use self::flood::Floods;
+use super::Fdmr;
+use crate::Time;
+use crate::router::Node;
+use crate::wire::TableFrame;
+
+#[derive(Default)]
+pub(super) struct Demand {
+    pub asking: Asking,
+    pub floods: Floods,
+    pub corridor: Corridor,
+}
+
+impl Fdmr {
+    pub(super) fn receive_on_demand(
+        &mut self,
+        now: Time,
+        node: &mut Node<Self>,
+        neighbour: usize,
+        frame: &TableFrame,
+    ) {
+        if let Some(searches) = frame.searches() {
+            return self.hear_searches(now, node, neighbour, searches);
+        }
+        if frame.names_restarts {
+            return;
+        }
+        let limit = node.config.max_destinations as usize;
+        node.neighbours[neighbour].view.store(frame, limit);
+        if !frame.reaches().is_empty() {
+            self.demand.corridor.wake(now, node);
+        }
+    }
+}
