@@ -14,6 +14,8 @@ use crate::{Address, Link};
 const CACHE_LINE: usize = 64;
 /// How far from its likeliest row an address is looked for first.
 const NEARBY_ROWS: usize = 24;
+/// On demand no two tables have the same rows, but their addresses fill only a few cache lines.
+const SMALL_TABLE: usize = 96;
 
 /// Asks for the whole of `value` to be brought into the cache.
 #[inline]
@@ -100,7 +102,11 @@ impl Addresses {
     ) -> impl Iterator<Item = (Key, [u32; 2])> {
         let (mut searched, mut row) = (self.digest, self.row_of(address).unwrap_or(usize::MAX));
         for (_, frame) in frames.clone() {
-            prefetch_item(frame.rows(), row);
+            if frame.digest() == searched {
+                prefetch_item(frame.rows(), row);
+            } else if frame.rows().len() <= SMALL_TABLE {
+                prefetch(frame.addresses());
+            }
         }
         frames.filter_map(move |(key, frame)| {
             if frame.digest() != searched {

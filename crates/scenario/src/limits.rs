@@ -105,6 +105,11 @@ impl Settings {
         require(self.exponent > 0.0, "exponent", || {
             format!("must be above 0, not {}", self.exponent)
         })?;
+        within("flowTime", self.flow_time, 0.0, MAX_DURATION_S)?;
+        let flows = self.turns() * f64::from(self.flows);
+        require(flows <= MAX_FLOWS.into(), "flowTime", || {
+            format!("gives {flows} flows in all; the limit is {MAX_FLOWS}")
+        })?;
         let packets = self.packets_per_flow() * f64::from(self.flows);
         require(packets <= MAX_PACKETS.into(), "rate", || {
             format!("times flows and duration gives {packets} packets; the limit is {MAX_PACKETS}")

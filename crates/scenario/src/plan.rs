@@ -39,7 +39,8 @@ pub struct Plan {
     seed: u64,
     movement: Movement,
     groups: Vec<Vec<u32>>,
-    /// In order of their starts, which all lie in the first interval.
+    /// In order of their starts. The first `settings.flows` start in the first interval, and each
+    /// later one takes the place of the flow so many before it.
     flows: Vec<Flow>,
     interval: Nanos,
     packet_id_bound: u32,
@@ -109,31 +110,43 @@ impl Plan {
         }
 
         let mut group_of_destination = BTreeMap::new();
-        let mut flows = Vec::new();
-        for &source in clients.iter().cycle().take(settings.flows as usize) {
+        let mut draw_group = |draws: &mut Draws, source: u32| {
             let other = draws.below(u64::from(settings.nodes - 1)) as u32;
             let destination = other + u32::from(other >= source);
-            let group = if members.is_empty() {
-                *group_of_destination.entry(destination).or_insert_with(|| {
-                    groups.push(vec![destination]);
-                    groups.len() as u32 - 1
-                })
-            } else {
-                0
-            };
-            let start = warmup + draws.below(interval);
-            flows.push(Flow {
-                source,
-                group,
-                start,
-            });
-        }
+            if !members.is_empty() {
+                return 0;
+            }
+            *group_of_destination.entry(destination).or_insert_with(|| {
+                groups.push(vec![destination]);
+                groups.len() as u32 - 1
+            })
+        };
+        let sources = clients.iter().cycle().take(settings.flows as usize);
+        let mut flows = Vec::from_iter(sources.map(|&source| Flow {
+            source,
+            group: draw_group(&mut draws, source),
+            start: warmup + draws.below(interval),
+        }));
         flows.sort_by_key(|flow| flow.start);
 
         let stop = to_nanos(settings.duration - settings.drain);
         let sends = |flow: &Flow| stop.saturating_sub(flow.start).div_ceil(interval) as u32;
+        let packet_id_bound: u32 = flows.iter().map(sends).sum();
+        let turn = interval.saturating_mul(settings.packets_per_turn().into());
+        for ended in 0.. {
+            let start = flows.get(ended).map(|flow| flow.start.saturating_add(turn));
+            let Some(start) = start.filter(|&start| start < stop) else {
+                break;
+            };
+            let source = clients[draws.below(clients.len() as u64) as usize];
+            flows.push(Flow {
+                source,
+                group: draw_group(&mut draws, source),
+                start,
+            });
+        }
         Self {
-            packet_id_bound: flows.iter().map(sends).sum(),
+            packet_id_bound,
             settings,
             seed,
             movement,
@@ -193,8 +206,9 @@ impl Plan {
 
     /// Returns the packet with an id below [`Self::packet_id_bound`].
     pub fn packet(&self, id: u32) -> Packet {
-        let flow_count = self.flows.len() as u32;
-        let (round, flow) = (id / flow_count, id % flow_count);
+        let (at_once, per_turn) = (self.settings.flows, self.settings.packets_per_turn());
+        let (round, place) = (id / at_once, id % at_once);
+        let (flow, round) = (round / per_turn * at_once + place, round % per_turn);
         let Flow {
             source,
             group,

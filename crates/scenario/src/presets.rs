@@ -156,6 +156,7 @@ fn cars() -> Settings {
         start: 0.0,
         movement: String::new(),
         flows: 10,
+        flow_time: 0.0,
         members: 0,
         quorum: 1,
         rate: 1.0,

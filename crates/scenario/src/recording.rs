@@ -134,7 +134,7 @@ fn frame_at(plan: &Plan, time_s: f64) -> Frame {
 fn sample_packets(plan: &Plan, until: Nanos) -> Vec<RecordedPacket> {
     let in_window = || plan.packets().take_while(|packet| packet.time < until);
     let stride = in_window().count().div_ceil(MAX_PACKETS).max(1);
-    let flows = plan.flows().len();
+    let flows = plan.settings().flows as usize;
     in_window()
         .filter(|packet| (packet.id as usize / flows).is_multiple_of(stride))
         .take(MAX_PACKETS)

@@ -77,6 +77,7 @@ settings! {
     "start" start: f64 = "Time in a trace at which the run begins, in s";
     "movement" movement: String = "Movement file from fieldsim, in place of random waypoint";
     "flows" flows: u32 = "Number of constant-rate flows";
+    "flowTime" flow_time: f64 = "Time after which a flow gives way to one between other nodes, in s; with 0 none does";
     "members" members: u32 = "Members of the anycast group; with 0 the flows are unicast";
     "quorum" quorum: u32 = "Distinct members that must answer a k-anycast request";
     "rate" rate: f64 = "Packets per second in each flow";
@@ -141,7 +142,20 @@ impl Settings {
         }
     }
 
-    /// Returns the packets that one flow sends, at most.
+    /// Returns how many packets a flow sends before another takes its place.
+    pub(crate) fn packets_per_turn(&self) -> u32 {
+        if self.flow_time == 0.0 {
+            return u32::MAX;
+        }
+        ((self.flow_time * self.rate).round() as u32).max(1)
+    }
+
+    /// Returns how many flows send in one place, one after the other.
+    pub(crate) fn turns(&self) -> f64 {
+        (self.packets_per_flow() / f64::from(self.packets_per_turn())).ceil()
+    }
+
+    /// Returns the packets that one flow sends, at most, with those that take its place.
     pub fn packets_per_flow(&self) -> f64 {
         ((self.duration - self.drain - self.warmup) * self.rate).ceil()
     }

@@ -123,7 +123,10 @@ InstallFdmr(Network& network)
             protocol->SetAttribute("Advertise", BooleanValue(false));
         }
     }
-    for (const auto& flow : network.run.flows())
+    // A flow that starts later is not known in advance.
+    auto flows = network.run.flows();
+    flows.truncate(static_cast<size_t>(network.run.number("flows")));
+    for (const auto& flow : flows)
     {
         for (const uint32_t member : network.run.members(flow.group))
         {

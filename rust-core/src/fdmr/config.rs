@@ -48,7 +48,7 @@ parameters! {
         /// Whether a destination's field exists only while, and where, packets use it.
         "OnDemand" on_demand: bool = false;
         /// On demand: hops by which a field extends to each side of its packets' way.
-        "CorridorHops" corridor_hops: u32 = 2, 1.0..=255.0;
+        "CorridorHops" corridor_hops: u32 = 1, 1.0..=255.0;
         /// On demand: how long after its last packet a node counts as on the way.
         "IdleTimeout" idle_timeout: Time = Time::from_secs(4), 0.0..=86_400.0;
         /// On demand: bytes a second that a node with fields spends on updates. It never updates

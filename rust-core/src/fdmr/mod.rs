@@ -22,8 +22,8 @@
 //! it knows. While no update is lost, every step then climbs the same field, and no loop can form.
 
 mod config;
-mod listing;
 mod demand;
+mod listing;
 mod load;
 mod protocol;
 mod restarts;
@@ -31,6 +31,7 @@ mod table;
 mod view;
 
 use std::collections::BTreeMap;
+use std::iter::{repeat, zip};
 
 pub use config::{FdmrConfig, Ranking};
 pub use listing::Row;
@@ -41,7 +42,7 @@ use self::load::Load;
 use self::restarts::Restarts;
 use self::table::Table;
 use crate::router::{Neighbour, Node, Step};
-use crate::wire::{Label, Temperature};
+use crate::wire::{Label, TableFrame, Temperature};
 use crate::{Address, Protocol, Router, Time};
 
 /// Makes one step of the finite difference method (Eq. 2): a node's temperature is the mean of its
@@ -105,6 +106,12 @@ fn minimum_hop_count(own: Option<Label>, offers: impl Iterator<Item = Offer>) ->
     })?;
     own.is_none_or(|own| best.label.is_better_than(own))
         .then(|| best.step())
+}
+
+/// The tables of the trusted neighbours, each with the weight of its link.
+fn weighted_frames(node: &Node<Fdmr>) -> impl Iterator<Item = (&TableFrame, f64)> + Clone {
+    let trusted = node.trusted().map(|(_, known)| known);
+    trusted.flat_map(|known| zip(known.view.frames(), repeat(known.weight())))
 }
 
 /// What one neighbour last said of a destination.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::iter::zip;
 
-use super::{Fdmr, FdmrConfig, TableView, config, restarts};
+use super::{Fdmr, FdmrConfig, TableView, config, restarts, weighted_frames};
 use crate::config::Variant;
 use crate::router::{Closeness, Neighbour, Node, Step};
 use crate::wire::{Label, TableFrame, Temperature, WireError};
@@ -57,9 +57,7 @@ impl Protocol for Fdmr {
             return self.update_on_demand(now, node);
         }
         let config = &node.config;
-        let frames = node
-            .trusted()
-            .flat_map(|(_, known)| zip(known.view.frames(), std::iter::repeat(known.weight())));
+        let frames = weighted_frames(node);
         let (neighbours, limit) = (node.trusted().count(), config.max_destinations as usize);
         for (frame, _) in frames.clone() {
             self.table.learn(now, frame, limit);

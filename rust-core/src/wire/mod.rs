@@ -20,6 +20,7 @@ pub use neighbour_report::NeighbourReport;
 pub use reader::Reader;
 pub use route_header::{RouteHeader, Trail};
 pub(crate) use search::{Answer, Request, Says, Scope, Search};
+pub(crate) use table_frame::MAX_HOPS;
 pub use table_frame::{Label, RowDigest, TableFrame, Temperature};
 
 /// Every format begins with this byte.

@@ -2,15 +2,16 @@
 
 use super::layout::{Layout, layout};
 use super::{Label, Reader, Temperature, WireError, require};
-use crate::{Address, Sequence};
+use crate::Address;
 
 /// Whom a request is for, and who may answer it besides its target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scope {
-    /// Mends a field within so many `hops`. A node that has a number later than `after` answers.
-    Ring { after: Sequence, hops: u8 },
+    /// Mends a field. It goes so many `hops`, and on through the nodes whose route is better than the
+    /// asker's, which is `known`. A node that has a later number answers.
+    Ring { known: Label, hops: u8 },
     /// The same, through the whole network.
-    Whole { after: Sequence },
+    Whole { known: Label },
     /// The asker has no field. Any node that has one answers.
     First,
     /// Several nodes have asked for this field, so the answer goes to all.
@@ -50,12 +51,11 @@ pub(crate) struct Search {
     pub says: Says,
 }
 
-layout!(struct Address { 0 });
 layout!(struct Label { 0 });
 layout!(struct Temperature { 0 });
 layout!(enum Scope {
-    0 => Ring { after, hops },
-    1 => Whole { after },
+    0 => Ring { known, hops },
+    1 => Whole { known },
     2 => First,
     3 => Crowd,
     else |_| WireError::Invalid("scope")
@@ -70,7 +70,6 @@ layout!(enum Says {
 layout!(struct Search { target, hops, says });
 
 impl Search {
-    /// An answer, which is the longest.
     pub const MAX_LEN: usize = 16;
 
     pub fn check(&self) -> Result<(), WireError> {
@@ -85,8 +84,8 @@ impl Search {
         match self.says {
             Says::Answer(_) => Self::MAX_LEN,
             Says::Request(request) => match request.scope {
-                Scope::Ring { .. } => 14,
-                Scope::Whole { .. } => 13,
+                Scope::Ring { .. } => Self::MAX_LEN,
+                Scope::Whole { .. } => 15,
                 Scope::First | Scope::Crowd => 11,
             },
         }

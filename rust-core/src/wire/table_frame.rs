@@ -15,7 +15,7 @@ const KIND_CORRIDORS: u8 = 7;
 /// A frame of searches has no range of addresses.
 const SEARCHES_HEADER_LEN: usize = 8;
 /// Four times what IP's hop limit lets a packet travel, as the freshest route is seldom the shortest.
-const MAX_HOPS: u16 = 1024;
+pub(crate) const MAX_HOPS: u16 = 1024;
 
 /// A temperature takes 32 bits: an `f64` cut to 10 bits of exponent and 22 of mantissa. It reaches
 /// down to 1e-308, where an `f32` would be zero some 40 hops from the destination. The bits order
@@ -206,6 +206,11 @@ impl TableFrame {
         Self::from_rows(self.sender, self.covers.clone(), addresses, rows).with_reaches(reaches)
     }
 
+    pub(crate) fn prefetch(&self) {
+        crate::tuning::prefetch(&*self.words);
+        crate::tuning::prefetch(self.reaches());
+    }
+
     /// Empty if all are 0.
     pub(crate) fn reaches(&self) -> &[u8] {
         match self.demand.as_deref() {
@@ -276,7 +281,9 @@ impl TableFrame {
         if kind == KIND_SEARCHES {
             let searches = reader.several(count)?;
             searches.iter().try_for_each(Search::check)?;
-            return reader.finish().map(|()| Self::of_searches(sender, &searches));
+            return reader
+                .finish()
+                .map(|()| Self::of_searches(sender, &searches));
         }
         let covers = reader.u32()?..=reader.u32()?;
         let (words, _) = reader.take(count * Self::ENTRY_LEN)?.as_chunks();

@@ -89,7 +89,7 @@ impl Hosted for Fdmr {
             }
             router.set_addresses(Time::ZERO, &[Address(node)]);
         }
-        for flow in plan.flows() {
+        for flow in &plan.flows()[..plan.settings().flows as usize] {
             for &destination in &plan.groups()[flow.group as usize] {
                 routers[flow.source as usize].declare_source(Address(destination));
             }

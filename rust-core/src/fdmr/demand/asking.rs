@@ -13,7 +13,8 @@ use crate::{Address, Time};
 /// A broken field is first looked for within so many hops.
 const RINGS: [u8; 2] = [3, 8];
 /// There and back, with room for the relays' jitter.
-const WAIT_PER_RING_HOP: Time = Time::from_millis(50);
+const WAIT_PER_HOP: Time = Time::from_millis(30);
+const SHORTEST_WAIT: Time = Time::from_millis(200);
 /// After the first request to the whole network. Each further wait is twice as long.
 const FIRST_WAIT: Time = Time::from_secs(1);
 /// A node that asks again this soon after its wait has ended has not been helped.
@@ -68,10 +69,17 @@ impl Asking {
 
 impl Fdmr {
     /// Asks for the field of `target` if that is due. Returns when it next may be.
-    pub(in crate::fdmr) fn ask(&mut self, now: Time, node: &mut Node<Self>, target: Address) -> Time {
+    pub(in crate::fdmr) fn ask(
+        &mut self,
+        now: Time,
+        node: &mut Node<Self>,
+        target: Address,
+    ) -> Time {
         let (asking, floods) = (&mut self.demand.asking, &mut self.demand.floods);
         let known = asking.attempts.get(&target).copied();
-        let mut attempts = known.filter(|known| !known.is_over(now)).unwrap_or_default();
+        let mut attempts = known
+            .filter(|known| !known.is_over(now))
+            .unwrap_or_default();
         if now < attempts.next_at {
             return attempts.next_at;
         }
@@ -80,10 +88,10 @@ impl Fdmr {
         {
             return Time::NEVER;
         }
-        let after = self.table.entry(target).map(|(label, _)| label.sequence());
-        let scope = match (after, RINGS.get(attempts.rings)) {
-            (Some(after), Some(&hops)) => Scope::Ring { after, hops },
-            (Some(after), None) => Scope::Whole { after },
+        let own = self.table.entry(target).map(|(label, _)| label);
+        let scope = match (own, RINGS.get(attempts.rings)) {
+            (Some(known), Some(&hops)) => Scope::Ring { known, hops },
+            (Some(known), None) => Scope::Whole { known },
             (None, _) if floods.is_sought_by_others(now, target) => Scope::Crowd,
             (None, _) => Scope::First,
         };
@@ -91,9 +99,12 @@ impl Fdmr {
             return until + node.random_span(Time::ZERO, FIRST_WAIT);
         }
         let insists = attempts.floods > 0;
-        if let Scope::Ring { hops, .. } = scope {
+        if let Scope::Ring { known, hops } = scope {
             attempts.rings += 1;
-            attempts.wait = WAIT_PER_RING_HOP.scaled(hops.into());
+            let along = if known.is_credible() { known.hops() } else { 0 };
+            attempts.wait = WAIT_PER_HOP
+                .scaled(f64::from(along + u16::from(hops)))
+                .max(SHORTEST_WAIT);
         } else {
             if let Err(available_at) = asking.allowance.spend(now, UNANSWERED_RATE) {
                 return available_at;
@@ -105,6 +116,7 @@ impl Fdmr {
         }
         attempts.next_at = now + node.random_span(attempts.wait, attempts.wait.scaled(1.25));
         asking.attempts.insert(target, attempts);
+        log::debug!("node {}: asks for {target}: {scope:?}", node.id);
         let request = Request {
             nonce: node.rng.random(),
             insists,

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 use std::iter::zip;
 
-use crate::fdmr::{Fdmr, FdmrConfig, preferred_route, temperature};
+use crate::fdmr::{Fdmr, FdmrConfig, preferred_route, temperature, weighted_frames};
 use crate::router::Node;
 use crate::wire::{Label, TableFrame, Temperature};
 use crate::{Address, Time};
@@ -35,11 +35,14 @@ struct Interest {
 pub(in crate::fdmr) struct Corridor {
     interests: BTreeMap<Address, Interest>,
     /// The last update had a field to keep up, or the next has been brought forward.
-    is_awake: bool,
+    pub is_awake: bool,
 }
 
 /// The mean time between the updates of a node whose table has so many `rows`.
-pub(in crate::fdmr) fn pace(rows: usize, config: &FdmrConfig) -> Time {
+pub(super) fn pace(rows: usize, config: &FdmrConfig) -> Time {
+    if rows == 0 {
+        return config.router.update_interval;
+    }
     let bytes = LOWER_HEADERS + TableFrame::HEADER_LEN + rows * (TableFrame::ENTRY_LEN + 1);
     let affordable = Time::from_secs_f64(bytes as f64 / config.update_budget);
     affordable.min(config.router.update_interval)
@@ -126,9 +129,10 @@ impl Fdmr {
         self.demand.asking.forget_old(now);
         self.demand.floods.forget_old(now);
         let config = &node.config;
-        let frames = node.trusted().flat_map(|(_, known)| known.view.frames());
+        let frames = weighted_frames(node);
         let mut reaches = self.demand.corridor.own_reaches(now, config);
-        for frame in frames.clone() {
+        frames.clone().for_each(|(frame, _)| frame.prefetch());
+        for (frame, _) in frames.clone() {
             extend_reaches(&mut reaches, frame, config.max_destinations as usize);
         }
         let reach_of = |address| {
@@ -160,7 +164,7 @@ impl Fdmr {
         }
         self.demand.corridor.is_awake = self.table.len() > 0;
         let pace = pace(self.table.len(), &node.config);
-        if self.table.len() > 0 && pace < node.shared().update_interval {
+        if pace < node.shared().update_interval {
             node.hasten_update(now, JITTER.map(|share| pace.scaled(share)));
         }
     }
@@ -175,10 +179,14 @@ impl Fdmr {
         let Some(start) = own.or_else(|| first().filter(|_| has_room)) else {
             return;
         };
-        let best = offers().fold(start, |best: Label, offer| preferred_route(best, offer.label));
+        let best = offers().fold(start, |best: Label, offer| {
+            preferred_route(best, offer.label)
+        });
         if own.is_none_or(|own| own.sequence() != best.sequence()) {
             let fresh = offers().filter(|offer| offer.label.sequence() == best.sequence());
-            let sum = fresh.map(|offer| offer.temperature.to_f64()).sum();
+            let sum = fresh
+                .map(|offer| node.neighbours[offer.neighbour].weight() * offer.temperature.to_f64())
+                .sum();
             let warmth = temperature(sum, node.trusted().count(), node.config.leak);
             self.table
                 .set(now, target, best, Temperature::from_f64(warmth));

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use super::allowance::Allowance;
 use crate::fdmr::Fdmr;
 use crate::router::Node;
-use crate::wire::{Answer, Label, Request, Says, Scope, Search, TableFrame, Temperature};
+use crate::wire::{Answer, Label, MAX_HOPS, Request, Says, Scope, Search, TableFrame, Temperature};
 use crate::{Address, Time};
 
 /// Neighbours that have heard the same frame must not all repeat it at once.
@@ -105,7 +105,13 @@ impl Floods {
         flood.blocks(now, scope).then_some(flood.heard_at + QUIET)
     }
 
-    pub(super) fn start(&mut self, now: Time, node: &mut Node<Fdmr>, to: Address, request: Request) {
+    pub(super) fn start(
+        &mut self,
+        now: Time,
+        node: &mut Node<Fdmr>,
+        to: Address,
+        request: Request,
+    ) {
         if self.remember(to, Flood::new(now, request, 0, Stage::Asked)) {
             self.speak_of(to, now, node);
         }
@@ -143,11 +149,16 @@ impl Fdmr {
         neighbour: usize,
         searches: &[Search],
     ) {
+        // Neither an answer nor a packet could go back over a one-way link.
+        if node.neighbours[neighbour].is_deaf() {
+            return;
+        }
         for &Search { target, hops, says } in searches {
             match says {
                 Says::Request(request) => self.hear_request(now, node, target, hops, request),
                 Says::Answer(answer) if answer.label.is_credible() => {
-                    let (sender, limit) = (node.neighbours[neighbour].id, node.config.max_destinations);
+                    let (sender, limit) =
+                        (node.neighbours[neighbour].id, node.config.max_destinations);
                     let view = &mut node.neighbours[neighbour].view;
                     view.amend(sender, target, answer, limit as usize);
                     self.hear_answer(now, node, target, hops, answer);
@@ -200,17 +211,29 @@ impl Fdmr {
         if stage != Stage::Asked {
             // The flood around this node would drown an answer that came at once.
             floods.speak_of(target, now + JITTER, node);
-            if is_target && let Scope::Ring { after, .. } | Scope::Whole { after } = request.scope {
-                node.catch_up(after);
+            if is_target && let Scope::Ring { known, .. } | Scope::Whole { known } = request.scope {
+                node.catch_up(known.sequence());
             }
             self.keep_answered(now, node, target, stage);
             return;
         }
         let may_go_on = match request.scope {
-            Scope::Ring { hops: ring, .. } => hops < ring.into(),
-            _ => Label::new(node.sequence, hops).is_credible(),
+            Scope::Ring { known, hops: ring } => {
+                hops < ring.into()
+                    || self
+                        .reachable(target)
+                        .is_some_and(|own| own.is_better_than(known))
+            }
+            _ => true,
         };
-        if may_go_on && floods.allowance.spend(now, node.config.request_rate).is_ok() {
+        let floods = &mut self.demand.floods;
+        if may_go_on
+            && hops < MAX_HOPS
+            && floods
+                .allowance
+                .spend(now, node.config.request_rate)
+                .is_ok()
+        {
             floods.speak_of(target, now, node);
         }
     }
@@ -221,7 +244,9 @@ impl Fdmr {
             return false;
         };
         let is_of_use = match scope {
-            Scope::Ring { after, .. } | Scope::Whole { after } => own.sequence().is_newer_than(after),
+            Scope::Ring { known, .. } | Scope::Whole { known } => {
+                own.sequence().is_newer_than(known.sequence())
+            }
             Scope::First => true,
             Scope::Crowd => self.demand.corridor.is_everywhere(now, target),
         };
@@ -273,7 +298,12 @@ impl Fdmr {
         }
         (flood.stage, flood.copies) = (stage, 1);
         let is_the_end = flood.hops == 0 && !answer.is_for_all;
-        if !is_the_end && floods.allowance.spend(now, node.config.request_rate).is_ok() {
+        if !is_the_end
+            && floods
+                .allowance
+                .spend(now, node.config.request_rate)
+                .is_ok()
+        {
             floods.speak_of(target, now, node);
         }
         self.take_offers(now, node, target);

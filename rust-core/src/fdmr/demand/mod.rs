@@ -11,7 +11,7 @@ mod corridor;
 mod flood;
 
 use self::asking::Asking;
-use self::corridor::Corridor;
+use self::corridor::{Corridor, pace};
 use self::flood::Floods;
 use super::Fdmr;
 use crate::Time;
@@ -39,9 +39,13 @@ impl Fdmr {
         if frame.names_restarts {
             return;
         }
-        let limit = node.config.max_destinations as usize;
-        node.neighbours[neighbour].view.store(frame, limit);
-        if !frame.reaches().is_empty() {
+        let (config, sender) = (&node.config, &mut node.neighbours[neighbour]);
+        sender.view.store(frame, config.max_destinations as usize);
+        // A neighbour that updates more often has missed an update sooner.
+        let rows = sender.view.frames().iter().map(|part| part.rows().len());
+        let gain = config.router.update_interval - pace(rows.sum(), config);
+        sender.seen_at = now - gain.scaled(config.router.trust_periods.min(1.15));
+        if !self.demand.corridor.is_awake && !frame.reaches().is_empty() {
             self.demand.corridor.wake(now, node);
         }
     }
