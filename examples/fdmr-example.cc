@@ -58,7 +58,7 @@ main(int argc, char* argv[])
     cmd.AddValue("nodes", "Nodes in all", nodeCount);
     cmd.AddValue("flows", "Pairs of sender and receiver", flows);
     cmd.AddValue("duration", "Seconds of traffic", duration);
-    cmd.AddValue("protocol", "fdmr, fdmr-paper, hop or hop-single", protocol);
+    cmd.AddValue("protocol", "fdmr, fdmr-demand, fdmr-paper, hop or hop-single", protocol);
     cmd.AddValue("table", "Print node 0's routing table when traffic starts", table);
     cmd.AddValue("pcap", "Write fdmr-NODE-0.pcap for each node", pcap);
     cmd.AddValue("anim", "Write a NetAnim file of this name", anim);

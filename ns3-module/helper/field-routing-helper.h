@@ -51,7 +51,7 @@ class FieldAnycastHelper : public FieldRoutingHelper
     static void Leave(Ptr<Node> node, Ipv4Address group);
 };
 
-/// Installs FDMR: "fdmr" unless SetVariant says "fdmr-paper", "hop" or "hop-single".
+/// Installs FDMR: "fdmr" unless SetVariant says "fdmr-demand", "fdmr-paper", "hop" or "hop-single".
 class FdmrHelper : public FieldRoutingHelper
 {
   public:

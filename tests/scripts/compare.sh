@@ -18,7 +18,7 @@ plan_of() {
 }
 
 # One RngRun gives the same bytes twice, and the same movement and traffic for every protocol.
-for protocol in fdmr fdmr-paper hop hop-single field field-paper anycast-1 anycast-n dsdv aodv olsr; do
+for protocol in fdmr fdmr-demand fdmr-paper hop hop-single field field-paper anycast-1 anycast-n dsdv aodv olsr; do
     compare --protocol=$protocol --RngRun=101 --record=recording >$protocol.json
     plan_of recording >$protocol.plan
     compare --protocol=$protocol --RngRun=101 | cmp - $protocol.json

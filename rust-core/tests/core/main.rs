@@ -17,6 +17,7 @@ mod forwarding;
 mod hosting;
 mod icmp_errors;
 mod network;
+mod on_demand;
 mod properties;
 mod quality;
 mod quorum;

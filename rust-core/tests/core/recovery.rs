@@ -106,15 +106,23 @@ proptest! {
         let hops = nodes as f64;
         let spreading = if variant == "fdmr-paper" { hops * hops } else { 1.1 * hops };
         network.run((4.4 + 3.0 + spreading) * PERIOD);
+        let on_demand = variant == "fdmr-demand";
         for (from, to) in offsets.flat_map(pairs) {
-            let trip = network.send(from, address(to));
+            network.send(from, address(to));
+            if on_demand {
+                network.run(3.0);
+            }
+            let trip = network.trips.last().unwrap();
             prop_assert_eq!(trip.delivered_at(), Some(to), "{:?}", trip);
         }
+        if on_demand {
+            network.run(network.routers[0].config().crowd_time.as_secs_f64());
+        }
         check_rest(&mut network, variant);
-        // Only periodic tables, each with a row for each node.
+        // Only periodic tables, each with a row for each node, or on demand with none.
         prop_assert!(network.frames.len() <= 11 * nodes);
         for (_, frame) in &network.frames {
-            prop_assert_eq!(TableFrame::parse(frame).unwrap().addresses().len(), nodes);
+            prop_assert_eq!(TableFrame::parse(frame).unwrap().addresses().len(), if on_demand { 0 } else { nodes });
         }
     }
 

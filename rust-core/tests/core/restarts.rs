@@ -50,8 +50,10 @@ fn assert_back(network: &mut Network<Fdmr>, case: impl Debug) {
     assert_eq!(misses, 0, "{case:?}");
 }
 
+/// Those that keep a field ready for the first packet.
 fn fdmr_variants() -> impl Iterator<Item = &'static str> {
-    Fdmr::VARIANTS.iter().map(|variant| variant.name)
+    let names = Fdmr::VARIANTS.iter().map(|variant| variant.name);
+    names.filter(|&name| name != "fdmr-demand")
 }
 
 #[test]

@@ -1,0 +1,276 @@
+//! Fields on demand: what they cost, and that packets still arrive.
+
+use std::collections::BTreeSet;
+
+use field_routing_core::fdmr::Fdmr;
+use field_routing_core::wire::{TableFrame, WireError};
+use field_routing_core::{Address, DropReason};
+use proptest::prelude::*;
+use proptest::sample::Index;
+
+use crate::network::{Air, Network, address, chain, node_count, paths, ring, seeded};
+use crate::properties::connected_graph;
+
+const NOBODY: Address = Address(9999);
+const SEARCHES: u8 = 6;
+
+/// The nodes have met their neighbours, and `frames` starts from here.
+fn idle(edges: &[(usize, usize)], settings: &[(&str, &str)]) -> Network<Fdmr> {
+    let mut network = Network::unicast(edges, "fdmr-demand", settings);
+    network.run(12.0);
+    network.frames.clear();
+    network
+}
+
+fn searches_by(network: &Network<Fdmr>, node: usize) -> usize {
+    let sent = network.frames.iter();
+    sent.filter(|(sender, frame)| *sender == node && frame[1] == SEARCHES)
+        .count()
+}
+
+/// The nodes that have a row for `destination`, which is then above 0 in a small network.
+fn warm(network: &Network<Fdmr>, destination: usize) -> BTreeSet<usize> {
+    let is_warm = |&node: &usize| network.routers[node].temperature(address(destination)) > 0.0;
+    (0..network.routers.len()).filter(is_warm).collect()
+}
+
+fn all_arrived(network: &Network<Fdmr>) -> bool {
+    let mut trips = network.trips.iter();
+    trips.all(|trip| trip.delivered_at().is_some())
+}
+
+/// A request for 10.0.0.7 by a node that has no field, and an answer for 10.0.0.8.
+const SEARCH_FRAME: &[u8] = &[
+    1, 6, 0, 2, 0, 0, 0, 77, // version, kind, count, sender
+    10, 0, 0, 7, 0, 3, 0, 0xab, 0xcd, 0, 2, // target, hops, request, nonce, insists, scope
+    10, 0, 0, 8, 0, 1, 1, 0, 5, 0xff, 0xfd, 0xff, 0x80, 0, 0,
+    1, // number 5, 2 hops, 0.5, for all
+];
+const CORRIDOR_FRAME: &[u8] = &[
+    1, 7, 0, 1, 0, 0, 0, 77, 0, 0, 0, 0, 255, 255, 255, 255, // as a table's header
+    10, 0, 0, 8, 0, 5, 0xff, 0xfd, 0xff, 0x80, 0, 0, 1, // the row, and its reach
+];
+
+#[test]
+fn the_frames_have_their_documented_bytes() {
+    for bytes in [SEARCH_FRAME, CORRIDOR_FRAME] {
+        let frame = TableFrame::parse(bytes).unwrap();
+        assert_eq!(
+            (frame.emit(), frame.buffer_len()),
+            (bytes.into(), bytes.len())
+        );
+        for end in 0..bytes.len() {
+            assert_eq!(TableFrame::parse(&bytes[..end]), Err(WireError::Truncated));
+        }
+        let longer = [bytes, &[0]].concat();
+        assert_eq!(TableFrame::parse(&longer), Err(WireError::TrailingBytes));
+
+        // The one neighbour is at 0.5, and half of that leaks.
+        let mut network = idle(&[], &[]);
+        network.plant(0, bytes);
+        network.run(0.4);
+        assert_eq!(network.routers[0].temperature(Address(0x0a00_0008)), 0.25);
+    }
+    for (place, cause) in [
+        (14, "kind of search"),
+        (17, "flag"),
+        (18, "scope"),
+        (31, "temperature"),
+    ] {
+        let mut bytes = SEARCH_FRAME.to_vec();
+        bytes[place] = 0xff;
+        assert_eq!(TableFrame::parse(&bytes), Err(WireError::Invalid(cause)));
+    }
+}
+
+#[test]
+fn an_idle_node_sends_one_empty_table_a_period() {
+    let mut network = idle(&ring(10), &[]);
+    network.run(500.0);
+    assert_eq!(network.longest_frame(), TableFrame::HEADER_LEN);
+    assert!((980..1020).contains(&network.frames.len()));
+}
+
+#[test]
+fn a_field_lies_beside_its_packets_and_ends_with_them() {
+    // The flow takes 0-1-2-3, and a side street leaves from 1.
+    let edges = paths(&[&[0, 1, 2, 3], &[1, 4, 5, 6, 7]]);
+    for (width, last) in [("1", 4), ("3", 6)] {
+        let mut network = idle(&edges, &[("CorridorHops", width)]);
+        assert_eq!(network.misses(0, address(3), 30), 1);
+        assert!(all_arrived(&network));
+        assert_eq!(warm(&network, 3), (0..=last).collect());
+        assert_eq!(searches_by(&network, 0), 1);
+
+        network.run(20.0);
+        network.frames.clear();
+        network.run(20.0);
+        assert_eq!(network.longest_frame(), TableFrame::HEADER_LEN);
+    }
+}
+
+#[test]
+fn updates_keep_to_their_budget() {
+    let mut network = idle(&chain(3), &[("UpdateBudget", "40")]);
+    network.misses(0, address(2), 10);
+    network.frames.clear();
+    network.misses(0, address(2), 100);
+    let bytes: usize = network.frames.iter().map(|sent| 36 + sent.1.len()).sum();
+    assert!((bytes as f64 / 300.0 - 40.0).abs() < 1.5, "{bytes}");
+}
+
+#[test]
+fn requests_for_nobody_back_off() {
+    let mut network = idle(&chain(4), &[]);
+    network.misses(0, NOBODY, 100);
+    // Waits of 1, 2, 4 and then 8 s, each up to a quarter longer.
+    for node in 0..4 {
+        assert!((12..=15).contains(&searches_by(&network, node)));
+    }
+    assert!(network.trips[0].dropped_for(DropReason::NoRoute));
+}
+
+#[test]
+fn many_sources_share_one_back_off() {
+    let mut network = idle(&ring(20), &[]);
+    for _ in 0..100 {
+        (0..20).for_each(|node| _ = network.send(node, NOBODY));
+        network.run(1.0);
+    }
+    // Each on its own would make at least twelve floods.
+    assert!(
+        searches_by(&network, 0) < 60,
+        "{}",
+        searches_by(&network, 0)
+    );
+}
+
+#[test]
+fn a_scan_is_limited_at_its_source_and_at_relays() {
+    let requests = |network: &Network<Fdmr>, node| {
+        let sent = network.frames.iter().filter(|sent| sent.0 == node);
+        let searches = sent.filter(|sent| sent.1[1] == SEARCHES);
+        searches.map(|sent| usize::from(sent.1[3])).sum::<usize>()
+    };
+    let mut network = idle(&chain(2), &[]);
+    for scanned in 0..2000 {
+        network.send(0, Address(1000 + scanned));
+        network.run(0.01);
+    }
+    assert!((30..=16 + 20).contains(&requests(&network, 0)));
+
+    // A stranger that keeps to no limit asks for 500 addresses a second.
+    let mut network = idle(&chain(2), &[]);
+    for scanned in 0..10_000_u32 {
+        let target = (1000 + scanned).to_be_bytes();
+        network.plant(
+            0,
+            &[
+                &[1, 6, 0, 1, 0, 0, 0, 77][..],
+                &target,
+                &[0, 0, 0, 0, 1, 1, 2],
+            ]
+            .concat(),
+        );
+        network.run(0.002);
+    }
+    assert!((1900..=1024 + 20 * 50).contains(&requests(&network, 0)));
+}
+
+#[test]
+fn answered_requests_are_not_limited() {
+    let star = Vec::from_iter((1..60).map(|leaf| (0, leaf)));
+    let mut network = idle(&star, &[]);
+    (1..60).for_each(|leaf| _ = network.send(0, address(leaf)));
+    network.run(1.0);
+    assert!(all_arrived(&network));
+}
+
+#[test]
+fn a_field_that_several_ask_for_goes_everywhere_for_a_while() {
+    for gap in [0.0, 10.0] {
+        let mut network = idle(&ring(30), &[("CrowdTime", "60")]);
+        network.send(3, address(0));
+        network.run(gap);
+        network.send(20, address(0));
+        network.run(40.0);
+        assert_eq!(warm(&network, 0).len(), 30);
+        assert_eq!(network.send(15, address(0)).delivered_at(), Some(0));
+        assert!(all_arrived(&network));
+        network.run(40.0);
+        assert_eq!(warm(&network, 0).len(), 0);
+    }
+}
+
+#[test]
+fn a_break_is_mended_nearby() {
+    // A bypass of 2-3 whose middle is outside the corridor, and a long street behind the source.
+    let street = Vec::from_iter([0].into_iter().chain(9..20));
+    let edges = paths(&[&[0, 1, 2, 3, 4, 5], &[2, 6, 7, 8, 3], &street]);
+    let mut network = idle(&edges, &[]);
+    network.misses(0, address(5), 20);
+    network.frames.clear();
+    network.cut(2, 3);
+    network.misses(0, address(5), 20);
+    assert!(all_arrived(&network));
+    assert_eq!(searches_by(&network, 19), 0);
+}
+
+#[test]
+fn a_flow_outlives_the_restart_of_any_node() {
+    for node in 0..6 {
+        let mut network = idle(&chain(6), &[("InitialSequence", "20000")]);
+        network.misses(0, address(5), 20);
+        network.set(node, "InitialSequence", "0");
+        network.reboot(node);
+        network.misses(0, address(5), 15);
+        assert_eq!(network.misses(0, address(5), 20), 0, "node {node}");
+        assert!(all_arrived(&network), "node {node}");
+    }
+}
+
+#[test]
+fn the_one_bridge_out_of_a_crowd_is_found() {
+    let clique = (0..30).flat_map(|a| (0..a).map(move |b| (a, b)));
+    let mut network = idle(&Vec::from_iter(clique.chain([(17, 30), (30, 31)])), &[]);
+    network.send(0, address(31));
+    network.run(2.0);
+    assert!(all_arrived(&network));
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn every_packet_arrives_on_a_static_graph(
+        edges in connected_graph(2..30),
+        sends in prop::collection::vec((any::<Index>(), any::<Index>(), 0.0..3.0), 1..25),
+        delay in 0.0..0.01,
+    ) {
+        let (mut network, nodes) = (idle(&edges, &[]), node_count(&edges));
+        network.air = Air { loss: 0.0, delay };
+        for (from, to, pause) in sends {
+            network.send(from.index(nodes), address(to.index(nodes)));
+            network.run(pause);
+        }
+        network.run(10.0);
+        prop_assert!(all_arrived(&network), "{:?}", network.trips);
+    }
+
+    #[test]
+    fn no_damage_to_a_frame_disturbs_a_flow_for_long(
+        is_search: bool,
+        damage in prop::collection::vec((any::<Index>(), any::<u8>()), 1..4),
+    ) {
+        let mut bytes = if is_search { SEARCH_FRAME } else { CORRIDOR_FRAME }.to_vec();
+        for (place, byte) in damage {
+            *place.get_mut(&mut bytes) = byte;
+        }
+        let mut network = idle(&chain(3), &[]);
+        let (now, router) = (network.now, &mut network.routers[1]);
+        let is_refused = router.handle_frame(now, crate::network::link(77), &bytes).is_err();
+        prop_assert_eq!(router.malformed_frames(), u64::from(is_refused));
+        network.misses(0, address(2), 3);
+        prop_assert!(all_arrived(&network));
+    }
+}
