@@ -103,6 +103,9 @@ fn a_node_relays_between_its_interfaces() {
     network.start(0, &[]);
     (1..3).for_each(|node| network.start(node, &["--interface", "eth0"]));
     network.await_ping(0, &address(2));
+    eventually("the log's news", || {
+        network.log(0).contains("neighbours found: 10.77.0.2")
+    });
 }
 
 #[test]

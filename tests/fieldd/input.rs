@@ -6,7 +6,7 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
-use crate::network::{FIELDD, Network, Running, address};
+use crate::network::{FIELDD, Network, Running, address, eventually};
 
 /// Checks that the command fails with one line, which has each of `parts`.
 fn assert_refused(command: &mut Command, parts: &[&str]) {
@@ -130,6 +130,20 @@ fn a_missing_privilege_or_a_wrong_device_gets_one_line() {
             .arg("--socket")
             .arg(network.socket(9));
         assert_refused(&mut command, parts);
+    }
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_machine_that_would_keep_datagrams_away_is_named_in_the_log() {
+    let mut network = Network::new(1);
+    network.run(
+        0,
+        "ip address add 10.77.0.1/24 dev wlan0; echo 0 > /proc/sys/net/ipv4/ip_forward",
+    );
+    network.start(0, &["--announce", "172.16.0.0/12"]);
+    for warning in ["another device has a route to 10.77.0.0/24", "ip_forward=1"] {
+        eventually(warning, || network.log(0).contains(warning));
     }
 }
 

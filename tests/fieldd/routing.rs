@@ -57,6 +57,31 @@ fn tcp_crosses_a_chain_that_loses_a_tenth_of_its_frames() {
 
 #[test]
 #[ignore = "needs network namespaces"]
+fn tcp_crosses_devices_whose_queues_overflow() {
+    let network = running_chain(3, &[]);
+    for node in 0..3 {
+        network.run(
+            node,
+            "tc qdisc add dev wlan0 root tbf rate 40mbit burst 4000 limit 6000",
+        );
+    }
+    transfer(&network, 2, &address(2));
+    assert!(
+        !network
+            .run(0, "tc -s qdisc show dev wlan0")
+            .contains("dropped 0,")
+    );
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn fields_on_demand_carry_ping_and_tcp() {
+    let network = running_chain(4, &["--protocol", "fdmr-demand"]);
+    transfer(&network, 3, &address(3));
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
 fn a_narrow_link_fragments_or_names_its_mtu() {
     let mut network = Network::new(4);
     network.link(0, 1);

@@ -13,6 +13,7 @@ use nix::sys::signalfd::{SfdFlags, SignalFd};
 
 use crate::control::{ControlSocket, Machine};
 use crate::interfaces::{BROADCAST, Interfaces, mac_of};
+use crate::journal::Journal;
 use crate::netlink::{self, Device, DeviceWatch};
 use crate::sealing::Sealing;
 use crate::tun::{Setup, Tun};
@@ -20,7 +21,7 @@ use crate::{Error, Node, Prefix, Settings};
 
 /// So many frames, and as many datagrams, are read before anything else has its turn.
 const BATCH: usize = 64;
-/// The TUN device follows the groups and the announced networks this often.
+/// The TUN device and the log follow the node this often.
 const REVIEW_INTERVAL: Time = Time::from_millis(250);
 /// Long enough for the neighbours to be told of groups left and networks withdrawn.
 const FAREWELL: Time = Time::from_millis(50);
@@ -80,6 +81,7 @@ struct Daemon {
     tun: Tun,
     sealing: Sealing,
     control: ControlSocket,
+    journal: Journal,
     review_at: Time,
     incoming: Vec<u8>,
     outgoing: Vec<u8>,
@@ -103,17 +105,28 @@ impl Daemon {
             node,
             signals,
             watch,
+            journal: Journal::default(),
             review_at: Time::ZERO,
             incoming: vec![0; u16::MAX.into()],
             outgoing: Vec::new(),
         };
         daemon.update_interfaces(&devices);
-        if daemon.node.ip.is_gateway()
-            && std::fs::read(FORWARDING).is_ok_and(|is_on| is_on == b"0\n")
-        {
+        daemon.warn_of_machine(settings.address()?.network());
+        Ok(daemon)
+    }
+
+    /// Names the settings of this machine that would keep datagrams from the daemon.
+    fn warn_of_machine(&self, mesh: Prefix) {
+        let mut routes = self.tun.other_routes().into_iter().flatten();
+        if let Some(route) = routes.find(|&route| mesh.covers(route)) {
+            log::warn!(
+                "another device has a route to {route}: remove it, or choose another --address"
+            );
+        }
+        let is_off = std::fs::read(FORWARDING).is_ok_and(|setting| setting == b"0\n");
+        if self.node.ip.is_gateway() && is_off {
             log::warn!("this gateway does not forward: run `sysctl net.ipv4.ip_forward=1`");
         }
-        Ok(daemon)
     }
 
     /// Returns whether to go on.
@@ -148,6 +161,7 @@ impl Daemon {
         if self.review_at <= now {
             self.review_at = now + REVIEW_INTERVAL;
             self.set_up_tun();
+            self.journal.review(now, &self.node);
         }
         Ok(true)
     }
@@ -241,7 +255,9 @@ impl Daemon {
                 match (self.interfaces.send(id, ends.to, bytes), to) {
                     (Ok(()), _) => {}
                     (Err(Errno::ENOBUFS | Errno::EAGAIN), Some(link)) => {
-                        self.node.links.handle_full_device(now, link);
+                        self.node
+                            .links
+                            .handle_full_device(now, link, &self.outgoing);
                     }
                     (Err(_), _) => self.node.drops.count("device_refused"),
                 }

@@ -95,10 +95,11 @@ impl Datagrams {
     /// Lists where this machine's other routes lead, so that a gateway knows when it is cut off.
     pub fn note_host_routes(&mut self, now: Time, routes: &[Prefix]) {
         for &network in &self.announced {
-            let covers =
-                |route: &Prefix| route.len <= network.len && route.contains(network.address);
-            let is_part = |route: &Prefix| network.len > 0 && network.contains(route.address);
-            let exists = routes.iter().any(|route| covers(route) || is_part(route));
+            // Any route is a part of the default route, but is no way out.
+            let is_part = |route| network.len > 0 && network.covers(route);
+            let exists = routes
+                .iter()
+                .any(|&route| route.covers(network) || is_part(route));
             (self.unicast.node).note_host_route(now, network.into(), exists);
         }
     }

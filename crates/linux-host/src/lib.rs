@@ -25,6 +25,7 @@ mod error;
 mod icmp;
 mod interfaces;
 mod ipv4;
+mod journal;
 mod netlink;
 mod node;
 mod packet_socket;

@@ -15,6 +15,8 @@ const LINK_HEADER_LEN: usize = 16;
 const ROUTE_HEADER_LEN: usize = 12;
 /// A route's flag while its device has no carrier.
 const RTNH_F_LINKDOWN: u32 = 16;
+const IFLA_INET6_ADDR_GEN_MODE: u16 = 8;
+const IN6_ADDR_GEN_MODE_NONE: u8 = 1;
 const ALIGNMENT: usize = 4;
 /// Above those that DHCP clients and network managers give, so that a machine's own routes win.
 const ROUTE_METRIC: u32 = 32_768;
@@ -169,6 +171,22 @@ pub(crate) fn set_route(device: i32, network: Prefix, is_wanted: bool) -> io::Re
         .send_change()
 }
 
+/// Keeps the kernel from giving `device` an IPv6 address, and from asking there for routers.
+pub(crate) fn keep_ipv6_off(device: i32) -> io::Result<()> {
+    let header = [0, device, 0, 0].map(i32::to_ne_bytes);
+    let mode = attribute(IFLA_INET6_ADDR_GEN_MODE, &[IN6_ADDR_GEN_MODE_NONE]);
+    Request::new(libc::RTM_SETLINK, libc::NLM_F_ACK, header.as_flattened())
+        .with(libc::IFLA_AF_SPEC, &attribute(libc::AF_INET6 as u16, &mode))
+        .send(|_| {})
+}
+
+fn attribute(kind: u16, value: &[u8]) -> Vec<u8> {
+    let header = [4 + value.len() as u16, kind].map(u16::to_ne_bytes);
+    let mut bytes = [header.as_flattened(), value].concat();
+    bytes.resize(bytes.len().next_multiple_of(ALIGNMENT), 0);
+    bytes
+}
+
 struct Request(Vec<u8>);
 
 impl Request {
@@ -192,10 +210,8 @@ impl Request {
         }
     }
 
-    fn with(mut self, kind: u16, value: &[u8; 4]) -> Self {
-        self.0
-            .extend([8, kind].map(u16::to_ne_bytes).as_flattened());
-        self.0.extend(value);
+    fn with(mut self, kind: u16, value: &[u8]) -> Self {
+        self.0.extend(attribute(kind, value));
         self
     }
 

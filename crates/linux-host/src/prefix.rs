@@ -41,6 +41,10 @@ impl Prefix {
         Self { address, ..self }.network() == self.network()
     }
 
+    pub(crate) fn covers(self, other: Self) -> bool {
+        self.len <= other.len && self.contains(other.address)
+    }
+
     /// Networks of one or two addresses have none.
     pub(crate) fn broadcast(self) -> Option<Ipv4Addr> {
         (self.len < 31).then(|| self.address | self.host_bits())

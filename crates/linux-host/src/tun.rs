@@ -54,6 +54,8 @@ impl Tun {
         })?;
         let index =
             nix::net::if_::if_nametoindex(name).map_err(|cause| refused(cause.into()))? as i32;
+        // A kernel without IPv6 refuses this, and needs it no more.
+        _ = netlink::keep_ipv6_off(index);
         netlink::set_address(index, address, true).map_err(refused)?;
         Ok(Self {
             file,

@@ -57,6 +57,8 @@ const MAX_PEERS: usize = 256;
 const FORGET_AFTER: Time = Time::from_secs(120);
 /// All neighbours together may fill this many queues, and broadcasts one more.
 const FULL_QUEUES: usize = 4;
+/// How long a device that is full is left alone.
+const PAUSE: Time = Time::from_millis(1);
 /// Buffers kept for further frames.
 const MAX_SPARE: usize = 256;
 
@@ -228,11 +230,19 @@ impl Acknowledger {
         Ok(inside.filter(|&(channel, _)| channel != PROBE))
     }
 
-    /// The device had no room for the frame that was last polled for `link`. That is congestion,
+    /// The device had no room for `frame`, which was just polled for `link`. That is congestion,
     /// and does not count against the neighbour.
-    pub fn handle_full_device(&mut self, now: Time, link: Link) {
+    pub fn handle_full_device(&mut self, now: Time, link: Link, frame: &[u8]) {
+        let (receipt, stamp) = match LinkFrame::parse(frame) {
+            Ok(LinkFrame::Unicast { receipt, stamp, .. }) => (receipt, Some(stamp)),
+            Ok(LinkFrame::Receipt(receipt)) => (Some(receipt), None),
+            _ => return,
+        };
         if let Some(peer) = self.peers.get_mut(&link) {
-            peer.sender.pause(now, &mut self.shared);
+            peer.sender.pause(now, stamp, &mut self.shared);
+            if receipt.is_some() {
+                peer.receiver.owe_again(now + PAUSE);
+            }
         }
     }
 

@@ -44,6 +44,11 @@ impl Receiver {
         is_new
     }
 
+    /// The last receipt has not left this node.
+    pub fn owe_again(&mut self, due_at: Time) {
+        self.due_at = Some(due_at);
+    }
+
     pub fn due_at(&self) -> Time {
         self.due_at.unwrap_or(Time::NEVER)
     }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::round_trip::RoundTrip;
-use super::{AcknowledgerConfig, Event, PROBE, Shared};
+use super::{AcknowledgerConfig, Event, PAUSE, PROBE, Shared};
 use crate::sequence::is_newer;
 use crate::wire::{LinkFrame, Receipt};
 use crate::{Link, Time};
@@ -12,8 +12,6 @@ use crate::{Link, Time};
 const WINDOW: usize = Receipt::SPAN as usize;
 /// Each timeout in a row is this much longer than the last.
 const BACK_OFF: f64 = 1.5;
-/// How long a device that is full is left alone.
-const PAUSE: Time = Time::from_millis(1);
 /// A receipt for a number further back than this is meant for an earlier run of this node.
 const RECENT_NUMBERS: u32 = 1 << 16;
 const NANOS_PER_STAMP: u64 = 1000;
@@ -147,12 +145,12 @@ impl Sender {
         }
     }
 
-    /// The frame just sent has not left this node.
-    pub fn pause(&mut self, now: Time, shared: &mut Shared) {
-        let last = State::Sent(self.last_stamp as u32);
-        if let Some(refused) = self.frames.iter_mut().find(|frame| frame.state == last) {
-            refused.state = State::New;
-            self.sent -= u64::from(refused.channel != PROBE);
+    /// The device is full, and has not taken the frame with the stamp `refused`, if any.
+    pub fn pause(&mut self, now: Time, refused: Option<u32>, shared: &mut Shared) {
+        let is_it = |frame: &&mut Queued| refused.map(State::Sent) == Some(frame.state);
+        if let Some(frame) = self.frames.iter_mut().find(is_it) {
+            frame.state = State::New;
+            self.sent -= u64::from(frame.channel != PROBE);
         }
         (self.paused_until, self.timeouts) = (Some(now + PAUSE), 0);
         self.tidy(now, shared);

@@ -228,12 +228,24 @@ fn a_full_device_is_no_dead_link() {
         let node = &mut pair.nodes[0];
         node.handle_timeout(pair.now);
         while node.poll_transmit(pair.now, &mut frame).is_some() {
-            node.handle_full_device(pair.now, LINK);
+            node.handle_full_device(pair.now, LINK, &frame);
         }
         pair.now = node.next_deadline();
     }
     pair.run(ms(10));
     assert_eq!((&pair.received[1][..], pair.events.len()), (&[0][..], 0));
+}
+
+#[test]
+fn a_receipt_that_finds_the_device_full_is_sent_later() {
+    let (mut pair, mut frame) = (Pair::near(), Vec::new());
+    pair.send(0, 0);
+    pair.run(ms(1));
+    pair.now = ms(3);
+    assert!(pair.nodes[1].poll_transmit(pair.now, &mut frame).is_some());
+    pair.nodes[1].handle_full_device(pair.now, LINK, &frame);
+    pair.run(ms(100));
+    assert_eq!(pair.frames_sent, [1, 1]);
 }
 
 #[test]

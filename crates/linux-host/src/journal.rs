@@ -1,0 +1,51 @@
+//! What the log tells of a running node. It compares the node with how it was, so however many
+//! frames a stranger sends, the log grows at a bounded rate.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::net::Ipv4Addr;
+
+use field_routing_core::Time;
+
+use crate::Node;
+
+const SUMMARY_INTERVAL: Time = Time::from_secs(60);
+/// Of those that have come or gone since the last look.
+const MAX_NAMED: usize = 8;
+
+#[derive(Default)]
+pub(crate) struct Journal {
+    neighbours: BTreeSet<Ipv4Addr>,
+    drops: BTreeMap<&'static str, u64>,
+    summary_at: Time,
+}
+
+impl Journal {
+    pub fn review(&mut self, now: Time, node: &Node) {
+        let known = node.ip.unicast.router().neighbours().iter();
+        let neighbours = BTreeSet::from_iter(known.map(|known| Ipv4Addr::from(known.id.0)));
+        name("found", neighbours.difference(&self.neighbours));
+        name("lost", self.neighbours.difference(&neighbours));
+        self.neighbours = neighbours;
+
+        if now < self.summary_at {
+            return;
+        }
+        let news = Vec::from_iter(node.drops().filter_map(|(reason, count)| {
+            let new = count - self.drops.insert(reason, count).unwrap_or(0);
+            (new > 0).then(|| format!("{new} {reason}"))
+        }));
+        if !news.is_empty() {
+            log::info!("dropped: {}", news.join(", "));
+            self.summary_at = now + SUMMARY_INTERVAL;
+        }
+    }
+}
+
+fn name<'a>(change: &str, mut neighbours: impl Iterator<Item = &'a Ipv4Addr>) {
+    let named = Vec::from_iter(neighbours.by_ref().take(MAX_NAMED).map(Ipv4Addr::to_string));
+    match neighbours.count() {
+        _ if named.is_empty() => {}
+        0 => log::info!("neighbours {change}: {}", named.join(", ")),
+        more => log::info!("neighbours {change}: {} and {more} more", named.join(", ")),
+    }
+}
