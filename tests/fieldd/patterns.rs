@@ -189,16 +189,22 @@ for_each_pattern!(any_to_any: AnyToAny, one_to_any: OneToAny, one_to_one: OneToO
 
 #[test]
 #[ignore = "needs network namespaces"]
-fn a_session_is_lost_with_its_instance_and_the_next_finds_another() {
-    let mut trial = Trial::new(Pattern::OneToOne, Network::chain(4), &[1, 3]);
+fn a_session_is_reset_when_its_program_or_daemon_ends_and_the_next_finds_another() {
+    let star = linked(4, &[(0, 1), (0, 2), (2, 3)]);
+    let mut trial = Trial::new(Pattern::OneToOne, star, &[1, 3]);
+    let is_reset = |client: &mut Client| {
+        let mut events = std::iter::repeat_with(|| next_event(client));
+        let end = events.find(|event| !matches!(event, Event::Message { .. }));
+        matches!(end, Some(Event::Lost { cause, .. }) if cause == "reset")
+    };
     trial.reaches(1, 1);
     drop(trial.instances.remove(0));
-    let mut events = std::iter::repeat_with(|| next_event(&mut trial.client));
-    let end = events.find(|event| !matches!(event, Event::Message { .. }));
-    assert!(matches!(end, Some(Event::Lost { cause, .. }) if cause == "reset"));
+    assert!(is_reset(&mut trial.client));
 
     trial.binding = trial.client.open(SERVICE, Pattern::OneToOne).unwrap();
     let bound = next_event(&mut trial.client);
     assert!(matches!(bound, Event::Bound { instance, .. } if instance == ip(3)));
-    trial.reaches(3, 3);
+    trial.reaches(3, 2);
+    assert!(trial.network.stop(3).success());
+    assert!(is_reset(&mut trial.client));
 }

@@ -39,6 +39,7 @@ pub fn run(settings: &Settings) -> Result<(), Error> {
     log::info!("stopping");
     let now = daemon.clock.now();
     daemon.node.ip.resign(now);
+    daemon.control.close(now, &mut daemon.node);
     while daemon.clock.now() < now + FAREWELL && daemon.turn()? {}
     Ok(())
 }

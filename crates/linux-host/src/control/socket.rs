@@ -84,6 +84,14 @@ impl ControlSocket {
         });
     }
 
+    /// Lets go of every client, which withdraws their services, and admits no more.
+    pub fn close(&mut self, now: Time, node: &mut Node) {
+        self.listener = None;
+        for client in std::mem::take(&mut self.connections).into_keys() {
+            node.disconnect(now, client);
+        }
+    }
+
     fn accept(&mut self, node: &mut Node) {
         let accepted = self.listener.as_ref().map(|own| own.socket.accept());
         let Some(Ok((mut stream, _))) = accepted else {
