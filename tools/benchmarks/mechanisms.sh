@@ -30,11 +30,18 @@ if [[ ${1-graph} == graph ]]; then
         "${unbuffered[@]}" "${unbuffered[1]},Ranking=hops" "${unbuffered[1]},Leak=0,PinSource=true" \
         "${unbuffered[1]},Failover=false"
     table graph "--scenario=cars --protocol=fdmr --warmup=0 --duration=25" TriggeredUpdates=false
+    table graph "--scenario=sparse --protocol=fdmr" SparseNeighbours=0
+    for protocol in fdmr "field --members=3"; do
+        table graph "--scenario=static --warmup=60 --duration=125 --oneWayLinks=0.3 --protocol=$protocol" \
+            ReportPeriods=0
+        table graph "--scenario=static --warmup=60 --duration=125 --edgeLoss=1 --protocol=$protocol" \
+            LinkQuality=false
+    done
     table graph "--scenario=sparse --members=3 --protocol=field" Rescue=false Aggregation=true \
         "${unbuffered[@]}" "${unbuffered[1]},Ranking=nearest" "${unbuffered[1]},Failover=false"
 fi
 if [[ ${1-ns3} == ns3 ]]; then
-    table ns3 "--scenario=fading --protocol=fdmr --warmup=15 --duration=35" Overhearing=false DropDuplicates=false
-    table ns3 "--scenario=saturated --protocol=fdmr" Backpressure=true BusyRate=0 \
-        BusyRate=0,Overhearing=false
+    table ns3 "--scenario=fading --protocol=fdmr --warmup=15 --duration=35" OffsetLoss=false \
+        LinkQuality=false Overhearing=false DropDuplicates=false DeliverOnce=false
+    table ns3 "--scenario=saturated --protocol=fdmr" Backpressure=true BusyRate=0
 fi

@@ -147,9 +147,9 @@ parameters! {
         "Rescue" rescue: bool = true;
         /// Most steps of a rescued packet that bring it no closer.
         "RescueBudget" rescue_budget: u32 = 16, 0.0..=255.0;
-        /// Whether a packet takes no such step at a node where another already waits for its
-        /// destination.
-        "SearchOnce" search_once: bool = true;
+        /// A node with fewer neighbours allows a third as many such steps, and none while it holds
+        /// a packet for the same destination. It updates early instead; 0 for never.
+        "SparseNeighbours" sparse_neighbours: u32 = 10, 0.0..=65_536.0;
         /// Whether a relay drops a second copy of a packet that it has just passed on.
         "DropDuplicates" drop_duplicates: bool = true;
         /// Whether a destination drops a second copy of a datagram that it has delivered.

@@ -72,7 +72,7 @@ impl AsRef<RouterConfig> for FdmrConfig {
 const PUBLISHED: &[(&str, &str)] = &[
     ("Leak", "0"),
     ("Rescue", "false"),
-    ("SearchOnce", "false"),
+    ("SparseNeighbours", "0"),
     ("DropDuplicates", "false"),
     ("DeliverOnce", "false"),
     ("TrustPeriods", "1000"),

@@ -69,7 +69,7 @@ impl AsRef<RouterConfig> for FieldConfig {
 
 const PUBLISHED: &[(&str, &str)] = &[
     ("Rescue", "false"),
-    ("SearchOnce", "false"),
+    ("SparseNeighbours", "0"),
     ("DropDuplicates", "false"),
     ("DeliverOnce", "false"),
     ("TrustPeriods", "1000"),

@@ -76,16 +76,18 @@ impl<P: Protocol> Router<P> {
 
     fn send_or_hold(&mut self, now: Time, packet: &mut Packet) -> Verdict {
         self.node.set_time(now);
-        // A packet that waits here shows that a search from here would find nothing either.
-        let is_hopeless =
-            self.node.shared().search_once && self.buffer.holds_any_for(packet.destination);
-        let choose = |node: &mut _| next_hop(&mut self.protocol, node, packet, !is_hopeless);
+        let destination = packet.destination;
+        let budget = |node: &_| rescue::budget(node, &self.buffer, destination);
+        let choose = |node: &mut _| next_hop(&mut self.protocol, node, packet, budget);
         if let Some(verdict) = self.node.meeting(self.demands, choose) {
             log::trace!(
                 "node {}: packet for {}: {verdict:?}",
                 self.node.id,
                 packet.destination
             );
+            if packet.header.is_rescued() {
+                rescue::note_passage(now, &mut self.node);
+            }
             return verdict;
         }
         let ask_again_at = self.protocol.ask_for(now, &mut self.node, packet);
@@ -118,10 +120,11 @@ impl<P: Protocol> Router<P> {
         let (protocol, node) = (&mut self.protocol, &mut self.node);
         self.buffer.retain(|held, demands| {
             let mut packet = *held;
+            // It has searched already, and now moves only to get closer.
             let verdict = if protocol.accept(node, &packet) {
                 Some(Verdict::Deliver)
             } else {
-                node.meeting(demands, |node| next_hop(protocol, node, &mut packet, false))
+                node.meeting(demands, |node| next_hop(protocol, node, &mut packet, |_| 0))
             };
             if let Some(verdict) = verdict {
                 self.recent.note(now, &packet);
@@ -138,7 +141,7 @@ fn next_hop<P: Protocol>(
     protocol: &mut P,
     node: &mut Node<P>,
     packet: &mut Packet,
-    may_detour: bool,
+    budget: impl FnOnce(&Node<P>) -> u32,
 ) -> Option<Verdict> {
     let may_rescue = node.shared().rescue;
     let mut step = None;
@@ -147,7 +150,7 @@ fn next_hop<P: Protocol>(
         step = protocol.ascend(node, packet);
     }
     if step.is_none() && may_rescue {
-        step = rescue::step(protocol, node, packet, may_detour);
+        step = rescue::step(protocol, node, packet, budget(node));
     }
     step.map(|step| Verdict::Forward {
         link: node.link_for(step, packet.destination),

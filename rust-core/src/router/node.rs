@@ -29,6 +29,7 @@ pub struct Node<P: Protocol> {
     pub(crate) started_at: Time,
     pub(crate) frame_limit: usize,
     pub(crate) update_at: Time,
+    pub(super) updated_at: Time,
     /// A neighbour last seen before this is not trusted.
     pub(crate) trusted_since: Time,
     /// The packet being routed should follow those before it.
@@ -54,6 +55,7 @@ impl<P: Protocol> Node<P> {
             started_at: now,
             frame_limit: 1472,
             update_at: now + shared.periods(rng.random()),
+            updated_at: now,
             trusted_since: Time::ZERO,
             in_order: false,
             channel: Channel::default(),
@@ -114,6 +116,7 @@ impl<P: Protocol> Node<P> {
         let periods = self
             .rng
             .random_range(1.0 - UPDATE_JITTER..1.0 + UPDATE_JITTER);
+        self.updated_at = now;
         let pace = if self.shared().offset_loss {
             self.channel.pace().into()
         } else {

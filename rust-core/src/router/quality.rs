@@ -32,6 +32,8 @@ const SOUND: f32 = 0.8;
 const POOR: f32 = 0.6;
 /// Signals that scatter by less than this many decibels do not fade.
 const STEADY_SCATTER: f32 = 0.5;
+/// A node that hears this share of updates keeps its pace, as a few always collide.
+const LOSSLESS: f32 = 0.95;
 /// Loss never more than doubles the rate of updates.
 const FASTEST_PACE: f32 = 0.5;
 /// A link that works at all is never rated lower.
@@ -56,10 +58,10 @@ impl Default for Channel {
 }
 
 impl Channel {
-    /// The share of the update interval after which to update, so that about as many updates
-    /// arrive as would without loss.
+    /// The share of the update interval after which to update, so that news crosses two
+    /// hops about as often as it would without loss.
     pub fn pace(&self) -> f32 {
-        (self.heard / SOUND).clamp(FASTEST_PACE, 1.0)
+        (self.heard / LOSSLESS).powi(2).clamp(FASTEST_PACE, 1.0)
     }
 }
 

@@ -6,15 +6,48 @@
 //! only to back out of a dead end. Each step that brings it no closer is paid from a budget, so the
 //! search ends.
 
+use super::buffer::Buffer;
 use super::{Closeness, Node, Protocol, Step};
-use crate::Packet;
+use crate::{Destination, Packet, Time};
 
-/// `may_detour` is false where a search has been made already. The packet then only gets closer.
+/// Where neighbours are few, a search gets the budget divided by this.
+const SPARSE_DIVISOR: u32 = 3;
+
+/// There, the next update comes this many intervals after the last, so news does what searches did.
+const SPARSE_UPDATE_PERIODS: [f64; 2] = [0.35, 0.45];
+
+fn is_sparse<P: Protocol>(node: &Node<P>) -> bool {
+    node.trusted().count() < node.shared().sparse_neighbours as usize
+}
+
+/// A rescued packet leaves this node.
+pub(super) fn note_passage<P: Protocol>(now: Time, node: &mut Node<P>) {
+    let span = SPARSE_UPDATE_PERIODS.map(|count| node.shared().periods(count));
+    if node.update_at > node.updated_at + span[1] && is_sparse(node) {
+        node.hasten_update(node.updated_at.max(now - span[0]), span);
+    }
+}
+
+/// The detours after which a packet takes no further one from this node.
+///
+/// Among many neighbours, a stranded packet's destination has mostly just moved. Among few, the
+/// network has mostly parted, and surely so if an earlier packet has searched and now waits here.
+pub(super) fn budget<P: Protocol>(node: &Node<P>, buffer: &Buffer, to: Destination) -> u32 {
+    let config = node.shared();
+    if !is_sparse(node) {
+        config.rescue_budget
+    } else if buffer.holds_any_for(to) {
+        0
+    } else {
+        config.rescue_budget.div_ceil(SPARSE_DIVISOR)
+    }
+}
+
 pub(super) fn step<P: Protocol>(
     protocol: &P,
     node: &Node<P>,
     packet: &mut Packet,
-    may_detour: bool,
+    budget: u32,
 ) -> Option<Step> {
     let mut header = packet.header;
     let trail = header.rescue();
@@ -31,7 +64,7 @@ pub(super) fn step<P: Protocol>(
 
     let step = match best {
         Some(offer) if is_closer(&offer) => offer.1,
-        _ if !may_detour || u32::from(trail.detours) >= node.shared().rescue_budget => return None,
+        _ if u32::from(trail.detours) >= budget => return None,
         Some((_, step)) => {
             trail.detours += 1;
             step

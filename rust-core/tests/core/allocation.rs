@@ -72,7 +72,11 @@ fn assert_allocates_nothing<P: Protocol>(mut network: Network<P>, to: Destinatio
         network.misses(0, to, 10);
     }
 
-    assert_eq!(carry(&mut network, 101, to), (Verdict::Deliver, 0), "{name}");
+    assert_eq!(
+        carry(&mut network, 101, to),
+        (Verdict::Deliver, 0),
+        "{name}"
+    );
     network.cut(2, 3);
     let (fate, allocations) = carry(&mut network, 102, to);
     let has_asked = name == "fdmr-demand" && fate != Verdict::Deliver;

@@ -44,13 +44,17 @@ fn rescue_backs_out_of_a_dead_end_where_the_published_form_waits() {
 
 #[test]
 fn rescue_stops_at_its_budget() {
-    let mut network = Network::anycast(&chain(12), &[(0, 1.0)], "field", &[("RescueBudget", "3")]);
-    network.cut(0, 1);
-    let trip = network.send(1, GROUP);
-    assert_eq!(trip.fate, Some(Verdict::Hold));
-    assert_eq!(trip.path, [1, 2, 3, 4]);
-    network.run(100.0);
-    assert!(network.trips[0].dropped_for(DropReason::NoRoute));
+    // Where neighbours are few, a third of it counts.
+    for (budget, sparse) in [("3", "0"), ("9", "3")] {
+        let settings = [("RescueBudget", budget), ("SparseNeighbours", sparse)];
+        let mut network = Network::anycast(&chain(12), &[(0, 1.0)], "field", &settings);
+        network.cut(0, 1);
+        let trip = network.send(1, GROUP);
+        assert_eq!(trip.fate, Some(Verdict::Hold));
+        assert_eq!(trip.path, [1, 2, 3, 4]);
+        network.run(100.0);
+        assert!(network.trips[0].dropped_for(DropReason::NoRoute));
+    }
 }
 
 #[test]

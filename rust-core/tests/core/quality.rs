@@ -172,9 +172,9 @@ fn updates_come_more_often_under_loss_but_at_most_twice_as_often() {
 
 #[test]
 fn a_partition_is_searched_once() {
-    for (searches_once, later_ones_search) in [("false", true), ("true", false)] {
+    for (sparse, later_ones_search) in [("0", true), ("10", false)] {
         let edges = [(0, 1), (1, 2), (1, 3), (3, 4)];
-        let mut network = Network::unicast(&edges, "fdmr", &[("SearchOnce", searches_once)]);
+        let mut network = Network::unicast(&edges, "fdmr", &[("SparseNeighbours", sparse)]);
         network.run(10.0 * PERIOD);
         network.cut(1, 2);
         assert!(network.send(0, address(2)).path.contains(&4));
