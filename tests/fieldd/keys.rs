@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use field_routing_control::status::Route;
 use nix::sys::signal::Signal;
 
 use crate::clients::ip;
@@ -199,4 +200,17 @@ fn a_wrong_key_file_gets_one_line() {
         network.refuses(0, &script, cause);
     }
     assert_eq!(network.shell(0, "cat words"), "secret\n");
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn fields_on_demand_are_found_with_a_key() {
+    let mut network = Network::chain(4);
+    let key = network.new_key("key");
+    network.start_all(&["--key-file", &key, "--protocol", "fdmr-demand"]);
+    network.await_ping(0, &address(3));
+    let leads_there = |route: &Route| (route.destination, route.next_hop) == (ip(3), Some(ip(1)));
+    eventually("status has the field", || {
+        network.status(0).routes.iter().any(leads_there)
+    });
 }

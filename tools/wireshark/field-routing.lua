@@ -11,8 +11,8 @@ fbr.experts = { malformed }
 
 local KINDS = {
     [1] = "Advertisements", [2] = "Neighbour exchange", [3] = "Table", [4] = "Loss notice",
-    [5] = "Restart notice", [8] = "Neighbour report", [9] = "Question to neighbours",
-    [10] = "Gateways",
+    [5] = "Restart notice", [6] = "Search", [7] = "Table with reaches", [8] = "Neighbour report",
+    [9] = "Question to neighbours", [10] = "Gateways",
     [16] = "Broadcast", [17] = "Unicast", [18] = "Receipt", [19] = "Receipt and unicast",
     [24] = "Sealed", [25] = "Challenge", [26] = "Response",
     [0x30] = "Wave", [0x31] = "Echo", [0x32] = "Field of the servers", [0x33] = "Report",
@@ -22,6 +22,8 @@ local NEXT_HEADERS = { "Advertisement", "Neighbour exchange", "Query", "Reply", 
 local MESSAGES = {
     "Datagram", "Response", "Unreachable", "Lookup", "Found", "Open", "Accept", "Segment", "Reset",
 }
+local SEARCHES = { [0] = "Request", "Answer" }
+local AIMS = { [0] = "Mend nearby", "Mend everywhere", "No field yet", "Several have asked" }
 local BODIES = { "Ask", "Delegate", "Locate", "Invite", "Refresh", "Seek a merge", "Merge" }
 
 ---------------------------------------------------------------------------------------------------
@@ -51,17 +53,20 @@ define("uint8", { kind = "Kind" }, KINDS)
 define("uint8", { channel = "Channel" }, CHANNELS)
 define("uint8", { next_header = "Next header" }, NEXT_HEADERS)
 define("uint8", { message = "Message" }, MESSAGES)
+define("uint8", { search = "Entry" }, SEARCHES)
+define("uint8", { aim = "Aim" }, AIMS)
 define("uint8", { body = "Body" }, BODIES)
 define("uint8", {
     version = "Version", flags = "Flags", items = "Number of items", hops = "Hops", ttl = "TTL",
     scope = "Scope", protocol = "Protocol", size = "Length", detours = "Detours spent",
     dead_end = "Dead end", reach = "Reach", acknowledged = "Acknowledged", radius = "Radius",
     needed = "Answers needed", handovers = "Handovers", tags = "Number of tags", reserved = "Reserved",
-    family = "IP version", prefix_length = "Prefix length",
+    family = "IP version", prefix_length = "Prefix length", for_all = "For every node",
 })
 define("uint16", {
     count = "Number of entries", length = "Length", sequence = "Sequence number",
     distance = "Hops", checksum = "Checksum", servers = "Servers",
+    asker_hops = "Hops from the asker", drawn = "Number drawn",
 })
 define("uint32", {
     lifetime = "Lifetime in ms", serial = "Serial", path = "Serial of the client", id = "Message id",
@@ -195,25 +200,58 @@ local function records(c)
     end)
 end
 
--- Bits 61 to 30 of a 64-bit float.
-local function temperature(bits)
-    local exponent, fraction = math.floor(bits / 2 ^ 22), bits % 2 ^ 22 / 2 ^ 22
-    return exponent == 0 and fraction * 2 ^ -1022 or (1 + fraction) * 2 ^ (exponent - 1023)
+-- A sequence number, and the complement of a hop count.
+local function add_label(tree, range)
+    tree:add(fields.sequence.field, range(0, 2))
+    tree:add(fields.distance.field, range(2, 2), 65535 - range(2, 2):uint())
 end
 
--- The frame has three columns, and people read rows.
-local function rows(c)
+-- Bits 61 to 30 of a 64-bit float.
+local function add_temperature(tree, range)
+    local exponent, fraction = math.floor(range:uint() / 2 ^ 22), range:uint() % 2 ^ 22 / 2 ^ 22
+    local value = exponent == 0 and fraction * 2 ^ -1022 or (1 + fraction) * 2 ^ (exponent - 1023)
+    tree:add(fields.temperature.field, range, value)
+end
+
+-- The frame has columns, and people read rows.
+local function rows(c, kind)
     local count = c:add("count")
     c:read("sender lowest highest_address")
     if count == 0 then return end
     local addresses, labels, temperatures = c:take(4 * count), c:take(4 * count), c:take(4 * count)
-    for at = 0, 4 * count - 4, 4 do
-        local complement, bits = labels(at + 2, 2), temperatures(at, 4)
-        local row = c.tree:add(fields.address.field, addresses(at, 4))
-        row:add(fields.sequence.field, labels(at, 2))
-        row:add(fields.distance.field, complement, 65535 - complement:uint())
-        row:add(fields.temperature.field, bits, temperature(bits:uint()))
+    local reaches = kind == 7 and c:take(count)
+    for number = 0, count - 1 do
+        local row = c.tree:add(fields.address.field, addresses(4 * number, 4))
+        add_label(row, labels(4 * number, 4))
+        add_temperature(row, temperatures(4 * number, 4))
+        if reaches then row:add(fields.reach.field, reaches(number, 1)) end
     end
+end
+
+local function label(c) add_label(c.tree, c:take(4)) end
+
+local function search_request(c)
+    c:read("drawn for_all")
+    local function nearby()
+        label(c)
+        c:add("hops")
+    end
+    c:choose("aim", { [0] = nearby, label, "", "" })
+end
+
+local function search_answer(c)
+    label(c)
+    add_temperature(c.tree, c:take(4))
+    c:add("for_all")
+end
+
+local function searches(c)
+    local count = c:add("count")
+    c:add("sender")
+    c:each(count, "Search", function()
+        c:read("address asker_hops")
+        c:choose("search", { [0] = search_request, search_answer })
+    end)
 end
 
 local function losses(c)
@@ -250,7 +288,8 @@ end
 
 local anycast = format("Anycast", { [1] = records, [2] = records, [4] = losses, [8] = report, [9] = report })
 local fdmr = format("FDMR", {
-    [3] = rows, [4] = losses, [5] = rows, [8] = report, [9] = report, [10] = gateways,
+    [3] = rows, [4] = losses, [5] = rows, [6] = searches, [7] = rows, [8] = report, [9] = report,
+    [10] = gateways,
 })
 
 local function routing_header(c)
@@ -395,7 +434,15 @@ local quorum = format("k-anycast", QUORUM_CASES)
 ---------------------------------------------------------------------------------------------------
 -- fieldd
 
-local function datagram(c) c:hand_on(Dissector.get("ip")) end
+local function datagram_or(read)
+    return function(c)
+        local is_ipv4 = c:take(1):bitfield(0, 4) == 4
+        c.at = c.at - 1
+        if is_ipv4 then c:hand_on(Dissector.get("ip")) else read(c) end
+    end
+end
+
+local PAYLOADS = { [0] = function() end, datagram_or(fdmr), datagram_or(anycast), service, quorum }
 
 local function receipt(c)
     c:add("highest")
@@ -403,18 +450,17 @@ local function receipt(c)
     c:add("echo")
 end
 
-local function broadcast(c) c:choose("channel", { fdmr, anycast, service, quorum }) end
+local function broadcast(c) c:choose("channel", PAYLOADS) end
 
-local function unicast(c)
-    local function numbered(read)
-        return function()
-            c:read("number stamp")
-            read(c)
-        end
+local NUMBERED = {}
+for channel, read in pairs(PAYLOADS) do
+    NUMBERED[channel] = function(c)
+        c:read("number stamp")
+        read(c)
     end
-    local ip = numbered(datagram)
-    c:choose("channel", { [0] = "number stamp", ip, ip, numbered(service), numbered(quorum) })
 end
+
+local function unicast(c) c:choose("channel", NUMBERED) end
 
 local LINK_CASES = {
     [16] = sized("fieldd", broadcast),
