@@ -93,6 +93,7 @@ fn a_wrong_file_gets_one_line_with_its_place() {
             &["fieldd.toml:1", "one string"],
         ),
         ("\n[fdmr]\nLeak = 2", &["fieldd.toml:3", "Leak", "0.99"]),
+        ("wait\u{a0}= true", &["fieldd.toml:1", "non-breaking space"]),
         ("[olsr]\nLeak = 0", &["fieldd.toml:2", "olsr", "fdmr"]),
     ];
     for (text, parts) in cases {

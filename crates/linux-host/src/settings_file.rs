@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use field_routing_text_input::{InputError, read_to_string};
+use field_routing_text_input::{InputError, read_to_string, typing_hint};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -36,11 +36,11 @@ impl Settings {
 fn entries(text: &str) -> Result<Vec<Entry>, Fault> {
     let table = DeTable::parse(text).map_err(|error| {
         let offset = error.span().map_or(0, |span| span.start);
-        let hint = "a name or an address goes in straight double quotes";
-        (
-            offset,
-            format!("not valid TOML: {} ({hint})", error.message()),
-        )
+        let hint = match typing_hint(text, offset) {
+            "" => "; a name or an address goes in quotes",
+            hint => hint,
+        };
+        (offset, format!("not valid TOML: {}{hint}", error.message()))
     })?;
     let mut entries = Vec::new();
     for (key, value) in table.get_ref() {

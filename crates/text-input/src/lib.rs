@@ -23,4 +23,4 @@ mod words;
 pub use error::InputError;
 pub use reader::{TextReader, read_to_string};
 pub use source::Source;
-pub use words::{did_you_mean, nearest, parse_number, quoted};
+pub use words::{did_you_mean, nearest, parse_number, quoted, typing_hint};

@@ -52,3 +52,15 @@ pub fn parse_number(text: &str) -> Result<f64, String> {
         Err(_) => Err(format!("{} is not a number", quoted(text))),
     }
 }
+
+/// Names what a word processor put on the line at `offset`, which is hard to see. The hint
+/// starts with a semicolon, or is empty.
+pub fn typing_hint(text: &str, offset: usize) -> &'static str {
+    let start = text.get(..offset).and_then(|before| before.rfind('\n'));
+    let line = text[start.map_or(0, |end| end + 1)..].lines().next();
+    match line.unwrap_or_default() {
+        line if line.contains(['\u{201c}', '\u{201d}']) => "; use straight quotes (\")",
+        line if line.contains('\u{a0}') => "; the line has a non-breaking space",
+        _ => "",
+    }
+}

@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use clap::{Parser, ValueEnum};
 
 use crate::mesh::{Daemon, Mesh, NODES};
-use crate::network::Network;
+use crate::network::{Network, address};
 use crate::traffic::{Counts, Traffic};
 
 const DAEMONS: [Daemon; 3] = [
@@ -43,6 +43,8 @@ enum Part {
     Diamond,
     /// TCP over three hops, beside the kernel's own forwarding
     Tcp,
+    /// The time until a node answers again after `kill -9`
+    Restart,
     /// Processor time and memory with no traffic
     Idle,
     /// Memory over 30 minutes of movement and traffic
@@ -54,13 +56,20 @@ fn main() {
         mut parts, seeds, ..
     } = Cli::parse();
     if parts.is_empty() {
-        parts = vec![Part::Mobile, Part::Diamond, Part::Tcp, Part::Idle];
+        parts = vec![
+            Part::Mobile,
+            Part::Diamond,
+            Part::Tcp,
+            Part::Restart,
+            Part::Idle,
+        ];
     }
     for part in parts {
         match part {
             Part::Mobile => mobile(&seeds),
             Part::Diamond => diamond(&seeds),
             Part::Tcp => tcp::compare(),
+            Part::Restart => restart(),
             Part::Idle => idle(seeds[0]),
             Part::Memory => memory(seeds[0]),
         }
@@ -159,6 +168,33 @@ fn cut(daemon: Daemon, end: usize, seed: u64) -> Counts {
         }
     });
     traffic.finish(|| thread::sleep(Duration::from_secs(1)))
+}
+
+/// The ends of a chain of eight ping each other. A machine without a clock may come back with
+/// sequence numbers below its last, which here an offset of more than half their range brings about.
+fn restart() {
+    heading("Protocol | Far end, s | Far end with old numbers, s | Relay, s | Near end, s");
+    for protocol in ["fdmr", "fdmr-demand"] {
+        let mut network = Network::chain(8);
+        network.start_all(&["--protocol", protocol]);
+        network.await_ping(0, &address(7));
+        let times = [(7, 0), (7, 50_000), (4, 0), (0, 0)].map(|(node, offset)| {
+            network.kill(node);
+            let (start, offset) = (Instant::now(), format!("fdmr.InitialSequence={offset}"));
+            network.start(node, &["--protocol", protocol, "--set", &offset]);
+            // Routes from before may serve at first, and fail when they expire.
+            let (mut back_at, mut was_answered) = (Duration::MAX, false);
+            while start.elapsed() < Duration::from_secs(15) {
+                let (is_answered, _) = network.attempt(0, "ping -c 1 -W 0.2 10.77.0.8");
+                if !was_answered || !is_answered {
+                    (back_at, was_answered) = (start.elapsed(), is_answered);
+                }
+                thread::sleep(Duration::from_millis(50));
+            }
+            format!("{:.1}", back_at.as_secs_f64())
+        });
+        println!("| {protocol} | {} |", times.join(" | "));
+    }
 }
 
 fn idle(seed: u64) {

@@ -3,26 +3,38 @@
 use std::process::Stdio;
 
 use crate::mesh::let_kernel_forward;
-use crate::network::{Network, Running, address, eventually};
+use crate::network::{FIELDD, Network, Running, address, eventually};
 
 const SHAPER: &str = "tc qdisc add dev wlan0 root tbf rate 100mbit burst 32kb latency 20ms";
 const RUNS: usize = 3;
 
+#[derive(Clone, Copy, PartialEq)]
+enum Forwarder {
+    Kernel,
+    Fieldd,
+    FielddWithKey,
+}
+
 pub fn compare() {
-    crate::heading("Links | Kernel, Mb/s | fieldd, Mb/s | Ratio of the means");
+    crate::heading("Links | Kernel, Mb/s | fieldd, Mb/s (share) | With a key, Mb/s (share)");
     for (links, shaper) in [("100 Mb/s", SHAPER), ("unshaped", ":")] {
-        let runs =
-            [(); RUNS].map(|()| [true, false].map(|by_kernel| throughput(by_kernel, shaper)));
-        let [kernel, fieldd] = [0, 1].map(|index| runs.map(|run| run[index]));
-        let ratio = fieldd.iter().sum::<f64>() / kernel.iter().sum::<f64>();
-        println!("| {links} | {kernel:.1?} | {fieldd:.1?} | {ratio:.3} |");
+        let forwarders = [
+            Forwarder::Kernel,
+            Forwarder::Fieldd,
+            Forwarder::FielddWithKey,
+        ];
+        let runs = [(); RUNS].map(|()| forwarders.map(|forwarder| throughput(forwarder, shaper)));
+        let mean = |index: usize| runs.iter().map(|run| run[index]).sum::<f64>() / RUNS as f64;
+        let [plain, keyed] =
+            [1, 2].map(|index| format!("{:.1} ({:.3})", mean(index), mean(index) / mean(0)));
+        println!("| {links} | {:.1} | {plain} | {keyed} |", mean(0));
     }
 }
 
-fn throughput(by_kernel: bool, shaper: &str) -> f64 {
+fn throughput(forwarder: Forwarder, shaper: &str) -> f64 {
     let mut network = Network::chain(4);
     (0..4).for_each(|node| _ = network.run(node, shaper));
-    if by_kernel {
+    if forwarder == Forwarder::Kernel {
         (0..4).for_each(|node| let_kernel_forward(&network, node));
         for node in 0..3 {
             for (from, via, to) in [(node, node + 1, 3), (node + 1, node, 0)] {
@@ -33,6 +45,10 @@ fn throughput(by_kernel: bool, shaper: &str) -> f64 {
                 );
             }
         }
+    } else if forwarder == Forwarder::FielddWithKey {
+        let keys = network.folder.path().join("keys").display().to_string();
+        network.run(0, &format!("'{FIELDD}' new-key '{keys}'"));
+        network.start_all(&["--key-file", &keys]);
     } else {
         network.start_all(&[]);
     }

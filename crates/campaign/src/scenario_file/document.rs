@@ -4,7 +4,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use toml_parser::lexer::TokenKind;
 
-use field_routing_text_input::quoted;
+use field_routing_text_input::{quoted, typing_hint};
 
 use crate::campaign::Level;
 
@@ -55,17 +55,6 @@ pub(super) fn parse(text: &str) -> Parsed<DeTable<'_>> {
         Fault { offset, cause }
     });
     table.map(Spanned::into_inner)
-}
-
-/// Names what a word processor put on the line at `offset`, which is hard to see.
-fn typing_hint(text: &str, offset: usize) -> &'static str {
-    let start = text.get(..offset).and_then(|before| before.rfind('\n'));
-    let line = text[start.map_or(0, |end| end + 1)..].lines().next();
-    match line.unwrap_or_default() {
-        line if line.contains(['\u{201c}', '\u{201d}']) => "; use straight quotes (\")",
-        line if line.contains('\u{a0}') => "; the line has a non-breaking space",
-        _ => "",
-    }
 }
 
 /// A value, with the key that it or its list stands under.
