@@ -5,6 +5,7 @@ use std::pin::Pin;
 
 use field_routing_core::config::ConfigError;
 use field_routing_core::field::{Field, check_capacity};
+use field_routing_core::gateways::{self, Prefix, Subnet, SubnetKind};
 use field_routing_core::ip::{self, Claim, Datagram, Interface, IpNode, Order, Routing, Standing};
 use field_routing_core::link_protocol::LinkProtocol;
 use field_routing_core::{Destination, NodeId, Router, Time};
@@ -24,6 +25,25 @@ mod ffi {
         id: u32,
         mtu: u16,
         addresses: Vec<IpAddress>,
+    }
+
+    #[derive(Clone, Copy)]
+    struct Network {
+        address: IpAddress,
+        mask: IpAddress,
+    }
+
+    struct Subnet {
+        address: IpAddress,
+        length: u16,
+        is_mesh: bool,
+        is_up: bool,
+    }
+
+    enum Gateway {
+        None,
+        ThisNode,
+        Another,
     }
 
     struct Datagram<'a> {
@@ -47,6 +67,7 @@ mod ffi {
         #[default]
         None,
         Deliver,
+        Exit,
         Send,
         Hold,
         Split,
@@ -83,6 +104,7 @@ mod ffi {
         reserves: bool,
         is_unicast: bool,
         has_return_path: bool,
+        has_gateway: bool,
     }
 
     enum Claim {
@@ -115,6 +137,9 @@ mod ffi {
         ) -> Result<Box<IpCore>>;
         fn check_capacity(capacity: f64) -> Result<()>;
         fn check_exponent(exponent: f64, growth: f64) -> Result<()>;
+        fn check_network(network: Network) -> Result<()>;
+        fn check_networks(networks: &[Network]) -> Result<()>;
+        fn is_wrapped(protocol: u8) -> bool;
         fn claim(destination: IpAddress, standings: &[Standing]) -> Claim;
         /// Returns the wrapping's length, and changes `protocol` to that of the rest.
         fn unwrap(protocol: &mut u8, payload_start: &[u8], payload_len: usize) -> usize;
@@ -127,6 +152,10 @@ mod ffi {
         fn declare_source(&mut self, destination: IpAddress);
         fn join(&mut self, now: u64, group: IpAddress, capacity: f64) -> Result<()>;
         fn leave(&mut self, now: u64, group: IpAddress);
+        fn set_subnets(&mut self, now: u64, subnets: &[Subnet]);
+        fn announce_network(&mut self, now: u64, network: Network) -> Result<()>;
+        fn withdraw_network(&mut self, now: u64, network: Network) -> Result<()>;
+        fn note_host_route(&mut self, now: u64, network: Network, exists: bool) -> Result<()>;
 
         /// An `exponent` of 0 stands for each node's own.
         fn originate(&mut self, now: u64, it: &Datagram, exponent: f64, growth: f64)
@@ -143,6 +172,7 @@ mod ffi {
         fn is_link_broken(&self, link: Link) -> bool;
         fn knows(&self, destination: IpAddress) -> bool;
         fn has_return_path(&self, client: IpAddress) -> bool;
+        fn gateway_to(&self, destination: IpAddress) -> Gateway;
         fn field_value(&self, destination: IpAddress) -> f64;
         fn malformed_frames(&self) -> u64;
         fn describe(&self) -> String;
@@ -184,11 +214,25 @@ fn check_exponent(exponent: f64, growth: f64) -> Result<(), ConfigError> {
     Field::header_for(exponent, growth).map(drop)
 }
 
+fn check_network(network: ffi::Network) -> Result<(), ConfigError> {
+    network.prefix().map(drop)
+}
+
+fn check_networks(networks: &[ffi::Network]) -> Result<(), ConfigError> {
+    let networks: Result<Vec<_>, _> = networks.iter().map(|network| network.prefix()).collect();
+    gateways::check_networks(&networks?)
+}
+
+fn is_wrapped(protocol: u8) -> bool {
+    protocol == ip::WRAPPED_PROTOCOL
+}
+
 fn claim(destination: IpAddress, standings: &[ffi::Standing]) -> ffi::Claim {
     let standings = standings.iter().map(|given| {
         let mut standing = Standing::default();
         (standing.knows, standing.reserves) = (given.knows, given.reserves);
         (standing.is_unicast, standing.has_return_path) = (given.is_unicast, given.has_return_path);
+        standing.has_gateway = given.has_gateway;
         standing
     });
     match ip::claim(destination.into(), &Vec::from_iter(standings)) {
@@ -246,6 +290,41 @@ impl IpCore {
         with!(&mut self.0, Field, node => node.router_mut().leave(Time(now), group.name()));
     }
 
+    fn set_subnets(&mut self, now: u64, subnets: &[ffi::Subnet]) {
+        let subnets = Vec::from_iter(subnets.iter().map(|given| {
+            let kind = match (given.is_mesh, given.is_up) {
+                (true, _) => SubnetKind::Mesh,
+                (false, true) => SubnetKind::Wire,
+                (false, false) => SubnetKind::WireDown,
+            };
+            Subnet::new(
+                Prefix::around(given.address.into(), given.length as u8),
+                kind,
+            )
+        }));
+        either!(&mut self.0, node => node.set_subnets(Time(now), subnets));
+    }
+
+    fn announce_network(&mut self, now: u64, network: ffi::Network) -> Result<(), ConfigError> {
+        with!(&mut self.0, Fdmr, node => node.announce_network(Time(now), network.prefix()?))
+    }
+
+    fn withdraw_network(&mut self, now: u64, network: ffi::Network) -> Result<(), ConfigError> {
+        with!(&mut self.0, Fdmr, node => node.withdraw_network(Time(now), network.prefix()?));
+        Ok(())
+    }
+
+    fn note_host_route(
+        &mut self,
+        now: u64,
+        network: ffi::Network,
+        exists: bool,
+    ) -> Result<(), ConfigError> {
+        let network = network.prefix()?;
+        with!(&mut self.0, Fdmr, node => node.note_host_route(Time(now), network, exists));
+        Ok(())
+    }
+
     fn originate(
         &mut self,
         now: u64,
@@ -300,6 +379,14 @@ impl IpCore {
         either!(&self.0, node => Routing::has_return_path(node.router(), client.name()))
     }
 
+    fn gateway_to(&self, destination: IpAddress) -> ffi::Gateway {
+        match either!(&self.0, node => node.gateway_route(destination.into())) {
+            None => ffi::Gateway::None,
+            Some(route) if route.is_own() => ffi::Gateway::ThisNode,
+            Some(_) => ffi::Gateway::Another,
+        }
+    }
+
     fn field_value(&self, destination: IpAddress) -> f64 {
         either!(&self.0, node => Routing::field_value(node.router(), destination.name()))
     }
@@ -309,13 +396,17 @@ impl IpCore {
     }
 
     fn describe(&self) -> String {
-        either!(&self.0, node => node.router().to_string())
+        either!(&self.0, node => node.to_string())
     }
 }
 
 fn flatten(order: Order, flat: &mut ffi::Order) -> (OrderKind, u64) {
     match order {
         Order::Deliver { handle } => (OrderKind::Deliver, handle),
+        Order::Exit { handle, counts_hop } => {
+            flat.counts_hop = counts_hop;
+            (OrderKind::Exit, handle)
+        }
         Order::Hold { handle } => (OrderKind::Hold, handle),
         Order::Send {
             handle,
@@ -356,6 +447,12 @@ fn flatten(order: Order, flat: &mut ffi::Order) -> (OrderKind, u64) {
             (OrderKind::Report, 0)
         }
         _ => unreachable!("the bridge is released with the core"),
+    }
+}
+
+impl ffi::Network {
+    fn prefix(self) -> Result<Prefix, ConfigError> {
+        Prefix::with_mask(self.address.into(), self.mask.into())
     }
 }
 

@@ -114,4 +114,16 @@ FdmrHelper::DeclareSource(Ptr<Node> node, Ipv4Address destination)
     Installed<FdmrRoutingProtocol>(node)->DeclareSource(destination);
 }
 
+void
+FdmrHelper::AnnounceNetwork(Ptr<Node> node, Ipv4Address network, Ipv4Mask mask)
+{
+    Installed<FdmrRoutingProtocol>(node)->AnnounceNetwork(network, mask);
+}
+
+void
+FdmrHelper::WithdrawNetwork(Ptr<Node> node, Ipv4Address network, Ipv4Mask mask)
+{
+    Installed<FdmrRoutingProtocol>(node)->WithdrawNetwork(network, mask);
+}
+
 } // namespace ns3

@@ -60,6 +60,14 @@ class FdmrHelper : public FieldRoutingHelper
 
     /// Says ahead that `node` will send to `destination`, so that "fdmr-paper" pins it at once.
     static void DeclareSource(Ptr<Node> node, Ipv4Address destination);
+
+    /**
+     * Makes `node` a gateway to a network, before or during the run. 0.0.0.0/0 is a default route.
+     * The node needs a wire into that network, or a route from another protocol in its list.
+     */
+    static void AnnounceNetwork(Ptr<Node> node, Ipv4Address network, Ipv4Mask mask);
+    /// Ends that, and does nothing if `node` does not announce the network.
+    static void WithdrawNetwork(Ptr<Node> node, Ipv4Address network, Ipv4Mask mask);
 };
 
 } // namespace ns3

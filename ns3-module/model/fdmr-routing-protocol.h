@@ -20,6 +20,11 @@ class FdmrRoutingProtocol : public RoutingProtocol
     /// Says that this node will send to `destination`. It matters only with PinSource.
     void DeclareSource(Ipv4Address destination);
 
+    /// Makes this node a gateway to a network. A bad mask ends the program with one line.
+    void AnnounceNetwork(Ipv4Address network, Ipv4Mask mask);
+    /// Ends that, and does nothing if the node does not announce the network.
+    void WithdrawNetwork(Ipv4Address network, Ipv4Mask mask);
+
   private:
     void NotifyStarted() override;
 

@@ -172,6 +172,7 @@ RoutingProtocol::RouteOutput(Ptr<Packet> packet,
     {
         return MakeRoute(destination, destination, LOOPBACK);
     }
+    const auto gateway = GetGateway(destination);
     Ptr<Ipv4Route> route;
     for (const uint32_t interface : m_interfaces)
     {
@@ -186,11 +187,17 @@ RoutingProtocol::RouteOutput(Ptr<Packet> packet,
             return MakeRoute(destination, own.GetLocal(), interface);
         }
         // The core needs the finished datagram, which only RouteInput sees.
-        if (!route || (own.GetMask().IsMatch(own.GetLocal(), destination) &&
-                       !own.GetMask().IsMatch(own.GetLocal(), route->GetSource())))
+        const bool suits = gateway == bridge::Gateway::Another
+                               ? m_core->uplinks.IsInMesh(interface)
+                               : own.GetMask().IsMatch(own.GetLocal(), destination);
+        if (!route || (suits && !own.GetMask().IsMatch(own.GetLocal(), route->GetSource())))
         {
             route = MakeRoute(destination, own.GetLocal(), LOOPBACK);
         }
+    }
+    if (gateway == bridge::Gateway::ThisNode)
+    {
+        route = m_core->uplinks.FindExit(destination, device);
     }
     if (route && Claims(destination))
     {
@@ -225,7 +232,7 @@ RoutingProtocol::RouteInput(Ptr<const Packet> payload,
         deliver(packet.payload, packet.header, interface);
         return true;
     }
-    if (!m_core || !Claims(header.GetDestination()))
+    if (!m_core || !ClaimsDatagram(header))
     {
         return false;
     }
@@ -268,16 +275,24 @@ RoutingProtocol::Reserves(Ipv4Address) const
     return false;
 }
 
+bridge::Gateway
+RoutingProtocol::GetGateway(Ipv4Address destination) const
+{
+    return m_core ? m_core->router->gateway_to(ToBridge(destination)) : bridge::Gateway::None;
+}
+
 bridge::Claim
-RoutingProtocol::GetClaim(Ipv4Address destination) const
+RoutingProtocol::GetClaim(Ipv4Address destination, bool isWrapped) const
 {
     std::vector<bridge::Standing> standings;
     const auto add = [&](const RoutingProtocol& ours) {
+        const bool isFdmr = ours.m_table == "fdmr";
         standings.push_back(
             {ours.Knows(destination),
              ours.Reserves(destination),
-             ours.m_table == "fdmr",
-             ours.m_core && ours.m_core->router->has_return_path(ToBridge(destination))});
+             isFdmr,
+             ours.m_core && ours.m_core->router->has_return_path(ToBridge(destination)),
+             (isFdmr && isWrapped) || ours.GetGateway(destination) != bridge::Gateway::None});
     };
     const auto siblings = GetSiblings();
     if (!siblings.empty())
@@ -300,6 +315,14 @@ RoutingProtocol::Claims(Ipv4Address destination) const
     const auto claim = GetClaim(destination);
     return claim == bridge::Claim::Always ||
            (claim != bridge::Claim::Never && ClaimsUnknown(destination));
+}
+
+bool
+RoutingProtocol::ClaimsDatagram(const Ipv4Header& header) const
+{
+    const Ipv4Address destination = header.GetDestination();
+    return Claims(destination) || (bridge::is_wrapped(header.GetProtocol()) &&
+                                   GetClaim(destination, true) == bridge::Claim::Always);
 }
 
 bool

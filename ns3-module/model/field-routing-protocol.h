@@ -12,6 +12,7 @@
 #include "ns3/traced-callback.h"
 
 #include <memory>
+#include <vector>
 
 namespace ns3::fieldrouting
 {
@@ -19,11 +20,13 @@ namespace ns3::fieldrouting
 class DataPath;
 class DropLedger;
 class IpCarrier;
+class Uplinks;
 
 namespace bridge
 {
 enum class Claim : uint8_t;
-}
+enum class Gateway : uint8_t;
+} // namespace bridge
 
 /**
  * What field anycast and FDMR share as ns-3 routing protocols. The Rust core makes every protocol
@@ -66,7 +69,7 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
     /// Fixes the random stream that seeds the core. Returns the number of streams used.
     int64_t AssignStreams(int64_t stream);
 
-    /// Loses all that was learnt, as in a reboot. Attributes and memberships stay.
+    /// Loses all that was learnt, as in a reboot. Attributes, memberships and networks stay.
     void Restart();
 
     /// The payloads of the packets that wait for a route.
@@ -111,15 +114,22 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
     Ptr<Ipv4L3Protocol> m_ipv4;
     std::unique_ptr<IpCarrier> m_core; ///< Null until the simulation starts.
     uint16_t m_port;
+    Ipv4Address m_meshBase;
+    Ipv4Mask m_meshMask{Ipv4Mask::GetZero()};
+    std::vector<std::pair<Ipv4Address, Ipv4Mask>> m_networks; ///< Those that this node announces.
 
   private:
     friend class DataPath;
     friend class DropLedger;
     friend class IpCarrier;
+    friend class Uplinks;
 
     /// Whether the user has set `address` aside for this protocol.
     virtual bool Reserves(Ipv4Address address) const;
-    bridge::Claim GetClaim(Ipv4Address destination) const;
+    bridge::Claim GetClaim(Ipv4Address destination, bool isWrapped = false) const;
+    /// As Claims, but a datagram may name a gateway that this node has not heard of.
+    bool ClaimsDatagram(const Ipv4Header& header) const;
+    bridge::Gateway GetGateway(Ipv4Address destination) const;
 
     void Start();
     void RefreshInterfaces();

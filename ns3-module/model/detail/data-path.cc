@@ -5,6 +5,7 @@
 #include "flow-monitor-tag.h"
 #include "host.h"
 #include "number-tag.h"
+#include "warn.h"
 #include "wifi-quirks.h"
 
 #include "ns3/field-exponent-tag.h"
@@ -42,9 +43,10 @@ TaggedOnlyIfLast(IpPacket fragment)
 
 } // namespace
 
-DataPath::DataPath(RoutingProtocol& protocol, bridge::IpCore& router)
+DataPath::DataPath(RoutingProtocol& protocol, bridge::IpCore& router, const Uplinks& uplinks)
     : m_protocol(protocol),
       m_router(router),
+      m_uplinks(uplinks),
       m_ledger(DropLedger::Get())
 {
 }
@@ -131,6 +133,9 @@ DataPath::CarryOut(const bridge::Order& order)
         m_protocol.m_deliver(packet.payload, packet.header, kept.interface);
         m_ledger.Release(m_protocol, packet);
         break;
+    case bridge::OrderKind::Exit:
+        Exit(packet, order.counts_hop);
+        break;
     case bridge::OrderKind::Split:
         for (const auto& fragment : order.fragments)
         {
@@ -141,16 +146,51 @@ DataPath::CarryOut(const bridge::Order& order)
         m_ledger.Release(m_protocol, packet);
         break;
     case bridge::OrderKind::Expire:
-        // IP drops it, and tells the source.
-        m_protocol.m_forward(MakeRoute(packet, order.link),
-                             m_ledger.MayHaveOtherCopies(packet)
-                                 ? WithoutFlowMonitorTag(*packet.payload)
-                                 : packet.payload,
-                             packet.header);
-        Drop(packet, "ttl_expired");
+        Expire(packet, MakeRoute(packet, order.link));
         break;
     default:
         Drop(packet, std::string(order.reason));
+    }
+}
+
+// IP drops it, and tells the source.
+void
+DataPath::Expire(const IpPacket& packet, Ptr<Ipv4Route> route)
+{
+    m_protocol.m_forward(route,
+                         m_ledger.MayHaveOtherCopies(packet)
+                             ? WithoutFlowMonitorTag(*packet.payload)
+                             : packet.payload,
+                         packet.header);
+    Drop(packet, "ttl_expired");
+}
+
+void
+DataPath::Exit(const IpPacket& packet, bool countsHop)
+{
+    const auto route = m_uplinks.FindExit(packet.header.GetDestination());
+    if (!route)
+    {
+        WarnOnce("node " + std::to_string(m_protocol.m_nodeId) +
+                 " announces a network, but drops packets for it that it has no route for: "
+                 "give it one by static or global routing in an Ipv4ListRouting");
+        Drop(packet, "no_route");
+        return;
+    }
+    if (countsHop && packet.header.GetTtl() <= 1)
+    {
+        Expire(packet, route);
+        return;
+    }
+    NS_LOG_LOGIC("passing " << packet.header << " out of the mesh");
+    m_ledger.Exit(m_protocol, packet);
+    if (countsHop)
+    {
+        m_protocol.m_forward(route, packet.payload, packet.header);
+    }
+    else
+    {
+        m_protocol.m_ipv4->SendWithHeader(packet.payload, packet.header, route);
     }
 }
 

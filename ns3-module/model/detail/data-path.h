@@ -6,6 +6,7 @@
 #include "arp-entries.h"
 #include "drop-ledger.h"
 #include "ip-packet.h"
+#include "uplinks.h"
 
 #include "ns3/field-routing-protocol.h"
 
@@ -16,7 +17,7 @@ namespace ns3::fieldrouting
 class DataPath
 {
   public:
-    DataPath(RoutingProtocol& protocol, bridge::IpCore& router);
+    DataPath(RoutingProtocol& protocol, bridge::IpCore& router, const Uplinks& uplinks);
 
     /// Lets a packet of `node` leave it only by `interface`, or with 0 by any.
     static void Bind(Packet& packet, uint32_t node, uint32_t interface);
@@ -42,11 +43,14 @@ class DataPath
 
     bridge::Datagram Describe(const IpPacket& packet) const;
     void Send(const bridge::Order& order, const Kept& kept);
+    void Exit(const IpPacket& packet, bool countsHop);
+    void Expire(const IpPacket& packet, Ptr<Ipv4Route> route);
     void FailOver(const Kept& kept, bridge::Link link, bool countsHop);
     Ptr<Ipv4Route> MakeRoute(const IpPacket& packet, bridge::Link link) const;
 
     RoutingProtocol& m_protocol;
     bridge::IpCore& m_router;
+    const Uplinks& m_uplinks;
     ArpEntries m_arp;
     DropLedger& m_ledger;
     std::map<uint64_t, Kept> m_kept; ///< By handle. It follows the core's bounded buffer.

@@ -114,6 +114,18 @@ DropLedger::Record::IsAfoot() const
     return !holders.empty() || underWay > 0;
 }
 
+bool
+DropLedger::Record::HasExited() const
+{
+    uint32_t covered = whole.header.GetFragmentOffset();
+    const uint32_t size = covered + whole.payload->GetSize();
+    for (const auto& [start, end] : exited)
+    {
+        covered = start <= covered ? std::max(covered, end) : covered;
+    }
+    return covered >= size;
+}
+
 DropLedger&
 DropLedger::Get()
 {
@@ -261,6 +273,22 @@ DropLedger::Release(RoutingProtocol& at, const IpPacket& packet)
         record->RemoveHolder(at);
         CloseIfLost(packet);
     }
+}
+
+void
+DropLedger::Exit(RoutingProtocol& at, const IpPacket& packet)
+{
+    if (Record* record = Touch(packet.header, *packet.payload))
+    {
+        const uint32_t start = packet.header.GetFragmentOffset();
+        uint32_t& end = record->exited[start];
+        end = std::max(end, start + packet.payload->GetSize());
+        if (record->HasExited())
+        {
+            Close(Find(packet.header, *packet.payload), false);
+        }
+    }
+    Release(at, packet);
 }
 
 void

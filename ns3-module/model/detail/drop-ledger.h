@@ -40,6 +40,8 @@ class DropLedger
     void HandOn(RoutingProtocol& at, const IpPacket& packet);
     /// The copy has been split, or given to the node's own IP layer.
     void Release(RoutingProtocol& at, const IpPacket& packet);
+    /// The copy leaves the mesh at a gateway, which for the ledger is its arrival.
+    void Exit(RoutingProtocol& at, const IpPacket& packet);
     void GiveUp(RoutingProtocol& at, const IpPacket& packet, const std::string& reason);
 
     /// A copy enters or leaves a buffer that will account for it, however long it stays.
@@ -64,6 +66,7 @@ class DropLedger
         Ptr<RoutingProtocol> lastAt;
         std::vector<uint32_t> holders; ///< A node's id for each copy that it has.
         std::vector<GivenUp> givenUp;
+        std::map<uint32_t, uint32_t> exited; ///< Where each part that has left starts and ends.
         int underWay{0}; ///< Briefly negative, as a frame arrives before it is acknowledged.
         int buffered{0};
         Time movedAt;
@@ -75,6 +78,7 @@ class DropLedger
 
         bool RemoveHolder(const RoutingProtocol& at);
         bool IsAfoot() const;
+        bool HasExited() const;
     };
 
     using Records = std::map<uint64_t, Record>;

@@ -20,7 +20,8 @@ namespace ns3::fieldrouting
 IpCarrier::IpCarrier(RoutingProtocol& protocol, rust::Box<bridge::IpCore> started)
     : Host(started->contract()),
       router(std::move(started)),
-      data(protocol, *router),
+      uplinks(protocol, *router),
+      data(protocol, *router, uplinks),
       m_protocol(protocol),
       m_trafficControl(protocol.m_ipv4->GetObject<TrafficControlLayer>()),
       m_copies(*router, protocol.m_copyDropTrace)
@@ -52,15 +53,30 @@ IpCarrier::NotifyInterfacesChanged()
     for (const uint32_t interface : m_protocol.m_interfaces)
     {
         const auto device = m_protocol.m_ipv4->GetNetDevice(interface);
-        LinkMonitor::Subscribe(device, this);
         m_copies.Guard(m_protocol.m_ipv4, interface);
         m_watched.emplace(device, Watched{device->GetMtu(), nullptr});
+        // Any other device draws a warning, which a gateway's wire with no neighbour is spared.
+        if (!GetMacs(device).empty())
+        {
+            Subscribe(device);
+        }
     }
-    // Ipv4AddressHelper installs the queue disc only after it has brought the interface up.
+    // Ipv4AddressHelper installs the queue disc only after it has brought the interface up, and
+    // other protocols may change their routes after this one has been told.
     m_checkDevices.Cancel();
-    m_checkDevices = Simulator::ScheduleNow(&IpCarrier::CheckDevices, this);
+    m_checkDevices = Simulator::ScheduleNow(&IpCarrier::Settle, this);
+    uplinks.ListSubnets();
     ListInterfaces();
     Settle();
+}
+
+void
+IpCarrier::Subscribe(Ptr<NetDevice> device)
+{
+    if (!std::exchange(m_watched.at(device).isSubscribed, true))
+    {
+        LinkMonitor::Subscribe(device, this);
+    }
 }
 
 void
@@ -152,6 +168,7 @@ IpCarrier::ReceiveBroadcast(Ptr<NetDevice> device, Ptr<Packet> packet, const Add
     {
         return;
     }
+    Subscribe(device);
     if (const auto accessPoint = GetAccessPoint(device))
     {
         m_core.handle_link_news(Now(), LinkTo(device, *accessPoint), bridge::LinkNews::AccessPoint);
@@ -166,6 +183,7 @@ void
 IpCarrier::TakeEvents()
 {
     CheckDevices();
+    uplinks.CheckRoutes();
     for (;;)
     {
         const auto order = router->poll_order();
@@ -195,7 +213,10 @@ bool
 IpCarrier::Owns(const Ipv4Header& header) const
 {
     const Ipv4Address destination = header.GetDestination();
-    return m_protocol.m_ipv4->IsUnicast(destination) && m_protocol.Claims(destination);
+    const bool hasLeft = !bridge::is_wrapped(header.GetProtocol()) &&
+                         m_protocol.GetGateway(destination) == bridge::Gateway::ThisNode;
+    return m_protocol.m_ipv4->IsUnicast(destination) && !hasLeft &&
+           m_protocol.ClaimsDatagram(header);
 }
 
 bool

@@ -6,6 +6,7 @@
 #include "copy-filter.h"
 #include "data-path.h"
 #include "host.h"
+#include "uplinks.h"
 
 #include "ns3/queue-disc.h"
 #include "ns3/traffic-control-layer.h"
@@ -32,6 +33,7 @@ class IpCarrier : public Host
     void CheckDevices();
 
     rust::Box<bridge::IpCore> router;
+    Uplinks uplinks;
     DataPath data;
 
   private:
@@ -39,6 +41,7 @@ class IpCarrier : public Host
     {
         uint16_t mtu;
         Ptr<QueueDisc> queueDisc;
+        bool isSubscribed{false};
     };
 
     void Send(const bridge::Transmit& transmit) override;
@@ -53,6 +56,7 @@ class IpCarrier : public Host
     void LoseInQueue(const IpPacket& packet, const std::string& reason);
     bool Owns(const Ipv4Header& header) const;
     void ListInterfaces();
+    void Subscribe(Ptr<NetDevice> device);
 
     RoutingProtocol& m_protocol;
     Ptr<TrafficControlLayer> m_trafficControl;

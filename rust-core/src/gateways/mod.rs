@@ -46,7 +46,7 @@ use std::fmt;
 use std::net::IpAddr;
 
 pub use frame::{Announcement, GatewayFrame};
-pub use own::{Subnet, SubnetKind, check_network};
+pub use own::{Subnet, SubnetKind, check_network, check_networks};
 pub use prefix::Prefix;
 pub use routes::Route;
 

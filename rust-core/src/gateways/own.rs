@@ -51,6 +51,18 @@ pub fn check_network(network: Prefix) -> Result<Prefix, ConfigError> {
     Ok(network)
 }
 
+/// Says why one node cannot announce all of `networks`, if it cannot.
+pub fn check_networks(networks: &[Prefix]) -> Result<(), ConfigError> {
+    let most = Announcement::MAX_NETWORKS;
+    if let Some(network) = networks.get(most) {
+        return Err(ConfigError(format!(
+            "network {network} is one too many: a node announces at most {most}"
+        )));
+    }
+    let mut networks = networks.iter();
+    networks.try_for_each(|&network| check_network(network).map(drop))
+}
+
 /// What the host has said of its other routes to a network.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum HostRoute {
@@ -82,14 +94,9 @@ pub(crate) struct Own {
 
 impl Own {
     pub fn announce(&mut self, network: Prefix) -> Result<(), ConfigError> {
-        let most = Announcement::MAX_NETWORKS;
-        if self.networks.len() == most && !self.networks.contains_key(&network) {
-            return Err(ConfigError(format!(
-                "network {network} is one too many: a node announces at most {most}"
-            )));
-        }
-        self.networks
-            .insert(check_network(network)?, HostRoute::NeverHad);
+        let others = self.networks.keys().copied().filter(|&old| old != network);
+        check_networks(&Vec::from_iter(others.chain([network])))?;
+        self.networks.insert(network, HostRoute::NeverHad);
         Ok(())
     }
 

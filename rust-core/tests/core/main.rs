@@ -14,6 +14,7 @@ mod demands;
 mod fdmr;
 mod flood_reduction;
 mod forwarding;
+mod gateways;
 mod hosting;
 mod icmp_errors;
 mod network;
