@@ -65,8 +65,11 @@ RoutesOf(Ptr<Node> node)
 /// default route. The router and the server run nothing of ours.
 struct Site : TestNetwork
 {
-    Site(const char* mode, uint32_t length = 7, Beside beside = Beside::STATIC)
-        : TestNetwork(Chain(length), *Routing(mode, beside), SLOW),
+    Site(const char* mode,
+         uint32_t length = 7,
+         Beside beside = Beside::STATIC,
+         const Radio& radio = {})
+        : TestNetwork(Chain(length), *Routing(mode, beside), radio),
           last(length - 1),
           router(length),
           server(length + 1)
@@ -208,7 +211,7 @@ FIELD_TEST(TcpKeepsToOneGatewayAndOutlastsIt)
 {
     for (const char* mode : MODES)
     {
-        Site site(mode);
+        Site site(mode, 7, Beside::STATIC, SLOW);
         const InetSocketAddress server(site.AddressOf(site.server), 80);
         BulkSendHelper sender("ns3::TcpSocketFactory", server);
         sender.Install(site.nodes.Get(2)).Start(Seconds(10));
@@ -267,7 +270,7 @@ FIELD_TEST(FlowMonitorAndTheDropTraceAgree)
             site.Ip(site.last)->SetDown(WIRE);
             site.Run(60);
             NS_TEST_EXPECT_MSG_EQ(audit.Disagreements(), "", mode << ", " << bytes);
-            NS_TEST_EXPECT_MSG_EQ(audit.arrived.size(), 30, mode << ", " << bytes);
+            NS_TEST_EXPECT_MSG_EQ(audit.arrived.size(), 30, mode << ", " << site.Reasons());
             NS_TEST_EXPECT_MSG_EQ(audit.reasons["no_route"], 10, mode << ", " << bytes);
         }
     }
@@ -284,9 +287,6 @@ FIELD_TEST(TheGatewayIsAHopLikeAnyOther)
         NS_TEST_EXPECT_MSG_EQ(arrives, (ttl == 4), "a relay, the gateway and the router forward");
     }
     NS_TEST_EXPECT_MSG_EQ(site.dropped["ttl_expired"].size(), 1, "at the gateway");
-    site.Ip(0)->SetForwarding(RADIO, false);
-    site.Reaches(1, site.AddressOf(site.server), site.server);
-    NS_TEST_EXPECT_MSG_EQ(site.dropped["forwarding_disabled"].size(), 1, "reported");
 }
 
 FIELD_TEST(FdmrAloneReachesAttachedWiresByTheLongestPrefix)
@@ -305,6 +305,9 @@ FIELD_TEST(FdmrAloneReachesAttachedWiresByTheLongestPrefix)
         NS_TEST_EXPECT_MSG_EQ(site.Reaches(1, "172.16.2.1", site.last), true, "B's own address");
         site.Reaches(1, site.AddressOf(site.server), site.server);
         NS_TEST_EXPECT_MSG_EQ(site.dropped["no_route"].size(), 1, "A has no route further");
+        site.Ip(0)->SetForwarding(RADIO, false);
+        site.Reaches(1, "172.16.1.2", site.router);
+        NS_TEST_EXPECT_MSG_EQ(site.dropped["forwarding_disabled"].size(), 1, mode);
 
         std::ostringstream table;
         site.Fdmr(1)->PrintRoutingTable(Create<OutputStreamWrapper>(&table));
@@ -362,7 +365,7 @@ FIELD_TEST(GatewaysMayShareALanWithTheServer)
         }
         network.Send(1, network.AddressOf(5), 40, 100, Seconds(1));
         network.Run(15.5);
-        network.Ip(0)->SetDown(RADIO);
+        network.Move(0, FAR_AWAY);
         network.Run(35);
         NS_TEST_EXPECT_MSG_EQ(network.ReceivedAt(5), 40, mode);
     }

@@ -182,6 +182,11 @@ DataPath::Exit(const IpPacket& packet, bool countsHop)
         Expire(packet, route);
         return;
     }
+    if (m_router.is_second_copy(Host::Now(), packet.Describe()))
+    {
+        Drop(packet, "duplicate");
+        return;
+    }
     NS_LOG_LOGIC("passing " << packet.header << " out of the mesh");
     m_ledger.Exit(m_protocol, packet);
     if (countsHop)

@@ -8,27 +8,22 @@
 
 use std::net::IpAddr;
 
+use super::sending::{Sending, wait};
 use super::{Announcement, Route, Settings};
 use crate::router::Node;
 use crate::timed_map::TimedMap;
-use crate::{Address, Protocol, Time};
+use crate::{Address, Link, Protocol, Time};
 
 // All of these count the gateway's intervals.
 /// The rest of two intervals is for the queues on the way, and for finding the next gateway.
-pub(super) const LIFETIME: f64 = 1.8;
+pub(super) const LIFETIME: f64 = 1.6;
 /// An expired gateway is remembered until this age, so that packets on their way to it turn off.
 const REMEMBERED: f64 = 4.0;
 /// The next announcement is overdue this long after the last was made.
 const OVERDUE: f64 = 1.05;
-/// Never near 0, so that the copy that has come the shortest way mostly arrives in time to count.
-pub(super) const RELAY_WAIT: [f64; 2] = [0.002, 0.004];
 
 /// A gateway's interval is believed up to this many of the receiver's own.
 const LONGEST_INTERVAL: f64 = 1000.0;
-
-pub(super) fn wait<P: Protocol>(node: &mut Node<P>, unit: Time, [least, most]: [f64; 2]) -> Time {
-    node.random_span(unit.scaled(least), unit.scaled(most))
-}
 
 pub(super) fn millis(span: Time) -> u32 {
     u32::try_from(span.0 / Time::from_millis(1).0).unwrap_or(u32::MAX)
@@ -40,7 +35,7 @@ struct Known {
     heard_at: Time,
     /// The distance by the announcement before. One that missed the shortest way then does no harm.
     hops_before: u8,
-    send_at: Time,
+    sending: Sending,
     ask_at: Time,
     is_expired: bool,
 }
@@ -60,13 +55,10 @@ impl Known {
         if self.is_expired {
             self.at_age(REMEMBERED)
         } else {
-            self.at_age(LIFETIME).min(self.send_at).min(self.ask_at)
+            self.at_age(LIFETIME)
+                .min(self.sending.due_at())
+                .min(self.ask_at)
         }
-    }
-
-    fn send_soon<P: Protocol>(&mut self, now: Time, node: &mut Node<P>) {
-        let soon = now + wait(node, self.interval(), RELAY_WAIT);
-        self.send_at = self.send_at.min(soon);
     }
 
     /// Spreads the retries over what is left of the lifetime after `start`.
@@ -92,6 +84,7 @@ impl Flood {
         now: Time,
         node: &mut Node<P>,
         settings: Settings,
+        from: Link,
         mut heard: Announcement,
     ) {
         let longest = millis(settings.interval.scaled(LONGEST_INTERVAL));
@@ -102,7 +95,7 @@ impl Flood {
             latest: heard,
             heard_at: now,
             hops_before: hops,
-            send_at: Time::NEVER,
+            sending: Sending::default(),
             ask_at: Time::NEVER,
             is_expired: false,
         };
@@ -115,16 +108,17 @@ impl Flood {
             if lead == 0 || lead < 0 && !known.is_expired {
                 if lead == 0 {
                     known.latest.hops = known.latest.hops.min(hops);
+                    known.sending.note_caught_up(from);
                 } else {
-                    known.send_soon(now, node);
+                    known.sending.answer(now, node, known.interval(), from);
                 }
                 return self.keep(known);
             }
-            (news.hops_before, news.send_at) = (known.latest.hops, known.send_at);
+            (news.hops_before, news.sending) = (known.latest.hops, known.sending);
         } else if !self.make_room(hops, settings.max_gateways) {
             return;
         }
-        news.send_soon(now, node);
+        news.sending.relay(now, node, news.interval());
         news.ask_after(news.at_age(OVERDUE), node, settings.retries);
         self.keep(news);
     }
@@ -163,7 +157,7 @@ impl Flood {
                 log::info!("node {}: gateway {gateway} has fallen silent", node.id);
                 known.is_expired = true;
             } else {
-                known.send_at = Time::NEVER;
+                known.sending.note_sent(now, node, known.interval());
                 if known.ask_at <= now {
                     known.ask_after(now, node, settings.retries);
                 }

@@ -8,7 +8,7 @@
 //! | File | What it decides |
 //! |---|---|
 //! | `own.rs` | Which networks this node announces, and when |
-//! | `flood.rs` | How announcements spread, are asked for again, and expire |
+//! | `flood.rs`, `sending.rs` | How announcements spread, are asked for again, and expire |
 //! | `routes.rs` | Which gateway serves each prefix, and when that changes |
 //!
 //! Hosts use all of this through an [`IpNode`](crate::ip::IpNode).
@@ -41,6 +41,7 @@ mod frame;
 mod own;
 mod prefix;
 mod routes;
+mod sending;
 
 use std::fmt;
 use std::net::IpAddr;
@@ -55,7 +56,7 @@ use self::own::Own;
 use self::routes::Routes;
 use crate::fdmr::FdmrConfig;
 use crate::router::Node;
-use crate::{Address, Protocol, Time};
+use crate::{Address, Link, Protocol, Time};
 
 /// The parameters that concern gateways.
 #[derive(Clone, Copy, Debug, Default)]
@@ -111,13 +112,14 @@ impl Gateways {
         now: Time,
         node: &mut Node<P>,
         settings: Settings,
+        from: Link,
         frame: GatewayFrame,
     ) {
         for heard in frame.announcements {
             if self.own.address == Some(heard.gateway) {
-                self.own.hear_of_itself(now, node, &heard);
+                self.own.hear_of_itself(now, node, from, &heard);
             } else {
-                self.flood.hear(now, node, settings, heard);
+                self.flood.hear(now, node, settings, from, heard);
             }
         }
     }

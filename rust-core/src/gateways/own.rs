@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::flood::{LIFETIME, RELAY_WAIT, millis, wait};
+use super::flood::{LIFETIME, millis};
+use super::sending::{RELAY_WAIT, Sending, wait};
 use super::{Announcement, Prefix, Route};
 use crate::config::ConfigError;
 use crate::router::Node;
-use crate::{Address, Protocol, Sequence, Time};
+use crate::{Address, Link, Protocol, Sequence, Time};
 
 /// Intervals between announcements. They vary, so that two gateways do not keep colliding.
 const PACE: [f64; 2] = [0.95, 1.0];
@@ -87,7 +88,7 @@ pub(crate) struct Own {
     sequence: Sequence,
     issued: Option<Issued>,
     issue_at: Option<Time>,
-    repeat_at: Option<Time>,
+    sending: Sending,
     /// Two nodes with one address would otherwise outbid each other without a pause.
     may_catch_up_at: Time,
 }
@@ -167,17 +168,17 @@ impl Own {
         &mut self,
         now: Time,
         node: &mut Node<P>,
+        from: Link,
         heard: &Announcement,
     ) {
         let interval = node.shared().update_interval;
         let lead = heard.sequence.lead_over(self.sequence);
         let recent = self.issued.as_ref();
         match recent.filter(|issued| now < issued.at + interval.scaled(LIFETIME)) {
-            Some(_) if lead < 0 => {
-                let soon = now + wait(node, interval, RELAY_WAIT);
-                self.repeat_at.get_or_insert(soon);
+            Some(_) if lead < 0 => self.sending.answer(now, node, interval, from),
+            Some(issued) if lead == 0 && issued.networks == heard.networks => {
+                self.sending.note_caught_up(from)
             }
-            Some(issued) if lead == 0 && issued.networks == heard.networks => {}
             _ if now >= self.may_catch_up_at => {
                 (self.sequence, self.may_catch_up_at) = (heard.sequence, now + interval);
                 self.hasten(now, node);
@@ -195,7 +196,7 @@ impl Own {
             return None;
         }
         let interval = node.shared().update_interval;
-        self.repeat_at = None;
+        self.sending.note_sent(now, node, interval);
         if self.issue_at.take_if(|at| *at <= now).is_some() {
             let networks = Vec::from_iter(self.reachable());
             if !networks.is_empty() {
@@ -216,7 +217,8 @@ impl Own {
     }
 
     pub(super) fn next_deadline(&self) -> Time {
-        let deadlines = self.issue_at.into_iter().chain(self.repeat_at);
-        deadlines.min().unwrap_or(Time::NEVER)
+        self.issue_at
+            .unwrap_or(Time::NEVER)
+            .min(self.sending.due_at())
     }
 }

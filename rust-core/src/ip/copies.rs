@@ -27,8 +27,9 @@ pub(super) struct Deliveries {
 }
 
 impl<P: Routing> IpNode<P> {
-    /// Notes a datagram from a neighbour that is about to go to this node's transport layer, and
-    /// returns whether to drop it, as it has gone there before. Only whole UDP datagrams are judged.
+    /// Notes a datagram from a neighbour that is about to go to this node's transport layer, or to
+    /// exit here, and returns whether to drop it, as it has done so before. Only whole UDP datagrams
+    /// are judged.
     pub fn is_second_copy(&mut self, now: Time, datagram: &Datagram) -> bool {
         let packet = datagram.packet();
         let Some(ports) = datagram.payload_start.get(..PORTS_LEN) else {

@@ -7,7 +7,7 @@ use crate::config::ConfigError;
 use crate::fdmr::Fdmr;
 use crate::gateways::{GatewayFrame, Prefix, Route, Settings, Subnet, SubnetKind};
 use crate::wire::{RouteHeader, WireError};
-use crate::{Address, NodeId, Packet, Time};
+use crate::{Address, Link, NodeId, Packet, Time};
 
 impl IpNode<Fdmr> {
     /// Makes this node a gateway to `network`. Datagrams for it end here in an
@@ -91,6 +91,7 @@ impl<P: Routing> IpNode<P> {
     pub(super) fn take_gateway_frame(
         &mut self,
         now: Time,
+        from: Link,
         frame: &[u8],
     ) -> Option<Result<(), WireError>> {
         let settings = P::gateway_settings(&self.router)?;
@@ -98,7 +99,7 @@ impl<P: Routing> IpNode<P> {
         let parsed = parsed.inspect_err(|&error| self.router.count_malformed(error));
         Some(parsed.map(|frame| {
             let node = &mut self.router.node;
-            self.gateways.handle_frame(now, node, settings, frame);
+            self.gateways.handle_frame(now, node, settings, from, frame);
             self.review_routes(now, settings);
         }))
     }

@@ -139,7 +139,7 @@ impl<P: Routing> IpNode<P> {
                 _ => {}
             }
         }
-        let taken = self.take_gateway_frame(now, frame);
+        let taken = self.take_gateway_frame(now, from, frame);
         let taken = taken.unwrap_or_else(|| self.router.handle_frame(now, from, frame));
         let refusal = taken.err();
         self.orders.extend(refusal.map(Order::Report));
