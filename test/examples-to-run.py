@@ -2,6 +2,7 @@
 cpp_examples = [
     ("field-anycast-example", "True", "False"),
     ("fdmr-example", "True", "False"),
+    ("fdmr-gateways-example", "True", "False"),
     ("service-discovery-example", "True", "False"),
     ("notification-example", "True", "False"),
     ("gateway-example", "True", "False"),

@@ -44,6 +44,8 @@ mod ffi {
         None,
         ThisNode,
         Another,
+        /// There are gateways, but the destination is the mesh's own.
+        NotNeeded,
     }
 
     struct Datagram<'a> {
@@ -381,6 +383,9 @@ impl IpCore {
 
     fn gateway_to(&self, destination: IpAddress) -> ffi::Gateway {
         match either!(&self.0, node => node.gateway_route(destination.into())) {
+            None if either!(&self.0, node => node.keeps_in_mesh(destination.into())) => {
+                ffi::Gateway::NotNeeded
+            }
             None => ffi::Gateway::None,
             Some(route) if route.is_own() => ffi::Gateway::ThisNode,
             Some(_) => ffi::Gateway::Another,

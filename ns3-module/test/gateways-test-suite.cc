@@ -21,7 +21,7 @@ namespace
 
 auto g_suite = FieldTestSuite("field-routing-gateways");
 
-const char* const MODES[] = {"fdmr"};
+const char* const MODES[] = {"fdmr", "fdmr-demand"};
 /// TCP would otherwise send more frames than a test has time for.
 const Radio SLOW{false, WIFI_STANDARD_80211b, "DsssRate1Mbps"};
 constexpr uint32_t RADIO = 1;

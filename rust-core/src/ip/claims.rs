@@ -14,7 +14,8 @@ pub struct Standing {
     pub is_unicast: bool,
     /// It [has a return path](super::Routing::has_return_path) there.
     pub has_return_path: bool,
-    /// It [has a gateway](super::IpNode::gateway_route) for it, or the datagram names one.
+    /// It [has a gateway](super::IpNode::gateway_route) for it, the datagram names one, or it
+    /// [must not go to one](super::IpNode::keeps_in_mesh).
     pub has_gateway: bool,
 }
 

@@ -60,6 +60,17 @@ impl<P: Routing> IpNode<P> {
         (!is_node).then_some(route)
     }
 
+    /// Returns whether gateways are about and `destination` is in the mesh's own subnets. The host's
+    /// other routes must then leave it alone, as a gateway's would take it out to the wire.
+    pub fn keeps_in_mesh(&self, destination: IpAddr) -> bool {
+        self.gateway_routes().next().is_some() && self.is_in_mesh(destination)
+    }
+
+    fn is_in_mesh(&self, address: IpAddr) -> bool {
+        let mut subnets = self.gateways.own.subnets.iter();
+        subnets.any(|subnet| subnet.kind == SubnetKind::Mesh && subnet.prefix.contains(address))
+    }
+
     /// Addresses `packet`, whose datagram is for `destination`, to a gateway if it needs one. It
     /// keeps to the one that its source has named, unless that is known to be of no use.
     pub(super) fn aim(&mut self, packet: &mut Packet, destination: IpAddr) {
@@ -119,13 +130,8 @@ impl<P: Routing> IpNode<P> {
         let Some(settings) = P::gateway_settings(&self.router) else {
             return;
         };
-        let is_outside = |&Address(address): &Address| {
-            let mut subnets = self.gateways.own.subnets.iter();
-            !subnets.any(|subnet| {
-                let address = Ipv4Addr::from(address).into();
-                subnet.kind == SubnetKind::Mesh && subnet.prefix.contains(address)
-            })
-        };
+        let is_outside =
+            |&Address(address): &Address| !self.is_in_mesh(Ipv4Addr::from(address).into());
         let addresses = self.addresses().filter_map(|own| own.as_address());
         let address = addresses.min_by_key(is_outside);
         self.gateways.own.set_address(address);

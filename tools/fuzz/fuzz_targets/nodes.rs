@@ -7,6 +7,7 @@
 
 use field_routing_core::fdmr::Fdmr;
 use field_routing_core::field::FieldConfig;
+use field_routing_core::ip::{Interface, IpNode};
 use field_routing_core::link_protocol::LinkProtocol;
 use field_routing_core::quorum::{QuorumConfig, QuorumNode, Scheme};
 use field_routing_core::service::{ServiceConfig, ServiceNode, ServiceType};
@@ -80,8 +81,14 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             let mut config = FdmrRouter::variant(variant.name).unwrap();
             if has(4) {
                 config.max_destinations = 3;
+                config.max_gateways = 3;
             }
             let start = if has(8) { LATE } else { Time::ZERO };
+            let mut gateway = IpNode::new(FdmrRouter::new(start, ID, config.clone(), 1), 0);
+            gateway.set_interfaces(start, vec![Interface::new(0, 100, vec![[0; 4].into()])]);
+            let everywhere = "0.0.0.0/0".parse().unwrap();
+            gateway.announce_network(start, everywhere).unwrap();
+            drive_link_protocol(gateway, bytes);
             let mut router = FdmrRouter::new(start, ID, config, 1);
             router.set_addresses(start, &[Address(0)]);
             drive_router(router, bytes);

@@ -16,6 +16,7 @@ macro_rules! survives {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     survives!(FieldFrame, bytes);
     survives!(TableFrame, bytes);
+    survives!(field_routing_core::gateways::GatewayFrame, bytes);
     survives!(LossNotice, bytes);
     survives!(NeighbourReport, bytes);
     _ = (service::wire::report_in(bytes), quorum::frame::report_in(bytes));

@@ -18,7 +18,7 @@ use crate::network::configured;
 const UDP: u8 = 17;
 const SERVER: &str = "172.16.0.9";
 const DEFAULT: &str = "0.0.0.0/0";
-const MODES: [&str; 1] = ["fdmr"];
+const MODES: [&str; 2] = ["fdmr", "fdmr-demand"];
 /// Begins a frame that holds a datagram. No control frame does.
 const DATA: u8 = 0xff;
 
