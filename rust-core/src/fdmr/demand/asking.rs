@@ -10,11 +10,16 @@ use crate::router::Node;
 use crate::wire::{Request, Scope};
 use crate::{Address, Time};
 
-/// A broken field is first looked for within so many hops.
-const RINGS: [u8; 2] = [3, 8];
+/// A broken field is first looked for within so many hops, and then waited for so long. Most
+/// destinations that are out of reach come back nearby, so a large network is seldom flooded.
+const RINGS: [(u8, Time); 4] = [
+    (3, Time::from_millis(200)),
+    (8, Time::from_millis(600)),
+    (8, Time::from_secs(1)),
+    (8, Time::from_secs(2)),
+];
 /// There and back, with room for the relays' jitter.
 const WAIT_PER_HOP: Time = Time::from_millis(30);
-const SHORTEST_WAIT: Time = Time::from_millis(200);
 /// After the first request to the whole network. Each further wait is twice as long.
 const FIRST_WAIT: Time = Time::from_secs(1);
 /// A node that asks again this soon after its wait has ended has not been helped.
@@ -27,7 +32,7 @@ const MAX_TARGETS: usize = 1024;
 #[derive(Clone, Copy, Default)]
 struct Attempts {
     rings: usize,
-    floods: u32,
+    has_flooded: bool,
     /// The last request has been paid for, and has had no answer.
     is_unanswered: bool,
     wait: Time,
@@ -90,7 +95,7 @@ impl Fdmr {
         }
         let own = self.table.entry(target).map(|(label, _)| label);
         let scope = match (own, RINGS.get(attempts.rings)) {
-            (Some(known), Some(&hops)) => Scope::Ring { known, hops },
+            (Some(known), Some(&(hops, _))) => Scope::Ring { known, hops },
             (Some(known), None) => Scope::Whole { known },
             (None, _) if floods.is_sought_by_others(now, target) => Scope::Crowd,
             (None, _) => Scope::First,
@@ -98,20 +103,20 @@ impl Fdmr {
         if let Some(until) = floods.blocked_until(now, target, scope) {
             return until + node.random_span(Time::ZERO, FIRST_WAIT);
         }
-        let insists = attempts.floods > 0;
+        let insists = attempts.has_flooded || attempts.rings >= RINGS.len() - 1;
         if let Scope::Ring { known, hops } = scope {
-            attempts.rings += 1;
             let along = if known.is_credible() { known.hops() } else { 0 };
             attempts.wait = WAIT_PER_HOP
                 .scaled(f64::from(along + u16::from(hops)))
-                .max(SHORTEST_WAIT);
+                .max(RINGS[attempts.rings].1);
+            attempts.rings += 1;
         } else {
             if let Err(available_at) = asking.allowance.spend(now, UNANSWERED_RATE) {
                 return available_at;
             }
-            let wait = FIRST_WAIT.scaled(f64::from(attempts.floods).exp2());
+            let wait = attempts.wait.scaled(2.0).max(FIRST_WAIT);
             attempts.wait = wait.min(node.config.max_request_interval);
-            attempts.floods += 1;
+            attempts.has_flooded = true;
             attempts.is_unanswered = true;
         }
         attempts.next_at = now + node.random_span(attempts.wait, attempts.wait.scaled(1.25));
