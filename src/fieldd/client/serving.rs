@@ -41,7 +41,12 @@ impl Serve {
                     left -= 1;
                     let answer = self.handler.handle(event, data)?;
                     if let Some((binding, answer)) = binding.zip(answer) {
-                        unless_refused(client.send(binding, answer))?;
+                        let is_empty = answer.0.is_empty();
+                        match client.send(binding, answer) {
+                            // A client with `--no-answer` has closed its session by now.
+                            Err(Error::Refused(_)) if is_empty => {}
+                            outcome => unless_refused(outcome)?,
+                        }
                         answered.extend(sessions.get(&binding));
                     }
                 }
