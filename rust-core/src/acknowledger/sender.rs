@@ -11,7 +11,9 @@ use crate::{Link, Time};
 /// No more are on their way than one receipt can speak of.
 const WINDOW: usize = Receipt::SPAN as usize;
 /// Each timeout in a row is this much longer than the last.
-const BACK_OFF: f64 = 1.5;
+const BACK_OFF: f64 = 1.25;
+/// No packet waits for a probe, so these thin out faster.
+const PROBE_BACK_OFF: f64 = 2.0;
 /// A receipt for a number further back than this is meant for an earlier run of this node.
 const RECENT_NUMBERS: u32 = 1 << 16;
 const NANOS_PER_STAMP: u64 = 1000;
@@ -229,7 +231,12 @@ impl Sender {
     fn start_timer(&mut self, now: Time, config: &AcknowledgerConfig) {
         if self.timeout_at == Time::NEVER {
             let timeout = (self.round_trip.bound() + config.ack_delay).max(config.min_timeout);
-            self.timeout_at = now + timeout.scaled(BACK_OFF.powi(self.timeouts as i32));
+            let factor = if self.is_probing {
+                PROBE_BACK_OFF
+            } else {
+                BACK_OFF
+            };
+            self.timeout_at = now + timeout.scaled(factor.powi(self.timeouts as i32));
         }
     }
 }

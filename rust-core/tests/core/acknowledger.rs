@@ -181,16 +181,16 @@ fn a_silent_neighbour_is_given_up_early_and_found_again() {
     (0..100).for_each(|number| pair.send(0, number));
     pair.run(ms(100));
     let (link, silent_for) = (LINK, Time::NEVER);
-    // 10 + 15 + 22.5 + 33.75 ms.
+    // 10 + 12.5 + 15.625 + 19.53125 ms.
     assert_eq!(
         pair.events[0],
-        (Time(81_250_000), Event::Silent { link, silent_for })
+        (Time(57_656_250), Event::Silent { link, silent_for })
     );
     assert_eq!(pair.given_up(), Vec::from_iter(0..100));
 
     pair.is_cut = false;
     pair.run(ms(1000));
-    assert!(pair.acknowledged_at < ms(120), "a probe gets through");
+    assert!(pair.acknowledged_at < ms(140), "a probe gets through");
     assert_eq!(pair.received[1], []);
 }
 
@@ -200,8 +200,8 @@ fn probing_ends() {
     pair.is_cut = true;
     pair.send(0, 0);
     pair.run(ms(2000));
-    // Four tries, and the ten probes that leave within a second: 20 ms * (1.5^9 - 1) is 749 ms.
-    assert_eq!(pair.frames_sent[0], 14);
+    // Four tries, and seven probes within a second: the last leaves after 10 ms * (2^6 - 1).
+    assert_eq!(pair.frames_sent[0], 11);
     assert_eq!(pair.nodes[0].next_deadline(), Time::NEVER);
 }
 

@@ -10,6 +10,7 @@ use proptest::prelude::*;
 
 thread_local! {
     static ALLOCATIONS: Cell<u64> = const { Cell::new(0) };
+    static BYTES_IN_USE: Cell<usize> = const { Cell::new(0) };
 }
 
 #[global_allocator]
@@ -21,10 +22,12 @@ struct Tally;
 unsafe impl GlobalAlloc for Tally {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        BYTES_IN_USE.set(BYTES_IN_USE.get().wrapping_add(layout.size()));
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        BYTES_IN_USE.set(BYTES_IN_USE.get().wrapping_sub(layout.size()));
         unsafe { System.dealloc(pointer, layout) }
     }
 }
@@ -34,6 +37,8 @@ struct Chain {
     nodes: [Node; 3],
     frame: Vec<u8>,
     delivered: usize,
+    /// This node hears nothing.
+    deaf: Option<usize>,
 }
 
 fn link(node: usize) -> Link {
@@ -60,6 +65,7 @@ impl Chain {
             nodes,
             frame: Vec::new(),
             delivered: 0,
+            deaf: None,
         };
         chain.run(Time::from_secs(3));
         chain
@@ -87,7 +93,7 @@ impl Chain {
                 let hears = |&near: &usize| {
                     from.abs_diff(near) == 1 && to.is_none_or(|to| to == link(near))
                 };
-                for near in (0..3).filter(hears) {
+                for near in (0..3).filter(hears).filter(|&near| Some(near) != self.deaf) {
                     self.nodes[near].handle_frame(self.now, link(from), &self.frame);
                 }
             }
@@ -139,6 +145,28 @@ fn forwarding_allocates_nothing_once_the_buffers_exist() {
     };
     assert!(matches!(carry(0..128), (128, 1..)));
     assert_eq!(carry(128..192), (192, 0));
+}
+
+#[test]
+fn memory_stops_growing_while_links_keep_failing() {
+    let mut chain = Chain::settled();
+    let mut after = |numbers: std::ops::Range<u16>| {
+        for number in numbers {
+            chain.deaf = Some(usize::from(number / 50 % 4));
+            let [high, low] = number.to_be_bytes();
+            let udp = datagram([high, low, 0, 0, 64, 17], &[0; 500]);
+            chain.nodes[0].handle_datagram(chain.now, &udp);
+            chain.run(Time::from_millis(100));
+        }
+        (chain.delivered, BYTES_IN_USE.get())
+    };
+    let [early, late] = [after(0..6000), after(6000..36_000)];
+    assert!(late.0 - early.0 > 7000, "{early:?} {late:?}");
+    // A leak of one byte for each datagram would be more.
+    assert!(
+        (late.1.wrapping_sub(early.1) as isize) < 30_000,
+        "{early:?} {late:?}"
+    );
 }
 
 #[test]
