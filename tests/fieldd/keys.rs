@@ -191,6 +191,12 @@ fn a_wrong_key_file_gets_one_line() {
             format!("echo no-key=true >none; {daemon} --config none --key-file absent"),
             "no such key",
         ),
+        (
+            format!(
+                "fieldd new-key shut; chmod 0 shut; setpriv --bounding-set=-all {daemon} --key-file shut"
+            ),
+            "the daemon's user or group",
+        ),
         ("fieldd new-key words".into(), "it exists"),
         (
             "fieldd reload-keys".into(),

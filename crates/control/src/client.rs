@@ -14,7 +14,7 @@ use crate::{Binding, Data, Event, Pattern, Reply, Request, Status, to_line};
 /// Events that arrive during calls wait for [`Client::receive`], up to this many bytes.
 const MAX_BACKLOG: usize = 64 << 20;
 /// A daemon replies at once to all but `send`, so one that takes this long is stopped or stuck.
-const REPLY_TIMEOUT: Duration = Duration::from_secs(30);
+const REPLY_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// Says in one line why a call failed.
 #[derive(Debug, thiserror::Error)]
@@ -28,7 +28,14 @@ pub enum Error {
     Refused(String),
     /// The connection is of no more use.
     #[error("the connection to fieldd is lost: {0}")]
-    Disconnected(#[from] io::Error),
+    Disconnected(io::Error),
+}
+
+// Derived, this would make the cause a source too, and a chain of errors would print it twice.
+impl From<io::Error> for Error {
+    fn from(cause: io::Error) -> Self {
+        Self::Disconnected(cause)
+    }
 }
 
 fn remedy(cause: &io::Error) -> &'static str {
@@ -215,7 +222,7 @@ impl Client {
                     self.backlog.push_back((event, bytes));
                     self.backlog_bytes += bytes;
                 }
-                None => return Err(self.hang_up("it does not reply")),
+                None => return Err(self.hang_up("it does not reply, and may be stopped")),
             }
         }
         Err(self.hang_up("this client has left too many events unread"))

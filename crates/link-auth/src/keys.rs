@@ -1,6 +1,8 @@
 //! The key file, and the tags that its keys put on frames.
 
 use std::fmt;
+use std::fs::File;
+use std::io::ErrorKind;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
@@ -18,6 +20,7 @@ pub(crate) const TAG_LEN: usize = 16;
 
 const MAX_FILE_BYTES: u64 = 64 << 10;
 const REMEDY: &str = "`fieldd new-key FILE` writes one";
+const CLOSED: &str = "this user may not read the key file: give it to the daemon's user or group";
 
 /// Holds the keys of one node. It tags a frame with each, and accepts a tag from any.
 #[derive(Clone, Debug)]
@@ -32,8 +35,16 @@ pub(crate) struct Key {
 impl Keys {
     /// Reads a key file, which must be closed to all but its owner and group.
     pub fn read(path: &Path) -> Result<Self, InputError> {
-        if !path.try_exists().unwrap_or(true) {
-            return Err(InputError::new(path, format!("no such key file: {REMEDY}")));
+        // Opening a pipe twice would lose its contents, so only a plain file is tried first.
+        let found = path.metadata();
+        let tried = found.and_then(|found| found.is_file().then(|| File::open(path)).transpose());
+        let cause = match tried.map_err(|cause| cause.kind()) {
+            Err(ErrorKind::NotFound) => Some(format!("no such key file: {REMEDY}")),
+            Err(ErrorKind::PermissionDenied) => Some(CLOSED.into()),
+            _ => None,
+        };
+        if let Some(cause) = cause {
+            return Err(InputError::new(path, cause));
         }
         let keys = Self::parse(path, &read_to_string(path, MAX_FILE_BYTES)?)?;
         let metadata = path.metadata();
