@@ -95,6 +95,7 @@ class Audit
 
     std::set<uint32_t> arrived;
     std::map<std::string, uint32_t> reasons;
+    uint32_t arrivedAgain{0};
     uint32_t copiesDropped{0};
 
   private:
@@ -125,7 +126,7 @@ class Audit
         while (const auto packet = socket->Recv())
         {
             const auto [number, bytes] = Read(*packet, 0);
-            arrived.insert(number);
+            arrivedAgain += !arrived.insert(number).second;
             m_damaged += number >= m_sent.size() || bytes != m_sent[number];
         }
     }

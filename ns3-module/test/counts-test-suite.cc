@@ -5,6 +5,7 @@
 #include "audit.h"
 #include "wifi-kinds.h"
 
+#include "ns3/boolean.h"
 #include "ns3/error-model.h"
 #include "ns3/field-service-helper.h"
 #include "ns3/field-service-layer.h"
@@ -73,6 +74,35 @@ FIELD_TEST(SecondCopiesAreNoLosses)
             }
             NS_TEST_EXPECT_MSG_GT(copiesDropped, 0, kind.name << ", " << variant);
         }
+    }
+}
+
+FIELD_TEST(AnApplicationGetsEachDatagramOnce)
+{
+    for (const auto& [once, inList] : {std::pair{false, false}, {true, false}, {true, true}})
+    {
+        FdmrHelper fdmr;
+        fdmr.Set("DeliverOnce", BooleanValue(once));
+        Ipv4ListRoutingHelper list;
+        list.Add(fdmr, 0);
+        TestNetwork network(Chain(2),
+                            inList ? static_cast<const Ipv4RoutingHelper&>(list) : fdmr,
+                            Radio());
+        Audit audit(network);
+        network.Run(10);
+        audit.Send(0, network.AddressOf(1), 12, 200, MilliSeconds(500));
+        network.Run(1.25);
+        // The sender hears no acknowledgement for a while, and so sends a datagram again.
+        const auto phy = DynamicCast<WifiNetDevice>(network.nodes.Get(0)->GetDevice(1))->GetPhy();
+        const auto deafness =
+            CreateObjectWithAttributes<RateErrorModel>("ErrorRate", DoubleValue(1));
+        phy->SetPostReceptionErrorModel(deafness);
+        network.Run(0.5);
+        deafness->Disable();
+        network.Run(20);
+        NS_TEST_EXPECT_MSG_EQ(audit.arrived.size(), 12, once << inList);
+        NS_TEST_EXPECT_MSG_EQ(audit.arrivedAgain, (once ? 0 : 1), once << inList);
+        NS_TEST_EXPECT_MSG_EQ(audit.Disagreements(), "", once << inList);
     }
 }
 

@@ -147,7 +147,7 @@ parameters! {
         "Rescue" rescue: bool = true;
         /// Most steps of a rescued packet that bring it no closer.
         "RescueBudget" rescue_budget: u32 = 16, 0.0..=255.0;
-        /// A node with fewer neighbours allows a third as many such steps, and none while it holds
+        /// A node with fewer good links allows a third as many such steps, and none while it holds
         /// a packet for the same destination. It updates early instead; 0 for never.
         "SparseNeighbours" sparse_neighbours: u32 = 10, 0.0..=65_536.0;
         /// Whether a relay drops a second copy of a packet that it has just passed on.
@@ -163,7 +163,7 @@ parameters! {
         /// Whether a good link is preferred to a poor one, as judged by updates missed, unicasts
         /// that failed and, where the host offers it, signal strength.
         "LinkQuality" link_quality: bool = true;
-        /// Whether a node that misses many updates sends its own more often, up to twice as often.
+        /// Whether a node that misses many updates, or whose signals fade, sends its own more often.
         /// It needs LinkQuality.
         "OffsetLoss" offset_loss: bool = true;
         /// Update intervals between a node's lists of the neighbours that it hears, by which they

@@ -1,6 +1,6 @@
 //! Who is in range, and whether the link to each still works.
 
-use super::quality::Estimate;
+use super::quality::{Estimate, LOSSY_PACE};
 use super::reports::Hearing;
 use super::{Node, Output, Protocol, Step};
 use crate::tuning::OnLink;
@@ -99,7 +99,9 @@ impl<P: Protocol> Node<P> {
     }
 
     pub(super) fn set_time(&mut self, now: Time) {
-        self.trusted_since = now - self.shared().periods(self.shared().trust_periods);
+        // Neighbours on a fading channel update as fast as this node, and one miss is forgiven.
+        let share = (self.pace / f64::from(LOSSY_PACE)).min(1.0);
+        self.trusted_since = now - self.shared().periods(share * self.shared().trust_periods);
     }
 
     pub(crate) fn usable_link(&self, link: Link) -> Option<usize> {

@@ -16,6 +16,8 @@ const UPDATE_JITTER: f64 = 0.1;
 /// A node that starts late skips this many sequence numbers for each update interval gone by. That
 /// is more than even a busy node uses, so after a restart it is mostly ahead of its former self.
 const SKIPPED_PER_PERIOD: f64 = 16.0;
+/// A node that already sends this much does not update faster to offset loss.
+const OFFSET_BYTES_PER_S: f64 = 400.0;
 
 /// A router lends this state to its protocol: the parameters, the neighbours, the random numbers
 /// and the queue of outputs.
@@ -30,6 +32,9 @@ pub struct Node<P: Protocol> {
     pub(crate) frame_limit: usize,
     pub(crate) update_at: Time,
     pub(super) updated_at: Time,
+    bytes_since_update: usize,
+    /// The share of `UpdateInterval` that this node now lets pass between updates.
+    pub(super) pace: f64,
     /// A neighbour last seen before this is not trusted.
     pub(crate) trusted_since: Time,
     /// The packet being routed should follow those before it.
@@ -56,6 +61,8 @@ impl<P: Protocol> Node<P> {
             frame_limit: 1472,
             update_at: now + shared.periods(rng.random()),
             updated_at: now,
+            bytes_since_update: 0,
+            pace: 1.0,
             trusted_since: Time::ZERO,
             in_order: false,
             channel: Channel::default(),
@@ -81,6 +88,7 @@ impl<P: Protocol> Node<P> {
     }
 
     pub(crate) fn broadcast(&mut self, frame: Vec<u8>) {
+        self.bytes_since_update = self.bytes_since_update.saturating_add(frame.len());
         self.outputs.push_back(Output::Broadcast(frame));
     }
 
@@ -117,12 +125,14 @@ impl<P: Protocol> Node<P> {
             .rng
             .random_range(1.0 - UPDATE_JITTER..1.0 + UPDATE_JITTER);
         self.updated_at = now;
-        let pace = if self.shared().offset_loss {
-            self.channel.pace().into()
+        let bytes = std::mem::take(&mut self.bytes_since_update) as f64;
+        let affordable = bytes / OFFSET_BYTES_PER_S / self.shared().update_interval.as_secs_f64();
+        self.pace = if self.shared().offset_loss {
+            f64::from(self.channel.pace()).max(affordable).min(1.0)
         } else {
             1.0
         };
-        self.update_at = now + self.shared().periods(pace * periods);
+        self.update_at = now + self.shared().periods(self.pace * periods);
         let timeout = self
             .shared()
             .periods(self.shared().neighbour_timeout_periods);

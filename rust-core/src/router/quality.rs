@@ -34,8 +34,9 @@ const POOR: f32 = 0.6;
 const STEADY_SCATTER: f32 = 0.5;
 /// A node that hears this share of updates keeps its pace, as a few always collide.
 const LOSSLESS: f32 = 0.95;
-/// Loss never more than doubles the rate of updates.
-const FASTEST_PACE: f32 = 0.5;
+/// Loss alone never more than doubles the rate of updates.
+pub(super) const LOSSY_PACE: f32 = 0.5;
+const FADING_PACE: f32 = 0.25;
 /// A link that works at all is never rated lower.
 const LEAST: f32 = 0.05;
 
@@ -59,9 +60,13 @@ impl Default for Channel {
 
 impl Channel {
     /// The share of the update interval after which to update, so that news crosses two
-    /// hops about as often as it would without loss.
+    /// hops about as often as it would without loss. Where signals fade, the good links are the
+    /// short ones, and those do not last.
     pub fn pace(&self) -> f32 {
-        (self.heard / LOSSLESS).powi(2).clamp(FASTEST_PACE, 1.0)
+        if self.scatter >= STEADY_SCATTER {
+            return FADING_PACE;
+        }
+        (self.heard / LOSSLESS).powi(2).clamp(LOSSY_PACE, 1.0)
     }
 }
 

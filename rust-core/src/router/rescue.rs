@@ -17,7 +17,8 @@ const SPARSE_DIVISOR: u32 = 3;
 const SPARSE_UPDATE_PERIODS: [f64; 2] = [0.35, 0.45];
 
 fn is_sparse<P: Protocol>(node: &Node<P>) -> bool {
-    node.trusted().count() < node.shared().sparse_neighbours as usize
+    let good = node.trusted().filter(|(_, known)| !known.is_poor());
+    good.count() < node.shared().sparse_neighbours as usize
 }
 
 /// A rescued packet leaves this node.

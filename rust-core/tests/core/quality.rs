@@ -110,7 +110,7 @@ fn overhear(network: &mut Network<Fdmr>, margins: &[i16], times: usize) {
 #[test]
 fn a_weak_signal_counts_against_a_link_only_where_signals_fade() {
     for (margins, expected) in [([5, 5], 2), ([0, 30], 1), ([150, 180], 2)] {
-        let mut network = triangle(&[]);
+        let mut network = triangle(&[("OffsetLoss", "false")]);
         overhear(&mut network, &margins, 50);
         network.run(3.0 * PERIOD);
         assert_eq!(next_hop(&mut network, address(2).into()), Some(expected));
@@ -144,7 +144,8 @@ fn a_link_that_fails_is_avoided_for_a_while_and_never_given_up() {
 
 #[test]
 fn a_poor_link_serves_where_there_is_no_other() {
-    let mut network = Network::unicast(&[(0, 2), (0, 1)], "fdmr", &[("Rescue", "false")]);
+    let settings = [("Rescue", "false"), ("OffsetLoss", "false")];
+    let mut network = Network::unicast(&[(0, 2), (0, 1)], "fdmr", &settings);
     network.run(4.0 * PERIOD);
     overhear(&mut network, &[0, 10], 50);
     network.run(10.0 * PERIOD);
@@ -168,6 +169,25 @@ fn updates_come_more_often_under_loss_but_at_most_twice_as_often() {
     assert!((0.98..1.02).contains(&updates(0.0, "true")));
     assert!((0.98..1.02).contains(&updates(0.6, "false")));
     assert!((1.15..2.0).contains(&updates(0.6, "true")));
+}
+
+#[test]
+fn updates_come_four_times_as_often_where_signals_fade_unless_the_table_is_large() {
+    // At 400 B/s, a table of 102 rows takes 3.1 s, and one of 202 longer than an interval.
+    for (addresses, expected) in [(1, 380..=420), (100, 155..=175), (200, 95..=105)] {
+        let mut network = Network::unicast(&[(0, 2), (1, 2)], "fdmr", &[]);
+        let many = Vec::from_iter((2..2 + addresses).map(address));
+        network.routers[2].set_addresses(Time::ZERO, &many);
+        network.routers[0].set_frame_limit(u16::MAX);
+        network.run(4.0 * PERIOD);
+        overhear(&mut network, &[150, 180], 50);
+        network.run(2.0 * PERIOD);
+        network.frames.clear();
+        network.run(100.0 * PERIOD);
+        let own = network.frames.iter().filter(|(sender, _)| *sender == 0);
+        let updates = own.count();
+        assert!(expected.contains(&updates), "{addresses}: {updates}");
+    }
 }
 
 #[test]
