@@ -38,7 +38,7 @@ list_rows() {
     done
     for protocol in field-paper anycast-1 anycast-n; do echo "published discovery $protocol 3"; done
     printf 'unbuffered cars %s 3\n' fdmr-paper-unbuffered hop-unbuffered
-    printf 'defaults %s 5\n' "cars fdmr" "cars dsdv" "discovery field"
+    printf 'defaults %s 5\n' "cars fdmr" "cars fdmr-demand" "cars dsdv" "discovery field"
     for scenario in static sparse narrow fading saturated; do
         for protocol in fdmr dsdv aodv olsr; do echo "unicast $scenario $protocol 5"; done
         for protocol in field dsdv aodv olsr; do echo "anycast $scenario-anycast $protocol 5"; done

@@ -157,7 +157,7 @@ fn a_scan_is_limited_at_its_source_and_at_relays() {
         network.send(0, Address(1000 + scanned));
         network.run(0.01);
     }
-    assert!((30..=16 + 20).contains(&requests(&network, 0)));
+    assert!((36..=2 * (16 + 20)).contains(&requests(&network, 0)));
 
     // A stranger that keeps to no limit asks for 500 addresses a second.
     let mut network = idle(&chain(2), &[]);
@@ -175,6 +175,18 @@ fn a_scan_is_limited_at_its_source_and_at_relays() {
         network.run(0.002);
     }
     assert!((1900..=1024 + 20 * 50).contains(&requests(&network, 0)));
+}
+
+#[test]
+fn watching_absent_nodes_does_not_keep_a_source_from_live_ones() {
+    let mut network = idle(&chain(3), &[]);
+    for _ in 0..90 {
+        (0..15).for_each(|absent| _ = network.send(0, Address(1000 + absent)));
+        network.run(1.0);
+    }
+    network.send(0, address(2));
+    network.run(0.3);
+    assert_eq!(network.trips.last().unwrap().delivered_at(), Some(2));
 }
 
 #[test]

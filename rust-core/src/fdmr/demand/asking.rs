@@ -33,8 +33,8 @@ const MAX_TARGETS: usize = 1024;
 struct Attempts {
     rings: usize,
     has_flooded: bool,
-    /// The last request has been paid for, and has had no answer.
-    is_unanswered: bool,
+    /// The allowance that has paid for the last request, until that is answered.
+    paid_from: Option<usize>,
     wait: Time,
     next_at: Time,
 }
@@ -48,15 +48,16 @@ impl Attempts {
 #[derive(Default)]
 pub(in crate::fdmr) struct Asking {
     attempts: BTreeMap<Address, Attempts>,
-    allowance: Allowance<UNANSWERED_BURST>,
+    /// For first requests and for repeats, so that absent addresses do not use up a new one's.
+    allowances: [Allowance<UNANSWERED_BURST>; 2],
 }
 
 impl Asking {
     pub(super) fn note_answer(&mut self, target: Address) {
         if let Some(attempts) = self.attempts.get_mut(&target)
-            && std::mem::take(&mut attempts.is_unanswered)
+            && let Some(purse) = attempts.paid_from.take()
         {
-            self.allowance.refund(UNANSWERED_RATE);
+            self.allowances[purse].refund(UNANSWERED_RATE);
         }
     }
 
@@ -111,13 +112,20 @@ impl Fdmr {
                 .max(RINGS[attempts.rings].1);
             attempts.rings += 1;
         } else {
-            if let Err(available_at) = asking.allowance.spend(now, UNANSWERED_RATE) {
+            let purse = usize::from(attempts.has_flooded);
+            if let Err(available_at) = asking.allowances[purse].spend(now, UNANSWERED_RATE) {
+                if let Some(waiting) = asking.attempts.get_mut(&target) {
+                    *waiting = Attempts {
+                        next_at: available_at,
+                        ..attempts
+                    };
+                }
                 return available_at;
             }
             let wait = attempts.wait.scaled(2.0).max(FIRST_WAIT);
             attempts.wait = wait.min(node.config.max_request_interval);
             attempts.has_flooded = true;
-            attempts.is_unanswered = true;
+            attempts.paid_from = Some(purse);
         }
         attempts.next_at = now + node.random_span(attempts.wait, attempts.wait.scaled(1.25));
         asking.attempts.insert(target, attempts);
