@@ -117,6 +117,10 @@ fn routes_return_with_the_tun_device_and_its_deletion_ends_the_daemon() {
     eventually("the route", has_route);
     network.run(0, "ip link set field0 down; ip link set field0 up");
     eventually("the route again", has_route);
+    network.run(0, "ip address delete 10.77.0.1/16 dev field0");
+    eventually("the address again", || {
+        network.run(0, "ip address").contains("10.77.0.1/16") && has_route()
+    });
     network.run(0, "ip link delete field0");
     assert!(!network.wait_for_exit(0).success());
     assert!(

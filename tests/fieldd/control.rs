@@ -308,3 +308,27 @@ fn the_example_runs_the_three_applications() {
         assert!(text.contains(line), "{text}");
     }
 }
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_message_too_long_for_a_relay_is_counted_and_never_tried() {
+    let mut network = Network::new(3);
+    network.link(0, 1);
+    network.wire("eth0", 1, 2);
+    network.start(0, &[]);
+    for node in [1, 2] {
+        network.run(node, "ip link set eth0 mtu 1000");
+        network.start(node, &["--interface", "eth0"]);
+    }
+    network.await_ping(0, &address(2));
+    let _server = network.in_background(2, "exec fieldd serve echo -- cat");
+    let succeeds = |node, script| network.attempt(node, &network.with_fieldd(node, script)).0;
+    eventually("a short message", || succeeds(0, "fieldd send echo hello"));
+    eventually("the count", || {
+        succeeds(
+            0,
+            "head -c 1100 /dev/zero | fieldd send echo --pattern any-to-any",
+        ) && succeeds(1, "fieldd status | grep too_long")
+    });
+    assert!(!succeeds(1, "fieldd status | grep device_refused"));
+}

@@ -71,3 +71,21 @@ fn a_wired_host_can_trace_its_way_into_the_mesh() {
         .map(|line| line.split_whitespace().nth(1));
     assert!(hops.flatten().eq(["172.17.1.1", "10.77.0.1"]), "{trace}");
 }
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_gateway_announces_only_once_it_has_a_way() {
+    let mut network = Network::chain(2);
+    network.run(1, &format!("ip address add {SERVER}/32 dev lo"));
+    network.start(
+        1,
+        &["--announce", "0.0.0.0/0", "--announce", "172.16.0.0/24"],
+    );
+    network.start(0, &[]);
+    network.await_ping(0, SERVER);
+    let has_default = || network.run(0, "ip route").contains("default");
+    assert!(!has_default());
+    assert!(network.log(1).contains("no route leads to 0.0.0.0/0"));
+    network.run(1, "ip route add default dev wlan0");
+    eventually("the default route", has_default);
+}

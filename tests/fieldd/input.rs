@@ -47,6 +47,7 @@ fn a_wrong_flag_gets_one_line_with_the_remedy() {
         ("--interface wlan0,wlan1", &["wlan0,wlan1", "one name"]),
         ("--announce 172.16.0.1/12", &["--announce", "172.16.0.0/12"]),
         ("--join 10.77.9.9=0", &["--join", "capacity"]),
+        ("--groups 224.0.0.0/4", &["--groups", "unicast"]),
         ("--protocol olsr", &["olsr", "fdmr"]),
         ("--log loud", &["loud", "debug"]),
         ("--set UpdateInterval=1", &["TABLE.Name=value", "fdmr"]),
@@ -189,4 +190,36 @@ fn the_manuals_first_steps_work_as_written() {
         output.status.success() && answers.contains("ttl=63"),
         "{answers}{log}"
     );
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_neighbour_with_the_same_address_is_named_in_the_log() {
+    let mut network = Network::chain(2);
+    // Node 1 also hears itself, which is no fault.
+    network.run(
+        1,
+        "ip link add left up type veth peer name right; ip link set right up
+         ip link set wlan0 address 02:00:00:00:00:01",
+    );
+    network.run(0, "ip link set wlan0 address 02:00:00:00:00:00");
+    let flags = [
+        "--interface",
+        "left",
+        "--interface",
+        "right",
+        "--set",
+        "fdmr.UpdateInterval=0.05",
+    ];
+    network.start(1, &flags);
+    network.start(0, &[]);
+    network.await_ping(0, &address(1));
+    network.kill(0);
+    let mut namesake = network.command(0, FIELDD);
+    namesake.args("--interface wlan0 --address 10.77.0.2/16 --no-key".split(' '));
+    network.launch(0, namesake);
+    for node in 0..2 {
+        let warning = format!("02:00:00:00:00:0{} has this node's address", 1 - node);
+        eventually(&warning, || network.log(node).contains(&warning));
+    }
 }

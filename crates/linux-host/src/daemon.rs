@@ -139,7 +139,7 @@ impl Daemon {
         if ready.devices {
             self.watch.clear();
             let devices = netlink::devices().map_err(cannot_list)?;
-            self.tun.restore_routes();
+            self.tun.restore();
             self.update_interfaces(&devices);
         }
         let now = self.clock.now();
@@ -217,7 +217,14 @@ impl Daemon {
                     let (bytes, drops) = (&self.incoming[..received.len], &mut self.node.drops);
                     let opened =
                         (self.sealing).open(now, &self.interfaces, &received, bytes, drops);
-                    if let Some(frame) = opened {
+                    let Some(frame) = opened else { continue };
+                    let from = mac_of(received.from);
+                    // Two interfaces of one node may well hear each other.
+                    let is_foreign = || self.interfaces.usable().all(|(_, own)| own.mac != from);
+                    if self.node.is_own_table(frame) && is_foreign() {
+                        self.node.drops.count("own_address");
+                        self.journal.note_namesake(now, from);
+                    } else {
                         self.node.handle_frame(now, received.from, frame);
                         self.settle(now);
                     }

@@ -38,7 +38,8 @@ pub(crate) struct Datagrams {
     own: Prefix,
     reserved: Option<Prefix>,
     joined: BTreeSet<Ipv4Addr>,
-    announced: Vec<Prefix>,
+    /// Each with whether this machine has a way there.
+    announced: Vec<(Prefix, bool)>,
     errors: Errors,
     /// The buffer for the next datagram from this machine.
     next: Ipv4,
@@ -63,7 +64,11 @@ impl Datagrams {
             own,
             reserved: settings.groups,
             joined: BTreeSet::new(),
-            announced: settings.announced.clone(),
+            announced: settings
+                .announced
+                .iter()
+                .map(|&network| (network, true))
+                .collect(),
             errors: Errors::default(),
             next: Ipv4::default(),
         };
@@ -74,6 +79,8 @@ impl Datagrams {
         unicast.set_subnets(now, vec![Subnet::new(mesh.into(), SubnetKind::Mesh)]);
         for &network in &settings.announced {
             unicast.announce_network(now, network.into())?;
+            // The core takes a host at its word until a route goes, but an uplink may come up late.
+            unicast.note_host_route(now, network.into(), true);
         }
         Ok(datagrams)
     }
@@ -83,7 +90,7 @@ impl Datagrams {
         while let Some(&group) = self.joined.first() {
             self.leave(now, group);
         }
-        for network in self.announced.drain(..) {
+        for (network, _) in self.announced.drain(..) {
             self.unicast.node.withdraw_network(now, network.into());
         }
     }
@@ -94,12 +101,19 @@ impl Datagrams {
 
     /// Lists where this machine's other routes lead, so that a gateway knows when it is cut off.
     pub fn note_host_routes(&mut self, now: Time, routes: &[Prefix]) {
-        for &network in &self.announced {
+        for &mut (network, ref mut existed) in &mut self.announced {
             // Any route is a part of the default route, but is no way out.
             let is_part = |route| network.len > 0 && network.covers(route);
             let exists = routes
                 .iter()
                 .any(|&route| route.covers(network) || is_part(route));
+            match (std::mem::replace(existed, exists), exists) {
+                (true, false) => {
+                    log::warn!("no route leads to {network}: announcing it once one does")
+                }
+                (false, true) => log::info!("announcing {network}"),
+                _ => {}
+            }
             (self.unicast.node).note_host_route(now, network.into(), exists);
         }
     }

@@ -7,6 +7,8 @@ use std::net::Ipv4Addr;
 use field_routing_core::Time;
 
 use crate::Node;
+use crate::interfaces::mac_text;
+use crate::packet_socket::Mac;
 
 const SUMMARY_INTERVAL: Time = Time::from_secs(60);
 /// Of those that have come or gone since the last look.
@@ -17,9 +19,20 @@ pub(crate) struct Journal {
     neighbours: BTreeSet<Ipv4Addr>,
     drops: BTreeMap<&'static str, u64>,
     summary_at: Time,
+    warning_at: Time,
 }
 
 impl Journal {
+    pub fn note_namesake(&mut self, now: Time, neighbour: Mac) {
+        if self.warning_at <= now {
+            self.warning_at = now + SUMMARY_INTERVAL;
+            let neighbour = mac_text(neighbour);
+            log::warn!(
+                "{neighbour} has this node's address too: give one of them another --address"
+            );
+        }
+    }
+
     pub fn review(&mut self, now: Time, node: &Node) {
         let known = node.ip.unicast.router().neighbours().iter();
         let neighbours = BTreeSet::from_iter(known.map(|known| Ipv4Addr::from(known.id.0)));

@@ -1,6 +1,7 @@
 //! The few things that the daemon asks of the kernel's network tables (rtnetlink).
 
 use std::io;
+use std::net::Ipv4Addr;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 
 use nix::errno::Errno;
@@ -17,6 +18,7 @@ const ROUTE_HEADER_LEN: usize = 12;
 const RTNH_F_LINKDOWN: u32 = 16;
 const IFLA_INET6_ADDR_GEN_MODE: u16 = 8;
 const IN6_ADDR_GEN_MODE_NONE: u8 = 1;
+const LOOPBACK_DEVICE: i32 = 1;
 const ALIGNMENT: usize = 4;
 /// Above those that DHCP clients and network managers give, so that a machine's own routes win.
 const ROUTE_METRIC: u32 = 32_768;
@@ -121,9 +123,15 @@ pub(crate) fn routes(except: i32) -> io::Result<Vec<Prefix>> {
         let value = |wanted| {
             attributes(rest).find_map(|(kind, value)| (kind == wanted).then(|| field(value, 0))?)
         };
-        let is_other = value(libc::RTA_OIF) != Some(except.to_ne_bytes());
-        let address = value(libc::RTA_DST).unwrap_or_default().into();
-        (kind == libc::RTN_UNICAST && has_carrier && is_other).then_some(Prefix { address, len })
+        let device = value(libc::RTA_OIF).map(i32::from_ne_bytes);
+        let address = Ipv4Addr::from(value(libc::RTA_DST).unwrap_or_default());
+        let works = match kind {
+            libc::RTN_UNICAST => has_carrier && device != Some(except),
+            // A wire's own address stays when the wire goes, so it proves nothing.
+            libc::RTN_LOCAL => device == Some(LOOPBACK_DEVICE) && !address.is_loopback(),
+            _ => false,
+        };
+        works.then_some(Prefix { address, len })
     };
     let (mut routes, mut header) = (Vec::new(), [0; ROUTE_HEADER_LEN]);
     header[0] = libc::AF_INET as u8;

@@ -1,8 +1,8 @@
 //! All of a node's protocols above its acknowledgements, with no I/O.
 
 use field_routing_core::acknowledger::{Acknowledger, Event};
-use field_routing_core::link_protocol::{LinkNews, LinkProtocol};
-use field_routing_core::wire::LinkFrame;
+use field_routing_core::link_protocol::{LinkNews, LinkProtocol, Transmit};
+use field_routing_core::wire::{LinkFrame, TableFrame};
 use field_routing_core::{Link, Time};
 
 use crate::control::{Control, QUORUM, SERVICE};
@@ -17,8 +17,7 @@ pub(crate) trait Hosted {
     fn take_event(&mut self, now: Time, channel: u8, event: &Event);
     fn deadline(&self) -> Time;
     fn wake(&mut self, now: Time);
-    /// Returns whether there were any frames.
-    fn send_frames(&mut self, now: Time, channel: u8, links: &mut Acknowledger) -> bool;
+    fn next_frame(&mut self) -> Option<Transmit>;
 }
 
 impl<P: LinkProtocol> Hosted for P {
@@ -42,10 +41,8 @@ impl<P: LinkProtocol> Hosted for P {
         self.handle_timeout(now);
     }
 
-    fn send_frames(&mut self, now: Time, channel: u8, links: &mut Acknowledger) -> bool {
-        let transmits = std::iter::from_fn(|| self.poll_transmit());
-        let sent = transmits.map(|each| links.send(now, each.to, channel, &each.frame));
-        sent.count() > 0
+    fn next_frame(&mut self) -> Option<Transmit> {
+        self.poll_transmit()
     }
 }
 
@@ -57,7 +54,8 @@ pub struct Node {
     pub(crate) control: Control,
     pub(crate) drops: Drops,
     envelope: u16,
-    interfaces: Vec<u32>,
+    /// Each interface that is up, with the longest frame that a protocol may send on it.
+    rooms: Vec<(u32, u16)>,
 }
 
 impl Node {
@@ -69,7 +67,7 @@ impl Node {
             control: Control::new(now, settings, seed.rotate_left(32))?,
             drops: Drops::default(),
             envelope,
-            interfaces: Vec::new(),
+            rooms: Vec::new(),
         })
     }
 
@@ -91,15 +89,16 @@ impl Node {
 
     /// Lists the interfaces that are up, each with its MTU.
     pub fn handle_interfaces(&mut self, now: Time, up: &[(u32, u16)]) {
-        let before = std::mem::replace(&mut self.interfaces, up.iter().map(|up| up.0).collect());
-        for &gone in before.iter().filter(|id| !self.interfaces.contains(id)) {
-            self.links.handle_interface_down(gone);
+        for &(known, _) in &self.rooms {
+            if up.iter().all(|&(id, _)| id != known) {
+                self.links.handle_interface_down(known);
+            }
         }
         let room =
             |&(id, mtu): &(u32, u16)| (id, mtu.saturating_sub(self.envelope + LinkFrame::OVERHEAD));
-        let rooms = Vec::from_iter(up.iter().map(room));
-        self.ip.set_interfaces(now, &rooms);
-        if let Some(least) = rooms.iter().map(|&(_, room)| room).min() {
+        self.rooms = up.iter().map(room).collect();
+        self.ip.set_interfaces(now, &self.rooms);
+        if let Some(least) = self.rooms.iter().map(|&(_, room)| room).min() {
             self.control.set_frame_limit(least);
         }
     }
@@ -118,6 +117,18 @@ impl Node {
         if inside.is_some() {
             self.drops.count("unknown_channel");
         }
+    }
+
+    /// Returns whether `bytes` are a routing table that was sent in this node's name.
+    pub(crate) fn is_own_table(&self, bytes: &[u8]) -> bool {
+        let Ok(LinkFrame::Broadcast {
+            channel: UNICAST,
+            payload,
+        }) = LinkFrame::parse(bytes)
+        else {
+            return false;
+        };
+        TableFrame::parse(payload).is_ok_and(|table| table.sender == self.ip.unicast.router().id())
     }
 
     /// Takes in a datagram from this machine's IP.
@@ -152,9 +163,9 @@ impl Node {
             };
             let mut has_moved = self.ip.carry_out_orders(now, &mut outlets);
             self.control.pass_events_on(&mut self.drops);
-            let (protocols, links) = self.protocols();
-            for (channel, protocol) in protocols {
-                has_moved |= protocol.send_frames(now, channel, links);
+            while let Some((channel, transmit)) = self.next_frame() {
+                self.send(now, channel, &transmit);
+                has_moved = true;
             }
             if let Some(event) = self.links.poll_event() {
                 self.take_link_event(now, &event);
@@ -173,6 +184,24 @@ impl Node {
     /// Lists how many frames and datagrams have been dropped, by reason.
     pub fn drops(&self) -> impl Iterator<Item = (&'static str, u64)> {
         self.drops.iter()
+    }
+
+    fn next_frame(&mut self) -> Option<(u8, Transmit)> {
+        let mut protocols = self.protocols().0;
+        protocols.find_map(|(channel, protocol)| Some((channel, protocol.next_frame()?)))
+    }
+
+    /// A relayed frame may have come from a wider link. No try would get it across, and the
+    /// neighbour would be taken for dead.
+    fn send(&mut self, now: Time, channel: u8, Transmit { to, frame, .. }: &Transmit) {
+        let is_too_narrow = |&(id, room): &(u32, u16)| {
+            to.is_some_and(|link| link.interface == id) && frame.len() > room.into()
+        };
+        if self.rooms.iter().any(is_too_narrow) {
+            self.drops.count("too_long");
+        } else {
+            self.links.send(now, *to, channel, frame);
+        }
     }
 
     fn take_link_event(&mut self, now: Time, event: &Event) {

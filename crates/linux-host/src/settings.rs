@@ -108,7 +108,7 @@ impl Settings {
             "tun" => self.tun = device_name(text)?,
             "protocol" => self.protocol = FdmrRouter::variant(text).map(|_| text.into())?,
             "join" => self.joined.push(membership(text)?),
-            "groups" => self.groups = Some(network(text)?),
+            "groups" => self.groups = Some(group_range(text)?),
             "announce" => self.announced.push(network(text)?),
             "socket" => self.socket = Some(text.into()),
             "key-file" => self.key_file = Some(text.into()),
@@ -283,6 +283,11 @@ fn network(text: &str) -> Result<Prefix, Error> {
         )));
     }
     Ok(network)
+}
+
+fn group_range(text: &str) -> Result<Prefix, Error> {
+    let range = network(text)?;
+    check_unicast(range.address).map(|()| range)
 }
 
 fn membership(text: &str) -> Result<(Ipv4Addr, f64), Error> {

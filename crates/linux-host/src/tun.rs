@@ -100,8 +100,11 @@ impl Tun {
         }
     }
 
-    /// Adds the routes again, which the kernel forgets if somebody switches the device off.
-    pub fn restore_routes(&self) {
+    /// Adds again what the kernel forgets if somebody flushes the device, or switches it off.
+    pub fn restore(&self) {
+        for &address in [&self.address].into_iter().chain(&self.setup.groups) {
+            _ = netlink::set_address(self.index, address, true);
+        }
         for &route in &self.setup.routes {
             _ = netlink::set_route(self.index, route, true);
         }
