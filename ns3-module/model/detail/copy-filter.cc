@@ -5,6 +5,7 @@
 #include "host.h"
 
 #include "ns3/ipv4-interface.h"
+#include "ns3/ipv6-interface.h"
 #include "ns3/udp-l4-protocol.h"
 
 #include <list>
