@@ -35,6 +35,13 @@ pub(crate) fn prefetch_item<T>(items: &[T], index: usize) {
     branches::prefetch_read_data::<T, 0>(items.as_ptr().wrapping_add(index));
 }
 
+/// Asks for all of a frame's columns.
+pub(crate) fn prefetch_frame(frame: &TableFrame) {
+    prefetch(frame.rows());
+    prefetch(frame.addresses());
+    prefetch(frame.reaches());
+}
+
 /// Stands for adding each row's weighted temperature to its sum, and taking FDMR's `preferred_route`.
 #[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn merge_rows(sums: &mut [f64], routes: &mut [Label], rows: &[[u32; 2]], weight: f64) {

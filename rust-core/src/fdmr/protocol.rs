@@ -54,6 +54,7 @@ impl Protocol for Fdmr {
         self.triggered = false;
         self.load.note_update(now);
         if node.config.on_demand {
+            weighted_frames(node).for_each(|(frame, _)| tuning::prefetch_frame(frame));
             return self.update_on_demand(now, node);
         }
         let config = &node.config;

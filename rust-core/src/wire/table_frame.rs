@@ -206,11 +206,6 @@ impl TableFrame {
         Self::from_rows(self.sender, self.covers.clone(), addresses, rows).with_reaches(reaches)
     }
 
-    pub(crate) fn prefetch(&self) {
-        crate::tuning::prefetch(&*self.words);
-        crate::tuning::prefetch(self.reaches());
-    }
-
     /// Empty if all are 0.
     pub(crate) fn reaches(&self) -> &[u8] {
         match self.demand.as_deref() {

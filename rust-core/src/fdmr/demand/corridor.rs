@@ -131,7 +131,6 @@ impl Fdmr {
         let config = &node.config;
         let frames = weighted_frames(node);
         let mut reaches = self.demand.corridor.own_reaches(now, config);
-        frames.clone().for_each(|(frame, _)| frame.prefetch());
         for (frame, _) in frames.clone() {
             extend_reaches(&mut reaches, frame, config.max_destinations as usize);
         }
