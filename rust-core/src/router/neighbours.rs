@@ -99,9 +99,21 @@ impl<P: Protocol> Node<P> {
     }
 
     pub(super) fn set_time(&mut self, now: Time) {
-        // Neighbours on a fading channel update as fast as this node, and one miss is forgiven.
-        let share = (self.pace / f64::from(LOSSY_PACE)).min(1.0);
-        self.trusted_since = now - self.shared().periods(share * self.shared().trust_periods);
+        let periods = self.share_of_trust() * self.shared().trust_periods;
+        self.trusted_since = now - self.shared().periods(periods);
+    }
+
+    /// Neighbours on a fading channel update as fast as this node, and one miss is forgiven.
+    fn share_of_trust(&self) -> f64 {
+        (self.pace / f64::from(LOSSY_PACE)).min(1.0)
+    }
+
+    /// A neighbour that has just been heard, and updates at a faster `pace` than `UpdateInterval`,
+    /// has missed an update sooner.
+    pub(crate) fn expect_update(&mut self, now: Time, neighbour: usize, pace: Time) {
+        let (config, share) = (self.shared(), self.share_of_trust());
+        let gain = config.periods(share) - pace.scaled(1.0 / share);
+        self.neighbours[neighbour].seen_at = now - gain.scaled(config.trust_periods.min(1.15));
     }
 
     pub(crate) fn usable_link(&self, link: Link) -> Option<usize> {

@@ -46,7 +46,7 @@ pub(crate) enum Says {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Search {
     pub target: Address,
-    /// From the asker to the sender.
+    /// From the asker to the sender. An answer is passed on by those who have fewer.
     pub hops: u16,
     pub says: Says,
 }

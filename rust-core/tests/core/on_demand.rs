@@ -3,12 +3,15 @@
 use std::collections::BTreeSet;
 
 use field_routing_core::fdmr::Fdmr;
+use field_routing_core::link_protocol::{LinkNews, LinkProtocol};
 use field_routing_core::wire::{TableFrame, WireError};
 use field_routing_core::{Address, DropReason};
 use proptest::prelude::*;
 use proptest::sample::Index;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
-use crate::network::{Air, Network, address, chain, node_count, paths, ring, seeded};
+use crate::network::{Air, Network, address, chain, link, node_count, paths, ring, seeded};
 use crate::properties::connected_graph;
 
 const NOBODY: Address = Address(9999);
@@ -250,6 +253,69 @@ fn the_one_bridge_out_of_a_crowd_is_found() {
     assert!(all_arrived(&network));
 }
 
+#[test]
+fn a_field_stands_where_signals_fade() {
+    let mut network = idle(&chain(6), &[("Rescue", "false")]);
+    for (node, router) in network.routers.iter_mut().enumerate() {
+        for margin in [150, 180].repeat(50) {
+            router.handle_link_news(network.now, link(node ^ 1), LinkNews::Signal(margin));
+        }
+    }
+    network.run(12.0);
+    assert_eq!(network.misses(0, address(5), 60), 1);
+    assert_eq!(warm(&network, 5).len(), 6);
+}
+
+/// The request takes a short cut that the answer cannot, and no report has shown that yet.
+#[test]
+fn an_answer_finds_its_way_round_a_one_way_link() {
+    // Requests go out after 0, 1.25 and 3.75 s at the latest, and each answer gets a node further.
+    for (heard, hearer, seconds) in [(0, 3, 1.5), (1, 4, 1.5), (0, 5, 4.0)] {
+        let mut network = idle(&chain(6), &[("ReportPeriods", "0")]);
+        network.links[heard].insert(hearer);
+        network.send(0, address(5));
+        network.run(seconds);
+        assert!(all_arrived(&network), "{hearer} hears {heard}");
+    }
+}
+
+/// Node 1 lies beside a flow from node 0 to node 2, and so never gives its row up.
+#[test]
+fn an_expired_row_does_not_hide_a_destination_that_has_restarted() {
+    let mut network = idle(&[(2, 0), (1, 3)], &[]);
+    network.absent.insert(3);
+    // A stranger stands in for the field from before the restart, whose number was 28672.
+    let mut old_table = CORRIDOR_FRAME.to_vec();
+    old_table[16..22].copy_from_slice(&[0, 0, 0, 2, 0x70, 0]);
+    for step in 0..140 {
+        if step == 120 {
+            network.connect(0, 1);
+        }
+        network.plant(1, &old_table);
+        network.send(0, address(2));
+        network.run(0.5);
+    }
+    network.absent.clear();
+    network.misses(0, address(2), 20);
+    assert_eq!(warm(&network, 2), [0, 2].into());
+
+    network.send(3, address(2));
+    network.misses(0, address(2), 2);
+    assert!(all_arrived(&network));
+}
+
+#[test]
+fn nodes_with_full_tables_pass_an_answer_for_all_on_once() {
+    let mut network = idle(&ring(8), &[("MaxDestinations", "1")]);
+    (2..4).for_each(|node| _ = network.send(node, NOBODY));
+    network.run(0.5);
+    network.frames.clear();
+    (5..7).for_each(|node| _ = network.send(node, address(0)));
+    network.run(0.5);
+    // Two requests at most, and the answer.
+    assert!((1..=3).contains(&searches_by(&network, 2)));
+}
+
 proptest! {
     #![proptest_config(seeded(40))]
 
@@ -269,6 +335,50 @@ proptest! {
         prop_assert!(all_arrived(&network), "{:?}", network.trips);
     }
 
+    /// Links come and go, also one way, and nodes leave and restart with any number.
+    #[test]
+    fn every_storm_passes(before in connected_graph(16..17), after in connected_graph(16..17), seed: u64) {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let mut network = idle(&before, &[("InitialSequence", "65500")]);
+        let flows = [0, 0, 0, 7].map(|to| (rng.random_range(0..16), address(to)));
+        let second = |network: &mut Network<Fdmr>| {
+            flows.iter().for_each(|&(from, to)| _ = network.send(from, to));
+            network.run(1.0);
+        };
+        network.air = Air { loss: rng.random_range(0.0..0.2), delay: 0.03 };
+        for _ in 0..120 {
+            let node = rng.random_range(0..16);
+            let other = (node + rng.random_range(1..16)) % 16;
+            match rng.random_range(0..12) {
+                0 => network.connect(node, other),
+                1 => _ = network.links[node].insert(other),
+                2 => _ = network.links[node].pop_first(),
+                3 => _ = network.absent.insert(node),
+                4 => _ = network.absent.pop_first(),
+                kind @ (5 | 6) => {
+                    let node = if kind == 5 { 0 } else { node };
+                    network.set(node, "InitialSequence", &rng.random::<u16>().to_string());
+                    network.reboot(node);
+                }
+                _ => {}
+            }
+            second(&mut network);
+        }
+        network.air = Air::default();
+        network.absent.clear();
+        network.links.iter_mut().for_each(BTreeSet::clear);
+        after.iter().for_each(|&(a, b)| network.connect(a, b));
+        (0..60).for_each(|_| second(&mut network));
+        let calm = network.trips.len();
+        (0..10).for_each(|_| second(&mut network));
+        prop_assert!(network.trips[calm..].iter().all(|trip| trip.delivered_at().is_some()));
+
+        network.run(160.0);
+        network.frames.clear();
+        network.run(10.0);
+        prop_assert_eq!(network.longest_frame(), TableFrame::HEADER_LEN);
+    }
+
     #[test]
     fn no_damage_to_a_frame_disturbs_a_flow_for_long(
         is_search: bool,
@@ -280,7 +390,7 @@ proptest! {
         }
         let mut network = idle(&chain(3), &[]);
         let (now, router) = (network.now, &mut network.routers[1]);
-        let is_refused = router.handle_frame(now, crate::network::link(77), &bytes).is_err();
+        let is_refused = router.handle_frame(now, link(77), &bytes).is_err();
         prop_assert_eq!(router.malformed_frames(), u64::from(is_refused));
         network.misses(0, address(2), 3);
         prop_assert!(all_arrived(&network));

@@ -43,6 +43,9 @@ struct Flood {
     stage: Stage,
     /// Those heard of this stage's message.
     copies: u8,
+    /// This node has answered the request before, in vain. That may have come by a one-way link,
+    /// so the next answer is for all its neighbours, whatever their count.
+    is_unheard: bool,
 }
 
 #[derive(Default)]
@@ -71,6 +74,7 @@ impl Flood {
             hops,
             stage,
             copies: 1,
+            is_unheard: false,
         }
     }
 
@@ -176,7 +180,9 @@ impl Fdmr {
         hops: u16,
         mut request: Request,
     ) {
+        request.scope = self.beyond_expired_row(target, request.scope);
         let (floods, hops) = (&mut self.demand.floods, hops.saturating_add(1));
+        let mut is_unheard = false;
         if let Some(flood) = floods.latest.get_mut(&target) {
             let known = flood.request;
             if (known.nonce, known.scope) == (request.nonce, request.scope) {
@@ -192,6 +198,7 @@ impl Fdmr {
                 }
                 request.scope = Scope::Crowd;
             }
+            is_unheard = request.insists && flood.stage == Stage::Answered;
         }
         if !matches!(request.scope, Scope::Ring { .. }) {
             self.demand.asking.defer(now, target);
@@ -205,7 +212,11 @@ impl Fdmr {
             _ => Stage::Asked,
         };
         let floods = &mut self.demand.floods;
-        if !floods.remember(target, Flood::new(now, request, hops, stage)) {
+        let flood = Flood {
+            is_unheard,
+            ..Flood::new(now, request, hops, stage)
+        };
+        if !floods.remember(target, flood) {
             return;
         }
         if stage != Stage::Asked {
@@ -235,6 +246,24 @@ impl Fdmr {
                 .is_ok()
         {
             floods.speak_of(target, now, node);
+        }
+    }
+
+    /// A node whose row has expired can pass on only an answer with a later number, so it asks for
+    /// one, as a relay does in AODV. Otherwise it would hide a target that has restarted.
+    fn beyond_expired_row(&self, target: Address, scope: Scope) -> Scope {
+        let own = self.table.entry(target).map(|(label, _)| label);
+        let Some(own) = own.filter(|own| !own.is_reachable()) else {
+            return scope;
+        };
+        match scope {
+            Scope::Ring { known, .. } | Scope::Whole { known }
+                if !own.sequence().is_newer_than(known.sequence()) =>
+            {
+                scope
+            }
+            Scope::Ring { hops, .. } => Scope::Ring { known: own, hops },
+            _ => Scope::Whole { known: own },
         }
     }
 
@@ -286,7 +315,7 @@ impl Fdmr {
             Stage::Answered
         };
         let is_news = if answer.is_for_all {
-            !self.demand.corridor.is_everywhere(now, target)
+            flood.stage != stage && !self.demand.corridor.is_everywhere(now, target)
         } else {
             flood.stage == Stage::Asked && flood.hops < hops
         };
@@ -340,7 +369,13 @@ impl Fdmr {
 
     fn search_for(&mut self, now: Time, node: &mut Node<Self>, target: Address) -> Option<Search> {
         let flood = self.demand.floods.latest.get(&target)?;
-        let (hops, stage, request) = (flood.hops, flood.stage, flood.request);
+        let (stage, request) = (flood.stage, flood.request);
+        let is_for_neighbours = stage == Stage::Answered && flood.is_unheard;
+        let hops = if is_for_neighbours {
+            u16::MAX
+        } else {
+            flood.hops
+        };
         if self.addresses.contains(&target) && stage != Stage::Asked {
             node.sequence = node.sequence.next();
             let label = Label::new(node.sequence, 0);

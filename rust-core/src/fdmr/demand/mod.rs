@@ -41,10 +41,9 @@ impl Fdmr {
         }
         let (config, sender) = (&node.config, &mut node.neighbours[neighbour]);
         sender.view.store(frame, config.max_destinations as usize);
-        // A neighbour that updates more often has missed an update sooner.
         let rows = sender.view.frames().iter().map(|part| part.rows().len());
-        let gain = config.router.update_interval - pace(rows.sum(), config);
-        sender.seen_at = now - gain.scaled(config.router.trust_periods.min(1.15));
+        let pace = pace(rows.sum(), config);
+        node.expect_update(now, neighbour, pace);
         if !self.demand.corridor.is_awake && !frame.reaches().is_empty() {
             self.demand.corridor.wake(now, node);
         }
