@@ -115,6 +115,11 @@ impl Gateways {
         from: Link,
         frame: GatewayFrame,
     ) {
+        // No packet could go back over a one-way link.
+        let sender = node.neighbours.on_link(from);
+        if sender.is_some_and(|sender| sender.is_deaf()) {
+            return;
+        }
         for heard in frame.announcements {
             if self.own.address == Some(heard.gateway) {
                 self.own.hear_of_itself(now, node, from, &heard);

@@ -106,6 +106,71 @@ fn another_gateway_takes_over_within_two_intervals_and_nothing_is_lost() {
     }
 }
 
+/// Its receiver has failed, or it sends with more power than its neighbours.
+#[test]
+fn a_gateway_that_is_heard_but_does_not_hear_is_left() {
+    for mode in MODES {
+        let mut mesh = Mesh::settled(&chain(6), mode, &[0, 5], 1);
+        assert_eq!(mesh.exit(1, SERVER), Some(0));
+        mesh.air.links.remove(&(1, 0));
+        // Its neighbour times out, a report and a question show that, and the announcement expires.
+        mesh.air.run(periods(4.4 + 4.4 + 2.2 + 1.6));
+        assert_eq!(mesh.exit(1, SERVER), Some(5), "{mode}");
+        mesh.air.links.insert((1, 0));
+        mesh.air.run(periods(6.0));
+        assert_eq!(mesh.exit(1, SERVER), Some(0), "{mode}");
+    }
+}
+
+/// Node 12 passes along a street with a gateway at each end, and hears two of its nodes at a time.
+#[test]
+fn a_moving_source_changes_its_gateway_once_and_loses_nothing() {
+    for (mode, seed) in MODES
+        .into_iter()
+        .flat_map(|mode| [1, 2, 3].map(|s| (mode, s)))
+    {
+        let edges = [chain(12), vec![(12, 0), (12, 1)]].concat();
+        let mut mesh = Mesh::settled(&edges, mode, &[0, 11], seed);
+        let (mut out, mut back) = (vec![], vec![]);
+        for left in 0..10 {
+            for _ in 0..12 {
+                out.push(mesh.send(12, SERVER));
+                let gateway = mesh.choice(12).unwrap();
+                back.push(mesh.send(gateway, "10.0.0.12"));
+                mesh.air.run(Time::from_secs(1));
+            }
+            let links = &mut mesh.air.links;
+            links.retain(|&pair| pair != (12, left) && pair != (left, 12));
+            links.extend([(12, left + 2), (left + 2, 12)]);
+        }
+        mesh.air.run(periods(2.0));
+        let end = |number, fate| mesh.met(number, fate).map(|(_, node)| node);
+        let mut exits = Vec::from_iter(out.iter().map(|&number| end(number, Fate::Exited)));
+        exits.dedup();
+        assert_eq!(exits, [Some(0), Some(11)], "{mode}, seed {seed}");
+        let has_come = |&number: &u32| end(number, Fate::Delivered) == Some(12);
+        assert!(back.iter().all(has_come), "{mode}, seed {seed}");
+    }
+}
+
+#[test]
+fn a_partition_without_a_gateway_sends_what_it_held_when_it_heals() {
+    for mode in MODES {
+        let mut mesh = Mesh::settled(&chain(6), mode, &[0], 1);
+        mesh.air.absent.insert(2);
+        let sent = Vec::from_iter((0..45).map(|second| {
+            if second == 22 {
+                mesh.air.absent.clear();
+            }
+            mesh.air.run(Time::from_secs(1));
+            mesh.send(5, SERVER)
+        }));
+        mesh.air.run(periods(2.0));
+        let has_left = |&number: &u32| mesh.met(number, Fate::Exited).is_some();
+        assert!(sent.iter().all(has_left), "{mode}");
+    }
+}
+
 #[test]
 fn a_withdrawal_and_a_new_announcement_are_known_at_once() {
     for mode in MODES {
