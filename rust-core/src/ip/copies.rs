@@ -1,9 +1,9 @@
 //! Gives a node's applications each datagram once.
 //!
 //! RFC 6864 lets a source give all its datagrams one identification, and two that then look alike
-//! may both be meant. So only a flow that is seen to number its datagrams has copies dropped.
+//! may both be meant. So only a flow that is seen to count its datagrams has copies dropped.
 
-use super::{Datagram, IpNode, Routing};
+use super::{Datagram, IpNode, Routing, scramble};
 use crate::Time;
 use crate::delivered::Delivered;
 use crate::timed_map::TimedMap;
@@ -13,11 +13,16 @@ const UDP: u8 = 17;
 const PORTS_LEN: usize = 4;
 /// Beyond this many, the one longest silent is forgotten.
 const MAX_FLOWS: u32 = 1024;
+/// Identifications that lie further apart are not counted, but drawn at random.
+const MAX_STEP: u16 = 4096;
+/// Copies come among new datagrams. After so many with none between, the source has started anew.
+const MAX_COPIES_IN_A_ROW: u8 = 16;
 
 struct Flow {
-    identification: u32,
-    /// Its last two distinct datagrams had different identifications.
-    is_numbered: bool,
+    /// Its last new datagram's identification, counted on beyond 16 bits.
+    count: i64,
+    /// This is 0 unless that datagram's count was a little off the one before.
+    copies_to_drop: u8,
 }
 
 #[derive(Default)]
@@ -45,14 +50,21 @@ impl<P: Routing> IpNode<P> {
             ..*datagram
         };
         let name = unnumbered.identity(ports);
-        let flow = flows.get(name);
-        if datagrams.note_again(now, packet.datagram) {
-            return flow.is_some_and(|flow| flow.is_numbered);
+        let (flow, identification) = (flows.get_mut(name), datagram.identification as u16);
+        let last = flow
+            .as_ref()
+            .map_or(identification.into(), |flow| flow.count);
+        let step = identification.wrapping_sub(last as u16).cast_signed();
+        let count = last + i64::from(step);
+        // A fast source uses each identification several times a minute.
+        if datagrams.note_again(now, scramble(packet.datagram) ^ count.cast_unsigned()) {
+            let flow = flow.filter(|flow| flow.copies_to_drop > 0);
+            return flow.map(|flow| flow.copies_to_drop -= 1).is_some();
         }
-        let identification = datagram.identification;
+        let is_counted = (1..=MAX_STEP).contains(&step.unsigned_abs());
         let flow = Flow {
-            identification,
-            is_numbered: flow.is_some_and(|flow| flow.identification != identification),
+            count,
+            copies_to_drop: if is_counted { MAX_COPIES_IN_A_ROW } else { 0 },
         };
         flows.push(name, now, flow, MAX_FLOWS);
         false

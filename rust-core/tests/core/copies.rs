@@ -4,6 +4,8 @@ use field_routing_core::fdmr::Fdmr;
 use field_routing_core::ip::{Datagram, IpNode};
 use field_routing_core::wire::{Reader, RouteHeader};
 use field_routing_core::{Destination, DropReason, FdmrRouter, NodeId, Packet, Time, Verdict, ip};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 use crate::network::{Network, address, chain};
 
@@ -128,4 +130,31 @@ fn a_destination_keeps_every_datagram_of_a_flow_with_one_identification() {
     let beside_a_numbered_flow = (0..50).flat_map(|number| [(17, 1, number), (17, 2, 7)]);
     let arrivals = Vec::from_iter(beside_a_numbered_flow);
     assert_eq!(dropped("fdmr", &arrivals, Time::from_millis(1)), []);
+}
+
+/// A source sends 2000 a second, of which the network carries one in 32.
+#[test]
+fn identifications_that_wrap_within_a_minute_are_no_copies() {
+    let apart = Time::from_millis(16);
+    let mut arrivals = Vec::from_iter((0..8000).map(|count| (17, 1, count * 32 % 65_536)));
+    assert_eq!(dropped("fdmr", &arrivals, apart), []);
+    // Those just before the first wrap come again just after it.
+    arrivals.splice(2050..2050, [(17, 1, 65_504), (17, 1, 65_472)]);
+    assert_eq!(dropped("fdmr", &arrivals, apart), [2050, 2051]);
+}
+
+#[test]
+fn a_source_that_counts_from_the_start_again_loses_few_datagrams() {
+    let arrivals = Vec::from_iter((0..1000).chain(0..1000).map(|number| (17, 1, number)));
+    let lost = dropped("fdmr", &arrivals, Time::from_millis(10));
+    assert_eq!(lost, Vec::from_iter(1000..1016));
+}
+
+#[test]
+fn random_identifications_are_seldom_taken_for_copies() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let arrivals = Vec::from_iter((0..20_000).map(|_| (17, 1, rng.random::<u16>().into())));
+    // One in 16 has the number of one of the last 4096.
+    let lost = dropped("fdmr", &arrivals, Time::from_millis(10)).len();
+    assert!(lost < 20, "{lost}");
 }
