@@ -123,10 +123,12 @@ InstallFdmr(Network& network)
             protocol->SetAttribute("Advertise", BooleanValue(false));
         }
     }
-    // A flow that starts later is not known in advance.
-    auto flows = network.run.flows();
-    flows.truncate(static_cast<size_t>(network.run.number("flows")));
-    for (const auto& flow : flows)
+    // A declared source stays one for good.
+    if (network.run.number("flowTime") > 0)
+    {
+        return;
+    }
+    for (const auto& flow : network.run.flows())
     {
         for (const uint32_t member : network.run.members(flow.group))
         {

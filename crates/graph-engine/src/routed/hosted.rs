@@ -89,7 +89,11 @@ impl Hosted for Fdmr {
             }
             router.set_addresses(Time::ZERO, &[Address(node)]);
         }
-        for flow in &plan.flows()[..plan.settings().flows as usize] {
+        // A declared source stays one for good.
+        if plan.settings().flow_time > 0.0 {
+            return;
+        }
+        for flow in plan.flows() {
             for &destination in &plan.groups()[flow.group as usize] {
                 routers[flow.source as usize].declare_source(Address(destination));
             }

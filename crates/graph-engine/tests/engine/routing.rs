@@ -31,6 +31,17 @@ fn every_router_crosses_a_chain_in_one_hop_time_a_hop() {
     }
 }
 
+/// The first flow starts in the middle of a chain, where a pinned source would block later ones.
+#[test]
+fn a_flow_that_has_ended_does_not_pin_its_source() {
+    let flags = "protocol=fdmr-paper flows=1 flowTime=1 attributes=SourceHoldPeriods=0,Leak=0.5";
+    let mut plans =
+        (0..).map(|seed| Plan::with_movement(&settings(flags), seed, chain(3)).unwrap());
+    let plan = plans.find(|plan| plan.flows()[0].source == 1).unwrap();
+    let outcome = outcome(&plan);
+    assert_eq!((outcome.offered, outcome.delivered), (95, 95));
+}
+
 #[test]
 fn control_bytes_are_those_of_one_table_a_period() {
     for (advertise, entries) in [("all", 6), ("flows", 1)] {

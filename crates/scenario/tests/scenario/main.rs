@@ -1,6 +1,7 @@
 mod counting;
 mod plans;
 mod settings;
+mod turns;
 
 use field_routing_scenario::{Plan, Settings};
 
