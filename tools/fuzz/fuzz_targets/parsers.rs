@@ -2,7 +2,9 @@
 
 #![no_main]
 
-use field_routing_core::wire::{FieldFrame, LossNotice, NeighbourReport, Reader, RouteHeader, TableFrame};
+use field_routing_core::wire::{
+    FieldFrame, LossNotice, NeighbourReport, Reader, RouteHeader, TableFrame,
+};
 use field_routing_core::{quorum, service};
 
 macro_rules! survives {
@@ -19,7 +21,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     survives!(field_routing_core::gateways::GatewayFrame, bytes);
     survives!(LossNotice, bytes);
     survives!(NeighbourReport, bytes);
-    _ = (service::wire::report_in(bytes), quorum::frame::report_in(bytes));
+    _ = (
+        service::wire::report_in(bytes),
+        quorum::frame::report_in(bytes),
+    );
     survives!(quorum::frame::Frame, bytes);
     survives!(quorum::frame::Offer, bytes);
     survives!(service::wire::Frame, bytes);
