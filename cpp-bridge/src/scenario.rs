@@ -5,8 +5,8 @@ mod requests;
 use cxx::{CxxString, CxxVector};
 use field_routing_scenario::requests::Ledger;
 use field_routing_scenario::{
-    Error, Family, Nanos, PRESETS, PROTOCOLS, Packet, Plan, Reach, Recording, SETTINGS, Settings,
-    Tally, to_seconds,
+    Error, Family, Mover, Nanos, PRESETS, PROTOCOLS, Packet, Plan, Reach, Recording, SETTINGS,
+    Settings, Stage, Tally, to_seconds,
 };
 
 #[cxx::bridge(namespace = "ns3::fieldrouting::bridge")]
@@ -64,6 +64,8 @@ mod ffi {
             seed: u64,
         ) -> Result<Box<Run>>;
 
+        /// On the given settings that cannot change this run.
+        fn notes(self: &Run) -> &[String];
         fn text(self: &Run, setting: &str) -> String;
         fn number(self: &Run, setting: &str) -> f64;
         fn attributes(self: &Run) -> Vec<NamedText>;
@@ -118,6 +120,7 @@ const PARKING_DISTANCE: f64 = 200.0;
 
 struct Run {
     plan: Plan,
+    notes: Vec<String>,
     tally: Tally,
     ledger: Ledger,
     reach: Reach,
@@ -158,9 +161,12 @@ fn plan_run(
     let settings = Settings::from_pairs(pairs.iter().map(|(name, value)| (&**name, &**value)))?;
     settings.validate_for_ns3()?;
     let plan = Plan::new(&settings, seed)?;
+    plan.check_size()?;
+    let given = pairs.iter().map(|(name, _)| &**name);
     let corner = plan.movement().bounds().min;
     let next_packet = plan.packets().next();
     Ok(Box::new(Run {
+        notes: settings.notes(given, Stage::ns3(Mover::built_in(&settings))),
         tally: Tally::new(&plan),
         ledger: Ledger::default(),
         reach: Reach::default(),
@@ -172,6 +178,10 @@ fn plan_run(
 }
 
 impl Run {
+    fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
     fn text(&self, setting: &str) -> String {
         self.plan.settings().get(setting).expect("a known setting")
     }

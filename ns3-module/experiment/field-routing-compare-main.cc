@@ -32,6 +32,10 @@ Compare(int argc, char** argv)
     const CompareFlags flags = ParseCompareFlags(argc, argv);
     rust::Box<bridge::Run> run = bridge::plan_run(flags.names, flags.values, flags.seed);
     Experiment experiment(*run);
+    for (const rust::String& note : run->notes())
+    {
+        std::cerr << "note: " << std::string(note) << std::endl;
+    }
 
     const bool records = !flags.record.empty();
     if (records)

@@ -1,6 +1,7 @@
 //! What `run`, `compare` and `slurm` share: their flags, and the steps from a file to its runs.
 
-use std::collections::BTreeMap;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -12,6 +13,7 @@ use field_routing_campaign::{
     this_program,
 };
 use field_routing_report as report;
+use field_routing_scenario::Settings;
 use field_routing_text_input::quoted;
 use field_routing_text_output as output;
 
@@ -72,14 +74,26 @@ impl Planned {
     pub fn new(file: &ScenarioFile, options: &Options) -> Result<Self> {
         let engine = engine_of(file)?;
         let mut watch = Watch::default();
+        let movers = RefCell::new(HashMap::new());
+        let source = |settings: &Settings| (settings.mobility.clone(), settings.movement.clone());
         let simulator = Simulator {
             build: Build::current(versions(engine), &mut watch)?,
             check: &|settings| engine.check(settings),
-            rehearse: &|settings, seed| Ok(simulate::plan_and_warning(settings, seed)?.1),
+            rehearse: &|settings, seed| {
+                let prepared = field_routing_simulate::prepare(settings, seed)?;
+                prepared.plan.check_density()?;
+                movers.borrow_mut().insert(source(settings), prepared.mover);
+                Ok(prepared.warning)
+            },
         };
         let campaign = file.expand(simulator, &mut watch)?;
+        let stage = |settings: &Settings| engine.stage(movers.borrow()[&source(settings)]);
+        let notes = file.check_effects(&stage)?;
         for warning in &campaign.warnings {
             say(&format!("warning: {warning}"));
+        }
+        for note in notes {
+            say(&format!("note: {note}"));
         }
         let root = options.out.clone();
         let root = root.unwrap_or_else(|| Path::new("results").join(file.stem()));

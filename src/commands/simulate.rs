@@ -7,7 +7,7 @@ use field_routing_scenario::{Kind, Outcome, PRESETS, PROTOCOLS, SETTINGS, Settin
 use field_routing_text_output as output;
 
 use super::messages::say;
-use crate::simulate::{self, Engine};
+use crate::simulate::Engine;
 
 /// Run one protocol on one scenario, on the graph engine or in ns-3
 #[derive(clap::Args)]
@@ -45,11 +45,15 @@ pub fn run(args: Args) -> Result<()> {
     let pairs = args.settings.0.iter();
     let settings = Settings::from_pairs(pairs.map(|(name, text)| (*name, text.as_str())))?;
     args.engine.check(&settings)?;
-    let (plan, warning) = simulate::plan_and_warning(&settings, args.seed)?;
-    if let Some(warning) = warning {
+    let prepared = field_routing_simulate::prepare(&settings, args.seed)?;
+    if let Some(warning) = prepared.warning {
         say(&format!("warning: {warning}"));
     }
-    let outcome = args.engine.run(&plan, args.record.as_deref())?;
+    let given = args.settings.0.iter().map(|(name, _)| *name);
+    for note in settings.notes(given, args.engine.stage(prepared.mover)) {
+        say(&format!("note: {note}"));
+    }
+    let outcome = args.engine.run(&prepared.plan, args.record.as_deref())?;
     if args.json {
         let wall_s = started.elapsed().as_secs_f64();
         output::print_json(&TimedOutcome { outcome, wall_s })

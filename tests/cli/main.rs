@@ -1,10 +1,12 @@
-//! `fieldsim` as its users run it. One module for each subcommand.
+//! `fieldsim` as its users run it. One module for each subcommand or concern.
 
 mod bounds;
 mod campaign;
+mod effects;
 mod field;
 mod reproduce;
 mod simulate;
+mod size;
 mod support;
 mod trace;
 mod usage;

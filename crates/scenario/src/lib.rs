@@ -25,6 +25,7 @@
 pub mod requests;
 
 mod configure;
+mod effect;
 mod error;
 mod limits;
 mod outcome;
@@ -34,10 +35,12 @@ mod protocol;
 mod reach;
 mod recording;
 mod settings;
+mod size;
 mod tally;
 mod value;
 
 pub use configure::configure;
+pub use effect::{Mover, Stage};
 pub use error::Error;
 pub use limits::{MAX_DURATION_S, MAX_FLOWS, MAX_NODES, MAX_PACKETS};
 pub use outcome::Outcome;
@@ -47,6 +50,7 @@ pub use protocol::{Family, PROTOCOLS, Protocol};
 pub use reach::{Nearest, Reach};
 pub use recording::{Frame, RecordedPacket, Recording, Visit};
 pub use settings::{SETTINGS, Setting, Settings};
+pub use size::MAX_NEIGHBOURS;
 pub use tally::{Tally, UNTRACED};
 pub use value::{Advertise, Attributes, Channel, Kind, Propagation};
 

@@ -1,6 +1,7 @@
 use field_routing_mobility::{Area, Pace};
 use serde::{Deserialize, Serialize};
 
+use crate::effect::Need;
 use crate::error::Error;
 use crate::protocol::{Family, Protocol};
 use crate::value::{Advertise, Attributes, Channel, Kind, Propagation, Value};
@@ -28,8 +29,9 @@ impl Setting {
 }
 
 /// Declares each setting once, as a field, an entry of `SETTINGS` and a name for `get` and `set`.
+/// After `if` stands what a run needs for the setting to change it.
 macro_rules! settings {
-    ($($name:literal $field:ident: $type:ty = $help:literal;)+) => {
+    ($($name:literal $field:ident: $type:ty = $help:literal $(if $($need:ident),+)?;)+) => {
         /// Settings are everything that decides a run, except its seed.
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
         #[serde(default, deny_unknown_fields)]
@@ -40,6 +42,8 @@ macro_rules! settings {
         /// Lists every setting, `scenario` first.
         pub const SETTINGS: &[Setting] =
             &[$(Setting { name: $name, kind: <$type>::KIND, help: $help },)+];
+
+        pub(crate) const NEEDS: &[(&str, &[Need])] = &[$(($name, &[$($(Need::$need),+)?]),)+];
 
         impl Settings {
             /// Returns a setting's value, as the text that [`Self::set`] takes.
@@ -64,29 +68,29 @@ macro_rules! settings {
 settings! {
     "scenario" scenario: String = "Preset that the other settings override";
     "protocol" protocol: Protocol = "Routing protocol";
-    "nodes" nodes: u32 = "Number of nodes";
-    "width" width: f64 = "Width of the area, in m";
-    "height" height: f64 = "Height of the area, in m";
-    "minSpeed" min_speed: f64 = "Lowest speed, in m/s";
-    "maxSpeed" max_speed: f64 = "Highest speed, in m/s; with 0 no node moves";
-    "pause" pause: f64 = "Pause at each waypoint, in s";
+    "nodes" nodes: u32 = "Number of nodes" if Model;
+    "width" width: f64 = "Width of the area, in m" if Model, Area;
+    "height" height: f64 = "Height of the area, in m" if Model, Area;
+    "minSpeed" min_speed: f64 = "Lowest speed, in m/s" if Model, Trips, Speed;
+    "maxSpeed" max_speed: f64 = "Highest speed, in m/s; with 0 no node moves" if Model, Trips;
+    "pause" pause: f64 = "Pause at each waypoint, in s" if Model, Trips, Speed;
     "mobility" mobility: String = "fieldsim only: random-waypoint, static, city-grid, or a map or trace file";
-    "block" block: f64 = "Side of a block of city-grid, in m";
-    "footpaths" footpaths: bool = "Use a map's ways for walking and cycling too";
-    "coordinates" coordinates: String = "What a SUMO trace's x and y are: detect, metres or degrees";
-    "start" start: f64 = "Time in a trace at which the run begins, in s";
+    "block" block: f64 = "Side of a block of city-grid, in m" if Blocks;
+    "footpaths" footpaths: bool = "Use a map's ways for walking and cycling too" if Map;
+    "coordinates" coordinates: String = "What a SUMO trace's x and y are: detect, metres or degrees" if Trace;
+    "start" start: f64 = "Time in a trace at which the run begins, in s" if Trace;
     "movement" movement: String = "Movement file from fieldsim, in place of random waypoint";
     "flows" flows: u32 = "Number of constant-rate flows";
-    "flowTime" flow_time: f64 = "Time after which a flow gives way to one between other nodes, in s; with 0 none does";
+    "flowTime" flow_time: f64 = "Time after which a flow gives way to one between other nodes, in s; with 0 none does" if Traffic;
     "members" members: u32 = "Members of the anycast group; with 0 the flows are unicast";
-    "quorum" quorum: u32 = "Distinct members that must answer a k-anycast request";
-    "rate" rate: f64 = "Packets per second in each flow";
-    "size" size: u32 = "Payload of a packet, in bytes";
-    "period" period: f64 = "Update period of our protocols and of dsdv, in s";
-    "exponent" exponent: f64 = "Exponent of the anycast field";
-    "advertise" advertise: Advertise = "Unicast destinations that our protocols advertise: all or flows";
-    "attributes" attributes: Attributes = "Attributes of our protocols, as Name=value,Name=value";
-    "hopLimit" hop_limit: u32 = "Most hops that a packet makes; 0 suits the area. ns-3 stops at 255";
+    "quorum" quorum: u32 = "Distinct members that must answer a k-anycast request" if Quorum;
+    "rate" rate: f64 = "Packets per second in each flow" if Traffic;
+    "size" size: u32 = "Payload of a packet, in bytes" if Traffic, Payload;
+    "period" period: f64 = "Update period of our protocols and of dsdv, in s" if Updates;
+    "exponent" exponent: f64 = "Exponent of the anycast field" if Potential;
+    "advertise" advertise: Advertise = "Unicast destinations that our protocols advertise: all or flows" if Tables;
+    "attributes" attributes: Attributes = "Attributes of our protocols, as Name=value,Name=value" if Ours;
+    "hopLimit" hop_limit: u32 = "Most hops that a packet makes; 0 suits the area. ns-3 stops at 255" if HopLimit;
     "warmup" warmup: f64 = "Time at which sending and counting start, in s";
     "duration" duration: f64 = "Time at which the run ends, warm-up included, in s";
     "drain" drain: f64 = "How long before the end the senders stop, in s";
@@ -95,12 +99,12 @@ settings! {
     "oneWayLinks" one_way_links: f64 = "Graph engine only: share of links on which only one end hears the other";
     "loss" loss: f64 = "Graph engine only: chance that a receiver misses a transmission";
     "edgeLoss" edge_loss: f64 = "Graph engine only: a further chance at the range, falling with the square of the distance";
-    "dataRate" data_rate: f64 = "802.11b rate in Mb/s: 1, 2, 5.5 or 11";
-    "propagation" propagation: Propagation = "Path loss: two-ray or free-space";
+    "dataRate" data_rate: f64 = "802.11b rate in Mb/s: 1, 2, 5.5 or 11" if Wifi;
+    "propagation" propagation: Propagation = "Path loss: two-ray or free-space" if Wifi;
     "fading" fading: f64 = "Shape m of Nakagami fading (1 is Rayleigh); with 0 there is none";
-    "rtsCts" rts_cts: bool = "Send RTS and CTS before each unicast frame";
-    "channel" channel: Channel = "Wi-Fi channel of ns-3: stock or indexed";
-    "cutoff" cutoff: f64 = "Approximation: the indexed channel drops signals past this distance, in m; with 0 it is exact";
+    "rtsCts" rts_cts: bool = "Send RTS and CTS before each unicast frame" if Wifi;
+    "channel" channel: Channel = "Wi-Fi channel of ns-3: stock or indexed" if Wifi;
+    "cutoff" cutoff: f64 = "Approximation: the indexed channel drops signals past this distance, in m; with 0 it is exact" if Wifi;
 }
 
 fn read<T: Value>(name: &str, text: &str) -> Result<T, Error> {

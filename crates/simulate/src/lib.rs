@@ -23,9 +23,9 @@ use std::path::Path;
 use anyhow::Result;
 use clap::ValueEnum;
 use field_routing_graph_engine as graph_engine;
-use field_routing_scenario::{Error, Outcome, Plan, Settings};
+use field_routing_scenario::{Error, Mover, Outcome, Plan, Settings, Stage};
 
-pub use mobility::{plan, plan_and_warning};
+pub use mobility::{Prepared, plan, plan_and_warning, prepare};
 
 use field_routing_text_output as output;
 
@@ -53,9 +53,18 @@ impl Engine {
         }
     }
 
+    /// Returns what decides the effect of settings on this engine.
+    pub fn stage(self, mover: Mover) -> Stage {
+        match self {
+            Self::Graph => Stage::graph(mover),
+            Self::Ns3 => Stage::ns3(mover),
+        }
+    }
+
     /// Carries out `plan`, and writes its recording to the file `record` if there is one.
     pub fn run(self, plan: &Plan, record: Option<&Path>) -> Result<Outcome> {
         self.check(plan.settings())?;
+        plan.check_size()?;
         if let Some(path) = record.filter(|path| !path.is_file()) {
             // Finds a bad path before the run, not after it.
             output::write_file(path, "")?;

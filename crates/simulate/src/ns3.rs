@@ -8,7 +8,7 @@ use std::process::Stdio;
 
 use anyhow::{Context, Result, ensure};
 use field_routing_mobility::native;
-use field_routing_scenario::{Error, Outcome, Plan, RANDOM_WAYPOINT, Settings};
+use field_routing_scenario::{Error, Mover, Outcome, Plan, RANDOM_WAYPOINT, Settings, Stage};
 
 /// A run starts this subcommand. Its arguments are the parent's process id and then those of
 /// `field-routing-compare`.
@@ -35,6 +35,8 @@ pub(super) fn run(plan: &Plan, record: Option<&Path>) -> Result<Outcome> {
         settings.movement = "/dev/stdin".to_owned();
         settings.hop_limit = plan.hop_limit();
     }
+    // The child would repeat our notes on them.
+    let settings = settings.without_ignored(Stage::ns3(Mover::built_in(&settings)));
     child
         .args([CHILD_COMMAND, &std::process::id().to_string(), "--"])
         .args(settings.to_flags())

@@ -33,6 +33,13 @@ impl Target {
             Self::Attribute(name) => name,
         }
     }
+
+    pub fn setting(&self) -> &'static str {
+        match self {
+            Self::Setting(name) => name,
+            Self::Attribute(_) => ATTRIBUTES,
+        }
+    }
 }
 
 /// The setting that a key names. `other_keys` are those that could also stand there.

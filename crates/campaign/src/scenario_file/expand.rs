@@ -3,14 +3,13 @@
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 use field_routing_scenario::{Error, Family, SETTINGS, Settings};
 
 use super::ScenarioFile;
 use super::assignment::{self, Stack};
-use super::document::Parsed;
 use super::variants::{Sweep, labels};
 use crate::campaign::{Axis, Campaign, Case};
 use crate::fingerprint::{Build, Watch, digest_of};
@@ -35,7 +34,7 @@ impl ScenarioFile {
             seed: contents.seeds[0],
             rehearsed: HashMap::new(),
         };
-        let checked = self.checked_cases(&mut checker)?;
+        let checked = self.cases(&mut |settings| checker.check(settings))?;
         let warnings = checker.rehearsed.into_values().flatten().collect();
         let mut inputs = BTreeMap::new();
         let mut cases = Vec::new();
@@ -67,8 +66,11 @@ impl ScenarioFile {
         })
     }
 
-    /// Each case, as yet without its key, and its settings.
-    fn checked_cases(&self, checker: &mut Checker) -> Result<Vec<(Case, Settings)>> {
+    /// Each case, as yet without its key, and its settings, which have passed `check`.
+    pub(super) fn cases(
+        &self,
+        check: &mut dyn FnMut(&Settings) -> Result<(), Error>,
+    ) -> Result<Vec<(Case, Settings)>> {
         let contents = &self.contents;
         let path = std::path::absolute(&self.path)?;
         let base = path.parent().unwrap_or(&path);
@@ -82,9 +84,8 @@ impl ScenarioFile {
                     shared: contents.shared.iter().chain(swept).collect(),
                     own: &entry.assignments,
                 };
-                let settings = checker
-                    .settings(&stack, &base)
-                    .map_err(|fault| self.error(fault))?;
+                let settings = stack.settings(&base).map_err(|fault| self.error(fault))?;
+                check(&settings).map_err(|error| self.error(stack.blame(&error)))?;
                 let case = Case {
                     protocol,
                     point: point.clone(),
@@ -115,12 +116,6 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    fn settings(&mut self, stack: &Stack, base: &Path) -> Parsed<Settings> {
-        let settings = stack.settings(base)?;
-        self.check(&settings).map_err(|error| stack.blame(&error))?;
-        Ok(settings)
-    }
-
     fn check(&mut self, settings: &Settings) -> Result<(), Error> {
         settings.validate()?;
         (self.simulator.check)(settings)?;

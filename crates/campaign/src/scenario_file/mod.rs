@@ -2,6 +2,7 @@
 
 mod assignment;
 mod document;
+mod effects;
 mod expand;
 mod variants;
 

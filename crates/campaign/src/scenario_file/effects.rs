@@ -1,0 +1,81 @@
+//! Finds what a scenario file sets or sweeps in vain.
+
+use std::collections::{BTreeSet, HashMap};
+
+use anyhow::Result;
+use field_routing_scenario::{SETTINGS, Settings, Stage};
+
+use super::ScenarioFile;
+use super::assignment::Assignment;
+use super::document::Fault;
+use crate::campaign::Case;
+
+type Staged = (Case, Settings, Stage);
+
+impl ScenarioFile {
+    /// Refuses a sweep that can change none of its runs. Returns a note on each other setting that
+    /// can change none.
+    pub fn check_effects(&self, stage: &dyn Fn(&Settings) -> Stage) -> Result<Vec<String>> {
+        let cases = self.cases(&mut |_| Ok(()))?.into_iter();
+        let cases = Vec::from_iter(cases.map(|(case, settings)| {
+            let stage = stage(&settings);
+            (case, settings, stage)
+        }));
+        let contents = &self.contents;
+        let mut assignments = Vec::from_iter(&contents.shared);
+        for (axis, sweep) in contents.sweeps.iter().enumerate() {
+            let swept = Vec::from_iter(sweep.variants.iter().flat_map(|each| &each.assignments));
+            if sweep.variants.len() > 1 && !changes_a_run(axis, &cases) {
+                let causes = ignored_by_all(&swept, &cases).into_iter();
+                let mut causes = Vec::from_iter(causes.map(|(_, cause)| cause));
+                causes.dedup();
+                if causes.is_empty() {
+                    causes.push("its values are alike, or each protocol has its own".to_owned());
+                }
+                let (name, causes) = (&sweep.name, causes.join("; "));
+                let cause = format!("sweeping {name} would change no run: {causes}");
+                return Err(self
+                    .error(Fault::at(sweep.variants[0].offset, cause))
+                    .into());
+            }
+            assignments.extend(swept);
+        }
+        let mut ignored = ignored_by_all(&assignments, &cases);
+        for (protocol, entry) in contents.protocols.iter().enumerate() {
+            let own = cases.iter().filter(|(case, ..)| case.protocol == protocol);
+            ignored.extend(ignored_by_all(&Vec::from_iter(&entry.assignments), own));
+        }
+        let note = |(name, cause)| format!("{name} has no effect: {cause}");
+        Ok(ignored.into_iter().map(note).collect())
+    }
+}
+
+/// Whether two cases that differ only on this axis differ in a setting that has an effect.
+fn changes_a_run(axis: usize, cases: &[Staged]) -> bool {
+    let mut firsts = HashMap::new();
+    cases.iter().any(|(case, settings, stage)| {
+        let mut elsewhere = case.point.clone();
+        elsewhere.remove(axis);
+        // A preset acts only through the other settings.
+        let names = SETTINGS[1..].iter().map(|setting| setting.name);
+        let effective = names.filter(|name| settings.why_ignored(name, *stage).is_none());
+        let values = Vec::from_iter(effective.map(|name| (name, settings.get(name))));
+        let first = firsts.entry((case.protocol, elsewhere));
+        *first.or_insert_with(|| values.clone()) != values
+    })
+}
+
+/// The settings of `assignments` that every case ignores, each with the reasons.
+fn ignored_by_all<'a>(
+    assignments: &[&Assignment],
+    cases: impl IntoIterator<Item = &'a Staged, IntoIter: Clone>,
+) -> BTreeSet<(&'static str, String)> {
+    let cases = cases.into_iter();
+    let names = BTreeSet::from_iter(assignments.iter().map(|each| each.target.setting()));
+    let with_causes = |name| {
+        let causes = (cases.clone()).map(|(_, settings, stage)| settings.why_ignored(name, *stage));
+        let causes: BTreeSet<String> = causes.collect::<Option<_>>()?;
+        Some((name, Vec::from_iter(causes).join("; ")))
+    };
+    names.into_iter().filter_map(with_causes).collect()
+}

@@ -1,0 +1,153 @@
+//! Which settings can change a run, and why the others cannot.
+
+use crate::presets::RANDOM_WAYPOINT;
+use crate::protocol::Family;
+use crate::settings::{NEEDS, Settings};
+
+/// Says what makes the nodes move.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mover {
+    Nothing,
+    RandomWaypoint,
+    CityGrid,
+    Map,
+    /// A trace that `mobility` names, or the file that `movement` names.
+    Trace,
+}
+
+impl Mover {
+    /// Returns the mover of a run that ns-3 plans by itself.
+    pub fn built_in(settings: &Settings) -> Self {
+        if settings.movement.is_empty() {
+            Self::RandomWaypoint
+        } else {
+            Self::Trace
+        }
+    }
+}
+
+/// Holds what decides a setting's effect besides the other settings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stage {
+    has_wifi: bool,
+    mover: Mover,
+}
+
+impl Stage {
+    pub fn graph(mover: Mover) -> Self {
+        let has_wifi = false;
+        Self { has_wifi, mover }
+    }
+
+    pub fn ns3(mover: Mover) -> Self {
+        let has_wifi = true;
+        Self { has_wifi, mover }
+    }
+}
+
+/// What a run must have for a setting to change it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Need {
+    Model,
+    Area,
+    Trips,
+    Speed,
+    Blocks,
+    Map,
+    Trace,
+    Traffic,
+    Wifi,
+    Payload,
+    Ours,
+    Updates,
+    Potential,
+    Tables,
+    Quorum,
+    HopLimit,
+}
+
+impl Need {
+    /// Returns why the run does not meet this need, if it does not.
+    fn lack(self, settings: &Settings, stage: Stage) -> Option<String> {
+        let Stage { has_wifi, mover } = stage;
+        let (protocol, family) = (settings.protocol.name, settings.protocol.family);
+        let because = |lacks: bool, cause: &str| lacks.then(|| cause.to_owned());
+        let protocol_lacks = |lacks: bool, what: &str| lacks.then(|| format!("{protocol} {what}"));
+        let overridden = |attribute: &str| {
+            let is_set = settings.attributes.0.iter().any(|set| set.0 == attribute);
+            (is_set && family != Family::Stock)
+                .then(|| format!("the attribute {attribute} takes its place"))
+        };
+        match self {
+            Self::Model => because(
+                mover == Mover::Trace,
+                "the trace gives the nodes and their movement",
+            ),
+            Self::Area => because(mover == Mover::Map, "the map gives the area"),
+            Self::Trips => because(mover == Mover::Nothing, "mobility is static"),
+            Self::Speed => because(settings.max_speed == 0.0, "maxSpeed is 0"),
+            Self::Blocks => because(mover != Mover::CityGrid, "mobility is not city-grid"),
+            Self::Map => because(mover != Mover::Map, "mobility is not a map"),
+            Self::Trace => because(
+                mover != Mover::Trace || settings.mobility == RANDOM_WAYPOINT,
+                "mobility is not a trace",
+            ),
+            Self::Traffic => because(settings.flows == 0, "flows is 0"),
+            Self::Wifi => because(!has_wifi, "the graph engine has no Wi-Fi"),
+            Self::Payload => because(
+                !has_wifi && !family.sits_on_link_layer(),
+                "on the graph engine every datagram takes the same time",
+            ),
+            Self::Ours => protocol_lacks(family == Family::Stock, "has none of our attributes"),
+            Self::Updates => match protocol {
+                "aodv" | "olsr" => protocol_lacks(true, "keeps to ns-3's own intervals"),
+                "quorum-flood" | "quorum-linear" | "quorum-exponential" => {
+                    protocol_lacks(true, "sends no updates")
+                }
+                _ => overridden("UpdateInterval"),
+            },
+            Self::Potential => protocol_lacks(
+                !matches!(family, Family::Anycast | Family::Service)
+                    || (protocol.starts_with("anycast-") && overridden("Ranking").is_none()),
+                "does not rank neighbours by that field",
+            )
+            .or_else(|| overridden("Exponent")),
+            Self::Tables => protocol_lacks(family != Family::Fdmr, "is no form of FDMR"),
+            Self::Quorum => protocol_lacks(family != Family::Quorum, "is not k-anycast"),
+            Self::HopLimit => protocol_lacks(family == Family::Quorum, "has its own limit on hops"),
+        }
+    }
+}
+
+impl Settings {
+    /// Returns why no value of the setting `name` could change this run, if none could.
+    pub fn why_ignored(&self, name: &str, stage: Stage) -> Option<String> {
+        let (_, needs) = NEEDS.iter().find(|(setting, _)| *setting == name)?;
+        needs.iter().find_map(|need| need.lack(self, stage))
+    }
+
+    /// Returns these settings with the preset's value for each that cannot change the run.
+    pub fn without_ignored(&self, stage: Stage) -> Self {
+        let preset = Self::preset(&self.scenario).unwrap_or_default();
+        let mut rest = self.clone();
+        for (name, _) in NEEDS {
+            if let Some(text) = self.why_ignored(name, stage).and(preset.get(name)) {
+                let set = rest.set_field(name, &text);
+                set.expect("a preset's own value");
+            }
+        }
+        rest
+    }
+
+    /// Returns a note on each of the settings `given` that cannot change this run.
+    pub fn notes<'a>(&self, given: impl IntoIterator<Item = &'a str>, stage: Stage) -> Vec<String> {
+        let note = |name| {
+            Some(format!(
+                "{name} has no effect: {}",
+                self.why_ignored(name, stage)?
+            ))
+        };
+        given.into_iter().filter_map(note).collect()
+    }
+}
