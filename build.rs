@@ -1,12 +1,25 @@
-//! With the `ns3` feature, links `ns3-module` and an installed ns-3 into fieldsim.
+//! Notes the compilers' versions. With the `ns3` feature, links `ns3-module` and an installed ns-3 into fieldsim.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
+    record_version("RUSTC", "rustc");
     #[cfg(feature = "ns3")]
     if let Err(problem) = ns3::link() {
         for line in problem.to_string().lines() {
             println!("cargo::error={line}");
         }
+    }
+}
+
+/// Passes the version of the compiler that `variable` names on to the results.
+fn record_version(variable: &str, default: &str) {
+    let compiler = std::env::var(variable).unwrap_or_else(|_| default.to_owned());
+    let mut words = compiler.split_whitespace();
+    let mut command = std::process::Command::new(words.next().unwrap_or(default));
+    if let Ok(output) = command.args(words).arg("--version").output()
+        && let Some(line) = String::from_utf8_lossy(&output.stdout).lines().next()
+    {
+        println!("cargo::rustc-env=FIELD_ROUTING_{variable}_VERSION={line}");
     }
 }
 
@@ -62,6 +75,7 @@ mod ns3 {
         let ns3 = Installation::find()?;
         let version = ns3.value("version");
         println!("cargo::rustc-env=FIELD_ROUTING_NS3_VERSION={version}");
+        super::record_version("CXX", "g++");
 
         if let Some(archive) = watched_variable("FIELD_ROUTING_MODULE_ARCHIVE") {
             link_launchers_archive(Path::new(&archive))?;

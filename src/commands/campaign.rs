@@ -173,8 +173,15 @@ fn engine_of(file: &ScenarioFile) -> Result<Engine> {
 }
 
 fn versions(engine: Engine) -> BTreeMap<String, String> {
-    let fieldsim = ("fieldsim".to_owned(), env!("CARGO_PKG_VERSION").to_owned());
-    let ns3 = simulate::ns3_version().filter(|_| engine == Engine::Ns3);
-    let ns3 = ns3.map(|version| ("ns-3".to_owned(), version));
-    [fieldsim].into_iter().chain(ns3).collect()
+    let ns3 = simulate::ns3_version();
+    let mut versions = vec![
+        ("fieldsim", Some(env!("CARGO_PKG_VERSION"))),
+        ("Rust", option_env!("FIELD_ROUTING_RUSTC_VERSION")),
+    ];
+    if engine == Engine::Ns3 {
+        let compiler = option_env!("FIELD_ROUTING_CXX_VERSION");
+        versions.extend([("ns-3", ns3.as_deref()), ("C++", compiler)]);
+    }
+    let known = |(name, version): (&str, Option<&str>)| Some((name.into(), version?.into()));
+    versions.into_iter().filter_map(known).collect()
 }

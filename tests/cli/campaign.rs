@@ -40,6 +40,13 @@ fn rows(sandbox: &Sandbox, name: &str) -> Vec<Row> {
     reader.deserialize().map(Result::unwrap).collect()
 }
 
+#[test]
+fn the_results_name_the_compiler() {
+    let sandbox = with_scenario(SMALL);
+    sandbox.stdout("run s.toml --seeds 1");
+    assert_says(&sandbox.read("results/s/report.html"), "rustc 1.");
+}
+
 fn number(row: &Row, column: &str) -> f64 {
     row[column].parse().unwrap()
 }

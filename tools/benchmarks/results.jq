@@ -37,6 +37,12 @@ def missing:
 
 def shared_with($other): .runs |= map(select(.seed | IN($other.runs[].seed)));
 
+# Half the width of the 95% interval of a mean, by Student's t, for 2 to 10 values.
+def margin:
+  length as $count | (add / $count) as $mean
+  | [12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262][$count - 2] as $t
+  | if $count < 2 then null else $t * (map(pow(. - $mean; 2)) | add / ($count - 1) / $count | sqrt) end;
+
 # Our protocol against the stock one that delivers most, over the seeds that all four have.
 def contests:
   map(select(.table | IN("unicast", "anycast")))
@@ -50,12 +56,11 @@ def contests:
       | [$ours.runs, $rival.runs | map(.delivery_ratio)] | transpose | map(.[0] - .[1])
       | (add / length) as $lead
       | ["`\($ours.scenario)`", ($ours | name), ($rival | name),
-         (if $lead < 0 then "**behind by \(-$lead | fixed(3))**"
-          elif $lead < 0.0005 then "level"
-          else "ahead by \($lead | fixed(3))" end),
+         "\(if $lead < 0 then "-" else "" end)\($lead | fabs | fixed(3)) ± \(margin | fixed(3))",
+         (if ($lead | fabs) <= (margin // 0) then "level" elif $lead < 0 then "**behind**" else "ahead" end),
          "\(map(select(. < 0)) | length) of \(length)"]
     )
-  | table(["Scenario", "Ours", "Best stock protocol", "Delivery ratio", "Seeds lost"]);
+  | table(["Scenario", "Ours", "Best stock protocol", "Lead in delivery", "We are", "Seeds lost"]);
 
 (group_by(.table) | map({key: .[0].table, value: (measurements + missing)}) | from_entries)
 + {contests: contests}

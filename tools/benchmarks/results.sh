@@ -32,7 +32,7 @@ command -v jq >/dev/null || { echo "results.sh needs jq" >&2 && exit 2; }
 
 # Each line is a table, a scenario, a protocol and the number of seeds.
 list_rows() {
-    local scenario protocol
+    local scenario protocol seeds
     for protocol in fdmr-paper hop hop-single dsdv dsdv-15s aodv olsr; do
         echo "published cars $protocol 3"
     done
@@ -40,7 +40,8 @@ list_rows() {
     printf 'unbuffered cars %s 3\n' fdmr-paper-unbuffered hop-unbuffered
     printf 'defaults %s 5\n' "cars fdmr" "cars fdmr-demand" "cars dsdv" "discovery field"
     for scenario in static sparse narrow fading saturated; do
-        for protocol in fdmr dsdv aodv olsr; do echo "unicast $scenario $protocol 5"; done
+        [[ $scenario == saturated ]] && seeds=10 || seeds=5
+        for protocol in fdmr dsdv aodv olsr; do echo "unicast $scenario $protocol $seeds"; done
         for protocol in field dsdv aodv olsr; do echo "anycast $scenario-anycast $protocol 5"; done
     done
 }
