@@ -45,6 +45,11 @@ pub(super) fn config(settings: &Settings, hop_limit: u32) -> Result<WorkloadConf
         let problem = format!("size must be between {least} and {most} for {protocol}, not {size}");
         return Err(Error::new("size", problem));
     }
+    if settings.flow_time > 0.0 && pattern(settings).is_some() {
+        let protocol = settings.protocol;
+        let problem = format!("flowTime must be 0 for {protocol}, whose flows never close");
+        return Err(Error::new("flowTime", problem));
+    }
     let variant = pattern(settings).map_or(settings.protocol.name, |_| "service");
     let mut config = WorkloadConfig {
         service: ServiceConfig::variant(variant).map_err(protocol_error)?,

@@ -74,3 +74,10 @@ fn a_time_that_is_negative_or_makes_too_many_flows_is_refused() {
         assert!(error.contains("flowTime"), "{flags}: {error}");
     }
 }
+
+#[test]
+fn a_pattern_refuses_flows_that_end_as_their_bindings_would_pile_up() {
+    let pairs = [("protocol", "one-to-one"), ("flowTime", "1")];
+    let refusal = Settings::from_pairs(pairs).unwrap().validate().unwrap_err();
+    assert_eq!(refusal.setting(), "flowTime");
+}
