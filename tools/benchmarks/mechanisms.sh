@@ -30,6 +30,8 @@ if [[ ${1-graph} == graph ]]; then
         "${unbuffered[@]}" "${unbuffered[1]},Ranking=hops" "${unbuffered[1]},Leak=0,PinSource=true" \
         "${unbuffered[1]},Failover=false"
     table graph "--scenario=cars --protocol=fdmr --warmup=0 --duration=25" TriggeredUpdates=false
+    table graph "--scenario=cars --protocol=fdmr-demand" OnDemand=false UpdateBudget=1 CorridorHops=3
+    table graph "--scenario=cars --protocol=fdmr-demand --flowTime=1" CrowdTime=1
     table graph "--scenario=sparse --protocol=fdmr" SparseNeighbours=0
     for protocol in fdmr "field --members=3"; do
         table graph "--scenario=static --warmup=60 --duration=125 --oneWayLinks=0.3 --protocol=$protocol" \

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use field_routing_scenario::{Plan, to_nanos};
+use field_routing_scenario::{Plan, Settings, to_nanos};
 
 use crate::{plan, settings_from};
 
