@@ -70,6 +70,13 @@ fn rows_are_what_the_printed_commands_give(engine: &str) {
         for figure in ["delivered", "mean_delay_s", "control_bytes_per_node_s"] {
             assert_eq!(result[figure], number(row, figure), "{figure}");
         }
+        for figure in [
+            "delivery_within_100ms",
+            "delivery_within_1s",
+            "flow_fairness",
+        ] {
+            assert_eq!(result["extra"][figure], number(row, figure), "{figure}");
+        }
     }
     assert_says(&sandbox.read("results/s/report.html"), "\"field\":[");
 }
@@ -234,6 +241,16 @@ fn a_folder_of_format_1_gives_its_report_without_the_failed_run() {
     let plot = sandbox.read("old/plots/delivery_ratio.svg");
     assert_says(&plot, "as few as 2 of 3 seeds");
     assert_says(&sandbox.read("old/report.html"), "id=\"recording\"");
+    // What that release did not count is left out, and not shown as 0.
+    for file in ["summary.csv", "summary.tex", "report.html"] {
+        let text = sandbox.read(&format!("old/{file}"));
+        assert!(
+            !text.contains("within 1 s") && !text.contains("fairness"),
+            "{file}"
+        );
+    }
+    assert!(sandbox.path("old/plots/mean_delay_s.pdf").exists());
+    assert!(!sandbox.path("old/plots/delay_distribution.svg").exists());
 
     // Of 40 packets, fdmr-paper delivered 25, 34 and 22, and hop-single 6, nothing known, and 17.
     let check = |file: &str, row: usize, column: &str, mean: f64, half_width: f64| {

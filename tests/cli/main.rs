@@ -3,6 +3,7 @@
 mod bounds;
 mod campaign;
 mod field;
+mod figures;
 mod reproduce;
 mod simulate;
 mod support;

@@ -29,8 +29,9 @@ fn results_are_the_same_bytes_at_any_thread_count() {
             "reproduce density-fig-5 --quick --threads {threads} --out {threads}"
         ));
     }
-    for file in ["fig-5.csv", "fig-5.svg", "summary.md"] {
-        let read = |threads| sandbox.read(&format!("{threads}/density-fig-5/{file}"));
+    for file in ["fig-5.csv", "fig-5.svg", "fig-5.pdf", "summary.md"] {
+        let path = |threads| sandbox.path(&format!("{threads}/density-fig-5/{file}"));
+        let read = |threads| std::fs::read(path(threads)).unwrap();
         assert_eq!(read(1), read(5));
     }
 }

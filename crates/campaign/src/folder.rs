@@ -28,10 +28,11 @@ pub mod outputs {
     pub const REPORT: &str = "report.html";
     pub const RUNS: &str = "runs.csv";
     pub const SUMMARY: &str = "summary.csv";
+    pub const LATEX: &str = "summary.tex";
     pub const DIFFERENCES: &str = "differences.csv";
     pub const PLOTS: &str = "plots";
 
-    pub(super) const ALL: [&str; 5] = [REPORT, RUNS, SUMMARY, DIFFERENCES, PLOTS];
+    pub(super) const ALL: [&str; 6] = [REPORT, RUNS, SUMMARY, LATEX, DIFFERENCES, PLOTS];
 }
 
 #[derive(Serialize, Deserialize)]
@@ -124,14 +125,14 @@ impl Folder {
 
     /// Makes `campaign` the folder's own, and writes the given outputs of it. The outputs of a
     /// different campaign move to `earlier/`, so that they are neither lost nor taken for new.
-    pub fn publish(&self, campaign: &Campaign, files: &[(String, String)]) -> Result<()> {
+    pub fn publish(&self, campaign: &Campaign, files: &[(String, Vec<u8>)]) -> Result<()> {
         let (lock, _) = self.lock_file("campaign")?;
         system::lock(&lock, IfBusy::Wait);
         if self.campaign().ok().as_ref() != Some(campaign) {
             self.set_outputs_aside()?;
             self.write_json(CAMPAIGN, campaign)?;
         }
-        (files.iter()).try_for_each(|(name, text)| self.write(name, text.as_bytes()))
+        (files.iter()).try_for_each(|(name, contents)| self.write(name, contents))
     }
 
     fn set_outputs_aside(&self) -> Result<()> {

@@ -1,5 +1,5 @@
 //! Turns repeated measurements into means with confidence intervals ([`stats`]), and draws those as
-//! SVG ([`plot`]).
+//! SVG and PDF ([`plot`]).
 //!
 //! ```
 //! use field_routing_figures::plot::{Axis, LinePlot, Series};
@@ -16,5 +16,6 @@
 
 #![forbid(unsafe_code)]
 
+mod drawing;
 pub mod plot;
 pub mod stats;

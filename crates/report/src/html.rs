@@ -1,16 +1,7 @@
 //! Pieces of HTML in which users' text stays text.
 
-use field_routing_text_output::printable;
+pub use field_routing_text_output::markup as escape;
 use serde_json::Value;
-
-/// One line of text, safe between tags and in quoted attributes.
-pub fn escape(text: &str) -> String {
-    printable(text)
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-}
 
 pub fn paragraph(text: &str) -> String {
     format!("<p>{}</p>\n", escape(text))

@@ -16,7 +16,9 @@
 #![forbid(unsafe_code)]
 
 mod csv;
+mod held;
 mod html;
+mod latex;
 mod metric;
 mod page;
 mod plots;
@@ -24,32 +26,53 @@ mod results;
 mod summary;
 mod table;
 
+use std::collections::BTreeSet;
+
 use anyhow::{Result, ensure};
 use field_routing_campaign::{Campaign, Folder, outputs};
 use field_routing_text_output as output;
 
+use plots::Plot;
 use results::Results;
 
 /// Writes every output and prints the summary. Fails after that if any run has no result.
 pub fn publish(campaign: &Campaign, folder: &Folder) -> Result<()> {
     let results = Results::load(campaign, folder);
-    let plots = plots::draw(&results)?;
-    let page = page::render(&results, &plots, folder.recording(campaign).as_ref());
-    let mut files = vec![
-        (outputs::RUNS.to_owned(), csv::runs(&results)?),
-        (outputs::SUMMARY.to_owned(), csv::summary(&results)?),
-        (outputs::DIFFERENCES.to_owned(), csv::differences(&results)?),
-        (outputs::REPORT.to_owned(), page),
+    let plots = plots::draw(&results);
+    let (means, held) = (summary::means(&results), held::note(&results));
+    let notes = Vec::from_iter(held.iter().cloned().chain(unprintable(&plots)));
+    let page = page::render(
+        &results,
+        &notes,
+        &plots,
+        folder.recording(campaign).as_ref(),
+    );
+    let caption = [campaign.title.clone(), summary::MEANS.to_owned()].into_iter();
+    let caption = Vec::from_iter(caption.chain(results.shortfall()).chain(held));
+    let texts = [
+        (outputs::RUNS, csv::runs(&results)?),
+        (outputs::SUMMARY, csv::summary(&results)?),
+        (outputs::DIFFERENCES, csv::differences(&results)?),
+        (outputs::LATEX, latex::tabular(&means, &caption)),
+        (outputs::REPORT, page),
     ];
-    let plot_file = |plot: plots::Plot| (format!("{}/{}.svg", outputs::PLOTS, plot.stem), plot.svg);
-    files.extend(plots.into_iter().map(plot_file));
+    let mut files = Vec::from(texts.map(|(name, text)| (name.to_owned(), text.into_bytes())));
+    for Plot { stem, drawing } in &plots {
+        let name = |extension| format!("{}/{stem}.{extension}", outputs::PLOTS);
+        files.push((name("svg"), drawing.to_svg().into_bytes()));
+        files.push((name("pdf"), drawing.to_pdf()?));
+    }
     folder.publish(campaign, &files)?;
 
-    let means = summary::means(&results).to_text();
-    let mut text = format!("{}\n\n{means}", summary::MEANS);
+    let mut text = format!("{}\n\n{}", summary::MEANS, means.to_text());
     if let Some((caption, table)) = summary::differences(&results) {
         text += &format!("\n{}\n\n{}", output::printable(&caption), table.to_text());
     }
+    text.extend(
+        notes
+            .iter()
+            .map(|note| format!("\n{}\n", output::printable(note))),
+    );
     let report = folder.path().join(outputs::REPORT);
     output::print(&format!("{text}\nReport: {}\n", report.display()))?;
 
@@ -60,4 +83,18 @@ pub fn publish(campaign: &Campaign, folder: &Folder) -> Result<()> {
         shortfall.unwrap_or_default()
     );
     Ok(())
+}
+
+/// Says so if the PDF files cannot show all of the user's text.
+fn unprintable(plots: &[Plot]) -> Option<String> {
+    let missing = plots
+        .iter()
+        .flat_map(|plot| plot.drawing.missing_from_pdf());
+    let some = String::from_iter(BTreeSet::from_iter(missing).into_iter().take(10));
+    (!some.is_empty()).then(|| {
+        format!(
+            "The PDF plots show a box for characters that their font lacks, such as {some}. \
+             Change those labels, or use the SVG plots."
+        )
+    })
 }

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 
 use field_routing_campaign::plain_duration;
-use field_routing_scenario::{SETTINGS, Setting};
+use field_routing_scenario::{Outcome, SETTINGS, Setting};
 use serde_json::{Map, Value};
 
 use crate::html::{embedded_json, escape, paragraph, preformatted, warning};
-use crate::plots::{MOST_PANELS, Plot, panels};
+use crate::plots::{self, Plot};
 use crate::results::{Results, Status};
 use crate::summary;
 use crate::table::Table;
@@ -16,10 +16,15 @@ const MOST_LISTED_RUNS: usize = 200;
 const STYLE: &str = include_str!("report.css");
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
-pub fn render(results: &Results, plots: &[Plot], recording: Option<&Value>) -> String {
+pub fn render(
+    results: &Results,
+    notes: &[String],
+    plots: &[Plot],
+    recording: Option<&Value>,
+) -> String {
     let sections = [
         ("Runs left out", left_out(results)),
-        ("Summary", Some(summary(results))),
+        ("Summary", Some(summary(results, notes))),
         ("Plots", Some(figures(results, plots))),
         ("Drop reasons", Some(drops(results))),
         ("One run", recording.map(|run| animation(results, run))),
@@ -68,7 +73,7 @@ fn left_out(results: &Results) -> Option<String> {
     Some(html)
 }
 
-fn summary(results: &Results) -> String {
+fn summary(results: &Results, notes: &[String]) -> String {
     let warnings = results.campaign.warnings.iter();
     let mut html: String = warnings.map(|text| warning(text)).collect();
     html += &paragraph(&format!(
@@ -76,7 +81,14 @@ fn summary(results: &Results) -> String {
          a protocol that buffers can deliver more.",
         summary::MEANS
     ));
+    if results.has(Outcome::FAIRNESS) {
+        html += &paragraph(
+            "Delivery within a time is a share of all offered packets. Fairness is Jain's index \
+             of the flows' delivery ratios: 1 if they are equal, however low.",
+        );
+    }
     html += &summary::means(results).to_html();
+    html.extend(notes.iter().map(|note| warning(note)));
     if let Some((caption, table)) = summary::differences(results) {
         html += &(paragraph(&caption) + &table.to_html());
     }
@@ -84,15 +96,14 @@ fn summary(results: &Results) -> String {
 }
 
 fn figures(results: &Results, plots: &[Plot]) -> String {
-    let mut note = "Error bars are 95% intervals. Each plot is also a file in plots/.".to_owned();
-    let panels = panels(results.campaign).len();
-    if panels > MOST_PANELS {
-        note +=
-            &format!(" Only the first {MOST_PANELS} of {panels} plots of each metric are drawn.");
-    }
-    let figure = |plot: &Plot| format!("<figure>{}</figure>\n", plot.svg);
+    let note = format!(
+        "Markers are means, error bars 95% intervals, and small dots the seeds. Each plot is also \
+         in plots/, as SVG and PDF. {}",
+        plots::omission(results.campaign).unwrap_or_default()
+    );
+    let figure = |plot: &Plot| format!("<figure>{}</figure>\n", plot.drawing.to_svg());
     let figures = String::from_iter(plots.iter().map(figure));
-    paragraph(&note) + &format!("<div class=\"plots\">\n{figures}</div>\n")
+    paragraph(note.trim_end()) + &format!("<div class=\"plots\">\n{figures}</div>\n")
 }
 
 fn drops(results: &Results) -> String {

@@ -5,9 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use field_routing_campaign::{Campaign, Ending, Folder, Run};
 use field_routing_figures::stats::Estimate;
+use field_routing_scenario::{Deadline, Outcome};
 use serde_json::{Map, Value};
 
-use crate::metric::Metric;
+use crate::metric::{ALWAYS, Metric};
 
 pub const DROPS_PREFIX: &str = "drops_";
 const WALL_TIME: &str = "wall_s";
@@ -46,8 +47,8 @@ impl<'a> Results<'a> {
             columns: BTreeMap::new(),
             extras: BTreeSet::new(),
         };
-        for metric in Metric::headlines() {
-            results.column(metric.name);
+        for name in ALWAYS {
+            results.column(name.to_owned());
         }
         for case in 0..campaign.cases.len() {
             let status = |&seed: &u64| {
@@ -61,6 +62,9 @@ impl<'a> Results<'a> {
             let runs = campaign.seeds.iter().map(status).collect();
             results.runs.push(runs);
         }
+        results
+            .extras
+            .retain(|name| !Outcome::is_common_extra(name));
         results
     }
 
@@ -95,23 +99,34 @@ impl<'a> Results<'a> {
         *self.columns.entry(name).or_insert(next)
     }
 
-    /// The name of every figure: the headlines, the rest by name, and last the drop reasons.
+    /// The name of every figure: those that all results have, the rest by name, delivery by its
+    /// deadline, and last the drop reasons.
     pub fn figures(&self) -> Vec<&str> {
-        let headlines = Metric::headlines().len();
+        let deadlines = Vec::from_iter(Deadline::all().map(Deadline::figure));
         let mut names: Vec<&str> = self.columns.keys().map(String::as_str).collect();
-        let place = |name| self.columns[name].min(headlines);
-        names.sort_by_key(|&name| (name.starts_with(DROPS_PREFIX), place(name)));
+        names.sort_by_cached_key(|&name| {
+            let deadline = deadlines.iter().position(|figure| figure == name);
+            let place = self.columns[name].min(ALWAYS.len());
+            (name.starts_with(DROPS_PREFIX), deadline, place)
+        });
         names
+    }
+
+    /// Whether any run gave the figure, or every release does.
+    pub fn has(&self, figure: &str) -> bool {
+        self.columns.contains_key(figure)
     }
 
     /// The figures to show to people.
     pub fn metrics(&self) -> Vec<Metric> {
-        let extras = self.extras.iter().map(|name| Metric::extra(name));
-        Metric::headlines().into_iter().chain(extras).collect()
+        let mut metrics = Metric::headlines();
+        metrics.retain(|metric| self.has(&metric.name));
+        metrics.extend(self.extras.iter().map(|name| Metric::extra(name)));
+        metrics
     }
 
     pub fn compared_metrics(&self) -> Vec<Metric> {
-        Vec::from_iter(self.metrics().into_iter().filter(|each| each.is_compared))
+        Vec::from_iter(self.metrics().into_iter().filter(Metric::is_compared))
     }
 
     /// One figure of one run. A reason that a finished run never gave counts as 0 drops.

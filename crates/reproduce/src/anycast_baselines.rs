@@ -201,8 +201,8 @@ pub fn path_stretch(effort: Effort) -> Result<Outcome> {
         curves
     });
     let xs = SERVICES.map(|services| services as f64);
-    let figure = |stem, y, series| {
-        let title = "Fig. 5.12: the field's paths against the shortest";
+    let figure = |stem, title: &str, y, series| {
+        let title = format!("Fig. 5.12: {title}");
         let x = Axis::linear("services");
         Figure::Lines(stem, LinePlot::new(title, x, y, series))
     };
@@ -213,7 +213,7 @@ pub fn path_stretch(effort: Effort) -> Result<Outcome> {
     let stretch = (survey.series(2, SCHEMES[0], &xs))
         .with_published(&[(1.0, 0.0), (15.0, PUBLISHED_STRETCH)]);
     let hops_axis = Axis::linear("mean hops to a service").between(0.0, 4.0);
-    let stretch_axis = Axis::linear("extra hops per shortest hop");
+    let stretch_axis = Axis::amount("extra hops per shortest hop");
     let [one, fifteen] = [1, 15].map(|n| survey.estimate((2, index_of(&SERVICES, n))));
     Ok(Outcome {
         setup: format!(
@@ -223,8 +223,18 @@ pub fn path_stretch(effort: Effort) -> Result<Outcome> {
              counts as agreeing."
         ),
         figures: vec![
-            figure("fig-5.12", hops_axis, hops),
-            figure("fig-5.12-stretch", stretch_axis, vec![stretch]),
+            figure(
+                "fig-5.12",
+                "the field's paths against the shortest",
+                hops_axis,
+                hops,
+            ),
+            figure(
+                "fig-5.12-stretch",
+                "the stretch of the field's paths",
+                stretch_axis,
+                vec![stretch],
+            ),
         ],
         claims: vec![
             Claim::new(

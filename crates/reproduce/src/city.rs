@@ -216,20 +216,20 @@ impl Results {
         cases: &[Case],
         label: &dyn Fn(Case) -> String,
     ) -> Vec<Figure> {
-        let plot = |y, value: fn(&Measured) -> Option<Estimate>| {
+        let plot = |y: Axis, value: fn(&Measured) -> Option<Estimate>| {
             let series = PROTOCOLS.map(|name| BarSeries {
                 name: name.to_owned(),
                 bars: Vec::from_iter(cases.iter().map(|&case| value(self.measured(case, name)))),
             });
             BarPlot {
-                title: title.to_owned(),
+                title: format!("{title}. {}", y.label),
                 y,
                 categories: cases.iter().copied().map(label).collect(),
                 series: series.into(),
             }
         };
         let ratio = Axis::linear("Delivery ratio").between(0.0, 1.0);
-        let delay = Axis::linear("Median delay (s)");
+        let delay = Axis::amount("Median delay (s)");
         vec![
             Figure::Bars(stems[0], plot(ratio, |run| Some(run.delivery))),
             Figure::Bars(stems[1], plot(delay, |run| run.median_delay_s)),

@@ -20,7 +20,7 @@ pub struct Outcome {
     pub claims: Vec<Claim>,
 }
 
-/// A figure is a plot, with the stem of its `.svg` and `.csv` files.
+/// A figure is a plot, with the stem of its `.svg`, `.pdf` and `.csv` files.
 pub enum Figure {
     Lines(&'static str, LinePlot),
     Bars(&'static str, BarPlot),
@@ -84,13 +84,15 @@ impl Outcome {
             summary += &format!("| {paper} | {measured} | {} |\n", claim.verdict);
         }
         for figure in &self.figures {
-            let (stem, svg, rows) = match figure {
-                Figure::Lines(stem, plot) => (stem, plot.to_svg()?, line_rows(plot)),
-                Figure::Bars(stem, plot) => (stem, plot.to_svg()?, bar_rows(plot)),
+            let (stem, chart, rows) = match figure {
+                Figure::Lines(stem, plot) => (stem, plot.to_chart(), line_rows(plot)),
+                Figure::Bars(stem, plot) => (stem, plot.to_chart(), bar_rows(plot)),
             };
+            let drawing = chart.draw();
             let data = output::csv(&COLUMNS, &rows)?;
             output::write_file(&folder.join(format!("{stem}.csv")), &data)?;
-            output::write_file(&folder.join(format!("{stem}.svg")), &svg)?;
+            output::write_file(&folder.join(format!("{stem}.svg")), &drawing.to_svg())?;
+            output::write_bytes(&folder.join(format!("{stem}.pdf")), &drawing.to_pdf()?)?;
             summary += &format!("\n![{stem}]({stem}.svg)\n\nData: [{stem}.csv]({stem}.csv)\n");
         }
         output::write_file(&folder.join("summary.md"), &summary)

@@ -25,6 +25,7 @@
 pub mod requests;
 
 mod configure;
+mod deadline;
 mod error;
 mod limits;
 mod outcome;
@@ -38,6 +39,7 @@ mod tally;
 mod value;
 
 pub use configure::configure;
+pub use deadline::Deadline;
 pub use error::Error;
 pub use limits::{MAX_DURATION_S, MAX_FLOWS, MAX_NODES, MAX_PACKETS};
 pub use outcome::Outcome;

@@ -3,6 +3,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::deadline::Deadline;
 use crate::settings::Settings;
 
 /// An outcome is the result of one run. A mean or ratio over no packets is `None`, which is `null`
@@ -41,7 +42,8 @@ pub struct Outcome {
     pub held: u64,
     /// By node number, for every member or unicast destination.
     pub delivered_per_member: BTreeMap<u32, u64>,
-    /// Figures that only some workloads have.
+    /// Further figures by name: delivery within each [`Deadline`], [`Self::FAIRNESS`], and those
+    /// that only some workloads have. One that is over no packets is left out.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub extra: BTreeMap<String, f64>,
     pub settings: Settings,
@@ -49,6 +51,30 @@ pub struct Outcome {
 
 impl Outcome {
     pub const FORMAT_VERSION: u32 = 1;
+
+    /// Names Jain's index of the flows' delivery ratios in [`Self::extra`]. It is 1 if they are
+    /// equal, and 1/n if only one of n flows delivers anything.
+    pub const FAIRNESS: &str = "flow_fairness";
+
+    /// Says how to give packets that were still held at the end the time to arrive.
+    pub const DRAIN_ADVICE: &str = "raise drain, and duration by as much";
+
+    /// Returns whether a figure in [`Self::extra`] is one that every workload has.
+    pub fn is_common_extra(name: &str) -> bool {
+        name == Self::FAIRNESS || Deadline::all().any(|deadline| deadline.figure() == name)
+    }
+
+    /// Returns the most packets that a longer `drain` could still deliver, given those that were
+    /// `held` and those dropped as `source_buffer`. A stock protocol's buffer cannot be inspected,
+    /// so the latter count until the drain is as long as ns-3 keeps them by default.
+    pub fn most_still_to_arrive(held: f64, source_buffer: f64, drain: f64) -> f64 {
+        const STOCK_BUFFER_S: f64 = 30.0;
+        held + if drain < STOCK_BUFFER_S {
+            source_buffer
+        } else {
+            0.0
+        }
+    }
 
     /// Returns the outcome as one line of JSON.
     pub fn to_json(&self) -> String {
@@ -71,6 +97,11 @@ impl fmt::Display for Outcome {
             format!("{} of {}", self.delivered, self.offered),
         )?;
         row("delivery ratio", figure(self.delivery_ratio))?;
+        let extra = |name: &str| figure(self.extra.get(name).copied());
+        for deadline in [Deadline::TENTH_OF_A_SECOND, Deadline::SECOND] {
+            row(&format!("within {deadline}"), extra(&deadline.figure()))?;
+        }
+        row("flow fairness", extra(Self::FAIRNESS))?;
         row("connected ratio", figure(self.connected_ratio))?;
         row("mean hops", figure(self.mean_hops))?;
         row("path stretch", figure(self.path_stretch))?;
@@ -93,7 +124,17 @@ impl fmt::Display for Outcome {
             }
         }
         for (name, value) in &self.extra {
-            row(name, value.to_string())?;
+            if !Self::is_common_extra(name) {
+                row(name, value.to_string())?;
+            }
+        }
+        let buffered = self.drops.get("source_buffer").copied().unwrap_or(0);
+        let pending =
+            Self::most_still_to_arrive(self.held as f64, buffered as f64, self.settings.drain);
+        if pending > 0.0 {
+            let effect = "could still arrive, and add to delivery and delay";
+            let advice = Self::DRAIN_ADVICE;
+            row("note", format!("up to {pending} {effect}: {advice}"))?;
         }
         Ok(())
     }

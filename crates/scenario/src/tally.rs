@@ -1,5 +1,6 @@
 use std::collections::BTreeMap;
 
+use crate::deadline::Deadline;
 use crate::outcome::Outcome;
 use crate::plan::Plan;
 use crate::{Nanos, to_seconds};
@@ -179,9 +180,38 @@ impl Tally {
             drops,
             held,
             delivered_per_member: self.delivered_per_member.clone(),
-            extra: BTreeMap::new(),
+            extra: self.timeliness_and_fairness(plan, offered),
             settings: settings.clone(),
         }
+    }
+
+    fn timeliness_and_fairness(&self, plan: &Plan, offered: u64) -> BTreeMap<String, f64> {
+        let timely = Deadline::all().map(|deadline| {
+            let in_time = self
+                .delays
+                .iter()
+                .filter(|&&delay| deadline.is_met_by(delay));
+            (deadline.figure(), mean(in_time.count() as f64, offered))
+        });
+        let fairness = (Outcome::FAIRNESS.to_owned(), self.fairness(plan));
+        let figures = timely.chain([fairness]);
+        BTreeMap::from_iter(figures.filter_map(|(name, value)| Some((name, value?))))
+    }
+
+    /// Jain's index over ratios and not counts, since flows may offer different numbers of packets.
+    fn fairness(&self, plan: &Plan) -> Option<f64> {
+        let mut flows = vec![(0, 0); plan.flows().len()];
+        for (id, &fate) in (0..).zip(&self.fates) {
+            let (delivered, offered) = &mut flows[plan.packet(id).flow as usize];
+            *delivered += u32::from(fate == Fate::Delivered);
+            *offered += u64::from(fate != Fate::NotOffered);
+        }
+        let ratio = |(delivered, offered)| mean(f64::from(delivered), offered);
+        let ratios = Vec::from_iter(flows.into_iter().filter_map(ratio));
+        let sum: f64 = ratios.iter().sum();
+        let squares: f64 = ratios.iter().map(|ratio| ratio * ratio).sum();
+        // Rounding can put equal ratios a hair above 1.
+        (sum > 0.0).then(|| (sum * sum / (ratios.len() as f64 * squares)).min(1.0))
     }
 
     fn path_stretch(&self) -> Option<f64> {

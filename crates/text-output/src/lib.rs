@@ -34,8 +34,13 @@ pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
     print(&(serde_json::to_string(value)? + "\n"))
 }
 
-/// Writes a file, creating its folder if need be.
+/// Writes a text file, creating its folder if need be.
 pub fn write_file(path: &Path, contents: &str) -> Result<()> {
+    write_bytes(path, contents.as_bytes())
+}
+
+/// Writes any file, creating its folder if need be.
+pub fn write_bytes(path: &Path, contents: &[u8]) -> Result<()> {
     path.parent()
         .map_or(Ok(()), fs::create_dir_all)
         .and_then(|()| fs::write(path, contents))
@@ -52,6 +57,15 @@ pub fn printable(text: &str) -> String {
             _ => character,
         })
         .collect()
+}
+
+/// Returns one line that is safe in HTML and SVG, between tags and in quoted attributes.
+pub fn markup(text: &str) -> String {
+    printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 /// A cell is one CSV field. Make it with `.into()` from text, a number, or an `Option` of either.

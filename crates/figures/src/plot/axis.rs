@@ -6,6 +6,7 @@ pub struct Axis {
     pub label: String,
     logarithmic: bool,
     limits: Option<(f64, f64)>,
+    possible: (f64, f64),
 }
 
 impl Axis {
@@ -14,6 +15,7 @@ impl Axis {
             label: label.to_owned(),
             logarithmic: false,
             limits: None,
+            possible: (f64::NEG_INFINITY, f64::INFINITY),
         }
     }
 
@@ -25,6 +27,16 @@ impl Axis {
         }
     }
 
+    /// Makes a linear axis for what cannot be negative.
+    pub fn amount(label: &str) -> Self {
+        Self::linear(label).within(0.0, f64::INFINITY)
+    }
+
+    /// Makes a linear axis for what lies between 0 and 1.
+    pub fn share(label: &str) -> Self {
+        Self::linear(label).within(0.0, 1.0)
+    }
+
     /// Fixes the range. Intervals are cut off at its ends.
     pub fn between(self, low: f64, high: f64) -> Self {
         Self {
@@ -33,8 +45,22 @@ impl Axis {
         }
     }
 
+    /// Keeps the range to the values that the figure can have. Intervals are cut off there.
+    pub fn within(self, least: f64, most: f64) -> Self {
+        Self {
+            possible: (least, most),
+            ..self
+        }
+    }
+
     pub(super) fn shows(&self, value: f64) -> bool {
         self.position(value).is_finite()
+    }
+
+    /// Whether bars can grow from 0 along it.
+    pub(super) fn has_zero(&self) -> bool {
+        let (low, high) = self.limits.unwrap_or(self.possible);
+        !self.logarithmic && low <= 0.0 && 0.0 <= high
     }
 
     fn position(&self, value: f64) -> f64 {
@@ -45,33 +71,60 @@ impl Axis {
         }
     }
 
-    /// Lays the axis between two `pixels`, wide enough for `values`.
-    pub(super) fn fit(&self, values: &[f64], pixels: (i32, i32)) -> Scale<'_> {
-        let limits = self.limits.map(|(low, high)| [low, high]);
-        let shown = (limits.as_ref().map_or(values, |ends| ends).iter())
-            .map(|&value| self.position(value))
-            .filter(|position| position.is_finite());
-        let mut low = shown.clone().reduce(f64::min).unwrap_or(0.0);
-        let mut high = shown.reduce(f64::max).unwrap_or(1.0);
+    /// The lowest and highest position of those `values` that have one.
+    fn span(&self, values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
+        let positions = values.map(|value| self.position(value));
+        let spans = positions.filter(|at| at.is_finite()).map(|at| (at, at));
+        spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+    }
+
+    /// Finds a range of about `steps` round steps. It holds all `values`, and as much of the
+    /// `intervals` as is possible.
+    pub(super) fn fit(&self, values: &[f64], intervals: &[(f64, f64)], steps: u32) -> Scale {
+        let values = || values.iter().copied();
+        let (mut least, mut most) = match self.limits {
+            Some((low, high)) => (self.position(low), self.position(high)),
+            None => (
+                self.position(self.possible.0),
+                self.position(self.possible.1),
+            ),
+        };
+        let (mut low, mut high) = if let Some((low, high)) = self.limits {
+            self.span([low, high].into_iter()).unwrap_or((0.0, 1.0))
+        } else {
+            // A value that should be impossible is shown, and not moved.
+            if let Some((low, high)) = self.span(values()) {
+                (least, most) = (least.min(low), most.max(high));
+            }
+            // On a logarithmic axis, an interval that nears 0 would take all the room.
+            let ends =
+                |&(low, high): &(f64, f64)| [if self.logarithmic { high } else { low }, high];
+            let span = self.span(values().chain(intervals.iter().flat_map(ends)));
+            let (low, high) = span.unwrap_or((least.max(0.0), least.max(0.0)));
+            (low.max(least), high.min(most))
+        };
         if high - low <= 1e-9 * high.abs() {
             let margin = if high == 0.0 { 1.0 } else { high.abs() / 10.0 };
-            (low, high) = (low - margin, high + margin);
+            if least >= most {
+                (least, most) = (least - margin, most + margin);
+            }
+            (low, high) = ((low - margin).max(least), (high + margin).min(most));
         }
-        let mut step = round_step((high - low) / 8.0);
+        let mut step = round_step((high - low) / f64::from(steps));
         if self.logarithmic {
             step = step.max(1.0);
         }
+        let unit = if self.logarithmic { 1.0 } else { step };
         if self.limits.is_none() {
-            let unit = if self.logarithmic { 1.0 } else { step };
-            low = (low / unit + 1e-9).floor() * unit;
-            high = (high / unit - 1e-9).ceil() * unit;
+            low = ((low / unit + 1e-9).floor() * unit).max(least);
+            high = ((high / unit - 1e-9).ceil() * unit).min(most);
         }
         Scale {
-            axis: self,
+            axis: self.clone(),
             low,
             high,
             step,
-            pixels,
+            ends: (0.0, 1.0),
         }
     }
 }
@@ -83,43 +136,57 @@ fn round_step(least: f64) -> f64 {
     factor.unwrap_or(10.0) * power
 }
 
-/// An axis laid on the page.
-pub(super) struct Scale<'a> {
-    pub axis: &'a Axis,
+/// An axis with its range.
+pub(super) struct Scale {
+    axis: Axis,
     low: f64,
     high: f64,
     step: f64,
-    pixels: (i32, i32),
+    /// Where on the page the range starts and ends.
+    pub ends: (f64, f64),
 }
 
-impl Scale<'_> {
-    pub fn pixel(&self, value: f64) -> i32 {
-        let share = (self.axis.position(value) - self.low) / (self.high - self.low);
-        let length = f64::from(self.pixels.1 - self.pixels.0);
-        self.pixels.0 + (share.clamp(0.0, 1.0) * length).round() as i32
+impl Scale {
+    fn share(&self, value: f64) -> f64 {
+        (self.axis.position(value) - self.low) / (self.high - self.low)
     }
 
-    pub fn ticks(&self) -> Vec<(i32, String)> {
+    pub fn holds(&self, value: f64) -> bool {
+        (-1e-9..=1.0 + 1e-9).contains(&self.share(value))
+    }
+
+    /// Where a value lies on the page. One outside the range lies at its end.
+    pub fn place(&self, value: f64) -> f64 {
+        self.ends.0 + self.share(value).clamp(0.0, 1.0) * (self.ends.1 - self.ends.0)
+    }
+
+    /// The round values in the range, and their labels.
+    pub fn ticks(&self) -> (Vec<f64>, Vec<String>) {
         let first = (self.low / self.step - 1e-6).ceil() as i64;
         let last = (self.high / self.step + 1e-6).floor() as i64;
         (first..=last)
             .map(|index| self.tick(index as f64 * self.step))
-            .collect()
+            .unzip()
     }
 
-    fn tick(&self, position: f64) -> (i32, String) {
+    fn tick(&self, position: f64) -> (f64, String) {
         let decimals = |power: f64| (-power.floor()).max(0.0) as usize;
-        if !self.axis.logarithmic {
-            let text = format!("{position:.*}", decimals(self.step.log10() + 1e-9));
-            return (self.pixel(position), text);
+        if self.axis.logarithmic {
+            let value = 10f64.powf(position);
+            return match position.abs() {
+                ..=5.0 => (value, format!("{value:.*}", decimals(position))),
+                _ => (value, format!("1e{position}")),
+            };
         }
-        let value = 10f64.powf(position);
-        let text = if position.abs() <= 5.0 {
-            format!("{value:.*}", decimals(position))
+        let power = (self.step.log10() + 1e-9).floor();
+        let text = if position == 0.0 && power.abs() > 5.0 {
+            "0".to_owned()
+        } else if power.abs() > 5.0 {
+            format!("{}e{power}", (position / 10f64.powf(power)).round())
         } else {
-            format!("1e{position}")
+            format!("{position:.*}", decimals(power))
         };
-        (self.pixel(value), text)
+        (position, text)
     }
 }
 
@@ -127,16 +194,44 @@ impl Scale<'_> {
 mod tests {
     use super::*;
 
+    fn labels(axis: Axis, values: &[f64], intervals: &[(f64, f64)]) -> String {
+        axis.fit(values, intervals, 5).ticks().1.join(" ")
+    }
+
     #[test]
     fn ticks_are_round_and_span_the_data() {
-        let linear = Axis::linear("");
-        let ticks = linear.fit(&[0.05, 0.93], (100, 0)).ticks();
-        assert_eq!(ticks.len(), 6);
-        assert_eq!(ticks[3], (40, "0.6".into()));
+        let linear = || Axis::linear("");
+        assert_eq!(
+            labels(linear(), &[0.05, 0.93], &[]),
+            "0.0 0.2 0.4 0.6 0.8 1.0"
+        );
+        assert_eq!(labels(linear(), &[0.0, 7e9], &[]), "0 2e9 4e9 6e9 8e9");
+        assert_eq!(labels(Axis::log(""), &[0.0, 0.2, 7.0], &[]), "0.1 1 10");
 
-        let log = Axis::log("");
-        let ticks = log.fit(&[0.0, 0.2, 7.0], (0, 100)).ticks();
-        let expected = [(0, "0.1".into()), (50, "1".into()), (100, "10".into())];
-        assert_eq!(ticks, expected);
+        let mut scale = Axis::log("").fit(&[0.1, 10.0], &[], 5);
+        scale.ends = (100.0, 0.0);
+        assert_eq!(
+            [0.0, 1.0, 10.0].map(|at| scale.place(at)),
+            [100.0, 50.0, 0.0]
+        );
+    }
+
+    #[test]
+    fn an_axis_ends_where_its_figure_must() {
+        let wide = [(-150.0, 250.0)];
+        assert_eq!(
+            labels(Axis::linear(""), &[50.0], &wide),
+            "-200 -100 0 100 200 300"
+        );
+        assert_eq!(
+            labels(Axis::amount(""), &[50.0], &wide),
+            "0 50 100 150 200 250"
+        );
+        assert_eq!(labels(Axis::log(""), &[50.0], &[(0.001, 100.0)]), "10 100");
+        let share = |values, intervals| labels(Axis::share(""), values, intervals);
+        assert_eq!(share(&[0.9], &[(0.62, 1.18)]), "0.6 0.7 0.8 0.9 1.0");
+        assert!(share(&[1.0], &[]).ends_with(" 1.00"));
+        assert!(share(&[0.0], &[]).starts_with("0.0 "));
+        assert_eq!(share(&[0.0, 2.0], &[]), "0.0 0.5 1.0 1.5 2.0");
     }
 }

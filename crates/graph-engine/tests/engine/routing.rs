@@ -108,7 +108,7 @@ fn snapshots_of_a_static_network_lose_nothing() {
     let flags = "protocol=hop nodes=300 width=4000 height=4000 maxSpeed=0 flows=50 \
                  advertise=flows period=2 warmup=80 duration=87";
     let [exact, sampled] = [1, 4].map(|rate| outcome(&plan(&format!("{flags} rate={rate}"))));
-    assert!(exact.extra.is_empty());
+    assert!(!exact.extra.contains_key("connectivity_snapshots"));
     assert_eq!(sampled.extra["connectivity_snapshots"], 2.0);
     assert_eq!(sampled.connected_ratio, exact.connected_ratio);
     assert_eq!(sampled.delivery_ratio, exact.connected_ratio);

@@ -140,11 +140,14 @@ fn outcome(
 ) -> Outcome {
     let networks = effort.pick(40, 300);
     let survey = Survey::run(networks, &|seed| measure(moving, seed));
-    let figure = |stem, first_curve, arithmetic, y| {
-        let title = format!("{title} ({})", arithmetic_name(arithmetic));
+    let figure = |stem, first_curve, arithmetic, y: &str| {
+        let title = format!("{title} ({}): {y}", arithmetic_name(arithmetic));
         let x = Axis::linear("speed times forwarding delay (m)");
         let series = survey.family(first_curve, "k", &STRATEGIES, &STRIDES);
-        Figure::Lines(stem, LinePlot::new(title, x, Axis::linear(y), series))
+        Figure::Lines(
+            stem,
+            LinePlot::new(title, x, Axis::linear(y).within(1.0, f64::INFINITY), series),
+        )
     };
     let [exact, float] = ARITHMETICS;
     let judge = |(paper, says): &(&str, Statement)| says.judge(paper, &survey);

@@ -89,7 +89,8 @@ pub fn run(effort: Effort) -> Result<Outcome> {
     let title = "quorum-field sends the fewest messages above these rates";
     let rates = over_sizes(title.into(), "requests per round", series.collect());
     let part = |stem, y, quantity: fn(&Measured) -> f64| {
-        Figure::Lines(stem, studies[0].plot(at_rest.describe(), y, quantity))
+        let title = format!("{}: {y}", at_rest.describe());
+        Figure::Lines(stem, studies[0].plot(title, y, quantity))
     };
     let by_messages = |study| claim(study, messages, "messages");
     let mut claims = Vec::from_iter(studies.iter().map(by_messages));

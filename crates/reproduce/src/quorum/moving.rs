@@ -15,8 +15,9 @@ pub fn figure_9(effort: Effort) -> Result<Outcome> {
     let at_rest = Study::run(effort, Setting::at_rest(QUORUM), &WITH_COMPONENTS)?;
     let mut figures = maintenance_panels(["fig-9a", "fig-9b", "fig-9c", "fig-9d"], &study);
     add_published(&mut figures[1], OneComponent, 100.0, 480.0);
-    let title = study.setting.describe();
-    let completed = study.plot(title, "share of requests completed", |run| run.completed);
+    let (title, y) = (study.setting.describe(), "share of requests completed");
+    let mut completed = study.plot(title, y, |run| run.completed);
+    completed.y = completed.y.within(0.0, 1.0);
     figures.push(Figure::Lines("completed", completed));
 
     let costs = |rounds| WITH_COMPONENTS.map(|scheme| study.cost(scheme, rounds, REQUESTS));

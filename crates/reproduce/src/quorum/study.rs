@@ -111,7 +111,7 @@ impl Study {
 }
 
 pub fn over_sizes(title: String, y: &str, series: Vec<Series>) -> LinePlot {
-    LinePlot::new(title, Axis::linear("nodes"), Axis::linear(y), series)
+    LinePlot::new(title, Axis::linear("nodes"), Axis::amount(y), series)
 }
 
 impl Curve {

@@ -50,7 +50,7 @@ pub fn run(effort: Effort) -> Result<Outcome> {
     };
     let plot = BarPlot {
         title: "Discovery with 5 services".into(),
-        y: Axis::linear("share of queries"),
+        y: Axis::share("share of queries"),
         categories: FORMS.map(|(name, _)| name.into()).into(),
         series: vec![
             bars("had no path when sent", connected),

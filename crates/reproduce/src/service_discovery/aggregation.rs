@@ -126,13 +126,13 @@ pub fn run(effort: Effort) -> Result<Outcome> {
     }
     let plot = |title: &str, y, series| {
         let x = Axis::linear("service instances");
-        LinePlot::new(title, x, Axis::linear(y), series)
+        LinePlot::new(title, x, y, series)
     };
-    let y = "queries that arrive";
+    let y = Axis::share("queries that arrive");
     let success = plot("Table 5.1: discovery success", y, success);
-    let y = "bytes per node and second";
+    let y = Axis::amount("bytes per node and second");
     let bytes = plot("Fig. 5.8: control traffic", y, series(control_bytes));
-    let y = "frames per node and second";
+    let y = Axis::amount("frames per node and second");
     let frames = plot("Fig. 5.9: control packets", y, series(control_frames));
     Ok(Outcome {
         setup: format!(

@@ -46,6 +46,61 @@ fn every_offered_packet_has_exactly_one_fate() {
 }
 
 #[test]
+fn a_deadline_counts_first_copies_that_meet_it_among_all_offered() {
+    let plan = plan("flows=1", 1);
+    let mut tally = Tally::new(&plan);
+    (0..8).for_each(|packet| tally.offer(packet, Some(1)));
+    for (packet, delay) in (0..).zip([0.001, 0.1, 0.100_000_001, 1.0, 30.0, 101.0]) {
+        tally.deliver(packet, 0, 1, to_nanos(delay));
+    }
+    tally.deliver(0, 0, 1, to_nanos(0.002));
+    let outcome = tally.outcome(&plan);
+    let limits = "1ms 50ms 100ms 200ms 1s 20s 50s 100s".split(' ');
+    for (limit, packets) in limits.zip([1.0, 1.0, 2.0, 3.0, 4.0, 4.0, 5.0, 5.0]) {
+        let share = outcome.extra[&format!("delivery_within_{limit}")];
+        assert_eq!(share, packets / 8.0, "{limit}");
+    }
+    let text = outcome.to_string();
+    assert!(text.contains("within 100 ms    0.250\nwithin 1 s       0.500\n"));
+}
+
+#[test]
+fn fairness_is_jains_index_of_the_ratios_of_flows_that_sent() {
+    // Each of two flows gives way to another after 4 packets.
+    let plan = plan("flows=2 flowTime=4 warmup=10 duration=23 drain=5", 1);
+    let fairness = |offered_and_delivered: [(usize, usize); 4]| {
+        let mut tally = Tally::new(&plan);
+        for (flow, (offered, delivered)) in (0..).zip(offered_and_delivered) {
+            let packets = || plan.packets().filter(|packet| packet.flow == flow);
+            (packets().take(offered)).for_each(|packet| tally.offer(packet.id, None));
+            (packets().take(delivered)).for_each(|packet| tally.deliver(packet.id, 0, 1, 1));
+        }
+        tally.outcome(&plan).extra.get("flow_fairness").copied()
+    };
+    assert_eq!(fairness([(4, 2), (2, 1), (0, 0), (4, 2)]), Some(1.0));
+    assert_eq!(fairness([(4, 0), (4, 0), (4, 3), (4, 0)]), Some(0.25));
+    // (1 + 1/2 + 0)² / (3 (1 + 1/4 + 0))
+    assert_eq!(fairness([(4, 4), (4, 2), (4, 0), (0, 0)]), Some(0.6));
+    assert_eq!(fairness([(4, 0); 4]), None);
+}
+
+#[test]
+fn the_summary_tells_of_packets_that_could_still_arrive() {
+    let summary = |drain: u32, held: u32| {
+        let plan = plan(&format!("flows=1 drain={drain}"), 1);
+        let mut tally = Tally::new(&plan);
+        (0..9).for_each(|packet| tally.offer(packet, None));
+        (0..held).for_each(|packet| tally.hold(packet));
+        tally.drop_packet(8, "source_buffer");
+        tally.outcome(&plan).to_string()
+    };
+    assert!(summary(5, 2).contains("up to 3 could still arrive"));
+    assert!(summary(30, 2).contains("up to 2 could still arrive"));
+    assert!(summary(30, 2).contains("raise drain"));
+    assert!(!summary(30, 0).contains("raise drain"));
+}
+
+#[test]
 fn a_run_without_deliveries_gives_valid_json() {
     for (flags, ratio) in [("flows=1", json!(0.0)), ("flows=0", Value::Null)] {
         let plan = plan(flags, 1);

@@ -1,0 +1,243 @@
+//! A plot of each metric. The first swept axis runs through it, and each protocol is a series.
+
+mod distribution;
+mod panels;
+
+use field_routing_campaign::{Campaign, Level};
+use field_routing_figures::plot::{Against, Axis, Chart, Drawing, Point, Trace};
+use field_routing_scenario::Setting;
+
+use crate::metric::{CONTROL, DELAY, DELIVERY, Metric, SHARE};
+use crate::results::Results;
+use panels::{Curve, Panel};
+
+/// Past this many plots of one kind, the CSV files serve better.
+const MOST_PANELS: usize = 48;
+/// Values that span this factor get a logarithmic axis.
+const LOGARITHMIC_SPAN: f64 = 50.0;
+
+pub struct Plot {
+    pub stem: String,
+    pub drawing: Drawing,
+}
+
+pub fn draw(results: &Results) -> Vec<Plot> {
+    let campaign = results.campaign;
+    let mut plots = Vec::new();
+    let mut add = |stem: &str, panels: &[Panel], chart: &dyn Fn(&Panel) -> Option<Chart>| {
+        let stem = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+        for (panel, number) in panels.iter().zip(1..=MOST_PANELS) {
+            let Some(chart) = chart(panel) else { continue };
+            let seeds = sample_note(campaign, panel, &chart);
+            let chart = chart.with_note(format!("{}{} ({seeds})", campaign.title, panel.fixed));
+            let stem = match panels.len() {
+                1 => stem.clone(),
+                _ => format!("{stem}-{number}"),
+            };
+            let drawing = chart.draw();
+            plots.push(Plot { stem, drawing });
+        }
+    };
+    let panels = panels::along_first_axis(campaign);
+    for metric in results.compared_metrics() {
+        add(&metric.name, &panels, &|panel| {
+            Some(means(results, panel, &metric))
+        });
+        if metric.name == DELIVERY && campaign.protocols.len() > 1 {
+            let stem = format!("{DELIVERY}_difference");
+            add(&stem, &panels, &|panel| Some(differences(results, panel)));
+        }
+    }
+    if campaign
+        .axes
+        .first()
+        .is_some_and(|axis| axis.levels.len() > 1)
+    {
+        let stem = "delivery_against_control";
+        add(stem, &panels, &|panel| Some(trade_off(results, panel)));
+    }
+    let panels = panels::at_each_point(campaign);
+    add("delay_distribution", &panels, &|panel| {
+        distribution::chart(results, panel)
+    });
+    plots
+}
+
+/// Says so if there are more plots than are drawn.
+pub fn omission(campaign: &Campaign) -> Option<String> {
+    let points = campaign.cases.len() / campaign.protocols.len();
+    (points > MOST_PANELS)
+        .then(|| format!("At most the first {MOST_PANELS} of each kind are drawn."))
+}
+
+fn means(results: &Results, panel: &Panel, metric: &Metric) -> Chart {
+    let samples = |case| {
+        let values = results.values(case, &metric.name).flatten();
+        values.map(|value| value * metric.scale).collect()
+    };
+    let (against, traces) = over_first_axis(results.campaign, panel, &samples);
+    let points = || traces.iter().flat_map(|trace| &trace.points);
+    let means = Vec::from_iter(points().map(|point| point.estimate.mean));
+    let all_positive = points()
+        .flat_map(|point| &point.samples)
+        .all(|sample| sample.1 > 0.0);
+    let is_cost = [DELAY, CONTROL].contains(&metric.name.as_str());
+    let axis = if is_cost && all_positive && is_wide(&means) {
+        Axis::log(&metric.axis_label())
+    } else if metric.possible == SHARE && matches!(against, Against::Categories(_)) {
+        Axis::share(&metric.axis_label()).between(0.0, 1.0)
+    } else {
+        Axis::linear(&metric.axis_label()).within(metric.possible.0, metric.possible.1)
+    };
+    Chart::new(
+        title(results.campaign, &metric.heading),
+        against,
+        axis,
+        traces,
+    )
+}
+
+fn differences(results: &Results, panel: &Panel) -> Chart {
+    let campaign = results.campaign;
+    let baseline = &campaign.protocols[campaign.baseline];
+    // The baseline is drawn too, as its difference from itself.
+    let samples = |case| {
+        let baseline = results.values(campaign.baseline_of(case).unwrap_or(case), DELIVERY);
+        let pairs = results.values(case, DELIVERY).zip(baseline);
+        Vec::from_iter(pairs.filter_map(|(own, theirs)| Some(own? - theirs?)))
+    };
+    let (against, traces) = over_first_axis(campaign, panel, &samples);
+    let axis = Axis::linear("difference in delivery ratio").within(-1.0, 1.0);
+    let heading = format!("Delivery less that of {baseline}");
+    Chart::new(title(campaign, &heading), against, axis, traces)
+}
+
+/// What each protocol pays for its delivery. A curve passes the first axis's levels in order.
+fn trade_off(results: &Results, panel: &Panel) -> Chart {
+    let axis = &results.campaign.axes[0];
+    let trace = |curve: &Curve| {
+        let mut cases = Vec::from_iter(axis.levels.iter().map(Level::number).zip(&curve.cases));
+        cases.sort_by(|a, b| a.0.unwrap_or(0.0).total_cmp(&b.0.unwrap_or(0.0)));
+        let point = |(_, &case)| {
+            let runs = results
+                .values(case, CONTROL)
+                .zip(results.values(case, DELIVERY));
+            Point::of(Vec::from_iter(runs.filter_map(|(x, y)| x.zip(y))))
+        };
+        Trace::new(
+            &curve.name,
+            curve.style,
+            cases.into_iter().filter_map(point).collect(),
+        )
+    };
+    let traces = Vec::from_iter(panel.curves.iter().map(trace));
+    let samples = traces
+        .iter()
+        .flat_map(|trace| &trace.points)
+        .flat_map(|point| &point.samples);
+    let x = x_axis(
+        &Metric::control().title,
+        &Vec::from_iter(samples.map(|sample| sample.0)),
+    );
+    let title = format!("Delivery against control traffic, as {} varies", axis.name);
+    Chart::new(
+        title,
+        Against::Numbers(x),
+        Axis::share(&Metric::delivery().title),
+        traces,
+    )
+}
+
+fn title(campaign: &Campaign, heading: &str) -> String {
+    match campaign.axes.first() {
+        Some(axis) => format!("{heading}, by {}", axis.name),
+        None => heading.to_owned(),
+    }
+}
+
+/// Numbers give curves, and other levels give rows. With no sweep, each protocol is a row.
+fn over_first_axis(
+    campaign: &Campaign,
+    panel: &Panel,
+    samples: &dyn Fn(usize) -> Vec<f64>,
+) -> (Against, Vec<Trace>) {
+    let point = |(at, &case): (f64, &usize)| {
+        Point::of(samples(case).into_iter().map(|value| (at, value)).collect())
+    };
+    let indices = || (0..).map(f64::from);
+    let Some(axis) = campaign.axes.first() else {
+        let row = |(at, curve): (f64, &Curve)| {
+            Trace::new(
+                "",
+                curve.style,
+                Vec::from_iter(point((at, &curve.cases[0]))),
+            )
+        };
+        let names = panel.curves.iter().map(|curve| curve.name.clone());
+        let rows = indices().zip(&panel.curves).map(row);
+        return (Against::Categories(names.collect()), rows.collect());
+    };
+    let numbers: Option<Vec<f64>> = axis.levels.iter().map(Level::number).collect();
+    let (against, places) = match numbers.filter(|numbers| numbers.len() > 1) {
+        Some(numbers) => {
+            let x = x_axis(&label_with_unit(&axis.name), &numbers);
+            (Against::Numbers(x), numbers)
+        }
+        None => {
+            let category = |level: &Level| match level {
+                Level::Number(number) => format!("{} {number}", axis.name),
+                Level::Text(text) => text.clone(),
+            };
+            let names = Against::Categories(axis.levels.iter().map(category).collect());
+            (names, indices().take(axis.levels.len()).collect())
+        }
+    };
+    let trace = |curve: &Curve| {
+        let cases = places.iter().copied().zip(&curve.cases);
+        let mut points = Vec::from_iter(cases.filter_map(point));
+        points.sort_by(|a, b| a.at.total_cmp(&b.at));
+        Trace::new(&curve.name, curve.style, points)
+    };
+    (against, panel.curves.iter().map(trace).collect())
+}
+
+/// A plot travels without its report, so it says by itself when runs are left out.
+fn sample_note(campaign: &Campaign, panel: &Panel, chart: &Chart) -> String {
+    let fewest_of = |(curve, trace): (&Curve, &Trace)| {
+        let samples = trace.points.iter().map(|point| point.estimate.samples);
+        let has_gap = trace.points.len() < curve.cases.len();
+        samples.chain(has_gap.then_some(0)).min()
+    };
+    let fewest = panel
+        .curves
+        .iter()
+        .zip(&chart.traces)
+        .filter_map(fewest_of)
+        .min();
+    match (campaign.seeds.len(), fewest) {
+        (seeds, Some(fewest)) if fewest < seeds => format!("as few as {fewest} of {seeds} seeds"),
+        (1, _) => "1 seed".to_owned(),
+        (seeds, _) => format!("{seeds} seeds"),
+    }
+}
+
+fn is_wide(values: &[f64]) -> bool {
+    let lowest = values.iter().copied().fold(f64::INFINITY, f64::min);
+    let highest = values.iter().copied().fold(0.0, f64::max);
+    lowest > 0.0 && highest / lowest >= LOGARITHMIC_SPAN
+}
+
+fn x_axis(label: &str, values: &[f64]) -> Axis {
+    if is_wide(values) {
+        Axis::log(label)
+    } else {
+        Axis::amount(label)
+    }
+}
+
+/// `pause (s)`, for a setting whose help reads "..., in s".
+fn label_with_unit(name: &str) -> String {
+    let help = Setting::named(name).map_or("", |setting| setting.help);
+    let unit = (help.split_once(", in ")).and_then(|(_, rest)| rest.split([';', ',', ' ']).next());
+    unit.map_or_else(|| name.to_owned(), |unit| format!("{name} ({unit})"))
+}
