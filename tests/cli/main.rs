@@ -4,6 +4,7 @@ mod bounds;
 mod campaign;
 mod effects;
 mod field;
+mod figures;
 mod reproduce;
 mod simulate;
 mod size;

@@ -25,6 +25,7 @@
 pub mod requests;
 
 mod configure;
+mod deadline;
 mod effect;
 mod error;
 mod limits;
@@ -40,6 +41,7 @@ mod tally;
 mod value;
 
 pub use configure::configure;
+pub use deadline::Deadline;
 pub use effect::{Mover, Stage};
 pub use error::Error;
 pub use limits::{MAX_DURATION_S, MAX_FLOWS, MAX_NODES, MAX_PACKETS};
