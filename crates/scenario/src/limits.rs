@@ -69,8 +69,10 @@ impl Settings {
     }
 
     fn validate_random_waypoint(&self) -> Result<(), Error> {
-        within("width", self.width, 1.0, MAX_LENGTH_M)?;
         within("height", self.height, 0.0, MAX_LENGTH_M)?;
+        // A road may run either way, and the nodes of a trace may all stand on one spot.
+        let needs_width = self.height < 1.0 && self.mobility == crate::RANDOM_WAYPOINT;
+        within("width", self.width, needs_width.into(), MAX_LENGTH_M)?;
         within("minSpeed", self.min_speed, 0.0, MAX_SPEED)?;
         within("maxSpeed", self.max_speed, 0.0, MAX_SPEED)?;
         within("pause", self.pause, 0.0, MAX_DURATION_S)?;
