@@ -5,13 +5,15 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::builder::BoolishValueParser;
-use field_routing_analysis::input::{EdgeList, read_positions, split_names};
+use field_routing_analysis::input::{
+    EdgeList, GraphFormat, GraphOptions, read_positions_within, split_names,
+};
 use field_routing_analysis::{Field, Group, Node, PotentialField, TemperatureField, layout};
 use field_routing_core::fdmr::FdmrConfig;
 use field_routing_core::potential::Arithmetic;
 use field_routing_inspect::field::{Kind, SettledField, picture};
 use field_routing_mobility::Point;
-use field_routing_text_input::quoted;
+use field_routing_text_input::{Limits, quoted};
 use field_routing_text_output as output;
 
 use super::values;
@@ -24,7 +26,7 @@ const MAX_NODES_DRAWN: usize = 100_000;
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Args {
-    /// The graph: two node names a line, with or without a header
+    /// The graph: an edge list with two node names a line, GraphML or node-link JSON
     edges: PathBuf,
 
     /// The group's members, or a temperature field's destinations
@@ -57,6 +59,19 @@ pub struct Args {
     #[arg(value_parser = BoolishValueParser::new())]
     header: Option<bool>,
 
+    /// The two columns of EDGES that hold the nodes, by title or by number from 1 [default: found
+    /// by their titles]
+    #[arg(long, value_name = "A,B", value_parser = two_columns)]
+    columns: Option<[String; 2]>,
+
+    /// The format of EDGES: edge-list, graphml or node-link [default: detected]
+    #[arg(long, value_name = "NAME")]
+    format: Option<GraphFormat>,
+
+    /// Limits on each file, as size=1GiB,line=128MiB,nesting=200,memory=16GiB
+    #[arg(long = "readLimits", value_name = "LIMITS")]
+    read_limits: Option<Limits>,
+
     /// Where to draw the nodes: node,x,y a line [default: laid out by hop counts]
     #[arg(long, value_name = "FILE")]
     positions: Option<PathBuf>,
@@ -70,10 +85,20 @@ pub struct Args {
     json: bool,
 }
 
+fn two_columns(list: &str) -> Result<[String; 2], &'static str> {
+    let columns = split_names(list).try_into();
+    columns.map_err(|_| "give two columns, as in sender,receiver or 2,3")
+}
+
 pub fn run(args: Args) -> Result<()> {
-    let edges = EdgeList::read(&args.edges, args.header)?;
+    let mut options = GraphOptions::default();
+    options.format = args.format;
+    options.has_header = args.header;
+    options.columns = args.columns.clone();
+    options.limits = args.read_limits.unwrap_or_default();
+    let edges = EdgeList::read_with(&args.edges, &options)?;
     let positions = (args.positions.as_deref())
-        .map(|path| read_positions(path, &edges))
+        .map(|path| read_positions_within(path, &edges, &options.limits))
         .transpose()?;
     let members = args.members(&edges)?;
     let group = Group::new(&edges.graph, &members);

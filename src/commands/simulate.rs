@@ -45,8 +45,8 @@ pub fn run(args: Args) -> Result<()> {
     let pairs = args.settings.0.iter();
     let settings = Settings::from_pairs(pairs.map(|(name, text)| (*name, text.as_str())))?;
     args.engine.check(&settings)?;
-    let (plan, warning) = simulate::plan_and_warning(&settings, args.seed)?;
-    if let Some(warning) = warning {
+    let (plan, warnings) = simulate::plan_and_warnings(&settings, args.seed)?;
+    for warning in warnings {
         say(&format!("warning: {warning}"));
     }
     let outcome = args.engine.run(&plan, args.record.as_deref())?;

@@ -6,17 +6,21 @@ use anyhow::{Context, Result, bail, ensure};
 use field_routing_inspect::trace::{MapSummary, MovementSummary, mean_degree, positions_csv};
 use field_routing_mobility::{Area, Movement, Pace, native};
 use field_routing_scenario::Settings;
+use field_routing_text_input::Limits;
 use field_routing_text_output as output;
-use field_routing_traces::{Contents, Coordinates, Description, Mobility, Run, Source, Trace};
+use field_routing_traces::{
+    Contents, Coordinates, Description, FileFormat, Mobility, ReadOptions, Run, Source, Trace,
+};
 
+use super::messages::complain;
 use super::values::{is_same_file, time_or_length};
 
 /// Summarise a mobility trace, a street map or a model, or print its positions at one time
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Args {
-    /// An ns-2, BonnMotion or SUMO FCD trace, an OpenStreetMap file, or a model: static,
-    /// random-waypoint or city-grid
+    /// An ns-2, BonnMotion, SUMO or GPX trace, a table of positions, an OpenStreetMap file, or a
+    /// model: static, random-waypoint or city-grid
     #[arg(value_name = "FILE")]
     source: PathBuf,
 
@@ -41,7 +45,16 @@ pub struct Args {
     #[arg(long, value_name = "T", value_parser = time_or_length, requires = "output")]
     start: Option<f64>,
 
-    /// What a SUMO trace's x and y are: metres or degrees [default: detected]
+    /// ns-2, bonnmotion, sumo-fcd, sumo-csv, table, gpx, native or openstreetmap [default:
+    /// detected]
+    #[arg(long, value_name = "NAME")]
+    format: Option<FileFormat>,
+
+    /// Limits on the file, as size=8GiB,line=128MiB,nesting=200,memory=16GiB
+    #[arg(long = "readLimits", value_name = "LIMITS")]
+    read_limits: Option<Limits>,
+
+    /// What a trace's x and y are: metres or degrees [default: detected]
     #[arg(long, value_name = "UNIT")]
     coordinates: Option<Coordinates>,
 
@@ -129,11 +142,19 @@ pub fn run(args: Args) -> Result<()> {
             path.display()
         );
     }
-    match description.read(path)? {
-        Contents::Trace(trace) => args.show_trace(&description, trace),
+    let mut options = ReadOptions::default();
+    options.format = args.format;
+    options.limits = args.read_limits.unwrap_or_default();
+    let reading = description.read_with(path, &options)?;
+    match reading.contents {
+        Contents::Trace(trace) => args.show_trace(&description, reading.format, trace),
         Contents::Map(map) if !args.asks_for_trips() => args.print(&MapSummary::of(&map)),
         map => args.show_trips("street-trips", &description.prepare(path, map)?),
+    }?;
+    for note in &reading.notes {
+        complain(&format!("note: {note}"));
     }
+    Ok(())
 }
 
 impl Args {
@@ -141,7 +162,12 @@ impl Args {
         self.trips != Trips::default() || self.range.is_some() || self.output.is_some()
     }
 
-    fn show_trace(&self, description: &Description, trace: Trace) -> Result<()> {
+    fn show_trace(
+        &self,
+        description: &Description,
+        format: FileFormat,
+        trace: Trace,
+    ) -> Result<()> {
         if self.trips != Trips::default() {
             let path = self.source.display();
             bail!("{path} is a trace, so the options for a model or a map do not apply");
@@ -150,7 +176,7 @@ impl Args {
             return output::print(&positions_csv(&trace.movement, time)?);
         }
         let times = trace.movement.start_time()..=trace.movement.end_time();
-        let (format, units) = (trace.format.name(), trace.coordinates);
+        let (format, units) = (format.name(), trace.coordinates);
         let mut summary = MovementSummary::of(format, units, &trace.movement, times.clone());
         if self.range.is_some() || self.output.is_some() {
             let start = self.start.unwrap_or(0.0);

@@ -91,6 +91,22 @@ fn a_first_row_is_a_header_only_if_it_cannot_be_a_link() {
 }
 
 #[test]
+fn the_columns_that_were_taken_are_named_and_can_be_chosen() {
+    let sandbox = with_edges("time,sender,receiver\n10,1,2\n20,2,3\n");
+    let [_, notes] = sandbox.outputs("field edges.csv --members 1", true);
+    assert_says(&notes, "\"sender\" and \"receiver\"");
+    let chosen = sandbox.json("field edges.csv --members 1 --columns time,2");
+    assert_eq!(chosen["next_hop"]["10"], "1");
+    for (flags, cause) in [
+        ("--columns time", "two columns"),
+        ("--format node-link", "not node-link JSON"),
+        ("--readLimits line=5", "--readLimits line=10"),
+    ] {
+        sandbox.assert_refuses(&format!("field edges.csv --members 1 {flags}"), cause);
+    }
+}
+
+#[test]
 fn names_that_look_alike_get_a_note() {
     for twin in ["ZOË", "Zoe\u{308}", "Zoë."] {
         let sandbox = with_edges(format!("{CHAIN}{twin},b\n"));

@@ -34,6 +34,41 @@ fn a_trace_gives_the_nodes_and_a_model_keeps_the_area() {
 }
 
 #[test]
+fn a_straight_road_runs_in_any_direction() {
+    for (east, north) in [(1.0, 0.0), (0.0, 1.0), (0.0, -1.0), (0.6, 0.8), (0.0, 0.0)] {
+        // Three cars 200 m apart drive at 10 m/s.
+        let cars = [0.0, 200.0, 400.0].map(|start: f64| {
+            let [from, to] =
+                [start, start + 250.0].map(|at| format!("{} {}", at * east, at * north));
+            format!("0 {from} 25 {to}\n")
+        });
+        let result = simulate(&Sandbox::with("road", cars.concat()), "--mobility road");
+        assert_eq!(result["delivery_ratio"], 1.0, "{east} {north}");
+    }
+    let lane = simulate(&Sandbox::new(), "--width 0 --height 200");
+    assert_eq!(lane["delivery_ratio"], 1.0);
+}
+
+#[test]
+fn a_run_follows_the_flags_on_its_file_and_says_what_it_assumed() {
+    let sandbox = Sandbox::with("towns", "0 a 8.5 47.4 10\n0 b 9.9 48.5 20\n");
+    let towns = "--mobility towns --format table";
+    let [_, warnings] = sandbox.outputs(&format!("simulate {SMALL} {towns}"), true);
+    for part in [
+        "read as time, id, x, y, z",
+        "heights",
+        "--coordinates degrees",
+    ] {
+        assert_says(&warnings, part);
+    }
+    assert_eq!(simulate(&sandbox, towns)["delivery_ratio"], 1.0);
+    let apart = simulate(&sandbox, &format!("{towns} --coordinates degrees"));
+    assert_eq!(apart["delivery_ratio"], 0.0);
+    let limited = format!("simulate {towns} --readLimits line=8");
+    sandbox.assert_refuses(&limited, "--readLimits line=16");
+}
+
+#[test]
 fn a_bad_setting_gets_one_line_that_names_it() {
     let sandbox = Sandbox::with("file", "");
     for (flags, named) in [
@@ -44,6 +79,9 @@ fn a_bad_setting_gets_one_line_that_names_it() {
         ("--attributes Leek=0.1", "Leek"),
         ("--mobility city-gird", "city-grid"),
         ("--coordinates feet", "feet"),
+        ("--format kml", "sumo-csv"),
+        ("--readLimits lines=5", "did you mean \"line\""),
+        ("--width 0 --height 0", "width"),
         ("--record file/run.json", "cannot write"),
         ("--seed -1", "seed"),
         ("--minspeed 3", "minSpeed"),

@@ -1,4 +1,6 @@
-use crate::support::Sandbox;
+use std::process::Command;
+
+use crate::support::{Sandbox, assert_says};
 
 const SCRIPT: &str = "$node_(3) set X_ -10\n$node_(3) set Y_ 0\n\
                       $ns_ at 2 \"$node_(3) setdest 20 40 5\"\n";
@@ -32,6 +34,44 @@ fn the_summary_gives_format_extent_and_speed() {
 }
 
 #[test]
+fn a_doubtful_format_gets_a_note_and_a_flag_settles_it() {
+    let sandbox = Sandbox::with("log", "0 100 100\n1 110 100\n");
+    let [_, notes] = sandbox.outputs("trace log", true);
+    assert_says(&notes, "note: log: read as BonnMotion's");
+    let table = sandbox.json("trace log --format table");
+    assert_eq!(table["format"], "table");
+    assert_eq!(table["max_speed_m_s"], 10.0);
+}
+
+#[test]
+fn endless_input_is_refused_under_a_cap_on_memory() {
+    for (start, repeated, refusal) in [
+        ("0 ", "1111111111", "--readLimits line=128MiB"),
+        (
+            "<fcd-export><timestep time=",
+            "1111111111",
+            "--readLimits line=128MiB",
+        ),
+        ("<gpx>", "<a>", "--readLimits nesting=200"),
+        // Half of the cap.
+        (
+            "",
+            "0 0 0 1 1 1 2 2 2\n",
+            "memory than the limit of 256 MiB",
+        ),
+    ] {
+        let script = r#"ulimit -v 524288
+            { printf %s "$1"; yes "$2" | tr -d "$3"; } 2>/dev/null | "$0" trace /dev/stdin"#;
+        let joined = if repeated.ends_with('\n') { "" } else { "\n" };
+        let program = env!("CARGO_BIN_EXE_fieldsim");
+        let arguments = ["-c", script, program, start, repeated, joined];
+        let output = Command::new("sh").args(arguments).output().unwrap();
+        assert_says(&String::from_utf8_lossy(&output.stderr), refusal);
+        assert_eq!(output.status.code(), Some(1));
+    }
+}
+
+#[test]
 fn a_saved_trace_is_in_metres_from_its_start() {
     let sandbox = sandbox();
     sandbox.stdout("trace fcd.xml --start 100 --output out/cars.movement");
@@ -61,6 +101,8 @@ fn mistakes_get_one_line_and_lose_nothing() {
         ("walk.tcl --at -1", "between 0 and"),
         ("walk.tcl --nodes 5", "is a trace"),
         ("walk.tcl --output ./walk.tcl", "would overwrite"),
+        ("fcd.xml --format gpx", "says gpx, but the file is sumo-fcd"),
+        ("walk.tcl --readLimits size=9", "--readLimits size=18"),
         ("city-grid --minSpeed 0", "steady state"),
         ("static --nodes 2000000", "1000000"),
     ] {

@@ -47,8 +47,11 @@ pub fn write(movement: &Movement, mut out: impl Write) -> io::Result<()> {
 }
 
 pub fn read(mut input: impl Read) -> Result<Movement, Error> {
+    let mut magic = Vec::new();
+    let mut start = input.by_ref().take(MAGIC.len() as u64);
+    start.read_to_end(&mut magic).map_err(read_error)?;
     ensure!(
-        read_bytes(&mut input).is_ok_and(|magic| &magic == MAGIC),
+        magic == MAGIC,
         "not a field-routing movement file (`fieldsim trace FILE --output OUT` makes one)"
     );
     let version = u32::from_le_bytes(read_bytes(&mut input)?);

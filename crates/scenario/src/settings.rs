@@ -73,7 +73,9 @@ settings! {
     "mobility" mobility: String = "fieldsim only: random-waypoint, static, city-grid, or a map or trace file";
     "block" block: f64 = "Side of a block of city-grid, in m";
     "footpaths" footpaths: bool = "Use a map's ways for walking and cycling too";
-    "coordinates" coordinates: String = "What a SUMO trace's x and y are: detect, metres or degrees";
+    "format" format: String = "Format of a map or trace file: detect, or a name such as table or bonnmotion";
+    "coordinates" coordinates: String = "What a trace's x and y are: detect, metres or degrees";
+    "readLimits" read_limits: String = "Limits on a map or trace file, as size=8GiB,line=128MiB,nesting=200,memory=16GiB";
     "start" start: f64 = "Time in a trace at which the run begins, in s";
     "movement" movement: String = "Movement file from fieldsim, in place of random waypoint";
     "flows" flows: u32 = "Number of constant-rate flows";

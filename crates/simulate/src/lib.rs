@@ -25,7 +25,7 @@ use clap::ValueEnum;
 use field_routing_graph_engine as graph_engine;
 use field_routing_scenario::{Error, Outcome, Plan, Settings};
 
-pub use mobility::{plan, plan_and_warning};
+pub use mobility::{plan, plan_and_warning, plan_and_warnings};
 
 use field_routing_text_output as output;
 

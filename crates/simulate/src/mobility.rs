@@ -1,18 +1,26 @@
 //! Plans with any kind of movement. The ns-3 module draws only random waypoint by itself.
 
+use std::str::FromStr;
+
 use field_routing_scenario::{Error, Plan, RANDOM_WAYPOINT, Settings};
-use field_routing_traces::{Description, Run, Source};
+use field_routing_traces::{Description, ReadOptions, Run, Source};
 
 /// Reads and checks any file that the settings name, and draws movement and traffic.
 pub fn plan(settings: &Settings, seed: u64) -> Result<Plan, Error> {
-    plan_and_warning(settings, seed).map(|(plan, _)| plan)
+    plan_and_warnings(settings, seed).map(|(plan, _)| plan)
+}
+
+/// Works as [`plan_and_warnings`] does, and puts the warnings on one line.
+pub fn plan_and_warning(settings: &Settings, seed: u64) -> Result<(Plan, Option<String>), Error> {
+    let (plan, warnings) = plan_and_warnings(settings, seed)?;
+    Ok((plan, (!warnings.is_empty()).then(|| warnings.join(". "))))
 }
 
 /// Makes the [`plan`], and adds whatever the user should know about the movement.
-pub fn plan_and_warning(settings: &Settings, seed: u64) -> Result<(Plan, Option<String>), Error> {
-    let description = describe(settings)?;
+pub fn plan_and_warnings(settings: &Settings, seed: u64) -> Result<(Plan, Vec<String>), Error> {
+    let (description, options) = (describe(settings)?, read_options(settings)?);
     if settings.mobility == RANDOM_WAYPOINT {
-        return Ok((Plan::new(settings, seed)?, None));
+        return Ok((Plan::new(settings, seed)?, Vec::new()));
     }
     if !settings.movement.is_empty() {
         let message = "movement and mobility both say how the nodes move: give only one";
@@ -31,26 +39,38 @@ pub fn plan_and_warning(settings: &Settings, seed: u64) -> Result<(Plan, Option<
         seed,
     };
     let blame = |error| Error::new("mobility", format!("mobility: {error}"));
-    let mobility = description.load().map_err(blame)?;
+    let (mobility, notes) = description.load_with(&options).map_err(blame)?;
     let movement = mobility.movement(&run).map_err(blame)?;
     let plan = match description.source {
         Source::File(_) => Plan::with_movement(&settings, seed, movement)?,
         _ => Plan::with_model(&settings, seed, movement)?,
     };
-    Ok((plan, mobility.warning(settings.duration)))
+    let notes = notes.iter().map(ToString::to_string);
+    Ok((
+        plan,
+        notes.chain(mobility.warning(settings.duration)).collect(),
+    ))
 }
 
 fn describe(settings: &Settings) -> Result<Description, Error> {
-    let coordinates = match settings.coordinates.as_str() {
-        "detect" => None,
-        text => Some(text.parse()),
-    };
-    let coordinates = coordinates.transpose();
     Ok(Description {
         source: Source::parse(&settings.mobility),
         block: Some(settings.block),
         footpaths: settings.footpaths,
-        coordinates: coordinates.map_err(|cause: String| Error::new("coordinates", cause))?,
+        coordinates: unless_detected("coordinates", &settings.coordinates)?,
         start: Some(settings.start),
     })
+}
+
+fn read_options(settings: &Settings) -> Result<ReadOptions, Error> {
+    let mut options = ReadOptions::default();
+    options.format = unless_detected("format", &settings.format)?;
+    let blame = |cause| Error::new("readLimits", format!("readLimits: {cause}"));
+    options.limits = settings.read_limits.parse().map_err(blame)?;
+    Ok(options)
+}
+
+fn unless_detected<T: FromStr<Err = String>>(name: &str, text: &str) -> Result<Option<T>, Error> {
+    let value = (text != "detect").then(|| text.parse()).transpose();
+    value.map_err(|cause: String| Error::new(name, cause))
 }

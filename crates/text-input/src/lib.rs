@@ -2,6 +2,7 @@
 //!
 //! Whatever a file's encoding (UTF-8 or UTF-16, with or without a byte-order mark), line ends
 //! (LF, CRLF or CR) and compression (none or gzip), parsers see UTF-8 with `\n` line ends.
+//! [`table`] and [`xml`] take that text apart, and [`Limits`] bound what it may cost.
 //!
 //! ```
 //! use field_routing_text_input::{Source, TextReader};
@@ -16,11 +17,16 @@
 
 mod encoding;
 mod error;
+mod limits;
+mod memory;
 mod reader;
 mod source;
+pub mod table;
 mod words;
+pub mod xml;
 
 pub use error::InputError;
+pub use limits::{Budget, Limits};
 pub use reader::{TextReader, read_to_string};
 pub use source::Source;
-pub use words::{did_you_mean, nearest, parse_number, quoted, typing_hint};
+pub use words::{did_you_mean, lookalikes, nearest, parse_number, quoted, typing_hint};

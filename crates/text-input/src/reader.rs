@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::encoding::Encoding;
 use crate::error::{InputError, line_ends};
+use crate::limits::{Limits, limit_in_bytes};
 use crate::source::Source;
 
 const CHUNK_BYTES: u64 = 64 * 1024;
@@ -71,19 +72,43 @@ impl TextReader {
     pub fn next_line(&mut self, line: &mut String) -> Result<Option<usize>, InputError> {
         let number = self.line;
         line.clear();
-        let length = self.read_line(line).map_err(|cause| self.error(cause))?;
+        let limit = self.limits().map_or(u64::MAX, |limits| limits.line);
+        let mut within_limit = self.by_ref().take(limit.saturating_add(1));
+        let length = within_limit.read_line(line);
         if line.ends_with('\n') {
             line.pop();
+        } else if within_limit.limit() == 0 {
+            let limit = limit_in_bytes("line", limit);
+            return Err(self.error(format!("the line is longer than {limit}")));
         }
+        let length = length.map_err(|cause| self.error(cause))?;
         Ok((length > 0).then_some(number))
+    }
+
+    /// Returns some of the unread text without consuming it. At the start of a file that is tens
+    /// of thousands of characters, by which to recognise a format.
+    pub fn preview(&mut self) -> Result<&str, InputError> {
+        if let Err(cause) = self.fill_buf() {
+            return Err(self.error(cause));
+        }
+        Ok(self.text.get(self.consumed..).unwrap_or_default())
+    }
+
+    pub(crate) fn limits(&self) -> Option<Limits> {
+        self.source.limits
     }
 
     /// Skips white space and returns the next byte without consuming it.
     pub fn peek_past_blanks(&mut self) -> Result<Option<u8>, InputError> {
         loop {
-            match self.fill_buf().map(|text| text.first().copied()) {
-                Ok(Some(byte)) if byte.is_ascii_whitespace() => self.consume(1),
-                next => return next.map_err(|cause| self.error(cause)),
+            let measure = |text: &[u8]| {
+                let blanks = text.len() - text.trim_ascii_start().len();
+                (blanks, text.first().copied())
+            };
+            match self.fill_buf().map(measure) {
+                Ok((0, next)) => return Ok(next),
+                Ok((blanks, _)) => self.consume(blanks),
+                Err(cause) => return Err(self.error(cause)),
             }
         }
     }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use flate2::read::MultiGzDecoder;
 
 use crate::error::InputError;
+use crate::limits::{Limits, in_units, limit_in_bytes};
 
 const HEAD_BYTES: u64 = 4096;
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
@@ -18,11 +19,22 @@ pub struct Source {
     bytes: Box<dyn Read + Send>,
     max_bytes: u64,
     bytes_read: u64,
+    /// `None` where the user has no flag for them.
+    pub(crate) limits: Option<Limits>,
 }
 
 impl Source {
     /// `max_bytes` limits the file's size both before and after unpacking.
     pub fn open(path: &Path, max_bytes: u64) -> Result<Self, InputError> {
+        Self::open_file(path, max_bytes, None)
+    }
+
+    /// Opens a file under limits that the user can change. `usual_size` holds if they give no size.
+    pub fn open_within(path: &Path, limits: &Limits, usual_size: u64) -> Result<Self, InputError> {
+        Self::open_file(path, limits.size.unwrap_or(usual_size), Some(*limits))
+    }
+
+    fn open_file(path: &Path, max_bytes: u64, limits: Option<Limits>) -> Result<Self, InputError> {
         let unreadable = |cause| InputError::new(path, format!("cannot be read: {cause}"));
         let file = File::open(path).map_err(unreadable)?;
         let metadata = file.metadata().map_err(unreadable)?;
@@ -30,9 +42,10 @@ impl Source {
             return Err(InputError::new(path, "is a folder, not a file"));
         }
         if metadata.len() > max_bytes {
-            return Err(InputError::new(path, too_large(max_bytes)));
+            return Err(InputError::new(path, too_large(max_bytes, limits)));
         }
-        Self::from_reader(path, file, max_bytes)
+        let source = Self::from_reader(path, file, max_bytes)?;
+        Ok(Self { limits, ..source })
     }
 
     /// `path` only names the input in errors.
@@ -55,6 +68,7 @@ impl Source {
             bytes,
             max_bytes,
             bytes_read: 0,
+            limits: None,
         })
     }
 
@@ -73,7 +87,7 @@ impl Read for Source {
         let count = self.bytes.read(buffer)?;
         self.bytes_read += count as u64;
         if self.bytes_read > self.max_bytes {
-            return Err(io::Error::other(too_large(self.max_bytes)));
+            return Err(io::Error::other(too_large(self.max_bytes, self.limits)));
         }
         Ok(count)
     }
@@ -107,11 +121,10 @@ fn other_container(head: &[u8]) -> Option<&'static str> {
     })
 }
 
-fn too_large(max_bytes: u64) -> String {
-    let (shift, unit) = [(30, "GiB"), (20, "MiB"), (10, "KiB")]
-        .into_iter()
-        .find(|&(shift, _)| max_bytes.trailing_zeros() >= shift)
-        .unwrap_or((0, "bytes"));
-    let limit = max_bytes >> shift;
-    format!("the file is larger than the limit of {limit} {unit}")
+fn too_large(max_bytes: u64, limits: Option<Limits>) -> String {
+    let limit = match limits {
+        Some(_) => limit_in_bytes("size", max_bytes),
+        None => format!("the limit of {}", in_units(max_bytes)),
+    };
+    format!("the file is larger than {limit}")
 }

@@ -1,5 +1,9 @@
 //! Reading single words, and naming them in messages.
 
+use std::collections::HashMap;
+
+use unicode_normalization::UnicodeNormalization;
+
 /// Returns the candidate that `name` most likely misspells, if any is close. Case, `_`, `-` and
 /// spaces do not count; among equals the first wins.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
@@ -26,6 +30,21 @@ pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str
 
 fn letters(name: &str) -> String {
     name.to_lowercase().replace(['_', '-', ' '], "")
+}
+
+/// Returns a note on the first two nodes whose names differ only in case, a final full stop or the
+/// coding of their letters. Single letters are left alone, as `a` beside `A` is usually meant.
+pub fn lookalikes<'a>(names: impl Iterator<Item = &'a str>) -> Option<String> {
+    let mut seen = HashMap::new();
+    let mut words = names.filter(|name| (2..=1000).contains(&name.len()));
+    words.find_map(|name| {
+        let letters = name.trim_end_matches('.').nfkc();
+        let looks: String = letters.flat_map(char::to_lowercase).collect();
+        let (earlier, later) = (quoted(seen.insert(looks, name)?), quoted(name));
+        Some(format!(
+            "{earlier} and {later} look alike, but are read as two nodes"
+        ))
+    })
 }
 
 /// Fits a user's text for a one-line message: in quotes, control characters escaped, and cut if

@@ -3,72 +3,103 @@
 use field_routing_mobility::{Point, Track, Waypoint};
 use field_routing_text_input::{InputError, TextReader};
 
+use crate::intake::Intake;
 use crate::limits;
-use crate::roster::Roster;
-use crate::trace::{Format, Trace};
+use crate::roster::{BYTES_A_WAYPOINT, Nodes, Roster};
+
+const IF_A_TABLE: &str = "if each line is one position, put titles such as time, id, x and y \
+                          above the columns, or pass --format table";
 
 /// Whether a comment is the header after which each waypoint has a fourth number.
 pub(crate) fn announces_heights(comment: &str) -> bool {
     comment.trim().trim_end_matches(';') == "#3D"
 }
 
-pub(crate) fn read(mut text: TextReader, has_heights: bool) -> Result<Trace, InputError> {
-    let mut roster = Roster::default();
+pub(crate) fn read(
+    mut text: TextReader,
+    has_heights: bool,
+    intake: &mut Intake,
+) -> Result<Nodes, InputError> {
+    // Bare numbers are all that tells this format, and other files are made of them too.
+    let is_a_guess = intake.format.is_none() && !has_heights;
+    let mut roster = Roster::new(intake.budget(), BYTES_A_WAYPOINT);
     let mut line = String::new();
     let mut node = 0;
     while let Some(number) = text.next_line(&mut line)? {
         let values = line.split('#').next().unwrap_or_default();
         let values = values.trim_end_matches(|last: char| last == ';' || last.is_whitespace());
-        if !values.is_empty() {
-            read_node(values, has_heights, &node.to_string(), &mut roster)
-                .map_err(|cause| InputError::at_line(text.path(), number, cause))?;
-            node += 1;
+        let fault = |cause| InputError::at_line(text.path(), number, cause);
+        let (name, mut words) = (node.to_string(), values.split_whitespace());
+        while let Some(time) = words.next() {
+            let waypoints: &mut Vec<Waypoint> = roster.record_for(&name).map_err(fault)?;
+            let heights = has_heights.then_some(&mut *intake);
+            add_waypoint(waypoints, time, &mut words, heights).map_err(|mut cause| {
+                if is_a_guess && node == 0 {
+                    cause = format!("{cause}; {IF_A_TABLE}");
+                }
+                fault(format!(
+                    "BonnMotion waypoint {}: {cause}",
+                    waypoints.len() + 1
+                ))
+            })?;
         }
+        node += usize::from(!values.is_empty());
     }
     let nodes = roster.into_nodes().into_iter().map(|(name, waypoints)| {
         let track = Track::new(waypoints, Vec::new());
         Ok((name, track.map_err(|cause| text.error(cause))?))
     });
-    let nodes = nodes.collect::<Result<_, InputError>>()?;
-    Trace::in_metres(text.path(), Format::BonnMotion, nodes)
-}
-
-fn read_node(
-    line: &str,
-    has_heights: bool,
-    name: &str,
-    roster: &mut Roster<Vec<Waypoint>>,
-) -> Result<(), String> {
-    let mut words = line.split_whitespace();
-    while let Some(time) = words.next() {
-        let waypoints = roster.record_for(name)?;
-        let ordinal = waypoints.len() + 1;
-        let in_waypoint = |cause| format!("BonnMotion waypoint {ordinal}: {cause}");
-        let waypoint = read_waypoint(time, &mut words, has_heights).map_err(in_waypoint)?;
-        if let Some(last) = waypoints.last().filter(|last| last.time > waypoint.time) {
-            return Err(in_waypoint(format!(
-                "time {} comes before the previous waypoint's {}",
-                waypoint.time, last.time
-            )));
-        }
-        waypoints.push(waypoint);
+    let nodes = nodes.collect::<Result<Nodes, InputError>>()?;
+    if is_a_guess && let Some(other) = other_reading(&nodes) {
+        intake.note(format!(
+            "read as BonnMotion's format, with one of {node} nodes on each line, as --format \
+             bonnmotion confirms; {other}"
+        ));
     }
-    Ok(())
+    Ok(nodes)
 }
 
-fn read_waypoint<'a>(
+fn add_waypoint<'a>(
+    waypoints: &mut Vec<Waypoint>,
     time: &str,
     words: &mut impl Iterator<Item = &'a str>,
-    has_heights: bool,
-) -> Result<Waypoint, String> {
+    heights: Option<&mut Intake>,
+) -> Result<(), String> {
     let time = limits::time(time)?;
     let mut coordinate = |axis| match words.next() {
         Some(word) => limits::coordinate(axis, word),
         None => Err(format!("the line ends before its {axis}")),
     };
     let position = Point::new(coordinate("x")?, coordinate("y")?);
-    if has_heights {
-        coordinate("z")?;
+    if let Some(intake) = heights {
+        intake.leave_out_height(coordinate("z")?);
     }
-    Ok(Waypoint::new(time, position))
+    if let Some(last) = waypoints.last().filter(|last| last.time > time) {
+        let previous = last.time;
+        return Err(format!(
+            "time {time} comes before the previous waypoint's {previous}"
+        ));
+    }
+    waypoints.push(Waypoint::new(time, position));
+    Ok(())
+}
+
+/// Says what else the same numbers could be.
+fn other_reading(nodes: &Nodes) -> Option<&'static str> {
+    let mut lines = nodes.iter().map(|(_, track)| track.waypoints());
+    let first = lines.clone().next()?;
+    // BonnMotion starts all nodes at the same time.
+    if lines.clone().all(|line| line.len() == first.len())
+        && lines.clone().any(|line| line[0].time != first[0].time)
+    {
+        return Some(IF_A_TABLE);
+    }
+    let fits_heights = |line: &[Waypoint]| {
+        let numbers = line
+            .iter()
+            .flat_map(|at| [at.time, at.position.x, at.position.y]);
+        line.len().is_multiple_of(4) && numbers.step_by(4).is_sorted_by(|a, b| a < b)
+    };
+    let advice = "if each waypoint has a height as well, make #3D the first line";
+    lines.all(fits_heights).then_some(advice)
 }

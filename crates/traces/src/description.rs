@@ -7,9 +7,10 @@ use field_routing_mobility::{
 use field_routing_text_input::{InputError, did_you_mean};
 
 use crate::error::Error;
-use crate::file::{Contents, read_file};
+use crate::file::{self, Contents, ReadOptions, Reading};
+use crate::intake::Intake;
 use crate::limits::MAX_TIME;
-use crate::trace::{Coordinates, Format};
+use crate::trace::Coordinates;
 
 /// Says where a movement comes from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -61,7 +62,7 @@ pub struct Description {
     pub block: Option<f64>,
     /// Whether a map's ways for walking and cycling count as streets.
     pub footpaths: bool,
-    /// What a SUMO trace's x and y are, in place of what is detected.
+    /// What a trace's x and y are, in place of what is detected.
     pub coordinates: Option<Coordinates>,
     /// The time in a trace at which runs begin.
     pub start: Option<f64>,
@@ -77,17 +78,31 @@ impl Description {
 
     /// Reads and checks the file, if there is one.
     pub fn load(&self) -> Result<Mobility, Error> {
-        Ok(Mobility(match &self.source {
+        Ok(self.load_with(&ReadOptions::default())?.0)
+    }
+
+    /// Works as [`Self::load`] does, and adds the [notes](Reading::notes) on the file.
+    pub fn load_with(&self, options: &ReadOptions) -> Result<(Mobility, Vec<InputError>), Error> {
+        let model = match &self.source {
             Source::Static => Kind::Static,
             Source::RandomWaypoint => Kind::RandomWaypoint,
             Source::CityGrid => Kind::CityGrid(self.block.unwrap_or(CityGrid::DEFAULT_BLOCK)),
-            Source::File(path) => return self.prepare(path, self.read(path)?),
-        }))
+            Source::File(path) => {
+                let reading = self.read_with(path, options)?;
+                return Ok((self.prepare(path, reading.contents)?, reading.notes));
+            }
+        };
+        Ok((Mobility(model), Vec::new()))
     }
 
     /// Does the first half of [`Self::load`]: reads the file as it is, with this description's
     /// options.
     pub fn read(&self, path: &Path) -> Result<Contents, Error> {
+        Ok(self.read_with(path, &ReadOptions::default())?.contents)
+    }
+
+    /// Works as [`Self::read`] does, and says what was assumed or left out.
+    pub fn read_with(&self, path: &Path, options: &ReadOptions) -> Result<Reading, Error> {
         if !path.exists() && path.extension().is_none() {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             let models = Source::MODELS.join(", ");
@@ -95,13 +110,8 @@ impl Description {
             let cause = format!("is neither a file nor a mobility model ({models}){hint}");
             return Err(InputError::new(path, cause).into());
         }
-        let mut contents = read_file(path, self.footpaths)?;
-        if let Contents::Trace(trace) = &mut contents
-            && trace.format == Format::SumoFcd
-        {
-            trace.coordinates = self.coordinates.or(trace.coordinates);
-        }
-        Ok(contents)
+        let intake = Intake::new(path, options, self.footpaths, self.coordinates);
+        Ok(file::read(intake)?)
     }
 
     /// Does the second half of [`Self::load`], for what [`Self::read`] found at `path`.

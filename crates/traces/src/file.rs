@@ -1,15 +1,21 @@
-use std::io::{BufRead, BufReader};
+//! Tells a file's format, and hands it to that reader.
+
+use std::io::{self, BufReader, Read};
 use std::path::Path;
 
 use field_routing_mobility::{StreetMap, native};
-use field_routing_text_input::{InputError, Source, TextReader, quoted};
+use field_routing_text_input::xml::Document;
+use field_routing_text_input::{Budget, InputError, Limits, Source, TextReader, quoted};
 
+use crate::format::FileFormat;
+use crate::intake::Intake;
 use crate::limits::MAX_FILE_BYTES;
-use crate::trace::{Coordinates, Format, Trace};
-use crate::xml::Document;
-use crate::{bonnmotion, fcd, ns2, osm};
+use crate::trace::{Coordinates, Trace};
+use crate::units::Evidence;
+use crate::{bonnmotion, fcd, gpx, ns2, osm, table};
 
-const EXPECTED: &str = "an ns-2, BonnMotion or SUMO FCD trace, or an OpenStreetMap file";
+const EXPECTED: &str = "an ns-2, BonnMotion, SUMO or GPX trace, a table with the titles time, \
+                        id, x and y, or an OpenStreetMap file";
 
 /// Says what a file turned out to hold.
 #[derive(Clone, Debug)]
@@ -18,56 +24,134 @@ pub enum Contents {
     Map(StreetMap),
 }
 
+/// Says how to read a file. Start from the default, and set the fields that differ.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// With `None` the contents tell.
+    pub format: Option<FileFormat>,
+    pub limits: Limits,
+}
+
+/// A reading is all that was found in a file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reading {
+    pub format: FileFormat,
+    pub contents: Contents,
+    /// Remarks for the user on what was assumed or left out.
+    pub notes: Vec<InputError>,
+}
+
 /// Reads a trace or a map, telling the format from the contents and never from the name.
 /// With `footpaths`, a map's ways for walking and cycling count as streets.
 pub fn read_file(path: &Path, footpaths: bool) -> Result<Contents, InputError> {
-    let source = Source::open(path, MAX_FILE_BYTES)?;
+    let intake = Intake::new(path, &ReadOptions::default(), footpaths, None);
+    Ok(read(intake)?.contents)
+}
+
+pub(crate) fn read(mut intake: Intake) -> Result<Reading, InputError> {
+    let source = Source::open_within(intake.path, &intake.limits, MAX_FILE_BYTES)?;
     if source.head().starts_with(native::MAGIC) {
-        let movement = native::read(BufReader::new(source));
-        let movement = movement.map_err(|cause| InputError::new(path, cause))?;
-        return Ok(Contents::Trace(Trace {
-            format: Format::Native,
-            coordinates: Some(Coordinates::Metres),
-            movement,
-        }));
+        confirm(&intake, FileFormat::Native)?;
+        let movement = native::read(BufReader::new(Paid(source, intake.budget())));
+        let movement = movement.map_err(|cause| intake.error(cause))?;
+        intake.evidence = Evidence::Stated(Coordinates::Metres);
+        return Ok(intake.finish_movement(FileFormat::Native, movement));
     }
     if osm::is_pbf(source.head()) {
-        return osm::read_pbf(source, footpaths).map(Contents::Map);
+        return read_map(intake, |intake| osm::read_pbf(source, intake));
     }
     let mut text = TextReader::new(source)?;
+    let is_table = |format| matches!(format, FileFormat::Table | FileFormat::SumoCsv);
+    if intake.format.is_none_or(is_table) {
+        let header = table::find_header(text.preview()?);
+        if header.is_some() || intake.format.is_some() {
+            let (format, nodes) = table::read(text, header, &mut intake)?;
+            return intake.finish_trace(format, nodes);
+        }
+    }
     if text.peek_past_blanks()? == Some(b'<') {
-        read_xml(Document::new(text), footpaths)
+        read_xml(Document::new(text), intake)
     } else {
-        read_lines(text).map(Contents::Trace)
+        read_lines(text, intake)
     }
 }
 
-fn read_xml(mut document: Document, footpaths: bool) -> Result<Contents, InputError> {
-    match document.root()?.as_str() {
-        "fcd-export" => fcd::read(document).map(Contents::Trace),
-        "osm" => osm::read_xml(document, footpaths).map(Contents::Map),
-        other => Err(document.error(format!(
-            "XML that starts with the element {} is not {EXPECTED}; SUMO writes a trace with \
-             --fcd-output",
-            quoted(other)
-        ))),
+/// Refuses a file that is plainly not of the format that the user named.
+fn confirm(intake: &Intake, found: FileFormat) -> Result<(), InputError> {
+    match intake.format.filter(|&named| named != found) {
+        Some(named) => {
+            let (named, found) = (named.name(), found.name());
+            Err(intake.error(format!("--format says {named}, but the file is {found}")))
+        }
+        None => Ok(()),
     }
 }
 
-fn read_lines(mut text: TextReader) -> Result<Trace, InputError> {
+fn read_map(
+    mut intake: Intake,
+    read: impl FnOnce(&mut Intake) -> Result<StreetMap, InputError>,
+) -> Result<Reading, InputError> {
+    confirm(&intake, FileFormat::OpenStreetMap)?;
+    let map = read(&mut intake)?;
+    if intake.coordinates == Some(Coordinates::Metres) {
+        intake.note("a map is always in degrees, and is read so despite --coordinates metres");
+    }
+    Ok(intake.finish(FileFormat::OpenStreetMap, Contents::Map(map)))
+}
+
+fn read_xml(mut document: Document, mut intake: Intake) -> Result<Reading, InputError> {
+    let format = match document.root()?.as_str() {
+        "fcd-export" => FileFormat::SumoFcd,
+        "gpx" => FileFormat::Gpx,
+        "osm" => return read_map(intake, |intake| osm::read_xml(document, intake)),
+        other => {
+            return Err(document.error(format!(
+                "XML that starts with the element {} is not SUMO's FCD, GPX or OpenStreetMap; \
+                 SUMO writes a trace with --fcd-output",
+                quoted(other)
+            )));
+        }
+    };
+    confirm(&intake, format)?;
+    let nodes = match format {
+        FileFormat::Gpx => gpx::read(document, &mut intake)?,
+        _ => fcd::read(document, &mut intake)?,
+    };
+    intake.finish_trace(format, nodes)
+}
+
+fn read_lines(mut text: TextReader, mut intake: Intake) -> Result<Reading, InputError> {
     let mut line = String::new();
     let mut has_heights = false;
     while text.peek_past_blanks()? == Some(b'#') {
         text.next_line(&mut line)?;
         has_heights |= bonnmotion::announces_heights(&line);
     }
-    match text.fill_buf().unwrap_or_default() {
-        [] => Err(InputError::new(
-            text.path(),
-            format!("is empty; expected {EXPECTED}"),
-        )),
-        [b'0'..=b'9' | b'.' | b'+' | b'-', ..] => bonnmotion::read(text, has_heights),
-        [b'$' | b's', ..] => ns2::read(text),
-        _ => Err(text.error(format!("this is not the start of {EXPECTED}"))),
+    let format = match (intake.format, text.preview()?.as_bytes()) {
+        (_, []) => return Err(intake.error(format!("is empty; expected {EXPECTED}"))),
+        (Some(format), _) => format,
+        (_, [b'0'..=b'9' | b'.' | b'+' | b'-', ..]) => FileFormat::BonnMotion,
+        (_, [b'$', ..] | [b's', b'e', b't', b' ' | b'\t', ..]) => FileFormat::Ns2,
+        _ => return Err(text.error(format!("this is not the start of {EXPECTED}"))),
+    };
+    let nodes = match format {
+        FileFormat::BonnMotion => bonnmotion::read(text, has_heights, &mut intake)?,
+        FileFormat::Ns2 => ns2::read(text, &mut intake)?,
+        other => return Err(text.error(format!("this is not the start of {}", other.name()))),
+    };
+    intake.finish_trace(format, nodes)
+}
+
+/// Pays for each byte of a movement file, as all of them are kept.
+struct Paid(Source, Budget);
+
+impl Read for Paid {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        const COPIES: usize = 4;
+        let count = self.0.read(buffer)?;
+        self.1.spend(COPIES, count).map_err(io::Error::other)?;
+        Ok(count)
     }
 }

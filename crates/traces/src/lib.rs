@@ -1,7 +1,8 @@
 //! Turns a user's choice of mobility, a model or a file, into the movement of a run.
 //!
 //! [`Description::load`] reads and checks any file once; [`Mobility::movement`] then gives each
-//! run its movement. [`read_file`] shows a file as it is.
+//! run its movement. [`read_file`] shows a file as it is, and [`Description::read_with`] adds
+//! what was assumed about it.
 //!
 //! ```
 //! use field_routing_mobility::Point;
@@ -18,20 +19,27 @@
 #![forbid(unsafe_code)]
 
 mod bonnmotion;
+mod clock;
 mod description;
 mod error;
 mod fcd;
 mod file;
+mod format;
+mod gpx;
+mod intake;
 mod limits;
 mod ns2;
 mod osm;
 mod projection;
 mod roster;
+mod samples;
+mod table;
 mod trace;
-mod xml;
+mod units;
 
 pub use description::{Description, Mobility, Run, Source};
 pub use error::Error;
-pub use file::{Contents, read_file};
+pub use file::{Contents, ReadOptions, Reading, read_file};
+pub use format::FileFormat;
 pub use limits::MAX_FILE_BYTES;
 pub use trace::{Coordinates, Format, Trace};

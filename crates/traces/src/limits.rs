@@ -10,6 +10,10 @@ const MAX_COORDINATE: f64 = 1e9;
 
 pub(crate) fn number_within(name: &str, text: &str, min: f64, max: f64) -> Result<f64, String> {
     let number = parse_number(text).map_err(|cause| format!("{name} {cause}"))?;
+    checked(name, text, number, min, max)
+}
+
+fn checked(name: &str, text: &str, number: f64, min: f64, max: f64) -> Result<f64, String> {
     if (min..=max).contains(&number) {
         // Adding 0 turns -0 into 0, so that the two sort as one.
         Ok(number + 0.0)
@@ -26,4 +30,17 @@ pub(crate) fn time(text: &str) -> Result<f64, String> {
 
 pub(crate) fn coordinate(axis: &str, text: &str) -> Result<f64, String> {
     number_within(axis, text, -MAX_COORDINATE, MAX_COORDINATE)
+}
+
+/// Checks a time that was read from `text` in some other way.
+pub(crate) fn checked_time(text: &str, seconds: f64) -> Result<f64, String> {
+    checked("time", text, seconds, 0.0, MAX_TIME)
+}
+
+pub(crate) fn checked_coordinate(axis: &str, text: &str, value: f64) -> Result<f64, String> {
+    checked(axis, text, value, -MAX_COORDINATE, MAX_COORDINATE)
+}
+
+pub(crate) fn past_fixed_limit(limit: usize, things: &str) -> String {
+    format!("more than the limit of {limit} {things}, which no flag raises: use a part of the file")
 }

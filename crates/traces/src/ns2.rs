@@ -3,12 +3,18 @@
 use field_routing_mobility::{Point, Track, Waypoint};
 use field_routing_text_input::{InputError, TextReader, did_you_mean, quoted};
 
+use crate::intake::Intake;
 use crate::limits::{self, MAX_TIME};
-use crate::roster::Roster;
-use crate::trace::{Format, Trace};
+use crate::projection::metres_between;
+use crate::roster::{Nodes, Roster};
+use crate::trace::Coordinates;
 
 const AXES: [&str; 2] = ["X_", "Y_"];
 const MAX_SPEED: f64 = 1e12;
+/// A command is kept, and then makes up to two waypoints.
+const BYTES_A_COMMAND: usize = 200;
+/// More than any command has, so that the rest of a huge line is not listed.
+const MAX_WORDS: usize = 100;
 
 #[derive(Clone, Copy)]
 enum Action {
@@ -24,37 +30,47 @@ struct Script {
     timed: Vec<(f64, Action)>,
 }
 
-pub(crate) fn read(mut text: TextReader) -> Result<Trace, InputError> {
-    let mut roster = Roster::<Script>::default();
+pub(crate) fn read(mut text: TextReader, intake: &mut Intake) -> Result<Nodes, InputError> {
+    let mut roster = Roster::<Script>::new(intake.budget(), BYTES_A_COMMAND);
     let mut line = String::new();
     while let Some(number) = text.next_line(&mut line)? {
         let code = line.split('#').next().unwrap_or_default();
         code.split(';')
-            .try_for_each(|command| read_command(command, number, &mut roster))
+            .try_for_each(|command| read_command(command, number, &mut roster, intake))
             .map_err(|cause| InputError::at_line(text.path(), number, cause))?;
     }
     let mut scripts = roster.into_nodes();
     scripts.sort_by_cached_key(|(name, _)| name.parse().unwrap_or(u64::MAX));
+    // Speeds are in metres a second, whatever the coordinates are.
+    let metres = match intake.coordinates {
+        Some(Coordinates::Degrees) => metres_between,
+        _ => Point::distance,
+    };
     let mut nodes = Vec::with_capacity(scripts.len());
     for (name, script) in scripts {
         let line = script.first_line.unwrap_or(1);
-        let track = script.play().map_err(|cause| {
+        let track = script.play(metres).map_err(|cause| {
             InputError::at_line(text.path(), line, format!("node {} {cause}", quoted(&name)))
         })?;
         nodes.push((name, track));
     }
-    Trace::in_metres(text.path(), Format::Ns2, nodes)
+    Ok(nodes)
 }
 
-fn read_command(command: &str, line: usize, roster: &mut Roster<Script>) -> Result<(), String> {
+fn read_command(
+    command: &str,
+    line: usize,
+    roster: &mut Roster<Script>,
+    intake: &mut Intake,
+) -> Result<(), String> {
     let (time, command) = split_schedule(command)?;
-    let words: Vec<&str> = command.split_whitespace().collect();
+    let words: Vec<&str> = command.split_whitespace().take(MAX_WORDS).collect();
     let (name, arguments) = match words[..] {
         // The oracle's hop counts, which setdest adds for ns-2's statistics.
         [] | ["$god_" | "$god", ..] | ["set", "god_" | "god", ..] => return Ok(()),
         [node, ref arguments @ ..] => (node_name(node, command)?, arguments),
     };
-    let action = read_action(arguments)?;
+    let action = read_action(arguments, intake)?;
     let script = roster.record_for(name)?;
     script.first_line.get_or_insert(line);
     match (time, action) {
@@ -100,9 +116,12 @@ fn node_name<'a>(word: &'a str, command: &str) -> Result<&'a str, String> {
 }
 
 /// `None` for a command that leaves x and y alone.
-fn read_action(arguments: &[&str]) -> Result<Option<Action>, String> {
+fn read_action(arguments: &[&str], intake: &mut Intake) -> Result<Option<Action>, String> {
     Ok(Some(match *arguments {
-        ["set", "Z_", value] => return limits::coordinate("Z_", value).map(|_| None),
+        ["set", "Z_", value] => {
+            intake.leave_out_height(limits::coordinate("Z_", value)?);
+            return Ok(None);
+        }
         ["random-motion", "0"] => return Ok(None),
         ["set", name @ ("X_" | "Y_"), value] => Action::Set {
             axis: usize::from(name == AXES[1]),
@@ -127,7 +146,7 @@ fn read_action(arguments: &[&str]) -> Result<Option<Action>, String> {
 
 impl Script {
     /// Runs the commands in time order, and those of one instant in the order of the file.
-    fn play(mut self) -> Result<Track, String> {
+    fn play(mut self, metres: fn(Point, Point) -> f64) -> Result<Track, String> {
         self.timed.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut waypoints = vec![Waypoint::new(0.0, self.initial_position()?)];
         for (time, action) in self.timed {
@@ -137,7 +156,7 @@ impl Script {
                 Action::Set { value, .. } => Waypoint::new(time, Point::new(here.x, value)),
                 Action::HeadFor { speed: 0.0, .. } => continue,
                 Action::HeadFor { destination, speed } => {
-                    let travel = here.distance(destination) / speed;
+                    let travel = metres(here, destination) / speed;
                     let share = (MAX_TIME / travel).min(1.0);
                     let end = if share < 1.0 {
                         here.towards(destination, share)

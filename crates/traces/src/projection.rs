@@ -10,6 +10,17 @@ pub(crate) fn could_be_degrees(point: Point) -> bool {
     point.x.abs() <= 180.0 && point.y.abs() <= 90.0
 }
 
+/// The straight distance in metres between two positions in degrees.
+pub(crate) fn metres_between(from: Point, to: Point) -> f64 {
+    let projection = Projection::centred_on(from);
+    distance(projection.in_space(from), projection.in_space(to))
+}
+
+fn distance(from: [f64; 3], to: [f64; 3]) -> f64 {
+    let squares = from.iter().zip(to).map(|(a, b)| (a - b) * (a - b));
+    squares.sum::<f64>().sqrt()
+}
+
 /// Turns longitude and latitude into metres east and north, on the plane that touches the Earth
 /// in the middle of the data.
 pub(crate) struct Projection {
@@ -31,17 +42,12 @@ impl Projection {
             Point::new(point.x - 360.0 * turns, point.y)
         });
         let centre = Bounds::around(unwrapped).map_or(first, |all| all.min.towards(all.max, 0.5));
-        let mut projection = Self {
-            centre,
-            latitude_sin_cos: centre.y.to_radians().sin_cos(),
-            origin: Point::default(),
-        };
+        let mut projection = Self::centred_on(centre);
         let middle = projection.in_space(centre);
         let mut least = Point::new(f64::INFINITY, f64::INFINITY);
         for point in points {
             let place = projection.in_space(point);
-            let squares = place.iter().zip(middle).map(|(a, b)| (a - b) * (a - b));
-            if squares.sum::<f64>().sqrt() > MAX_METRES_FROM_CENTRE {
+            if distance(place, middle) > MAX_METRES_FROM_CENTRE {
                 return Err(format!(
                     "positions in degrees reach more than the limit of {} km from their centre",
                     MAX_METRES_FROM_CENTRE / 1000.0
@@ -52,6 +58,14 @@ impl Projection {
         }
         projection.origin = least;
         Ok(projection)
+    }
+
+    fn centred_on(centre: Point) -> Self {
+        Self {
+            centre,
+            latitude_sin_cos: centre.y.to_radians().sin_cos(),
+            origin: Point::default(),
+        }
     }
 
     pub fn metres(&self, degrees: Point) -> Point {

@@ -1,13 +1,13 @@
-use std::path::Path;
 use std::str::FromStr;
 
 use field_routing_mobility::{Movement, Track, Waypoint};
-use field_routing_text_input::{InputError, quoted};
+use field_routing_text_input::quoted;
 
 use crate::error::Error;
 use crate::projection::Projection;
 
-/// Says which kind of file a trace came from.
+/// Says which kind of file a trace came from. SUMO's CSV counts as `SumoFcd`, and a table or GPX
+/// as `Native`; [`FileFormat`](crate::FileFormat) tells them all apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     Ns2,
@@ -69,21 +69,6 @@ pub struct Trace {
 }
 
 impl Trace {
-    pub(crate) fn in_metres(
-        path: &Path,
-        format: Format,
-        nodes: Vec<(String, Track)>,
-    ) -> Result<Self, InputError> {
-        if nodes.is_empty() {
-            return Err(InputError::new(path, "the trace has no node"));
-        }
-        Ok(Self {
-            format,
-            coordinates: Some(Coordinates::Metres),
-            movement: Movement::named(nodes).map_err(|cause| InputError::new(path, cause))?,
-        })
-    }
-
     /// Returns the movement in metres. Degrees are projected so that the least x and y are 0.
     pub fn into_metres(self) -> Result<Movement, Error> {
         match self.coordinates {

@@ -1,9 +1,14 @@
-//! Users' edge lists and node positions, as text editors and spreadsheets save them.
+//! Users' graphs and node positions, as editors, spreadsheets and graph libraries save them.
 
+mod columns;
 mod edge_list;
+mod graphml;
+mod link_table;
+mod links;
+mod node_link;
 mod positions;
 mod table;
 
-pub use edge_list::EdgeList;
-pub use positions::read_positions;
+pub use edge_list::{EdgeList, GraphFormat, GraphOptions};
+pub use positions::{read_positions, read_positions_within};
 pub use table::split_names;

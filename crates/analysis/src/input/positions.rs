@@ -3,14 +3,23 @@
 use std::path::Path;
 
 use field_routing_mobility::Point;
-use field_routing_text_input::{InputError, parse_number, quoted};
+use field_routing_text_input::{Budget, InputError, Limits, parse_number, quoted};
 
 use super::edge_list::EdgeList;
-use super::table::{Row, Table, title_letters};
+use super::table::{self, Row, Table, title_letters};
 
 /// Reads the position of every node of `edges`. Rows for other nodes are checked and left out.
 pub fn read_positions(path: &Path, edges: &EdgeList) -> Result<Vec<Point>, InputError> {
-    let table = Table::read(path)?;
+    read_positions_within(path, edges, &Limits::default())
+}
+
+/// Works as [`read_positions`] does, under the user's limits.
+pub fn read_positions_within(
+    path: &Path,
+    edges: &EdgeList,
+    limits: &Limits,
+) -> Result<Vec<Point>, InputError> {
+    let table = Table::read(table::open(path, limits)?, &mut Budget::new(limits))?;
     let (columns, rows) = split_header(&table, edges);
     // Spreadsheets write semicolons between cells where the comma is the decimal mark.
     let decimal_comma = table.separator == b';' && rows.iter().any(|row| columns.has_comma(row));

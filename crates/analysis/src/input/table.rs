@@ -1,19 +1,21 @@
-//! Splits a text file into rows of cells, whatever separates them.
+//! Reads a whole text file as rows of cells.
 
 use std::path::Path;
 
-use field_routing_text_input::{InputError, read_to_string};
+use field_routing_text_input::table::{Splitter, is_remark};
+use field_routing_text_input::{Budget, InputError, Limits, Source, TextReader};
 
 const MAX_BYTES: u64 = 64 << 20;
-/// Among those that fit equally the last wins: a name is likelier to hold a comma than a tab.
-const SEPARATORS: [u8; 4] = *b"|,;\t";
-const SAMPLED_LINES: usize = 1000;
+const BYTES_A_ROW: usize = 200;
+const BYTES_A_CELL: usize = 64;
 
 pub(super) struct Table {
     /// A space stands for any run of spaces and tabs.
     pub separator: u8,
     /// Without blank rows, comments, empty columns or empty cells at the end.
     pub rows: Vec<Row>,
+    /// The first line that had NetworkX's dictionary of attributes at its end, which is left out.
+    pub attributes: Option<usize>,
 }
 
 pub(super) struct Row {
@@ -21,25 +23,52 @@ pub(super) struct Row {
     pub cells: Vec<String>,
 }
 
+pub(super) fn open(path: &Path, limits: &Limits) -> Result<TextReader, InputError> {
+    TextReader::new(Source::open_within(path, limits, MAX_BYTES)?)
+}
+
 impl Table {
-    pub fn read(path: &Path) -> Result<Self, InputError> {
-        let file = read_to_string(path, MAX_BYTES)?;
-        let lines = file
-            .lines()
-            .map(|line| if is_remark(line) { "" } else { line });
-        let mut text = lines.flat_map(|line| [line, "\n"]).collect::<String>();
-        let separator = detect_separator(&text);
-        if separator == b' ' {
-            text = text.replace(['\t', '\u{a0}'], " ");
-        }
-        let mut rows: Vec<Row> = split(&text, separator).collect();
-        if let Some(row) = rows.iter().find(|row| row.spans_lines()) {
-            let cause = "a quotation mark is not closed on this line";
-            return Err(InputError::at_line(path, row.line, cause));
+    pub fn read(mut text: TextReader, budget: &mut Budget) -> Result<Self, InputError> {
+        let mut splitter = None;
+        let (mut rows, mut attributes, mut whole_line) = (Vec::new(), None, String::new());
+        while let Some(line) = text.next_line(&mut whole_line)? {
+            if whole_line.trim().is_empty() || is_remark(&whole_line) {
+                continue;
+            }
+            let later = text.preview()?.lines().filter(|line| !is_remark(line));
+            let sample = [whole_line.as_str()].into_iter().chain(later);
+            let splitter =
+                splitter.get_or_insert_with(|| Splitter::for_lines(sample.map(without_attributes)));
+            let fault = |cause| InputError::at_line(text.path(), line, cause);
+            let content = without_attributes(&whole_line);
+            if content.len() < whole_line.len() {
+                attributes.get_or_insert(line);
+            }
+            let cells = splitter.cells(content, budget).map_err(fault)?;
+            if !cells.is_empty() {
+                let bytes = BYTES_A_ROW + BYTES_A_CELL * cells.len() + content.len();
+                budget.spend(1, bytes).map_err(fault)?;
+                rows.push(Row { line, cells });
+            }
         }
         drop_empty_columns(&mut rows);
-        Ok(Self { separator, rows })
+        Ok(Self {
+            separator: splitter.map_or(b' ', |splitter| splitter.separator()),
+            rows,
+            attributes,
+        })
     }
+}
+
+/// Cuts off a final `{}` or `{'weight': 2}`, but not a name in braces.
+fn without_attributes(line: &str) -> &str {
+    let mut braces = line.match_indices('{').map(|(at, _)| line.split_at(at));
+    let dictionary = braces.find(|(names, rest)| {
+        names.ends_with([' ', '\t', ',', ';', '|'])
+            && rest[1..].starts_with(['}', '\'', '"'])
+            && rest.trim_end().ends_with('}')
+    });
+    dictionary.map_or(line, |(names, _)| names)
 }
 
 fn drop_empty_columns(rows: &mut [Row]) {
@@ -56,73 +85,9 @@ fn drop_empty_columns(rows: &mut [Row]) {
     }
 }
 
-impl Row {
-    fn spans_lines(&self) -> bool {
-        self.cells.iter().any(|cell| cell.contains('\n'))
-    }
-}
-
 /// Names between commas, as on a command line. Quotation marks protect a comma in a name.
 pub fn split_names(list: &str) -> Vec<String> {
-    split(list, b',').flat_map(|row| row.cells).collect()
-}
-
-/// A comment, or the `sep=;` line that tells Excel the separator. `#7` is a name.
-fn is_remark(line: &str) -> bool {
-    let line = line.trim_start();
-    let is_comment = line.strip_prefix('#').is_some_and(|rest| {
-        rest.is_empty() || rest.starts_with(|next: char| next.is_whitespace() || next == '#')
-    });
-    is_comment || (line.starts_with("sep=") && line.len() == "sep=;".len())
-}
-
-/// The separator that splits the most rows, if that is at least half of them; otherwise spaces.
-fn detect_separator(text: &str) -> u8 {
-    let has_content = |line: &&str| {
-        (line.bytes()).any(|byte| !byte.is_ascii_whitespace() && !SEPARATORS.contains(&byte))
-    };
-    let lines = text.split_inclusive('\n').filter(has_content);
-    let sample: String = lines.take(SAMPLED_LINES).collect();
-    let counts = SEPARATORS.map(|separator| {
-        let (mut rows, mut split_rows) = (0, 0);
-        for row in split(&sample, separator) {
-            rows += 1;
-            split_rows += usize::from(row.cells.iter().filter(|c| !c.is_empty()).count() > 1);
-        }
-        (separator, split_rows, rows)
-    });
-    (counts.into_iter())
-        .filter(|&(_, split_rows, rows)| split_rows > 0 && 2 * split_rows >= rows)
-        .max_by_key(|&(_, split_rows, _)| split_rows)
-        .map_or(b' ', |(separator, ..)| separator)
-}
-
-fn split(text: &str, separator: u8) -> impl Iterator<Item = Row> {
-    let reader = csv::ReaderBuilder::new()
-        .delimiter(separator)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text.as_bytes());
-    // Valid text in memory, with rows of any length, gives the reader nothing to refuse.
-    reader.into_records().flatten().filter_map(move |record| {
-        let start = record.position()?;
-        let from_start = text.bytes().skip(start.byte() as usize);
-        let blank_lines = from_start.take_while(|&byte| byte == b'\n').count();
-        let mut cells: Vec<String> = (record.iter().map(clean))
-            .filter(|cell| separator != b' ' || !cell.is_empty())
-            .collect();
-        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
-        let line = start.line() as usize + blank_lines;
-        Some(Row { line, cells })
-    })
-}
-
-/// Trims a cell, and unquotes one whose quotation mark came after a space.
-fn clean(cell: &str) -> String {
-    let trimmed = cell.trim_matches([' ', '\t', '\u{a0}', '\u{200b}']);
-    let inside = trimmed.strip_prefix('"').and_then(|c| c.strip_suffix('"'));
-    let unquoted = inside.filter(|_| !cell.starts_with('"'));
-    unquoted.unwrap_or(trimmed).to_owned()
+    Splitter::new(b',').split(list).0
 }
 
 /// The letters of a column's title, in lower case: `Node_1` gives `node`.

@@ -1,4 +1,5 @@
 mod exact_order;
 mod experiments;
+mod graph_files;
 mod graphs;
 mod temperatures;

@@ -1,7 +1,9 @@
 use std::io::{Cursor, Write};
 use std::path::Path;
 
-use field_routing_text_input::{InputError, Source, TextReader, nearest, parse_number, quoted};
+use field_routing_text_input::{
+    InputError, Limits, Source, TextReader, nearest, parse_number, quoted,
+};
 use flate2::{Compression, write::GzEncoder};
 
 fn open(bytes: &[u8], limit: u64) -> Result<TextReader, InputError> {
@@ -122,4 +124,23 @@ fn numbers_are_finite_and_unambiguous() {
 fn quoted_text_is_one_short_line() {
     assert_eq!(quoted("a\nb"), r#""a\nb""#);
     assert_eq!(quoted(&"ü".repeat(999)).chars().count(), 65);
+}
+
+#[test]
+fn limits_are_read_with_their_units() {
+    let limits: Limits = "size=3GiB, line=2 mb,nesting=7".parse().unwrap();
+    assert_eq!(
+        (limits.size, limits.line, limits.nesting),
+        (Some(3 << 30), 2 << 20, 7)
+    );
+    for bad in [
+        "lien=5",
+        "line",
+        "line=0",
+        "line=1.5GiB",
+        "line=3x",
+        "size=99999999TiB",
+    ] {
+        assert!(bad.parse::<Limits>().is_err(), "{bad}");
+    }
 }

@@ -5,6 +5,7 @@ use field_routing_text_input::{InputError, Source, quoted};
 use osmpbf::{Blob, BlobDecode, BlobReader, Element};
 
 use super::{Extract, Tags};
+use crate::intake::Intake;
 
 const KNOWN_FEATURES: [&str; 2] = ["OsmSchema-V0.6", "DenseNodes"];
 
@@ -13,15 +14,15 @@ pub(crate) fn is_pbf(head: &[u8]) -> bool {
     head.get(4..15) == Some(b"\x0a\x09OSMHeader")
 }
 
-pub(crate) fn read_pbf(source: Source, footpaths: bool) -> Result<StreetMap, InputError> {
-    let path = source.path().to_owned();
-    let mut extract = Extract::new(footpaths);
+pub(crate) fn read_pbf(source: Source, intake: &mut Intake) -> Result<StreetMap, InputError> {
+    let path = intake.path;
+    let mut extract = Extract::new(intake);
     for (index, blob) in BlobReader::new(BufReader::new(source)).enumerate() {
         blob.map_err(unreadable)
             .and_then(|blob| add_block(&mut extract, &blob))
-            .map_err(|cause| InputError::new(&path, format!("PBF block {}: {cause}", index + 1)))?;
+            .map_err(|cause| InputError::new(path, format!("PBF block {}: {cause}", index + 1)))?;
     }
-    extract.into_map(&path)
+    extract.into_map(intake)
 }
 
 fn add_block(extract: &mut Extract, blob: &Blob) -> Result<(), String> {
@@ -47,7 +48,7 @@ fn add_element(extract: &mut Extract, element: Element) -> Result<(), String> {
         Element::Way(way) => {
             let mut tags = Tags::default();
             way.tags().for_each(|(key, value)| tags.add(key, value));
-            extract.add_way(tags, way.refs());
+            extract.add_way(tags, way.refs())?;
             // osmium marks a position that it could not find with an impossible latitude.
             way.refs()
                 .zip(way.node_locations())

@@ -1,11 +1,21 @@
 use field_routing_mobility::native;
+use field_routing_traces::Coordinates::Degrees;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use crate::{assert_refused, bonnmotion, fcd, ns2, osm, read, trace};
+use crate::{
+    assert_noted, assert_refused, bonnmotion, fcd, gpx, notes, ns2, osm, read, read_as, table,
+    trace,
+};
 
-const TRACES: [&str; 3] = [ns2::SAMPLE, bonnmotion::SAMPLE, fcd::SAMPLE];
+const TRACES: [&str; 5] = [
+    ns2::SAMPLE,
+    bonnmotion::SAMPLE,
+    fcd::SAMPLE,
+    table::SAMPLE,
+    gpx::SAMPLE,
+];
 
 #[test]
 fn a_trace_saved_on_windows_reads_the_same() {
@@ -27,7 +37,58 @@ fn a_native_file_is_recognised() {
 #[test]
 fn other_files_are_refused() {
     assert_refused("# only a note\n\n", None, "is empty");
-    assert_refused("\nnode,x,y\n", 2, "not the start of");
+    assert_refused("\nnode,east,north\n", 2, "not the start of");
+}
+
+#[test]
+fn every_format_may_be_in_degrees() {
+    // At 45 degrees north, 0.001 degrees east are 78.847 m, which take 10 s here.
+    let waypoints = "0 8 45 10 8.001 45\n";
+    let script = "$node_(0) set X_ 8\n$node_(0) set Y_ 45\n\
+                  $ns_ at 0 \"$node_(0) setdest 8.001 45 7.8847\"\n";
+    let rows = "t,id,x,y\n0,a,8,45\n10,a,8.001,45\n";
+    let mut saved = Vec::new();
+    native::write(&trace(waypoints).movement, &mut saved).unwrap();
+    for bytes in [
+        waypoints.as_bytes(),
+        script.as_bytes(),
+        rows.as_bytes(),
+        &saved,
+    ] {
+        let movement = read_as(bytes, None, Some(Degrees)).0.into_metres().unwrap();
+        let halfway = movement.position_at(0, 5.0).unwrap();
+        assert!((halfway.x - 78.847 / 2.0).abs() < 1e-3, "{halfway:?}");
+    }
+    for text in [waypoints, script, rows] {
+        assert_noted(text, "--coordinates degrees");
+    }
+    assert!(
+        read_as(saved, None, Some(Degrees))
+            .1
+            .contains("is in metres")
+    );
+}
+
+#[test]
+fn heights_that_differ_are_not_left_out_silently() {
+    for with_heights in [
+        "#3D\n0 0 0 10\n0 50 50 HIGH\n",
+        "$node_(0) set X_ 0;$node_(0) set Y_ 0;$node_(0) set Z_ 10\n\
+         $ns_ at 1 \"$node_(0) set Z_ HIGH\"",
+        "<fcd-export><timestep time='0'><vehicle id='a' x='0' y='0' z='10'/>\
+         <person id='b' x='500' y='0' z='HIGH'/></timestep></fcd-export>",
+        "t,id,x,y,Altitude\n0,a,0,0,10\n0,b,50,50,HIGH\n",
+        "<gpx><trk><trkseg>\
+         <trkpt lat='1' lon='1'><ele>10</ele><time>2025-01-01T00:00:00Z</time></trkpt>\
+         <trkpt lat='1' lon='1.0001'><ele>HIGH</ele><time>2025-01-01T00:09:00Z</time></trkpt>\
+         </trkseg></trk></gpx>",
+    ] {
+        assert_noted(
+            with_heights.replace("HIGH", "1000"),
+            "heights from 10 to 1000 m",
+        );
+        assert_eq!(notes(with_heights.replace("HIGH", "10")), "");
+    }
 }
 
 fn samples() -> Vec<&'static [u8]> {

@@ -1,7 +1,7 @@
 use field_routing_mobility::Point;
 use field_routing_traces::Coordinates::{Degrees, Metres};
 
-use crate::{assert_path, assert_refused, names, trace};
+use crate::{assert_noted, assert_path, assert_refused, names, trace};
 
 pub const SAMPLE: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <fcd-export>
@@ -59,10 +59,25 @@ fn degrees_are_told_from_metres() {
         (plain, (8.5, 47.0), Some(Metres)),
         (geo, (8.5, 47.0), Some(Degrees)),
         (geo, (20.0, 47.0), Some(Metres)),
+        // With two decimals, the least step is 760 m long.
+        (geo, (8.51, 47.01), Some(Degrees)),
+        ("", (8.51, 47.0), None),
+        (&geo.replace("true", "false"), (8.5, 47.0), Some(Metres)),
     ] {
         let found = trace(drive(preamble, &[(8.5, 47.0), to])).coordinates;
         assert_eq!(found, expected, "{preamble} {to:?}");
     }
+}
+
+#[test]
+fn doubts_about_sumos_degrees_are_said() {
+    let geo = "<fcd-output.geo value='true'/>";
+    assert_noted(drive(geo, &[(8.5, 47.0), (8.51, 47.0)]), "up to 1110 m");
+    assert_noted(drive(geo, &[(8.5, 47.0), (20.0, 47.0)]), "no projection");
+    let metadata =
+        format!("<fcd-export><metadata><sumoConfiguration>{geo}</sumoConfiguration></metadata>");
+    let parked = drive("", &[(8.5, 47.0)]).replace("<fcd-export>", &metadata);
+    assert_eq!(trace(parked).coordinates, Some(Degrees));
 }
 
 #[test]

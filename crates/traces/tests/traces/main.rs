@@ -2,14 +2,19 @@ mod any_format;
 mod bonnmotion;
 mod description;
 mod fcd;
+mod gpx;
+mod limits;
 mod ns2;
 mod osm;
+mod table;
 
 use std::io::Write;
 
 use field_routing_mobility::{Movement, Point};
 use field_routing_text_input::InputError;
-use field_routing_traces::{Contents, Trace, read_file};
+use field_routing_traces::{
+    Contents, Coordinates, Description, FileFormat, ReadOptions, Reading, Trace, read_file,
+};
 use tempfile::NamedTempFile;
 
 fn file(bytes: impl AsRef<[u8]>) -> NamedTempFile {
@@ -28,6 +33,50 @@ fn trace(bytes: impl AsRef<[u8]>) -> Trace {
         Contents::Trace(trace) => trace,
         Contents::Map(_) => panic!("read as a map"),
     }
+}
+
+#[track_caller]
+fn reading(
+    bytes: impl AsRef<[u8]>,
+    format: Option<FileFormat>,
+    coordinates: Option<Coordinates>,
+) -> Reading {
+    let mut options = ReadOptions::default();
+    options.format = format;
+    let description = Description {
+        coordinates,
+        ..Description::default()
+    };
+    description.read_with(file(bytes).path(), &options).unwrap()
+}
+
+fn joined_notes(reading: &Reading) -> String {
+    String::from_iter(reading.notes.iter().map(|note| note.cause.as_str()))
+}
+
+/// Returns the trace with its notes.
+#[track_caller]
+fn read_as(
+    bytes: impl AsRef<[u8]>,
+    format: Option<FileFormat>,
+    coordinates: Option<Coordinates>,
+) -> (Trace, String) {
+    let reading = reading(bytes, format, coordinates);
+    match (joined_notes(&reading), reading.contents) {
+        (notes, Contents::Trace(trace)) => (trace, notes),
+        (_, Contents::Map(_)) => panic!("read as a map"),
+    }
+}
+
+#[track_caller]
+fn notes(bytes: impl AsRef<[u8]>) -> String {
+    joined_notes(&reading(bytes, None, None))
+}
+
+#[track_caller]
+fn assert_noted(bytes: impl AsRef<[u8]>, part: &str) {
+    let notes = notes(bytes);
+    assert!(notes.contains(part), "{part:?} is not in: {notes}");
 }
 
 #[track_caller]

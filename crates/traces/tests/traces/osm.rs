@@ -1,6 +1,6 @@
 use field_routing_traces::{Contents, read_file};
 
-use crate::{assert_refused, file};
+use crate::{assert_noted, assert_refused, file, notes};
 
 pub const SAMPLE: &str = include_str!("town.osm");
 pub const PBF: &[u8] = include_bytes!("town.osm.pbf");
@@ -54,4 +54,27 @@ fn a_damaged_map_is_refused() {
     assert_refused(SAMPLE.replace("\"99\"", "\"x\""), 12, "whole number");
     assert_refused(SAMPLE.replace("45.001", "-45.001"), None, "500 km");
     assert_refused(&PBF[..PBF.len() - 9], None, "cut short");
+}
+
+#[test]
+fn an_incomplete_map_gets_a_note() {
+    let street = "<way><nd ref='1' lat='45' lon='8'/><nd ref='2' lat='45' lon='8.001'/>\
+                  <tag k='highway' v='service'/></way>";
+    assert_eq!(
+        notes(format!("<osm><note>A licence</note>{street}</osm>")),
+        ""
+    );
+    for said in [
+        "<remark> Query timed out </remark>",
+        "<error>Query timed out</error>",
+    ] {
+        assert_noted(
+            format!("<osm>{street}{said}</osm>"),
+            "incomplete, as its server wrote",
+        );
+        assert_refused(format!("<osm>{said}</osm>"), None, "Query timed out");
+    }
+    for cut in [SAMPLE.as_bytes(), PBF] {
+        assert_noted(cut, "incomplete: 1 of its");
+    }
 }

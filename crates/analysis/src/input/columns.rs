@@ -1,0 +1,211 @@
+//! Finds an edge list's header, and the two columns that hold the nodes.
+
+use std::collections::HashSet;
+
+use field_routing_text_input::table::title_words;
+use field_routing_text_input::{did_you_mean, quoted};
+
+use super::table::{Row, title_letters};
+
+/// Titles of the two columns, once words such as "node" are left out. The likeliest come first.
+const TITLE_PAIRS: &[[&str; 2]] = &[
+    ["source", "target"],
+    ["source", "destination"],
+    ["source", "dest"],
+    ["src", "dst"],
+    ["src", "dest"],
+    ["sender", "receiver"],
+    ["sender", "recipient"],
+    ["transmitter", "receiver"],
+    ["origin", "destination"],
+    ["caller", "callee"],
+    ["1", "2"],
+    ["0", "1"],
+    ["a", "b"],
+    ["from", "to"],
+    ["u", "v"],
+    ["", "neighbour"],
+    ["", "neighbor"],
+    ["tail", "head"],
+    ["parent", "child"],
+    ["tx", "rx"],
+];
+/// These often title times and not nodes.
+const DOUBTFUL_PAIRS: &[[&str; 2]] = &[["first", "second"], ["left", "right"], ["start", "end"]];
+const WORDS_FOR_NODE: [&str; 5] = ["node", "vertex", "name", "endpoint", "id"];
+/// A title with one of these words heads something other than nodes.
+const OTHER_WORDS: &[&str] = &[
+    "time",
+    "timestamp",
+    "datetime",
+    "date",
+    "t",
+    "ts",
+    "duration",
+    "weight",
+    "cost",
+    "distance",
+    "length",
+    "count",
+    "rssi",
+    "snr",
+    "etx",
+    "port",
+    "bytes",
+    "packets",
+    "x",
+    "y",
+    "lat",
+    "lon",
+    "index",
+];
+/// Only so many titles are compared with each other.
+const TITLES_SEARCHED: usize = 200;
+
+/// The header's index. A caption may stand above it, in rows of one cell.
+pub(super) fn find_header(rows: &[Row], has_header: Option<bool>) -> Option<usize> {
+    let index = rows.iter().position(|row| row.cells.len() > 1)?;
+    let rows = &rows[index..];
+    let titles = &rows[0].cells;
+    let has_number = || titles.iter().any(|cell| is_number(cell));
+    let only_numbers = |row: &Row| row.cells.iter().all(|cell| is_number(cell));
+    let heads_numbers = || rows.len() > 1 && !has_number() && rows[1..].iter().all(only_numbers);
+    let heads_more = || titles.len() > 2 && !has_number() && titles.iter().any(|t| is_other(t));
+    // A first link "node1,node2" looks like a header, but then other names are made the same way.
+    let is_like_the_rest = || {
+        let style = title_letters(&titles[0]);
+        let mut later_cells = rows[1..].iter().flat_map(|row| &row.cells);
+        title_letters(&titles[1]) == style && later_cells.any(|cell| title_letters(cell) == style)
+    };
+    let is_header = has_header.unwrap_or_else(|| {
+        stands_alone(rows)
+            && !is_like_the_rest()
+            && (by_title(titles).is_some() || heads_numbers() || heads_more())
+    });
+    is_header.then_some(index)
+}
+
+/// Whether no name of the first row comes up again.
+pub(super) fn stands_alone(rows: &[Row]) -> bool {
+    let first: HashSet<&String> = rows[0].cells.iter().collect();
+    let mut later_cells = rows[1..].iter().flat_map(|row| &row.cells);
+    !later_cells.any(|cell| !cell.is_empty() && first.contains(cell))
+}
+
+fn is_number(cell: &str) -> bool {
+    cell.parse::<f64>().is_ok()
+}
+
+fn is_other(title: &str) -> bool {
+    (title_words(title).iter()).any(|word| OTHER_WORDS.contains(&word.as_str()))
+}
+
+/// The columns of the nodes under a header. The error is the cause, for the user.
+pub(super) fn under(titles: &[String]) -> Result<[usize; 2], String> {
+    if titles.len() <= 2 {
+        return Ok([0, 1]);
+    }
+    let is_left = |&column: &usize| {
+        let title = &titles[column];
+        !title.is_empty() && !is_other(title) && title_letters(title) != "id"
+    };
+    let mut left = (0..titles.len()).filter(is_left);
+    by_title(titles)
+        .or_else(|| Some([left.next()?, left.next()?]))
+        .ok_or_else(|| "no two titles stand for nodes: name them with --columns".to_owned())
+}
+
+/// The two columns whose titles say that they hold a link's ends, the earlier first.
+fn by_title(titles: &[String]) -> Option<[usize; 2]> {
+    let titles = &titles[..titles.len().min(TITLES_SEARCHED)];
+    let [a, b] = usual(titles, TITLE_PAIRS)
+        .or_else(|| qualified(titles))
+        .or_else(|| usual(titles, DOUBTFUL_PAIRS))?;
+    Some([a.min(b), a.max(b)])
+}
+
+/// Whether two titles, with no others beside them, leave no doubt that they are titles.
+pub(super) fn are_usual(titles: &[String]) -> bool {
+    titles.len() == 2 && usual(titles, TITLE_PAIRS).is_some()
+}
+
+/// Finds titles such as `Source` and `target_node`.
+fn usual(titles: &[String], pairs: &[[&str; 2]]) -> Option<[usize; 2]> {
+    let letters = Vec::from_iter(titles.iter().map(|title| title_words(title).concat()));
+    let stems = Vec::from_iter(letters.iter().map(|title| {
+        let stem = (WORDS_FOR_NODE.iter()).fold(title.clone(), |rest, word| rest.replace(word, ""));
+        // "node_a" and "node1" are titles, while "a" and "1" are nodes.
+        let is_a_name = stem == *title && ["", "a", "b", "0", "1", "2"].contains(&stem.as_str());
+        let counts_rows = title == "id" && titles.len() > 2;
+        (!is_a_name && !counts_rows).then_some(stem)
+    }));
+    pairs.iter().find_map(|&[from, to]| {
+        let columns = |word| {
+            let stems = stems.iter().enumerate();
+            stems.filter_map(move |(at, stem)| (stem.as_deref() == Some(word)).then_some(at))
+        };
+        let choices = columns(from).flat_map(|a| columns(to).map(move |b| [a, b]));
+        // "source_name" goes with "target_name" rather than with "target_id".
+        choices.min_by_key(|&[a, b]| letters[a].replace(from, "") != letters[b].replace(to, ""))
+    })
+}
+
+/// Finds titles such as `src_ip` and `dst_ip`, or `user1` and `user2`.
+fn qualified(titles: &[String]) -> Option<[usize; 2]> {
+    let words = Vec::from_iter(titles.iter().map(|title| title_words(title)));
+    let rest = |column: usize, word: &str| {
+        let mut rest = words[column].clone();
+        rest.remove(rest.iter().position(|each| each == word)?);
+        let is_a_kind = !rest.is_empty() && !rest.iter().any(|word| is_number(word));
+        (is_a_kind && !is_other(&titles[column])).then_some(rest)
+    };
+    // Alone or with a weight, "user1,user2" is likelier to be a link.
+    let is_no_link = titles.len() > 2 && !titles.iter().any(|title| is_number(title));
+    let mut pairs = (TITLE_PAIRS.iter()).filter(|[from, _]| from.len() > 1 || is_no_link);
+    pairs.find_map(|[from, to]| {
+        (0..titles.len()).find_map(|a| {
+            let shared = Some(rest(a, from)?);
+            Some([a, (0..titles.len()).find(|&b| rest(b, to) == shared)?])
+        })
+    })
+}
+
+/// The columns that the user has named, by title or by number from 1.
+pub(super) fn chosen(names: &[String; 2], titles: &[String]) -> Result<[usize; 2], String> {
+    let column = |name: &String| {
+        let is_named = |title: &String| title.to_lowercase() == name.to_lowercase();
+        let numbered = || name.parse::<usize>().ok()?.checked_sub(1);
+        let column = titles.iter().position(is_named).or_else(numbered);
+        column.ok_or_else(|| {
+            let hint = did_you_mean(name, titles.iter().map(String::as_str));
+            format!("--columns: no column has the title {}{hint}", quoted(name))
+        })
+    };
+    match [column(&names[0])?, column(&names[1])?] {
+        [a, b] if a == b => Err("--columns names one column twice".to_owned()),
+        ends => Ok(ends),
+    }
+}
+
+/// Whether all rows are two names and then one or two numbers, as NetworkX and KONECT write a
+/// weight and a time. Lists of neighbours, matrices and contacts that start with their time look
+/// much the same.
+pub(super) fn are_weighted_links(rows: &[Row]) -> bool {
+    let width = rows[0].cells.len();
+    let is_weighted = |row: &Row| {
+        let mut weights = row.cells.iter().skip(2);
+        row.cells.len() == width && weights.all(|cell| is_number(&cell.replace(',', ".")))
+    };
+    if !(3..=4).contains(&width) || !rows.iter().all(is_weighted) {
+        return false;
+    }
+    let column = |index: usize| rows.iter().map(move |row| row.cells[index].as_str());
+    let [first, second, third] = [0, 1, 2].map(|index| column(index).collect::<HashSet<_>>());
+    let is_bit = |cell: &String| cell == "0" || cell == "1";
+    let is_matrix = rows.len() == width && rows.iter().flat_map(|row| &row.cells).all(is_bit);
+    let starts_with_time = first.len() > 1
+        && first.is_disjoint(&second)
+        && !second.is_disjoint(&third)
+        && column(1).zip(column(2)).all(|(a, b)| a != b);
+    !is_matrix && !starts_with_time
+}

@@ -1,0 +1,148 @@
+//! A graph given as a link a line.
+
+use std::path::Path;
+
+use field_routing_text_input::{InputError, TextReader, quoted};
+
+use super::columns::{self, are_weighted_links, find_header, stands_alone};
+use super::edge_list::GraphOptions;
+use super::links::{Links, UNDIRECTED, UNWEIGHTED};
+use super::table::{Row, Table};
+
+/// KONECT numbers each side of a two-sided graph from 1.
+const SECOND_SIDE: &str = "right:";
+
+/// Which rows hold links, and which of their cells the names.
+struct Layout<'a> {
+    rows: &'a [Row],
+    ends: [usize; 2],
+    most_cells: usize,
+    note: Option<(usize, String)>,
+}
+
+pub(super) fn read(
+    mut text: TextReader,
+    options: &GraphOptions,
+    found: &mut Links,
+) -> Result<(), InputError> {
+    let path = &text.path().to_owned();
+    let start = text.preview()?.trim_start();
+    if start.starts_with("%%MatrixMarket") {
+        let cause = "is a Matrix Market file: save the graph as an edge list";
+        return Err(InputError::new(path, cause));
+    }
+    let first_word = start
+        .strip_prefix('%')
+        .and_then(|rest| rest.split_whitespace().next());
+    let konect = ["sym", "asym", "bip"]
+        .into_iter()
+        .find(|&kind| first_word == Some(kind));
+    let table = Table::read(text, &mut found.budget)?;
+    let layout = Layout::of(path, &table.rows, options, konect.is_some())?;
+
+    let mut notes = Vec::from_iter(layout.note.clone());
+    if let Some(line) = table.attributes {
+        notes.push((
+            line,
+            format!("attributes in braces are not read; {UNWEIGHTED}"),
+        ));
+    }
+    let mut second_side = "";
+    if konect == Some("asym") {
+        notes.push((1, UNDIRECTED.to_owned()));
+    } else if konect == Some("bip") {
+        second_side = SECOND_SIDE;
+        let text = format!("the graph has two sides, so the second column's 1 is {second_side}1");
+        notes.push((1, text));
+    }
+    for row in layout.rows {
+        let added = layout.names_in(row).and_then(|[a, b]| {
+            let (a, b) = (found.node(a)?, found.node(&format!("{second_side}{b}"))?);
+            found.link(a, b)
+        });
+        added.map_err(|cause| InputError::at_line(path, row.line, cause))?;
+    }
+    if let Some(index) = found.links.iter().position(|(a, b)| a == b) {
+        let text = "a link from a node to itself only declares the node";
+        notes.push((layout.rows[index].line, text.to_owned()));
+    }
+    let placed = |(line, text)| InputError::at_line(path, line, text);
+    found.notes.extend(notes.into_iter().map(placed));
+    Ok(())
+}
+
+impl<'a> Layout<'a> {
+    fn of(
+        path: &Path,
+        rows: &'a [Row],
+        options: &GraphOptions,
+        is_konect: bool,
+    ) -> Result<Self, InputError> {
+        let chosen = options.columns.as_ref();
+        let names_titles =
+            chosen.is_some_and(|names| names.iter().any(|n| n.parse::<u32>().is_err()));
+        let header = find_header(rows, options.has_header.or(names_titles.then_some(true)));
+        let (titles, links) = match header {
+            Some(header) => (rows[header].cells.as_slice(), &rows[header + 1..]),
+            None => (&[][..], rows),
+        };
+        if links.is_empty() {
+            return Err(InputError::new(path, "has no links; give two names a line"));
+        }
+        let first = &rows[header.unwrap_or(0)];
+        let ends = chosen.map_or_else(
+            || columns::under(titles),
+            |names| columns::chosen(names, titles),
+        );
+        let ends = ends.map_err(|cause| InputError::at_line(path, first.line, cause))?;
+        let (most_cells, note) = if header.is_some() {
+            let is_settled =
+                chosen.is_some() || (titles.len() == 2 && options.has_header.is_some());
+            let note = (!is_settled && !columns::are_usual(titles)).then(|| {
+                let [a, b] = ends.map(|column| quoted(&titles[column]));
+                let unless = match titles.len() {
+                    2 => "--header no makes this a link".to_owned(),
+                    _ => format!("--columns names others; {UNWEIGHTED}"),
+                };
+                format!("the columns {a} and {b} are read as the nodes, unless {unless}")
+            });
+            (titles.len().max(2), note)
+        } else if chosen.is_some() {
+            (first.cells.len(), None)
+        } else if first.cells.len() > 2 && (is_konect || are_weighted_links(rows)) {
+            let note = format!(
+                "the first two columns are read as the nodes, unless --columns names others; \
+                 {UNWEIGHTED}"
+            );
+            (usize::MAX, Some(note))
+        } else {
+            let could_be_header =
+                options.has_header.is_none() && rows.len() > 1 && stands_alone(rows);
+            let note = "read as a link; if it is a header, pass --header yes";
+            (2, (could_be_header && !is_konect).then(|| note.to_owned()))
+        };
+        Ok(Self {
+            rows: links,
+            ends,
+            most_cells,
+            note: note.map(|text| (first.line, text)),
+        })
+    }
+
+    fn names_in(&self, row: &'a Row) -> Result<[&'a str; 2], String> {
+        let name = |column: usize| row.cells.get(column).map_or("", String::as_str);
+        let names = self.ends.map(name);
+        if row.cells.len() > self.most_cells {
+            Err(format!(
+                "expected two names, found {} fields; further columns need titles in a header, \
+                 or --columns with the numbers of the nodes' two",
+                row.cells.len()
+            ))
+        } else if names.contains(&"") {
+            let found = quoted(&names.concat());
+            Err(format!("expected two names, found only {found}"))
+        } else {
+            Ok(names)
+        }
+    }
+}

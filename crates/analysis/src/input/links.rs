@@ -1,0 +1,62 @@
+use std::collections::HashMap;
+
+use field_routing_text_input::{Budget, InputError, quoted};
+
+use crate::graph::Node;
+
+/// These cover the graph, its field and the printed result.
+const BYTES_A_NODE: usize = 800;
+const COPIES_OF_A_NAME: usize = 12;
+const BYTES_A_LINK: usize = 100;
+
+pub(super) const UNDIRECTED: &str = "the graph is directed, but each link is read both ways";
+pub(super) const UNWEIGHTED: &str = "every link is one hop";
+
+/// What a reader has found so far. Errors are causes, without file or line.
+pub(super) struct Links {
+    pub budget: Budget,
+    pub names: Vec<String>,
+    pub numbers: HashMap<String, Node>,
+    pub links: Vec<(Node, Node)>,
+    pub notes: Vec<InputError>,
+}
+
+impl Links {
+    pub fn new(budget: Budget) -> Self {
+        Self {
+            budget,
+            names: Vec::new(),
+            numbers: HashMap::new(),
+            links: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
+
+    /// The node of this name, which is added if it is new.
+    pub fn node(&mut self, name: &str) -> Result<Node, String> {
+        if let Some(&node) = self.numbers.get(name) {
+            return Ok(node);
+        }
+        (self.budget).spend(1, BYTES_A_NODE + COPIES_OF_A_NAME * name.len())?;
+        self.numbers.insert(name.to_owned(), self.names.len());
+        self.names.push(name.to_owned());
+        Ok(self.names.len() - 1)
+    }
+
+    pub fn link(&mut self, a: Node, b: Node) -> Result<(), String> {
+        self.budget.spend(1, BYTES_A_LINK)?;
+        self.links.push((a, b));
+        Ok(())
+    }
+}
+
+pub(super) fn listed_twice(name: &str) -> String {
+    format!("the node {} is listed twice", quoted(name))
+}
+
+pub(super) fn not_listed(name: &str) -> String {
+    format!(
+        "a link names {}, which is not among the nodes",
+        quoted(name)
+    )
+}

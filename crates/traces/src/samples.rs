@@ -1,0 +1,176 @@
+//! Positions that a file lists one at a time, in any order, and the tracks through them.
+
+use std::collections::HashSet;
+
+use field_routing_mobility::{Absence, Point, Track, Waypoint};
+use field_routing_text_input::{InputError, quoted};
+
+use crate::intake::Intake;
+use crate::roster::{BYTES_A_WAYPOINT, Nodes, Roster};
+
+/// SUMO's vehicles and persons may share an id, so their names start with the kind.
+pub(crate) const VEHICLE: &str = "vehicle:";
+pub(crate) const PERSON: &str = "person:";
+const BYTES_A_STEP: usize = 32;
+
+pub(crate) struct Samples {
+    roster: Roster<Vec<Waypoint>>,
+    /// The times at which SUMO listed all that were present.
+    steps: Vec<f64>,
+    name: String,
+}
+
+impl Samples {
+    pub fn new(intake: &Intake) -> Self {
+        Self {
+            roster: Roster::new(intake.budget(), BYTES_A_WAYPOINT),
+            steps: Vec::new(),
+            name: String::new(),
+        }
+    }
+
+    pub fn add_step(&mut self, time: f64) -> Result<(), String> {
+        if self.latest_step() != Some(time) {
+            self.roster.budget.spend(1, BYTES_A_STEP)?;
+            self.steps.push(time);
+        }
+        Ok(())
+    }
+
+    pub fn latest_step(&self) -> Option<f64> {
+        self.steps.last().copied()
+    }
+
+    pub fn add(&mut self, kind: &str, id: &str, time: f64, at: Point) -> Result<(), String> {
+        self.name.clear();
+        self.name.extend([kind, id]);
+        let waypoints = self.roster.record_for(&self.name)?;
+        match waypoints.last().filter(|last| last.time == time) {
+            None => waypoints.push(Waypoint::new(time, at)),
+            Some(last) if last.position == at => {}
+            Some(_) => return Err(in_two_places(id, time)),
+        }
+        Ok(())
+    }
+
+    /// Follows SUMO's steps, and names each node by its id.
+    pub fn into_stepped_nodes(mut self, intake: &Intake) -> Result<Nodes, InputError> {
+        self.steps.sort_by(f64::total_cmp);
+        self.steps.dedup();
+        let mut nodes = Vec::new();
+        for (name, samples) in self.roster.into_nodes() {
+            let track = stepped_track(samples, &self.steps).map_err(|cause| intake.error(cause))?;
+            nodes.push((name, track));
+        }
+        shorten_names(&mut nodes);
+        Ok(nodes)
+    }
+
+    /// Refuses a node that is in two places at once, which [`Self::add`] sees only in rows that
+    /// follow each other.
+    pub fn into_logs(self) -> Result<Vec<(String, Vec<Waypoint>)>, String> {
+        let mut logs = self.roster.into_nodes();
+        for (name, samples) in &mut logs {
+            samples.sort_by(|a, b| a.time.total_cmp(&b.time));
+            samples.dedup();
+            if let Some(pair) = samples.windows(2).find(|pair| pair[0].time == pair[1].time) {
+                return Err(in_two_places(name, pair[0].time));
+            }
+        }
+        Ok(logs)
+    }
+}
+
+fn in_two_places(id: &str, time: f64) -> String {
+    format!("{} is in two places at time {time}", quoted(id))
+}
+
+/// The earliest and the latest time.
+pub(crate) fn time_span(logs: &[(String, Vec<Waypoint>)]) -> (f64, f64) {
+    let times = logs.iter().flat_map(|(_, log)| log).map(|entry| entry.time);
+    let start = times.clone().fold(f64::INFINITY, f64::min);
+    (start, times.fold(f64::NEG_INFINITY, f64::max))
+}
+
+/// Makes the tracks of nodes that each keep their own log, which is in time order. A node is
+/// present from its first entry to its last, and stays if that is its only one or the latest of
+/// all. With `from_zero`, the earliest time becomes 0.
+pub(crate) fn logged_nodes(
+    logs: Vec<(String, Vec<Waypoint>)>,
+    from_zero: bool,
+    intake: &mut Intake,
+) -> Result<Nodes, InputError> {
+    let (start, end) = time_span(&logs);
+    let origin = if from_zero { start } else { 0.0 };
+    let (mut nodes, mut part_time) = (Vec::new(), 0);
+    for (name, mut log) in logs {
+        let (first, last) = (log[0].time, log[log.len() - 1].time);
+        let leaves = first < last && last < end;
+        part_time += usize::from(first > start || leaves);
+        let before = (first > origin).then_some((f64::NEG_INFINITY, first - origin));
+        let after = leaves.then_some(((last - origin).next_up(), f64::INFINITY));
+        let absences = before.into_iter().chain(after);
+        let absences = absences.map(|(from, until)| Absence { from, until });
+        log.iter_mut().for_each(|entry| entry.time -= origin);
+        let track = Track::new(log, absences.collect()).map_err(|cause| intake.error(cause))?;
+        nodes.push((name, track));
+    }
+    if part_time > 0 {
+        intake.note(format!(
+            "{part_time} of {} nodes are not listed from the start to the end, and count as \
+             absent before their first position and after their last",
+            nodes.len()
+        ));
+    }
+    Ok(nodes)
+}
+
+/// A node is present at each step that lists it, and between two such steps in a row. One that
+/// the last step lists has not been seen to leave, so it stays.
+fn stepped_track(
+    mut samples: Vec<Waypoint>,
+    steps: &[f64],
+) -> Result<Track, field_routing_mobility::Error> {
+    samples.sort_by(|a, b| a.time.total_cmp(&b.time));
+    let mut waypoints: Vec<Waypoint> = Vec::with_capacity(samples.len());
+    let mut absences = Vec::new();
+    let mut absent = |from: f64, until: f64| {
+        if from < until {
+            absences.push(Absence { from, until });
+        }
+    };
+    let step_after = |time| steps.get(steps.partition_point(|&step| step <= time));
+    for sample in samples {
+        match waypoints.last() {
+            None if sample.time > 0.0 => absent(f64::NEG_INFINITY, sample.time),
+            Some(&last) if step_after(last.time).is_some_and(|&step| step < sample.time) => {
+                absent(last.time.next_up(), sample.time);
+                waypoints.push(Waypoint::new(sample.time, last.position));
+            }
+            _ => {}
+        }
+        waypoints.push(sample);
+    }
+    if let Some(last) = waypoints.last()
+        && step_after(last.time).is_some()
+    {
+        absent(last.time.next_up(), f64::INFINITY);
+    }
+    Track::new(waypoints, absences)
+}
+
+/// Leaves each node its bare id, except a person whose id is also a vehicle's.
+fn shorten_names(nodes: &mut [(String, Track)]) {
+    let vehicles = nodes
+        .iter()
+        .filter_map(|(name, _)| name.strip_prefix(VEHICLE));
+    let vehicles: HashSet<String> = vehicles.map(str::to_owned).collect();
+    for (name, _) in nodes {
+        let person = name
+            .strip_prefix(PERSON)
+            .filter(|id| !vehicles.contains(*id));
+        if let Some(id) = name.strip_prefix(VEHICLE).or(person) {
+            *name = id.to_owned();
+        }
+    }
+}
