@@ -161,7 +161,7 @@ fn plan_run(
     let settings = Settings::from_pairs(pairs.iter().map(|(name, value)| (&**name, &**value)))?;
     settings.validate_for_ns3()?;
     let plan = Plan::new(&settings, seed)?;
-    plan.check_size()?;
+    plan.check_density()?;
     let given = pairs.iter().map(|(name, _)| &**name);
     let corner = plan.movement().bounds().min;
     let next_packet = plan.packets().next();

@@ -83,7 +83,7 @@ impl Planned {
                 let prepared = field_routing_simulate::prepare(settings, seed)?;
                 prepared.plan.check_density()?;
                 movers.borrow_mut().insert(source(settings), prepared.mover);
-                Ok(prepared.warning)
+                Ok(prepared.warning())
             },
         };
         let campaign = file.expand(simulator, &mut watch)?;

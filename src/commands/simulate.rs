@@ -46,7 +46,7 @@ pub fn run(args: Args) -> Result<()> {
     let settings = Settings::from_pairs(pairs.map(|(name, text)| (*name, text.as_str())))?;
     args.engine.check(&settings)?;
     let prepared = field_routing_simulate::prepare(&settings, args.seed)?;
-    if let Some(warning) = prepared.warning {
+    for warning in prepared.warnings {
         say(&format!("warning: {warning}"));
     }
     let given = args.settings.0.iter().map(|(name, _)| *name);

@@ -54,6 +54,7 @@ pub(crate) enum Need {
     Trips,
     Speed,
     Blocks,
+    File,
     Map,
     Trace,
     Traffic,
@@ -88,6 +89,10 @@ impl Need {
             Self::Trips => because(mover == Mover::Nothing, "mobility is static"),
             Self::Speed => because(settings.max_speed == 0.0, "maxSpeed is 0"),
             Self::Blocks => because(mover != Mover::CityGrid, "mobility is not city-grid"),
+            Self::File => because(
+                !matches!(mover, Mover::Map | Mover::Trace) || settings.mobility == RANDOM_WAYPOINT,
+                "mobility is not a file",
+            ),
             Self::Map => because(mover != Mover::Map, "mobility is not a map"),
             Self::Trace => because(
                 mover != Mover::Trace || settings.mobility == RANDOM_WAYPOINT,

@@ -1,7 +1,5 @@
 //! Refuses a run that is too large, before its nodes are made.
 
-use std::fs;
-
 use crate::error::Error;
 use crate::plan::Plan;
 use crate::protocol::Family;
@@ -32,8 +30,8 @@ impl Plan {
         Err(Error::new("nodes", cause))
     }
 
-    /// Does [`Self::check_density`], and refuses a run that cannot fit in this process's memory.
-    pub fn check_size(&self) -> Result<(), Error> {
+    /// Does [`Self::check_density`], and refuses a run that cannot fit in `memory` bytes.
+    pub fn check_size(&self, memory: u64) -> Result<(), Error> {
         self.check_density()?;
         let (settings, neighbours) = (self.settings(), self.mean_neighbours());
         let attribute = |name: &str| {
@@ -53,9 +51,10 @@ impl Plan {
             0.0
         };
         let needed = nodes * (NODE_BYTES + kept * NEIGHBOUR_BYTES + rows * ROW_BYTES);
-        let Some(limit) = memory_limit().filter(|&limit| needed > limit) else {
+        let limit = memory as f64;
+        if needed <= limit {
             return Ok(());
-        };
+        }
         let remedy = if rows * ROW_BYTES > needed / nodes / 2.0 {
             "lower nodes, or shorten the tables with protocol fdmr-demand or advertise flows"
         } else {
@@ -81,21 +80,4 @@ impl Plan {
         }));
         counts.iter().sum::<usize>() as f64 / counts.len().max(1) as f64
     }
-}
-
-/// In bytes: the least of `ulimit -v`, a container's limit, and the machine's memory with its swap.
-fn memory_limit() -> Option<f64> {
-    let number_after = |path: &str, label: &str| -> Option<f64> {
-        let text = fs::read_to_string(path).ok()?;
-        let rest = text.lines().find_map(|line| line.strip_prefix(label))?;
-        rest.split_whitespace().next()?.parse().ok()
-    };
-    let kib = |label| number_after("/proc/meminfo", label);
-    let machine = kib("MemTotal:").map(|ram| 1024.0 * (ram + kib("SwapTotal:").unwrap_or(0.0)));
-    let limits = [
-        number_after("/proc/self/limits", "Max address space"),
-        number_after("/sys/fs/cgroup/memory.max", ""),
-        machine,
-    ];
-    limits.into_iter().flatten().reduce(f64::min)
 }

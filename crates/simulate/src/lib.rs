@@ -64,7 +64,7 @@ impl Engine {
     /// Carries out `plan`, and writes its recording to the file `record` if there is one.
     pub fn run(self, plan: &Plan, record: Option<&Path>) -> Result<Outcome> {
         self.check(plan.settings())?;
-        plan.check_size()?;
+        plan.check_size(field_routing_text_input::usable_memory())?;
         if let Some(path) = record.filter(|path| !path.is_file()) {
             // Finds a bad path before the run, not after it.
             output::write_file(path, "")?;

@@ -1,33 +1,45 @@
 //! Plans with any kind of movement. The ns-3 module draws only random waypoint by itself.
 
+use std::str::FromStr;
+
 use field_routing_scenario::{Error, Mover, Plan, RANDOM_WAYPOINT, Settings};
-use field_routing_traces::{Description, Run, Source};
+use field_routing_traces::{Description, ReadOptions, Run, Source};
 
 /// Reads and checks any file that the settings name, and draws movement and traffic.
 pub fn plan(settings: &Settings, seed: u64) -> Result<Plan, Error> {
-    plan_and_warning(settings, seed).map(|(plan, _)| plan)
+    Ok(prepare(settings, seed)?.plan)
 }
 
-/// Makes the [`plan`], and adds whatever the user should know about the movement.
+/// Makes the [`plan`], and adds the warnings of [`prepare`] on one line.
 pub fn plan_and_warning(settings: &Settings, seed: u64) -> Result<(Plan, Option<String>), Error> {
-    prepare(settings, seed).map(|prepared| (prepared.plan, prepared.warning))
+    let prepared = prepare(settings, seed)?;
+    let warning = prepared.warning();
+    Ok((prepared.plan, warning))
 }
 
 /// Holds a plan, and what was learnt in making it.
 #[non_exhaustive]
 pub struct Prepared {
     pub plan: Plan,
-    pub warning: Option<String>,
+    /// Whatever the user should know about the movement.
+    pub warnings: Vec<String>,
     pub mover: Mover,
 }
 
-/// Works as [`plan_and_warning`] does, and also tells a map from a trace.
+impl Prepared {
+    /// Returns the warnings on one line.
+    pub fn warning(&self) -> Option<String> {
+        (!self.warnings.is_empty()).then(|| self.warnings.join(". "))
+    }
+}
+
+/// Makes the [`plan`], and keeps what was learnt.
 pub fn prepare(settings: &Settings, seed: u64) -> Result<Prepared, Error> {
-    let description = describe(settings)?;
+    let (description, options) = (describe(settings)?, read_options(settings)?);
     if settings.mobility == RANDOM_WAYPOINT {
         return Ok(Prepared {
             plan: Plan::new(settings, seed)?,
-            warning: None,
+            warnings: Vec::new(),
             mover: Mover::built_in(settings),
         });
     }
@@ -48,7 +60,7 @@ pub fn prepare(settings: &Settings, seed: u64) -> Result<Prepared, Error> {
         seed,
     };
     let blame = |error| Error::new("mobility", format!("mobility: {error}"));
-    let mobility = description.load().map_err(blame)?;
+    let (mobility, notes) = description.load_with(&options).map_err(blame)?;
     let movement = mobility.movement(&run).map_err(blame)?;
     let plan = match description.source {
         Source::File(_) => Plan::with_movement(&settings, seed, movement)?,
@@ -61,24 +73,33 @@ pub fn prepare(settings: &Settings, seed: u64) -> Result<Prepared, Error> {
         Source::File(_) if mobility.is_trace() => Mover::Trace,
         Source::File(_) => Mover::Map,
     };
+    let notes = notes.iter().map(ToString::to_string);
     Ok(Prepared {
         plan,
-        warning: mobility.warning(settings.duration),
+        warnings: notes.chain(mobility.warning(settings.duration)).collect(),
         mover,
     })
 }
 
 fn describe(settings: &Settings) -> Result<Description, Error> {
-    let coordinates = match settings.coordinates.as_str() {
-        "detect" => None,
-        text => Some(text.parse()),
-    };
-    let coordinates = coordinates.transpose();
     Ok(Description {
         source: Source::parse(&settings.mobility),
         block: Some(settings.block),
         footpaths: settings.footpaths,
-        coordinates: coordinates.map_err(|cause: String| Error::new("coordinates", cause))?,
+        coordinates: unless_detected("coordinates", &settings.coordinates)?,
         start: Some(settings.start),
     })
+}
+
+fn read_options(settings: &Settings) -> Result<ReadOptions, Error> {
+    let mut options = ReadOptions::default();
+    options.format = unless_detected("format", &settings.format)?;
+    let blame = |cause| Error::new("readLimits", format!("readLimits: {cause}"));
+    options.limits = settings.read_limits.parse().map_err(blame)?;
+    Ok(options)
+}
+
+fn unless_detected<T: FromStr<Err = String>>(name: &str, text: &str) -> Result<Option<T>, Error> {
+    let value = (text != "detect").then(|| text.parse()).transpose();
+    value.map_err(|cause: String| Error::new(name, cause))
 }
