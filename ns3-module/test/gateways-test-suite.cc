@@ -98,6 +98,8 @@ struct Site : TestNetwork
         }
         if (beside == Beside::GLOBAL)
         {
+            // ns-3 asserts when two equally short ways lead to one shared link, as the mesh is.
+            Ip(router)->SetMetric(2, 2);
             Ipv4GlobalRoutingHelper::PopulateRoutingTables();
         }
         serverSocket = OpenSocket(server, InetSocketAddress(Ipv4Address::GetAny(), PORT));
