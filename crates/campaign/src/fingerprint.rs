@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use anyhow::{Context, Result, ensure};
-use hmac_sha256::Hash as Sha256;
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 
 use crate::system::own_code;
 
@@ -93,7 +93,7 @@ fn digest_file(path: &Path) -> io::Result<String> {
 /// 128 bits of the SHA-256 of a value's JSON.
 pub(crate) fn digest_of(value: &impl Serialize) -> String {
     let json = serde_json::to_vec(value).expect("every key is a string");
-    hex(&Sha256::hash(&json)[..16])
+    hex(&Sha256::digest(&json)[..16])
 }
 
 fn hex(bytes: &[u8]) -> String {

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::num::NonZeroU128;
 
+use sha2::{Digest, Sha256};
+
 use crate::Destination;
 
 /// All instances of a service share this service type identifier (STID).
@@ -24,7 +26,7 @@ pub struct MessageId(pub u32);
 impl ServiceType {
     /// Takes the first 128 bits of the SHA-256 of the name's bytes.
     pub fn from_name(name: impl AsRef<[u8]>) -> Self {
-        let digest = hmac_sha256::Hash::hash(name.as_ref());
+        let digest = Sha256::digest(name);
         Self(u128::from_be_bytes(std::array::from_fn(|i| digest[i])))
     }
 }
