@@ -15,6 +15,8 @@ endif
 OPTIMISE := -O2
 # Examples and tests only set a scenario up, so they favour compile time.
 $(OUT)/obj/examples/%.o $(OUT)/obj/ns3-module/test/%.o: private OPTIMISE := -O1
+# GCC 12 sees an overrun that is not there in the strings of ns-3's test macros.
+$(OUT)/obj/ns3-module/test/%.o: private FLAGS += -Wno-array-bounds -Wno-stringop-overflow
 
 FLAGS = $(OPTIMISE) -Wall -Wextra -pthread -I$(OUT)/include -Ibuild/bridge/include $(NS3_FLAGS) \
 	$(EXTRA_FLAGS)
