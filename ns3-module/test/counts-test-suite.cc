@@ -94,11 +94,9 @@ FIELD_TEST(AnApplicationGetsEachDatagramOnce)
         network.Run(1.25);
         // The sender hears no acknowledgement for a while, and so sends a datagram again.
         const auto phy = DynamicCast<WifiNetDevice>(network.nodes.Get(0)->GetDevice(1))->GetPhy();
-        const auto deafness =
-            CreateObjectWithAttributes<RateErrorModel>("ErrorRate", DoubleValue(1));
-        phy->SetPostReceptionErrorModel(deafness);
+        phy->SetRxGain(-100);
         network.Run(0.5);
-        deafness->Disable();
+        phy->SetRxGain(0);
         network.Run(20);
         NS_TEST_EXPECT_MSG_EQ(audit.arrived.size(), 12, once << inList);
         NS_TEST_EXPECT_MSG_EQ(audit.arrivedAgain, (once ? 0 : 1), once << inList);
