@@ -38,7 +38,7 @@ list_rows() {
     done
     for protocol in field-paper anycast-1 anycast-n; do echo "published discovery $protocol 3"; done
     printf 'unbuffered cars %s 3\n' fdmr-paper-unbuffered hop-unbuffered
-    printf 'defaults %s 5\n' "cars fdmr" "cars fdmr-demand" "cars dsdv" "discovery field"
+    printf 'defaults %s\n' "cars fdmr 5" "cars fdmr-demand 5" "cars dsdv 1" "discovery field 5"
     for scenario in static sparse narrow fading saturated; do
         [[ $scenario == saturated ]] && seeds=10 || seeds=5
         for protocol in fdmr dsdv aodv olsr; do echo "unicast $scenario $protocol $seeds"; done
