@@ -125,14 +125,23 @@ impl Folder {
 
     /// Makes `campaign` the folder's own, and writes the given outputs of it. The outputs of a
     /// different campaign move to `earlier/`, so that they are neither lost nor taken for new.
-    pub fn publish(&self, campaign: &Campaign, files: &[(String, Vec<u8>)]) -> Result<()> {
+    pub fn publish(&self, campaign: &Campaign, files: &[(String, String)]) -> Result<()> {
+        self.publish_bytes(campaign, files)
+    }
+
+    /// Works as [`Self::publish`] does, for outputs that need not be text.
+    pub fn publish_bytes(
+        &self,
+        campaign: &Campaign,
+        files: &[(String, impl AsRef<[u8]>)],
+    ) -> Result<()> {
         let (lock, _) = self.lock_file("campaign")?;
         system::lock(&lock, IfBusy::Wait);
         if self.campaign().ok().as_ref() != Some(campaign) {
             self.set_outputs_aside()?;
             self.write_json(CAMPAIGN, campaign)?;
         }
-        (files.iter()).try_for_each(|(name, contents)| self.write(name, contents))
+        (files.iter()).try_for_each(|(name, contents)| self.write(name, contents.as_ref()))
     }
 
     fn set_outputs_aside(&self) -> Result<()> {

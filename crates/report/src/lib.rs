@@ -62,7 +62,7 @@ pub fn publish(campaign: &Campaign, folder: &Folder) -> Result<()> {
         files.push((name("svg"), drawing.to_svg().into_bytes()));
         files.push((name("pdf"), drawing.to_pdf()?));
     }
-    folder.publish(campaign, &files)?;
+    folder.publish_bytes(campaign, &files)?;
 
     let mut text = format!("{}\n\n{}", summary::MEANS, means.to_text());
     if let Some((caption, table)) = summary::differences(&results) {

@@ -164,7 +164,7 @@ fn the_outputs_of_another_campaign_are_set_aside() {
     let desk = Desk::new();
     let (first, folder) = run(&desk, FOUR_RUNS, "");
     folder
-        .publish(&first, &[(outputs::REPORT.into(), "old".into())])
+        .publish(&first, &[(outputs::REPORT.into(), String::from("old"))])
         .unwrap();
     run(&desk, FOUR_RUNS, "");
     assert!(desk.path("out/report.html").exists());
