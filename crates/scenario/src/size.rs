@@ -18,9 +18,13 @@ const CONNECTED_DEGREE: f64 = 6.0;
 impl Plan {
     /// Refuses a network in which a node has more than [`MAX_NEIGHBOURS`].
     pub fn check_density(&self) -> Result<(), Error> {
+        self.checked_neighbours().map(drop)
+    }
+
+    fn checked_neighbours(&self) -> Result<f64, Error> {
         let neighbours = self.mean_neighbours();
         if neighbours <= MAX_NEIGHBOURS.into() {
-            return Ok(());
+            return Ok(neighbours);
         }
         let (nodes, range) = (self.settings().nodes, self.settings().range);
         let cause = format!(
@@ -32,8 +36,7 @@ impl Plan {
 
     /// Does [`Self::check_density`], and refuses a run that cannot fit in `memory` bytes.
     pub fn check_size(&self, memory: u64) -> Result<(), Error> {
-        self.check_density()?;
-        let (settings, neighbours) = (self.settings(), self.mean_neighbours());
+        let (settings, neighbours) = (self.settings(), self.checked_neighbours()?);
         let attribute = |name: &str| {
             let found = settings.attributes.0.iter().rfind(|set| set.0 == name);
             found.map(|(_, text)| text)

@@ -19,21 +19,14 @@ pub const PAPER: Colour = Colour(255, 255, 255);
 /// The characters of a label are rarely wider than this on average.
 pub const CHARACTER_WIDTH: i32 = 7;
 
-/// Okabe and Ito's colours, which colour-blind readers can tell apart.
-const PALETTE: [Colour; 7] = [
-    Colour(0, 114, 178),
-    Colour(213, 94, 0),
-    Colour(0, 158, 115),
-    Colour(204, 121, 167),
-    Colour(230, 159, 0),
-    Colour(86, 180, 233),
-    Colour(60, 60, 60),
-];
+/// Which of the styles' colours a picture takes, in turn.
+const PALETTE: [usize; 7] = [0, 1, 2, 3, 4, 6, 5];
 
 /// Returns the colour of the `index`th series. Each round of the palette is paler than the last.
 pub fn series_colour(index: usize) -> Colour {
     let round = (index / PALETTE.len()) as f64;
-    blend(PALETTE[index % PALETTE.len()], PAPER, round / (round + 1.5))
+    let colour = super::style::COLOURS[PALETTE[index % PALETTE.len()]];
+    blend(colour, PAPER, round / (round + 1.5))
 }
 
 /// Returns the colour `share` of the way from `from` to `to`.

@@ -7,7 +7,7 @@ use crate::drawing::{Drawing, Pen, Spot};
 
 /// Okabe and Ito's colours without their yellow, then two of Tol's. Colour-blind readers can tell
 /// them apart.
-const COLOURS: [Colour; 9] = [
+pub(super) const COLOURS: [Colour; 9] = [
     Colour(0, 114, 178),
     Colour(213, 94, 0),
     Colour(0, 158, 115),
