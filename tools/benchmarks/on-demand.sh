@@ -56,11 +56,11 @@ for part in "$@"; do
         ;;
     city)
         heading "Scenario"
-        rows city 1 "$both" --scenario city --duration "${DURATION:-10000}"
+        rows city 1 "$both" --threads 1 --scenario city --duration "${DURATION:-10000}"
         ;;
     huge)
         heading "Nodes"
-        rows 100,000 1 fdmr-demand --scenario city --nodes 100000 --width 31600 --height 31600 \
+        rows 100,000 1 fdmr-demand --threads 1 --scenario city --nodes 100000 --width 31600 --height 31600 \
             --warmup 30 --duration 335
         ;;
     *) echo "unknown part $part: the head of $0 lists them" >&2 && exit 2 ;;
