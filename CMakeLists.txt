@@ -64,6 +64,7 @@ build_lib(
     ${libaodv}
     ${libapplications}
     ${libdsdv}
+    ${libdsr}
     ${libinternet}
     ${libmobility}
     ${libolsr}

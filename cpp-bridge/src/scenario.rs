@@ -5,8 +5,8 @@ mod requests;
 use cxx::{CxxString, CxxVector};
 use field_routing_scenario::requests::Ledger;
 use field_routing_scenario::{
-    Error, Family, Mover, Nanos, PRESETS, PROTOCOLS, Packet, Plan, Reach, Recording, SETTINGS,
-    Settings, Stage, Tally, to_seconds,
+    Error, Family, Mover, Nanos, Outcome, PRESETS, PROTOCOLS, Packet, Plan, Reach, Recording,
+    SETTINGS, Settings, Stage, Tally, is_known_attribute, no_effect, to_nanos, to_seconds,
 };
 
 #[cxx::bridge(namespace = "ns3::fieldrouting::bridge")]
@@ -58,6 +58,7 @@ mod ffi {
         /// Each setting's name and help.
         fn list_settings() -> Vec<NamedText>;
         fn default_scenario() -> String;
+        fn is_known_attribute(name: &str) -> bool;
         fn plan_run(
             names: &CxxVector<CxxString>,
             values: &CxxVector<CxxString>,
@@ -70,6 +71,10 @@ mod ffi {
         fn number(self: &Run, setting: &str) -> f64;
         fn attributes(self: &Run) -> Vec<NamedText>;
         fn family(self: &Run) -> ProtocolFamily;
+        fn untuned_protocol(self: &Run) -> &str;
+        fn is_custom(self: &Run) -> bool;
+        /// For an attribute that a user's own protocol turns out not to have.
+        fn note_on_missing(self: &Run, attribute: &str) -> String;
         fn end_ns(self: &Run) -> u64;
         fn ttl(self: &Run) -> u8;
         fn course(self: &Run, node: u32, now_ns: u64) -> Course;
@@ -90,6 +95,7 @@ mod ffi {
         fn hold(self: &mut Run, packet: u32);
         fn count_control_frame(self: &mut Run, now_ns: u64, bytes: u32);
         fn count_data_frame(self: &mut Run, routing_header_bytes: u32);
+        fn count_airtime(self: &mut Run, start_ns: u64, duration_ns: u64);
         fn report(self: &mut Run, json: bool) -> String;
 
         /// Returns the times at which the recording wants the field.
@@ -124,6 +130,9 @@ struct Run {
     tally: Tally,
     ledger: Ledger,
     reach: Reach,
+    airtime: Nanos,
+    /// Packets that arrived before the senders stopped.
+    delivered_while_sending: u64,
     next_packet: Option<Packet>,
     recording: Option<Recording>,
     /// The lowest x and y that any node reaches.
@@ -170,6 +179,8 @@ fn plan_run(
         tally: Tally::new(&plan),
         ledger: Ledger::default(),
         reach: Reach::default(),
+        airtime: 0,
+        delivered_while_sending: 0,
         next_packet,
         recording: None,
         corner: [corner.x, corner.y],
@@ -191,8 +202,24 @@ impl Run {
     }
 
     fn attributes(&self) -> Vec<NamedText> {
-        let pairs = self.plan.settings().attributes.0.iter().cloned();
-        pairs.map(|(name, text)| NamedText { name, text }).collect()
+        let named = |(name, text): (&str, &str)| NamedText {
+            name: name.into(),
+            text: text.into(),
+        };
+        Vec::from_iter(self.plan.settings().applied_attributes().map(named))
+    }
+
+    fn untuned_protocol(&self) -> &str {
+        self.plan.settings().protocol.untuned()
+    }
+
+    fn is_custom(&self) -> bool {
+        self.plan.settings().protocol.is_custom()
+    }
+
+    fn note_on_missing(&self, attribute: &str) -> String {
+        let protocol = self.plan.settings().protocol;
+        no_effect(attribute, &format!("{protocol} has no such attribute"))
     }
 
     fn family(&self) -> ProtocolFamily {
@@ -261,7 +288,12 @@ impl Run {
     }
 
     fn advertised(&self) -> Vec<u32> {
-        self.plan.advertised()
+        let mut nodes = self.plan.advertised();
+        if self.plan.settings().is_two_way() {
+            nodes.extend(self.plan.flows().iter().map(|flow| flow.source));
+            nodes.sort_unstable();
+        }
+        nodes
     }
 
     fn packet_id_bound(&self) -> u32 {
@@ -303,6 +335,10 @@ impl Run {
     fn deliver(&mut self, id: u32, node: u32, hops: u32, now: Nanos) {
         let packet = self.plan.packet(id);
         if self.members(packet.group).binary_search(&node).is_ok() {
+            let settings = self.plan.settings();
+            let is_first = self.tally.fate(id) != Some("delivered");
+            let is_sending = now < to_nanos(settings.duration - settings.drain);
+            self.delivered_while_sending += u64::from(is_first && is_sending);
             self.tally.deliver(id, node, hops, now - packet.time);
         } else {
             self.tally.drop_packet(id, "wrong_destination");
@@ -325,9 +361,27 @@ impl Run {
         self.tally.count_data(1, routing_header_bytes.into());
     }
 
+    fn count_airtime(&mut self, start: Nanos, duration: Nanos) {
+        if start >= self.plan.warmup() {
+            self.airtime += duration;
+        }
+    }
+
     fn report(&mut self, json: bool) -> String {
         let mut outcome = self.tally.outcome(&self.plan);
         self.ledger.complete(&mut outcome);
+        let settings = self.plan.settings();
+        if outcome.delivered > 0 {
+            let airtime = to_seconds(self.airtime) / outcome.delivered as f64;
+            outcome.extra.insert(Outcome::AIRTIME.into(), airtime);
+        }
+        if !settings.protocol.family.sits_on_link_layer() {
+            let bits = self.delivered_while_sending as f64 * f64::from(settings.size) * 8.0;
+            let seconds = settings.duration - settings.drain - settings.warmup;
+            outcome
+                .extra
+                .insert(Outcome::GOODPUT.into(), bits / seconds);
+        }
         if json {
             outcome.to_json() + "\n"
         } else {

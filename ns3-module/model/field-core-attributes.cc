@@ -13,6 +13,7 @@
 
 #include <charconv>
 #include <iostream>
+#include <sstream>
 
 namespace ns3::fieldrouting
 {
@@ -79,6 +80,31 @@ IsTime(const std::string& text)
     const std::string units = " s ms us ns ps fs min h d y ";
     return unit != text.c_str() &&
            (*unit == '\0' || units.find(' ' + std::string(unit) + ' ') != std::string::npos);
+}
+
+template <typename Number>
+bool
+Reads(const std::string& text)
+{
+    std::istringstream stream(text);
+    Number number;
+    return stream >> number && stream.eof();
+}
+
+/// Whether ns-3 can read `text` for an attribute that is not the core's.
+bool
+IsReadable(const std::string& text, const AttributeChecker& checker)
+{
+    const std::string type = checker.GetValueTypeName();
+    if (type.find("ns3::EnumValue") == 0)
+    {
+        const std::string names = '|' + checker.GetUnderlyingTypeInformation() + '|';
+        return names.find('|' + text + '|') != std::string::npos;
+    }
+    return type == "ns3::TimeValue"       ? IsTime(text)
+           : type == "ns3::UintegerValue" ? Reads<uint64_t>(text) && text.front() != '-'
+           : type == "ns3::IntegerValue"  ? Reads<int64_t>(text)
+                                          : type != "ns3::DoubleValue" || Reads<double>(text);
 }
 
 } // namespace
@@ -188,7 +214,8 @@ CoreAttributes::SetChecked(ObjectFactory& factory,
     {
         OrFail([&] { accessor->Check(text->Get()); });
     }
-    const auto valid = info.checker->CreateValidValue(value);
+    const bool isReadable = accessor || !text || IsReadable(text->Get(), *info.checker);
+    const auto valid = isReadable ? info.checker->CreateValidValue(value) : nullptr;
     if (!valid)
     {
         Fail(name + " needs a valid " + info.checker->GetValueTypeName());

@@ -24,8 +24,11 @@ class RadioPair
     RadioPair(const RadioSettings& settings, double distance, bool broadcast)
     {
         NodeContainer nodes;
-        setup::AddNode(nodes, {0, 0, 0});
-        setup::AddNode(nodes, {distance, 0, 0});
+        const double height = settings.hasHeights ? 400 : 0;
+        const double climb = settings.hasHeights ? 0.8 : 0;
+        setup::AddNode(nodes, {0, 0, height});
+        setup::AddNode(nodes,
+                       {distance * std::sqrt(1 - climb * climb), 0, height + distance * climb});
         const NetDeviceContainer devices = InstallRadios(nodes, settings, 0);
         const auto sender = DynamicCast<WifiNetDevice>(devices.Get(0));
         const auto receiver = DynamicCast<WifiNetDevice>(devices.Get(1));
@@ -41,6 +44,7 @@ class RadioPair
             Simulator::Schedule(Seconds(frame),
                                 [=] { sender->Send(Create<Packet>(1024), to, 0x88b5); });
         }
+        Simulator::Stop(Seconds(FRAMES + 1));
         Simulator::Run();
         Simulator::Destroy();
     }
@@ -90,13 +94,32 @@ class RangeTest : public TestCase
     RadioSettings m_settings;
 };
 
+RadioSettings
+On(const char* standard, double dataRate, double range = 250, bool hasHeights = false)
+{
+    RadioSettings settings{range, dataRate};
+    settings.standard = standard;
+    settings.hasHeights = hasHeights;
+    return settings;
+}
+
 auto g_suite =
     FieldTestSuite("field-routing-radio",
                    {new RangeTest("250 m, two-ray ground, 11 Mbps", {250, 11, false}),
                     new RangeTest("250 m, free space, 2 Mbps", {250, 2, true}),
                     new RangeTest("250 m, 5.5 Mbps, no RTS", {250, 5.5, false, 0, false}),
                     new RangeTest("20 m, 1 Mbps", {20, 1, false}),
-                    new RangeTest("2.5 km", {2500, 11, false})});
+                    new RangeTest("2.5 km", {2500, 11, false}),
+                    new RangeTest("802.11a, fastest and furthest", On("80211a", 54, 1200)),
+                    new RangeTest("802.11g, fastest and furthest", On("80211g", 54, 2500)),
+                    new RangeTest("802.11p, fastest and furthest", On("80211p", 27, 1800)),
+                    new RangeTest("802.11n, fastest and furthest", On("80211n", 65, 1200)),
+                    new RangeTest("802.11ac, fastest and furthest", On("80211ac", 78, 1200)),
+                    new RangeTest("802.11ax, fastest and furthest", On("80211ax", 143.4, 1200)),
+                    new RangeTest("802.11p, slowest", On("80211p", 3)),
+                    new RangeTest("802.11ax, slowest", On("80211ax", 8.6)),
+                    new RangeTest("aloft", On("80211b", 11, 250, true)),
+                    new RangeTest("aloft and near", On("80211n", 26, 20, true))});
 
 FIELD_TEST(AFrameIsGivenUpAfterSevenUnansweredRts)
 {

@@ -221,19 +221,6 @@ fn what_only_an_engine_or_a_trace_reader_knows_is_refused_before_any_run() {
     }
 }
 
-#[cfg(feature = "ns3")]
-#[test]
-fn the_shipped_scenario_files_are_accepted() {
-    let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/scenarios");
-    let sandbox = Sandbox::new();
-    for file in fs::read_dir(examples).unwrap() {
-        sandbox.write("s.toml", fs::read(file.unwrap().path()).unwrap());
-        let commands = sandbox.stdout("run s.toml --dry-run");
-        assert!(commands.starts_with("fieldsim simulate"));
-    }
-    assert_says(&sandbox.stdout("compare --dry-run"), "--protocol=dsdv");
-}
-
 /// The fixture is what release 0.1.0 stored, with one run stopped at a time limit. Never renew it:
 /// a new format gets a new fixture beside it.
 #[test]

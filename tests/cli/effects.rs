@@ -1,6 +1,6 @@
 //! Settings and sweeps that cannot change a run.
 
-use field_routing_scenario::{PROTOCOLS, Settings};
+use field_routing_scenario::{Family, PROTOCOLS, Settings};
 use field_routing_simulate::{Engine, prepare};
 
 use crate::support::{Sandbox, assert_says};
@@ -14,7 +14,7 @@ const SMALL: &str = "nodes=12 width=700 height=400 flows=3 members=2 size=64 war
 const OTHERS: &str = "nodes=14 width=900 height=600 minSpeed=2 maxSpeed=30 pause=3 block=100 \
     footpaths=true format=table readLimits=nesting=5 coordinates=degrees start=1 flowTime=2 quorum=2 rate=2 size=500 period=2 \
     exponent=6 advertise=flows hopLimit=1 dataRate=2 propagation=free-space rtsCts=false \
-    channel=indexed";
+    channel=indexed radio=80211n arp=stock plugin=mine.so ceiling=300";
 
 fn pairs(text: &str) -> impl Iterator<Item = (&str, &str)> {
     text.split(' ').map(|pair| pair.split_once('=').unwrap())
@@ -50,9 +50,10 @@ fn what_is_declared_to_be_ignored_changes_nothing() {
     let models = ["mobility=static", "mobility=city-grid", "maxSpeed=0"];
     let others = ["flows=0", "attributes=UpdateInterval=3"];
     worlds.extend(models.into_iter().chain(others).map(String::from));
-    let ours = PROTOCOLS.iter().map(|protocol| protocol.name);
-    let ours = ours.filter(|name| !["dsdv", "aodv", "olsr"].contains(name));
-    worlds.extend(ours.map(|name| format!("protocol={name}")));
+    let ours = PROTOCOLS
+        .iter()
+        .filter(|protocol| protocol.family != Family::Stock);
+    worlds.extend(ours.map(|protocol| format!("protocol={protocol}")));
 
     let seen = Vec::from_iter(worlds.iter().flat_map(|world| ignored_and_proved(world)));
     for (name, _) in pairs(OTHERS) {
@@ -89,6 +90,10 @@ fn a_sweep_that_can_change_no_run_is_refused_with_the_reason() {
             "protocols = ['fdmr']\nscenario = 'static'\nsweep.pause = [0, 30]",
             "maxSpeed is 0",
         ),
+        (
+            "protocols = ['fdmr']\nsweep.attributes.HelloInterval = [1, 2]",
+            "fdmr has no such attribute",
+        ),
     ] {
         let [_, stderr] = campaign(lines).outputs("run s.toml --dry-run", false);
         assert_says(&stderr, cause);
@@ -120,4 +125,26 @@ fn outside_a_sweep_an_ignored_setting_gets_a_note() {
     let [_, stderr] = sandbox.outputs(flags, true);
     assert_says(&stderr, "note: nodes has no effect: the trace gives");
     assert_eq!(stderr.lines().count(), 1, "{stderr}");
+}
+
+#[cfg(feature = "ns3")]
+#[test]
+fn one_list_of_attributes_gives_each_protocol_its_own() {
+    let protocols = "protocols = ['fdmr', 'olsr', 'dsdv']\nseeds = 1\n";
+    let attributes = "attributes = { Leak = 0.2, TcInterval = 2, TtlStart = 3 }";
+    let sandbox = Sandbox::with("s.toml", format!("{protocols}{attributes}"));
+    let [commands, stderr] = sandbox.outputs("run s.toml --dry-run", true);
+    let given = |command: &str| {
+        let mut flags = command.split(' ');
+        flags.find_map(|flag| Some(flag.strip_prefix("--attributes=")?.to_owned()))
+    };
+    let expected = [Some("Leak=0.2"), Some("TcInterval=2"), None];
+    assert_eq!(
+        Vec::from_iter(commands.lines().map(given)),
+        expected.map(|text| text.map(str::to_owned))
+    );
+    assert_says(&stderr, "note: TtlStart has no effect");
+
+    sandbox.write("s.toml", "protocols = ['olsr']\nattributes.TcIntervall = 2");
+    sandbox.assert_refuses("run s.toml", "2: attributes: no protocol has TcIntervall");
 }

@@ -3,6 +3,8 @@
 mod bounds;
 mod campaign;
 mod effects;
+#[cfg(feature = "ns3")]
+mod examples;
 mod field;
 mod figures;
 mod reproduce;

@@ -20,3 +20,9 @@ expect_refusal() {
     ! "${@:2}" >out 2>err || fail "accepted: ${*:2}"
     [[ ! -s out && $(wc -l <err) == 1 && $(<err) == *"$1"* ]] || fail "${*:2}: said $(cat out err)"
 }
+
+# Usage: field NAME FILE, for a result in JSON.
+field() { sed -n "s/.*\"$1\":\([^,}]*\).*/\1/p" "$2"; }
+
+# Usage: near VALUE EXPECTED MARGIN
+near() { awk -v value="$1" -v to="$2" -v by="$3" 'BEGIN { exit !(value != "" && (value - to) ^ 2 <= by ^ 2) }'; }

@@ -8,9 +8,6 @@ small=(--nodes=10 --width=600 --height=300 --flows=3 --warmup=20 --duration=30 -
 
 compare() { "$program" "${small[@]}" "$@"; }
 
-# Usage: field NAME FILE
-field() { sed -n "s/.*\"$1\":\([^,}]*\).*/\1/p" "$2"; }
-
 # The movement and the sends of a recording, without what the protocol made of them.
 plan_of() {
     grep -o '"positions":[^"]*' "$1"
@@ -18,7 +15,7 @@ plan_of() {
 }
 
 # One RngRun gives the same bytes twice, and the same movement and traffic for every protocol.
-for protocol in fdmr fdmr-demand fdmr-paper hop hop-single field field-paper anycast-1 anycast-n dsdv aodv olsr; do
+for protocol in fdmr fdmr-demand fdmr-paper hop hop-single field field-paper anycast-1 anycast-n dsdv aodv olsr dsr; do
     compare --protocol=$protocol --RngRun=101 --record=recording >$protocol.json
     plan_of recording >$protocol.plan
     compare --protocol=$protocol --RngRun=101 | cmp - $protocol.json
@@ -45,12 +42,15 @@ for protocol in fdmr field dsdv aodv olsr; do
     found="$(field delivered pair.json) $(field mean_hops pair.json) $(field data_frames pair.json)"
     [[ $found == "5 1.0 10" ]] || fail "$protocol: 5 packets of 2 fragments over 1 hop, not $found"
 done
-# ARP keeps three frames while it asks, so a stock protocol's first packet loses a fourth fragment.
-compare "${pair[@]}" --protocol=olsr --size=8000 >pair.json
+# ARP keeps three frames while it asks, so with it a stock protocol's first packet loses a fourth
+# fragment. A neighbour that was heard needs no asking.
+compare "${pair[@]}" --protocol=olsr --size=8000 --arp=stock >pair.json
 grep -q '"drops":{"arp":1}' pair.json || fail "a lost fragment gives $(cat pair.json)"
+compare "${pair[@]}" --protocol=olsr --size=8000 >pair.json
+[[ $(field delivered pair.json) == 5 ]] || fail "with heard ARP: $(cat pair.json)"
 
 # The same two, out of range: nothing arrives, and each packet has a fate that fits its protocol.
-for expected in fdmr:'"held":5' dsdv:'"source_buffer":5' olsr:'"send_refused":5'; do
+for expected in fdmr:'"held":5' dsdv:'"source_buffer":5' dsr:'"source_buffer":5' olsr:'"send_refused":5'; do
     compare "${pair[@]}" --width=1e6 --protocol="${expected%%:*}" >apart.json
     grep -q "${expected#*:}" apart.json || fail "expected $expected in $(cat apart.json)"
     [[ $(field connected_ratio apart.json) == 0.0 && $(field mean_hops apart.json) == null ]] ||
@@ -59,6 +59,19 @@ done
 # Alone, a DSDV node sends its own 12-byte entry behind 36 bytes of headers every 5 s.
 compare "${pair[@]}" --width=1e6 --protocol=dsdv >apart.json
 [[ $(field control_bytes_per_node_s apart.json) == 9.6 ]] || fail "48 B per 5 s is 9.6 B/s"
+# A stock protocol takes its own attributes, passes over those of others, and the result has both.
+attributes=PeriodicUpdateInterval=2,Leak=0.2,HelloInterval=1
+compare "${pair[@]}" --width=1e6 --protocol=dsdv --attributes=$attributes >apart.json 2>notes
+[[ $(field control_bytes_per_node_s apart.json) == 24.0 ]] || fail "48 B per 2 s is 24 B/s"
+grep -q "\"attributes\":\"$attributes\"" apart.json || fail "the attributes are not recorded"
+[[ $(grep -c 'has no effect: dsdv has no such attribute' notes) == 2 ]] || fail "notes: $(cat notes)"
+compare --RngRun=101 --attributes=HelloInterval=1 2>/dev/null | sed 's/HelloInterval=1//' | cmp - fdmr.json
+
+# With no updates after the warm-up, a packet's airtime is that of RTS (352 µs) and CTS (304), the
+# frame (192, and 1024 + 64 bytes at 11 Mb/s) and its acknowledgement (192, and 14 bytes).
+compare "${pair[@]}" --protocol=dsdv --period=100 >pair.json
+near "$(field airtime_per_delivered_s pair.json)" 0.001842 0.000002 || fail "airtime: $(cat pair.json)"
+[[ $(field goodput_bps pair.json) == 8192.0 ]] || fail "1024 B a second is 8192 b/s"
 
 # A movement file with two nodes at the origin, of which one leaves at 22 s for good. They offer 5
 # and 2 packets, and 2 of each are sent while both are there.
@@ -99,4 +112,18 @@ RngSeed --RngSeed=0
 record --record=no/such/folder
 Colour --attributes=Colour=red
 Leak --attributes=Leak=7
+Colour --protocol=aodv --attributes=Colour=red
+HelloInterval --protocol=olsr --attributes=HelloInterval=soon
+HelloInterval --protocol=olsr --attributes=HelloInterval=0
+RreqRetries --protocol=dsr --attributes=RreqRetries=many
+Willingness --protocol=olsr --attributes=Willingness=keen
+CacheType --protocol=dsr --attributes=CacheType=Pathcache
+nodes --protocol=dsr --nodes=257
+size --protocol=dsr --size=4000
+dataRate --dataRate=11 --radio=80211a
+range --radio=80211n --range=2000
+transport --protocol=service --transport=tcp
+plugin --protocol=ns3::my::Routing
+plugin --protocol=ns3::my::Routing --plugin=missing.so
+Ipv4RoutingProtocol --protocol=ns3::Node
 CASES

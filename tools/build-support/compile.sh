@@ -149,6 +149,20 @@ build_with_cargo() {
     cmp -s "$built" "$copy" || { install -D "$built" "$copy.new" && mv "$copy.new" "$copy"; }
 }
 
+# The program that loads it already has the modules in `ns3_modules`, so it links none itself.
+build_plugin() {
+    local source library flags
+    source=$(realpath --no-symlinks -- "$1")
+    library=${source%.*}.so
+    read -ra flags <<<"$ns3_flags ${NS3_CXXFLAGS-}"
+    [[ $ns3_include == /usr/include ]] || flags+=(-isystem "$ns3_include")
+    publish_headers
+    "${CXX:-g++}" -O2 -Wall -fPIC -shared "${flags[@]}" -I"$root/$out/include" -o "$library.new" \
+        "$source" -L"$ns3_libdir" -Xlinker -rpath -Xlinker "$ns3_libdir" "${@:2}"
+    mv "$library.new" "$library"
+    say "built $library"
+}
+
 build_programs() {
     local program examples=()
     [[ $* == fieldd ]] || build_prerequisites

@@ -27,6 +27,9 @@ pub fn check(settings: &Settings) -> Result<(), Error> {
     if settings.fading > 0.0 {
         return Err(needs_ns3("fading", settings.fading));
     }
+    if settings.is_two_way() {
+        return Err(needs_ns3("transport", settings.transport));
+    }
     check_attributes(settings)
 }
 

@@ -22,6 +22,6 @@ pub fn configure(
         let text = settings.get(setting).expect("a known setting");
         set(setting, name, &text)?;
     }
-    let mut attributes = settings.attributes.0.iter();
+    let mut attributes = settings.applied_attributes();
     attributes.try_for_each(|(name, text)| set("attributes", name, text))
 }

@@ -61,7 +61,8 @@ pub(crate) enum Need {
     Traffic,
     Wifi,
     Payload,
-    Ours,
+    Stock,
+    Custom,
     Updates,
     Potential,
     Tables,
@@ -77,9 +78,8 @@ impl Need {
         let because = |lacks: bool, cause: &str| lacks.then(|| cause.to_owned());
         let protocol_lacks = |lacks: bool, what: &str| lacks.then(|| format!("{protocol} {what}"));
         let overridden = |attribute: &str| {
-            let is_set = settings.attributes.0.iter().any(|set| set.0 == attribute);
-            (is_set && family != Family::Stock)
-                .then(|| format!("the attribute {attribute} takes its place"))
+            let is_set = settings.applied_attributes().any(|set| set.0 == attribute);
+            is_set.then(|| format!("the attribute {attribute} takes its place"))
         };
         match self {
             Self::Model => because(
@@ -109,9 +109,13 @@ impl Need {
                 !has_wifi && !family.sits_on_link_layer(),
                 "on the graph engine every datagram takes the same time",
             ),
-            Self::Ours => protocol_lacks(family == Family::Stock, "has none of our attributes"),
-            Self::Updates => match protocol {
-                "aodv" | "olsr" => protocol_lacks(true, "keeps to ns-3's own intervals"),
+            Self::Stock => protocol_lacks(family != Family::Stock, "never waits for ARP"),
+            Self::Custom => protocol_lacks(!settings.protocol.is_custom(), "is built in"),
+            Self::Updates => match settings.protocol.untuned() {
+                "dsdv" => overridden("PeriodicUpdateInterval"),
+                _ if family == Family::Stock => {
+                    protocol_lacks(true, "takes its intervals from attributes")
+                }
                 "quorum-flood" | "quorum-linear" | "quorum-exponential" => {
                     protocol_lacks(true, "sends no updates")
                 }
@@ -125,7 +129,10 @@ impl Need {
             .or_else(|| overridden("Exponent")),
             Self::Tables => protocol_lacks(family != Family::Fdmr, "is no form of FDMR"),
             Self::Quorum => protocol_lacks(family != Family::Quorum, "is not k-anycast"),
-            Self::HopLimit => protocol_lacks(family == Family::Quorum, "has its own limit on hops"),
+            Self::HopLimit => protocol_lacks(
+                family == Family::Quorum || settings.protocol.untuned() == "dsr",
+                "has its own limit on hops",
+            ),
         }
     }
 }
@@ -141,6 +148,7 @@ impl Settings {
     pub fn without_ignored(&self, stage: Stage) -> Self {
         let preset = Self::preset(&self.scenario).unwrap_or_default();
         let mut rest = self.clone();
+        (rest.attributes.0).retain(|(name, _)| self.protocol.why_ignores(name).is_none());
         for (name, _) in NEEDS {
             if let Some(text) = self.why_ignored(name, stage).and(preset.get(name)) {
                 let set = rest.set_field(name, &text);
@@ -152,12 +160,19 @@ impl Settings {
 
     /// Returns a note on each of the settings `given` that cannot change this run.
     pub fn notes<'a>(&self, given: impl IntoIterator<Item = &'a str>, stage: Stage) -> Vec<String> {
-        let note = |name| {
-            Some(format!(
-                "{name} has no effect: {}",
-                self.why_ignored(name, stage)?
-            ))
-        };
-        given.into_iter().filter_map(note).collect()
+        let settings = given
+            .into_iter()
+            .map(|name| (name, self.why_ignored(name, stage)));
+        let attributes = self.attributes.0.iter();
+        let attributes = attributes.map(|(name, _)| (&**name, self.protocol.why_ignores(name)));
+        let mut notes =
+            Vec::from_iter(settings.filter_map(|(name, cause)| Some(no_effect(name, &cause?))));
+        notes.extend(attributes.filter_map(|(name, cause)| Some(no_effect(name, &cause?))));
+        notes
     }
+}
+
+/// Returns the note on a setting or attribute that cannot change a run.
+pub fn no_effect(name: &str, cause: &str) -> String {
+    format!("{name} has no effect: {cause}")
 }

@@ -24,6 +24,7 @@
 
 pub mod requests;
 
+mod attributes;
 mod configure;
 mod deadline;
 mod effect;
@@ -33,6 +34,7 @@ mod outcome;
 mod plan;
 mod presets;
 mod protocol;
+mod radio;
 mod reach;
 mod recording;
 mod settings;
@@ -40,9 +42,10 @@ mod size;
 mod tally;
 mod value;
 
+pub use attributes::is_known_attribute;
 pub use configure::configure;
 pub use deadline::Deadline;
-pub use effect::{Mover, Stage};
+pub use effect::{Mover, Stage, no_effect};
 pub use error::Error;
 pub use limits::{MAX_DURATION_S, MAX_FLOWS, MAX_NODES, MAX_PACKETS};
 pub use outcome::Outcome;
@@ -54,7 +57,7 @@ pub use recording::{Frame, RecordedPacket, Recording, Visit};
 pub use settings::{SETTINGS, Setting, Settings};
 pub use size::MAX_NEIGHBOURS;
 pub use tally::{Tally, UNTRACED};
-pub use value::{Advertise, Attributes, Channel, Kind, Propagation};
+pub use value::{Advertise, Arp, Attributes, Channel, Kind, Propagation, Radio, Transport};
 
 /// Simulated time is counted in nanoseconds from the start of the run.
 pub type Nanos = u64;

@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::settings::Settings;
-use crate::value::Channel;
+use crate::value::{Channel, Transport, one_of};
 
 pub const MAX_NODES: u32 = 1_000_000;
 pub const MAX_FLOWS: u32 = 1_000_000;
@@ -10,8 +10,10 @@ pub const MAX_FLOWS: u32 = 1_000_000;
 pub const MAX_PACKETS: u32 = 100_000_000;
 pub const MAX_DURATION_S: f64 = 1e6;
 const MAX_LENGTH_M: f64 = 1e7;
-/// From 3 km on, an 802.11b acknowledgement arrives after its timeout.
 const MAX_RANGE_M: f64 = 2500.0;
+/// ns-3's DSR numbers its nodes with one byte, and misreads the fragments that it overhears.
+const MAX_DSR_NODES: u32 = 256;
+const MAX_DSR_SIZE: u32 = 2000;
 const MAX_SPEED: f64 = 1e4;
 
 fn require(holds: bool, setting: &str, complaint: impl FnOnce() -> String) -> Result<(), Error> {
@@ -39,11 +41,24 @@ impl Settings {
         self.validate_times()?;
         self.validate_traffic()?;
         crate::requests::check(self)?;
+        self.validate_stock_attributes()?;
         self.validate_radio()
     }
 
     /// Refuses what only the graph engine models.
     pub fn validate_for_ns3(&self) -> Result<(), Error> {
+        let (radio, range, longest) = (self.radio, self.range, self.radio.longest_range());
+        require(range <= longest, "range", || {
+            format!(
+                "must be at most {longest} on {radio}, not {range}: acknowledgements would come too late"
+            )
+        })?;
+        if self.protocol.untuned() == "dsr" {
+            let size = self.size;
+            require(size <= MAX_DSR_SIZE || self.is_two_way(), "size", || {
+                format!("must be at most {MAX_DSR_SIZE} for ns-3's DSR, not {size}")
+            })?;
+        }
         self.link_faults().into_iter().try_for_each(|(setting, share)| {
             require(share == 0.0, setting, || {
                 "needs the graph engine: in ns-3, links break only as nodes move or signals fade".to_owned()
@@ -63,6 +78,10 @@ impl Settings {
     pub(crate) fn validate_population(&self) -> Result<(), Error> {
         let Self { nodes, members, .. } = *self;
         within("nodes", nodes, 2.0, MAX_NODES.into())?;
+        let is_dsr = self.protocol.untuned() == "dsr";
+        require(!is_dsr || nodes <= MAX_DSR_NODES, "nodes", || {
+            format!("must be at most {MAX_DSR_NODES} for ns-3's DSR, not {nodes}")
+        })?;
         require(members < nodes, "members", || {
             format!("({members}) must be fewer than nodes ({nodes}), to leave a client")
         })
@@ -101,6 +120,12 @@ impl Settings {
 
     fn validate_traffic(&self) -> Result<(), Error> {
         within("flows", self.flows, 0.0, MAX_FLOWS.into())?;
+        let protocol = self.protocol;
+        require(
+            self.transport == Transport::Udp || !protocol.family.sits_on_link_layer(),
+            "transport",
+            || format!("tcp needs IP, which {protocol} does without"),
+        )?;
         within("rate", self.rate, 1e-6, 1e6)?;
         within("hopLimit", self.hop_limit, 0.0, u16::MAX.into())?;
         within("size", self.size, 1.0, 60_000.0)?;
@@ -122,6 +147,7 @@ impl Settings {
     fn validate_radio(&self) -> Result<(), Error> {
         let Self {
             range,
+            radio,
             data_rate,
             fading,
             cutoff,
@@ -131,11 +157,11 @@ impl Settings {
         for (setting, share) in self.link_faults() {
             within(setting, share, 0.0, 1.0)?;
         }
-        require(
-            [1.0, 2.0, 5.5, 11.0].contains(&data_rate),
-            "dataRate",
-            || format!("must be 1, 2, 5.5 or 11, not {data_rate}"),
-        )?;
+        require(radio.rates().contains(&data_rate), "dataRate", || {
+            let rates = Vec::from_iter(radio.rates().iter().map(f64::to_string));
+            let rates = one_of(rates.iter().map(String::as_str));
+            format!("must be {rates} on {radio}, not {data_rate}")
+        })?;
         require(
             fading == 0.0 || (0.5..=100.0).contains(&fading),
             "fading",

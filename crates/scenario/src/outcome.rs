@@ -56,12 +56,21 @@ impl Outcome {
     /// equal, and 1/n if only one of n flows delivers anything.
     pub const FAIRNESS: &str = "flow_fairness";
 
+    /// Names the seconds that all radios spent sending after the warm-up, over the packets
+    /// delivered. Only ns-3 has it.
+    pub const AIRTIME: &str = "airtime_per_delivered_s";
+
+    /// Names the bits of payload that arrived each second while the flows sent. Only ns-3 has it,
+    /// for protocols over IP.
+    pub const GOODPUT: &str = "goodput_bps";
+
     /// Says how to give packets that were still held at the end the time to arrive.
     pub const DRAIN_ADVICE: &str = "raise drain, and duration by as much";
 
-    /// Returns whether a figure in [`Self::extra`] is one that every workload has.
+    /// Returns whether a figure in [`Self::extra`] is one that belongs to no special workload.
     pub fn is_common_extra(name: &str) -> bool {
-        name == Self::FAIRNESS || Deadline::all().any(|deadline| deadline.figure() == name)
+        [Self::FAIRNESS, Self::AIRTIME, Self::GOODPUT].contains(&name)
+            || Deadline::all().any(|deadline| deadline.figure() == name)
     }
 
     /// Returns the most packets that a longer `drain` could still deliver, given those that were
@@ -114,6 +123,13 @@ impl fmt::Display for Outcome {
         row("duplicates", self.duplicates.to_string())?;
         let (rate, frames) = (self.control_bytes_per_node_s, self.control_frames);
         row("control", format!("{rate:.1} B/node/s in {frames} frames"))?;
+        if let Some(&airtime) = self.extra.get(Self::AIRTIME) {
+            let airtime = millis(Some(airtime));
+            row("airtime", format!("{airtime} ms a delivered packet"))?;
+        }
+        if let Some(goodput) = self.extra.get(Self::GOODPUT) {
+            row("goodput", format!("{:.1} kb/s", goodput / 1e3))?;
+        }
         row("still held", self.held.to_string())?;
         for (reason, count) in &self.drops {
             row("dropped", format!("{count} {reason}"))?;

@@ -3,7 +3,7 @@
 use crate::error::Error;
 use crate::protocol::{FDMR, FIELD, QUORUM_FIELD};
 use crate::settings::{SETTINGS, Setting, Settings, not_a};
-use crate::value::{Advertise, Attributes, Channel, Propagation, one_of};
+use crate::value::{Advertise, Arp, Attributes, Channel, Propagation, Radio, Transport, one_of};
 
 /// This is the one mobility model that a [`Plan`](crate::Plan) draws by itself.
 pub const RANDOM_WAYPOINT: &str = "random-waypoint";
@@ -48,27 +48,36 @@ impl Settings {
     pub fn from_pairs<'a>(
         pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
     ) -> Result<Self, Error> {
-        let (presets, overrides): (Vec<_>, Vec<_>) =
-            pairs.into_iter().partition(|(name, _)| *name == "scenario");
+        let mut pairs = Vec::from_iter(pairs);
+        pairs.sort_by_key(|(name, _)| Setting::precedence(name));
         let mut settings = Self::default();
-        for (name, text) in presets.into_iter().chain(overrides) {
+        for (name, text) in pairs {
             settings.set(name, text)?;
         }
         Ok(settings)
     }
 
-    /// Sets one value by its flag name. Setting `scenario` resets all the others to that preset.
+    /// Sets one value by its flag name. Setting `scenario` resets all the others to that preset,
+    /// and another `radio` brings its usual `dataRate`.
     pub fn set(&mut self, name: &str, text: &str) -> Result<(), Error> {
         if name == "scenario" {
             *self = Self::preset(text)?;
             return Ok(());
         }
-        self.set_field(name, text)
+        let radio = self.radio;
+        self.set_field(name, text)?;
+        if self.radio != radio {
+            self.data_rate = self.radio.usual_rate();
+        }
+        Ok(())
     }
 
     /// Returns the shortest flags that give these settings to `field-routing-compare`.
     pub fn to_flags(&self) -> Vec<String> {
-        let preset = Self::preset(&self.scenario).ok();
+        let mut preset = Self::preset(&self.scenario).ok();
+        if let Some(preset) = preset.as_mut().filter(|preset| preset.radio != self.radio) {
+            preset.data_rate = self.radio.usual_rate();
+        }
         let flags = SETTINGS.iter().filter_map(|&Setting { name, .. }| {
             let value = self.get(name)?;
             let implied = !matches!(name, "scenario" | "protocol")
@@ -137,12 +146,43 @@ pub const PRESETS: &[Preset] = &[
         duration: 10_000.0,
         ..cars()
     }),
+    // Each sender offers more than the channel carries.
+    Preset::new("transfers", || Settings {
+        transport: Transport::Tcp,
+        flows: 3,
+        rate: 500.0,
+        duration: 55.0,
+        ..small()
+    }),
+    Preset::new("drones", || Settings {
+        width: 700.0,
+        height: 700.0,
+        ceiling: 400.0,
+        radio: Radio::N,
+        data_rate: Radio::N.usual_rate(),
+        propagation: Propagation::FreeSpace,
+        ..small()
+    }),
+    // A motorway.
+    Preset::new("vehicles", || Settings {
+        nodes: 50,
+        width: 3000.0,
+        height: 20.0,
+        min_speed: 20.0,
+        max_speed: 35.0,
+        size: 300,
+        range: 300.0,
+        radio: Radio::P,
+        data_rate: Radio::P.usual_rate(),
+        ..small()
+    }),
 ];
 
 fn cars() -> Settings {
     Settings {
         scenario: String::new(),
         protocol: FDMR,
+        plugin: String::new(),
         nodes: 100,
         width: 1500.0,
         height: 1300.0,
@@ -159,6 +199,7 @@ fn cars() -> Settings {
         start: 0.0,
         movement: String::new(),
         flows: 10,
+        transport: Transport::Udp,
         flow_time: 0.0,
         members: 0,
         quorum: 1,
@@ -177,10 +218,12 @@ fn cars() -> Settings {
         one_way_links: 0.0,
         loss: 0.0,
         edge_loss: 0.0,
+        radio: Radio::B,
         data_rate: 11.0,
         propagation: Propagation::TwoRay,
         fading: 0.0,
         rts_cts: true,
+        arp: Arp::Heard,
         channel: Channel::Stock,
         cutoff: 0.0,
     }

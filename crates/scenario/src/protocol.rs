@@ -1,4 +1,6 @@
+use std::collections::BTreeSet;
 use std::fmt;
+use std::sync::{Mutex, PoisonError};
 
 /// Says which implementation runs a protocol, and so how a source addresses its packets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -7,7 +9,8 @@ pub enum Family {
     Fdmr,
     /// Ours, anycast. A unicast flow's destination is a group of one.
     Anycast,
-    /// ns-3's own, unicast. With several members the source is told the nearest at each send.
+    /// ns-3's or a user's own, unicast. With several members the source is told the nearest at
+    /// each send.
     Stock,
     /// Ours, with no IP: service discovery and the communication patterns.
     Service,
@@ -22,7 +25,7 @@ impl Family {
     }
 }
 
-/// Names one of [`PROTOCOLS`].
+/// Names one of [`PROTOCOLS`], or a user's own by its TypeId in ns-3.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Protocol {
     pub name: &'static str,
@@ -37,7 +40,7 @@ pub(crate) const FDMR: Protocol = protocol("fdmr", Family::Fdmr);
 pub(crate) const FIELD: Protocol = protocol("field", Family::Anycast);
 pub(crate) const QUORUM_FIELD: Protocol = protocol("quorum-field", Family::Quorum);
 
-/// Lists every value that the setting `protocol` takes.
+/// Lists every protocol that is built in.
 pub const PROTOCOLS: &[Protocol] = &[
     FDMR,
     protocol("fdmr-demand", Family::Fdmr),
@@ -51,6 +54,11 @@ pub const PROTOCOLS: &[Protocol] = &[
     protocol("dsdv", Family::Stock),
     protocol("aodv", Family::Stock),
     protocol("olsr", Family::Stock),
+    protocol("dsr", Family::Stock),
+    protocol("dsdv-tuned", Family::Stock),
+    protocol("aodv-tuned", Family::Stock),
+    protocol("olsr-tuned", Family::Stock),
+    protocol("dsr-tuned", Family::Stock),
     protocol("service", Family::Service),
     protocol("service-paper", Family::Service),
     protocol("any-to-any", Family::Service),
@@ -67,8 +75,36 @@ pub const PROTOCOLS: &[Protocol] = &[
 
 impl Protocol {
     pub fn named(name: &str) -> Option<Self> {
-        PROTOCOLS.iter().copied().find(|known| known.name == name)
+        let built_in = PROTOCOLS.iter().copied().find(|known| known.name == name);
+        built_in.or_else(|| is_type_id(name).then(|| protocol(keep(name), Family::Stock)))
     }
+
+    /// Returns whether it is a user's own.
+    pub fn is_custom(self) -> bool {
+        is_type_id(self.name)
+    }
+
+    /// Returns its name, or for a tuned form of one of ns-3's protocols the name of that.
+    pub fn untuned(self) -> &'static str {
+        self.name.strip_suffix("-tuned").unwrap_or(self.name)
+    }
+}
+
+fn is_type_id(name: &str) -> bool {
+    let is_word = |word: &str| {
+        !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+    };
+    name.contains("::") && name.split("::").all(is_word)
+}
+
+/// Keeps one copy of each name for good, so that a [`Protocol`] stays `Copy`.
+fn keep(name: &str) -> &'static str {
+    static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
+    let kept = names.get(name).copied();
+    let kept = kept.unwrap_or_else(|| name.to_owned().leak());
+    names.insert(kept);
+    kept
 }
 
 impl fmt::Display for Protocol {

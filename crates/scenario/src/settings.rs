@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 use crate::effect::Need;
 use crate::error::Error;
 use crate::protocol::{Family, Protocol};
-use crate::value::{Advertise, Attributes, Channel, Kind, Propagation, Value};
+use crate::value::{
+    Advertise, Arp, Attributes, Channel, Kind, Propagation, Radio, Transport, Value,
+};
 
 /// Describes one field of [`Settings`].
 #[derive(Clone, Copy, Debug)]
@@ -24,19 +26,25 @@ impl Setting {
     /// Returns whether its text names a file, whose contents then decide the run too. `mobility`
     /// may name a model instead.
     pub fn is_path(&self) -> bool {
-        matches!(self.name, "movement" | "mobility")
+        matches!(self.name, "movement" | "mobility" | "plugin")
+    }
+
+    /// Returns a key by which to sort settings before applying them: `scenario` resets all others,
+    /// and `radio` resets `dataRate`.
+    pub fn precedence(name: &str) -> impl Ord + use<> {
+        (name != "scenario", name != "radio")
     }
 }
 
 /// Declares each setting once, as a field, an entry of `SETTINGS` and a name for `get` and `set`.
 /// After `if` stands what a run needs for the setting to change it.
 macro_rules! settings {
-    ($($name:literal $field:ident: $type:ty = $help:literal $(if $($need:ident),+)?;)+) => {
+    ($($(#[$meta:meta])* $name:literal $field:ident: $type:ty = $help:literal $(if $($need:ident),+)?;)+) => {
         /// Settings are everything that decides a run, except its seed.
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
         #[serde(default, deny_unknown_fields)]
         pub struct Settings {
-            $(#[doc = $help] #[serde(rename = $name)] pub $field: $type,)+
+            $(#[doc = $help] #[serde(rename = $name)] $(#[$meta])* pub $field: $type,)+
         }
 
         /// Lists every setting, `scenario` first.
@@ -68,6 +76,7 @@ macro_rules! settings {
 settings! {
     "scenario" scenario: String = "Preset that the other settings override";
     "protocol" protocol: Protocol = "Routing protocol";
+    "plugin" plugin: String = "Shared library that holds your own protocol" if Custom;
     "nodes" nodes: u32 = "Number of nodes" if Model;
     "width" width: f64 = "Width of the area, in m" if Model, Area;
     "height" height: f64 = "Height of the area, in m" if Model, Area;
@@ -84,6 +93,7 @@ settings! {
     "start" start: f64 = "Time in a trace at which the run begins, in s" if Trace;
     "movement" movement: String = "Movement file from fieldsim, in place of random waypoint";
     "flows" flows: u32 = "Number of constant-rate flows";
+    "transport" transport: Transport = "What carries the flows: udp, or tcp in ns-3" if Traffic;
     "flowTime" flow_time: f64 = "Time after which a flow gives way to one between other nodes, in s; with 0 none does" if Traffic;
     "members" members: u32 = "Members of the anycast group; with 0 the flows are unicast";
     "quorum" quorum: u32 = "Distinct members that must answer a k-anycast request" if Quorum;
@@ -92,7 +102,7 @@ settings! {
     "period" period: f64 = "Update period of our protocols and of dsdv, in s" if Updates;
     "exponent" exponent: f64 = "Exponent of the anycast field" if Potential;
     "advertise" advertise: Advertise = "Unicast destinations that our protocols advertise: all or flows" if Tables;
-    "attributes" attributes: Attributes = "Attributes of our protocols, as Name=value,Name=value" if Ours;
+    "attributes" attributes: Attributes = "Attributes of the protocols, as Name=value,Name=value";
     "hopLimit" hop_limit: u32 = "Most hops that a packet makes; 0 suits the area. ns-3 stops at 255" if HopLimit;
     "warmup" warmup: f64 = "Time at which sending and counting start, in s";
     "duration" duration: f64 = "Time at which the run ends, warm-up included, in s";
@@ -102,10 +112,13 @@ settings! {
     "oneWayLinks" one_way_links: f64 = "Graph engine only: share of links on which only one end hears the other";
     "loss" loss: f64 = "Graph engine only: chance that a receiver misses a transmission";
     "edgeLoss" edge_loss: f64 = "Graph engine only: a further chance at the range, falling with the square of the distance";
-    "dataRate" data_rate: f64 = "802.11b rate in Mb/s: 1, 2, 5.5 or 11" if Wifi;
+    "radio" radio: Radio = "Kind of Wi-Fi: 80211b, 80211a, 80211g, 80211p, 80211n, 80211ac or 80211ax" if Wifi;
+    "dataRate" data_rate: f64 = "One of the radio's rates, in Mb/s" if Wifi;
     "propagation" propagation: Propagation = "Path loss: two-ray or free-space" if Wifi;
     "fading" fading: f64 = "Shape m of Nakagami fading (1 is Rayleigh); with 0 there is none";
     "rtsCts" rts_cts: bool = "Send RTS and CTS before each unicast frame" if Wifi;
+    #[serde(default = "Arp::when_unrecorded")]
+    "arp" arp: Arp = "ARP of the stock protocols: heard, as ours have it, or stock" if Wifi, Stock;
     "channel" channel: Channel = "Wi-Fi channel of ns-3: stock or indexed" if Wifi;
     "cutoff" cutoff: f64 = "Approximation: the indexed channel drops signals past this distance, in m; with 0 it is exact" if Wifi;
 }
@@ -139,6 +152,11 @@ impl Settings {
     /// Returns whether a unicast protocol announces every node, or only those that flows send to.
     pub fn advertises_all(&self) -> bool {
         self.advertise == Advertise::All
+    }
+
+    /// Returns whether destinations send packets back, so that sources need routes to them too.
+    pub fn is_two_way(&self) -> bool {
+        self.transport == Transport::Tcp
     }
 
     /// Returns how many members of its group a packet must reach.

@@ -75,7 +75,10 @@ impl Value for Protocol {
     const KIND: Kind = Kind::Text;
 
     fn read(text: &str) -> Result<Self, String> {
-        Self::named(text).ok_or_else(|| one_of(PROTOCOLS.iter().map(|known| known.name)))
+        Self::named(text).ok_or_else(|| {
+            let names = one_of(PROTOCOLS.iter().map(|known| known.name));
+            format!("{names}, or the TypeId of your own, such as ns3::my::RoutingProtocol")
+        })
     }
 }
 
@@ -147,7 +150,35 @@ choice! {
     Advertise { All = "all", Flows = "flows" }
 }
 
-/// Holds `Name=value` pairs for our protocols. The engine checks the names and values.
+choice! {
+    /// Says how the stock protocols learn their neighbours' hardware addresses.
+    #[non_exhaustive]
+    Arp { Heard = "heard", Stock = "stock" }
+}
+
+impl Arp {
+    /// A stored result that does not name its ARP is from before there was a choice.
+    pub(crate) fn when_unrecorded() -> Self {
+        Self::Stock
+    }
+}
+
+choice! {
+    /// Names a kind of Wi-Fi.
+    #[non_exhaustive]
+    Radio {
+        B = "80211b", A = "80211a", G = "80211g", P = "80211p",
+        N = "80211n", Ac = "80211ac", Ax = "80211ax"
+    }
+}
+
+choice! {
+    /// Says what carries a flow.
+    #[non_exhaustive]
+    Transport { Udp = "udp", Tcp = "tcp" }
+}
+
+/// Holds `Name=value` pairs for the protocols. The engine checks the names and values.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Attributes(pub Vec<(String, String)>);
 

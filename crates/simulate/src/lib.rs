@@ -34,7 +34,7 @@ use field_routing_text_output as output;
 pub enum Engine {
     /// Unit-disk links with no MAC: fast, for our protocols only
     Graph,
-    /// 802.11b in ns-3
+    /// Wi-Fi in ns-3
     Ns3,
 }
 

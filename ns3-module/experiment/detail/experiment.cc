@@ -2,12 +2,17 @@
 
 #include "experiment.h"
 
+#include "../../model/detail/listen.h"
 #include "planned-mobility-model.h"
 #include "radio.h"
 #include "request-workload.h"
 #include "routing-stack.h"
+#include "tcp-workload.h"
 
 #include "ns3/simulator.h"
+#include "ns3/wifi-net-device.h"
+#include "ns3/wifi-phy-state-helper.h"
+#include "ns3/wifi-phy.h"
 
 namespace ns3::fieldrouting
 {
@@ -25,7 +30,17 @@ GetRadioSettings(const bridge::Run& run)
     radio.rtsCts = run.text("rtsCts") == "true";
     radio.indexed = run.text("channel") == "indexed";
     radio.cutoff = run.number("cutoff");
+    radio.standard = std::string(run.text("radio"));
     return radio;
+}
+
+void
+CountAirtime(bridge::Run* run, Time start, Time duration, WifiPhyState state)
+{
+    if (state == WifiPhyState::TX)
+    {
+        run->count_airtime(start.GetNanoSeconds(), duration.GetNanoSeconds());
+    }
 }
 
 } // namespace
@@ -39,14 +54,19 @@ Experiment::Experiment(bridge::Run& run)
         m_network.nodes.Get(node)->AggregateObject(CreateObject<PlannedMobilityModel>(&run, node));
     }
     m_network.devices = InstallRadios(m_network.nodes, GetRadioSettings(run), RADIO_STREAMS);
+    for (auto device = m_network.devices.Begin(); device != m_network.devices.End(); ++device)
+    {
+        const auto phy = DynamicCast<WifiNetDevice>(*device)->GetPhy();
+        Listen(phy->GetState(), "State", MakeBoundCallback(&CountAirtime, &run));
+    }
     if (run.family() == bridge::ProtocolFamily::LinkLayer)
     {
         m_workload = std::make_unique<RequestWorkload>(m_network);
         return;
     }
     InstallRoutingStack(m_network);
-    m_ledger = std::make_unique<PacketLedger>(m_network);
-    m_workload = CreateWorkload(m_network);
+    const bool isTcp = run.text("transport") == "tcp";
+    m_workload = isTcp ? CreateTcpWorkload(m_network) : CreateUdpWorkload(m_network);
 }
 
 Experiment::~Experiment()
@@ -78,10 +98,6 @@ Experiment::Run()
     ScheduleNextSend();
     Simulator::Stop(NanoSeconds(m_network.run.end_ns()));
     Simulator::Run();
-    if (m_ledger)
-    {
-        m_ledger->Close();
-    }
     m_workload->Finish();
 }
 

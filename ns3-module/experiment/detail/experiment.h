@@ -4,7 +4,6 @@
 #define FIELD_ROUTING_EXPERIMENT_H
 
 #include "network.h"
-#include "packet-ledger.h"
 #include "workload.h"
 
 #include <memory>
@@ -31,7 +30,6 @@ class Experiment
     void RecordField(size_t frame);
 
     Network m_network;
-    std::unique_ptr<PacketLedger> m_ledger;
     std::unique_ptr<Workload> m_workload;
 };
 

@@ -21,6 +21,11 @@ struct HopTag : NumberTag<HopTag>
     static constexpr auto NAME = "ns3::fieldrouting::MeasuredHopTag";
 };
 
+struct SegmentTag : NumberTag<SegmentTag>
+{
+    static constexpr auto NAME = "ns3::fieldrouting::MeasuredSegmentTag";
+};
+
 } // namespace
 
 void
@@ -44,6 +49,24 @@ FindData(const Packet& frame)
         }
     }
     return std::nullopt;
+}
+
+void
+MarkAsSegment(const Packet& segment)
+{
+    segment.AddByteTag(SegmentTag());
+}
+
+uint32_t
+CountSegmentBytes(const Packet& frame)
+{
+    uint32_t bytes = 0;
+    for (auto tags = frame.GetByteTagIterator(); tags.HasNext();)
+    {
+        const auto item = tags.Next();
+        bytes += item.GetTypeId() == SegmentTag::GetTypeId() ? item.GetEnd() - item.GetStart() : 0;
+    }
+    return bytes;
 }
 
 void

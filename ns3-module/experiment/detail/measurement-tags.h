@@ -25,6 +25,12 @@ void MarkAsData(const Packet& payload, uint32_t id);
 /// Finds nothing in a control frame.
 std::optional<DataInFrame> FindData(const Packet& frame);
 
+/// Marks what TCP hands down, its header included.
+void MarkAsSegment(const Packet& segment);
+
+/// 0 in a control frame.
+uint32_t CountSegmentBytes(const Packet& frame);
+
 /// Unlike the TTL, the marks leave out passes through loopback and repeated attempts.
 void MarkHop(const Packet& packet);
 

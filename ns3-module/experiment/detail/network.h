@@ -6,6 +6,7 @@
 #include "field-routing-bridge/src/scenario.rs.h"
 
 #include "ns3/ipv4-interface-container.h"
+#include "ns3/ipv4-routing-helper.h"
 #include "ns3/net-device-container.h"
 #include "ns3/node-container.h"
 
@@ -25,6 +26,12 @@ struct Network
 constexpr int64_t RADIO_STREAMS = 0;
 constexpr int64_t INTERNET_STREAMS = int64_t{1} << 32;
 constexpr int64_t ROUTING_STREAMS = int64_t{2} << 32;
+
+/// The index of each node's loopback interface.
+constexpr uint32_t LOOPBACK = 0;
+
+/// Installs IPv4 with `routing`, and assigns addresses.
+void InstallInternet(Network& network, const Ipv4RoutingHelper& routing);
 
 } // namespace ns3::fieldrouting
 

@@ -3,6 +3,7 @@
 #include "packet-ledger.h"
 
 #include "../../model/detail/listen.h"
+#include "../../model/detail/wifi-quirks.h"
 #include "measurement-tags.h"
 
 #include "ns3/arp-cache.h"
@@ -26,7 +27,6 @@ namespace ns3::fieldrouting
 namespace
 {
 
-constexpr uint32_t LOOPBACK = 0;
 constexpr uint32_t LLC_IP_UDP_BYTES = 8 + 20 + 8;
 
 const char*
@@ -99,11 +99,14 @@ class PacketLedger::NodeProbe
 
     void ReportHeld()
     {
-        const auto queue = m_mac->GetTxop()->GetWifiMacQueue();
-        while (const auto mpdu = queue->Peek(uint8_t{0}))
+        for (const auto& txop : GetTxops(m_mac))
         {
-            Hold(*mpdu->GetPacket());
-            queue->Remove(mpdu);
+            const auto queue = txop->GetWifiMacQueue();
+            while (const auto mpdu = queue->Peek(uint8_t{0}))
+            {
+                Hold(*mpdu->GetPacket());
+                queue->Remove(mpdu);
+            }
         }
         if (m_ours)
         {

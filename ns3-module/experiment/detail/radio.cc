@@ -3,6 +3,7 @@
 #include "radio.h"
 
 #include "rts-limit-wifi-manager.h"
+#include "wifi-standard.h"
 
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
@@ -19,22 +20,44 @@ namespace ns3::fieldrouting
 namespace
 {
 
-constexpr double FREQUENCY_HZ = 2.412e9;
+constexpr double LIGHT_M_PER_S = 299792458;
 constexpr double ANTENNA_HEIGHT_M = 1.5;
-// ns-3's default power reaches this far. Other ranges change the power and keep the weakest
-// decodable signal, so that its margin over the noise is the same for every range.
+// ns-3's default power reaches this far at this frequency. Other ranges and frequencies change the
+// power and keep the weakest decodable signal, so that its margin over the noise stays the same.
+constexpr double REFERENCE_FREQUENCY_HZ = 2.412e9;
 constexpr double REFERENCE_RANGE_M = 250;
 constexpr double REFERENCE_POWER_DBM = 16.0206;
 // Keeps a node at exactly the range within it, despite conversions between dBm and watts.
 constexpr double ROUNDING_MARGIN_DB = 1e-9;
 
+/// Two-ray ground as a function of distance alone. ns-3's would give high nodes a longer range.
 Ptr<PropagationLossModel>
-CreatePathLoss(bool freeSpace)
+CreateLevelTwoRay(double frequencyHz)
 {
-    const DoubleValue frequency(FREQUENCY_HZ);
-    if (freeSpace)
+    const double perMetre = 4 * M_PI * frequencyHz / LIGHT_M_PER_S;
+    const DoubleValue crossover(perMetre * ANTENNA_HEIGHT_M * ANTENNA_HEIGHT_M);
+    constexpr double NEAREST_M = 0.1;
+    const auto loss = CreateObject<ThreeLogDistancePropagationLossModel>();
+    loss->SetAttribute("Distance0", DoubleValue(NEAREST_M));
+    loss->SetAttribute("ReferenceLoss", DoubleValue(20 * std::log10(perMetre * NEAREST_M)));
+    loss->SetAttribute("Exponent0", DoubleValue(2));
+    loss->SetAttribute("Distance1", crossover);
+    loss->SetAttribute("Distance2", crossover);
+    loss->SetAttribute("Exponent2", DoubleValue(4));
+    return loss;
+}
+
+Ptr<PropagationLossModel>
+CreatePathLoss(const RadioSettings& settings, double frequencyHz)
+{
+    const DoubleValue frequency(frequencyHz);
+    if (settings.freeSpace)
     {
         return CreateObjectWithAttributes<FriisPropagationLossModel>("Frequency", frequency);
+    }
+    if (settings.hasHeights)
+    {
+        return CreateLevelTwoRay(frequencyHz);
     }
     return CreateObjectWithAttributes<TwoRayGroundPropagationLossModel>(
         "Frequency",
@@ -60,24 +83,22 @@ CreateFading(double shape)
 }
 
 WifiHelper
-CreateWifiHelper(const RadioSettings& settings)
+CreateWifiHelper(const WifiSetup& setup, bool rtsCts)
 {
-    const std::string rate =
-        settings.dataRate == 5.5 ? "5_5" : std::to_string(int(settings.dataRate));
-    const StringValue dataMode("DsssRate" + rate + "Mbps");
     WifiHelper wifi;
-    wifi.SetStandard(WIFI_STANDARD_80211b);
+    wifi.SetStandard(setup.standard);
+    wifi.ConfigHeOptions("GuardInterval", TimeValue(NanoSeconds(GUARD_INTERVAL_NS)));
     // Broadcasts go at the data rate too. At ns-3's default of 1 Mb/s, the protocols that send
     // most control traffic would be penalised for it elevenfold.
     wifi.SetRemoteStationManager(RtsLimitWifiManager::GetTypeId().GetName(),
                                  "DataMode",
-                                 dataMode,
+                                 WifiModeValue(setup.dataMode),
                                  "NonUnicastMode",
-                                 dataMode,
+                                 WifiModeValue(setup.broadcastMode),
                                  "ControlMode",
-                                 StringValue("DsssRate1Mbps"),
+                                 WifiModeValue(setup.controlMode),
                                  "RtsCtsThreshold",
-                                 UintegerValue(settings.rtsCts ? 0 : 65535));
+                                 UintegerValue(rtsCts ? 0 : 65535));
     return wifi;
 }
 
@@ -86,8 +107,13 @@ CreateWifiHelper(const RadioSettings& settings)
 NetDeviceContainer
 InstallRadios(const NodeContainer& nodes, const RadioSettings& settings, int64_t firstStream)
 {
-    const auto loss = CreatePathLoss(settings.freeSpace);
-    const double weakestDbm = REFERENCE_POWER_DBM + GetGainDb(*loss, REFERENCE_RANGE_M);
+    const WifiSetup setup = GetWifiSetup(settings.standard, settings.dataRate);
+    const auto loss = CreatePathLoss(settings, setup.frequencyHz);
+    const auto reference = CreatePathLoss(settings, REFERENCE_FREQUENCY_HZ);
+    // A fast rate needs a stronger signal, and so gets more power for the same range.
+    const double weakestDbm =
+        std::max(REFERENCE_POWER_DBM + GetGainDb(*reference, REFERENCE_RANGE_M),
+                 setup.sensitivityDbm);
     const DoubleValue power(weakestDbm - GetGainDb(*loss, settings.range));
     if (settings.fading > 0)
     {
@@ -105,6 +131,7 @@ InstallRadios(const NodeContainer& nodes, const RadioSettings& settings, int64_t
     }
     YansWifiPhyHelper& phy = settings.indexed ? indexed : stock;
     phy.SetChannel(channel);
+    phy.Set("ChannelSettings", StringValue(setup.channel));
     phy.Set("TxPowerStart", power);
     phy.Set("TxPowerEnd", power);
     // Weaker signals cannot be decoded but still interfere, which RxSensitivity would prevent.
@@ -114,7 +141,7 @@ InstallRadios(const NodeContainer& nodes, const RadioSettings& settings, int64_t
 
     WifiMacHelper mac;
     mac.SetType("ns3::AdhocWifiMac");
-    WifiHelper wifi = CreateWifiHelper(settings);
+    WifiHelper wifi = CreateWifiHelper(setup, settings.rtsCts);
     const NetDeviceContainer devices = wifi.Install(phy, mac, nodes);
     channel->AssignStreams(firstStream + wifi.AssignStreams(devices, firstStream));
     return devices;

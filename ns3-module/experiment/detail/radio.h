@@ -19,9 +19,11 @@ struct RadioSettings
     bool rtsCts{true};
     bool indexed{false};
     double cutoff{0};
+    std::string standard{"80211b"}; ///< the setting `radio`
+    bool hasHeights{false};
 };
 
-/// Gives each node, which must have a mobility model, an 802.11b ad hoc radio on one channel.
+/// Gives each node, which must have a mobility model, an ad hoc radio on one channel.
 NetDeviceContainer InstallRadios(const NodeContainer& nodes,
                                  const RadioSettings& settings,
                                  int64_t firstStream);

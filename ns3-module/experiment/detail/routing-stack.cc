@@ -2,20 +2,13 @@
 
 #include "routing-stack.h"
 
-#include "../../helper/detail/each-node.h"
+#include "stock-routing.h"
 
-#include "ns3/aodv-helper.h"
 #include "ns3/boolean.h"
 #include "ns3/double.h"
-#include "ns3/dsdv-helper.h"
-#include "ns3/dsdv-routing-protocol.h"
 #include "ns3/field-routing-helper.h"
 #include "ns3/field-routing-protocol.h"
-#include "ns3/internet-stack-helper.h"
-#include "ns3/ipv4-address-helper.h"
-#include "ns3/olsr-helper.h"
 #include "ns3/string.h"
-#include "ns3/uinteger.h"
 
 #include <algorithm>
 
@@ -23,58 +16,6 @@ namespace ns3::fieldrouting
 {
 namespace
 {
-
-void
-InstallInternet(Network& network, const Ipv4RoutingHelper& routing)
-{
-    InternetStackHelper stack;
-    stack.SetIpv6StackInstall(false);
-    stack.SetRoutingHelper(routing);
-    stack.Install(network.nodes);
-    stack.AssignStreams(network.nodes, INTERNET_STREAMS);
-    for (auto node = network.nodes.Begin(); node != network.nodes.End(); ++node)
-    {
-        (*node)->GetObject<Ipv4>()->SetAttribute("DefaultTtl", UintegerValue(network.run.ttl()));
-    }
-    network.interfaces = Ipv4AddressHelper("10.0.0.0", "255.240.0.0").Assign(network.devices);
-}
-
-template <typename Helper>
-void
-InstallWithStreams(Network& network, Helper routing)
-{
-    InstallInternet(network, routing);
-    routing.AssignStreams(network.nodes, ROUTING_STREAMS);
-}
-
-void
-InstallDsdv(Network& network)
-{
-    DsdvHelper routing;
-    routing.Set("PeriodicUpdateInterval", TimeValue(Seconds(network.run.number("period"))));
-    InstallInternet(network, routing);
-    AssignStreamsOfEach(network.nodes, ROUTING_STREAMS, [](Ptr<Node> node) {
-        return node->GetObject<dsdv::RoutingProtocol>();
-    });
-}
-
-void
-InstallStock(Network& network)
-{
-    const std::string protocol(network.run.text("protocol"));
-    if (protocol == "aodv")
-    {
-        InstallWithStreams(network, AodvHelper());
-    }
-    else if (protocol == "olsr")
-    {
-        InstallWithStreams(network, OlsrHelper());
-    }
-    else
-    {
-        InstallDsdv(network);
-    }
-}
 
 template <typename Helper>
 void
@@ -86,7 +27,8 @@ InstallOurs(Network& network, Helper routing)
     {
         routing.Set(std::string(attribute.name), StringValue(std::string(attribute.text)));
     }
-    InstallWithStreams(network, routing);
+    InstallInternet(network, routing);
+    routing.AssignStreams(network.nodes, ROUTING_STREAMS);
 }
 
 Ipv4Address
@@ -150,7 +92,7 @@ InstallRoutingStack(Network& network)
     case bridge::ProtocolFamily::Anycast:
         return InstallAnycast(network);
     case bridge::ProtocolFamily::Stock:
-        return InstallStock(network);
+        return InstallStockRouting(network);
     case bridge::ProtocolFamily::LinkLayer:
         return;
     }

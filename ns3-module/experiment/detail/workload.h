@@ -6,6 +6,7 @@
 #include "network.h"
 
 #include <memory>
+#include <set>
 
 namespace ns3::fieldrouting
 {
@@ -28,8 +29,14 @@ class Workload
     }
 };
 
-/// The workload that the run's protocol calls for. The network must outlive it.
-std::unique_ptr<Workload> CreateWorkload(Network& network);
+/// Where the members listen.
+constexpr uint16_t PORT = 9;
+
+/// The members of all groups.
+std::set<uint32_t> GetReceivers(const bridge::Run& run);
+
+/// Sends each packet as a UDP datagram. The network must outlive it.
+std::unique_ptr<Workload> CreateUdpWorkload(Network& network);
 
 } // namespace ns3::fieldrouting
 

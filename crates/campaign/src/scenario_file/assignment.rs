@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use field_routing_scenario::{Error, Family, Kind, SETTINGS, Setting, Settings};
+use field_routing_scenario::{Error, Kind, SETTINGS, Setting, Settings, is_known_attribute};
 use field_routing_text_input::{did_you_mean, quoted};
 use field_routing_traces::Source;
 
@@ -137,6 +137,8 @@ pub(super) struct Stack<'a> {
     pub shared: Vec<&'a Assignment>,
     /// Those of the protocol's own entry, the first of which chooses the protocol.
     pub own: &'a [Assignment],
+    /// Whether the campaign has a protocol of the user's, which gets the attributes unknown to us.
+    pub has_custom: bool,
 }
 
 impl Stack<'_> {
@@ -148,8 +150,7 @@ impl Stack<'_> {
     pub fn settings(&self, base: &Path) -> Parsed<Settings> {
         let mut settings = Settings::default();
         let mut assignments: Vec<&Assignment> = self.all().collect();
-        // A preset resets every other setting, so it goes first.
-        assignments.sort_by_key(|assignment| assignment.target != Target::Setting("scenario"));
+        assignments.sort_by_key(|each| Setting::precedence(each.target.setting()));
         for each in assignments {
             if let Target::Setting(name) = each.target {
                 let set = settings.set(name, &each.text);
@@ -162,14 +163,16 @@ impl Stack<'_> {
             set.map_err(|error| self.blame(&error))?;
         }
 
-        // Attributes are those of our protocols, so a stock one does not inherit them.
-        let inherits = settings.protocol.family != Family::Stock;
-        let assignments = self
-            .all()
-            .skip(if inherits { 0 } else { self.shared.len() });
+        // A protocol's runs do not depend on the attributes of others, so a sweep shares them.
+        let protocol = settings.protocol;
         let mut attributes: BTreeMap<_, _> = settings.attributes.0.drain(..).collect();
-        for Assignment { target, text, .. } in assignments {
-            if let Target::Attribute(name) = target {
+        for (place, Assignment { target, text, .. }) in self.all().enumerate() {
+            let Target::Attribute(name) = target else {
+                continue;
+            };
+            let is_for_custom =
+                self.has_custom && place < self.shared.len() && !is_known_attribute(name);
+            if protocol.why_ignores(name).is_none() && (protocol.is_custom() || !is_for_custom) {
                 attributes.insert(name.clone(), text.clone());
             }
         }

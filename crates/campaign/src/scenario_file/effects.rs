@@ -3,10 +3,10 @@
 use std::collections::{BTreeSet, HashMap};
 
 use anyhow::Result;
-use field_routing_scenario::{SETTINGS, Settings, Stage};
+use field_routing_scenario::{SETTINGS, Settings, Stage, no_effect};
 
 use super::ScenarioFile;
-use super::assignment::Assignment;
+use super::assignment::{Assignment, Target};
 use super::document::Fault;
 use crate::campaign::Case;
 
@@ -45,7 +45,7 @@ impl ScenarioFile {
             let own = cases.iter().filter(|(case, ..)| case.protocol == protocol);
             ignored.extend(ignored_by_all(&Vec::from_iter(&entry.assignments), own));
         }
-        let note = |(name, cause)| format!("{name} has no effect: {cause}");
+        let note = |(name, cause): (_, String)| no_effect(name, &cause);
         Ok(ignored.into_iter().map(note).collect())
     }
 }
@@ -65,17 +65,19 @@ fn changes_a_run(axis: usize, cases: &[Staged]) -> bool {
     })
 }
 
-/// The settings of `assignments` that every case ignores, each with the reasons.
-fn ignored_by_all<'a>(
-    assignments: &[&Assignment],
+/// The settings and attributes of `assignments` that every case ignores, each with the reasons.
+fn ignored_by_all<'a, 'b>(
+    assignments: &[&'b Assignment],
     cases: impl IntoIterator<Item = &'a Staged, IntoIter: Clone>,
-) -> BTreeSet<(&'static str, String)> {
+) -> BTreeSet<(&'b str, String)> {
     let cases = cases.into_iter();
-    let names = BTreeSet::from_iter(assignments.iter().map(|each| each.target.setting()));
-    let with_causes = |name| {
-        let causes = (cases.clone()).map(|(_, settings, stage)| settings.why_ignored(name, *stage));
+    let with_causes = |&Assignment { target, .. }: &&'b Assignment| {
+        let causes = cases.clone().map(|(_, settings, stage)| match target {
+            Target::Setting(name) => settings.why_ignored(name, *stage),
+            Target::Attribute(name) => settings.protocol.why_ignores(name),
+        });
         let causes: BTreeSet<String> = causes.collect::<Option<_>>()?;
-        Some((name, Vec::from_iter(causes).join("; ")))
+        Some((target.name(), Vec::from_iter(causes).join("; ")))
     };
-    names.into_iter().filter_map(with_causes).collect()
+    assignments.iter().filter_map(with_causes).collect()
 }

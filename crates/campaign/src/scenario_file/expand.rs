@@ -6,7 +6,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use field_routing_scenario::{Error, Family, SETTINGS, Settings};
+use field_routing_scenario::{Error, Family, Protocol, SETTINGS, Settings};
 
 use super::ScenarioFile;
 use super::assignment::{self, Stack};
@@ -75,6 +75,13 @@ impl ScenarioFile {
         let path = std::path::absolute(&self.path)?;
         let base = path.parent().unwrap_or(&path);
         let base = fs::canonicalize(base).unwrap_or_else(|_| base.to_owned());
+        let names = contents
+            .protocols
+            .iter()
+            .map(|entry| &entry.assignments[0].text);
+        let has_custom = names
+            .filter_map(|name| Protocol::named(name))
+            .any(Protocol::is_custom);
         let mut cases = Vec::new();
         for point in points(&contents.sweeps) {
             for (protocol, entry) in contents.protocols.iter().enumerate() {
@@ -83,6 +90,7 @@ impl ScenarioFile {
                 let stack = Stack {
                     shared: contents.shared.iter().chain(swept).collect(),
                     own: &entry.assignments,
+                    has_custom,
                 };
                 let settings = stack.settings(&base).map_err(|fault| self.error(fault))?;
                 check(&settings).map_err(|error| self.error(stack.blame(&error)))?;

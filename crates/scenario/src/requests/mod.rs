@@ -11,6 +11,7 @@ mod station;
 
 pub use ledger::Ledger;
 pub use node::{MTU, Report, RequestNode, Traffic};
+pub(crate) use service::WorkloadConfig;
 pub use station::{Note, Station};
 
 use crate::{Error, Family, Plan, Settings};

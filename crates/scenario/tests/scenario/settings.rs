@@ -69,3 +69,31 @@ fn every_preset_is_valid_and_survives_text_and_json() {
         assert_eq!(serde_json::from_str::<Settings>(&json).unwrap(), settings);
     }
 }
+
+#[test]
+fn a_radio_brings_its_usual_rate_unless_one_is_given_in_any_order() {
+    let rate = |pairs: &[(&str, &str)]| {
+        Settings::from_pairs(pairs.iter().copied())
+            .unwrap()
+            .data_rate
+    };
+    assert_eq!(rate(&[("radio", "80211a")]), 24.0);
+    assert_eq!(rate(&[("dataRate", "54"), ("radio", "80211a")]), 54.0);
+    assert_eq!(rate(&[("radio", "80211b"), ("scenario", "discovery")]), 2.0);
+
+    // 6 is also the preset's rate, which the flags may not take for granted.
+    let pairs = [
+        ("scenario", "vehicles"),
+        ("radio", "80211a"),
+        ("dataRate", "6"),
+    ];
+    let flags = Settings::from_pairs(pairs).unwrap().to_flags();
+    assert!(flags.contains(&"--dataRate=6".to_owned()), "{flags:?}");
+}
+
+#[test]
+fn stored_settings_that_name_no_arp_had_the_stock_one() {
+    let stored: Settings = serde_json::from_str(r#"{"protocol": "aodv"}"#).unwrap();
+    assert_eq!(stored.get("arp").unwrap(), "stock");
+    assert_eq!(Settings::default().get("arp").unwrap(), "heard");
+}

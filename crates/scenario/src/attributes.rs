@@ -1,0 +1,120 @@
+//! Which protocol has which attribute, so that one list of them can serve all protocols.
+
+use field_routing_core::config::Parameters;
+use field_routing_core::fdmr::FdmrConfig;
+use field_routing_core::quorum::QuorumConfig;
+
+use crate::error::Error;
+use crate::protocol::{Family, Protocol};
+use crate::requests::WorkloadConfig;
+use crate::settings::Settings;
+
+/// The attributes of each of ns-3's protocols, but for those that hold an object.
+const STOCK: &[(&str, &str)] = &[
+    (
+        "dsdv",
+        "PeriodicUpdateInterval SettlingTime MaxQueueLen MaxQueuedPacketsPerDst MaxQueueTime \
+         EnableBuffering EnableWST Holdtimes WeightedFactor EnableRouteAggregation \
+         RouteAggregationTime",
+    ),
+    (
+        "aodv",
+        "HelloInterval TtlStart TtlIncrement TtlThreshold TimeoutBuffer RreqRetries RreqRateLimit \
+         RerrRateLimit NodeTraversalTime NextHopWait ActiveRouteTimeout MyRouteTimeout \
+         BlackListTimeout DeletePeriod NetDiameter NetTraversalTime PathDiscoveryTime MaxQueueLen \
+         MaxQueueTime AllowedHelloLoss GratuitousReply DestinationOnly EnableHello EnableBroadcast",
+    ),
+    (
+        "olsr",
+        "HelloInterval TcInterval MidInterval HnaInterval Willingness",
+    ),
+    (
+        "dsr",
+        "MaxSendBuffLen MaxSendBuffTime MaxMaintLen MaxMaintTime MaxCacheLen RouteCacheTimeout \
+         MaxEntriesEachDst SendBuffInterval NodeTraversalTime RreqRetries MaintenanceRetries \
+         RequestTableSize RequestIdSize UniqueRequestIdSize NonPropRequestTimeout \
+         DiscoveryHopLimit MaxSalvageCount BlacklistTimeout GratReplyHoldoff BroadcastJitter \
+         LinkAckTimeout TryLinkAcks PassiveAckTimeout TryPassiveAcks RequestPeriod \
+         MaxRequestPeriod GraReplyTableSize CacheType StabilityDecrFactor StabilityIncrFactor \
+         InitStability MinLifeTime UseExtends EnableSubRoute RetransIncr MaxNetworkQueueSize \
+         MaxNetworkQueueDelay NumPriorityQueues LinkAcknowledgment",
+    ),
+];
+
+/// What tools/benchmarks/tune.py found.
+const TUNED: &[(&str, &[(&str, &str)])] = &[
+    ("dsdv-tuned", &[]),
+    ("aodv-tuned", &[]),
+    ("olsr-tuned", &[]),
+    ("dsr-tuned", &[]),
+];
+
+/// Those of ours that the ns-3 module adds to the core's.
+const OURS_IN_NS3: &str =
+    "Port MeshBase MeshMask GroupBase GroupMask FlowMonitorRefresh VanishTimeout";
+
+fn lists(names: &str, name: &str) -> bool {
+    names.split(' ').any(|listed| listed == name)
+}
+
+fn is_stock(name: &str) -> bool {
+    STOCK.iter().any(|(_, names)| lists(names, name))
+}
+
+fn is_ours(name: &str) -> bool {
+    let tables = [
+        FdmrConfig::default().list(),
+        WorkloadConfig::default().list(),
+        QuorumConfig::default().list(),
+    ];
+    lists(OURS_IN_NS3, name) || tables.iter().flatten().any(|known| known.name == name)
+}
+
+/// Returns whether one of our protocols or of ns-3's has an attribute of this name.
+pub fn is_known_attribute(name: &str) -> bool {
+    is_stock(name) || is_ours(name)
+}
+
+impl Protocol {
+    /// Returns why it passes over the attribute, if that is meant for another kind of protocol.
+    /// Only ns-3 can tell what a user's own protocol has.
+    pub fn why_ignores(self, attribute: &str) -> Option<String> {
+        let ignores = match STOCK.iter().find(|(name, _)| *name == self.untuned()) {
+            Some((_, own)) => !lists(own, attribute) && is_known_attribute(attribute),
+            None => self.family != Family::Stock && is_stock(attribute),
+        };
+        ignores.then(|| format!("{self} has no such attribute"))
+    }
+}
+
+impl Settings {
+    /// Yields the attributes to give the run's protocol, in the order in which they apply.
+    pub fn applied_attributes(&self) -> impl Iterator<Item = (&str, &str)> {
+        let tuned = TUNED.iter().filter(|(name, _)| *name == self.protocol.name);
+        let given = self.attributes.0.iter();
+        let given = given.filter(|(name, _)| self.protocol.why_ignores(name).is_none());
+        (tuned.flat_map(|(_, attributes)| attributes.iter().copied()))
+            .chain(given.map(|(name, text)| (name.as_str(), text.as_str())))
+    }
+
+    /// Our own protocols check theirs as they are configured.
+    pub(crate) fn validate_stock_attributes(&self) -> Result<(), Error> {
+        let protocol = self.protocol;
+        let Some((_, own)) = STOCK.iter().find(|(name, _)| *name == protocol.untuned()) else {
+            return Ok(());
+        };
+        for (name, text) in self.applied_attributes() {
+            let problem = if !lists(own, name) {
+                let own = own.replace(' ', ", ");
+                format!("no protocol has {name}; {protocol} has {own}")
+            } else if name == "CacheType" && !lists("LinkCache PathCache", text) {
+                // ns-3 would take any other word for the first.
+                format!("{name} must be LinkCache or PathCache, not {text:?}")
+            } else {
+                continue;
+            };
+            return Err(Error::new("attributes", format!("attributes: {problem}")));
+        }
+        Ok(())
+    }
+}

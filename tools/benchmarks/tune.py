@@ -1,0 +1,112 @@
+#!/usr/bin/env python3
+"""Tunes ns-3's protocols for delivery, and prints every trial as a row of a table.
+
+It goes once through each protocol's steps, and keeps a step's best choice if that
+adds more than LEAST_GAIN to the mean delivery over CONDITIONS.
+"""
+
+import argparse
+import hashlib
+import json
+import statistics
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+LEAST_GAIN = 0.01
+
+# Seeds above 100 are for tuning, and no reported figure uses them.
+CONDITIONS = [
+    "--scenario=static --minSpeed=10 --maxSpeed=20 --RngRun=101",
+    "--scenario=sparse --RngRun=102",
+    "--scenario=narrow --RngRun=103",
+    "--scenario=fading --RngRun=104",
+    "--scenario=saturated --RngRun=105",
+]
+
+STEPS = {
+    "dsdv": [
+        [f"EnableRouteAggregation=true,RouteAggregationTime={s}" for s in (1, 0.25)],
+        [f"PeriodicUpdateInterval={s}" for s in (2, 1, 0.5)],
+        ["EnableWST=false,SettlingTime=0.1", "EnableWST=false,SettlingTime=1"],
+        ["Holdtimes=2", "Holdtimes=5"],
+        ["MaxQueuedPacketsPerDst=64"],
+    ],
+    "aodv": [
+        ["EnableHello=false", "HelloInterval=0.5", "AllowedHelloLoss=4"],
+        ["ActiveRouteTimeout=1.5", "ActiveRouteTimeout=10,MyRouteTimeout=20"],
+        ["DestinationOnly=true", "GratuitousReply=false"],
+        ["TtlStart=3", "TtlStart=35"],
+        ["RreqRetries=8,MaxQueueLen=256"],
+        ["NodeTraversalTime=0.01,NetTraversalTime=0.7,BlackListTimeout=1.4"],
+    ],
+    "olsr": [
+        [f"HelloInterval={s},TcInterval={2.5 * s}" for s in (1, 0.5, 0.25, 0.125)],
+        ["TcInterval=1", "TcInterval=2.5"],
+    ],
+    "dsr": [
+        [f"CacheType=PathCache,RouteCacheTimeout={s}" for s in (300, 5)]
+        + [f"InitStability={s},UseExtends={s}" for s in (5, 2)],
+        ["LinkAckTimeout=0.03", "LinkAckTimeout=0.3", "LinkAcknowledgment=false"],
+        ["TryLinkAcks=0", "TryLinkAcks=3"],
+        ["MaxRequestPeriod=2", "MaxSendBuffLen=256,MaxMaintLen=256"],
+    ],
+}
+
+
+def run(program: str, folder: Path, flags: list[str]) -> tuple[float, float]:
+    """Returns delivery and control traffic. A run that crashes delivers nothing."""
+    path = folder / hashlib.sha256(" ".join(flags).encode()).hexdigest()[:16]
+    if not path.exists():
+        done = subprocess.run([program, *flags, "--json"], stdout=subprocess.PIPE)
+        if done.returncode != 0:
+            return 0, 0
+        path.write_bytes(done.stdout)
+    result = json.loads(path.read_bytes())
+    return result["delivery_ratio"], result["control_bytes_per_node_s"]
+
+
+def tune(program: str, folder: Path, protocol: str) -> None:
+    def trial(kept: list[str], change: str) -> float:
+        attributes = ",".join([*kept, change])
+        flags = [f"--protocol={protocol}", f"--attributes={attributes}"]
+        runs = [run(program, folder, flags + each.split()) for each in CONDITIONS]
+        deliveries, controls = zip(*runs)
+        mean: float = statistics.mean(deliveries)
+        cells = [protocol, change or "defaults"]
+        cells += [f"{delivery:.3f}" for delivery in (mean, *deliveries)]
+        cells += [f"{statistics.mean(controls):.0f}"]
+        print("|", " | ".join(cells), "|", flush=True)
+        return mean
+
+    kept: list[str] = []
+    best = trial(kept, "")
+    for choices in STEPS[protocol]:
+        score, choice = max((trial(kept, choice), choice) for choice in choices)
+        if score > best + LEAST_GAIN:
+            best, kept = score, [*kept, choice]
+    print(f"{protocol}-tuned, {best:.3f}: {','.join(kept)}", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("protocol", choices=STEPS)
+    parser.add_argument("--program", help="a built field-routing-compare")
+    parser.add_argument(
+        "--folder",
+        type=Path,
+        default=ROOT / "build/tuning",
+        help="where runs are kept, and reused whichever build made them",
+    )
+    arguments = parser.parse_args()
+    locate = ["run", "field-routing-compare", "--command-template", "echo %s"]
+    program = (
+        arguments.program
+        or subprocess.check_output([ROOT / "ns3", *locate], text=True).strip()
+    )
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    tune(program, arguments.folder, arguments.protocol)
+
+
+if __name__ == "__main__":
+    main()
