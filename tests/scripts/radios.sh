@@ -6,7 +6,7 @@
 program=$(locate field-routing-compare)
 compare() { "$program" --warmup=15 --duration=25 --RngRun=101 --json "$@"; }
 pair=(--nodes=2 --flows=1 --width=1 --height=0 --maxSpeed=0)
-road=(--nodes=8 --flows=3 --width=450 --height=10)
+road=(--nodes=12 --flows=3 --width=500 --height=10)
 
 for radio in 80211{b,a,g,p,n,ac,ax}; do
     # Each rate that a refusal offers exists in ns-3, and is faster than the one before.

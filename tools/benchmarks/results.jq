@@ -12,22 +12,39 @@ def fixed($digits):
 def line: "| " + join(" | ") + " |";
 def table($heads): [($heads | line), ($heads | map("---") | line), (.[] | line)] | join("\n");
 
-def seeds: (.runs | length) as $found | if $found == .seeds then "\($found)" else "\($found) of \(.seeds)" end;
 def name: "`\(.protocol)`" | sub("-15s`"; "` at 15 s") | sub("-unbuffered`"; "` without buffer");
-
-def spread: [.runs[].delivery_ratio] | "\(min | fixed(2)) to \(max | fixed(2))";
-def millis(figure): mean(figure | values * 1000) | fixed(0);
+def spread(figure; $digits): [.runs[] | figure] | "\(min | fixed($digits)) to \(max | fixed($digits))";
+def millis(figure): mean(figure | values * 1000);
 
 def measurements:
   map(select(.runs != []) | [
-    "`\(.scenario)`", name, seeds,
-    (mean(.delivery_ratio) | fixed(3)), spread, (mean(.connected_ratio) | fixed(3)),
-    "\(millis(.mean_delay_s)) / \(millis(.median_delay_s)) / \(millis(.p95_delay_s))",
-    (mean(.mean_hops) | fixed(1)), (mean(.path_stretch) | fixed(2)), (mean(.duplicates) | fixed(1)),
-    (mean(.control_bytes_per_node_s) | fixed(0)), (mean(.cpu_s) | fixed(0))
+    "`\(.scenario)`", name, "\(.runs | length)",
+    (mean(.delivery_ratio) | fixed(3)), spread(.delivery_ratio; 2), (mean(.connected_ratio) | fixed(3)),
+    "\(mean(.extra.delivery_within_100ms) | fixed(3)) / \(mean(.extra.delivery_within_1s) | fixed(3))",
+    ([millis(.mean_delay_s), millis(.median_delay_s), millis(.p95_delay_s) | fixed(0)] | join(" / ")),
+    (mean(.path_stretch) | fixed(2)), (mean(.extra.flow_fairness) | fixed(2)),
+    (mean(.duplicates) | fixed(0)), (mean(.control_bytes_per_node_s) | fixed(0)),
+    (millis(.extra.airtime_per_delivered_s) | fixed(0)), (mean(.cpu_s) | fixed(0))
   ])
-  | table(["Scenario", "Protocol", "Seeds", "Delivery", "Over seeds", "Connected",
-           "Delay, ms", "Hops", "Stretch", "Duplicates", "Control", "CPU, s"]);
+  | table(["Scenario", "Protocol", "Seeds", "Delivery", "Over seeds", "Connected", "Within 100 ms / 1 s",
+           "Delay, ms", "Stretch", "Fairness", "Duplicates", "Control", "Airtime, ms", "CPU, s"]);
+
+def transfers:
+  map(select(.runs != []) | [
+    name, (mean(.extra.goodput_bps / 1e6) | fixed(2)), spread(.extra.goodput_bps / 1e6; 2),
+    (mean(.extra.flow_fairness) | fixed(2)), (mean(.control_bytes_per_node_s) | fixed(0))
+  ])
+  | table(["Protocol", "Goodput, Mb/s", "Over seeds", "Fairness", "Control"]);
+
+def radios:
+  . as $rows
+  | (map(select(.scenario == $rows[0].scenario) | name)) as $names
+  | [range(0; length; $names | length) as $first | .[$first:$first + ($names | length)]
+     | select(all(.runs != []))
+     | ["`\(.[0].scenario)`", "\(.[0].runs[0].settings.dataRate)"]
+       + map(mean(.delivery_ratio / .connected_ratio) | fixed(3))
+       + [.[0] | millis(.extra.airtime_per_delivered_s) | fixed(1)]]
+  | table(["Radio", "Mb/s"] + $names + ["Airtime of \($names[0]), ms"]);
 
 # The rows that have no run yet, as a sentence.
 def missing:
@@ -43,26 +60,30 @@ def margin:
   | [12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262][$count - 2] as $t
   | if $count < 2 then null else $t * (map(pow(. - $mean; 2)) | add / ($count - 1) / $count | sqrt) end;
 
-# Our protocol against the stock one that delivers most, over the seeds that all four have.
-def contests:
-  map(select(.table | IN("unicast", "anycast")))
-  | group_by([.table == "anycast", .scenario])
-  | map(
-      . as $rows
-      | map(reduce $rows[] as $other (.; shared_with($other)))
-      | .[0] as $ours
-      | select($ours.runs != [])
-      | (.[1:] | max_by(mean(.delivery_ratio))) as $rival
-      | [$ours.runs, $rival.runs | map(.delivery_ratio)] | transpose | map(.[0] - .[1])
-      | (add / length) as $lead
-      | ["`\($ours.scenario)`", ($ours | name), ($rival | name),
-         "\(if $lead < 0 then "-" else "" end)\($lead | fabs | fixed(3)) ± \(margin | fixed(3))",
-         (if ($lead | fabs) <= (margin // 0) then "level" elif $lead < 0 then "**behind**" else "ahead" end),
-         "\(map(select(. < 0)) | length) of \(length)"]
-    )
-  | table(["Scenario", "Ours", "Best stock protocol", "Lead in delivery", "We are", "Seeds lost"]);
+# Our lead in a figure over the stock protocol that is best at it on the seeds that all have. It is
+# taken over all the seeds of those two.
+def lead(figure):
+  . as $rows
+  | (.[1:] | map(select(.protocol != "fdmr-demand"))
+     | max_by(reduce $rows[] as $other (.; shared_with($other)) | mean(figure))) as $rival
+  | [(.[0] | shared_with($rival)), ($rival | shared_with($rows[0])) | [.runs[] | figure]]
+  | transpose | map(.[0] - .[1])
+  | (add / length) as $lead
+  | (if ($lead | fabs) <= (margin // 0) then "level with" elif $lead < 0 then "**behind**" else "ahead of" end) as $verdict
+  | "\($verdict) \($rival | name)",
+    "\(if $lead < 0 then "-" else "" end)\($lead | fabs | fixed(3)) ± \(margin | fixed(3))";
 
-(group_by(.table) | map({key: .[0].table, value: (measurements + missing)}) | from_entries)
+def contests:
+  map(select((.table | IN("unicast", "anycast")) and .runs != []))
+  | group_by([.table == "anycast", .scenario])
+  | map(select(length > 2)
+        | ["`\(.[0].scenario)`", (.[0] | name), lead(.delivery_ratio), lead(.extra.delivery_within_100ms)])
+  | table(["Scenario", "Ours", "In delivery", "Lead", "Within 100 ms", "Lead"]);
+
+def figures:
+  if .[0].table == "transfers" then transfers elif .[0].table == "radios" then radios else measurements end;
+
+(group_by(.table) | map({key: .[0].table, value: (figures + missing)}) | from_entries)
 + {contests: contests}
 | reduce to_entries[] as {$key, $value} ($page;
     sub("<!-- \($key) -->\n[^<]*<!-- end -->"; "<!-- \($key) -->\n\n\($value)\n\n<!-- end -->"))

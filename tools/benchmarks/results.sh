@@ -15,6 +15,7 @@ Usage: tools/benchmarks/results.sh [--folder DIR] [--only PATTERN] [--program FI
   --only PATTERN   make only the missing runs whose name, such as cars_fdmr_1, matches
   --program FILE   a built field-routing-compare to use (default: the launcher builds one)
 A run in the folder is reused whichever build made it: delete those that a change has made stale.
+Several of these scripts can share a folder, and then divide the runs.
 USAGE
 }
 
@@ -32,17 +33,25 @@ command -v jq >/dev/null || { echo "results.sh needs jq" >&2 && exit 2; }
 
 # Each line is a table, a scenario, a protocol and the number of seeds.
 list_rows() {
-    local scenario protocol seeds
-    for protocol in fdmr-paper hop hop-single dsdv dsdv-15s aodv olsr; do
-        echo "published cars $protocol 3"
-    done
-    for protocol in field-paper anycast-1 anycast-n; do echo "published discovery $protocol 3"; done
-    printf 'unbuffered cars %s 3\n' fdmr-paper-unbuffered hop-unbuffered
-    printf 'defaults %s\n' "cars fdmr 5" "cars fdmr-demand 5" "cars dsdv 1" "discovery field 5"
+    local scenario protocol seeds radio
+    local tuned=({dsdv,aodv,olsr,dsr}-tuned) stock=({dsdv,aodv,olsr,dsr}{,-tuned})
+    printf 'cars cars %s 3\n' fdmr fdmr-demand fdmr-paper hop hop-single dsdv-15s "${stock[@]}"
+    printf 'discovery discovery %s 3\n' field field-paper anycast-1 anycast-n
+    printf 'unbuffered cars %s-unbuffered 3\n' fdmr-paper hop
     for scenario in static sparse narrow fading saturated; do
-        [[ $scenario == saturated ]] && seeds=10 || seeds=5
-        for protocol in fdmr dsdv aodv olsr; do echo "unicast $scenario $protocol $seeds"; done
-        for protocol in field dsdv aodv olsr; do echo "anycast $scenario-anycast $protocol 5"; done
+        for protocol in fdmr fdmr-demand "${stock[@]}"; do
+            # The closest contest needs more seeds.
+            [[ $scenario == saturated && $protocol =~ ^(fdmr|dsdv) ]] && seeds=10 || seeds=3
+            echo "unicast $scenario $protocol $seeds"
+        done
+        printf "anycast $scenario-anycast %s 3\n" field "${tuned[@]}"
+    done
+    for scenario in drones vehicles; do
+        printf "unicast $scenario %s 3\n" fdmr fdmr-demand "${tuned[@]}"
+    done
+    printf 'transfers transfers %s 3\n' fdmr fdmr-demand "${stock[@]}"
+    for radio in 80211{b,a,g,p,n,ac,ax}; do
+        printf "radios $radio %s 3\n" fdmr fdmr-demand field aodv-tuned
     done
 }
 
@@ -50,7 +59,10 @@ list_rows() {
 make_run() {
     local name=$1_$2_$3 protocol=${2%-15s}
     local flags=("--scenario=${1%-anycast}" "--protocol=${protocol%-unbuffered}" "--RngRun=$3")
-    [[ ! -s $folder/$name.json && $name =~ $only ]] || return 0
+    [[ $name =~ $only ]] || return 0
+    exec 9>"$folder/$name.lock"
+    flock --nonblock 9 && [[ ! -s $folder/$name.json ]] || return 0
+    [[ $1 != 80211* ]] || flags=(--scenario=static --minSpeed=10 --maxSpeed=20 "--radio=$1" "${flags[@]:1}")
     [[ $1 != *-anycast ]] || flags+=(--members=3)
     [[ $2 != *-15s ]] || flags+=(--period=15)
     [[ $2 != *-unbuffered ]] || flags+=(--attributes=BufferPackets=0)
@@ -85,6 +97,6 @@ while read -r _ scenario protocol seeds; do
     for ((seed = 1; seed <= seeds; seed++)); do make_run "$scenario" "$protocol" "$seed"; done
 done < <(list_rows)
 
-collect_rows | jq -sj --rawfile page "$page" -f "$root/tools/benchmarks/results.jq" >"$folder/results.md"
-cp "$folder/results.md" "$page"
+collect_rows | jq -sj --rawfile page "$page" -f "$root/tools/benchmarks/results.jq" >"$folder/$$.md"
+mv "$folder/$$.md" "$page"
 exit $failed
