@@ -29,6 +29,11 @@ impl<T: Send> Survey<T> {
         results.collect::<Result<_>>().map(Self)
     }
 
+    /// One figure of each seed.
+    pub fn values(&self, figure: impl Fn(&T) -> f64) -> Vec<f64> {
+        self.0.iter().map(figure).collect()
+    }
+
     pub fn mean(&self, figure: impl Fn(&T) -> f64) -> Estimate {
         mean(self.0.iter().map(figure))
     }
@@ -72,7 +77,8 @@ impl Survey {
     }
 }
 
-fn mean(values: impl Iterator<Item = f64>) -> Estimate {
+/// The mean of the values that are not NaN, or NaN if there are none.
+pub fn mean(values: impl Iterator<Item = f64>) -> Estimate {
     let samples = Vec::from_iter(values.filter(|value| !value.is_nan()));
     Estimate::of(&samples).unwrap_or(Estimate {
         mean: f64::NAN,

@@ -1,5 +1,7 @@
 //! Axes: their range, their ticks, and where a value falls.
 
+use super::samples::Samples;
+
 /// Says what an axis shows. Its range fits the data unless [`Axis::between`] fixes it.
 #[derive(Clone, Debug)]
 pub struct Axis {
@@ -7,6 +9,8 @@ pub struct Axis {
     logarithmic: bool,
     limits: Option<(f64, f64)>,
     possible: (f64, f64),
+    /// Of the plot whose values it shows. A plot's own fields are public, so it can gain none.
+    pub(super) samples: Samples,
 }
 
 impl Axis {
@@ -16,6 +20,7 @@ impl Axis {
             logarithmic: false,
             limits: None,
             possible: (f64::NEG_INFINITY, f64::INFINITY),
+            samples: Samples::default(),
         }
     }
 

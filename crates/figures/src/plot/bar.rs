@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::axis::Axis;
-use super::chart::{Against, Chart, Point, Trace};
+use super::chart::{Against, Chart, Trace};
 use super::style::Style;
 use crate::stats::Estimate;
 
@@ -26,6 +26,11 @@ pub struct BarPlot {
 }
 
 impl BarPlot {
+    /// Shows the values behind one bar as dots. Replacing the `y` axis drops them.
+    pub fn add_samples(&mut self, series: &str, bar: usize, values: impl IntoIterator<Item = f64>) {
+        self.y.samples.add(series, bar as f64, values);
+    }
+
     pub fn to_svg(&self) -> Result<String> {
         Ok(self.to_chart().draw().to_svg())
     }
@@ -34,7 +39,8 @@ impl BarPlot {
         let styles = Style::of_names(self.series.iter().map(|series| series.name.as_str()));
         let trace = |(series, style): (&BarSeries, Style)| {
             let bars = (0..).map(f64::from).zip(&series.bars);
-            let points = bars.filter_map(|(at, bar)| Some(Point::new(at, (*bar)?)));
+            let point = |at, bar| self.y.samples.point(&series.name, at, bar);
+            let points = bars.filter_map(|(at, bar)| Some(point(at, (*bar)?)));
             Trace::new(&series.name, style, points.collect())
         };
         let traces = self.series.iter().zip(styles).map(trace).collect();

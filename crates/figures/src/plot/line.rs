@@ -3,7 +3,8 @@
 use anyhow::Result;
 
 use super::axis::Axis;
-use super::chart::{Against, Chart, Point, Trace};
+use super::chart::{Against, Chart, Trace};
+use super::samples::Samples;
 use super::style::Style;
 use crate::stats::Estimate;
 
@@ -32,8 +33,8 @@ impl Series {
         }
     }
 
-    fn to_trace(&self, style: Style) -> Trace {
-        let points = self.points.iter().map(|&(x, y)| Point::new(x, y));
+    fn to_trace(&self, style: Style, samples: &Samples) -> Trace {
+        let points = (self.points.iter()).map(|&(x, y)| samples.point(&self.name, x, y));
         let mut trace = Trace::new(&self.name, style, points.collect());
         trace.published.clone_from(&self.published);
         trace.points.sort_by(|a, b| a.at.total_cmp(&b.at));
@@ -63,6 +64,11 @@ impl LinePlot {
         }
     }
 
+    /// Shows the values behind one mean as dots. Replacing the `y` axis drops them.
+    pub fn add_samples(&mut self, series: &str, x: f64, values: impl IntoIterator<Item = f64>) {
+        self.y.samples.add(series, x, values);
+    }
+
     pub fn to_svg(&self) -> Result<String> {
         Ok(self.to_chart().draw().to_svg())
     }
@@ -70,7 +76,7 @@ impl LinePlot {
     pub fn to_chart(&self) -> Chart {
         let styles = Style::of_names(self.series.iter().map(|series| series.name.as_str()));
         let traces = self.series.iter().zip(styles);
-        let traces = traces.map(|(series, style)| series.to_trace(style));
+        let traces = traces.map(|(series, style)| series.to_trace(style, &self.y.samples));
         let against = Against::Numbers(self.x.clone());
         Chart::new(&self.title, against, self.y.clone(), traces.collect())
     }

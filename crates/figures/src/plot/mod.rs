@@ -1,7 +1,7 @@
 //! Plots with confidence intervals, sized for one column of a paper.
 //!
 //! A [`Chart`] gives a [`Drawing`], which is written as SVG or PDF. [`LinePlot`] and [`BarPlot`]
-//! are short ways to a chart without samples. [`canvas`] is for pictures that are not charts.
+//! are short ways to a chart. [`canvas`] is for pictures that are not charts.
 
 mod axis;
 mod bar;
@@ -12,6 +12,7 @@ mod heading;
 mod horizontal;
 mod line;
 mod rows;
+mod samples;
 mod style;
 
 pub use crate::drawing::Drawing;
