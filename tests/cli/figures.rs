@@ -136,3 +136,53 @@ fn the_summary_bounds_what_a_longer_drain_would_add() {
     assert!(0.0 < gain && gain <= bound + 1e-3, "{gain} and {bound}");
     assert!(!long.contains("still held"), "{long}");
 }
+
+#[test]
+fn labelled_periods_give_curves_whose_ends_are_named() {
+    let (sandbox, _) = campaign(
+        "protocols = ['hop']\nduration = 20\nsweep.update = [{ label = '2 s', period = 2 }, \
+         { label = '8 s', period = 8 }, { label = '1 s', period = 1 }]",
+    );
+    let delivery = sandbox.read("out/plots/delivery_ratio.svg");
+    assert_says(&delivery, ">update (s)<");
+    let svg = sandbox.read("out/plots/delivery_against_control.svg");
+    let x = |label: &str| {
+        let line = svg.lines().find(|line| line.contains(label))?;
+        between(line, " x=\"", '"')[0].parse::<f64>().ok()
+    };
+    // A longer period costs less.
+    assert!(x(">8 s<").unwrap() < x(">1 s<").unwrap());
+    assert_eq!(x(">2 s<"), None);
+}
+
+#[test]
+fn airtime_is_a_headline_where_runs_have_it_and_goodput_under_tcp() {
+    let (sandbox, graph) = campaign("protocols = ['hop']\nduration = 20");
+    assert!(!graph.contains("airtime") && !graph.contains("goodput"));
+    let report_as_from_ns3 = |transport: &str| {
+        let case = fs::read_dir(sandbox.path("out/runs")).unwrap().next();
+        for file in fs::read_dir(case.unwrap().unwrap().path()).unwrap() {
+            let path = file.unwrap().path();
+            let mut run: serde_json::Value =
+                serde_json::from_slice(&fs::read(&path).unwrap()).unwrap();
+            run["result"]["extra"]["airtime_per_delivered_s"] = 0.0125.into();
+            run["result"]["extra"]["goodput_bps"] = 250_000.into();
+            run["result"]["settings"]["transport"] = transport.into();
+            fs::write(path, run.to_string()).unwrap();
+        }
+        sandbox.stdout("report out")
+    };
+    let udp = report_as_from_ns3("udp");
+    assert_eq!(udp.matches("airtime").count(), 1, "{udp}");
+    assert_says(&udp, " 12.50 ± 0.00");
+    assert_says(&sandbox.read("out/summary.tex"), r"12.50 $\pm$ 0.00");
+    assert_says(&sandbox.read("out/summary.csv"), "hop,goodput_bps,250000,");
+    let plot = sandbox.read("out/plots/airtime_per_delivered_s.svg");
+    assert_says(&plot, ">airtime (ms/packet)<");
+    assert!(!udp.contains("goodput") && !sandbox.path("out/plots/goodput_bps.svg").exists());
+
+    let tcp = report_as_from_ns3("tcp");
+    assert_says(&tcp, "goodput (kb/s)");
+    assert_says(&tcp, " 250.0 ± 0.0");
+    assert!(sandbox.path("out/plots/goodput_bps.pdf").exists());
+}

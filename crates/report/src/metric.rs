@@ -7,6 +7,8 @@ pub const CONNECTED: &str = "connected_ratio";
 pub const DELAY: &str = "mean_delay_s";
 pub const HOPS: &str = "mean_hops";
 pub const CONTROL: &str = "control_bytes_per_node_s";
+pub const AIRTIME: &str = "airtime_per_delivered_s";
+pub const GOODPUT: &str = "goodput_bps";
 
 /// Results of every release have these, and they are the first figures in the CSV files.
 pub const ALWAYS: [&str; 5] = [DELIVERY, CONNECTED, DELAY, HOPS, CONTROL];
@@ -38,6 +40,10 @@ impl Metric {
             Self::delivery(),
             within(Deadline::TENTH_OF_A_SECOND),
             within(Deadline::SECOND),
+            Self {
+                scale: 1e-3,
+                ..Self::amount(GOODPUT, "goodput (kb/s)", "Goodput of all flows", 1)
+            },
             Self::share(CONNECTED, "connected ratio", "Connectivity"),
             Self::share(Outcome::FAIRNESS, "flow fairness", "Fairness across flows"),
             Self {
@@ -49,6 +55,15 @@ impl Metric {
                 ..Self::amount(HOPS, "mean hops", "Path length", 2)
             },
             Self::control(),
+            Self {
+                scale: 1e3,
+                ..Self::amount(
+                    AIRTIME,
+                    "airtime (ms/packet)",
+                    "Airtime per delivered packet",
+                    2,
+                )
+            },
         ]
     }
 

@@ -7,6 +7,7 @@ use field_routing_scenario::{Outcome, SETTINGS, Setting};
 use serde_json::{Map, Value};
 
 use crate::html::{embedded_json, escape, paragraph, preformatted, warning};
+use crate::metric::AIRTIME;
 use crate::plots::{self, Plot};
 use crate::results::{Results, Status};
 use crate::summary;
@@ -87,6 +88,12 @@ fn summary(results: &Results, notes: &[String]) -> String {
              of the flows' delivery ratios: 1 if they are equal, however low.",
         );
     }
+    if results.has(AIRTIME) {
+        html += &paragraph(
+            "Airtime is the time that all radios spent sending, over the packets delivered. \
+             Less is better.",
+        );
+    }
     html += &summary::means(results).to_html();
     html.extend(notes.iter().map(|note| warning(note)));
     if let Some((caption, table)) = summary::differences(results) {
@@ -97,8 +104,8 @@ fn summary(results: &Results, notes: &[String]) -> String {
 
 fn figures(results: &Results, plots: &[Plot]) -> String {
     let note = format!(
-        "Markers are means, error bars 95% intervals, and small dots the seeds. Each plot is also \
-         in plots/, as SVG and PDF. {}",
+        "Markers are means, error bars 95% intervals, and small dots the seeds. An arrow ends an \
+         interval that goes on past its axis. Each plot is also in plots/, as SVG and PDF. {}",
         plots::omission(results.campaign).unwrap_or_default()
     );
     let figure = |plot: &Plot| format!("<figure>{}</figure>\n", plot.drawing.to_svg());

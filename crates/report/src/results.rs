@@ -8,7 +8,7 @@ use field_routing_figures::stats::Estimate;
 use field_routing_scenario::{Deadline, Outcome};
 use serde_json::{Map, Value};
 
-use crate::metric::{ALWAYS, Metric};
+use crate::metric::{ALWAYS, GOODPUT, Metric};
 
 pub const DROPS_PREFIX: &str = "drops_";
 const WALL_TIME: &str = "wall_s";
@@ -62,9 +62,10 @@ impl<'a> Results<'a> {
             let runs = campaign.seeds.iter().map(status).collect();
             results.runs.push(runs);
         }
-        results
-            .extras
-            .retain(|name| !Outcome::is_common_extra(name));
+        let headlines = Metric::headlines();
+        results.extras.retain(|name| {
+            !Outcome::is_common_extra(name) && headlines.iter().all(|metric| metric.name != *name)
+        });
         results
     }
 
@@ -121,8 +122,18 @@ impl<'a> Results<'a> {
     pub fn metrics(&self) -> Vec<Metric> {
         let mut metrics = Metric::headlines();
         metrics.retain(|metric| self.has(&metric.name));
+        // At a fixed rate, goodput only repeats the delivery ratio.
+        metrics.retain(|metric| metric.name != GOODPUT || self.has_tcp());
         metrics.extend(self.extras.iter().map(|name| Metric::extra(name)));
         metrics
+    }
+
+    pub fn has_tcp(&self) -> bool {
+        let mut transports = self
+            .settings
+            .iter()
+            .filter_map(|case| case.get("transport"));
+        transports.any(|transport| transport == "tcp")
     }
 
     pub fn compared_metrics(&self) -> Vec<Metric> {

@@ -48,8 +48,14 @@ fn cell(estimate: Option<Estimate>, metric: &Metric, expected: usize, plus: &str
     let Some(estimate) = estimate.map(|estimate| estimate.scaled(metric.scale)) else {
         return "-".to_owned();
     };
-    let sign = if estimate.mean > 0.0 { plus } else { "" };
-    let text = format!("{sign}{estimate:.*}", metric.decimals);
+    let rounds_to_zero = estimate.mean.abs() < 0.5 / 10f64.powi(metric.decimals as i32);
+    let mean = if rounds_to_zero { 0.0 } else { estimate.mean };
+    let sign = if mean > 0.0 { plus } else { "" };
+    let text = format!(
+        "{sign}{:.*}",
+        metric.decimals,
+        Estimate { mean, ..estimate }
+    );
     if estimate.samples == expected {
         return text;
     }
@@ -76,4 +82,16 @@ pub fn fates(results: &Results) -> Table {
         };
         fates.iter().map(share).collect()
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_difference_that_rounds_to_zero_has_no_sign() {
+        let text = |mean| cell(Some(Estimate::exact(mean)), &Metric::delivery(), 1, "+");
+        let texts = [-0.0006, -0.0004, 1e-17, 0.0006].map(text);
+        assert_eq!(texts, ["-0.001", "0.000", "0.000", "+0.001"]);
+    }
 }

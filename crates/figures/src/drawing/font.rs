@@ -37,7 +37,8 @@ pub fn widest<'a>(texts: impl IntoIterator<Item = &'a String>, size: f64) -> f64
     widths.fold(0.0, f64::max)
 }
 
-/// Breaks text into lines no wider than `room`, at spaces where it can.
+/// Breaks text into lines no wider than `room`, at spaces where it can, or else between the
+/// parts of a name.
 pub fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
     let text = printable(text);
     let (mut rest, mut lines) = (text.trim(), Vec::<String>::new());
@@ -50,7 +51,8 @@ pub fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
         }
         let mut end = fitting(rest, size, room);
         if end < rest.len() && !rest[end..].starts_with(' ') {
-            end = rest[..end].rfind(' ').unwrap_or(end);
+            let after_a_part = || Some(rest[..end].rfind([':', '-', '_', '/'])? + 1);
+            end = rest[..end].rfind(' ').or_else(after_a_part).unwrap_or(end);
         }
         lines.push(rest[..end].to_owned());
         rest = rest[end..].trim_start();
@@ -80,6 +82,7 @@ mod tests {
             wrap("12 345 1234567", 8.0, room),
             ["12", "345", "12345", "67"]
         );
+        assert_eq!(wrap("1::2345", 8.0, room), ["1::", "2345"]);
         let lines = wrap(&"1".repeat(99), 8.0, room);
         assert_eq!(lines, ["11111", "11111", "11111", "111…"]);
     }

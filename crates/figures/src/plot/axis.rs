@@ -102,9 +102,12 @@ impl Axis {
                 (least, most) = (least.min(low), most.max(high));
             }
             // On a logarithmic axis, an interval that nears 0 would take all the room.
-            let ends =
-                |&(low, high): &(f64, f64)| [if self.logarithmic { high } else { low }, high];
-            let span = self.span(values().chain(intervals.iter().flat_map(ends)));
+            let floor = match self.span(values()) {
+                Some((lowest, _)) if self.logarithmic => lowest - 1.0,
+                _ => f64::NEG_INFINITY,
+            };
+            let ends = intervals.iter().flat_map(|&(low, high)| [low, high]);
+            let span = self.span(values().chain(ends.filter(|&end| self.position(end) >= floor)));
             let (low, high) = span.unwrap_or((least.max(0.0), least.max(0.0)));
             (low.max(least), high.min(most))
         };
@@ -119,16 +122,24 @@ impl Axis {
         if self.logarithmic {
             step = step.max(1.0);
         }
-        let unit = if self.logarithmic { 1.0 } else { step };
+        let has_thirds = self.logarithmic && 3.0 * (high - low) <= f64::from(steps);
         if self.limits.is_none() {
-            low = ((low / unit + 1e-9).floor() * unit).max(least);
-            high = ((high / unit - 1e-9).ceil() * unit).min(most);
+            let unit = if self.logarithmic { 1.0 } else { step };
+            let mut below = (low / unit + 1e-9).floor() * unit;
+            let mut above = (high / unit - 1e-9).ceil() * unit;
+            if has_thirds {
+                let round = thirds(below, above);
+                below = (round.iter().copied().rfind(|&at| at <= low + 1e-9)).unwrap_or(below);
+                above = (round.iter().copied().find(|&at| at >= high - 1e-9)).unwrap_or(above);
+            }
+            (low, high) = (below.max(least), above.min(most));
         }
         Scale {
             axis: self.clone(),
             low,
             high,
             step,
+            has_thirds,
             ends: (0.0, 1.0),
         }
     }
@@ -141,12 +152,22 @@ fn round_step(least: f64) -> f64 {
     factor.unwrap_or(10.0) * power
 }
 
+/// The logarithms of 1, 2 and 5 times each power of ten, from `low` to `high`.
+fn thirds(low: f64, high: f64) -> Vec<f64> {
+    let decades = (low.floor() as i32..=high.ceil() as i32).map(f64::from);
+    let all = decades.flat_map(|power| [1f64, 2.0, 5.0].map(|factor| power + factor.log10()));
+    all.filter(|at| (low - 1e-9..=high + 1e-9).contains(at))
+        .collect()
+}
+
 /// An axis with its range.
 pub(super) struct Scale {
     axis: Axis,
     low: f64,
     high: f64,
     step: f64,
+    /// Whether each decade of a logarithmic axis has ticks at 2 and 5 too.
+    has_thirds: bool,
     /// Where on the page the range starts and ends.
     pub ends: (f64, f64),
 }
@@ -160,6 +181,11 @@ impl Scale {
         (-1e-9..=1.0 + 1e-9).contains(&self.share(value))
     }
 
+    /// Whether the value lies beyond an end that is no limit of the figure's own.
+    pub fn cuts_off(&self, value: f64) -> bool {
+        !self.holds(value) && self.axis.logarithmic
+    }
+
     /// Where a value lies on the page. One outside the range lies at its end.
     pub fn place(&self, value: f64) -> f64 {
         self.ends.0 + self.share(value).clamp(0.0, 1.0) * (self.ends.1 - self.ends.0)
@@ -167,6 +193,10 @@ impl Scale {
 
     /// The round values in the range, and their labels.
     pub fn ticks(&self) -> (Vec<f64>, Vec<String>) {
+        if self.has_thirds {
+            let positions = thirds(self.low, self.high).into_iter();
+            return positions.map(|position| self.tick(position)).unzip();
+        }
         let first = (self.low / self.step - 1e-6).ceil() as i64;
         let last = (self.high / self.step + 1e-6).floor() as i64;
         (first..=last)
@@ -180,7 +210,7 @@ impl Scale {
             let value = 10f64.powf(position);
             return match position.abs() {
                 ..=5.0 => (value, format!("{value:.*}", decimals(position))),
-                _ => (value, format!("1e{position}")),
+                _ => (value, format!("{value:.0e}")),
             };
         }
         let power = (self.step.log10() + 1e-9).floor();
@@ -211,7 +241,12 @@ mod tests {
             "0.0 0.2 0.4 0.6 0.8 1.0"
         );
         assert_eq!(labels(linear(), &[0.0, 7e9], &[]), "0 2e9 4e9 6e9 8e9");
-        assert_eq!(labels(Axis::log(""), &[0.0, 0.2, 7.0], &[]), "0.1 1 10");
+        assert_eq!(
+            labels(Axis::log(""), &[0.0, 0.2, 70.0], &[]),
+            "0.1 1 10 100"
+        );
+        assert_eq!(labels(Axis::log(""), &[0.3, 4.0], &[]), "0.2 0.5 1 2 5");
+        assert_eq!(labels(Axis::log(""), &[3e6, 9e6], &[]), "2e6 5e6 1e7");
 
         let mut scale = Axis::log("").fit(&[0.1, 10.0], &[], 5);
         scale.ends = (100.0, 0.0);
@@ -232,7 +267,11 @@ mod tests {
             labels(Axis::amount(""), &[50.0], &wide),
             "0 50 100 150 200 250"
         );
-        assert_eq!(labels(Axis::log(""), &[50.0], &[(0.001, 100.0)]), "10 100");
+        assert_eq!(labels(Axis::log(""), &[50.0], &[(0.001, 100.0)]), "50 100");
+        assert_eq!(
+            labels(Axis::log(""), &[50.0], &[(12.0, 88.0)]),
+            "10 20 50 100"
+        );
         let share = |values, intervals| labels(Axis::share(""), values, intervals);
         assert_eq!(share(&[0.9], &[(0.62, 1.18)]), "0.6 0.7 0.8 0.9 1.0");
         assert!(share(&[1.0], &[]).ends_with(" 1.00"));

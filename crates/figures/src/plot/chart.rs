@@ -1,7 +1,7 @@
 //! What a figure shows, apart from how it is laid out.
 
 use super::axis::{Axis, Scale};
-use super::canvas::INK;
+use super::canvas::{Colour, INK};
 use super::style::Style;
 use super::{curves, heading, rows};
 use crate::drawing::{Drawing, Pen, Spot};
@@ -25,6 +25,8 @@ pub struct Point {
     pub estimate: Estimate,
     /// Each is drawn as a small dot at this x and value.
     pub samples: Vec<(f64, f64)>,
+    /// Stands beside its marker on a curve, if there is room.
+    pub label: String,
 }
 
 impl Point {
@@ -33,6 +35,7 @@ impl Point {
             at,
             estimate,
             samples: Vec::new(),
+            label: String::new(),
         }
     }
 
@@ -52,10 +55,13 @@ impl Point {
             samples = (0..MOST_SAMPLES).map(kept).collect();
         }
         Some(Self {
-            at,
-            estimate,
             samples,
+            ..Self::new(at, estimate)
         })
+    }
+
+    pub(super) fn spot(&self, x: &Scale, y: &Scale) -> Spot {
+        (x.place(self.at), y.place(self.estimate.mean))
     }
 }
 
@@ -177,20 +183,27 @@ impl Chart {
 }
 
 /// Draws a 95% interval along `scale`. `spot` takes a place on it and a distance to its side. An
-/// end that the axis cuts off has no cap.
+/// end beyond what the figure can be has no cap, and one that a logarithmic axis cuts off an arrow.
 pub(super) fn draw_interval(
     drawing: &mut Drawing,
     estimate: Estimate,
-    style: Style,
+    colour: Colour,
     scale: &Scale,
     spot: impl Fn(f64, f64) -> Spot,
 ) {
     let Some((low, high)) = estimate.interval().filter(|(low, high)| low < high) else {
         return;
     };
-    let pen = Pen::solid(style.colour(), 0.5);
+    let pen = Pen::solid(colour, 0.5);
     drawing.line(&[low, high].map(|end| spot(scale.place(end), 0.0)), pen);
-    for end in [low, high].into_iter().filter(|&end| scale.holds(end)) {
-        drawing.line(&[-1.5, 1.5].map(|aside| spot(scale.place(end), aside)), pen);
+    let upwards = (scale.ends.1 - scale.ends.0).signum();
+    for (end, inwards) in [(low, upwards), (high, -upwards)] {
+        let tip = scale.place(end);
+        if scale.holds(end) {
+            drawing.line(&[spot(tip, -1.5), spot(tip, 1.5)], pen);
+        } else if scale.cuts_off(end) {
+            let back = tip + 2.5 * inwards;
+            drawing.line(&[spot(back, -1.5), spot(tip, 0.0), spot(back, 1.5)], pen);
+        }
     }
 }

@@ -11,6 +11,7 @@ mod curves;
 mod heading;
 mod horizontal;
 mod line;
+mod point_labels;
 mod rows;
 mod samples;
 mod style;
@@ -69,6 +70,69 @@ mod tests {
         let svg = rows("a", &[0.0, 20.0, 100.0]).to_svg();
         let ticks = [">0<", ">20<", ">100<"].map(|label| numbers(&svg, label, "x")[0]);
         assert_eq!(numbers(&svg, "<circle", "cx"), ticks);
+    }
+
+    /// The corners of each line or polygon.
+    fn shapes(svg: &str, element: &str) -> Vec<Vec<(f64, f64)>> {
+        let corner = |pair: &str| {
+            let (x, y) = pair.split_once(',')?;
+            Some((x.parse().ok()?, y.parse().ok()?))
+        };
+        let corners = |line: &str| {
+            let list = line.split_once("points=\"")?.1.split('"').next()?;
+            list.split(' ').map(corner).collect()
+        };
+        let lines = svg.lines().filter(|line| line.starts_with(element));
+        lines.filter_map(corners).collect()
+    }
+
+    #[test]
+    fn curves_pass_through_their_true_x_with_their_samples_beside_them() {
+        let mean = Estimate::of(&[0.4, 0.6]).unwrap();
+        let points = vec![(100.0, mean), (200.0, mean), (400.0, mean)];
+        let names = ["a", "b", "c", "d", "e"];
+        let series = names.map(|name| Series::new(name, points.clone()));
+        let mut plot = LinePlot::new("", Axis::linear(""), Axis::share(""), series.into());
+        for name in names {
+            plot.add_samples(name, 200.0, [0.4, 0.6, f64::NAN]);
+        }
+        let svg = plot.to_svg().unwrap();
+        let ticks = [">100<", ">200<", ">400<"].map(|label| numbers(&svg, label, "x")[0]);
+        let mut curves = shapes(&svg, "<polyline");
+        curves.retain(|line| line.iter().map(|corner| corner.0).eq(ticks));
+        assert_eq!(curves.len(), 5);
+        let dots = numbers(&svg, "<circle", "cx");
+        assert_eq!(dots.len(), 5 * 2);
+        assert!(dots.iter().all(|x| (x - ticks[1]).abs() < 2.0));
+    }
+
+    #[test]
+    fn an_interval_that_a_logarithmic_axis_cuts_off_ends_in_an_arrow() {
+        let arrows = |samples: &[f64]| {
+            let series = vec![Series::new("", vec![(1.0, Estimate::of(samples).unwrap())])];
+            let plot = LinePlot::new("", Axis::linear(""), Axis::log(""), series);
+            let lines = shapes(&plot.to_svg().unwrap(), "<polyline");
+            let points_down = |line: &&Vec<(f64, f64)>| line.len() == 3 && line[1].1 > line[0].1;
+            lines.iter().filter(points_down).count()
+        };
+        // The intervals are 50 ± 99 and 50 ± 25.
+        assert_eq!(arrows(&[10.0, 50.0, 90.0]), 1);
+        assert_eq!(arrows(&[40.0, 50.0, 60.0]), 0);
+    }
+
+    #[test]
+    fn labels_of_points_that_coincide_do_not_cover_each_other() {
+        let mut point = Point::new(1.0, Estimate::exact(1.0));
+        point.label = "here".into();
+        let trace = Trace::new("", Style::of_names([""])[0], vec![point; 20]);
+        let against = Against::Numbers(Axis::linear(""));
+        let chart = Chart::new("", against, Axis::linear(""), vec![trace]);
+        let svg = chart.draw().to_svg();
+        let [xs, ys] = ["x", "y"].map(|attribute| numbers(&svg, ">here<", attribute));
+        assert!((2..20).contains(&xs.len()));
+        for (a, b) in (0..xs.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            assert!((xs[a] - xs[b]).abs() > 10.0 || (ys[a] - ys[b]).abs() > 5.0);
+        }
     }
 
     #[test]

@@ -2,7 +2,7 @@
 //! upright bars in one column of a paper would not.
 
 use super::axis::Scale;
-use super::canvas::{Anchor, GRID, INK};
+use super::canvas::{Anchor, GRID, INK, blend};
 use super::chart::{AXIS_PEN, Chart, LINE_HEIGHT, MARGIN, Point, TEXT_SIZE, draw_interval};
 use super::horizontal;
 use super::style::Style;
@@ -46,6 +46,10 @@ pub fn draw(drawing: &mut Drawing, chart: &Chart, names: &[String], top: f64) ->
 
     let mut group_top = top;
     for group in &groups {
+        if group_top > top && chart.traces.len() > 1 && group.rows.len() > 1 {
+            let ends = [MARGIN, scale.ends.1].map(|x| (x, group_top));
+            drawing.line(&ends, Pen::solid(blend(GRID, INK, 0.3), 0.4));
+        }
         let middle = group_top + group.height() / 2.0 - 1.0;
         let centred = |index: usize, count: usize| index as f64 - (count as f64 - 1.0) / 2.0;
         for (index, line) in group.name.iter().enumerate() {
@@ -98,8 +102,12 @@ fn draw_point(drawing: &mut Drawing, style: Style, point: &Point, scale: &Scale,
     for &(_, value) in &point.samples {
         drawing.dot((scale.place(value), y + SAMPLE_DROP), 1.7, style.tint(0.2));
     }
-    draw_interval(drawing, point.estimate, style, scale, |x, aside| {
-        (x, y + aside)
-    });
+    draw_interval(
+        drawing,
+        point.estimate,
+        style.colour(),
+        scale,
+        |x, aside| (x, y + aside),
+    );
     style.draw_marker(drawing, (scale.place(point.estimate.mean), y));
 }

@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use super::canvas::{Colour, PAPER, blend};
 use crate::drawing::{Drawing, Pen, Spot};
 
-/// Okabe and Ito's colours without their yellow, then two of Tol's. Colour-blind readers can tell
+/// Okabe and Ito's colours without their yellow, then three of Tol's. Colour-blind readers can tell
 /// them apart.
-pub(super) const COLOURS: [Colour; 9] = [
+pub(super) const COLOURS: [Colour; 10] = [
     Colour(0, 114, 178),
     Colour(213, 94, 0),
     Colour(0, 158, 115),
@@ -17,6 +17,7 @@ pub(super) const COLOURS: [Colour; 9] = [
     Colour(86, 180, 233),
     Colour(51, 34, 136),
     Colour(136, 34, 85),
+    Colour(153, 153, 51),
 ];
 
 /// The protocols that own each style. Those in one row are of different kinds, and seldom meet.
@@ -37,13 +38,16 @@ const OWNERS: [&[&str]; 9] = [
     &["dsr"],
 ];
 
+/// The style of a user's own protocol, which goes by a name such as `ns3::my::RoutingProtocol`.
+const USERS_OWN: usize = OWNERS.len();
+
 /// A marker is a regular figure: the radii of its corners in points, which repeat so many times
 /// around it, and how far clockwise from the top the first lies, in turns.
 struct Marker(&'static [f64], u32, f64);
 
 const CIRCLE: Marker = Marker(&[2.2], 20, 0.0);
 
-/// Their number shares no factor with that of the colours, so 99 styles differ.
+/// Their number shares no factor with that of the colours, so 110 styles differ.
 const MARKERS: [Marker; 11] = [
     CIRCLE,
     Marker(&[2.8], 4, 0.125),            // square
@@ -71,22 +75,32 @@ impl Style {
 
     /// Gives each series, as its label and the name of its protocol, a different style.
     ///
-    /// A protocol has the same one in every figure. Where several series ask for one style, the
-    /// first that goes by the protocol's own name gets it, and the others get unused ones.
+    /// A protocol has the same one in every figure, and a tuned one that of its base with a hollow
+    /// marker and a dashed line. Where several series ask for one style, the first that goes by the
+    /// protocol's own name gets it, and the others get unused ones.
     pub fn of_protocols(series: &[(&str, &str)]) -> Vec<Self> {
-        let mut indices = vec![None; series.len()];
-        for (index, owners) in OWNERS.iter().enumerate() {
-            let askers = (0..series.len()).filter(|&at| owners.contains(&series[at].1));
-            if let Some(at) = askers.min_by_key(|&at| series[at].0 != series[at].1) {
-                indices[at] = Some(index);
-            }
+        let mut styles = vec![None; series.len()];
+        let mut askers = Vec::from_iter(0..series.len());
+        askers.sort_by_key(|&at| series[at].0 != series[at].1);
+        for at in askers {
+            styles[at] = Self::owned_by(series[at].1).filter(|&own| !styles.contains(&Some(own)));
         }
-        let taken = Vec::from_iter(indices.iter().copied().flatten());
-        let mut unused = (0..).filter(|index| !taken.contains(index));
-        let indices = indices
-            .into_iter()
-            .filter_map(|own| own.or_else(|| unused.next()));
-        indices.map(|index| Self { index, variant: 0 }).collect()
+        let taken = Vec::from_iter(styles.iter().flatten().map(|style| style.index));
+        let unused = (0..).filter(|index| !taken.contains(index));
+        let mut unused = unused.map(|index| Self { index, variant: 0 });
+        let styles = styles.into_iter();
+        styles
+            .filter_map(|own| own.or_else(|| unused.next()))
+            .collect()
+    }
+
+    fn owned_by(protocol: &str) -> Option<Self> {
+        let base = protocol.strip_suffix("-tuned").unwrap_or(protocol);
+        let built_in = OWNERS.iter().position(|owners| owners.contains(&base));
+        Some(Self {
+            index: built_in.or(protocol.contains("::").then_some(USERS_OWN))?,
+            variant: usize::from(base != protocol),
+        })
     }
 
     /// Gives each series a different style, and one that is named for a protocol that protocol's.
@@ -153,6 +167,26 @@ impl Marker {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn tuned_and_users_protocols_have_styles_of_their_own() {
+        let own = "ns3::my::RoutingProtocol";
+        let names = [
+            "dsr",
+            "dsr-tuned",
+            own,
+            "olsr-tuned",
+            "other::Routing",
+            "fdmr",
+        ];
+        let styles = Style::of_names(names);
+        assert_eq!(styles[1], styles[0].variant(1));
+        for at in [1, 2, 3] {
+            assert_eq!(Style::of_names([names[at]]), [styles[at]]);
+        }
+        let colours = [0, 2, 3, 4, 5].map(|at| styles[at].colour());
+        assert!((1..5).all(|at| !colours[..at].contains(&colours[at])));
+    }
 
     #[test]
     fn a_protocol_keeps_its_style_in_any_company_and_under_any_label() {

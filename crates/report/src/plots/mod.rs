@@ -1,20 +1,23 @@
 //! A plot of each metric. The first swept axis runs through it, and each protocol is a series.
 
 mod distribution;
+mod levels;
 mod panels;
 
 use field_routing_campaign::{Campaign, Level};
 use field_routing_figures::plot::{Against, Axis, Chart, Drawing, Point, Trace};
-use field_routing_scenario::Setting;
 
-use crate::metric::{CONTROL, DELAY, DELIVERY, Metric, SHARE};
+use crate::metric::{AIRTIME, CONTROL, DELAY, DELIVERY, Metric, SHARE};
 use crate::results::Results;
+use levels::Quantity;
 use panels::{Curve, Panel};
 
 /// Past this many plots of one kind, the CSV files serve better.
 const MOST_PANELS: usize = 48;
 /// Values that span this factor get a logarithmic axis.
 const LOGARITHMIC_SPAN: f64 = 50.0;
+/// Control traffic goes as one over the period, so its curves crowd at the low end sooner.
+const LOGARITHMIC_CONTROL_SPAN: f64 = 10.0;
 
 pub struct Plot {
     pub stem: String,
@@ -81,8 +84,8 @@ fn means(results: &Results, panel: &Panel, metric: &Metric) -> Chart {
     let all_positive = points()
         .flat_map(|point| &point.samples)
         .all(|sample| sample.1 > 0.0);
-    let is_cost = [DELAY, CONTROL].contains(&metric.name.as_str());
-    let axis = if is_cost && all_positive && is_wide(&means) {
+    let is_cost = [DELAY, CONTROL, AIRTIME].contains(&metric.name.as_str());
+    let axis = if is_cost && all_positive && spans(&means, LOGARITHMIC_SPAN) {
         Axis::log(&metric.axis_label())
     } else if metric.possible == SHARE && matches!(against, Against::Categories(_)) {
         Axis::share(&metric.axis_label()).between(0.0, 1.0)
@@ -112,23 +115,28 @@ fn differences(results: &Results, panel: &Panel) -> Chart {
     Chart::new(title(campaign, &heading), against, axis, traces)
 }
 
-/// What each protocol pays for its delivery. A curve passes the first axis's levels in order.
+/// What each protocol pays for its delivery. A curve passes the first axis's levels in order, and
+/// its ends say which they are.
 fn trade_off(results: &Results, panel: &Panel) -> Chart {
     let axis = &results.campaign.axes[0];
+    let mut order = Vec::from_iter(0..axis.levels.len());
+    if let Some(Quantity { values, .. }) = Quantity::of(&axis.name, &axis.levels) {
+        order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+    }
     let trace = |curve: &Curve| {
-        let mut cases = Vec::from_iter(axis.levels.iter().map(Level::number).zip(&curve.cases));
-        cases.sort_by(|a, b| a.0.unwrap_or(0.0).total_cmp(&b.0.unwrap_or(0.0)));
-        let point = |(_, &case)| {
-            let runs = results
-                .values(case, CONTROL)
-                .zip(results.values(case, DELIVERY));
-            Point::of(Vec::from_iter(runs.filter_map(|(x, y)| x.zip(y))))
+        let point = |&level: &usize| {
+            let [control, delivery] =
+                [CONTROL, DELIVERY].map(|figure| results.values(curve.cases[level], figure));
+            let runs = control.zip(delivery).filter_map(|(x, y)| x.zip(y));
+            let mut point = Point::of(runs.collect())?;
+            point.label = levels::with_unit(&axis.name, &axis.levels[level]);
+            Some(point)
         };
-        Trace::new(
-            &curve.name,
-            curve.style,
-            cases.into_iter().filter_map(point).collect(),
-        )
+        let mut points = Vec::from_iter(order.iter().filter_map(point));
+        if let [_, between @ .., _] = &mut points[..] {
+            between.iter_mut().for_each(|point| point.label.clear());
+        }
+        Trace::new(&curve.name, curve.style, points)
     };
     let traces = Vec::from_iter(panel.curves.iter().map(trace));
     let samples = traces
@@ -138,6 +146,7 @@ fn trade_off(results: &Results, panel: &Panel) -> Chart {
     let x = x_axis(
         &Metric::control().title,
         &Vec::from_iter(samples.map(|sample| sample.0)),
+        LOGARITHMIC_CONTROL_SPAN,
     );
     let title = format!("Delivery against control traffic, as {} varies", axis.name);
     Chart::new(
@@ -155,7 +164,7 @@ fn title(campaign: &Campaign, heading: &str) -> String {
     }
 }
 
-/// Numbers give curves, and other levels give rows. With no sweep, each protocol is a row.
+/// Quantities give curves, and other levels give rows. With no sweep, each protocol is a row.
 fn over_first_axis(
     campaign: &Campaign,
     panel: &Panel,
@@ -177,11 +186,10 @@ fn over_first_axis(
         let rows = indices().zip(&panel.curves).map(row);
         return (Against::Categories(names.collect()), rows.collect());
     };
-    let numbers: Option<Vec<f64>> = axis.levels.iter().map(Level::number).collect();
-    let (against, places) = match numbers.filter(|numbers| numbers.len() > 1) {
-        Some(numbers) => {
-            let x = x_axis(&label_with_unit(&axis.name), &numbers);
-            (Against::Numbers(x), numbers)
+    let (against, places) = match Quantity::of(&axis.name, &axis.levels) {
+        Some(Quantity { title, values }) => {
+            let x = x_axis(&title, &values, LOGARITHMIC_SPAN);
+            (Against::Numbers(x), values)
         }
         None => {
             let category = |level: &Level| match level {
@@ -221,23 +229,16 @@ fn sample_note(campaign: &Campaign, panel: &Panel, chart: &Chart) -> String {
     }
 }
 
-fn is_wide(values: &[f64]) -> bool {
+fn spans(values: &[f64], factor: f64) -> bool {
     let lowest = values.iter().copied().fold(f64::INFINITY, f64::min);
     let highest = values.iter().copied().fold(0.0, f64::max);
-    lowest > 0.0 && highest / lowest >= LOGARITHMIC_SPAN
+    lowest > 0.0 && highest / lowest >= factor
 }
 
-fn x_axis(label: &str, values: &[f64]) -> Axis {
-    if is_wide(values) {
+fn x_axis(label: &str, values: &[f64], logarithmic_span: f64) -> Axis {
+    if spans(values, logarithmic_span) {
         Axis::log(label)
     } else {
         Axis::amount(label)
     }
-}
-
-/// `pause (s)`, for a setting whose help reads "..., in s".
-fn label_with_unit(name: &str) -> String {
-    let help = Setting::named(name).map_or("", |setting| setting.help);
-    let unit = (help.split_once(", in ")).and_then(|(_, rest)| rest.split([';', ',', ' ']).next());
-    unit.map_or_else(|| name.to_owned(), |unit| format!("{name} ({unit})"))
 }

@@ -32,7 +32,9 @@ pub fn along_first_axis(campaign: &Campaign) -> Vec<Panel> {
     }
     let curves = Vec::from_iter(curves.into_values());
     let panels = in_panels(campaign, &curves, 1);
-    if curves.len() > MOST_SERIES || panels.len() == 1 {
+    // A tuned protocol already has the look that would mark a further axis's second level.
+    let is_varied = |curve: &Curve| curve.style != curve.style.variant(0);
+    if curves.len() > MOST_SERIES || panels.len() == 1 || panels[0].curves.iter().any(is_varied) {
         return panels;
     }
 
