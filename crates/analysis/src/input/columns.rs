@@ -71,28 +71,45 @@ pub(super) fn find_header(rows: &[Row], has_header: Option<bool>) -> Option<usiz
     let only_numbers = |row: &Row| row.cells.iter().all(|cell| is_number(cell));
     let heads_numbers = || rows.len() > 1 && !has_number() && rows[1..].iter().all(only_numbers);
     let heads_more = || titles.len() > 2 && !has_number() && titles.iter().any(|t| is_other(t));
+    // Files that were joined end to end each bring their header.
+    let others = || rows[1..].iter().filter(|row| row.cells != *titles);
     // A first link "node1,node2" looks like a header, but then other names are made the same way.
     let is_like_the_rest = || {
         let style = title_letters(&titles[0]);
-        let mut later_cells = rows[1..].iter().flat_map(|row| &row.cells);
+        let mut later_cells = others().flat_map(|row| &row.cells);
         title_letters(&titles[1]) == style && later_cells.any(|cell| title_letters(cell) == style)
     };
     let is_header = has_header.unwrap_or_else(|| {
-        stands_alone(rows)
+        let is_titled = by_title(titles).is_some();
+        let is_repeated = is_titled && others().next().is_some() && are_absent(titles, others());
+        (stands_alone(rows) || is_repeated)
             && !is_like_the_rest()
-            && (by_title(titles).is_some() || heads_numbers() || heads_more())
+            && (is_titled || heads_numbers() || heads_more())
     });
     is_header.then_some(index)
 }
 
-/// Whether no name of the first row comes up again.
-pub(super) fn stands_alone(rows: &[Row]) -> bool {
-    let first: HashSet<&String> = rows[0].cells.iter().collect();
-    let mut later_cells = rows[1..].iter().flat_map(|row| &row.cells);
-    !later_cells.any(|cell| !cell.is_empty() && first.contains(cell))
+/// Whether a comment gives the titles of `rows`, which have more than two columns and no header.
+pub(super) fn is_header_of(comment: &Row, rows: &[Row]) -> bool {
+    let width = comment.cells.len();
+    width > 2
+        && rows.first().is_some_and(|row| row.cells.len() == width)
+        && by_title(&comment.cells).is_some()
+        && find_header(rows, None).is_none()
 }
 
-fn is_number(cell: &str) -> bool {
+/// Whether no name of the first row comes up again.
+pub(super) fn stands_alone(rows: &[Row]) -> bool {
+    are_absent(&rows[0].cells, rows[1..].iter())
+}
+
+fn are_absent<'a>(names: &[String], rows: impl Iterator<Item = &'a Row>) -> bool {
+    let names: HashSet<&String> = names.iter().collect();
+    let mut cells = rows.flat_map(|row| &row.cells);
+    !cells.any(|cell| !cell.is_empty() && names.contains(cell))
+}
+
+pub(super) fn is_number(cell: &str) -> bool {
     cell.parse::<f64>().is_ok()
 }
 

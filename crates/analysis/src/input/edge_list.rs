@@ -102,6 +102,9 @@ impl EdgeList {
         if let Some(text) = lookalikes(found.names.iter().map(String::as_str)) {
             found.notes.push(InputError::new(path, text));
         }
+        let doubts = [found.placeholder(), found.number_written_twice()];
+        let doubts = doubts.into_iter().flatten();
+        (found.notes).extend(doubts.map(|text| InputError::new(path, text)));
         Ok(Self {
             graph: Graph::new(found.names.len(), found.links),
             names: found.names,

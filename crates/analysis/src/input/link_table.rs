@@ -7,6 +7,7 @@ use field_routing_text_input::{InputError, TextReader, quoted};
 use super::columns::{self, are_weighted_links, find_header, stands_alone};
 use super::edge_list::GraphOptions;
 use super::links::{Links, UNDIRECTED, UNWEIGHTED};
+use super::subheading::count_subheadings;
 use super::table::{Row, Table};
 
 /// KONECT numbers each side of a two-sided graph from 1.
@@ -14,10 +15,10 @@ const SECOND_SIDE: &str = "right:";
 
 /// Which rows hold links, and which of their cells the names.
 struct Layout<'a> {
-    rows: &'a [Row],
+    rows: Vec<&'a Row>,
     ends: [usize; 2],
     most_cells: usize,
-    note: Option<(usize, String)>,
+    notes: Vec<(usize, String)>,
 }
 
 pub(super) fn read(
@@ -37,10 +38,18 @@ pub(super) fn read(
     let konect = ["sym", "asym", "bip"]
         .into_iter()
         .find(|&kind| first_word == Some(kind));
-    let table = Table::read(text, &mut found.budget)?;
-    let layout = Layout::of(path, &table.rows, options, konect.is_some())?;
+    let mut table = Table::read(text, &mut found.budget)?;
+    let mut options = options.clone();
+    if let Some(comment) = table.comment.take()
+        && options.has_header != Some(false)
+        && columns::is_header_of(&comment, &table.rows)
+    {
+        table.rows.insert(0, comment);
+        options.has_header = Some(true);
+    }
+    let layout = Layout::of(path, &table.rows, &options, konect.is_some())?;
 
-    let mut notes = Vec::from_iter(layout.note.clone());
+    let mut notes = layout.notes.clone();
     if let Some(line) = table.attributes {
         notes.push((
             line,
@@ -55,7 +64,7 @@ pub(super) fn read(
         let text = format!("the graph has two sides, so the second column's 1 is {second_side}1");
         notes.push((1, text));
     }
-    for row in layout.rows {
+    for row in &layout.rows {
         let added = layout.names_in(row).and_then(|[a, b]| {
             let (a, b) = (found.node(a)?, found.node(&format!("{second_side}{b}"))?);
             found.link(a, b)
@@ -121,17 +130,24 @@ impl<'a> Layout<'a> {
             let note = "read as a link; if it is a header, pass --header yes";
             (2, (could_be_header && !is_konect).then(|| note.to_owned()))
         };
+        let mut notes = Vec::from_iter(note.map(|text| (first.line, text)));
+        let subheadings = header.map_or(0, |_| count_subheadings(links, ends));
+        let (subheadings, links) = links.split_at(subheadings);
+        let skipped = "read as part of the header, and not as a link";
+        notes.extend(subheadings.iter().map(|row| (row.line, skipped.to_owned())));
+        let (repeats, rows): (Vec<_>, _) = links.iter().partition(|row| row.cells == titles);
+        let skipped = "repeats the header, and is not read as a link";
+        notes.extend(repeats.first().map(|row| (row.line, skipped.to_owned())));
         Ok(Self {
-            rows: links,
+            rows,
             ends,
             most_cells,
-            note: note.map(|text| (first.line, text)),
+            notes,
         })
     }
 
     fn names_in(&self, row: &'a Row) -> Result<[&'a str; 2], String> {
-        let name = |column: usize| row.cells.get(column).map_or("", String::as_str);
-        let names = self.ends.map(name);
+        let names = self.ends.map(|column| row.cell(column));
         if row.cells.len() > self.most_cells {
             Err(format!(
                 "expected two names, found {} fields; further columns need titles in a header, \

@@ -9,6 +9,11 @@ const BYTES_A_NODE: usize = 800;
 const COPIES_OF_A_NAME: usize = 12;
 const BYTES_A_LINK: usize = 100;
 
+/// What R, pandas, databases and spreadsheets write for a missing value.
+const PLACEHOLDERS: [&str; 10] = [
+    "NA", "<NA>", "N/A", "#N/A", "NaN", "nan", "None", "NULL", "null", "-",
+];
+
 pub(super) const UNDIRECTED: &str = "the graph is directed, but each link is read both ways";
 pub(super) const UNWEIGHTED: &str = "every link is one hop";
 
@@ -47,6 +52,29 @@ impl Links {
         self.budget.spend(1, BYTES_A_LINK)?;
         self.links.push((a, b));
         Ok(())
+    }
+
+    /// Remarks on a node that probably stands for a missing value, and so joins unrelated nodes.
+    pub fn placeholder(&self) -> Option<String> {
+        let name = (PLACEHOLDERS.into_iter()).find(|&name| self.numbers.contains_key(name))?;
+        Some(format!(
+            "{} is read as a node's name, and not as a missing value",
+            quoted(name)
+        ))
+    }
+
+    /// Remarks on `2` beside `2.0`, which pandas writes in a column that has had a gap.
+    pub fn number_written_twice(&self) -> Option<String> {
+        self.names.iter().find_map(|name| {
+            let whole = name.strip_suffix(".0")?;
+            (whole.parse::<i64>().is_ok() && self.numbers.contains_key(whole)).then(|| {
+                format!(
+                    "{} and {} are read as two nodes",
+                    quoted(whole),
+                    quoted(name)
+                )
+            })
+        })
     }
 }
 

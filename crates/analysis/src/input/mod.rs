@@ -7,6 +7,7 @@ mod link_table;
 mod links;
 mod node_link;
 mod positions;
+mod subheading;
 mod table;
 
 pub use edge_list::{EdgeList, GraphFormat, GraphOptions};

@@ -9,7 +9,7 @@ use serde_json::value::RawValue;
 use super::links::{Links, UNDIRECTED, UNWEIGHTED, listed_twice, not_listed};
 
 /// What the lists of nodes and links take for each comma in the file, at most.
-const BYTES_A_VALUE: usize = 64;
+const BYTES_A_VALUE: usize = 96;
 
 #[derive(Deserialize)]
 #[serde(expecting = "an object with nodes and links")]
@@ -30,6 +30,12 @@ struct Link<'a> {
     target: &'a RawValue,
     #[serde(borrow, default)]
     weight: Option<&'a RawValue>,
+    /// D3's weight.
+    #[serde(borrow, default)]
+    value: Option<&'a RawValue>,
+    /// NetJSON's weight.
+    #[serde(borrow, default)]
+    cost: Option<&'a RawValue>,
 }
 
 #[derive(Deserialize)]
@@ -94,7 +100,11 @@ impl File<'_> {
         if self.directed == Some(true) {
             notes.push(UNDIRECTED.to_owned());
         }
-        if self.links.iter().any(|link| link.weight.is_some()) {
+        if self
+            .links
+            .iter()
+            .any(|link| link.weight.or(link.value).or(link.cost).is_some())
+        {
             notes.push(format!("weights are not read; {UNWEIGHTED}"));
         }
         Ok(notes)

@@ -6,6 +6,7 @@ use field_routing_text_input::table::{Splitter, is_remark};
 use field_routing_text_input::{Budget, InputError, Limits, Source, TextReader};
 
 const MAX_BYTES: u64 = 64 << 20;
+const LONGEST_COMMENT: usize = 4096;
 const BYTES_A_ROW: usize = 200;
 const BYTES_A_CELL: usize = 64;
 
@@ -16,11 +17,20 @@ pub(super) struct Table {
     pub rows: Vec<Row>,
     /// The first line that had NetworkX's dictionary of attributes at its end, which is left out.
     pub attributes: Option<usize>,
+    /// The last comment above the first row, without its sign. NumPy writes a header so.
+    pub comment: Option<Row>,
 }
 
 pub(super) struct Row {
     pub line: usize,
     pub cells: Vec<String>,
+}
+
+impl Row {
+    /// Empty beyond the last cell.
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
 }
 
 pub(super) fn open(path: &Path, limits: &Limits) -> Result<TextReader, InputError> {
@@ -31,7 +41,12 @@ impl Table {
     pub fn read(mut text: TextReader, budget: &mut Budget) -> Result<Self, InputError> {
         let mut splitter = None;
         let (mut rows, mut attributes, mut whole_line) = (Vec::new(), None, String::new());
+        let mut comment = None;
         while let Some(line) = text.next_line(&mut whole_line)? {
+            if rows.is_empty() && is_remark(&whole_line) && whole_line.len() <= LONGEST_COMMENT {
+                let words = whole_line.trim().trim_start_matches(['#', '%']);
+                comment = Some((line, words.to_owned()));
+            }
             if whole_line.trim().is_empty() || is_remark(&whole_line) {
                 continue;
             }
@@ -52,7 +67,12 @@ impl Table {
             }
         }
         drop_empty_columns(&mut rows);
+        let comment = comment.map(|(line, words)| {
+            let (cells, _) = Splitter::for_lines([words.as_str()].into_iter()).split(&words);
+            Row { line, cells }
+        });
         Ok(Self {
+            comment,
             separator: splitter.map_or(b' ', |splitter| splitter.separator()),
             rows,
             attributes,

@@ -202,3 +202,60 @@ fn each_format_stops_at_the_limits() {
         assert!(error.err().unwrap().cause.contains(&flag), "{limits}");
     }
 }
+
+#[test]
+fn units_types_and_rules_under_a_header_are_no_links() {
+    for top in [
+        "source,target,length\nid,id,m",
+        "source,target,length\n-,-,m",
+        "source,target,length\n,,[m]",
+        "source,target,length\n(Knoten),(Knoten),(m)",
+        "source,target,length\nKennung,Kennung,Meter",
+        "source,target,length\nNode ID,Node ID,m\nint,int,float",
+    ] {
+        let text = format!("{top}\n1,2,5\n2,3,6\n");
+        assert_reads(&text, CHAIN, "part of the header");
+        assert_eq!(read_with(&text, |_| {}).unwrap().names, ["1", "2", "3"]);
+    }
+    let markdown = "| from | to |\n|:---|---:|\n| 1 | 2 |\n| 2 | 3 |\n";
+    assert_reads(markdown, CHAIN, "part of the header");
+
+    assert_reads("from,to\nmac,ip\nip,a\n", "a-ip ip-mac", "");
+    assert_reads("from,to\n(a),(b)\n(c),(d)\n", "(a)-(b) (c)-(d)", "");
+    assert_reads("from,to\na,b\n1,2\n", "1-2 a-b", "");
+    assert_reads("from,to,cost\na,b,high\nc,d,1\n", "a-b c-d", "one hop");
+}
+
+#[test]
+fn joined_files_may_each_have_their_header() {
+    for header in ["source,target", "node1,node2"] {
+        let text = format!("{header}\n1,2\n{header}\n2,3\n");
+        assert_reads(&text, CHAIN, "repeats the header");
+    }
+    assert_reads("a,b\nc,d\na,b\n", "a-b c-d", "");
+}
+
+#[test]
+fn a_header_may_be_a_comment() {
+    for text in [
+        "# contacts\n# time src dst\n2 1 2\n3 2 3\n",
+        "# time, src, dst\n2 1 2\n3 2 3\n",
+    ] {
+        assert_reads(text, CHAIN, "\"src\" and \"dst\"");
+    }
+    assert_reads("# my own links\n1 2 7\n2 3 7\n", CHAIN, "first two columns");
+}
+
+#[test]
+fn names_that_a_table_program_made_up_get_a_note() {
+    assert_reads("from,to\na,NA\nb,NA\n", "NA-a NA-b", "missing value");
+    assert_reads("from,to\n1,2.0\n2,3.0\n", "1-2.0 2-3.0", "two nodes");
+}
+
+#[test]
+fn weights_under_other_names_get_their_note() {
+    for weight in ["value", "cost"] {
+        let json = format!(r#"{{"nodes":[1,2],"links":[{{"source":1,"target":2,"{weight}":3}}]}}"#);
+        assert_reads(&json, "1-2", "weights are not read");
+    }
+}
