@@ -47,8 +47,7 @@ fn delivery(results: &Results, protocol: &'static str, cases: &[Case]) -> BySeed
 
 /// Judges a claim that each of the `margins` is positive.
 fn verdict(margins: impl IntoIterator<Item = BySeed>) -> Verdict {
-    let margins = margins.into_iter().map(BySeed::mean);
-    let parts = margins.flat_map(|margin| [margin.mean > 0.0, is_positive(margin)]);
+    let parts = margins.into_iter().map(|margin| is_positive(margin.mean()));
     Verdict::of(&Vec::from_iter(parts))
 }
 
@@ -188,15 +187,18 @@ mod tests {
 
     #[test]
     fn a_lead_holds_only_if_the_seeds_agree_on_it() {
-        let judged = |lead: fn(f64) -> f64| {
+        let judged = |lead: fn(Case, f64) -> f64| {
             let results = results(|case, seed| match case.protocol {
-                PAPER => 0.2 * seed + lead(seed),
+                PAPER => 0.2 * seed + lead(case, seed),
                 _ => 0.2 * seed,
             });
             judge(&results)[1].verdict
         };
-        assert_eq!(judged(|_| 0.01), Verdict::Holds);
-        assert_eq!(judged(|seed| 0.1 * seed - 0.15), Verdict::Partly);
-        assert_eq!(judged(|_| -0.01), Verdict::Fails);
+        assert_eq!(judged(|_, _| 0.01), Verdict::Holds);
+        assert_eq!(
+            judged(|case, _| if case.sparse { 0.01 } else { -0.01 }),
+            Verdict::Partly
+        );
+        assert_eq!(judged(|_, seed| 0.1 * seed - 0.15), Verdict::Fails);
     }
 }

@@ -93,8 +93,8 @@ pub fn run(effort: Effort) -> Result<Outcome> {
              {DRAIN_S} s at a node, and the run goes on for that long. The paper has 500 flows, \
              10,000 s and 20 seeds, and gives no period.\n\n\
              Intervals are 95%, over the seeds, and differences are paired by seed. A claim holds \
-             if the whole interval bears it out in every case, and in part if at least one mean \
-             does. The tables give the delivery ratio, with the median delay in seconds.\n\n{}",
+             if the whole interval bears it out in every case, and in part if it does in some. \
+             The tables give the delivery ratio, with the median delay in seconds.\n\n{}",
             nodes / 2,
             scale.side(),
             figures::tables(&results),
