@@ -19,6 +19,10 @@ pub struct Args {
     #[arg(long)]
     quick: bool,
 
+    /// Only check that the ns-3 runs work, on one seed and a few simulated seconds
+    #[arg(long, conflicts_with = "quick")]
+    try_ns3: bool,
+
     /// Folder for the results, which gets a subfolder for each experiment
     #[arg(long, value_name = "FOLDER", default_value = "reproduced")]
     out: PathBuf,
@@ -28,7 +32,10 @@ pub fn run(args: Args) -> Result<()> {
     if args.names.is_empty() {
         return list();
     }
-    let experiments = select(&args.names)?;
+    let mut experiments = select(&args.names)?;
+    if args.try_ns3 && args.names.iter().any(|name| name == "all") {
+        experiments.retain(|experiment| experiment.ns3_trial().is_some());
+    }
     fs::create_dir_all(&args.out)
         .with_context(|| format!("cannot create {}", args.out.display()))?;
     let mut failures = Vec::new();
@@ -65,7 +72,11 @@ fn select(names: &[String]) -> Result<Vec<&'static Experiment>> {
 fn reproduce(experiment: &Experiment, args: &Args) -> Result<()> {
     output::print(&format!("{}: {}\n", experiment.name, experiment.title))?;
     let effort = if args.quick { Quick } else { Full };
-    let outcome = (experiment.run)(effort)?;
+    let outcome = match (args.try_ns3, experiment.ns3_trial()) {
+        (false, _) => (experiment.run)(effort)?,
+        (true, Some(trial)) => trial()?,
+        (true, None) => bail!("it makes no run in ns-3, so leave out --try-ns3"),
+    };
     let folder = args.out.join(experiment.name);
     outcome.save(experiment.title, &folder)?;
     for claim in &outcome.claims {

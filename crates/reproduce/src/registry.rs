@@ -14,10 +14,25 @@ pub struct Experiment {
     pub run: fn(Effort) -> Result<Outcome>,
 }
 
+impl Experiment {
+    /// Returns a run of only the part that a full effort makes in ns-3, if there is one. On one seed
+    /// and a few simulated seconds, it shows that the part works, and no more.
+    pub fn ns3_trial(&self) -> Option<fn() -> Result<Outcome>> {
+        match self.name {
+            AGGREGATION => Some(service_discovery::aggregation::try_ns3),
+            CAPACITY => Some(service_discovery::capacity::try_ns3),
+            _ => None,
+        }
+    }
+}
+
 /// Returns every experiment, in the order in which `fieldsim reproduce all` runs them.
 pub fn registry() -> Vec<&'static Experiment> {
     EXPERIMENTS.iter().collect()
 }
+
+const AGGREGATION: &str = "thesis-table-5.1";
+const CAPACITY: &str = "thesis-fig-5.4";
 
 const EXPERIMENTS: &[Experiment] = &[
     Experiment {
@@ -81,12 +96,12 @@ const EXPERIMENTS: &[Experiment] = &[
         run: density::sensors::sinks_moving,
     },
     Experiment {
-        name: "thesis-table-5.1",
+        name: AGGREGATION,
         title: "Thesis, Table 5.1 and Figs. 5.8 and 5.9: discovery with and without aggregation",
         run: service_discovery::aggregation::run,
     },
     Experiment {
-        name: "thesis-fig-5.4",
+        name: CAPACITY,
         title: "Thesis, Fig. 5.4: how capacity divides queries between two classes of service",
         run: service_discovery::capacity::run,
     },

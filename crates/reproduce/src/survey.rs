@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use anyhow::Result;
-use field_routing_figures::plot::Series;
+use field_routing_figures::plot::{LinePlot, Series};
 use field_routing_figures::stats::Estimate;
 use rayon::prelude::*;
 
@@ -36,6 +36,12 @@ impl<T: Send> Survey<T> {
 
     pub fn mean(&self, figure: impl Fn(&T) -> f64) -> Estimate {
         mean(self.0.iter().map(figure))
+    }
+
+    /// Shows each seed's figure as a dot in one of a plot's series.
+    pub fn add_dots(&self, plot: &mut LinePlot, series: usize, x: f64, figure: impl Fn(&T) -> f64) {
+        let name = plot.series[series].name.clone();
+        plot.add_samples(&name, x, self.values(figure));
     }
 
     /// The mean of a figure that compares each seed's result with the same seed's in `other`.

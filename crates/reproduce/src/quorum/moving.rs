@@ -80,7 +80,10 @@ pub fn figure_10(effort: Effort) -> Result<Outcome> {
         figures.push(Figure::Lines(stem, plot));
         count_series.push(counts[panel].series(format!("quorum {}", study.setting.quorum)));
     }
-    let plot = over_sizes("Moving, scheme I".into(), "components", count_series);
+    let mut plot = over_sizes("Moving, scheme I".into(), "components", count_series);
+    for (series, study) in studies.iter().enumerate() {
+        study.add_dots(&mut plot, series, Components1, |run| run.components);
+    }
     figures.push(Figure::Lines("fig-10d", plot));
 
     let one = size(&studies[0], OneComponent);

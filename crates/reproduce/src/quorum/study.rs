@@ -106,7 +106,24 @@ impl Study {
     /// One curve for each scheme.
     pub fn plot(&self, title: String, y: &str, quantity: impl Fn(&Measured) -> f64) -> LinePlot {
         let series = |&scheme: &Scheme| self.curve(scheme, &quantity).series(scheme.render());
-        over_sizes(title, y, self.schemes.iter().map(series).collect())
+        let mut plot = over_sizes(title, y, self.schemes.iter().map(series).collect());
+        for (series, &scheme) in self.schemes.iter().enumerate() {
+            self.add_dots(&mut plot, series, scheme, &quantity);
+        }
+        plot
+    }
+
+    /// Shows a scheme's seeds in one of a plot's series.
+    pub fn add_dots(
+        &self,
+        plot: &mut LinePlot,
+        series: usize,
+        scheme: Scheme,
+        quantity: impl Fn(&Measured) -> f64,
+    ) {
+        for &nodes in self.sizes {
+            self.surveys[&(scheme, nodes)].add_dots(plot, series, nodes.into(), &quantity);
+        }
     }
 }
 

@@ -41,23 +41,25 @@ pub fn run(effort: Effort) -> Result<Outcome> {
     };
     let runs = FORMS.iter().map(|&(_, change)| trial.run(&[change]));
     let runs = runs.collect::<Result<Vec<_>>>()?;
-    let bars = |name: &str, figure: fn(&Run) -> f64| BarSeries {
-        name: name.into(),
-        bars: runs
-            .iter()
-            .map(|runs| Some(runs.mean(|run| 1.0 - figure(run))))
-            .collect(),
-    };
-    let plot = BarPlot {
+    let mut plot = BarPlot {
         title: "Discovery with 5 services".into(),
         y: Axis::share("share of queries"),
         categories: FORMS.map(|(name, _)| name.into()).into(),
-        series: vec![
-            bars("had no path when sent", connected),
-            bars("reached no instance", reached),
-            bars("unanswered", answered),
-        ],
+        series: Vec::new(),
     };
+    let mut add_bars = |name: &str, figure: fn(&Run) -> f64| {
+        let missed = |run: &Run| 1.0 - figure(run);
+        for (bar, runs) in runs.iter().enumerate() {
+            plot.add_samples(name, bar, runs.values(missed));
+        }
+        plot.series.push(BarSeries {
+            name: name.into(),
+            bars: runs.iter().map(|runs| Some(runs.mean(missed))).collect(),
+        });
+    };
+    add_bars("had no path when sent", connected);
+    add_bars("reached no instance", reached);
+    add_bars("unanswered", answered);
     let added = FORMS.iter().zip(&runs).skip(1);
     Ok(Outcome {
         setup: Trial::describe(&[trial]),

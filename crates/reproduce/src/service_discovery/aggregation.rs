@@ -47,11 +47,15 @@ impl Sweep {
         })
     }
 
-    fn series(&self, measure: Measure) -> [Series; 2] {
-        [("flooded", &self.flooded), ("aggregated", &self.aggregated)].map(|(name, runs)| {
+    fn add_to(&self, plot: &mut LinePlot, measure: Measure) {
+        for (name, runs) in [("flooded", &self.flooded), ("aggregated", &self.aggregated)] {
             let points = Vec::from_iter(SERVICES.into_iter().zip(means(runs, measure)));
-            Series::new(format!("{name}, {}", self.trial.label()), points)
-        })
+            let (series, name) = (plot.series.len(), format!("{name}, {}", self.trial.label()));
+            plot.series.push(Series::new(name, points));
+            for (services, runs) in SERVICES.into_iter().zip(runs) {
+                runs.add_dots(plot, series, services, measure);
+            }
+        }
     }
 
     fn paired(&self, compare: fn(&Run, &Run) -> f64) -> [Estimate; 3] {
@@ -113,34 +117,45 @@ pub fn run(effort: Effort) -> Result<Outcome> {
         rate,
     };
     let graph = trial(Engine::Graph, effort.pick(3, 10), effort.pick(40, 100), 4.0);
-    let trials = Trial::affordable(effort, [trial(Engine::Ns3, 3, 20, 1.0), graph]);
+    run_trials(&Trial::affordable(
+        effort,
+        [trial(Engine::Ns3, 3, 20, 1.0), graph],
+    ))
+}
+
+pub fn try_ns3() -> Result<Outcome> {
+    run_trials(&[Trial::SHORTEST_IN_NS3])
+}
+
+fn run_trials(trials: &[Trial]) -> Result<Outcome> {
     let sweeps = trials.iter().copied().map(Sweep::run);
     let sweeps = sweeps.collect::<Result<Vec<_>>>()?;
 
     let claims: Vec<_> = sweeps.iter().flat_map(Sweep::claims).collect();
-    let series = |measure| Vec::from_iter(sweeps.iter().flat_map(|sweep| sweep.series(measure)));
-    let mut success = series(reached);
-    let published = [SUCCESS_FLOODED, SUCCESS_AGGREGATED];
-    for (curve, published) in success.iter_mut().zip(published) {
-        curve.published = SERVICES.into_iter().zip(published).collect();
-    }
-    let plot = |title: &str, y, series| {
-        let x = Axis::linear("service instances");
-        LinePlot::new(title, x, y, series)
+    let plot = |title: &str, y, measure| {
+        let mut plot = LinePlot::new(title, Axis::linear("service instances"), y, Vec::new());
+        for sweep in &sweeps {
+            sweep.add_to(&mut plot, measure);
+        }
+        plot
     };
     let y = Axis::share("queries that arrive");
-    let success = plot("Table 5.1: discovery success", y, success);
+    let mut success = plot("Table 5.1: discovery success", y, reached);
+    let published = [SUCCESS_FLOODED, SUCCESS_AGGREGATED];
+    for (curve, published) in success.series.iter_mut().zip(published) {
+        curve.published = SERVICES.into_iter().zip(published).collect();
+    }
     let y = Axis::amount("bytes per node and second");
-    let bytes = plot("Fig. 5.8: control traffic", y, series(control_bytes));
+    let bytes = plot("Fig. 5.8: control traffic", y, control_bytes);
     let y = Axis::amount("frames per node and second");
-    let frames = plot("Fig. 5.9: control packets", y, series(control_frames));
+    let frames = plot("Fig. 5.9: control packets", y, control_frames);
     Ok(Outcome {
         setup: format!(
             "{} `service-paper` neither retries nor buffers. Success within 2 points of the \
              thesis's agrees, and higher success agrees in part. So that a claim holds, \
              aggregation may cost half a point, and a saving must reach nine tenths of the \
              thesis's. Bytes include the LLC and FBR headers.",
-            Trial::describe(&trials)
+            Trial::describe(trials)
         ),
         figures: vec![
             Figure::Lines("table-5.1", success),

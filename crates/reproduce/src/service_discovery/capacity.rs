@@ -6,7 +6,7 @@ use field_routing_figures::stats::Estimate;
 use field_routing_scenario::Outcome as Run;
 use field_routing_simulate::Engine;
 
-use super::trial::Trial;
+use super::trial::{Runs, Trial};
 use crate::survey::percent;
 use crate::{Claim, Effort, Figure, Outcome, Verdict};
 
@@ -20,14 +20,13 @@ fn red_share(run: &Run) -> f64 {
 }
 
 /// Each node that is no service sends one query.
-fn measure(trial: &Trial, services: u32, ratio: f64) -> Result<(f64, Estimate)> {
-    let runs = trial.run(&[
+fn measure(trial: &Trial, services: u32, ratio: f64) -> Result<Runs> {
+    trial.run(&[
         ("maxSpeed", "0"),
         ("members", &services.to_string()),
         ("flows", &(100 - services).to_string()),
         ("attributes", &format!("CapacityRatio={ratio}")),
-    ])?;
-    Ok((ratio, runs.mean(red_share)))
+    ])
 }
 
 pub fn run(effort: Effort) -> Result<Outcome> {
@@ -42,31 +41,42 @@ pub fn run(effort: Effort) -> Result<Outcome> {
         trial(Engine::Ns3, 5),
         trial(Engine::Graph, effort.pick(10, 20)),
     ];
-    let trials = Trial::affordable(effort, trials);
-    let (mut series, mut claims) = (Vec::new(), Vec::new());
-    for trial in &trials {
+    run_trials(&Trial::affordable(effort, trials))
+}
+
+pub fn try_ns3() -> Result<Outcome> {
+    run_trials(&[Trial::SHORTEST_IN_NS3])
+}
+
+fn run_trials(trials: &[Trial]) -> Result<Outcome> {
+    let x = Axis::log("capacity of a red service, where a blue one has 1");
+    let y = Axis::linear("share answered by red services").between(0.0, 1.0);
+    let mut plot = LinePlot::new("Fig. 5.4: capacity against distance", x, y, Vec::new());
+    let mut claims = Vec::new();
+    for trial in trials {
         let (counts, ratios): (&[u32], &[f64]) = match trial.engine {
             Engine::Ns3 => (&[10], &[1.0, 2.0, 30.0]),
             Engine::Graph => (&[10, 4, 2], &[1.0, 2.0, 5.0, 30.0, 100.0]),
         };
         for &services in counts {
             let name = format!("{}, {services} services", trial.label());
-            let points = ratios.iter().map(|&ratio| measure(trial, services, ratio));
-            let points = points.collect::<Result<Vec<_>>>()?;
+            let mut points = Vec::new();
+            for &ratio in ratios {
+                let runs = measure(trial, services, ratio)?;
+                points.push((ratio, runs.mean(red_share)));
+                plot.add_samples(&name, ratio, runs.values(red_share));
+            }
             claims.push(claim(&name, &points));
-            series.push(Series::new(&name, points));
+            plot.series.push(Series::new(&name, points));
         }
     }
-    series[0].published = PUBLISHED.to_vec();
-    let x = Axis::log("capacity of a red service, where a blue one has 1");
-    let y = Axis::linear("share of queries that red services answer").between(0.0, 1.0);
-    let plot = LinePlot::new("Fig. 5.4: capacity against distance", x, y, series);
+    plot.series[0].published = PUBLISHED.to_vec();
     Ok(Outcome {
         setup: format!(
             "{} No node moves, and every node that is no service sends one query. Half the \
              services are red; the thesis does not say how many there are. A share within 5 \
              points of the thesis's counts as agreeing.",
-            Trial::describe(&trials)
+            Trial::describe(trials)
         ),
         figures: vec![Figure::Lines("fig-5.4", plot)],
         claims,

@@ -24,6 +24,15 @@ pub struct Trial {
 pub type Runs = Survey<Run>;
 
 impl Trial {
+    /// One advertisement from each service, and then one query from each client.
+    pub const SHORTEST_IN_NS3: Self = Self {
+        engine: Engine::Ns3,
+        seeds: 1,
+        warmup_s: 6,
+        traffic_s: 2,
+        rate: 0.5,
+    };
+
     /// ns-3 costs a hundred times more, so only a full effort includes it.
     pub fn affordable(effort: Effort, trials: [Self; 2]) -> Vec<Self> {
         let has_ns3 = Engine::Ns3.is_available() && effort == Effort::Full;
