@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use anyhow::Result;
-use field_routing_figures::plot::Series;
+use field_routing_figures::plot::{LinePlot, Series};
 use field_routing_figures::stats::Estimate;
 use rayon::prelude::*;
 
@@ -29,8 +29,19 @@ impl<T: Send> Survey<T> {
         results.collect::<Result<_>>().map(Self)
     }
 
+    /// One figure of each seed.
+    pub fn values(&self, figure: impl Fn(&T) -> f64) -> Vec<f64> {
+        self.0.iter().map(figure).collect()
+    }
+
     pub fn mean(&self, figure: impl Fn(&T) -> f64) -> Estimate {
         mean(self.0.iter().map(figure))
+    }
+
+    /// Shows each seed's figure as a dot in one of a plot's series.
+    pub fn add_dots(&self, plot: &mut LinePlot, series: usize, x: f64, figure: impl Fn(&T) -> f64) {
+        let name = plot.series[series].name.clone();
+        plot.add_samples(&name, x, self.values(figure));
     }
 
     /// The mean of a figure that compares each seed's result with the same seed's in `other`.
@@ -72,7 +83,8 @@ impl Survey {
     }
 }
 
-fn mean(values: impl Iterator<Item = f64>) -> Estimate {
+/// The mean of the values that are not NaN, or NaN if there are none.
+pub fn mean(values: impl Iterator<Item = f64>) -> Estimate {
     let samples = Vec::from_iter(values.filter(|value| !value.is_nan()));
     Estimate::of(&samples).unwrap_or(Estimate {
         mean: f64::NAN,
