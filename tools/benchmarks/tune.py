@@ -2,7 +2,8 @@
 """Tunes ns-3's protocols for delivery, and prints every trial as a row of a table.
 
 It goes once through each protocol's steps, and keeps a step's best choice if that
-adds more than LEAST_GAIN to the mean delivery over CONDITIONS.
+adds more than LEAST_GAIN to the mean delivery over CONDITIONS. Then it shortens a
+proactive protocol's intervals for as long as that adds as much.
 """
 
 import argparse
@@ -23,11 +24,12 @@ CONDITIONS = [
     "--scenario=fading --RngRun=104",
     "--scenario=saturated --RngRun=105",
 ]
+# What frequent updates cost depends on the size, so 100 nodes have a say in INTERVALS.
+LARGE = "--scenario=cars --warmup=15 --duration=35 --RngRun=106"
 
 STEPS = {
     "dsdv": [
         [f"EnableRouteAggregation=true,RouteAggregationTime={s}" for s in (1, 0.25)],
-        [f"PeriodicUpdateInterval={s}" for s in (2, 1, 0.5)],
         ["EnableWST=false,SettlingTime=0.1", "EnableWST=false,SettlingTime=1"],
         ["Holdtimes=2", "Holdtimes=5"],
         ["MaxQueuedPacketsPerDst=64"],
@@ -40,10 +42,7 @@ STEPS = {
         ["RreqRetries=8,MaxQueueLen=256"],
         ["NodeTraversalTime=0.01,NetTraversalTime=0.7,BlackListTimeout=1.4"],
     ],
-    "olsr": [
-        [f"HelloInterval={s},TcInterval={2.5 * s}" for s in (1, 0.5, 0.25, 0.125)],
-        ["TcInterval=1", "TcInterval=2.5"],
-    ],
+    "olsr": [],
     "dsr": [
         [f"CacheType=PathCache,RouteCacheTimeout={s}" for s in (300, 5)]
         + [f"InitStability={s},UseExtends={s}" for s in (5, 2)],
@@ -51,6 +50,10 @@ STEPS = {
         ["TryLinkAcks=0", "TryLinkAcks=3"],
         ["MaxRequestPeriod=2", "MaxSendBuffLen=256,MaxMaintLen=256"],
     ],
+}
+INTERVALS = {
+    "dsdv": [f"PeriodicUpdateInterval={s}" for s in (2, 1, 0.5)],
+    "olsr": [f"HelloInterval={s},TcInterval={2.5 * s}" for s in (1, 0.5, 0.25, 0.125)],
 }
 
 
@@ -67,25 +70,33 @@ def run(program: str, folder: Path, flags: list[str]) -> tuple[float, float]:
 
 
 def tune(program: str, folder: Path, protocol: str) -> None:
-    def trial(kept: list[str], change: str) -> float:
+    def trial(kept: list[str], change: str, conditions: list[str]) -> float:
         attributes = ",".join([*kept, change])
         flags = [f"--protocol={protocol}", f"--attributes={attributes}"]
-        runs = [run(program, folder, flags + each.split()) for each in CONDITIONS]
+        runs = [run(program, folder, flags + each.split()) for each in conditions]
         deliveries, controls = zip(*runs)
         mean: float = statistics.mean(deliveries)
-        cells = [protocol, change or "defaults"]
+        cells = [protocol, change or ",".join(kept) or "defaults"]
         cells += [f"{delivery:.3f}" for delivery in (mean, *deliveries)]
         cells += [f"{statistics.mean(controls):.0f}"]
         print("|", " | ".join(cells), "|", flush=True)
         return mean
 
     kept: list[str] = []
-    best = trial(kept, "")
+    best = trial(kept, "", CONDITIONS)
     for choices in STEPS[protocol]:
-        score, choice = max((trial(kept, choice), choice) for choice in choices)
+        score, choice = max((trial(kept, each, CONDITIONS), each) for each in choices)
         if score > best + LEAST_GAIN:
             best, kept = score, [*kept, choice]
-    print(f"{protocol}-tuned, {best:.3f}: {','.join(kept)}", flush=True)
+    shortest = ""
+    if protocol in INTERVALS:
+        best = trial(kept, "", [*CONDITIONS, LARGE])
+        for choice in INTERVALS[protocol]:
+            score = trial(kept, choice, [*CONDITIONS, LARGE])
+            if score <= best + LEAST_GAIN:
+                break
+            best, shortest = score, choice
+    print(f"{protocol}-tuned:", *kept, shortest, flush=True)
 
 
 def main() -> None:

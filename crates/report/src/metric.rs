@@ -7,8 +7,8 @@ pub const CONNECTED: &str = "connected_ratio";
 pub const DELAY: &str = "mean_delay_s";
 pub const HOPS: &str = "mean_hops";
 pub const CONTROL: &str = "control_bytes_per_node_s";
-pub const AIRTIME: &str = "airtime_per_delivered_s";
-pub const GOODPUT: &str = "goodput_bps";
+pub const AIRTIME: &str = Outcome::AIRTIME;
+pub const GOODPUT: &str = Outcome::GOODPUT;
 
 /// Results of every release have these, and they are the first figures in the CSV files.
 pub const ALWAYS: [&str; 5] = [DELIVERY, CONNECTED, DELAY, HOPS, CONTROL];
