@@ -9,7 +9,7 @@ use field_routing_scenario::Settings;
 use field_routing_text_input::Limits;
 use field_routing_text_output as output;
 use field_routing_traces::{
-    Contents, Coordinates, Description, FileFormat, Mobility, ReadOptions, Run, Source, Trace,
+    Axes, Contents, Coordinates, Description, FileFormat, Mobility, ReadOptions, Run, Source, Trace,
 };
 
 use super::messages::complain;
@@ -24,7 +24,8 @@ pub struct Args {
     #[arg(value_name = "FILE")]
     source: PathBuf,
 
-    /// Print node,x,y as CSV for the nodes present at this time, in the file's own coordinates
+    /// Print node,x,y and any z as CSV for the nodes present at this time, in the file's own
+    /// coordinates
     #[arg(long, value_name = "T", value_parser = time_or_length)]
     #[arg(conflicts_with_all = ["json", "range", "output"])]
     at: Option<f64>,
@@ -54,9 +55,10 @@ pub struct Args {
     #[arg(long = "readLimits", value_name = "LIMITS")]
     read_limits: Option<Limits>,
 
-    /// What a trace's x and y are: metres or degrees [default: detected]
+    /// What a trace's x and y are: metres or degrees; flat, flat-metres and flat-degrees leave its
+    /// heights out [default: detected]
     #[arg(long, value_name = "UNIT")]
-    coordinates: Option<Coordinates>,
+    coordinates: Option<Axes>,
 
     /// Count a map's ways for walking and cycling as streets
     #[arg(long)]
@@ -79,6 +81,9 @@ struct Trips {
     /// Height of a model's area
     #[arg(long, value_name = "M")]
     height: Option<f64>,
+    /// Greatest height of a node of static or random-waypoint [default: 0]
+    #[arg(long, value_name = "M")]
+    ceiling: Option<f64>,
     /// Side of a block of the city grid [default: 200]
     #[arg(long, value_name = "M")]
     block: Option<f64>,
@@ -125,13 +130,19 @@ impl Trips {
 
 pub fn run(args: Args) -> Result<()> {
     let name = args.source.to_str();
+    let axes = args.coordinates.unwrap_or_default();
     let description = Description {
         source: name.map_or_else(|| Source::File(args.source.clone()), Source::parse),
         block: args.trips.block,
         footpaths: args.footpaths,
-        coordinates: args.coordinates,
+        coordinates: axes.coordinates,
         start: args.start,
     };
+    ensure!(
+        args.trips.ceiling.is_none_or(|ceiling| ceiling == 0.0)
+            || matches!(description.source, Source::Static | Source::RandomWaypoint),
+        "--ceiling is only for static and random-waypoint"
+    );
     let Some(path) = description.source.file() else {
         return args.show_trips(&description.source.to_string(), &description.load()?);
     };
@@ -144,6 +155,7 @@ pub fn run(args: Args) -> Result<()> {
     }
     let mut options = ReadOptions::default();
     options.format = args.format;
+    options.flat = axes.flat;
     options.limits = args.read_limits.unwrap_or_default();
     let reading = description.read_with(path, &options)?;
     match reading.contents {
@@ -194,12 +206,15 @@ impl Args {
     }
 
     fn show_trips(&self, model: &str, mobility: &Mobility) -> Result<()> {
-        let mut run = self.trips.to_run();
+        let (mut run, ceiling) = (self.trips.to_run(), self.trips.ceiling.unwrap_or(0.0));
         if let Some(time) = self.at {
             run.duration = time;
-            return output::print(&positions_csv(&mobility.movement(&run)?, time)?);
+            return output::print(&positions_csv(
+                &mobility.movement_below(ceiling, &run)?,
+                time,
+            )?);
         }
-        let (movement, times) = (mobility.movement(&run)?, 0.0..=run.duration);
+        let (movement, times) = (mobility.movement_below(ceiling, &run)?, 0.0..=run.duration);
         let mut summary =
             MovementSummary::of(model, Some(Coordinates::Metres), &movement, times.clone());
         summary.mean_degree = self.degree(&movement, times);

@@ -54,11 +54,7 @@ fn a_run_follows_the_flags_on_its_file_and_says_what_it_assumed() {
     let sandbox = Sandbox::with("towns", "0 a 8.5 47.4 10\n0 b 9.9 48.5 20\n");
     let towns = "--mobility towns --format table";
     let [_, warnings] = sandbox.outputs(&format!("simulate {SMALL} {towns}"), true);
-    for part in [
-        "read as time, id, x, y, z",
-        "heights",
-        "--coordinates degrees",
-    ] {
+    for part in ["read as time, id, x, y, z", "--coordinates degrees"] {
         assert_says(&warnings, part);
     }
     assert_eq!(simulate(&sandbox, towns)["delivery_ratio"], 1.0);

@@ -110,3 +110,42 @@ fn mistakes_get_one_line_and_lose_nothing() {
     }
     assert_eq!(sandbox.read("walk.tcl"), SCRIPT);
 }
+
+#[test]
+fn heights_are_shown_saved_and_decide_the_links() {
+    // The two are 71 m apart on the ground, and 990 m in height.
+    let drones = "#3D\n0 0 0 10 200 100 100 10\n0 50 50 1000 200 150 150 1000\n";
+    let sandbox = Sandbox::with("drones", drones);
+    assert_eq!(
+        sandbox.stdout("trace drones --at 100"),
+        "node,x,y,z\n0,50,50,10\n1,100,100,1000\n"
+    );
+    let summary = sandbox.stdout("trace drones --range 992 --output saved");
+    assert_says(&summary, "z            10.00 to 1000.00 metres");
+    assert_says(&summary, "mean degree  0.00");
+    assert!(sandbox.json("trace drones --coordinates flat")["max_z"].is_null());
+    for (flags, share) in [
+        ("--mobility drones", 0.0),
+        ("--movement saved", 0.0),
+        ("--movement saved --range 993", 1.0),
+        ("--mobility drones --coordinates flat-metres", 1.0),
+    ] {
+        let outcome = sandbox.json(&format!("simulate {flags} --flows 1 --duration 100"));
+        assert_eq!(outcome["connected_ratio"], share, "{flags}");
+        assert_eq!(outcome["delivery_ratio"], share, "{flags}");
+    }
+}
+
+#[test]
+fn a_ceiling_lifts_the_models_that_have_no_streets() {
+    let sandbox = sandbox();
+    for model in ["static", "random-waypoint"] {
+        // Two nodes in a shaft of 1,000 km are hardly ever in range.
+        let flags = "--nodes 2 --width 10 --height 10 --ceiling 1e6";
+        let summary = sandbox.json(&format!("trace {model} {flags} --range 250"));
+        assert_eq!(summary["mean_degree"], 0.0);
+        let outcome = sandbox.json(&format!("simulate --mobility {model} {flags}"));
+        assert_eq!(outcome["connected_ratio"], 0.0);
+    }
+    sandbox.assert_refuses("trace city-grid --ceiling 9", "--ceiling is only for");
+}

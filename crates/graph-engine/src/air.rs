@@ -48,9 +48,9 @@ impl<'a> Air<'a> {
             let attempts = if to.is_some() { radio.attempts } else { 1 };
             let frame = u64::from(sender) << 32 | u64::from(serial);
             let key = keyed_hash(radio.seed ^ LOSS_DRAWS, frame);
-            let here = self.links.position(sender, now);
+            let here = self.links.location(sender, now);
             receivers.retain(|&node| {
-                let ends = here.zip(self.links.position(node, now));
+                let ends = here.zip(self.links.location(node, now));
                 let loss = ends.map_or(1.0, |(a, b)| radio.loss_at(a.distance_squared(b)));
                 fraction(key, node.into()) >= loss.powf(attempts.into())
             });

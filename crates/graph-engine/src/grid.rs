@@ -1,4 +1,6 @@
 //! Finds the nodes near a point without looking at the rest.
+//!
+//! Heights play no part: nodes that are within range of each other are so on the ground too.
 
 use std::ops::Range;
 

@@ -1,7 +1,7 @@
 //! Who is in range of whom.
 
 use field_routing_core::Time;
-use field_routing_mobility::{Cursor, Movement, Point, Search, Track};
+use field_routing_mobility::{Cursor, Location, Movement, Point, Search, Track};
 
 use crate::grid::Grid;
 use crate::radio::Radio;
@@ -29,6 +29,12 @@ impl<'a> Links<'a> {
         &self.radio
     }
 
+    /// Where a node is, with its height. Links go by this.
+    pub fn location(&mut self, node: u32, now: Time) -> Option<Location> {
+        self.cursor.location_at(node as usize, now.as_secs_f64())
+    }
+
+    /// The point below a node.
     pub fn position(&mut self, node: u32, now: Time) -> Option<Point> {
         self.cursor.position_at(node as usize, now.as_secs_f64())
     }
@@ -45,7 +51,7 @@ impl<'a> Links<'a> {
             && (to as usize) < self.tracks.len()
             && !self.radio.is_broken(from, to)
             && self
-                .position(from, now)
+                .location(from, now)
                 .is_some_and(|here| self.is_near(here, to, now.as_secs_f64()))
     }
 
@@ -76,19 +82,19 @@ impl<'a> Links<'a> {
         wanted: impl Fn(u32) -> bool,
         found: &mut Vec<u32>,
     ) {
-        let Some(here) = self.position(node, now) else {
+        let Some(here) = self.location(node, now) else {
             found.clear();
             return;
         };
         let time = now.as_secs_f64();
         self.grid.refresh(self.tracks, &mut self.cursor, time);
-        self.grid.candidates(here, found);
+        self.grid.candidates(here.ground, found);
         found.retain(|&other| other != node && wanted(other) && self.is_near(here, other, time));
     }
 
-    fn is_near(&mut self, here: Point, other: u32, time: f64) -> bool {
+    fn is_near(&mut self, here: Location, other: u32, time: f64) -> bool {
         let range = self.radio.range;
-        let there = self.cursor.position_at(other as usize, time);
+        let there = self.cursor.location_at(other as usize, time);
         there.is_some_and(|there| here.distance_squared(there) <= range * range)
     }
 }

@@ -64,8 +64,8 @@ impl Observer<'_> {
         for packet in plan.packets() {
             let (members, now) = (members_of(plan, &packet), Time(packet.time));
             search.run(packet.source, members, needed, links.unseen_neighbours(now));
-            let source = links.position(packet.source, now);
-            let metres = |member| Some(source?.distance(links.position(member, now)?));
+            let source = links.location(packet.source, now);
+            let metres = |member| Some(source?.distance(links.location(member, now)?));
             let (member, hops) = search.nearest(members, needed, metres);
             tally.offer(packet.id, hops);
             if has_choice {

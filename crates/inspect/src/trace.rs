@@ -11,14 +11,22 @@ use serde::Serialize;
 
 const DEGREE_SAMPLES: u32 = 20;
 
-/// Lists `node,x,y` for each node that is present at `time`.
+/// Lists `node,x,y` for each node that is present at `time`, and `z` if there are heights.
 pub fn positions_csv(movement: &Movement, time: f64) -> Result<String> {
+    let titles = &["node", "x", "y", "z"][..3 + usize::from(movement.has_heights())];
     let rows = (0..movement.node_count()).filter_map(|node| {
-        let position = movement.position_at(node, time)?;
+        let at = movement.location_at(node, time)?;
         let name = output::printable(movement.name(node));
-        Some(vec![name.into(), position.x.into(), position.y.into()])
+        let mut row = vec![
+            name.into(),
+            at.ground.x.into(),
+            at.ground.y.into(),
+            at.height.into(),
+        ];
+        row.truncate(titles.len());
+        Some(row)
     });
-    output::csv(&["node", "x", "y"], &rows.collect::<Vec<_>>())
+    output::csv(titles, &rows.collect::<Vec<_>>())
 }
 
 /// Returns the mean number of neighbours, over evenly spaced instants at which some node is
@@ -47,6 +55,9 @@ pub struct MovementSummary {
     max_x: f64,
     min_y: f64,
     max_y: f64,
+    /// In metres, and only for a movement with heights.
+    min_z: Option<f64>,
+    max_z: Option<f64>,
     /// Only for coordinates in metres.
     max_speed_m_s: Option<f64>,
     pub mean_degree: Option<f64>,
@@ -61,6 +72,10 @@ impl MovementSummary {
     ) -> Self {
         let (bounds, tracks) = (movement.bounds(), movement.tracks());
         let with_absences = tracks.iter().filter(|track| !track.absences().is_empty());
+        let (min_z, max_z) = movement
+            .has_heights()
+            .then(|| movement.height_bounds())
+            .unzip();
         Self {
             format: format.to_owned(),
             coordinates: coordinates.map(Coordinates::name),
@@ -74,6 +89,8 @@ impl MovementSummary {
             max_x: bounds.max.x,
             min_y: bounds.min.y,
             max_y: bounds.max.y,
+            min_z,
+            max_z,
             max_speed_m_s: (coordinates == Some(Coordinates::Metres)).then(|| movement.max_speed()),
             mean_degree: None,
         }
@@ -96,6 +113,9 @@ impl fmt::Display for MovementSummary {
         writeln!(f, "\ntime         {start:.2} to {end:.2} s")?;
         for (axis, min, max) in [('x', self.min_x, self.max_x), ('y', self.min_y, self.max_y)] {
             writeln!(f, "{axis:<13}{min:.digits$} to {max:.digits$} {unit}")?;
+        }
+        if let Some((min, max)) = self.min_z.zip(self.max_z) {
+            writeln!(f, "z            {min:.2} to {max:.2} metres")?;
         }
         writeln!(f, "waypoints    {}", self.waypoints)?;
         writeln!(f, "jumps        {}", self.jumps)?;

@@ -2,7 +2,7 @@ use crate::draws::Draws;
 use crate::error::{Error, ensure};
 use crate::geometry::{Area, Point};
 use crate::movement::Movement;
-use crate::random_trip::{self, Pace, Terrain};
+use crate::random_trip::{Pace, Terrain, Trips};
 
 const MAX_BLOCKS_PER_SIDE: f64 = 100_000.0;
 
@@ -64,13 +64,13 @@ impl CityGrid {
     /// Draws trips between uniform points of the streets, in their steady state from time 0. Of the
     /// many shortest routes, a node takes the one that stays longest on its first street.
     pub fn random_trips(
-        mut self,
+        self,
         nodes: usize,
         pace: Pace,
         duration: f64,
         seed: u64,
     ) -> Result<Movement, Error> {
-        random_trip::generate(&mut self, nodes, pace, duration, seed)
+        Trips::new(nodes, pace, duration, seed).on_grid(self)
     }
 
     /// Returns the two ends of every street.
@@ -86,6 +86,13 @@ impl CityGrid {
 
     fn street_length(self, axis: usize) -> f64 {
         self.sides[axis].length * (self.sides[1 - axis].blocks + 1.0)
+    }
+}
+
+impl Trips {
+    /// Draws [`CityGrid::random_trips`].
+    pub fn on_grid(self, mut grid: CityGrid) -> Result<Movement, Error> {
+        self.generate(&mut grid)
     }
 }
 
@@ -106,6 +113,7 @@ fn point(axis: usize, along: f64, across: f64) -> Point {
 
 impl Terrain for CityGrid {
     type Place = GridPlace;
+    type Corner = Point;
 
     fn random_place(&self, draws: &mut Draws) -> GridPlace {
         let total = self.street_length(0) + self.street_length(1);

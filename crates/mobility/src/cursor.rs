@@ -1,4 +1,4 @@
-use crate::geometry::Point;
+use crate::geometry::{Location, Point};
 use crate::track::{Leg, Track};
 
 /// Reads positions while remembering each node's current leg, so that a query close in time to
@@ -8,6 +8,7 @@ use crate::track::{Leg, Track};
 pub struct Cursor<'a> {
     tracks: &'a [Track],
     legs: Vec<Leg>,
+    has_heights: bool,
 }
 
 impl<'a> Cursor<'a> {
@@ -15,7 +16,12 @@ impl<'a> Cursor<'a> {
     /// share.
     pub fn new(tracks: &'a [Track]) -> Self {
         let legs = tracks.iter().map(|track| track.leg_at(0.0)).collect();
-        Self { tracks, legs }
+        let has_heights = tracks.iter().any(|track| !track.heights().is_empty());
+        Self {
+            tracks,
+            legs,
+            has_heights,
+        }
     }
 
     #[inline]
@@ -28,6 +34,16 @@ impl<'a> Cursor<'a> {
     }
 
     /// Returns `None` while the node is absent.
+    #[inline]
+    pub fn location_at(&mut self, node: usize, time: f64) -> Option<Location> {
+        let mut location = Location::from(self.position_at(node, time)?);
+        if self.has_heights {
+            location.height = self.tracks[node].height_at(time);
+        }
+        Some(location)
+    }
+
+    /// Returns the point below the node, or `None` while it is absent.
     #[inline]
     pub fn position_at(&mut self, node: usize, time: f64) -> Option<Point> {
         let leg = self.leg_at(node, time);

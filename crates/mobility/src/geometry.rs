@@ -32,6 +32,43 @@ impl Point {
     }
 }
 
+/// A location is a position in space: a height above a point of the plane.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Location {
+    pub ground: Point,
+    pub height: f64,
+}
+
+impl Location {
+    pub const fn new(ground: Point, height: f64) -> Self {
+        Self { ground, height }
+    }
+
+    /// At equal heights this is [`Point::distance_squared`], bit for bit.
+    #[inline]
+    pub fn distance_squared(self, other: Self) -> f64 {
+        let rise = other.height - self.height;
+        self.ground.distance_squared(other.ground) + rise * rise
+    }
+
+    #[inline]
+    pub fn distance(self, other: Self) -> f64 {
+        self.distance_squared(other).sqrt()
+    }
+
+    pub(crate) fn towards(self, other: Self, share: f64) -> Self {
+        let height = self.height + (other.height - self.height) * share;
+        Self::new(self.ground.towards(other.ground, share), height)
+    }
+}
+
+impl From<Point> for Location {
+    fn from(ground: Point) -> Self {
+        Self::new(ground, 0.0)
+    }
+}
+
 /// An area is a rectangle with one corner at the origin.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Area {
@@ -40,7 +77,7 @@ pub struct Area {
 }
 
 impl Area {
-    const MAX_SIDE: f64 = 1e8;
+    pub(crate) const MAX_SIDE: f64 = 1e8;
 
     /// Refuses impossible sides. One side may be 0, which gives a line.
     pub fn validate(self) -> Result<(), Error> {

@@ -3,6 +3,9 @@
 //! A [`Movement`] is computed before a run and then only read, so every protocol and both
 //! engines see the same one. Lengths are in metres and times in seconds.
 //!
+//! A [`Point`] lies in the plane. A track may have heights too, so whatever decides a link takes
+//! the node's [`Location`].
+//!
 //! ```
 //! use field_routing_mobility::{Area, Pace, random_waypoint};
 //!
@@ -35,9 +38,9 @@ pub use city_grid::CityGrid;
 pub use cursor::Cursor;
 pub use draws::Draws;
 pub use error::Error;
-pub use geometry::{Area, Bounds, Point};
+pub use geometry::{Area, Bounds, Location, Point};
 pub use movement::{MAX_NODES, MAX_WAYPOINTS, Movement};
-pub use random_trip::Pace;
+pub use random_trip::{Pace, Trips};
 pub use search::Search;
 pub use streets::StreetMap;
 pub use track::{Absence, Leg, Track, Waypoint};

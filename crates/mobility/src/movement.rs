@@ -1,12 +1,12 @@
 use crate::cursor::Cursor;
 use crate::error::{Error, ensure};
-use crate::geometry::{Bounds, Point};
+use crate::geometry::{Bounds, Location, Point};
 use crate::track::{Track, Waypoint};
 use crate::unit_disk::UnitDisk;
 
 /// A movement has at most this many nodes.
 pub const MAX_NODES: usize = 1_000_000;
-/// A movement has at most this many waypoints, at 24 bytes each.
+/// A movement has at most this many waypoints, at 24 bytes each, or 32 with a height.
 pub const MAX_WAYPOINTS: usize = 200_000_000;
 
 pub(crate) fn check_node_count(nodes: usize) -> Result<(), Error> {
@@ -61,7 +61,36 @@ impl Movement {
         &self.tracks
     }
 
-    /// Returns `None` while the node is absent. For many queries, [`Self::cursor`] is faster.
+    /// Returns whether any node is ever at a height other than 0.
+    pub fn has_heights(&self) -> bool {
+        self.tracks.iter().any(|track| !track.heights().is_empty())
+    }
+
+    /// Puts all nodes at height 0.
+    pub fn flattened(mut self) -> Self {
+        self.tracks.iter_mut().for_each(Track::flatten);
+        self
+    }
+
+    /// Returns the lowest and the highest height of any node.
+    pub fn height_bounds(&self) -> (f64, f64) {
+        let heights = self.tracks.iter().flat_map(|track| match track.heights() {
+            [] => &[0.0],
+            heights => heights,
+        });
+        heights.fold(
+            (f64::INFINITY, f64::NEG_INFINITY),
+            |(low, high), &height| (low.min(height), high.max(height)),
+        )
+    }
+
+    /// Returns `None` while the node is absent.
+    pub fn location_at(&self, node: usize, time: f64) -> Option<Location> {
+        self.tracks[node].location_at(time)
+    }
+
+    /// Returns the point below the node, or `None` while it is absent. For many queries,
+    /// [`Self::cursor`] is faster.
     pub fn position_at(&self, node: usize, time: f64) -> Option<Point> {
         self.tracks[node].position_at(time)
     }
@@ -101,9 +130,9 @@ impl Movement {
     /// Returns the mean number of other nodes within `range` of a present node, or `None` if all
     /// are absent.
     pub fn mean_degree(&self, time: f64, range: f64) -> Option<f64> {
-        let positions = Vec::from_iter(self.cursor().positions_at(time));
-        let present = positions.iter().flatten().count();
-        let links = UnitDisk::new(positions, range).links().count();
+        let locations = Vec::from_iter(self.tracks.iter().map(|track| track.location_at(time)));
+        let present = locations.iter().flatten().count();
+        let links = UnitDisk::in_space(locations, range).links().count();
         (present > 0).then(|| 2.0 * links as f64 / present as f64)
     }
 }

@@ -3,6 +3,9 @@
 //! After [`MAGIC`] come the version and the number of nodes. Each node then has three lists: its
 //! name (UTF-8 bytes), its waypoints (time, x, y) and its absences (from, until). A list starts
 //! with its length. Integers are `u32` and the rest `f64`, all little-endian.
+//!
+//! That is version 1. A movement with heights is written as version 2, where each node has a fourth
+//! list: the height of each waypoint, or none if all are 0.
 
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Write};
@@ -15,7 +18,8 @@ use crate::track::{Absence, Track, Waypoint};
 
 /// Every such file starts with these bytes.
 pub const MAGIC: &[u8; 8] = b"\x89FRMOVE\n";
-const VERSION: u32 = 1;
+const FLAT: u32 = 1;
+const WITH_HEIGHTS: u32 = 2;
 
 pub fn save(movement: &Movement, path: &Path) -> Result<(), Error> {
     File::create(path)
@@ -24,15 +28,36 @@ pub fn save(movement: &Movement, path: &Path) -> Result<(), Error> {
 }
 
 pub fn load(path: &Path) -> Result<Movement, Error> {
+    load_within(path, u64::MAX)
+}
+
+/// Refuses a file of more than `memory` bytes, which is about what its movement takes.
+pub fn load_within(path: &Path, memory: u64) -> Result<Movement, Error> {
+    let read_if_it_fits = |file: File| {
+        let bytes = file.metadata().map_err(read_error)?.len();
+        ensure!(
+            bytes <= memory,
+            "the file has {} MiB, and this process has memory for {} MiB of movement: save it \
+             with fewer nodes or a shorter duration",
+            bytes.div_ceil(1 << 20),
+            memory >> 20
+        );
+        read(BufReader::new(file))
+    };
     File::open(path)
         .map_err(read_error)
-        .and_then(|file| read(BufReader::new(file)))
+        .and_then(read_if_it_fits)
         .map_err(|cause| Error::new(format!("{}: {cause}", path.display())))
 }
 
 pub fn write(movement: &Movement, mut out: impl Write) -> io::Result<()> {
     out.write_all(MAGIC)?;
-    out.write_all(&VERSION.to_le_bytes())?;
+    let version = if movement.has_heights() {
+        WITH_HEIGHTS
+    } else {
+        FLAT
+    };
+    out.write_all(&version.to_le_bytes())?;
     write_length(&mut out, movement.node_count())?;
     for (node, track) in movement.tracks().iter().enumerate() {
         let name = movement.name(node);
@@ -42,6 +67,9 @@ pub fn write(movement: &Movement, mut out: impl Write) -> io::Result<()> {
             [point.time, point.position.x, point.position.y]
         })?;
         write_list(&mut out, track.absences(), |gap| [gap.from, gap.until])?;
+        if version == WITH_HEIGHTS {
+            write_list(&mut out, track.heights(), |&height| [height])?;
+        }
     }
     out.flush()
 }
@@ -56,12 +84,12 @@ pub fn read(mut input: impl Read) -> Result<Movement, Error> {
     );
     let version = u32::from_le_bytes(read_bytes(&mut input)?);
     ensure!(
-        version == VERSION,
-        "the movement file has version {version}, and this build reads version {VERSION}"
+        (FLAT..=WITH_HEIGHTS).contains(&version),
+        "the movement file has version {version}, and this build reads up to version {WITH_HEIGHTS}"
     );
     let count = read_length(&mut input)?;
     check_node_count(count)?;
-    let nodes: Result<Vec<_>, _> = (0..count).map(|_| read_node(&mut input)).collect();
+    let nodes: Result<Vec<_>, _> = (0..count).map(|_| read_node(&mut input, version)).collect();
     let movement = Movement::named(nodes?)?;
     ensure!(
         input.read(&mut [0]).map_err(read_error)? == 0,
@@ -70,14 +98,18 @@ pub fn read(mut input: impl Read) -> Result<Movement, Error> {
     Ok(movement)
 }
 
-fn read_node(input: &mut impl Read) -> Result<(String, Track), Error> {
+fn read_node(input: &mut impl Read, version: u32) -> Result<(String, Track), Error> {
     let name: Result<Vec<u8>, _> = (0..read_length(input)?)
         .map(|_| read_bytes(input).map(|[byte]| byte))
         .collect();
     let name = String::from_utf8(name?).map_err(|_| Error::new("a node's name is not UTF-8"))?;
     let waypoints = read_list(input, |[time, x, y]| Waypoint::new(time, Point::new(x, y)))?;
     let absences = read_list(input, |[from, until]| Absence { from, until })?;
-    Ok((name, Track::new(waypoints, absences)?))
+    let mut track = Track::new(waypoints, absences)?;
+    if version == WITH_HEIGHTS {
+        track = track.with_heights(read_list(input, |[height]| height)?)?;
+    }
+    Ok((name, track))
 }
 
 fn write_length(out: &mut impl Write, length: usize) -> io::Result<()> {

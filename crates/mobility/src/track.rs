@@ -1,5 +1,5 @@
 use crate::error::{Error, ensure};
-use crate::geometry::Point;
+use crate::geometry::{Location, Point};
 
 /// A node is at `position` at `time`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,6 +59,8 @@ impl Leg {
 pub struct Track {
     waypoints: Box<[Waypoint]>,
     absences: Box<[Absence]>,
+    /// One for each waypoint, or none if all are 0.
+    heights: Box<[f64]>,
 }
 
 impl Track {
@@ -83,7 +85,31 @@ impl Track {
         Ok(Self {
             waypoints: waypoints.into(),
             absences: absences.into(),
+            heights: Box::default(),
         })
+    }
+
+    /// Gives each waypoint a finite height. With an empty list all are at 0.
+    pub fn with_heights(mut self, mut heights: Vec<f64>) -> Result<Self, Error> {
+        ensure!(
+            heights.is_empty() || heights.len() == self.waypoints.len(),
+            "a track has {} heights for {} waypoints",
+            heights.len(),
+            self.waypoints.len()
+        );
+        ensure!(
+            heights.iter().all(|height| height.is_finite()),
+            "a waypoint has a height that is not finite"
+        );
+        if heights.iter().all(|&height| height == 0.0) {
+            heights.clear();
+        }
+        self.heights = heights.into();
+        Ok(self)
+    }
+
+    pub(crate) fn flatten(&mut self) {
+        self.heights = Box::default();
     }
 
     /// Makes the track of a node that is always present and never moves.
@@ -99,7 +125,43 @@ impl Track {
         &self.absences
     }
 
+    /// Returns the height of each waypoint, or nothing if all are at 0.
+    pub fn heights(&self) -> &[f64] {
+        &self.heights
+    }
+
     /// Returns `None` while the node is absent.
+    pub fn location_at(&self, time: f64) -> Option<Location> {
+        Some(Location::new(self.position_at(time)?, self.height_at(time)))
+    }
+
+    /// Returns the height at a finite time, whether or not the node is present.
+    pub fn height_at(&self, time: f64) -> f64 {
+        self.height_and_climb_rate(time).0
+    }
+
+    /// Returns the metres per second upwards, which hold throughout [the leg](Self::leg_at).
+    pub fn climb_rate_at(&self, time: f64) -> f64 {
+        self.height_and_climb_rate(time).1
+    }
+
+    /// Kept out of [`Leg`], which so fits a cache line and costs a flat movement nothing more.
+    fn height_and_climb_rate(&self, time: f64) -> (f64, f64) {
+        let Some(&first) = self.heights.first() else {
+            return (0.0, 0.0);
+        };
+        let passed = self.waypoints.partition_point(|point| point.time <= time);
+        let Some(anchor) = passed.checked_sub(1) else {
+            return (first, 0.0);
+        };
+        let (since, height) = (self.waypoints[anchor].time, self.heights[anchor]);
+        let rate = self.waypoints.get(passed).map_or(0.0, |next| {
+            (self.heights[passed] - height) / (next.time - since)
+        });
+        (height + rate * (time - since), rate)
+    }
+
+    /// Returns the point below the node, or `None` while it is absent.
     pub fn position_at(&self, time: f64) -> Option<Point> {
         let leg = self.leg_at(time);
         leg.present.then(|| leg.position_at(time))
@@ -162,6 +224,7 @@ impl Track {
         }
         let passed = |time| self.waypoints.partition_point(|point| point.time <= time);
         let kept = passed(start).saturating_sub(1)..=passed(end).min(self.waypoints.len() - 1);
+        let heights = self.heights.get(kept.clone()).unwrap_or_default();
         let waypoints = self.waypoints[kept]
             .iter()
             .map(|point| Waypoint::new(point.time - start, point.position));
@@ -170,23 +233,38 @@ impl Track {
             until: gap.until - start,
         });
         let absences = absences.filter(|gap| gap.until > gap.from.max(0.0));
-        Self::new(waypoints.collect(), absences.collect()).map(Some)
+        let track = Self::new(waypoints.collect(), absences.collect())?;
+        track.with_heights(heights.to_vec()).map(Some)
     }
 
-    /// Returns the highest speed between two waypoints, jumps left out.
+    /// Returns the highest speed between two waypoints, climbing included and jumps left out.
     pub fn max_speed(&self) -> f64 {
-        self.waypoints
-            .windows(2)
-            .filter(|pair| pair[0].time < pair[1].time)
-            .map(|pair| pair[0].position.distance(pair[1].position) / (pair[1].time - pair[0].time))
+        self.steps()
+            .filter(|&(seconds, ..)| seconds > 0.0)
+            .map(|(seconds, from, to)| from.distance(to) / seconds)
             .fold(0.0, f64::max)
     }
 
     /// Returns how many times the node changes place in no time.
     pub fn jumps(&self) -> usize {
-        self.waypoints
-            .windows(2)
-            .filter(|pair| pair[0].time == pair[1].time && pair[0].position != pair[1].position)
+        self.steps()
+            .filter(|&(seconds, from, to)| seconds == 0.0 && from != to)
             .count()
+    }
+
+    /// The time from each waypoint to the next, and where the two are.
+    fn steps(&self) -> impl Iterator<Item = (f64, Location, Location)> {
+        let location = |index: usize| {
+            let height = self.heights.get(index).copied().unwrap_or_default();
+            Location::new(self.waypoints[index].position, height)
+        };
+        let pairs = self.waypoints.windows(2).enumerate();
+        pairs.map(move |(index, pair)| {
+            (
+                pair[1].time - pair[0].time,
+                location(index),
+                location(index + 1),
+            )
+        })
     }
 }

@@ -51,6 +51,7 @@ impl Stage {
 pub(crate) enum Need {
     Model,
     Area,
+    Air,
     Trips,
     Speed,
     Blocks,
@@ -86,6 +87,10 @@ impl Need {
                 "the trace gives the nodes and their movement",
             ),
             Self::Area => because(mover == Mover::Map, "the map gives the area"),
+            Self::Air => because(
+                matches!(mover, Mover::CityGrid | Mover::Map),
+                "nodes keep to the streets",
+            ),
             Self::Trips => because(mover == Mover::Nothing, "mobility is static"),
             Self::Speed => because(settings.max_speed == 0.0, "maxSpeed is 0"),
             Self::Blocks => because(mover != Mover::CityGrid, "mobility is not city-grid"),

@@ -73,6 +73,7 @@ impl Settings {
         // A road may run either way, and the nodes of a trace may all stand on one spot.
         let needs_width = self.height < 1.0 && self.mobility == crate::RANDOM_WAYPOINT;
         within("width", self.width, needs_width.into(), MAX_LENGTH_M)?;
+        within("ceiling", self.ceiling, 0.0, MAX_LENGTH_M)?;
         within("minSpeed", self.min_speed, 0.0, MAX_SPEED)?;
         within("maxSpeed", self.max_speed, 0.0, MAX_SPEED)?;
         within("pause", self.pause, 0.0, MAX_DURATION_S)?;

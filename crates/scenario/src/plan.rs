@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use field_routing_mobility::{Draws, Movement, native, random_waypoint};
+use field_routing_mobility::{Draws, Movement, Trips, native};
 
 use crate::error::Error;
 use crate::settings::Settings;
@@ -38,6 +38,8 @@ pub struct Plan {
     settings: Settings,
     seed: u64,
     movement: Movement,
+    /// From the lowest height to the highest.
+    rise: f64,
     groups: Vec<Vec<u32>>,
     /// In order of their starts. The first `settings.flows` start in the first interval, and each
     /// later one takes the place of the flow so many before it.
@@ -49,11 +51,16 @@ pub struct Plan {
 impl Plan {
     /// Validates the settings, then draws the movement or reads it from the file they name.
     pub fn new(settings: &Settings, seed: u64) -> Result<Self, Error> {
+        Self::within(settings, seed, u64::MAX)
+    }
+
+    /// Works as [`Self::new`] does, but refuses a movement of more than `memory` bytes.
+    pub fn within(settings: &Settings, seed: u64, memory: u64) -> Result<Self, Error> {
         settings.validate()?;
         let mut settings = settings.clone();
         if !settings.movement.is_empty() {
-            let movement = native::load(Path::new(&settings.movement)).map_err(movement_error)?;
-            return Self::with_movement(&settings, seed, movement);
+            let movement = native::load_within(Path::new(&settings.movement), memory);
+            return Self::with_movement(&settings, seed, movement.map_err(movement_error)?);
         }
         if settings.mobility != RANDOM_WAYPOINT {
             let mobility = &settings.mobility;
@@ -64,9 +71,16 @@ impl Plan {
         if settings.max_speed == 0.0 {
             settings.min_speed = 0.0;
         }
-        let (nodes, area, pace) = (settings.nodes as usize, settings.area(), settings.pace());
-        let movement =
-            random_waypoint(nodes, area, pace, settings.duration, seed).map_err(movement_error)?;
+        let trips = Trips::new(
+            settings.nodes as usize,
+            settings.pace(),
+            settings.duration,
+            seed,
+        );
+        let movement = trips
+            .within(memory)
+            .in_box(settings.area(), settings.ceiling);
+        let movement = movement.map_err(movement_error)?;
         Ok(Self::draw_traffic(settings, seed, movement))
     }
 
@@ -145,7 +159,9 @@ impl Plan {
                 start,
             });
         }
+        let (lowest, highest) = movement.height_bounds();
         Self {
+            rise: highest - lowest,
             packet_id_bound,
             settings,
             seed,
@@ -189,13 +205,13 @@ impl Plan {
     }
 
     /// Returns the most hops that a packet makes: the setting, or else eight times the hops across
-    /// the area and at least IP's usual 64.
+    /// the area and its heights, and at least IP's usual 64.
     pub fn hop_limit(&self) -> u32 {
         let settings = &self.settings;
         if settings.hop_limit > 0 {
             return settings.hop_limit;
         }
-        let across = settings.width.hypot(settings.height) / settings.range;
+        let across = settings.width.hypot(settings.height).hypot(self.rise) / settings.range;
         ((8.0 * across).ceil() as u32).clamp(64, u16::MAX.into())
     }
 

@@ -146,6 +146,7 @@ fn cars() -> Settings {
         nodes: 100,
         width: 1500.0,
         height: 1300.0,
+        ceiling: 0.0,
         min_speed: 10.0,
         max_speed: 20.0,
         pause: 0.0,

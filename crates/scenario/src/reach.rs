@@ -25,15 +25,15 @@ impl Reach {
     /// Finds the nearest member at the time when `packet` is sent.
     pub fn nearest(&mut self, plan: &Plan, packet: &Packet) -> Nearest {
         let (tracks, time) = (plan.movement().tracks().iter(), to_seconds(packet.time));
-        let positions = Vec::from_iter(tracks.map(|track| track.position_at(time)));
-        let disk = UnitDisk::new(positions.iter().copied(), plan.settings().range);
+        let positions = Vec::from_iter(tracks.map(|track| track.location_at(time)));
+        let disk = UnitDisk::in_space(positions.iter().copied(), plan.settings().range);
         let members = &plan.groups()[packet.group as usize];
         let needed = plan.settings().members_needed();
 
         let mut search = Search::new(positions.len());
         search.run(packet.source, members, needed, |node, search, found| {
             if let Some(here) = positions[node as usize] {
-                found.extend(disk.around(here, |other| search.hops(other).is_none()));
+                found.extend(disk.around_location(here, |other| search.hops(other).is_none()));
             }
         });
         let source = positions[packet.source as usize];

@@ -17,7 +17,7 @@ const MAX_VISITS: usize = 512;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Frame {
     pub time_s: f64,
-    /// Each node's x and y to 0.1 m; `None` while it is absent.
+    /// Each node's x and y to 0.1 m, as seen from above; `None` while it is absent.
     pub positions: Vec<Option<[f64; 2]>>,
     /// Each node's potential or temperature for group 0; empty for a protocol without a field.
     pub field: Vec<f64>,

@@ -71,6 +71,7 @@ settings! {
     "nodes" nodes: u32 = "Number of nodes" if Model;
     "width" width: f64 = "Width of the area, in m" if Model, Area;
     "height" height: f64 = "Height of the area, in m" if Model, Area;
+    "ceiling" ceiling: f64 = "Random waypoint picks heights from 0 to this, in m; with 0 nodes stay on the ground" if Model, Air;
     "minSpeed" min_speed: f64 = "Lowest speed, in m/s" if Model, Trips, Speed;
     "maxSpeed" max_speed: f64 = "Highest speed, in m/s; with 0 no node moves" if Model, Trips;
     "pause" pause: f64 = "Pause at each waypoint, in s" if Model, Trips, Speed;

@@ -1,5 +1,7 @@
 //! Refuses a run that is too large, before its nodes are made.
 
+use field_routing_core::fdmr::FdmrConfig;
+
 use crate::error::Error;
 use crate::plan::Plan;
 use crate::protocol::Family;
@@ -41,15 +43,19 @@ impl Plan {
             let found = settings.attributes.0.iter().rfind(|set| set.0 == name);
             found.map(|(_, text)| text)
         };
-        let bound = |name, default| attribute(name).map_or(default, |x| x.parse().unwrap_or(0.0));
+        let bound = |name, default: u32| {
+            attribute(name).map_or(default.into(), |x| x.parse().unwrap_or(0.0))
+        };
+        let defaults = FdmrConfig::default();
         let (nodes, family) = (f64::from(settings.nodes), settings.protocol.family);
         let kept = match family {
             Family::Stock | Family::Quorum => 0.0,
-            _ => neighbours.min(bound("MaxNeighbours", 256.0)),
+            _ => neighbours.min(bound("MaxNeighbours", defaults.router.max_neighbours)),
         };
         let on_demand = settings.protocol.name == "fdmr-demand" || attribute("OnDemand").is_some();
         let rows = if family == Family::Fdmr && !on_demand && neighbours >= CONNECTED_DEGREE {
-            (self.advertised().len() as f64).min(bound("MaxDestinations", 16384.0))
+            (self.advertised().len() as f64)
+                .min(bound("MaxDestinations", defaults.max_destinations))
         } else {
             0.0
         };
@@ -75,7 +81,7 @@ impl Plan {
     fn mean_neighbours(&self) -> f64 {
         let (time, range) = (self.settings().warmup, self.settings().range);
         let tracks = self.movement().tracks().iter();
-        let places = Vec::from_iter(tracks.filter_map(|track| track.position_at(time)));
+        let places = Vec::from_iter(tracks.filter_map(|track| track.location_at(time)));
         let sample = places.iter().step_by(places.len() / SAMPLED_NODES + 1);
         let counts = Vec::from_iter(sample.map(|&here| {
             let is_near = |there: &&_| here.distance_squared(**there) <= range * range;

@@ -1,9 +1,8 @@
 //! Plans with any kind of movement. The ns-3 module draws only random waypoint by itself.
 
-use std::str::FromStr;
-
 use field_routing_scenario::{Error, Mover, Plan, RANDOM_WAYPOINT, Settings};
-use field_routing_traces::{Description, ReadOptions, Run, Source};
+use field_routing_text_input::movement_memory;
+use field_routing_traces::{Axes, Description, ReadOptions, Run, Source};
 
 /// Reads and checks any file that the settings name, and draws movement and traffic.
 pub fn plan(settings: &Settings, seed: u64) -> Result<Plan, Error> {
@@ -35,10 +34,10 @@ impl Prepared {
 
 /// Makes the [`plan`], and keeps what was learnt.
 pub fn prepare(settings: &Settings, seed: u64) -> Result<Prepared, Error> {
-    let (description, options) = (describe(settings)?, read_options(settings)?);
+    let (description, options) = describe(settings)?;
     if settings.mobility == RANDOM_WAYPOINT {
         return Ok(Prepared {
-            plan: Plan::new(settings, seed)?,
+            plan: Plan::within(settings, seed, movement_memory())?,
             warnings: Vec::new(),
             mover: Mover::built_in(settings),
         });
@@ -61,7 +60,9 @@ pub fn prepare(settings: &Settings, seed: u64) -> Result<Prepared, Error> {
     };
     let blame = |error| Error::new("mobility", format!("mobility: {error}"));
     let (mobility, notes) = description.load_with(&options).map_err(blame)?;
-    let movement = mobility.movement(&run).map_err(blame)?;
+    let movement = mobility
+        .movement_below(settings.ceiling, &run)
+        .map_err(blame)?;
     let plan = match description.source {
         Source::File(_) => Plan::with_movement(&settings, seed, movement)?,
         _ => Plan::with_model(&settings, seed, movement)?,
@@ -81,25 +82,21 @@ pub fn prepare(settings: &Settings, seed: u64) -> Result<Prepared, Error> {
     })
 }
 
-fn describe(settings: &Settings) -> Result<Description, Error> {
-    Ok(Description {
+fn describe(settings: &Settings) -> Result<(Description, ReadOptions), Error> {
+    let axes: Axes =
+        (settings.coordinates.parse()).map_err(|cause: String| Error::new("coordinates", cause))?;
+    let description = Description {
         source: Source::parse(&settings.mobility),
         block: Some(settings.block),
         footpaths: settings.footpaths,
-        coordinates: unless_detected("coordinates", &settings.coordinates)?,
+        coordinates: axes.coordinates,
         start: Some(settings.start),
-    })
-}
-
-fn read_options(settings: &Settings) -> Result<ReadOptions, Error> {
+    };
     let mut options = ReadOptions::default();
-    options.format = unless_detected("format", &settings.format)?;
+    options.flat = axes.flat;
+    let format = (settings.format != "detect").then(|| settings.format.parse());
+    options.format = (format.transpose()).map_err(|cause: String| Error::new("format", cause))?;
     let blame = |cause| Error::new("readLimits", format!("readLimits: {cause}"));
     options.limits = settings.read_limits.parse().map_err(blame)?;
-    Ok(options)
-}
-
-fn unless_detected<T: FromStr<Err = String>>(name: &str, text: &str) -> Result<Option<T>, Error> {
-    let value = (text != "detect").then(|| text.parse()).transpose();
-    value.map_err(|cause: String| Error::new(name, cause))
+    Ok((description, options))
 }

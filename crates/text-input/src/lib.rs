@@ -27,7 +27,7 @@ pub mod xml;
 
 pub use error::InputError;
 pub use limits::{Budget, Limits};
-pub use memory::usable_memory;
+pub use memory::{movement_memory, usable_memory};
 pub use reader::{TextReader, read_to_string};
 pub use source::Source;
 pub use words::{did_you_mean, lookalikes, nearest, parse_number, quoted, typing_hint};

@@ -25,6 +25,11 @@ pub fn usable_memory() -> u64 {
     limits.fold(machine.unwrap_or(IF_UNKNOWN), u64::min)
 }
 
+/// Returns the bytes that a movement may take, which leaves as many for the run.
+pub fn movement_memory() -> u64 {
+    usable_memory() / 2
+}
+
 /// `None` also where the word is "unlimited" or "max".
 fn number_after(path: impl AsRef<Path>, label: &str) -> Option<u64> {
     let text = read_to_string(path).ok()?;

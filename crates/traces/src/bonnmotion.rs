@@ -1,8 +1,9 @@
 //! BonnMotion's own format: a line for each node, holding time, x and y for each waypoint.
 
-use field_routing_mobility::{Point, Track, Waypoint};
+use field_routing_mobility::{Point, Waypoint};
 use field_routing_text_input::{InputError, TextReader};
 
+use crate::heights::{Heights, Sample};
 use crate::intake::Intake;
 use crate::limits;
 use crate::roster::{BYTES_A_WAYPOINT, Nodes, Roster};
@@ -31,8 +32,8 @@ pub(crate) fn read(
         let fault = |cause| InputError::at_line(text.path(), number, cause);
         let (name, mut words) = (node.to_string(), values.split_whitespace());
         while let Some(time) = words.next() {
-            let waypoints: &mut Vec<Waypoint> = roster.record_for(&name).map_err(fault)?;
-            let heights = has_heights.then_some(&mut *intake);
+            let waypoints: &mut Vec<Sample> = roster.record_for(&name).map_err(fault)?;
+            let heights = has_heights.then_some(&mut intake.heights);
             add_waypoint(waypoints, time, &mut words, heights).map_err(|mut cause| {
                 if is_a_guess && node == 0 {
                     cause = format!("{cause}; {IF_A_TABLE}");
@@ -46,7 +47,7 @@ pub(crate) fn read(
         node += usize::from(!values.is_empty());
     }
     let nodes = roster.into_nodes().into_iter().map(|(name, waypoints)| {
-        let track = Track::new(waypoints, Vec::new());
+        let track = intake.heights.track(&waypoints, Vec::new());
         Ok((name, track.map_err(|cause| text.error(cause))?))
     });
     let nodes = nodes.collect::<Result<Nodes, InputError>>()?;
@@ -60,10 +61,10 @@ pub(crate) fn read(
 }
 
 fn add_waypoint<'a>(
-    waypoints: &mut Vec<Waypoint>,
+    waypoints: &mut Vec<Sample>,
     time: &str,
     words: &mut impl Iterator<Item = &'a str>,
-    heights: Option<&mut Intake>,
+    heights: Option<&mut Heights>,
 ) -> Result<(), String> {
     let time = limits::time(time)?;
     let mut coordinate = |axis| match words.next() {
@@ -71,16 +72,17 @@ fn add_waypoint<'a>(
         None => Err(format!("the line ends before its {axis}")),
     };
     let position = Point::new(coordinate("x")?, coordinate("y")?);
-    if let Some(intake) = heights {
-        intake.leave_out_height(coordinate("z")?);
-    }
+    let height = match heights {
+        Some(heights) => heights.admit(coordinate("z")?),
+        None => None,
+    };
     if let Some(last) = waypoints.last().filter(|last| last.time > time) {
         let previous = last.time;
         return Err(format!(
             "time {time} comes before the previous waypoint's {previous}"
         ));
     }
-    waypoints.push(Waypoint::new(time, position));
+    waypoints.push(Sample::new(time, position, height));
     Ok(())
 }
 

@@ -1,10 +1,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use field_routing_mobility::{
-    Area, CityGrid, Movement, Pace, Point, StreetMap, random_waypoint, static_uniform,
-};
-use field_routing_text_input::{InputError, did_you_mean};
+use field_routing_mobility::{Area, CityGrid, Movement, Pace, Point, StreetMap, Trips};
+use field_routing_text_input::{InputError, did_you_mean, movement_memory};
 
 use crate::error::Error;
 use crate::file::{self, Contents, ReadOptions, Reading};
@@ -171,6 +169,12 @@ impl Mobility {
     /// Gives a run its movement. A trace decides the nodes itself: those that are present at some
     /// time in the run.
     pub fn movement(&self, run: &Run) -> Result<Movement, Error> {
+        self.movement_below(0.0, run)
+    }
+
+    /// Works as [`Self::movement`] does, with the heights of `static` and `random-waypoint` drawn
+    /// from 0 to `ceiling`.
+    pub fn movement_below(&self, ceiling: f64, run: &Run) -> Result<Movement, Error> {
         let &Run {
             nodes,
             area,
@@ -178,13 +182,12 @@ impl Mobility {
             duration,
             seed,
         } = run;
+        let trips = Trips::new(nodes, pace, duration, seed).within(movement_memory());
         Ok(match &self.0 {
-            Kind::Static => static_uniform(nodes, area, seed)?,
-            Kind::RandomWaypoint => random_waypoint(nodes, area, pace, duration, seed)?,
-            Kind::CityGrid(block) => {
-                CityGrid::new(area, *block)?.random_trips(nodes, pace, duration, seed)?
-            }
-            Kind::Streets(map) => map.random_trips(nodes, pace, duration, seed)?,
+            Kind::Static => Trips::new(nodes, Pace::STATIC, 0.0, seed).in_box(area, ceiling)?,
+            Kind::RandomWaypoint => trips.in_box(area, ceiling)?,
+            Kind::CityGrid(block) => trips.on_grid(CityGrid::new(area, *block)?)?,
+            Kind::Streets(map) => trips.on_streets(map)?,
             Kind::Trace(recording) => recording.excerpt(checked_time("duration", duration)?)?,
         })
     }

@@ -4,6 +4,7 @@ use field_routing_mobility::Point;
 use field_routing_text_input::xml::{Document, Element, Visitor};
 use field_routing_text_input::{InputError, did_you_mean, quoted};
 
+use crate::heights::Sample;
 use crate::intake::Intake;
 use crate::roster::Nodes;
 use crate::samples::{PERSON, Samples, VEHICLE};
@@ -80,11 +81,11 @@ impl Parser<'_, '_> {
         let id = id.ok_or_else(|| missing("id"))?;
         let x = limits::coordinate("x", &x.ok_or_else(|| missing("x"))?)?;
         let y = limits::coordinate("y", &y.ok_or_else(|| missing("y"))?)?;
-        if let Some(z) = z {
-            self.intake.leave_out_height(limits::coordinate("z", &z)?);
-        }
+        let z = z.map(|z| limits::coordinate("z", &z)).transpose()?;
+        let height = z.and_then(|z| self.intake.heights.admit(z));
         let time = self.samples.latest_step();
         let time = time.ok_or("a position is in no <timestep>")?;
-        self.samples.add(kind, &id, time, Point::new(x, y))
+        self.samples
+            .add(kind, &id, Sample::new(time, Point::new(x, y), height))
     }
 }

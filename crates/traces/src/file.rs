@@ -31,6 +31,8 @@ pub struct ReadOptions {
     /// With `None` the contents tell.
     pub format: Option<FileFormat>,
     pub limits: Limits,
+    /// Whether to leave a trace's heights out.
+    pub flat: bool,
 }
 
 /// A reading is all that was found in a file.
@@ -55,7 +57,10 @@ pub(crate) fn read(mut intake: Intake) -> Result<Reading, InputError> {
     if source.head().starts_with(native::MAGIC) {
         confirm(&intake, FileFormat::Native)?;
         let movement = native::read(BufReader::new(Paid(source, intake.budget())));
-        let movement = movement.map_err(|cause| intake.error(cause))?;
+        let mut movement = movement.map_err(|cause| intake.error(cause))?;
+        if intake.heights.are_ignored {
+            movement = movement.flattened();
+        }
         intake.evidence = Evidence::Stated(Coordinates::Metres);
         return Ok(intake.finish_movement(FileFormat::Native, movement));
     }

@@ -2,11 +2,12 @@
 
 use std::collections::HashSet;
 
-use field_routing_mobility::{Point, Waypoint};
+use field_routing_mobility::Point;
 use field_routing_text_input::InputError;
 use field_routing_text_input::xml::{Document, Element, Visitor};
 
 use crate::clock::Calendar;
+use crate::heights::Sample;
 use crate::intake::Intake;
 use crate::limits::{self, number_within};
 use crate::roster::{BYTES_A_WAYPOINT, Nodes, Roster};
@@ -16,10 +17,11 @@ use crate::units::Evidence;
 
 struct Parser<'a, 'b> {
     /// Each track's own name and its points, under its number.
-    roster: Roster<(String, Vec<Waypoint>)>,
+    roster: Roster<(String, Vec<Sample>)>,
     tracks: usize,
     position: Point,
     time: Option<f64>,
+    height: Option<f64>,
     calendar: Calendar,
     /// Waypoints and routes, which are places to go to and no recording.
     plans: usize,
@@ -33,6 +35,7 @@ pub(crate) fn read(mut document: Document, intake: &mut Intake) -> Result<Nodes,
         tracks: 0,
         position: Point::default(),
         time: None,
+        height: None,
         calendar: Calendar::default(),
         plans: 0,
         intake,
@@ -89,14 +92,13 @@ impl Visitor for Parser<'_, '_> {
             }
             ("trkpt", "time") => self.time = Some(self.calendar.seconds(text)?),
             ("trkpt", "ele") if !text.is_empty() => {
-                self.intake
-                    .leave_out_height(limits::coordinate("ele", text)?);
+                self.height = self.intake.heights.admit(limits::coordinate("ele", text)?);
             }
             (_, "trkpt") => {
                 let time = self.time.take();
                 let time = time.ok_or("<trkpt> has no <time>: export the recording with times")?;
-                let waypoint = Waypoint::new(time, self.position);
-                self.track()?.1.push(waypoint);
+                let sample = Sample::new(time, self.position, self.height.take());
+                self.track()?.1.push(sample);
             }
             _ => {}
         }
@@ -105,7 +107,7 @@ impl Visitor for Parser<'_, '_> {
 }
 
 impl Parser<'_, '_> {
-    fn track(&mut self) -> Result<&mut (String, Vec<Waypoint>), String> {
+    fn track(&mut self) -> Result<&mut (String, Vec<Sample>), String> {
         let number = self.tracks.saturating_sub(1);
         self.roster.record_for(&number.to_string())
     }

@@ -6,6 +6,7 @@ use field_routing_text_input::{Budget, InputError, Limits};
 
 use crate::file::{Contents, ReadOptions, Reading};
 use crate::format::FileFormat;
+use crate::heights::Heights;
 use crate::roster::Nodes;
 use crate::trace::{Coordinates, Trace};
 use crate::units::{self, Evidence};
@@ -19,8 +20,7 @@ pub(crate) struct Intake<'a> {
     pub coordinates: Option<Coordinates>,
     /// What the reader has learnt about the coordinates.
     pub evidence: Evidence,
-    /// The lowest and the highest.
-    heights: Option<(f64, f64)>,
+    pub heights: Heights,
     notes: Vec<InputError>,
 }
 
@@ -38,7 +38,7 @@ impl<'a> Intake<'a> {
             footpaths,
             coordinates,
             evidence: Evidence::Usual,
-            heights: None,
+            heights: Heights::new(options.flat),
             notes: Vec::new(),
         }
     }
@@ -56,11 +56,6 @@ impl<'a> Intake<'a> {
         self.notes.push(self.error(text));
     }
 
-    pub fn leave_out_height(&mut self, z: f64) {
-        let (lowest, highest) = self.heights.unwrap_or((z, z));
-        self.heights = Some((lowest.min(z), highest.max(z)));
-    }
-
     pub fn finish_trace(self, format: FileFormat, nodes: Nodes) -> Result<Reading, InputError> {
         if nodes.is_empty() {
             return Err(self.error("the trace has no node"));
@@ -70,18 +65,12 @@ impl<'a> Intake<'a> {
     }
 
     pub fn finish_movement(mut self, format: FileFormat, movement: Movement) -> Reading {
-        if let Some((lowest, highest)) = self.heights.filter(|(low, high)| low < high) {
-            self.note(format!(
-                "heights from {lowest} to {highest} m are left out: all nodes are put on one \
-                 plane, where some may be in range that are not in the file"
-            ));
-        }
         let (coordinates, doubt) = units::decide(self.coordinates, self.evidence, &movement);
         let coarse = match coordinates {
             Some(Coordinates::Degrees) => units::coarseness(&movement),
             _ => None,
         };
-        for note in doubt.into_iter().chain(coarse) {
+        for note in self.heights.notes().into_iter().chain(doubt).chain(coarse) {
             self.note(note);
         }
         let trace = Trace {

@@ -3,6 +3,7 @@
 use field_routing_mobility::{Point, Track, Waypoint};
 use field_routing_text_input::{InputError, TextReader, did_you_mean, quoted};
 
+use crate::heights::{Heights, Sample};
 use crate::intake::Intake;
 use crate::limits::{self, MAX_TIME};
 use crate::projection::metres_between;
@@ -22,12 +23,20 @@ enum Action {
     HeadFor { destination: Point, speed: f64 },
 }
 
+enum Command {
+    OnGround(Action),
+    SetHeight(f64),
+}
+
 /// All that a script says about one node.
 #[derive(Default)]
 struct Script {
     first_line: Option<usize>,
     initial: [Option<f64>; 2],
     timed: Vec<(f64, Action)>,
+    initial_height: Option<f64>,
+    /// Each time with the height that is set then.
+    timed_heights: Vec<(f64, f64)>,
 }
 
 pub(crate) fn read(mut text: TextReader, intake: &mut Intake) -> Result<Nodes, InputError> {
@@ -36,11 +45,14 @@ pub(crate) fn read(mut text: TextReader, intake: &mut Intake) -> Result<Nodes, I
     while let Some(number) = text.next_line(&mut line)? {
         let code = line.split('#').next().unwrap_or_default();
         code.split(';')
-            .try_for_each(|command| read_command(command, number, &mut roster, intake))
+            .try_for_each(|command| read_command(command, number, &mut roster))
             .map_err(|cause| InputError::at_line(text.path(), number, cause))?;
     }
     let mut scripts = roster.into_nodes();
     scripts.sort_by_cached_key(|(name, _)| name.parse().unwrap_or(u64::MAX));
+    for (_, script) in &mut scripts {
+        script.settle_heights(&mut intake.heights);
+    }
     // Speeds are in metres a second, whatever the coordinates are.
     let metres = match intake.coordinates {
         Some(Coordinates::Degrees) => metres_between,
@@ -49,7 +61,7 @@ pub(crate) fn read(mut text: TextReader, intake: &mut Intake) -> Result<Nodes, I
     let mut nodes = Vec::with_capacity(scripts.len());
     for (name, script) in scripts {
         let line = script.first_line.unwrap_or(1);
-        let track = script.play(metres).map_err(|cause| {
+        let track = script.play(metres, &mut intake.heights).map_err(|cause| {
             InputError::at_line(text.path(), line, format!("node {} {cause}", quoted(&name)))
         })?;
         nodes.push((name, track));
@@ -57,12 +69,7 @@ pub(crate) fn read(mut text: TextReader, intake: &mut Intake) -> Result<Nodes, I
     Ok(nodes)
 }
 
-fn read_command(
-    command: &str,
-    line: usize,
-    roster: &mut Roster<Script>,
-    intake: &mut Intake,
-) -> Result<(), String> {
+fn read_command(command: &str, line: usize, roster: &mut Roster<Script>) -> Result<(), String> {
     let (time, command) = split_schedule(command)?;
     let words: Vec<&str> = command.split_whitespace().take(MAX_WORDS).collect();
     let (name, arguments) = match words[..] {
@@ -70,13 +77,17 @@ fn read_command(
         [] | ["$god_" | "$god", ..] | ["set", "god_" | "god", ..] => return Ok(()),
         [node, ref arguments @ ..] => (node_name(node, command)?, arguments),
     };
-    let action = read_action(arguments, intake)?;
+    let action = read_action(arguments)?;
     let script = roster.record_for(name)?;
     script.first_line.get_or_insert(line);
     match (time, action) {
         (_, None) => {}
-        (None, Some(Action::Set { axis, value })) => script.initial[axis] = Some(value),
-        (time, Some(action)) => script.timed.push((time.unwrap_or(0.0), action)),
+        (None, Some(Command::SetHeight(height))) => script.initial_height = Some(height),
+        (Some(time), Some(Command::SetHeight(height))) => script.timed_heights.push((time, height)),
+        (None, Some(Command::OnGround(Action::Set { axis, value }))) => {
+            script.initial[axis] = Some(value)
+        }
+        (time, Some(Command::OnGround(action))) => script.timed.push((time.unwrap_or(0.0), action)),
     }
     Ok(())
 }
@@ -115,12 +126,11 @@ fn node_name<'a>(word: &'a str, command: &str) -> Result<&'a str, String> {
         })
 }
 
-/// `None` for a command that leaves x and y alone.
-fn read_action(arguments: &[&str], intake: &mut Intake) -> Result<Option<Action>, String> {
-    Ok(Some(match *arguments {
+/// `None` for a command that moves nothing.
+fn read_action(arguments: &[&str]) -> Result<Option<Command>, String> {
+    Ok(Some(Command::OnGround(match *arguments {
         ["set", "Z_", value] => {
-            intake.leave_out_height(limits::coordinate("Z_", value)?);
-            return Ok(None);
+            return Ok(Some(Command::SetHeight(limits::coordinate("Z_", value)?)));
         }
         ["random-motion", "0"] => return Ok(None),
         ["set", name @ ("X_" | "Y_"), value] => Action::Set {
@@ -141,12 +151,35 @@ fn read_action(arguments: &[&str], intake: &mut Intake) -> Result<Option<Action>
             return Err(format!("unknown node command {}{hint}", quoted(other)));
         }
         [] => return Err("expected set or setdest after the node".to_owned()),
-    }))
+    })))
 }
 
 impl Script {
+    /// Puts the heights in time order, and keeps those that change something. Without an initial
+    /// one the node starts at the first that is set before it moves, or else at 0 as in ns-2.
+    fn settle_heights(&mut self, heights: &mut Heights) {
+        self.timed_heights.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let moves = self
+            .timed
+            .iter()
+            .filter(|(_, action)| matches!(action, Action::HeadFor { .. }));
+        let departure = moves.map(|&(time, _)| time).fold(f64::INFINITY, f64::min);
+        let early = self.timed_heights.first().filter(|set| set.0 <= departure);
+        let initial = self.initial_height.or(early.map(|set| set.1));
+        self.initial_height = heights.admit(initial.unwrap_or(0.0));
+        let mut current = self.initial_height;
+        self.timed_heights.retain(|&(_, height)| {
+            let next = heights.admit(height);
+            std::mem::replace(&mut current, next) != next
+        });
+    }
+
     /// Runs the commands in time order, and those of one instant in the order of the file.
-    fn play(mut self, metres: fn(Point, Point) -> f64) -> Result<Track, String> {
+    fn play(
+        mut self,
+        metres: fn(Point, Point) -> f64,
+        heights: &mut Heights,
+    ) -> Result<Track, String> {
         self.timed.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut waypoints = vec![Waypoint::new(0.0, self.initial_position()?)];
         for (time, action) in self.timed {
@@ -168,7 +201,10 @@ impl Script {
             };
             extend(&mut waypoints, next);
         }
-        Track::new(waypoints, Vec::new()).map_err(|cause| cause.to_string())
+        let samples = lift(&waypoints, self.initial_height, &self.timed_heights);
+        heights
+            .track(&samples, Vec::new())
+            .map_err(|cause| cause.to_string())
     }
 
     /// A coordinate with no initial value takes the first that is set before the node moves.
@@ -188,6 +224,34 @@ impl Script {
             )),
         }
     }
+}
+
+/// Gives waypoints their heights. Each change is a jump, which leaves a move under way going.
+fn lift(waypoints: &[Waypoint], mut height: Option<f64>, changes: &[(f64, f64)]) -> Vec<Sample> {
+    let mut samples: Vec<Sample> = Vec::with_capacity(waypoints.len() + 2 * changes.len());
+    let mut passed = 0;
+    for &(time, next_height) in changes {
+        while let Some(at) = waypoints.get(passed).filter(|at| at.time <= time) {
+            samples.push(Sample::new(at.time, at.position, height));
+            passed += 1;
+        }
+        // The first waypoint is at time 0, so one has passed.
+        let from = waypoints[passed - 1];
+        let here = waypoints.get(passed).map_or(from.position, |to| {
+            (from.position).towards(to.position, (time - from.time) / (to.time - from.time))
+        });
+        match samples[..] {
+            // It joins a jump of the same instant.
+            [.., before, _] if before.time == time => drop(samples.pop()),
+            [.., last] if last.time == time => {}
+            _ => samples.push(Sample::new(time, here, height)),
+        }
+        height = Some(next_height);
+        samples.push(Sample::new(time, here, height));
+    }
+    let rest = waypoints[passed..].iter();
+    samples.extend(rest.map(|at| Sample::new(at.time, at.position, height)));
+    samples
 }
 
 /// Ends the track at `time`, cutting short a move under way, and returns the position there.

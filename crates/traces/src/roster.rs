@@ -5,7 +5,7 @@ use field_routing_text_input::Budget;
 
 use crate::limits::past_fixed_limit;
 
-/// A waypoint has 24 bytes, in a list that grows by doubling, is sorted and is copied for a run.
+/// A sample has 32 bytes, in a list that grows by doubling and is then copied to a track.
 pub(crate) const BYTES_A_WAYPOINT: usize = 96;
 const BYTES_A_NODE: usize = 400;
 const COPIES_OF_A_NAME: usize = 4;

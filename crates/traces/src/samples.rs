@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
-use field_routing_mobility::{Absence, Point, Track, Waypoint};
+use field_routing_mobility::{Absence, Track};
 use field_routing_text_input::{InputError, quoted};
 
+use crate::heights::{Heights, Sample};
 use crate::intake::Intake;
 use crate::roster::{BYTES_A_WAYPOINT, Nodes, Roster};
 
@@ -14,7 +15,7 @@ pub(crate) const PERSON: &str = "person:";
 const BYTES_A_STEP: usize = 32;
 
 pub(crate) struct Samples {
-    roster: Roster<Vec<Waypoint>>,
+    roster: Roster<Vec<Sample>>,
     /// The times at which SUMO listed all that were present.
     steps: Vec<f64>,
     name: String,
@@ -41,26 +42,20 @@ impl Samples {
         self.steps.last().copied()
     }
 
-    pub fn add(&mut self, kind: &str, id: &str, time: f64, at: Point) -> Result<(), String> {
+    pub fn add(&mut self, kind: &str, id: &str, sample: Sample) -> Result<(), String> {
         self.name.clear();
         self.name.extend([kind, id]);
-        let waypoints = self.roster.record_for(&self.name)?;
-        match waypoints.last().filter(|last| last.time == time) {
-            None => waypoints.push(Waypoint::new(time, at)),
-            Some(last) if last.position == at => {}
-            Some(_) => return Err(in_two_places(id, time)),
-        }
-        Ok(())
+        append(self.roster.record_for(&self.name)?, id, sample)
     }
 
     /// Follows SUMO's steps, and names each node by its id.
-    pub fn into_stepped_nodes(mut self, intake: &Intake) -> Result<Nodes, InputError> {
+    pub fn into_stepped_nodes(mut self, intake: &mut Intake) -> Result<Nodes, InputError> {
         self.steps.sort_by(f64::total_cmp);
         self.steps.dedup();
         let mut nodes = Vec::new();
         for (name, samples) in self.roster.into_nodes() {
-            let track = stepped_track(samples, &self.steps).map_err(|cause| intake.error(cause))?;
-            nodes.push((name, track));
+            let track = stepped_track(samples, &self.steps, &mut intake.heights);
+            nodes.push((name, track.map_err(|cause| intake.error(cause))?));
         }
         shorten_names(&mut nodes);
         Ok(nodes)
@@ -68,25 +63,35 @@ impl Samples {
 
     /// Refuses a node that is in two places at once, which [`Self::add`] sees only in rows that
     /// follow each other.
-    pub fn into_logs(self) -> Result<Vec<(String, Vec<Waypoint>)>, String> {
+    pub fn into_logs(self) -> Result<Vec<(String, Vec<Sample>)>, String> {
         let mut logs = self.roster.into_nodes();
         for (name, samples) in &mut logs {
             samples.sort_by(|a, b| a.time.total_cmp(&b.time));
-            samples.dedup();
-            if let Some(pair) = samples.windows(2).find(|pair| pair[0].time == pair[1].time) {
-                return Err(in_two_places(name, pair[0].time));
-            }
+            let mut log = Vec::with_capacity(samples.len());
+            (samples.iter()).try_for_each(|&sample| append(&mut log, name, sample))?;
+            *samples = log;
         }
         Ok(logs)
     }
 }
 
-fn in_two_places(id: &str, time: f64) -> String {
-    format!("{} is in two places at time {time}", quoted(id))
+/// Adds a sample unless it repeats the last.
+fn append(log: &mut Vec<Sample>, id: &str, sample: Sample) -> Result<(), String> {
+    let time = sample.time;
+    match log
+        .last_mut()
+        .filter(|last| last.time == time)
+        .map(|last| last.absorb(sample))
+    {
+        None => log.push(sample),
+        Some(true) => {}
+        Some(false) => return Err(format!("{} is in two places at time {time}", quoted(id))),
+    }
+    Ok(())
 }
 
 /// The earliest and the latest time.
-pub(crate) fn time_span(logs: &[(String, Vec<Waypoint>)]) -> (f64, f64) {
+pub(crate) fn time_span(logs: &[(String, Vec<Sample>)]) -> (f64, f64) {
     let times = logs.iter().flat_map(|(_, log)| log).map(|entry| entry.time);
     let start = times.clone().fold(f64::INFINITY, f64::min);
     (start, times.fold(f64::NEG_INFINITY, f64::max))
@@ -96,7 +101,7 @@ pub(crate) fn time_span(logs: &[(String, Vec<Waypoint>)]) -> (f64, f64) {
 /// present from its first entry to its last, and stays if that is its only one or the latest of
 /// all. With `from_zero`, the earliest time becomes 0.
 pub(crate) fn logged_nodes(
-    logs: Vec<(String, Vec<Waypoint>)>,
+    logs: Vec<(String, Vec<Sample>)>,
     from_zero: bool,
     intake: &mut Intake,
 ) -> Result<Nodes, InputError> {
@@ -112,8 +117,8 @@ pub(crate) fn logged_nodes(
         let absences = before.into_iter().chain(after);
         let absences = absences.map(|(from, until)| Absence { from, until });
         log.iter_mut().for_each(|entry| entry.time -= origin);
-        let track = Track::new(log, absences.collect()).map_err(|cause| intake.error(cause))?;
-        nodes.push((name, track));
+        let track = intake.heights.track(&log, absences.collect());
+        nodes.push((name, track.map_err(|cause| intake.error(cause))?));
     }
     if part_time > 0 {
         intake.note(format!(
@@ -128,11 +133,12 @@ pub(crate) fn logged_nodes(
 /// A node is present at each step that lists it, and between two such steps in a row. One that
 /// the last step lists has not been seen to leave, so it stays.
 fn stepped_track(
-    mut samples: Vec<Waypoint>,
+    mut samples: Vec<Sample>,
     steps: &[f64],
+    heights: &mut Heights,
 ) -> Result<Track, field_routing_mobility::Error> {
     samples.sort_by(|a, b| a.time.total_cmp(&b.time));
-    let mut waypoints: Vec<Waypoint> = Vec::with_capacity(samples.len());
+    let mut waypoints: Vec<Sample> = Vec::with_capacity(samples.len());
     let mut absences = Vec::new();
     let mut absent = |from: f64, until: f64| {
         if from < until {
@@ -145,7 +151,7 @@ fn stepped_track(
             None if sample.time > 0.0 => absent(f64::NEG_INFINITY, sample.time),
             Some(&last) if step_after(last.time).is_some_and(|&step| step < sample.time) => {
                 absent(last.time.next_up(), sample.time);
-                waypoints.push(Waypoint::new(sample.time, last.position));
+                waypoints.push(Sample::new(sample.time, last.position, last.height()));
             }
             _ => {}
         }
@@ -156,7 +162,7 @@ fn stepped_track(
     {
         absent(last.time.next_up(), f64::INFINITY);
     }
-    Track::new(waypoints, absences)
+    heights.track(&waypoints, absences)
 }
 
 /// Leaves each node its bare id, except a person whose id is also a vehicle's.

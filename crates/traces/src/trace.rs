@@ -59,6 +59,40 @@ impl FromStr for Coordinates {
     }
 }
 
+/// Holds a value of the setting `coordinates`: `detect`, `metres` or `degrees`, or to leave heights
+/// out, `flat`, `flat-metres` or `flat-degrees`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Axes {
+    /// With `None` the file tells.
+    pub coordinates: Option<Coordinates>,
+    pub flat: bool,
+}
+
+impl FromStr for Axes {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let coordinates = match text {
+            "detect" | "flat" => None,
+            _ => Some(
+                text.strip_prefix("flat-")
+                    .unwrap_or(text)
+                    .parse()
+                    .map_err(|_| {
+                        let text = quoted(text);
+                        format!(
+                            "coordinates must be metres or degrees, or without heights flat, \
+                         flat-metres or flat-degrees, not {text}"
+                        )
+                    })?,
+            ),
+        };
+        let flat = text.starts_with("flat");
+        Ok(Self { coordinates, flat })
+    }
+}
+
 /// A trace is a recorded movement, in its file's own coordinates and on its file's own clock.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Trace {
@@ -90,7 +124,8 @@ fn project(movement: &Movement) -> Result<Movement, Error> {
             .waypoints()
             .iter()
             .map(|point| Waypoint::new(point.time, projection.metres(point.position)));
-        let track = Track::new(waypoints.collect(), track.absences().to_vec())?;
+        let track = Track::new(waypoints.collect(), track.absences().to_vec())?
+            .with_heights(track.heights().to_vec())?;
         nodes.push((movement.name(node).to_owned(), track));
     }
     Ok(Movement::named(nodes)?)

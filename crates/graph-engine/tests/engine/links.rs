@@ -1,8 +1,6 @@
 use field_routing_core::Time;
 use field_routing_graph_engine::{Links, Radio, stationary};
-use field_routing_mobility::{
-    Absence, Area, Movement, Pace, Point, Track, Waypoint, random_waypoint,
-};
+use field_routing_mobility::{Absence, Area, Movement, Pace, Point, Track, Trips, Waypoint};
 
 #[test]
 fn the_range_is_exact() {
@@ -18,6 +16,12 @@ fn the_range_is_exact() {
 
 #[test]
 fn the_grid_finds_what_comparing_all_pairs_finds() {
+    assert!(compare_with_all_pairs(0.0) > 100_000);
+    assert!(compare_with_all_pairs(400.0) > 50_000);
+}
+
+/// Returns how many links it saw.
+fn compare_with_all_pairs(ceiling: f64) -> usize {
     let area = Area {
         width: 1500.0,
         height: 900.0,
@@ -27,7 +31,7 @@ fn the_grid_finds_what_comparing_all_pairs_finds() {
         max_speed: 90.0,
         pause: 1.0,
     };
-    let drivers = random_waypoint(60, area, pace, 40.0, 7).unwrap();
+    let drivers = Trips::new(60, pace, 40.0, 7).in_box(area, ceiling).unwrap();
     let mut tracks = drivers.tracks().to_vec();
     let at = |time, x| Waypoint::new(time, Point::new(x, 400.0));
     let jumps = vec![at(9.1, 0.0), at(9.1, 900.0), at(9.4, 900.0), at(9.4, 0.0)];
@@ -42,7 +46,7 @@ fn the_grid_finds_what_comparing_all_pairs_finds() {
     let (mut found, mut total) = (Vec::new(), 0);
     for step in (0..400).chain([50]) {
         let now = Time::from_millis(100 * step);
-        let place = |node: u32| movement.position_at(node as usize, now.as_secs_f64());
+        let place = |node: u32| movement.location_at(node as usize, now.as_secs_f64());
         for node in 0..61 {
             let expected = (0..61).filter(|&other| {
                 let ends = place(node).zip(place(other));
@@ -54,7 +58,7 @@ fn the_grid_finds_what_comparing_all_pairs_finds() {
             total += found.len();
         }
     }
-    assert!(total > 100_000);
+    total
 }
 
 #[test]

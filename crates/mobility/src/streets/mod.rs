@@ -6,7 +6,7 @@ mod router;
 use crate::error::Error;
 use crate::geometry::{Bounds, Point};
 use crate::movement::Movement;
-use crate::random_trip::{self, Pace};
+use crate::random_trip::{Pace, Trips};
 use network::Network;
 use router::{Landmarks, Router};
 
@@ -41,8 +41,7 @@ impl StreetMap {
         duration: f64,
         seed: u64,
     ) -> Result<Movement, Error> {
-        let mut router = Router::new(&self.network, &self.landmarks);
-        random_trip::generate(&mut router, nodes, pace, duration, seed)
+        Trips::new(nodes, pace, duration, seed).on_streets(self)
     }
 
     /// Returns the shape of each street from one junction or dead end to the next.
@@ -61,5 +60,12 @@ impl StreetMap {
 
     pub fn bounds(&self) -> Bounds {
         Bounds::around(self.streets().flatten().copied()).expect("a map has a street")
+    }
+}
+
+impl Trips {
+    /// Draws [`StreetMap::random_trips`].
+    pub fn on_streets(self, map: &StreetMap) -> Result<Movement, Error> {
+        self.generate(&mut Router::new(&map.network, &map.landmarks))
     }
 }

@@ -177,6 +177,7 @@ impl<'a> Router<'a> {
 
 impl Terrain for Router<'_> {
     type Place = Place;
+    type Corner = Point;
 
     fn random_place(&self, draws: &mut Draws) -> Place {
         self.network.place_at(draws.unit())

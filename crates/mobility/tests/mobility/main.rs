@@ -1,3 +1,4 @@
+mod heights;
 mod native;
 mod random_waypoint;
 mod streets;

@@ -26,7 +26,7 @@ fn a_file_of_the_wrong_length_is_refused() {
 #[test]
 fn a_later_version_is_named() {
     let mut bytes = file();
-    bytes[native::MAGIC.len()] = 2;
+    bytes[native::MAGIC.len()] = 3;
     let error = native::read(&bytes[..]).unwrap_err();
-    assert!(error.to_string().contains("version 2"));
+    assert!(error.to_string().contains("version 3"));
 }

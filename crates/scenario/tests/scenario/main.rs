@@ -1,4 +1,5 @@
 mod counting;
+mod heights;
 mod plans;
 mod settings;
 mod turns;

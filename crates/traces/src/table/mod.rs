@@ -12,6 +12,7 @@ use field_routing_text_input::{InputError, TextReader, lookalikes, quoted};
 use crate::bonnmotion::announces_heights;
 use crate::clock::{self, Calendar};
 use crate::format::FileFormat;
+use crate::heights::Sample;
 use crate::intake::Intake;
 use crate::limits;
 use crate::roster::Nodes;
@@ -244,9 +245,12 @@ impl Rows<'_, '_> {
             limits::checked_coordinate(axis, text, column.convert(self.numbers.read(axis, text)?))
         };
         let position = Point::new(number("x", placing.x)?, number("y", placing.y)?);
-        if let Some(z) = placing.z.filter(|z| !is_blank(z.index)) {
-            self.intake.leave_out_height(number("z", z)?);
-        }
+        let heights = &mut self.intake.heights;
+        let z = placing
+            .z
+            .filter(|z| !heights.are_ignored && !is_blank(z.index));
+        let height = z.map(|z| number("z", z)).transpose()?;
+        let sample = Sample::new(time, position, height.and_then(|z| heights.admit(z)));
         let kind = match placing.kind {
             _ if !self.columns.is_sumo => "",
             Some(kind) => kind,
@@ -256,7 +260,7 @@ impl Rows<'_, '_> {
         if id == Some("") {
             return Err("the row has no id".to_owned());
         }
-        let added = self.samples.add(kind, id.unwrap_or("0"), time, position);
+        let added = self.samples.add(kind, id.unwrap_or("0"), sample);
         added.map_err(|cause| match self.columns.time {
             Some(_) => cause,
             None => format!("{cause}; no column is titled time"),

@@ -5,8 +5,7 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
 use crate::{
-    assert_noted, assert_refused, bonnmotion, fcd, gpx, notes, ns2, osm, read, read_as, table,
-    trace,
+    assert_noted, assert_refused, bonnmotion, fcd, gpx, ns2, osm, read, read_as, table, trace,
 };
 
 const TRACES: [&str; 5] = [
@@ -67,28 +66,6 @@ fn every_format_may_be_in_degrees() {
             .1
             .contains("is in metres")
     );
-}
-
-#[test]
-fn heights_that_differ_are_not_left_out_silently() {
-    for with_heights in [
-        "#3D\n0 0 0 10\n0 50 50 HIGH\n",
-        "$node_(0) set X_ 0;$node_(0) set Y_ 0;$node_(0) set Z_ 10\n\
-         $ns_ at 1 \"$node_(0) set Z_ HIGH\"",
-        "<fcd-export><timestep time='0'><vehicle id='a' x='0' y='0' z='10'/>\
-         <person id='b' x='500' y='0' z='HIGH'/></timestep></fcd-export>",
-        "t,id,x,y,Altitude\n0,a,0,0,10\n0,b,50,50,HIGH\n",
-        "<gpx><trk><trkseg>\
-         <trkpt lat='1' lon='1'><ele>10</ele><time>2025-01-01T00:00:00Z</time></trkpt>\
-         <trkpt lat='1' lon='1.0001'><ele>HIGH</ele><time>2025-01-01T00:09:00Z</time></trkpt>\
-         </trkseg></trk></gpx>",
-    ] {
-        assert_noted(
-            with_heights.replace("HIGH", "1000"),
-            "heights from 10 to 1000 m",
-        );
-        assert_eq!(notes(with_heights.replace("HIGH", "10")), "");
-    }
 }
 
 fn samples() -> Vec<&'static [u8]> {

@@ -3,6 +3,7 @@ mod bonnmotion;
 mod description;
 mod fcd;
 mod gpx;
+mod heights;
 mod limits;
 mod ns2;
 mod osm;
