@@ -15,6 +15,9 @@ use field_routing_traces::{
 use super::messages::complain;
 use super::values::{is_same_file, time_or_length};
 
+/// Counting so many links, at each of the instants, takes minutes.
+const MAX_LINKS: f64 = 1e9;
+
 /// Summarise a mobility trace, a street map or a model, or print its positions at one time
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -199,7 +202,7 @@ impl Args {
             let mobility = description.prepare(&self.source, Contents::Trace(trace))?;
             let movement = mobility.movement(&run)?;
             let times = (times.start() - start).max(0.0)..=run.duration;
-            summary.mean_degree = self.degree(&movement, times);
+            summary.mean_degree = self.degree(&movement, times)?;
             self.save(&movement)?;
         }
         self.print(&summary)
@@ -217,13 +220,27 @@ impl Args {
         let (movement, times) = (mobility.movement_below(ceiling, &run)?, 0.0..=run.duration);
         let mut summary =
             MovementSummary::of(model, Some(Coordinates::Metres), &movement, times.clone());
-        summary.mean_degree = self.degree(&movement, times);
+        summary.mean_degree = self.degree(&movement, times)?;
         self.save(&movement)?;
         self.print(&summary)
     }
 
-    fn degree(&self, movement: &Movement, times: RangeInclusive<f64>) -> Option<f64> {
-        mean_degree(movement, times, self.range?)
+    fn degree(&self, movement: &Movement, times: RangeInclusive<f64>) -> Result<Option<f64>> {
+        let Some(range) = self.range else {
+            return Ok(None);
+        };
+        let middle = times.start().midpoint(*times.end());
+        let neighbours = movement.estimated_degree(middle, range);
+        let present = (0..movement.node_count())
+            .filter_map(|node| movement.position_at(node, middle))
+            .count();
+        ensure!(
+            neighbours * present as f64 / 2.0 <= MAX_LINKS,
+            "{present} nodes with about {neighbours:.0} neighbours each have more than the \
+             {MAX_LINKS} links that are counted: lower --range or --nodes, or raise --width and \
+             --height"
+        );
+        Ok(mean_degree(movement, times, range))
     }
 
     fn save(&self, movement: &Movement) -> Result<()> {

@@ -127,6 +127,23 @@ impl Movement {
         self.tracks.iter().map(Track::max_speed).fold(0.0, f64::max)
     }
 
+    /// Estimates [`Self::mean_degree`] from a few nodes, which is quick however many links there
+    /// are. It is 0 if all nodes are absent.
+    pub fn estimated_degree(&self, time: f64, range: f64) -> f64 {
+        const SAMPLED_NODES: usize = 32;
+        let places = Vec::from_iter(
+            self.tracks
+                .iter()
+                .filter_map(|track| track.location_at(time)),
+        );
+        let sample = places.iter().step_by(places.len() / SAMPLED_NODES + 1);
+        let counts = Vec::from_iter(sample.map(|&here| {
+            let is_near = |there: &&_| here.distance_squared(**there) <= range * range;
+            places.iter().filter(is_near).count() - 1
+        }));
+        counts.iter().sum::<usize>() as f64 / counts.len().max(1) as f64
+    }
+
     /// Returns the mean number of other nodes within `range` of a present node, or `None` if all
     /// are absent.
     pub fn mean_degree(&self, time: f64, range: f64) -> Option<f64> {

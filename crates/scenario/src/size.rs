@@ -1,19 +1,23 @@
 //! Refuses a run that is too large, before its nodes are made.
 
 use field_routing_core::fdmr::FdmrConfig;
+use field_routing_core::field::FieldConfig;
 
 use crate::error::Error;
 use crate::plan::Plan;
 use crate::protocol::Family;
+use crate::settings::Settings;
 
 /// A node may have at most this many others in range, on average.
 pub const MAX_NEIGHBOURS: u32 = 4096;
-const SAMPLED_NODES: usize = 32;
 
 // Each is about two thirds of what the graph engine takes, so that no run that fits is refused.
 const NODE_BYTES: f64 = 3500.0;
 const NEIGHBOUR_BYTES: f64 = 400.0;
 const ROW_BYTES: f64 = 70.0;
+/// For each member, at a node and again for each of its neighbours.
+const DISTANCE_BYTES: f64 = 48.0;
+const PACKET_BYTES: f64 = 8.0;
 /// With fewer neighbours a random network falls apart, and its tables stay short.
 const CONNECTED_DEGREE: f64 = 6.0;
 
@@ -24,11 +28,16 @@ impl Plan {
     }
 
     fn checked_neighbours(&self) -> Result<f64, Error> {
-        let neighbours = self.mean_neighbours();
+        let Settings {
+            nodes,
+            range,
+            warmup,
+            ..
+        } = *self.settings();
+        let neighbours = self.movement().estimated_degree(warmup, range);
         if neighbours <= MAX_NEIGHBOURS.into() {
             return Ok(neighbours);
         }
-        let (nodes, range) = (self.settings().nodes, self.settings().range);
         let cause = format!(
             "nodes ({nodes}) have about {neighbours:.0} neighbours each within range ({range} m), \
              and the limit is {MAX_NEIGHBOURS}: raise width and height, or lower nodes or range"
@@ -59,34 +68,46 @@ impl Plan {
         } else {
             0.0
         };
-        let needed = nodes * (NODE_BYTES + kept * NEIGHBOUR_BYTES + rows * ROW_BYTES);
-        let limit = memory as f64;
+        let field = FieldConfig::default();
+        let hops_across = settings.area().diagonal() / settings.range;
+        let all_hear_all_members = matches!(family, Family::Anycast | Family::Service)
+            && neighbours >= CONNECTED_DEGREE
+            && hops_across <= field.scope.into()
+            && attribute("Scope").or(attribute("CutoffPercent")).is_none();
+        let members = if all_hear_all_members {
+            f64::from(settings.members).min(bound("MaxMembers", field.max_members))
+        } else {
+            0.0
+        };
+        let parts = [
+            (
+                nodes * (NODE_BYTES + kept * NEIGHBOUR_BYTES),
+                "lower nodes, or raise width and height",
+            ),
+            (
+                nodes * rows * ROW_BYTES,
+                "lower nodes, or shorten the tables with protocol fdmr-demand or advertise flows",
+            ),
+            (
+                nodes * members * (1.0 + kept) * DISTANCE_BYTES,
+                "lower members or nodes",
+            ),
+            (
+                f64::from(self.packet_id_bound()) * PACKET_BYTES,
+                "lower flows, rate or duration",
+            ),
+        ];
+        let (needed, limit) = (parts.iter().map(|part| part.0).sum(), memory as f64);
         if needed <= limit {
             return Ok(());
         }
-        let remedy = if rows * ROW_BYTES > needed / nodes / 2.0 {
-            "lower nodes, or shorten the tables with protocol fdmr-demand or advertise flows"
-        } else {
-            "lower nodes, or raise width and height"
-        };
+        let largest = parts.into_iter().max_by(|a, b| a.0.total_cmp(&b.0));
+        let (_, remedy) = largest.unwrap_or_default();
         let [needed, limit] = [needed, limit].map(|bytes| bytes / f64::from(1 << 30));
         let cause = format!(
             "nodes ({nodes}) with about {neighbours:.0} neighbours each need at least \
-             {needed:.1} GiB, and this process may use {limit:.1}: {remedy}"
+             {needed:.1} GiB for this run, and this process may use {limit:.1}: {remedy}"
         );
         Err(Error::new("nodes", cause))
-    }
-
-    /// An estimate, for when sending starts.
-    fn mean_neighbours(&self) -> f64 {
-        let (time, range) = (self.settings().warmup, self.settings().range);
-        let tracks = self.movement().tracks().iter();
-        let places = Vec::from_iter(tracks.filter_map(|track| track.location_at(time)));
-        let sample = places.iter().step_by(places.len() / SAMPLED_NODES + 1);
-        let counts = Vec::from_iter(sample.map(|&here| {
-            let is_near = |there: &&_| here.distance_squared(**there) <= range * range;
-            places.iter().filter(is_near).count() - 1
-        }));
-        counts.iter().sum::<usize>() as f64 / counts.len().max(1) as f64
     }
 }

@@ -1,5 +1,6 @@
 //! The streets of an OpenStreetMap file.
 
+mod blocks;
 mod pbf;
 mod xml;
 

@@ -2,8 +2,9 @@ use std::io::BufReader;
 
 use field_routing_mobility::StreetMap;
 use field_routing_text_input::{InputError, Source, quoted};
-use osmpbf::{Blob, BlobDecode, BlobReader, Element};
+use osmpbf::{Blob, BlobDecode, Element};
 
+use super::blocks::{self, unreadable};
 use super::{Extract, Tags};
 use crate::intake::Intake;
 
@@ -17,10 +18,13 @@ pub(crate) fn is_pbf(head: &[u8]) -> bool {
 pub(crate) fn read_pbf(source: Source, intake: &mut Intake) -> Result<StreetMap, InputError> {
     let path = intake.path;
     let mut extract = Extract::new(intake);
-    for (index, blob) in BlobReader::new(BufReader::new(source)).enumerate() {
-        blob.map_err(unreadable)
-            .and_then(|blob| add_block(&mut extract, &blob))
-            .map_err(|cause| InputError::new(path, format!("PBF block {}: {cause}", index + 1)))?;
+    let mut input = BufReader::new(source);
+    for number in 1_usize.. {
+        let fault = |cause| InputError::new(path, format!("PBF block {number}: {cause}"));
+        let Some(blob) = blocks::next(&mut input, &extract.budget).map_err(fault)? else {
+            break;
+        };
+        add_block(&mut extract, &blob).map_err(fault)?;
     }
     extract.into_map(intake)
 }
@@ -57,8 +61,4 @@ fn add_element(extract: &mut Extract, element: Element) -> Result<(), String> {
         }
         Element::Relation(_) => Ok(()),
     }
-}
-
-fn unreadable(cause: osmpbf::Error) -> String {
-    format!("damaged, cut short, or packed with something other than zlib ({cause})")
 }

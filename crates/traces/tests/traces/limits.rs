@@ -1,5 +1,9 @@
+use std::io::Write;
+
 use field_routing_mobility::native;
 use field_routing_traces::{Description, ReadOptions};
+use flate2::Compression;
+use flate2::write::ZlibEncoder;
 
 use crate::{bonnmotion, fcd, file, gpx, ns2, osm, table, trace};
 
@@ -50,4 +54,20 @@ fn all_that_is_kept_counts() {
     assert_stops(format!("{comments}{}", gpx::SAMPLE), "line", "1KiB");
     let entities = "&amp;".repeat(5000);
     assert_stops(gpx::SAMPLE.replace("bridge", &entities), "line", "1KiB");
+}
+
+#[test]
+fn a_pbf_block_is_weighed_before_it_is_parsed() {
+    // An empty table of strings, then 1,000 empty groups, of which the map keeps nothing.
+    let contents = [&[0x0a, 0][..], &[0x12, 0].repeat(1000)].concat();
+    let mut packer = ZlibEncoder::new(Vec::new(), Compression::best());
+    packer.write_all(&contents).unwrap();
+    let packed = packer.finish().unwrap();
+    let size = packed.len() as u8;
+    let start = [
+        b"\0\0\0\x0b\x0a\x07OSMData\x18",
+        &[size + 2, 0x1a, size][..],
+    ]
+    .concat();
+    assert_stops([osm::PBF, &start, &packed].concat(), "memory", "100KiB");
 }
