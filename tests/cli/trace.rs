@@ -137,6 +137,12 @@ fn heights_are_shown_saved_and_decide_the_links() {
 }
 
 #[test]
+fn a_run_with_one_node_blames_the_trace() {
+    let run = "simulate --mobility walk.tcl";
+    sandbox().assert_refuses(run, "walk.tcl: only one node is present from 0 to 160 s");
+}
+
+#[test]
 fn a_ceiling_lifts_the_models_that_have_no_streets() {
     let sandbox = sandbox();
     for model in ["static", "random-waypoint"] {

@@ -63,6 +63,18 @@ pub fn prepare(settings: &Settings, seed: u64) -> Result<Prepared, Error> {
     let movement = mobility
         .movement_below(settings.ceiling, &run)
         .map_err(blame)?;
+    if mobility.is_trace() && movement.node_count() == 1 {
+        let (file, start, end) = (
+            &settings.mobility,
+            settings.start,
+            settings.start + settings.duration,
+        );
+        let message = format!(
+            "mobility: {file}: only one node is present from {start} to {end} s, and a run needs \
+             at least 2 nodes: `fieldsim trace` shows what the file holds, and start picks the time"
+        );
+        return Err(Error::new("mobility", message));
+    }
     let plan = match description.source {
         Source::File(_) => Plan::with_movement(&settings, seed, movement)?,
         _ => Plan::with_model(&settings, seed, movement)?,

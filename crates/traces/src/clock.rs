@@ -17,7 +17,7 @@ pub(crate) fn seconds(text: &str) -> Result<f64, String> {
         .sum()
 }
 
-/// Turns ISO 8601 dates into seconds after the first that it is given.
+/// Turns dates into seconds after the first that it is given.
 #[derive(Default)]
 pub(crate) struct Calendar {
     /// With whether it named its time zone.
@@ -45,11 +45,32 @@ impl Calendar {
 }
 
 fn parse_date(text: &str) -> Option<(NaiveDateTime, bool)> {
+    let (day, time) = text.split_once([' ', 'T'])?;
+    // With dots, the day always comes first.
+    let day = match Vec::from_iter(day.split('.'))[..] {
+        [day, month, year] if year.len() == 4 => format!("{year}-{month}-{day}"),
+        _ => day.replace('/', "-"),
+    };
     // A year of two digits could be a day or a month.
-    text.get(..4)?.parse::<u16>().ok()?;
-    let text = text.replace(',', ".").replace('/', "-");
+    day.get(..4)?.parse::<u16>().ok()?;
+    let time = time.trim_start().replace(',', ".");
+    let is_of_clock = |letter: char| letter.is_ascii_digit() || [':', '.'].contains(&letter);
+    let zone = time.trim_start_matches(is_of_clock);
+    let clock = &time[..time.len() - zone.len()];
+    // Spreadsheets leave the seconds out, and PostgreSQL the minutes of the zone.
+    let seconds = if clock.matches(':').count() == 1 {
+        ":00"
+    } else {
+        ""
+    };
+    let minutes = if zone.len() == 3 && zone.starts_with(['+', '-']) {
+        ":00"
+    } else {
+        ""
+    };
+    let text = format!("{day}T{clock}{seconds}{zone}{minutes}");
     match text.parse::<DateTime<FixedOffset>>() {
         Ok(date) => Some((date.naive_utc(), true)),
-        Err(_) => Some((text.replacen(' ', "T", 1).parse().ok()?, false)),
+        Err(_) => Some((text.parse().ok()?, false)),
     }
 }

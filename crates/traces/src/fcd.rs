@@ -87,5 +87,6 @@ impl Parser<'_, '_> {
         let time = time.ok_or("a position is in no <timestep>")?;
         self.samples
             .add(kind, &id, Sample::new(time, Point::new(x, y), height))
+            .map(drop)
     }
 }

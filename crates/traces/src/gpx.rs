@@ -91,7 +91,7 @@ impl Visitor for Parser<'_, '_> {
                 self.track()?.0 = text.to_owned();
             }
             ("trkpt", "time") => self.time = Some(self.calendar.seconds(text)?),
-            ("trkpt", "ele") if !text.is_empty() => {
+            ("trkpt", "ele") if !limits::is_missing(text) => {
                 self.height = self.intake.heights.admit(limits::coordinate("ele", text)?);
             }
             (_, "trkpt") => {

@@ -34,11 +34,20 @@ pub(crate) fn coordinate(axis: &str, text: &str) -> Result<f64, String> {
 
 /// Checks a time that was read from `text` in some other way.
 pub(crate) fn checked_time(text: &str, seconds: f64) -> Result<f64, String> {
-    checked("time", text, seconds, 0.0, MAX_TIME)
+    checked("time", text, seconds, 0.0, MAX_TIME).map_err(|cause| match seconds > MAX_TIME {
+        true => format!("{cause} s: if it is in another unit, title it as in time_ms or time_ns"),
+        false => cause,
+    })
 }
 
 pub(crate) fn checked_coordinate(axis: &str, text: &str, value: f64) -> Result<f64, String> {
     checked(axis, text, value, -MAX_COORDINATE, MAX_COORDINATE)
+}
+
+/// Whether a value is empty, or what R, NumPy, databases and spreadsheets write for none.
+pub(crate) fn is_missing(text: &str) -> bool {
+    let words = ["", "NA", "N/A", "#N/A", "NaN", "null", "None"];
+    words.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
 pub(crate) fn past_fixed_limit(limit: usize, things: &str) -> String {

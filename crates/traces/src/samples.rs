@@ -42,10 +42,13 @@ impl Samples {
         self.steps.last().copied()
     }
 
-    pub fn add(&mut self, kind: &str, id: &str, sample: Sample) -> Result<(), String> {
+    /// Returns the time of the sample that was added for this node before.
+    pub fn add(&mut self, kind: &str, id: &str, sample: Sample) -> Result<Option<f64>, String> {
         self.name.clear();
         self.name.extend([kind, id]);
-        append(self.roster.record_for(&self.name)?, id, sample)
+        let log = self.roster.record_for(&self.name)?;
+        let before = log.last().map(|last| last.time);
+        append(log, id, sample).map(|()| before)
     }
 
     /// Follows SUMO's steps, and names each node by its id.

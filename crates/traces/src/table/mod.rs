@@ -44,10 +44,10 @@ pub(crate) fn find_header(start: &str) -> Option<Header> {
     let searched = lines.iter().take_while(|line| !is_other_format(line));
     let separators = SEPARATORS.into_iter().chain([b' ']);
     let mut splitters = Vec::from_iter(separators.map(Splitter::new));
-    // Every title of an x or a longitude has one of these, and no number has.
+    // Every title of an x, an easting or a longitude has one of these, and no number has.
     let mut searched = searched
         .enumerate()
-        .filter(|(_, line)| line.contains(['x', 'X', 'l', 'L']));
+        .filter(|(_, line)| line.contains(['x', 'X', 'g', 'G', 'l', 'L']));
     searched.find_map(|(index, line)| {
         splitters.iter_mut().find_map(|splitter| {
             let bare = line.trim_start_matches(' ').trim_start_matches(['#', '%']);
@@ -106,6 +106,8 @@ pub(crate) fn read(
         calendar: Calendar::default(),
         has_seconds: false,
         day: None,
+        rows_without_position: 0,
+        could_be_clock: None,
         intake,
     };
     let (mut line, width) = (String::new(), header.titles.len());
@@ -165,6 +167,20 @@ impl Header {
             let taken = Vec::from_iter(roles.iter().map(taken)).join(", ");
             intake.note(format!("read {taken}, and no other column"));
         }
+        let axes = || {
+            [Some(placing.x), Some(placing.y), placing.z]
+                .into_iter()
+                .flatten()
+        };
+        if !placing.in_degrees
+            && let Some(scaled) = axes().find(|axis| axis.is_scaled())
+            && let Some(bare) = axes().find(|axis| !axis.has_unit())
+        {
+            let [scaled, bare] = [scaled, bare].map(|axis| quoted(&self.titles[axis.index]));
+            intake.note(format!(
+                "{bare} names no unit, so it is read in metres, unlike {scaled}"
+            ));
+        }
         if placing.id.is_none() {
             intake.note("no column is titled id, so all rows are one node");
         }
@@ -179,6 +195,9 @@ struct Rows<'a, 'b> {
     calendar: Calendar,
     has_seconds: bool,
     day: Option<String>,
+    rows_without_position: usize,
+    /// Whether all times that are numbers beside a date could be `hhmmss`.
+    could_be_clock: Option<bool>,
     intake: &'a mut Intake<'b>,
 }
 
@@ -205,9 +224,22 @@ impl Rows<'_, '_> {
             self.has_seconds = true;
             let seconds = column.convert(self.numbers.read("time", text)?);
             self.require_one_day(cells, seconds)?;
+            if self.columns.date.is_some() && !column.has_unit() {
+                let whole = text.split(['.', ',']).next().unwrap_or_default();
+                let fits = matches!(whole.len(), 5 | 6)
+                    && seconds < 240_000.0
+                    && seconds % 10_000.0 < 6000.0
+                    && seconds % 100.0 < 60.0;
+                *self.could_be_clock.get_or_insert(true) &= fits;
+            }
             limits::checked_time(text, seconds)?
         } else if let Some(date) = self.columns.date {
             (self.calendar).seconds(&format!("{} {text}", cell(cells, date)))?
+        } else if text.matches(':').count() == 1 {
+            let text = quoted(text);
+            return Err(format!(
+                "time {text} could be hh:mm or mm:ss: write it as hh:mm:ss"
+            ));
         } else {
             self.has_seconds = true;
             clock::seconds(&text.replace(',', "."))?
@@ -240,6 +272,12 @@ impl Rows<'_, '_> {
         if id.is_none_or(str::is_empty) && is_blank(placing.x.index) && is_blank(placing.y.index) {
             return Ok(());
         }
+        let is_missing = |index| limits::is_missing(cell(cells, index));
+        // A receiver goes on logging while it has no fix.
+        if !self.columns.is_sumo && is_missing(placing.x.index) && is_missing(placing.y.index) {
+            self.rows_without_position += 1;
+            return Ok(());
+        }
         let mut number = |axis, column: titles::Column| {
             let text = cell(cells, column.index);
             limits::checked_coordinate(axis, text, column.convert(self.numbers.read(axis, text)?))
@@ -248,7 +286,7 @@ impl Rows<'_, '_> {
         let heights = &mut self.intake.heights;
         let z = placing
             .z
-            .filter(|z| !heights.are_ignored && !is_blank(z.index));
+            .filter(|z| !heights.are_ignored && !is_missing(z.index));
         let height = z.map(|z| number("z", z)).transpose()?;
         let sample = Sample::new(time, position, height.and_then(|z| heights.admit(z)));
         let kind = match placing.kind {
@@ -261,15 +299,40 @@ impl Rows<'_, '_> {
             return Err("the row has no id".to_owned());
         }
         let added = self.samples.add(kind, id.unwrap_or("0"), sample);
-        added.map_err(|cause| match self.columns.time {
+        let before = added.map_err(|cause| match self.columns.time {
             Some(_) => cause,
             None => format!("{cause}; no column is titled time"),
-        })
+        })?;
+        // Rows may come in any order, so the sort would put the new day first.
+        let text = self
+            .columns
+            .time
+            .map_or("", |column| cell(cells, column.index));
+        let is_clock = self.has_seconds && text.matches(':').count() == 2;
+        if is_clock
+            && before
+                .is_some_and(|before| before < SECONDS_A_DAY && before - time > SECONDS_A_DAY / 2.0)
+        {
+            let text = quoted(text);
+            return Err(format!(
+                "time {text} seems to be past midnight: add the dates, or count on from 24:00:00"
+            ));
+        }
+        Ok(())
     }
 
     fn finish(self, separator: u8) -> Result<(FileFormat, Nodes), InputError> {
         if let Some(doubt) = self.numbers.doubt(separator) {
             self.intake.note(doubt);
+        }
+        if self.rows_without_position > 0 {
+            let count = self.rows_without_position;
+            self.intake
+                .note(format!("{count} row(s) without a position are left out"));
+        }
+        if self.could_be_clock == Some(true) {
+            self.intake
+                .note("the times are read as seconds; if they are hhmmss, write them as hh:mm:ss");
         }
         if self.columns.is_sumo {
             let nodes = self.samples.into_stepped_nodes(self.intake)?;

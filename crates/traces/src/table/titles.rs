@@ -26,20 +26,38 @@ const NODES: &[&str] = &[
 ];
 /// Words that may stand beside the name of an axis, as in `pos_x`.
 const PLACES: &[&str] = &["position", "pos", "coordinate", "coord", "location", "gps"];
+/// Words that say what a height counts from, as in `alt_msl`.
+const DATUMS: &[&str] = &[
+    "msl", "amsl", "agl", "asl", "rel", "relative", "abs", "absolute",
+];
+/// Things whose ids count rows or instants, and not nodes.
+const COUNTERS: &[&str] = &[
+    "row", "record", "event", "frame", "step", "sample", "point", "message",
+];
 
 /// Each unit with how many of it make a second, a metre or a degree.
 const TIME_UNITS: &[(&str, f64)] = &[
     ("s", 1.0),
     ("sec", 1.0),
     ("secs", 1.0),
+    ("second", 1.0),
     ("seconds", 1.0),
     ("utc", 1.0),
     ("ms", 1e3),
+    ("msec", 1e3),
+    ("millis", 1e3),
+    ("millisecond", 1e3),
+    ("milliseconds", 1e3),
     ("us", 1e6),
     ("µs", 1e6),
+    ("usec", 1e6),
+    ("microseconds", 1e6),
     ("ns", 1e9),
+    ("nanoseconds", 1e9),
     ("min", 1.0 / 60.0),
+    ("minutes", 1.0 / 60.0),
     ("h", 1.0 / 3600.0),
+    ("hours", 1.0 / 3600.0),
 ];
 const LENGTH_UNITS: &[(&str, f64)] = &[
     ("m", 1.0),
@@ -70,6 +88,10 @@ impl Column {
 
     pub fn has_unit(self) -> bool {
         self.divisor.is_some()
+    }
+
+    pub fn is_scaled(self) -> bool {
+        self.divisor.is_some_and(|divisor| divisor != 1.0)
     }
 
     /// Gives a value of this column in seconds, metres or degrees.
@@ -165,15 +187,20 @@ impl Titles {
     fn placing(&self) -> Option<Placing> {
         let pair = |x, y, units| Some((self.find(x, units)?, self.find(y, units)?));
         let lengths = pair(&["x"], &["y"], LENGTH_UNITS);
+        let lengths = lengths.or_else(|| pair(&["easting"], &["northing"], LENGTH_UNITS));
         let (x, y) = lengths
             .or_else(|| pair(LONGITUDES, LATITUDES, ANGLE_UNITS))
             .or_else(|| pair(&["x"], &["y"], ANGLE_UNITS))?;
+        // Beside a width, a height is the size of a thing.
+        let is_size =
+            |name: &&str| *name == "height" && self.find(&["width"], LENGTH_UNITS).is_some();
+        let heights = Vec::from_iter(HEIGHTS.iter().copied().filter(|name| !is_size(name)));
         Some(Placing {
             kind: None,
             id: self.id(),
             x,
             y,
-            z: self.find(HEIGHTS, LENGTH_UNITS),
+            z: self.find(&heights, LENGTH_UNITS),
             in_degrees: lengths.is_none(),
         })
     }
@@ -201,7 +228,9 @@ impl Titles {
     fn id(&self) -> Option<usize> {
         let titled = |title: &str| self.0.iter().position(|words| words.concat() == title);
         let mut endings = ["id", "name", "no", "number", ""].into_iter();
-        let ends_in_id = |words: &Vec<String>| words.last().is_some_and(|last| last == "id");
+        let ends_in_id = |words: &Vec<String>| {
+            words.last().is_some_and(|last| last == "id") && !COUNTERS.contains(&words[0].as_str())
+        };
         endings
             .find_map(|end| (NODES.iter()).find_map(|node| titled(&format!("{node}{end}"))))
             .or_else(|| titled("id").or_else(|| titled("name")))
@@ -213,5 +242,8 @@ impl Titles {
 fn means(title: &str, name: &str) -> bool {
     let rest = title.strip_suffix(name);
     rest.or_else(|| title.strip_prefix(name))
-        .is_some_and(|rest| rest.is_empty() || PLACES.contains(&rest) || NODES.contains(&rest))
+        .is_some_and(|rest| {
+            let is_datum = HEIGHTS.contains(&name) && DATUMS.contains(&rest);
+            rest.is_empty() || PLACES.contains(&rest) || NODES.contains(&rest) || is_datum
+        })
 }

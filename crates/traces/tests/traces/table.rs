@@ -170,3 +170,62 @@ fn a_bad_row_is_named() {
     assert_refused("t id x y x\n", 1, "two columns");
     assert_refused("t (s) id x y v\n0 1 2 3 4\n", 2, "5 cells under 6");
 }
+
+#[test]
+fn dates_may_be_as_spreadsheets_and_databases_write_them() {
+    for [first, second] in [
+        ["2024-02-29 23:59", "2024-03-01 00:01"],
+        ["29.02.2024 23:59:00", "1.3.2024 0:01"],
+        ["2024/02/29 23:59:00,0", "2024/03/01 00:01:00,0"],
+        ["2024-02-29 23:59:00+00", "2024-03-01 02:01:00+02"],
+        ["2024-02-29T23:59Z", "2024-03-01 00:01:00 UTC"],
+    ] {
+        let movement = trace(format!("time;id;x;y\n{first};a;0;0\n{second};a;240;0\n")).movement;
+        assert_path(&movement, 0, &[(30.0, 60.0, 0.0)]);
+    }
+}
+
+#[test]
+fn a_clock_that_could_be_misread_is_named() {
+    let rows = |first, second| format!("time,id,x,y\n{first},a,0,0\n{second},a,100,0\n");
+    assert_refused(rows("23:59:55", "00:00:05"), 3, "past midnight");
+    let counted_on = trace(rows("23:59:55", "24:00:05")).movement;
+    assert_path(&counted_on, 0, &[(86_400.0, 50.0, 0.0)]);
+    assert_refused(rows("00:00", "01:30"), 2, "hh:mm or mm:ss");
+    assert_refused(rows("1700000000000", "1700000001000"), 2, "time_ms");
+    assert_noted(
+        "date,time,id,x,y\n20240301,100059,a,0,0\n20240301,100100,a,30,0\n",
+        "hhmmss",
+    );
+}
+
+#[test]
+fn titles_are_read_for_what_they_mean() {
+    let rows = "0,a,0,0,0\n2000,a,300,400,1000\n";
+    let movement = trace(format!(
+        "Time (milliseconds),id,Easting,Northing,alt_msl (ft)\n{rows}"
+    ))
+    .movement;
+    assert_path(&movement, 0, &[(1.0, 150.0, 200.0)]);
+    assert!((movement.tracks()[0].height_at(1.0) - 152.4).abs() < 1e-9);
+    assert_noted(
+        format!("t,id,x (km),y (km),z\n{rows}"),
+        "\"z\" names no unit",
+    );
+    let boxes =
+        trace("frame_id,t,ped_id,x,y,width,height\n1,0,7,0,0,4,2\n2,1,7,90,0,4,3\n").movement;
+    assert_eq!((names(&boxes), boxes.has_heights()), (vec!["7"], false));
+}
+
+#[test]
+fn a_value_that_is_missing_is_no_position() {
+    for none in ["", "NA", "nan", "NULL"] {
+        let rows = format!("{SAMPLE}5,a,{none},{none}\n");
+        assert_eq!(trace(&rows), trace(SAMPLE));
+        assert_noted(rows, "1 row(s) without a position");
+        assert_noted(
+            format!("id,x,y,z\na,0,0,{none}\nb,90,0,5\n"),
+            "1 of 2 nodes have no height",
+        );
+    }
+}
