@@ -9,11 +9,14 @@ use field_routing_scenario::Settings;
 use field_routing_text_input::Limits;
 use field_routing_text_output as output;
 use field_routing_traces::{
-    Contents, Coordinates, Description, FileFormat, Mobility, ReadOptions, Run, Source, Trace,
+    Axes, Contents, Coordinates, Description, FileFormat, Mobility, ReadOptions, Run, Source, Trace,
 };
 
 use super::messages::complain;
 use super::values::{is_same_file, time_or_length};
+
+/// Counting so many links, at each of the instants, takes minutes.
+const MAX_LINKS: f64 = 1e9;
 
 /// Summarise a mobility trace, a street map or a model, or print its positions at one time
 #[derive(clap::Args)]
@@ -24,7 +27,8 @@ pub struct Args {
     #[arg(value_name = "FILE")]
     source: PathBuf,
 
-    /// Print node,x,y as CSV for the nodes present at this time, in the file's own coordinates
+    /// Print node,x,y and any z as CSV for the nodes present at this time, in the file's own
+    /// coordinates
     #[arg(long, value_name = "T", value_parser = time_or_length)]
     #[arg(conflicts_with_all = ["json", "range", "output"])]
     at: Option<f64>,
@@ -54,9 +58,10 @@ pub struct Args {
     #[arg(long = "readLimits", value_name = "LIMITS")]
     read_limits: Option<Limits>,
 
-    /// What a trace's x and y are: metres or degrees [default: detected]
+    /// What a trace's x and y are: metres or degrees; flat, flat-metres and flat-degrees leave its
+    /// heights out [default: detected]
     #[arg(long, value_name = "UNIT")]
-    coordinates: Option<Coordinates>,
+    coordinates: Option<Axes>,
 
     /// Count a map's ways for walking and cycling as streets
     #[arg(long)]
@@ -79,6 +84,9 @@ struct Trips {
     /// Height of a model's area
     #[arg(long, value_name = "M")]
     height: Option<f64>,
+    /// Greatest height of a node of static or random-waypoint [default: 0]
+    #[arg(long, value_name = "M")]
+    ceiling: Option<f64>,
     /// Side of a block of the city grid [default: 200]
     #[arg(long, value_name = "M")]
     block: Option<f64>,
@@ -125,13 +133,19 @@ impl Trips {
 
 pub fn run(args: Args) -> Result<()> {
     let name = args.source.to_str();
+    let axes = args.coordinates.unwrap_or_default();
     let description = Description {
         source: name.map_or_else(|| Source::File(args.source.clone()), Source::parse),
         block: args.trips.block,
         footpaths: args.footpaths,
-        coordinates: args.coordinates,
+        coordinates: axes.coordinates,
         start: args.start,
     };
+    ensure!(
+        args.trips.ceiling.is_none_or(|ceiling| ceiling == 0.0)
+            || matches!(description.source, Source::Static | Source::RandomWaypoint),
+        "--ceiling is only for static and random-waypoint"
+    );
     let Some(path) = description.source.file() else {
         return args.show_trips(&description.source.to_string(), &description.load()?);
     };
@@ -144,6 +158,7 @@ pub fn run(args: Args) -> Result<()> {
     }
     let mut options = ReadOptions::default();
     options.format = args.format;
+    options.flat = axes.flat;
     options.limits = args.read_limits.unwrap_or_default();
     let reading = description.read_with(path, &options)?;
     match reading.contents {
@@ -187,28 +202,45 @@ impl Args {
             let mobility = description.prepare(&self.source, Contents::Trace(trace))?;
             let movement = mobility.movement(&run)?;
             let times = (times.start() - start).max(0.0)..=run.duration;
-            summary.mean_degree = self.degree(&movement, times);
+            summary.mean_degree = self.degree(&movement, times)?;
             self.save(&movement)?;
         }
         self.print(&summary)
     }
 
     fn show_trips(&self, model: &str, mobility: &Mobility) -> Result<()> {
-        let mut run = self.trips.to_run();
+        let (mut run, ceiling) = (self.trips.to_run(), self.trips.ceiling.unwrap_or(0.0));
         if let Some(time) = self.at {
             run.duration = time;
-            return output::print(&positions_csv(&mobility.movement(&run)?, time)?);
+            return output::print(&positions_csv(
+                &mobility.movement_below(ceiling, &run)?,
+                time,
+            )?);
         }
-        let (movement, times) = (mobility.movement(&run)?, 0.0..=run.duration);
+        let (movement, times) = (mobility.movement_below(ceiling, &run)?, 0.0..=run.duration);
         let mut summary =
             MovementSummary::of(model, Some(Coordinates::Metres), &movement, times.clone());
-        summary.mean_degree = self.degree(&movement, times);
+        summary.mean_degree = self.degree(&movement, times)?;
         self.save(&movement)?;
         self.print(&summary)
     }
 
-    fn degree(&self, movement: &Movement, times: RangeInclusive<f64>) -> Option<f64> {
-        mean_degree(movement, times, self.range?)
+    fn degree(&self, movement: &Movement, times: RangeInclusive<f64>) -> Result<Option<f64>> {
+        let Some(range) = self.range else {
+            return Ok(None);
+        };
+        let middle = times.start().midpoint(*times.end());
+        let neighbours = movement.estimated_degree(middle, range);
+        let present = (0..movement.node_count())
+            .filter_map(|node| movement.position_at(node, middle))
+            .count();
+        ensure!(
+            neighbours * present as f64 / 2.0 <= MAX_LINKS,
+            "{present} nodes with about {neighbours:.0} neighbours each have more than the \
+             {MAX_LINKS} links that are counted: lower --range or --nodes, or raise --width and \
+             --height"
+        );
+        Ok(mean_degree(movement, times, range))
     }
 
     fn save(&self, movement: &Movement) -> Result<()> {
