@@ -8,6 +8,7 @@ use field_routing_scenario::{
     Error, Family, Mover, Nanos, Outcome, PRESETS, PROTOCOLS, Packet, Plan, Reach, Recording,
     SETTINGS, Settings, Stage, Tally, is_known_attribute, no_effect, to_nanos, to_seconds,
 };
+use field_routing_text_input::movement_memory;
 
 #[cxx::bridge(namespace = "ns3::fieldrouting::bridge")]
 mod ffi {
@@ -27,8 +28,10 @@ mod ffi {
     struct Course {
         x: f64,
         y: f64,
+        z: f64,
         velocity_x: f64,
         velocity_y: f64,
+        velocity_z: f64,
         /// The largest value when the course lasts to the end of the run.
         end_ns: u64,
     }
@@ -78,6 +81,7 @@ mod ffi {
         fn end_ns(self: &Run) -> u64;
         fn ttl(self: &Run) -> u8;
         fn course(self: &Run, node: u32, now_ns: u64) -> Course;
+        fn has_heights(self: &Run) -> bool;
         fn group_count(self: &Run) -> u32;
         fn members(self: &Run, group: u32) -> &[u32];
         fn flows(self: &Run) -> Vec<PlannedFlow>;
@@ -169,7 +173,7 @@ fn plan_run(
         .collect();
     let settings = Settings::from_pairs(pairs.iter().map(|(name, value)| (&**name, &**value)))?;
     settings.validate_for_ns3()?;
-    let plan = Plan::new(&settings, seed)?;
+    let plan = Plan::within(&settings, seed, movement_memory())?;
     plan.check_density()?;
     let given = pairs.iter().map(|(name, _)| &**name);
     let corner = plan.movement().bounds().min;
@@ -240,8 +244,12 @@ impl Run {
     }
 
     fn course(&self, node: u32, now: Nanos) -> Course {
-        let leg = self.plan.movement().tracks()[node as usize].leg_at(to_seconds(now));
-        let position = leg.position_at(to_seconds(now));
+        let (track, time) = (
+            &self.plan.movement().tracks()[node as usize],
+            to_seconds(now),
+        );
+        let leg = track.leg_at(time);
+        let position = leg.position_at(time);
         let ([x, y], [velocity_x, velocity_y]) = if leg.present {
             ([position.x, position.y], [leg.velocity.x, leg.velocity.y])
         } else {
@@ -252,8 +260,10 @@ impl Run {
         Course {
             x,
             y,
+            z: track.height_at(time),
             velocity_x,
             velocity_y,
+            velocity_z: track.climb_rate_at(time),
             end_ns: if end < self.plan.end() {
                 end
             } else {
@@ -269,6 +279,10 @@ impl Run {
         let away = |steps: u32| f64::from(steps + 1) * PARKING_DISTANCE * settings.range;
         let [x, y] = self.corner;
         [x - away(node % columns), y - away(node / columns)]
+    }
+
+    fn has_heights(&self) -> bool {
+        self.plan.movement().has_heights()
     }
 
     fn group_count(&self) -> u32 {
@@ -288,12 +302,7 @@ impl Run {
     }
 
     fn advertised(&self) -> Vec<u32> {
-        let mut nodes = self.plan.advertised();
-        if self.plan.settings().is_two_way() {
-            nodes.extend(self.plan.flows().iter().map(|flow| flow.source));
-            nodes.sort_unstable();
-        }
-        nodes
+        self.plan.advertised()
     }
 
     fn packet_id_bound(&self) -> u32 {

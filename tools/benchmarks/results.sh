@@ -34,7 +34,7 @@ command -v jq >/dev/null || { echo "results.sh needs jq" >&2 && exit 2; }
 # Each line is a table, a scenario, a protocol and the number of seeds.
 list_rows() {
     local scenario protocol seeds radio
-    local tuned=({dsdv,aodv,olsr,dsr}-tuned) stock=({dsdv,aodv,olsr,dsr}{,-tuned})
+    local tuned=({dsdv,aodv,olsr,dsr}-tuned) stock=({dsdv,aodv,olsr,dsr}{,-tuned} dsr-paths)
     printf 'cars cars %s 3\n' fdmr fdmr-demand fdmr-paper hop hop-single dsdv-15s "${stock[@]}"
     printf 'discovery discovery %s 3\n' field field-paper anycast-1 anycast-n
     printf 'unbuffered cars %s-unbuffered 3\n' fdmr-paper hop
@@ -57,14 +57,16 @@ list_rows() {
 
 # Usage: make_run SCENARIO PROTOCOL SEED
 make_run() {
-    local name=$1_$2_$3 protocol=${2%-15s}
-    local flags=("--scenario=${1%-anycast}" "--protocol=${protocol%-unbuffered}" "--RngRun=$3")
+    local name=$1_$2_$3 protocol=$2 suffix
+    for suffix in 15s unbuffered paths; do protocol=${protocol%"-$suffix"}; done
+    local flags=("--scenario=${1%-anycast}" "--protocol=$protocol" "--RngRun=$3")
     [[ $name =~ $only ]] || return 0
     exec 9>"$folder/$name.lock"
     flock --nonblock 9 && [[ ! -s $folder/$name.json ]] || return 0
     [[ $1 != 80211* ]] || flags=(--scenario=static --minSpeed=10 --maxSpeed=20 "--radio=$1" "${flags[@]:1}")
     [[ $1 != *-anycast ]] || flags+=(--members=3)
     [[ $2 != *-15s ]] || flags+=(--period=15)
+    [[ $2 != *-paths ]] || flags+=(--attributes=CacheType=PathCache)
     [[ $2 != *-unbuffered ]] || flags+=(--attributes=BufferPackets=0)
     : "${program:=$("$root/ns3" run field-routing-compare --command-template 'echo %s')}"
     echo "field-routing-compare ${flags[*]}" >&2

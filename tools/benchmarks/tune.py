@@ -41,6 +41,8 @@ STEPS = {
         ["TtlStart=3", "TtlStart=35"],
         ["RreqRetries=8,MaxQueueLen=256"],
         ["NodeTraversalTime=0.01,NetTraversalTime=0.7,BlackListTimeout=1.4"],
+        ["RreqRetries=30"],
+        ["ActiveRouteTimeout=0.5,MyRouteTimeout=0.5"],
     ],
     "olsr": [],
     "dsr": [

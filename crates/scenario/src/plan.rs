@@ -260,7 +260,11 @@ impl Plan {
             return (0..self.settings.nodes).collect();
         }
         let mut destinations = self.groups.concat();
+        if self.settings.is_two_way() {
+            destinations.extend(self.flows.iter().map(|flow| flow.source));
+        }
         destinations.sort_unstable();
+        destinations.dedup();
         destinations
     }
 }

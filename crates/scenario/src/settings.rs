@@ -88,7 +88,7 @@ settings! {
     "block" block: f64 = "Side of a block of city-grid, in m" if Blocks;
     "footpaths" footpaths: bool = "Use a map's ways for walking and cycling too" if Map;
     "format" format: String = "Format of a map or trace file: detect, or a name such as table or bonnmotion" if File;
-    "coordinates" coordinates: String = "What a trace's x and y are: detect, metres or degrees" if Trace;
+    "coordinates" coordinates: String = "What a trace's x and y are: detect, metres or degrees; flat, flat-metres or flat-degrees leave heights out" if Trace;
     "readLimits" read_limits: String = "Limits on a map or trace file, as size=8GiB,line=128MiB,nesting=200,memory=16GiB" if File;
     "start" start: f64 = "Time in a trace at which the run begins, in s" if Trace;
     "movement" movement: String = "Movement file from fieldsim, in place of random waypoint";

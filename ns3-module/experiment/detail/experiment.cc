@@ -31,6 +31,7 @@ GetRadioSettings(const bridge::Run& run)
     radio.indexed = run.text("channel") == "indexed";
     radio.cutoff = run.number("cutoff");
     radio.standard = std::string(run.text("radio"));
+    radio.hasHeights = run.has_heights();
     return radio;
 }
 

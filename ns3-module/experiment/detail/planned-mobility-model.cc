@@ -53,7 +53,7 @@ PlannedMobilityModel::DoGetPosition() const
     const double elapsed = (Simulator::Now().GetNanoSeconds() - m_courseStartNs) * 1e-9;
     return {m_course.x + m_course.velocity_x * elapsed,
             m_course.y + m_course.velocity_y * elapsed,
-            0};
+            m_course.z + m_course.velocity_z * elapsed};
 }
 
 void
@@ -65,7 +65,7 @@ PlannedMobilityModel::DoSetPosition(const Vector&)
 Vector
 PlannedMobilityModel::DoGetVelocity() const
 {
-    return {m_course.velocity_x, m_course.velocity_y, 0};
+    return {m_course.velocity_x, m_course.velocity_y, m_course.velocity_z};
 }
 
 } // namespace ns3::fieldrouting
