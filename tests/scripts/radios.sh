@@ -49,7 +49,7 @@ grep -q '"drops":{"connection_failed":5}' tcp.json || fail "a partition gives $(
 # Two nodes on one spot of the ground hear each other for just as long as their heights are in range.
 for propagation in two-ray free-space; do
     compare --nodes=2 --flows=1 --width=1 --height=0 --ceiling=600 --rate=5 --duration=220 \
-        --protocol=hop-single --period=0.1 --propagation=$propagation >aloft.json
+        --protocol=hop-single --period=0.1 --attributes=BufferPackets=0 --propagation=$propagation >aloft.json
     near "$(field connected_ratio aloft.json)" 0.7 0.25 || fail "heights are lost: $(cat aloft.json)"
     near "$(field delivery_ratio aloft.json)" "$(field connected_ratio aloft.json)" 0.01 ||
         fail "$propagation has another range aloft: $(cat aloft.json)"

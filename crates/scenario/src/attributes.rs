@@ -42,11 +42,18 @@ const STOCK: &[(&str, &str)] = &[
 ];
 
 /// What tools/benchmarks/tune.py found.
-const TUNED: &[(&str, &[(&str, &str)])] = &[
-    ("dsdv-tuned", &[]),
-    ("aodv-tuned", &[]),
-    ("olsr-tuned", &[]),
-    ("dsr-tuned", &[]),
+const TUNED: &[(&str, &str)] = &[
+    ("dsdv-tuned", "PeriodicUpdateInterval=2"),
+    (
+        "aodv-tuned",
+        "HelloInterval=0.5 DestinationOnly=true RreqRetries=8 MaxQueueLen=256 \
+         ActiveRouteTimeout=0.5 MyRouteTimeout=0.5",
+    ),
+    ("olsr-tuned", "HelloInterval=0.5 TcInterval=1.25"),
+    (
+        "dsr-tuned",
+        "InitStability=5 UseExtends=5 LinkAckTimeout=0.3",
+    ),
 ];
 
 /// Those of ours that the ns-3 module adds to the core's.
@@ -93,7 +100,7 @@ impl Settings {
         let tuned = TUNED.iter().filter(|(name, _)| *name == self.protocol.name);
         let given = self.attributes.0.iter();
         let given = given.filter(|(name, _)| self.protocol.why_ignores(name).is_none());
-        (tuned.flat_map(|(_, attributes)| attributes.iter().copied()))
+        (tuned.flat_map(|(_, pairs)| pairs.split(' ').filter_map(|pair| pair.split_once('='))))
             .chain(given.map(|(name, text)| (name.as_str(), text.as_str())))
     }
 
