@@ -118,6 +118,7 @@ HelloInterval --protocol=olsr --attributes=HelloInterval=0
 RreqRetries --protocol=dsr --attributes=RreqRetries=many
 Willingness --protocol=olsr --attributes=Willingness=keen
 CacheType --protocol=dsr --attributes=CacheType=Pathcache
+NumPriorityQueues --protocol=dsr --attributes=NumPriorityQueues=1
 nodes --protocol=dsr --nodes=257
 size --protocol=dsr --size=4000
 dataRate --dataRate=11 --radio=80211a

@@ -35,6 +35,10 @@ for flags in fdmr "fdmr --advertise=flows" fdmr-demand field "field --members=2"
     near "$(field path_stretch tcp.json)" 1.25 0.25 || fail "TCP's hops with ${flags[*]}: $(cat tcp.json)"
 done
 
+compare "${pair[@]}" --protocol=dsr --transport=tcp 2>&1 >/dev/null | grep "note: ns-3's DSR" || fail "no note on DSR"
+compare "${road[@]}" --protocol=field --members=2 --transport=tcp 2>&1 >/dev/null | grep "note: .*another member" ||
+    fail "no note on anycast"
+
 # Its acknowledgements are no control traffic: DSDV sends nothing after the warm-up here. At 11 Mb/s
 # without RTS, two segments of 1448 B and one acknowledgement take 2 x 1.89 + 0.84 ms with the
 # mean backoff, so 5.0 Mb/s. Two contenders wait less, and sometimes collide.
@@ -54,3 +58,8 @@ for propagation in two-ray free-space; do
     near "$(field delivery_ratio aloft.json)" "$(field connected_ratio aloft.json)" 0.01 ||
         fail "$propagation has another range aloft: $(cat aloft.json)"
 done
+
+# More packets find no route than a node has ports, and the flow still starts once there is one.
+compare "${pair[@]}" --protocol=olsr --transport=tcp --size=10 --rate=20000 --warmup=0 --drain=0 \
+    --duration=4.5 --attributes=HelloInterval=4 >tcp.json
+(($(field send_refused tcp.json) > 16384 && $(field delivered tcp.json) > 0)) || fail "late: $(cat tcp.json)"

@@ -31,20 +31,20 @@ def measurements:
 
 def transfers:
   map(select(.runs != []) | [
-    name, (mean(.extra.goodput_bps / 1e6) | fixed(2)), spread(.extra.goodput_bps / 1e6; 2),
+    name, "\(.runs | length)", (mean(.extra.goodput_bps / 1e6) | fixed(2)), spread(.extra.goodput_bps / 1e6; 2),
     (mean(.extra.flow_fairness) | fixed(2)), (mean(.control_bytes_per_node_s) | fixed(0))
   ])
-  | table(["Protocol", "Goodput, Mb/s", "Over seeds", "Fairness", "Control"]);
+  | table(["Protocol", "Seeds", "Goodput, Mb/s", "Over seeds", "Fairness", "Control"]);
 
 def radios:
   . as $rows
   | (map(select(.scenario == $rows[0].scenario) | name)) as $names
   | [range(0; length; $names | length) as $first | .[$first:$first + ($names | length)]
      | select(all(.runs != []))
-     | ["`\(.[0].scenario)`", "\(.[0].runs[0].settings.dataRate)"]
+     | ["`\(.[0].scenario)`", "\(.[0].runs[0].settings.dataRate)", "\(map(.runs | length) | min)"]
        + map(mean(.delivery_ratio / .connected_ratio) | fixed(3))
        + [.[0] | millis(.extra.airtime_per_delivered_s) | fixed(1)]]
-  | table(["Radio", "Mb/s"] + $names + ["Airtime of \($names[0]), ms"]);
+  | table(["Radio", "Mb/s", "Seeds"] + $names + ["Airtime of \($names[0]), ms"]);
 
 # The rows that have no run yet, as a sentence.
 def missing:

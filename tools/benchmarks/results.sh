@@ -34,7 +34,7 @@ command -v jq >/dev/null || { echo "results.sh needs jq" >&2 && exit 2; }
 # Each line is a table, a scenario, a protocol and the number of seeds.
 list_rows() {
     local scenario protocol seeds radio
-    local tuned=({dsdv,aodv,olsr,dsr}-tuned) stock=({dsdv,aodv,olsr,dsr}{,-tuned} dsr-paths)
+    local tuned=({dsdv,aodv,olsr,dsr}-tuned aodv) stock=({dsdv,aodv,olsr,dsr}{,-tuned} dsr-paths)
     printf 'cars cars %s 3\n' fdmr fdmr-demand fdmr-paper hop hop-single dsdv-15s "${stock[@]}"
     printf 'discovery discovery %s 3\n' field field-paper anycast-1 anycast-n
     printf 'unbuffered cars %s-unbuffered 3\n' fdmr-paper hop
@@ -49,7 +49,7 @@ list_rows() {
     for scenario in drones vehicles; do
         printf "unicast $scenario %s 3\n" fdmr fdmr-demand "${tuned[@]}"
     done
-    printf 'transfers transfers %s 3\n' fdmr fdmr-demand "${stock[@]}"
+    printf 'transfers transfers %s 3\n' fdmr fdmr-demand {dsdv,aodv,olsr}{,-tuned}
     for radio in 80211{b,a,g,p,n,ac,ax}; do
         printf "radios $radio %s 3\n" fdmr fdmr-demand field aodv-tuned
     done

@@ -41,6 +41,9 @@ const STOCK: &[(&str, &str)] = &[
     ),
 ];
 
+/// Below these DSDV floods without end, and DSR crashes.
+const LEAST: &[(&str, u32)] = &[("Holdtimes", 1), ("NumPriorityQueues", 2)];
+
 /// What tools/benchmarks/tune.py found.
 const TUNED: &[(&str, &str)] = &[
     ("dsdv-tuned", "PeriodicUpdateInterval=2"),
@@ -117,6 +120,10 @@ impl Settings {
             } else if name == "CacheType" && !lists("LinkCache PathCache", text) {
                 // ns-3 would take any other word for the first.
                 format!("{name} must be LinkCache or PathCache, not {text:?}")
+            } else if let Some((_, least)) = LEAST.iter().find(|(limited, least)| {
+                *limited == name && text.parse().is_ok_and(|count: u32| count < *least)
+            }) {
+                format!("{name} must be at least {least}, not {text}")
             } else {
                 continue;
             };

@@ -168,7 +168,22 @@ impl Settings {
         let mut notes =
             Vec::from_iter(settings.filter_map(|(name, cause)| Some(no_effect(name, &cause?))));
         notes.extend(attributes.filter_map(|(name, cause)| Some(no_effect(name, &cause?))));
+        notes.extend(self.caveat().map(str::to_owned));
         notes
+    }
+
+    /// Returns what a reader of this run's figures must know, if anything.
+    pub fn caveat(&self) -> Option<&'static str> {
+        if !self.is_two_way() {
+            None
+        } else if self.protocol.untuned() == "dsr" {
+            Some(
+                "ns-3's DSR discards a flow's packets while one is on the link, which cripples TCP",
+            )
+        } else {
+            (self.protocol.family == Family::Anycast && self.members > 1)
+                .then_some("a TCP connection stalls when anycast turns to another member")
+        }
     }
 }
 

@@ -94,13 +94,13 @@ class TcpWorkload : public Workload
     {
         const auto to = GetDestination(m_network, send.group, send.nearest_member);
         Connection& connection = m_connections[{send.flow, to}];
-        if (!connection.socket)
+        if (!connection.isOpen)
         {
             Connect(connection, send.source, to);
         }
         const auto packet = Create<Packet>(m_size);
         MarkAsData(*packet, send.id);
-        if (!connection.socket || connection.socket->Send(packet) < 0)
+        if (!connection.isOpen || connection.socket->Send(packet) < 0)
         {
             m_run.drop_packet(send.id, "send_refused");
             return;
@@ -112,7 +112,8 @@ class TcpWorkload : public Workload
   private:
     struct Connection
     {
-        Ptr<Socket> socket; ///< null until the next packet opens one
+        Ptr<Socket> socket; ///< kept if it finds no route, since closing would not free its port
+        bool isOpen{false};
         std::vector<uint32_t> written;
     };
 
@@ -127,16 +128,14 @@ class TcpWorkload : public Workload
 
     void Connect(Connection& connection, uint32_t source, Ipv4Address to)
     {
-        const auto socket = OpenSocket(source, 0);
-        if (socket->Connect(InetSocketAddress(to, PORT)) < 0)
+        if (!connection.socket)
         {
-            socket->Close();
-            return;
+            const auto failed = MakeBoundCallback(&Fail, &m_run, &connection);
+            connection.socket = OpenSocket(source, 0);
+            connection.socket->SetConnectCallback(MakeNullCallback<void, Ptr<Socket>>(), failed);
+            connection.socket->SetCloseCallbacks(failed, failed);
         }
-        const auto failed = MakeBoundCallback(&Fail, &m_run, &connection);
-        socket->SetConnectCallback(MakeNullCallback<void, Ptr<Socket>>(), failed);
-        socket->SetCloseCallbacks(failed, failed);
-        connection.socket = socket;
+        connection.isOpen = connection.socket->Connect(InetSocketAddress(to, PORT)) == 0;
     }
 
     static void Fail(bridge::Run* run, Connection* connection, Ptr<Socket> socket)

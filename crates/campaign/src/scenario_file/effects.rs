@@ -14,7 +14,7 @@ type Staged = (Case, Settings, Stage);
 
 impl ScenarioFile {
     /// Refuses a sweep that can change none of its runs. Returns a note on each other setting that
-    /// can change none.
+    /// can change none, and the runs' caveats.
     pub fn check_effects(&self, stage: &dyn Fn(&Settings) -> Stage) -> Result<Vec<String>> {
         let cases = self.cases(&mut |_| Ok(()))?.into_iter();
         let cases = Vec::from_iter(cases.map(|(case, settings)| {
@@ -46,7 +46,9 @@ impl ScenarioFile {
             ignored.extend(ignored_by_all(&Vec::from_iter(&entry.assignments), own));
         }
         let note = |(name, cause): (_, String)| no_effect(name, &cause);
-        Ok(ignored.into_iter().map(note).collect())
+        let caveats = BTreeSet::from_iter(cases.iter().filter_map(|case| case.1.caveat()));
+        let caveats = caveats.into_iter().map(str::to_owned);
+        Ok(ignored.into_iter().map(note).chain(caveats).collect())
     }
 }
 
