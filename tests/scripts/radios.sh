@@ -60,6 +60,6 @@ for propagation in two-ray free-space; do
 done
 
 # More packets find no route than a node has ports, and the flow still starts once there is one.
-compare "${pair[@]}" --protocol=olsr --transport=tcp --size=10 --rate=20000 --warmup=0 --drain=0 \
-    --duration=4.5 --attributes=HelloInterval=4 >tcp.json
+compare "${pair[@]}" --protocol=olsr --transport=tcp --size=10 --rate=5000 --warmup=0 --drain=0 \
+    --duration=6 --attributes=HelloInterval=4 >tcp.json
 (($(field send_refused tcp.json) > 16384 && $(field delivered tcp.json) > 0)) || fail "late: $(cat tcp.json)"
