@@ -67,6 +67,16 @@ grep -q "\"attributes\":\"$attributes\"" apart.json || fail "the attributes are 
 [[ $(grep -c 'has no effect: dsdv has no such attribute' notes) == 2 ]] || fail "notes: $(cat notes)"
 compare --RngRun=101 --attributes=HelloInterval=1 2>/dev/null | sed 's/HelloInterval=1//' | cmp - fdmr.json
 
+# A tuned protocol is ns-3's with the attributes that the manual lists, which yield to a user's.
+while read -r protocol attributes; do
+    compare --protocol="$protocol" --attributes="$attributes" | sed 's/"settings".*//' >listed
+    compare --protocol="$protocol-tuned" | sed 's/"settings".*//' | cmp - listed
+    echo "$protocol"
+done < <(sed -n 's/^| .\([a-z]*\)-tuned. | .\([^ ]*\). |.*/\1 \2/p' "$(dirname "$NS3")/docs/tuning.md") >checked
+[[ $(wc -l <checked) == 4 ]] || fail "the manual lists $(cat checked)"
+compare "${pair[@]}" --width=1e6 --protocol=dsdv-tuned --attributes=PeriodicUpdateInterval=2 >apart.json
+[[ $(field control_bytes_per_node_s apart.json) == 24.0 ]] || fail "the tuned interval wins"
+
 # With no updates after the warm-up, a packet's airtime is that of RTS (352 µs) and CTS (304), the
 # frame (192, and 1024 + 64 bytes at 11 Mb/s) and its acknowledgement (192, and 14 bytes).
 compare "${pair[@]}" --protocol=dsdv --period=100 >pair.json
@@ -114,7 +124,8 @@ Colour --attributes=Colour=red
 Leak --attributes=Leak=7
 Colour --protocol=aodv --attributes=Colour=red
 HelloInterval --protocol=olsr --attributes=HelloInterval=soon
-HelloInterval --protocol=olsr --attributes=HelloInterval=0
+HelloInterval --protocol=aodv --attributes=HelloInterval=0
+HelloInterval --protocol=olsr --attributes=HelloInterval=0.05
 RreqRetries --protocol=dsr --attributes=RreqRetries=many
 Willingness --protocol=olsr --attributes=Willingness=keen
 CacheType --protocol=dsr --attributes=CacheType=Pathcache

@@ -46,13 +46,13 @@ const LEAST: &[(&str, u32)] = &[("Holdtimes", 1), ("NumPriorityQueues", 2)];
 
 /// What tools/benchmarks/tune.py found.
 const TUNED: &[(&str, &str)] = &[
-    ("dsdv-tuned", "PeriodicUpdateInterval=2"),
+    ("dsdv-tuned", "PeriodicUpdateInterval=1"),
     (
         "aodv-tuned",
         "HelloInterval=0.5 DestinationOnly=true RreqRetries=8 MaxQueueLen=256 \
          ActiveRouteTimeout=0.5 MyRouteTimeout=0.5",
     ),
-    ("olsr-tuned", "HelloInterval=0.5 TcInterval=1.25"),
+    ("olsr-tuned", "HelloInterval=0.125 TcInterval=0.3125"),
     (
         "dsr-tuned",
         "InitStability=5 UseExtends=5 LinkAckTimeout=0.3",

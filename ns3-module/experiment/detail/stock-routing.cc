@@ -70,6 +70,18 @@ struct Bystander : LinkMonitor::Client
     }
 };
 
+// With an interval of 0, time would stand still. OLSR's messages cannot state less than 1/16 s.
+void
+CheckTime(const std::string& protocol, const std::string& name, const std::string& text)
+{
+    const bool isInterval = name.find("Interval") != std::string::npos;
+    const std::string least = protocol == "olsr" ? "0.0625s" : isInterval ? "1ms" : "0s";
+    if (Time(text) < Time(least))
+    {
+        throw std::invalid_argument(name + " must be at least " + least + ", not " + text);
+    }
+}
+
 /// Sets the run's attributes, but for those that are meant for another protocol.
 void
 Configure(ObjectFactory& factory, const bridge::Run& run)
@@ -86,12 +98,9 @@ Configure(ObjectFactory& factory, const bridge::Run& run)
             continue;
         }
         CoreAttributes::SetChecked(factory, name, StringValue(text));
-        // ns-3's protocols would never get past the instant in which such a timer starts.
-        if (info.checker->Check(TimeValue()) && !run.is_custom() &&
-            !Time(text).IsStrictlyPositive() &&
-            (Time(text).IsStrictlyNegative() || name.find("Interval") != std::string::npos))
+        if (info.checker->Check(TimeValue()) && !run.is_custom())
         {
-            throw std::invalid_argument(name + " must be above 0, not " + text);
+            CheckTime(std::string(run.untuned_protocol()), name, text);
         }
     }
 }
