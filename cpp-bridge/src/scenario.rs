@@ -41,6 +41,11 @@ mod ffi {
         group: u32,
     }
 
+    struct DeclaredSource {
+        source: u32,
+        destination: u32,
+    }
+
     struct PlannedSend {
         id: u32,
         flow: u32,
@@ -85,6 +90,7 @@ mod ffi {
         fn group_count(self: &Run) -> u32;
         fn members(self: &Run, group: u32) -> &[u32];
         fn flows(self: &Run) -> Vec<PlannedFlow>;
+        fn declared_sources(self: &Run) -> Vec<DeclaredSource>;
         fn advertised(self: &Run) -> Vec<u32>;
         fn packet_id_bound(self: &Run) -> u32;
         fn source_of(self: &Run, packet: u32) -> u32;
@@ -122,7 +128,7 @@ mod ffi {
     }
 }
 
-use ffi::{Course, NamedText, PlannedFlow, PlannedSend, ProtocolFamily};
+use ffi::{Course, DeclaredSource, NamedText, PlannedFlow, PlannedSend, ProtocolFamily};
 use requests::RequestStation;
 
 /// In radio ranges: even in free space a signal is 46 dB below the weakest that can be decoded.
@@ -299,6 +305,14 @@ impl Run {
             group: flow.group,
         });
         flows.collect()
+    }
+
+    fn declared_sources(&self) -> Vec<DeclaredSource> {
+        let declared = |(source, destination)| DeclaredSource {
+            source,
+            destination,
+        };
+        self.plan.declared_sources().map(declared).collect()
     }
 
     fn advertised(&self) -> Vec<u32> {

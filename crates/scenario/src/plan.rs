@@ -254,6 +254,16 @@ impl Plan {
         })
     }
 
+    /// Returns each source that FDMR is told of ahead, with its destination. A declared source
+    /// stays one for good, so flows that end have none.
+    pub fn declared_sources(&self) -> impl Iterator<Item = (u32, u32)> + '_ {
+        let lasting = self.flows.iter().filter(|_| self.settings.flow_time == 0.0);
+        lasting.flat_map(|flow| {
+            let members = self.groups[flow.group as usize].iter();
+            members.map(|&member| (flow.source, member))
+        })
+    }
+
     /// Returns the nodes that a unicast protocol announces as destinations, in rising order.
     pub fn advertised(&self) -> Vec<u32> {
         if self.settings.advertises_all() {

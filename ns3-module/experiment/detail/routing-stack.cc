@@ -65,18 +65,10 @@ InstallFdmr(Network& network)
             protocol->SetAttribute("Advertise", BooleanValue(false));
         }
     }
-    // A declared source stays one for good.
-    if (network.run.number("flowTime") > 0)
+    for (const auto& declared : network.run.declared_sources())
     {
-        return;
-    }
-    for (const auto& flow : network.run.flows())
-    {
-        for (const uint32_t member : network.run.members(flow.group))
-        {
-            FdmrHelper::DeclareSource(network.nodes.Get(flow.source),
-                                      network.interfaces.GetAddress(member));
-        }
+        FdmrHelper::DeclareSource(network.nodes.Get(declared.source),
+                                  network.interfaces.GetAddress(declared.destination));
     }
 }
 

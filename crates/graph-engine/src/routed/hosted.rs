@@ -89,14 +89,8 @@ impl Hosted for Fdmr {
             }
             router.set_addresses(Time::ZERO, &[Address(node)]);
         }
-        // A declared source stays one for good.
-        if plan.settings().flow_time > 0.0 {
-            return;
-        }
-        for flow in plan.flows() {
-            for &destination in &plan.groups()[flow.group as usize] {
-                routers[flow.source as usize].declare_source(Address(destination));
-            }
+        for (source, destination) in plan.declared_sources() {
+            routers[source as usize].declare_source(Address(destination));
         }
     }
 
