@@ -7,6 +7,7 @@
 #include "ns3/erp-ofdm-phy.h"
 #include "ns3/he-phy.h"
 #include "ns3/ofdm-phy.h"
+#include "ns3/wifi-tx-vector.h"
 
 #include <cmath>
 #include <map>
@@ -77,7 +78,10 @@ GetWifiSetup(const std::string& radio, double dataRate)
     for (size_t index = 0; index < kind.modes.size(); ++index)
     {
         const WifiMode mode = kind.modes[index];
-        if (std::abs(mode.GetDataRate(kind.widthMhz, GUARD_INTERVAL_NS, 1) / 1e6 - dataRate) < 0.1)
+        WifiTxVector vector; // has one stream and our guard interval, whose type varies by release
+        vector.SetMode(mode);
+        vector.SetChannelWidth(kind.widthMhz);
+        if (std::abs(mode.GetDataRate(vector) / 1e6 - dataRate) < 0.1)
         {
             return {kind.standard,
                     '{' + std::to_string(kind.channel) + ", " + std::to_string(kind.widthMhz) +
