@@ -11,7 +11,7 @@ program=
 usage() {
     cat <<USAGE
 Usage: tools/benchmarks/results.sh [--folder DIR] [--only PATTERN] [--program FILE]
-  --folder DIR     where each run's JSON and CPU time are kept (default: build/results)
+  --folder DIR     where each run's JSON is kept (default: build/results)
   --only PATTERN   make only the missing runs whose name, such as cars_fdmr_1, matches
   --program FILE   a built field-routing-compare to use (default: the launcher builds one)
 A run in the folder is reused whichever build made it: delete those that a change has made stale.
@@ -70,9 +70,7 @@ make_run() {
     [[ $2 != *-unbuffered ]] || flags+=(--attributes=BufferPackets=0)
     : "${program:=$("$root/ns3" run field-routing-compare --command-template 'echo %s')}"
     echo "field-routing-compare ${flags[*]}" >&2
-    local TIMEFORMAT='%U %S' times
-    if times=$({ time "$program" "${flags[@]}" --json >"$folder/$name.part" 2>&3; } 3>&2 2>&1); then
-        awk '{ print $1 + $2 }' <<<"$times" >"$folder/$name.cpu"
+    if "$program" "${flags[@]}" --json >"$folder/$name.part"; then
         mv "$folder/$name.part" "$folder/$name.json"
     else
         echo "That run failed, and is left out of its row." >&2
@@ -85,11 +83,11 @@ collect_rows() {
     local table scenario protocol seeds seed run
     while read -r table scenario protocol seeds; do
         for ((seed = 1; seed <= seeds; seed++)); do
-            run=$folder/${scenario}_${protocol}_$seed
-            [[ ! -s $run.json ]] || echo "{\"cpu_s\": $(<"$run.cpu"), \"run\": $(<"$run.json")}"
+            run=$folder/${scenario}_${protocol}_$seed.json
+            [[ ! -s $run ]] || cat "$run"
         done | jq -s --arg table "$table" --arg scenario "${scenario%-anycast}" \
             --arg protocol "$protocol" --argjson seeds "$seeds" \
-            '{$table, $scenario, $protocol, $seeds, runs: map(.run + {cpu_s})}'
+            '{$table, $scenario, $protocol, $seeds, runs: .}'
     done < <(list_rows)
 }
 
