@@ -24,7 +24,7 @@ def measurements:
     ([millis(.mean_delay_s), millis(.median_delay_s), millis(.p95_delay_s) | fixed(0)] | join(" / ")),
     (mean(.path_stretch) | fixed(2)), (mean(.extra.flow_fairness) | fixed(2)),
     (mean(.duplicates) | fixed(0)), (mean(.control_bytes_per_node_s) | fixed(0)),
-    (millis(.extra.airtime_per_delivered_s) | fixed(0))
+    (millis(.extra.airtime_per_delivered_s) | fixed(1))
   ])
   | table(["Scenario", "Protocol", "Seeds", "Delivery", "Over seeds", "Connected", "Within 100 ms / 1 s",
            "Delay, ms", "Stretch", "Fairness", "Duplicates", "Control", "Airtime, ms"]);

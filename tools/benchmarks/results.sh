@@ -34,20 +34,21 @@ command -v jq >/dev/null || { echo "results.sh needs jq" >&2 && exit 2; }
 # Each line is a table, a scenario, a protocol and the number of seeds.
 list_rows() {
     local scenario protocol seeds radio
-    local tuned=({dsdv,aodv,olsr,dsr}-tuned aodv) stock=({dsdv,aodv,olsr,dsr}{,-tuned} dsr-paths)
+    local stock=({dsdv,aodv,olsr,dsr}{,-tuned} dsr-paths)
+    local rivals=({dsdv,aodv}{,-tuned} olsr-tuned dsr{,-tuned}) # plain OLSR never beats its tuned form
     printf 'cars cars %s 3\n' fdmr fdmr-demand fdmr-paper hop hop-single dsdv-15s "${stock[@]}"
     printf 'discovery discovery %s 3\n' field field-paper anycast-1 anycast-n
     printf 'unbuffered cars %s-unbuffered 3\n' fdmr-paper hop
     for scenario in static sparse narrow fading saturated; do
         for protocol in fdmr fdmr-demand "${stock[@]}"; do
             # The closest contest needs more seeds.
-            [[ $scenario == saturated && $protocol =~ ^(fdmr|dsdv) ]] && seeds=10 || seeds=3
+            [[ $scenario == saturated && $protocol =~ ^(fdmr|dsdv|aodv-tuned) ]] && seeds=10 || seeds=3
             echo "unicast $scenario $protocol $seeds"
         done
-        printf "anycast $scenario-anycast %s 3\n" field "${tuned[@]}"
+        printf "anycast $scenario-anycast %s 3\n" field "${rivals[@]}"
     done
     for scenario in drones vehicles; do
-        printf "unicast $scenario %s 3\n" fdmr fdmr-demand "${tuned[@]}"
+        printf "unicast $scenario %s 3\n" fdmr fdmr-demand "${rivals[@]}"
     done
     printf 'transfers transfers %s 3\n' fdmr fdmr-demand {dsdv,aodv,olsr}{,-tuned}
     for radio in 80211{b,a,g,p,n,ac,ax}; do
