@@ -35,7 +35,6 @@ command -v jq >/dev/null || { echo "results.sh needs jq" >&2 && exit 2; }
 list_rows() {
     local scenario protocol seeds radio
     local stock=({dsdv,aodv,olsr,dsr}{,-tuned} dsr-paths)
-    local rivals=({dsdv,aodv}{,-tuned} olsr-tuned dsr{,-tuned}) # plain OLSR never beats its tuned form
     printf 'cars cars %s 3\n' fdmr fdmr-demand fdmr-paper hop hop-single dsdv-15s "${stock[@]}"
     printf 'discovery discovery %s 3\n' field field-paper anycast-1 anycast-n
     printf 'unbuffered cars %s-unbuffered 3\n' fdmr-paper hop
@@ -45,10 +44,10 @@ list_rows() {
             [[ $scenario == saturated && $protocol =~ ^(fdmr|dsdv|aodv-tuned) ]] && seeds=10 || seeds=3
             echo "unicast $scenario $protocol $seeds"
         done
-        printf "anycast $scenario-anycast %s 3\n" field "${rivals[@]}"
+        printf "anycast $scenario-anycast %s 3\n" field "${stock[@]}"
     done
     for scenario in drones vehicles; do
-        printf "unicast $scenario %s 3\n" fdmr fdmr-demand "${rivals[@]}"
+        printf "unicast $scenario %s 3\n" fdmr fdmr-demand "${stock[@]}"
     done
     printf 'transfers transfers %s 3\n' fdmr fdmr-demand {dsdv,aodv,olsr}{,-tuned}
     for radio in 80211{b,a,g,p,n,ac,ax}; do
