@@ -2,12 +2,21 @@
 
 use field_routing_core::config::Parameters;
 use field_routing_core::fdmr::FdmrConfig;
+use field_routing_core::parameters;
 use field_routing_core::quorum::QuorumConfig;
+use field_routing_core::service::ServiceConfig;
 
 use crate::error::Error;
 use crate::protocol::{Family, Protocol};
-use crate::requests::WorkloadConfig;
 use crate::settings::Settings;
+
+parameters! {
+    pub struct WorkloadConfig extends service: ServiceConfig {
+        /// The capacity of the first, third, fifth... member in order of node number. The others
+        /// have capacity 1.
+        "CapacityRatio" capacity_ratio: f64 = 1.0, 1e-9..=1e9;
+    }
+}
 
 /// The attributes of each of ns-3's protocols, but for those that hold an object.
 const STOCK: &[(&str, &str)] = &[

@@ -2,7 +2,8 @@
 
 use field_routing_core::config::Parameters;
 
-use crate::{Error, Settings};
+use crate::error::Error;
+use crate::settings::Settings;
 
 /// Sets each of `shared`, a setting's name and then a parameter's, and after them the attributes.
 ///

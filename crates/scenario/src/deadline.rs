@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::Nanos;
+use crate::time::Nanos;
 
 /// A deadline is a delay within which delivered packets are counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

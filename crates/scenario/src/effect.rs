@@ -1,5 +1,6 @@
 //! Which settings can change a run, and why the others cannot.
 
+use crate::need::Need;
 use crate::presets::RANDOM_WAYPOINT;
 use crate::protocol::Family;
 use crate::settings::{NEEDS, Settings};
@@ -44,30 +45,6 @@ impl Stage {
         let has_wifi = true;
         Self { has_wifi, mover }
     }
-}
-
-/// What a run must have for a setting to change it.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Need {
-    Model,
-    Area,
-    Air,
-    Trips,
-    Speed,
-    Blocks,
-    File,
-    Map,
-    Trace,
-    Traffic,
-    Wifi,
-    Payload,
-    Stock,
-    Custom,
-    Updates,
-    Potential,
-    Tables,
-    Quorum,
-    HopLimit,
 }
 
 impl Need {

@@ -30,6 +30,7 @@ mod deadline;
 mod effect;
 mod error;
 mod limits;
+mod need;
 mod outcome;
 mod plan;
 mod presets;
@@ -37,9 +38,11 @@ mod protocol;
 mod radio;
 mod reach;
 mod recording;
+mod request_config;
 mod settings;
 mod size;
 mod tally;
+mod time;
 mod value;
 
 pub use attributes::is_known_attribute;
@@ -57,15 +60,5 @@ pub use recording::{Frame, RecordedPacket, Recording, Visit};
 pub use settings::{SETTINGS, Setting, Settings};
 pub use size::MAX_NEIGHBOURS;
 pub use tally::{Tally, UNTRACED};
+pub use time::{Nanos, to_nanos, to_seconds};
 pub use value::{Advertise, Arp, Attributes, Channel, Kind, Propagation, Radio, Transport};
-
-/// Simulated time is counted in nanoseconds from the start of the run.
-pub type Nanos = u64;
-
-pub fn to_nanos(seconds: f64) -> Nanos {
-    (seconds * 1e9).round() as Nanos
-}
-
-pub fn to_seconds(time: Nanos) -> f64 {
-    time as f64 / 1e9
-}

@@ -1,6 +1,8 @@
 //! Which settings can run.
 
 use crate::error::Error;
+use crate::presets::RANDOM_WAYPOINT;
+use crate::request_config;
 use crate::settings::Settings;
 use crate::value::{Channel, Transport, one_of};
 
@@ -40,7 +42,7 @@ impl Settings {
         }
         self.validate_times()?;
         self.validate_traffic()?;
-        crate::requests::check(self)?;
+        request_config::check(self)?;
         self.validate_stock_attributes()?;
         self.validate_radio()
     }
@@ -90,7 +92,7 @@ impl Settings {
     fn validate_random_waypoint(&self) -> Result<(), Error> {
         within("height", self.height, 0.0, MAX_LENGTH_M)?;
         // A road may run either way, and the nodes of a trace may all stand on one spot.
-        let needs_width = self.height < 1.0 && self.mobility == crate::RANDOM_WAYPOINT;
+        let needs_width = self.height < 1.0 && self.mobility == RANDOM_WAYPOINT;
         within("width", self.width, needs_width.into(), MAX_LENGTH_M)?;
         within("ceiling", self.ceiling, 0.0, MAX_LENGTH_M)?;
         within("minSpeed", self.min_speed, 0.0, MAX_SPEED)?;

@@ -4,8 +4,9 @@ use std::path::Path;
 use field_routing_mobility::{Draws, Movement, Trips, native};
 
 use crate::error::Error;
+use crate::presets::RANDOM_WAYPOINT;
 use crate::settings::Settings;
-use crate::{Nanos, RANDOM_WAYPOINT, to_nanos, to_seconds};
+use crate::time::{Nanos, to_nanos, to_seconds};
 
 /// A flow sends at a constant rate from one source to any member of a group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

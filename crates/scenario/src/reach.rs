@@ -3,7 +3,7 @@
 use field_routing_mobility::{Search, UnitDisk};
 
 use crate::plan::{Packet, Plan};
-use crate::to_seconds;
+use crate::time::to_seconds;
 
 /// Names the member of its group that is nearest to a packet's source. For k-anycast it is the k-th
 /// nearest, since a request needs that one too.

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::plan::Plan;
 use crate::tally::Tally;
-use crate::{Nanos, to_nanos, to_seconds};
+use crate::time::{Nanos, to_nanos, to_seconds};
 
 const WINDOW_S: f64 = 60.0;
 const MAX_FRAMES: u32 = 120;

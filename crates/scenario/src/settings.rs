@@ -1,8 +1,8 @@
 use field_routing_mobility::{Area, Pace};
 use serde::{Deserialize, Serialize};
 
-use crate::effect::Need;
 use crate::error::Error;
+use crate::need::Need;
 use crate::protocol::{Family, Protocol};
 use crate::value::{
     Advertise, Arp, Attributes, Channel, Kind, Propagation, Radio, Transport, Value,

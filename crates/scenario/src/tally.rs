@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use crate::deadline::Deadline;
 use crate::outcome::Outcome;
 use crate::plan::Plan;
-use crate::{Nanos, to_seconds};
+use crate::time::{Nanos, to_seconds};
 
 /// A packet that was offered and never heard of again gets this drop reason.
 pub const UNTRACED: &str = "untraced";

@@ -2,9 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use super::node::{Report, Traffic};
 use super::quorum::MESSAGES;
-use super::{Note, Report, Traffic};
-use crate::{Family, Nanos, Outcome, Plan, Tally};
+use super::station::Note;
+use crate::outcome::Outcome;
+use crate::plan::Plan;
+use crate::protocol::Family;
+use crate::tally::Tally;
+use crate::time::Nanos;
 
 const LLC_BYTES: u64 = 8;
 

@@ -10,20 +10,13 @@ mod service;
 mod station;
 
 pub use ledger::Ledger;
-pub use node::{MTU, Report, RequestNode, Traffic};
-pub(crate) use service::WorkloadConfig;
+pub use node::{Report, RequestNode, Traffic};
 pub use station::{Note, Station};
 
-use crate::{Error, Family, Plan, Settings};
-
-/// Refuses settings that their protocol cannot run with.
-pub fn check(settings: &Settings) -> Result<(), Error> {
-    match settings.protocol.family {
-        Family::Service => service::config(settings, settings.hop_limit).map(drop),
-        Family::Quorum => quorum::config(settings).map(drop),
-        _ => Ok(()),
-    }
-}
+use crate::error::Error;
+use crate::plan::Plan;
+use crate::protocol::Family;
+pub use crate::request_config::{MTU, check};
 
 /// The station of one node. The plan's protocol must [sit on the link
 /// layer](Family::sits_on_link_layer).

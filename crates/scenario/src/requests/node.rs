@@ -3,10 +3,7 @@
 use field_routing_core::Time;
 use field_routing_core::link_protocol::LinkProtocol;
 
-use crate::Packet;
-
-/// What 802.11 carries after its LLC header.
-pub const MTU: u16 = 2296;
+use crate::plan::Packet;
 
 /// One node's protocol, with the applications that play its part in the plan.
 pub trait RequestNode: LinkProtocol<Event = Report> + Send {

@@ -3,13 +3,15 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use field_routing_core::link_protocol::{LinkProtocol, Transmit};
-use field_routing_core::quorum::{Event, MAX_PAYLOAD, QuorumConfig, QuorumNode};
+use field_routing_core::quorum::{Event, QuorumNode};
 use field_routing_core::{Link, NodeId, Time};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
 
-use super::{Report, RequestNode, Traffic};
-use crate::{Error, Packet, Plan, Settings, configure};
+use super::node::{Report, RequestNode, Traffic};
+use crate::error::Error;
+use crate::plan::{Packet, Plan};
+use crate::request_config;
 
 /// Every frame sent, whatever for.
 pub(super) const MESSAGES: &str = "messages";
@@ -17,34 +19,6 @@ const MAINTENANCE: &str = "maintenance_messages";
 const RESCUES: &str = "rescued_requests";
 /// Keeps the nodes' draws apart from those of the movement, which has the same seed.
 const SEED_SALT: u64 = u64::from_be_bytes(*b"kanycast");
-
-pub(super) fn config(settings: &Settings) -> Result<QuorumConfig, Error> {
-    let (protocol, size) = (settings.protocol, settings.size);
-    if settings.members == 0 {
-        let problem = format!("members must be at least 1 for {protocol}: they are its servers");
-        return Err(Error::new("members", problem));
-    }
-    if size as usize > MAX_PAYLOAD {
-        let problem = format!("size must be at most {MAX_PAYLOAD} for {protocol}, not {size}");
-        return Err(Error::new("size", problem));
-    }
-    let shared = [
-        ("protocol", "Scheme"),
-        ("quorum", "Quorum"),
-        ("period", "UpdateInterval"),
-    ];
-    // The result would otherwise be labelled, and its connectivity judged, by the wrong value.
-    for (setting, attribute) in &shared[..2] {
-        let mut attributes = settings.attributes.0.iter();
-        if attributes.any(|(name, _)| name == attribute) {
-            let problem = format!("attributes must not set {attribute}: use the setting {setting}");
-            return Err(Error::new("attributes", problem));
-        }
-    }
-    let mut config = QuorumConfig::default();
-    configure(&mut config, settings, &shared)?;
-    Ok(config)
-}
 
 pub(super) struct QuorumWorkload {
     node: QuorumNode,
@@ -59,7 +33,7 @@ impl QuorumWorkload {
     pub fn new(plan: &Plan, index: u32) -> Result<Self, Error> {
         let mut seeds = ChaCha8Rng::seed_from_u64(plan.seed() ^ SEED_SALT);
         seeds.set_stream(index.into());
-        let config = config(plan.settings())?;
+        let config = request_config::quorum(plan.settings())?;
         let mut node = QuorumNode::new(Time::ZERO, NodeId(index), config, seeds.next_u64());
         node.set_serving(Time::ZERO, plan.groups()[0].contains(&index));
         // A count of nothing must not go missing from the outcome.

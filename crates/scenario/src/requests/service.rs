@@ -8,62 +8,17 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use field_routing_core::link_protocol::{LinkProtocol, Transmit};
 use field_routing_core::service::wire::{Body, Content, Frame, Target};
 use field_routing_core::service::{
-    Binding, Event, Loss, MessageId, Offer, Pattern, ServiceConfig, ServiceNode, ServiceType,
+    Binding, Event, Loss, MessageId, Offer, Pattern, ServiceNode, ServiceType,
 };
-use field_routing_core::{Link, NodeId, Time, parameters};
+use field_routing_core::{Link, NodeId, Time};
 
-use super::{MTU, Report, RequestNode, Traffic};
-use crate::{Error, Packet, Plan, Settings, configure};
+use super::node::{Report, RequestNode, Traffic};
+use crate::error::Error;
+use crate::plan::{Packet, Plan};
+use crate::request_config::{self, MTU, pattern, protocol_error};
 
 /// Keeps the nodes' draws apart from those of the movement, which has the same seed.
 const SEED_SALT: u64 = u64::from_be_bytes(*b"services");
-/// A request begins with its packet id.
-const ID_BYTES: usize = 4;
-
-parameters! {
-    pub struct WorkloadConfig extends service: ServiceConfig {
-        /// The capacity of the first, third, fifth... member in order of node number. The others
-        /// have capacity 1.
-        "CapacityRatio" capacity_ratio: f64 = 1.0, 1e-9..=1e9;
-    }
-}
-
-fn pattern(settings: &Settings) -> Option<Pattern> {
-    match settings.protocol.name {
-        "any-to-any" => Some(Pattern::AnyToAny),
-        "one-to-any" => Some(Pattern::OneToAny),
-        "one-to-one" => Some(Pattern::OneToOne),
-        _ => None,
-    }
-}
-
-pub(super) fn config(settings: &Settings, hop_limit: u32) -> Result<WorkloadConfig, Error> {
-    let sizes = ID_BYTES..=usize::from(MTU) - Frame::MAX_OVERHEAD;
-    if !sizes.contains(&(settings.size as usize)) {
-        let (least, most) = sizes.into_inner();
-        let (protocol, size) = (settings.protocol, settings.size);
-        let problem = format!("size must be between {least} and {most} for {protocol}, not {size}");
-        return Err(Error::new("size", problem));
-    }
-    if settings.flow_time > 0.0 && pattern(settings).is_some() {
-        let protocol = settings.protocol;
-        let problem = format!("flowTime must be 0 for {protocol}, whose flows never close");
-        return Err(Error::new("flowTime", problem));
-    }
-    let variant = pattern(settings).map_or(settings.protocol.name, |_| "service");
-    let mut config = WorkloadConfig {
-        service: ServiceConfig::variant(variant).map_err(protocol_error)?,
-        ..WorkloadConfig::default()
-    };
-    config.service.ttl = hop_limit.min(u8::MAX.into());
-    let shared = [("period", "UpdateInterval"), ("exponent", "Exponent")];
-    configure(&mut config, settings, &shared)?;
-    Ok(config)
-}
-
-fn protocol_error(error: impl ToString) -> Error {
-    Error::new("protocol", error.to_string())
-}
 
 fn service_type(group: u32) -> ServiceType {
     ServiceType::from_name(format!("group {group}"))
@@ -88,7 +43,7 @@ pub(super) struct ServiceWorkload {
 impl ServiceWorkload {
     pub fn new(plan: &Plan, index: u32) -> Result<Self, Error> {
         let settings = plan.settings();
-        let config = config(settings, plan.hop_limit())?;
+        let config = request_config::service(settings, plan.hop_limit())?;
         let seed = plan.seed() ^ SEED_SALT;
         let mut node = ServiceNode::new(Time::ZERO, NodeId(index), config.service, seed);
         node.set_frame_limit(MTU).map_err(protocol_error)?;

@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use field_routing_core::link_protocol::{LinkNews, LinkProtocol, Transmit};
 use field_routing_core::{Link, Time};
 
-use super::{Report, RequestNode, Traffic};
-use crate::Packet;
+use super::node::{Report, RequestNode, Traffic};
+use crate::plan::Packet;
 
 /// Something for the [`Ledger`](super::Ledger) to count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
