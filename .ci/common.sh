@@ -24,3 +24,18 @@ require() {
     done
     ((${#missing[@]} == 0)) || apt_install "${missing[@]}"
 }
+
+# The released commits, oldest first.
+# shellcheck disable=SC2034 # not every script needs them
+releases=(6e50f5b f24f6d6)
+
+# Usage: extract_release COMMIT FOLDER. The files get the commit's date, so nothing is compiled twice.
+extract_release() {
+    git cat-file -e "$1^{commit}" 2>/dev/null || {
+        echo "The released commit $1 is not in this clone. If it is shallow: git fetch --unshallow" >&2
+        exit 1
+    }
+    rm -rf "$2"
+    mkdir -p "$2"
+    git archive "$1" | tar -x -C "$2"
+}
