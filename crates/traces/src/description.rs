@@ -5,9 +5,10 @@ use field_routing_mobility::{Area, CityGrid, Movement, Pace, Point, StreetMap, T
 use field_routing_text_input::{InputError, did_you_mean, movement_memory};
 
 use crate::error::Error;
-use crate::file::{self, Contents, ReadOptions, Reading};
+use crate::file;
 use crate::intake::Intake;
 use crate::limits::MAX_TIME;
+use crate::reading::{Contents, ReadOptions, Reading};
 use crate::trace::Coordinates;
 
 /// Says where a movement comes from.

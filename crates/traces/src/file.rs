@@ -5,45 +5,18 @@ use std::path::Path;
 
 use field_routing_mobility::{StreetMap, native};
 use field_routing_text_input::xml::Document;
-use field_routing_text_input::{Budget, InputError, Limits, Source, TextReader, quoted};
+use field_routing_text_input::{Budget, InputError, Source, TextReader, quoted};
 
 use crate::format::FileFormat;
 use crate::intake::Intake;
 use crate::limits::MAX_FILE_BYTES;
-use crate::trace::{Coordinates, Trace};
+use crate::reading::{Contents, ReadOptions, Reading};
+use crate::trace::Coordinates;
 use crate::units::Evidence;
 use crate::{bonnmotion, fcd, gpx, ns2, osm, table};
 
 const EXPECTED: &str = "an ns-2, BonnMotion, SUMO or GPX trace, a table with the titles time, \
                         id, x and y, or an OpenStreetMap file";
-
-/// Says what a file turned out to hold.
-#[derive(Clone, Debug)]
-pub enum Contents {
-    Trace(Trace),
-    Map(StreetMap),
-}
-
-/// Says how to read a file. Start from the default, and set the fields that differ.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// With `None` the contents tell.
-    pub format: Option<FileFormat>,
-    pub limits: Limits,
-    /// Whether to leave a trace's heights out.
-    pub flat: bool,
-}
-
-/// A reading is all that was found in a file.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Reading {
-    pub format: FileFormat,
-    pub contents: Contents,
-    /// Remarks for the user on what was assumed or left out.
-    pub notes: Vec<InputError>,
-}
 
 /// Reads a trace or a map, telling the format from the contents and never from the name.
 /// With `footpaths`, a map's ways for walking and cycling count as streets.

@@ -4,9 +4,9 @@ use std::path::Path;
 use field_routing_mobility::Movement;
 use field_routing_text_input::{Budget, InputError, Limits};
 
-use crate::file::{Contents, ReadOptions, Reading};
 use crate::format::FileFormat;
 use crate::heights::Heights;
+use crate::reading::{Contents, ReadOptions, Reading};
 use crate::roster::Nodes;
 use crate::trace::{Coordinates, Trace};
 use crate::units::{self, Evidence};

@@ -32,6 +32,7 @@ mod limits;
 mod ns2;
 mod osm;
 mod projection;
+mod reading;
 mod roster;
 mod samples;
 mod table;
@@ -40,7 +41,8 @@ mod units;
 
 pub use description::{Description, Mobility, Run, Source};
 pub use error::Error;
-pub use file::{Contents, ReadOptions, Reading, read_file};
+pub use file::read_file;
 pub use format::FileFormat;
 pub use limits::MAX_FILE_BYTES;
+pub use reading::{Contents, ReadOptions, Reading};
 pub use trace::{Axes, Coordinates, Format, Trace};

@@ -5,8 +5,8 @@ use std::path::Path;
 use field_routing_text_input::{InputError, TextReader, quoted};
 
 use super::columns::{self, are_weighted_links, find_header, stands_alone};
-use super::edge_list::GraphOptions;
 use super::links::{Links, UNDIRECTED, UNWEIGHTED};
+use super::options::GraphOptions;
 use super::subheading::count_subheadings;
 use super::table::{Row, Table};
 

@@ -6,10 +6,12 @@ mod graphml;
 mod link_table;
 mod links;
 mod node_link;
+mod options;
 mod positions;
 mod subheading;
 mod table;
 
-pub use edge_list::{EdgeList, GraphFormat, GraphOptions};
+pub use edge_list::EdgeList;
+pub use options::{GraphFormat, GraphOptions};
 pub use positions::{read_positions, read_positions_within};
 pub use table::split_names;

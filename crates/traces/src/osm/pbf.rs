@@ -5,7 +5,7 @@ use field_routing_text_input::{InputError, Source, quoted};
 use osmpbf::{Blob, BlobDecode, Element};
 
 use super::blocks::{self, unreadable};
-use super::{Extract, Tags};
+use super::extract::{Extract, Tags};
 use crate::intake::Intake;
 
 const KNOWN_FEATURES: [&str; 2] = ["OsmSchema-V0.6", "DenseNodes"];

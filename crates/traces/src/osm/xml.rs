@@ -2,7 +2,7 @@ use field_routing_mobility::StreetMap;
 use field_routing_text_input::xml::{Document, Element, Visitor};
 use field_routing_text_input::{InputError, quoted};
 
-use super::{Extract, Tags};
+use super::extract::{Extract, Tags};
 use crate::intake::Intake;
 use crate::limits::number_within;
 

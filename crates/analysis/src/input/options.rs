@@ -1,0 +1,59 @@
+//! How a graph's file is to be read.
+
+use std::str::FromStr;
+
+use field_routing_text_input::{Limits, quoted};
+
+/// Lists the formats of a graph's file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GraphFormat {
+    EdgeList,
+    GraphMl,
+    /// The JSON of NetworkX and D3.
+    NodeLink,
+}
+
+impl GraphFormat {
+    /// A node's name may start with `<` or `{` too, so more than one character is looked at.
+    pub(super) fn of(start: &str) -> Self {
+        let start = start.trim_start();
+        let markup = ["<?xml", "<!", "<graphml", "<gexf"];
+        let in_json = start.strip_prefix(['{', '[']).map(str::trim_start);
+        if markup.iter().any(|tag| start.starts_with(tag)) {
+            Self::GraphMl
+        } else if in_json.is_some_and(|rest| rest.starts_with(['"', '{', '['])) {
+            Self::NodeLink
+        } else {
+            Self::EdgeList
+        }
+    }
+}
+
+impl FromStr for GraphFormat {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.replace('-', "").to_lowercase().as_str() {
+            "edgelist" => Ok(Self::EdgeList),
+            "graphml" => Ok(Self::GraphMl),
+            "nodelink" => Ok(Self::NodeLink),
+            _ => Err(format!(
+                "format must be edge-list, graphml or node-link, not {}",
+                quoted(text)
+            )),
+        }
+    }
+}
+
+/// Says how to read a graph. Start from the default, which leaves everything to the contents.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct GraphOptions {
+    pub format: Option<GraphFormat>,
+    /// Whether an edge list's first row holds the columns' titles.
+    pub has_header: Option<bool>,
+    /// An edge list's two columns of nodes, each as its title or its number from 1.
+    pub columns: Option<[String; 2]>,
+    pub limits: Limits,
+}
