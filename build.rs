@@ -34,6 +34,7 @@ mod ns3 {
     type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
     const FINDER: &str = "tools/build-support/find-ns3.sh";
+    const PLUGIN_SYMBOLS: &str = "tools/build-support/plugin-symbols.list";
     const SOURCE_FOLDERS: [&str; 3] = ["model", "helper", "experiment"];
     const ARCHIVE: &str = "field-routing-module";
     /// Whole, since classes register their TypeId without anything calling them.
@@ -83,6 +84,7 @@ mod ns3 {
             compile_module(&ns3)?;
         }
         link_libraries(&ns3);
+        export_to_plugins();
         Ok(())
     }
 
@@ -152,6 +154,14 @@ mod ns3 {
             }
         }
         Ok(include)
+    }
+
+    fn export_to_plugins() {
+        println!("cargo::rerun-if-changed={PLUGIN_SYMBOLS}");
+        let list = Path::new(env!("CARGO_MANIFEST_DIR")).join(PLUGIN_SYMBOLS);
+        for argument in ["-Xlinker", &format!("--dynamic-list={}", list.display())] {
+            println!("cargo::rustc-link-arg-bin=fieldsim={argument}");
+        }
     }
 
     fn link_libraries(ns3: &Installation) {

@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// Unicast between moving cars with FDMR, measured by FlowMonitor. Each packet climbs the
-// destination's temperature field, and takes the next warmest neighbour when a link breaks.
+// Unicast between moving cars with FDMR. Each packet climbs the destination's temperature field,
+// and takes the next warmest neighbour when a link breaks.
 //
-// Try --protocol=fdmr-paper, the published form, or --protocol=hop-single, which has one next hop
-// as DSDV does. --table prints the first sender's routing table, temperatures included.
+// Try --protocol=dsdv or --protocol=aodv-tuned, which are ns-3's own, or --protocol=fdmr-paper, the
+// published form. --table prints the first sender's routing table, temperatures included.
 
-#include "ns3/applications-module.h"
 #include "ns3/core-module.h"
 #include "ns3/field-routing-module.h"
-#include "ns3/flow-monitor-module.h"
 #include "ns3/internet-module.h"
 #include "ns3/yans-wifi-helper.h"
 #ifdef FIELD_ROUTING_NETANIM
@@ -27,19 +25,28 @@ namespace
 
 const uint16_t PORT = 9;
 
+std::map<uint32_t, std::set<uint64_t>> g_received; // from a node's id to its packets' uids
 std::set<uint64_t> g_failedOver;
-uint32_t g_saved = 0;
+
+void
+Send(Ptr<Socket> socket, Ipv4Address destination)
+{
+    socket->SendTo(Create<Packet>(1024), 0, InetSocketAddress(destination, PORT));
+}
+
+void
+Receive(Ptr<Socket> socket)
+{
+    while (const auto packet = socket->Recv())
+    {
+        g_received[socket->GetNode()->GetId()].insert(packet->GetUid());
+    }
+}
 
 void
 NoteFailover(const Ipv4Header&, Ptr<const Packet> packet, Ipv4Address)
 {
     g_failedOver.insert(packet->GetUid());
-}
-
-void
-NoteArrival(Ptr<const Packet> packet, const Address&, const Address&)
-{
-    g_saved += g_failedOver.erase(packet->GetUid());
 }
 
 } // namespace
@@ -51,6 +58,7 @@ main(int argc, char* argv[])
     uint32_t flows = 5;
     uint32_t duration = 60;
     std::string protocol = "fdmr";
+    RoutingOptions routing;
     bool table = false;
     bool pcap = false;
     std::string anim;
@@ -58,7 +66,10 @@ main(int argc, char* argv[])
     cmd.AddValue("nodes", "Nodes in all", nodeCount);
     cmd.AddValue("flows", "Pairs of sender and receiver", flows);
     cmd.AddValue("duration", "Seconds of traffic", duration);
-    cmd.AddValue("protocol", "fdmr, fdmr-demand, fdmr-paper, hop or hop-single", protocol);
+    cmd.AddValue("protocol",
+                 "fdmr, fdmr-demand, fdmr-paper, dsdv, aodv-tuned or another",
+                 protocol);
+    cmd.AddValue("plugin", "The library that holds a protocol of your own", routing.plugin);
     cmd.AddValue("table", "Print node 0's routing table when traffic starts", table);
     cmd.AddValue("pcap", "Write fdmr-NODE-0.pcap for each node", pcap);
     cmd.AddValue("anim", "Write a NetAnim file of this name", anim);
@@ -74,34 +85,45 @@ main(int argc, char* argv[])
     radio.rtsCts = true;
     const NetDeviceContainer devices = InstallRadios(nodes, radio);
 
-    FdmrHelper fdmr;
-    fdmr.SetVariant(protocol);
-    fdmr.Set("UpdateInterval", TimeValue(Seconds(5)));
-    InternetStackHelper stack;
-    stack.SetRoutingHelper(fdmr);
-    stack.Install(nodes);
-    const auto addresses = Ipv4AddressHelper("10.1.0.0", "255.255.0.0").Assign(devices);
-    Config::ConnectWithoutContext("/NodeList/*/$ns3::fieldrouting::FdmrRoutingProtocol/Failover",
-                                  MakeCallback(&NoteFailover));
+    // The internet stack and addresses, with any protocol on the same footing as the others.
+    const auto addresses = InstallRouting(nodes, devices, protocol, routing);
+    if (addresses.GetN() == 0)
+    {
+        fieldrouting::Fail("protocol " + protocol + " carries no IP, which sockets need");
+    }
+    const bool hasFailover = Config::ConnectWithoutContextFailSafe(
+        "/NodeList/*/$ns3::fieldrouting::RoutingProtocol/Failover",
+        MakeCallback(&NoteFailover));
 
-    // Node i sends two packets a second to node i + flows, once the tables have filled.
+    // Node i sends two packets a second to node i + flows, once the tables have filled. They are
+    // counted at the sockets: FlowMonitor would miss DSR's and those that OLSR refuses.
     const Time warmup = Seconds(30);
+    const uint32_t packets = 2 * duration;
     for (uint32_t i = 0; i < flows; ++i)
     {
-        const Ipv4Address destination = addresses.GetAddress(i + flows);
-        FdmrHelper::DeclareSource(nodes.Get(i), destination);
-        UdpClientHelper client(destination, PORT);
-        client.SetAttribute("Interval", TimeValue(Seconds(0.5)));
-        client.SetAttribute("MaxPackets", UintegerValue(2 * duration));
-        client.Install(nodes.Get(i)).Start(warmup + Seconds(0.5 * i / flows));
-        UdpServerHelper(PORT).Install(nodes.Get(i + flows));
+        const Ptr<Node> source = nodes.Get(i);
+        const Ptr<Node> sink = nodes.Get(i + flows);
+        Ipv4Address destination = addresses.GetAddress(i + flows);
+        if (source->GetObject<fieldrouting::FdmrRoutingProtocol>())
+        {
+            FdmrHelper::DeclareSource(source, destination);
+        }
+        else if (sink->GetObject<fieldrouting::AnycastRoutingProtocol>())
+        {
+            destination.Set(Ipv4Address("10.200.0.1").Get() + i); // a group of one
+            FieldAnycastHelper::Join(sink, destination);
+        }
+        const auto sender = Socket::CreateSocket(source, UdpSocketFactory::GetTypeId());
+        for (uint32_t packet = 0; packet < packets; ++packet)
+        {
+            const Time at = warmup + Seconds((packet + double(i) / flows) / 2);
+            Simulator::ScheduleWithContext(source->GetId(), at, &Send, sender, destination);
+        }
+        const auto receiver = Socket::CreateSocket(sink, UdpSocketFactory::GetTypeId());
+        receiver->Bind(InetSocketAddress(Ipv4Address::GetAny(), PORT));
+        receiver->SetRecvCallback(MakeCallback(&Receive));
     }
-    // The arguments of the plain Rx trace differ between ns-3 releases.
-    Config::ConnectWithoutContext("/NodeList/*/ApplicationList/*/$ns3::UdpServer/RxWithAddresses",
-                                  MakeCallback(&NoteArrival));
 
-    FlowMonitorHelper monitoring;
-    const auto monitor = monitoring.InstallAll();
     if (table)
     {
         FdmrHelper::PrintRoutingTableAt(warmup,
@@ -123,20 +145,26 @@ main(int argc, char* argv[])
     Simulator::Stop(warmup + Seconds(duration + 5));
     Simulator::Run();
 
-    const auto classifier = DynamicCast<Ipv4FlowClassifier>(monitoring.GetClassifier());
-    uint32_t sent = 0;
+    const uint32_t sent = flows * packets;
     uint32_t delivered = 0;
-    for (const auto& [id, stats] : monitor->GetFlowStats())
+    uint32_t saved = 0;
+    for (uint32_t i = 0; i < flows; ++i)
     {
-        const auto flow = classifier->FindFlow(id);
-        std::cout << "  " << flow.sourceAddress << " to " << flow.destinationAddress << ": "
-                  << stats.rxPackets << " of " << stats.txPackets << '\n';
-        sent += stats.txPackets;
-        delivered += stats.rxPackets;
+        const auto& received = g_received[nodes.Get(i + flows)->GetId()];
+        std::cout << "  " << addresses.GetAddress(i) << " to " << addresses.GetAddress(i + flows)
+                  << ": " << received.size() << " of " << packets << '\n';
+        delivered += received.size();
+        for (const uint64_t uid : received)
+        {
+            saved += g_failedOver.count(uid);
+        }
     }
     std::cout << protocol << ": delivered " << delivered << " of " << sent << " packets ("
-              << std::round(1000.0 * delivered / sent) / 10 << "%)\n"
-              << "Failover saved " << g_saved << " packets that met a broken link on the way.\n";
+              << std::round(1000.0 * delivered / sent) / 10 << "%)\n";
+    if (hasFailover)
+    {
+        std::cout << "Failover saved " << saved << " packets that met a broken link on the way.\n";
+    }
     Simulator::Destroy();
     return 0;
 }

@@ -3,17 +3,19 @@
 // Clients in moving cars send to one group address, and whichever member the field leads to takes
 // the packet. How many packets arrive, and how many of those would a broken link have cost?
 //
-// Try --protocol=anycast-1, which knows a single next hop, or --capacity=10, which draws packets
-// to the first member. Copy this file to start a scenario of your own.
+// Try --protocol=dsdv, which is ns-3's own, --protocol=anycast-1, which knows a single next hop, or
+// --capacity=10, which draws packets to the first member. Copy this file to start a scenario.
 
 #include "ns3/core-module.h"
 #include "ns3/field-routing-module.h"
 #include "ns3/internet-module.h"
+#include "ns3/mobility-module.h"
 #include "ns3/yans-wifi-helper.h"
 #ifdef FIELD_ROUTING_NETANIM
 #include "ns3/netanim-module.h"
 #endif
 
+#include <algorithm>
 #include <iostream>
 #include <set>
 
@@ -30,10 +32,27 @@ uint32_t g_sent = 0;
 std::map<uint64_t, uint32_t> g_takenBy; // from a packet's uid to the member that got it first
 std::set<uint64_t> g_failedOver;
 
-void
-Send(Ptr<Socket> socket)
+// A unicast protocol knows no groups, so its clients are told which member is nearest.
+Ipv4Address
+ChooseDestination(Ptr<Node> client, const NodeContainer& members)
 {
-    socket->SendTo(Create<Packet>(64), 0, InetSocketAddress(GROUP, PORT));
+    if (client->GetObject<fieldrouting::AnycastRoutingProtocol>())
+    {
+        return GROUP;
+    }
+    const auto isNearer = [here = client->GetObject<MobilityModel>()](Ptr<Node> a, Ptr<Node> b) {
+        return here->GetDistanceFrom(a->GetObject<MobilityModel>()) <
+               here->GetDistanceFrom(b->GetObject<MobilityModel>());
+    };
+    const auto nearest = *std::min_element(members.Begin(), members.End(), isNearer);
+    return nearest->GetObject<Ipv4>()->GetAddress(1, 0).GetLocal();
+}
+
+void
+Send(Ptr<Socket> socket, const NodeContainer* members)
+{
+    const InetSocketAddress to(ChooseDestination(socket->GetNode(), *members), PORT);
+    socket->SendTo(Create<Packet>(64), 0, to);
     ++g_sent;
 }
 
@@ -64,6 +83,7 @@ main(int argc, char* argv[])
     double exponent = 1;
     double capacity = 1;
     std::string protocol = "field";
+    RoutingOptions routing;
     bool pcap = false;
     std::string anim;
     CommandLine cmd(__FILE__);
@@ -73,7 +93,10 @@ main(int argc, char* argv[])
     cmd.AddValue("duration", "Seconds of traffic", duration);
     cmd.AddValue("exponent", "The k of the potential Q / d^k", exponent);
     cmd.AddValue("capacity", "The first member's capacity Q; the others have 1", capacity);
-    cmd.AddValue("protocol", "field, field-paper, anycast-1 or anycast-n", protocol);
+    cmd.AddValue("protocol",
+                 "field, field-paper, anycast-1, dsdv, aodv-tuned or another",
+                 protocol);
+    cmd.AddValue("plugin", "The library that holds a protocol of your own", routing.plugin);
     cmd.AddValue("pcap", "Write field-anycast-NODE-0.pcap for each node", pcap);
     cmd.AddValue("anim", "Write a NetAnim file of this name", anim);
     fieldrouting::ParseFlags(cmd, argc, argv);
@@ -87,21 +110,25 @@ main(int argc, char* argv[])
     const NodeContainer nodes = MakeCars(nodeCount, 900, 900);
     const NetDeviceContainer devices = InstallRadios(nodes);
 
-    // Field anycast is installed like any routing protocol.
-    FieldAnycastHelper anycast;
-    anycast.SetVariant(protocol);
-    anycast.Set("Exponent", DoubleValue(exponent));
-    InternetStackHelper stack;
-    stack.SetRoutingHelper(anycast);
-    stack.Install(nodes);
-    Ipv4AddressHelper("10.1.0.0", "255.255.0.0").Assign(devices);
-    Config::ConnectWithoutContext("/NodeList/*/$ns3::fieldrouting::AnycastRoutingProtocol/Failover",
-                                  MakeCallback(&NoteFailover));
+    // The internet stack and addresses, with any protocol on the same footing as the others.
+    routing.exponent = exponent;
+    if (InstallRouting(nodes, devices, protocol, routing).GetN() == 0)
+    {
+        fieldrouting::Fail("protocol " + protocol + " carries no IP, which sockets need");
+    }
+    const bool hasFailover = Config::ConnectWithoutContextFailSafe(
+        "/NodeList/*/$ns3::fieldrouting::RoutingProtocol/Failover",
+        MakeCallback(&NoteFailover));
 
     // A member joins the group and listens on an ordinary socket. No interface has the address.
+    NodeContainer group;
     for (uint32_t i = 0; i < members; ++i)
     {
-        FieldAnycastHelper::Join(nodes.Get(i), GROUP, i == 0 ? capacity : 1.0);
+        group.Add(nodes.Get(i));
+        if (nodes.Get(i)->GetObject<fieldrouting::AnycastRoutingProtocol>())
+        {
+            FieldAnycastHelper::Join(nodes.Get(i), GROUP, i == 0 ? capacity : 1.0);
+        }
         const auto socket = Socket::CreateSocket(nodes.Get(i), UdpSocketFactory::GetTypeId());
         socket->Bind(InetSocketAddress(Ipv4Address::GetAny(), PORT));
         socket->SetRecvCallback(MakeCallback(&Receive));
@@ -115,7 +142,7 @@ main(int argc, char* argv[])
         for (uint32_t packet = 0; packet < 4 * duration; ++packet)
         {
             const Time at = Seconds(10 + (packet + double(i) / clients) / 4);
-            Simulator::ScheduleWithContext(node->GetId(), at, &Send, socket);
+            Simulator::ScheduleWithContext(node->GetId(), at, &Send, socket, &group);
         }
     }
 
@@ -147,7 +174,10 @@ main(int argc, char* argv[])
     {
         std::cout << "  member " << i << " received " << taken[i] << '\n';
     }
-    std::cout << "Failover saved " << saved << " packets that met a broken link on the way.\n";
+    if (hasFailover)
+    {
+        std::cout << "Failover saved " << saved << " packets that met a broken link on the way.\n";
+    }
     Simulator::Destroy();
     return 0;
 }

@@ -1,12 +1,13 @@
 //! One run of an experiment, as ns-3 sees it: a plan to carry out and a tally to report to.
 
+mod protocol;
 mod requests;
 
 use cxx::{CxxString, CxxVector};
 use field_routing_scenario::requests::Ledger;
 use field_routing_scenario::{
-    Error, Family, Mover, Nanos, Outcome, PRESETS, PROTOCOLS, Packet, Plan, Reach, Recording,
-    SETTINGS, Settings, Stage, Tally, is_known_attribute, no_effect, to_nanos, to_seconds,
+    Error, Mover, Nanos, Outcome, PRESETS, PROTOCOLS, Packet, Plan, Reach, Recording, SETTINGS,
+    Settings, Stage, Tally, is_known_attribute, to_nanos, to_seconds,
 };
 use field_routing_text_input::movement_memory;
 
@@ -21,7 +22,19 @@ mod ffi {
         Fdmr,
         Anycast,
         Stock,
-        LinkLayer,
+        Service,
+        Quorum,
+    }
+
+    /// What a protocol's name and a list of attributes stand for.
+    struct ChosenProtocol {
+        family: ProtocolFamily,
+        /// The name by which its helper knows it. That of a tuned protocol is the untuned one's.
+        variant: String,
+        is_custom: bool,
+        /// Those of its tuning, and then the given ones that are not another protocol's.
+        attributes: Vec<NamedText>,
+        notes: Vec<String>,
     }
 
     /// Where a node is, and the velocity it keeps until `end_ns`.
@@ -67,6 +80,9 @@ mod ffi {
         fn list_settings() -> Vec<NamedText>;
         fn default_scenario() -> String;
         fn is_known_attribute(name: &str) -> bool;
+        fn choose_protocol(name: &str, attributes: &str) -> Result<ChosenProtocol>;
+        /// For an attribute that a user's own protocol turns out not to have.
+        fn note_on_missing(self: &ChosenProtocol, attribute: &str) -> String;
         fn plan_run(
             names: &CxxVector<CxxString>,
             values: &CxxVector<CxxString>,
@@ -77,12 +93,7 @@ mod ffi {
         fn notes(self: &Run) -> &[String];
         fn text(self: &Run, setting: &str) -> String;
         fn number(self: &Run, setting: &str) -> f64;
-        fn attributes(self: &Run) -> Vec<NamedText>;
         fn family(self: &Run) -> ProtocolFamily;
-        fn untuned_protocol(self: &Run) -> &str;
-        fn is_custom(self: &Run) -> bool;
-        /// For an attribute that a user's own protocol turns out not to have.
-        fn note_on_missing(self: &Run, attribute: &str) -> String;
         fn end_ns(self: &Run) -> u64;
         fn ttl(self: &Run) -> u8;
         fn course(self: &Run, node: u32, now_ns: u64) -> Course;
@@ -129,6 +140,7 @@ mod ffi {
 }
 
 use ffi::{Course, DeclaredSource, NamedText, PlannedFlow, PlannedSend, ProtocolFamily};
+use protocol::choose_protocol;
 use requests::RequestStation;
 
 /// In radio ranges: even in free space a signal is 46 dB below the weakest that can be decoded.
@@ -211,34 +223,8 @@ impl Run {
         self.text(setting).parse().expect("a numeric setting")
     }
 
-    fn attributes(&self) -> Vec<NamedText> {
-        let named = |(name, text): (&str, &str)| NamedText {
-            name: name.into(),
-            text: text.into(),
-        };
-        Vec::from_iter(self.plan.settings().applied_attributes().map(named))
-    }
-
-    fn untuned_protocol(&self) -> &str {
-        self.plan.settings().protocol.untuned()
-    }
-
-    fn is_custom(&self) -> bool {
-        self.plan.settings().protocol.is_custom()
-    }
-
-    fn note_on_missing(&self, attribute: &str) -> String {
-        let protocol = self.plan.settings().protocol;
-        no_effect(attribute, &format!("{protocol} has no such attribute"))
-    }
-
     fn family(&self) -> ProtocolFamily {
-        match self.plan.settings().protocol.family {
-            Family::Fdmr => ProtocolFamily::Fdmr,
-            Family::Anycast => ProtocolFamily::Anycast,
-            Family::Stock => ProtocolFamily::Stock,
-            _ => ProtocolFamily::LinkLayer,
-        }
+        self.plan.settings().protocol.family.into()
     }
 
     fn ttl(&self) -> u8 {

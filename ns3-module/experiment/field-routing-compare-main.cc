@@ -7,10 +7,12 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstdio>
 #include <cstring>
 #include <fstream>
 #include <iostream>
 #include <stdexcept>
+#include <unistd.h>
 
 namespace ns3::fieldrouting
 {
@@ -26,11 +28,23 @@ CheckRecordFile(const std::ofstream& file, const std::string& path)
     }
 }
 
+/// Returns standard output, and sends all else that the process will print to standard error.
+FILE*
+ReserveOutput()
+{
+    std::fflush(stdout);
+    FILE* reserved = fdopen(dup(STDOUT_FILENO), "w");
+    dup2(STDERR_FILENO, STDOUT_FILENO);
+    return reserved;
+}
+
 void
 Compare(int argc, char** argv)
 {
     const CompareFlags flags = ParseCompareFlags(argc, argv);
     rust::Box<bridge::Run> run = bridge::plan_run(flags.names, flags.values, flags.seed);
+    // A plugin may print at any time, from its loading to the end of the process.
+    FILE* output = flags.json && !run->text("plugin").empty() ? ReserveOutput() : stdout;
     Experiment experiment(*run);
     for (const rust::String& note : run->notes())
     {
@@ -46,14 +60,17 @@ Compare(int argc, char** argv)
     }
     experiment.Run();
 
-    std::cout << std::string(run->report(flags.json)) << std::flush;
+    const std::string result(run->report(flags.json));
+    std::cout.flush();
+    const bool isWritten =
+        output && std::fputs(result.c_str(), output) >= 0 && std::fflush(output) == 0;
     if (records)
     {
         std::ofstream file(flags.record);
         file << std::string(run->finish_recording()) << std::flush;
         CheckRecordFile(file, flags.record);
     }
-    if (!std::cout)
+    if (!isWritten)
     {
         throw std::runtime_error("cannot write the result to standard output");
     }

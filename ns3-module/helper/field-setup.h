@@ -3,6 +3,8 @@
 #ifndef FIELD_SETUP_H
 #define FIELD_SETUP_H
 
+#include "field-install.h"
+
 #include "ns3/net-device-container.h"
 #include "ns3/node-container.h"
 #include "ns3/packet.h"

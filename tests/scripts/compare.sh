@@ -49,6 +49,17 @@ grep -q '"drops":{"arp":1}' pair.json || fail "a lost fragment gives $(cat pair.
 compare "${pair[@]}" --protocol=olsr --size=8000 >pair.json
 [[ $(field delivered pair.json) == 5 ]] || fail "with heard ARP: $(cat pair.json)"
 
+# Over TCP a packet need not be one segment long. At 1.5 Mb/s in all, each one arrives. A sender
+# that offers more fills its buffer, and must not overrun the receiver's window.
+tcp=(--transport=tcp --warmup=2 --duration=6 --drain=1)
+for size in 1000 1500 60000; do
+    compare "${pair[@]}" "${tcp[@]}" --size=$size --rate=$((180000 / size)) >pair.json
+    [[ $(field delivered pair.json) == $((3 * 180000 / size)) ]] || fail "TCP: $(cat pair.json)"
+done
+compare --nodes=6 --width=500 --height=200 --maxSpeed=0 --flows=2 "${tcp[@]}" --duration=11 \
+    --size=1500 --rate=200 --RngRun=2 >full.json
+(($(field delivered full.json) > 0)) || fail "TCP with full buffers: $(cat full.json)"
+
 # The same two, out of range: nothing arrives, and each packet has a fate that fits its protocol.
 for expected in fdmr:'"held":5' dsdv:'"source_buffer":5' dsr:'"source_buffer":5' olsr:'"send_refused":5'; do
     compare "${pair[@]}" --width=1e6 --protocol="${expected%%:*}" >apart.json

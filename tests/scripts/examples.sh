@@ -28,6 +28,19 @@ for program in "$anycast" "$fdmr"; do
     fi
 done
 
+# Every protocol over IP gets the same packets, and only ours speak of failover.
+for protocol in fdmr field dsdv aodv-tuned olsr dsr; do
+    "$anycast" "${small[@]}" --protocol=$protocol >anycast.txt
+    "$fdmr" --nodes=24 --duration=5 --protocol=$protocol >fdmr.txt
+    grep -q "^$protocol: delivered [1-9][0-9]* of 160 " anycast.txt || fail "$(cat anycast.txt)"
+    grep -q "^$protocol: delivered [1-9][0-9]* of 50 " fdmr.txt || fail "$(cat fdmr.txt)"
+    [[ $protocol == f* ]] || ! grep Failover anycast.txt fdmr.txt || fail "$protocol has none"
+done
+for protocol in service one-to-any quorum-flood; do
+    expect_refusal "carries no IP" "$fdmr" --protocol=$protocol
+done
+expect_refusal 256 "$fdmr" --protocol=dsr --nodes=257
+
 RUST_LOG=field_routing_core=info "$anycast" "${small[@]}" >/dev/null 2>log
 grep -q 'node 0: member of 10.200.0.1' log || fail "RUST_LOG shows nothing"
 

@@ -149,15 +149,37 @@ build_with_cargo() {
     cmp -s "$built" "$copy" || { install -D "$built" "$copy.new" && mv "$copy.new" "$copy"; }
 }
 
-# The program that loads it already has the modules in `ns3_modules`, so it links none itself.
+# Usage: publish_plugin_headers FOLDER SOURCE...
+# Makes the headers around the sources reachable as "ns3/<name>.h", as an ns-3 tree would. Those
+# that lie in a folder ns3 go to FOLDER/first, and hide ns-3's own. The rest go to FOLDER/last.
+publish_plugin_headers() {
+    local source top header
+    mkdir -p "$1"/{first,last}/ns3
+    for source in "${@:2}"; do
+        [[ -f $source && $source =~ \.(cc|cpp|cxx)$ ]] || continue
+        top=$(dirname "$(realpath --no-symlinks -- "$source")")
+        [[ ! $top =~ /(model|helper)$ ]] || top=${top%/*}
+        for header in "$top"/{.,include}/ns3/*; do
+            [[ ! -e $header ]] || ln -sfn "$header" "$1/first/ns3/${header##*/}"
+        done
+        for header in "$top"/{.,model,helper}/*.h; do
+            [[ ! -f $header ]] || ln -sf "$header" "$1/last/ns3"
+        done
+    done
+}
+
+# The program that loads it already has our module and those in `ns3_modules`, so it links none.
 build_plugin() {
-    local source library flags
+    local source library flags own=$root/$out/plugin-include
     source=$(realpath --no-symlinks -- "$1")
     library=${source%.*}.so
     read -ra flags <<<"$ns3_flags ${NS3_CXXFLAGS-}"
     [[ $ns3_include == /usr/include ]] || flags+=(-isystem "$ns3_include")
     publish_headers
-    "${CXX:-g++}" -O2 -Wall -fPIC -shared "${flags[@]}" -I"$root/$out/include" -o "$library.new" \
+    rm -rf "$own"
+    publish_plugin_headers "$own" "$@"
+    "${CXX:-g++}" -O2 -Wall -fPIC -shared "${flags[@]}" -I"$root/$out/include" \
+        -I"$own/first" -idirafter "$own/last" -o "$library.new" \
         "$source" -L"$ns3_libdir" -Xlinker -rpath -Xlinker "$ns3_libdir" "${@:2}"
     mv "$library.new" "$library"
     say "built $library"

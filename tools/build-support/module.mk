@@ -38,6 +38,7 @@ echo "Linking $(@F)"
 mkdir -p $(@D)
 $(CXX) -pthread $(EXTRA_FLAGS) -o $@.new $(filter %.o,$^) \
 	-Wl,--whole-archive $(MODULE) -Wl,--no-whole-archive $(BRIDGE) -Wl,--gc-sections \
+	-Wl,--dynamic-list=tools/build-support/plugin-symbols.list \
 	$(if $(filter -g%,$(EXTRA_FLAGS)),,-Xlinker --strip-debug) \
 	-L"$$NS3_LIBDIR" -Wl,--disable-new-dtags -Xlinker -rpath -Xlinker "$$NS3_LIBDIR" \
 	-Wl,--allow-shlib-undefined $(NS3_LIBRARIES) -ldl

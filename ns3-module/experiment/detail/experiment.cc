@@ -60,7 +60,8 @@ Experiment::Experiment(bridge::Run& run)
         const auto phy = DynamicCast<WifiNetDevice>(*device)->GetPhy();
         Listen(phy->GetState(), "State", MakeBoundCallback(&CountAirtime, &run));
     }
-    if (run.family() == bridge::ProtocolFamily::LinkLayer)
+    if (run.family() == bridge::ProtocolFamily::Service ||
+        run.family() == bridge::ProtocolFamily::Quorum)
     {
         m_workload = std::make_unique<RequestWorkload>(m_network);
         return;

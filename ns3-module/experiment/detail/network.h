@@ -6,7 +6,6 @@
 #include "field-routing-bridge/src/scenario.rs.h"
 
 #include "ns3/ipv4-interface-container.h"
-#include "ns3/ipv4-routing-helper.h"
 #include "ns3/net-device-container.h"
 #include "ns3/node-container.h"
 
@@ -20,6 +19,7 @@ struct Network
     NodeContainer nodes;
     NetDeviceContainer devices;
     Ipv4InterfaceContainer interfaces;
+    bool isAnycast{false}; ///< whether sources send to their group's address
 };
 
 /// The first random stream of each layer, fixed so that no layer's draws depend on another's.
@@ -29,9 +29,6 @@ constexpr int64_t ROUTING_STREAMS = int64_t{2} << 32;
 
 /// The index of each node's loopback interface.
 constexpr uint32_t LOOPBACK = 0;
-
-/// Installs IPv4 with `routing`, and assigns addresses.
-void InstallInternet(Network& network, const Ipv4RoutingHelper& routing);
 
 } // namespace ns3::fieldrouting
 

@@ -2,7 +2,7 @@
 
 #include "radio.h"
 
-#include "rts-limit-wifi-manager.h"
+#include "../../helper/detail/rts-limit.h"
 #include "wifi-standard.h"
 
 #include "ns3/constant-position-mobility-model.h"
@@ -90,7 +90,7 @@ CreateWifiHelper(const WifiSetup& setup, bool rtsCts)
     wifi.ConfigHeOptions("GuardInterval", TimeValue(NanoSeconds(GUARD_INTERVAL_NS)));
     // Broadcasts go at the data rate too. At ns-3's default of 1 Mb/s, the protocols that send
     // most control traffic would be penalised for it elevenfold.
-    wifi.SetRemoteStationManager(RtsLimitWifiManager::GetTypeId().GetName(),
+    wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager",
                                  "DataMode",
                                  WifiModeValue(setup.dataMode),
                                  "NonUnicastMode",
@@ -143,6 +143,7 @@ InstallRadios(const NodeContainer& nodes, const RadioSettings& settings, int64_t
     mac.SetType("ns3::AdhocWifiMac");
     WifiHelper wifi = CreateWifiHelper(setup, settings.rtsCts);
     const NetDeviceContainer devices = wifi.Install(phy, mac, nodes);
+    LimitRts(devices);
     channel->AssignStreams(firstStream + wifi.AssignStreams(devices, firstStream));
     return devices;
 }

@@ -2,13 +2,14 @@
 
 #include "routing-stack.h"
 
-#include "stock-routing.h"
+#include "../../helper/detail/installer.h"
 
 #include "ns3/boolean.h"
-#include "ns3/double.h"
+#include "ns3/fdmr-routing-protocol.h"
+#include "ns3/field-anycast-routing-protocol.h"
 #include "ns3/field-routing-helper.h"
-#include "ns3/field-routing-protocol.h"
-#include "ns3/string.h"
+#include "ns3/internet-stack-helper.h"
+#include "ns3/uinteger.h"
 
 #include <algorithm>
 
@@ -17,18 +18,20 @@ namespace ns3::fieldrouting
 namespace
 {
 
-template <typename Helper>
-void
-InstallOurs(Network& network, Helper routing)
+setup::RoutingOptions
+GetOptions(const bridge::Run& run)
 {
-    routing.SetVariant(std::string(network.run.text("protocol")));
-    routing.Set("UpdateInterval", TimeValue(Seconds(network.run.number("period"))));
-    for (const auto& attribute : network.run.attributes())
-    {
-        routing.Set(std::string(attribute.name), StringValue(std::string(attribute.text)));
-    }
-    InstallInternet(network, routing);
-    routing.AssignStreams(network.nodes, ROUTING_STREAMS);
+    setup::RoutingOptions options;
+    options.attributes = std::string(run.text("attributes"));
+    options.plugin = std::string(run.text("plugin"));
+    options.period = Seconds(run.number("period"));
+    options.exponent = run.number("exponent");
+    options.heardArp = run.text("arp") == "heard";
+    options.network = "10.0.0.0";
+    options.mask = "255.240.0.0";
+    options.ipv6 = false;
+    options.firstStream = ROUTING_STREAMS;
+    return options;
 }
 
 Ipv4Address
@@ -38,11 +41,8 @@ GetGroupAddress(uint32_t group)
 }
 
 void
-InstallAnycast(Network& network)
+JoinGroups(const Network& network)
 {
-    FieldAnycastHelper routing;
-    routing.Set("Exponent", DoubleValue(network.run.number("exponent")));
-    InstallOurs(network, routing);
     for (uint32_t group = 0; group < network.run.group_count(); ++group)
     {
         for (const uint32_t member : network.run.members(group))
@@ -53,9 +53,8 @@ InstallAnycast(Network& network)
 }
 
 void
-InstallFdmr(Network& network)
+SilenceUnadvertised(const Network& network)
 {
-    InstallOurs(network, FdmrHelper());
     const auto advertised = network.run.advertised();
     for (uint32_t node = 0; node < network.nodes.GetN(); ++node)
     {
@@ -65,6 +64,11 @@ InstallFdmr(Network& network)
             protocol->SetAttribute("Advertise", BooleanValue(false));
         }
     }
+}
+
+void
+DeclareSources(const Network& network)
+{
     for (const auto& declared : network.run.declared_sources())
     {
         FdmrHelper::DeclareSource(network.nodes.Get(declared.source),
@@ -77,25 +81,38 @@ InstallFdmr(Network& network)
 void
 InstallRoutingStack(Network& network)
 {
-    switch (network.run.family())
+    const bridge::Run& run = network.run;
+    const std::string name(run.text("protocol"));
+    Installer installer(network.nodes, network.devices, name, GetOptions(run));
+    installer.Install();
+    network.interfaces = installer.addresses;
+    InternetStackHelper().AssignStreams(network.nodes, INTERNET_STREAMS);
+    for (auto node = network.nodes.Begin(); node != network.nodes.End(); ++node)
     {
-    case bridge::ProtocolFamily::Fdmr:
-        return InstallFdmr(network);
-    case bridge::ProtocolFamily::Anycast:
-        return InstallAnycast(network);
-    case bridge::ProtocolFamily::Stock:
-        return InstallStockRouting(network);
-    case bridge::ProtocolFamily::LinkLayer:
-        return;
+        (*node)->GetObject<Ipv4>()->SetAttribute("DefaultTtl", UintegerValue(run.ttl()));
+    }
+
+    if (run.family() == bridge::ProtocolFamily::Fdmr)
+    {
+        SilenceUnadvertised(network);
+    }
+    // By class, since a user's protocol may derive from ours.
+    const auto protocol = network.nodes.Get(0)->GetObject<Ipv4>()->GetRoutingProtocol();
+    network.isAnycast = bool(DynamicCast<AnycastRoutingProtocol>(protocol));
+    if (network.isAnycast)
+    {
+        JoinGroups(network);
+    }
+    else if (DynamicCast<FdmrRoutingProtocol>(protocol))
+    {
+        DeclareSources(network);
     }
 }
 
 Ipv4Address
 GetDestination(const Network& network, uint32_t group, uint32_t member)
 {
-    return network.run.family() == bridge::ProtocolFamily::Anycast
-               ? GetGroupAddress(group)
-               : network.interfaces.GetAddress(member);
+    return network.isAnycast ? GetGroupAddress(group) : network.interfaces.GetAddress(member);
 }
 
 std::vector<double>

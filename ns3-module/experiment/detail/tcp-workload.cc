@@ -152,18 +152,28 @@ class TcpWorkload : public Workload
 
     static void Accept(TcpWorkload* self, uint32_t node, Ptr<Socket> socket, const Address&)
     {
-        socket->SetRecvCallback(MakeBoundCallback(&Receive, self, node));
+        const auto missing = std::make_shared<uint32_t>(self->m_size);
+        socket->SetRecvCallback(Callback<void, Ptr<Socket>>(
+            [=](Ptr<Socket> accepted) { self->Receive(node, *accepted, *missing); }));
     }
 
-    static void Receive(TcpWorkload* self, uint32_t node, Ptr<Socket> socket)
+    // Reads a part of a packet too. Left in the socket, it would make the receiver's window smaller
+    // than the sender's buffer, and ns-3 crashes when data waits behind a window that is just full.
+    void Receive(uint32_t node, Socket& socket, uint32_t& missing)
     {
-        while (socket->GetRxAvailable() >= self->m_size)
+        while (socket.GetRxAvailable() > 0)
         {
-            const auto last = socket->Recv(self->m_size, 0)->CreateFragment(self->m_size - 1, 1);
-            self->m_run.deliver(FindData(*last).value().id,
-                                node,
-                                CountHops(*last),
-                                Simulator::Now().GetNanoSeconds());
+            const auto part = socket.Recv(missing, 0);
+            missing -= part->GetSize();
+            if (missing == 0)
+            {
+                missing = m_size;
+                const auto last = part->CreateFragment(part->GetSize() - 1, 1);
+                m_run.deliver(FindData(*last).value().id,
+                              node,
+                              CountHops(*last),
+                              Simulator::Now().GetNanoSeconds());
+            }
         }
     }
 

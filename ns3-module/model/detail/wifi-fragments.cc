@@ -2,6 +2,7 @@
 
 #include "wifi-fragments.h"
 
+#include "private-member.h"
 #include "warn.h"
 #include "wifi-quirks.h"
 
@@ -15,29 +16,13 @@
 
 namespace ns3::fieldrouting
 {
-namespace
-{
-
-// ns-3 gives no way to these three members, but an explicit instantiation may name a private one.
-template <typename Member>
-Member g_member;
-
-template <auto MEMBER>
-struct Reach
-{
-    static inline const auto STORED = g_member<decltype(MEMBER)> = MEMBER;
-};
 
 template struct Reach<&FrameExchangeManager::m_fragmentedPacket>;
 template struct Reach<&WifiMac::m_rxMiddle>;
 template struct Reach<&MacRxMiddle::m_callback>;
 
-template <typename Type, typename Owner>
-Type&
-MemberOf(Owner& owner)
+namespace
 {
-    return owner.*g_member<Type Owner::*>;
-}
 
 /// Gives the MAC a last fragment, and throws away the packet that it makes of that.
 void

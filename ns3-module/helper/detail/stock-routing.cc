@@ -2,7 +2,6 @@
 
 #include "stock-routing.h"
 
-#include "../../helper/detail/each-node.h"
 #include "../../model/detail/wifi-quirks.h"
 #include "heard-arp.h"
 
@@ -11,8 +10,10 @@
 #include "ns3/dsr-routing.h"
 #include "ns3/field-core-attributes.h"
 #include "ns3/field-link-monitor.h"
+#include "ns3/field-routing-protocol.h"
 #include "ns3/icmpv4-l4-protocol.h"
 #include "ns3/ipv4-static-routing-helper.h"
+#include "ns3/node-list.h"
 #include "ns3/olsr-routing-protocol.h"
 #include "ns3/string.h"
 #include "ns3/tcp-l4-protocol.h"
@@ -26,6 +27,8 @@ namespace ns3::fieldrouting
 {
 namespace
 {
+
+constexpr double OUR_PERIOD_S = 5;
 
 /// Does what the helpers of DSDV, AODV and OLSR do, for any protocol.
 class FactoryHelper : public Ipv4RoutingHelper
@@ -82,11 +85,11 @@ CheckTime(const std::string& protocol, const std::string& name, const std::strin
     }
 }
 
-/// Sets the run's attributes, but for those that are meant for another protocol.
+/// Sets the chosen attributes, but for those that are meant for another protocol.
 void
-Configure(ObjectFactory& factory, const bridge::Run& run)
+Configure(ObjectFactory& factory, const bridge::ChosenProtocol& protocol)
 {
-    for (const auto& attribute : run.attributes())
+    for (const auto& attribute : protocol.attributes)
     {
         const std::string name(attribute.name);
         const std::string text(attribute.text);
@@ -94,42 +97,52 @@ Configure(ObjectFactory& factory, const bridge::Run& run)
         if (!factory.GetTypeId().LookupAttributeByName(name, &info) &&
             bridge::is_known_attribute(name))
         {
-            std::cerr << "note: " << std::string(run.note_on_missing(name)) << std::endl;
+            std::cerr << "note: " << std::string(protocol.note_on_missing(name)) << std::endl;
             continue;
         }
         CoreAttributes::SetChecked(factory, name, StringValue(text));
-        if (info.checker->Check(TimeValue()) && !run.is_custom())
+        if (info.checker->Check(TimeValue()) && !protocol.is_custom)
         {
-            CheckTime(std::string(run.untuned_protocol()), name, text);
+            CheckTime(std::string(protocol.variant), name, text);
+        }
+    }
+}
+
+/// Installs the stack with what our protocols do for themselves: their ARP and their repairs.
+void
+InstallOnOurFooting(Installer& installer, const Ipv4RoutingHelper& routing)
+{
+    if (installer.options.heardArp)
+    {
+        FillArpFromHeardFrames(installer.devices);
+    }
+    installer.InstallInternet(routing);
+    static Bystander bystander;
+    for (auto device = installer.devices.Begin(); device != installer.devices.End(); ++device)
+    {
+        if (const auto macs = GetMacs(*device); !macs.empty() && HasBlockAcks(macs.front()))
+        {
+            LinkMonitor::Subscribe(*device, &bystander);
         }
     }
 }
 
 template <typename Protocol>
 void
-AssignStreams(const Network& network)
-{
-    AssignStreamsOfEach(network.nodes, ROUTING_STREAMS, [](Ptr<Node> node) {
-        return node->GetObject<Protocol>();
-    });
-}
-
-template <typename Protocol>
-void
-Install(Network& network, ObjectFactory factory = {})
+Install(Installer& installer, ObjectFactory factory = {})
 {
     factory.SetTypeId(Protocol::GetTypeId());
-    Configure(factory, network.run);
-    InstallInternet(network, FactoryHelper(factory));
-    AssignStreams<Protocol>(network);
+    Configure(factory, installer.protocol);
+    InstallOnOurFooting(installer, FactoryHelper(factory));
+    installer.AssignStreams<Protocol>();
 }
 
 void
-InstallDsdv(Network& network)
+InstallDsdv(Installer& installer)
 {
-    const TimeValue period(Seconds(network.run.number("period")));
+    const TimeValue period(installer.options.period.value_or(Seconds(OUR_PERIOD_S)));
     Install<dsdv::RoutingProtocol>(
-        network,
+        installer,
         ObjectFactory("ns3::dsdv::RoutingProtocol", "PeriodicUpdateInterval", period));
 }
 
@@ -154,12 +167,17 @@ class Dsr : public dsr::DsrRouting
 
 // DSR is a layer between IP and the transports, and no Ipv4RoutingProtocol.
 void
-InstallDsr(Network& network)
+InstallDsr(Installer& installer)
 {
+    // It names a node by one byte, and looks for that node's address in the list of all.
+    if (NodeList::GetNNodes() > 256 || NodeList::GetNNodes() != installer.nodes.GetN())
+    {
+        throw std::invalid_argument("ns-3's DSR must run on every node, and on at most 256");
+    }
     ObjectFactory factory(Dsr::GetTypeId().GetName());
-    Configure(factory, network.run);
-    InstallInternet(network, Ipv4StaticRoutingHelper());
-    for (auto node = network.nodes.Begin(); node != network.nodes.End(); ++node)
+    Configure(factory, installer.protocol);
+    InstallOnOurFooting(installer, Ipv4StaticRoutingHelper());
+    for (auto node = installer.nodes.Begin(); node != installer.nodes.End(); ++node)
     {
         const auto routing = factory.Create<Dsr>();
         const auto send = MakeCallback(&dsr::DsrRouting::Send, routing);
@@ -168,13 +186,12 @@ InstallDsr(Network& network)
         (*node)->GetObject<Icmpv4L4Protocol>()->SetDownTarget(send);
         (*node)->AggregateObject(routing);
     }
-    AssignStreams<Dsr>(network);
+    installer.AssignStreams<Dsr>();
 }
 
-void
-InstallCustom(Network& network, const std::string& name)
+TypeId
+FindCustom(const std::string& name, const std::string& plugin)
 {
-    const std::string plugin(network.run.text("plugin"));
     // Loading registers its TypeIds. A bare name would be sought among the system's libraries.
     if (!plugin.empty() && !dlopen(std::filesystem::absolute(plugin).c_str(), RTLD_NOW))
     {
@@ -193,48 +210,52 @@ InstallCustom(Network& network, const std::string& name)
         throw std::invalid_argument("protocol: the TypeId " + name +
                                     " needs SetParent<Ipv4RoutingProtocol> and AddConstructor");
     }
+    return type;
+}
+
+void
+InstallCustom(Installer& installer, const std::string& name)
+{
+    const TypeId type = FindCustom(name, installer.options.plugin);
     ObjectFactory factory(name);
-    Configure(factory, network.run);
-    InstallInternet(network, FactoryHelper(factory));
+    Configure(factory, installer.protocol);
+    if (type.IsChildOf(RoutingProtocol::GetTypeId()))
+    {
+        installer.InstallInternet(FactoryHelper(factory));
+        installer.AssignStreams<RoutingProtocol>();
+    }
+    else
+    {
+        InstallOnOurFooting(installer, FactoryHelper(factory));
+    }
+    AfterInstall::Run(type, installer);
 }
 
 } // namespace
 
 void
-InstallStockRouting(Network& network)
+InstallStockRouting(Installer& installer)
 {
-    if (network.run.text("arp") == "heard")
-    {
-        FillArpFromHeardFrames(network);
-    }
-    const std::string protocol(network.run.untuned_protocol());
+    const std::string protocol(installer.protocol.variant);
     if (protocol == "dsdv")
     {
-        InstallDsdv(network);
+        InstallDsdv(installer);
     }
     else if (protocol == "aodv")
     {
-        Install<aodv::RoutingProtocol>(network);
+        Install<aodv::RoutingProtocol>(installer);
     }
     else if (protocol == "olsr")
     {
-        Install<olsr::RoutingProtocol>(network);
+        Install<olsr::RoutingProtocol>(installer);
     }
     else if (protocol == "dsr")
     {
-        InstallDsr(network);
+        InstallDsr(installer);
     }
     else
     {
-        InstallCustom(network, protocol);
-    }
-    static Bystander bystander;
-    for (auto device = network.devices.Begin(); device != network.devices.End(); ++device)
-    {
-        if (HasBlockAcks(GetMacs(*device).front()))
-        {
-            LinkMonitor::Subscribe(*device, &bystander);
-        }
+        InstallCustom(installer, protocol);
     }
 }
 

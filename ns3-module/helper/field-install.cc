@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "field-install.h"
+
+#include "detail/installer.h"
+#include "detail/rts-limit.h"
+#include "detail/stock-routing.h"
+#include "field-quorum-helper.h"
+#include "field-routing-helper.h"
+#include "field-service-helper.h"
+
+#include "ns3/double.h"
+#include "ns3/field-routing-protocol.h"
+#include "ns3/internet-stack-helper.h"
+#include "ns3/ipv4-address-helper.h"
+#include "ns3/string.h"
+
+#include <iostream>
+#include <stdexcept>
+
+namespace ns3::fieldrouting
+{
+namespace
+{
+
+template <typename Helper>
+void
+Configure(Helper& helper, const Installer& installer)
+{
+    if (installer.options.period)
+    {
+        helper.Set("UpdateInterval", TimeValue(*installer.options.period));
+    }
+    for (const auto& attribute : installer.protocol.attributes)
+    {
+        helper.Set(std::string(attribute.name), StringValue(std::string(attribute.text)));
+    }
+}
+
+template <typename Helper>
+Helper
+WithExponent(Helper helper, const Installer& installer)
+{
+    if (installer.options.exponent)
+    {
+        helper.Set("Exponent", DoubleValue(*installer.options.exponent));
+    }
+    return helper;
+}
+
+template <typename Helper>
+void
+InstallOurs(Installer& installer, Helper routing)
+{
+    routing.SetVariant(std::string(installer.protocol.variant));
+    Configure(routing, installer);
+    installer.InstallInternet(routing);
+    installer.AssignStreams<RoutingProtocol>();
+}
+
+template <typename Helper>
+void
+InstallOnLinkLayer(const Installer& installer, Helper layer)
+{
+    Configure(layer, installer);
+    layer.Install(installer.devices);
+    if (installer.options.firstStream)
+    {
+        Helper::AssignStreams(installer.nodes, *installer.options.firstStream);
+    }
+}
+
+} // namespace
+
+Installer::Installer(const NodeContainer& nodes,
+                     const NetDeviceContainer& devices,
+                     const std::string& name,
+                     const setup::RoutingOptions& options)
+    : Installation{nodes, devices, {}},
+      options(options),
+      protocol(bridge::choose_protocol(rust::String::lossy(name),
+                                       rust::String::lossy(options.attributes)))
+{
+}
+
+void
+Installer::Install()
+{
+    LimitRts(devices);
+    const std::string variant(protocol.variant);
+    switch (protocol.family)
+    {
+    case bridge::ProtocolFamily::Fdmr:
+        return InstallOurs(*this, FdmrHelper());
+    case bridge::ProtocolFamily::Anycast:
+        return InstallOurs(*this, WithExponent(FieldAnycastHelper(), *this));
+    case bridge::ProtocolFamily::Stock:
+        return InstallStockRouting(*this);
+    case bridge::ProtocolFamily::Service:
+        return InstallOnLinkLayer(*this, WithExponent(ServiceLayerHelper(variant), *this));
+    case bridge::ProtocolFamily::Quorum:
+        return InstallOnLinkLayer(*this, QuorumHelper(variant));
+    }
+}
+
+void
+Installer::InstallInternet(const Ipv4RoutingHelper& routing)
+{
+    for (auto node = nodes.Begin(); node != nodes.End(); ++node)
+    {
+        if ((*node)->GetObject<Ipv4>())
+        {
+            throw std::invalid_argument("node " + std::to_string((*node)->GetId()) +
+                                        " already has an internet stack: InstallRouting takes the "
+                                        "place of InternetStackHelper and Ipv4AddressHelper");
+        }
+    }
+    InternetStackHelper stack;
+    stack.SetIpv6StackInstall(options.ipv6);
+    stack.SetRoutingHelper(routing);
+    stack.Install(nodes);
+    for (auto device = devices.Begin(); device != devices.End(); ++device)
+    {
+        if (!(*device)->GetNode()->GetObject<Ipv4>())
+        {
+            throw std::invalid_argument("InstallRouting was given a device of node " +
+                                        std::to_string((*device)->GetNode()->GetId()) +
+                                        ", but not that node");
+        }
+    }
+    addresses = Ipv4AddressHelper(options.network, options.mask).Assign(devices);
+}
+
+Ipv4InterfaceContainer
+setup::InstallRouting(const NodeContainer& nodes,
+                      const NetDeviceContainer& devices,
+                      const std::string& name,
+                      const RoutingOptions& options)
+{
+    try
+    {
+        Installer installer(nodes, devices, name, options);
+        for (const auto& note : installer.protocol.notes)
+        {
+            std::cerr << "note: " << std::string(note) << std::endl;
+        }
+        installer.Install();
+        return installer.addresses;
+    }
+    catch (const std::exception& mistake)
+    {
+        Fail(mistake.what());
+    }
+}
+
+} // namespace ns3::fieldrouting
