@@ -141,10 +141,10 @@ cargo_with_module() (
     cargo "$@"
 )
 
-# Usage: build_with_cargo PROGRAM [CARGO'S OPTIONS]
+# Usage: build_with_cargo PROGRAM CARGO'S OPTIONS
 build_with_cargo() {
     local built copy=$root/$out/bin/$1
-    built=$(hide_cargo_summary cargo_with_module build --release --package fieldsim --bin "$@" \
+    built=$(hide_cargo_summary cargo_with_module build --release "${@:2}" \
         --message-format json-render-diagnostics | sed -n 's/.*"executable":"\([^"]*\)".*/\1/p')
     cmp -s "$built" "$copy" || { install -D "$built" "$copy.new" && mv "$copy.new" "$copy"; }
 }
@@ -191,9 +191,9 @@ build_programs() {
     for program in "$@"; do
         if [[ $program == fieldsim ]]; then
             run_make "$out/libfield-routing-module.a"
-            build_with_cargo fieldsim
+            build_with_cargo fieldsim --package fieldsim --bin fieldsim
         elif [[ $program == fieldd ]]; then
-            build_with_cargo fieldd --no-default-features
+            build_with_cargo fieldd --package field-routing-daemon --example fieldd
         elif is_our_program "$program"; then
             examples+=("$(program_path "$program")")
         else

@@ -1,4 +1,7 @@
 //! The few things that the daemon asks of the kernel's network tables (rtnetlink).
+//!
+//! They are written by hand, as `netlink-packet-route` would save 40 lines and add 0.9 MB to the
+//! program. It also refuses a whole device over one attribute that it cannot read.
 
 use std::io;
 use std::net::Ipv4Addr;

@@ -1,12 +1,13 @@
 //! A page of shapes and text, which is written as SVG or as PDF.
 
+pub mod colour;
 pub mod font;
 mod pdf;
 mod svg;
 
 use field_routing_text_output::printable;
 
-use crate::plot::canvas::{Anchor, Colour};
+use colour::Colour;
 
 /// In points of 1/72 inch, from the top left corner.
 pub type Spot = (f64, f64);
@@ -27,6 +28,16 @@ impl Pen {
             dash: None,
         }
     }
+}
+
+/// Says how a label sits on its point.
+#[derive(Clone, Copy)]
+pub enum Anchor {
+    Start,
+    Middle,
+    End,
+    /// Centred, and read from the bottom up.
+    Upright,
 }
 
 #[derive(Clone)]
@@ -62,15 +73,6 @@ impl Drawing {
             size: (width, 0.0),
             shapes: Vec::new(),
         }
-    }
-
-    pub fn to_svg(&self) -> String {
-        svg::write(self)
-    }
-
-    /// Returns a one-page PDF with its font embedded.
-    pub fn to_pdf(&self) -> anyhow::Result<Vec<u8>> {
-        pdf::write(self)
     }
 
     /// Yields the characters that the PDF shows as boxes, since its font lacks them.

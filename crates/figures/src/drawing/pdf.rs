@@ -9,9 +9,9 @@ use pdf_writer::types::{
 use pdf_writer::{Content, Finish, Name, Pdf, Rect, Ref, Str, TextStr};
 use subsetter::GlyphRemapper;
 
+use super::colour::Colour;
 use super::font::{self, FACE};
-use super::{Drawing, Pen, Shape, Spot, Text};
-use crate::plot::canvas::{Anchor, Colour};
+use super::{Anchor, Drawing, Pen, Shape, Spot, Text};
 
 const FONT: Name = Name(b"F1");
 const IDENTITY: SystemInfo = SystemInfo {
@@ -20,7 +20,14 @@ const IDENTITY: SystemInfo = SystemInfo {
     supplement: 0,
 };
 
-pub fn write(drawing: &Drawing) -> Result<Vec<u8>> {
+impl Drawing {
+    /// Returns a one-page PDF with its font embedded.
+    pub fn to_pdf(&self) -> Result<Vec<u8>> {
+        write(self)
+    }
+}
+
+fn write(drawing: &Drawing) -> Result<Vec<u8>> {
     let alphabet = Alphabet::of(drawing);
     let (width, height) = (drawing.size.0 as f32, drawing.size.1 as f32);
     let mut content = Content::new();

@@ -2,23 +2,29 @@
 
 use field_routing_text_output::markup;
 
-use super::{Drawing, Pen, Shape, Spot, Text};
-use crate::plot::canvas::{Anchor, Colour};
+use super::colour::Colour;
+use super::{Anchor, Drawing, Pen, Shape, Spot, Text};
 
 /// The later fonts are about as wide as the first, which the layout measures.
 const FONTS: &str = "'DejaVu Sans Condensed', Arial, Helvetica, sans-serif";
 
-pub fn write(drawing: &Drawing) -> String {
-    let (width, height) = drawing.size;
-    let title = markup(&drawing.title);
-    let shapes = String::from_iter(drawing.shapes.iter().map(|shape| element(shape) + "\n"));
-    format!(
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}pt" height="{height}pt" viewBox="0 0 {width} {height}" font-family="{FONTS}" stroke-linecap="round" stroke-linejoin="round">
+impl Drawing {
+    pub fn to_svg(&self) -> String {
+        self.to_svg_in("pt")
+    }
+
+    pub(crate) fn to_svg_in(&self, unit: &str) -> String {
+        let (width, height) = self.size;
+        let title = markup(&self.title);
+        let shapes = String::from_iter(self.shapes.iter().map(|shape| element(shape) + "\n"));
+        format!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}{unit}" height="{height}{unit}" viewBox="0 0 {width} {height}" font-family="{FONTS}" stroke-linecap="round" stroke-linejoin="round">
 <title>{title}</title>
 <rect width="100%" height="100%" fill="white"/>
 {shapes}</svg>
 "#
-    )
+        )
+    }
 }
 
 fn element(shape: &Shape) -> String {

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::axis::Axis;
-use super::chart::{Against, Chart, Trace};
+use super::chart::{Against, Chart, Point, Trace};
 use super::style::Style;
 use crate::stats::Estimate;
 
@@ -39,7 +39,7 @@ impl BarPlot {
         let styles = Style::of_names(self.series.iter().map(|series| series.name.as_str()));
         let trace = |(series, style): (&BarSeries, Style)| {
             let bars = (0..).map(f64::from).zip(&series.bars);
-            let point = |at, bar| self.y.samples.point(&series.name, at, bar);
+            let point = |at, bar| Point::sampled(&self.y.samples, &series.name, at, bar);
             let points = bars.filter_map(|(at, bar)| Some(point(at, (*bar)?)));
             Trace::new(&series.name, style, points.collect())
         };

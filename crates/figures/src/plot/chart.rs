@@ -1,18 +1,11 @@
 //! What a figure shows, apart from how it is laid out.
 
 use super::axis::{Axis, Scale};
-use super::canvas::{Colour, INK};
+use super::samples::Samples;
 use super::style::Style;
-use super::{curves, heading, rows};
-use crate::drawing::{Drawing, Pen, Spot};
+use crate::drawing::Spot;
 use crate::stats::Estimate;
 
-/// 3.33 inches, which fits a column of ACM's and of IEEE's two-column pages.
-pub const WIDTH: f64 = 240.0;
-pub const MARGIN: f64 = 2.0;
-pub const TEXT_SIZE: f64 = 8.0;
-pub const LINE_HEIGHT: f64 = 10.0;
-pub const AXIS_PEN: Pen = Pen::solid(INK, 0.5);
 /// More dots than this at one point would be a smear.
 const MOST_SAMPLES: usize = 50;
 
@@ -58,6 +51,14 @@ impl Point {
             samples,
             ..Self::new(at, estimate)
         })
+    }
+
+    /// A mean of the series, with the samples at its x.
+    pub(super) fn sampled(samples: &Samples, series: &str, at: f64, estimate: Estimate) -> Self {
+        Self {
+            samples: samples.at(series, at),
+            ..Self::new(at, estimate)
+        }
     }
 
     pub(super) fn spot(&self, x: &Scale, y: &Scale) -> Spot {
@@ -130,41 +131,6 @@ impl Chart {
         Self { note, ..self }
     }
 
-    pub fn draw(&self) -> Drawing {
-        let chart = self.without_what_no_axis_shows();
-        let title = match self.note.as_str() {
-            "" => self.title.clone(),
-            note => format!("{}. {note}", self.title),
-        };
-        let mut drawing = Drawing::new(&title, WIDTH);
-        let top = heading::draw(&mut drawing, &chart);
-        let bottom = match &chart.against {
-            Against::Numbers(x) => curves::draw(&mut drawing, &chart, x, top),
-            Against::Categories(names) => rows::draw(&mut drawing, &chart, names, top),
-        };
-        drawing.size.1 = (bottom + MARGIN).ceil();
-        drawing
-    }
-
-    fn without_what_no_axis_shows(&self) -> Self {
-        let shows = |&(at, value): &(f64, f64)| {
-            self.values.shows(value)
-                && match &self.against {
-                    Against::Numbers(x) => x.shows(at),
-                    Against::Categories(names) => (0.0..names.len() as f64).contains(&at),
-                }
-        };
-        let mut chart = self.clone();
-        for trace in &mut chart.traces {
-            trace.published.retain(shows);
-            trace.points.retain_mut(|point| {
-                point.samples.retain(shows);
-                shows(&(point.at, point.estimate.mean))
-            });
-        }
-        chart
-    }
-
     pub(super) fn points(&self) -> impl Iterator<Item = &Point> {
         self.traces.iter().flat_map(|trace| &trace.points)
     }
@@ -179,31 +145,5 @@ impl Chart {
 
     pub(super) fn intervals(&self) -> Vec<(f64, f64)> {
         Vec::from_iter(self.points().filter_map(|point| point.estimate.interval()))
-    }
-}
-
-/// Draws a 95% interval along `scale`. `spot` takes a place on it and a distance to its side. An
-/// end beyond what the figure can be has no cap, and one that a logarithmic axis cuts off an arrow.
-pub(super) fn draw_interval(
-    drawing: &mut Drawing,
-    estimate: Estimate,
-    colour: Colour,
-    scale: &Scale,
-    spot: impl Fn(f64, f64) -> Spot,
-) {
-    let Some((low, high)) = estimate.interval().filter(|(low, high)| low < high) else {
-        return;
-    };
-    let pen = Pen::solid(colour, 0.5);
-    drawing.line(&[low, high].map(|end| spot(scale.place(end), 0.0)), pen);
-    let upwards = (scale.ends.1 - scale.ends.0).signum();
-    for (end, inwards) in [(low, upwards), (high, -upwards)] {
-        let tip = scale.place(end);
-        if scale.holds(end) {
-            drawing.line(&[spot(tip, -1.5), spot(tip, 1.5)], pen);
-        } else if scale.cuts_off(end) {
-            let back = tip + 2.5 * inwards;
-            drawing.line(&[spot(back, -1.5), spot(tip, 0.0), spot(back, 1.5)], pen);
-        }
     }
 }

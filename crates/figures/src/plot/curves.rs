@@ -1,10 +1,12 @@
 //! Lays out a chart as curves over a numeric x axis.
 
 use super::axis::{Axis, Scale};
-use super::canvas::{Anchor, GRID, INK};
-use super::chart::{AXIS_PEN, Chart, LINE_HEIGHT, MARGIN, TEXT_SIZE, Trace, draw_interval};
+use super::chart::{Chart, Trace};
+use super::interval::draw_interval;
+use super::page::{AXIS_PEN, LINE_HEIGHT, MARGIN, TEXT_SIZE};
 use super::{horizontal, point_labels};
-use crate::drawing::{Drawing, Pen, font};
+use crate::drawing::colour::{GRID, INK};
+use crate::drawing::{Anchor, Drawing, Pen, font};
 
 const HEIGHT: f64 = 120.0;
 /// Each trace beyond these adds to the height, and all intervals are then paler than the curves.

@@ -1,9 +1,10 @@
 //! The title, the note and the legend, which stand above the data.
 
-use super::canvas::{Anchor, Colour, INK};
-use super::chart::{Against, Chart, LINE_HEIGHT, MARGIN, TEXT_SIZE, WIDTH};
+use super::chart::{Against, Chart};
+use super::page::{LINE_HEIGHT, MARGIN, TEXT_SIZE, WIDTH};
 use super::style::{self, Style};
-use crate::drawing::{Drawing, font};
+use crate::drawing::colour::{Colour, INK};
+use crate::drawing::{Anchor, Drawing, font};
 
 const ROOM: f64 = WIDTH - 2.0 * MARGIN;
 const NOTE: Colour = Colour(90, 90, 90);

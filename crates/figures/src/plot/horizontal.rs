@@ -1,9 +1,9 @@
 //! The axis along the foot of a chart.
 
 use super::axis::{Axis, Scale};
-use super::canvas::{Anchor, INK};
-use super::chart::{AXIS_PEN, LINE_HEIGHT, MARGIN, TEXT_SIZE, WIDTH};
-use crate::drawing::{Drawing, font};
+use super::page::{AXIS_PEN, LINE_HEIGHT, MARGIN, TEXT_SIZE, WIDTH};
+use crate::drawing::colour::INK;
+use crate::drawing::{Anchor, Drawing, font};
 
 /// Fits an axis from `left` to the right margin, with as many ticks as their labels allow. Its
 /// range stops `inset` short of both.

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::axis::Axis;
-use super::chart::{Against, Chart, Trace};
+use super::chart::{Against, Chart, Point, Trace};
 use super::samples::Samples;
 use super::style::Style;
 use crate::stats::Estimate;
@@ -34,7 +34,7 @@ impl Series {
     }
 
     fn to_trace(&self, style: Style, samples: &Samples) -> Trace {
-        let points = (self.points.iter()).map(|&(x, y)| samples.point(&self.name, x, y));
+        let points = (self.points.iter()).map(|&(x, y)| Point::sampled(samples, &self.name, x, y));
         let mut trace = Trace::new(&self.name, style, points.collect());
         trace.published.clone_from(&self.published);
         trace.points.sort_by(|a, b| a.at.total_cmp(&b.at));

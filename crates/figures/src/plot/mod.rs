@@ -10,7 +10,10 @@ mod chart;
 mod curves;
 mod heading;
 mod horizontal;
+mod interval;
+mod layout;
 mod line;
+mod page;
 mod point_labels;
 mod rows;
 mod samples;
@@ -156,6 +159,28 @@ mod tests {
     fn the_characters_that_the_font_lacks_are_known() {
         let drawing = rows("λ Ж é 車", &[1.0]);
         assert_eq!(String::from_iter(drawing.missing_from_pdf()), "車車");
+    }
+
+    #[test]
+    fn a_canvas_puts_each_shape_at_its_pixels() {
+        let svg = canvas::render((300, 200), &|canvas| {
+            canvas.rectangle((40, 30), (10, 20), canvas::INK)?;
+            canvas.ring((100, 50), 9, canvas::INK)?;
+            canvas.disc((70, 80), 5, canvas::INK)?;
+            canvas.label("<b>", (60, 90), canvas::Anchor::End)
+        });
+        let svg = svg.unwrap();
+        assert!(svg.contains(r#"width="300px" height="200px""#));
+        let [rectangle, ring] = &shapes(&svg, "<polygon")[..] else {
+            panic!("{svg}");
+        };
+        let corners = [(40.0, 30.0), (10.0, 30.0), (10.0, 20.0), (40.0, 20.0)];
+        assert_eq!(rectangle, &corners);
+        let is_on_ring = |(x, y): &(f64, f64)| ((x - 100.0).hypot(y - 50.0) - 9.0).abs() < 0.01;
+        assert!(ring.iter().all(is_on_ring));
+        let disc = ["cx", "cy", "r"].map(|attribute| numbers(&svg, "<circle", attribute)[0]);
+        assert_eq!(disc, [70.0, 80.0, 5.0]);
+        assert_eq!(numbers(&svg, ">&lt;b&gt;<", "x"), [60.0]);
     }
 
     #[test]

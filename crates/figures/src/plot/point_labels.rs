@@ -1,9 +1,10 @@
 //! Puts the labels of points beside their markers, where they hide no other label or marker.
 
 use super::axis::Scale;
-use super::canvas::{Anchor, INK, blend};
-use super::chart::{Chart, MARGIN, WIDTH};
-use crate::drawing::{Drawing, Spot, font};
+use super::chart::Chart;
+use super::page::{MARGIN, WIDTH};
+use crate::drawing::colour::{INK, blend};
+use crate::drawing::{Anchor, Drawing, Spot, font};
 
 const SIZE: f64 = 6.0;
 const MARKER_RADIUS: f64 = 3.0;

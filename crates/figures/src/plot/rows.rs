@@ -2,11 +2,13 @@
 //! upright bars in one column of a paper would not.
 
 use super::axis::Scale;
-use super::canvas::{Anchor, GRID, INK, blend};
-use super::chart::{AXIS_PEN, Chart, LINE_HEIGHT, MARGIN, Point, TEXT_SIZE, draw_interval};
+use super::chart::{Chart, Point};
 use super::horizontal;
+use super::interval::draw_interval;
+use super::page::{AXIS_PEN, LINE_HEIGHT, MARGIN, TEXT_SIZE};
 use super::style::Style;
-use crate::drawing::{Drawing, Pen, font};
+use crate::drawing::colour::{GRID, INK, blend};
+use crate::drawing::{Anchor, Drawing, Pen, font};
 
 const WIDEST_NAME: f64 = 80.0;
 const ROW_HEIGHT: f64 = 10.0;

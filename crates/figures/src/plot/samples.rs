@@ -2,9 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use super::chart::Point;
-use crate::stats::Estimate;
-
 /// Pairs of an x and a value, by the name of their series.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Samples(BTreeMap<String, Vec<(f64, f64)>>);
@@ -15,11 +12,8 @@ impl Samples {
         pairs.extend(values.into_iter().map(|value| (at, value)));
     }
 
-    /// A mean of the series, with the samples at its x.
-    pub fn point(&self, series: &str, at: f64, estimate: Estimate) -> Point {
+    pub fn at(&self, series: &str, at: f64) -> Vec<(f64, f64)> {
         let pairs = self.0.get(series).into_iter().flatten().copied();
-        let mut point = Point::new(at, estimate);
-        point.samples = pairs.filter(|pair| pair.0 == at).collect();
-        point
+        pairs.filter(|pair| pair.0 == at).collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::canvas::{Colour, PAPER, blend};
+use crate::drawing::colour::{Colour, PAPER, blend};
 use crate::drawing::{Drawing, Pen, Spot};
 
 /// Okabe and Ito's colours without their yellow, then three of Tol's. Colour-blind readers can tell
