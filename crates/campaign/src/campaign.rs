@@ -19,7 +19,7 @@ pub struct Campaign {
     pub build: Build,
     /// The SHA-256 of each trace or map.
     pub inputs: BTreeMap<PathBuf, String>,
-    /// What the user should know about those files.
+    /// What the user should know about those files, and about baselines that the file changes.
     pub warnings: BTreeSet<String>,
     /// The user's label for each protocol.
     pub protocols: Vec<String>,

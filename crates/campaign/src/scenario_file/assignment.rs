@@ -135,15 +135,16 @@ pub(super) fn read_attribute(entry: Entry) -> Parsed<Assignment> {
 /// Everything that is said about one case. Later assignments win.
 pub(super) struct Stack<'a> {
     pub shared: Vec<&'a Assignment>,
-    /// Those of the protocol's own entry, the first of which chooses the protocol.
-    pub own: &'a [Assignment],
+    /// Those of the protocol's own entry, the first of which chooses the protocol, and then those
+    /// swept for it alone.
+    pub own: Vec<&'a Assignment>,
     /// Whether the campaign has a protocol of the user's, which gets the attributes unknown to us.
     pub has_custom: bool,
 }
 
 impl Stack<'_> {
     fn all(&self) -> impl DoubleEndedIterator<Item = &Assignment> {
-        self.shared.iter().copied().chain(self.own)
+        self.shared.iter().chain(&self.own).copied()
     }
 
     /// The settings, with the files that they name found from `base`. Not yet validated.
@@ -191,7 +192,7 @@ impl Stack<'_> {
         let culprit = last(&|target| target.name() == error.setting())
             .or_else(|| words.iter().find_map(attribute))
             .or_else(|| last(&|target| words.contains(&target.name())))
-            .unwrap_or(&self.own[0]);
+            .unwrap_or(self.own[0]);
         Fault::at(culprit.offset, cause)
     }
 }

@@ -1,13 +1,14 @@
-//! Finds what a scenario file sets or sweeps in vain.
+//! Finds what a scenario file sets or sweeps in vain, or for more protocols than it seems to.
 
 use std::collections::{BTreeSet, HashMap};
 
 use anyhow::Result;
-use field_routing_scenario::{SETTINGS, Settings, Stage, no_effect};
+use field_routing_scenario::{Protocol, SETTINGS, Settings, Stage, is_known_attribute, no_effect};
 
 use super::ScenarioFile;
 use super::assignment::{Assignment, Target};
 use super::document::Fault;
+use super::variants::Sweep;
 use crate::campaign::Case;
 
 type Staged = (Case, Settings, Stage);
@@ -24,9 +25,10 @@ impl ScenarioFile {
         let contents = &self.contents;
         let mut assignments = Vec::from_iter(&contents.shared);
         for (axis, sweep) in contents.sweeps.iter().enumerate() {
-            let swept = Vec::from_iter(sweep.variants.iter().flat_map(|each| &each.assignments));
+            let swept = Vec::from_iter(sweep.assignments());
+            let is_reached = |staged: &&Staged| sweep.only.is_none_or(|it| it == staged.0.protocol);
             if sweep.variants.len() > 1 && !changes_a_run(axis, &cases) {
-                let causes = ignored_by_all(&swept, &cases).into_iter();
+                let causes = ignored_by_all(&swept, cases.iter().filter(is_reached)).into_iter();
                 let mut causes = Vec::from_iter(causes.map(|(_, cause)| cause));
                 causes.dedup();
                 if causes.is_empty() {
@@ -38,17 +40,61 @@ impl ScenarioFile {
                     .error(Fault::at(sweep.variants[0].offset, cause))
                     .into());
             }
-            assignments.extend(swept);
+            if sweep.only.is_none() {
+                assignments.extend(swept);
+            }
         }
         let mut ignored = ignored_by_all(&assignments, &cases);
         for (protocol, entry) in contents.protocols.iter().enumerate() {
             let own = cases.iter().filter(|(case, ..)| case.protocol == protocol);
-            ignored.extend(ignored_by_all(&Vec::from_iter(&entry.assignments), own));
+            let assignments = entry
+                .assignments
+                .iter()
+                .chain(self.swept_for(Some(protocol)));
+            ignored.extend(ignored_by_all(&Vec::from_iter(assignments), own));
         }
         let note = |(name, cause): (_, String)| no_effect(name, &cause);
         let caveats = BTreeSet::from_iter(cases.iter().filter_map(|case| case.1.caveat()));
         let caveats = caveats.into_iter().map(str::to_owned);
         Ok(ignored.into_iter().map(note).chain(caveats).collect())
+    }
+
+    /// Warns of each attribute for all protocols that changes a tuned one under its old label.
+    pub(super) fn retuned_baselines(&self) -> BTreeSet<String> {
+        let protocols = &self.contents.protocols;
+        let mut warnings = BTreeSet::new();
+        for (index, entry) in protocols.iter().enumerate() {
+            let tuned = Protocol::named(&entry.assignments[0].text)
+                .filter(|protocol| protocol.untuned() != protocol.name && protocols.len() > 1);
+            let reaches = |each: &&Assignment| {
+                let mut own = entry.assignments.iter().chain(self.swept_for(Some(index)));
+                matches!(&each.target, Target::Attribute(name) if is_known_attribute(name)
+                    && tuned.is_some_and(|tuned| tuned.why_ignores(name).is_none()))
+                    && own.all(|own| own.target != each.target)
+            };
+            let label = &entry.label;
+            for set in self.contents.shared.iter().filter(reaches) {
+                let name = set.target.name();
+                warnings.insert(format!(
+                    "setting {name} also changes the tuned baseline {label}; to set it for one \
+                     protocol alone, move it to that protocol's entry"
+                ));
+            }
+            for swept in self.swept_for(None).filter(reaches) {
+                let name = swept.target.name();
+                warnings.insert(format!(
+                    "sweeping {name} also changes the tuned baseline {label}; to sweep it for one \
+                     protocol alone, write protocol.LABEL.attributes.{name}"
+                ));
+            }
+        }
+        warnings
+    }
+
+    /// What is swept for that protocol alone, or with `None` for all.
+    fn swept_for(&self, only: Option<usize>) -> impl Iterator<Item = &Assignment> {
+        let sweeps = self.contents.sweeps.iter();
+        (sweeps.filter(move |sweep| sweep.only == only)).flat_map(Sweep::assignments)
     }
 }
 

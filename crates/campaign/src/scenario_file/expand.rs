@@ -35,7 +35,8 @@ impl ScenarioFile {
             rehearsed: HashMap::new(),
         };
         let checked = self.cases(&mut |settings| checker.check(settings))?;
-        let warnings = checker.rehearsed.into_values().flatten().collect();
+        let warnings = checker.rehearsed.into_values().flatten();
+        let warnings = warnings.chain(self.retuned_baselines()).collect();
         let mut inputs = BTreeMap::new();
         let mut cases = Vec::new();
         for (mut case, settings) in checked.iter().cloned() {
@@ -85,11 +86,14 @@ impl ScenarioFile {
         let mut cases = Vec::new();
         for point in points(&contents.sweeps) {
             for (protocol, entry) in contents.protocols.iter().enumerate() {
-                let swept = (contents.sweeps.iter().zip(&point))
-                    .flat_map(|(sweep, &level)| &sweep.variants[level].assignments);
+                let swept_for = |only| {
+                    (contents.sweeps.iter().zip(&point))
+                        .filter(move |(sweep, _)| sweep.only == only)
+                        .flat_map(|(sweep, &level)| &sweep.variants[level].assignments)
+                };
                 let stack = Stack {
-                    shared: contents.shared.iter().chain(swept).collect(),
-                    own: &entry.assignments,
+                    shared: contents.shared.iter().chain(swept_for(None)).collect(),
+                    own: Vec::from_iter(entry.assignments.iter().chain(swept_for(Some(protocol)))),
                     has_custom,
                 };
                 let settings = stack.settings(&base).map_err(|fault| self.error(fault))?;

@@ -10,7 +10,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use field_routing_text_input::{InputError, did_you_mean, quoted, read_to_string};
+use field_routing_text_input::{InputError, read_to_string};
 
 use assignment::Assignment;
 use document::{Entry, Fault, Parsed};
@@ -125,11 +125,11 @@ impl Contents {
         let get = |key: &str| own.iter().copied().find(|entry| entry.key == key);
 
         let shared = assignment::read_all(settings, |entry| assignment::read_shared(entry, KEYS))?;
-        let sweeps = get("sweep").map(|entry| variants::read_sweeps(entry, KEYS));
-        let sweeps = sweeps.transpose()?.unwrap_or_default();
         let protocols = variants::read_protocols(get("protocols").ok_or_else(|| {
             Fault::of_file("no protocols; add a line such as protocols = [\"fdmr\", \"hop\"]")
         })?)?;
+        let sweeps = get("sweep").map(|entry| variants::read_sweeps(entry, KEYS, &protocols));
+        let sweeps = sweeps.transpose()?.unwrap_or_default();
         let engine = get("engine").map(|entry| entry.text()).transpose()?;
         let engine = overrides.engine.as_deref().or(engine);
         let time_limit = get("timeLimit").map(read_time_limit).transpose()?;
@@ -174,14 +174,7 @@ fn read_baseline(entry: Option<Entry>, protocols: &[Variant]) -> Parsed<usize> {
     let Some(entry) = entry else {
         return Ok(protocols.len() - 1);
     };
-    let name = entry.text()?;
-    let labels = variants::labels(protocols);
-    let index = labels.iter().position(|label| label == name);
-    index.ok_or_else(|| {
-        let hint = did_you_mean(name, labels.iter().map(String::as_str));
-        let name = quoted(name);
-        entry.fault(format!("baseline {name} is not among the protocols{hint}"))
-    })
+    variants::find_protocol(entry, "baseline", entry.text()?, protocols)
 }
 
 fn read_seeds(seeds: Option<Entry>, first: Option<Entry>, wanted: Option<u64>) -> Parsed<Vec<u64>> {

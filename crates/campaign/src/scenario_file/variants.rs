@@ -1,8 +1,8 @@
 //! The lists of a scenario file: its protocols, and the values of each swept axis.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
-use field_routing_text_input::quoted;
+use field_routing_text_input::{did_you_mean, quoted};
 
 use super::assignment::{self, ATTRIBUTES, Assignment, PROTOCOL, read_all};
 use super::document::{Entry, Fault, Parsed};
@@ -22,6 +22,14 @@ pub(super) struct Variant {
 pub(super) struct Sweep {
     pub name: String,
     pub variants: Vec<Variant>,
+    /// The one protocol that it changes, as an index into their list. Without, it changes all.
+    pub only: Option<usize>,
+}
+
+impl Sweep {
+    pub fn assignments(&self) -> impl Iterator<Item = &Assignment> {
+        self.variants.iter().flat_map(|each| &each.assignments)
+    }
 }
 
 pub(super) fn labels(variants: &[Variant]) -> Vec<String> {
@@ -53,33 +61,65 @@ fn read_protocol(item: Entry) -> Parsed<Variant> {
     })
 }
 
-pub(super) fn read_sweeps(entry: Entry, top_keys: &[&str]) -> Parsed<Vec<Sweep>> {
+/// Finds a protocol by its label. `role` says what the label was given for.
+pub(super) fn find_protocol(
+    entry: Entry,
+    role: &str,
+    label: &str,
+    protocols: &[Variant],
+) -> Parsed<usize> {
+    let labels = labels(protocols);
+    let index = labels.iter().position(|known| known == label);
+    index.ok_or_else(|| {
+        let hint = did_you_mean(label, labels.iter().map(String::as_str));
+        let label = quoted(label);
+        entry.fault(format!("{role} {label} is not among the protocols{hint}"))
+    })
+}
+
+pub(super) fn read_sweeps(
+    entry: Entry,
+    top_keys: &[&str],
+    protocols: &[Variant],
+) -> Parsed<Vec<Sweep>> {
     let mut sweeps = Vec::new();
     let axes = entry.table();
     for axis in axes.ok_or_else(|| entry.not_a("a table: [sweep]"))? {
-        if top_keys.contains(&axis.key) {
-            return Err(axis.fault(format!(
-                "{} cannot be swept; move it above [sweep]",
-                axis.key
-            )));
-        }
-        match axis.table().filter(|_| axis.key == ATTRIBUTES) {
-            Some(attributes) => {
-                for attribute in attributes {
-                    sweeps.push(read_sweep(attribute, &attribute_variant)?);
-                }
-            }
-            None => {
-                // Only a list of tables may have a name of the user's own.
-                if !axis.value.is_array() {
-                    assignment::setting_of(axis, &[])?;
-                }
-                sweeps.push(read_sweep(axis, &setting_variant)?);
+        let Some(owners) = axis.table().filter(|_| axis.key == PROTOCOL) else {
+            sweeps.extend(read_axes(axis, top_keys)?);
+            continue;
+        };
+        for owner in owners {
+            let only = find_protocol(owner, PROTOCOL, owner.key, protocols)?;
+            let example = "a table, as in protocol.fdmr.period = [1, 5]";
+            for axis in owner.table().ok_or_else(|| owner.not_a(example))? {
+                sweeps.extend(read_axes(axis, top_keys)?.into_iter().map(|sweep| Sweep {
+                    name: format!("{} of {}", sweep.name, owner.key),
+                    only: Some(only),
+                    ..sweep
+                }));
             }
         }
     }
     ensure_independent(&sweeps)?;
     Ok(sweeps)
+}
+
+/// The axis that a key stands for, or one for each of its attributes.
+fn read_axes(axis: Entry, top_keys: &[&str]) -> Parsed<Vec<Sweep>> {
+    if top_keys.contains(&axis.key) {
+        let key = axis.key;
+        return Err(axis.fault(format!("{key} cannot be swept; move it above [sweep]")));
+    }
+    if let Some(attributes) = axis.table().filter(|_| axis.key == ATTRIBUTES) {
+        let read = |attribute| read_sweep(attribute, &attribute_variant);
+        return attributes.into_iter().map(read).collect();
+    }
+    // Only a list of tables may have a name of the user's own.
+    if !axis.value.is_array() {
+        assignment::setting_of(axis, &[])?;
+    }
+    Ok(vec![read_sweep(axis, &setting_variant)?])
 }
 
 fn read_sweep(axis: Entry, read_variant: &dyn Fn(Entry) -> Parsed<Variant>) -> Parsed<Sweep> {
@@ -89,6 +129,7 @@ fn read_sweep(axis: Entry, read_variant: &dyn Fn(Entry) -> Parsed<Variant>) -> P
     Ok(Sweep {
         variants: distinct(variants, &name)?,
         name,
+        only: None,
     })
 }
 
@@ -138,13 +179,16 @@ fn distinct(variants: Vec<Variant>, list: &str) -> Parsed<Vec<Variant>> {
 
 /// Were two axes to set one value, the plots would show a change that was never made.
 fn ensure_independent(sweeps: &[Sweep]) -> Parsed<()> {
-    let mut owners = HashMap::new();
+    let mut owners: HashMap<&str, BTreeSet<usize>> = HashMap::new();
     for (axis, sweep) in sweeps.iter().enumerate() {
-        for assignment in sweep.variants.iter().flat_map(|each| &each.assignments) {
+        let overlaps = |other: &&Sweep| other.only.zip(sweep.only).is_none_or(|(a, b)| a == b);
+        for assignment in sweep.assignments() {
             let name = assignment.target.name();
-            let owner = *owners.entry(name).or_insert(axis);
-            if owner != axis {
-                let (first, second) = (quoted(&sweeps[owner].name), quoted(&sweep.name));
+            let owners = owners.entry(name).or_default();
+            owners.insert(axis);
+            let mut earlier = owners.range(..axis).map(|&owner| &sweeps[owner]);
+            if let Some(owner) = earlier.find(overlaps) {
+                let (first, second) = (quoted(&owner.name), quoted(&sweep.name));
                 let cause = format!("{name} is swept by both {first} and {second}");
                 return Err(Fault::at(assignment.offset, cause));
             }

@@ -233,3 +233,39 @@ fn fewer_seeds_on_the_command_line_are_the_first_of_the_file() {
     );
     desk.assert_refuses(&format!("{FDMR}seeds = [9]"), "2 seeds are asked for");
 }
+
+#[test]
+fn an_attribute_that_also_reaches_a_tuned_baseline_is_warned_of() {
+    let plan = |aodv: &str, lines: &str| {
+        let protocols = format!("{{ label = 'mine', protocol = 'ns3::my::Routing' }}, {aodv}");
+        Desk::new().plan(format!("protocols = [{protocols}]\n{lines}"))
+    };
+    let swept = "sweep.attributes.HelloInterval = [1, 4]";
+    for (lines, verb) in [
+        (swept, "sweeping"),
+        ("attributes.HelloInterval = 1", "setting"),
+    ] {
+        let warnings = Vec::from_iter(plan("'aodv-tuned'", lines).warnings);
+        let start = format!("{verb} HelloInterval also changes the tuned baseline aodv-tuned;");
+        assert!(matches!(&warnings[..], [one] if one.starts_with(&start)));
+    }
+
+    let alone = "sweep.protocol.mine.attributes.HelloInterval = [1, 4]";
+    let own = "{ protocol = 'aodv-tuned', attributes.HelloInterval = 0.5 }";
+    for (aodv, lines) in [
+        ("'aodv-tuned'", alone),
+        ("'aodv-tuned'", "sweep.attributes.TcInterval = [1, 4]"),
+        ("'aodv-tuned'", "sweep.attributes.Beacons = [1, 4]"),
+        ("'aodv'", swept),
+        (own, swept),
+    ] {
+        assert!(plan(aodv, lines).warnings.is_empty(), "{aodv}: {lines}");
+    }
+    let expected = [
+        "--protocol=ns3::my::Routing --attributes=HelloInterval=1",
+        "--protocol=aodv-tuned",
+        "--protocol=ns3::my::Routing --attributes=HelloInterval=4",
+        "--protocol=aodv-tuned",
+    ];
+    assert_eq!(flags(&plan("'aodv-tuned'", alone)), expected);
+}

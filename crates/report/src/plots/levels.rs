@@ -49,8 +49,9 @@ fn number_and_unit<'a>(axis: &str, level: &'a Level) -> Option<(f64, &'a str)> {
     }
 }
 
-/// `s`, for a setting whose help reads "..., in s".
-fn unit_of(setting: &str) -> &'static str {
+/// `s`, for a setting whose help reads "..., in s". Swept for one protocol, it is `period of fdmr`.
+fn unit_of(axis: &str) -> &'static str {
+    let setting = axis.split_once(" of ").map_or(axis, |(setting, _)| setting);
     let help = Setting::named(setting).map_or("", |setting| setting.help);
     let rest = help.split_once(", in ").map_or("", |(_, rest)| rest);
     rest.split([';', ',', ' ']).next().unwrap_or_default()
