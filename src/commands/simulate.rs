@@ -3,7 +3,9 @@ use std::time::Instant;
 
 use anyhow::Result;
 use clap::{Arg, ArgMatches, Command, FromArgMatches};
-use field_routing_scenario::{Kind, Outcome, PRESETS, PROTOCOLS, SETTINGS, Setting, Settings};
+use field_routing_scenario::{
+    Kind, Mover, Outcome, PRESETS, PROTOCOLS, SETTINGS, Setting, Settings,
+};
 use field_routing_text_output as output;
 
 use super::messages::say;
@@ -37,6 +39,9 @@ pub struct Args {
 struct TimedOutcome {
     #[serde(flatten)]
     outcome: Outcome,
+    /// What the file that `mobility` names turned out to be.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mobility_kind: Option<&'static str>,
     wall_s: f64,
 }
 
@@ -56,7 +61,16 @@ pub fn run(args: Args) -> Result<()> {
     let outcome = args.engine.run(&prepared.plan, args.record.as_deref())?;
     if args.json {
         let wall_s = started.elapsed().as_secs_f64();
-        output::print_json(&TimedOutcome { outcome, wall_s })
+        let mobility_kind = match prepared.mover {
+            Mover::Map => Some("map"),
+            Mover::Trace if settings.movement.is_empty() => Some("trace"),
+            _ => None,
+        };
+        output::print_json(&TimedOutcome {
+            outcome,
+            mobility_kind,
+            wall_s,
+        })
     } else {
         output::print(&outcome.to_string())
     }

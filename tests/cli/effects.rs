@@ -148,3 +148,83 @@ fn one_list_of_attributes_gives_each_protocol_its_own() {
     sandbox.write("s.toml", "protocols = ['olsr']\nattributes.TcIntervall = 2");
     sandbox.assert_refuses("run s.toml", "2: attributes: no protocol has TcIntervall");
 }
+
+#[test]
+fn a_sweep_for_one_protocol_leaves_the_others_alone() {
+    let sandbox = campaign(
+        "protocols = [{ label = 'a', protocol = 'fdmr', period = 9 }, 'hop', 'fdmr']\nseeds = 1\n\
+         [sweep]\nprotocol.a.period = [1, 2]\nprotocol.hop.period = [3, 4]\n\
+         protocol.a.attributes.Leak = [0.2]",
+    );
+    let mut commands = Vec::from_iter(sandbox.stdout("run s.toml --dry-run").lines().map(|line| {
+        let flags = line.split_once("--protocol=").unwrap().1;
+        flags.replace(" --seed=1 --json", "")
+    }));
+    commands.sort();
+    let expected = [
+        "fdmr",
+        "fdmr --period=1 --attributes=Leak=0.2",
+        "fdmr --period=2 --attributes=Leak=0.2",
+        "hop --period=3",
+        "hop --period=4",
+    ];
+    assert_eq!(commands, expected);
+
+    for (sweep, cause) in [
+        ("protocol.hopp.period = [1, 2]", "did you mean \"hop\""),
+        ("protocol.hop = [1, 2]", "as in protocol.fdmr.period"),
+        (
+            "protocol.hop.exponent = [1, 2]",
+            "sweeping exponent of hop would change no run: hop does not rank",
+        ),
+        (
+            "period = [1, 2]\nprotocol.hop.period = [3, 4]",
+            "swept by both \"period\" and \"period of hop\"",
+        ),
+    ] {
+        campaign(&format!("protocols = ['field', 'hop']\n[sweep]\n{sweep}"))
+            .assert_refuses("run s.toml --dry-run", cause);
+    }
+}
+
+const SHORT_RUNS: &str = "protocols = ['fdmr', 'field']\nwarmup = 5\nduration = 15\nflows = 2\n";
+
+/// Runs a campaign, and returns its report's page.
+fn report(sandbox: &Sandbox) -> String {
+    sandbox.stdout("run s.toml --out out");
+    sandbox.read("out/report.html")
+}
+
+fn listed<'a>(page: &str, names: &'a str) -> Vec<&'a str> {
+    let is_listed = |name: &&str| page.contains(&format!("<tr><td>{name}</td>"));
+    names.split(' ').filter(is_listed).collect()
+}
+
+#[test]
+fn a_report_lists_only_the_settings_that_had_an_effect() {
+    const SOME: &str = "nodes width ceiling minSpeed block footpaths start movement exponent \
+                        attributes range loss dataRate fading";
+    for (mobility, expected) in [
+        ("four.movements", "start exponent range loss"),
+        ("town.osm", "nodes minSpeed footpaths exponent range loss"),
+        ("static", "nodes width ceiling exponent range loss"),
+    ] {
+        let lines = format!("{SHORT_RUNS}nodes = 6\nseeds = 2\nmobility = '{mobility}'");
+        let sandbox = campaign(&lines);
+        sandbox.write("town.osm", MAP);
+        let page = report(&sandbox);
+        assert_eq!(listed(&page, SOME).join(" "), expected, "{mobility}");
+        let is_trace = mobility == "four.movements";
+        for text in [page, sandbox.read("out/summary.tex")] {
+            assert_eq!(text.contains("All seeds share one movement"), is_trace);
+        }
+    }
+}
+
+#[test]
+fn a_report_says_where_seeds_share_a_movement_if_there_are_several() {
+    let sweep = "nodes = 6\nsweep.mobility = ['static', 'four.movements']";
+    let page = |seeds| report(&campaign(&format!("{SHORT_RUNS}seeds = {seeds}\n{sweep}")));
+    assert_says(&page(2), "Where a trace moves the nodes, all seeds share");
+    assert!(!page(1).contains("share one movement"));
+}

@@ -16,6 +16,7 @@
 #![forbid(unsafe_code)]
 
 mod csv;
+mod effects;
 mod held;
 mod html;
 mod latex;
@@ -39,8 +40,10 @@ use results::Results;
 pub fn publish(campaign: &Campaign, folder: &Folder) -> Result<()> {
     let results = Results::load(campaign, folder);
     let plots = plots::draw(&results);
-    let (means, held) = (summary::means(&results), held::note(&results));
-    let notes = Vec::from_iter(held.iter().cloned().chain(unprintable(&plots)));
+    let means = summary::means(&results);
+    let caveats = [effects::shared_movement(&results), held::note(&results)];
+    let caveats = Vec::from_iter(caveats.into_iter().flatten());
+    let notes = Vec::from_iter(caveats.iter().cloned().chain(unprintable(&plots)));
     let page = page::render(
         &results,
         &notes,
@@ -48,7 +51,7 @@ pub fn publish(campaign: &Campaign, folder: &Folder) -> Result<()> {
         folder.recording(campaign).as_ref(),
     );
     let caption = [campaign.title.clone(), summary::MEANS.to_owned()].into_iter();
-    let caption = Vec::from_iter(caption.chain(results.shortfall()).chain(held));
+    let caption = Vec::from_iter(caption.chain(results.shortfall()).chain(caveats));
     let texts = [
         (outputs::RUNS, csv::runs(&results)?),
         (outputs::SUMMARY, csv::summary(&results)?),

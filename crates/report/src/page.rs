@@ -6,6 +6,7 @@ use field_routing_campaign::plain_duration;
 use field_routing_scenario::{Outcome, SETTINGS, Setting};
 use serde_json::{Map, Value};
 
+use crate::effects::effective_settings;
 use crate::html::{embedded_json, escape, paragraph, preformatted, warning};
 use crate::metric::AIRTIME;
 use crate::plots::{self, Plot};
@@ -132,24 +133,33 @@ fn animation(results: &Results, recording: &Value) -> String {
 }
 
 fn settings(results: &Results) -> String {
-    let names = BTreeSet::from_iter(results.settings.iter().flat_map(Map::keys));
+    let cases = 0..results.settings.len();
+    let settings = Vec::from_iter(cases.clone().map(|case| effective_settings(results, case)));
+    let names = BTreeSet::from_iter(settings.iter().flat_map(Map::keys));
     let mut names: Vec<&str> = names.into_iter().map(String::as_str).collect();
     let place = |name: &str| SETTINGS.iter().position(|setting| setting.name == name);
     names.sort_by_key(|name| place(name).unwrap_or(usize::MAX));
 
-    let known = || (0..results.settings.len()).filter(|&case| !results.settings[case].is_empty());
-    let value = |case: usize, name: &str| match results.settings[case].get(name) {
+    let known = || cases.clone().filter(|&case| !settings[case].is_empty());
+    let value = |case: usize, name: &str| match settings[case].get(name) {
         Some(Value::String(text)) => text.clone(),
         Some(other) => other
             .as_f64()
             .map_or(other.to_string(), |number| number.to_string()),
         None => String::new(),
     };
-    let values = |name| BTreeSet::from_iter(known().map(|case| value(case, name)));
+    // An empty text, as of `attributes`, differs from another. An ignored value does not.
+    let values = |name: &str| {
+        let counts = |&case: &usize| {
+            settings[case].contains_key(name)
+                || results.settings[case].get(name) == Some(&"".into())
+        };
+        BTreeSet::from_iter(known().filter(counts).map(|case| value(case, name)))
+    };
     let (common, varying): (Vec<&str>, Vec<&str>) =
         names.iter().partition(|name| values(name).len() == 1);
 
-    let row = |name| {
+    let row = |name: &str| {
         let help = Setting::named(name).map_or("", |setting| setting.help);
         vec![name.into(), String::from_iter(values(name)), help.into()]
     };
@@ -158,12 +168,15 @@ fn settings(results: &Results) -> String {
         rows: common.into_iter().map(row).collect(),
         name_columns: 3,
     };
-    let mut html = paragraph("As the engine reported them. Every case with a result has these.");
+    let mut html = paragraph(
+        "As the engine reported them, without those that had no effect. Each of these had \
+         one value in every case on which it had an effect.",
+    );
     html += &common.to_html();
     if !varying.is_empty() {
         let columns = varying.iter().map(|name| format!("--{name}"));
         let cells = |case| varying.iter().map(|name| value(case, name)).collect();
-        html += &paragraph("These differ between cases.");
+        html += &paragraph("These differ between cases. An empty cell had no effect.");
         html += &Table::of_cases(results, known(), columns, cells).to_html();
     }
     let source = preformatted(&results.campaign.source);

@@ -5,9 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use field_routing_campaign::{Campaign, Ending, Folder, Run};
 use field_routing_figures::stats::Estimate;
-use field_routing_scenario::{Deadline, Outcome};
+use field_routing_scenario::{Deadline, Mover, Outcome};
 use serde_json::{Map, Value};
 
+use crate::effects;
 use crate::metric::{ALWAYS, GOODPUT, Metric};
 
 pub const DROPS_PREFIX: &str = "drops_";
@@ -31,6 +32,8 @@ pub struct Results<'a> {
     pub runs: Vec<Vec<Status>>,
     /// By case, as its engine reported them; empty until one of its runs is done.
     pub settings: Vec<Map<String, Value>>,
+    /// By case, as [`effects::movers`] gives them; empty likewise.
+    pub movers: Vec<&'static [Mover]>,
     /// Summed over the runs that are done.
     pub wall_s: f64,
     columns: BTreeMap<String, usize>,
@@ -43,6 +46,7 @@ impl<'a> Results<'a> {
             campaign,
             runs: Vec::new(),
             settings: vec![Map::new(); campaign.cases.len()],
+            movers: vec![&[]; campaign.cases.len()],
             wall_s: 0.0,
             columns: BTreeMap::new(),
             extras: BTreeSet::new(),
@@ -77,6 +81,7 @@ impl<'a> Results<'a> {
             .extend(within("extra").map(|(name, _)| name.clone()));
         if self.settings[case].is_empty() {
             self.settings[case] = object("settings").cloned().unwrap_or_default();
+            self.movers[case] = effects::movers(result);
         }
 
         let figures = (result.iter().chain(within("extra")))

@@ -4,6 +4,7 @@ use crate::need::Need;
 use crate::presets::RANDOM_WAYPOINT;
 use crate::protocol::Family;
 use crate::settings::{NEEDS, Settings};
+use crate::value::Channel;
 
 /// Says what makes the nodes move.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,6 +83,8 @@ impl Need {
             ),
             Self::Traffic => because(settings.flows == 0, "flows is 0"),
             Self::Wifi => because(!has_wifi, "the graph engine has no Wi-Fi"),
+            Self::Graph => because(has_wifi, "it needs the graph engine"),
+            Self::Indexed => because(settings.channel != Channel::Indexed, "channel is stock"),
             Self::Payload => because(
                 !has_wifi && !family.sits_on_link_layer(),
                 "on the graph engine every datagram takes the same time",

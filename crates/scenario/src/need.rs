@@ -12,6 +12,8 @@ pub(crate) enum Need {
     Trace,
     Traffic,
     Wifi,
+    Graph,
+    Indexed,
     Payload,
     Stock,
     Custom,

@@ -108,19 +108,19 @@ settings! {
     "duration" duration: f64 = "Time at which the run ends, warm-up included, in s";
     "drain" drain: f64 = "How long before the end the senders stop, in s";
     "range" range: f64 = "Radio range, in m";
-    "brokenLinks" broken_links: f64 = "Graph engine only: share of links that carry updates but no data";
-    "oneWayLinks" one_way_links: f64 = "Graph engine only: share of links on which only one end hears the other";
-    "loss" loss: f64 = "Graph engine only: chance that a receiver misses a transmission";
-    "edgeLoss" edge_loss: f64 = "Graph engine only: a further chance at the range, falling with the square of the distance";
+    "brokenLinks" broken_links: f64 = "Graph engine only: share of links that carry updates but no data" if Graph;
+    "oneWayLinks" one_way_links: f64 = "Graph engine only: share of links on which only one end hears the other" if Graph;
+    "loss" loss: f64 = "Graph engine only: chance that a receiver misses a transmission" if Graph;
+    "edgeLoss" edge_loss: f64 = "Graph engine only: a further chance at the range, falling with the square of the distance" if Graph;
     "radio" radio: Radio = "Kind of Wi-Fi: 80211b, 80211a, 80211g, 80211p, 80211n, 80211ac or 80211ax" if Wifi;
     "dataRate" data_rate: f64 = "One of the radio's rates, in Mb/s" if Wifi;
     "propagation" propagation: Propagation = "Path loss: two-ray or free-space" if Wifi;
-    "fading" fading: f64 = "Shape m of Nakagami fading (1 is Rayleigh); with 0 there is none";
+    "fading" fading: f64 = "Shape m of Nakagami fading (1 is Rayleigh); with 0 there is none" if Wifi;
     "rtsCts" rts_cts: bool = "Send RTS and CTS before each unicast frame" if Wifi;
     #[serde(default = "Arp::when_unrecorded")]
     "arp" arp: Arp = "ARP of the stock protocols: heard, as ours have it, or stock" if Wifi, Stock;
     "channel" channel: Channel = "Wi-Fi channel of ns-3: stock or indexed" if Wifi;
-    "cutoff" cutoff: f64 = "Approximation: the indexed channel drops signals past this distance, in m; with 0 it is exact" if Wifi;
+    "cutoff" cutoff: f64 = "Approximation: the indexed channel drops signals past this distance, in m; with 0 it is exact" if Wifi, Indexed;
 }
 
 fn read<T: Value>(name: &str, text: &str) -> Result<T, Error> {
