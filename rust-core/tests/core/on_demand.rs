@@ -160,7 +160,8 @@ fn a_scan_is_limited_at_its_source_and_at_relays() {
         network.send(0, Address(1000 + scanned));
         network.run(0.01);
     }
-    assert!((36..=2 * (16 + 20)).contains(&requests(&network, 0)));
+    // First, second and later requests each have a burst of 256, and then one a second.
+    assert!((256 + 19..=3 * (256 + 20)).contains(&requests(&network, 0)));
 
     // A stranger that keeps to no limit asks for 500 addresses a second.
     let mut network = idle(&chain(2), &[]);
@@ -186,6 +187,44 @@ fn watching_absent_nodes_does_not_keep_a_source_from_live_ones() {
     for _ in 0..90 {
         (0..15).for_each(|absent| _ = network.send(0, Address(1000 + absent)));
         network.run(1.0);
+    }
+    network.send(0, address(2));
+    network.run(0.3);
+    assert_eq!(network.trips.last().unwrap().delivered_at(), Some(2));
+}
+
+#[test]
+fn polling_dead_sensors_loses_no_packet_to_the_live_ones() {
+    let star = Vec::from_iter((1..=12).map(|leaf| (0, leaf)));
+    for (dead, gap) in [(12, 10.0), (60, 10.0), (200, 45.0)] {
+        let mut network = idle(&star, &[("BufferPackets", "1024")]);
+        let mut polls = Vec::new();
+        for _ in 0..6 {
+            // The first request of each round is lost.
+            network.absent.extend(1..=12);
+            (0..dead).for_each(|sensor| _ = network.send(0, Address(1000 + sensor)));
+            for sensor in 1..=12 {
+                polls.push((network.trips.len(), sensor));
+                network.send(0, address(sensor));
+            }
+            network.run(0.1);
+            network.absent.clear();
+            network.run(4.0);
+            for (trip, sensor) in polls.drain(..) {
+                assert_eq!(network.trips[trip].delivered_at(), Some(sensor), "{dead}");
+            }
+            network.run(gap - 4.1);
+        }
+    }
+}
+
+#[test]
+fn a_scan_does_not_keep_a_source_from_a_node_that_has_answered_before() {
+    let mut network = idle(&chain(3), &[]);
+    network.send(0, address(2));
+    for scanned in 0..3000 {
+        network.send(0, Address(1000 + scanned));
+        network.run(0.01);
     }
     network.send(0, address(2));
     network.run(0.3);

@@ -7,6 +7,7 @@ use rand::Rng;
 use super::allowance::Allowance;
 use crate::fdmr::Fdmr;
 use crate::router::Node;
+use crate::timed_map::TimedMap;
 use crate::wire::{Request, Scope};
 use crate::{Address, Time};
 
@@ -24,15 +25,20 @@ const WAIT_PER_HOP: Time = Time::from_millis(30);
 const FIRST_WAIT: Time = Time::from_secs(1);
 /// A node that asks again this soon after its wait has ended has not been helped.
 const SAME_TROUBLE: Time = Time::from_secs(2);
-/// Requests to the whole network that may go unanswered at once, and then each second.
-const UNANSWERED_BURST: u32 = 16;
+/// Requests to the whole network that may go unanswered at once, and then each second. Only a
+/// request tells a live address from a dead one, so the burst has one for each packet of a buffer.
+const UNANSWERED_BURST: u32 = 256;
 const UNANSWERED_RATE: f64 = 1.0;
+/// After so many unanswered requests a target counts as absent. One alone may just have collided.
+const ABSENT_AFTER: usize = 2;
 const MAX_TARGETS: usize = 1024;
 
 #[derive(Clone, Copy, Default)]
 struct Attempts {
     rings: usize,
     has_flooded: bool,
+    /// Requests to the whole network since the last answer, up to [`ABSENT_AFTER`].
+    unanswered: usize,
     /// The allowance that has paid for the last request, until that is answered.
     paid_from: Option<usize>,
     wait: Time,
@@ -48,17 +54,36 @@ impl Attempts {
 #[derive(Default)]
 pub(in crate::fdmr) struct Asking {
     attempts: BTreeMap<Address, Attempts>,
-    /// For first requests and for repeats, so that absent addresses do not use up a new one's.
-    allowances: [Allowance<UNANSWERED_BURST>; 2],
+    /// By the number unanswered before, so that absent targets do not use up a new one's.
+    allowances: [Allowance<UNANSWERED_BURST>; ABSENT_AFTER + 1],
+    /// The targets that have answered and are not absent since. They need no allowance.
+    live: TimedMap<Address, ()>,
 }
 
 impl Asking {
-    pub(super) fn note_answer(&mut self, target: Address) {
-        if let Some(attempts) = self.attempts.get_mut(&target)
-            && let Some(purse) = attempts.paid_from.take()
-        {
-            self.allowances[purse].refund(UNANSWERED_RATE);
+    pub(super) fn note_answer(&mut self, now: Time, target: Address) {
+        let Some(attempts) = self.attempts.get_mut(&target) else {
+            return;
+        };
+        attempts.unanswered = 0;
+        self.live.push(target, now, (), MAX_TARGETS as u32);
+        if let Some(allowance) = attempts.paid_from.take() {
+            self.allowances[allowance].refund(UNANSWERED_RATE);
         }
+    }
+
+    /// Pays for a request to the whole network, or returns when that will be possible.
+    fn pay(&mut self, now: Time, target: Address, attempts: &mut Attempts) -> Result<(), Time> {
+        let unanswered = attempts.unanswered;
+        if unanswered == ABSENT_AFTER {
+            self.live.remove(target);
+        }
+        if self.live.get(target).is_none() {
+            self.allowances[unanswered].spend(now, UNANSWERED_RATE)?;
+            attempts.paid_from = Some(unanswered);
+        }
+        attempts.unanswered = ABSENT_AFTER.min(unanswered + 1);
+        Ok(())
     }
 
     /// Another node has asked the whole network, so all who miss one target share one back-off.
@@ -90,8 +115,8 @@ impl Fdmr {
             return attempts.next_at;
         }
         // With nobody to hear it a request would only lengthen the wait. News ends either state.
-        if node.usable().next().is_none() || known.is_none() && asking.attempts.len() >= MAX_TARGETS
-        {
+        let has_room = asking.attempts.len() < MAX_TARGETS || asking.live.get(target).is_some();
+        if node.usable().next().is_none() || known.is_none() && !has_room {
             return Time::NEVER;
         }
         let own = self.table.entry(target).map(|(label, _)| label);
@@ -112,8 +137,7 @@ impl Fdmr {
                 .max(RINGS[attempts.rings].1);
             attempts.rings += 1;
         } else {
-            let purse = usize::from(attempts.has_flooded);
-            if let Err(available_at) = asking.allowances[purse].spend(now, UNANSWERED_RATE) {
+            if let Err(available_at) = asking.pay(now, target, &mut attempts) {
                 if let Some(waiting) = asking.attempts.get_mut(&target) {
                     *waiting = Attempts {
                         next_at: available_at,
@@ -125,7 +149,6 @@ impl Fdmr {
             let wait = attempts.wait.scaled(2.0).max(FIRST_WAIT);
             attempts.wait = wait.min(node.config.max_request_interval);
             attempts.has_flooded = true;
-            attempts.paid_from = Some(purse);
         }
         attempts.next_at = now + node.random_span(attempts.wait, attempts.wait.scaled(1.25));
         asking.attempts.insert(target, attempts);

@@ -293,7 +293,7 @@ impl Fdmr {
         hops: u16,
         answer: Answer,
     ) {
-        self.demand.asking.note_answer(target);
+        self.demand.asking.note_answer(now, target);
         let floods = &mut self.demand.floods;
         if self.addresses.contains(&target) {
             return;
