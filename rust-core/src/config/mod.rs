@@ -133,7 +133,7 @@ parameters! {
         "NeighbourTimeoutPeriods" neighbour_timeout_periods: f64 = 3.3, 1.0..=1e6;
         /// Update intervals of silence after which a neighbour serves only for rescue.
         "TrustPeriods" trust_periods: f64 = 1.15, 1.0..=1e6;
-        /// Most neighbours kept. A new one replaces the one longest silent.
+        /// Most neighbours kept. A full table drops an eighth of them, overdue ones first.
         "MaxNeighbours" max_neighbours: u32 = 256, 1.0..=65_536.0;
         /// Most packets held for want of a route; 0 drops them at once.
         "BufferPackets" buffer_packets: u32 = 256, 0.0..=1e6;

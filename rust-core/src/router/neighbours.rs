@@ -3,11 +3,15 @@
 use super::quality::{Estimate, LOSSY_PACE};
 use super::reports::Hearing;
 use super::{Node, Output, Protocol, Step};
+use crate::ip::scramble;
 use crate::tuning::OnLink;
 use crate::{Address, Demands, Destination, Link, NodeId, Time};
 
 /// Failures in a row put down to congestion. Without a limit a one-way link would never break.
 const MAX_EXCUSES: u8 = 2;
+/// A full table gives up this part of its neighbours at once. In a crowd every frame is from a new
+/// one, and making room for each alone would take ten times as long.
+const EVICTED_ONE_IN: usize = 8;
 
 /// A neighbour is a node whose control frames arrive on one link.
 #[derive(Debug)]
@@ -174,9 +178,7 @@ impl<P: Protocol> Node<P> {
             return index;
         }
         if self.neighbours.len() >= self.shared().max_neighbours as usize {
-            let stalest = self.neighbours.iter().min_by_key(|known| known.heard_at);
-            let stalest = stalest.map(|known| known.link);
-            self.forget_neighbours(|known| Some(known.link) == stalest);
+            self.make_room(now);
         }
         log::debug!("node {}: new neighbour {id}", self.id);
         self.neighbours.push(Neighbour {
@@ -196,6 +198,23 @@ impl<P: Protocol> Node<P> {
             self.note_signal(now, link, margin);
         }
         self.neighbours.len() - 1
+    }
+
+    /// Trusted neighbours go last, and in an order of this node's own. If all dropped the longest
+    /// silent, that one would be nobody's neighbour.
+    fn make_room(&mut self, now: Time) {
+        let own = scramble(self.id.0.into());
+        let since = self.trusted_since;
+        let rank = |known: &Neighbour<_>| {
+            let is_trusted = known.is_usable() && known.seen_at >= since;
+            (is_trusted, scramble(own ^ known.link.address), known.link)
+        };
+        let mut ranks = Vec::from_iter(self.neighbours.iter().map(rank));
+        let last = ranks.len() / EVICTED_ONE_IN;
+        let (_, &mut last_to_go, _) = ranks.select_nth_unstable(last);
+        self.forget_neighbours(|known| rank(known) <= last_to_go);
+        // A list would leave out nodes that are heard, and each would then ask whether it is.
+        self.reported_at = Some(now);
     }
 
     pub(super) fn note_signal(&mut self, now: Time, link: Link, margin: f32) {

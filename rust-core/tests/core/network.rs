@@ -110,6 +110,8 @@ pub struct Network<P: Protocol> {
     pub rng: ChaCha8Rng,
     /// Every control frame so far, other than reports of neighbours, with its sender.
     pub frames: Vec<(usize, Vec<u8>)>,
+    /// How many reports of neighbours have been sent.
+    pub reports: usize,
     /// Frames to lose, each by its place in `frames` and the node that misses it.
     pub lost: BTreeSet<(usize, usize)>,
     pub trips: Vec<Trip>,
@@ -130,6 +132,7 @@ impl<P: Protocol> Network<P> {
             routers: (0..nodes as u32).map(start).collect(),
             links: vec![BTreeSet::new(); nodes],
             frames: Vec::new(),
+            reports: 0,
             lost: BTreeSet::new(),
             trips: Vec::new(),
             absent: BTreeSet::new(),
@@ -250,6 +253,7 @@ impl<P: Protocol> Network<P> {
         while let Some(output) = self.routers[node].poll_output() {
             match output {
                 Output::Broadcast(frame) if NeighbourReport::is_kind_of(&frame) => {
+                    self.reports += 1;
                     for neighbour in self.links[node].clone() {
                         if self.gets_through(node, neighbour) {
                             self.launch(node, neighbour, Cargo::Frame(frame.clone()));

@@ -29,6 +29,19 @@ fn triangle(settings: &[(&str, &str)]) -> Network<Fdmr> {
     network
 }
 
+#[test]
+fn a_crowd_beyond_max_neighbours_sends_only_its_tables_and_still_delivers() {
+    let clique = (0..40).flat_map(|a| (0..a).map(move |b| (a, b)));
+    let limit = [("MaxNeighbours", "32")];
+    let mut network = Network::unicast(&Vec::from_iter(clique), "fdmr", &limit);
+    network.run(12.0 * PERIOD);
+    assert_eq!(network.reports, 0);
+    for to in 1..40 {
+        assert_eq!(network.send(0, address(to)).delivered_at(), Some(to));
+        assert!((28..=32).contains(&network.routers[to].neighbours().len()));
+    }
+}
+
 /// In a chain of three, node 0 also hears node 2.
 fn check_one_way<P: Protocol>(new: impl Fn(&[(&str, &str)]) -> Network<P>, to: Destination) {
     for (periods, expected) in [("0", 2), ("4", 1)] {
