@@ -26,7 +26,7 @@ const MAX_NODES_DRAWN: usize = 100_000;
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Args {
-    /// The graph: an edge list with two node names a line, GraphML or node-link JSON
+    /// The graph: an edge list with two node names a line, GraphML, GML or node-link JSON
     edges: PathBuf,
 
     /// The group's members, or a temperature field's destinations
@@ -64,9 +64,13 @@ pub struct Args {
     #[arg(long, value_name = "A,B", value_parser = two_columns)]
     columns: Option<[String; 2]>,
 
-    /// The format of EDGES: edge-list, graphml or node-link [default: detected]
+    /// The format of EDGES: edge-list, graphml, gml or node-link [default: detected]
     #[arg(long, value_name = "NAME")]
     format: Option<GraphFormat>,
+
+    /// Call the nodes of GraphML and GML by their ids, even if they have names
+    #[arg(long)]
+    ids: bool,
 
     /// Limits on each file, as size=1GiB,line=128MiB,nesting=200,memory=16GiB
     #[arg(long = "readLimits", value_name = "LIMITS")]
@@ -95,6 +99,7 @@ pub fn run(args: Args) -> Result<()> {
     options.format = args.format;
     options.has_header = args.header;
     options.columns = args.columns.clone();
+    options.keeps_ids = args.ids;
     options.limits = args.read_limits.unwrap_or_default();
     let edges = EdgeList::read_with(&args.edges, &options)?;
     let positions = (args.positions.as_deref())

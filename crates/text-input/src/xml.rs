@@ -200,6 +200,12 @@ impl Element<'_> {
     }
 }
 
+/// Turns `&amp;`, `&#252;` and the like into their letters. A text with any other `&` stays as it is.
+#[doc(hidden)]
+pub fn without_entities(text: &str) -> String {
+    unescape(text).unwrap_or(Cow::Borrowed(text)).into_owned()
+}
+
 /// The parser's message may quote any amount of the file.
 fn bad_xml(cause: impl Display) -> String {
     let cause = cause.to_string().replace(char::is_control, " ");

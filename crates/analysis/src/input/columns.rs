@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use field_routing_text_input::table::title_words;
 use field_routing_text_input::{did_you_mean, quoted};
 
+use super::overlap;
 use super::table::{Row, title_letters};
 
 /// Titles of the two columns, once words such as "node" are left out. The likeliest come first.
@@ -32,6 +33,7 @@ const TITLE_PAIRS: &[[&str; 2]] = &[
 ];
 /// These often title times and not nodes.
 const DOUBTFUL_PAIRS: &[[&str; 2]] = &[["first", "second"], ["left", "right"], ["start", "end"]];
+const OTHER_ENDS: [&str; 6] = ["seen", "peer", "other", "neighbour", "neighbor", "parent"];
 const WORDS_FOR_NODE: [&str; 5] = ["node", "vertex", "name", "endpoint", "id"];
 /// A title with one of these words heads something other than nodes.
 const OTHER_WORDS: &[&str] = &[
@@ -118,7 +120,7 @@ fn is_other(title: &str) -> bool {
 }
 
 /// The columns of the nodes under a header. The error is the cause, for the user.
-pub(super) fn under(titles: &[String]) -> Result<[usize; 2], String> {
+pub(super) fn under(titles: &[String], links: &[Row]) -> Result<[usize; 2], String> {
     if titles.len() <= 2 {
         return Ok([0, 1]);
     }
@@ -126,10 +128,26 @@ pub(super) fn under(titles: &[String]) -> Result<[usize; 2], String> {
         let title = &titles[column];
         !title.is_empty() && !is_other(title) && title_letters(title) != "id"
     };
-    let mut left = (0..titles.len()).filter(is_left);
-    by_title(titles)
-        .or_else(|| Some([left.next()?, left.next()?]))
-        .ok_or_else(|| "no two titles stand for nodes: name them with --columns".to_owned())
+    if let Some(ends) = by_title(titles) {
+        return Ok(ends);
+    }
+    let left = Vec::from_iter((0..titles.len()).filter(is_left));
+    let [a, b, ..] = left[..] else {
+        return Err("no two titles stand for nodes: name them with --columns".to_owned());
+    };
+    let id = titles.iter().position(|title| title_letters(title) == "id");
+    match overlap::rival(links, [a, b], &left, id) {
+        None => Ok([a, b]),
+        Some([c, d]) => {
+            let [first, second, third, fourth] = [c, d, a, b].map(|at| quoted(&titles[at]));
+            Err(format!(
+                "the nodes could be {first} and {second}, or {third} and {fourth}: name them, as \
+                 in --columns {},{}",
+                c + 1,
+                d + 1
+            ))
+        }
+    }
 }
 
 /// The two columns whose titles say that they hold a link's ends, the earlier first.
@@ -137,6 +155,7 @@ fn by_title(titles: &[String]) -> Option<[usize; 2]> {
     let titles = &titles[..titles.len().min(TITLES_SEARCHED)];
     let [a, b] = usual(titles, TITLE_PAIRS)
         .or_else(|| qualified(titles))
+        .or_else(|| id_and_other(titles))
         .or_else(|| usual(titles, DOUBTFUL_PAIRS))?;
     Some([a.min(b), a.max(b)])
 }
@@ -185,6 +204,23 @@ fn qualified(titles: &[String]) -> Option<[usize; 2]> {
             Some([a, (0..titles.len()).find(|&b| rest(b, to) == shared)?])
         })
     })
+}
+
+/// Finds a bare `ID` beside a title such as `ID Seen` or `peer_id`, as logs of contacts have.
+fn id_and_other(titles: &[String]) -> Option<[usize; 2]> {
+    let is_other_end = |title: &String| {
+        let mut words = title_words(title);
+        words.retain(|word| !WORDS_FOR_NODE.contains(&word.as_str()));
+        title_words(title).len() > 1
+            && matches!(&words[..], [word] if OTHER_ENDS.contains(&word.as_str()))
+    };
+    let id = titles
+        .iter()
+        .position(|title| title.eq_ignore_ascii_case("id"))?;
+    // Beside a second id, as in `id,user_id,peer_id`, it counts the rows.
+    let has_id = |title: &&String| title_words(title).iter().any(|word| word == "id");
+    let other = titles.iter().position(is_other_end)?;
+    (titles.iter().filter(has_id).count() == 2).then_some([id, other])
 }
 
 /// The columns that the user has named, by title or by number from 1.

@@ -7,7 +7,7 @@ use field_routing_text_input::{Budget, InputError, did_you_mean, lookalikes, quo
 
 use super::links::Links;
 use super::options::{GraphFormat, GraphOptions};
-use super::{graphml, link_table, node_link, table};
+use super::{gml, graphml, link_table, node_link, table};
 use crate::graph::{Graph, Node};
 
 /// Holds a graph whose nodes are numbered in the order in which its file first names them.
@@ -33,13 +33,14 @@ impl EdgeList {
     pub fn read_with(path: &Path, options: &GraphOptions) -> Result<Self, InputError> {
         let mut text = table::open(path, &options.limits)?;
         let mut found = Links::new(Budget::new(&options.limits));
-        match options.format.unwrap_or(GraphFormat::of(text.preview()?)) {
+        match options.format.unwrap_or(format_of(text.preview()?)) {
             GraphFormat::EdgeList => link_table::read(text, options, &mut found)?,
             _ if options.has_header.is_some() || options.columns.is_some() => {
                 let cause = "is not an edge list, so --header and --columns do not apply";
                 return Err(InputError::new(path, cause));
             }
-            GraphFormat::GraphMl => graphml::read(text, &mut found)?,
+            GraphFormat::GraphMl => graphml::read(text, options.keeps_ids, &mut found)?,
+            GraphFormat::Gml => gml::read(text, options.keeps_ids, &mut found)?,
             GraphFormat::NodeLink => node_link::read(text, &mut found)?,
         }
         if found.names.is_empty() {
@@ -71,5 +72,21 @@ impl EdgeList {
             let cause = format!("unknown {role} {}: no line names it{hint}", quoted(name));
             InputError::new(&self.path, cause)
         })
+    }
+}
+
+/// A node's name may start with `<` or `{` too, so more than one character is looked at.
+fn format_of(start: &str) -> GraphFormat {
+    let start = start.trim_start();
+    let markup = ["<?xml", "<!", "<graphml", "<gexf", "<gxl", "<graph "];
+    let in_json = start.strip_prefix(['{', '[']).map(str::trim_start);
+    if markup.iter().any(|tag| start.starts_with(tag)) {
+        GraphFormat::GraphMl
+    } else if in_json.is_some_and(|rest| rest.starts_with(['"', '{', '['])) {
+        GraphFormat::NodeLink
+    } else if gml::starts(start) {
+        GraphFormat::Gml
+    } else {
+        GraphFormat::EdgeList
     }
 }

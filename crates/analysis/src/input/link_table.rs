@@ -5,6 +5,7 @@ use std::path::Path;
 use field_routing_text_input::{InputError, TextReader, quoted};
 
 use super::columns::{self, are_weighted_links, find_header, stands_alone};
+use super::foreign;
 use super::links::{Links, UNDIRECTED, UNWEIGHTED};
 use super::options::GraphOptions;
 use super::subheading::count_subheadings;
@@ -12,6 +13,7 @@ use super::table::{Row, Table};
 
 /// KONECT numbers each side of a two-sided graph from 1.
 const SECOND_SIDE: &str = "right:";
+const COLUMNS_LISTED: usize = 60;
 
 /// Which rows hold links, and which of their cells the names.
 struct Layout<'a> {
@@ -28,10 +30,17 @@ pub(super) fn read(
 ) -> Result<(), InputError> {
     let path = &text.path().to_owned();
     let start = text.preview()?.trim_start();
-    if start.starts_with("%%MatrixMarket") {
-        let cause = "is a Matrix Market file: save the graph as an edge list";
-        return Err(InputError::new(path, cause));
-    }
+    let refuse_foreign = |format: Option<&str>| match format {
+        Some(format) if options.format.is_none() => {
+            let cause = foreign::refusal(format);
+            Err(InputError::new(
+                path,
+                format!("{cause}; if it is an edge list after all, pass --format edge-list"),
+            ))
+        }
+        _ => Ok(()),
+    };
+    refuse_foreign(foreign::by_start(path, start))?;
     let first_word = start
         .strip_prefix('%')
         .and_then(|rest| rest.split_whitespace().next());
@@ -39,6 +48,12 @@ pub(super) fn read(
         .into_iter()
         .find(|&kind| first_word == Some(kind));
     let mut table = Table::read(text, &mut found.budget)?;
+    refuse_foreign(foreign::by_rows(&table))?;
+    if options.has_header.is_none() && foreign::starts_with_counts(&table.rows) {
+        let cause = "this row could count the nodes and the links: --header yes skips it, and \
+                     --header no makes it a link";
+        return Err(InputError::at_line(path, table.rows[0].line, cause));
+    }
     let mut options = options.clone();
     if let Some(comment) = table.comment.take()
         && options.has_header != Some(false)
@@ -100,10 +115,20 @@ impl<'a> Layout<'a> {
         }
         let first = &rows[header.unwrap_or(0)];
         let ends = chosen.map_or_else(
-            || columns::under(titles),
+            || columns::under(titles, links),
             |names| columns::chosen(names, titles),
         );
-        let ends = ends.map_err(|cause| InputError::at_line(path, first.line, cause))?;
+        let ends = ends.map_err(|cause| {
+            let cells = Vec::from_iter(
+                first
+                    .cells
+                    .iter()
+                    .take(COLUMNS_LISTED)
+                    .map(|cell| quoted(cell)),
+            );
+            let cause = format!("{cause} (the columns are {})", cells.join(", "));
+            InputError::at_line(path, first.line, cause)
+        })?;
         let (most_cells, note) = if header.is_some() {
             let is_settled =
                 chosen.is_some() || (titles.len() == 2 && options.has_header.is_some());

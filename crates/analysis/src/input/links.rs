@@ -48,6 +48,22 @@ impl Links {
         Ok(self.names.len() - 1)
     }
 
+    /// Pays for a second name of a node.
+    pub fn budget_for_name(&mut self, name: &str) -> Result<(), String> {
+        self.budget.spend(COPIES_OF_A_NAME, name.len())
+    }
+
+    /// Gives the nodes these names in place of their ids, if each has one of its own.
+    pub fn rename(&mut self, names: Vec<Option<String>>) -> bool {
+        let names = Vec::from_iter(names.into_iter().flatten().filter(|name| !name.is_empty()));
+        let numbers = HashMap::from_iter(names.iter().cloned().zip(0..));
+        let is_whole = numbers.len() == self.names.len();
+        if is_whole {
+            (self.names, self.numbers) = (names, numbers);
+        }
+        is_whole
+    }
+
     pub fn link(&mut self, a: Node, b: Node) -> Result<(), String> {
         self.budget.spend(1, BYTES_A_LINK)?;
         self.links.push((a, b));

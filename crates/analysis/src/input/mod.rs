@@ -2,11 +2,14 @@
 
 mod columns;
 mod edge_list;
+mod foreign;
+mod gml;
 mod graphml;
 mod link_table;
 mod links;
 mod node_link;
 mod options;
+mod overlap;
 mod positions;
 mod subheading;
 mod table;

@@ -10,24 +10,9 @@ use field_routing_text_input::{Limits, quoted};
 pub enum GraphFormat {
     EdgeList,
     GraphMl,
-    /// The JSON of NetworkX and D3.
+    /// The JSON of NetworkX, D3 and meshviewer.
     NodeLink,
-}
-
-impl GraphFormat {
-    /// A node's name may start with `<` or `{` too, so more than one character is looked at.
-    pub(super) fn of(start: &str) -> Self {
-        let start = start.trim_start();
-        let markup = ["<?xml", "<!", "<graphml", "<gexf"];
-        let in_json = start.strip_prefix(['{', '[']).map(str::trim_start);
-        if markup.iter().any(|tag| start.starts_with(tag)) {
-            Self::GraphMl
-        } else if in_json.is_some_and(|rest| rest.starts_with(['"', '{', '['])) {
-            Self::NodeLink
-        } else {
-            Self::EdgeList
-        }
-    }
+    Gml,
 }
 
 impl FromStr for GraphFormat {
@@ -37,9 +22,10 @@ impl FromStr for GraphFormat {
         match text.replace('-', "").to_lowercase().as_str() {
             "edgelist" => Ok(Self::EdgeList),
             "graphml" => Ok(Self::GraphMl),
+            "gml" => Ok(Self::Gml),
             "nodelink" => Ok(Self::NodeLink),
             _ => Err(format!(
-                "format must be edge-list, graphml or node-link, not {}",
+                "format must be edge-list, graphml, gml or node-link, not {}",
                 quoted(text)
             )),
         }
@@ -55,5 +41,7 @@ pub struct GraphOptions {
     pub has_header: Option<bool>,
     /// An edge list's two columns of nodes, each as its title or its number from 1.
     pub columns: Option<[String; 2]>,
+    /// Whether the nodes of GraphML and GML go by their ids, even if they have names.
+    pub keeps_ids: bool,
     pub limits: Limits,
 }

@@ -19,6 +19,8 @@ pub(super) struct Table {
     pub attributes: Option<usize>,
     /// The last comment above the first row, without its sign. NumPy writes a header so.
     pub comment: Option<Row>,
+    /// How many rows stand above the first line that is only `#`, as in TGF.
+    pub divider: Option<usize>,
 }
 
 pub(super) struct Row {
@@ -41,11 +43,14 @@ impl Table {
     pub fn read(mut text: TextReader, budget: &mut Budget) -> Result<Self, InputError> {
         let mut splitter = None;
         let (mut rows, mut attributes, mut whole_line) = (Vec::new(), None, String::new());
-        let mut comment = None;
+        let (mut comment, mut divider) = (None, None);
         while let Some(line) = text.next_line(&mut whole_line)? {
             if rows.is_empty() && is_remark(&whole_line) && whole_line.len() <= LONGEST_COMMENT {
                 let words = whole_line.trim().trim_start_matches(['#', '%']);
                 comment = Some((line, words.to_owned()));
+            }
+            if whole_line.trim() == "#" && !rows.is_empty() {
+                divider.get_or_insert(rows.len());
             }
             if whole_line.trim().is_empty() || is_remark(&whole_line) {
                 continue;
@@ -73,6 +78,7 @@ impl Table {
         });
         Ok(Self {
             comment,
+            divider,
             separator: splitter.map_or(b' ', |splitter| splitter.separator()),
             rows,
             attributes,

@@ -1,9 +1,9 @@
 use field_routing_analysis::input::{EdgeList, GraphFormat, GraphOptions};
 use field_routing_text_input::InputError;
 
-const CHAIN: &str = "1-2 2-3";
+pub const CHAIN: &str = "1-2 2-3";
 
-fn read_with(text: &str, adjust: impl Fn(&mut GraphOptions)) -> Result<EdgeList, InputError> {
+pub fn read_with(text: &str, adjust: impl Fn(&mut GraphOptions)) -> Result<EdgeList, InputError> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, text).unwrap();
     let mut options = GraphOptions::default();
@@ -11,7 +11,7 @@ fn read_with(text: &str, adjust: impl Fn(&mut GraphOptions)) -> Result<EdgeList,
     EdgeList::read_with(file.path(), &options)
 }
 
-fn links(edges: &EdgeList) -> String {
+pub fn links(edges: &EdgeList) -> String {
     let named = |(a, b): (usize, usize)| {
         let (a, b) = (&edges.names[a], &edges.names[b]);
         format!("{}-{}", a.min(b), a.max(b))
@@ -23,7 +23,7 @@ fn links(edges: &EdgeList) -> String {
 
 /// An empty `note` stands for none.
 #[track_caller]
-fn assert_reads(text: &str, expected: &str, note: &str) {
+pub fn assert_reads(text: &str, expected: &str, note: &str) {
     let edges = read_with(text, |_| {}).unwrap();
     assert_eq!(links(&edges), expected, "{text}");
     let notes = String::from_iter(edges.notes.iter().map(|note| note.cause.as_str()));
@@ -32,7 +32,7 @@ fn assert_reads(text: &str, expected: &str, note: &str) {
 }
 
 #[track_caller]
-fn assert_refused(text: &str, cause: &str) {
+pub fn assert_refused(text: &str, cause: &str) {
     let error = read_with(text, |_| {}).err().expect(text);
     assert!(error.cause.contains(cause), "{text}: {error}");
 }
@@ -117,10 +117,6 @@ fn other_rows_of_numbers_are_not_taken_for_weighted_links() {
     for text in [contacts, neighbours, matrix] {
         assert_refused(text, "--columns");
     }
-    assert_refused(
-        "%%MatrixMarket matrix coordinate\n3 3 1\n1 2 1\n",
-        "Matrix Market",
-    );
 }
 
 const GRAPHML: &str = "<?xml version='1.0'?><graphml><key id='w' for='edge'/>\
@@ -148,7 +144,7 @@ fn graphml_gives_its_nodes_and_links() {
         ("<node id='1'/>", "<hyperedge/>", "neither"),
         ("</graphml>", "<graph/></graphml>", "second graph"),
         ("</graphml>", "", "cut short"),
-        ("graphml", "gexf", "not GraphML"),
+        ("graphml", "svg", "not GraphML"),
     ] {
         assert_refused(&GRAPHML.replace(good, bad), cause);
     }
@@ -175,7 +171,7 @@ fn node_link_json_gives_its_nodes_and_links() {
     assert_reads(by_place, "a-b", "places in the list");
     assert_refused(&by_id.replace("\"id\": 2", "\"id\": 9"), "not among");
     assert_refused(&by_id.replace("\"id\": 2", "\"id\": \"1\""), "listed twice");
-    assert_refused(&by_id.replace("links", "adjacency"), "links");
+    assert_refused(&by_id.replace("links", "ties"), "links");
     assert_refused(&by_id[..40], "not node-link JSON");
 }
 
@@ -193,6 +189,7 @@ fn each_format_stops_at_the_limits() {
         ("1,2\n2,3\n", "memory=1KiB"),
         (GRAPHML, "memory=1KiB"),
         (json, "memory=1KiB"),
+        ("graph [ node [ id 1 ] node [ id 2 ] ]", "memory=1KiB"),
         ("1,2\n2,3\n", "line=2"),
         (GRAPHML, "nesting=3"),
         (json, "size=20"),
