@@ -9,7 +9,8 @@ use field_routing_scenario::Settings;
 use field_routing_text_input::Limits;
 use field_routing_text_output as output;
 use field_routing_traces::{
-    Axes, Contents, Coordinates, Description, FileFormat, Mobility, ReadOptions, Run, Source, Trace,
+    Axes, ColumnChoice, Contents, Coordinates, Description, FileFormat, Mobility, ReadOptions, Run,
+    Source, Trace,
 };
 
 use super::messages::complain;
@@ -53,6 +54,12 @@ pub struct Args {
     /// detected]
     #[arg(long, value_name = "NAME")]
     format: Option<FileFormat>,
+
+    /// What a table's columns hold, by title or by number from 1, as in
+    /// time=recorded_at,id=bus,lon=lon,lat=lat. Also date, x, y, z, timeUnit=ms,
+    /// timeFormat=%d/%m/%Y %H:%M, scale=1e-7, zScale=ft, skip=6 and ties=first [default: detected]
+    #[arg(long, value_name = "PAIRS")]
+    columns: Option<ColumnChoice>,
 
     /// Limits on the file, as size=8GiB,line=128MiB,nesting=200,memory=16GiB
     #[arg(long = "readLimits", value_name = "LIMITS")]
@@ -158,6 +165,7 @@ pub fn run(args: Args) -> Result<()> {
     }
     let mut options = ReadOptions::default();
     options.format = args.format;
+    options.columns = args.columns.clone().unwrap_or_default();
     options.flat = axes.flat;
     options.limits = args.read_limits.unwrap_or_default();
     let reading = description.read_with(path, &options)?;

@@ -12,7 +12,7 @@ const MAP: &str = r#"<osm version="0.6">
 const SMALL: &str = "nodes=12 width=700 height=400 flows=3 members=2 size=64 warmup=10 duration=22";
 /// A second value for each setting that a run can ignore.
 const OTHERS: &str = "nodes=14 width=900 height=600 minSpeed=2 maxSpeed=30 pause=3 block=100 \
-    footpaths=true format=table readLimits=nesting=5 coordinates=degrees start=1 flowTime=2 quorum=2 rate=2 size=500 period=2 \
+    footpaths=true format=table columns=id=bus readLimits=nesting=5 coordinates=degrees start=1 flowTime=2 quorum=2 rate=2 size=500 period=2 \
     exponent=6 advertise=flows hopLimit=1 dataRate=2 propagation=free-space rtsCts=false \
     channel=indexed radio=80211n arp=stock plugin=mine.so ceiling=300";
 

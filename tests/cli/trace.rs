@@ -44,6 +44,30 @@ fn a_doubtful_format_gets_a_note_and_a_flag_settles_it() {
 }
 
 #[test]
+fn columns_reach_a_summary_a_run_and_a_campaign() {
+    // The two stay 600 ft apart, which is within range only in those units.
+    let log = "wann,wer,Ost,Nord\n0,a,0,0\n0,b,600,0\n100,a,0,1000\n100,b,600,1000\n";
+    let (sandbox, columns) = (
+        Sandbox::with("log.csv", log),
+        "time=wann,id=wer,x=Ost,y=Nord,scale=ft",
+    );
+    sandbox.assert_refuses("trace log.csv", "\"wann\", \"wer\", \"Ost\", \"Nord\"");
+    let summary = sandbox.json(&format!("trace log.csv --columns {columns}"));
+    assert!((summary["max_speed_m_s"].as_f64().unwrap() - 3.048).abs() < 1e-9);
+
+    let run = "simulate --mobility log.csv --flows 1 --duration 100";
+    sandbox.assert_refuses(&format!("{run} --columns tiem=wann"), "columns: \"tiem\"");
+    let outcome = sandbox.json(&format!("{run} --columns {columns}"));
+    assert_eq!(outcome["delivery_ratio"], 1.0);
+    assert_eq!(outcome["settings"]["columns"], columns);
+
+    let keys = "engine = 'graph'\nprotocols = ['fdmr']\nseeds = 1\nflows = 1\nmobility = 'log.csv'";
+    sandbox.write("s.toml", format!("{keys}\ncolumns = '{columns}'"));
+    sandbox.outputs("run s.toml", true);
+    assert_says(&sandbox.read("results/s/report.html"), columns);
+}
+
+#[test]
 fn endless_input_is_refused_under_a_cap_on_memory() {
     for (start, repeated, refusal) in [
         ("0 ", "1111111111", "--readLimits line=128MiB"),

@@ -29,6 +29,7 @@ mod configure;
 mod deadline;
 mod effect;
 mod error;
+mod file_format;
 mod limits;
 mod need;
 mod outcome;

@@ -2,6 +2,7 @@ use field_routing_mobility::{Area, Pace};
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
+use crate::file_format;
 use crate::need::Need;
 use crate::protocol::{Family, Protocol};
 use crate::value::{
@@ -36,6 +37,13 @@ impl Setting {
     }
 }
 
+/// The one setting that has no field of its own.
+const COLUMNS: Setting = Setting {
+    name: "columns",
+    kind: Kind::Text,
+    help: "What the columns of a trace's table hold, as time=recorded_at,id=bus,lon=lon,lat=lat,timeUnit=ms",
+};
+
 /// Declares each setting once, as a field, an entry of `SETTINGS` and a name for `get` and `set`.
 /// After `if` stands what a run needs for the setting to change it.
 macro_rules! settings {
@@ -49,20 +57,20 @@ macro_rules! settings {
 
         /// Lists every setting, `scenario` first.
         pub const SETTINGS: &[Setting] =
-            &[$(Setting { name: $name, kind: <$type>::KIND, help: $help },)+];
+            &[$(Setting { name: $name, kind: <$type>::KIND, help: $help },)+ COLUMNS];
 
-        pub(crate) const NEEDS: &[(&str, &[Need])] = &[$(($name, &[$($(Need::$need),+)?]),)+];
+        pub(crate) const NEEDS: &[(&str, &[Need])] =
+            &[$(($name, &[$($(Need::$need),+)?]),)+ (COLUMNS.name, &[Need::Trace])];
 
         impl Settings {
-            /// Returns a setting's value, as the text that [`Self::set`] takes.
-            pub fn get(&self, name: &str) -> Option<String> {
+            fn field(&self, name: &str) -> Option<String> {
                 match name {
                     $($name => Some(self.$field.to_string()),)+
                     _ => None,
                 }
             }
 
-            pub(crate) fn set_field(&mut self, name: &str, text: &str) -> Result<(), Error> {
+            fn replace_field(&mut self, name: &str, text: &str) -> Result<(), Error> {
                 match name {
                     $($name => self.$field = read(name, text)?,)+
                     _ => return Err(Error::new(name, format!("unknown setting {name:?}"))),
@@ -87,6 +95,7 @@ settings! {
     "mobility" mobility: String = "fieldsim only: random-waypoint, static, city-grid, or a map or trace file";
     "block" block: f64 = "Side of a block of city-grid, in m" if Blocks;
     "footpaths" footpaths: bool = "Use a map's ways for walking and cycling too" if Map;
+    #[serde(flatten, with = "file_format")]
     "format" format: String = "Format of a map or trace file: detect, or a name such as table or bonnmotion" if File;
     "coordinates" coordinates: String = "What a trace's x and y are: detect, metres or degrees; flat, flat-metres or flat-degrees leave heights out" if Trace;
     "readLimits" read_limits: String = "Limits on a map or trace file, as size=8GiB,line=128MiB,nesting=200,memory=16GiB" if File;
@@ -132,6 +141,26 @@ pub(crate) fn not_a(name: &str, expected: &str, text: &str) -> Error {
 }
 
 impl Settings {
+    /// Returns a setting's value, as the text that [`Self::set`] takes.
+    pub fn get(&self, name: &str) -> Option<String> {
+        let (format, columns) = file_format::split(&self.format);
+        match name {
+            "format" => Some(format.to_owned()),
+            "columns" => Some(columns.to_owned()),
+            _ => self.field(name),
+        }
+    }
+
+    pub(crate) fn set_field(&mut self, name: &str, text: &str) -> Result<(), Error> {
+        let (format, columns) = file_format::split(&self.format);
+        self.format = match name {
+            "format" => file_format::join(text, columns),
+            "columns" => file_format::join(format, text),
+            _ => return self.replace_field(name, text),
+        };
+        Ok(())
+    }
+
     /// Returns the area in which a mobility model places the nodes.
     pub fn area(&self) -> Area {
         Area {

@@ -106,7 +106,11 @@ fn describe(settings: &Settings) -> Result<(Description, ReadOptions), Error> {
     };
     let mut options = ReadOptions::default();
     options.flat = axes.flat;
-    let format = (settings.format != "detect").then(|| settings.format.parse());
+    let [format, columns] =
+        ["format", "columns"].map(|name| settings.get(name).unwrap_or_default());
+    let blame = |cause| Error::new("columns", format!("columns: {cause}"));
+    options.columns = columns.parse().map_err(blame)?;
+    let format = (format != "detect").then(|| format.parse());
     options.format = (format.transpose()).map_err(|cause: String| Error::new("format", cause))?;
     let blame = |cause| Error::new("readLimits", format!("readLimits: {cause}"));
     options.limits = settings.read_limits.parse().map_err(blame)?;

@@ -8,8 +8,8 @@ use crate::intake::Intake;
 use crate::limits;
 use crate::roster::{BYTES_A_WAYPOINT, Nodes, Roster};
 
-const IF_A_TABLE: &str = "if each line is one position, put titles such as time, id, x and y \
-                          above the columns, or pass --format table";
+const IF_A_TABLE: &str = "if each line is one position, pass --format table, or number its \
+                          columns, as in --columns time=1,id=2,x=3,y=4";
 
 /// Whether a comment is the header after which each waypoint has a fourth number.
 pub(crate) fn announces_heights(comment: &str) -> bool {

@@ -41,13 +41,11 @@ pub(crate) fn read(mut intake: Intake) -> Result<Reading, InputError> {
         return read_map(intake, |intake| osm::read_pbf(source, intake));
     }
     let mut text = TextReader::new(source)?;
-    let is_table = |format| matches!(format, FileFormat::Table | FileFormat::SumoCsv);
-    if intake.format.is_none_or(is_table) {
-        let header = table::find_header(text.preview()?);
-        if header.is_some() || intake.format.is_some() {
-            let (format, nodes) = table::read(text, header, &mut intake)?;
-            return intake.finish_trace(format, nodes);
-        }
+    if intake.format.is_none_or(FileFormat::is_table)
+        && let Some(header) = table::find_header(&mut text, &intake)?
+    {
+        let (format, nodes) = table::read(text, header, &mut intake)?;
+        return intake.finish_trace(format, nodes);
     }
     if text.peek_past_blanks()? == Some(b'<') {
         read_xml(Document::new(text), intake)

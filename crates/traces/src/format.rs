@@ -42,6 +42,10 @@ impl FileFormat {
         }
     }
 
+    pub(crate) fn is_table(self) -> bool {
+        matches!(self, Self::Table | Self::SumoCsv)
+    }
+
     /// Programs match on [`Format`] exhaustively, so it cannot grow.
     pub(crate) fn nearest(self) -> Format {
         match self {

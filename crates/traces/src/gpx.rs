@@ -36,11 +36,14 @@ pub(crate) fn read(mut document: Document, intake: &mut Intake) -> Result<Nodes,
         position: Point::default(),
         time: None,
         height: None,
-        calendar: Calendar::default(),
+        calendar: Calendar::new(None),
         plans: 0,
         intake,
     };
     document.visit(&mut parser)?;
+    if parser.calendar.mixes_zones() {
+        (parser.intake).note("the times that name no zone are read as UTC, as GPX lays down");
+    }
     let (tracks, plans) = (parser.roster.into_nodes(), parser.plans);
     let (mut logs, mut names) = (Vec::new(), HashSet::new());
     for (number, (name, mut log)) in tracks.into_iter().filter(|track| !track.1.1.is_empty()) {

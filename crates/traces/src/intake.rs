@@ -4,6 +4,7 @@ use std::path::Path;
 use field_routing_mobility::Movement;
 use field_routing_text_input::{Budget, InputError, Limits};
 
+use crate::choice::ColumnChoice;
 use crate::format::FileFormat;
 use crate::heights::Heights;
 use crate::reading::{Contents, ReadOptions, Reading};
@@ -15,6 +16,7 @@ use crate::units::{self, Evidence};
 pub(crate) struct Intake<'a> {
     pub path: &'a Path,
     pub format: Option<FileFormat>,
+    pub choice: ColumnChoice,
     pub limits: Limits,
     pub footpaths: bool,
     pub coordinates: Option<Coordinates>,
@@ -34,6 +36,7 @@ impl<'a> Intake<'a> {
         Self {
             path,
             format: options.format,
+            choice: options.columns.clone(),
             limits: options.limits,
             footpaths,
             coordinates,
@@ -81,7 +84,13 @@ impl<'a> Intake<'a> {
         self.finish(format, Contents::Trace(trace))
     }
 
-    pub fn finish(self, format: FileFormat, contents: Contents) -> Reading {
+    pub fn finish(mut self, format: FileFormat, contents: Contents) -> Reading {
+        if !self.choice.is_empty() && !format.is_table() {
+            let format = format.name();
+            self.note(format!(
+                "--columns is for tables, and has no effect on {format}"
+            ));
+        }
         Reading {
             format,
             contents,

@@ -19,6 +19,7 @@
 #![forbid(unsafe_code)]
 
 mod bonnmotion;
+mod choice;
 mod clock;
 mod description;
 mod error;
@@ -29,6 +30,7 @@ mod gpx;
 mod heights;
 mod intake;
 mod limits;
+mod measures;
 mod ns2;
 mod osm;
 mod projection;
@@ -39,6 +41,7 @@ mod table;
 mod trace;
 mod units;
 
+pub use choice::ColumnChoice;
 pub use description::{Description, Mobility, Run, Source};
 pub use error::Error;
 pub use file::read_file;

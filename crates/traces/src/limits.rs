@@ -35,7 +35,9 @@ pub(crate) fn coordinate(axis: &str, text: &str) -> Result<f64, String> {
 /// Checks a time that was read from `text` in some other way.
 pub(crate) fn checked_time(text: &str, seconds: f64) -> Result<f64, String> {
     checked("time", text, seconds, 0.0, MAX_TIME).map_err(|cause| match seconds > MAX_TIME {
-        true => format!("{cause} s: if it is in another unit, title it as in time_ms or time_ns"),
+        true => {
+            format!("{cause} s: if it is in another unit, give timeUnit, or title it as in time_ms")
+        }
         false => cause,
     })
 }

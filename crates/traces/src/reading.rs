@@ -3,6 +3,7 @@
 use field_routing_mobility::StreetMap;
 use field_routing_text_input::{InputError, Limits};
 
+use crate::choice::ColumnChoice;
 use crate::format::FileFormat;
 use crate::trace::Trace;
 
@@ -22,6 +23,8 @@ pub struct ReadOptions {
     pub limits: Limits,
     /// Whether to leave a trace's heights out.
     pub flat: bool,
+    /// What the columns of a position table hold.
+    pub columns: ColumnChoice,
 }
 
 /// A reading is all that was found in a file.

@@ -12,6 +12,7 @@ use crate::roster::{BYTES_A_WAYPOINT, Nodes, Roster};
 /// SUMO's vehicles and persons may share an id, so their names start with the kind.
 pub(crate) const VEHICLE: &str = "vehicle:";
 pub(crate) const PERSON: &str = "person:";
+pub(crate) const TWO_PLACES: &str = "is in two places";
 const BYTES_A_STEP: usize = 32;
 
 pub(crate) struct Samples {
@@ -19,6 +20,8 @@ pub(crate) struct Samples {
     /// The times at which SUMO listed all that were present.
     steps: Vec<f64>,
     name: String,
+    /// Whether a node that is in two places at once keeps the first.
+    keeps_first: bool,
 }
 
 impl Samples {
@@ -27,6 +30,7 @@ impl Samples {
             roster: Roster::new(intake.budget(), BYTES_A_WAYPOINT),
             steps: Vec::new(),
             name: String::new(),
+            keeps_first: intake.choice.keeps_first,
         }
     }
 
@@ -48,7 +52,7 @@ impl Samples {
         self.name.extend([kind, id]);
         let log = self.roster.record_for(&self.name)?;
         let before = log.last().map(|last| last.time);
-        append(log, id, sample).map(|()| before)
+        append(log, id, sample, self.keeps_first).map(|()| before)
     }
 
     /// Follows SUMO's steps, and names each node by its id.
@@ -71,7 +75,9 @@ impl Samples {
         for (name, samples) in &mut logs {
             samples.sort_by(|a, b| a.time.total_cmp(&b.time));
             let mut log = Vec::with_capacity(samples.len());
-            (samples.iter()).try_for_each(|&sample| append(&mut log, name, sample))?;
+            for &sample in &*samples {
+                append(&mut log, name, sample, self.keeps_first)?;
+            }
             *samples = log;
         }
         Ok(logs)
@@ -79,16 +85,21 @@ impl Samples {
 }
 
 /// Adds a sample unless it repeats the last.
-fn append(log: &mut Vec<Sample>, id: &str, sample: Sample) -> Result<(), String> {
+fn append(
+    log: &mut Vec<Sample>,
+    id: &str,
+    sample: Sample,
+    keeps_first: bool,
+) -> Result<(), String> {
     let time = sample.time;
     match log
         .last_mut()
         .filter(|last| last.time == time)
-        .map(|last| last.absorb(sample))
+        .map(|last| last.absorb(sample) || keeps_first)
     {
         None => log.push(sample),
         Some(true) => {}
-        Some(false) => return Err(format!("{} is in two places at time {time}", quoted(id))),
+        Some(false) => return Err(format!("{} {TWO_PLACES} at time {time}", quoted(id))),
     }
     Ok(())
 }

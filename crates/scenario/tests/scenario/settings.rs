@@ -97,3 +97,24 @@ fn stored_settings_that_name_no_arp_had_the_stock_one() {
     assert_eq!(stored.get("arp").unwrap(), "stock");
     assert_eq!(Settings::default().get("arp").unwrap(), "heard");
 }
+
+#[test]
+fn the_columns_are_a_setting_apart_from_the_format() {
+    let pairs = [("columns", "id=bus,timeFormat=%H:%M"), ("format", "table")];
+    let settings = Settings::from_pairs(pairs).unwrap();
+    let json = serde_json::to_value(&settings).unwrap();
+    for (name, text) in pairs {
+        assert_eq!(settings.get(name).unwrap(), text);
+        assert_eq!(json[name], text);
+        assert!(settings.to_flags().contains(&format!("--{name}={text}")));
+    }
+    assert_eq!(serde_json::from_value::<Settings>(json).unwrap(), settings);
+
+    let usual = serde_json::to_value(Settings::default()).unwrap();
+    assert!(usual.get("columns").is_none());
+    assert_eq!(
+        serde_json::from_str::<Settings>("{}").unwrap().format,
+        "detect"
+    );
+    assert!(serde_json::from_str::<Settings>(r#"{"colums": ""}"#).is_err());
+}

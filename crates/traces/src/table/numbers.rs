@@ -46,3 +46,9 @@ impl Numbers {
         })
     }
 }
+
+/// Reads a number with either mark, to see what a column holds.
+pub(super) fn number_in(cell: &str) -> Option<f64> {
+    let plain = cell.replacen(',', ".", 1).replace('\u{2212}', "-");
+    plain.parse().ok().filter(|number: &f64| number.is_finite())
+}

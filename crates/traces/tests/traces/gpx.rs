@@ -28,6 +28,13 @@ fn each_track_is_a_node_on_one_clock() {
 }
 
 #[test]
+fn a_time_without_a_zone_is_in_utc() {
+    let mixed = SAMPLE.replace("55Z", "55");
+    assert_eq!(trace(&mixed), trace(SAMPLE));
+    assert_noted(mixed, "read as UTC");
+}
+
+#[test]
 fn tracks_of_one_name_stay_apart() {
     let twins = SAMPLE.replace("<trk><trkseg>", "<trk><name>Ann &amp; Bo</name><trkseg>");
     assert_eq!(names(&trace(twins).movement), ["Ann & Bo", "Ann & Bo:1"]);
@@ -43,6 +50,5 @@ fn what_is_no_recording_is_named() {
         "no track",
     );
     assert_refused(SAMPLE.replace("time>", "cmt>"), 4, "has no <time>");
-    assert_refused(SAMPLE.replace("+01:00", ""), 6, "time zone");
     assert_refused(SAMPLE.replace("45.0001", "95"), 9, "lat");
 }

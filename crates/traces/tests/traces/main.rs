@@ -7,6 +7,7 @@ mod heights;
 mod limits;
 mod ns2;
 mod osm;
+mod public_tables;
 mod table;
 
 use std::io::Write;
@@ -14,7 +15,7 @@ use std::io::Write;
 use field_routing_mobility::{Movement, Point};
 use field_routing_text_input::InputError;
 use field_routing_traces::{
-    Contents, Coordinates, Description, FileFormat, ReadOptions, Reading, Trace, read_file,
+    Contents, Coordinates, Description, Error, FileFormat, ReadOptions, Reading, Trace, read_file,
 };
 use tempfile::NamedTempFile;
 
@@ -51,6 +52,23 @@ fn reading(
     description.read_with(file(bytes).path(), &options).unwrap()
 }
 
+fn read_with(bytes: impl AsRef<[u8]>, columns: &str) -> Result<Reading, Error> {
+    let mut options = ReadOptions::default();
+    options.columns = columns.parse().unwrap();
+    Description::default().read_with(file(bytes).path(), &options)
+}
+
+/// Returns the trace that a value of `--columns` gives, with its notes.
+#[track_caller]
+fn trace_with(bytes: impl AsRef<[u8]>, columns: &str) -> (Trace, String) {
+    with_notes(read_with(bytes, columns).unwrap())
+}
+
+#[track_caller]
+fn refusal_with(bytes: impl AsRef<[u8]>, columns: &str) -> String {
+    read_with(bytes, columns).unwrap_err().to_string()
+}
+
 fn joined_notes(reading: &Reading) -> String {
     String::from_iter(reading.notes.iter().map(|note| note.cause.as_str()))
 }
@@ -62,7 +80,10 @@ fn read_as(
     format: Option<FileFormat>,
     coordinates: Option<Coordinates>,
 ) -> (Trace, String) {
-    let reading = reading(bytes, format, coordinates);
+    with_notes(reading(bytes, format, coordinates))
+}
+
+fn with_notes(reading: Reading) -> (Trace, String) {
     match (joined_notes(&reading), reading.contents) {
         (notes, Contents::Trace(trace)) => (trace, notes),
         (_, Contents::Map(_)) => panic!("read as a map"),
