@@ -152,7 +152,9 @@ fn settings(results: &Results) -> String {
     let values = |name: &str| {
         let counts = |&case: &usize| {
             settings[case].contains_key(name)
-                || results.settings[case].get(name) == Some(&"".into())
+                || results.settings[case]
+                    .get(name)
+                    .is_none_or(|text| text == "")
         };
         BTreeSet::from_iter(known().filter(counts).map(|case| value(case, name)))
     };

@@ -79,7 +79,11 @@ impl EdgeList {
 fn format_of(start: &str) -> GraphFormat {
     let start = start.trim_start();
     let markup = ["<?xml", "<!", "<graphml", "<gexf", "<gxl", "<graph "];
-    let in_json = start.strip_prefix(['{', '[']).map(str::trim_start);
+    // JSON under a comment or in Markdown's fence is at fault as JSON, and is no edge list.
+    let (first_line, rest) = start.split_once('\n').unwrap_or_default();
+    let is_wrapped = first_line.starts_with("//") || first_line.starts_with("```");
+    let json = if is_wrapped { rest } else { start };
+    let in_json = json.strip_prefix(['{', '[']).map(str::trim_start);
     if markup.iter().any(|tag| start.starts_with(tag)) {
         GraphFormat::GraphMl
     } else if in_json.is_some_and(|rest| rest.starts_with(['"', '{', '['])) {

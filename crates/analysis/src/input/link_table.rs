@@ -90,6 +90,8 @@ pub(super) fn read(
         let text = "a link from a node to itself only declares the node";
         notes.push((layout.rows[index].line, text.to_owned()));
     }
+    let stray = found.stray_word().filter(|_| found.placeholder().is_none());
+    (found.notes).extend(stray.map(|text| InputError::new(path, text)));
     let placed = |(line, text)| InputError::at_line(path, line, text);
     found.notes.extend(notes.into_iter().map(placed));
     Ok(())

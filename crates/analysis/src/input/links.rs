@@ -79,11 +79,30 @@ impl Links {
         ))
     }
 
-    /// Remarks on `2` beside `2.0`, which pandas writes in a column that has had a gap.
+    /// Remarks on one word among numbers, such as a spreadsheet's `Total` or `#DIV/0!`.
+    pub fn stray_word(&self) -> Option<String> {
+        let mut words = self
+            .names
+            .iter()
+            .filter(|name| !name.parse().is_ok_and(f64::is_finite));
+        let word = words
+            .next()
+            .filter(|_| self.names.len() > 3 && words.next().is_none())?;
+        Some(format!(
+            "{} is read as a node, though all others are numbers",
+            quoted(word)
+        ))
+    }
+
+    /// Remarks on `2` beside `2.0` or `2E+00`, which pandas and spreadsheets make of it.
     pub fn number_written_twice(&self) -> Option<String> {
         self.names.iter().find_map(|name| {
-            let whole = name.strip_suffix(".0")?;
-            (whole.parse::<i64>().is_ok() && self.numbers.contains_key(whole)).then(|| {
+            let number = name
+                .parse::<f64>()
+                .ok()
+                .filter(|_| name.contains(['.', 'E']))?;
+            let whole = &number.to_string();
+            (number.fract() == 0.0 && self.numbers.contains_key(whole)).then(|| {
                 format!(
                     "{} and {} are read as two nodes",
                     quoted(whole),

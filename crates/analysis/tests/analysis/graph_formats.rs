@@ -163,3 +163,16 @@ fn a_guess_at_the_columns_must_fit_the_rows() {
     let skipped = read_with(counted, |options| options.has_header = Some(true));
     assert_eq!(links(&skipped.unwrap()), "1-2 2-3 2-4");
 }
+
+#[test]
+fn what_a_spreadsheet_or_a_chat_added_is_named() {
+    assert_reads(
+        "from,to\n1,2\n2,3\nTotal,3\n",
+        "1-2 2-3 3-Total",
+        "\"Total\" is read as a node",
+    );
+    assert_reads("from,to\n1,2E+00\n2,3\n", "1-2E+00 2-3", "two nodes");
+    for above in ["// exported today", "```json"] {
+        assert_refused(&format!("{above}\n[[1, 2], [2, 3]]"), "not node-link JSON");
+    }
+}

@@ -29,7 +29,8 @@ pub(super) fn advice(header: &Header, verdict: &Verdict, choice: &ColumnChoice) 
     let mut pairs = Vec::new();
     for key in ["date", "time", "id", "x", "y", "lon", "lat", "z"] {
         let is_needed = match key {
-            "time" | "id" => true,
+            "time" => true,
+            "id" => verdict.doubts.is_empty() || verdict.columns.placings.is_empty(),
             "x" | "y" => verdict.columns.placings.is_empty(),
             _ => false,
         };

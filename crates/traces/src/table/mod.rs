@@ -43,6 +43,11 @@ pub(crate) fn read(
     };
     let mut survey = Survey(Vec::new());
     let surveyed = lines.survey(&mut survey);
+    if let Some(line) = survey.drop_units() {
+        intake.note(format!(
+            "line {line} has no number, and is skipped as a row of units"
+        ));
+    }
     let verdict = guess::columns(&header, &survey, intake);
     let nodes = surveyed.and_then(|()| read_rows(lines, &survey, &verdict, intake));
     let nodes = nodes.map_err(|mut error| {

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::numbers::number_in;
 use crate::clock::Shape;
 use crate::limits::is_missing;
+use crate::measures::{LENGTH_UNITS, TIME_UNITS, divisor_of};
 
 pub(super) struct Row {
     pub line: usize,
@@ -21,6 +22,29 @@ impl Row {
 pub(super) struct Survey(pub Vec<Row>);
 
 impl Survey {
+    /// Takes out a first row of units, and returns its line. One that names a unit such as `km` stays
+    /// and is refused, since the numbers would be misread without it.
+    pub fn drop_units(&mut self) -> Option<usize> {
+        let [first, second, ..] = &self.0[..] else {
+            return None;
+        };
+        let is_scaled = |cell: &String| {
+            let name = cell.trim_matches(['(', ')', '[', ']']).to_lowercase();
+            let divisor = divisor_of(&name, TIME_UNITS).or(divisor_of(&name, LENGTH_UNITS));
+            divisor.is_some_and(|divisor| divisor != 1.0)
+        };
+        let has_digits = |row: &Row| row.cells.concat().contains(char::is_numeric);
+        let lacks_values = first
+            .cells
+            .iter()
+            .any(|cell| !cell.is_empty() && is_missing(cell));
+        let is_units = !has_digits(first)
+            && !lacks_values
+            && has_digits(second)
+            && !first.cells.iter().any(is_scaled);
+        is_units.then(|| self.0.remove(0).line)
+    }
+
     /// Yields the values of a column that are not missing.
     pub fn values(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
         let cells = self.0.iter().map(move |row| row.cell(column));

@@ -148,6 +148,10 @@ impl Titles {
         self.0[index].iter().any(|word| lists(WORDS_OF_TIME, word))
     }
 
+    pub fn speaks_of_dates(&self, index: usize) -> bool {
+        self.0[index].iter().any(|word| word.starts_with("date"))
+    }
+
     /// Returns whether a title speaks of frames or other steps, whose length it does not give.
     pub fn counts_ticks(&self, index: usize) -> bool {
         self.0[index].iter().any(|word| lists(WORDS_OF_TICKS, word))

@@ -365,3 +365,18 @@ fn sumos_containers_are_no_nodes() {
                   0;7;1;300;vehicle\n0;7;2;300;person\n0;c;3;300;container\n";
     assert_eq!(names(&trace_with(tagged, "").0.movement), ["7", "person:7"]);
 }
+
+#[test]
+fn a_spreadsheets_days_are_not_taken_for_seconds() {
+    let text = "datetime,x,y\n45413.25,0,0\n45414.75,50,0\n";
+    assert!(refusal_with(text, "").ends_with("timeUnit=days"));
+    let movement = trace_with(text, "timeUnit=days").0.movement;
+    assert!((movement.end_time() - movement.start_time() - 36.0 * 3600.0).abs() < 1e-3);
+}
+
+#[test]
+fn a_row_of_units_is_skipped_unless_it_changes_the_numbers() {
+    let with = |units| table(&format!("t,id,x,y\n{units}"), "{s},{id},{lon},{lat}");
+    assert!(assert_two_nodes(&with("s,,m,m"), "").contains("line 2 has no number"));
+    assert!(refusal_with(with("s,-,[km],[km]"), "").contains("\"[km]\" is not a number"));
+}

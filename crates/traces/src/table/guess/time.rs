@@ -25,6 +25,8 @@ const STAMPS: [(f64, usize, &str); 4] = [
     (2e9, 10, "timeFormat=%y%m%d%H%M"),
     (1.99e7, 8, "timeFormat=%Y%m%d"),
 ];
+/// The years 1970 to 2100, as a spreadsheet numbers its days.
+const SPREADSHEET_DAYS: Range<f64> = 25_569.0..73_051.0;
 /// Rows that are always so many units apart are likelier to count milliseconds than seconds.
 const LONG_STEP: f64 = 1000.0;
 
@@ -106,7 +108,8 @@ pub(super) fn check(inquiry: &mut Inquiry) {
     };
     let id = columns.placings.first().and_then(|placing| placing.id);
     let holds_numbers = (inquiry.survey).mostly(time.index, |text| number_in(text).is_some());
-    if choice.time_divisor.is_some() && !holds_numbers && !inquiry.survey.0.is_empty() {
+    let holds_dates = (inquiry.survey).mostly(time.index, |text| Shape::of(text).is_some());
+    if choice.time_divisor.is_some() && holds_dates {
         let title = inquiry.title(time.index);
         inquiry.doubt(format!(
             "timeUnit is for numbers, which {title} does not hold"
@@ -208,6 +211,9 @@ fn settle_unit(inquiry: &mut Inquiry, index: usize) {
             format!("{title} could hold dates or, with timeUnit=s, seconds"),
             pair,
         );
+    } else if are_days(&times, inquiry.titles.speaks_of_dates(index)) {
+        let cause = format!("{title} could hold a spreadsheet's days or, with timeUnit=s, seconds");
+        return inquiry.advise(cause, "timeUnit=days");
     } else if let Some((divisor, unit)) = unit_since_1970(survey, index) {
         inquiry.verdict.columns.time = Some(Column::at(index).in_unit(Some(divisor)));
         (divisor > 1.0).then(|| format!("{title} is read as {unit} since 1970"))
@@ -227,4 +233,19 @@ fn settle_unit(inquiry: &mut Inquiry, index: usize) {
         })
     };
     inquiry.verdict.notes.extend(note);
+}
+
+/// Whether sorted times look like a spreadsheet's dates. As seconds, they would span a mere moment.
+fn are_days(times: &[f64], are_titled_dates: bool) -> bool {
+    let [first, .., last] = *times else {
+        return false;
+    };
+    // A crowd's first rows may span less than a second too, but in steps such as 0.1.
+    let has_many_decimals = times
+        .iter()
+        .any(|time| (time * 1e3 - (time * 1e3).round()).abs() > 1e-4);
+    [first, last]
+        .iter()
+        .all(|day| SPREADSHEET_DAYS.contains(day))
+        && (are_titled_dates || (last - first < 1.0 && has_many_decimals))
 }
