@@ -105,6 +105,35 @@ fn both_engines_see_the_same_experiment() {
     sandbox.assert_refuses("simulate --engine ns3 --brokenLinks 0.1", "brokenLinks");
 }
 
+#[cfg(feature = "ns3")]
+#[test]
+fn a_plugin_may_derive_from_our_protocol_and_print() {
+    let source = r#"
+        #include "ns3/fdmr-routing-protocol.h"
+        #include <iostream>
+        using namespace ns3;
+        struct Mine : fieldrouting::FdmrRoutingProtocol {
+            static TypeId GetTypeId() {
+                static auto id = TypeId("my::Mine").SetParent<FdmrRoutingProtocol>().AddConstructor<Mine>();
+                return id;
+            }
+            ~Mine() override { std::cout << "goodbye"; }
+        };
+        NS_OBJECT_ENSURE_REGISTERED(Mine);"#;
+    let sandbox = Sandbox::with("mine.cc", source);
+    let mut launcher = std::process::Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/ns3"));
+    let built = launcher.arg("plugin").arg(sandbox.path("mine.cc")).output();
+    assert!(built.as_ref().unwrap().status.success(), "{built:?}");
+
+    let mut mine = simulate(
+        &sandbox,
+        "--engine ns3 --protocol my::Mine --plugin mine.so",
+    );
+    let ours = simulate(&sandbox, "--engine ns3 --protocol fdmr");
+    mine["settings"] = ours["settings"].clone();
+    assert_eq!(mine, ours);
+}
+
 #[cfg(not(feature = "ns3"))]
 #[test]
 fn a_build_without_ns3_says_how_to_get_it() {

@@ -141,6 +141,13 @@ RreqRetries --protocol=dsr --attributes=RreqRetries=many
 Willingness --protocol=olsr --attributes=Willingness=keen
 CacheType --protocol=dsr --attributes=CacheType=Pathcache
 NumPriorityQueues --protocol=dsr --attributes=NumPriorityQueues=1
+NumPriorityQueues --protocol=dsr --attributes=NumPriorityQueues=4000000000
+MaxSendBuffLen --protocol=dsr --attributes=MaxSendBuffLen=0
+MaxMaintLen --protocol=dsr --attributes=MaxMaintLen=0
+StabilityDecrFactor --protocol=dsr --attributes=StabilityDecrFactor=0
+MaxNetworkQueueDelay --protocol=dsr --attributes=MaxNetworkQueueDelay=0
+MaxQueueLen --protocol=aodv-tuned --attributes=MaxQueueLen=0
+HelloInterval --protocol=olsr --attributes=HelloInterval=4e9
 nodes --protocol=dsr --nodes=257
 size --protocol=dsr --size=4000
 dataRate --dataRate=11 --radio=80211a

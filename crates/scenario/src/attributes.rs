@@ -50,8 +50,15 @@ const STOCK: &[(&str, &str)] = &[
     ),
 ];
 
-/// Below these DSDV floods without end, and DSR crashes.
-const LEAST: &[(&str, u32)] = &[("Holdtimes", 1), ("NumPriorityQueues", 2)];
+/// Outside these DSDV floods without end, and the others crash or fill the memory.
+const COUNTS: &[(&str, &str, u32, u32)] = &[
+    ("dsdv", "Holdtimes", 1, u32::MAX),
+    ("aodv", "MaxQueueLen", 1, u32::MAX),
+    ("dsr", "MaxSendBuffLen", 1, u32::MAX),
+    ("dsr", "MaxMaintLen", 1, u32::MAX),
+    ("dsr", "StabilityDecrFactor", 1, u32::MAX),
+    ("dsr", "NumPriorityQueues", 2, 1000),
+];
 
 /// What tools/benchmarks/tune.py found.
 const TUNED: &[(&str, &str)] = &[
@@ -74,6 +81,17 @@ const OURS_IN_NS3: &str =
 
 fn lists(names: &str, name: &str) -> bool {
     names.split(' ').any(|listed| listed == name)
+}
+
+fn broken_limit(protocol: Protocol, attribute: &str, text: &str) -> Option<String> {
+    let mut limits = COUNTS.iter();
+    let &(.., least, most) =
+        limits.find(|limit| (limit.0, limit.1) == (protocol.untuned(), attribute))?;
+    let count: u32 = text.parse().ok()?;
+    if count < least {
+        return Some(format!("at least {least}"));
+    }
+    (count > most).then(|| format!("at most {most}"))
 }
 
 fn is_stock(name: &str) -> bool {
@@ -129,10 +147,8 @@ impl Settings {
             } else if name == "CacheType" && !lists("LinkCache PathCache", text) {
                 // ns-3 would take any other word for the first.
                 format!("{name} must be LinkCache or PathCache, not {text:?}")
-            } else if let Some((_, least)) = LEAST.iter().find(|(limited, least)| {
-                *limited == name && text.parse().is_ok_and(|count: u32| count < *least)
-            }) {
-                format!("{name} must be at least {least}, not {text}")
+            } else if let Some(limit) = broken_limit(protocol, name, text) {
+                format!("{name} must be {limit}, not {text}")
             } else {
                 continue;
             };

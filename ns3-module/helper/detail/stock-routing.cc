@@ -73,15 +73,24 @@ struct Bystander : LinkMonitor::Client
     }
 };
 
-// With an interval of 0, time would stand still. OLSR's messages cannot state less than 1/16 s.
+// With an interval of 0, time would stand still, and DSR crashes on a queue that keeps nothing.
+// OLSR's messages state a time from 1/16 s to 3968 s, and are valid for three intervals.
 void
 CheckTime(const std::string& protocol, const std::string& name, const std::string& text)
 {
     const bool isInterval = name.find("Interval") != std::string::npos;
-    const std::string least = protocol == "olsr" ? "0.0625s" : isInterval ? "1ms" : "0s";
+    const std::string least = protocol == "olsr"               ? "0.0625s"
+                              : isInterval                     ? "1ms"
+                              : name == "MaxNetworkQueueDelay" ? "1ns"
+                                                               : "0s";
     if (Time(text) < Time(least))
     {
         throw std::invalid_argument(name + " must be at least " + least + ", not " + text);
+    }
+    const bool isStated = protocol == "olsr" && (name == "HelloInterval" || name == "TcInterval");
+    if (isStated && Time(text) > Seconds(1322))
+    {
+        throw std::invalid_argument(name + " must be at most 1322s, not " + text);
     }
 }
 
