@@ -6,15 +6,15 @@ def library: select(any(.targets[].kind[]; test("^r?lib$")));
 
 ($today.packages | map({(.name): (.manifest_path | rtrimstr("/Cargo.toml"))}) | add) as $folders
 | [.packages[].name] as $ours
-| "[workspace]",
-  "[package]",
-  "name = 'released-tests'",
+| "[package]",
+  "name = 'tests-\($release)'",
   "edition = '\(.packages[0].edition)'",
-  "autotests = false",
+  (("build", "autolib", "autobins", "autoexamples", "autotests") | "\(.) = false"),
   "[features]",
   "default = ['ns3']",
   "ns3 = []",
-  (.packages[].targets[] | select(.kind == ["test"]) | "[[test]]", "name = '\(.name)'", "path = \(.src_path | @json)"),
+  (.packages[].targets[] | select(.kind == ["test"])
+    | "[[test]]", "name = '\(.name)-\($release)'", "path = \(.src_path | @json)"),
   "[dependencies]",
   ( [(.packages[] | library | {name}), (.packages[].dependencies[] | select(.kind != "build"))]
     | map(select((.name | gsub("-"; "_")) as $crate | $used | split("\n") | index($crate)))

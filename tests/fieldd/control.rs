@@ -18,7 +18,7 @@ fn started(mut network: Network, flags: &[&str]) -> Network {
 
 impl Network {
     /// The script should end in `exec`, so that its last program is the one that is stopped.
-    fn in_background(&self, node: usize, script: &str) -> Running {
+    pub fn in_background(&self, node: usize, script: &str) -> Running {
         let mut command = self.command(node, "sh");
         command.args(["-ec", &self.with_fieldd(node, script)]);
         Running(command.spawn().unwrap())

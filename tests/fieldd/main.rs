@@ -6,6 +6,7 @@ mod control;
 mod gateways;
 mod input;
 mod keys;
+mod mixed;
 mod network;
 mod patterns;
 mod routing;

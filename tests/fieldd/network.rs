@@ -48,6 +48,8 @@ pub struct Network {
     /// Those of the nodes, and then that of the bridge.
     namespaces: Vec<File>,
     pub folder: TempDir,
+    /// What `start` runs on each node.
+    pub programs: Vec<String>,
 }
 
 impl Network {
@@ -57,6 +59,7 @@ impl Network {
             daemons: (0..nodes).map(|_| None).collect(),
             namespaces: (0..=nodes).map(|_| new_namespace()).collect(),
             folder: TempDir::new().unwrap(),
+            programs: vec![FIELDD.into(); nodes],
         };
         network.in_air(
             "ip link add air up type bridge
@@ -143,7 +146,7 @@ impl Network {
 
     /// Starts a daemon on `wlan0`, with `--no-key` unless `flags` have a key file.
     pub fn start(&mut self, node: usize, flags: &[&str]) {
-        let mut command = self.command(node, FIELDD);
+        let mut command = self.command(node, &self.programs[node]);
         command.args([
             "--interface",
             "wlan0",

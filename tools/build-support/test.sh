@@ -46,8 +46,11 @@ namespace_obstacle() {
     fi
 }
 
+# Without those that need a released fieldd, which .ci/check-compatibility runs.
+namespace_tests=(--test fieldd -- --ignored --skip mixed::)
+
 count_ignored() {
-    cargo_with_module test --workspace --quiet --test fieldd -- --ignored --list "$@" >"$scratch/log"
+    cargo_with_module test --workspace --quiet "${namespace_tests[@]}" --list "$@" >"$scratch/log"
     count_lines ': test$'
 }
 
@@ -62,7 +65,7 @@ run_namespace_tests() {
             without+=(--skip "${need#*:}")
         done
         ((${#without[@]} == 0)) || skipped=$(($(count_ignored) - $(count_ignored "${without[@]}")))
-        run_rust_tests "fieldd in network namespaces" --test fieldd -- --ignored "${without[@]}"
+        run_rust_tests "fieldd in network namespaces" "${namespace_tests[@]}" "${without[@]}"
     else
         skipped=$(count_ignored)
         echo "SKIP $skipped tests of fieldd in network namespaces: $obstacle"
