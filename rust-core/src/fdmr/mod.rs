@@ -187,6 +187,13 @@ impl Fdmr {
         label.is_reachable().then_some(label)
     }
 
+    /// The rows that the neighbours are told. A node that does not relay offers only itself.
+    fn advertised(&self, node: &Node<Self>, frame_limit: usize) -> Vec<TableFrame> {
+        let own = (!node.relays).then(|| self.table.part(&self.addresses));
+        let table = own.as_ref().unwrap_or(&self.table);
+        table.frames(node.id, frame_limit).collect()
+    }
+
     fn next_hop(&self, node: &Node<Self>, destination: Address) -> Option<Step> {
         let (label, temperature) = self.table.entry(destination).unzip();
         let offers = self.offers(node.trusted(), destination);

@@ -148,7 +148,7 @@ impl Fdmr {
     /// Sends the table, and after it any notices.
     pub(super) fn send_update(&mut self, node: &mut Node<Self>) {
         for _ in 0..self.restarts.copies() {
-            for frame in self.table.frames(node.id, node.frame_limit) {
+            for frame in self.advertised(node, node.frame_limit) {
                 node.broadcast(frame.emit());
             }
             self.name_restarts(node);

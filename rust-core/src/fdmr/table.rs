@@ -182,6 +182,17 @@ impl Table {
         }
     }
 
+    /// A table of the rows that this one has for `addresses`.
+    pub fn part(&self, addresses: &[Address]) -> Self {
+        let mut part = Self::default();
+        for &address in addresses {
+            if let Some((label, temperature)) = self.entry(address) {
+                part.set(Time::ZERO, address, label, temperature);
+            }
+        }
+        part
+    }
+
     /// The whole table, in frames that together cover every address.
     pub fn frames(&self, sender: NodeId, frame_limit: usize) -> impl Iterator<Item = TableFrame> {
         let per_frame = TableFrame::entries_within(frame_limit);

@@ -216,7 +216,8 @@ impl Field {
         let mut length = FieldFrame::HEADER_LEN;
         for (record, stored) in &mut self.known.rows {
             let flooding = stored.pending.take().map(|pending| pending.flooding);
-            if flooding.is_none() && !(exchange && record.capacity > 0.0) {
+            let is_offered = node.relays || stored.via.is_none();
+            if !is_offered || flooding.is_none() && !(exchange && record.capacity > 0.0) {
                 continue;
             }
             if flooding.is_some() {

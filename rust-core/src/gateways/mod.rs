@@ -136,6 +136,7 @@ impl Gateways {
         settings: Settings,
     ) {
         let mut due = self.flood.take_due(now, node, settings);
+        due.retain(|_| node.relays);
         due.extend(self.own.take_due(now, node));
         for frame in GatewayFrame::pack(due, node.frame_limit) {
             node.broadcast(frame.emit());

@@ -145,7 +145,7 @@ impl Own {
     /// Brings the next announcement forward if it would differ from the last.
     pub fn note_change<P: Protocol>(&mut self, now: Time, node: &mut Node<P>) {
         let said = self.issued.iter().flat_map(|issued| &issued.networks);
-        if !self.reachable().eq(said.copied()) {
+        if !self.reachable().filter(|_| node.relays).eq(said.copied()) {
             self.hasten(now, node);
         }
     }
@@ -198,7 +198,7 @@ impl Own {
         let interval = node.shared().update_interval;
         self.sending.note_sent(now, node, interval);
         if self.issue_at.take_if(|at| *at <= now).is_some() {
-            let networks = Vec::from_iter(self.reachable());
+            let networks = Vec::from_iter(self.reachable().filter(|_| node.relays));
             if !networks.is_empty() {
                 self.issue_at = Some(now + wait(node, interval, PACE));
             }

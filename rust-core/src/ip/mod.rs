@@ -8,6 +8,7 @@
 //! | When | The host calls |
 //! |---|---|
 //! | An interface, an address or an MTU changes | [`IpNode::set_interfaces`] |
+//! | Forwarding is switched off or on | `IpNode::set_relaying` |
 //! | A subnet changes, or the user announces a network | [`IpNode::set_subnets`], [`IpNode::announce_network`] |
 //! | Other routing protocols may want a destination | [`claim`] |
 //! | A control frame arrives | [`IpNode::handle_frame_from`] |

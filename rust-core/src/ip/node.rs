@@ -11,6 +11,9 @@ use crate::gateways::Gateways;
 use crate::link_protocol::{LinkNews, LinkProtocol, Transmit};
 use crate::{Destination, Link, Output, Packet, Router, Time};
 
+/// Nodes that stop or start relaying together must not all say so in one instant.
+const RELAYING_JITTER: [Time; 2] = [Time::ZERO, Time::from_millis(20)];
+
 /// An interface that is up.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -101,6 +104,17 @@ impl<P: Routing> IpNode<P> {
         let frame_limit = self.mtu(None).saturating_sub(self.envelope);
         self.router.set_frame_limit(frame_limit);
         self.review_own_networks(now);
+    }
+
+    /// Says whether the node forwards the datagrams of others, as it does at first. If not, it
+    /// offers its neighbours no way but to itself. They are told of a change at once.
+    #[doc(hidden)]
+    pub fn set_relaying(&mut self, now: Time, relays: bool) {
+        let node = &mut self.router.node;
+        if std::mem::replace(&mut node.relays, relays) != relays {
+            node.hasten_update(now, RELAYING_JITTER);
+            self.review_own_networks(now);
+        }
     }
 
     /// Takes the place of [`handle_frame`](LinkProtocol::handle_frame) for a host that reaches its

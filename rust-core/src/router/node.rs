@@ -30,6 +30,8 @@ pub struct Node<P: Protocol> {
     pub(crate) sequence: Sequence,
     pub(crate) started_at: Time,
     pub(crate) frame_limit: usize,
+    /// Whether it passes on the packets of others. If not, it advertises only itself.
+    pub(crate) relays: bool,
     pub(crate) update_at: Time,
     pub(super) updated_at: Time,
     bytes_since_update: usize,
@@ -59,6 +61,7 @@ impl<P: Protocol> Node<P> {
             ),
             started_at: now,
             frame_limit: 1472,
+            relays: true,
             update_at: now + shared.periods(rng.random()),
             updated_at: now,
             bytes_since_update: 0,

@@ -24,6 +24,7 @@ mod quality;
 mod quorum;
 mod quorum_faults;
 mod recovery;
+mod relaying;
 mod restarts;
 mod return_paths;
 mod service;

@@ -155,14 +155,16 @@ impl Fdmr {
         self.set_boundaries(now, node, |address| reach_of(address).is_some());
 
         let limit = TableFrame::limit_with_reaches(node.frame_limit);
-        for frame in self.table.frames(node.id, limit) {
+        let mut rows = 0;
+        for frame in self.advertised(node, limit) {
+            rows += frame.rows().len();
             let addresses = frame.addresses().iter();
             let reaches = addresses.map(|&address| reach_of(Address(address)).unwrap_or(0));
             let reaches = Vec::from_iter(reaches);
             node.broadcast(frame.with_reaches(reaches).emit());
         }
         self.demand.corridor.is_awake = self.table.len() > 0;
-        let pace = pace(self.table.len(), &node.config);
+        let pace = pace(rows, &node.config);
         if pace < node.shared().update_interval {
             node.hasten_update(now, JITTER.map(|share| pace.scaled(share)));
         }

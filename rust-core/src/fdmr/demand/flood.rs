@@ -370,6 +370,10 @@ impl Fdmr {
     fn search_for(&mut self, now: Time, node: &mut Node<Self>, target: Address) -> Option<Search> {
         let flood = self.demand.floods.latest.get(&target)?;
         let (stage, request) = (flood.stage, flood.request);
+        let is_own = self.addresses.contains(&target) || stage == Stage::Asked && flood.hops == 0;
+        if !node.relays && !is_own {
+            return None;
+        }
         let is_for_neighbours = stage == Stage::Answered && flood.is_unheard;
         let hops = if is_for_neighbours {
             u16::MAX

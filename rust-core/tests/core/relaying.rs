@@ -1,0 +1,178 @@
+//! Nodes that do not pass on the datagrams of others.
+
+use std::net::IpAddr;
+
+use field_routing_core::fdmr::Fdmr;
+use field_routing_core::field::Field;
+use field_routing_core::ip::{self, Datagram, Interface, IpNode, Order, Routing};
+use field_routing_core::link_protocol::LinkProtocol;
+use field_routing_core::{NodeId, Router, Time};
+
+use crate::air::PERIOD;
+use crate::network::{chain, link, node_count, paths};
+
+const GROUP: [u8; 4] = [10, 200, 0, 1];
+const SERVER: [u8; 4] = [172, 16, 0, 9];
+
+fn address(node: usize) -> IpAddr {
+    [10, 0, 0, node as u8].into()
+}
+
+/// Node 0 reaches node 2 through node 1, or the long way through 3 and 4.
+fn short_and_long() -> Vec<(usize, usize)> {
+    paths(&[&[0, 1, 2], &[0, 3, 4, 2]])
+}
+
+/// IP nodes on instant links.
+struct Mesh<P: Routing> {
+    now: Time,
+    nodes: Vec<IpNode<P>>,
+    edges: Vec<(usize, usize)>,
+    /// The one datagram under way, its number, and the nodes that have had it.
+    trip: (IpAddr, u32, Vec<usize>),
+}
+
+impl<P: Routing> Mesh<P> {
+    fn new(edges: Vec<(usize, usize)>, variant: &str) -> Self {
+        let nodes = (0..node_count(&edges)).map(|id| {
+            let config = Router::<P>::variant(variant).unwrap();
+            let router = Router::new(Time::ZERO, NodeId(id as u32), config, id as u64);
+            let mut node = IpNode::new(router, 0);
+            node.set_interfaces(Time::ZERO, vec![Interface::new(0, 1500, vec![address(id)])]);
+            node
+        });
+        Self {
+            now: Time::ZERO,
+            nodes: nodes.collect(),
+            edges,
+            trip: (address(0), 0, Vec::new()),
+        }
+    }
+
+    fn run(&mut self, periods: f64) {
+        let end = self.now + PERIOD.scaled(periods);
+        while self.now < end {
+            for node in 0..self.nodes.len() {
+                self.nodes[node].handle_timeout(self.now);
+                self.settle(node);
+            }
+            let deadlines = self.nodes.iter().map(LinkProtocol::next_deadline);
+            self.now = deadlines.fold(end, Time::min);
+        }
+    }
+
+    fn settle(&mut self, node: usize) {
+        loop {
+            if let Some(transmit) = self.nodes[node].poll_transmit() {
+                for (a, b) in self.edges.clone() {
+                    if a == node || b == node {
+                        let other = &mut self.nodes[a + b - node];
+                        other.handle_frame(self.now, link(node), &transmit.frame);
+                    }
+                }
+                continue;
+            }
+            match self.nodes[node].poll_event() {
+                Some(Order::Send { link, wrapping, .. }) => {
+                    let next = link.address as usize;
+                    self.trip.2.push(next);
+                    if address(next) != self.trip.0 {
+                        let datagram = self.datagram(&wrapping);
+                        self.nodes[next].receive(self.now, &datagram, true);
+                        self.settle(next);
+                    }
+                }
+                Some(_) => {}
+                None => return,
+            }
+        }
+    }
+
+    fn datagram<'a>(&self, wrapping: &'a [u8]) -> Datagram<'a> {
+        let mut datagram = Datagram::new(address(self.trip.2[0]), self.trip.0, 17, b"");
+        (datagram.identification, datagram.wrapping) = (self.trip.1, wrapping);
+        datagram
+    }
+
+    /// The nodes that one datagram passes within two intervals.
+    fn way(&mut self, from: usize, to: impl Into<IpAddr>) -> Vec<usize> {
+        self.trip = (to.into(), self.trip.1 + 1, vec![from]);
+        let datagram = self.datagram(&[]);
+        self.nodes[from].originate(self.now, &datagram, Default::default());
+        self.run(2.0);
+        self.trip.2.clone()
+    }
+
+    fn set_relaying(&mut self, node: usize, relays: bool) {
+        self.nodes[node].set_relaying(self.now, relays);
+    }
+}
+
+impl Mesh<Field> {
+    fn join(&mut self, node: usize) {
+        let group = ip::destination_of(GROUP.into());
+        let router = self.nodes[node].router_mut();
+        router.join(self.now, group, 1.0).unwrap();
+    }
+}
+
+#[test]
+fn fdmr_goes_round_a_node_that_does_not_relay_and_still_reaches_it() {
+    for variant in ["fdmr", "fdmr-demand", "fdmr-paper", "hop", "hop-single"] {
+        let mut mesh = Mesh::<Fdmr>::new(short_and_long(), variant);
+        mesh.set_relaying(1, false);
+        mesh.run(10.0);
+        assert_eq!(mesh.way(0, address(2)), [0, 3, 4, 2], "{variant}");
+        assert_eq!(mesh.way(3, address(1)), [3, 0, 1], "{variant}");
+        assert_eq!(mesh.way(1, address(4)), [1, 2, 4], "{variant}");
+    }
+}
+
+#[test]
+fn a_change_in_relaying_is_told_at_once() {
+    for variant in ["fdmr", "fdmr-demand", "hop"] {
+        let mut mesh = Mesh::<Fdmr>::new(short_and_long(), variant);
+        mesh.run(10.0);
+        assert_eq!(mesh.way(0, address(2)), [0, 1, 2], "{variant}");
+        mesh.set_relaying(1, false);
+        mesh.run(0.01);
+        assert!(!mesh.way(0, address(2)).contains(&1), "{variant}");
+        mesh.run(10.0);
+        mesh.set_relaying(1, true);
+        mesh.run(10.0);
+        assert_eq!(mesh.way(0, address(2)), [0, 1, 2], "{variant}");
+    }
+}
+
+#[test]
+fn anycast_goes_round_a_node_that_does_not_relay_unless_it_is_a_member() {
+    for variant in ["field", "field-paper", "anycast-n", "anycast-1"] {
+        let mut mesh = Mesh::<Field>::new(short_and_long(), variant);
+        mesh.set_relaying(1, false);
+        mesh.join(2);
+        mesh.run(3.0);
+        assert_eq!(mesh.way(0, GROUP), [0, 3, 4, 2], "{variant}");
+        assert_eq!(mesh.way(1, GROUP), [1, 2], "{variant}");
+        mesh.join(1);
+        mesh.run(3.0);
+        assert_eq!(mesh.way(0, GROUP), [0, 1], "{variant}");
+    }
+}
+
+#[test]
+fn no_gateway_is_offered_at_or_behind_a_node_that_does_not_relay() {
+    for off in [0, 1] {
+        let mut mesh = Mesh::<Fdmr>::new(chain(6), "fdmr");
+        for gateway in [0, 5] {
+            let default = "0.0.0.0/0".parse().unwrap();
+            let announced = mesh.nodes[gateway].announce_network(Time::ZERO, default);
+            announced.unwrap();
+        }
+        mesh.run(10.0);
+        assert_eq!(mesh.way(2, SERVER), [2, 1, 0]);
+        mesh.set_relaying(off, false);
+        mesh.run(2.0);
+        assert_eq!(mesh.way(2, SERVER), [2, 3, 4, 5], "node {off}");
+        assert_eq!(mesh.way(0, SERVER), [0], "its own still leave by its wire");
+    }
+}
