@@ -14,6 +14,7 @@
 //! | A control frame arrives | [`IpNode::handle_frame_from`] |
 //! | An application sends | [`IpNode::originate`] |
 //! | A unicast datagram arrives, for any address | [`unwrap`], and [`IpNode::note_sender`] for the way back |
+//! | It arrives on an interface that is down | `IpNode::retract` |
 //! | That datagram is not for an address of the node's own | [`IpNode::receive`] |
 //! | A datagram from a neighbour is about to be delivered | [`IpNode::is_second_copy`] |
 //! | The link layer hands one back, or a queue loses one for a broken link | [`unwrap`] and [`IpNode::take_back`] |
@@ -42,6 +43,7 @@ mod forwarding;
 mod gateways;
 mod node;
 mod order;
+mod retractions;
 mod routing;
 mod wrapping;
 

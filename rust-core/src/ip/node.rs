@@ -6,6 +6,7 @@ use std::net::IpAddr;
 
 use super::copies::Deliveries;
 use super::forwarding::{Transit, Withheld};
+use super::retractions::Retractions;
 use super::{Order, Routing, destination_of};
 use crate::gateways::Gateways;
 use crate::link_protocol::{LinkNews, LinkProtocol, Transmit};
@@ -45,6 +46,8 @@ pub struct IpNode<P: Routing> {
     interfaces: Option<Vec<Interface>>,
     /// By interface.
     access_points: BTreeMap<u32, Link>,
+    /// By interface.
+    pub(super) retractions: BTreeMap<u32, Retractions>,
     /// Follows the router's bounded neighbour table.
     link_addresses: BTreeMap<Link, IpAddr>,
     pub(super) now: Time,
@@ -67,6 +70,7 @@ impl<P: Routing> IpNode<P> {
             envelope,
             interfaces: None,
             access_points: BTreeMap::new(),
+            retractions: BTreeMap::new(),
             link_addresses: BTreeMap::new(),
             now: Time::ZERO,
             last_handle: 0,
@@ -94,6 +98,7 @@ impl<P: Routing> IpNode<P> {
         for gone in before.iter().filter(|old| lacks(&interfaces, old.id)) {
             self.router.handle_interface_down(gone.id);
             self.access_points.remove(&gone.id);
+            self.note_interface_down(gone.id);
         }
         for _ in interfaces.iter().filter(|new| lacks(&before, new.id)) {
             self.router.handle_interface_up(now);

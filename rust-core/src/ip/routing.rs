@@ -3,7 +3,8 @@
 use crate::fdmr::Fdmr;
 use crate::field::Field;
 use crate::gateways::Settings;
-use crate::{Address, Destination, Link, Packet, Protocol, Router, Time};
+use crate::wire::{FieldFrame, TableFrame};
+use crate::{Address, Destination, Link, NodeId, Packet, Protocol, Router, Time};
 
 /// A [`Protocol`] that an [`IpNode`](super::IpNode) can run.
 pub trait Routing: Protocol {
@@ -35,6 +36,12 @@ pub trait Routing: Protocol {
     fn gateway_settings(_router: &Router<Self>) -> Option<Settings> {
         None
     }
+
+    /// Returns an update that takes back all that `sender` has offered.
+    #[doc(hidden)]
+    fn empty_update(_sender: NodeId) -> Option<Vec<u8>> {
+        None
+    }
 }
 
 impl Routing for Fdmr {
@@ -55,6 +62,10 @@ impl Routing for Fdmr {
 
     fn gateway_settings(router: &Router<Self>) -> Option<Settings> {
         Some(router.config().into())
+    }
+
+    fn empty_update(sender: NodeId) -> Option<Vec<u8>> {
+        Some(TableFrame::new(sender, 0..=u32::MAX, &[], &[], &[]).emit())
     }
 }
 
@@ -83,5 +94,14 @@ impl Routing for Field {
 
     fn has_return_path(router: &Router<Self>, client: Destination) -> bool {
         router.has_return_path(client)
+    }
+
+    fn empty_update(sender: NodeId) -> Option<Vec<u8>> {
+        let frame = FieldFrame {
+            sender,
+            starts_exchange: true,
+            records: Vec::new(),
+        };
+        Some(frame.emit())
     }
 }

@@ -33,7 +33,7 @@ pub struct Node<P: Protocol> {
     /// Whether it passes on the packets of others. If not, it advertises only itself.
     pub(crate) relays: bool,
     pub(crate) update_at: Time,
-    pub(super) updated_at: Time,
+    pub(crate) updated_at: Time,
     bytes_since_update: usize,
     /// The share of `UpdateInterval` that this node now lets pass between updates.
     pub(super) pace: f64,

@@ -5,7 +5,7 @@ use std::net::IpAddr;
 use field_routing_core::fdmr::Fdmr;
 use field_routing_core::field::Field;
 use field_routing_core::ip::{self, Datagram, Interface, IpNode, Order, Routing};
-use field_routing_core::link_protocol::LinkProtocol;
+use field_routing_core::link_protocol::{LinkNews, LinkProtocol};
 use field_routing_core::{NodeId, Router, Time};
 
 use crate::air::PERIOD;
@@ -175,4 +175,41 @@ fn no_gateway_is_offered_at_or_behind_a_node_that_does_not_relay() {
         assert_eq!(mesh.way(2, SERVER), [2, 3, 4, 5], "node {off}");
         assert_eq!(mesh.way(0, SERVER), [0], "its own still leave by its wire");
     }
+}
+
+/// Sets node 1 down just after an update, while its radio acknowledges what node 0 sends ten times a
+/// second. Returns the seconds until it retracts, which node 0 hears.
+fn seconds_to_retraction<P: Routing>(mesh: &mut Mesh<P>) -> Option<f64> {
+    mesh.set_relaying(1, false);
+    mesh.set_relaying(1, true);
+    mesh.run(0.005);
+    let down_at = mesh.now;
+    mesh.nodes[1].set_interfaces(down_at, Vec::new());
+    mesh.edges.retain(|&(a, b)| a != 1 && b != 1);
+    let frame = (0..100).find_map(|_| {
+        mesh.run(0.02);
+        mesh.nodes[0].handle_link_news(mesh.now, link(1), LinkNews::Acknowledged);
+        mesh.nodes[1].retract(mesh.now, 0)
+    })?;
+    mesh.nodes[0].handle_frame(mesh.now, link(1), &frame);
+    Some((mesh.now - down_at).as_secs_f64())
+}
+
+#[test]
+fn a_relay_that_is_down_retracts_once_its_update_is_overdue() {
+    let overdue = 5.4..5.6;
+    let mut fdmr = Mesh::<Fdmr>::new(short_and_long(), "fdmr");
+    fdmr.run(10.0);
+    assert!(overdue.contains(&seconds_to_retraction(&mut fdmr).unwrap()));
+    assert_eq!(fdmr.way(0, address(2)), [0, 3, 4, 2]);
+
+    let mut field = Mesh::<Field>::new(short_and_long(), "field");
+    field.join(2);
+    field.run(10.0);
+    assert!(overdue.contains(&seconds_to_retraction(&mut field).unwrap()));
+    assert_eq!(field.way(0, GROUP), [0, 3, 4, 2]);
+
+    let mut published = Mesh::<Fdmr>::new(short_and_long(), "fdmr-paper");
+    published.run(10.0);
+    assert_eq!(seconds_to_retraction(&mut published), None);
 }
