@@ -151,6 +151,9 @@ mod ffi {
 
         fn set_parameter(&mut self, name: &str, value: &str) -> Result<()>;
         fn set_interfaces(&mut self, now: u64, interfaces: &[Interface]);
+        fn set_relaying(&mut self, now: u64, relays: bool);
+        /// No bytes if no frame is due.
+        fn retract(&mut self, now: u64, interface: u32) -> Vec<u8>;
         fn declare_source(&mut self, destination: IpAddress);
         fn join(&mut self, now: u64, group: IpAddress, capacity: f64) -> Result<()>;
         fn leave(&mut self, now: u64, group: IpAddress);
@@ -175,6 +178,8 @@ mod ffi {
         fn knows(&self, destination: IpAddress) -> bool;
         fn has_return_path(&self, client: IpAddress) -> bool;
         fn gateway_to(&self, destination: IpAddress) -> Gateway;
+        /// Of the announced network that takes `destination`, or else 0.
+        fn announced_length(&self, destination: IpAddress) -> u8;
         fn field_value(&self, destination: IpAddress) -> f64;
         fn malformed_frames(&self) -> u64;
         fn describe(&self) -> String;
@@ -276,6 +281,14 @@ impl IpCore {
             Interface::new(given.id, given.mtu, addresses.collect())
         }));
         either!(&mut self.0, node => node.set_interfaces(Time(now), interfaces));
+    }
+
+    fn set_relaying(&mut self, now: u64, relays: bool) {
+        either!(&mut self.0, node => node.set_relaying(Time(now), relays));
+    }
+
+    fn retract(&mut self, now: u64, interface: u32) -> Vec<u8> {
+        either!(&mut self.0, node => node.retract(Time(now), interface)).unwrap_or_default()
     }
 
     fn declare_source(&mut self, destination: IpAddress) {
@@ -390,6 +403,11 @@ impl IpCore {
             Some(route) if route.is_own() => ffi::Gateway::ThisNode,
             Some(_) => ffi::Gateway::Another,
         }
+    }
+
+    fn announced_length(&self, destination: IpAddress) -> u8 {
+        let route = either!(&self.0, node => node.gateway_route(destination.into()));
+        route.map_or(0, |route| route.network.length())
     }
 
     fn field_value(&self, destination: IpAddress) -> f64 {

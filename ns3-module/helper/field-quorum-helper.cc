@@ -30,7 +30,14 @@ QuorumHelper::Set(const std::string& name, const AttributeValue& value)
 void
 QuorumHelper::Install(const NetDeviceContainer& devices) const
 {
-    fieldrouting::InstallLayer<QuorumLayer>(m_layers, devices);
+    fieldrouting::InstallLayer<QuorumLayer>(m_layers, devices, m_excluded);
+}
+
+void
+QuorumHelper::ExcludeInterface(Ptr<Node> node, uint32_t interface)
+{
+    m_excluded.emplace(node->GetId(), interface);
+    fieldrouting::ApplyExclusions<QuorumLayer>(*node, m_layers, m_excluded);
 }
 
 int64_t

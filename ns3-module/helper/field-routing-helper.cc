@@ -45,7 +45,15 @@ FieldRoutingHelper::Create(Ptr<Node> node) const
 {
     const auto protocol = m_factory.Create<Ipv4RoutingProtocol>();
     node->AggregateObject(protocol);
+    fieldrouting::ApplyExclusions<fieldrouting::RoutingProtocol>(*node, m_factory, m_excluded);
     return protocol;
+}
+
+void
+FieldRoutingHelper::ExcludeInterface(Ptr<Node> node, uint32_t interface)
+{
+    m_excluded.emplace(node->GetId(), interface);
+    fieldrouting::ApplyExclusions<fieldrouting::RoutingProtocol>(*node, m_factory, m_excluded);
 }
 
 void

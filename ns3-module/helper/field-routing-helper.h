@@ -7,6 +7,7 @@
 #include "ns3/node-container.h"
 #include "ns3/object-factory.h"
 
+#include <map>
 #include <vector>
 
 namespace ns3
@@ -26,6 +27,12 @@ class FieldRoutingHelper : public Ipv4RoutingHelper
     /// Chooses a named form of the protocol, such as "fdmr-paper".
     void SetVariant(const std::string& variant);
 
+    /**
+     * Keeps the protocol off one of a node's IP interfaces, where 0 is loopback. Call it before
+     * this helper is given to a list or a stack, which copy it, or at any time after installing.
+     */
+    void ExcludeInterface(Ptr<Node> node, uint32_t interface);
+
     /// Fixes the random streams of the protocol on `nodes`. Returns the number of streams used.
     int64_t AssignStreams(NodeContainer nodes, int64_t stream) const;
 
@@ -36,6 +43,7 @@ class FieldRoutingHelper : public Ipv4RoutingHelper
     ObjectFactory m_factory;
     std::string m_table;
     std::vector<std::pair<std::string, Ptr<const AttributeValue>>> m_overrides;
+    std::multimap<uint32_t, uint32_t> m_excluded; ///< Interfaces, by node.
 };
 
 /// Installs field-based anycast: "field" unless SetVariant says "field-paper", "anycast-1" or

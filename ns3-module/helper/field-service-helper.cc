@@ -28,7 +28,14 @@ ServiceLayerHelper::Set(const std::string& name, const AttributeValue& value)
 void
 ServiceLayerHelper::Install(const NetDeviceContainer& devices) const
 {
-    fieldrouting::InstallLayer<ServiceLayer>(m_factory, devices);
+    fieldrouting::InstallLayer<ServiceLayer>(m_factory, devices, m_excluded);
+}
+
+void
+ServiceLayerHelper::ExcludeInterface(Ptr<Node> node, uint32_t interface)
+{
+    m_excluded.emplace(node->GetId(), interface);
+    fieldrouting::ApplyExclusions<ServiceLayer>(*node, m_factory, m_excluded);
 }
 
 int64_t

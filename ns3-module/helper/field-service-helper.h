@@ -8,6 +8,8 @@
 #include "ns3/node-container.h"
 #include "ns3/object-factory.h"
 
+#include <map>
+
 namespace ns3
 {
 
@@ -23,11 +25,16 @@ class ServiceLayerHelper
     /// Gives each device's node a layer, unless it has one, and adds the device to it.
     void Install(const NetDeviceContainer& devices) const;
 
+    /// Keeps the layer off the device of one of a node's IP interfaces, before or after Install.
+    /// On a node without IP, `interface` is the device's index.
+    void ExcludeInterface(Ptr<Node> node, uint32_t interface);
+
     /// Fixes the random streams of the layers on `nodes`. Returns the number of streams used.
     static int64_t AssignStreams(const NodeContainer& nodes, int64_t stream);
 
   private:
     ObjectFactory m_factory;
+    std::multimap<uint32_t, uint32_t> m_excluded; ///< Interfaces, by node.
 };
 
 /// What DiscoveryServiceHelper and DiscoveryClientHelper share.

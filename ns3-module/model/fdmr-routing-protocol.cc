@@ -74,6 +74,7 @@ FdmrRoutingProtocol::AnnounceNetwork(Ipv4Address network, Ipv4Mask mask)
     if (m_core)
     {
         m_core->router->announce_network(Host::Now(), ToBridge(network, mask));
+        Uplinks(*this).ListSubnets(*m_core->router);
         m_core->Settle();
     }
 }
@@ -87,6 +88,7 @@ FdmrRoutingProtocol::WithdrawNetwork(Ipv4Address network, Ipv4Mask mask)
     if (m_core)
     {
         m_core->router->withdraw_network(Host::Now(), ToBridge(network, mask));
+        Uplinks(*this).ListSubnets(*m_core->router);
         m_core->Settle();
     }
 }

@@ -90,6 +90,12 @@ AnycastRoutingProtocol::Reserves(Ipv4Address address) const
     return m_groupMask.IsMatch(m_groupBase, address);
 }
 
+bool
+AnycastRoutingProtocol::IsMember(Ipv4Address address) const
+{
+    return m_memberships.count(address) > 0;
+}
+
 void
 AnycastRoutingProtocol::NotifyStarted()
 {

@@ -25,6 +25,7 @@ class AnycastRoutingProtocol : public RoutingProtocol
   private:
     void NotifyStarted() override;
     bool Reserves(Ipv4Address address) const override;
+    bool IsMember(Ipv4Address address) const override;
     void NotifyUnicast(Ptr<const Packet> packet, uint32_t interface, const Address& from) override;
     void PutGroupsFirst();
 

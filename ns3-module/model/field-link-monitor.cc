@@ -35,6 +35,22 @@ namespace
 
 /// RTS, CTS, the largest frame and its acknowledgement, all at 1 Mb/s, in milliseconds.
 constexpr int LONGEST_EXCHANGE = 21;
+/// How late an answer may be, in milliseconds: the way to a neighbour 700 km off, and back.
+constexpr int LATEST_ANSWER = 5;
+
+void
+WarnOfLateAnswers(WifiFrames::Answer answer)
+{
+    const std::string effect =
+        answer == WifiFrames::Answer::CLEAR_TO_SEND
+            ? "a CTS comes after the Wi-Fi MAC has stopped waiting, so no unicast crosses its link: "
+            : "acknowledgements come after the Wi-Fi MAC has stopped waiting, so it sends each "
+              "frame up to its retry limit: ";
+    WarnOnce(effect + (Time::GetResolution() < Time::NS
+                           ? "Wi-Fi needs a time resolution of nanoseconds"
+                           : "for a link this long, add 7 us for each km to the Slot of each "
+                             "installed WifiPhy"));
+}
 
 LinkMonitor::Client*
 OwnerOf(const Msdu& msdu, const std::vector<LinkMonitor::Client*>& clients)
@@ -278,6 +294,8 @@ LinkMonitor::OnEnqueued(Ptr<const WifiMpdu> mpdu)
 void
 LinkMonitor::OnRtsFailed(Mac48Address neighbour)
 {
+    m_awaited = neighbour;
+    m_awaitedUntil = Simulator::Now() + MilliSeconds(LATEST_ANSWER);
     if (++m_peers[neighbour].unansweredRts >= m_attemptLimit)
     {
         ScheduleReport(neighbour);
@@ -288,6 +306,8 @@ LinkMonitor::OnRtsFailed(Mac48Address neighbour)
 void
 LinkMonitor::OnDataFailed(Mac48Address neighbour)
 {
+    m_awaited = neighbour;
+    m_awaitedUntil = Simulator::Now() + MilliSeconds(LATEST_ANSWER);
     Peer& peer = m_peers[neighbour];
     peer.unansweredRts = 0;
     if (std::exchange(peer.failedAt, Simulator::Now()) != Simulator::Now() &&
@@ -304,6 +324,7 @@ LinkMonitor::OnAcknowledged(WifiMac* mac, Ptr<const WifiMpdu> mpdu)
     Peer& peer = m_peers[neighbour];
     peer.unansweredRts = 0;
     peer.unacknowledged = 0;
+    peer.answeredLate = false;
     peer.heardAt = Simulator::Now();
     for (auto* client : m_clients)
     {
@@ -318,7 +339,13 @@ LinkMonitor::OnAcknowledged(WifiMac* mac, Ptr<const WifiMpdu> mpdu)
         return;
     }
     m_expired.erase(mpdu);
-    for (const Msdu& msdu : m_frames->Unpack(mpdu))
+    PassOn(m_frames->Unpack(mpdu));
+}
+
+void
+LinkMonitor::PassOn(const std::vector<Msdu>& msdus)
+{
+    for (const Msdu& msdu : msdus)
     {
         if (auto* owner = OwnerOf(msdu, m_clients))
         {
@@ -385,6 +412,10 @@ LinkMonitor::OnOverheard(Ptr<const Packet> frame,
                          SignalNoiseDbm power,
                          uint16_t)
 {
+    if (Simulator::Now() < m_awaitedUntil)
+    {
+        CheckForLateAnswer(*frame, info.type != NORMAL_MPDU);
+    }
     const auto neighbour = WifiFrames::GetTransmitter(*frame, info.type != NORMAL_MPDU);
     if (!neighbour)
     {
@@ -407,6 +438,31 @@ LinkMonitor::OnOverheard(Ptr<const Packet> frame,
     }
 }
 
+// The MAC ignores an answer that it no longer waits for, but the link works all the same.
+void
+LinkMonitor::CheckForLateAnswer(const Packet& frame, bool inAggregate)
+{
+    const auto answer = WifiFrames::GetAnswer(frame, inAggregate, m_macs.front()->GetAddress());
+    if (answer == WifiFrames::Answer::NONE ||
+        std::any_of(m_macs.begin(), m_macs.end(), MayAwaitAnswer))
+    {
+        return;
+    }
+    WarnOfLateAnswers(answer);
+    // The answer to a frame's last attempt comes after the report, and says nothing of the next.
+    if (Peer& peer = m_peers[m_awaited];
+        answer == WifiFrames::Answer::ACKNOWLEDGEMENT && peer.failedAt != Time::Min())
+    {
+        peer.answeredLate = true;
+        peer.unacknowledged = 0;
+        peer.heardAt = Simulator::Now();
+        for (auto* client : m_clients)
+        {
+            client->NotifyAcknowledged(m_device, m_awaited);
+        }
+    }
+}
+
 void
 LinkMonitor::ScheduleReport(Mac48Address neighbour)
 {
@@ -422,6 +478,12 @@ LinkMonitor::ReportFailure(Mac48Address neighbour)
     const Peer failed = m_peers[neighbour];
     Peer& peer = m_peers[neighbour] = Peer();
     peer.heardAt = failed.heardAt;
+    if (failed.macGaveUp && failed.answeredLate)
+    {
+        peer.suspect = failed.suspect;
+        PassOn(failed.abandoned);
+        return;
+    }
     peer.suspect = true;
     const Time silentFor =
         failed.heardAt == Time::Min() ? Time::Max() : Simulator::Now() - failed.heardAt;

@@ -109,6 +109,7 @@ class LinkMonitor : public Object
         bool suspect{false};
         bool reportScheduled{false};
         bool macGaveUp{false};
+        bool answeredLate{false}; ///< The frame that the MAC still repeats has arrived.
         std::vector<Msdu> abandoned;
     };
 
@@ -126,6 +127,8 @@ class LinkMonitor : public Object
                      MpduInfo,
                      SignalNoiseDbm,
                      uint16_t);
+    void CheckForLateAnswer(const Packet& frame, bool inAggregate);
+    void PassOn(const std::vector<Msdu>& msdus);
     void ScheduleReport(Mac48Address neighbour);
     void ReportFailure(Mac48Address neighbour);
     void ReportLoss(const std::vector<Msdu>& lost, const std::string& reason);
@@ -139,6 +142,8 @@ class LinkMonitor : public Object
     std::vector<Ptr<const Packet>> m_offeredWhenFull; ///< Until they show up in a queue.
     uint32_t m_attemptLimit;
     double m_weakestSignalDbm{0};
+    Mac48Address m_awaited; ///< The last neighbour not to answer in time.
+    Time m_awaitedUntil;
     std::vector<Client*> m_clients;
     std::set<Ptr<const WifiMpdu>> m_expired; ///< Not yet reported, as they may be acknowledged.
     std::map<Mac48Address, Peer> m_peers;    ///< At most one for each radio in the simulation.

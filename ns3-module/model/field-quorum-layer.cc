@@ -38,7 +38,7 @@ struct QuorumLayer::Session
         : core(std::move(node)),
           host(layer.m_devices, bridge::quorum_ethertype(), core->contract(), [&layer] {
               layer.DispatchEvents();
-          })
+          }, layer.m_leftOut)
     {
     }
 

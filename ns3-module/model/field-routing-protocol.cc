@@ -4,6 +4,7 @@
 
 #include "detail/core-settings.h"
 #include "detail/ip-carrier.h"
+#include "detail/warn.h"
 
 #include "ns3/ipv4-list-routing.h"
 #include "ns3/ipv4-route.h"
@@ -11,7 +12,6 @@
 #include "ns3/node.h"
 #include "ns3/output-stream-wrapper.h"
 #include "ns3/simulator.h"
-#include "ns3/wifi-net-device.h"
 
 #include <algorithm>
 
@@ -84,6 +84,10 @@ RoutingProtocol::~RoutingProtocol() = default;
 void
 RoutingProtocol::DoDispose()
 {
+    if (m_core)
+    {
+        m_core->ReportEnd();
+    }
     m_core.reset();
     m_ipv4 = nullptr;
     m_forward.Nullify();
@@ -114,6 +118,13 @@ RoutingProtocol::AssignStreams(int64_t stream)
 {
     m_seeds->SetStream(stream);
     return 1;
+}
+
+void
+RoutingProtocol::ExcludeInterface(uint32_t interface)
+{
+    m_excluded.insert(interface);
+    RefreshInterfaces();
 }
 
 void
@@ -172,6 +183,23 @@ RoutingProtocol::RouteOutput(Ptr<Packet> packet,
     {
         return MakeRoute(destination, destination, LOOPBACK);
     }
+    const Uplinks uplinks(*this);
+    if (const auto tunnel = m_core ? m_core->tunnels.FindMaker(packet) : std::nullopt)
+    {
+        NoteTunnel(*tunnel, destination);
+    }
+    if (m_farEnds.count(destination) > 0 || IsOnExcludedLink(destination))
+    {
+        const auto exit = uplinks.FindExit(destination, device);
+        error = exit ? Socket::ERROR_NOTERROR : Socket::ERROR_NOROUTETOHOST;
+        return exit;
+    }
+    if (destination.IsMulticast() && !destination.IsLocalMulticast() &&
+        !HasForeignDynamicSibling() && !IsRoutedElsewhere(destination, true))
+    {
+        WarnOnce("multicast is not routed, and goes one hop at most: send to each receiver, or "
+                 "give static multicast routes in an Ipv4ListRouting");
+    }
     const auto gateway = GetGateway(destination);
     Ptr<Ipv4Route> route;
     for (const uint32_t interface : m_interfaces)
@@ -188,7 +216,7 @@ RoutingProtocol::RouteOutput(Ptr<Packet> packet,
         }
         // The core needs the finished datagram, which only RouteInput sees.
         const bool suits = gateway == bridge::Gateway::Another
-                               ? m_core->uplinks.IsInMesh(interface)
+                               ? uplinks.IsInMesh(interface)
                                : own.GetMask().IsMatch(own.GetLocal(), destination);
         if (!route || (suits && !own.GetMask().IsMatch(own.GetLocal(), route->GetSource())))
         {
@@ -197,10 +225,12 @@ RoutingProtocol::RouteOutput(Ptr<Packet> packet,
     }
     if (gateway == bridge::Gateway::ThisNode)
     {
-        route = m_core->uplinks.FindExit(destination, device);
+        route = uplinks.FindExit(destination, device);
     }
     if (route && Claims(destination))
     {
+        // IpForward=false covers loopback too, where a list would then drop the node's own packets.
+        m_ipv4->SetForwarding(LOOPBACK, true);
         if (packet)
         {
             DataPath::Bind(*packet, m_nodeId, device ? m_ipv4->GetInterfaceForDevice(device) : 0);
@@ -220,6 +250,7 @@ RoutingProtocol::RouteInput(Ptr<const Packet> payload,
                             RouteInputCallback<LocalDeliverCallback> deliver,
                             RouteInputCallback<ErrorCallback> error)
 {
+    EndLentForwarding();
     const uint32_t interface = m_ipv4->GetInterfaceForDevice(device);
     if (m_ipv4->IsDestinationAddress(header.GetDestination(), interface))
     {
@@ -230,6 +261,17 @@ RoutingProtocol::RouteInput(Ptr<const Packet> payload,
         }
         const IpPacket packet = IpPacket::Unwrap(header, payload);
         deliver(packet.payload, packet.header, interface);
+        return true;
+    }
+    if (IsOnExcludedLink(header.GetDestination()) &&
+        GetGateway(header.GetDestination()) != bridge::Gateway::ThisNode)
+    {
+        if (!m_ipv4->IsForwarding(interface))
+        {
+            return false;
+        }
+        const IpPacket packet = IpPacket::Unwrap(header, payload);
+        forward(Uplinks(*this).FindExit(header.GetDestination()), packet.payload, packet.header);
         return true;
     }
     if (!m_core || !ClaimsDatagram(header))
@@ -281,6 +323,89 @@ RoutingProtocol::GetGateway(Ipv4Address destination) const
     return m_core ? m_core->router->gateway_to(ToBridge(destination)) : bridge::Gateway::None;
 }
 
+bool
+RoutingProtocol::HasGateway(Ipv4Address destination) const
+{
+    const auto gateway = GetGateway(destination);
+    if (gateway == bridge::Gateway::None || gateway == bridge::Gateway::ThisNode)
+    {
+        return gateway == bridge::Gateway::ThisNode;
+    }
+    const int length = gateway == bridge::Gateway::Another
+                           ? m_core->router->announced_length(ToBridge(destination))
+                           : m_meshMask.GetPrefixLength();
+    return Uplinks(*this).GetStaticLength(destination) <= length;
+}
+
+bool
+RoutingProtocol::IsOnExcludedLink(Ipv4Address destination) const
+{
+    const auto link = m_excluded.empty() ? std::nullopt : Uplinks(*this).FindLink(destination);
+    if (!link || m_excluded.count(*link) == 0 || Reserves(destination))
+    {
+        return false;
+    }
+    // A tunnel's far end has advertised its address before it knew better.
+    const auto claim = GetClaim(destination);
+    return claim != bridge::Claim::Never && claim != bridge::Claim::Yielded &&
+           (m_tunnels.count(*link) > 0 || !Knows(destination));
+}
+
+// The far end is a neighbour, so the tunnel's own packets would be routed into it, without end.
+void
+RoutingProtocol::NoteTunnel(uint32_t interface, Ipv4Address farEnd)
+{
+    const auto claim = GetClaim(farEnd);
+    if (claim == bridge::Claim::Never || claim == bridge::Claim::Yielded)
+    {
+        return;
+    }
+    const Uplinks uplinks(*this);
+    const auto exit = uplinks.FindExit(farEnd);
+    const bool goesOutside = m_farEnds.erase(farEnd) > 0 || IsOnExcludedLink(farEnd) ||
+                             GetGateway(farEnd) == bridge::Gateway::ThisNode || !Claims(farEnd);
+    if (goesOutside && exit && uplinks.InterfaceOf(*exit) != interface &&
+        !uplinks.IsInMesh(uplinks.InterfaceOf(*exit)))
+    {
+        m_farEnds.insert(farEnd);
+    }
+    else if (m_tunnels.insert(interface).second)
+    {
+        WarnOnce("a tunnel crosses the mesh, and routes through it would loop, so the protocol "
+                 "leaves it out: say so with ExcludeInterface at both ends");
+        // Later, as the core is in the middle of sending on it.
+        Simulator::ScheduleNow(&RoutingProtocol::ExcludeInterface,
+                               Ptr<RoutingProtocol>(this),
+                               interface);
+    }
+}
+
+bool
+RoutingProtocol::IsMember(Ipv4Address) const
+{
+    return false;
+}
+
+// A list drops what is not for an interface's address, if forwarding is off. So until the list has
+// passed the packet to RouteInput, it is on.
+void
+RoutingProtocol::LendForwarding(uint32_t interface)
+{
+    EndLentForwarding();
+    m_lentForwarding = interface;
+    m_ipv4->SetForwarding(interface, true);
+    Simulator::ScheduleNow(&RoutingProtocol::EndLentForwarding, Ptr<RoutingProtocol>(this));
+}
+
+void
+RoutingProtocol::EndLentForwarding()
+{
+    if (const uint32_t interface = std::exchange(m_lentForwarding, 0); interface != 0 && m_ipv4)
+    {
+        m_ipv4->SetForwarding(interface, false);
+    }
+}
+
 bridge::Claim
 RoutingProtocol::GetClaim(Ipv4Address destination, bool isWrapped) const
 {
@@ -292,7 +417,7 @@ RoutingProtocol::GetClaim(Ipv4Address destination, bool isWrapped) const
              ours.Reserves(destination),
              isFdmr,
              ours.m_core && ours.m_core->router->has_return_path(ToBridge(destination)),
-             (isFdmr && isWrapped) || ours.GetGateway(destination) != bridge::Gateway::None});
+             (isFdmr && isWrapped) || ours.HasGateway(destination)});
     };
     const auto siblings = GetSiblings();
     if (!siblings.empty())
@@ -376,8 +501,7 @@ RoutingProtocol::IsRoutedElsewhere(Ipv4Address destination, bool trustOnLink) co
         const auto route = DynamicCast<RoutingProtocol>(sibling)
                                ? nullptr
                                : sibling->RouteOutput(nullptr, header, nullptr, error);
-        if (route && (trustOnLink || !route->GetGateway().IsAny() ||
-                      !DynamicCast<WifiNetDevice>(route->GetOutputDevice())))
+        if (route && (trustOnLink || Uplinks(*this).IsBelievable(*route, destination)))
         {
             return true;
         }
@@ -394,20 +518,38 @@ RoutingProtocol::ReceiveFromDevice(Ptr<NetDevice> device,
                                    const Address&,
                                    NetDevice::PacketType)
 {
-    const uint32_t interface = m_ipv4->GetInterfaceForDevice(device);
-    if (!m_core || std::count(m_interfaces.begin(), m_interfaces.end(), interface) == 0)
+    const int32_t interface = m_core ? m_ipv4->GetInterfaceForDevice(device) : -1;
+    if (interface <= 0 || m_ipv4->GetNAddresses(interface) == 0)
     {
         return;
     }
     Ipv4Header ip;
     packet->PeekHeader(ip);
-    if (!ip.GetDestination().IsBroadcast() &&
-        ip.GetDestination() != m_ipv4->GetAddress(interface, 0).GetBroadcast())
+    const bool isBroadcast = ip.GetDestination().IsBroadcast() ||
+                             ip.GetDestination() == m_ipv4->GetAddress(interface, 0).GetBroadcast();
+    if (std::count(m_interfaces.begin(), m_interfaces.end(), interface) == 0)
     {
-        NotifyUnicast(packet, interface, from);
+        if (!isBroadcast && !m_ipv4->IsUp(interface) && m_excluded.count(interface) == 0)
+        {
+            m_core->Retract(interface);
+        }
         return;
     }
-    m_core->ReceiveBroadcast(device, packet->Copy(), from);
+    if (isBroadcast)
+    {
+        m_core->ReceiveBroadcast(device, packet->Copy(), from);
+        return;
+    }
+    NotifyUnicast(packet, interface, from);
+    if (!m_ipv4->IsForwarding(interface))
+    {
+        // A list would drop the packet before the core could learn that forwarding is off.
+        m_core->Settle();
+        if (IsMember(ip.GetDestination()))
+        {
+            LendForwarding(interface);
+        }
+    }
 }
 
 void
@@ -426,7 +568,7 @@ RoutingProtocol::RefreshInterfaces()
     for (uint32_t interface = 0; interface < m_ipv4->GetNInterfaces(); ++interface)
     {
         if (interface != LOOPBACK && m_ipv4->IsUp(interface) &&
-            m_ipv4->GetNAddresses(interface) > 0)
+            m_ipv4->GetNAddresses(interface) > 0 && m_excluded.count(interface) == 0)
         {
             m_interfaces.push_back(interface);
         }

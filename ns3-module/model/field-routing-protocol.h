@@ -12,6 +12,7 @@
 #include "ns3/traced-callback.h"
 
 #include <memory>
+#include <set>
 #include <vector>
 
 namespace ns3::fieldrouting
@@ -69,6 +70,10 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
     /// Fixes the random stream that seeds the core. Returns the number of streams used.
     int64_t AssignStreams(int64_t stream);
 
+    /// Keeps the protocol off an interface, before or during the run. Its addresses are not
+    /// advertised, and packets for its subnet go straight there.
+    void ExcludeInterface(uint32_t interface);
+
     /// Loses all that was learnt, as in a reboot. Attributes, memberships and networks stay.
     void Restart();
 
@@ -107,7 +112,7 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
 
     /**
      * Whether a protocol from outside this module has a route. Static routing holds every address
-     * of a Wi-Fi subnet to be one hop away; such a route counts only if `trustOnLink`.
+     * of a Wi-Fi subnet to be one hop away; in a mesh that counts only if `trustOnLink`.
      */
     bool IsRoutedElsewhere(Ipv4Address destination, bool trustOnLink) const;
 
@@ -130,6 +135,15 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
     /// As Claims, but a datagram may name a gateway that this node has not heard of.
     bool ClaimsDatagram(const Ipv4Header& header) const;
     bridge::Gateway GetGateway(Ipv4Address destination) const;
+    /// Whether gateways decide the way to `destination`, as no static route is more specific.
+    bool HasGateway(Ipv4Address destination) const;
+    bool IsOnExcludedLink(Ipv4Address destination) const;
+    /// The tunnel at `interface` sends to `farEnd`.
+    void NoteTunnel(uint32_t interface, Ipv4Address farEnd);
+    /// Whether this node takes packets for an address that IP does not know for its own.
+    virtual bool IsMember(Ipv4Address address) const;
+    void LendForwarding(uint32_t interface);
+    void EndLentForwarding();
 
     void Start();
     void RefreshInterfaces();
@@ -149,8 +163,13 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
     Time m_flowMonitorRefresh;
     Time m_vanishTimeout;
     Ptr<UniformRandomVariable> m_seeds;
-    std::vector<uint32_t>
-        m_interfaces; ///< Those that are up and have an address, but not loopback.
+    /// Those that are up and have an address, but neither loopback nor the excluded ones.
+    std::vector<uint32_t> m_interfaces;
+    std::set<uint32_t> m_excluded;
+    std::set<uint32_t> m_tunnels;    ///< Those that the protocol has excluded itself.
+    std::set<uint32_t> m_heardOn;    ///< Those on which a control frame has ever come.
+    std::set<Ipv4Address> m_farEnds; ///< Of the tunnels that do not cross the mesh.
+    uint32_t m_lentForwarding{0};    ///< The interface, if any.
 
     // IP's entry points, which it gives out only with a packet, and a held packet needs later.
     UnicastForwardCallback m_forward;

@@ -114,7 +114,7 @@ class ServiceLayer::Running
           host(layer.m_devices,
                bridge::service_ethertype(),
                core->contract(),
-               [this] { DispatchEvents(); }),
+               [this] { DispatchEvents(); }, layer.m_leftOut),
           m_layer(layer)
     {
     }

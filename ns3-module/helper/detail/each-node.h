@@ -9,13 +9,30 @@
 #include "ns3/node-container.h"
 #include "ns3/object-factory.h"
 
+#include <map>
+
 namespace ns3::fieldrouting
 {
+
+/// Passes a node's interfaces in `excluded` to its Protocol of the factory's type, if it has one.
+template <typename Protocol>
+void
+ApplyExclusions(const Node& node,
+                const ObjectFactory& factory,
+                const std::multimap<uint32_t, uint32_t>& excluded)
+{
+    const auto protocol = node.GetObject<Protocol>(factory.GetTypeId());
+    for (auto [next, end] = excluded.equal_range(node.GetId()); protocol && next != end; ++next)
+    {
+        protocol->ExcludeInterface(next->second);
+    }
+}
 
 /// Gives each device's node a Layer, unless it has one, and adds the device to it.
 template <typename Layer>
 void
-InstallLayer(const ObjectFactory& factory, const NetDeviceContainer& devices)
+InstallLayer(const ObjectFactory& factory, const NetDeviceContainer& devices,
+ const std::multimap<uint32_t, uint32_t>& excluded)
 {
     for (auto device = devices.Begin(); device != devices.End(); ++device)
     {
@@ -25,6 +42,7 @@ InstallLayer(const ObjectFactory& factory, const NetDeviceContainer& devices)
             node->AggregateObject(factory.Create<Layer>());
         }
         node->GetObject<Layer>()->AddDevice(*device);
+        ApplyExclusions<Layer>(*node, factory, excluded);
     }
 }
 

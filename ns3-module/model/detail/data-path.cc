@@ -5,6 +5,8 @@
 #include "flow-monitor-tag.h"
 #include "host.h"
 #include "number-tag.h"
+#include "run-report.h"
+#include "uplinks.h"
 #include "warn.h"
 #include "wifi-quirks.h"
 
@@ -13,6 +15,7 @@
 #include "ns3/log.h"
 
 #include <algorithm>
+#include <sstream>
 
 namespace ns3
 {
@@ -43,10 +46,9 @@ TaggedOnlyIfLast(IpPacket fragment)
 
 } // namespace
 
-DataPath::DataPath(RoutingProtocol& protocol, bridge::IpCore& router, const Uplinks& uplinks)
+DataPath::DataPath(RoutingProtocol& protocol, bridge::IpCore& router)
     : m_protocol(protocol),
       m_router(router),
-      m_uplinks(uplinks),
       m_ledger(DropLedger::Get())
 {
 }
@@ -79,6 +81,7 @@ DataPath::Originate(const Ipv4Header& header, Ptr<const Packet> payload)
     FieldExponentTag tag;
     const double exponent = packet.payload->RemovePacketTag(tag) ? tag.GetExponent() : 0;
     m_ledger.Open(m_protocol, packet);
+    ++RunReport::Get().sent;
     // A member's own packet arrives as if on the interface that it would have left by.
     const int32_t interface = m_protocol.m_ipv4->GetInterfaceForAddress(header.GetSource());
     m_kept.emplace(m_router.originate(Host::Now(), Describe(packet), exponent, tag.GetGrowth()),
@@ -168,7 +171,7 @@ DataPath::Expire(const IpPacket& packet, Ptr<Ipv4Route> route)
 void
 DataPath::Exit(const IpPacket& packet, bool countsHop)
 {
-    const auto route = m_uplinks.FindExit(packet.header.GetDestination());
+    const auto route = Uplinks(m_protocol).FindExit(packet.header.GetDestination());
     if (!route)
     {
         WarnOnce("node " + std::to_string(m_protocol.m_nodeId) +
@@ -255,6 +258,7 @@ void
 DataPath::Drop(const IpPacket& packet, const std::string& reason)
 {
     NS_LOG_INFO("dropping " << packet.header << ": " << reason);
+    RunReport::Get().unrouted += reason == "no_route" || reason == "buffer_full";
     m_ledger.GiveUp(m_protocol, packet, reason);
 }
 
@@ -270,6 +274,17 @@ DataPath::GetHeld() const
         }
     }
     return held;
+}
+
+void
+DataPath::ReportHeld() const
+{
+    for (const auto& [handle, kept] : m_kept)
+    {
+        std::ostringstream destination;
+        destination << kept.packet.header.GetDestination();
+        ++RunReport::Get().heldFor[destination.str()];
+    }
 }
 
 void

@@ -6,7 +6,6 @@
 #include "arp-entries.h"
 #include "drop-ledger.h"
 #include "ip-packet.h"
-#include "uplinks.h"
 
 #include "ns3/field-routing-protocol.h"
 
@@ -17,7 +16,7 @@ namespace ns3::fieldrouting
 class DataPath
 {
   public:
-    DataPath(RoutingProtocol& protocol, bridge::IpCore& router, const Uplinks& uplinks);
+    DataPath(RoutingProtocol& protocol, bridge::IpCore& router);
 
     /// Lets a packet of `node` leave it only by `interface`, or with 0 by any.
     static void Bind(Packet& packet, uint32_t node, uint32_t interface);
@@ -30,6 +29,8 @@ class DataPath
     void Drop(const IpPacket& packet, const std::string& reason);
 
     std::vector<Ptr<const Packet>> GetHeld() const;
+    /// Tells the RunReport what is held.
+    void ReportHeld() const;
     /// Lets go of everything before a restart.
     void Abandon();
 
@@ -50,7 +51,6 @@ class DataPath
 
     RoutingProtocol& m_protocol;
     bridge::IpCore& m_router;
-    const Uplinks& m_uplinks;
     ArpEntries m_arp;
     DropLedger& m_ledger;
     std::map<uint64_t, Kept> m_kept; ///< By handle. It follows the core's bounded buffer.

@@ -3,11 +3,15 @@
 #include "ip-carrier.h"
 
 #include "core-settings.h"
+#include "devices.h"
 #include "listen.h"
+#include "run-report.h"
+#include "warn.h"
 #include "wifi-quirks.h"
 
 #include "ns3/ipv4-queue-disc-item.h"
 #include "ns3/ipv4-route.h"
+#include "ns3/ipv6.h"
 #include "ns3/simulator.h"
 #include "ns3/udp-header.h"
 #include "ns3/udp-l4-protocol.h"
@@ -16,17 +20,36 @@
 
 namespace ns3::fieldrouting
 {
+namespace
+{
+
+/// A device that has sent so many has had the time to hear a neighbour.
+constexpr uint64_t ENOUGH_CONTROL_FRAMES = 3;
+
+// The internet stack gives every node IPv6, but with no interface other than loopback.
+void
+WarnOfIpv6(const Object& node)
+{
+    if (const auto ipv6 = node.GetObject<Ipv6>(); ipv6 && ipv6->GetNInterfaces() > 1)
+    {
+        WarnOnce("IPv6 is not routed, and its packets go no further than one hop or a static "
+                 "route: give the nodes IPv4 addresses");
+    }
+}
+
+} // namespace
 
 IpCarrier::IpCarrier(RoutingProtocol& protocol, rust::Box<bridge::IpCore> started)
     : Host(started->contract()),
       router(std::move(started)),
-      uplinks(protocol, *router),
-      data(protocol, *router, uplinks),
+      data(protocol, *router),
+      tunnels(uint64_t{protocol.m_nodeId} << 16 | protocol.m_port),
       m_protocol(protocol),
       m_trafficControl(protocol.m_ipv4->GetObject<TrafficControlLayer>()),
       m_copies(*router, protocol.m_copyDropTrace)
 {
     Listen(m_trafficControl, "TcDrop", MakeCallback(&IpCarrier::NotifyDeviceBusy, this));
+    WarnOfIpv6(*protocol.m_ipv4);
 }
 
 IpCarrier::~IpCarrier()
@@ -50,11 +73,17 @@ IpCarrier::~IpCarrier()
 void
 IpCarrier::NotifyInterfacesChanged()
 {
+    // A device that has just been excluded is not to be reported as deaf.
+    for (auto& [device, watched] : m_watched)
+    {
+        watched.controlFrames = 0;
+    }
     for (const uint32_t interface : m_protocol.m_interfaces)
     {
         const auto device = m_protocol.m_ipv4->GetNetDevice(interface);
         m_copies.Guard(m_protocol.m_ipv4, interface);
-        m_watched.emplace(device, Watched{device->GetMtu(), nullptr});
+        m_watched.emplace(device, Watched{device->GetMtu(), nullptr, IsKnownLink(device)});
+        WarnIfUnusable(device);
         // Any other device draws a warning, which a gateway's wire with no neighbour is spared.
         if (!GetMacs(device).empty())
         {
@@ -65,7 +94,7 @@ IpCarrier::NotifyInterfacesChanged()
     // other protocols may change their routes after this one has been told.
     m_checkDevices.Cancel();
     m_checkDevices = Simulator::ScheduleNow(&IpCarrier::Settle, this);
-    uplinks.ListSubnets();
+    Uplinks(m_protocol).ListSubnets(*router);
     ListInterfaces();
     Settle();
 }
@@ -118,6 +147,48 @@ IpCarrier::CheckDevices()
             DropLedger::Get().Watch(queueDisc);
         }
     }
+    CheckForwarding();
+}
+
+// ns-3 switches forwarding for each interface that packets come in by, but all get the same updates.
+void
+IpCarrier::CheckForwarding()
+{
+    const auto& heardOn = m_protocol.m_heardOn;
+    bool isOn = false;
+    bool isOff = false;
+    for (const uint32_t interface : m_protocol.m_interfaces)
+    {
+        if (heardOn.empty() || heardOn.count(interface) > 0)
+        {
+            (m_protocol.m_ipv4->IsForwarding(interface) ? isOn : isOff) = true;
+        }
+    }
+    if (isOn && isOff && !heardOn.empty())
+    {
+        WarnOnce("a node that forwards on only some of its interfaces draws traffic to the others "
+                 "too, and drops it: switch forwarding off on all, or use ExcludeInterface");
+    }
+    if (const bool relays = isOn || !isOff; std::exchange(m_relays, relays) != relays)
+    {
+        router->set_relaying(Now(), relays);
+    }
+}
+
+void
+IpCarrier::ReportEnd() const
+{
+    data.ReportHeld();
+    for (const auto& [device, watched] : m_watched)
+    {
+        // A device that is not Wi-Fi is subscribed to when its first control frame comes.
+        if (!watched.isKnownLink && watched.controlFrames >= ENOUGH_CONTROL_FRAMES &&
+            !WarnIfUnusable(device))
+        {
+            RunReport::Get().hasHeard[device->GetInstanceTypeId().GetName()] |=
+                watched.isSubscribed;
+        }
+    }
 }
 
 bridge::Link
@@ -130,15 +201,37 @@ IpCarrier::LinkTo(Ptr<NetDevice> device, const Address& neighbour) const
 void
 IpCarrier::Send(const bridge::Transmit& transmit)
 {
-    const auto ipv4 = m_protocol.m_ipv4;
-    const Ipv4Address everyone = Ipv4Address::GetBroadcast();
+    WarnOfIpv6(*m_protocol.m_ipv4);
     for (const uint32_t interface : m_protocol.m_interfaces)
     {
-        const auto packet = Create<Packet>(transmit.frame.data(), transmit.frame.size());
-        m_protocol.m_controlTrace(packet, interface);
-        SocketIpTtlTag ttl;
-        ttl.SetTtl(1);
-        packet->AddPacketTag(ttl);
+        SendOn(interface, transmit.frame);
+    }
+}
+
+void
+IpCarrier::Retract(uint32_t interface)
+{
+    if (const auto frame = router->retract(Now(), interface); !frame.empty())
+    {
+        // Set up in this way, it takes the frame and tells no routing protocol.
+        const auto down = m_protocol.m_ipv4->GetInterface(interface);
+        down->SetUp();
+        SendOn(interface, frame);
+        down->SetDown();
+    }
+}
+
+void
+IpCarrier::SendOn(uint32_t interface, const rust::Vec<uint8_t>& frame)
+{
+    const auto ipv4 = m_protocol.m_ipv4;
+    const auto packet = Create<Packet>(frame.data(), frame.size());
+    m_protocol.m_controlTrace(packet, interface);
+    SocketIpTtlTag ttl;
+    ttl.SetTtl(1);
+    packet->AddPacketTag(ttl);
+    const auto send = [&] {
+        const Ipv4Address everyone = Ipv4Address::GetBroadcast();
         const Ipv4Address source = ipv4->GetAddress(interface, 0).GetLocal();
         ipv4->GetObject<UdpL4Protocol>()->Send(packet,
                                                source,
@@ -146,7 +239,10 @@ IpCarrier::Send(const bridge::Transmit& transmit)
                                                m_protocol.m_port,
                                                m_protocol.m_port,
                                                m_protocol.MakeRoute(everyone, source, interface));
-    }
+    };
+    Watched& watched = m_watched.at(ipv4->GetNetDevice(interface));
+    ++watched.controlFrames;
+    watched.isKnownLink ? send() : tunnels.Probe(interface, *packet, send);
 }
 
 void
@@ -164,11 +260,18 @@ IpCarrier::ReceiveBroadcast(Ptr<NetDevice> device, Ptr<Packet> packet, const Add
     packet->RemoveAtEnd(packet->GetSize() -
                         std::min<uint32_t>(packet->GetSize(), ip.GetPayloadSize()));
     packet->RemoveHeader(udp);
-    if (udp.GetDestinationPort() != m_protocol.m_port)
+    const uint32_t interface = LinkTo(device, from).interface;
+    // No route may lead into what could be a tunnel, before it is known where that leads.
+    if (udp.GetDestinationPort() != m_protocol.m_port ||
+        !(m_watched.at(device).isKnownLink || tunnels.WasProbed(interface)))
     {
         return;
     }
     Subscribe(device);
+    if (m_protocol.m_heardOn.insert(interface).second)
+    {
+        Uplinks(m_protocol).ListSubnets(*router);
+    }
     if (const auto accessPoint = GetAccessPoint(device))
     {
         m_core.handle_link_news(Now(), LinkTo(device, *accessPoint), bridge::LinkNews::AccessPoint);
@@ -183,7 +286,7 @@ void
 IpCarrier::TakeEvents()
 {
     CheckDevices();
-    uplinks.CheckRoutes();
+    Uplinks(m_protocol).CheckRoutes(*router);
     for (;;)
     {
         const auto order = router->poll_order();

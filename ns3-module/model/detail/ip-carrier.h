@@ -6,6 +6,7 @@
 #include "copy-filter.h"
 #include "data-path.h"
 #include "host.h"
+#include "tunnels.h"
 #include "uplinks.h"
 
 #include "ns3/queue-disc.h"
@@ -29,22 +30,30 @@ class IpCarrier : public Host
     /// Takes a broadcast, with its IP header, if it is a control frame.
     void ReceiveBroadcast(Ptr<NetDevice> device, Ptr<Packet> packet, const Address& from);
     void NotifyInterfacesChanged();
-    /// Looks for what ns-3 changes without notice: a device's MTU and its queue disc.
+    /// Looks for what ns-3 changes without notice: a device's MTU, its queue disc and forwarding.
     void CheckDevices();
+    /// A datagram has come to an interface that is down.
+    void Retract(uint32_t interface);
+    /// Tells the RunReport how the run has ended for this node.
+    void ReportEnd() const;
 
     rust::Box<bridge::IpCore> router;
-    Uplinks uplinks;
     DataPath data;
+    Tunnels tunnels;
 
   private:
     struct Watched
     {
         uint16_t mtu;
         Ptr<QueueDisc> queueDisc;
+        bool isKnownLink;
         bool isSubscribed{false};
+        uint64_t controlFrames{0};
     };
 
     void Send(const bridge::Transmit& transmit) override;
+    void SendOn(uint32_t interface, const rust::Vec<uint8_t>& frame);
+    void CheckForwarding();
     void TakeEvents() override;
     bool IsBroken(Ptr<NetDevice> device, Mac48Address neighbour) const override;
     bool OwnsFrame(uint16_t etherType, Ptr<const Packet> packet) const override;
@@ -62,6 +71,7 @@ class IpCarrier : public Host
     Ptr<TrafficControlLayer> m_trafficControl;
     std::map<Ptr<NetDevice>, Watched> m_watched;
     CopyFilter m_copies;
+    bool m_relays{true};
     EventId m_checkDevices;
     Ptr<const Packet> m_lastFrame;
 };

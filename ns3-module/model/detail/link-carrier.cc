@@ -31,14 +31,18 @@ CarriesOnlyIp(Ptr<NetDevice> device)
 LinkCarrier::LinkCarrier(const NetDeviceContainer& devices,
                          uint16_t etherType,
                          bridge::Core& core,
-                         std::function<void()> takeEvents)
+                         std::function<void()> takeEvents,
+ const std::set<Ptr<NetDevice>>& leftOut)
     : Host(core),
       m_devices(devices.Begin(), devices.End()),
       m_node(m_devices.at(0)->GetNode()),
       m_etherType(etherType),
       m_takeEvents(std::move(takeEvents))
 {
-    m_devices.erase(std::remove_if(m_devices.begin(), m_devices.end(), CarriesOnlyIp),
+    const auto isUnused = [&](auto device) {
+        return leftOut.count(device) > 0 || CarriesOnlyIp(device);
+    };
+    m_devices.erase(std::remove_if(m_devices.begin(), m_devices.end(), isUnused),
                     m_devices.end());
     for (const auto& device : m_devices)
     {

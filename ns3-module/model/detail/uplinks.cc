@@ -4,8 +4,11 @@
 
 #include "core-settings.h"
 #include "host.h"
+#include "wifi-quirks.h"
 
 #include "ns3/ipv4-route.h"
+#include "ns3/ipv4-routing-table-entry.h"
+#include "ns3/ipv4-static-routing.h"
 #include "ns3/wifi-net-device.h"
 
 namespace ns3::fieldrouting
@@ -15,6 +18,22 @@ namespace
 
 constexpr uint32_t LOOPBACK = 0;
 
+/// Whether it is the route that static routing adds by itself for an interface's subnet.
+bool
+IsAutomatic(const Ipv4RoutingTableEntry& entry, const Ipv4& ipv4)
+{
+    for (uint32_t i = 0; !entry.IsGateway() && i < ipv4.GetNAddresses(entry.GetInterface()); ++i)
+    {
+        const Ipv4InterfaceAddress own = ipv4.GetAddress(entry.GetInterface(), i);
+        if (own.GetMask() == entry.GetDestNetworkMask() &&
+            own.GetMask().IsMatch(own.GetLocal(), entry.GetDestNetwork()))
+        {
+            return true;
+        }
+    }
+    return false;
+}
+
 } // namespace
 
 bridge::Network
@@ -23,9 +42,8 @@ ToBridge(Ipv4Address address, Ipv4Mask mask)
     return {ToBridge(address), ToBridge(Ipv4Address(mask.Get()))};
 }
 
-Uplinks::Uplinks(RoutingProtocol& protocol, bridge::IpCore& router)
-    : m_protocol(protocol),
-      m_router(router)
+Uplinks::Uplinks(const RoutingProtocol& protocol)
+    : m_protocol(protocol)
 {
 }
 
@@ -33,17 +51,46 @@ bool
 Uplinks::IsInMesh(uint32_t interface) const
 {
     const auto ipv4 = m_protocol.m_ipv4;
+    if (m_protocol.m_excluded.count(interface) > 0)
+    {
+        return false;
+    }
     if (m_protocol.m_meshMask == Ipv4Mask::GetZero())
     {
-        return DynamicCast<WifiNetDevice>(ipv4->GetNetDevice(interface)) != nullptr;
+        return DynamicCast<WifiNetDevice>(ipv4->GetNetDevice(interface)) &&
+               !AnnouncesClients(interface);
     }
     return ipv4->GetNAddresses(interface) > 0 &&
            m_protocol.m_meshMask.IsMatch(m_protocol.m_meshBase,
                                          ipv4->GetAddress(interface, 0).GetLocal());
 }
 
+// A wider network may hold the mesh too, so it counts only at an access point.
+bool
+Uplinks::AnnouncesClients(uint32_t interface) const
+{
+    const auto ipv4 = m_protocol.m_ipv4;
+    for (const auto& [network, mask] : m_protocol.m_networks)
+    {
+        for (uint32_t i = 0; i < ipv4->GetNAddresses(interface); ++i)
+        {
+            const Ipv4InterfaceAddress own = ipv4->GetAddress(interface, i);
+            const auto length = mask.GetPrefixLength();
+            const bool isOfClients =
+                IsAccessPoint(ipv4->GetNetDevice(interface))
+                    ? length > 0 && length <= own.GetMask().GetPrefixLength()
+                    : mask == own.GetMask() && m_protocol.m_heardOn.count(interface) == 0;
+            if (isOfClients && mask.IsMatch(network, own.GetLocal()))
+            {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 void
-Uplinks::ListSubnets()
+Uplinks::ListSubnets(bridge::IpCore& router) const
 {
     const auto ipv4 = m_protocol.m_ipv4;
     std::vector<bridge::Subnet> subnets;
@@ -64,11 +111,11 @@ Uplinks::ListSubnets()
                                ipv4->IsUp(interface)});
         }
     }
-    m_router.set_subnets(Host::Now(), AsSlice(subnets));
+    router.set_subnets(Host::Now(), AsSlice(subnets));
 }
 
 void
-Uplinks::CheckRoutes()
+Uplinks::CheckRoutes(bridge::IpCore& router) const
 {
     for (const auto& [network, mask] : m_protocol.m_networks)
     {
@@ -76,7 +123,7 @@ Uplinks::CheckRoutes()
         const auto route = AskSiblings(firstHost, nullptr);
         // The core knows by itself what is on the node's own wires.
         const bool exists = route && !route->GetGateway().IsAny() && !IsInMesh(InterfaceOf(*route));
-        m_router.note_host_route(Host::Now(), ToBridge(network, mask), exists);
+        router.note_host_route(Host::Now(), ToBridge(network, mask), exists);
     }
 }
 
@@ -107,6 +154,31 @@ Uplinks::AskSiblings(Ipv4Address destination, Ptr<NetDevice> device) const
     return nullptr;
 }
 
+std::optional<uint32_t>
+Uplinks::FindLink(Ipv4Address destination, Ptr<NetDevice> device) const
+{
+    const auto ipv4 = m_protocol.m_ipv4;
+    std::optional<uint32_t> link;
+    std::pair<int, bool> best{-1, false};
+    for (uint32_t interface = LOOPBACK + 1; interface < ipv4->GetNInterfaces(); ++interface)
+    {
+        const bool suits =
+            ipv4->IsUp(interface) && (!device || device == ipv4->GetNetDevice(interface));
+        for (uint32_t i = 0; suits && i < ipv4->GetNAddresses(interface); ++i)
+        {
+            const Ipv4InterfaceAddress own = ipv4->GetAddress(interface, i);
+            const std::pair<int, bool> rank{own.GetMask().GetPrefixLength(),
+                                            m_protocol.m_excluded.count(interface) == 0};
+            if (own.GetMask().IsMatch(own.GetLocal(), destination) && rank > best)
+            {
+                link = interface;
+                best = rank;
+            }
+        }
+    }
+    return link;
+}
+
 Ptr<Ipv4Route>
 Uplinks::FindExit(Ipv4Address destination, Ptr<NetDevice> device) const
 {
@@ -114,20 +186,47 @@ Uplinks::FindExit(Ipv4Address destination, Ptr<NetDevice> device) const
     {
         return route;
     }
-    const auto ipv4 = m_protocol.m_ipv4;
-    for (const uint32_t interface : m_protocol.m_interfaces)
+    const auto link = FindLink(destination, device);
+    return link ? m_protocol.MakeRoute(destination,
+                                       m_protocol.m_ipv4->SourceAddressSelection(*link, destination),
+                                       *link)
+                : nullptr;
+}
+
+bool
+Uplinks::IsBelievable(const Ipv4Route& route, Ipv4Address destination) const
+{
+    const auto device = route.GetOutputDevice();
+    if (!route.GetGateway().IsAny() || !DynamicCast<WifiNetDevice>(device))
     {
-        for (uint32_t i = 0; i < ipv4->GetNAddresses(interface); ++i)
+        return true;
+    }
+    // All of an access point's cell is one hop away, and here nobody else in it routes.
+    const uint32_t interface = InterfaceOf(route);
+    return m_protocol.m_excluded.count(interface) > 0 ||
+           (IsInCell(device) && m_protocol.m_heardOn.count(interface) == 0) ||
+           GetStaticLength(destination) >= 0;
+}
+
+int
+Uplinks::GetStaticLength(Ipv4Address destination) const
+{
+    std::pair<int, bool> best{-1, false};
+    for (const auto& sibling : m_protocol.GetSiblings())
+    {
+        const auto routes = DynamicCast<Ipv4StaticRouting>(sibling);
+        for (uint32_t i = 0; routes && i < routes->GetNRoutes(); ++i)
         {
-            const Ipv4InterfaceAddress own = ipv4->GetAddress(interface, i);
-            if (own.GetMask().IsMatch(own.GetLocal(), destination) && !IsInMesh(interface) &&
-                (!device || device == ipv4->GetNetDevice(interface)))
+            const auto entry = routes->GetRoute(i);
+            if (const Ipv4Mask mask = entry.GetDestNetworkMask();
+                mask.IsMatch(entry.GetDestNetwork(), destination))
             {
-                return m_protocol.MakeRoute(destination, own.GetLocal(), interface);
+                best = std::max(best, {mask.GetPrefixLength(), IsAutomatic(entry, *m_protocol.m_ipv4)});
             }
         }
     }
-    return nullptr;
+    const auto [length, isAutomatic] = best;
+    return isAutomatic ? -1 : length;
 }
 
 } // namespace ns3::fieldrouting

@@ -7,6 +7,8 @@
 
 #include "ns3/field-routing-protocol.h"
 
+#include <optional>
+
 namespace ns3::fieldrouting
 {
 
@@ -14,23 +16,34 @@ namespace ns3::fieldrouting
 class Uplinks
 {
   public:
-    Uplinks(RoutingProtocol& protocol, bridge::IpCore& router);
+    explicit Uplinks(const RoutingProtocol& protocol);
 
     /// Tells the core the node's subnets.
-    void ListSubnets();
+    void ListSubnets(bridge::IpCore& router) const;
     /// Tells the core which announced networks have a route, which ns-3 changes without notice.
-    void CheckRoutes();
+    void CheckRoutes(bridge::IpCore& router) const;
 
     bool IsInMesh(uint32_t interface) const;
+    uint32_t InterfaceOf(const Ipv4Route& route) const;
+
+    /// The interface that is up with the longest subnet around `destination`. An excluded one
+    /// loses a tie.
+    std::optional<uint32_t> FindLink(Ipv4Address destination,
+                                     Ptr<NetDevice> device = nullptr) const;
     /// The way out to `destination`, by `device` or with none by any. Null if there is no way.
     Ptr<Ipv4Route> FindExit(Ipv4Address destination, Ptr<NetDevice> device = nullptr) const;
 
+    /// Whether another protocol's `route` is more than static routing's belief that all of a
+    /// radio's subnet is one hop away.
+    bool IsBelievable(const Ipv4Route& route, Ipv4Address destination) const;
+    /// The prefix length of the static route to `destination` if the user has given it, or else -1.
+    int GetStaticLength(Ipv4Address destination) const;
+
   private:
     Ptr<Ipv4Route> AskSiblings(Ipv4Address destination, Ptr<NetDevice> device) const;
-    uint32_t InterfaceOf(const Ipv4Route& route) const;
+    bool AnnouncesClients(uint32_t interface) const;
 
-    RoutingProtocol& m_protocol;
-    bridge::IpCore& m_router;
+    const RoutingProtocol& m_protocol;
 };
 
 bridge::Network ToBridge(Ipv4Address address, Ipv4Mask mask);

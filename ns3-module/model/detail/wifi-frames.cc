@@ -14,6 +14,8 @@ namespace
 /// A MAC fragments one packet at a time for each receiver and class of traffic.
 constexpr size_t MAX_FRAGMENTED = 64;
 constexpr size_t LARGEST_BLOCK_ACK_WINDOW = 1024;
+/// The bytes before each frame of an aggregate.
+constexpr uint32_t DELIMITER = 4;
 
 } // namespace
 
@@ -102,8 +104,7 @@ WifiFrames::Unpack(Ptr<const WifiMpdu> mpdu) const
 std::optional<Mac48Address>
 WifiFrames::GetTransmitter(const Packet& frame, bool inAggregate)
 {
-    // The transmitter follows control, duration and receiver; an aggregate has a delimiter first.
-    constexpr uint32_t DELIMITER = 4;
+    // The transmitter follows control, duration and receiver.
     constexpr uint32_t TRANSMITTER = 10;
     constexpr uint32_t HEADER = TRANSMITTER + 6;
     const uint32_t start = inAggregate ? DELIMITER : 0;
@@ -117,6 +118,26 @@ WifiFrames::GetTransmitter(const Packet& frame, bool inAggregate)
     Mac48Address transmitter;
     transmitter.CopyFrom(bytes + start + TRANSMITTER);
     return transmitter;
+}
+
+WifiFrames::Answer
+WifiFrames::GetAnswer(const Packet& frame, bool inAggregate, Mac48Address receiver)
+{
+    // The first byte has the type and subtype, and the receiver follows control and duration.
+    constexpr uint8_t BLOCK_ACK = 0x94;
+    constexpr uint8_t CTS = 0xc4;
+    constexpr uint8_t ACK = 0xd4;
+    constexpr uint32_t RECEIVER = 4;
+    uint8_t bytes[DELIMITER + RECEIVER + 6]{};
+    frame.CopyData(bytes, sizeof bytes);
+    const uint8_t* header = bytes + (inAggregate ? DELIMITER : 0);
+    Mac48Address to;
+    to.CopyFrom(header + RECEIVER);
+    if (to != receiver || (*header != CTS && *header != ACK && *header != BLOCK_ACK))
+    {
+        return Answer::NONE;
+    }
+    return *header == CTS ? Answer::CLEAR_TO_SEND : Answer::ACKNOWLEDGEMENT;
 }
 
 } // namespace ns3::fieldrouting

@@ -45,6 +45,16 @@ class WifiFrames
     /// The transmitter of a frame as a PHY received it, if it names one.
     static std::optional<Mac48Address> GetTransmitter(const Packet& frame, bool inAggregate);
 
+    enum class Answer
+    {
+        NONE,
+        CLEAR_TO_SEND,
+        ACKNOWLEDGEMENT,
+    };
+
+    /// What a frame, as a PHY received it, answers to `receiver`.
+    static Answer GetAnswer(const Packet& frame, bool inAggregate, Mac48Address receiver);
+
   private:
     Ptr<const WifiMpdu> m_lastDequeued;
     std::deque<Ptr<const WifiMpdu>> m_fragmented; ///< Newest first.

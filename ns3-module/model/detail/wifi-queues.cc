@@ -4,7 +4,6 @@
 
 #include "wifi-quirks.h"
 
-#include "ns3/frame-exchange-manager.h"
 #include "ns3/qos-txop.h"
 #include "ns3/wifi-mac-queue.h"
 #include "ns3/wifi-remote-station-manager.h"
@@ -23,10 +22,7 @@ TakeQueued(Ptr<WifiMac> mac,
 {
     const bool qos = mac->GetQosSupported();
     const bool blockAcks = HasBlockAcks(mac);
-    const auto mayBeOnAir = [&] {
-        return mac->GetNLinks() > 1 || mac->GetFrameExchangeManager()->GetWifiTxTimer().IsRunning();
-    };
-    if (blockAcks && !mayBeOnAir())
+    if (blockAcks && !MayAwaitAnswer(mac))
     {
         for (const auto& action : GetEndlessActions(mac, neighbour))
         {
@@ -46,7 +42,7 @@ TakeQueued(Ptr<WifiMac> mac,
         {
             const auto msdus = frames.Unpack(mpdu);
             const bool inWindow = mpdu->IsInFlight() || (blockAcks && mpdu->GetHeader().IsRetry());
-            if (!mpdu->IsQueued() || (inWindow && mayBeOnAir()) || msdus.empty() ||
+            if (!mpdu->IsQueued() || (inWindow && MayAwaitAnswer(mac)) || msdus.empty() ||
                 !std::all_of(msdus.begin(), msdus.end(), isWanted))
             {
                 continue;

@@ -94,6 +94,26 @@ GetAccessPoint(Ptr<NetDevice> device)
 }
 
 bool
+MayAwaitAnswer(Ptr<WifiMac> mac)
+{
+    return mac->GetNLinks() > 1 || mac->GetFrameExchangeManager()->GetWifiTxTimer().IsRunning();
+}
+
+bool
+IsAccessPoint(Ptr<NetDevice> device)
+{
+    const auto wifi = DynamicCast<WifiNetDevice>(device);
+    return wifi && wifi->GetMac() && wifi->GetMac()->GetTypeOfStation() == AP;
+}
+
+bool
+IsInCell(Ptr<NetDevice> device)
+{
+    const auto wifi = DynamicCast<WifiNetDevice>(device);
+    return IsAccessPoint(device) || (wifi && DynamicCast<StaWifiMac>(wifi->GetMac()));
+}
+
+bool
 IsOcb(Ptr<WifiMac> mac)
 {
     TypeId ocb;

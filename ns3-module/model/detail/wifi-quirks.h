@@ -27,6 +27,13 @@ std::vector<Ptr<WifiMpdu>> GetQueuedLike(const WifiMacHeader& header, Ptr<Txop> 
 /// The access point that `device` is a station of, if it is one and has one.
 std::optional<Mac48Address> GetAccessPoint(Ptr<NetDevice> device);
 
+/// Whether `mac` may be waiting for the answer to a frame. One with several links does not say.
+bool MayAwaitAnswer(Ptr<WifiMac> mac);
+
+/// Whether `device` is a Wi-Fi access point, and whether it is that or a station of one.
+bool IsAccessPoint(Ptr<NetDevice> device);
+bool IsInCell(Ptr<NetDevice> device);
+
 /// The MAC of 802.11p fires neither DroppedMpdu nor AckedMpdu for what it has put on the air.
 bool IsOcb(Ptr<WifiMac> mac);
 
