@@ -1,10 +1,10 @@
 //! The core's contract, by which ns-3's one host drives every protocol. Times are nanoseconds.
 
-use field_routing_core::fdmr::Fdmr;
-use field_routing_core::field::Field;
-use field_routing_core::ip::IpNode;
 use field_routing_core::link_protocol::{LinkNews, LinkProtocol};
 use field_routing_core::quorum::QuorumNode;
+use field_routing_core::routing::fdmr::Fdmr;
+use field_routing_core::routing::field::Field;
+use field_routing_core::routing::ip::IpNode;
 use field_routing_core::service::ServiceNode;
 use field_routing_core::{Link, Time};
 use field_routing_scenario::requests::Station;

@@ -1,10 +1,9 @@
 //! The core's parameter tables, from which ns-3 builds its attributes.
 
-use field_routing_core::Protocol;
 use field_routing_core::config::{ConfigError, Kind, Parameters, Variant};
-use field_routing_core::fdmr::{Fdmr, FdmrConfig};
-use field_routing_core::field::{Field, FieldConfig};
 use field_routing_core::quorum::QuorumConfig;
+use field_routing_core::routing::fdmr::{self, FdmrParameters};
+use field_routing_core::routing::field::{self, FieldParameters};
 use field_routing_core::service::ServiceConfig;
 
 pub use ffi::Setting;
@@ -47,8 +46,8 @@ struct Table {
 impl Table {
     fn named(name: &str) -> Result<Self, ConfigError> {
         match name {
-            "field" => Ok(Self::of::<FieldConfig>(Field::VARIANTS)),
-            "fdmr" => Ok(Self::of::<FdmrConfig>(Fdmr::VARIANTS)),
+            "field" => Ok(Self::of::<FieldParameters>(field::VARIANTS)),
+            "fdmr" => Ok(Self::of::<FdmrParameters>(fdmr::VARIANTS)),
             "service" => Ok(Self::of::<ServiceConfig>(ServiceConfig::VARIANTS)),
             "quorum" => Ok(Self::of::<QuorumConfig>(&[])),
             _ => Err(ConfigError(format!("unknown parameter table {name:?}"))),

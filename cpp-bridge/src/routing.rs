@@ -1,14 +1,19 @@
-//! One node's routing of IP datagrams. `field_routing_core::ip` explains each name.
+//! One node's routing of IP datagrams. `field_routing_core::routing::ip` explains each name.
 
 use std::net::{IpAddr, Ipv6Addr};
 use std::pin::Pin;
 
 use field_routing_core::config::ConfigError;
-use field_routing_core::field::{Field, check_capacity};
+use field_routing_core::formats::Header;
 use field_routing_core::gateways::{self, Prefix, Subnet, SubnetKind};
-use field_routing_core::ip::{self, Claim, Datagram, Interface, IpNode, Order, Routing, Standing};
 use field_routing_core::link_protocol::LinkProtocol;
-use field_routing_core::{Destination, NodeId, Router, Time};
+use field_routing_core::routing::Router;
+use field_routing_core::routing::fdmr::FdmrParameters;
+use field_routing_core::routing::field::{FieldParameters, check_capacity};
+use field_routing_core::routing::ip::{
+    self, Claim, Datagram, Interface, IpNode, Order, Routing, Standing,
+};
+use field_routing_core::{Destination, NodeId, Time};
 
 use crate::host::{Core, with};
 use crate::parameters::{Setting, configure};
@@ -72,6 +77,7 @@ mod ffi {
         Exit,
         Send,
         Hold,
+        Copy,
         Split,
         Expire,
         Drop,
@@ -92,6 +98,8 @@ mod ffi {
     struct Order {
         kind: OrderKind,
         handle: u64,
+        /// The handle of a copy.
+        copy: u64,
         link: Link,
         address: IpAddress,
         protocol: u8,
@@ -205,20 +213,21 @@ fn new_ip_core(
     envelope: u16,
 ) -> Result<Box<IpCore>, ConfigError> {
     macro_rules! node {
-        () => {{
-            let router = Router::new(Time(now), NodeId(id), configure(settings)?, seed);
+        ($parameters:ty) => {{
+            let protocol = configure::<$parameters>(settings)?.into();
+            let router = Router::new(Time(now), NodeId(id), protocol, seed);
             Box::new(IpNode::new(router, envelope))
         }};
     }
     Ok(Box::new(IpCore(match table {
-        "field" => Core::Field(node!()),
-        "fdmr" => Core::Fdmr(node!()),
+        "field" => Core::Field(node!(FieldParameters)),
+        "fdmr" => Core::Fdmr(node!(FdmrParameters)),
         _ => return Err(ConfigError(format!("unknown router {table:?}"))),
     })))
 }
 
 fn check_exponent(exponent: f64, growth: f64) -> Result<(), ConfigError> {
-    Field::header_for(exponent, growth).map(drop)
+    Header::with_exponent(exponent, growth).map(drop)
 }
 
 fn check_network(network: ffi::Network) -> Result<(), ConfigError> {
@@ -272,7 +281,7 @@ impl IpCore {
     }
 
     fn set_parameter(&mut self, name: &str, value: &str) -> Result<(), ConfigError> {
-        either!(&mut self.0, node => node.router_mut().set_parameter(name, value))
+        either!(&mut self.0, node => node.router.set_parameter(name, value))
     }
 
     fn set_interfaces(&mut self, now: u64, interfaces: &[ffi::Interface]) {
@@ -293,16 +302,18 @@ impl IpCore {
 
     fn declare_source(&mut self, destination: IpAddress) {
         if let Some(address) = destination.name().as_address() {
-            with!(&mut self.0, Fdmr, node => node.router_mut().declare_source(address));
+            with!(&mut self.0, Fdmr, node => node.router.protocol.declare_source(address));
         }
     }
 
     fn join(&mut self, now: u64, group: IpAddress, capacity: f64) -> Result<(), ConfigError> {
-        with!(&mut self.0, Field, node => node.router_mut().join(Time(now), group.name(), capacity))
+        let (field, cx) = with!(&mut self.0, Field, node => node.router.at(Time(now)));
+        field.join(cx, group.name(), capacity)
     }
 
     fn leave(&mut self, now: u64, group: IpAddress) {
-        with!(&mut self.0, Field, node => node.router_mut().leave(Time(now), group.name()));
+        let (field, cx) = with!(&mut self.0, Field, node => node.router.at(Time(now)));
+        field.leave(cx, group.name());
     }
 
     fn set_subnets(&mut self, now: u64, subnets: &[ffi::Subnet]) {
@@ -347,7 +358,7 @@ impl IpCore {
         exponent: f64,
         growth: f64,
     ) -> Result<u64, ConfigError> {
-        let header = (exponent != 0.0).then(|| Field::header_for(exponent, growth));
+        let header = (exponent != 0.0).then(|| Header::with_exponent(exponent, growth));
         let header = header.transpose()?.unwrap_or_default();
         Ok(either!(&mut self.0, node => node.originate(Time(now), &it.into(), header)))
     }
@@ -383,15 +394,15 @@ impl IpCore {
     }
 
     fn is_link_broken(&self, link: Link) -> bool {
-        either!(&self.0, node => node.router().is_link_broken(link.into()))
+        either!(&self.0, node => node.router.context.neighbours.is_broken(link.into()))
     }
 
     fn knows(&self, destination: IpAddress) -> bool {
-        either!(&self.0, node => Routing::knows(node.router(), destination.name()))
+        either!(&self.0, node => Routing::knows(&node.router, destination.name()))
     }
 
     fn has_return_path(&self, client: IpAddress) -> bool {
-        either!(&self.0, node => Routing::has_return_path(node.router(), client.name()))
+        either!(&self.0, node => Routing::has_return_path(&node.router, client.name()))
     }
 
     fn gateway_to(&self, destination: IpAddress) -> ffi::Gateway {
@@ -411,11 +422,11 @@ impl IpCore {
     }
 
     fn field_value(&self, destination: IpAddress) -> f64 {
-        either!(&self.0, node => Routing::field_value(node.router(), destination.name()))
+        either!(&self.0, node => Routing::field_value(&node.router, destination.name()))
     }
 
     fn malformed_frames(&self) -> u64 {
-        either!(&self.0, node => node.router().malformed_frames())
+        either!(&self.0, node => node.router.malformed_frames())
     }
 
     fn describe(&self) -> String {
@@ -431,6 +442,10 @@ fn flatten(order: Order, flat: &mut ffi::Order) -> (OrderKind, u64) {
             (OrderKind::Exit, handle)
         }
         Order::Hold { handle } => (OrderKind::Hold, handle),
+        Order::Copy { handle, copy } => {
+            flat.copy = copy;
+            (OrderKind::Copy, handle)
+        }
         Order::Send {
             handle,
             link,

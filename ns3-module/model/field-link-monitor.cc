@@ -43,7 +43,8 @@ WarnOfLateAnswers(WifiFrames::Answer answer)
 {
     const std::string effect =
         answer == WifiFrames::Answer::CLEAR_TO_SEND
-            ? "a CTS comes after the Wi-Fi MAC has stopped waiting, so no unicast crosses its link: "
+            ? "a CTS comes after the Wi-Fi MAC has stopped waiting, so no unicast crosses its "
+              "link: "
             : "acknowledgements come after the Wi-Fi MAC has stopped waiting, so it sends each "
               "frame up to its retry limit: ";
     WarnOnce(effect + (Time::GetResolution() < Time::NS

@@ -36,9 +36,12 @@ struct QuorumLayer::Session
 
     Session(QuorumLayer& layer, rust::Box<bridge::QuorumCore> node)
         : core(std::move(node)),
-          host(layer.m_devices, bridge::quorum_ethertype(), core->contract(), [&layer] {
-              layer.DispatchEvents();
-          }, layer.m_leftOut)
+          host(
+              layer.m_devices,
+              bridge::quorum_ethertype(),
+              core->contract(),
+              [&layer] { layer.DispatchEvents(); },
+              layer.m_leftOut)
     {
     }
 

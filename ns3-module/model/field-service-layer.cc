@@ -111,10 +111,12 @@ class ServiceLayer::Running
 
     Running(ServiceLayer& layer, rust::Box<bridge::ServiceCore> started)
         : core(std::move(started)),
-          host(layer.m_devices,
-               bridge::service_ethertype(),
-               core->contract(),
-               [this] { DispatchEvents(); }, layer.m_leftOut),
+          host(
+              layer.m_devices,
+              bridge::service_ethertype(),
+              core->contract(),
+              [this] { DispatchEvents(); },
+              layer.m_leftOut),
           m_layer(layer)
     {
     }

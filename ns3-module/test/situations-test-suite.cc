@@ -178,7 +178,11 @@ FIELD_TEST(MicrosecondsMakeAcknowledgementsLate)
     {
         Time::SetResolution(Time::US);
         const Said said;
-        Mesh mesh(TwoHopsOf(100), "fdmr", false, {"b", WIFI_STANDARD_80211b, "DsssRate11Mbps"}, 150);
+        Mesh mesh(TwoHopsOf(100),
+                  "fdmr",
+                  false,
+                  {"b", WIFI_STANDARD_80211b, "DsssRate11Mbps"},
+                  150);
         mesh.Run(15);
         const uint32_t lost = PACKETS - mesh.Flow(0, mesh.AddressOf(2), 2);
         _exit(said.Count("resolution of nanoseconds") == 1 ? lost : 100);
@@ -287,7 +291,8 @@ FIELD_TEST(AnAccessPointsClientAsksAGroup)
         mesh.Echo(0);
         mesh.Run(10);
         const auto socket = mesh.OpenSocket(client, InetSocketAddress(Ipv4Address::GetAny(), 10));
-        mesh.On(client, [&] { socket->SendTo(Create<Packet>(9), 0, InetSocketAddress(group, PORT)); });
+        mesh.On(client,
+                [&] { socket->SendTo(Create<Packet>(9), 0, InetSocketAddress(group, PORT)); });
         mesh.Run(1);
         NS_TEST_EXPECT_MSG_EQ(mesh.ReceivedAt(client), 1, withStatic);
     }
@@ -445,7 +450,8 @@ FIELD_TEST(ATunnelOutsideTheMeshJoinsTwoMeshes)
         const uint32_t router = mesh.AddPlainHost(FAR_AWAY);
         for (const uint32_t end : {1, 2})
         {
-            const auto wire = PointToPointHelper().Install(mesh.nodes.Get(end), mesh.nodes.Get(router));
+            const auto wire =
+                PointToPointHelper().Install(mesh.nodes.Get(end), mesh.nodes.Get(router));
             mesh.Number(wire, end == 1 ? "172.16.0.0" : "172.17.0.0");
             mesh.Routes(end)->SetDefaultRoute(mesh.AddressOf(router, end), SECOND);
         }
@@ -507,12 +513,13 @@ FIELD_TEST(EveryHelperExcludesBeforeItInstalls)
         TestNetwork::Number(devices, "10.1.0.0");
         std::set<uint16_t> etherTypes;
         nodes.Get(1)->RegisterProtocolHandler(
-            Node::ProtocolHandler([&](auto, auto, uint16_t type, auto&, auto&, auto) {
-                etherTypes.insert(type);
-            }),
+            Node::ProtocolHandler(
+                [&](auto, auto, uint16_t type, auto&, auto&, auto) { etherTypes.insert(type); }),
             0,
             devices.Get(1));
-        QuorumLayer::Of(nodes.Get(0))->Serve([](const QuorumQuestion&) { return Create<Packet>(); });
+        QuorumLayer::Of(nodes.Get(0))->Serve([](const QuorumQuestion&) {
+            return Create<Packet>();
+        });
         RunAndDestroy(20);
         NS_TEST_EXPECT_MSG_EQ(etherTypes.size(), (isExcluded ? 0 : 3), "IP and the two layers");
     }
@@ -627,9 +634,10 @@ FIELD_TEST(WhatCannotBeRoutedGetsOneLine)
     NS_TEST_EXPECT_MSG_EQ(said.Count("LrWpanNetDevice, as it carries only IPv6"), 1, "LR-WPAN");
     NS_TEST_EXPECT_MSG_EQ(said.Count("ever heard on any " + std::string(UNKNOWN)), 1, "a modem");
     NS_TEST_EXPECT_MSG_EQ(said.Count("multicast is not routed"), 1, "multicast");
-    NS_TEST_EXPECT_MSG_EQ(said.Count("20 packets still waiting for a route, 20 of them to 10.1.9.9"),
-                          1,
-                          "held packets");
+    NS_TEST_EXPECT_MSG_EQ(
+        said.Count("20 packets still waiting for a route, 20 of them to 10.1.9.9"),
+        1,
+        "held packets");
 
     const auto nodes = setup::MakeChain(3);
     InternetStackHelper stack;

@@ -12,6 +12,9 @@
 //! | [`service`], [`quorum`] | Service discovery and k-anycast, directly on the link |
 //! | [`acknowledger`] | Whether a unicast has arrived, for a host whose devices do not say |
 //!
+//! The first four rows, [`config`] and [`wire`] are the released names, in `released/`. The rules
+//! behind them are in `routing/`, which is the place to start reading.
+//!
 //! Here a node hears a member of a group, and then sends a packet its way.
 //!
 //! ```
@@ -36,31 +39,32 @@
 
 pub mod acknowledger;
 pub mod bounds;
-pub mod config;
-pub mod fdmr;
-pub mod field;
-pub mod gateways;
-pub mod ip;
+#[doc(hidden)]
+pub mod formats;
 pub mod link_protocol;
 pub mod potential;
 pub mod quorum;
-pub mod router;
+#[doc(hidden)]
+pub mod routing;
 pub mod service;
-pub mod wire;
 
 mod address;
 mod backlog;
 mod delivered;
+mod hash;
+mod jitter;
 mod latest;
-mod packet;
+mod parameters;
+mod released;
 mod sequence;
 mod time;
 mod timed_map;
-mod tuning;
 
 pub use address::{Address, Destination, Link, NodeId};
-pub use packet::{Demands, DropReason, Packet, Verdict};
-pub use router::{Output, Protocol, Router};
+pub use released::packet::{Packet, Verdict};
+pub use released::router::{Output, Protocol, Router};
+pub use released::{config, fdmr, field, gateways, ip, router, wire};
+pub use routing::{Demands, DropReason};
 pub use sequence::Sequence;
 pub use time::Time;
 

@@ -9,8 +9,8 @@ use field_routing_analysis::input::{
     EdgeList, GraphFormat, GraphOptions, read_positions_within, split_names,
 };
 use field_routing_analysis::{Field, Group, Node, PotentialField, TemperatureField, layout};
-use field_routing_core::fdmr::FdmrConfig;
 use field_routing_core::potential::Arithmetic;
+use field_routing_core::routing::fdmr::FdmrParameters;
 use field_routing_inspect::field::{Kind, SettledField, picture};
 use field_routing_mobility::Point;
 use field_routing_text_input::{Limits, quoted};
@@ -172,7 +172,7 @@ impl Args {
         }
         let leak = match self.leak {
             Some(leak) => leak,
-            None if sources.is_empty() => FdmrConfig::default().leak,
+            None if sources.is_empty() => FdmrParameters::default().leak,
             None => 0.0,
         };
         ensure!(

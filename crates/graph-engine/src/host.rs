@@ -31,9 +31,6 @@ pub(crate) enum Way {
 }
 
 /// Where frames wait while they are on the air, in what form, and what becomes of events.
-///
-/// A router's data packets are no frames of its own, so both an arrival and an event may answer
-/// with one to send.
 pub(crate) trait Traffic {
     type Node: LinkProtocol;
     type Frame: Clone;
@@ -45,18 +42,15 @@ pub(crate) trait Traffic {
 
     fn post(&mut self, arrival: Arrival<Self::Frame>);
 
-    fn unpack(
-        &mut self,
-        node: &mut Self::Node,
-        arrival: Arrival<Self::Frame>,
-    ) -> Option<(Link, Self::Frame)>;
+    fn unpack(&mut self, node: &mut Self::Node, arrival: Arrival<Self::Frame>);
 
-    fn take_event(
-        &mut self,
-        now: Time,
-        node: u32,
-        event: <Self::Node as LinkProtocol>::Event,
-    ) -> Option<(Link, Self::Frame)>;
+    fn take_event(&mut self, now: Time, node: u32, event: <Self::Node as LinkProtocol>::Event);
+
+    /// A router's data packets are no frames of its own, so an arrival or an event may leave some
+    /// here to be sent.
+    fn poll_unicast(&mut self) -> Option<(Link, Self::Frame)> {
+        None
+    }
 }
 
 pub(crate) struct Host<T: Traffic> {
@@ -128,22 +122,20 @@ impl<T: Traffic> Host<T> {
             Way::Failed(link) => _ = node.handle_silence(link, Time::NEVER),
             Way::Broadcast | Way::Local => {}
         }
-        if let Some((link, frame)) = self.traffic.unpack(node, arrival) {
-            self.send(air, to, Some(link), frame);
-        }
+        self.traffic.unpack(node, arrival);
         self.settle(air, to);
     }
 
     /// Does what a node has asked for, and sets its timer.
     pub fn settle(&mut self, air: &mut Air, node: u32) {
         loop {
-            if let Some(transmit) = self.node_mut(node).poll_transmit() {
+            if let Some((link, frame)) = self.traffic.poll_unicast() {
+                self.send(air, node, Some(link), frame);
+            } else if let Some(transmit) = self.node_mut(node).poll_transmit() {
                 let frame = self.traffic.pack(self.now, transmit.frame);
                 self.send(air, node, transmit.to, frame);
             } else if let Some(event) = self.node_mut(node).poll_event() {
-                if let Some((link, frame)) = self.traffic.take_event(self.now, node, event) {
-                    self.send(air, node, Some(link), frame);
-                }
+                self.traffic.take_event(self.now, node, event);
             } else {
                 break;
             }

@@ -1,7 +1,7 @@
 //! From a plan to its outcome.
 
-use field_routing_core::fdmr::Fdmr;
-use field_routing_core::field::Field;
+use field_routing_core::routing::fdmr::Fdmr;
+use field_routing_core::routing::field::Field;
 use field_routing_scenario::{Error, Family, Plan, Settings};
 
 use crate::options::{Options, Run};
@@ -36,8 +36,8 @@ pub fn check(settings: &Settings) -> Result<(), Error> {
 /// Refuses attributes that the protocol does not take, on any engine.
 pub fn check_attributes(settings: &Settings) -> Result<(), Error> {
     match settings.protocol.family {
-        Family::Fdmr => Fdmr::config(settings).map(drop),
-        Family::Anycast => Field::config(settings).map(drop),
+        Family::Fdmr => Fdmr::parameters(settings).map(drop),
+        Family::Anycast => Field::parameters(settings).map(drop),
         _ => field_routing_scenario::requests::check(settings),
     }
 }

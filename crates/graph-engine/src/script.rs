@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, VecDeque};
 use std::ops::Sub;
 use std::sync::Arc;
 
+use field_routing_core::Time;
 use field_routing_core::link_protocol::LinkProtocol;
-use field_routing_core::{Link, Time};
 use field_routing_mobility::Movement;
 
 use crate::air::Air;
@@ -90,17 +90,15 @@ impl<P: LinkProtocol> Traffic for Queues<P> {
         self.on_air.push_back(arrival);
     }
 
-    fn unpack(&mut self, node: &mut P, arrival: Arrival<Bytes>) -> Option<(Link, Bytes)> {
+    fn unpack(&mut self, node: &mut P, arrival: Arrival<Bytes>) {
         match arrival.way {
             Way::Failed(link) => node.handle_failure(arrival.time, link, &arrival.frame),
             _ => node.handle_frame(arrival.time, link_to(arrival.from), &arrival.frame),
         }
-        None
     }
 
-    fn take_event(&mut self, time: Time, node: u32, event: P::Event) -> Option<(Link, Bytes)> {
+    fn take_event(&mut self, time: Time, node: u32, event: P::Event) {
         self.notices.push_back(Notice { time, node, event });
-        None
     }
 }
 

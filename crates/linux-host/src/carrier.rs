@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use field_routing_core::ip::{Fragment, IpNode, Order, Routing};
 use field_routing_core::link_protocol::{LinkNews, LinkProtocol, Transmit};
+use field_routing_core::routing::Router;
+use field_routing_core::routing::ip::{Fragment, IpNode, Order, Routing};
 use field_routing_core::wire::WireError;
-use field_routing_core::{Link, Router, Time};
+use field_routing_core::{Link, Time};
 
 use crate::ipv4::{self, Ipv4};
 
@@ -35,7 +36,7 @@ impl<P: Routing> Carrier<P> {
     }
 
     pub fn router(&self) -> &Router<P> {
-        self.node.router()
+        &self.node.router
     }
 
     /// Routes `datagram`, and leaves a spare buffer in its place.
@@ -48,6 +49,11 @@ impl<P: Routing> Carrier<P> {
     /// Gives up the datagram that an order has named for the last time.
     pub fn take(&mut self, handle: u64) -> Option<Ipv4> {
         self.kept.remove(&handle)
+    }
+
+    pub fn keep_copy(&mut self, handle: u64, copy: u64) {
+        let datagram = self.kept.get(&handle).cloned();
+        self.kept.extend(datagram.map(|datagram| (copy, datagram)));
     }
 
     pub fn keep_fragments(&mut self, whole: &Ipv4, fragments: &[Fragment]) {

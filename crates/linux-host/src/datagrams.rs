@@ -4,14 +4,15 @@ use std::collections::BTreeSet;
 use std::net::Ipv4Addr;
 
 use field_routing_core::acknowledger::Acknowledger;
-use field_routing_core::fdmr::Fdmr;
-use field_routing_core::field::Field;
 use field_routing_core::gateways::{Subnet, SubnetKind};
-use field_routing_core::ip::{
+use field_routing_core::link_protocol::LinkProtocol;
+use field_routing_core::routing::Router;
+use field_routing_core::routing::fdmr::Fdmr;
+use field_routing_core::routing::field::Field;
+use field_routing_core::routing::ip::{
     self, Claim, ErrorReports, Interface, Order, Problem, Routing, Standing,
 };
-use field_routing_core::link_protocol::LinkProtocol;
-use field_routing_core::{NodeId, Router, Time};
+use field_routing_core::{NodeId, Time};
 
 use crate::carrier::Carrier;
 use crate::drops::Drops;
@@ -59,8 +60,8 @@ impl Datagrams {
         let own = settings.address()?;
         let id = NodeId(own.address.into());
         let mut datagrams = Self {
-            unicast: Carrier::new(Router::new(now, id, settings.fdmr()?, seed)),
-            anycast: Carrier::new(Router::new(now, id, settings.anycast()?, !seed)),
+            unicast: Carrier::new(Router::new(now, id, settings.fdmr()?.into(), seed)),
+            anycast: Carrier::new(Router::new(now, id, settings.anycast()?.into(), !seed)),
             own,
             reserved: settings.groups,
             joined: BTreeSet::new(),
@@ -129,8 +130,8 @@ impl Datagrams {
         } else if self.joined.len() == MAX_GROUPS && !self.joined.contains(&group) {
             format!("this node is in {MAX_GROUPS} groups already: leave one")
         } else {
-            let router = self.anycast.node.router_mut();
-            router.join(now, ip::destination_of(group.into()), capacity)?;
+            let (field, cx) = self.anycast.node.router.at(now);
+            field.join(cx, ip::destination_of(group.into()), capacity)?;
             self.joined.insert(group);
             return Ok(());
         };
@@ -138,8 +139,8 @@ impl Datagrams {
     }
 
     pub fn leave(&mut self, now: Time, group: Ipv4Addr) {
-        let router = self.anycast.node.router_mut();
-        router.leave(now, ip::destination_of(group.into()));
+        let (field, cx) = self.anycast.node.router.at(now);
+        field.leave(cx, ip::destination_of(group.into()));
         self.joined.remove(&group);
     }
 
@@ -242,6 +243,10 @@ fn carry_out<P: Routing>(
             | Order::Split { handle, .. }
             | Order::Expire { handle, .. }
             | Order::Drop { handle, .. } => handle,
+            Order::Copy { handle, copy } => {
+                carrier.keep_copy(handle, copy);
+                continue;
+            }
             Order::Report(_) => {
                 outlets.drops.count("malformed");
                 continue;

@@ -35,7 +35,7 @@ pub(crate) fn checksum(bytes: &[u8]) -> u16 {
 }
 
 /// A datagram whose header has been checked, and stays valid.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Ipv4(Vec<u8>);
 
 impl Ipv4 {

@@ -34,7 +34,7 @@ impl Journal {
     }
 
     pub fn review(&mut self, now: Time, node: &Node) {
-        let known = node.ip.unicast.router().neighbours().iter();
+        let known = node.ip.unicast.router().context.neighbours.iter();
         let neighbours = BTreeSet::from_iter(known.map(|known| Ipv4Addr::from(known.id.0)));
         name("found", neighbours.difference(&self.neighbours));
         name("lost", self.neighbours.difference(&neighbours));

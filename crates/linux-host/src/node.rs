@@ -1,8 +1,8 @@
 //! All of a node's protocols above its acknowledgements, with no I/O.
 
 use field_routing_core::acknowledger::{Acknowledger, Event};
+use field_routing_core::formats::{FdmrFrame, LinkFrame};
 use field_routing_core::link_protocol::{LinkNews, LinkProtocol, Transmit};
-use field_routing_core::wire::{LinkFrame, TableFrame};
 use field_routing_core::{Link, Time};
 
 use crate::control::{Control, QUORUM, SERVICE};
@@ -128,7 +128,8 @@ impl Node {
         else {
             return false;
         };
-        TableFrame::parse(payload).is_ok_and(|table| table.sender == self.ip.unicast.router().id())
+        FdmrFrame::parse(payload)
+            .is_ok_and(|table| table.sender == self.ip.unicast.router().context.id)
     }
 
     /// Takes in a datagram from this machine's IP.

@@ -3,12 +3,11 @@
 use std::net::Ipv4Addr;
 use std::path::PathBuf;
 
-use field_routing_core::FdmrRouter;
 use field_routing_core::acknowledger::AcknowledgerConfig;
-use field_routing_core::config::{ConfigError, Parameters, Value};
-use field_routing_core::fdmr::FdmrConfig;
-use field_routing_core::field::{FieldConfig, check_capacity};
+use field_routing_core::config::{ConfigError, Parameters, Value, Variant};
 use field_routing_core::quorum::QuorumConfig;
+use field_routing_core::routing::fdmr::{FdmrParameters, VARIANTS};
+use field_routing_core::routing::field::{FieldParameters, check_capacity};
 use field_routing_core::service::ServiceConfig;
 use field_routing_text_input::{did_you_mean, parse_number, quoted};
 
@@ -106,7 +105,7 @@ impl Settings {
             "wait" => self.wait = bool::read(key, text, None)?,
             "address" => self.address = Some(own_address(text)?),
             "tun" => self.tun = device_name(text)?,
-            "protocol" => self.protocol = FdmrRouter::variant(text).map(|_| text.into())?,
+            "protocol" => self.protocol = Variant::find(VARIANTS, text).map(|_| text.into())?,
             "join" => self.joined.push(membership(text)?),
             "groups" => self.groups = Some(group_range(text)?),
             "announce" => self.announced.push(network(text)?),
@@ -162,13 +161,13 @@ impl Settings {
         self.address.ok_or_else(|| Error::new(missing))
     }
 
-    pub(crate) fn fdmr(&self) -> Result<FdmrConfig, Error> {
-        let variant = FdmrRouter::variant(&self.protocol)?;
+    pub(crate) fn fdmr(&self) -> Result<FdmrParameters, Error> {
+        let variant = Variant::find(VARIANTS, &self.protocol)?.config()?;
         self.configure("fdmr", variant, &[REAL_TIME, REAL_TIME_FDMR].concat())
     }
 
-    pub(crate) fn anycast(&self) -> Result<FieldConfig, Error> {
-        self.configure("anycast", FieldConfig::default(), REAL_TIME)
+    pub(crate) fn anycast(&self) -> Result<FieldParameters, Error> {
+        self.configure("anycast", FieldParameters::default(), REAL_TIME)
     }
 
     pub(crate) fn link(&self) -> Result<AcknowledgerConfig, Error> {

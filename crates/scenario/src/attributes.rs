@@ -1,9 +1,9 @@
 //! Which protocol has which attribute, so that one list of them can serve all protocols.
 
 use field_routing_core::config::Parameters;
-use field_routing_core::fdmr::FdmrConfig;
 use field_routing_core::parameters;
 use field_routing_core::quorum::QuorumConfig;
+use field_routing_core::routing::fdmr::FdmrParameters;
 use field_routing_core::service::ServiceConfig;
 
 use crate::error::Error;
@@ -100,7 +100,7 @@ fn is_stock(name: &str) -> bool {
 
 fn is_ours(name: &str) -> bool {
     let tables = [
-        FdmrConfig::default().list(),
+        FdmrParameters::default().list(),
         WorkloadConfig::default().list(),
         QuorumConfig::default().list(),
     ];

@@ -1,7 +1,7 @@
 //! Refuses a run that is too large, before its nodes are made.
 
-use field_routing_core::fdmr::FdmrConfig;
-use field_routing_core::field::FieldConfig;
+use field_routing_core::routing::fdmr::FdmrParameters;
+use field_routing_core::routing::field::FieldParameters;
 
 use crate::error::Error;
 use crate::plan::Plan;
@@ -55,7 +55,7 @@ impl Plan {
         let bound = |name, default: u32| {
             attribute(name).map_or(default.into(), |x| x.parse().unwrap_or(0.0))
         };
-        let defaults = FdmrConfig::default();
+        let defaults = FdmrParameters::default();
         let (nodes, family) = (f64::from(settings.nodes), settings.protocol.family);
         let kept = match family {
             Family::Stock | Family::Quorum => 0.0,
@@ -68,7 +68,7 @@ impl Plan {
         } else {
             0.0
         };
-        let field = FieldConfig::default();
+        let field = FieldParameters::default();
         let hops_across = settings.area().diagonal() / settings.range;
         let all_hear_all_members = matches!(family, Family::Anycast | Family::Service)
             && neighbours >= CONNECTED_DEGREE

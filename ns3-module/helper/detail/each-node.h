@@ -31,8 +31,9 @@ ApplyExclusions(const Node& node,
 /// Gives each device's node a Layer, unless it has one, and adds the device to it.
 template <typename Layer>
 void
-InstallLayer(const ObjectFactory& factory, const NetDeviceContainer& devices,
- const std::multimap<uint32_t, uint32_t>& excluded)
+InstallLayer(const ObjectFactory& factory,
+             const NetDeviceContainer& devices,
+             const std::multimap<uint32_t, uint32_t>& excluded)
 {
     for (auto device = devices.Begin(); device != devices.End(); ++device)
     {

@@ -132,6 +132,11 @@ DataPath::CarryOut(const bridge::Order& order)
         NS_LOG_LOGIC("holding " << packet.header);
         m_kept.emplace(order.handle, kept);
         break;
+    case bridge::OrderKind::Copy:
+        m_ledger.Take(m_protocol, packet);
+        m_kept.emplace(order.copy, kept);
+        m_kept.emplace(order.handle, kept);
+        break;
     case bridge::OrderKind::Deliver:
         m_protocol.m_deliver(packet.payload, packet.header, kept.interface);
         m_ledger.Release(m_protocol, packet);

@@ -150,7 +150,8 @@ IpCarrier::CheckDevices()
     CheckForwarding();
 }
 
-// ns-3 switches forwarding for each interface that packets come in by, but all get the same updates.
+// ns-3 switches forwarding for each interface that packets come in by, but all get the same
+// updates.
 void
 IpCarrier::CheckForwarding()
 {

@@ -32,7 +32,7 @@ LinkCarrier::LinkCarrier(const NetDeviceContainer& devices,
                          uint16_t etherType,
                          bridge::Core& core,
                          std::function<void()> takeEvents,
- const std::set<Ptr<NetDevice>>& leftOut)
+                         const std::set<Ptr<NetDevice>>& leftOut)
     : Host(core),
       m_devices(devices.Begin(), devices.End()),
       m_node(m_devices.at(0)->GetNode()),
@@ -42,8 +42,7 @@ LinkCarrier::LinkCarrier(const NetDeviceContainer& devices,
     const auto isUnused = [&](auto device) {
         return leftOut.count(device) > 0 || CarriesOnlyIp(device);
     };
-    m_devices.erase(std::remove_if(m_devices.begin(), m_devices.end(), isUnused),
-                    m_devices.end());
+    m_devices.erase(std::remove_if(m_devices.begin(), m_devices.end(), isUnused), m_devices.end());
     for (const auto& device : m_devices)
     {
         m_node->RegisterProtocolHandler(MakeCallback(&LinkCarrier::Receive, this),

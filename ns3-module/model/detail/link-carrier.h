@@ -22,7 +22,7 @@ class LinkCarrier : public Host
                 uint16_t etherType,
                 bridge::Core& core,
                 std::function<void()> takeEvents,
- const std::set<Ptr<NetDevice>>& leftOut = {});
+                const std::set<Ptr<NetDevice>>& leftOut = {});
     ~LinkCarrier() override;
 
     /// Settles in this instant but in an event of its own, so that no callback runs inside an

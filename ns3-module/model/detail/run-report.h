@@ -17,7 +17,7 @@ struct RunReport
     ~RunReport();
 
     uint64_t sent{0};
-    uint64_t unrouted{0};                   ///< Dropped for want of a route.
+    uint64_t unrouted{0};                    ///< Dropped for want of a route.
     std::map<std::string, uint64_t> heldFor; ///< By destination, at the end.
     /// For each type of device that is no known link: whether any has heard a neighbour.
     std::map<std::string, bool> hasHeard;

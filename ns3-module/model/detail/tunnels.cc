@@ -44,8 +44,8 @@ Tunnels::WasProbed(uint32_t interface) const
 std::optional<uint32_t>
 Tunnels::FindMaker(Ptr<const Packet> packet) const
 {
-    if (ProbeTag tag; !m_probed.empty() && packet && packet->FindFirstMatchingByteTag(tag) &&
-                      tag.key == m_owner)
+    if (ProbeTag tag;
+        !m_probed.empty() && packet && packet->FindFirstMatchingByteTag(tag) && tag.key == m_owner)
     {
         return tag.value;
     }

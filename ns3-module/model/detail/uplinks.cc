@@ -187,10 +187,11 @@ Uplinks::FindExit(Ipv4Address destination, Ptr<NetDevice> device) const
         return route;
     }
     const auto link = FindLink(destination, device);
-    return link ? m_protocol.MakeRoute(destination,
-                                       m_protocol.m_ipv4->SourceAddressSelection(*link, destination),
-                                       *link)
-                : nullptr;
+    return link
+               ? m_protocol.MakeRoute(destination,
+                                      m_protocol.m_ipv4->SourceAddressSelection(*link, destination),
+                                      *link)
+               : nullptr;
 }
 
 bool
@@ -221,7 +222,8 @@ Uplinks::GetStaticLength(Ipv4Address destination) const
             if (const Ipv4Mask mask = entry.GetDestNetworkMask();
                 mask.IsMatch(entry.GetDestNetwork(), destination))
             {
-                best = std::max(best, {mask.GetPrefixLength(), IsAutomatic(entry, *m_protocol.m_ipv4)});
+                best = std::max(best,
+                                {mask.GetPrefixLength(), IsAutomatic(entry, *m_protocol.m_ipv4)});
             }
         }
     }

@@ -42,8 +42,8 @@ pub use config::AcknowledgerConfig;
 
 use self::receiver::Receiver;
 use self::sender::Sender;
+use crate::formats::{LinkFrame, WireError};
 use crate::link_protocol::{LinkNews, LinkProtocol};
-use crate::wire::{LinkFrame, WireError};
 use crate::{Link, Time};
 
 /// The EtherType of these frames. k-anycast's have it too, with other kinds.

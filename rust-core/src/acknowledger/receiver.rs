@@ -1,8 +1,8 @@
 //! What has arrived from one neighbour, and when to tell it so.
 
 use crate::Time;
+use crate::formats::Receipt;
 use crate::sequence::is_newer;
-use crate::wire::Receipt;
 
 /// So many unicasts are acknowledged without delay, well before their sender's window is full.
 const BATCH: u32 = Receipt::SPAN / 4;

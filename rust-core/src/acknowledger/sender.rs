@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use super::round_trip::RoundTrip;
 use super::{AcknowledgerConfig, Event, PAUSE, PROBE, Shared};
+use crate::formats::{LinkFrame, Receipt};
 use crate::sequence::is_newer;
-use crate::wire::{LinkFrame, Receipt};
 use crate::{Link, Time};
 
 /// No more are on their way than one receipt can speak of.

@@ -1,7 +1,7 @@
 //! The schemes and their parameters.
 
-use crate::config::RouterConfig;
-use crate::field::FieldConfig;
+use crate::routing::field::FieldParameters;
+use crate::routing::router::RouterParameters;
 use crate::{Time, choice, parameters};
 
 /// No quorum is larger. A request lists the servers that have answered, and must fit one frame.
@@ -124,13 +124,13 @@ impl QuorumConfig {
         self.update_interval.scaled(self.member_timeout_periods)
     }
 
-    pub(super) fn field(&self) -> FieldConfig {
-        FieldConfig {
-            router: RouterConfig {
+    pub(super) fn field(&self) -> FieldParameters {
+        FieldParameters {
+            router: RouterParameters {
                 update_interval: self.update_interval,
                 link_quality: self.link_quality,
                 report_periods: self.report_periods,
-                ..RouterConfig::default()
+                ..RouterParameters::default()
             },
             scope: self.scope,
             aggregation: self.aggregation,
@@ -138,7 +138,7 @@ impl QuorumConfig {
             // If a server is among a node's k nearest, it is so at each node on the way.
             cutoff_spares: self.quorum,
             max_members: self.max_members,
-            ..FieldConfig::default()
+            ..FieldParameters::default()
         }
     }
 }

@@ -5,8 +5,8 @@
 
 use super::{MAX_PAYLOAD, MAX_QUORUM};
 use crate::NodeId;
-use crate::wire::layout::{Layout, List, layout, write_each};
-use crate::wire::{FieldFrame, NeighbourReport, Reader, VERSION, WireError, require};
+use crate::formats::layout::{Layout, List, layout, write_each};
+use crate::formats::{FieldFrame, NeighbourReport, Reader, VERSION, WireError, require};
 
 /// The frames travel under IEEE 802's second ethertype for local experiments.
 pub const ETHERTYPE: u16 = 0x88b6;

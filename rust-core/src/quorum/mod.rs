@@ -1,7 +1,7 @@
 //! k-anycast: a request succeeds once a quorum of distinct servers has answered the client.
 //!
 //! The flooding and component schemes are from "k-Anycast Routing Schemes for Mobile Ad Hoc
-//! Networks". `quorum-field` finds its servers in a [`FieldRouter`] instead. All send the same
+//! Networks". `quorum-field` finds its servers in a potential field instead. All send the same
 //! [`frame`]s through the same code, and differ in whom they address and in what they maintain.
 
 pub mod frame;
@@ -32,11 +32,13 @@ use self::frame::{Frame, Question, Reply, WaveId};
 use self::outbox::Outbox;
 use self::request::Request;
 use self::waves::Visit;
-use crate::config::ConfigError;
+use crate::formats::WireError;
 use crate::link_protocol::{LinkNews, LinkProtocol, Transmit};
+use crate::parameters::ConfigError;
+use crate::routing::Router;
+use crate::routing::field::Field;
 use crate::timed_map::TimedMap;
-use crate::wire::WireError;
-use crate::{FieldRouter, Link, NodeId, Time};
+use crate::{Link, NodeId, Time};
 
 /// No frame is longer.
 pub const FRAME_LIMIT: usize = 1472;
@@ -114,7 +116,7 @@ pub struct QuorumNode {
     /// Servers that this node asked by name in vain.
     silent: TimedMap<NodeId, ()>,
 
-    field: Option<FieldRouter>,
+    field: Option<Router<Field>>,
     rescues: u64,
 
     role: Role,
@@ -165,14 +167,15 @@ impl QuorumNode {
         }
         self.frame_limit = FRAME_LIMIT.min(bytes.into());
         if let Some(field) = &mut self.field {
-            field.set_frame_limit((self.frame_limit - frame::ENVELOPE_LEN) as u16);
+            field.context.frame_limit = self.frame_limit - frame::ENVELOPE_LEN;
         }
         Ok(())
     }
 
-    /// Lists the field of the servers, which only `quorum-field` has, as [`FieldRouter::rows`] does.
-    pub fn rows(&mut self) -> Vec<crate::field::Row> {
-        self.field.as_mut().map_or_else(Vec::new, FieldRouter::rows)
+    /// Lists the field of the servers, which only `quorum-field` has.
+    pub fn rows(&mut self) -> Vec<crate::routing::field::Row> {
+        let field = self.field.as_mut();
+        field.map_or_else(Vec::new, |field| field.protocol.rows(&mut field.context))
     }
 
     /// Returns what this node has transmitted so far.
@@ -201,11 +204,11 @@ impl QuorumNode {
             return;
         }
         self.role = Role::None;
-        match &mut self.field {
-            Some(field) if serving => field
-                .join(now, SERVERS, 1.0)
-                .expect("1 is a valid capacity"),
-            Some(field) => field.leave(now, SERVERS),
+        match self.field.as_mut().map(|field| field.at(now)) {
+            Some((field, cx)) if serving => {
+                field.join(cx, SERVERS, 1.0).expect("1 is a valid capacity")
+            }
+            Some((field, cx)) => field.leave(cx, SERVERS),
             None if serving && self.config.scheme.has_components() => self.hold_election(now),
             None => {}
         }
@@ -299,7 +302,7 @@ impl LinkProtocol for QuorumNode {
         };
         match (&frame, &mut self.field) {
             (Frame::Field(update), Some(field)) => field.handle_message(now, from, update),
-            (_, Some(field)) => field.handle_overheard(now, from),
+            (_, Some(field)) => field.handle_link_news(now, from, LinkNews::Overheard),
             (_, None) => {}
         }
         match frame {
@@ -311,14 +314,14 @@ impl LinkProtocol for QuorumNode {
 
     fn handle_link_news(&mut self, now: Time, link: Link, news: LinkNews) {
         if let Some(field) = &mut self.field {
-            field.judge_link(now, link, news);
+            field.note_quality(now, link, news);
         }
     }
 
     /// A wave goes another way if there is one. An echo is lost, and its client asks again.
     fn handle_failure(&mut self, now: Time, to: Link, frame: &[u8]) {
         if let Some(field) = &mut self.field {
-            field.handle_link_failure(to, Time::NEVER);
+            field.handle_silence(to, Time::NEVER);
         }
         self.routes
             .remove_where(|_, route| route.next_hop.link == to);
@@ -338,7 +341,7 @@ impl LinkProtocol for QuorumNode {
     }
 
     fn next_deadline(&self) -> Time {
-        let field = self.field.iter().map(FieldRouter::next_deadline);
+        let field = self.field.iter().map(Router::next_deadline);
         let timers = [
             self.requests.earliest(),
             self.holds.earliest(),

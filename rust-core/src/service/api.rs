@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Binding, MessageId, ServiceType};
-use crate::config::ConfigError;
+use crate::parameters::ConfigError;
 use crate::{DropReason, NodeId};
 
 /// Chooses among the communication patterns of thesis 6.2.3.

@@ -1,8 +1,10 @@
 //! The parameters and named variants of the service layer.
 
-use crate::config::{ConfigError, Variant};
-use crate::field::{Field, FieldConfig};
-use crate::{Protocol, Time, parameters};
+use crate::field::FieldConfig;
+use crate::parameters::{ConfigError, Variant};
+use crate::routing::field::FieldParameters;
+use crate::routing::router::RouterParameters;
+use crate::{Time, parameters};
 
 parameters! {
     /// Holds the parameters of the service layer, and of the field beneath it.
@@ -32,9 +34,6 @@ parameters! {
     }
 }
 
-/// What `field-paper` changes.
-const PUBLISHED_FIELD: &[(&str, &str)] = Field::VARIANTS[1].settings[0];
-
 impl ServiceConfig {
     /// Lists `service`, the default, and `service-paper`, which neither retries, buffers nor
     /// repairs.
@@ -46,7 +45,8 @@ impl ServiceConfig {
         Variant {
             name: "service-paper",
             settings: &[
-                PUBLISHED_FIELD,
+                RouterParameters::PUBLISHED_SETTINGS,
+                FieldParameters::PUBLISHED_SETTINGS,
                 &[
                     ("LoopCheck", "true"),
                     ("BufferPackets", "0"),

@@ -4,7 +4,7 @@ use super::session::{Peer, Session};
 use super::wire::{Body, Message, Segment, Target};
 use super::{Event, Instance, Loss, ServiceNode, ServiceType, Uid};
 use crate::Time;
-use crate::wire::WireError;
+use crate::formats::WireError;
 
 impl ServiceNode {
     /// Works off all that a call has set in motion, messages from this node to itself included.

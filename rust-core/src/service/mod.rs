@@ -25,8 +25,8 @@ use self::bindings::Bindings;
 use self::discovery::Discovery;
 use self::network::Network;
 use self::wire::Frame;
-use crate::config::{ConfigError, Parameters};
 use crate::link_protocol::{LinkNews, LinkProtocol, Transmit};
+use crate::parameters::{ConfigError, Parameters};
 use crate::{FieldRouter, Link, NodeId, Time};
 
 /// The layer's frames travel under IEEE 802's first ethertype for local experiments.
@@ -207,7 +207,7 @@ impl LinkProtocol for ServiceNode {
     }
 
     fn handle_link_news(&mut self, now: Time, link: Link, news: LinkNews) {
-        self.network.router.judge_link(now, link, news);
+        self.network.router.0.note_quality(now, link, news);
     }
 
     fn handle_failure(&mut self, now: Time, to: Link, frame: &[u8]) {

@@ -10,9 +10,10 @@ use super::reverse_paths::ReversePaths;
 use super::wire::{Body, Content, Frame, Message, Target, enclose_report, report_in};
 use super::{Event, ServiceConfig, ServiceType, Uid};
 use crate::delivered::Delivered;
+use crate::formats::{FieldFrame, NeighbourReport};
 use crate::link_protocol::Transmit;
 use crate::timed_map::TimedMap;
-use crate::wire::{FieldFrame, NeighbourReport, RouteHeader};
+use crate::wire::RouteHeader;
 use crate::{DropReason, FieldRouter, Link, NodeId, Output, Packet, Time, Verdict};
 
 /// A reply retraces a query, whose TTL only its client knows.
@@ -149,7 +150,7 @@ impl Network {
         self.router.handle_timeout(now);
         self.drain_router(now);
         while let Some((handle, (_, message))) = self.held.pop_due(now) {
-            self.router.forget_held(handle);
+            self.router.0.forget_held(handle);
             self.give_up(now, message, DropReason::NoRoute);
         }
     }
@@ -220,7 +221,7 @@ impl Network {
             Verdict::Deliver => self.arrive(now, message),
             Verdict::Drop(reason) => self.give_up(now, message, reason),
             _ if ttl == 0 => {
-                self.router.forget_held(packet.handle);
+                self.router.0.forget_held(packet.handle);
                 self.give_up(now, message, DropReason::TtlExpired);
             }
             Verdict::Forward { link, .. } => {

@@ -2,11 +2,13 @@
 
 use std::net::IpAddr;
 
-use field_routing_core::fdmr::Fdmr;
-use field_routing_core::field::Field;
-use field_routing_core::ip::{self, Datagram, Interface, IpNode, Order, Routing};
+use field_routing_core::config::Variant;
 use field_routing_core::link_protocol::{LinkNews, LinkProtocol};
-use field_routing_core::{NodeId, Router, Time};
+use field_routing_core::routing::Router;
+use field_routing_core::routing::fdmr::{self, Fdmr, FdmrParameters};
+use field_routing_core::routing::field::{self, Field, FieldParameters};
+use field_routing_core::routing::ip::{self, Datagram, Interface, IpNode, Order, Routing};
+use field_routing_core::{NodeId, Time};
 
 use crate::air::PERIOD;
 use crate::network::{chain, link, node_count, paths};
@@ -33,10 +35,9 @@ struct Mesh<P: Routing> {
 }
 
 impl<P: Routing> Mesh<P> {
-    fn new(edges: Vec<(usize, usize)>, variant: &str) -> Self {
+    fn new(edges: Vec<(usize, usize)>, protocol: impl Fn() -> P) -> Self {
         let nodes = (0..node_count(&edges)).map(|id| {
-            let config = Router::<P>::variant(variant).unwrap();
-            let router = Router::new(Time::ZERO, NodeId(id as u32), config, id as u64);
+            let router = Router::new(Time::ZERO, NodeId(id as u32), protocol(), id as u64);
             let mut node = IpNode::new(router, 0);
             node.set_interfaces(Time::ZERO, vec![Interface::new(0, 1500, vec![address(id)])]);
             node
@@ -108,18 +109,32 @@ impl<P: Routing> Mesh<P> {
     }
 }
 
+impl Mesh<Fdmr> {
+    fn unicast(edges: Vec<(usize, usize)>, variant: &str) -> Self {
+        let variant = Variant::find(fdmr::VARIANTS, variant).unwrap();
+        Self::new(edges, || variant.config::<FdmrParameters>().unwrap().into())
+    }
+}
+
 impl Mesh<Field> {
+    fn anycast(edges: Vec<(usize, usize)>, variant: &str) -> Self {
+        let variant = Variant::find(field::VARIANTS, variant).unwrap();
+        Self::new(edges, || {
+            variant.config::<FieldParameters>().unwrap().into()
+        })
+    }
+
     fn join(&mut self, node: usize) {
         let group = ip::destination_of(GROUP.into());
-        let router = self.nodes[node].router_mut();
-        router.join(self.now, group, 1.0).unwrap();
+        let (field, cx) = self.nodes[node].router.at(self.now);
+        field.join(cx, group, 1.0).unwrap();
     }
 }
 
 #[test]
 fn fdmr_goes_round_a_node_that_does_not_relay_and_still_reaches_it() {
     for variant in ["fdmr", "fdmr-demand", "fdmr-paper", "hop", "hop-single"] {
-        let mut mesh = Mesh::<Fdmr>::new(short_and_long(), variant);
+        let mut mesh = Mesh::unicast(short_and_long(), variant);
         mesh.set_relaying(1, false);
         mesh.run(10.0);
         assert_eq!(mesh.way(0, address(2)), [0, 3, 4, 2], "{variant}");
@@ -131,7 +146,7 @@ fn fdmr_goes_round_a_node_that_does_not_relay_and_still_reaches_it() {
 #[test]
 fn a_change_in_relaying_is_told_at_once() {
     for variant in ["fdmr", "fdmr-demand", "hop"] {
-        let mut mesh = Mesh::<Fdmr>::new(short_and_long(), variant);
+        let mut mesh = Mesh::unicast(short_and_long(), variant);
         mesh.run(10.0);
         assert_eq!(mesh.way(0, address(2)), [0, 1, 2], "{variant}");
         mesh.set_relaying(1, false);
@@ -147,7 +162,7 @@ fn a_change_in_relaying_is_told_at_once() {
 #[test]
 fn anycast_goes_round_a_node_that_does_not_relay_unless_it_is_a_member() {
     for variant in ["field", "field-paper", "anycast-n", "anycast-1"] {
-        let mut mesh = Mesh::<Field>::new(short_and_long(), variant);
+        let mut mesh = Mesh::anycast(short_and_long(), variant);
         mesh.set_relaying(1, false);
         mesh.join(2);
         mesh.run(3.0);
@@ -162,7 +177,7 @@ fn anycast_goes_round_a_node_that_does_not_relay_unless_it_is_a_member() {
 #[test]
 fn no_gateway_is_offered_at_or_behind_a_node_that_does_not_relay() {
     for off in [0, 1] {
-        let mut mesh = Mesh::<Fdmr>::new(chain(6), "fdmr");
+        let mut mesh = Mesh::unicast(chain(6), "fdmr");
         for gateway in [0, 5] {
             let default = "0.0.0.0/0".parse().unwrap();
             let announced = mesh.nodes[gateway].announce_network(Time::ZERO, default);
@@ -198,18 +213,18 @@ fn seconds_to_retraction<P: Routing>(mesh: &mut Mesh<P>) -> Option<f64> {
 #[test]
 fn a_relay_that_is_down_retracts_once_its_update_is_overdue() {
     let overdue = 5.4..5.6;
-    let mut fdmr = Mesh::<Fdmr>::new(short_and_long(), "fdmr");
+    let mut fdmr = Mesh::unicast(short_and_long(), "fdmr");
     fdmr.run(10.0);
     assert!(overdue.contains(&seconds_to_retraction(&mut fdmr).unwrap()));
     assert_eq!(fdmr.way(0, address(2)), [0, 3, 4, 2]);
 
-    let mut field = Mesh::<Field>::new(short_and_long(), "field");
+    let mut field = Mesh::anycast(short_and_long(), "field");
     field.join(2);
     field.run(10.0);
     assert!(overdue.contains(&seconds_to_retraction(&mut field).unwrap()));
     assert_eq!(field.way(0, GROUP), [0, 3, 4, 2]);
 
-    let mut published = Mesh::<Fdmr>::new(short_and_long(), "fdmr-paper");
+    let mut published = Mesh::unicast(short_and_long(), "fdmr-paper");
     published.run(10.0);
     assert_eq!(seconds_to_retraction(&mut published), None);
 }

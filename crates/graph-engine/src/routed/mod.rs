@@ -10,7 +10,8 @@ mod traffic;
 use std::iter::Peekable;
 use std::sync::MutexGuard;
 
-use field_routing_core::{Packet, Time};
+use field_routing_core::Time;
+use field_routing_core::routing::Packet;
 use field_routing_scenario::{self as scenario, Error, Plan, Recording, Tally};
 
 pub(crate) use hosted::Hosted;
@@ -120,7 +121,12 @@ impl<Packets: Iterator<Item = scenario::Packet>> Conductor<'_, Packets> {
             from: u32::MAX,
             to: packet.source,
             way: Way::Local,
-            frame: Frame::Data(Box::new(Packet::new(id, destination, id))),
+            frame: Frame::Data(Box::new(Packet {
+                // The source's own send counts too, so one more is left for the last hop.
+                hop_limit: Some(self.plan.hop_limit().saturating_add(1)),
+                counts_hop: true,
+                ..Packet::new(id, destination, id)
+            })),
         }
     }
 
@@ -135,11 +141,12 @@ impl<Packets: Iterator<Item = scenario::Packet>> Conductor<'_, Packets> {
                 }
                 return;
             }
+            News::Copied => return self.under_way += 1,
             News::Delivered { hops } => {
                 let delay = time.0 - self.plan.packet(packet).time;
                 self.tally.deliver(packet, node, hops, delay);
             }
-            News::Dropped(reason) => self.tally.drop_packet(packet, reason.name()),
+            News::Dropped(loss) => self.tally.drop_packet(packet, loss.name()),
         }
         self.under_way -= 1;
     }

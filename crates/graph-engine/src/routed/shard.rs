@@ -1,6 +1,7 @@
 //! A run of consecutively numbered nodes, which one thread advances through one window of time.
 
-use field_routing_core::{Router, Time};
+use field_routing_core::Time;
+use field_routing_core::routing::Router;
 
 use super::Hosted;
 use super::traffic::{Frame, Mail};
@@ -26,7 +27,7 @@ impl<P: Hosted> Shard<P> {
             window_end: Time::ZERO,
             inboxes: mail.outboxes.iter().map(|_| Vec::new()).collect(),
             due: Vec::new(),
-            host: Host::new(air, mail, routers[0].id().0, routers),
+            host: Host::new(air, mail, routers[0].context.id.0, routers),
         }
     }
 

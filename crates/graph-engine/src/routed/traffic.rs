@@ -1,9 +1,12 @@
 //! The control frames and data packets of a shard's routers.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
-use field_routing_core::wire::NeighbourReport;
-use field_routing_core::{DropReason, Link, Output, Packet, Router, Time, Verdict};
+use field_routing_core::routing::{
+    Action, Decision, DropReason, Event, Loss, Origin, Packet, Router, router,
+};
+use field_routing_core::{Link, Time};
 use field_routing_scenario::Plan;
 
 use super::Hosted;
@@ -17,8 +20,7 @@ const ONE_HOP: u64 = 1 << 32;
 
 pub(super) enum Frame<P: Hosted> {
     /// Parsed once for all who hear it.
-    Control(Arc<P::Message>),
-    Neighbours(Arc<NeighbourReport>),
+    Control(Arc<router::Frame<P::Message>>),
     /// There is no IP here, and so nothing to wrap or split.
     Data(Box<Packet>),
 }
@@ -27,7 +29,6 @@ impl<P: Hosted> Clone for Frame<P> {
     fn clone(&self) -> Self {
         match self {
             Self::Control(message) => Self::Control(message.clone()),
-            Self::Neighbours(report) => Self::Neighbours(report.clone()),
             Self::Data(packet) => Self::Data(packet.clone()),
         }
     }
@@ -36,7 +37,7 @@ impl<P: Hosted> Clone for Frame<P> {
 impl<P: Hosted> Frame<P> {
     pub fn packet(&self) -> Option<&Packet> {
         match self {
-            Self::Control(_) | Self::Neighbours(_) => None,
+            Self::Control(_) => None,
             Self::Data(packet) => Some(packet),
         }
     }
@@ -52,8 +53,9 @@ pub(super) struct Report {
 
 pub(super) enum News {
     Visit,
+    Copied,
     Delivered { hops: u32 },
-    Dropped(DropReason),
+    Dropped(Loss),
 }
 
 #[derive(Default)]
@@ -68,7 +70,6 @@ pub(super) struct Sent {
 pub(super) struct Mail<P: Hosted> {
     shard_size: u32,
     warmup: Time,
-    hop_limit: u32,
     reports_visits: bool,
     /// By the shard that they go to.
     pub outboxes: Vec<Vec<Arrival<Frame<P>>>>,
@@ -76,6 +77,7 @@ pub(super) struct Mail<P: Hosted> {
     pub first_arrival: Time,
     pub reports: Vec<Report>,
     pub sent: Sent,
+    unicasts: VecDeque<(Link, Frame<P>)>,
 }
 
 impl<P: Hosted> Mail<P> {
@@ -85,40 +87,39 @@ impl<P: Hosted> Mail<P> {
         Self {
             shard_size,
             warmup: Time(plan.warmup()),
-            hop_limit: plan.hop_limit(),
             reports_visits,
             outboxes: (0..shards).map(|_| Vec::new()).collect(),
             first_arrival: Time::NEVER,
             reports: Vec::new(),
             sent: Sent::default(),
+            unicasts: VecDeque::new(),
         }
     }
 
-    fn carry_out(
-        &mut self,
-        now: Time,
-        node: u32,
-        packet: Box<Packet>,
-        verdict: Verdict,
-    ) -> Option<(Link, Frame<P>)> {
+    fn carry_out(&mut self, now: Time, node: u32, packet: Box<Packet>, decision: Decision) {
+        for action in decision.copies {
+            self.report(now, node, &packet, News::Copied);
+            self.act(now, node, packet.clone(), action);
+        }
+        self.act(now, node, packet, decision.action);
+    }
+
+    fn act(&mut self, now: Time, node: u32, packet: Box<Packet>, action: Action) {
         let hops = (packet.handle / ONE_HOP) as u32;
-        let news = match verdict {
-            Verdict::Hold => return None,
-            Verdict::Deliver => News::Delivered { hops },
-            Verdict::Drop(reason) => News::Dropped(reason),
-            Verdict::Forward { .. } if hops >= self.hop_limit => {
-                News::Dropped(DropReason::TtlExpired)
-            }
-            Verdict::Forward { link, last_hop } => {
+        let news = match action {
+            Action::Hold => return,
+            Action::Deliver => News::Delivered { hops },
+            Action::Drop(loss) => News::Dropped(loss),
+            Action::Expire { .. } => News::Dropped(Loss::Routing(DropReason::TtlExpired)),
+            Action::Forward { link, last_hop } => {
                 self.sent.data_frames += 1;
                 if !last_hop && !packet.header.is_empty() {
                     self.sent.header_bytes += packet.header.buffer_len() as u64;
                 }
-                return Some((link, Frame::Data(packet)));
+                return self.unicasts.push_back((link, Frame::Data(packet)));
             }
         };
         self.report(now, node, &packet, news);
-        None
     }
 
     fn report(&mut self, time: Time, node: u32, packet: &Packet, news: News) {
@@ -136,18 +137,16 @@ impl<P: Hosted> Traffic for Mail<P> {
     type Frame = Frame<P>;
 
     fn pack(&mut self, now: Time, frame: Vec<u8>) -> Frame<P> {
-        let ((frames, bytes), packed) = if NeighbourReport::is_kind_of(&frame) {
-            let report = NeighbourReport::parse(&frame).expect("a router's own report");
-            ((1, frame.len()), Frame::Neighbours(Arc::new(report)))
-        } else {
-            let message = P::parse(&frame).expect("a router's own frame");
-            (P::on_air(&message), Frame::Control(Arc::new(message)))
+        let parsed = Router::<P>::parse(&frame);
+        let (frames, bytes) = match &parsed {
+            router::Frame::Protocol(message) => P::on_air(message, frame.len()),
+            _ => (1, frame.len()),
         };
         if now >= self.warmup {
             self.sent.control_frames += frames as u64;
             self.sent.control_bytes += (bytes + frames * CONTROL_HEADERS) as u64;
         }
-        packed
+        Frame::Control(Arc::new(parsed))
     }
 
     fn post(&mut self, arrival: Arrival<Frame<P>>) {
@@ -155,41 +154,38 @@ impl<P: Hosted> Traffic for Mail<P> {
         self.outboxes[(arrival.to / self.shard_size) as usize].push(arrival);
     }
 
-    fn unpack(
-        &mut self,
-        router: &mut Router<P>,
-        arrival: Arrival<Frame<P>>,
-    ) -> Option<(Link, Frame<P>)> {
+    fn unpack(&mut self, router: &mut Router<P>, arrival: Arrival<Frame<P>>) {
         let (now, node) = (arrival.time, arrival.to);
         let mut packet = match arrival.frame {
             Frame::Data(packet) => packet,
-            Frame::Neighbours(report) => {
-                router.handle_report(now, link_to(arrival.from), &report);
-                return None;
-            }
-            Frame::Control(message) => {
-                router.handle_message(now, link_to(arrival.from), &message);
-                return None;
+            Frame::Control(frame) => {
+                _ = router.handle_parsed(now, link_to(arrival.from), &frame);
+                return;
             }
         };
-        let verdict = match arrival.way {
-            Way::Local => router.originate(now, &mut packet),
-            Way::Failed(_) => router.reroute(now, &mut packet),
+        let origin = match arrival.way {
+            Way::Local => Origin::Application,
+            Way::Failed(_) => Origin::FailedLink,
             Way::Unicast | Way::Broadcast => {
                 if self.reports_visits {
                     self.report(now, node, &packet, News::Visit);
                 }
                 packet.handle += ONE_HOP;
-                router.forward(now, &mut packet)
+                packet.hop_limit = packet.hop_limit.map(|left| left - 1);
+                Origin::Neighbour
             }
         };
-        self.carry_out(now, node, packet, verdict)
+        let decision = router.route(now, origin, &mut packet);
+        self.carry_out(now, node, packet, decision);
     }
 
-    fn take_event(&mut self, now: Time, node: u32, event: Output) -> Option<(Link, Frame<P>)> {
-        let Output::Resolved(packet, verdict) = event else {
-            return None;
-        };
-        self.carry_out(now, node, Box::new(packet), verdict)
+    fn take_event(&mut self, now: Time, node: u32, event: Event) {
+        if let Event::Decided(packet, decision) = event {
+            self.carry_out(now, node, Box::new(packet), decision);
+        }
+    }
+
+    fn poll_unicast(&mut self) -> Option<(Link, Frame<P>)> {
+        self.unicasts.pop_front()
     }
 }

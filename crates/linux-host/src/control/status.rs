@@ -16,7 +16,7 @@ impl Node {
         let interfaces = machine.interfaces().into_iter();
         let interfaces = Vec::from_iter(interfaces.map(|(name, up)| Interface { name, up }));
         Status {
-            address: address_of(self.ip.unicast.router().id()),
+            address: address_of(self.ip.unicast.router().context.id),
             protocol: self.control.protocol.clone(),
             uptime_s: (now - self.control.started_at).as_secs_f64() as u64,
             keys: machine.keys(),
@@ -31,7 +31,7 @@ impl Node {
 
     fn neighbours(&self, interfaces: &[Interface]) -> Vec<Neighbour> {
         let figures = BTreeMap::from_iter(self.links.neighbours().map(|each| (each.link, each)));
-        let heard = self.ip.unicast.router().neighbours().iter();
+        let heard = self.ip.unicast.router().context.neighbours.iter();
         let mut neighbours = Vec::from_iter(heard.map(|neighbour| {
             let figures = figures.get(&neighbour.link);
             let round_trip = figures.and_then(|figures| figures.round_trip);
@@ -53,7 +53,8 @@ impl Node {
     }
 
     fn routes(&self) -> Vec<Route> {
-        let rows = self.ip.unicast.router().rows();
+        let router = self.ip.unicast.router();
+        let rows = router.protocol.rows(&router.context);
         Vec::from_iter(rows.map(|row| Route {
             destination: Ipv4Addr::from(row.destination.0).into(),
             temperature: row.temperature,
@@ -73,7 +74,8 @@ impl Node {
 
     fn fields(&mut self) -> Vec<Field> {
         let mut fields = Vec::new();
-        for row in self.ip.anycast.node.router_mut().rows() {
+        let anycast = &mut self.ip.anycast.node.router;
+        for row in anycast.protocol.rows(&mut anycast.context) {
             fields.push(self.field("group", row.group.to_string(), &row));
         }
         for row in self.control.services.layer.node.rows() {
@@ -105,8 +107,8 @@ impl Node {
 
     /// Each router keeps its own neighbours, and one may hear of a new one before the others.
     fn neighbour_on(&self, link: Option<Link>) -> Option<IpAddr> {
-        let unicast = self.ip.unicast.router().neighbours().iter();
-        let anycast = self.ip.anycast.router().neighbours().iter();
+        let unicast = self.ip.unicast.router().context.neighbours.iter();
+        let anycast = self.ip.anycast.router().context.neighbours.iter();
         let service = self.control.services.layer.node.router().neighbours();
         let fields = anycast.chain(service).map(|known| (known.link, known.id));
         let mut all = unicast.map(|known| (known.link, known.id)).chain(fields);

@@ -1,9 +1,9 @@
 //! What a message says to the node at its end. The thesis leaves these layouts open.
 
 use crate::NodeId;
+use crate::formats::layout::{Layout, List, Rest, layout};
+use crate::formats::{Reader, WireError, flag, require};
 use crate::service::{Instance, MessageId, ServiceType, Uid};
-use crate::wire::layout::{Layout, List, Rest, layout};
-use crate::wire::{Reader, WireError, flag, require};
 
 const POLL: u8 = 1;
 const DONE: u8 = 2;

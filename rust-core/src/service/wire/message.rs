@@ -3,9 +3,10 @@
 use std::num::NonZeroU128;
 
 use super::Body;
+use crate::formats::layout::Layout;
+use crate::formats::{Reader, WireError};
 use crate::service::{ServiceType, Uid};
-use crate::wire::layout::Layout;
-use crate::wire::{Reader, RouteHeader, WireError};
+use crate::wire::RouteHeader;
 
 /// Carries a [`Body`] from end to end, as a query or as a reply.
 #[derive(Clone, Debug, PartialEq)]

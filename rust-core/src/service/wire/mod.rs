@@ -7,7 +7,8 @@ mod message;
 pub use body::{Body, Piece, Segment};
 pub use message::{Message, Target};
 
-use crate::wire::{FieldFrame, NeighbourReport, Reader, RouteHeader, WireError, require};
+use crate::formats::{FieldFrame, NeighbourReport, Reader, WireError, require};
+use crate::wire::RouteHeader;
 
 const VERSION: u8 = 1;
 const MSG_SERVICE_ADV: u8 = 1;

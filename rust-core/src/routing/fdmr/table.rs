@@ -1,0 +1,215 @@
+//! A node's own table, as it last advertised it.
+
+use std::iter::zip;
+
+use super::{FdmrParameters, preferred_route, temperature};
+use crate::formats::{Label, Rows, Temperature};
+use crate::routing::tuning::{self, Addresses};
+use crate::{Address, Sequence, Time};
+
+/// An unreachable destination is remembered, so that old news of it is not taken for new.
+const LIFETIMES_REMEMBERED: f64 = 5.0;
+/// Hops that lengthen a lease, whatever a frame claims: IP's hop limit.
+const MAX_LEASE_HOPS: u16 = 255;
+
+/// Three columns, with a row for each destination.
+#[derive(Default)]
+pub(super) struct Table {
+    pub addresses: Addresses,
+    pub entries: Vec<(Label, Temperature)>,
+    leases: Vec<Lease>,
+}
+
+/// When a destination's sequence number last advanced, and how far away it was then.
+#[derive(Clone, Copy)]
+struct Lease {
+    renewed_at: Time,
+    hops: u16,
+}
+
+impl Lease {
+    fn new(now: Time, label: Label) -> Self {
+        Self {
+            renewed_at: now,
+            hops: label.hops().min(MAX_LEASE_HOPS),
+        }
+    }
+
+    /// A new number may wait a period at every hop, so far destinations are given longer.
+    fn is_older_than(self, lifetimes: f64, now: Time, config: &FdmrParameters) -> bool {
+        let periods = config.route_lifetime_periods + f64::from(self.hops);
+        let lifetime = periods * config.router.update_interval.0 as f64;
+        (now - self.renewed_at).0 as i64 as f64 > lifetimes * lifetime
+    }
+}
+
+impl Table {
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn entry(&self, address: Address) -> Option<(Label, Temperature)> {
+        Some(self.entries[self.addresses.row_of(address)?])
+    }
+
+    pub fn label(&self, address: Address) -> Option<Label> {
+        self.entry(address).map(|(label, _)| label)
+    }
+
+    /// One iteration of the finite difference method, and of DSDV's distance vector beside it, over
+    /// the tables of so many `neighbours`. Returns the destinations that are unreachable.
+    pub fn iterate<'a>(
+        &mut self,
+        now: Time,
+        tables: impl Iterator<Item = (&'a Rows, f64)>,
+        neighbours: usize,
+        config: &FdmrParameters,
+    ) -> Vec<Address> {
+        let mut sums = vec![0.0; self.len()];
+        let mut routes = Vec::from_iter(self.entries.iter().map(|&(label, _)| label));
+        for (heard, weight) in tables {
+            self.merge(heard, weight, &mut sums, &mut routes);
+        }
+        let mut expired = Vec::new();
+        for (row, (sum, route)) in zip(sums, routes).enumerate() {
+            let (entry, lease) = (&mut self.entries[row], &mut self.leases[row]);
+            if route.sequence() != entry.0.sequence() {
+                *lease = Lease::new(now, route);
+            }
+            *entry = if lease.is_older_than(1.0, now, config) {
+                expired.push(Address(self.addresses[row]));
+                (Label::unreachable(route.sequence()), Temperature::ZERO)
+            } else {
+                let warmth = temperature(sum, neighbours, config.leak);
+                (route, Temperature::from_f64(warmth))
+            };
+        }
+        expired
+    }
+
+    /// Adds a neighbour's temperatures to `sums`, and takes its routes where they are better.
+    fn merge(&self, heard: &Rows, weight: f64, sums: &mut [f64], routes: &mut [Label]) {
+        if let Some(start) = self.addresses.aligned_with(heard) {
+            return tuning::merge_rows(
+                &mut sums[start..],
+                &mut routes[start..],
+                heard.values(),
+                weight,
+            );
+        }
+        for (row, (_, label, warmth)) in self.beside(heard) {
+            if let Some(row) = row {
+                sums[row] += weight * warmth.to_f64();
+                routes[row] = preferred_route(routes[row], label);
+            }
+        }
+    }
+
+    /// A neighbour's entries, each with the row that this table has for its destination.
+    fn beside(
+        &self,
+        heard: &Rows,
+    ) -> impl Iterator<Item = (Option<usize>, (Address, Label, Temperature))> {
+        let (ours, first) = (&*self.addresses, heard.addresses().first());
+        let mut row = ours.partition_point(|own| Some(own) < first);
+        heard.entries().map(move |entry @ (Address(address), ..)| {
+            while ours.get(row).is_some_and(|&own| own < address) {
+                row += 1;
+            }
+            ((ours.get(row) == Some(&address)).then_some(row), entry)
+        })
+    }
+
+    /// The reachable destinations in `heard` that this table lacks.
+    pub fn news_in(&self, heard: &Rows) -> impl Iterator<Item = (Address, Label)> {
+        let differs = self.addresses.aligned_with(heard).is_none();
+        let entries = differs.then(|| self.beside(heard)).into_iter().flatten();
+        entries.filter_map(|(row, (address, label, _))| {
+            (row.is_none() && label.is_credible()).then_some((address, label))
+        })
+    }
+
+    /// Adds a row for each destination that `heard` brings, up to `limit` rows. It starts at 0.
+    pub fn learn(&mut self, now: Time, heard: &Rows, limit: usize) {
+        let room = limit.saturating_sub(self.len());
+        for (address, label) in Vec::from_iter(self.news_in(heard).take(room)) {
+            self.set(now, address, label.one_hop_further(), Temperature::ZERO);
+        }
+    }
+
+    /// Whether `address` has been unreachable for so long that no old news of it can be left.
+    pub fn is_long_expired(&self, now: Time, address: Address, config: &FdmrParameters) -> bool {
+        let row = self.addresses.row_of(address);
+        row.is_some_and(|row| self.leases[row].is_older_than(LIFETIMES_REMEMBERED, now, config))
+    }
+
+    /// Makes `address` unreachable by any number older than `sequence`, without a new lease.
+    pub fn supersede(&mut self, address: Address, sequence: Sequence) {
+        if let Some(row) = self.addresses.row_of(address) {
+            self.entries[row].0 = Label::unreachable(sequence);
+        }
+    }
+
+    pub fn set_temperature(&mut self, address: Address, temperature: Temperature) {
+        if let Some(row) = self.addresses.row_of(address) {
+            self.entries[row].1 = temperature;
+        }
+    }
+
+    /// Adds or replaces the row of `address`, with a new lease.
+    pub fn set(&mut self, now: Time, address: Address, label: Label, temperature: Temperature) {
+        let (entry, lease) = ((label, temperature), Lease::new(now, label));
+        match self.addresses.binary_search(&address.0) {
+            Ok(row) => (self.entries[row], self.leases[row]) = (entry, lease),
+            Err(row) => {
+                self.addresses.insert(row, address);
+                self.entries.insert(row, entry);
+                self.leases.insert(row, lease);
+            }
+        }
+    }
+
+    pub fn withdraw(&mut self, address: Address) {
+        if let Some(row) = self.addresses.row_of(address) {
+            self.addresses.remove(row);
+            self.entries.remove(row);
+            self.leases.remove(row);
+        }
+    }
+
+    pub fn retain(&mut self, keep: impl Fn(Address) -> bool) {
+        for row in (0..self.len()).rev() {
+            let address = Address(self.addresses[row]);
+            if !keep(address) {
+                self.withdraw(address);
+            }
+        }
+    }
+
+    /// A table of the rows that this one has for `addresses`.
+    pub fn only(&self, addresses: &[Address]) -> Self {
+        let mut only = Self::default();
+        for &address in addresses {
+            if let Some((label, temperature)) = self.entry(address) {
+                only.set(Time::ZERO, address, label, temperature);
+            }
+        }
+        only
+    }
+
+    /// The whole table, in parts that together cover every address.
+    pub fn parts(&self, per_part: usize) -> impl Iterator<Item = Rows> {
+        (0..self.len().max(1)).step_by(per_part).map(move |start| {
+            let end = self.len().min(start + per_part);
+            let low = if start == 0 { 0 } else { self.addresses[start] };
+            let high = self.addresses.get(end).map_or(u32::MAX, |next| next - 1);
+            let entries = self.entries[start..end].iter();
+            let values = entries.map(|(label, warmth)| [label.0, warmth.0]);
+            Rows::new(
+                low..=high,
+                self.addresses[start..end].iter().copied(),
+                values,
+            )
+        })
+    }
+}

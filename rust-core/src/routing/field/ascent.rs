@@ -1,0 +1,196 @@
+//! Choosing the next hop: steepest ascent (thesis Algorithm 2), proximity mode and the baselines.
+
+use std::cmp::Ordering;
+
+use rand::Rng;
+
+use super::{Context, Distances, Field, FieldParameters, Goal, Ranking, step_to};
+use crate::formats::{Header, Record};
+use crate::parameters::{ConfigError, Parameters};
+use crate::potential::{compare, log_potential};
+use crate::routing::router::{Candidate, Closeness, Step};
+use crate::routing::{DropReason, Packet};
+
+/// A growing exponent stops here. The field is then fixed, so the packet's walk ends.
+const GROWTH_CEILING: f32 = 1000.0;
+
+impl Header {
+    /// Returns the header of a packet whose sender chooses its exponent, and the factor by which
+    /// that grows at each hop (1 for none).
+    pub fn with_exponent(exponent: f64, growth: f64) -> Result<Self, ConfigError> {
+        let mut allowed = FieldParameters::default();
+        allowed.set("Exponent", &exponent.to_string())?;
+        allowed.set("ExponentGrowth", &growth.to_string())?;
+        Ok(Self {
+            exponent: Some(exponent as f32),
+            growth: (growth > 1.0).then_some(growth as f32),
+            ..Self::default()
+        })
+    }
+}
+
+impl Field {
+    fn exponent(&self, packet: &Packet) -> f64 {
+        (packet.header.exponent).map_or(self.config.exponent, f64::from)
+    }
+
+    /// The loop check of thesis 5.3.2, then this hop's growth of the exponent.
+    pub(super) fn check_and_grow(&self, packet: &mut Packet) -> Result<(), DropReason> {
+        if let Some(carried) = packet.header.log_potential.take()
+            && log_potential(self.exponent(packet), self.known.terms(packet.destination)) <= carried
+        {
+            return Err(DropReason::Loop);
+        }
+        if let Some(growth) = packet.header.growth {
+            let exponent = self.exponent(packet) as f32;
+            packet.header.exponent = Some((exponent * growth).min(GROWTH_CEILING).max(exponent));
+        }
+        Ok(())
+    }
+
+    pub(super) fn choose(&mut self, cx: &mut Context, packet: &mut Packet) -> Option<usize> {
+        packet.header.log_potential = None;
+        if packet.fragment.is_some() && packet.header.member.is_none() {
+            self.bind_to_member(packet);
+        }
+        if self.config.ranking == Ranking::Relay {
+            let (_, stored) =
+                eligible(&self.known, (&*packet).into()).min_by_key(|(record, _)| record.hops)?;
+            return cx.neighbours.usable_link(stored.via?, packet.demands);
+        }
+        if self.config.ranking == Ranking::Nearest
+            || packet.header.proximity
+            || packet.header.member.is_some()
+        {
+            return self.nearest(cx, packet);
+        }
+        if let Some(neighbour) = self.steepest(cx, packet) {
+            if self.config.loop_check {
+                packet.header.log_potential = self.potential_to_carry(cx, neighbour, packet);
+            }
+            return Some(neighbour);
+        }
+        if !self.config.proximity_mode {
+            return None;
+        }
+        let neighbour = self.nearest(cx, packet)?;
+        log::debug!("node {}: local maximum of {}", cx.id, packet.destination);
+        packet.header.proximity = true;
+        Some(neighbour)
+    }
+
+    fn steepest(&self, cx: &mut Context, packet: &Packet) -> Option<usize> {
+        let (arithmetic, group) = (self.config.arithmetic, packet.destination);
+        let exponent = self.exponent(packet);
+        let own = || self.known.terms(group);
+        self.best_above(
+            cx,
+            packet,
+            |a, b| compare(arithmetic, exponent, a.terms(group), b.terms(group)),
+            |view| compare(arithmetic, exponent, view.terms(group), own()).is_gt(),
+        )
+    }
+
+    fn nearest(&self, cx: &mut Context, packet: &Packet) -> Option<usize> {
+        self.best_above(
+            cx,
+            packet,
+            |a, b| distance(b, packet).cmp(&distance(a, packet)),
+            |view| distance(view, packet) < distance(&self.known, packet),
+        )
+    }
+
+    /// Nothing, where the rise is too small for an `f64` and the check would drop a sound packet.
+    fn potential_to_carry(&self, cx: &Context, neighbour: usize, packet: &Packet) -> Option<f64> {
+        let (exponent, group) = (self.exponent(packet), packet.destination);
+        let own = log_potential(exponent, self.known.terms(group));
+        let theirs = log_potential(exponent, cx.neighbours[neighbour].view.terms(group));
+        (theirs > own).then_some(own)
+    }
+
+    /// Fragments are of use only if they all reach one member: the one that adds most to the field.
+    fn bind_to_member(&mut self, packet: &mut Packet) {
+        if let Some(member) = self.bound_datagrams.get(packet.datagram) {
+            packet.header.member = Some(member);
+            return;
+        }
+        let exponent = self.exponent(packet);
+        let pull = |record: &Record| log_potential(exponent, std::iter::once(record.term()));
+        let records = self.known.of(packet.destination).map(|(record, _)| record);
+        if let Some(strongest) = records.max_by(|a, b| pull(a).total_cmp(&pull(b))) {
+            self.bound_datagrams.note(packet.datagram, strongest.member);
+            packet.header.member = Some(strongest.member);
+        }
+    }
+
+    pub(crate) fn closeness_to<'a>(
+        &self,
+        neighbours: impl Iterator<Item = Candidate<'a, Distances>>,
+        goal: Goal,
+    ) -> impl Iterator<Item = (Closeness, Step)> {
+        neighbours.filter_map(move |(index, it)| {
+            Some((self.closeness_of(&it.view, goal)?, step_to(index)))
+        })
+    }
+
+    /// The best that `distances` offer, with sequence numbers judged against this node's own.
+    pub(super) fn closeness_of<Extra>(
+        &self,
+        distances: &Distances<Extra>,
+        goal: Goal,
+    ) -> Option<Closeness> {
+        let each = eligible(distances, goal).map(|(record, _)| {
+            let own = self.known.get(record.group, record.member);
+            // Members count separately, so being ahead on a far one must not beat a near one.
+            let lag = own.map_or(0, |(own, _)| own.sequence.lead_over(record.sequence).max(0));
+            let (lag, hops) = (lag.into(), record.hops.into());
+            Closeness { lag, hops }
+        });
+        each.min()
+    }
+
+    /// The greatest trusted neighbour by `order`, if it `is_above` this node. Poor links are the
+    /// last resort.
+    fn best_above(
+        &self,
+        cx: &mut Context,
+        packet: &Packet,
+        order: impl Fn(&Distances, &Distances) -> Ordering,
+        is_above: impl Fn(&Distances) -> bool,
+    ) -> Option<usize> {
+        let is_steady = packet.demands.in_order && self.config.steady_tcp;
+        [false, true].into_iter().find_map(|is_poor| {
+            let trusted = cx.neighbours.trusted(packet.demands);
+            let mut candidates = trusted.filter(|(_, known)| known.cost().is_poor() == is_poor);
+            let (mut best, mut tied) = (candidates.next()?, 1);
+            for candidate in candidates {
+                match order(&candidate.1.view, &best.1.view) {
+                    Ordering::Greater => (best, tied) = (candidate, 1),
+                    // Ties are broken at random, as the thesis has it. But packets that must stay
+                    // in order all take the neighbour longest known.
+                    Ordering::Equal if !is_steady => {
+                        tied += 1;
+                        if cx.rng.random_ratio(1, tied) {
+                            best = candidate;
+                        }
+                    }
+                    _ => {}
+                }
+            }
+            is_above(&best.1.view).then_some(best.0)
+        })
+    }
+}
+
+fn eligible<Extra>(
+    distances: &Distances<Extra>,
+    goal: Goal,
+) -> impl Iterator<Item = &(Record, Extra)> {
+    let members = distances.of(goal.group);
+    members.filter(move |(record, _)| goal.member.is_none_or(|only| only == record.member))
+}
+
+fn distance<Extra>(distances: &Distances<Extra>, packet: &Packet) -> u16 {
+    let hops = eligible(distances, packet.into()).map(|(record, _)| record.hops.into());
+    hops.min().unwrap_or(u16::MAX)
+}

@@ -1,0 +1,142 @@
+//! Gateways: nodes that announce the networks behind them.
+//!
+//! A gateway floods one small announcement each update interval. A source picks the longest prefix
+//! that holds its destination, and then one gateway of that prefix. It names that gateway in the
+//! packet's routing header, and the packet climbs the field of the gateway's own address. So
+//! failover, rescue and fields on demand serve gateways as they serve any node.
+//!
+//! | File | What it decides |
+//! |---|---|
+//! | `own.rs` | Which networks this node announces, and when |
+//! | `flood.rs`, `sending.rs` | How announcements spread, are asked for again, and expire |
+//! | `routes.rs` | Which gateway serves each prefix, and when that changes |
+//!
+//! Hosts use all of this through an [`IpNode`](super::ip::IpNode).
+
+mod flood;
+mod frame;
+mod own;
+mod prefix;
+mod routes;
+mod sending;
+
+use std::fmt;
+use std::net::IpAddr;
+
+pub use frame::{Announcement, GatewayFrame};
+pub use own::{Subnet, SubnetKind, check_network, check_networks};
+pub use prefix::Prefix;
+pub use routes::Route;
+
+use self::flood::Flood;
+use self::own::Own;
+use self::routes::Routes;
+use super::fdmr::FdmrParameters;
+use super::router::{Context, LinkState};
+use crate::{Address, Link, Time};
+
+/// The parameters that concern gateways.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Settings {
+    pub(crate) interval: Time,
+    patience: f64,
+    retries: u32,
+    max_gateways: usize,
+}
+
+#[doc(hidden)]
+impl From<&FdmrParameters> for Settings {
+    fn from(config: &FdmrParameters) -> Self {
+        Self {
+            interval: config.router.update_interval,
+            patience: config.gateway_patience,
+            retries: config.gateway_retries,
+            max_gateways: config.max_gateways as usize,
+        }
+    }
+}
+
+/// All that one node knows of gateways. With none about, it has no deadline and sends nothing.
+#[derive(Default)]
+pub(crate) struct Gateways {
+    pub own: Own,
+    flood: Flood,
+    pub routes: Routes,
+}
+
+impl Gateways {
+    /// Returns the route that `destination` takes, unless it is on one of the node's own links.
+    pub fn route_to(&self, destination: IpAddr) -> Option<Route> {
+        let route = self.routes.longest_match(destination)?;
+        let is_nearer = |subnet: &Subnet| {
+            subnet.prefix.contains(destination)
+                && subnet.prefix.length() >= route.network.length()
+                && match subnet.kind {
+                    SubnetKind::Mesh => true,
+                    SubnetKind::Wire => !route.is_own(),
+                    SubnetKind::WireDown => false,
+                }
+        };
+        (!self.own.subnets.iter().any(is_nearer)).then_some(route)
+    }
+
+    /// Whether `gateway` is known to have failed, or not to lead to `destination`.
+    pub fn has_given_up(&self, gateway: Address, destination: IpAddr) -> bool {
+        self.own.address == Some(gateway) || self.flood.has_given_up(gateway, destination)
+    }
+
+    pub fn handle_frame<View>(
+        &mut self,
+        cx: &mut Context<View>,
+        settings: Settings,
+        from: Link,
+        frame: GatewayFrame,
+    ) {
+        // No packet could go back over a one-way link.
+        let sender = cx.neighbours.index_of(from);
+        if sender.is_some_and(|sender| cx.neighbours.state(sender) == LinkState::OneWay) {
+            return;
+        }
+        let (now, rng) = (cx.now, &mut cx.rng);
+        for heard in frame.announcements {
+            if self.own.address == Some(heard.gateway) {
+                (self.own).hear_of_itself(now, rng, settings.interval, from, &heard);
+            } else {
+                self.flood.hear(now, rng, settings, from, heard);
+            }
+        }
+    }
+
+    pub fn handle_timeout<View>(&mut self, cx: &mut Context<View>, settings: Settings) {
+        let mut due = self.flood.take_due(cx.now, cx.id, &mut cx.rng, settings);
+        due.retain(|_| cx.relays);
+        due.extend(self.own.take_due(cx.now, &mut cx.rng, settings.interval));
+        for frame in GatewayFrame::pack(due, cx.frame_limit) {
+            cx.broadcast(frame.emit());
+        }
+    }
+
+    pub fn next_deadline(&self) -> Time {
+        self.flood.next_deadline().min(self.own.next_deadline())
+    }
+
+    /// Chooses each prefix's gateway afresh. Returns whether any choice has changed.
+    pub fn review(&mut self, now: Time, settings: Settings) -> bool {
+        let offers = self.own.offers().chain(self.flood.offers());
+        self.routes.choose(now, settings, offers.collect())
+    }
+}
+
+/// Writes nothing while there is no gateway.
+impl fmt::Display for Gateways {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, route) in self.routes.iter().enumerate() {
+            if index == 0 {
+                out.write_str("Network             Gateway          Hops\n")?;
+            }
+            let (network, gateway) = (route.network.to_string(), route.gateway);
+            writeln!(out, "{network:<19} {gateway:<16} {}", route.hops)?;
+        }
+        Ok(())
+    }
+}

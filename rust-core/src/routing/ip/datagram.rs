@@ -1,0 +1,122 @@
+//! A datagram as a host describes it, and what a router takes from that.
+
+use std::net::IpAddr;
+
+use crate::hash::scramble;
+use crate::routing::{Demands, Packet};
+use crate::{Address, Destination};
+
+pub(super) const TCP: u8 = 6;
+
+/// How much of a payload tells datagrams apart: a transport's header and the first of its data.
+pub const IDENTIFYING_BYTES: usize = 64;
+
+/// A datagram or one fragment of it, once it has been [unwrapped](super::unwrap).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Datagram<'a> {
+    pub source: IpAddr,
+    pub destination: IpAddr,
+    /// The IP protocol number of the payload.
+    pub protocol: u8,
+    /// IPv4's time to live, as it stands in the header.
+    pub hop_limit: u8,
+    /// This is 0 where the header has none.
+    pub identification: u32,
+    /// Where the payload starts within the whole datagram's, in bytes.
+    pub fragment_offset: u16,
+    pub more_fragments: bool,
+    /// It is dropped where it does not fit. A host that cannot tell its source leaves this off.
+    pub dont_fragment: bool,
+    /// The length of the IP header.
+    pub header_len: usize,
+    pub payload_len: usize,
+    /// At least the payload's first [`IDENTIFYING_BYTES`], or all of a shorter one.
+    pub payload_start: &'a [u8],
+    /// The bytes that unwrapping took from the front of the payload.
+    pub wrapping: &'a [u8],
+    /// The only interface by which it may leave, if a socket on this node has asked for one.
+    pub bound_to: Option<u32>,
+}
+
+impl<'a> Datagram<'a> {
+    /// Describes a whole datagram with a hop limit of 64 and a header without options.
+    pub fn new(source: IpAddr, destination: IpAddr, protocol: u8, payload: &'a [u8]) -> Self {
+        Self {
+            source,
+            destination,
+            protocol,
+            hop_limit: 64,
+            identification: 0,
+            fragment_offset: 0,
+            more_fragments: false,
+            dont_fragment: false,
+            header_len: if source.is_ipv4() { 20 } else { 40 },
+            payload_len: payload.len(),
+            payload_start: payload,
+            wrapping: &[],
+            bound_to: None,
+        }
+    }
+
+    /// The datagram as a router knows it, as yet with no handle and no routing header.
+    pub(super) fn packet(&self) -> Packet {
+        let is_fragment = self.more_fragments || self.fragment_offset != 0;
+        // Filled up, so that it makes no difference whether the host has done so.
+        let mut start = [0; IDENTIFYING_BYTES];
+        let known = self.payload_start.len().min(self.payload_len);
+        let known = known.min(IDENTIFYING_BYTES);
+        start[..known].copy_from_slice(&self.payload_start[..known]);
+        let identity = self.identity(if is_fragment { &[] } else { &start });
+        Packet {
+            fragment: is_fragment.then_some(self.fragment_offset),
+            hop_limit: Some(self.hop_limit.into()),
+            demands: demands(self.protocol, self.bound_to),
+            ..Packet::new(0, destination_of(self.destination), identity)
+        }
+    }
+
+    pub(super) fn identity(&self, payload: &[u8]) -> u64 {
+        let [source, destination] = [self.source, self.destination].map(destination_of);
+        let (protocol, identification) = (self.protocol, self.identification);
+        identity(source, destination, protocol, identification, payload)
+    }
+}
+
+/// Returns the name by which routers know an IP address.
+pub fn destination_of(address: IpAddr) -> Destination {
+    match address {
+        IpAddr::V4(address) => Address(address.into()).into(),
+        IpAddr::V6(address) => Destination(address.into()),
+    }
+}
+
+/// Returns the value for a packet's `datagram`.
+///
+/// RFC 6864 lets datagrams that are not fragmented share one identification, so the start of the
+/// payload counts too. Pass no `payload` for a fragment, as all of a datagram's must agree.
+pub fn identity(
+    source: Destination,
+    destination: Destination,
+    protocol: u8,
+    identification: u32,
+    payload: &[u8],
+) -> u64 {
+    let addresses = [source.0, destination.0].map(|address| [address >> 64, address]);
+    let header = addresses.into_iter().flatten().map(|half| half as u64);
+    let start = payload[..payload.len().min(IDENTIFYING_BYTES)].chunks(8);
+    let start = start.map(|word| word.iter().fold(1, |sum, &byte| sum << 8 | u64::from(byte)));
+    let words = header.chain([u64::from(identification) << 8 | u64::from(protocol)]);
+    words
+        .chain(start)
+        .fold(0, |hash, word| scramble(hash ^ word))
+}
+
+/// Returns the demands of a datagram of this protocol, from a socket bound to `interface` or to
+/// none. TCP takes packets that arrive out of order for losses.
+pub fn demands(protocol: u8, interface: Option<u32>) -> Demands {
+    Demands {
+        interface,
+        in_order: protocol == TCP,
+    }
+}

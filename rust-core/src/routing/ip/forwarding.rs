@@ -1,0 +1,297 @@
+//! The way of a datagram through a node: from the router's decision to the host's orders.
+
+use std::net::IpAddr;
+
+use super::datagram::TCP;
+use super::{
+    Datagram, Fragment, IpNode, Order, Routing, WRAPPED_PROTOCOL, destination_of, wrapping,
+};
+use crate::formats::{Header, WireError};
+use crate::routing::{Action, Decision, Loss, Origin, Packet};
+use crate::{Link, Time};
+
+/// About what a MAC queue holds. Beyond it, a packet that fails its last hop starts a new search.
+const MAX_WITHHELD: usize = 512;
+/// Longer than copies wait in buffers. In time the identification repeats, and with it the name.
+const WITHHELD_FOR: Time = Time::from_secs(120);
+/// IP counts fragment offsets in units of this many bytes.
+const FRAGMENT_UNIT: usize = 8;
+
+/// What the router does not keep of a datagram.
+#[derive(Clone, Copy)]
+pub(super) struct Transit {
+    /// The router's packet may be for a gateway instead.
+    destination: IpAddr,
+    protocol: u8,
+    header_len: usize,
+    payload_len: usize,
+    more_fragments: bool,
+    dont_fragment: bool,
+    /// The identity that its fragments would have.
+    fragments_identity: u64,
+    may_leave: bool,
+}
+
+impl Transit {
+    fn new(datagram: &Datagram, may_leave: bool) -> Self {
+        Self {
+            destination: datagram.destination,
+            protocol: datagram.protocol,
+            header_len: datagram.header_len,
+            payload_len: datagram.payload_len,
+            more_fragments: datagram.more_fragments,
+            dont_fragment: datagram.dont_fragment,
+            fragments_identity: datagram.identity(&[]),
+            may_leave,
+        }
+    }
+}
+
+/// The wrapping of a datagram that was sent without it on its last hop, in case that hop fails.
+pub(super) struct Withheld {
+    name: (u64, Option<u16>),
+    wrapping: Vec<u8>,
+    until: Time,
+}
+
+impl<P: Routing> IpNode<P> {
+    /// Routes a datagram from an application on this node, and returns the handle by which orders
+    /// name it. `header` is the default, unless the application has
+    /// [asked for an exponent](Header::with_exponent).
+    pub fn originate(&mut self, now: Time, datagram: &Datagram, header: Header) -> u64 {
+        let packet = self.admit(now, datagram, false);
+        self.route_with(
+            Ok(header),
+            Origin::Application,
+            packet,
+            Transit::new(datagram, true),
+        )
+    }
+
+    /// Routes a datagram from a neighbour, and returns its handle. `may_relay` is whether the
+    /// interface that it came in on has forwarding switched on, and still holds if it has to wait.
+    pub fn receive(&mut self, now: Time, datagram: &Datagram, may_relay: bool) -> u64 {
+        let packet = self.admit(now, datagram, true);
+        let header = wrapping::parse(datagram.protocol, datagram.wrapping);
+        self.route_with(
+            header,
+            Origin::Neighbour,
+            packet,
+            Transit::new(datagram, may_relay),
+        )
+    }
+
+    /// Routes again a datagram that the link layer could not deliver, and returns its new handle.
+    /// `counts_hop` is whether it came back before the host had lowered its hop limit as ordered.
+    pub fn take_back(&mut self, now: Time, datagram: &Datagram, counts_hop: bool) -> u64 {
+        let packet = self.admit(now, datagram, counts_hop);
+        let name = (packet.datagram, packet.fragment);
+        let is_its = |kept: &Withheld| kept.name == name && now < kept.until;
+        let index = self.withheld.iter().position(is_its);
+        let withheld = index.and_then(|index| self.withheld.remove(index));
+        let wrapping = (withheld.as_ref()).map_or(datagram.wrapping, |kept| &kept.wrapping);
+        let header = wrapping::parse(datagram.protocol, wrapping);
+        self.route_with(
+            header,
+            Origin::FailedLink,
+            packet,
+            Transit::new(datagram, true),
+        )
+    }
+
+    /// Notes that a full or slow queue has lost a datagram that this node sent.
+    pub fn note_queue_loss(&mut self, now: Time, datagram: &Datagram) {
+        // TCP slows down by itself, and would take a refusal at its source for a second loss.
+        if datagram.protocol != TCP {
+            let mut packet = datagram.packet();
+            if let Some(route) = self.gateway_route(datagram.destination) {
+                packet.destination = route.gateway.into();
+            }
+            self.router.note_queue_loss(now, &packet);
+        }
+    }
+
+    /// Notes which neighbour a unicast datagram came from, for the sake of replies. It is apart
+    /// from [`receive`](Self::receive) because an IP stack tells its routing nothing of links.
+    pub fn note_sender(&mut self, now: Time, datagram: &Datagram, link: Link) {
+        let source = destination_of(datagram.source);
+        if !self.is_own(source)
+            && let Ok(header) = wrapping::parse(datagram.protocol, datagram.wrapping)
+        {
+            let mut packet = datagram.packet();
+            (packet.header, self.router.context.now) = (header, now);
+            P::note_sender(&mut self.router, source, &packet, link);
+        }
+    }
+
+    /// Returns the length of a datagram that fits each of this node's links with any routing
+    /// header. Applications that keep to it are never refused because a packet had to be rescued.
+    pub fn path_mtu(&self) -> u16 {
+        self.mtu(None).saturating_sub(wrapping::MAX_LEN as u16)
+    }
+
+    fn new_handle(&mut self) -> u64 {
+        self.last_handle += 1;
+        self.last_handle
+    }
+
+    fn admit(&mut self, now: Time, datagram: &Datagram, counts_hop: bool) -> Packet {
+        self.router.context.now = now;
+        Packet {
+            handle: self.new_handle(),
+            counts_hop,
+            ..datagram.packet()
+        }
+    }
+
+    fn route_with(
+        &mut self,
+        header: Result<Header, WireError>,
+        origin: Origin,
+        mut packet: Packet,
+        transit: Transit,
+    ) -> u64 {
+        match header {
+            Ok(header) => {
+                packet.header = header;
+                self.choose_gateway(&mut packet, transit.destination);
+                self.route(origin, &mut packet, transit);
+            }
+            Err(error) => {
+                self.router.count_malformed(error);
+                self.order(&packet, transit, Action::Drop(Loss::Malformed));
+            }
+        }
+        packet.handle
+    }
+
+    /// Turns the held datagrams whose gateway has come, gone or changed.
+    pub(super) fn redirect_held(&mut self) {
+        for (mut packet, transit) in Vec::from_iter(self.held.values().copied()) {
+            let before = packet.destination;
+            self.choose_gateway(&mut packet, transit.destination);
+            if packet.destination == before {
+                continue;
+            }
+            self.held.remove(&packet.handle);
+            self.router.forget_held(packet.handle);
+            if self.is_own(packet.destination) {
+                self.order(&packet, transit, Action::Deliver);
+            } else {
+                self.route(Origin::Changed, &mut packet, transit);
+            }
+        }
+    }
+
+    fn route(&mut self, origin: Origin, packet: &mut Packet, transit: Transit) {
+        let decision = self.router.route(self.router.context.now, origin, packet);
+        self.give_orders(packet, transit, decision);
+    }
+
+    pub(super) fn give_orders(&mut self, packet: &Packet, transit: Transit, decision: Decision) {
+        for action in decision.copies {
+            let (handle, copy) = (packet.handle, self.new_handle());
+            self.orders.push_back(Order::Copy { handle, copy });
+            let handle = copy;
+            self.order(&Packet { handle, ..*packet }, transit, action);
+        }
+        self.order(packet, transit, decision.action);
+    }
+
+    fn order(&mut self, packet: &Packet, transit: Transit, action: Action) {
+        let (handle, counts_hop) = (packet.handle, packet.counts_hop);
+        let drop = |loss| Order::Drop { handle, loss };
+        let is_for_gateway = packet.destination != destination_of(transit.destination);
+        let order = match action {
+            Action::Deliver if !is_for_gateway => Order::Deliver { handle },
+            Action::Drop(loss) => drop(loss),
+            Action::Hold => {
+                self.held.insert(handle, (*packet, transit));
+                Order::Hold { handle }
+            }
+            _ if !transit.may_leave => drop(Loss::ForwardingDisabled),
+            Action::Deliver => Order::Exit { handle, counts_hop },
+            Action::Expire { link } => Order::Expire { handle, link },
+            Action::Forward { link, last_hop } => {
+                return self.send(packet, transit, link, last_hop);
+            }
+        };
+        self.orders.push_back(order);
+    }
+
+    fn send(&mut self, packet: &Packet, transit: Transit, link: Link, last_hop: bool) {
+        let (mut wrapping, mut withheld) =
+            (wrapping::emit(transit.protocol, &packet.header), vec![]);
+        // The destination's IP layer takes its datagrams before routing could unwrap them.
+        if last_hop {
+            std::mem::swap(&mut wrapping, &mut withheld);
+        }
+        let len = transit.header_len + wrapping.len() + transit.payload_len;
+        if len > self.mtu(Some(link.interface)).into() {
+            return self.split(packet, transit);
+        }
+        if !withheld.is_empty() {
+            self.withheld.truncate(MAX_WITHHELD - 1);
+            self.withheld.push_front(Withheld {
+                name: (packet.datagram, packet.fragment),
+                wrapping: withheld,
+                until: self.router.context.now + WITHHELD_FOR,
+            });
+        }
+        self.orders.push_back(Order::Send {
+            handle: packet.handle,
+            link,
+            protocol: if wrapping.is_empty() {
+                transit.protocol
+            } else {
+                WRAPPED_PROTOCOL
+            },
+            wrapping,
+            counts_hop: packet.counts_hop,
+        });
+    }
+
+    /// IP would leave the routing header in the first fragment alone. Each of these has room for
+    /// the longest on any of the node's links, so that it need not be split again.
+    fn split(&mut self, whole: &Packet, transit: Transit) {
+        let (handle, len) = (whole.handle, transit.payload_len);
+        let start = whole.fragment.unwrap_or(0);
+        let mtu = self.path_mtu();
+        let room = usize::from(mtu).saturating_sub(transit.header_len);
+        let step = (room / FRAGMENT_UNIT).max(1) * FRAGMENT_UNIT;
+        let loss = if transit.dont_fragment {
+            Some(Loss::TooLong { mtu })
+        } else if len <= step {
+            Some(Loss::MtuTooSmall)
+        } else {
+            (usize::from(start) + len > u16::MAX.into()).then_some(Loss::Malformed)
+        };
+        if let Some(loss) = loss {
+            return self.orders.push_back(Order::Drop { handle, loss });
+        }
+        let fragments = Vec::from_iter((0..len).step_by(step).map(|offset| Fragment {
+            handle: self.new_handle(),
+            bytes: offset..len.min(offset + step),
+            fragment_offset: start + offset as u16,
+            more_fragments: transit.more_fragments || offset + step < len,
+        }));
+        self.orders.push_back(Order::Split {
+            handle,
+            fragments: fragments.clone(),
+        });
+        for fragment in fragments {
+            let mut packet = Packet {
+                handle: fragment.handle,
+                datagram: transit.fragments_identity,
+                fragment: Some(fragment.fragment_offset),
+                ..*whole
+            };
+            let transit = Transit {
+                payload_len: fragment.bytes.len(),
+                more_fragments: fragment.more_fragments,
+                ..transit
+            };
+            self.route(Origin::Changed, &mut packet, transit);
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! What a node does with an IP datagram, whichever host carries it.
+//!
+//! The host keeps the bytes. It describes each [`Datagram`] to an [`IpNode`], and carries out the
+//! [`Order`]s that come back as the node's events. Addresses, lengths and identifications are wide
+//! enough for IPv6, though FDMR advertises only IPv4 addresses. Any node splits a datagram that is
+//! too long, unless the host describes it as [not to be fragmented](Datagram::dont_fragment).
+//!
+//! | When | The host calls |
+//! |---|---|
+//! | An interface, an address or an MTU changes | [`IpNode::set_interfaces`] |
+//! | Forwarding is switched off or on | [`IpNode::set_relaying`] |
+//! | A subnet changes, or the user announces a network | [`IpNode::set_subnets`], [`IpNode::announce_network`] |
+//! | Other routing protocols may want a destination | [`claim`] |
+//! | A control frame arrives | [`IpNode::handle_frame_from`] |
+//! | An application sends | [`IpNode::originate`] |
+//! | A unicast datagram arrives, for any address | [`unwrap`], and [`IpNode::note_sender`] for the way back |
+//! | It arrives on an interface that is down | [`IpNode::retract`] |
+//! | That datagram is not for an address of the node's own | [`IpNode::receive`] |
+//! | A datagram from a neighbour is about to be delivered | [`IpNode::is_second_copy`] |
+//! | The link layer hands one back, or a queue loses one for a broken link | [`unwrap`] and [`IpNode::take_back`] |
+//! | A queue loses any other | [`unwrap`] and [`IpNode::note_queue_loss`] |
+//!
+//! The host keeps a datagram unwrapped, and orders speak of it in that form.
+
+mod claims;
+mod copies;
+mod datagram;
+mod errors;
+mod forwarding;
+mod gateways;
+mod node;
+mod order;
+mod retractions;
+mod routing;
+mod wrapping;
+
+pub use claims::{Claim, Standing, claim};
+pub use datagram::{Datagram, IDENTIFYING_BYTES, demands, destination_of, identity};
+pub use errors::{ErrorReports, Problem};
+pub use node::{Interface, IpNode};
+pub use order::{Fragment, Order};
+pub use routing::Routing;
+pub use wrapping::{WRAPPED_PROTOCOL, unwrap};

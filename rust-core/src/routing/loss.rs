@@ -1,0 +1,63 @@
+//! Why packets are lost. A new reason is a new case of [`Loss`].
+
+/// Why a datagram is dropped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Loss {
+    /// The router has given it up.
+    Routing(DropReason),
+    /// Its wrapping cannot be read.
+    Malformed,
+    /// It came in on an interface that may not relay.
+    ForwardingDisabled,
+    /// Not even eight of its bytes fit the link.
+    MtuTooSmall,
+    /// It does not fit the link, and may not be fragmented. One of `mtu` bytes would always fit.
+    TooLong { mtu: u16 },
+}
+
+impl Loss {
+    /// Returns the reason as traces and results name it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Routing(reason) => reason.name(),
+            Self::Malformed => "malformed",
+            Self::ForwardingDisabled => "forwarding_disabled",
+            Self::MtuTooSmall => "mtu_too_small",
+            Self::TooLong { .. } => "too_long",
+        }
+    }
+}
+
+/// Why a packet was given up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum DropReason {
+    /// No way on appeared within the buffer's time limit, or there is no buffer.
+    NoRoute,
+    /// Pushed out of a full buffer.
+    BufferFull,
+    /// The link failed and failover is off, or was tried too often.
+    LinkBroken,
+    /// The loop check found that the potential had not risen.
+    Loop,
+    /// This node has just passed on another copy.
+    Duplicate,
+    /// Refused at its source, as the way to its destination is congested.
+    Backpressure,
+    /// Its hop limit has run out.
+    TtlExpired,
+}
+
+impl DropReason {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NoRoute => "no_route",
+            Self::BufferFull => "buffer_full",
+            Self::LinkBroken => "link_broken",
+            Self::Loop => "loop",
+            Self::Duplicate => "duplicate",
+            Self::Backpressure => "backpressure",
+            Self::TtlExpired => "ttl_expired",
+        }
+    }
+}

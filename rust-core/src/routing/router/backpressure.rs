@@ -1,0 +1,51 @@
+//! Moves losses from relays to sources. A packet lost in a relay's queue has used the air for
+//! nothing, so the relay names it in a notice. Each node that passed the packet on repeats that,
+//! until the source hears it and slows down.
+
+use super::recent::{Passage, key_of};
+use super::{Protocol, Reason, Router};
+use crate::Time;
+use crate::formats::{Loss, LossNotice};
+use crate::routing::Packet;
+
+impl<P: Protocol> Router<P> {
+    /// A packet that this node was told to forward was lost in a full or slow queue below it.
+    pub fn note_queue_loss(&mut self, now: Time, packet: &Packet) {
+        self.context.now = now;
+        if !self.context.config.backpressure {
+            return;
+        }
+        let loss = Loss {
+            packet: key_of(packet),
+            destination: packet.destination,
+        };
+        // A loss in the source's own queue has cost no airtime.
+        let passage = self.recent.take_passage(now, loss.packet);
+        if !matches!(passage, Some(Passage::Originated(_))) {
+            self.announce_loss(loss);
+        }
+    }
+
+    pub(super) fn handle_notice(&mut self, now: Time, notice: &LossNotice) {
+        self.context.now = now;
+        if !self.context.config.backpressure {
+            return;
+        }
+        for &loss in &notice.losses {
+            match self.recent.take_passage(now, loss.packet) {
+                Some(Passage::Originated(at)) => self.throttle.note_loss(now, loss.destination, at),
+                Some(Passage::Relayed) => self.announce_loss(loss),
+                None => {}
+            }
+        }
+    }
+
+    fn announce_loss(&mut self, loss: Loss) {
+        let losses = &mut self.losses.losses;
+        if losses.len() == LossNotice::MAX_LOSSES {
+            losses.remove(0);
+        }
+        losses.push(loss);
+        self.context.ask_to_speak(Reason::QueueLoss);
+    }
+}

@@ -1,0 +1,167 @@
+//! A router as hosts drive it: each frame, piece of link news and timer goes to its part.
+
+use super::context::Outgoing;
+use super::{Event, Protocol, Router};
+use crate::formats::{LossNotice, NeighbourReport, OptionsFrame, WireError};
+use crate::link_protocol::{LinkNews, LinkProtocol, Transmit};
+use crate::{Link, Time};
+
+/// Every kind of control frame that a router reads.
+#[derive(Debug)]
+pub enum Frame<Message> {
+    Protocol(Message),
+    Options(OptionsFrame),
+    Neighbours(NeighbourReport),
+    Losses(LossNotice),
+    Malformed(WireError),
+}
+
+impl<P: Protocol> Router<P> {
+    /// Reads a control frame, which a host can do once for all receivers of a broadcast.
+    pub fn parse(bytes: &[u8]) -> Frame<P::Message> {
+        let frame = if let Some(options) = OptionsFrame::parse(bytes) {
+            options.map(Frame::Options)
+        } else if NeighbourReport::is_kind_of(bytes) {
+            NeighbourReport::parse(bytes).map(Frame::Neighbours)
+        } else if LossNotice::is_kind_of(bytes) {
+            LossNotice::parse(bytes).map(Frame::Losses)
+        } else {
+            P::parse(bytes).map(Frame::Protocol)
+        };
+        frame.unwrap_or_else(Frame::Malformed)
+    }
+
+    /// Takes in a control frame. A malformed one is counted, and changes nothing else.
+    pub fn handle_parsed(
+        &mut self,
+        now: Time,
+        from: Link,
+        frame: &Frame<P::Message>,
+    ) -> Result<(), WireError> {
+        match frame {
+            Frame::Protocol(message) => self.handle_message(now, from, message),
+            Frame::Options(frame) => self.context.neighbours.note_options(from, frame),
+            Frame::Neighbours(report) => self.handle_report(now, from, report),
+            Frame::Losses(notice) => self.handle_notice(now, notice),
+            &Frame::Malformed(error) => {
+                self.count_malformed(error);
+                return Err(error);
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn handle_message(&mut self, now: Time, from: Link, message: &P::Message) {
+        let ((protocol, cx), sender) = (self.at(now), P::sender(message));
+        if sender != cx.id {
+            let neighbour = cx.neighbours.hear(cx.now, from, sender, &cx.config);
+            protocol.receive(cx, neighbour, message);
+            cx.retry_held();
+        }
+    }
+
+    pub(crate) fn handle_report(&mut self, now: Time, from: Link, report: &NeighbourReport) {
+        let (_, cx) = self.at(now);
+        match report.lists(cx.id) {
+            Some(true) if report.is_question() => {
+                cx.broadcast(NeighbourReport::answer(cx.id, report.sender()).emit());
+            }
+            Some(is_listed) if !report.is_question() => {
+                let sender = (from, report.sender());
+                if (cx.neighbours).note_report(cx.now, sender, is_listed, &cx.config) {
+                    cx.retry_held();
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Lets `news` bear on the link's cost alone, for a layer that says itself which are broken.
+    pub(crate) fn note_quality(&mut self, now: Time, link: Link, news: LinkNews) {
+        match news {
+            LinkNews::Signal(_) => self.handle_link_news(now, link, news),
+            LinkNews::Acknowledged => self.context.neighbours.note_acknowledgement(link),
+            _ => {}
+        }
+    }
+
+    fn update(&mut self) {
+        let (now, cx) = (self.context.now, &mut self.context);
+        let wanted = cx.neighbours.wanted_share(&cx.config);
+        let share = (cx.schedule).begin_update(now, wanted, &cx.config, &mut cx.rng);
+        cx.neighbours.begin_update(now, share, &cx.config);
+        log::debug!("node {}: update, {} neighbours", cx.id, cx.neighbours.len());
+        self.protocol.update(cx);
+        if let (sender, Some(options)) = (cx.id, cx.options) {
+            cx.broadcast(OptionsFrame { sender, options }.emit());
+        }
+        for report in (cx.neighbours).due_reports(now, cx.frame_limit, &cx.config) {
+            cx.broadcast(report.emit());
+        }
+        cx.retry_held();
+    }
+}
+
+impl<P: Protocol> LinkProtocol for Router<P> {
+    type Event = Event;
+
+    fn handle_frame(&mut self, now: Time, from: Link, frame: &[u8]) {
+        _ = self.handle_parsed(now, from, &Self::parse(frame));
+    }
+
+    fn handle_link_news(&mut self, now: Time, link: Link, news: LinkNews) {
+        let (_, cx) = self.at(now);
+        if cx.neighbours.note_news(now, link, news, &cx.config) {
+            cx.retry_held();
+        }
+    }
+
+    fn handle_silence(&mut self, link: Link, silent_for: Time) -> bool {
+        let cx = &mut self.context;
+        cx.config.failover && cx.neighbours.note_failure(link, silent_for, &cx.config)
+    }
+
+    /// Control frames are broadcast, so none comes back.
+    fn handle_failure(&mut self, _now: Time, _to: Link, _frame: &[u8]) {}
+
+    fn handle_timeout(&mut self, now: Time) {
+        let (_, cx) = self.at(now);
+        cx.neighbours.review(now, &cx.config);
+        if cx.schedule.update_at() <= now {
+            self.update();
+        }
+        self.protocol.handle_timeout(&mut self.context);
+        self.release_held();
+        if self.context.schedule.take_notice(now) {
+            (self.context).broadcast(std::mem::take(&mut self.losses).emit());
+        }
+        self.expire_held();
+    }
+
+    fn next_deadline(&self) -> Time {
+        let cx = &self.context;
+        let own = cx.schedule.next_deadline().min(cx.buffer.next_deadline());
+        own.min(self.protocol.next_deadline())
+    }
+
+    fn poll_transmit(&mut self) -> Option<Transmit> {
+        let Outgoing::Broadcast(frame) = self.context.outbox.front_mut()? else {
+            return None;
+        };
+        let frame = std::mem::take(frame);
+        self.context.outbox.pop_front();
+        Some(Transmit { to: None, frame })
+    }
+
+    fn poll_event(&mut self) -> Option<Event> {
+        let cx = &mut self.context;
+        match cx.outbox.front() {
+            None => cx.neighbours.poll_lost().map(Event::NeighbourLost),
+            Some(Outgoing::Broadcast(_)) => None,
+            Some(Outgoing::Decided(..)) => match cx.outbox.pop_front()? {
+                Outgoing::Decided(packet, decision) => Some(Event::Decided(packet, decision)),
+                Outgoing::Broadcast(_) => None,
+            },
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! A [`Router`] holds what the routing protocols share. A [`Protocol`] adds its tables and its
+//! choice of next hop.
+//!
+//! | File | What it decides |
+//! |---|---|
+//! | `schedule.rs` | When the node speaks |
+//! | `neighbours/` | Who is in range, and the state and cost of the link to each |
+//! | `forwarding.rs` | What becomes of a packet, with `recent.rs`, `rescue.rs` and `buffer.rs` |
+//! | `backpressure.rs`, `throttle.rs` | How a source learns of congestion, and slows down |
+//! | `contract.rs` | Which part a frame, link news or a timer is for |
+
+mod backpressure;
+mod buffer;
+mod config;
+mod context;
+mod contract;
+mod forwarding;
+mod neighbours;
+mod protocol;
+mod recent;
+mod rescue;
+mod schedule;
+mod throttle;
+
+use std::fmt;
+
+pub use config::RouterParameters;
+pub use context::{Context, Event};
+pub use contract::Frame;
+pub use neighbours::{Candidate, LinkState, Neighbour, Neighbours};
+pub use protocol::{Closeness, Delivery, Protocol, Step};
+pub(crate) use schedule::{Reason, affordable_interval};
+
+use self::recent::RecentPackets;
+use self::throttle::Throttle;
+use super::{Packet, tuning};
+use crate::formats::{LossNotice, WireError};
+use crate::parameters::ConfigError;
+use crate::{NodeId, Time};
+
+/// A router is one node's instance of a protocol.
+///
+/// A host drives it as a [`LinkProtocol`](crate::link_protocol::LinkProtocol), whose frames are
+/// the control frames, and gives it each data packet to [`route`](Self::route).
+pub struct Router<P: Protocol> {
+    pub protocol: P,
+    pub context: Context<P::View>,
+    recent: RecentPackets,
+    /// The latest losses that this node has yet to announce.
+    losses: LossNotice,
+    throttle: Throttle,
+    malformed_frames: u64,
+}
+
+impl<P: Protocol> Router<P> {
+    /// Starts a router. All of its randomness follows from `seed`. One that starts at exactly 0
+    /// takes itself for new, and any other allows that it may have restarted.
+    pub fn new(now: Time, id: NodeId, protocol: P, seed: u64) -> Self {
+        Self {
+            context: Context::new(now, id, protocol.router_parameters(), seed),
+            protocol,
+            recent: RecentPackets::default(),
+            losses: LossNotice::default(),
+            throttle: Throttle::default(),
+            malformed_frames: 0,
+        }
+    }
+
+    /// Sets the clock, and lends both halves for a call to one of the protocol's own methods.
+    pub fn at(&mut self, now: Time) -> (&mut P, &mut Context<P::View>) {
+        self.context.now = now;
+        (&mut self.protocol, &mut self.context)
+    }
+
+    /// Changes a parameter of the running router. Timers already set keep their time.
+    pub fn set_parameter(&mut self, name: &str, text: &str) -> Result<(), ConfigError> {
+        self.protocol.set_parameter(name, text)?;
+        self.context.config = self.protocol.router_parameters();
+        Ok(())
+    }
+
+    /// Returns how many packets wait for a route.
+    pub fn held_packets(&self) -> usize {
+        self.context.buffer.len()
+    }
+
+    /// Returns how many frames have been refused as malformed.
+    pub fn malformed_frames(&self) -> u64 {
+        self.malformed_frames
+    }
+
+    /// Counts bytes that were found malformed, such as a data packet's header.
+    pub fn count_malformed(&mut self, error: WireError) {
+        log::warn!("node {}: malformed frame: {error}", self.context.id);
+        self.malformed_frames += 1;
+    }
+
+    /// Brings the router's own fields and `packet` into the cache. A host of many routers gains by
+    /// calling this a few events ahead, and [`prefetch_for`](Self::prefetch_for) one event ahead.
+    pub fn prefetch(&self, packet: Option<&Packet>) {
+        tuning::prefetch(self);
+        packet.inspect(|&packet| tuning::prefetch(packet));
+    }
+
+    /// Brings into the cache what routing `packet` will read, or with none, what a frame will.
+    pub fn prefetch_for(&self, packet: Option<&Packet>) {
+        if let Some(packet) = packet {
+            tuning::prefetch(self.recent.place_of(packet));
+            self.protocol.prefetch(packet);
+        }
+        self.context.neighbours.prefetch(packet.is_some());
+    }
+}
+
+/// Writes the routing table for people to read.
+impl<P: Protocol> fmt::Display for Router<P> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.protocol.describe(&self.context, out)?;
+        out.write_str("Neighbours:")?;
+        for neighbour in self.context.neighbours.iter() {
+            let state = if neighbour.broken { "(broken)" } else { "" };
+            write!(out, " {}{state}", neighbour.id)?;
+        }
+        writeln!(out, "\nHeld packets: {}", self.held_packets())
+    }
+}

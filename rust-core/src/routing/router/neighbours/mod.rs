@@ -1,0 +1,327 @@
+//! Who is in range. All news of a link comes here, and a ranking sees only its outcome: the link's
+//! [state](LinkState), and its cost (`quality.rs`).
+
+mod neighbour;
+mod quality;
+mod reports;
+
+use std::collections::VecDeque;
+use std::ops::{Deref, DerefMut};
+
+pub use neighbour::{LinkState, Neighbour};
+
+use self::quality::{Channel, Estimate, LOSSY_SHARE};
+use self::reports::Hearing;
+use super::{RouterParameters, Step};
+use crate::formats::OptionsFrame;
+use crate::hash::scramble;
+use crate::link_protocol::LinkNews;
+use crate::routing::tuning::LinkList;
+use crate::routing::{Demands, Packet};
+use crate::{Address, Link, NodeId, Time};
+
+/// Failures in a row put down to congestion. Without a limit a one-way link would never break.
+const MAX_CONGESTED_FAILURES: u8 = 2;
+/// A full table gives up this part of its neighbours at once. In a crowd every frame is from a new
+/// one, and making room for each alone would take ten times as long.
+const EVICTED_ONE_IN: usize = 8;
+/// An update comes within this many of its sender's intervals: the jitter, and a little queueing.
+const LATEST_UPDATE: f64 = 1.15;
+
+/// A neighbour with its index.
+pub type Candidate<'a, View> = (usize, &'a Neighbour<View>);
+
+/// Lists the neighbours in the order first heard, including those whose link is broken.
+pub struct Neighbours<View> {
+    /// This node.
+    id: NodeId,
+    list: LinkList<Neighbour<View>>,
+    /// States hold as of this time, so that they do not change amid a decision.
+    reviewed_at: Time,
+    /// From a neighbour's update until its next is overdue.
+    trust_span: Time,
+    /// The share of `TrustPeriods` that this is, as neighbours update early on a fading channel.
+    trust_share: f64,
+    channel: Channel,
+    /// The last signal from a node that is no neighbour, whose first update may follow.
+    newcomer_signal: Option<(Link, f32)>,
+    reported_at: Option<Time>,
+    /// Forgotten, and the host is yet to be told.
+    lost: VecDeque<Link>,
+}
+
+impl<View> Neighbours<View> {
+    pub(super) fn new(id: NodeId, config: &RouterParameters) -> Self {
+        Self {
+            id,
+            list: LinkList::new(),
+            reviewed_at: Time::ZERO,
+            trust_span: config.periods(config.trust_periods),
+            trust_share: 1.0,
+            channel: Channel::default(),
+            newcomer_signal: None,
+            reported_at: None,
+            lost: VecDeque::new(),
+        }
+    }
+
+    pub fn state(&self, index: usize) -> LinkState {
+        self[index].state(self.reviewed_at)
+    }
+
+    pub fn index_of(&self, link: Link) -> Option<usize> {
+        self.list.index_of(link)
+    }
+
+    /// The neighbours that meet `demands`, and whose link is trusted.
+    pub fn trusted(&self, demands: Demands) -> impl Iterator<Item = Candidate<'_, View>> + Clone {
+        self.no_worse_than(LinkState::Trusted, demands)
+    }
+
+    /// The same, and also those whose update is overdue.
+    pub fn usable(&self, demands: Demands) -> impl Iterator<Item = Candidate<'_, View>> + Clone {
+        self.no_worse_than(LinkState::Overdue, demands)
+    }
+
+    #[inline]
+    fn no_worse_than(
+        &self,
+        worst: LinkState,
+        demands: Demands,
+    ) -> impl Iterator<Item = Candidate<'_, View>> + Clone {
+        let now = self.reviewed_at;
+        let all = self.iter().enumerate();
+        all.filter(move |(_, known)| known.state(now) <= worst && demands.allow(known.link))
+    }
+
+    pub(crate) fn usable_link(&self, link: Link, demands: Demands) -> Option<usize> {
+        let index = self.index_of(link)?;
+        (self.state(index) <= LinkState::Overdue && demands.allow(link)).then_some(index)
+    }
+
+    /// Returns whether a unicast on `link` has failed and nothing has been heard there since.
+    pub fn is_broken(&self, link: Link) -> bool {
+        self.index_of(link).is_some_and(|index| self[index].broken)
+    }
+
+    /// A socket that is bound to a device takes only what arrives there, so the last hop prefers
+    /// the link that has the packet's destination.
+    pub(super) fn end_of(&self, step: Step, packet: &Packet) -> &Neighbour<View> {
+        let (chosen, to) = (&self[step.neighbour], packet.destination);
+        let has_it = |known: &Neighbour<_>| known.address.map(Into::into) == Some(to);
+        if !step.last_hop || chosen.address.is_none() || has_it(chosen) {
+            return chosen;
+        }
+        let mut others = self.usable(packet.demands).map(|(_, known)| known);
+        (others.find(|known| known.id == chosen.id && has_it(known))).unwrap_or(chosen)
+    }
+
+    /// Brings the states up to `now`.
+    pub(super) fn review(&mut self, now: Time, config: &RouterParameters) {
+        let span = config.periods(self.trust_share * config.trust_periods);
+        let old = std::mem::replace(&mut self.trust_span, span);
+        if old != span {
+            for known in self.list.iter_mut() {
+                known.update_due_by = known.update_due_by - old + span;
+            }
+        }
+        self.reviewed_at = now;
+    }
+
+    /// The share of its interval after which this node would update, to offset loss.
+    pub(super) fn wanted_share(&self, config: &RouterParameters) -> f64 {
+        match config.offset_loss {
+            true => self.channel.interval_share().into(),
+            false => 1.0,
+        }
+    }
+
+    /// This node updates, and will again after `share` of its interval. Neighbours on a fading
+    /// channel update as fast, and one miss is forgiven.
+    pub(super) fn begin_update(&mut self, now: Time, share: f64, config: &RouterParameters) {
+        self.trust_share = (share / f64::from(LOSSY_SHARE)).min(1.0);
+        let timeout = config.periods(config.neighbour_timeout_periods);
+        self.forget(|known| now - known.heard_at > timeout);
+    }
+
+    /// A neighbour that has just been heard updates at a shorter `interval` than `UpdateInterval`.
+    pub(crate) fn expect_update(
+        &mut self,
+        index: usize,
+        interval: Time,
+        config: &RouterParameters,
+    ) {
+        let gain = config.periods(self.trust_share) - interval.scaled(1.0 / self.trust_share);
+        let sooner = gain.scaled(config.trust_periods.min(LATEST_UPDATE));
+        self.list[index].update_due_by = self[index].heard_at - sooner + self.trust_span;
+    }
+
+    /// Notes a protocol's frame, and returns the index of its sender.
+    pub(super) fn hear(
+        &mut self,
+        now: Time,
+        link: Link,
+        id: NodeId,
+        config: &RouterParameters,
+    ) -> usize
+    where
+        View: Default,
+    {
+        let update_due_by = now + self.trust_span;
+        if let Some(index) = self.index_of(link) {
+            let known = &mut self.list[index];
+            if config.link_quality {
+                let (silence, period) = (now - known.heard_at, config.longest_period());
+                (known.estimate).note_update(now, silence, period, &mut self.channel);
+            }
+            if known.id != id {
+                (known.id, known.view, known.options) = (id, View::default(), None);
+            }
+            (known.heard_at, known.update_due_by, known.broken) = (now, update_due_by, false);
+            return index;
+        }
+        if self.len() >= config.max_neighbours as usize {
+            self.make_room(now);
+        }
+        log::debug!("node {}: new neighbour {id}", self.id);
+        let mut estimate = Estimate::new(now, &self.channel);
+        if let Some((_, margin)) = self.newcomer_signal.take_if(|(from, _)| *from == link) {
+            estimate.note_signal(now, margin, &mut self.channel);
+        }
+        self.list.push(Neighbour {
+            id,
+            link,
+            broken: false,
+            view: View::default(),
+            met_at: now,
+            heard_at: now,
+            update_due_by,
+            address: None,
+            congested_failures: 0,
+            estimate,
+            hearing: Hearing::Believed,
+            options: None,
+        });
+        self.len() - 1
+    }
+
+    /// Trusted neighbours go last, and in an order of this node's own. If all dropped the longest
+    /// silent, that one would be nobody's neighbour.
+    fn make_room(&mut self, now: Time) {
+        let (own, reviewed_at) = (scramble(self.id.0.into()), self.reviewed_at);
+        let rank = |known: &Neighbour<_>| {
+            let is_trusted = known.state(reviewed_at) == LinkState::Trusted;
+            (is_trusted, scramble(own ^ known.link.address), known.link)
+        };
+        let mut ranks = Vec::from_iter(self.iter().map(rank));
+        let (_, &mut last_to_go, _) = ranks.select_nth_unstable(self.len() / EVICTED_ONE_IN);
+        self.forget(|known| rank(known) <= last_to_go);
+        // A list would leave out nodes that are heard, and each would then ask whether it is.
+        self.reported_at = Some(now);
+    }
+
+    pub(super) fn note_options(&mut self, link: Link, frame: &OptionsFrame) {
+        if let Some(known) = self.list.on_link(link).filter(|it| it.id == frame.sender) {
+            known.options = Some(frame.options.into());
+        }
+    }
+
+    /// Notes the neighbour's own address on `link`, from the header around its control frame.
+    pub(crate) fn note_address(&mut self, link: Link, address: Address) {
+        if let Some(known) = self.list.on_link(link) {
+            known.address = Some(address);
+        }
+    }
+
+    /// Returns whether the link was broken and now is not.
+    pub(super) fn note_news(
+        &mut self,
+        now: Time,
+        link: Link,
+        news: LinkNews,
+        config: &RouterParameters,
+    ) -> bool {
+        match (news, self.list.on_link(link)) {
+            (LinkNews::Overheard, Some(known)) if config.overhearing => {
+                return std::mem::take(&mut known.broken);
+            }
+            (LinkNews::Acknowledged, Some(known)) => {
+                known.congested_failures = 0;
+                known.note_acknowledgement();
+                // An answer after an update was due shows that the update was lost, not the
+                // neighbour. That still times out, as a radio answers after its node has stopped.
+                if config.overhearing && now - known.heard_at > config.longest_period() {
+                    known.update_due_by = now + self.trust_span;
+                }
+            }
+            (LinkNews::Signal(tenths), known) if config.link_quality => {
+                let margin = f32::from(tenths) / 10.0;
+                match known {
+                    Some(known) => known.estimate.note_signal(now, margin, &mut self.channel),
+                    None => self.newcomer_signal = Some((link, margin)),
+                }
+            }
+            _ => {}
+        }
+        false
+    }
+
+    pub(super) fn note_acknowledgement(&mut self, link: Link) {
+        if let Some(known) = self.list.on_link(link) {
+            known.note_acknowledgement();
+        }
+    }
+
+    /// A unicast went unanswered. Returns whether the link now counts as broken.
+    pub(super) fn note_failure(
+        &mut self,
+        link: Link,
+        silent_for: Time,
+        config: &RouterParameters,
+    ) -> bool {
+        let Some(known) = self.list.on_link(link) else {
+            return true;
+        };
+        let is_congested = config.overhearing && silent_for < config.congestion_window;
+        if is_congested && known.congested_failures < MAX_CONGESTED_FAILURES {
+            known.congested_failures += 1;
+        } else if !std::mem::replace(&mut known.broken, true) {
+            log::info!("node {}: link to {} is broken", self.id, known.id);
+            if config.link_quality {
+                known.estimate.note_failure();
+            }
+        }
+        known.broken
+    }
+
+    pub fn forget_interface(&mut self, interface: u32) {
+        self.forget(|known| known.link.interface == interface);
+    }
+
+    fn forget(&mut self, gone: impl Fn(&Neighbour<View>) -> bool) {
+        self.list.remove(gone, |link| self.lost.push_back(link));
+    }
+
+    pub(super) fn poll_lost(&mut self) -> Option<Link> {
+        self.lost.pop_front()
+    }
+
+    /// Asks for `all` neighbours to be brought into the cache, or for what a search will read.
+    pub(super) fn prefetch(&self, all: bool) {
+        self.list.prefetch(all);
+    }
+}
+
+impl<View> Deref for Neighbours<View> {
+    type Target = [Neighbour<View>];
+
+    fn deref(&self) -> &Self::Target {
+        &self.list
+    }
+}
+
+impl<View> DerefMut for Neighbours<View> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.list
+    }
+}

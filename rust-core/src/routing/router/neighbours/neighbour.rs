@@ -1,0 +1,87 @@
+//! One neighbour, and the link to it.
+
+use super::quality::{Cost, Estimate};
+use super::reports::Hearing;
+use crate::formats::Options;
+use crate::routing::tuning::OnLink;
+use crate::{Address, Link, NodeId, Time};
+
+/// Says what a link is good for. The best state comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum LinkState {
+    /// The neighbour has not missed an update, or has answered since.
+    Trusted,
+    /// Its update is overdue. Under motion it has mostly left, so it serves only for rescue.
+    Overdue,
+    /// A unicast failed and nothing has been heard since.
+    Broken,
+    /// The neighbour is heard, but does not hear this node.
+    OneWay,
+}
+
+/// A neighbour is a node whose control frames arrive on one link.
+#[derive(Debug)]
+pub struct Neighbour<View> {
+    /// Its last control frame gave this name.
+    pub id: NodeId,
+    /// The host reaches it by this link.
+    pub link: Link,
+    /// A unicast failed and nothing has been heard since.
+    pub broken: bool,
+    pub(crate) view: View,
+    /// Its first control frame, and its last.
+    pub(super) met_at: Time,
+    pub(crate) heard_at: Time,
+    /// The latest that its next update should come.
+    pub(super) update_due_by: Time,
+    /// Its own on this link, if the host has said.
+    pub(super) address: Option<Address>,
+    /// Failures in a row that were put down to congestion.
+    pub(super) congested_failures: u8,
+    pub(super) estimate: Estimate,
+    pub(super) hearing: Hearing,
+    pub(super) options: Option<Box<Options>>,
+}
+
+impl<View> Neighbour<View> {
+    /// Returns the estimated chance, from 0 to 1, that a frame crosses the link. It is 0 if the
+    /// neighbour does not hear this node, and otherwise stays 1 without `LinkQuality`.
+    pub fn quality(&self) -> f64 {
+        match self.hearing {
+            Hearing::Deaf => 0.0,
+            _ => self.estimate.quality().into(),
+        }
+    }
+
+    /// Returns the options of its table. With `None` it may not be able to read any.
+    #[doc(hidden)]
+    pub fn options(&self) -> Option<&Options> {
+        self.options.as_deref()
+    }
+
+    /// All that a ranking asks of the link.
+    pub(crate) fn cost(&self) -> Cost {
+        self.estimate.cost()
+    }
+
+    #[inline]
+    pub(crate) fn state(&self, now: Time) -> LinkState {
+        match self.hearing {
+            Hearing::Deaf => LinkState::OneWay,
+            _ if self.broken => LinkState::Broken,
+            _ if self.update_due_by < now => LinkState::Overdue,
+            _ => LinkState::Trusted,
+        }
+    }
+
+    pub(super) fn note_acknowledgement(&mut self) {
+        self.hearing = Hearing::Believed;
+        self.estimate.note_acknowledgement();
+    }
+}
+
+impl<View> OnLink for Neighbour<View> {
+    fn link(&self) -> Link {
+        self.link
+    }
+}

@@ -1,0 +1,210 @@
+//! How good a link is: the chance that a frame crosses it, from all that a host can know.
+//!
+//! | Evidence | What it gives |
+//! |---|---|
+//! | Updates heard and missed | The share heard, as in RFC 7779 |
+//! | Signal strength, if the host offers it | The same chance, from far fewer frames |
+//! | Unicasts acknowledged and failed | A factor on that chance, which recovers with time |
+
+use crate::Time;
+
+/// The weight of the latest update, heard or missed, in a link's share of updates heard.
+const UPDATE_GAIN: f32 = 0.2;
+/// The weight of one observation in what a node knows of its channel as a whole.
+const CHANNEL_GAIN: f32 = 0.05;
+/// A failure leaves this share of the belief that unicasts are answered.
+const AFTER_FAILURE: f32 = 0.6;
+/// An acknowledgement takes away this share of the doubt.
+const ACKNOWLEDGEMENT_GAIN: f32 = 0.3;
+/// So does each update, or a link that is avoided would never be tried again.
+const RECOVERY_GAIN: f32 = 0.15;
+/// Between two frames this close, the signal changes by fading and not by movement.
+const SAME_PLACE: Time = Time::from_millis(100);
+/// Signals this many seconds old count a quarter as much as a new one.
+const SIGNAL_MEMORY_S: f32 = 2.0;
+/// All earlier signals together count no more than this many new ones.
+const MAX_SIGNALS: f32 = 15.0;
+/// The quality stays as it is until the evidence differs from it by more than this.
+const HYSTERESIS: f32 = 0.1;
+/// From this quality on, a link layer's retries hide nearly every loss.
+const SOUND: f32 = 0.8;
+/// Below this quality, two hops over good links take fewer frames than one over this.
+const POOR: f32 = 0.6;
+/// Signals that scatter by less than this many decibels do not fade.
+const STEADY_SCATTER: f32 = 0.5;
+/// A node that hears this share of updates keeps its interval, as a few always collide.
+const LOSSLESS: f32 = 0.95;
+/// Loss alone never more than doubles the rate of updates.
+pub(super) const LOSSY_SHARE: f32 = 0.5;
+/// Fading quadruples it.
+const FADING_SHARE: f32 = 0.25;
+/// A link that works at all is never rated lower.
+const LEAST: f32 = 0.05;
+/// A longer silence counts as this many missed updates, after which the share heard is near 0.
+const MAX_MISSED: u64 = 8;
+/// Only frames above the threshold are measured, so even a hopeless link has a mean margin of this
+/// share of the scatter.
+const HOPELESS_MARGIN: f32 = 0.35;
+/// How fast the chance of reception rises from there, as fitted to Nakagami fading.
+const RECEPTION_SLOPE: f32 = 1.25;
+
+/// What it costs to send over a link, kept as the share of the neighbour's warmth that counts.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cost(f32);
+
+impl Cost {
+    /// An attempt takes up to four frames: RTS, CTS, the data and its acknowledgement.
+    fn of(quality: f32) -> Self {
+        Self((quality / SOUND).min(1.0).powi(4))
+    }
+
+    /// This is 1 over a sound link, and never 0.
+    pub fn weight(self) -> f64 {
+        self.0.into()
+    }
+
+    /// Whether two hops over good links would be better than one over this.
+    pub fn is_poor(self) -> bool {
+        self.0 < Self::of(POOR).0
+    }
+
+    /// The hops that the link counts as, so that a field leads round a poor one where it can.
+    pub fn hops(self) -> u8 {
+        1 + u8::from(self.is_poor())
+    }
+}
+
+/// What a node has learnt from all its links, and assumes of a new one.
+#[derive(Debug)]
+pub(super) struct Channel {
+    /// The share of updates heard.
+    heard: f32,
+    /// The mean difference between two signals from one place, in decibels.
+    scatter: f32,
+}
+
+impl Default for Channel {
+    fn default() -> Self {
+        Self {
+            heard: 1.0,
+            scatter: 0.0,
+        }
+    }
+}
+
+impl Channel {
+    /// The share of the update interval after which to update, so that news crosses two
+    /// hops about as often as it would without loss. Where signals fade, the good links are the
+    /// short ones, and those do not last.
+    pub fn interval_share(&self) -> f32 {
+        if self.scatter >= STEADY_SCATTER {
+            return FADING_SHARE;
+        }
+        (self.heard / LOSSLESS).powi(2).clamp(LOSSY_SHARE, 1.0)
+    }
+}
+
+/// Signals from one neighbour, in decibels above the weakest that can be received.
+#[derive(Clone, Copy, Debug, Default)]
+struct Signals {
+    mean: f32,
+    /// How many signals the mean is worth. Old ones count for less.
+    count: f32,
+    last: f32,
+    last_at: Time,
+}
+
+/// What a node knows of the link to one neighbour.
+#[derive(Debug)]
+pub(super) struct Estimate {
+    /// The quality that routing goes by, which follows the evidence only in steps.
+    quality: f32,
+    heard: f32,
+    counted_at: Time,
+    answered: f32,
+    signals: Signals,
+    /// The chance that the signals give, on a channel that fades.
+    by_signal: Option<f32>,
+}
+
+fn approach(value: &mut f32, target: f32, gain: f32) {
+    *value += gain * (target - *value);
+}
+
+impl Estimate {
+    pub fn new(now: Time, channel: &Channel) -> Self {
+        let mut estimate = Self {
+            quality: 1.0,
+            heard: channel.heard,
+            counted_at: now,
+            answered: 1.0,
+            signals: Signals::default(),
+            by_signal: None,
+        };
+        estimate.settle();
+        estimate
+    }
+
+    pub fn quality(&self) -> f32 {
+        self.quality
+    }
+
+    pub fn cost(&self) -> Cost {
+        Cost::of(self.quality)
+    }
+
+    /// A control frame has come after `silence`. The neighbour sends at least one each `period`.
+    /// Misses count only now, as until then the neighbour may just have left.
+    pub fn note_update(&mut self, now: Time, silence: Time, period: Time, channel: &mut Channel) {
+        if now - self.counted_at < period.scaled(0.5) {
+            return;
+        }
+        self.counted_at = now;
+        let missed = (silence.0 / period.0.max(1)).min(MAX_MISSED) as usize;
+        for outcome in std::iter::repeat_n(0.0, missed).chain([1.0]) {
+            approach(&mut self.heard, outcome, UPDATE_GAIN);
+            approach(&mut channel.heard, outcome, CHANNEL_GAIN);
+        }
+        approach(&mut self.answered, 1.0, RECOVERY_GAIN);
+        self.settle();
+    }
+
+    pub fn note_signal(&mut self, now: Time, margin: f32, channel: &mut Channel) {
+        let signals = &mut self.signals;
+        let age = now - signals.last_at;
+        if signals.count > 0.0 && age < SAME_PLACE {
+            let difference = (margin - signals.last).abs();
+            approach(&mut channel.scatter, difference, CHANNEL_GAIN);
+        }
+        let kept = SIGNAL_MEMORY_S / (SIGNAL_MEMORY_S + age.as_secs_f64() as f32);
+        signals.count = (signals.count * kept * kept).min(MAX_SIGNALS) + 1.0;
+        approach(&mut signals.mean, margin, 1.0 / signals.count);
+        (signals.last, signals.last_at) = (margin, now);
+        self.by_signal = Some(chance_of_reception(signals.mean, channel.scatter));
+        self.settle();
+    }
+
+    pub fn note_acknowledgement(&mut self) {
+        approach(&mut self.answered, 1.0, ACKNOWLEDGEMENT_GAIN);
+        self.settle();
+    }
+
+    pub fn note_failure(&mut self) {
+        self.answered *= AFTER_FAILURE;
+        self.settle();
+    }
+
+    fn settle(&mut self) {
+        let chance = (self.by_signal.unwrap_or(self.heard) * self.answered).max(LEAST);
+        if (chance - self.quality).abs() > HYSTERESIS {
+            self.quality = chance;
+        }
+    }
+}
+
+fn chance_of_reception(mean_margin: f32, scatter: f32) -> f32 {
+    if scatter < STEADY_SCATTER {
+        return 1.0;
+    }
+    1.0 - (-RECEPTION_SLOPE * (mean_margin / scatter - HOPELESS_MARGIN)).exp()
+}

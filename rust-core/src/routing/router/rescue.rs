@@ -1,0 +1,95 @@
+//! Depth-first forwarding (after RFC 6971) for a packet that the field has left stranded.
+//!
+//! The packet carries the nodes it has visited, and goes to the unvisited neighbour with the
+//! freshest sequence number and then the fewest hops. Neighbours on a poor link, and after them
+//! those that have missed an update, count only if no other is closer. It returns to a visited node
+//! only to back out of a dead end. Each step that brings it no closer is paid from a budget, so the
+//! search ends.
+
+use super::{Candidate, Closeness, Context, Protocol, Step};
+use crate::routing::{Demands, Packet};
+
+/// Where neighbours are few, a search gets the budget divided by this.
+const SPARSE_DIVISOR: u32 = 3;
+
+pub(super) fn is_sparse<View>(cx: &Context<View>, demands: Demands) -> bool {
+    let good = (cx.neighbours.trusted(demands)).filter(|(_, known)| !known.cost().is_poor());
+    let enough = cx.config.sparse_neighbours as usize;
+    good.take(enough).count() < enough
+}
+
+/// The detours after which a packet takes no further one from this node.
+///
+/// Among many neighbours, a stranded packet's destination has mostly just moved. Among few, the
+/// network has mostly parted, and surely so if an earlier packet has searched and now waits here.
+pub(super) fn budget<View>(cx: &Context<View>, packet: &Packet) -> u32 {
+    if !is_sparse(cx, packet.demands) {
+        cx.config.rescue_budget
+    } else if cx.buffer.holds_any_for(packet.destination) {
+        0
+    } else {
+        cx.config.rescue_budget.div_ceil(SPARSE_DIVISOR)
+    }
+}
+
+pub(super) fn step<P: Protocol>(
+    protocol: &P,
+    cx: &Context<P::View>,
+    packet: &mut Packet,
+    budget: u32,
+) -> Option<Step> {
+    let mut trail = packet.header.rescue.unwrap_or_default();
+    trail.visit(cx.id);
+    let own = protocol.own_closeness(cx, packet);
+    let is_closer = |&(closeness, _): &(Closeness, Step)| own.is_none_or(|own| closeness < own);
+    let is_unvisited = |step: Step| !trail.contains(cx.neighbours[step.neighbour].id);
+    let is_good = |step: Step| !cx.neighbours[step.neighbour].cost().is_poor();
+    let (trusted, usable) = (
+        cx.neighbours.trusted(packet.demands),
+        cx.neighbours.usable(packet.demands),
+    );
+    let is_best = |step| is_good(step) && is_unvisited(step);
+    let best = nearest(protocol, trusted.clone(), packet, is_best)
+        .filter(is_closer)
+        .or_else(|| nearest(protocol, trusted, packet, is_unvisited).filter(is_closer))
+        .or_else(|| nearest(protocol, usable.clone(), packet, is_unvisited));
+
+    let step = match best {
+        Some(offer) if is_closer(&offer) => offer.1,
+        _ if u32::from(trail.detours) >= budget => return None,
+        Some((_, step)) => {
+            trail.detours += 1;
+            step
+        }
+        None => {
+            trail.detours += 1;
+            trail.mark_dead_end(cx.id);
+            let mut open = trail.visits().rev().filter(|&(_, dead_end)| !dead_end);
+            let (neighbour, _) =
+                open.find_map(|(id, _)| usable.clone().find(|(_, known)| known.id == id))?;
+            Step {
+                neighbour,
+                last_hop: false,
+            }
+        }
+    };
+    packet.header.rescue = Some(trail);
+    packet.header.log_potential = None;
+    Some(step)
+}
+
+/// The first of the nearest offers that are allowed.
+fn nearest<'a, P: Protocol>(
+    protocol: &'a P,
+    neighbours: impl Iterator<Item = Candidate<'a, P::View>> + Clone,
+    packet: &Packet,
+    is_allowed: impl Fn(Step) -> bool,
+) -> Option<(Closeness, Step)> {
+    let mut best = None;
+    protocol.each_closeness(neighbours, packet, |(closeness, step)| {
+        if best.is_none_or(|(nearest, _)| closeness < nearest) && is_allowed(step) {
+            best = Some((closeness, step));
+        }
+    });
+    best
+}
