@@ -82,7 +82,11 @@ IpCarrier::NotifyInterfacesChanged()
     {
         const auto device = m_protocol.m_ipv4->GetNetDevice(interface);
         m_copies.Guard(m_protocol.m_ipv4, interface);
-        m_watched.emplace(device, Watched{device->GetMtu(), nullptr, IsKnownLink(device)});
+        if (const auto [watched, isNew] = m_watched.try_emplace(device); isNew)
+        {
+            watched->second.mtu = device->GetMtu();
+            watched->second.isKnownLink = IsKnownLink(device);
+        }
         WarnIfUnusable(device);
         // Any other device draws a warning, which a gateway's wire with no neighbour is spared.
         if (!GetMacs(device).empty())
