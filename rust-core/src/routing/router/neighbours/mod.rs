@@ -142,6 +142,10 @@ impl<View> Neighbours<View> {
         self.trust_share = (share / f64::from(LOSSY_SHARE)).min(1.0);
         let timeout = config.periods(config.neighbour_timeout_periods);
         self.forget(|known| now - known.heard_at > timeout);
+        // A neighbour may have restarted as a release that refuses options.
+        for known in self.list.iter_mut() {
+            known.options.take_if(|heard| now - heard.1 > timeout);
+        }
     }
 
     /// A neighbour that has just been heard updates at a shorter `interval` than `UpdateInterval`.
@@ -222,7 +226,7 @@ impl<View> Neighbours<View> {
 
     pub(super) fn note_options(&mut self, link: Link, frame: &OptionsFrame) {
         if let Some(known) = self.list.on_link(link).filter(|it| it.id == frame.sender) {
-            known.options = Some(frame.options.into());
+            known.options = Some((frame.options, known.heard_at).into());
         }
     }
 

@@ -40,7 +40,8 @@ pub struct Neighbour<View> {
     pub(super) congested_failures: u8,
     pub(super) estimate: Estimate,
     pub(super) hearing: Hearing,
-    pub(super) options: Option<Box<Options>>,
+    /// Its last options, and when the table before them came.
+    pub(super) options: Option<Box<(Options, Time)>>,
 }
 
 impl<View> Neighbour<View> {
@@ -56,7 +57,7 @@ impl<View> Neighbour<View> {
     /// Returns the options of its table. With `None` it may not be able to read any.
     #[doc(hidden)]
     pub fn options(&self) -> Option<&Options> {
-        self.options.as_deref()
+        self.options.as_deref().map(|(options, _)| options)
     }
 
     /// All that a ranking asks of the link.
