@@ -123,7 +123,7 @@ fn many_groups_go_in_frames_that_fit() {
     let mut network = Network::anycast(&chain(3), &[], "field", &[]);
     let groups = (0..100).map(|index| Destination(1 << 100 | index));
     for router in &mut network.routers {
-        router.set_frame_limit(200);
+        router.context.frame_limit = 200;
     }
     for group in groups.clone() {
         network.routers[0].join(network.now, group, 1.0).unwrap();

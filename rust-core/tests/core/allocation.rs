@@ -3,11 +3,14 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use field_routing_core::fdmr::Fdmr;
-use field_routing_core::field::Field;
-use field_routing_core::{Destination, Packet, Protocol, Time, Verdict};
+use field_routing_core::link_protocol::{LinkNews, LinkProtocol};
+use field_routing_core::routing::fdmr::Fdmr;
+use field_routing_core::routing::field::Field;
+use field_routing_core::routing::{Action, Origin, Packet};
+use field_routing_core::{Destination, Time};
 
 use crate::network::{GROUP, Network, address, ring};
+use crate::node::Hosted;
 
 thread_local! {
     static ALLOCATIONS: Cell<u64> = const { Cell::new(0) };
@@ -44,26 +47,30 @@ pub fn heap_of<T>(value: T) -> isize {
 const NO_BUFFER: &[(&str, &str)] = &[("BufferPackets", "0")];
 
 /// Carries one packet from node 0, and returns its fate and the allocations on its way.
-fn carry<P: Protocol>(network: &mut Network<P>, id: u64, to: Destination) -> (Verdict, u64) {
+fn carry<P: Hosted>(network: &mut Network<P>, id: u64, to: Destination) -> (Action, u64) {
     let before = ALLOCATIONS.get();
     let (now, mut node, mut packet) = (network.now, 0, Packet::new(id, to, id));
-    let mut verdict = network.routers[node].originate(now, &mut packet);
-    while let Verdict::Forward { link, .. } = verdict {
+    let mut action = network.routers[node]
+        .route(now, Origin::Application, &mut packet)
+        .action;
+    while let Action::Forward { link, .. } = action {
         let router = &mut network.routers[node];
-        verdict = if network.links[node].contains(&(link.address as usize)) {
-            router.handle_link_success(now, link);
+        action = if network.links[node].contains(&(link.address as usize)) {
+            router.handle_link_news(now, link, LinkNews::Acknowledged);
             node = link.address as usize;
-            network.routers[node].forward(now, &mut packet)
+            network.routers[node]
+                .route(now, Origin::Neighbour, &mut packet)
+                .action
         } else {
-            router.handle_link_failure(link, Time::NEVER);
-            router.reroute(now, &mut packet)
+            router.handle_silence(link, Time::NEVER);
+            router.route(now, Origin::FailedLink, &mut packet).action
         };
     }
-    (verdict, ALLOCATIONS.get() - before)
+    (action, ALLOCATIONS.get() - before)
 }
 
 /// On a ring, from node 0 to node 3: by the short way, and then by the long one.
-fn assert_allocates_nothing<P: Protocol>(mut network: Network<P>, to: Destination, name: &str) {
+fn assert_allocates_nothing<P: Hosted>(mut network: Network<P>, to: Destination, name: &str) {
     let before = ALLOCATIONS.get();
     network.run(100.0);
     assert!(ALLOCATIONS.get() > before, "the count works");
@@ -72,17 +79,13 @@ fn assert_allocates_nothing<P: Protocol>(mut network: Network<P>, to: Destinatio
         network.misses(0, to, 10);
     }
 
-    assert_eq!(
-        carry(&mut network, 101, to),
-        (Verdict::Deliver, 0),
-        "{name}"
-    );
+    assert_eq!(carry(&mut network, 101, to), (Action::Deliver, 0), "{name}");
     network.cut(2, 3);
     let (fate, allocations) = carry(&mut network, 102, to);
-    let has_asked = name == "fdmr-demand" && fate != Verdict::Deliver;
+    let has_asked = name == "fdmr-demand" && fate != Action::Deliver;
     assert!(allocations == 0 || has_asked, "{name} after a link broke");
     if name == P::VARIANTS[0].name {
-        assert_eq!(fate, Verdict::Deliver, "{name} rescues the packet");
+        assert_eq!(fate, Action::Deliver, "{name} rescues the packet");
     }
 }
 

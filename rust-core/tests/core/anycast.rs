@@ -1,7 +1,9 @@
 //! Membership, exponents and the baselines.
 
-use field_routing_core::field::Field;
-use field_routing_core::{Destination, DropReason, Verdict};
+use field_routing_core::formats::Header;
+use field_routing_core::routing::field::Field;
+use field_routing_core::routing::{Action, Packet};
+use field_routing_core::{Destination, DropReason};
 
 use crate::network::{GROUP, Network, address, chain, link, paths};
 use crate::thesis_figures::figure_3_6;
@@ -60,11 +62,11 @@ fn an_overloaded_member_sheds_clients_and_recovers() {
 fn the_sender_chooses_the_exponent() {
     let mut network = figure_3_6(&[]);
     for (exponent, first_hop) in [(0.3, 3), (1.0, 1), (1e-5, 3), (1000.0, 1)] {
-        let header = Field::header_for(exponent, 1.0).unwrap();
+        let header = Header::with_exponent(exponent, 1.0).unwrap();
         let trip = network.send_with(2, GROUP, |packet| packet.header = header);
         assert_eq!(trip.path[1], first_hop, "k = {exponent}");
     }
-    let error = Field::header_for(-1.0, 1.0).unwrap_err();
+    let error = Header::with_exponent(-1.0, 1.0).unwrap_err();
     assert!(error.0.contains("Exponent"));
 }
 
@@ -108,7 +110,7 @@ fn the_baselines_differ_in_what_they_fall_back_on() {
         for &neighbour in cuts {
             network.cut(0, neighbour);
         }
-        network.send(0, GROUP).fate == Some(Verdict::Deliver)
+        network.send(0, GROUP).fate == Some(Action::Deliver)
     };
     assert!(survives("anycast-1", &[1]) != survives("anycast-1", &[3]));
     assert!(survives("anycast-n", &[1]) && survives("anycast-n", &[3]));
@@ -141,13 +143,14 @@ fn a_restarted_member_is_heard_again_before_its_old_advertisement_expires() {
 fn return_paths_carry_replies_and_are_bounded() {
     let mut network = Network::anycast(&chain(3), &[(2, 1.0)], "field", &[("MaxReturnPaths", "2")]);
     let client = Destination::from(address(0));
+    let packet = &Packet::new(0, GROUP, 1);
     for node in [1, 2] {
-        network.routers[node].learn_return_path(network.now, client, 1, link(node - 1));
+        network.routers[node].learn_return_path(network.now, client, packet, link(node - 1));
     }
     assert_eq!(network.send(2, client).path, [2, 1, 0]);
     network.run(1.0);
     for other in [50, 51] {
-        network.routers[2].learn_return_path(network.now, Destination(other), 1, link(1));
+        network.routers[2].learn_return_path(network.now, Destination(other), packet, link(1));
     }
-    assert!(!network.routers[2].has_return_path(client));
+    assert!(!network.routers[2].protocol.has_way_back(client));
 }

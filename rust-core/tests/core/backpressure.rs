@@ -1,10 +1,12 @@
 //! Loss notices, and what a source makes of them.
 
-use field_routing_core::fdmr::Fdmr;
+use field_routing_core::routing::Packet;
+use field_routing_core::routing::fdmr::Fdmr;
 use field_routing_core::wire::LossNotice;
-use field_routing_core::{Destination, DropReason, Packet, Protocol};
+use field_routing_core::{Destination, DropReason};
 
 use crate::network::{GROUP, Network, address, chain};
+use crate::node::Hosted;
 
 const RELAY: usize = 2;
 const ON: &[(&str, &str)] = &[("Backpressure", "true")];
@@ -18,7 +20,7 @@ fn settled(variant: &str, settings: &[(&str, &str)]) -> Network<Fdmr> {
 }
 
 /// Node 0 offers `count` packets, `gap` seconds apart. Returns how many it sent.
-fn offer<P: Protocol>(network: &mut Network<P>, to: Destination, count: u32, gap: f64) -> usize {
+fn offer<P: Hosted>(network: &mut Network<P>, to: Destination, count: u32, gap: f64) -> usize {
     let mut is_sent = || {
         network.run(gap);
         !network.send(0, to).dropped_for(DropReason::Backpressure)
@@ -27,23 +29,23 @@ fn offer<P: Protocol>(network: &mut Network<P>, to: Destination, count: u32, gap
 }
 
 /// The queue of `node` loses the last packet that was delivered.
-fn lose<P: Protocol>(network: &mut Network<P>, node: usize, to: Destination) {
+fn lose<P: Hosted>(network: &mut Network<P>, node: usize, to: Destination) {
     let mut trips = network.trips.iter();
     let id = trips.rposition(|trip| trip.delivered_at().is_some());
     let packet = Packet::new(0, to, id.unwrap() as u64);
-    network.routers[node].handle_queue_loss(network.now, &packet);
+    network.routers[node].note_queue_loss(network.now, &packet);
     network.run(0.0);
 }
 
 /// Two losses at `node`, with a second of 100 packets between them.
-fn congest<P: Protocol>(network: &mut Network<P>, node: usize, to: Destination) {
+fn congest<P: Hosted>(network: &mut Network<P>, node: usize, to: Destination) {
     for _ in 0..2 {
         assert_eq!(offer(network, to, 100, 0.01), 100);
         lose(network, node, to);
     }
 }
 
-fn notifiers<P: Protocol>(network: &Network<P>) -> Vec<usize> {
+fn notifiers<P: Hosted>(network: &Network<P>) -> Vec<usize> {
     let frames = network.frames.iter();
     let notices = frames.filter(|(_, frame)| LossNotice::is_kind_of(frame));
     notices.map(|&(sender, _)| sender).collect()
@@ -98,7 +100,7 @@ fn a_packet_sent_before_a_cut_brings_no_second_one() {
     congest(&mut network, RELAY, to);
     let before_cut = Packet::new(0, to, 198);
     offer(&mut network, to, 30, 0.02);
-    network.routers[RELAY].handle_queue_loss(network.now, &before_cut);
+    network.routers[RELAY].note_queue_loss(network.now, &before_cut);
     network.run(0.0);
     assert_eq!(notifiers(&network).len(), 6);
     assert_eq!(offer(&mut network, to, 50, 0.02), 50);
@@ -109,7 +111,7 @@ fn the_losses_of_one_burst_do_not_limit_the_next() {
     let (mut network, to) = (settled("fdmr", ON), address(3).into());
     offer(&mut network, to, 20, 0.0);
     for id in 10..20 {
-        network.routers[RELAY].handle_queue_loss(network.now, &Packet::new(0, to, id));
+        network.routers[RELAY].note_queue_loss(network.now, &Packet::new(0, to, id));
         network.run(0.1);
     }
     assert!(notifiers(&network).len() > 4);
@@ -137,7 +139,7 @@ fn a_relay_sends_five_notices_a_second_however_much_it_loses() {
     let mut network = settled("fdmr", ON);
     for id in 0..990 {
         let packet = Packet::new(0, address(3).into(), id);
-        network.routers[RELAY].handle_queue_loss(network.now, &packet);
+        network.routers[RELAY].note_queue_loss(network.now, &packet);
         network.run(0.001);
     }
     assert_eq!(notifiers(&network), [RELAY; 5]);

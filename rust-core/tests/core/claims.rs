@@ -1,7 +1,7 @@
 //! A receiver bounds what a frame claims, and a full table recovers.
 
-use field_routing_core::fdmr::Fdmr;
-use field_routing_core::field::Field;
+use field_routing_core::routing::fdmr::Fdmr;
+use field_routing_core::routing::field::Field;
 use field_routing_core::wire::{Label, Record, TableFrame, Temperature};
 use field_routing_core::{Address, Destination, NodeId, Sequence};
 
@@ -44,7 +44,7 @@ fn a_full_table_of_destinations_makes_room_as_soon_as_they_expire() {
     for frame_limit in [1472, 16 + 4 * 12] {
         let mut network = Network::unicast(&chain(4), "fdmr", &[("MaxDestinations", "20")]);
         for router in &mut network.routers {
-            router.set_frame_limit(frame_limit);
+            router.context.frame_limit = frame_limit;
         }
         network.absent.insert(3);
         network.run(20.0);

@@ -1,9 +1,17 @@
 //! Parameters by name.
 
-use field_routing_core::config::Parameters;
+use field_routing_core::acknowledger::AcknowledgerConfig;
+use field_routing_core::config::{Parameter, Parameters};
 use field_routing_core::fdmr::FdmrConfig;
 use field_routing_core::field::FieldConfig;
+use field_routing_core::quorum::QuorumConfig;
+use field_routing_core::routing::fdmr::FdmrParameters;
+use field_routing_core::routing::field::FieldParameters;
+use field_routing_core::routing::router::RouterParameters;
+use field_routing_core::service::ServiceConfig;
 use field_routing_core::{FdmrRouter, FieldRouter, Time};
+
+use crate::network::configured;
 
 #[test]
 fn a_bad_value_is_named_and_changes_nothing() {
@@ -43,11 +51,72 @@ fn listed_values_read_back() {
     assert_eq!(copy, paper);
 }
 
+/// The default that the tables of `section` give for each name. A row may have several of each.
+fn listed_defaults(section: &str) -> Vec<(&str, &str)> {
+    let rows = section.lines().filter_map(|line| {
+        let mut cells = line.strip_prefix("| `")?.split('|');
+        let names = cells.next()?.split(',');
+        let names = names.map(|name| name.trim_matches([' ', '`']));
+        Some(names.zip(cells.next()?.split(',').map(str::trim)))
+    });
+    rows.flatten().collect()
+}
+
+/// The section of `page` under `heading` has each of `C`'s parameters, but for those that are
+/// `elsewhere`. Setting the value that it gives changes nothing.
+#[track_caller]
+fn assert_listed<C: Parameters>(page: &str, heading: &str, elsewhere: &[&str]) {
+    let (_, rest) = page.split_once(&format!("# {heading}\n")).expect(heading);
+    let listed = listed_defaults(rest.split("\n#").next().unwrap());
+    let defaults = C::default().list();
+    for Parameter { name, .. } in &defaults {
+        let rows = Vec::from_iter(listed.iter().filter(|row| row.0 == *name));
+        assert!(
+            !rows.is_empty() || elsewhere.contains(name),
+            "{heading} lacks {name}"
+        );
+        for (_, value) in rows {
+            let text = match value.strip_suffix(" MiB") {
+                Some(count) => (count.parse::<u32>().unwrap() << 20).to_string(),
+                None => value.replace(' ', ""),
+            };
+            let config = configured(C::default(), &[(name, &text)]);
+            assert!(
+                config.list() == defaults,
+                "{heading}: the default of {name} is not {value}"
+            );
+        }
+    }
+}
+
+fn names<C: Parameters>() -> Vec<&'static str> {
+    C::default().list().iter().map(|it| it.name).collect()
+}
+
 #[test]
 fn the_manual_lists_every_parameter_with_its_default() {
-    let manual = include_str!("../../../docs/attributes.md");
-    for parameter in [FieldConfig::default().list(), FdmrConfig::default().list()].concat() {
-        let row = format!("| `{}` | {}", parameter.name, parameter.value);
-        assert!(manual.contains(&row), "{row}");
-    }
+    let (page, shared) = (
+        include_str!("../../../docs/attributes.md"),
+        names::<RouterParameters>(),
+    );
+    assert_listed::<RouterParameters>(page, "Both protocols", &[]);
+    assert_listed::<FdmrParameters>(page, "`ns3::fieldrouting::FdmrRoutingProtocol`", &shared);
+    assert_listed::<FieldParameters>(page, "`ns3::fieldrouting::AnycastRoutingProtocol`", &shared);
+
+    let page = include_str!("../../../docs/services.md");
+    let in_the_text = vec!["Ttl", "Retries", "Repair"];
+    let elsewhere = [names::<FieldParameters>(), in_the_text].concat();
+    assert_listed::<ServiceConfig>(page, "Timers and bounds", &elsewhere);
+    assert_listed::<QuorumConfig>(
+        include_str!("../../../docs/k-anycast.md"),
+        "Attributes",
+        &[],
+    );
+    assert_listed::<AcknowledgerConfig>(include_str!("../../../docs/fieldd.md"), "Parameters", &[]);
+}
+
+#[test]
+#[should_panic(expected = "the default of UpdateInterval is not 50 s")]
+fn a_default_that_only_starts_like_the_true_one_is_found() {
+    assert_listed::<RouterParameters>("# All\n| `UpdateInterval` | 50 s |", "All", &[]);
 }

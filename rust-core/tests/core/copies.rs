@@ -1,15 +1,14 @@
 //! Second copies, loops, and distinct packets that look alike.
 
-use field_routing_core::fdmr::Fdmr;
+use field_routing_core::formats::{Header, Reader};
 use field_routing_core::ip::{Datagram, IpNode};
-use field_routing_core::wire::{Reader, RouteHeader};
-use field_routing_core::{Destination, DropReason, FdmrRouter, NodeId, Packet, Time, Verdict, ip};
+use field_routing_core::routing::fdmr::Fdmr;
+use field_routing_core::routing::{Action, Origin, Packet};
+use field_routing_core::{Destination, DropReason, FdmrRouter, NodeId, Time, ip};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::network::{Network, address, chain};
-
-const DUPLICATE: Verdict = Verdict::Drop(DropReason::Duplicate);
 
 fn settled(variant: &str) -> Network<Fdmr> {
     let mut network = Network::unicast(&chain(3), variant, &[]);
@@ -21,17 +20,22 @@ fn settled(variant: &str) -> Network<Fdmr> {
 fn both_copies(network: &mut Network<Fdmr>) -> [Packet; 2] {
     let (now, source) = (network.now, &mut network.routers[0]);
     let mut first = Packet::new(0, address(2).into(), 7);
-    source.originate(now, &mut first);
+    source.route(now, Origin::Application, &mut first);
     let mut second = first;
-    source.reroute(now, &mut second);
+    source.route(now, Origin::FailedLink, &mut second);
     [first, second]
 }
 
 /// Returns whether the relay dropped the packet as a copy, and whether it began to rescue it.
-fn relay(network: &mut Network<Fdmr>, mut packet: Packet, hop_limit: u8) -> (bool, bool) {
+fn relay(network: &mut Network<Fdmr>, mut packet: Packet, hop_limit: u32) -> (bool, bool) {
     packet.hop_limit = Some(hop_limit);
-    let verdict = network.routers[1].forward(network.now, &mut packet);
-    (verdict == DUPLICATE, packet.header.is_rescued())
+    let action = network.routers[1]
+        .route(network.now, Origin::Neighbour, &mut packet)
+        .action;
+    (
+        action == DropReason::Duplicate.into(),
+        packet.header.rescue.is_some(),
+    )
 }
 
 #[test]
@@ -63,8 +67,10 @@ fn a_resent_packet_is_not_taken_for_a_copy_of_its_twin() {
     for _ in 0..300 {
         let [_lost, mut second] = both_copies(network);
         assert_eq!(relay(network, second, 64), (false, false));
-        let again = network.routers[0].reroute(network.now, &mut second);
-        assert!(matches!(again, Verdict::Forward { .. }));
+        let again = network.routers[0]
+            .route(network.now, Origin::FailedLink, &mut second)
+            .action;
+        assert!(matches!(again, Action::Forward { .. }));
     }
 }
 
@@ -75,10 +81,7 @@ fn the_mark_is_one_flag_and_the_published_form_sends_none() {
     let mut bytes = Vec::new();
     second.header.emit(&mut bytes);
     assert_eq!(bytes, [1, 64]);
-    assert_eq!(
-        RouteHeader::parse(&mut Reader::new(&bytes)),
-        Ok(second.header)
-    );
+    assert_eq!(Header::parse(&mut Reader::new(&bytes)), Ok(second.header));
     assert!(both_copies(&mut settled("hop"))[1].header.is_empty());
 }
 

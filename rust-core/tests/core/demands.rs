@@ -1,9 +1,8 @@
 //! What sockets and transports demand: one of two radios, or one of two relays.
 
 use field_routing_core::fdmr::FdmrConfig;
-use field_routing_core::{
-    Address, FdmrRouter, FieldRouter, Link, NodeId, Output, Packet, Time, Verdict, ip,
-};
+use field_routing_core::routing::{self, Action, Origin};
+use field_routing_core::{Address, FdmrRouter, Link, NodeId, Output, Packet, Time, Verdict, ip};
 
 use crate::network::{GROUP, Network};
 
@@ -90,11 +89,10 @@ fn tcp_keeps_to_one_of_two_equal_relays_except_in_the_published_form() {
         let now = network.now;
         let mut links = std::collections::BTreeSet::new();
         for id in 0..40 {
-            let route =
-                |router: &mut FieldRouter| router.originate(now, &mut Packet::new(id, GROUP, id));
-            if let Verdict::Forward { link, .. } =
-                network.routers[0].with_demands(ip::demands(protocol, None), route)
-            {
+            let mut packet = routing::Packet::new(id, GROUP, id);
+            packet.demands = ip::demands(protocol, None);
+            let decision = network.routers[0].route(now, Origin::Application, &mut packet);
+            if let Action::Forward { link, .. } = decision.action {
                 links.insert(link);
             }
         }

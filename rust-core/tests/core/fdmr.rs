@@ -2,8 +2,8 @@
 
 use approx::assert_relative_eq;
 
-use field_routing_core::Verdict;
-use field_routing_core::fdmr::Fdmr;
+use field_routing_core::routing::Action;
+use field_routing_core::routing::fdmr::Fdmr;
 use proptest::prelude::*;
 
 use crate::network::{Network, address, chain, paths, seeded};
@@ -68,7 +68,7 @@ fn the_warmest_path_is_the_one_with_most_links() {
 
 #[test]
 fn a_pinned_source_blocks_those_behind_it_and_a_leak_does_not() {
-    for (variant, fate) in [("fdmr-paper", Verdict::Hold), ("fdmr", Verdict::Deliver)] {
+    for (variant, fate) in [("fdmr-paper", Action::Hold), ("fdmr", Action::Deliver)] {
         let mut network = Network::unicast(&chain(4), variant, &[]);
         network.routers[1].declare_source(address(3));
         network.run(100.0);
@@ -110,7 +110,7 @@ fn temperatures_order_neighbours_150_hops_out() {
 fn a_table_goes_in_frames_that_fit() {
     let mut network = Network::unicast(&chain(20), "hop", &[]);
     for router in &mut network.routers {
-        router.set_frame_limit(16 + 3 * 12);
+        router.context.frame_limit = 16 + 3 * 12;
     }
     network.run(120.0);
     assert_eq!(network.longest_frame(), 16 + 3 * 12);
@@ -166,7 +166,7 @@ fn tables_are_bounded() {
     let limits = [("MaxNeighbours", "4"), ("MaxDestinations", "3")];
     let mut network = Network::unicast(&star, "fdmr", &limits);
     network.run(60.0);
-    assert_eq!(network.routers[0].neighbours().len(), 4);
+    assert_eq!(network.routers[0].context.neighbours.len(), 4);
     assert!(network.longest_frame() <= 16 + (3 + 1) * 12);
 }
 

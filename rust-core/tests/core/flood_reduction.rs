@@ -1,11 +1,11 @@
 //! Neither the cut-off nor aggregation makes a reachable group unreachable.
 
-use field_routing_core::FieldRouter;
-use field_routing_core::field::Field;
+use field_routing_core::routing::field::Field;
 use proptest::prelude::*;
 use proptest::sample::Index;
 
 use crate::network::{GROUP, Network, PERIOD, chain, paths, seeded};
+use crate::node::Node;
 use crate::properties::connected_graph;
 
 /// The default, in seconds.
@@ -62,7 +62,7 @@ fn a_member_of_small_scope_does_not_cut_off_one_that_goes_further() {
 
 #[test]
 fn aggregation_lets_no_live_member_expire_however_far() {
-    let is_blind = |router: &FieldRouter| router.potential(GROUP) == 0.0;
+    let is_blind = |router: &Node<Field>| router.potential(GROUP) == 0.0;
     for (nodes, lifetime) in [(160, "4.2"), (20, "1.5")] {
         let settings = [("Aggregation", "true"), ("LifetimePeriods", lifetime)];
         let mut network = Network::anycast(&chain(nodes), &[(0, 1.0)], "field-paper", &settings);

@@ -1,6 +1,8 @@
 //! Failover, rescue and the buffer.
 
-use field_routing_core::{DropReason, Packet, Time, Verdict};
+use field_routing_core::link_protocol::{LinkNews, LinkProtocol};
+use field_routing_core::routing::{Action, Origin, Packet};
+use field_routing_core::{DropReason, Time};
 
 use crate::network::{GROUP, Network, address, chain, link, paths};
 
@@ -18,7 +20,7 @@ fn a_broken_link_is_passed_by_unless_failover_is_off() {
         network.run(if variant == "hop" { 5.5 } else { 0.0 });
         let trip = &network.trips[1];
         if variant == "hop-single" {
-            assert_eq!(trip.fate, Some(Verdict::Drop(DropReason::LinkBroken)));
+            assert_eq!(trip.fate, Some(DropReason::LinkBroken.into()));
         } else {
             assert_eq!(trip.path, [0, 3 - first, 3], "{variant}");
         }
@@ -37,7 +39,7 @@ fn rescue_backs_out_of_a_dead_end_where_the_published_form_waits() {
 
     let mut network = Network::anycast(&edges, &[(0, 1.0)], "field-paper", &[]);
     network.cut(0, 1);
-    assert_eq!(network.send(2, GROUP).fate, Some(Verdict::Hold));
+    assert_eq!(network.send(2, GROUP).fate, Some(Action::Hold));
     network.run(6.0);
     assert_eq!(network.trips[0].delivered_at(), Some(0));
 }
@@ -50,7 +52,7 @@ fn rescue_stops_at_its_budget() {
         let mut network = Network::anycast(&chain(12), &[(0, 1.0)], "field", &settings);
         network.cut(0, 1);
         let trip = network.send(1, GROUP);
-        assert_eq!(trip.fate, Some(Verdict::Hold));
+        assert_eq!(trip.fate, Some(Action::Hold));
         assert_eq!(trip.path, [1, 2, 3, 4]);
         network.run(100.0);
         assert!(network.trips[0].dropped_for(DropReason::NoRoute));
@@ -104,33 +106,33 @@ fn any_number_of_dead_destinations_spare_a_smaller_backlog() {
 }
 
 #[test]
-fn a_neighbour_just_overheard_is_excused_twice() {
+fn a_neighbour_just_overheard_may_fail_twice() {
     let mut network = Network::unicast(&chain(2), "fdmr", &[]);
     network.run(6.0);
     let (now, router) = (network.now, &mut network.routers[0]);
     let just_now = Time::from_millis(5);
-    assert!(!router.handle_link_failure(link(1), just_now));
-    router.handle_link_success(now, link(1));
-    let verdicts = [(); 3].map(|()| router.handle_link_failure(link(1), just_now));
+    assert!(!router.handle_silence(link(1), just_now));
+    router.handle_link_news(now, link(1), LinkNews::Acknowledged);
+    let verdicts = [(); 3].map(|()| router.handle_silence(link(1), just_now));
     assert_eq!(verdicts, [false, false, true]);
-    router.handle_overheard(now, link(1));
-    assert!(!router.is_link_broken(link(1)));
-    router.handle_link_success(now, link(1));
-    assert!(router.handle_link_failure(link(1), Time::from_secs(2)));
+    router.handle_link_news(now, link(1), LinkNews::Overheard);
+    assert!(!router.context.neighbours.is_broken(link(1)));
+    router.handle_link_news(now, link(1), LinkNews::Acknowledged);
+    assert!(router.handle_silence(link(1), Time::from_secs(2)));
 }
 
 #[test]
 fn a_malformed_frame_is_counted_and_changes_nothing() {
     let mut network = Network::unicast(&chain(2), "fdmr", &[]);
     let router = &mut network.routers[0];
-    let result = router.handle_frame(Time::ZERO, link(1), &[1, 3, 0]);
-    assert!(result.is_err() && router.neighbours().is_empty());
+    router.handle_frame(Time::ZERO, link(1), &[1, 3, 0]);
+    assert!(router.context.neighbours.is_empty());
     assert_eq!(router.malformed_frames(), 1);
 }
 
 #[test]
 fn a_neighbour_that_missed_its_update_serves_only_for_rescue() {
-    for (rescue, fate) in [("true", Verdict::Deliver), ("false", Verdict::Hold)] {
+    for (rescue, fate) in [("true", Action::Deliver), ("false", Action::Hold)] {
         let mut network = Network::unicast(&chain(2), "fdmr", &[("Rescue", rescue)]);
         network.run(10.0);
         network.cut(0, 1);
@@ -142,7 +144,7 @@ fn a_neighbour_that_missed_its_update_serves_only_for_rescue() {
 
 #[test]
 fn an_acknowledgement_stands_in_for_a_lost_update_until_the_neighbour_times_out() {
-    for (overhearing, fate) in [("true", Verdict::Deliver), ("false", Verdict::Hold)] {
+    for (overhearing, fate) in [("true", Action::Deliver), ("false", Action::Hold)] {
         let settings = [("Rescue", "false"), ("Overhearing", overhearing)];
         let mut network = Network::unicast(&chain(2), "fdmr", &settings);
         network.run(10.0);
@@ -150,7 +152,7 @@ fn an_acknowledgement_stands_in_for_a_lost_update_until_the_neighbour_times_out(
         let answer_for = |network: &mut Network<_>, tenths| {
             for _ in 0..tenths {
                 network.run(0.1);
-                network.routers[0].handle_link_success(network.now, link(1));
+                network.routers[0].handle_link_news(network.now, link(1), LinkNews::Acknowledged);
             }
         };
         answer_for(&mut network, 70);
@@ -158,7 +160,7 @@ fn an_acknowledgement_stands_in_for_a_lost_update_until_the_neighbour_times_out(
         assert_eq!(network.send(0, address(1)).fate, Some(fate));
         network.cut(0, 1);
         answer_for(&mut network, 160);
-        assert!(network.routers[0].neighbours().is_empty());
+        assert!(network.routers[0].context.neighbours.is_empty());
     }
 }
 
@@ -169,9 +171,17 @@ fn rescue_takes_a_trusted_way_closer_before_a_shorter_one_that_has_gone_silent()
     network.cut(0, 2);
     // Long enough for node 0 to count two hops, too short for it to forget node 2.
     network.run(11.0);
-    assert!(network.routers[0].has_neighbour(link(2)));
+    assert!(
+        network.routers[0]
+            .context
+            .neighbours
+            .index_of(link(2))
+            .is_some()
+    );
     let mut packet = Packet::new(0, address(2).into(), 1);
-    packet.header.trail = Some(Default::default());
-    let verdict = network.routers[0].forward(network.now, &mut packet);
-    assert!(matches!(verdict, Verdict::Forward { link: next, .. } if next == link(1)));
+    packet.header.rescue = Some(Default::default());
+    let action = network.routers[0]
+        .route(network.now, Origin::Neighbour, &mut packet)
+        .action;
+    assert!(matches!(action, Action::Forward { link: next, .. } if next == link(1)));
 }

@@ -14,7 +14,8 @@ use crate::network::{Network, address, chain, link};
 fn the_rows_of_a_chain_give_distances_and_next_hops() {
     let mut unicast = Network::unicast(&chain(4), "fdmr", &[]);
     unicast.run(60.0);
-    let rows = unicast.routers[1].rows();
+    let router = &unicast.routers[1];
+    let rows = router.protocol.rows(&router.context);
     let rows = Vec::from_iter(rows.map(|row| (row.destination, row.hops, row.next_hop)));
     let expected = [
         (0, 1, Some(0)),
@@ -26,12 +27,16 @@ fn the_rows_of_a_chain_give_distances_and_next_hops() {
     assert_eq!(rows, expected);
 
     let mut anycast = Network::anycast(&chain(4), &[(3, 6.0)], "field", &[]);
-    let [row] = &anycast.routers[1].rows()[..] else {
+    let mut rows_of = |node: usize| {
+        let (field, cx) = anycast.routers[node].at(anycast.now);
+        field.rows(cx)
+    };
+    let [row] = &rows_of(1)[..] else {
         panic!("there is one group");
     };
     assert_eq!((row.potential, row.next_hop), (6.0 / 2.0, Some(link(2))));
     assert_eq!(row.members[0].member, NodeId(3));
-    assert_eq!(anycast.routers[3].rows()[0].next_hop, None);
+    assert_eq!(rows_of(3)[0].next_hop, None);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! The routers, driven through their public interface by a small virtual-time network.
+//! The routers, driven as hosts drive them by a small virtual-time network.
 
 mod acknowledger;
 mod advertisements;
@@ -18,13 +18,17 @@ mod gateways;
 mod hosting;
 mod icmp_errors;
 mod network;
+mod node;
 mod on_demand;
+mod options;
+mod own_protocol;
 mod properties;
 mod quality;
 mod quorum;
 mod quorum_faults;
 mod recovery;
 mod relaying;
+mod released;
 mod restarts;
 mod return_paths;
 mod service;

@@ -1,22 +1,25 @@
-//! Routers on a graph, whose links are instant and lossless until a test says otherwise.
+//! Routers on a graph, whose links are instant and lossless until a test says otherwise. The
+//! network is a host like any other: it drives them through the contract, and moves their packets.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use field_routing_core::config::Parameters;
-use field_routing_core::fdmr::Fdmr;
-use field_routing_core::field::Field;
-use field_routing_core::wire::NeighbourReport;
-use field_routing_core::{
-    Address, Destination, DropReason, Link, NodeId, Output, Packet, Protocol, Router, Time, Verdict,
-};
+use field_routing_core::formats::NeighbourReport;
+use field_routing_core::link_protocol::LinkProtocol;
+use field_routing_core::routing::fdmr::Fdmr;
+use field_routing_core::routing::field::Field;
+use field_routing_core::routing::{Action, Decision, Event, Origin, Packet};
+use field_routing_core::{Address, Destination, DropReason, Link, NodeId, Time};
 use proptest::test_runner::{Config, RngSeed};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::node::{Hosted, Node};
+
 pub const GROUP: Destination = Destination(0x0ac8_0001);
 /// The default `UpdateInterval`, in seconds.
 pub const PERIOD: f64 = 5.0;
-const HOP_LIMIT: usize = 255;
+const HOP_LIMIT: u32 = 255;
 
 pub fn seeded(cases: u32) -> Config {
     Config {
@@ -68,16 +71,16 @@ pub fn configured<C: Parameters>(mut config: C, settings: &[(&str, &str)]) -> C 
 pub struct Trip {
     pub path: Vec<usize>,
     /// `Forward` while it is on the air, and `None` if a restart wiped it out.
-    pub fate: Option<Verdict>,
+    pub fate: Option<Action>,
 }
 
 impl Trip {
     pub fn delivered_at(&self) -> Option<usize> {
-        (self.fate == Some(Verdict::Deliver)).then(|| self.path[self.path.len() - 1])
+        (self.fate == Some(Action::Deliver)).then(|| self.path[self.path.len() - 1])
     }
 
     pub fn dropped_for(&self, reason: DropReason) -> bool {
-        self.fate == Some(Verdict::Drop(reason))
+        self.fate == Some(reason.into())
     }
 }
 
@@ -97,11 +100,11 @@ enum Cargo {
     Packet(Packet),
 }
 
-type Learn<P> = fn(&mut Router<P>, Time, Destination, &Packet, Link);
+type Learn<P> = fn(&mut Node<P>, Time, Destination, &Packet, Link);
 
-pub struct Network<P: Protocol> {
+pub struct Network<P: Hosted> {
     pub now: Time,
-    pub routers: Vec<Router<P>>,
+    pub routers: Vec<Node<P>>,
     /// The nodes that hear each node. A link listed at one end only is one-way.
     pub links: Vec<BTreeSet<usize>>,
     /// Nodes that run on, but neither hear nor are heard.
@@ -122,11 +125,11 @@ pub struct Network<P: Protocol> {
     pub learn_return_path: Learn<P>,
 }
 
-impl<P: Protocol> Network<P> {
+impl<P: Hosted> Network<P> {
     fn new(edges: &[(usize, usize)], variant: &str, settings: &[(&str, &str)]) -> Self {
-        let config = configured(Router::<P>::variant(variant).unwrap(), settings);
+        let config = configured(P::variant(variant), settings);
         let nodes = node_count(edges);
-        let start = |id| Router::new(Time::ZERO, NodeId(id), config.clone(), id.into());
+        let start = |id| Node::new(Time::ZERO, NodeId(id), config.clone(), id.into());
         let mut network = Self {
             now: Time::ZERO,
             routers: (0..nodes as u32).map(start).collect(),
@@ -160,20 +163,27 @@ impl<P: Protocol> Network<P> {
 
     pub fn set(&mut self, node: usize, name: &str, value: &str) {
         self.routers[node].set_parameter(name, value).unwrap();
+        self.routers[node].config.set(name, value).unwrap();
     }
 
     /// Hands `node` a frame from a stranger, node 77.
     pub fn plant(&mut self, node: usize, frame: &[u8]) {
+        self.hear(node, 77, frame);
+    }
+
+    fn hear(&mut self, node: usize, from: usize, frame: &[u8]) {
         let router = &mut self.routers[node];
-        router.handle_frame(self.now, link(77), frame).unwrap();
+        let refused = router.malformed_frames();
+        router.handle_frame(self.now, link(from), frame);
+        assert_eq!(router.malformed_frames(), refused, "{frame:?}");
     }
 
     /// Replaces a router by one that remembers nothing.
     pub fn restart(&mut self, node: usize) {
         let old = &self.routers[node];
-        self.routers[node] = Router::new(self.now, old.id(), old.config().clone(), 99);
+        self.routers[node] = Node::new(self.now, old.context.id, old.config.clone(), 99);
         for trip in &mut self.trips {
-            if trip.fate == Some(Verdict::Hold) && trip.path.last() == Some(&node) {
+            if trip.fate == Some(Action::Hold) && trip.path.last() == Some(&node) {
                 trip.fate = None;
             }
         }
@@ -199,8 +209,8 @@ impl<P: Protocol> Network<P> {
     pub fn run(&mut self, seconds: f64) {
         let end = self.now + Time::from_secs_f64(seconds);
         loop {
-            let deadlines = self.routers.iter().map(Router::next_deadline).zip(0..);
-            let (deadline, node) = deadlines.min().unwrap();
+            let deadlines = self.routers.iter().map(|it| it.next_deadline());
+            let (deadline, node) = deadlines.zip(0..).min().unwrap();
             let arrival = self.in_flight.first_entry();
             if let Some(arrival) = arrival.filter(|next| next.key().0 <= deadline.min(end)) {
                 self.now = arrival.key().0;
@@ -242,36 +252,38 @@ impl<P: Protocol> Network<P> {
         let (path, fate) = (vec![from], None);
         self.trips.push(Trip { path, fate });
         let mut packet = Packet::new(handle as u64, to.into(), handle as u64);
-        packet.hop_limit = Some(HOP_LIMIT as u8);
+        packet.hop_limit = Some(HOP_LIMIT);
         prepare(&mut packet);
-        let verdict = self.routers[from].originate(self.now, &mut packet);
-        self.carry(from, packet, verdict);
+        self.route(from, Origin::Application, packet);
         &self.trips[handle]
     }
 
     fn drain(&mut self, node: usize) {
-        while let Some(output) = self.routers[node].poll_output() {
-            match output {
-                Output::Broadcast(frame) if NeighbourReport::is_kind_of(&frame) => {
-                    self.reports += 1;
-                    for neighbour in self.links[node].clone() {
-                        if self.gets_through(node, neighbour) {
-                            self.launch(node, neighbour, Cargo::Frame(frame.clone()));
-                        }
-                    }
-                }
-                Output::Broadcast(frame) => {
-                    for neighbour in self.links[node].clone() {
-                        let is_lost = self.lost.contains(&(self.frames.len(), neighbour));
-                        if !is_lost && self.gets_through(node, neighbour) {
-                            self.launch(node, neighbour, Cargo::Frame(frame.clone()));
-                        }
-                    }
-                    self.frames.push((node, frame));
-                }
-                Output::Resolved(packet, verdict) => self.carry(node, packet, verdict),
-                Output::NeighbourLost(_) => {}
+        loop {
+            if let Some(transmit) = self.routers[node].poll_transmit() {
+                self.broadcast(node, transmit.frame);
+                continue;
             }
+            match self.routers[node].poll_event() {
+                Some(Event::Decided(packet, decision)) => self.carry(node, packet, decision),
+                Some(_) => {}
+                None => return,
+            }
+        }
+    }
+
+    fn broadcast(&mut self, node: usize, frame: Vec<u8>) {
+        let is_report = NeighbourReport::is_kind_of(&frame);
+        for neighbour in self.links[node].clone() {
+            let is_lost = !is_report && self.lost.contains(&(self.frames.len(), neighbour));
+            if !is_lost && self.gets_through(node, neighbour) {
+                self.launch(node, neighbour, Cargo::Frame(frame.clone()));
+            }
+        }
+        if is_report {
+            self.reports += 1;
+        } else {
+            self.frames.push((node, frame));
         }
     }
 
@@ -293,10 +305,9 @@ impl<P: Protocol> Network<P> {
     }
 
     fn arrive(&mut self, from: usize, to: usize, cargo: Cargo) {
-        let router = &mut self.routers[to];
         match cargo {
             Cargo::Frame(frame) => {
-                router.handle_frame(self.now, link(from), &frame).unwrap();
+                self.hear(to, from, &frame);
                 // A question is answered at once.
                 if NeighbourReport::is_kind_of(&frame) {
                     self.drain(to);
@@ -306,38 +317,38 @@ impl<P: Protocol> Network<P> {
                 let trip = &mut self.trips[packet.handle as usize];
                 trip.path.push(to);
                 // As in IP, the source's own send is free.
-                packet.hop_limit = Some((HOP_LIMIT + 2 - trip.path.len()) as u8);
+                let spent = u32::from(std::mem::replace(&mut packet.counts_hop, true));
+                packet.hop_limit = packet.hop_limit.map(|left| left - spent);
                 if packet.destination == GROUP && to != trip.path[0] {
-                    let client = address(trip.path[0]).into();
+                    let (router, client) = (&mut self.routers[to], address(trip.path[0]).into());
                     (self.learn_return_path)(router, self.now, client, &packet, link(from));
                 }
-                let verdict = router.forward(self.now, &mut packet);
-                self.carry(to, packet, verdict);
+                self.route(to, Origin::Neighbour, packet);
             }
         }
     }
 
-    fn carry(&mut self, node: usize, mut packet: Packet, mut verdict: Verdict) {
+    fn route(&mut self, node: usize, origin: Origin, mut packet: Packet) {
+        let decision = self.routers[node].route(self.now, origin, &mut packet);
+        self.carry(node, packet, decision);
+    }
+
+    fn carry(&mut self, node: usize, packet: Packet, decision: Decision) {
+        assert_eq!(decision.copies, [], "a trip follows one packet");
         let trip = packet.handle as usize;
-        let fate = self.trips[trip].fate;
+        let fate = self.trips[trip].fate.replace(decision.action);
         assert!(
-            !matches!(fate, Some(Verdict::Deliver | Verdict::Drop(_))),
+            matches!(fate, None | Some(Action::Forward { .. } | Action::Hold)),
             "packet {trip} goes on after {fate:?}"
         );
-        while let Verdict::Forward { link, .. } = verdict {
+        if let Action::Forward { link, .. } = decision.action {
             let next = link.address as usize;
-            verdict = if self.trips[trip].path.len() > HOP_LIMIT {
-                Verdict::Drop(DropReason::TtlExpired)
-            } else if self.gets_through(node, next) {
-                self.trips[trip].fate = Some(verdict);
-                self.launch(node, next, Cargo::Packet(packet));
-                return self.drain(node);
-            } else {
-                self.routers[node].handle_link_failure(link, Time::NEVER);
-                self.routers[node].reroute(self.now, &mut packet)
-            };
+            if !self.gets_through(node, next) {
+                self.routers[node].handle_silence(link, Time::NEVER);
+                return self.route(node, Origin::FailedLink, packet);
+            }
+            self.launch(node, next, Cargo::Packet(packet));
         }
-        self.trips[trip].fate = Some(verdict);
         self.drain(node);
     }
 }

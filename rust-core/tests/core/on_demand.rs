@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use field_routing_core::fdmr::Fdmr;
 use field_routing_core::link_protocol::{LinkNews, LinkProtocol};
+use field_routing_core::routing::Router;
+use field_routing_core::routing::fdmr::Fdmr;
 use field_routing_core::wire::{TableFrame, WireError};
 use field_routing_core::{Address, DropReason};
 use proptest::prelude::*;
@@ -429,7 +430,8 @@ proptest! {
         }
         let mut network = idle(&chain(3), &[]);
         let (now, router) = (network.now, &mut network.routers[1]);
-        let is_refused = router.handle_frame(now, link(77), &bytes).is_err();
+        let frame = Router::<Fdmr>::parse(&bytes);
+        let is_refused = router.handle_parsed(now, link(77), &frame).is_err();
         prop_assert_eq!(router.malformed_frames(), u64::from(is_refused));
         network.misses(0, address(2), 3);
         prop_assert!(all_arrived(&network));

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use field_routing_core::Verdict;
-use field_routing_core::field::Field;
+use field_routing_core::formats::Header;
+use field_routing_core::routing::Action;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
@@ -59,7 +59,7 @@ proptest! {
     ) {
         let mut network = Network::anycast(&edges, &members, variant, &[("Exponent", exponent)]);
         for node in 0..network.routers.len() {
-            prop_assert_eq!(network.send(node, GROUP).fate, Some(Verdict::Deliver));
+            prop_assert_eq!(network.send(node, GROUP).fate, Some(Action::Deliver));
         }
     }
 
@@ -78,8 +78,8 @@ proptest! {
         // The hops until the exponent stops at 1000, then an ascent and a walk in proximity mode.
         let bound = (1000.0_f64 / 0.01).log(growth).ceil() as usize + 2 * nodes;
         for node in 0..nodes {
-            let trip = network.send_with(node, GROUP, |packet| packet.header = Field::header_for(0.01, growth).unwrap());
-            prop_assert_eq!(trip.fate, Some(Verdict::Deliver));
+            let trip = network.send_with(node, GROUP, |packet| packet.header = Header::with_exponent(0.01, growth).unwrap());
+            prop_assert_eq!(trip.fate, Some(Action::Deliver));
             prop_assert!(trip.path.len() <= bound);
         }
     }
@@ -108,7 +108,7 @@ proptest! {
         for (node, distance) in network.distances_from(0).into_iter().enumerate() {
             let nodes = network.routers.len();
             let trip = network.send(node, address(0));
-            prop_assert_eq!(trip.fate, Some(if distance.is_some() { Verdict::Deliver } else { Verdict::Hold }));
+            prop_assert_eq!(trip.fate, Some(if distance.is_some() { Action::Deliver } else { Action::Hold }));
             // One ascent, then a search that crosses each link of its tree at most twice.
             prop_assert!(trip.path.len() <= 3 * nodes);
         }

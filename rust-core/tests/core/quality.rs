@@ -1,24 +1,29 @@
 //! One-way links, poor links, and the reports that show the former.
 
-use field_routing_core::fdmr::Fdmr;
 use field_routing_core::link_protocol::{LinkNews, LinkProtocol};
+use field_routing_core::routing::fdmr::Fdmr;
+use field_routing_core::routing::{Action, Origin, Packet, Router};
 use field_routing_core::wire::{NeighbourReport, WireError};
-use field_routing_core::{Destination, FdmrRouter, NodeId, Packet, Protocol, Time, Verdict};
+use field_routing_core::{Destination, FdmrRouter, NodeId, Time};
 use proptest::prelude::*;
 
 use crate::network::{GROUP, Network, PERIOD, address, chain, link, ring, seeded};
+use crate::node::Hosted;
 
 /// Where node 0 would send a packet. Nothing tells it how that went.
-fn next_hop<P: Protocol>(network: &mut Network<P>, to: Destination) -> Option<u64> {
+fn next_hop<P: Hosted>(network: &mut Network<P>, to: Destination) -> Option<u64> {
     let mut packet = Packet::new(0, to, network.now.0);
-    match network.routers[0].originate(network.now, &mut packet) {
-        Verdict::Forward { link, .. } => Some(link.address),
+    match network.routers[0]
+        .route(network.now, Origin::Application, &mut packet)
+        .action
+    {
+        Action::Forward { link, .. } => Some(link.address),
         _ => None,
     }
 }
 
-fn quality<P: Protocol>(network: &Network<P>, of: usize) -> f64 {
-    let mut neighbours = network.routers[0].neighbours().iter();
+fn quality<P: Hosted>(network: &Network<P>, of: usize) -> f64 {
+    let mut neighbours = network.routers[0].context.neighbours.iter();
     let neighbour = neighbours.find(|known| known.link == link(of));
     neighbour.unwrap().quality()
 }
@@ -38,12 +43,12 @@ fn a_crowd_beyond_max_neighbours_sends_only_its_tables_and_still_delivers() {
     assert_eq!(network.reports, 0);
     for to in 1..40 {
         assert_eq!(network.send(0, address(to)).delivered_at(), Some(to));
-        assert!((28..=32).contains(&network.routers[to].neighbours().len()));
+        assert!((28..=32).contains(&network.routers[to].context.neighbours.len()));
     }
 }
 
 /// In a chain of three, node 0 also hears node 2.
-fn check_one_way<P: Protocol>(new: impl Fn(&[(&str, &str)]) -> Network<P>, to: Destination) {
+fn check_one_way<P: Hosted>(new: impl Fn(&[(&str, &str)]) -> Network<P>, to: Destination) {
     for (periods, expected) in [("0", 2), ("4", 1)] {
         let mut network = new(&[("ReportPeriods", periods)]);
         network.links[2].insert(0);
@@ -83,14 +88,14 @@ fn a_new_neighbour_has_time_to_hear() {
     network.restart(0);
     network.run(1.2 * PERIOD);
     let report = &NeighbourReport::covering(NodeId(2), vec![NodeId(1)], 1472)[0];
-    network.routers[0].handle_report(network.now, link(2), report);
+    network.routers[0].handle_frame(network.now, link(2), &report.emit());
     network.links[0].clear();
     network.run(2.2 * PERIOD);
     assert_eq!(quality(&network, 2), 1.0);
 }
 
 /// Node 0 misses two of every three updates of node 2. Returns its choices just after the third.
-fn choices_under_loss<P: Protocol>(mut network: Network<P>, to: Destination) -> Vec<Option<u64>> {
+fn choices_under_loss<P: Hosted>(mut network: Network<P>, to: Destination) -> Vec<Option<u64>> {
     let round = |_| {
         network.links[2].remove(&0);
         network.run(2.0 * PERIOD);
@@ -146,8 +151,8 @@ fn quality_holds_still_while_the_evidence_only_wavers() {
 fn a_link_that_fails_is_avoided_for_a_while_and_never_given_up() {
     let (mut network, to) = (triangle(&[]), address(2).into());
     for _ in 0..3 {
-        network.routers[0].handle_link_failure(link(2), Time::NEVER);
-        network.routers[0].handle_overheard(network.now, link(2));
+        network.routers[0].handle_silence(link(2), Time::NEVER);
+        network.routers[0].handle_link_news(network.now, link(2), LinkNews::Overheard);
     }
     network.run(2.2 * PERIOD);
     assert_eq!(next_hop(&mut network, to), Some(1));
@@ -191,7 +196,7 @@ fn updates_come_four_times_as_often_where_signals_fade_unless_the_table_is_large
         let mut network = Network::unicast(&[(0, 2), (1, 2)], "fdmr", &[]);
         let many = Vec::from_iter((2..2 + addresses).map(address));
         network.routers[2].set_addresses(Time::ZERO, &many);
-        network.routers[0].set_frame_limit(u16::MAX);
+        network.routers[0].context.frame_limit = u16::MAX.into();
         network.run(4.0 * PERIOD);
         overhear(&mut network, &[150, 180], 50);
         network.run(2.0 * PERIOD);
@@ -261,7 +266,7 @@ fn a_malformed_report_is_counted_and_dropped() {
     for ((bytes, error), count) in cases.into_iter().zip(1..) {
         let router = &mut network.routers[0];
         assert_eq!(
-            router.handle_frame(network.now, link(2), &bytes),
+            router.handle_parsed(network.now, link(2), &Router::<Fdmr>::parse(&bytes)),
             Err(error)
         );
         assert_eq!(router.malformed_frames(), count);

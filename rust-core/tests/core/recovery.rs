@@ -1,16 +1,18 @@
 //! On any graph and after any mix of faults, every variant recovers, accounts for each packet, and
 //! keeps its tables within their bounds.
 
-use field_routing_core::fdmr::Fdmr;
-use field_routing_core::field::Field;
+use field_routing_core::Destination;
+use field_routing_core::routing::Action;
+use field_routing_core::routing::fdmr::Fdmr;
+use field_routing_core::routing::field::Field;
 use field_routing_core::wire::{FieldFrame, TableFrame};
-use field_routing_core::{Destination, Protocol, Verdict};
 use proptest::prelude::*;
 use proptest::sample::select;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::network::{Air, GROUP, Network, PERIOD, address, seeded};
+use crate::node::Hosted;
 use crate::properties::connected_graph;
 
 const BUFFER: usize = 4;
@@ -18,7 +20,7 @@ const SMALL_BUFFER: (&str, &str) = ("BufferPackets", "4");
 
 /// Up to 400 s of loss, delay, reordering, one-way links, absences and restarts, under traffic.
 /// Then the graph is as it was. `act` gets a node and whether it has just restarted.
-fn torment<P: Protocol>(
+fn torment<P: Hosted>(
     network: &mut Network<P>,
     seed: u64,
     to: impl Fn(usize) -> Destination,
@@ -52,10 +54,10 @@ fn torment<P: Protocol>(
 }
 
 /// Each packet that the network takes to be held is in that router's buffer, and no other.
-fn check_books<P: Protocol>(network: &Network<P>) {
+fn check_books<P: Hosted>(network: &Network<P>) {
     let mut held = vec![0; network.routers.len()];
     for trip in &network.trips {
-        held[*trip.path.last().unwrap()] += usize::from(trip.fate == Some(Verdict::Hold));
+        held[*trip.path.last().unwrap()] += usize::from(trip.fate == Some(Action::Hold));
     }
     for (router, held) in network.routers.iter().zip(held) {
         assert_eq!(router.held_packets(), held);
@@ -65,21 +67,21 @@ fn check_books<P: Protocol>(network: &Network<P>) {
 
 /// Once the last packet has timed out, nothing is left of the faults. Only behind a pinned source
 /// may packets wander on, until their hop limit.
-fn check_rest<P: Protocol>(network: &mut Network<P>, variant: &str) {
+fn check_rest<P: Hosted>(network: &mut Network<P>, variant: &str) {
     network.run(30.0);
     check_books(network);
     for (router, links) in network.routers.iter().zip(&network.links) {
-        assert_eq!(router.neighbours().len(), links.len());
+        assert_eq!(router.context.neighbours.len(), links.len());
         assert!(router.held_packets() == 0 || variant == "fdmr-paper");
     }
     for trip in &network.trips {
-        assert!(!matches!(trip.fate, Some(Verdict::Forward { .. })));
+        assert!(!matches!(trip.fate, Some(Action::Forward { .. })));
     }
     network.frames.clear();
     network.run(9.0 * PERIOD);
 }
 
-fn variants<P: Protocol>() -> impl Strategy<Value = &'static str> {
+fn variants<P: Hosted>() -> impl Strategy<Value = &'static str> {
     select(Vec::from_iter(
         P::VARIANTS.iter().map(|variant| variant.name),
     ))
@@ -116,7 +118,7 @@ proptest! {
             prop_assert_eq!(trip.delivered_at(), Some(to), "{:?}", trip);
         }
         if on_demand {
-            network.run(network.routers[0].config().crowd_time.as_secs_f64());
+            network.run(network.routers[0].config.crowd_time.as_secs_f64());
         }
         check_rest(&mut network, variant);
         // Only periodic tables, each with a row for each node, or on demand with none.
@@ -140,7 +142,7 @@ proptest! {
         // Node 0 always joins again. The others come and go.
         torment(&mut network, seed, |_| GROUP, |network, node, restarted| {
             let router = &mut network.routers[node];
-            let was_member = router.is_member(GROUP);
+            let was_member = router.protocol.is_member(GROUP);
             router.leave(network.now, GROUP);
             if node == 0 || !(was_member || restarted) {
                 router.join(network.now, GROUP, 1.0 + node as f64).unwrap();
@@ -153,12 +155,12 @@ proptest! {
         network.settle();
         for node in 0..nodes {
             let trip = network.send(node, GROUP);
-            prop_assert_eq!(trip.fate, Some(Verdict::Deliver), "{:?}", trip);
+            prop_assert_eq!(trip.fate, Some(Action::Deliver), "{:?}", trip);
         }
         check_rest(&mut network, variant);
         for (_, frame) in &network.frames {
             for record in FieldFrame::parse(frame).unwrap().records {
-                prop_assert!(network.routers[record.member.0 as usize].is_member(GROUP));
+                prop_assert!(network.routers[record.member.0 as usize].protocol.is_member(GROUP));
             }
         }
     }

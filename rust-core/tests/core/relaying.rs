@@ -2,16 +2,16 @@
 
 use std::net::IpAddr;
 
-use field_routing_core::config::Variant;
 use field_routing_core::link_protocol::{LinkNews, LinkProtocol};
 use field_routing_core::routing::Router;
-use field_routing_core::routing::fdmr::{self, Fdmr, FdmrParameters};
-use field_routing_core::routing::field::{self, Field, FieldParameters};
+use field_routing_core::routing::fdmr::Fdmr;
+use field_routing_core::routing::field::Field;
 use field_routing_core::routing::ip::{self, Datagram, Interface, IpNode, Order, Routing};
 use field_routing_core::{NodeId, Time};
 
 use crate::air::PERIOD;
 use crate::network::{chain, link, node_count, paths};
+use crate::node::Hosted;
 
 const GROUP: [u8; 4] = [10, 200, 0, 1];
 const SERVER: [u8; 4] = [172, 16, 0, 9];
@@ -111,17 +111,13 @@ impl<P: Routing> Mesh<P> {
 
 impl Mesh<Fdmr> {
     fn unicast(edges: Vec<(usize, usize)>, variant: &str) -> Self {
-        let variant = Variant::find(fdmr::VARIANTS, variant).unwrap();
-        Self::new(edges, || variant.config::<FdmrParameters>().unwrap().into())
+        Self::new(edges, || Fdmr::variant(variant).into())
     }
 }
 
 impl Mesh<Field> {
     fn anycast(edges: Vec<(usize, usize)>, variant: &str) -> Self {
-        let variant = Variant::find(field::VARIANTS, variant).unwrap();
-        Self::new(edges, || {
-            variant.config::<FieldParameters>().unwrap().into()
-        })
+        Self::new(edges, || Field::variant(variant).into())
     }
 
     fn join(&mut self, node: usize) {

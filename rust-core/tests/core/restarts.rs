@@ -3,12 +3,13 @@
 use std::fmt::Debug;
 
 use field_routing_core::config::Parameters;
-use field_routing_core::fdmr::Fdmr;
-use field_routing_core::field::Field;
+use field_routing_core::routing::fdmr::Fdmr;
+use field_routing_core::routing::field::Field;
 use field_routing_core::wire::{Label, TableFrame};
-use field_routing_core::{FdmrRouter, NodeId, Protocol, Sequence, Time};
+use field_routing_core::{NodeId, Sequence, Time};
 
 use crate::network::{GROUP, Network, PERIOD, address, chain};
+use crate::node::{Hosted, Node};
 
 /// Routes are fresh; expired nearby; expired everywhere; forgotten nearby; forgotten everywhere.
 const ABSENCES: [f64; 7] = [0.0, 20.0, 45.0, 120.0, 220.0, 400.0, 1500.0];
@@ -26,7 +27,7 @@ fn unicast_chain(nodes: usize, variant: &str, settings: &[(&str, &str)]) -> Netw
 }
 
 /// The hard case: the numbers that a late start skips bring the node back to 0.
-fn restart_from_zero<P: Protocol>(network: &mut Network<P>, node: usize) {
+fn restart_from_zero<P: Hosted>(network: &mut Network<P>, node: usize) {
     let skipped = (16.0 * network.now.as_secs_f64() / PERIOD) as u16;
     let initial = skipped.wrapping_neg().to_string();
     network.set(node, "InitialSequence", &initial);
@@ -172,8 +173,8 @@ fn a_destination_is_back_if_its_clock_restarts_too() {
     for variant in fdmr_variants() {
         let mut network = unicast_chain(20, variant, &[]);
         reboot_after(&mut network, 19, 60.0);
-        let config = network.routers[19].config().clone();
-        network.routers[19] = FdmrRouter::new(Time::ZERO, NodeId(19), config, 1);
+        let config = network.routers[19].config.clone();
+        network.routers[19] = Node::new(Time::ZERO, NodeId(19), config, 1);
         network.routers[19].set_addresses(network.now, &[address(19)]);
         assert_back(&mut network, variant);
     }
@@ -184,9 +185,9 @@ fn a_destination_whose_clock_restarts_above_zero_is_back_after_any_absence() {
     for absence in ABSENCES {
         let mut network = unicast_chain(20, "fdmr", &[]);
         reboot_after(&mut network, 19, absence);
-        let mut config = network.routers[19].config().clone();
+        let mut config = network.routers[19].config.clone();
         config.set("InitialSequence", "0").unwrap();
-        network.routers[19] = FdmrRouter::new(Time(1), NodeId(19), config, 1);
+        network.routers[19] = Node::new(Time(1), NodeId(19), config, 1);
         network.routers[19].set_addresses(network.now, &[address(19)]);
         assert_back(&mut network, absence);
     }
@@ -234,9 +235,9 @@ fn two_nodes_with_one_name_do_not_flood_the_network() {
     assert!(unicast.frames.len() <= 5 * 23);
 
     let mut anycast = Network::anycast(&chain(5), &[(0, 1.0)], "field", &[]);
-    let mut config = anycast.routers[0].config().clone();
+    let mut config = anycast.routers[0].config.clone();
     config.set("InitialSequence", "500").unwrap();
-    anycast.routers[4] = field_routing_core::Router::new(anycast.now, NodeId(0), config, 4);
+    anycast.routers[4] = Node::new(anycast.now, NodeId(0), config, 4);
     anycast.join(4, 1.0);
     anycast.frames.clear();
     anycast.run(100.0);

@@ -1,11 +1,13 @@
 //! Replies find the client, whatever way its packets took.
 
-use field_routing_core::field::Field;
-use field_routing_core::{Destination, FieldRouter, Packet};
+use field_routing_core::Destination;
+use field_routing_core::routing::Packet;
+use field_routing_core::routing::field::Field;
 use proptest::prelude::*;
 use proptest::sample::Index;
 
 use crate::network::{GROUP, Network, address, link, seeded};
+use crate::node::Node;
 use crate::properties::connected_graph;
 
 const CLIENT: Destination = Destination(0);
@@ -24,7 +26,8 @@ fn packets_that_back_out_of_a_dead_end_together_leave_no_loop() {
         let mut network = fork();
         for (node, from) in [(1, 0), (2, 1), (1, 2), (4, 1), (5, 4), (3, 5)] {
             for datagram in (0..count).map(|index| index * step) {
-                network.routers[node].learn_return_path(network.now, CLIENT, datagram, link(from));
+                let packet = &Packet::new(0, GROUP, datagram);
+                network.routers[node].learn_return_path(network.now, CLIENT, packet, link(from));
             }
         }
         assert_eq!(network.send(3, CLIENT).path, [3, 5, 4, 1, 0]);
@@ -38,8 +41,8 @@ fn the_way_back_follows_a_client_whose_packets_all_look_alike() {
     let mut reply_goes_to = |wait, from, hop_limit, is_rescued: bool| {
         network.run(wait);
         packet.hop_limit = Some(hop_limit);
-        packet.header.trail = is_rescued.then(Default::default);
-        network.routers[1].learn_return_path_from(network.now, CLIENT, &packet, link(from));
+        packet.header.rescue = is_rescued.then(Default::default);
+        network.routers[1].learn_return_path(network.now, CLIENT, &packet, link(from));
         network.send(1, CLIENT).path[1]
     };
     assert_eq!(reply_goes_to(0.0, 0, 60, false), 0);
@@ -70,7 +73,7 @@ proptest! {
         }
         prop_assume!(network.distances_from(0)[member].is_some());
         network.air.delay = 0.02;
-        network.learn_return_path = FieldRouter::learn_return_path_from;
+        network.learn_return_path = Node::learn_return_path;
         for index in 0..30 {
             network.send_with(0, GROUP, |packet| packet.datagram = index * step);
             network.run(0.002);

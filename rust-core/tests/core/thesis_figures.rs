@@ -1,8 +1,8 @@
 //! The worked examples of the thesis's chapter 3, through the whole protocol.
 
 use approx::assert_relative_eq;
-use field_routing_core::Verdict;
-use field_routing_core::field::Field;
+use field_routing_core::routing::Action;
+use field_routing_core::routing::field::Field;
 
 use crate::network::{GROUP, Network, chain, paths};
 
@@ -75,7 +75,7 @@ fn star(settings: &[(&str, &str)]) -> Network<Field> {
 #[test]
 fn figure_3_7_the_maximum_disappears_at_1_4946() {
     assert_potentials(&star(&[]), &[(0, 2.5), (1, 7.0 / 3.0)]);
-    for (exponent, fate) in [("1.4945", Verdict::Hold), ("1.4947", Verdict::Deliver)] {
+    for (exponent, fate) in [("1.4945", Action::Hold), ("1.4947", Action::Deliver)] {
         let mut network = star(&[("Exponent", exponent), ("ProximityMode", "false")]);
         assert_eq!(network.send(0, GROUP).fate, Some(fate));
     }
@@ -85,5 +85,5 @@ fn figure_3_7_the_maximum_disappears_at_1_4946() {
 fn proximity_mode_leaves_the_maximum_by_a_shortest_path() {
     let mut network = star(&[]);
     let trip = network.send(0, GROUP);
-    assert_eq!((trip.fate, trip.path.len()), (Some(Verdict::Deliver), 3));
+    assert_eq!((trip.fate, trip.path.len()), (Some(Action::Deliver), 3));
 }

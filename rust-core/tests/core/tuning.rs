@@ -1,18 +1,19 @@
-//! A router, with all its tuning, against FDMR's plain rules applied to maps.
+//! A router, with all its tuning, against FDMR's plain rules applied to maps, over sound
+//! links and poor ones.
 
 use std::collections::BTreeMap;
 
-use field_routing_core::config::Parameters;
-use field_routing_core::fdmr::temperature;
+use field_routing_core::link_protocol::LinkProtocol;
+use field_routing_core::routing::fdmr::{Fdmr, temperature};
+use field_routing_core::routing::{Action, Origin, Packet};
 use field_routing_core::wire::{Label, TableFrame, Temperature};
-use field_routing_core::{
-    Address, FdmrRouter, Link, NodeId, Output, Packet, Sequence, Time, Verdict,
-};
+use field_routing_core::{Address, Link, NodeId, Sequence, Time};
 use proptest::collection::{btree_set, vec};
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use crate::network::seeded;
+use crate::network::{configured, seeded};
+use crate::node::{Hosted, Node};
 
 const LEAK: f64 = 0.25;
 /// No route is built on one of this many hops.
@@ -51,26 +52,32 @@ fn link_to(node: usize) -> Link {
 }
 
 /// Sends `table` in one frame, or in two that meet at `split`.
-fn tell(router: &mut FdmrRouter, now: Time, from: usize, table: &Table, split: Option<u32>) {
+fn tell(router: &mut Node<Fdmr>, now: Time, from: usize, table: &Table, split: Option<u32>) {
     let parts = split.map_or(vec![0..=u32::MAX], |at| vec![0..=at, at + 1..=u32::MAX]);
     for covers in parts {
         let rows = table.range(covers.clone());
         let rows = rows.map(|(&address, (label, warmth))| (address, label.0, warmth.0));
         let (addresses, labels, warmths): (Vec<_>, Vec<_>, Vec<_>) = rows.collect();
         let frame = TableFrame::new(NodeId(from as u32), covers, &addresses, &labels, &warmths);
-        router.handle_message(now, link_to(from), &frame);
+        router.handle_frame(now, link_to(from), &frame.emit());
     }
 }
 
-fn advertised(router: &mut FdmrRouter) -> Table {
-    let frame = std::iter::from_fn(|| router.poll_output()).find_map(|output| match output {
-        Output::Broadcast(frame) => TableFrame::parse(&frame).ok(),
-        _ => None,
-    });
-    let frame = frame.expect("an update sends the table");
+fn advertised(router: &mut Node<Fdmr>) -> Table {
+    let update = router.poll_transmit().expect("an update sends the table");
+    while router.poll_event().is_some() {}
+    let frame = TableFrame::parse(&update.frame).unwrap();
     let rows = frame.addresses().iter().zip(frame.rows());
     rows.map(|(&address, &[label, warmth])| (address, (Label(label), Temperature(warmth))))
         .collect()
+}
+
+/// The share of a neighbour's temperature that counts, as docs/link-quality.md gives it.
+fn weight(router: &Node<Fdmr>, from: usize) -> f64 {
+    let neighbours = &router.context.neighbours;
+    let quality = neighbours[neighbours.index_of(link_to(from)).unwrap()].quality();
+    let share = (quality as f32 / 0.8).min(1.0);
+    f64::from((share * share) * (share * share))
 }
 
 /// What each neighbour that can reach `address` says of it.
@@ -80,7 +87,7 @@ fn offers(tables: &[Table], address: u32) -> impl Iterator<Item = (usize, Entry)
     entries.filter(|(_, (label, _))| label.hops() < MAX_HOPS)
 }
 
-fn plain_update(own: &mut Table, tables: &[Table]) {
+fn plain_update(own: &mut Table, tables: &[Table], weights: &[f64]) {
     for &address in tables.iter().flat_map(Table::keys) {
         if let Some((_, (label, _))) = offers(tables, address).next() {
             let first_heard = (label.one_hop_further(), Temperature::ZERO);
@@ -93,18 +100,23 @@ fn plain_update(own: &mut Table, tables: &[Table]) {
                 *route = label.one_hop_further();
             }
         }
-        let entries = tables.iter().filter_map(|table| table.get(&address));
-        let sum = entries.fold(0.0, |sum, (_, warmth)| sum + warmth.to_f64());
+        let entries = tables.iter().map(|table| table.get(&address));
+        let terms = entries
+            .zip(weights)
+            .filter_map(|(entry, weight)| Some(weight * entry?.1.to_f64()));
+        let sum = terms.fold(0.0, |sum, term| sum + term);
         *warmth = Temperature::from_f64(temperature(sum, tables.len(), LEAK));
     }
 }
 
-fn plain_verdict(own: &Table, tables: &[Table], address: u32) -> Option<Verdict> {
+/// Any warmer neighbour comes before the others, however poor its link.
+fn plain_action(own: &Table, tables: &[Table], weights: &[f64], address: u32) -> Option<Action> {
     let own = own.get(&address).map_or(Temperature::ZERO, |own| own.1);
-    let ranks = offers(tables, address).map(|(from, (label, t))| (t, label.hops() == 0, from));
-    let (warmest, last_hop, from) = ranks.max()?;
+    let ranks = offers(tables, address)
+        .map(|(from, (label, t))| (t > own, weights[from] * t.to_f64(), label.hops() == 0, from));
+    let (is_warmer, _, last_hop, from) = ranks.max_by(|a, b| a.partial_cmp(b).unwrap())?;
     let link = link_to(from);
-    (warmest > own || last_hop).then_some(Verdict::Forward { link, last_hop })
+    (is_warmer || last_hop).then_some(Action::Forward { link, last_hop })
 }
 
 proptest! {
@@ -114,12 +126,12 @@ proptest! {
     fn tables_and_next_hops_are_those_of_the_plain_rules(
         rounds in rounds(),
         splits in vec(prop::option::of(0..400_u32), 4),
+        failures in vec(select(&[0, 0, 1, 3][..]), 4),
     ) {
-        let mut config = FdmrRouter::variant("fdmr-paper").unwrap();
-        config.set("Leak", &LEAK.to_string()).unwrap();
-        config.set("BufferPackets", "0").unwrap();
-        let mut router = FdmrRouter::new(Time::ZERO, NodeId(99), config, 1);
-        router.set_frame_limit(u16::MAX);
+        let settings = [("BufferPackets", "0"), ("LinkQuality", "true"), ("Leak", &LEAK.to_string())];
+        let config = configured(Fdmr::variant("fdmr-paper"), &settings);
+        let mut router = Node::<Fdmr>::new(Time::ZERO, NodeId(99), config, 1);
+        router.context.frame_limit = u16::MAX.into();
         let mut own = Table::new();
         for tables in rounds {
             let now = router.next_deadline();
@@ -127,10 +139,17 @@ proptest! {
             tell(&mut router, now, 5, &tables[0], None);
             for (from, table) in tables.iter().enumerate() {
                 tell(&mut router, now, from, table, splits[from]);
+                // The next frame mends a link that has failed, but leaves it poorer.
+                for _ in 0..failures[from] {
+                    router.handle_silence(link_to(from), Time::NEVER);
+                    tell(&mut router, now, from, table, splits[from]);
+                }
+                prop_assert_eq!(weight(&router, from) < 1.0, failures[from] > 0);
             }
-            router.handle_interface_down(1);
+            let weights = [0, 1, 2, 3].map(|from| weight(&router, from));
+            router.context.neighbours.forget_interface(1);
             router.handle_timeout(now);
-            plain_update(&mut own, &tables);
+            plain_update(&mut own, &tables, &weights);
             prop_assert_eq!(&advertised(&mut router), &own);
 
             // An address that the router takes and gives up leaves its table.
@@ -141,9 +160,9 @@ proptest! {
             for address in own.keys().flat_map(|&known| [known, known ^ 1]) {
                 let mut packet = Packet::new(0, Address(address).into(), 0);
                 router.prefetch_for(Some(&packet));
-                let verdict = Some(router.forward(now, &mut packet));
-                let forwarded = verdict.filter(|fate| matches!(fate, Verdict::Forward { .. }));
-                prop_assert_eq!(forwarded, plain_verdict(&own, &tables, address));
+                let action = Some(router.route(now, Origin::Neighbour, &mut packet).action);
+                let forwarded = action.filter(|fate| matches!(fate, Action::Forward { .. }));
+                prop_assert_eq!(forwarded, plain_action(&own, &tables, &weights, address));
             }
         }
     }
