@@ -189,3 +189,45 @@ impl<P: Hosted> Traffic for Mail<P> {
         self.unicasts.pop_front()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use field_routing_core::routing::fdmr::Fdmr;
+    use field_routing_core::routing::field::Field;
+    use field_routing_scenario::Settings;
+
+    use super::*;
+
+    /// None of today's routers sends such frames, so no plan would.
+    fn assert_carries_any_frame<P: Hosted>(protocol: &str) {
+        let settings = Settings::from_pairs([("scenario", "static"), ("protocol", protocol)]);
+        let plan = Plan::new(&settings.unwrap(), 1).unwrap();
+        let mut mail = Mail::<P>::new(&plan, plan.settings().nodes, false);
+        let (router, time) = (&mut P::routers(&plan).unwrap()[0], Time(plan.warmup()));
+        let (options, unknown) = (vec![1, 11, 0, 0, 0, 1, 2, 200, 0], vec![1, 200, 0, 0]);
+        for (bytes, refused) in [(options, 0), (unknown, 1), (Vec::new(), 2)] {
+            let (from, to, way, frame) = (1, 0, Way::Broadcast, mail.pack(time, bytes));
+            mail.unpack(
+                router,
+                Arrival {
+                    time,
+                    from,
+                    to,
+                    way,
+                    frame,
+                },
+            );
+            assert_eq!(router.malformed_frames(), refused);
+        }
+        assert_eq!(
+            (mail.sent.control_frames, mail.sent.control_bytes),
+            (3, 3 * 36 + 9 + 4)
+        );
+    }
+
+    #[test]
+    fn a_frame_of_an_unknown_kind_is_counted_and_dropped() {
+        assert_carries_any_frame::<Fdmr>("fdmr");
+        assert_carries_any_frame::<Field>("field");
+    }
+}

@@ -3,6 +3,7 @@ mod links;
 mod poor_links;
 mod quorum;
 mod quorum_runs;
+mod results;
 mod routing;
 mod service;
 
