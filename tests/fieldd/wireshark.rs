@@ -5,9 +5,10 @@ use std::fs;
 use std::io::Read;
 use std::process::Command;
 
+use field_routing_core::formats::Header;
 use field_routing_core::ip::IpNode;
 use field_routing_core::link_protocol::LinkProtocol;
-use field_routing_core::wire::{LinkFrame, Reader, RouteHeader};
+use field_routing_core::wire::{LinkFrame, Reader};
 use field_routing_core::{FdmrRouter, FieldRouter, Link, NodeId, Time, quorum, service};
 
 use crate::network::{Network, address};
@@ -118,7 +119,7 @@ fn the_fixtures_are_frames_that_nodes_accept() {
             ("udp:16270", _) => {
                 FieldRouter::new(now, id, Default::default(), 0).handle_frame(now, link, &bytes)
             }
-            ("ip:253", _) => RouteHeader::parse(&mut Reader::new(&bytes[2..])).map(drop),
+            ("ip:253", _) => Header::parse(&mut Reader::new(&bytes[2..])).map(drop),
             ("ether:88b5", 5) => service::wire::report_in(&bytes).unwrap().map(drop),
             (_, 0x33) => quorum::frame::report_in(&bytes).unwrap().map(drop),
             ("ether:88b5", _) => service::wire::Frame::parse(&bytes).map(drop),

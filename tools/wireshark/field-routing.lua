@@ -12,7 +12,7 @@ fbr.experts = { malformed }
 local KINDS = {
     [1] = "Advertisements", [2] = "Neighbour exchange", [3] = "Table", [4] = "Loss notice",
     [5] = "Restart notice", [6] = "Search", [7] = "Table with reaches", [8] = "Neighbour report",
-    [9] = "Question to neighbours", [10] = "Gateways",
+    [9] = "Question to neighbours", [10] = "Gateways", [11] = "Options",
     [16] = "Broadcast", [17] = "Unicast", [18] = "Receipt", [19] = "Receipt and unicast",
     [24] = "Sealed", [25] = "Challenge", [26] = "Response",
     [0x30] = "Wave", [0x31] = "Echo", [0x32] = "Field of the servers", [0x33] = "Report",
@@ -62,6 +62,7 @@ define("uint8", {
     dead_end = "Dead end", reach = "Reach", acknowledged = "Acknowledged", radius = "Radius",
     needed = "Answers needed", handovers = "Handovers", tags = "Number of tags", reserved = "Reserved",
     family = "IP version", prefix_length = "Prefix length", for_all = "For every node",
+    option = "Kind of option",
 })
 define("uint16", {
     count = "Number of entries", length = "Length", sequence = "Sequence number",
@@ -94,7 +95,7 @@ define("float", { capacity = "Capacity", exponent = "Exponent", growth = "Growth
 define("double", { temperature = "Temperature", log_potential = "Logarithm of the potential" })
 define("bytes", {
     data = "Data", hash = "Hash of the packet", instance_address = "Address", index = "Index",
-    arrived = "Numbers received",
+    arrived = "Numbers received", option_value = "Value",
 })
 define("flag", {
     proximity = { "Proximity mode", 1 }, rescued = { "Rescued", 32 }, resent = { "Sent again", 64 },
@@ -278,6 +279,21 @@ local function gateways(c)
     end)
 end
 
+-- No kind of option is defined, so each is shown as its bytes.
+local function options(c)
+    c:branch("Options", function()
+        while c:left() > 0 do
+            c:add("option")
+            c:add("option_value", (c:add("size")))
+        end
+    end, (c:add("size")))
+end
+
+local function options_of_table(c)
+    c:add("sender")
+    options(c)
+end
+
 local function format(protocol, kinds)
     return function(c)
         c.frame.protocol = protocol
@@ -286,10 +302,12 @@ local function format(protocol, kinds)
     end
 end
 
-local anycast = format("Anycast", { [1] = records, [2] = records, [4] = losses, [8] = report, [9] = report })
+local anycast = format("Anycast", {
+    [1] = records, [2] = records, [4] = losses, [8] = report, [9] = report, [11] = options_of_table,
+})
 local fdmr = format("FDMR", {
     [3] = rows, [4] = losses, [5] = rows, [6] = searches, [7] = rows, [8] = report, [9] = report,
-    [10] = gateways,
+    [10] = gateways, [11] = options_of_table,
 })
 
 local function routing_header(c)
@@ -302,6 +320,7 @@ local function routing_header(c)
         c:add("detours")
         c:list("Visit", "visited dead_end")
     end
+    if has(flags, 128) then options(c) end
 end
 
 local reassembled = Field.new("ip.fragment.count")

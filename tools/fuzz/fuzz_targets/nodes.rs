@@ -5,16 +5,15 @@
 
 #![no_main]
 
-use field_routing_core::fdmr::Fdmr;
-use field_routing_core::field::FieldConfig;
-use field_routing_core::ip::{Interface, IpNode};
+use field_routing_core::formats::{Header, Reader};
 use field_routing_core::link_protocol::LinkProtocol;
 use field_routing_core::quorum::{QuorumConfig, QuorumNode, Scheme};
+use field_routing_core::routing::fdmr::{self, Fdmr, FdmrParameters};
+use field_routing_core::routing::field::{Field, FieldParameters};
+use field_routing_core::routing::ip::{Interface, IpNode, Routing};
+use field_routing_core::routing::{Origin, Packet, Protocol, Router};
 use field_routing_core::service::{ServiceConfig, ServiceNode, ServiceType};
-use field_routing_core::wire::{Reader, RouteHeader};
-use field_routing_core::{
-    Address, Destination, FdmrRouter, FieldRouter, Link, NodeId, Packet, Protocol, Router, Time,
-};
+use field_routing_core::{Destination, Link, NodeId, Time};
 
 const ID: NodeId = NodeId(1);
 /// A node that starts now may have run before. No frame comes earlier.
@@ -36,14 +35,14 @@ fn frames(bytes: &[u8]) -> impl Iterator<Item = (Time, Link, &[u8])> {
 fn drive_router<P: Protocol>(mut router: Router<P>, bytes: &[u8]) {
     for (now, link, frame) in frames(bytes) {
         router.handle_timeout(now);
-        let is_control = router.handle_frame(now, link, frame).is_ok();
+        let parsed = Router::<P>::parse(frame);
         let mut packet = Packet::new(0, Destination(link.address.into()), frame.len() as u64);
-        if !is_control {
-            packet.header = RouteHeader::parse(&mut Reader::new(frame)).unwrap_or_default();
-            router.handle_link_failure(link, Time::NEVER);
+        if router.handle_parsed(now, link, &parsed).is_err() {
+            packet.header = Header::parse(&mut Reader::new(frame)).unwrap_or_default();
+            router.handle_silence(link, Time::NEVER);
         }
-        router.forward(now, &mut packet);
-        while router.poll_output().is_some() {}
+        router.route(now, Origin::Neighbour, &mut packet);
+        while router.poll_transmit().is_some() || router.poll_event().is_some() {}
     }
 }
 
@@ -62,7 +61,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let has = |bit: u8| choice & bit != 0;
     match choice % 4 {
         0 => {
-            let mut config = FieldConfig {
+            let mut config = FieldParameters {
                 aggregation: has(4),
                 ..Default::default()
             };
@@ -72,25 +71,27 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             if has(16) {
                 config.max_members = 3;
             }
-            let mut router = FieldRouter::new(Time::ZERO, ID, config, 1);
-            router.join(Time::ZERO, Destination(0), 1.0).unwrap();
+            let mut router = Router::new(Time::ZERO, ID, Field::from(config), 1);
+            let (field, cx) = router.at(Time::ZERO);
+            field.join(cx, Destination(0), 1.0).unwrap();
             drive_router(router, bytes);
         }
         1 => {
-            let variant = &Fdmr::VARIANTS[usize::from(choice / 16) % Fdmr::VARIANTS.len()];
-            let mut config = FdmrRouter::variant(variant.name).unwrap();
+            let variant = &fdmr::VARIANTS[usize::from(choice / 16) % fdmr::VARIANTS.len()];
+            let mut config: FdmrParameters = variant.config().unwrap();
             if has(4) {
                 config.max_destinations = 3;
                 config.max_gateways = 3;
             }
             let start = if has(8) { LATE } else { Time::ZERO };
-            let mut gateway = IpNode::new(FdmrRouter::new(start, ID, config.clone(), 1), 0);
+            let new = || Router::new(start, ID, Fdmr::from(config.clone()), 1);
+            let mut gateway = IpNode::new(new(), 0);
             gateway.set_interfaces(start, vec![Interface::new(0, 100, vec![[0; 4].into()])]);
             let everywhere = "0.0.0.0/0".parse().unwrap();
             gateway.announce_network(start, everywhere).unwrap();
             drive_link_protocol(gateway, bytes);
-            let mut router = FdmrRouter::new(start, ID, config, 1);
-            router.set_addresses(start, &[Address(0)]);
+            let mut router = new();
+            Fdmr::set_addresses(&mut router, &[Destination(0)]);
             drive_router(router, bytes);
         }
         2 => {

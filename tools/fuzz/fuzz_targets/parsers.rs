@@ -2,6 +2,7 @@
 
 #![no_main]
 
+use field_routing_core::formats::{Header, OptionsFrame};
 use field_routing_core::wire::{
     FieldFrame, LossNotice, NeighbourReport, Reader, RouteHeader, TableFrame,
 };
@@ -28,6 +29,20 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     survives!(quorum::frame::Frame, bytes);
     survives!(quorum::frame::Offer, bytes);
     survives!(service::wire::Frame, bytes);
+    if let Some(Ok(frame)) = OptionsFrame::parse(bytes) {
+        assert_eq!(OptionsFrame::parse(&frame.emit()), Some(Ok(frame)));
+    }
+    // Options may be skipped or left out, so the bytes need not come back as they were.
+    if let Ok(mut header) = Header::parse(&mut Reader::new(bytes)) {
+        let mut emitted = Vec::new();
+        header.emit(&mut emitted);
+        assert!(emitted.len() == header.buffer_len() && emitted.len() <= Header::MAX_LEN);
+        let again = Header::parse(&mut Reader::new(&emitted)).unwrap();
+        if again.options.is_empty() {
+            header.options = again.options;
+        }
+        assert_eq!(again, header);
+    }
     if let Ok(header) = RouteHeader::parse(&mut Reader::new(bytes)) {
         let mut emitted = Vec::new();
         header.emit(&mut emitted);
