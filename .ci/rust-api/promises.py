@@ -171,7 +171,7 @@ def is_provided(part: Item) -> bool:
 def declaration(item: Item, syntax: Syntax) -> tuple[str, set[str]]:
     """What a function, a constant or an associated type is, and its bounds."""
     if item.kind not in ("function", "assoc_type"):
-        return f"has the type {syntax.type(item.body['type'])}", set()
+        return f"has the type {'mut ' * item.body.get('is_mutable', False)}{syntax.type(item.body['type'])}", set()
     generics: Json = item.body["generics"]
     syntax = syntax.within(generics["params"])
     what = syntax.signature(item.body) if item.kind == "function" else f"type: {syntax.bounds(item.body['bounds'])}"

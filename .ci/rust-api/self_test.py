@@ -65,6 +65,28 @@ BREAKS = {
         "has the type i8",
     ),
     "in_another_crate": ("pub use other::in_another_crate::S;", "pub use other::in_another_crate::S;", "needs the field b"),
+    "lost_macro": ("#[macro_export] macro_rules! lost_macro { () => {} }", "", "is the macro"),
+    "made_unsafe": ("pub fn f() {}", "pub unsafe fn f() {}", "unsafe"),
+    "made_static_mut": ("pub static S: u8 = 1;", "pub static mut S: u8 = 1;", "no longer"),
+    "lost_blanket_impl": ("pub trait T {} impl<A: Copy> T for A {}", "pub trait T {}", "no longer"),
+    "variant_form": (CHOICE, "pub enum E { A, B() }", "bare name"),
+    "hidden_impl": (
+        f"{OPAQUE} impl S {{ pub fn f() {{}} }}",
+        f"{OPAQUE} #[doc(hidden)] impl S {{ pub fn f() {{}} }}",
+        "f: removed",
+    ),
+    "longer_borrow": ("pub fn f(a: &str) {}", "pub fn f(a: &'static str) {}", "'static"),
+    "behind_a_hidden_module": (
+        f"{POINT} pub fn f() -> S {{ todo!() }}",
+        f"{POINT} #[doc(hidden)] pub mod m {{ {POINT} }} pub fn f() -> m::S {{ todo!() }}",
+        "f: no longer",
+    ),
+    "foreign_reexport": ("pub use std::rc::Rc as P;", "pub use std::sync::Arc as P;", "Arc"),
+    "alias_argument": (
+        "type R<A> = Result<A, u8>; pub fn f() -> R<()> { todo!() }",
+        "type R<A> = Result<A, i8>; pub fn f() -> R<()> { todo!() }",
+        "i8",
+    ),
     "new_struct": ("", POINT, "is new"),
     "new_enum": ("", CHOICE, "is new"),
 }
