@@ -61,6 +61,8 @@ const OTHER_WORDS: &[&str] = &[
     "lon",
     "index",
 ];
+/// Times meet the nodes' numbers only by chance, so they share far fewer values than two ends do.
+const TIMES_LESS_SHARED: f64 = 4.0;
 /// Only so many titles are compared with each other.
 const TITLES_SEARCHED: usize = 200;
 
@@ -257,8 +259,11 @@ pub(super) fn are_weighted_links(rows: &[Row]) -> bool {
     let is_bit = |cell: &String| cell == "0" || cell == "1";
     let is_matrix = rows.len() == width && rows.iter().flat_map(|row| &row.cells).all(is_bit);
     let starts_with_time = first.len() > 1
-        && first.is_disjoint(&second)
-        && !second.is_disjoint(&third)
+        && TIMES_LESS_SHARED * overlap::share(&first, &second) < overlap::share(&second, &third)
         && column(1).zip(column(2)).all(|(a, b)| a != b);
-    !is_matrix && !starts_with_time
+    // As in `1 -> 2`, or Cytoscape's `1 pp 2`.
+    let has_relation = second.len() == 1
+        && (!rows[0].cells[1].contains(char::is_alphanumeric)
+            || (!is_number(&rows[0].cells[1]) && rows.len() > 1 && !first.is_disjoint(&third)));
+    !is_matrix && !starts_with_time && !has_relation
 }

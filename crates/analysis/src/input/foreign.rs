@@ -172,6 +172,37 @@ pub(super) fn by_rows(table: &Table) -> Option<&'static str> {
     is_tgf
         .then_some("TGF")
         .or(is_metis(&table.rows).then_some("METIS"))
+        .or(is_matrix(&table.rows).then_some("an adjacency matrix"))
+        .or_else(|| by_punctuation(&table.rows))
+}
+
+/// A square of numbers with zeros on its diagonal, which may have names above and beside it.
+fn is_matrix(rows: &[Row]) -> bool {
+    [(0, 0), (1, 0), (1, 1)].into_iter().any(|(top, left)| {
+        let rows = rows.get(top..).unwrap_or_default();
+        let size = rows.len();
+        let at = |row: usize, column| rows[row].cell(left + column).parse::<f64>().ok();
+        let mut cells = (0..size).flat_map(|row| (0..size).map(move |column| (row, column)));
+        size > 2
+            && rows.iter().all(|row| row.cells.len() == left + size)
+            && (0..size).all(|node| at(node, node) == Some(0.0))
+            && (cells
+                .clone()
+                .all(|(a, b)| matches!(at(a, b), Some(0.0 | 1.0)))
+                || cells.all(|(a, b)| at(a, b).is_some() && at(a, b) == at(b, a)))
+    })
+}
+
+/// Tells `(1, 2)` and `1: 2`, whose signs would become parts of the names.
+fn by_punctuation(rows: &[Row]) -> Option<&'static str> {
+    let is_pair = |row: &Row| {
+        let (first, second) = (row.cell(0), row.cell(1));
+        first.starts_with(['(', '[']) && !first.contains([')', ']']) && second.ends_with([')', ']'])
+    };
+    let is_list = |row: &Row| row.cell(0).ends_with(':') && !row.cell(0).ends_with("::");
+    let all = |test: &dyn Fn(&Row) -> bool| !rows.is_empty() && rows.iter().all(test);
+    (all(&is_pair).then_some("a list of pairs in brackets"))
+        .or(all(&is_list).then_some("an adjacency list"))
 }
 
 fn words(row: &Row) -> impl Iterator<Item = &str> {

@@ -54,6 +54,9 @@ struct Labels<'a> {
     name: Option<&'a RawValue>,
     #[serde(borrow)]
     node_id: Option<&'a RawValue>,
+    /// Graphology's id, which its links always give as a string.
+    #[serde(borrow)]
+    key: Option<&'a RawValue>,
 }
 
 pub(super) fn read(text: TextReader, found: &mut Links) -> Result<(), InputError> {
@@ -124,8 +127,11 @@ impl<'a> File<'a> {
     /// Returns the notes.
     fn add_to(&self, found: &mut Links) -> Result<Vec<String>, String> {
         let nodes = self.nodes.as_deref().unwrap_or_default();
+        let has_keys = (self.links.iter()).all(|link| link.source.get().starts_with('"'));
         for (index, node) in nodes.iter().enumerate() {
-            let name = name_of(node).unwrap_or_else(|| index.to_string());
+            let key = || name_of(serde_json::from_str::<Labels>(node.get()).ok()?.key?);
+            let name = name_of(node).or_else(|| key().filter(|_| has_keys));
+            let name = name.unwrap_or_else(|| index.to_string());
             if found.node(&name)? != index {
                 return Err(listed_twice(&name));
             }

@@ -9,6 +9,11 @@ const COLUMNS_COMPARED: usize = 12;
 /// Columns of numbers share a few values by chance.
 const LEAST_SHARE: f64 = 0.25;
 
+/// Returns the share of two columns' values that are in both.
+pub(super) fn share(a: &HashSet<&str>, b: &HashSet<&str>) -> f64 {
+    a.intersection(b).count() as f64 / a.union(b).count().max(1) as f64
+}
+
 /// Returns two of the `candidates` that share far more of their values than the `guess` does. The
 /// column of a bare `id` may count the rows, so it is heard only against a guess that shares none.
 pub(super) fn rival(
@@ -23,9 +28,6 @@ pub(super) fn rival(
                 .map(|row| row.cell(column))
                 .filter(|cell| !cell.is_empty()),
         )
-    };
-    let share = |a: &HashSet<&str>, b: &HashSet<&str>| {
-        a.intersection(b).count() as f64 / a.union(b).count().max(1) as f64
     };
     let guessed = share(&values(guess[0]), &values(guess[1]));
     let columns = id.iter().filter(|_| guessed == 0.0).chain(candidates);

@@ -113,8 +113,8 @@ fn lists_with_weights_give_their_links() {
 fn other_rows_of_numbers_are_not_taken_for_weighted_links() {
     let contacts = "10 1 2\n20 2 3\n30 3 4\n";
     let neighbours = "1 2 3\n2 3\n";
-    let matrix = "0 1 0\n1 0 1\n0 1 0\n";
-    for text in [contacts, neighbours, matrix] {
+    let matrix_with_loops = "1 1 0\n1 1 1\n0 1 1\n";
+    for text in [contacts, neighbours, matrix_with_loops] {
         assert_refused(text, "--columns");
     }
 }

@@ -176,3 +176,40 @@ fn what_a_spreadsheet_or_a_chat_added_is_named() {
         assert_refused(&format!("{above}\n[[1, 2], [2, 3]]"), "not node-link JSON");
     }
 }
+
+#[test]
+fn matrices_pairs_and_arrows_are_no_edge_lists() {
+    for (text, cause) in [
+        ("A,B,C\n0,1,0\n0,0,1\n0,0,0\n", "an adjacency matrix"),
+        (
+            ",V1,V2,V3\n1,0,1,0\n2,1,0,1\n3,0,1,0\n",
+            "an adjacency matrix",
+        ),
+        (
+            "0.0 2.5 0.0\n2.5 0.0 7.0\n0.0 7.0 0.0\n",
+            "an adjacency matrix",
+        ),
+        ("(1, 2)\n(2, 3)\n", "pairs in brackets"),
+        ("1: 2\n2: 3\n", "an adjacency list"),
+        ("1 -> 2\n3 -> 4\n", "--columns"),
+        ("1 pp 2\n2 pp 3\n", "--columns"),
+        // Contacts, of which one time is also a node's number.
+        (
+            "20 39 40\n40 40 41\n60 41 39\n80 39 40\n100 40 41\n",
+            "--columns",
+        ),
+    ] {
+        assert_refused(text, cause);
+    }
+    assert_reads("1 2 3\n2 3 4\n3 4 5\n", "1-2 2-3 3-4", "one hop");
+    assert_reads("1 gw 0.5\n2 gw 0.7\n", "1-gw 2-gw", "one hop");
+}
+
+#[test]
+fn graphologys_nodes_go_by_their_keys() {
+    let text = r#"{"nodes": [{"key": "2"}, {"key": "0"}, {"key": "1"}],
+        "edges": [{"source": "2", "target": "0"}, {"source": "0", "target": "1"}]}"#;
+    let graph = read_with(text, |_| {}).unwrap();
+    assert_eq!(graph.names, ["2", "0", "1"]);
+    assert_eq!(graph.graph.neighbours(1), [0, 2]);
+}
