@@ -1,5 +1,11 @@
 //! Which columns of a position table are read, and as what.
 
+use field_routing_mobility::Point;
+
+use super::numbers::number_in;
+use super::survey::Row;
+use crate::projection::metres_between;
+
 #[derive(Clone, Copy)]
 pub(super) struct Column {
     pub index: usize,
@@ -43,6 +49,22 @@ pub(super) struct Placing {
     pub y: Column,
     pub z: Option<Column>,
     pub in_degrees: bool,
+}
+
+impl Placing {
+    /// Returns the metres between the positions of two rows, if both have one.
+    pub fn metres(&self, from: &Row, to: &Row) -> Option<f64> {
+        let point = |row: &Row| {
+            let on = |axis: Column| Some(axis.convert(number_in(row.cell(axis.index))?));
+            let point = Point::new(on(self.x)?, on(self.y)?);
+            (!self.in_degrees || point.y.abs() <= 90.0).then_some(point)
+        };
+        let (from, to) = (point(from)?, point(to)?);
+        Some(match self.in_degrees {
+            true => metres_between(from, to),
+            false => from.distance(to),
+        })
+    }
 }
 
 /// The columns by which SUMO's vehicles, persons and containers differ.

@@ -89,7 +89,7 @@ pub(crate) fn find_header(
 fn heads_positions(titles: &[String], rows: &[Vec<String>]) -> bool {
     Titles::of(titles, "").placings().iter().any(|placing| {
         let reach = placing.x.index.max(placing.y.index);
-        let has_number = |row: &Vec<String>| row.len() > reach && row.iter().any(is_value);
+        let has_number = |row: &Vec<String>| row.len() > reach && has_value(row);
         let names_values = titles
             .iter()
             .any(|title| title.contains('.') && is_value(title));
@@ -97,8 +97,12 @@ fn heads_positions(titles: &[String], rows: &[Vec<String>]) -> bool {
     })
 }
 
-fn is_value(cell: &String) -> bool {
+fn is_value(cell: &str) -> bool {
     number_in(cell).is_some() || Shape::of(cell).is_some()
+}
+
+fn has_value(row: &[String]) -> bool {
+    row.iter().any(|cell| is_value(cell))
 }
 
 fn has_content(line: &str) -> bool {
@@ -160,7 +164,7 @@ impl Top<'_> {
         let lines = Vec::from_iter(lines.filter(|(_, line)| has_content(line)));
         let mut splitter = Splitter::for_lines(lines.iter().map(|&(_, line)| line));
         let rows = Vec::from_iter(lines.iter().map(|(_, line)| splitter.split(line).0));
-        let is_data = |row: &Vec<String>| row.len() > 1 && row.iter().any(is_value);
+        let is_data = |row: &Vec<String>| row.len() > 1 && has_value(row);
         let data = rows.iter().position(is_data)?;
         let (separator, first) = (splitter.separator(), &rows[data]);
         let fits = |&above: &usize| match separator {

@@ -230,10 +230,8 @@ impl<'a, 'b> Rows<'a, 'b> {
         if let Some(note) = lookalikes(logs.iter().map(|(name, _)| name.as_str())) {
             intake.note(note);
         }
-        if let Some(note) = self
-            .times
-            .as_ref()
-            .and_then(|times| times.doubt(start, end))
+        if let Some(times) = &self.times
+            && let Some(note) = (times.doubt(start, end)).map_err(|cause| intake.error(cause))?
         {
             intake.note(note);
         }

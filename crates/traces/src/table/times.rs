@@ -10,6 +10,8 @@ use crate::limits;
 
 const SECONDS_A_DAY: f64 = 86_400.0;
 const PATTERN_HINT: &str = "give its pattern, as in timeFormat=%d/%m/%Y %H:%M:%S";
+/// Seconds that end in so many ways, and never in 60 to 99, are hardly seconds: 0.6^10 is below 1%.
+const ENDINGS_OF_A_CLOCK: u32 = 10;
 
 pub(super) struct Times {
     column: Column,
@@ -20,8 +22,10 @@ pub(super) struct Times {
     /// Whether the latest time was a time of day.
     is_clock: bool,
     day: Option<String>,
-    /// Whether all times that are numbers beside a date could be `hhmmss`.
+    /// Whether all times that are bare numbers could be `hhmmss` or, beside a date, `hhmm`.
     could_be_clock: Option<bool>,
+    /// A bit for each value of their last two digits.
+    endings: u128,
 }
 
 impl Times {
@@ -35,6 +39,7 @@ impl Times {
             is_clock: false,
             day: None,
             could_be_clock: None,
+            endings: 0,
         };
         for row in &survey.0 {
             let text = times.with_date(row, row.cell(times.column.index));
@@ -75,7 +80,8 @@ impl Times {
         } else {
             self.has_seconds = true;
             let seconds = self.column.convert(numbers.read("time", text)?);
-            self.check_beside_date(row, text, seconds)?;
+            self.note_digits(text, seconds);
+            self.check_beside_date(row, seconds)?;
             limits::checked_time(text, seconds)?
         };
         let only_some = if self.has_seconds && self.calendar.is_used() {
@@ -91,20 +97,24 @@ impl Times {
         ))
     }
 
-    /// A number beside a date may be `hhmmss`. It may also start again at midnight, unless it is too
-    /// large for that.
-    fn check_beside_date(&mut self, row: &Row, text: &str, seconds: f64) -> Result<(), String> {
-        let Some(date) = self.date.map(|date| row.cell(date)) else {
-            return Ok(());
-        };
+    fn note_digits(&mut self, text: &str, seconds: f64) {
         if !self.column.has_unit() {
             let whole = text.split(['.', ',']).next().unwrap_or_default();
-            let fits = matches!(whole.len(), 5 | 6)
+            let fewest = if self.date.is_some() { 3 } else { 5 };
+            let fits = (fewest..=6).contains(&whole.len())
                 && seconds < 240_000.0
                 && seconds % 10_000.0 < 6000.0
                 && seconds % 100.0 < 60.0;
             *self.could_be_clock.get_or_insert(true) &= fits;
+            self.endings |= 1 << (seconds as u64 % 100);
         }
+    }
+
+    /// A number beside a date may start again at midnight, unless it is too large for that.
+    fn check_beside_date(&mut self, row: &Row, seconds: f64) -> Result<(), String> {
+        let Some(date) = self.date.map(|date| row.cell(date)) else {
+            return Ok(());
+        };
         if seconds >= SECONDS_A_DAY || self.day.get_or_insert_with(|| date.to_owned()) == date {
             return Ok(());
         }
@@ -130,20 +140,35 @@ impl Times {
         self.calendar.is_used()
     }
 
-    /// Returns a note if the numbers from `start` to `end` may be other than seconds.
-    pub fn doubt(&self, start: f64, end: f64) -> Option<&'static str> {
+    /// Returns a note if the numbers from `start` to `end` may be other than seconds, and
+    /// refuses them if they probably are.
+    pub fn doubt(&self, start: f64, end: f64) -> Result<Option<String>, String> {
         // The years 1970 to 2100, as a spreadsheet numbers its days.
         let could_be_days =
             (25_569.0..73_051.0).contains(&start) && start < end && end - start < 1.0;
-        if self.could_be_clock == Some(true) {
-            Some(
-                "the times are read as seconds; if they are hhmmss, pass --columns timeFormat=%H%M%S",
-            )
+        let (digits, pattern) = match end < 2400.0 && self.date.is_some() {
+            true => ("hhmm", "%H%M"),
+            false => ("hhmmss", "%H%M%S"),
+        };
+        let could_be_clock = self.could_be_clock == Some(true);
+        // Steps of 50 or 100 seconds skip 60 to 99 too.
+        let skips = could_be_clock
+            && (start / 100.0).floor() < (end / 100.0).floor()
+            && self.endings & !(1 | 1 << 50) != 0;
+        if skips && self.endings.count_ones() >= ENDINGS_OF_A_CLOCK {
+            Err(format!(
+                "no time ends in 60 to 99, as in {digits}: give timeFormat={pattern}, or \
+                 timeUnit=s for seconds"
+            ))
+        } else if skips || (could_be_clock && self.date.is_some()) {
+            Ok(Some(format!(
+                "the times are read as seconds; if they are {digits}, pass --columns \
+                 timeFormat={pattern}"
+            )))
         } else {
-            (could_be_days && !self.column.has_unit()).then_some(
-                "the times are read as seconds, but look like a spreadsheet's days: if so, pass \
-                 --columns timeUnit=days",
-            )
+            let note = "the times are read as seconds, but look like a spreadsheet's days: if so, \
+                        pass --columns timeUnit=days";
+            Ok((could_be_days && !self.column.has_unit()).then(|| note.to_owned()))
         }
     }
 }

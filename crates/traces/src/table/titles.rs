@@ -25,7 +25,7 @@ const DATUMS: &str = "msl amsl agl asl rel relative abs absolute";
 /// Things whose ids count rows or instants, and not nodes.
 const COUNTERS: &str = "row record event frame step sample point message";
 const WORDS_OF_TIME: &str = "time timestamp datetime epoch utc unix unixtime";
-const WORDS_OF_TICKS: &str = "frame tick step";
+const WORDS_OF_TICKS: &str = "frame tick step timestep";
 
 fn lists(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
@@ -86,6 +86,20 @@ impl Titles {
 
     /// Returns the likeliest pairs of axes, which are several only if their titles are as good.
     pub fn placings(&self) -> Vec<Placing> {
+        let mut found = self.ranked_placings();
+        let best = found.iter().map(|(rank, _)| *rank).min();
+        found.retain(|(rank, _)| Some(*rank) == best);
+        found.into_iter().map(|(_, placing)| placing).collect()
+    }
+
+    /// Returns a longitude and a latitude that have little else in their titles.
+    pub fn plain_degrees(&self) -> Option<Placing> {
+        let mut all = self.ranked_placings().into_iter();
+        all.find(|((is_loose, ..), at)| !is_loose && self.is_longitude(at.x.index))
+            .map(|(_, at)| at)
+    }
+
+    fn ranked_placings(&self) -> Vec<((bool, usize, usize), Placing)> {
         let kinds = [
             ("x", "y", LENGTH_UNITS, false),
             ("easting", "northing", LENGTH_UNITS, false),
@@ -114,9 +128,7 @@ impl Titles {
                 found.push(((x.rank == LOOSE, kind, x.rank), placing));
             }
         }
-        let best = found.iter().map(|(rank, _)| *rank).min();
-        found.retain(|(rank, _)| Some(*rank) == best);
-        found.into_iter().map(|(_, placing)| placing).collect()
+        found
     }
 
     /// Returns the height, which may have the same `qualifier` as x has.
@@ -157,6 +169,15 @@ impl Titles {
         self.0[index].iter().any(|word| lists(WORDS_OF_TICKS, word))
     }
 
+    pub fn words(&self, index: usize) -> &[String] {
+        &self.0[index]
+    }
+
+    pub fn has_speed(&self) -> bool {
+        let is_speed = |word: &String| word.contains("speed") || lists("gs velocity", word);
+        self.0.iter().flatten().any(is_speed)
+    }
+
     /// Returns the columns that may name nodes, the likeliest first.
     pub fn ids(&self) -> Vec<(IdTitle, usize)> {
         let titles = Vec::from_iter(self.0.iter().map(|words| words.concat()));
@@ -173,7 +194,7 @@ impl Titles {
             let is_id = words
                 .last()
                 .is_some_and(|last| lists("id identifier", last));
-            is_id && words.len() > 1 && !lists(COUNTERS, &words[0])
+            is_id && words.len() > 1 && !words.iter().any(|word| lists(COUNTERS, word))
         };
         let mut ids = Vec::from_iter(of_nodes(NODES).map(|index| (IdTitle::Node, index)));
         ids.extend(titled("id".to_owned()).map(|index| (IdTitle::Id, index)));

@@ -33,6 +33,15 @@ fn a_native_file_is_recognised() {
     assert_eq!(trace(bytes).movement, movement);
 }
 
+/// f24f6d6 saved these two, in versions 1 and 2. Never renew them.
+#[test]
+fn a_releases_native_files_open() {
+    let flat = trace("t,id,x,y\n0,a,0,0\n10,a,100,50\n5,b,7,8\n");
+    assert_eq!(trace(include_bytes!("flat.movement")), flat);
+    let high = trace("t,id,x,y,z\n0,a,0,0,0\n10,a,100,50,30\n5,b,7,8,2\n");
+    assert_eq!(trace(include_bytes!("high.movement")), high);
+}
+
 #[test]
 fn other_files_are_refused() {
     assert_refused("# only a note\n\n", None, "is empty");

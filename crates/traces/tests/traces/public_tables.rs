@@ -87,6 +87,16 @@ fn usual_logs_need_no_flag_and_say_what_was_read() {
         ),
         // OpenSky.
         ("time,icao24,lat,lon,callsign", "{unix},{id},{lat},{lon},X"),
+        // ADS-B, whose track is a heading.
+        (
+            "timestamp,icao24,latitude,longitude,groundspeed,track",
+            "{unix},{id},{lat},{lon},400,1{s}",
+        ),
+        // A GPX file's points, as QGIS saves them.
+        (
+            "lon,lat,track_id,track_seg_point_id,time",
+            "{lon},{lat},{id},{s},2024/05/01 {clock}+00",
+        ),
         // DJI's logs, joined.
         (
             "drone,CUSTOM.date [local],CUSTOM.updateTime [local],OSD.flyTime [s],HOME.latitude,\
@@ -145,6 +155,23 @@ fn a_second_reading_is_refused_with_a_flag_that_works() {
             "timestamp,time_utc_usec,uav,lat,lon,alt",
             "{s}000000,{unix}000000,{id},{lat7},{lon7},412345",
             "they disagree",
+        ),
+        // A bare title above the kind of node.
+        (
+            "id,device,t,lon,lat",
+            "{id},phone,{s}.000{id},{lon},{lat}",
+            "better than \"device\"",
+        ),
+        (
+            "time,hex,lat,lon,track,speed",
+            "{unix},{id},{lat},{lon},1{s},400",
+            "could be a heading",
+        ),
+        // An animal's tag with an accelerometer.
+        (
+            "TagID,t,X,Y,location-lat,location-lon",
+            "{id},{s},0.{n},9.8,{lat},{lon}",
+            "the position, and they disagree",
         ),
         // highD.
         (
@@ -379,4 +406,71 @@ fn a_row_of_units_is_skipped_unless_it_changes_the_numbers() {
     let with = |units| table(&format!("t,id,x,y\n{units}"), "{s},{id},{lon},{lat}");
     assert!(assert_two_nodes(&with("s,,m,m"), "").contains("line 2 has no number"));
     assert!(refusal_with(with("s,-,[km],[km]"), "").contains("\"[km]\" is not a number"));
+}
+
+/// One node that goes north at 10 m/s, with a row every 7 s from 08:00:00. `row` gets the seconds
+/// since then, and its cells stand before the latitude and the longitude.
+fn drive(titles: &str, row: impl Fn(u32) -> String) -> String {
+    let line = |seconds| {
+        format!(
+            "{},{},8\n",
+            row(seconds),
+            47.0 + f64::from(seconds) / 11_117.0
+        )
+    };
+    format!("{titles},lat,lon\n") + &String::from_iter((0..=140).step_by(7).map(line))
+}
+
+#[test]
+fn a_track_is_a_heading_unless_it_numbers_the_nodes() {
+    let nodes = |text| trace_with(text, "").0.movement.node_count();
+    assert_eq!(nodes(drive("t,track", |at| format!("{at},{at}.5"))), 1);
+    let numbered = drive("t,speed,track", |at| format!("{at},10,{}", 1 + at / 80));
+    assert_eq!(nodes(numbered), 2);
+}
+
+#[test]
+fn x_and_y_are_read_if_they_agree_with_the_degrees() {
+    let with = |speed| drive("t,x,y", |at| format!("{at},0,{}", f64::from(at) * speed));
+    crate::assert_path(
+        &trace_with(with(10.0), "").0.movement,
+        0,
+        &[(70.0, 0.0, 700.0)],
+    );
+    // Web Mercator stretches lengths by 1 / cos 47°.
+    assert!(refusal_with(with(14.66), "").ends_with("--columns time=t,lon=lon,lat=lat"));
+}
+
+#[test]
+fn numbers_that_may_be_other_than_seconds_or_metres_are_named() {
+    let clock = drive("time", |at| format!("8{:02}{:02}", at / 60, at % 60));
+    assert!(refusal_with(&clock, "").contains("timeFormat=%H%M%S"));
+    let movement = trace_with(&clock, "timeFormat=%H%M%S").0.movement;
+    assert_eq!(movement.end_time() - movement.start_time(), 140.0);
+    for (text, flag) in [
+        (
+            drive("time", |at| (8.0 + f64::from(at) / 3600.0).to_string()),
+            "timeUnit=h",
+        ),
+        (drive("time", |at| (at * 1000).to_string()), "timeUnit=ms"),
+        (
+            "time,x,y\n0,0,0\n100,1,0\n200,2,0\n".to_owned(),
+            "timeUnit=ms",
+        ),
+        (drive("timestep", |at| at.to_string()), "timeUnit=0.1"),
+        ("time,x,y\n80030,0,0\n80100,70,0\n".to_owned(), "hhmmss"),
+        (
+            "date,time,x,y\n2024-05-01,0830,0,0\n2024-05-01,0900,70,0\n".to_owned(),
+            "are hhmm,",
+        ),
+        (
+            drive("t,altitude", |at| format!("{at},{}", 35_000 + at)),
+            "zScale=ft",
+        ),
+    ] {
+        let notes = trace_with(&text, "").1;
+        assert!(notes.contains(flag), "{text}{notes}");
+    }
+    let of_the_day = drive("time", |at| (28_800 + at).to_string());
+    assert_eq!(trace_with(of_the_day, "id=none").1, "");
 }

@@ -19,12 +19,7 @@ pub(super) fn find(inquiry: &mut Inquiry) {
     };
     let id = named.unwrap_or_else(|| {
         let titled = titled(inquiry, placing);
-        let is_open = titled
-            .is_none_or(|id| inquiry.survey.repeats(id) && !inquiry.verdict.columns.is_id_certain);
-        (is_open
-            .then(|| better_than(inquiry, placing, titled))
-            .flatten())
-        .or(titled)
+        better_than(inquiry, placing, titled).or(titled)
     });
     inquiry.verdict.columns.placings[0].id = id;
 }
@@ -35,6 +30,18 @@ fn titled(inquiry: &mut Inquiry, placing: Placing) -> Option<usize> {
     let is_filled = |&(_, index): &(_, usize)| survey.values(index).next().is_some();
     if ids.iter().any(is_filled) {
         ids.retain(is_filled);
+    }
+    if let Some(&(_, track)) = ids.first()
+        && could_be_heading(inquiry, track)
+    {
+        ids.retain(|&(_, index)| index != track);
+        let has_other = ids.iter().any(|&(title, _)| title != IdTitle::AnyId);
+        if !has_other && survey.numbers(track).all(|number| number.fract() == 0.0) {
+            let title = inquiry.title(track);
+            inquiry.doubt(format!(
+                "{title} could be a heading: name the id, or say id=none"
+            ));
+        }
     }
     let &(title, first) = ids.first()?;
     let columns = &mut inquiry.verdict.columns;
@@ -73,6 +80,34 @@ fn titled(inquiry: &mut Inquiry, placing: Placing) -> Option<usize> {
     Some(chosen)
 }
 
+/// In aviation and in GPS receivers, `track` is the direction of travel in degrees.
+fn could_be_heading(inquiry: &Inquiry, index: usize) -> bool {
+    let (survey, titles) = (inquiry.survey, &inquiry.titles);
+    let is_angle = |text| number_in(text).is_some_and(|angle| (0.0..=360.0).contains(&angle));
+    if titles.words(index) != ["track"] || !survey.values(index).all(is_angle) {
+        return false;
+    }
+    let (mut numbers, count) = (survey.numbers(index), survey.groups(Some(index)).len());
+    let are_numbered = count < 360 && numbers.clone().all(|number| number <= count as f64);
+    numbers.any(|number| number.fract() != 0.0) || (titles.has_speed() && !are_numbered)
+}
+
+/// Returns the columns that may name the nodes in place of `id`.
+fn rivals(inquiry: &Inquiry, id: Option<usize>) -> Vec<usize> {
+    let (mut rivals, columns) = (inquiry.unused(), &inquiry.verdict.columns);
+    match id {
+        Some(id) if columns.sumo.is_some() || !inquiry.survey.repeats(id) => rivals.clear(),
+        Some(id) if columns.is_id_certain => {
+            // A bare `vehicle` or `device` may hold the kind of each node.
+            let (is_bare, ids) = (inquiry.titles.words(id).len() == 1, inquiry.titles.ids());
+            let is_titled = |at| ids.iter().any(|id| id.1 == at && id.0 < IdTitle::Name);
+            rivals.retain(|&at| is_bare && is_titled(at));
+        }
+        _ => {}
+    }
+    rivals
+}
+
 /// Doubts an id, or that all rows are one node, if another column makes far better tracks.
 fn better_than(inquiry: &mut Inquiry, placing: Placing, id: Option<usize>) -> Option<usize> {
     let survey = inquiry.survey;
@@ -86,7 +121,7 @@ fn better_than(inquiry: &mut Inquiry, placing: Placing, id: Option<usize>) -> Op
         let nodes = survey.groups(Some(index)).len();
         nodes > 1 && 2 * nodes <= survey.0.len() && survey.values(index).all(is_name)
     };
-    let candidates = inquiry.unused().into_iter().filter(could_name);
+    let candidates = rivals(inquiry, id).into_iter().filter(could_name);
     let steps = candidates.filter_map(|at| Some((mean_step(inquiry, placing, Some(at))?, at)));
     let (step, best) = steps.min_by(|a, b| a.0.total_cmp(&b.0))?;
     if step * SHORTER >= so_far {

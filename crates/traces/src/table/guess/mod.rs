@@ -28,7 +28,7 @@ pub(super) fn columns(header: &Header, survey: &Survey, intake: &Intake) -> Verd
     let titles = &inquiry.titles;
     let is_sumo = (intake.format).map_or(titles.are_sumos(), |told| told == FileFormat::SumoCsv);
     inquiry.verdict.columns.sumo = is_sumo.then(|| titles.sumo_columns());
-    position::find(&mut inquiry);
+    position::find(&mut inquiry, intake.coordinates.is_some());
     time::find(&mut inquiry);
     id::find(&mut inquiry);
     let in_metres = intake.coordinates == Some(Coordinates::Metres);

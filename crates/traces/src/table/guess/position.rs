@@ -8,12 +8,23 @@ use crate::table::titles::Titles;
 
 /// Space begins here, so more than this above a place on Earth is not in metres.
 const MAX_ALTITUDE: f64 = 100_000.0;
+/// Few aircraft fly above so many metres, and most above so many feet.
+const HIGH_ALTITUDE: f64 = 15_000.0;
+/// A true projection changes a distance by less than this share, and rounding by less than these metres.
+const DISTORTION: f64 = 0.1;
+const ROUNDING: f64 = 2.0;
 
-pub(super) fn find(inquiry: &mut Inquiry) {
+/// `has_coordinates` is whether the user has said what x and y are.
+pub(super) fn find(inquiry: &mut Inquiry, has_coordinates: bool) {
     let is_named = inquiry.choice.get("x").or(inquiry.choice.get("lon"));
     let mut placings = match is_named {
         Some(_) => Vec::from_iter(named(inquiry)),
-        None => of_each_kind(inquiry).unwrap_or_else(|| Vec::from_iter(titled(inquiry))),
+        None => of_each_kind(inquiry).unwrap_or_else(|| {
+            let titled = titled(inquiry);
+            let is_open = !has_coordinates && inquiry.choice.divisor.is_none();
+            let rival = titled.filter(|_| is_open).and_then(|at| rival(inquiry, at));
+            Vec::from_iter(rival.or(titled))
+        }),
     };
     let (choice, z) = (inquiry.choice, inquiry.named("z"));
     for placing in &mut placings {
@@ -80,6 +91,23 @@ fn titled(inquiry: &mut Inquiry) -> Option<Placing> {
     placings.first().copied()
 }
 
+/// Doubts an x and a y that give other distances than the degrees beside them. They may be Web
+/// Mercator, feet or an accelerometer's axes.
+fn rival(inquiry: &mut Inquiry, plane: Placing) -> Option<Placing> {
+    let degrees = (inquiry.titles.plain_degrees()).filter(|_| !plane.in_degrees)?;
+    let rows = &inquiry.survey.0;
+    let pairs = rows.iter().zip(&rows[rows.len() / 2..]);
+    let verdicts = pairs.filter_map(|(from, to)| {
+        let metres = degrees.metres(from, to).filter(|&metres| metres > 0.0)?;
+        Some((plane.metres(from, to)? - metres).abs() > DISTORTION * metres + ROUNDING)
+    });
+    (2 * verdicts.clone().filter(|&differs| differs).count() > verdicts.count()).then(|| {
+        let columns = [degrees.x.index, plane.x.index];
+        inquiry.only(&columns, "the position, and they disagree");
+        degrees
+    })
+}
+
 /// Checks the scales. `in_metres` is whether the user reads even longitudes so.
 pub(super) fn check(inquiry: &mut Inquiry, in_metres: bool, has_heights: bool) {
     let Some(&placing) = inquiry.verdict.columns.placings.first() else {
@@ -117,6 +145,12 @@ pub(super) fn check(inquiry: &mut Inquiry, in_metres: bool, has_heights: bool) {
     if let Some(z) = z.filter(|&z| in_degrees && !z.has_unit() && exceeds(z, MAX_ALTITUDE)) {
         let cause = format!("{} is too high for metres", inquiry.title(z.index));
         inquiry.advise(cause, "zScale=mm");
+    } else if let Some(z) = z.filter(|z| in_degrees && !z.has_unit())
+        && survey.numbers(z.index).any(|z| z > HIGH_ALTITUDE)
+    {
+        let title = inquiry.title(z.index);
+        let note = format!("{title} is read as metres; if it is feet, pass --columns zScale=ft");
+        inquiry.verdict.notes.push(note);
     }
     let axes = || [Some(x), Some(y), z].into_iter().flatten();
     if let Some(scaled) = axes().find(|axis| axis.is_scaled())

@@ -29,6 +29,10 @@ const STAMPS: [(f64, usize, &str); 4] = [
 const SPREADSHEET_DAYS: Range<f64> = 25_569.0..73_051.0;
 /// Rows that are always so many units apart are likelier to count milliseconds than seconds.
 const LONG_STEP: f64 = 1000.0;
+/// So are rows that are this far apart, if as seconds the nodes would only creep.
+const SHORT_STEP: f64 = 20.0;
+/// Metres a second, from creeping to faster than an airliner.
+const USUAL_SPEEDS: Range<f64> = 0.05..400.0;
 
 pub(super) fn find(inquiry: &mut Inquiry) {
     let time = match inquiry.named("time") {
@@ -205,7 +209,7 @@ fn settle_unit(inquiry: &mut Inquiry, index: usize) {
     let mut times = Vec::from_iter(survey.numbers(index));
     times.sort_by(f64::total_cmp);
     times.dedup();
-    let has_long_steps = times.windows(2).all(|pair| pair[1] - pair[0] >= LONG_STEP);
+    let steps_reach = |least| times.len() > 1 && times.is_sorted_by(|a, b| b - a >= least);
     let note = if let Some((.., pair)) = stamp {
         return inquiry.advise(
             format!("{title} could hold dates or, with timeUnit=s, seconds"),
@@ -226,13 +230,39 @@ fn settle_unit(inquiry: &mut Inquiry, index: usize) {
         let is_far = times
             .last()
             .is_some_and(|&last| last >= 10.0 * OUR_CENTURY.start);
-        (is_far || (times.len() > 1 && has_long_steps)).then(|| {
+        let speed = mean_speed(inquiry, index).filter(|&speed| speed > 0.0);
+        let creeps = speed.is_some_and(|speed| speed < USUAL_SPEEDS.start);
+        let other = if speed.is_some_and(|speed| speed > USUAL_SPEEDS.end) {
+            Some("h")
+        } else if inquiry.titles.counts_ticks(index) {
+            Some("0.1")
+        } else {
+            (is_far || steps_reach(if creeps { SHORT_STEP } else { LONG_STEP })).then_some("ms")
+        };
+        other.map(|unit| {
             format!(
-                "{title} is read as seconds, unless --columns gives another unit, as in timeUnit=ms"
+                "{title} is read as seconds, unless --columns gives another unit, as in \
+                 timeUnit={unit}"
             )
         })
     };
     inquiry.verdict.notes.extend(note);
+}
+
+/// Returns the metres that the nodes go in one unit of a column of times.
+fn mean_speed(inquiry: &Inquiry, index: usize) -> Option<f64> {
+    let placing = inquiry.verdict.columns.placings.first()?;
+    let (mut metres, mut time) = (0.0, 0.0);
+    for rows in inquiry.survey.groups(placing.id) {
+        for pair in rows.windows(2) {
+            let [from, to] = [0, 1].map(|at| number_in(pair[at].cell(index)));
+            if let (Some(from), Some(to), Some(step)) = (from, to, placing.metres(pair[0], pair[1]))
+            {
+                (metres, time) = (metres + step, time + (to - from).abs());
+            }
+        }
+    }
+    (time > 0.0).then(|| metres / time)
 }
 
 /// Whether sorted times look like a spreadsheet's dates. As seconds, they would span a mere moment.
