@@ -15,10 +15,6 @@ impl Delivered {
     /// Notes a datagram's identity, and returns whether it was there already.
     pub fn note_again(&mut self, now: Time, identity: u64) -> bool {
         while self.0.pop_due(now).is_some() {}
-        let is_known = self.0.get(identity).is_some();
-        if !is_known {
-            self.0.push(identity, now + MEMORY, (), MAX_DATAGRAMS);
-        }
-        is_known
+        (self.0.note(identity, now + MEMORY, (), MAX_DATAGRAMS)).is_some()
     }
 }

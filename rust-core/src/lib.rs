@@ -53,7 +53,6 @@ mod backlog;
 mod delivered;
 mod hash;
 mod jitter;
-mod latest;
 mod parameters;
 mod released;
 mod sequence;
@@ -61,14 +60,8 @@ mod time;
 mod timed_map;
 
 pub use address::{Address, Destination, Link, NodeId};
-pub use released::packet::{Packet, Verdict};
-pub use released::router::{Output, Protocol, Router};
+pub use released::{FdmrRouter, FieldRouter, Output, Packet, Protocol, Router, Verdict};
 pub use released::{config, fdmr, field, gateways, ip, router, wire};
 pub use routing::{Demands, DropReason};
 pub use sequence::Sequence;
 pub use time::Time;
-
-/// One node of field-based anycast or of its baselines.
-pub type FieldRouter = Router<field::Field>;
-/// One node of FDMR or of its baselines.
-pub type FdmrRouter = Router<fdmr::Fdmr>;

@@ -71,6 +71,15 @@ impl<Key: Copy + Ord, Value> TimedMap<Key, Value> {
         self.place(key, (now, self.pushes), value);
     }
 
+    /// Pushes an entry unless its key is there. Returns the value that was there, which stays.
+    pub fn note(&mut self, key: Key, time: Time, value: Value, limit: u32) -> Option<&Value> {
+        if self.get(key).is_some() {
+            return self.get(key);
+        }
+        self.push(key, time, value, limit);
+        None
+    }
+
     pub fn remove(&mut self, key: Key) -> Option<Value> {
         let (rank, value) = self.rows.remove(&key)?;
         self.order.remove(&(rank, key));

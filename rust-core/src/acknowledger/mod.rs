@@ -125,6 +125,7 @@ struct Peer {
 }
 
 /// What the senders have in common.
+#[derive(Default)]
 struct Shared {
     config: AcknowledgerConfig,
     events: VecDeque<Event>,
@@ -166,9 +167,7 @@ impl Acknowledger {
         Self {
             shared: Shared {
                 config,
-                events: VecDeque::new(),
-                spare: Vec::new(),
-                queued: 0,
+                ..Shared::default()
             },
             peers: BTreeMap::new(),
             broadcasts: VecDeque::new(),

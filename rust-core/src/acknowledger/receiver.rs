@@ -20,10 +20,8 @@ impl Receiver {
         let is_new = !self.receipt.is_some_and(|known| known.covers(number));
         let (highest, arrived) = match self.receipt {
             Some(known) if is_newer(number, known.highest) => {
-                let kept = known
-                    .arrived
-                    .unbounded_shl(number.wrapping_sub(known.highest));
-                (number, kept | 1)
+                let lead = number.wrapping_sub(known.highest);
+                (number, known.arrived.unbounded_shl(lead) | 1)
             }
             Some(known) if known.highest.wrapping_sub(number) < Receipt::SPAN => {
                 let bit = 1 << known.highest.wrapping_sub(number);

@@ -45,6 +45,7 @@ impl Queued {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Sender {
     link: Link,
     frames: VecDeque<Queued>,
@@ -67,16 +68,9 @@ impl Sender {
     pub fn new(link: Link, first: u32) -> Self {
         Self {
             link,
-            frames: VecDeque::new(),
             first,
-            last_stamp: 0,
             timeout_at: Time::NEVER,
-            paused_until: None,
-            timeouts: 0,
-            is_probing: false,
-            round_trip: RoundTrip::default(),
-            sent: 0,
-            resent: 0,
+            ..Self::default()
         }
     }
 

@@ -9,7 +9,9 @@ use crate::NodeId;
 const KIND_TABLE: u8 = 3;
 const KIND_RESTARTS: u8 = 5;
 const KIND_SEARCHES: u8 = 6;
-const KIND_TABLE_WITH_REACHES: u8 = 7;
+/// A table with a reach for each row.
+const KIND_REACHES: u8 = 7;
+const KINDS: [u8; 4] = [KIND_TABLE, KIND_RESTARTS, KIND_SEARCHES, KIND_REACHES];
 /// A frame of searches has no range of addresses.
 const SEARCHES_HEADER_LEN: usize = 8;
 /// A search that is lost takes those beside it along, so even a wide link gets no more than Ethernet.
@@ -46,29 +48,16 @@ impl FdmrFrame {
         (room.saturating_sub(SEARCHES_HEADER_LEN) / Search::MAX_LEN).max(1)
     }
 
-    /// Returns the rows of a table or of a notice of restarts.
-    pub fn rows(&self) -> Option<&Rows> {
-        match &self.message {
-            Message::Table(rows) | Message::Restarts(rows) => Some(rows),
-            Message::Searches(_) => None,
-        }
-    }
-
     /// Reads a whole frame, or says why it is malformed.
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
-        let mut reader = Reader::new(bytes);
-        reader.version()?;
-        let read: fn(Reader, usize) -> _ = match reader.u8()? {
-            KIND_TABLE => |rest, count| read_rows(rest, count, false).map(Message::Table),
-            KIND_TABLE_WITH_REACHES => {
-                |rest, count| read_rows(rest, count, true).map(Message::Table)
-            }
-            KIND_RESTARTS => |rest, count| read_rows(rest, count, false).map(Message::Restarts),
-            KIND_SEARCHES => |rest, count| read_searches(rest, count).map(Message::Searches),
-            other => return Err(WireError::UnknownKind(other)),
+        let (kind, mut reader) = Reader::of_frame(bytes, &KINDS)?;
+        let (count, sender) = (reader.u16()?.into(), reader.read()?);
+        let message = match kind {
+            KIND_SEARCHES => Message::Searches(read_searches(reader, count)?),
+            KIND_RESTARTS => Message::Restarts(read_rows(reader, count, false)?),
+            _ => Message::Table(read_rows(reader, count, kind == KIND_REACHES)?),
         };
-        let (count, sender) = (reader.u16()?, reader.read()?);
-        read(reader, count.into()).map(|message| Self { sender, message })
+        Ok(Self { sender, message })
     }
 
     /// Writes the frame as it goes on the air.
@@ -78,7 +67,7 @@ impl FdmrFrame {
             [[VERSION, kind, high, low], self.sender.0.to_be_bytes()]
         };
         let (kind, rows) = match &self.message {
-            Message::Table(rows) if rows.reaches.is_some() => (KIND_TABLE_WITH_REACHES, rows),
+            Message::Table(rows) if rows.reaches.is_some() => (KIND_REACHES, rows),
             Message::Table(rows) => (KIND_TABLE, rows),
             Message::Restarts(rows) => (KIND_RESTARTS, rows),
             Message::Searches(searches) => {

@@ -1,6 +1,6 @@
 //! Advertisements and the neighbour exchange of field-based anycast.
 
-use super::layout::{Layout, layout, write_each};
+use super::layout::{Layout, layout, len_of, write_each};
 use super::{Reader, VERSION, WireError, flag, require};
 use crate::{Destination, NodeId, Sequence};
 
@@ -45,37 +45,23 @@ impl FieldFrame {
 
     /// Reads a frame that no bytes follow.
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
-        let mut reader = Reader::new(bytes);
-        reader.version()?;
-        let starts_exchange = match reader.u8()? {
-            KIND_ADVERTISEMENTS => false,
-            KIND_EXCHANGE => true,
-            other => return Err(WireError::UnknownKind(other)),
-        };
+        let (kind, mut reader) = Reader::of_frame(bytes, &[KIND_ADVERTISEMENTS, KIND_EXCHANGE])?;
         let (count, sender) = (reader.u16()?, reader.read()?);
         let records = reader.several(count.into())?;
         reader.finish()?;
         Ok(Self {
             sender,
-            starts_exchange,
+            starts_exchange: kind == KIND_EXCHANGE,
             records,
         })
     }
 
-    /// Returns how many bytes [`emit`](Self::emit) gives.
-    pub fn buffer_len(&self) -> usize {
-        Self::HEADER_LEN + self.records.iter().map(Record::buffer_len).sum::<usize>()
-    }
-
     /// Returns the bytes of a frame of at most 65,535 records.
     pub fn emit(&self) -> Vec<u8> {
-        let kind = if self.starts_exchange {
-            KIND_EXCHANGE
-        } else {
-            KIND_ADVERTISEMENTS
+        let mut out = match self.starts_exchange {
+            true => vec![VERSION, KIND_EXCHANGE],
+            false => vec![VERSION, KIND_ADVERTISEMENTS],
         };
-        let mut out = Vec::with_capacity(self.buffer_len());
-        out.extend([VERSION, kind]);
         (self.records.len() as u16, self.sender).write(&mut out);
         write_each(&self.records, &mut out);
         out
@@ -90,12 +76,7 @@ impl Record {
 
     /// Returns how many bytes the record adds to a frame.
     pub fn buffer_len(&self) -> usize {
-        let group = if self.group.as_address().is_some() {
-            4
-        } else {
-            16
-        };
-        12 + group + self.flooding.map_or(0, |_| 5)
+        len_of(self)
     }
 }
 
@@ -107,11 +88,10 @@ impl Layout for Record {
         require(flags & !(WIDE_GROUP | FLOODING) == 0, "record flags")?;
         let wide = flags & WIDE_GROUP != 0;
         let record = Self {
-            group: Destination(if wide {
-                reader.u128()?
-            } else {
-                reader.u32()?.into()
-            }),
+            group: match wide {
+                true => reader.read()?,
+                false => Destination(reader.u32()?.into()),
+            },
             member: reader.read()?,
             sequence: reader.read()?,
             hops: reader.read()?,
@@ -119,15 +99,9 @@ impl Layout for Record {
             flooding: reader.optional(flags & FLOODING != 0, Reader::read)?,
         };
         require(wide == record.group.as_address().is_none(), "group width")?;
-        require(
-            record.capacity.is_finite() && record.capacity.is_sign_positive(),
-            "capacity",
-        )?;
-        require(
-            record.flooding.is_none_or(|flooding| flooding.scope > 0),
-            "scope",
-        )?;
-        Ok(record)
+        let is_capacity = record.capacity.is_finite() && record.capacity.is_sign_positive();
+        require(is_capacity, "capacity")?;
+        require(record.flooding.is_none_or(|it| it.scope > 0), "scope").map(|()| record)
     }
 
     fn write(&self, out: &mut impl Extend<u8>) {

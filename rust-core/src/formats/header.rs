@@ -1,6 +1,6 @@
 //! The routing state that a data packet carries. Most packets have none, and travel without it.
 
-use super::layout::{Layout, write_each};
+use super::layout::{Layout, len_of, write_each};
 use super::{Options, Reader, VERSION, WireError, flag, require};
 use crate::{Address, NodeId};
 
@@ -12,7 +12,7 @@ const MEMBER_OR_GATEWAY: u8 = 8;
 const POTENTIAL: u8 = 16;
 const RESCUE: u8 = 32;
 const RESENT: u8 = 64;
-const OPTIONS: u8 = 128;
+pub(crate) const OPTIONS: u8 = 128;
 const DEAD_END: u8 = 1;
 
 /// Holds the routing state that a data packet carries from node to node.
@@ -39,7 +39,7 @@ pub struct Header {
 }
 
 impl Header {
-    /// No header has more bytes.
+    /// No header has more bytes: 24 for its other fields, and 5 for each node of a trail.
     pub const MAX_LEN: usize = 24 + 5 * Trail::CAPACITY;
 
     /// Returns whether the header says nothing, so that the packet can travel without it.
@@ -71,11 +71,6 @@ impl Header {
         Ok(header)
     }
 
-    /// Whether the header at the start of `bytes` claims to have options.
-    pub(crate) fn has_options(bytes: &[u8]) -> bool {
-        matches!(bytes, [VERSION, flags, ..] if flags & OPTIONS != 0)
-    }
-
     /// Corrects a parsed header for a protocol that has gateways.
     pub(crate) fn name_gateway(&mut self) {
         if let Some(NodeId(address)) = self.member.take() {
@@ -85,7 +80,7 @@ impl Header {
 
     /// Returns how many bytes [`emit`](Self::emit) appends.
     pub fn buffer_len(&self) -> usize {
-        self.len_without_options() + self.sent_options().map_or(0, Options::buffer_len)
+        self.len_without_options() + self.sent_options().map_or(0, len_of)
     }
 
     /// Appends the header to `out`.
@@ -104,16 +99,15 @@ impl Header {
     }
 
     fn len_without_options(&self) -> usize {
-        let trail_len = |trail: &Trail| 2 + 5 * usize::from(trail.len);
         2 + self.exponent.map_or(0, |_| 4)
             + self.growth.map_or(0, |_| 4)
             + self.named_node().map_or(0, |_| 4)
             + self.log_potential.map_or(0, |_| 8)
-            + self.rescue.as_ref().map_or(0, trail_len)
+            + self.rescue.as_ref().map_or(0, len_of)
     }
 
     fn sent_options(&self) -> Option<&Options> {
-        let fit = || self.len_without_options() + self.options.buffer_len() <= Self::MAX_LEN;
+        let fit = || self.len_without_options() + len_of(&self.options) <= Self::MAX_LEN;
         (!self.options.is_empty() && fit()).then_some(&self.options)
     }
 

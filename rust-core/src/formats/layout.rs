@@ -132,3 +132,16 @@ pub(crate) fn write_each<'a, T: Layout + 'a>(
 ) {
     items.into_iter().for_each(|item| item.write(out));
 }
+
+/// Returns how many bytes `value` takes on the air.
+pub(crate) fn len_of(value: &impl Layout) -> usize {
+    struct Count(usize);
+    impl Extend<u8> for Count {
+        fn extend<Bytes: IntoIterator<Item = u8>>(&mut self, bytes: Bytes) {
+            self.0 += bytes.into_iter().count();
+        }
+    }
+    let mut count = Count(0);
+    value.write(&mut count);
+    count.0
+}

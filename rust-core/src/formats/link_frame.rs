@@ -59,10 +59,7 @@ impl<'a> LinkFrame<'a> {
 
     /// Reads a frame, and ignores the padding that a link may have added.
     pub fn parse(bytes: &'a [u8]) -> Result<Self, WireError> {
-        let mut reader = Reader::new(bytes);
-        reader.version()?;
-        let (kind, len) = (reader.u8()?, reader.u16()?);
-        let mut reader = Reader::new(reader.take(len.into())?);
+        let (kind, mut reader) = Reader::of_padded(bytes)?;
         let read_receipt = |reader: &mut Reader| {
             let receipt: Receipt = reader.read()?;
             require(receipt.covers(receipt.highest), "receipt").map(|()| receipt)

@@ -33,12 +33,7 @@ impl LossNotice {
 
     /// Reads a notice that no bytes follow.
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
-        let mut reader = Reader::new(bytes);
-        reader.version()?;
-        match reader.u8()? {
-            KIND_LOSSES => {}
-            other => return Err(WireError::UnknownKind(other)),
-        }
+        let (_, mut reader) = Reader::of_frame(bytes, &[KIND_LOSSES])?;
         let count = usize::from(reader.u8()?);
         require((1..=Self::MAX_LOSSES).contains(&count), "number of losses")?;
         let losses = reader.several(count)?;

@@ -13,7 +13,7 @@ const KIND_QUESTION: u8 = 9;
 /// A [question](Self::is_question) lists instead the nodes that are to answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct NeighbourReport {
-    is_question: bool,
+    kind: u8,
     sender: NodeId,
     covers: RangeInclusive<NodeId>,
     /// Ascending, and within `covers`.
@@ -36,7 +36,7 @@ impl NeighbourReport {
             let low = if start == 0 { 0 } else { heard[start].0 };
             let high = heard.get(end).map_or(u32::MAX, |next| next.0 - 1);
             Self {
-                is_question: false,
+                kind: KIND_NEIGHBOURS,
                 sender,
                 covers: NodeId(low)..=NodeId(high),
                 nodes: heard[start..end].to_vec(),
@@ -47,20 +47,16 @@ impl NeighbourReport {
 
     /// Returns the questions, of at most `frame_limit` bytes, that ask each of `doubted` to answer.
     pub fn questions(sender: NodeId, doubted: Vec<NodeId>, frame_limit: usize) -> Vec<Self> {
-        if doubted.is_empty() {
-            return Vec::new();
-        }
         let mut questions = Self::covering(sender, doubted, frame_limit);
-        questions
-            .iter_mut()
-            .for_each(|part| part.is_question = true);
+        questions.retain(|part| !part.nodes.is_empty());
+        (questions.iter_mut()).for_each(|part| part.kind = KIND_QUESTION);
         questions
     }
 
     /// Returns a report that `sender` hears `asker`, which says nothing of any other node.
     pub fn answer(sender: NodeId, asker: NodeId) -> Self {
         Self {
-            is_question: false,
+            kind: KIND_NEIGHBOURS,
             sender,
             covers: asker..=asker,
             nodes: vec![asker],
@@ -69,7 +65,7 @@ impl NeighbourReport {
 
     /// Returns whether the nodes listed are asked to say that they have heard this.
     pub fn is_question(&self) -> bool {
-        self.is_question
+        self.kind == KIND_QUESTION
     }
 
     /// Returns whether `node` is listed, unless that is left to another report.
@@ -90,25 +86,17 @@ impl NeighbourReport {
 
     /// Reads a report that no bytes follow.
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
-        let mut reader = Reader::new(bytes);
-        reader.version()?;
-        let is_question = match reader.u8()? {
-            KIND_NEIGHBOURS => false,
-            KIND_QUESTION => true,
-            other => return Err(WireError::UnknownKind(other)),
-        };
+        let (kind, mut reader) = Reader::of_frame(bytes, &[KIND_NEIGHBOURS, KIND_QUESTION])?;
         let count: u16 = reader.read()?;
         let sender = reader.read()?;
         let covers: RangeInclusive<NodeId> = reader.read()?..=reader.read()?;
         let nodes: Vec<NodeId> = reader.several(count.into())?;
         require(!covers.is_empty(), "range of nodes")?;
         let is_covered = nodes.iter().all(|node| covers.contains(node));
-        require(
-            is_covered && nodes.is_sorted_by(|a, b| a < b),
-            "list of nodes",
-        )?;
+        let ascends = nodes.is_sorted_by(|a, b| a < b);
+        require(is_covered && ascends, "list of nodes")?;
         reader.finish().map(|()| Self {
-            is_question,
+            kind,
             sender,
             covers,
             nodes,
@@ -117,12 +105,7 @@ impl NeighbourReport {
 
     /// Returns the bytes that [`parse`](Self::parse) reads.
     pub fn emit(&self) -> Vec<u8> {
-        let kind = if self.is_question {
-            KIND_QUESTION
-        } else {
-            KIND_NEIGHBOURS
-        };
-        let mut out = vec![VERSION, kind];
+        let mut out = vec![VERSION, self.kind];
         (self.nodes.len() as u16).write(&mut out);
         let header = [&self.sender, self.covers.start(), self.covers.end()];
         write_each(header.into_iter().chain(&self.nodes), &mut out);

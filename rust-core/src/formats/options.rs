@@ -7,11 +7,15 @@ use super::layout::Layout;
 use super::{Reader, VERSION, WireError};
 use crate::NodeId;
 
+const KIND_OPTIONS: u8 = 11;
+/// Every packet has room for its options, so there is little.
+const ROOM: usize = 15;
+
 /// Holds a few options, each as its kind, the length of its value and that value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Options {
     len: u8,
-    bytes: [u8; 15],
+    bytes: [u8; ROOM],
 }
 
 impl Options {
@@ -36,10 +40,6 @@ impl Options {
         its_value.copy_from_slice(value);
         self.len += 2 + *its_len;
         true
-    }
-
-    pub(super) fn buffer_len(&self) -> usize {
-        1 + usize::from(self.len)
     }
 }
 
@@ -74,7 +74,7 @@ pub struct OptionsFrame {
 }
 
 impl OptionsFrame {
-    const START: [u8; 2] = [VERSION, 11];
+    const START: [u8; 2] = [VERSION, KIND_OPTIONS];
 
     /// Reads a frame, or returns `None` if it is of another kind.
     pub fn parse(bytes: &[u8]) -> Option<Result<Self, WireError>> {

@@ -45,16 +45,6 @@ impl<'a> Reader<'a> {
         self.read()
     }
 
-    /// Reads a number of 16 bytes.
-    pub fn u128(&mut self) -> Result<u128, WireError> {
-        self.read()
-    }
-
-    /// Reads an IEEE 754 number of 4 bytes.
-    pub fn f32(&mut self) -> Result<f32, WireError> {
-        self.read()
-    }
-
     /// Reads a byte, and refuses any but [`VERSION`].
     pub fn version(&mut self) -> Result<(), WireError> {
         match self.u8()? {
@@ -74,9 +64,25 @@ impl<'a> Reader<'a> {
 
     /// Refuses bytes that are left over.
     pub fn finish(self) -> Result<(), WireError> {
-        self.0
-            .first()
-            .map_or(Ok(()), |_| Err(WireError::TrailingBytes))
+        (self.0.is_empty().then_some(())).ok_or(WireError::TrailingBytes)
+    }
+
+    /// Starts after a frame's version and its kind, which must be one of `kinds`.
+    pub(crate) fn of_frame(bytes: &'a [u8], kinds: &[u8]) -> Result<(u8, Self), WireError> {
+        let mut reader = Self(bytes);
+        reader.version()?;
+        match reader.u8()? {
+            kind if kinds.contains(&kind) => Ok((kind, reader)),
+            other => Err(WireError::UnknownKind(other)),
+        }
+    }
+
+    /// Gives the kind and the content of a frame that states its length, and may be padded.
+    pub(crate) fn of_padded(bytes: &'a [u8]) -> Result<(u8, Self), WireError> {
+        let mut reader = Self(bytes);
+        reader.version()?;
+        let (kind, len) = (reader.u8()?, reader.u16()?);
+        Ok((kind, Self(reader.take(len.into())?)))
     }
 
     pub(crate) fn read<T: Layout>(&mut self) -> Result<T, WireError> {

@@ -23,7 +23,7 @@ pub struct Request {
     /// Drawn by the asker, to tell its flood from another.
     pub nonce: u16,
     /// An earlier request had no answer, so every node passes this one on.
-    pub insists: bool,
+    pub is_retry: bool,
     pub scope: Scope,
 }
 
@@ -37,7 +37,7 @@ pub struct Answer {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Says {
+pub enum Content {
     Request(Request),
     Answer(Answer),
 }
@@ -48,7 +48,7 @@ pub struct Search {
     pub target: Address,
     /// From the asker to the sender. An answer is passed on by those who have fewer.
     pub hops: u16,
-    pub says: Says,
+    pub content: Content,
 }
 
 layout!(struct Label { 0 });
@@ -60,20 +60,20 @@ layout!(enum Scope {
     3 => Crowd,
     else |_| WireError::Invalid("scope")
 });
-layout!(struct Request { nonce, insists, scope });
+layout!(struct Request { nonce, is_retry, scope });
 layout!(struct Answer { label, temperature, is_for_all });
-layout!(enum Says {
+layout!(enum Content {
     0 => Request(request),
     1 => Answer(answer),
     else |_| WireError::Invalid("kind of search")
 });
-layout!(struct Search { target, hops, says });
+layout!(struct Search { target, hops, content });
 
 impl Search {
     pub const MAX_LEN: usize = 16;
 
     pub fn check(&self) -> Result<(), WireError> {
-        let Says::Answer(answer) = self.says else {
+        let Content::Answer(answer) = self.content else {
             return Ok(());
         };
         require(answer.temperature <= Temperature::ONE, "temperature")?;

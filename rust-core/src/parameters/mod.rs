@@ -2,8 +2,6 @@
 
 mod value;
 
-use std::fmt;
-
 pub use value::{Kind, Value};
 
 /// Describes a parameter to a host that lists it.
@@ -17,16 +15,9 @@ pub struct Parameter {
 }
 
 /// Says in one line which parameter or variant is at fault.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
 pub struct ConfigError(pub String);
-
-impl fmt::Display for ConfigError {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for ConfigError {}
 
 /// Lets a set of parameters be listed and set by name.
 pub trait Parameters: Clone + Default {
@@ -46,15 +37,17 @@ pub struct Variant {
 }
 
 impl Variant {
+    pub(crate) const fn new(name: &'static str, settings: &'static [&[(&str, &str)]]) -> Self {
+        Self { name, settings }
+    }
+
     /// Finds a variant by name. The error lists the names that exist.
     pub fn find(variants: &[Self], name: &str) -> Result<Self, ConfigError> {
         let found = variants.iter().find(|variant| variant.name == name);
         found.copied().ok_or_else(|| {
             let known: Vec<_> = variants.iter().map(|variant| variant.name).collect();
-            ConfigError(format!(
-                "unknown variant {name:?}: choose {}",
-                known.join(", ")
-            ))
+            let known = known.join(", ");
+            ConfigError(format!("unknown variant {name:?}: choose {known}"))
         })
     }
 

@@ -71,29 +71,24 @@ impl Value for bool {
     }
 }
 
-impl Value for u32 {
-    const KIND: Kind = Kind::Count;
+macro_rules! number {
+    ($type:ty, $kind:ident) => {
+        impl Value for $type {
+            const KIND: Kind = Kind::$kind;
 
-    fn parse(text: &str) -> Option<(Self, f64)> {
-        text.parse().ok().map(|count| (count, f64::from(count)))
-    }
+            fn parse(text: &str) -> Option<(Self, f64)> {
+                text.parse().ok().map(|it: Self| (it, it.into()))
+            }
 
-    fn render(&self) -> String {
-        self.to_string()
-    }
+            fn render(&self) -> String {
+                self.to_string()
+            }
+        }
+    };
 }
 
-impl Value for f64 {
-    const KIND: Kind = Kind::Real;
-
-    fn parse(text: &str) -> Option<(Self, f64)> {
-        text.parse().ok().map(|number| (number, number))
-    }
-
-    fn render(&self) -> String {
-        self.to_string()
-    }
-}
+number!(u32, Count);
+number!(f64, Real);
 
 impl Value for Time {
     const KIND: Kind = Kind::Seconds;

@@ -6,13 +6,13 @@ use std::collections::BTreeMap;
 use crate::{Link, NodeId, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct NextHop {
+pub(crate) struct NextHop {
     pub id: NodeId,
     pub link: Link,
 }
 
 /// How a node can be reached.
-pub(super) struct Way {
+pub(crate) struct Way {
     pub node: NodeId,
     pub hops: u8,
     /// Neighbours that are equally near to it. Never empty.

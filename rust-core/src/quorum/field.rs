@@ -27,7 +27,7 @@ impl QuorumNode {
         let members = self
             .field
             .iter()
-            .flat_map(|field| field.protocol.members(SERVERS));
+            .flat_map(|it| it.protocol.members(SERVERS));
         let mut open: Vec<_> = members
             .filter(|record| record.member != self.id && !answered.contains(&record.member))
             .collect();
@@ -58,7 +58,6 @@ pub(super) fn way(
     came_from: Option<NodeId>,
 ) -> Option<Way> {
     let (cx, group, member) = (&field.context, SERVERS, Some(server));
-    let overdue = cx.config.periods(cx.config.trust_periods);
     let usable = cx.neighbours.usable(Demands::NONE);
     let offers = field.protocol.closeness_to(usable, Goal { group, member });
     let ranked: Vec<_> = offers
@@ -66,7 +65,7 @@ pub(super) fn way(
         .filter(|(_, neighbour)| Some(neighbour.id) != came_from)
         .map(|(hops, neighbour)| {
             // A broadcast to a neighbour that has moved away fails without a word.
-            let is_overdue = now - neighbour.heard_at > overdue;
+            let is_overdue = cx.neighbours.is_silent(now, neighbour);
             let cost = neighbour.cost();
             let rank = (is_overdue, hops + u16::from(cost.hops()), cost.is_poor());
             let (id, link) = (neighbour.id, neighbour.link);

@@ -149,25 +149,16 @@ layout!(struct Offer { leader, hops_to_leader, extent });
 layout!(struct Echo { sender, id, replies as List });
 layout!(struct Reply { server, hops, payload as Payload });
 
-/// Returns a frame's kind and content.
-fn open(bytes: &[u8]) -> Result<(u8, &[u8]), WireError> {
-    let mut envelope = Reader::new(bytes);
-    envelope.version()?;
-    let (kind, length) = (envelope.u8()?, envelope.u16()?);
-    Ok((kind, envelope.take(length.into())?))
-}
-
 /// Reads the router's report from `bytes`, if they claim to hold one rather than a [`Frame`].
 pub fn report_in(bytes: &[u8]) -> Option<Result<NeighbourReport, WireError>> {
-    let (kind, content) = open(bytes).ok()?;
-    (kind == KIND_REPORT).then(|| NeighbourReport::parse(content))
+    let (kind, content) = Reader::of_padded(bytes).ok()?;
+    (kind == KIND_REPORT).then(|| NeighbourReport::parse(content.rest()))
 }
 
 impl Frame {
     /// Reads a frame, and ignores any padding after it.
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
-        let (kind, content) = open(bytes)?;
-        let content = Reader::new(content);
+        let (kind, content) = Reader::of_padded(bytes)?;
         match kind {
             KIND_WAVE => {
                 let wave: Wave = content.last()?;

@@ -17,7 +17,6 @@ mod rings;
 mod waves;
 
 use std::collections::VecDeque;
-use std::fmt;
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -69,25 +68,13 @@ pub struct Ticket {
 }
 
 /// Says why a request or an answer was not taken.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Refusal {
+    #[error("a question or answer holds at most {most} bytes, not {0}", most = MAX_PAYLOAD)]
     TooLong(usize),
+    #[error("MaxRequests requests are in progress")]
     TooManyRequests,
 }
-
-impl fmt::Display for Refusal {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::TooLong(bytes) => write!(
-                out,
-                "a question or answer holds at most {MAX_PAYLOAD} bytes, not {bytes}"
-            ),
-            Self::TooManyRequests => out.write_str("MaxRequests requests are in progress"),
-        }
-    }
-}
-
-impl std::error::Error for Refusal {}
 
 /// Runs one node of a k-anycast network: always a relay, and a client or server as it is told.
 ///
@@ -341,15 +328,10 @@ impl LinkProtocol for QuorumNode {
     }
 
     fn next_deadline(&self) -> Time {
+        let waits = self.requests.earliest().min(self.holds.earliest());
+        let own = self.outbox.next_deadline().min(self.role.next_deadline());
         let field = self.field.iter().map(Router::next_deadline);
-        let timers = [
-            self.requests.earliest(),
-            self.holds.earliest(),
-            self.outbox.next_deadline(),
-        ];
-        field
-            .chain(timers)
-            .fold(self.role.next_deadline(), Time::min)
+        field.fold(waits.min(own), Time::min)
     }
 
     fn poll_transmit(&mut self) -> Option<Transmit> {

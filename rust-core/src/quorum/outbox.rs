@@ -29,6 +29,7 @@ pub struct Sent {
     pub search: Cost,
 }
 
+#[derive(Default)]
 pub(super) struct Outbox {
     ready: VecDeque<(Account, Transmit)>,
     /// Numbered in the order they came, each until it is due.
@@ -41,11 +42,8 @@ pub(super) struct Outbox {
 impl Outbox {
     pub fn new(limit: u32) -> Self {
         Self {
-            ready: VecDeque::new(),
-            delayed: TimedMap::default(),
-            ever_delayed: 0,
             limit: limit as usize,
-            sent: Sent::default(),
+            ..Self::default()
         }
     }
 

@@ -14,7 +14,7 @@ const IDLE_HOPS: u8 = 5;
 /// Attempts in a row that gain nothing, after which the field is taken to be out of date.
 const RESCUE_AFTER: u32 = 2;
 
-pub(super) struct Request {
+pub(crate) struct Request {
     pub question: Question,
     /// One per server, fewer than the quorum.
     answers: Vec<Reply>,

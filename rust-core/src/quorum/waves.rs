@@ -310,9 +310,7 @@ impl QuorumNode {
         if topic.targets_reply()
             && let Some(visit) = self.visits.get_mut(wave.id)
         {
-            visit
-                .awaited
-                .extend(branches.iter().map(|branch| branch.node));
+            visit.awaited.extend(branches.iter().map(|it| it.node));
             self.hold(now, wave);
         }
     }

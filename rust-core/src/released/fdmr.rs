@@ -37,12 +37,18 @@ impl From<&FdmrConfig> for gateways::Settings {
     }
 }
 
+impl Default for Fdmr {
+    fn default() -> Self {
+        FdmrParameters::default().into()
+    }
+}
+
 impl Protocol for Fdmr {
     type Config = FdmrConfig;
     type Message = TableFrame;
     type View = TableView;
 
-    const VARIANTS: &'static [Variant] = VARIANTS;
+    const VARIANTS: &'static [Variant] = VARIANTS.split_at(5).0;
 
     working_methods!();
 

@@ -45,7 +45,7 @@ impl Protocol for Field {
     type Message = FieldFrame;
     type View = Distances;
 
-    const VARIANTS: &'static [Variant] = VARIANTS;
+    const VARIANTS: &'static [Variant] = VARIANTS.split_at(4).0;
 
     working_methods!();
 
@@ -141,6 +141,6 @@ impl Router<Field> {
 
     /// Returns whether this node knows the way back to `client`.
     pub fn has_return_path(&self, client: Destination) -> bool {
-        self.protocol().has_way_back(client)
+        self.protocol().has_return_path(client)
     }
 }

@@ -46,7 +46,14 @@ macro_rules! frozen {
 
         impl crate::parameters::Parameters for $config {
             fn list(&self) -> Vec<crate::parameters::Parameter> {
-                <$table>::from(self).list()
+                let mut list = <$table>::from(self).list();
+                let nested: Vec<crate::parameters::Parameter> =
+                    None$(.or(Some(self.$base.list())))?.unwrap_or_default();
+                list.retain(|it| {
+                    let is_field = |field: &str| field.replace('_', "").eq_ignore_ascii_case(it.name);
+                    $($(is_field(stringify!($field)) ||)+)+ nested.contains(it)
+                });
+                list
             }
 
             fn set(&mut self, name: &str, text: &str) -> Result<(), crate::parameters::ConfigError> {
@@ -109,6 +116,7 @@ mod tests {
     fn a_mechanism_added_later_stays_off() {
         let mut config = released::Released { old: true };
         assert!(!Grown::from(&config).later);
+        assert_eq!(config.list(), Grown::default().list()[..1]);
         assert!(config.set("Later", "true").unwrap_err().0.contains("Later"));
         for (name, text) in Grown::PUBLISHED_SETTINGS {
             config.set(name, text).unwrap();

@@ -305,7 +305,7 @@ impl Routing for Field {
         link: Link,
     ) {
         let (field, cx) = router.at(now);
-        field.watch_clients(cx, source, &packet.working(), link);
+        field.note_sender(cx, source, &packet.working(), link);
     }
 
     fn has_return_path(router: &Router<Self>, client: Destination) -> bool {

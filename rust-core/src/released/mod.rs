@@ -12,7 +12,14 @@ pub mod ip;
 pub mod router;
 pub mod wire;
 
-pub(crate) mod packet;
-
 mod frozen;
+mod packet;
 mod protocol;
+
+pub use self::packet::{Packet, Verdict};
+pub use self::router::{Output, Protocol, Router};
+
+/// One node of field-based anycast or of its baselines.
+pub type FieldRouter = Router<field::Field>;
+/// One node of FDMR or of its baselines.
+pub type FdmrRouter = Router<fdmr::Fdmr>;

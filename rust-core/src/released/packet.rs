@@ -100,8 +100,15 @@ impl Verdict {
             Action::Forward { link, last_hop } => Self::Forward { link, last_hop },
             Action::Hold => Self::Hold,
             Action::Expire { .. } => Self::Drop(DropReason::TtlExpired),
-            Action::Drop(Loss::Routing(reason)) => Self::Drop(reason),
-            Action::Drop(_) => Self::Drop(DropReason::NoRoute),
+            Action::Drop(loss) => Self::Drop(reason_of(loss)),
         }
+    }
+}
+
+/// A later reason belongs to a later mechanism, which a released router keeps off.
+pub(super) fn reason_of(loss: Loss) -> DropReason {
+    match loss {
+        Loss::Routing(reason) => reason,
+        _ => DropReason::NoRoute,
     }
 }

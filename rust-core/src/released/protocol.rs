@@ -11,7 +11,7 @@ use crate::parameters::{ConfigError, Parameters, Variant};
 use crate::routing::router::{
     Candidate, Closeness, Context, Delivery, Neighbour, RouterParameters, Step,
 };
-use crate::routing::{self, Demands, DropReason};
+use crate::routing::{self, Demands, DropReason, Loss};
 use crate::{NodeId, Time};
 
 /// A router lends this state to its protocol.
@@ -192,12 +192,9 @@ impl<P: Protocol> routing::Protocol for Adapter<P> {
         (self.protocol.accept(Node::of(cx), &Packet::of(packet))).then_some(Delivery::Final)
     }
 
-    fn admit(
-        &mut self,
-        cx: &Context<P::View>,
-        packet: &mut routing::Packet,
-    ) -> Result<(), DropReason> {
+    fn admit(&mut self, cx: &Context<P::View>, packet: &mut routing::Packet) -> Result<(), Loss> {
         Packet::lend(packet, |packet| self.protocol.admit(Node::of(cx), packet))
+            .map_err(Loss::Routing)
     }
 
     fn ascend(&mut self, cx: &mut Context<P::View>, packet: &mut routing::Packet) -> Option<Step> {
@@ -264,7 +261,9 @@ macro_rules! working_methods {
             node: &Node<Self>,
             packet: &mut Packet,
         ) -> Result<(), routing::DropReason> {
-            packet.as_working(|packet| routing::Protocol::admit(self, &node.0, packet))
+            packet
+                .as_working(|packet| routing::Protocol::admit(self, &node.0, packet))
+                .map_err(super::packet::reason_of)
         }
 
         fn accept(&mut self, node: &Node<Self>, packet: &Packet) -> bool {

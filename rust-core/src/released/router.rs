@@ -229,7 +229,7 @@ impl<P: Protocol> Router<P> {
         self.0.prefetch_for(packet.map(Packet::working).as_ref());
     }
 
-    fn route(&mut self, now: Time, origin: Origin, packet: &mut Packet) -> Verdict {
+    pub(crate) fn route(&mut self, now: Time, origin: Origin, packet: &mut Packet) -> Verdict {
         packet.as_working(|packet| {
             packet.demands = self.0.protocol.demands;
             Verdict::of(&self.0.route(now, origin, packet))

@@ -9,7 +9,7 @@ pub use crate::formats::{
 };
 
 use crate::NodeId;
-use crate::formats::{self, FdmrFrame, Header, Message, Rows, require};
+use crate::formats::{self, FdmrFrame, Header, Message, OPTIONS, Rows, require};
 
 /// Holds the routing state that a data packet carries from node to node.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -44,7 +44,8 @@ impl RouteHeader {
 
     /// Reads a header from the front of `reader`. One with options is refused.
     pub fn parse(reader: &mut Reader) -> Result<Self, WireError> {
-        require(!Header::has_options(reader.rest()), "header flags")?;
+        let has_options = matches!(reader.rest(), [VERSION, flags, ..] if flags & OPTIONS != 0);
+        require(!has_options, "header flags")?;
         Header::parse(reader).map(|header| Self::of(&header))
     }
 
@@ -221,5 +222,33 @@ impl TableFrame {
             rows.covers = self.covers.clone();
         }
         FdmrFrame { sender, message }
+    }
+}
+
+impl Reader<'_> {
+    /// Reads a number of 16 bytes.
+    pub fn u128(&mut self) -> Result<u128, WireError> {
+        self.read()
+    }
+
+    /// Reads an IEEE 754 number of 4 bytes.
+    pub fn f32(&mut self) -> Result<f32, WireError> {
+        self.read()
+    }
+}
+
+impl FieldFrame {
+    /// Returns how many bytes [`emit`](Self::emit) gives.
+    pub fn buffer_len(&self) -> usize {
+        Self::HEADER_LEN + self.records.iter().map(Record::buffer_len).sum::<usize>()
+    }
+}
+
+impl FdmrFrame {
+    fn rows(&self) -> Option<&Rows> {
+        match &self.message {
+            Message::Table(rows) | Message::Restarts(rows) => Some(rows),
+            Message::Searches(_) => None,
+        }
     }
 }

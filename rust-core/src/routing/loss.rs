@@ -29,7 +29,7 @@ impl Loss {
     }
 }
 
-/// Why a packet was given up.
+/// Why a packet was given up. These reasons are released, so a new one is a case of [`Loss`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum DropReason {
     /// No way on appeared within the buffer's time limit, or there is no buffer.

@@ -4,10 +4,11 @@
 //! Each piece stands for something plain, which its comment names, and `tests/core/tuning.rs`
 //! compares the two. Without any one of them the scenario `city` is at least 3% slower.
 
-use std::ops::{Deref, DerefMut, Range};
+use std::ops::{Deref, Range};
 
 use multiversion::multiversion;
 
+use super::router::Neighbour;
 use crate::formats::{Label, RowDigest, Rows, Temperature};
 use crate::{Address, Link};
 
@@ -151,14 +152,10 @@ impl Deref for Addresses {
     }
 }
 
-/// An item of a [`LinkList`]. Its link must not change while it is there.
-pub(crate) trait OnLink {
-    fn link(&self) -> Link;
-}
-
 /// Stands for a `Vec` that is searched by link.
-pub(crate) struct LinkList<T> {
-    items: Vec<T>,
+pub(crate) struct LinkList<View> {
+    /// Only this type may add or remove one, or change its link.
+    pub items: Vec<Neighbour<View>>,
     /// A little of each one's link, so that a search reads few cache lines.
     tags: Vec<u16>,
 }
@@ -167,7 +164,7 @@ fn tag_of(link: Link) -> u16 {
     link.address as u16
 }
 
-impl<T: OnLink> LinkList<T> {
+impl<View> LinkList<View> {
     pub fn new() -> Self {
         let (items, tags) = Default::default();
         Self { items, tags }
@@ -176,26 +173,26 @@ impl<T: OnLink> LinkList<T> {
     pub fn index_of(&self, link: Link) -> Option<usize> {
         let mut tags = self.tags.iter().enumerate();
         // The newest are the likeliest to be still in range.
-        tags.rfind(|&(index, &tag)| tag == tag_of(link) && self[index].link() == link)
+        tags.rfind(|&(index, &tag)| tag == tag_of(link) && self.items[index].link == link)
             .map(|(index, _)| index)
     }
 
-    pub fn on_link(&mut self, link: Link) -> Option<&mut T> {
-        self.index_of(link).map(|index| &mut self[index])
+    pub fn on_link(&mut self, link: Link) -> Option<&mut Neighbour<View>> {
+        self.index_of(link).map(|index| &mut self.items[index])
     }
 
-    pub fn push(&mut self, item: T) {
-        self.tags.push(tag_of(item.link()));
+    pub fn push(&mut self, item: Neighbour<View>) {
+        self.tags.push(tag_of(item.link));
         self.items.push(item);
     }
 
     /// Removes those that are `gone`, and tells `removed` their links.
-    pub fn remove(&mut self, gone: impl Fn(&T) -> bool, removed: impl FnMut(Link)) {
+    pub fn remove(&mut self, gone: impl Fn(&Neighbour<View>) -> bool, removed: impl FnMut(Link)) {
         let lost = self.items.extract_if(.., |item| gone(item));
-        lost.map(|item| item.link()).for_each(removed);
+        lost.map(|item| item.link).for_each(removed);
         self.tags.clear();
         let kept = self.items.iter();
-        self.tags.extend(kept.map(|kept| tag_of(kept.link())));
+        self.tags.extend(kept.map(|kept| tag_of(kept.link)));
     }
 
     /// Asks for what a search will read, and for `all` the items or else the place of a new one.
@@ -203,21 +200,7 @@ impl<T: OnLink> LinkList<T> {
         prefetch(self.tags.as_slice());
         match all {
             true => prefetch(self.items.as_slice()),
-            false => prefetch_item(self, self.len()),
+            false => prefetch_item(&self.items, self.items.len()),
         }
-    }
-}
-
-impl<T> Deref for LinkList<T> {
-    type Target = [T];
-
-    fn deref(&self) -> &[T] {
-        &self.items
-    }
-}
-
-impl<T> DerefMut for LinkList<T> {
-    fn deref_mut(&mut self) -> &mut [T] {
-        &mut self.items
     }
 }

@@ -1,7 +1,5 @@
 //! What applications give to the service layer, and what it tells them.
 
-use std::fmt;
-
 use super::{Binding, MessageId, ServiceType};
 use crate::parameters::ConfigError;
 use crate::{DropReason, NodeId};
@@ -117,17 +115,21 @@ impl Loss {
 }
 
 /// Says why a call was refused. Nothing was sent or changed.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
-    Invalid(ConfigError),
+    #[error(transparent)]
+    Invalid(#[from] ConfigError),
+    #[error("the {what} has {bytes} bytes; at most {limit} fit")]
     TooLarge {
         what: &'static str,
         bytes: usize,
         limit: usize,
     },
     /// The limit that the named parameter sets has been reached.
+    #[error("the limit set by {0} is reached")]
     Full(&'static str),
     /// The binding was closed or lost, or never existed.
+    #[error("the binding is closed or lost")]
     NotBound,
 }
 
@@ -138,24 +140,3 @@ impl Error {
             .ok_or(Self::TooLarge { what, bytes, limit })
     }
 }
-
-impl From<ConfigError> for Error {
-    fn from(error: ConfigError) -> Self {
-        Self::Invalid(error)
-    }
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Invalid(error) => error.fmt(out),
-            Self::TooLarge { what, bytes, limit } => {
-                write!(out, "the {what} has {bytes} bytes; at most {limit} fit")
-            }
-            Self::Full(parameter) => write!(out, "the limit set by {parameter} is reached"),
-            Self::NotBound => out.write_str("the binding is closed or lost"),
-        }
-    }
-}
-
-impl std::error::Error for Error {}

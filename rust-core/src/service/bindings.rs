@@ -74,7 +74,6 @@ impl Bindings {
 
     pub fn open(
         &mut self,
-        now: Time,
         network: &mut Network,
         service: ServiceType,
         pattern: Pattern,
@@ -82,7 +81,7 @@ impl Bindings {
     ) -> Result<Binding, Error> {
         let binding = self.issue(&network.config)?;
         if pattern == Pattern::OneToOne {
-            let session = Session::client(now, network, binding, service, instance);
+            let session = Session::client(network, binding, service, instance);
             self.sessions.insert(binding, session);
         } else {
             let uid = (pattern == Pattern::OneToAny).then(|| network.new_uid());
@@ -93,13 +92,12 @@ impl Bindings {
 
     pub fn send(
         &mut self,
-        now: Time,
         network: &mut Network,
         binding: Binding,
         data: &[u8],
     ) -> Result<(), Error> {
         if let Some(session) = self.sessions.get_mut(&binding) {
-            return session.send(now, network, data);
+            return session.send(network, data);
         }
         let (to, from, body) = if let Some(sender) = self.senders.get(&binding) {
             let body = Body::Datagram(data.to_vec());
@@ -115,7 +113,7 @@ impl Bindings {
             (Target::Entity(responder.client), None, body)
         };
         Error::check_size("message", data.len(), network.max_payload)?;
-        network.send(now, to, from, body);
+        network.send(to, from, body);
         Ok(())
     }
 
@@ -125,25 +123,25 @@ impl Bindings {
         }
     }
 
-    pub fn close(&mut self, now: Time, network: &mut Network, binding: Binding) {
+    pub fn close(&mut self, network: &mut Network, binding: Binding) {
         self.responders.remove(binding);
         if let Some(uid) = self.senders.remove(&binding).and_then(|sender| sender.uid) {
             network.release_uid(uid);
         }
         if let Some(session) = self.sessions.get_mut(&binding) {
-            session.close(now, network);
+            session.close(network);
         }
     }
 
     /// Ends every binding that an instance on this node serves.
-    pub fn withdraw(&mut self, now: Time, network: &mut Network, service: ServiceType) {
+    pub fn withdraw(&mut self, network: &mut Network, service: ServiceType) {
         let is_served = |_, known: &Responder| known.service == service;
         for binding in self.responders.remove_where(is_served) {
             report_lost(network, binding, Loss::Reset);
         }
         for session in self.sessions.values_mut() {
             if !session.is_client && session.service == service {
-                session.abort(now, network, Loss::Reset);
+                session.abort(network, Loss::Reset);
             }
         }
     }
@@ -151,7 +149,6 @@ impl Bindings {
     /// The binding over which a one-to-any `client` is answered, if there is room for one.
     pub fn responder_for(
         &mut self,
-        now: Time,
         network: &mut Network,
         service: ServiceType,
         client: Uid,
@@ -169,7 +166,7 @@ impl Bindings {
             client,
             path,
         };
-        let expires_at = now + network.config.field.return_path_lifetime;
+        let expires_at = network.now + network.config.field.return_path_lifetime;
         self.responders.insert(binding, expires_at, responder);
         Some(binding)
     }
@@ -190,7 +187,6 @@ impl Bindings {
     /// A request that finds no room is ignored, and its client tries again.
     pub fn handle_open(
         &mut self,
-        now: Time,
         network: &mut Network,
         service: ServiceType,
         own: Uid,
@@ -201,16 +197,16 @@ impl Bindings {
         if self.session(is_theirs).is_none()
             && let Some(binding) = self.admit(network, service)
         {
-            let peer = Peer {
+            let mut session = Session::new(network.now, binding, service, own);
+            session.peer = Some(Peer {
                 uid: client,
                 session: network.rng.random(),
                 instance: network.router.id(),
-            };
-            let session = Session::server(now, binding, service, own, peer);
+            });
             self.sessions.insert(binding, session);
         }
         if let Some(session) = self.session(is_theirs) {
-            session.handle_open(now, network);
+            session.handle_open(network);
         }
     }
 
@@ -223,12 +219,12 @@ impl Bindings {
         self.sessions.retain(|_, session| !session.is_gone());
     }
 
-    pub fn handle_timeout(&mut self, now: Time, network: &mut Network) {
-        while let Some((binding, _)) = self.responders.pop_due(now) {
+    pub fn handle_timeout(&mut self, network: &mut Network) {
+        while let Some((binding, _)) = self.responders.pop_due(network.now) {
             report_lost(network, binding, Loss::Silence);
         }
         for session in self.sessions.values_mut() {
-            session.handle_timeout(now, network);
+            session.handle_timeout(network);
         }
     }
 

@@ -38,13 +38,10 @@ impl ServiceConfig {
     /// Lists `service`, the default, and `service-paper`, which neither retries, buffers nor
     /// repairs.
     pub const VARIANTS: &[Variant] = &[
-        Variant {
-            name: "service",
-            settings: &[],
-        },
-        Variant {
-            name: "service-paper",
-            settings: &[
+        Variant::new("service", &[]),
+        Variant::new(
+            "service-paper",
+            &[
                 RouterParameters::PUBLISHED_SETTINGS,
                 FieldParameters::PUBLISHED_SETTINGS,
                 &[
@@ -54,7 +51,7 @@ impl ServiceConfig {
                     ("Repair", "false"),
                 ],
             ],
-        },
+        ),
     ];
 
     /// Returns the configuration of one of the [`VARIANTS`](Self::VARIANTS).

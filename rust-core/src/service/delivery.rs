@@ -3,32 +3,26 @@
 use super::session::{Peer, Session};
 use super::wire::{Body, Message, Segment, Target};
 use super::{Event, Instance, Loss, ServiceNode, ServiceType, Uid};
-use crate::Time;
 use crate::formats::WireError;
 
 impl ServiceNode {
     /// Works off all that a call has set in motion, messages from this node to itself included.
-    pub(super) fn settle(&mut self, now: Time) {
-        self.network.drain_router(now);
+    pub(super) fn settle(&mut self) {
+        self.network.drain_router();
         while let Some(message) = self.network.arrivals.pop_front() {
             let understood = match message.to {
-                Target::Service(service, _) => self.handle_query(now, service, message),
-                Target::Entity(own) => self.handle_reply(now, own, message),
+                Target::Service(service, _) => self.handle_query(service, message),
+                Target::Entity(own) => self.handle_reply(own, message),
             };
             if let Err(error) = understood {
                 self.network.router.count_malformed(error);
             }
-            self.network.drain_router(now);
+            self.network.drain_router();
         }
         self.bindings.forget_ended_sessions();
     }
 
-    fn handle_query(
-        &mut self,
-        now: Time,
-        service: ServiceType,
-        message: Message,
-    ) -> Result<(), WireError> {
+    fn handle_query(&mut self, service: ServiceType, message: Message) -> Result<(), WireError> {
         let (network, bindings, hops) = (&mut self.network, &mut self.bindings, message.hops);
         let Some((own, offer)) = self.services.get(&service) else {
             return Ok(());
@@ -37,7 +31,7 @@ impl ServiceNode {
         match (message.body, message.from) {
             (Body::Datagram(data), client) => {
                 let binding = client.and_then(|client| {
-                    bindings.responder_for(now, network, service, client, message.serial)
+                    bindings.responder_for(network, service, client, message.serial)
                 });
                 network.events.push_back(Event::Received {
                     service,
@@ -62,18 +56,18 @@ impl ServiceNode {
                     data,
                     hops,
                 });
-                network.send(now, Target::Entity(client), None, Body::Found(id, instance));
+                network.send(Target::Entity(client), None, Body::Found(id, instance));
             }
-            (Body::Open, Some(client)) => bindings.handle_open(now, network, service, *own, client),
+            (Body::Open, Some(client)) => bindings.handle_open(network, service, *own, client),
             (Body::Segment(segment), Some(client)) => {
-                self.handle_segment(now, *own, client, segment, hops);
+                self.handle_segment(*own, client, segment, hops);
             }
             _ => return Err(WireError::Invalid("kind of query")),
         }
         Ok(())
     }
 
-    fn handle_reply(&mut self, now: Time, own: Uid, message: Message) -> Result<(), WireError> {
+    fn handle_reply(&mut self, own: Uid, message: Message) -> Result<(), WireError> {
         let (network, bindings, hops) = (&mut self.network, &mut self.bindings, message.hops);
         match (message.body, message.from) {
             (
@@ -105,11 +99,11 @@ impl ServiceNode {
                     instance,
                 };
                 if let Some(known) = bindings.session(|known| known.is_client && known.own == own) {
-                    known.handle_accept(now, network, peer);
+                    known.handle_accept(network, peer);
                 }
             }
             (Body::Segment(segment), Some(from)) => {
-                self.handle_segment(now, own, from, segment, hops);
+                self.handle_segment(own, from, segment, hops);
             }
             (Body::Reset { session }, _) => {
                 if let Some(known) = bindings.session(is_end_of(session, own)) {
@@ -121,11 +115,11 @@ impl ServiceNode {
         Ok(())
     }
 
-    fn handle_segment(&mut self, now: Time, own: Uid, from: Uid, segment: Segment, hops: u8) {
+    fn handle_segment(&mut self, own: Uid, from: Uid, segment: Segment, hops: u8) {
         let (network, session) = (&mut self.network, segment.session);
         match self.bindings.session(is_end_of(session, own)) {
-            Some(known) => known.handle_segment(now, network, segment, hops),
-            None => network.send(now, Target::Entity(from), None, Body::Reset { session }),
+            Some(known) => known.handle_segment(network, segment, hops),
+            None => network.send(Target::Entity(from), None, Body::Reset { session }),
         }
     }
 }

@@ -34,7 +34,6 @@ impl Discovery {
 
     pub fn start(
         &mut self,
-        now: Time,
         network: &mut Network,
         service: ServiceType,
         ttl: Option<NonZeroU8>,
@@ -52,7 +51,7 @@ impl Discovery {
             data: data.to_vec(),
             retries_left: network.config.retries,
         };
-        self.send(now, network, id, waiting);
+        self.send(network, id, waiting);
         Ok(id)
     }
 
@@ -67,13 +66,13 @@ impl Discovery {
         }
     }
 
-    pub fn handle_timeout(&mut self, now: Time, network: &mut Network) {
-        while let Some((id, mut waiting)) = self.waiting.pop_due(now) {
+    pub fn handle_timeout(&mut self, network: &mut Network) {
+        while let Some((id, mut waiting)) = self.waiting.pop_due(network.now) {
             if waiting.retries_left == 0 {
                 network.events.push_back(Event::NotDiscovered { query: id });
             } else {
                 waiting.retries_left -= 1;
-                self.send(now, network, id, waiting);
+                self.send(network, id, waiting);
             }
         }
     }
@@ -82,11 +81,11 @@ impl Discovery {
         self.waiting.earliest()
     }
 
-    fn send(&mut self, now: Time, network: &mut Network, id: MessageId, waiting: Query) {
+    fn send(&mut self, network: &mut Network, id: MessageId, waiting: Query) {
         let to = query(waiting.service, None);
         let body = Body::Lookup(id, waiting.data.clone());
-        network.send_within(now, waiting.ttl, to, Some(self.uid), body);
-        let overdue_at = now + network.config.reply_timeout;
+        network.send_within(waiting.ttl, to, Some(self.uid), body);
+        let overdue_at = network.now + network.config.reply_timeout;
         self.waiting.insert(id, overdue_at, waiting);
     }
 }

@@ -110,22 +110,22 @@ impl ServiceNode {
         Error::check_size("address", offer.address.len(), u8::MAX.into())?;
         let room = self.max_payload().saturating_sub(offer.address.len());
         Error::check_size("description", offer.description.len(), room)?;
-        let network = &mut self.network;
+        let network = self.network.at(now);
         network.router.join(now, service.into(), offer.capacity)?;
         let known = self.services.get(&service);
         let uid = known.map_or_else(|| network.new_uid(), |&(uid, _)| uid);
         self.services.insert(service, (uid, offer));
-        self.settle(now);
+        self.settle();
         Ok(())
     }
 
     /// Ends the instance and its bindings. Does nothing if there is none.
     pub fn deregister(&mut self, now: Time, service: ServiceType) {
         if let Some((uid, _)) = self.services.remove(&service) {
-            self.bindings.withdraw(now, &mut self.network, service);
+            self.bindings.withdraw(self.network.at(now), service);
             self.network.release_uid(uid);
             self.network.router.leave(now, service.into());
-            self.settle(now);
+            self.settle();
         }
     }
 
@@ -138,9 +138,9 @@ impl ServiceNode {
         ttl: Option<NonZeroU8>,
         data: &[u8],
     ) -> Result<MessageId, Error> {
-        let network = &mut self.network;
-        let id = self.discovery.start(now, network, service, ttl, data)?;
-        self.settle(now);
+        let network = self.network.at(now);
+        let id = self.discovery.start(network, service, ttl, data)?;
+        self.settle();
         Ok(id)
     }
 
@@ -151,7 +151,9 @@ impl ServiceNode {
         service: ServiceType,
         pattern: Pattern,
     ) -> Result<Binding, Error> {
-        self.bind(now, service, pattern, None)
+        let binding = (self.bindings).open(self.network.at(now), service, pattern, None);
+        self.settle();
+        binding
     }
 
     /// Begins a one-to-one session with the instance on one node, such as one just discovered.
@@ -161,26 +163,18 @@ impl ServiceNode {
         service: ServiceType,
         instance: NodeId,
     ) -> Result<Binding, Error> {
-        self.bind(now, service, Pattern::OneToOne, Some(instance))
-    }
-
-    fn bind(
-        &mut self,
-        now: Time,
-        service: ServiceType,
-        pattern: Pattern,
-        instance: Option<NodeId>,
-    ) -> Result<Binding, Error> {
-        let network = &mut self.network;
-        let binding = self.bindings.open(now, network, service, pattern, instance);
-        self.settle(now);
+        let (network, pattern) = (self.network.at(now), Pattern::OneToOne);
+        let binding = self
+            .bindings
+            .open(network, service, pattern, Some(instance));
+        self.settle();
         binding
     }
 
     /// Sends over a binding that this node opened, or that came with a message.
     pub fn send(&mut self, now: Time, binding: Binding, data: &[u8]) -> Result<(), Error> {
-        self.bindings.send(now, &mut self.network, binding, data)?;
-        self.settle(now);
+        self.bindings.send(self.network.at(now), binding, data)?;
+        self.settle();
         Ok(())
     }
 
@@ -193,8 +187,8 @@ impl ServiceNode {
     /// A one-to-one session first delivers what both ends have sent, and then reports
     /// [`Event::Closed`] or [`Event::BindingLost`]. Any other binding ends at once.
     pub fn close(&mut self, now: Time, binding: Binding) {
-        self.bindings.close(now, &mut self.network, binding);
-        self.settle(now);
+        self.bindings.close(self.network.at(now), binding);
+        self.settle();
     }
 }
 
@@ -202,8 +196,8 @@ impl LinkProtocol for ServiceNode {
     type Event = Event;
 
     fn handle_frame(&mut self, now: Time, from: Link, frame: &[u8]) {
-        self.network.handle_frame(now, from, frame);
-        self.settle(now);
+        self.network.at(now).handle_frame(from, frame);
+        self.settle();
     }
 
     fn handle_link_news(&mut self, now: Time, link: Link, news: LinkNews) {
@@ -211,8 +205,8 @@ impl LinkProtocol for ServiceNode {
     }
 
     fn handle_failure(&mut self, now: Time, to: Link, frame: &[u8]) {
-        self.network.handle_failure(now, to, frame);
-        self.settle(now);
+        self.network.at(now).handle_failure(to, frame);
+        self.settle();
     }
 
     fn handle_queue_loss(&mut self, _now: Time, frame: &[u8]) {
@@ -220,10 +214,10 @@ impl LinkProtocol for ServiceNode {
     }
 
     fn handle_timeout(&mut self, now: Time) {
-        self.network.handle_timeout(now);
-        self.discovery.handle_timeout(now, &mut self.network);
-        self.bindings.handle_timeout(now, &mut self.network);
-        self.settle(now);
+        self.network.at(now).handle_timeout();
+        self.discovery.handle_timeout(&mut self.network);
+        self.bindings.handle_timeout(&mut self.network);
+        self.settle();
     }
 
     fn next_deadline(&self) -> Time {

@@ -7,11 +7,11 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::reverse_paths::ReversePaths;
-use super::wire::{Body, Content, Frame, Message, Target, enclose_report, report_in};
+use super::wire::{Body, Content, Frame, Message, Target, enclose_control, message_in, report_in};
 use super::{Event, ServiceConfig, ServiceType, Uid};
 use crate::delivered::Delivered;
-use crate::formats::{FieldFrame, NeighbourReport};
 use crate::link_protocol::Transmit;
+use crate::routing::Origin;
 use crate::timed_map::TimedMap;
 use crate::wire::RouteHeader;
 use crate::{DropReason, FieldRouter, Link, NodeId, Output, Packet, Time, Verdict};
@@ -20,6 +20,8 @@ use crate::{DropReason, FieldRouter, Link, NodeId, Output, Packet, Time, Verdict
 const REPLY_TTL: u8 = u8::MAX;
 
 pub(super) struct Network {
+    /// That of the call in progress.
+    pub now: Time,
     pub config: ServiceConfig,
     pub router: FieldRouter,
     pub rng: ChaCha8Rng,
@@ -45,6 +47,7 @@ impl Network {
         Self {
             router: FieldRouter::new(now, id, config.field.clone(), rng.random()),
             serial: rng.random(),
+            now,
             config,
             rng,
             max_payload: 0,
@@ -59,6 +62,11 @@ impl Network {
         }
     }
 
+    pub fn at(&mut self, now: Time) -> &mut Self {
+        self.now = now;
+        self
+    }
+
     /// Replies to it end at this node until it is released.
     pub fn new_uid(&mut self) -> Uid {
         let uid = Uid(NonZeroU128::new(self.rng.random()).unwrap_or(NonZeroU128::MIN));
@@ -71,11 +79,11 @@ impl Network {
     }
 
     /// Sends a message of this node, with the usual TTL.
-    pub fn send(&mut self, now: Time, to: Target, from: Option<Uid>, body: Body) {
-        self.send_within(now, self.config.ttl as u8, to, from, body);
+    pub fn send(&mut self, to: Target, from: Option<Uid>, body: Body) {
+        self.send_within(self.config.ttl as u8, to, from, body);
     }
 
-    pub fn send_within(&mut self, now: Time, ttl: u8, to: Target, from: Option<Uid>, body: Body) {
+    pub fn send_within(&mut self, ttl: u8, to: Target, from: Option<Uid>, body: Body) {
         self.serial = self.serial.wrapping_add(1);
         let message = Message {
             to,
@@ -88,70 +96,65 @@ impl Network {
             Target::Service(..) => ttl,
             Target::Entity(_) => REPLY_TTL,
         };
-        self.route(now, ttl, message, FieldRouter::originate);
+        self.route(ttl, message, Origin::Application);
     }
 
-    pub fn handle_frame(&mut self, now: Time, from: Link, bytes: &[u8]) {
+    pub fn handle_frame(&mut self, from: Link, bytes: &[u8]) {
         match report_in(bytes) {
-            Some(Ok(report)) => return self.router.handle_report(now, from, &report),
+            Some(Ok(report)) => return self.router.handle_report(self.now, from, &report),
             Some(Err(error)) => return self.router.count_malformed(error),
             None => {}
         }
         match Frame::parse(bytes) {
             Ok(Frame { ttl, content }) => match content {
-                Content::Field(frame) => self.router.handle_message(now, from, &frame),
-                Content::Message(message) => self.receive(now, from, ttl - 1, message),
+                Content::Field(frame) => self.router.handle_message(self.now, from, &frame),
+                Content::Message(message) => self.receive(from, ttl - 1, message),
             },
             Err(error) => self.router.count_malformed(error),
         }
     }
 
-    fn receive(&mut self, now: Time, from: Link, ttl: u8, mut message: Message) {
-        self.router.handle_overheard(now, from);
+    fn receive(&mut self, from: Link, ttl: u8, mut message: Message) {
+        self.router.handle_overheard(self.now, from);
         // A path to its own UID would send replies round once this node has released it.
         if let Some(uid) = message.from.filter(|uid| !self.own_uids.contains(uid)) {
-            let config = &self.config.field;
+            let (now, config) = (self.now, &self.config.field);
             self.paths.learn(now, config, uid, message.serial, from);
         }
         message.hops = message.hops.saturating_add(1);
         match message.to {
             Target::Entity(uid) if self.paths.has_looped(uid, &message) => {
-                self.give_up(now, message, DropReason::Loop);
+                self.give_up(message, DropReason::Loop);
             }
-            _ => self.route(now, ttl, message, FieldRouter::forward),
+            _ => self.route(ttl, message, Origin::Neighbour),
         }
     }
 
-    pub fn handle_failure(&mut self, now: Time, link: Link, bytes: &[u8]) {
+    pub fn handle_failure(&mut self, link: Link, bytes: &[u8]) {
         self.router.handle_link_failure(link, Time::NEVER);
-        let Ok(Frame {
-            ttl,
-            content: Content::Message(message),
-        }) = Frame::parse(bytes)
-        else {
+        let Some((ttl, message)) = message_in(bytes) else {
             return;
         };
         match message.to {
-            Target::Entity(uid) if self.paths.link_to(now, uid) == Some(link) => {
-                self.give_up(now, message, DropReason::LinkBroken);
+            Target::Entity(uid) if self.paths.link_to(self.now, uid) == Some(link) => {
+                self.give_up(message, DropReason::LinkBroken);
             }
-            _ => self.route(now, ttl, message, FieldRouter::reroute),
+            _ => self.route(ttl, message, Origin::FailedLink),
         }
     }
 
     pub fn handle_queue_loss(&mut self, bytes: &[u8]) {
-        if let Ok(Content::Message(message)) = Frame::parse(bytes).map(|frame| frame.content) {
-            let (reason, data) = (DropReason::BufferFull, message.body.into_data());
-            self.events.push_back(Event::Dropped { reason, data });
+        if let Some((_, message)) = message_in(bytes) {
+            self.report_drop(message, DropReason::BufferFull);
         }
     }
 
-    pub fn handle_timeout(&mut self, now: Time) {
-        self.router.handle_timeout(now);
-        self.drain_router(now);
-        while let Some((handle, (_, message))) = self.held.pop_due(now) {
+    pub fn handle_timeout(&mut self) {
+        self.router.handle_timeout(self.now);
+        self.drain_router();
+        while let Some((handle, (_, message))) = self.held.pop_due(self.now) {
             self.router.0.forget_held(handle);
-            self.give_up(now, message, DropReason::NoRoute);
+            self.give_up(message, DropReason::NoRoute);
         }
     }
 
@@ -159,20 +162,16 @@ impl Network {
         self.router.next_deadline().min(self.held.earliest())
     }
 
-    pub fn drain_router(&mut self, now: Time) {
+    pub fn drain_router(&mut self) {
         while let Some(output) = self.router.poll_output() {
             match output {
-                Output::Broadcast(bytes) if NeighbourReport::is_kind_of(&bytes) => {
-                    let frame = enclose_report(&bytes);
+                Output::Broadcast(bytes) => {
+                    let frame = enclose_control(&bytes);
                     self.transmits.push_back(Transmit { to: None, frame });
                 }
-                Output::Broadcast(bytes) => match FieldFrame::parse(&bytes) {
-                    Ok(frame) => self.transmit(None, 1, Content::Field(frame)),
-                    Err(error) => self.router.count_malformed(error),
-                },
                 Output::Resolved(packet, verdict) => {
                     if let Some((ttl, message)) = self.held.remove(packet.handle) {
-                        self.follow(now, ttl, message, &packet, verdict);
+                        self.follow(ttl, message, &packet, verdict);
                     }
                 }
                 _ => {}
@@ -180,57 +179,41 @@ impl Network {
         }
     }
 
-    /// `ask` is how the router is asked about a query: it is new, received or taken back.
-    fn route(
-        &mut self,
-        now: Time,
-        ttl: u8,
-        message: Message,
-        ask: fn(&mut FieldRouter, Time, &mut Packet) -> Verdict,
-    ) {
+    fn route(&mut self, ttl: u8, message: Message, origin: Origin) {
         match message.to {
             Target::Service(service, header) => {
                 self.last_handle += 1;
                 let mut packet = Packet::new(self.last_handle, service.into(), message.identity());
                 packet.header = header;
                 packet.hop_limit = Some(ttl);
-                let verdict = ask(&mut self.router, now, &mut packet);
-                self.follow(now, ttl, message, &packet, verdict);
+                let verdict = self.router.route(self.now, origin, &mut packet);
+                self.follow(ttl, message, &packet, verdict);
             }
-            Target::Entity(uid) if self.own_uids.contains(&uid) => self.arrive(now, message),
-            Target::Entity(_) if ttl == 0 => self.give_up(now, message, DropReason::TtlExpired),
-            Target::Entity(uid) => match self.paths.link_to(now, uid) {
-                Some(link) => self.transmit(Some(link), ttl, Content::Message(message)),
-                None => self.give_up(now, message, DropReason::NoRoute),
+            Target::Entity(uid) if self.own_uids.contains(&uid) => self.arrive(message),
+            Target::Entity(_) if ttl == 0 => self.give_up(message, DropReason::TtlExpired),
+            Target::Entity(uid) => match self.paths.link_to(self.now, uid) {
+                Some(link) => self.transmit(link, ttl, message),
+                None => self.give_up(message, DropReason::NoRoute),
             },
         }
     }
 
-    fn follow(
-        &mut self,
-        now: Time,
-        ttl: u8,
-        mut message: Message,
-        packet: &Packet,
-        verdict: Verdict,
-    ) {
+    fn follow(&mut self, ttl: u8, mut message: Message, packet: &Packet, verdict: Verdict) {
         if let Target::Service(_, header) = &mut message.to {
             *header = packet.header;
         }
         match verdict {
-            Verdict::Deliver => self.arrive(now, message),
-            Verdict::Drop(reason) => self.give_up(now, message, reason),
+            Verdict::Deliver => self.arrive(message),
+            Verdict::Drop(reason) => self.give_up(message, reason),
             _ if ttl == 0 => {
                 self.router.0.forget_held(packet.handle);
-                self.give_up(now, message, DropReason::TtlExpired);
+                self.give_up(message, DropReason::TtlExpired);
             }
-            Verdict::Forward { link, .. } => {
-                self.transmit(Some(link), ttl, Content::Message(message));
-            }
+            Verdict::Forward { link, .. } => self.transmit(link, ttl, message),
             Verdict::Hold => {
                 let expires_at = match message.body {
                     Body::Datagram(_) | Body::Unreachable { .. } => Time::NEVER,
-                    _ => now + self.config.reply_timeout,
+                    _ => self.now + self.config.reply_timeout,
                 };
                 self.held.insert(packet.handle, expires_at, (ttl, message));
             }
@@ -238,28 +221,23 @@ impl Network {
     }
 
     /// A failover after a lost acknowledgement makes a second copy, with the same serial.
-    fn arrive(&mut self, now: Time, message: Message) {
+    fn arrive(&mut self, message: Message) {
         let is_for_application = matches!(message.body, Body::Datagram(_) | Body::Response { .. });
         let is_judged = is_for_application && self.router.config().router.deliver_once;
-        if is_judged && self.delivered.note_again(now, message.identity()) {
-            let (reason, data) = (DropReason::Duplicate, message.body.into_data());
-            self.events.push_back(Event::Dropped { reason, data });
+        if is_judged && self.delivered.note_again(self.now, message.identity()) {
+            self.report_drop(message, DropReason::Duplicate);
         } else {
             self.arrivals.push_back(message);
         }
     }
 
-    fn transmit(&mut self, to: Option<Link>, ttl: u8, content: Content) {
+    fn transmit(&mut self, link: Link, ttl: u8, message: Message) {
+        let (to, content) = (Some(link), Content::Message(message));
         let frame = Frame { ttl, content }.emit();
         self.transmits.push_back(Transmit { to, frame });
     }
 
-    fn give_up(&mut self, now: Time, message: Message, reason: DropReason) {
-        log::debug!(
-            "node {}: message dropped: {}",
-            self.router.id(),
-            reason.name()
-        );
+    fn give_up(&mut self, message: Message, reason: DropReason) {
         if self.config.repair
             && let Target::Entity(client) = message.to
             && let Body::Response {
@@ -270,18 +248,20 @@ impl Network {
             } = message.body
         {
             let to = query(service, Some(instance));
-            self.send(now, to, None, Body::Unreachable { client, path });
+            self.send(to, None, Body::Unreachable { client, path });
         }
+        self.report_drop(message, reason);
+    }
+
+    fn report_drop(&mut self, message: Message, reason: DropReason) {
+        log::debug!("node {}: message dropped: {reason:?}", self.router.id());
         let data = message.body.into_data();
         self.events.push_back(Event::Dropped { reason, data });
     }
 }
 
 /// The target of a query for any instance of `service`, or only for the one on a given node.
-pub(super) fn query(service: ServiceType, instance: Option<NodeId>) -> Target {
-    let header = RouteHeader {
-        member: instance,
-        ..RouteHeader::default()
-    };
-    Target::Service(service, header)
+pub(super) fn query(service: ServiceType, member: Option<NodeId>) -> Target {
+    let header = RouteHeader::default();
+    Target::Service(service, RouteHeader { member, ..header })
 }

@@ -7,19 +7,18 @@
 use super::Uid;
 use super::wire::Message;
 use crate::field::FieldConfig;
-use crate::latest::Latest;
 use crate::sequence::is_newer;
 use crate::timed_map::TimedMap;
 use crate::{Link, Time};
 
 /// Replies remembered on each path. More than these at once in one loop end by their TTL.
-const WATCHED_REPLIES: usize = 16;
+const WATCHED_REPLIES: u32 = 16;
 
 struct Path {
     link: Link,
     serial: u32,
     /// The identities of the latest replies that took it, each with the hops it had travelled.
-    replies: Latest<u8, WATCHED_REPLIES>,
+    replies: TimedMap<u64, u8>,
 }
 
 /// Each path has the time at which it expires.
@@ -42,7 +41,7 @@ impl ReversePaths {
         let path = Path {
             link,
             serial,
-            replies: Latest::default(),
+            replies: TimedMap::default(),
         };
         self.0.insert(uid, now + config.return_path_lifetime, path);
     }
@@ -55,8 +54,10 @@ impl ReversePaths {
     /// which takes two hops at least.
     pub fn has_looped(&mut self, uid: Uid, reply: &Message) -> bool {
         let path = self.0.get_mut(uid);
-        let before = path.and_then(|path| path.replies.note(reply.identity(), reply.hops));
-        before.is_some_and(|hops| reply.hops.saturating_sub(hops) >= 2)
+        let (name, hops) = (reply.identity(), reply.hops);
+        let before =
+            path.and_then(|path| path.replies.note(name, Time::ZERO, hops, WATCHED_REPLIES));
+        before.is_some_and(|&then| hops.saturating_sub(then) >= 2)
     }
 
     fn live(&self, now: Time, uid: Uid) -> Option<&Path> {

@@ -57,7 +57,8 @@ pub(super) struct Session {
 }
 
 impl Session {
-    fn new(now: Time, binding: Binding, service: ServiceType, own: Uid) -> Self {
+    /// Makes the instance's end, which is yet to be given its peer.
+    pub fn new(now: Time, binding: Binding, service: ServiceType, own: Uid) -> Self {
         Self {
             binding,
             service,
@@ -80,26 +81,15 @@ impl Session {
     }
 
     pub fn client(
-        now: Time,
         network: &mut Network,
         binding: Binding,
         service: ServiceType,
         wanted: Option<NodeId>,
     ) -> Self {
-        let mut session = Self {
-            is_client: true,
-            wanted,
-            ..Self::new(now, binding, service, network.new_uid())
-        };
-        session.ask_to_open(now, network);
+        let mut session = Self::new(network.now, binding, service, network.new_uid());
+        (session.is_client, session.wanted) = (true, wanted);
+        session.ask_to_open(network);
         session
-    }
-
-    pub fn server(now: Time, binding: Binding, service: ServiceType, own: Uid, peer: Peer) -> Self {
-        Self {
-            peer: Some(peer),
-            ..Self::new(now, binding, service, own)
-        }
     }
 
     pub fn is_gone(&self) -> bool {
@@ -112,33 +102,33 @@ impl Session {
     }
 
     /// An instance answers each request, since its last answer may have been lost.
-    pub fn handle_open(&mut self, now: Time, network: &mut Network) {
+    pub fn handle_open(&mut self, network: &mut Network) {
         if let (Phase::Opening, Some(peer)) = (self.phase, self.peer) {
-            self.heard_at = now;
+            self.heard_at = network.now;
             let body = Body::Accept {
                 session: peer.session,
                 instance: peer.instance,
             };
-            network.send(now, Target::Entity(peer.uid), Some(self.own), body);
+            network.send(Target::Entity(peer.uid), Some(self.own), body);
         }
     }
 
     /// The first instance to accept gets the session. Any other forgets it in time.
-    pub fn handle_accept(&mut self, now: Time, network: &mut Network, peer: Peer) {
+    pub fn handle_accept(&mut self, network: &mut Network, peer: Peer) {
         if self.peer.is_none() {
             self.peer = Some(peer);
-            (self.heard_at, self.overdue_at, self.stalls) = (now, Time::NEVER, 0);
+            (self.heard_at, self.overdue_at, self.stalls) = (network.now, Time::NEVER, 0);
             self.begin(network, peer);
-            self.transmit(now, network, Need::Poll);
+            self.transmit(network, Need::Poll);
         }
     }
 
-    pub fn handle_segment(&mut self, now: Time, network: &mut Network, segment: Segment, hops: u8) {
+    pub fn handle_segment(&mut self, network: &mut Network, segment: Segment, hops: u8) {
         let Some(peer) = self.peer else { return };
         if self.phase == Phase::Opening {
             self.begin(network, peer);
         }
-        self.heard_at = now;
+        self.heard_at = network.now;
         let is_confirmed = self.outgoing.confirm(segment.expected);
         let is_next = |piece: &Piece| piece.number == self.incoming.expected;
         if is_confirmed || self.outgoing.is_empty() && segment.piece.as_ref().is_some_and(is_next) {
@@ -149,14 +139,10 @@ impl Session {
             self.overdue_at = if self.outgoing.is_empty() {
                 Time::NEVER
             } else {
-                now + network.config.reply_timeout
+                network.now + network.config.reply_timeout
             };
         }
-        let need = if segment.poll || segment.piece.is_some() {
-            Need::Answer
-        } else {
-            Need::Nothing
-        };
+        let is_asked = segment.poll || segment.piece.is_some();
         if let Some(piece) = segment.piece.filter(|_| !self.is_paused) {
             let limit = network.config.max_session_bytes as usize;
             match self.incoming.accept(piece, limit) {
@@ -170,17 +156,22 @@ impl Session {
                 }),
                 Err(error) => {
                     log::warn!("node {}: session reset: {error}", network.router.id());
-                    return self.abort(now, network, Loss::Reset);
+                    return self.abort(network, Loss::Reset);
                 }
             }
         }
         if segment.done && self.phase != Phase::Closed {
             (self.peer_is_done, self.phase) = (true, Phase::Closing);
         }
-        self.transmit(now, network, need);
+        let need = if is_asked {
+            Need::Answer
+        } else {
+            Need::Nothing
+        };
+        self.transmit(network, need);
     }
 
-    pub fn send(&mut self, now: Time, network: &mut Network, message: &[u8]) -> Result<(), Error> {
+    pub fn send(&mut self, network: &mut Network, message: &[u8]) -> Result<(), Error> {
         let takes_messages = match self.phase {
             Phase::Opening => self.is_client && !self.close_when_open,
             phase => phase == Phase::Open,
@@ -190,27 +181,27 @@ impl Session {
         }
         let limit = network.config.max_session_bytes as usize;
         self.outgoing.push(message, network.max_payload, limit)?;
-        self.transmit(now, network, Need::Nothing);
+        self.transmit(network, Need::Nothing);
         Ok(())
     }
 
-    pub fn close(&mut self, now: Time, network: &mut Network) {
+    pub fn close(&mut self, network: &mut Network) {
         match self.phase {
             Phase::Opening => self.close_when_open = true,
             Phase::Open => {
                 self.phase = Phase::Closing;
-                self.transmit(now, network, Need::Nothing);
+                self.transmit(network, Need::Nothing);
             }
             _ => {}
         }
     }
 
     /// Ends the session at once, and tells the other end.
-    pub fn abort(&mut self, now: Time, network: &mut Network, cause: Loss) {
+    pub fn abort(&mut self, network: &mut Network, cause: Loss) {
         if let Some(Peer { uid, session, .. }) = self.peer
             && self.phase != Phase::Closed
         {
-            network.send(now, Target::Entity(uid), None, Body::Reset { session });
+            network.send(Target::Entity(uid), None, Body::Reset { session });
         }
         self.lose(network, cause);
     }
@@ -234,21 +225,21 @@ impl Session {
         self.phase = Phase::Gone;
     }
 
-    pub fn handle_timeout(&mut self, now: Time, network: &mut Network) {
-        if self.heard_at + network.config.binding_timeout <= now {
+    pub fn handle_timeout(&mut self, network: &mut Network) {
+        if self.heard_at + network.config.binding_timeout <= network.now {
             let cause = self.peer.map_or(Loss::NoInstance, |_| Loss::Silence);
             self.lose(network, cause);
-        } else if self.stuck_since + network.config.binding_timeout <= now {
-            self.abort(now, network, Loss::Silence);
-        } else if self.overdue_at <= now && self.peer.is_none() {
-            self.ask_to_open(now, network);
-        } else if self.overdue_at <= now {
+        } else if self.stuck_since + network.config.binding_timeout <= network.now {
+            self.abort(network, Loss::Silence);
+        } else if self.overdue_at <= network.now && self.peer.is_none() {
+            self.ask_to_open(network);
+        } else if self.overdue_at <= network.now {
             self.stalls += 1;
             self.overdue_at = Time::NEVER;
             self.outgoing.rewind();
-            self.transmit(now, network, Need::Poll);
-        } else if self.keep_alive_at(&network.config) <= now {
-            self.transmit(now, network, Need::Poll);
+            self.transmit(network, Need::Poll);
+        } else if self.keep_alive_at(&network.config) <= network.now {
+            self.transmit(network, Need::Poll);
         }
     }
 
@@ -267,10 +258,10 @@ impl Session {
         }
     }
 
-    fn ask_to_open(&mut self, now: Time, network: &mut Network) {
-        self.overdue_at = now + network.config.reply_timeout;
+    fn ask_to_open(&mut self, network: &mut Network) {
+        self.overdue_at = network.now + network.config.reply_timeout;
         let to = query(self.service, self.wanted);
-        network.send(now, to, Some(self.own), Body::Open);
+        network.send(to, Some(self.own), Body::Open);
     }
 
     fn begin(&mut self, network: &mut Network, peer: Peer) {
@@ -291,8 +282,10 @@ impl Session {
     }
 
     /// Sends the pieces that the window allows. Any of them meets `need`.
-    fn transmit(&mut self, now: Time, network: &mut Network, mut need: Need) {
-        let Some(peer) = self.peer else { return };
+    fn transmit(&mut self, network: &mut Network, mut need: Need) {
+        if self.peer.is_none() {
+            return;
+        }
         if self.is_done() && !self.has_said_done {
             self.has_said_done = true;
             need = if self.peer_is_done {
@@ -307,7 +300,7 @@ impl Session {
             network.events.push_back(Event::Closed { binding });
         }
         self.stuck_since = if self.phase == Phase::Closing || !self.outgoing.is_empty() {
-            self.stuck_since.min(now)
+            self.stuck_since.min(network.now)
         } else {
             Time::NEVER
         };
@@ -317,23 +310,17 @@ impl Session {
         };
         while let Some(piece) = self.outgoing.next_to_send(window) {
             need = Need::Nothing;
-            self.send_segment(now, network, peer, Some(piece), false);
+            self.send_segment(network, Some(piece), false);
         }
         if need != Need::Nothing {
-            self.send_segment(now, network, peer, None, need == Need::Poll);
+            self.send_segment(network, None, need == Need::Poll);
         }
     }
 
-    fn send_segment(
-        &mut self,
-        now: Time,
-        network: &mut Network,
-        peer: Peer,
-        piece: Option<Piece>,
-        poll: bool,
-    ) {
+    fn send_segment(&mut self, network: &mut Network, piece: Option<Piece>, poll: bool) {
+        let Some(peer) = self.peer else { return };
         if (poll || piece.is_some()) && self.overdue_at == Time::NEVER {
-            self.overdue_at = now + network.config.reply_timeout;
+            self.overdue_at = network.now + network.config.reply_timeout;
         }
         // Every other try takes the old path: it may be sound where the field is not.
         let to = if self.is_client && network.config.repair && self.stalls % 2 == 1 {
@@ -348,7 +335,7 @@ impl Session {
             done: self.is_done(),
             piece,
         };
-        network.send(now, to, Some(self.own), Body::Segment(segment));
+        network.send(to, Some(self.own), Body::Segment(segment));
     }
 }
 

@@ -152,5 +152,5 @@ fn return_paths_carry_replies_and_are_bounded() {
     for other in [50, 51] {
         network.routers[2].learn_return_path(network.now, Destination(other), packet, link(1));
     }
-    assert!(!network.routers[2].protocol.has_way_back(client));
+    assert!(!network.routers[2].protocol.has_return_path(client));
 }

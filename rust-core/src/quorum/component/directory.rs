@@ -11,7 +11,7 @@ use crate::quorum::{QuorumNode, Scheme};
 use crate::{NodeId, Time};
 
 #[derive(Clone, Copy)]
-pub(in crate::quorum) struct Listing {
+pub(crate) struct Listing {
     pub leader: NodeId,
     /// The leader, or a member that passes messages on to it.
     pub contact: NodeId,
@@ -21,9 +21,22 @@ pub(in crate::quorum) struct Listing {
     pub heard_at: Time,
 }
 
+impl Listing {
+    /// Of a component whose leader has been heard itself.
+    pub fn direct(heard_at: Time, leader: NodeId, hops: u8, extent: Extent) -> Self {
+        Self {
+            leader,
+            contact: leader,
+            hops,
+            extent,
+            heard_at,
+        }
+    }
+}
+
 /// What one request has had from one component.
 #[derive(Default)]
-pub(in crate::quorum) struct Dealings {
+pub(crate) struct Dealings {
     answered: BTreeSet<NodeId>,
     /// Attempts since its last answer.
     misses: u32,
@@ -49,7 +62,7 @@ impl Request {
 }
 
 impl QuorumNode {
-    pub(in crate::quorum) fn file_offers(&mut self, now: Time, replies: &[Reply]) {
+    pub(crate) fn file_offers(&mut self, now: Time, replies: &[Reply]) {
         for reply in replies {
             let offer = match Offer::parse(&reply.payload) {
                 Ok(offer) => offer,
@@ -61,13 +74,9 @@ impl QuorumNode {
             if offer.leader == self.id {
                 continue;
             }
-            let mut listing = Listing {
-                leader: offer.leader,
-                contact: reply.server,
-                hops: reply.hops.saturating_add(offer.hops_to_leader),
-                extent: offer.extent,
-                heard_at: now,
-            };
+            let hops = reply.hops.saturating_add(offer.hops_to_leader);
+            let mut listing = Listing::direct(now, offer.leader, hops, offer.extent);
+            listing.contact = reply.server;
             // Of the members that reply to one search, keep the one on the shortest way. One that
             // missed the last refresh may know too small a count.
             let search = self.config.round_trip(self.config.widest());
@@ -90,12 +99,7 @@ impl QuorumNode {
     }
 
     /// One attempt of a request: asks known components, or else searches for some.
-    pub(in crate::quorum) fn ask_components(
-        &mut self,
-        now: Time,
-        request: &mut Request,
-        needed: usize,
-    ) -> u8 {
+    pub(crate) fn ask_components(&mut self, now: Time, request: &mut Request, needed: usize) -> u8 {
         let mut reach = 0;
         if std::mem::take(&mut request.fruitless) > 0 {
             let missed = request.dealings.iter().filter(|(_, had)| had.misses > 0);

@@ -17,7 +17,7 @@ const FIRST_RADIUS: u8 = 2;
 /// Keeps leaders' rounds from colliding period after period, as the field's updates vary.
 const ROUND_JITTER: f64 = 0.1;
 
-pub(in crate::quorum) struct Leader {
+pub(crate) struct Leader {
     /// The hops to each, and when it was last heard.
     members: TimedMap<NodeId, u8>,
     /// As last counted, the leader included.
@@ -98,7 +98,7 @@ impl QuorumNode {
         });
     }
 
-    pub(in crate::quorum) fn enrol(&mut self, now: Time, replies: &[Reply]) {
+    pub(crate) fn enrol(&mut self, now: Time, replies: &[Reply]) {
         if let Role::Leader(leader) = &mut self.role {
             for reply in replies {
                 leader.enrol(now, reply.server, reply.hops, self.config.max_members);
@@ -269,9 +269,7 @@ impl QuorumNode {
         };
         let contact = Audience::only(other.contact, true);
         self.start_wave(now, body, contact, Upstream::Roster);
-        (
-            Phase::Yielding { to: other.leader },
-            self.config.credible(other.hops),
-        )
+        let reach = self.config.credible(other.hops);
+        (Phase::Yielding { to: other.leader }, reach)
     }
 }

@@ -6,7 +6,7 @@ mod routes;
 
 use rand::Rng;
 
-pub(super) use self::directory::{Dealings, Listing};
+pub(crate) use self::directory::{Dealings, Listing};
 use self::leader::Leader;
 pub(super) use self::routes::Route;
 use super::branches::NextHop;
@@ -107,17 +107,11 @@ impl QuorumNode {
             &Body::Invite(extent) | &Body::Refresh { extent, .. }
                 if self.learn_route_to_origin(now, from, wave) =>
             {
-                self.file(Listing {
-                    leader: origin,
-                    contact: origin,
-                    hops: wave.hops,
-                    extent,
-                    heard_at: now,
-                });
+                self.file(Listing::direct(now, origin, wave.hops, extent));
             }
             Body::Merge { roster, .. } => {
                 for &(server, hops) in roster {
-                    self.learn_route_second_hand(now, server, from, hops.saturating_add(wave.hops));
+                    self.learn_indirect_route(now, server, from, hops.saturating_add(wave.hops));
                 }
             }
             _ => {}
@@ -267,13 +261,7 @@ impl QuorumNode {
 
     fn own_listing(&self, now: Time) -> Option<Listing> {
         let own = self.offer().filter(|offer| offer.leader == self.id)?;
-        Some(Listing {
-            leader: self.id,
-            contact: self.id,
-            hops: 0,
-            extent: own.extent,
-            heard_at: now,
-        })
+        Some(Listing::direct(now, self.id, 0, own.extent))
     }
 
     fn follow(&mut self, now: Time, leader: NodeId, extent: Extent) {

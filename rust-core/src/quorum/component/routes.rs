@@ -6,7 +6,7 @@ use crate::quorum::frame::{Reply, Wave};
 use crate::{NodeId, Time};
 
 /// The latest news wins. The next hop heard that news first, so routes form no loop.
-pub(in crate::quorum) struct Route {
+pub(crate) struct Route {
     pub next_hop: NextHop,
     pub hops: u8,
     /// The wave it was learnt from, whose later copies have come a longer way.
@@ -14,7 +14,7 @@ pub(in crate::quorum) struct Route {
 }
 
 impl QuorumNode {
-    pub(in crate::quorum) fn learnt_way(&self, node: NodeId) -> Option<Way> {
+    pub(crate) fn learnt_way(&self, node: NodeId) -> Option<Way> {
         self.routes.get(node).map(|route| Way {
             node,
             hops: route.hops,
@@ -23,12 +23,7 @@ impl QuorumNode {
         })
     }
 
-    pub(in crate::quorum) fn learn_route_from_reply(
-        &mut self,
-        now: Time,
-        from: NextHop,
-        reply: &Reply,
-    ) {
+    pub(crate) fn learn_route_from_reply(&mut self, now: Time, from: NextHop, reply: &Reply) {
         self.set_route(now, reply.server, from, reply.hops, None);
     }
 
@@ -44,18 +39,12 @@ impl QuorumNode {
     }
 
     /// A route by way of another leader. It must not replace this node's own part in that route.
-    pub(super) fn learn_route_second_hand(
-        &mut self,
-        now: Time,
-        server: NodeId,
-        from: NextHop,
-        hops: u8,
-    ) {
+    pub(super) fn learn_indirect_route(&mut self, now: Time, to: NodeId, from: NextHop, hops: u8) {
         let lifetime = self.config.member_timeout();
-        let learnt_at = self.routes.time_of(server);
+        let learnt_at = self.routes.time_of(to);
         let is_fresh = learnt_at.is_some_and(|at| now - at < lifetime);
-        if !(is_fresh && self.routes.get(server).is_some_and(|old| old.hops <= hops)) {
-            self.set_route(now, server, from, hops, None);
+        if !(is_fresh && self.routes.get(to).is_some_and(|old| old.hops <= hops)) {
+            self.set_route(now, to, from, hops, None);
         }
     }
 

@@ -69,24 +69,12 @@ const OWN: &[(&str, &str)] = FdmrParameters::PUBLISHED_SETTINGS;
 
 /// The named sets of parameters. The first is the default.
 pub const VARIANTS: &[Variant] = &[
-    Variant {
-        name: "fdmr",
-        settings: &[],
-    },
-    Variant {
-        name: "fdmr-demand",
-        settings: &[&[("OnDemand", "true")]],
-    },
-    Variant {
-        name: "fdmr-paper",
-        settings: &[SHARED, OWN, &[("PinSource", "true")]],
-    },
-    Variant {
-        name: "hop",
-        settings: &[SHARED, OWN, &[("Ranking", "hops")]],
-    },
-    Variant {
-        name: "hop-single",
-        settings: &[SHARED, OWN, &[("Ranking", "hops"), ("Failover", "false")]],
-    },
+    Variant::new("fdmr", &[]),
+    Variant::new("fdmr-demand", &[&[("OnDemand", "true")]]),
+    Variant::new("fdmr-paper", &[SHARED, OWN, &[("PinSource", "true")]]),
+    Variant::new("hop", &[SHARED, OWN, &[("Ranking", "hops")]]),
+    Variant::new(
+        "hop-single",
+        &[SHARED, OWN, &[("Ranking", "hops"), ("Failover", "false")]],
+    ),
 ];

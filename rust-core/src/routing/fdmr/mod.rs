@@ -81,16 +81,11 @@ fn steepest_gradient(
     offers: impl Iterator<Item = Offer>,
     weight: impl Fn(usize) -> f64,
 ) -> Option<Step> {
-    let felt = |offer: &Offer| weight(offer.neighbour) * offer.temperature.to_f64();
+    let weighted = |offer: &Offer| weight(offer.neighbour) * offer.temperature.to_f64();
     let is_warmer = |offer: &Offer| offer.temperature > own;
     // Floats that are not negative are in the order of their bits.
-    let best = offers.max_by_key(|offer| {
-        (
-            is_warmer(offer),
-            felt(offer).to_bits(),
-            offer.is_destination(),
-        )
-    })?;
+    let best =
+        offers.max_by_key(|it| (is_warmer(it), weighted(it).to_bits(), it.is_destination()))?;
     (best.temperature > own || best.is_destination()).then(|| best.step())
 }
 

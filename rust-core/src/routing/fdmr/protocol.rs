@@ -18,12 +18,6 @@ pub struct Fdmr {
     upkeep: Box<dyn Upkeep>,
 }
 
-impl Default for Fdmr {
-    fn default() -> Self {
-        FdmrParameters::default().into()
-    }
-}
-
 #[doc(hidden)]
 impl From<FdmrParameters> for Fdmr {
     fn from(config: FdmrParameters) -> Self {
@@ -49,13 +43,11 @@ impl Fdmr {
     pub fn take_addresses(&mut self, cx: &mut Context, addresses: &[Destination]) {
         let addresses = Vec::from_iter(addresses.iter().filter_map(|own| own.as_address()));
         let fields = &mut self.fields;
-        for old in fields
+        let gone = fields
             .addresses
             .iter()
-            .filter(|old| !addresses.contains(old))
-        {
-            fields.table.withdraw(*old);
-        }
+            .filter(|old| !addresses.contains(old));
+        gone.for_each(|&old| fields.table.withdraw(old));
         if addresses.iter().any(|new| !fields.addresses.contains(new)) {
             fields.announce(cx);
         }

@@ -3,7 +3,7 @@
 use std::iter::zip;
 
 use super::{FdmrParameters, preferred_route, temperature};
-use crate::formats::{Label, Rows, Temperature};
+use crate::formats::{Entry, Label, Rows, Temperature};
 use crate::routing::tuning::{self, Addresses};
 use crate::{Address, Sequence, Time};
 
@@ -90,12 +90,8 @@ impl Table {
     /// Adds a neighbour's temperatures to `sums`, and takes its routes where they are better.
     fn merge(&self, heard: &Rows, weight: f64, sums: &mut [f64], routes: &mut [Label]) {
         if let Some(start) = self.addresses.aligned_with(heard) {
-            return tuning::merge_rows(
-                &mut sums[start..],
-                &mut routes[start..],
-                heard.values(),
-                weight,
-            );
+            let (sums, routes) = (&mut sums[start..], &mut routes[start..]);
+            return tuning::merge_rows(sums, routes, heard.values(), weight);
         }
         for (row, (_, label, warmth)) in self.beside(heard) {
             if let Some(row) = row {
@@ -106,10 +102,7 @@ impl Table {
     }
 
     /// A neighbour's entries, each with the row that this table has for its destination.
-    fn beside(
-        &self,
-        heard: &Rows,
-    ) -> impl Iterator<Item = (Option<usize>, (Address, Label, Temperature))> {
+    fn beside(&self, heard: &Rows) -> impl Iterator<Item = (Option<usize>, Entry)> {
         let (ours, first) = (&*self.addresses, heard.addresses().first());
         let mut row = ours.partition_point(|own| Some(own) < first);
         heard.entries().map(move |entry @ (Address(address), ..)| {
@@ -205,11 +198,8 @@ impl Table {
             let high = self.addresses.get(end).map_or(u32::MAX, |next| next - 1);
             let entries = self.entries[start..end].iter();
             let values = entries.map(|(label, warmth)| [label.0, warmth.0]);
-            Rows::new(
-                low..=high,
-                self.addresses[start..end].iter().copied(),
-                values,
-            )
+            let addresses = self.addresses[start..end].iter().copied();
+            Rows::new(low..=high, addresses, values)
         })
     }
 }

@@ -8,13 +8,7 @@ use crate::{Address, Time};
 
 /// A node has one of the two, chosen by `OnDemand`. It is as safe to share as plain data.
 pub(super) trait Upkeep: Send + Sync + UnwindSafe + RefUnwindSafe {
-    fn receive(
-        &mut self,
-        fields: &mut Fields,
-        cx: &mut Context,
-        neighbour: usize,
-        message: &Message,
-    );
+    fn receive(&mut self, fields: &mut Fields, cx: &mut Context, from: usize, message: &Message);
 
     /// Takes one step of the finite difference method, and sends the table.
     fn update(&mut self, fields: &mut Fields, cx: &mut Context);

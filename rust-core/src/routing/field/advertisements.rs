@@ -34,10 +34,8 @@ pub(super) struct Stored {
 impl Stored {
     /// To be passed on at once, for what is left of its lifetime.
     pub fn sent_again(self, now: Time, scope: u8) -> Self {
-        Self {
-            pending: Some(Pending::new(scope, self.expires_at - now, true)),
-            ..self
-        }
+        let pending = Some(Pending::new(scope, self.expires_at - now, true));
+        Self { pending, ..self }
     }
 }
 
@@ -51,10 +49,8 @@ pub(super) struct Pending {
 impl Pending {
     pub fn new(scope: u8, lifetime: Time, urgent: bool) -> Self {
         let lifetime_ms = u32::try_from(lifetime.0.div_ceil(1_000_000)).unwrap_or(u32::MAX);
-        Self {
-            flooding: Flooding { scope, lifetime_ms },
-            urgent,
-        }
+        let flooding = Flooding { scope, lifetime_ms };
+        Self { flooding, urgent }
     }
 }
 
@@ -162,10 +158,8 @@ impl Field {
 
     pub(super) fn store(&mut self, cx: &mut Context, record: Record, stored: Stored) {
         // A node's own memberships are bounded by its applications, and must not be crowded out.
-        let limit = stored
-            .via
-            .map_or(usize::MAX, |_| self.config.max_members as usize);
-        self.known.store(record, stored, limit);
+        let limit = stored.via.map_or(u32::MAX, |_| self.config.max_members);
+        self.known.store(record, stored, limit as usize);
         let expiry_at = self.expiry_at.get_or_insert(stored.expires_at);
         *expiry_at = stored.expires_at.min(*expiry_at);
 
@@ -183,9 +177,7 @@ impl Field {
 
     pub(super) fn expire(&mut self, cx: &mut Context) {
         let held = self.known.rows.len();
-        self.known
-            .rows
-            .retain(|(_, stored)| stored.expires_at > cx.now);
+        self.known.rows.retain(|(_, it)| it.expires_at > cx.now);
         if self.known.rows.len() < held {
             self.release_withheld(cx);
         }
@@ -211,10 +203,8 @@ impl Field {
             if flooding.is_some() {
                 stored.passed_at = cx.now;
             }
-            let record = Record {
-                flooding,
-                ..*record
-            };
+            let mut record = *record;
+            record.flooding = flooding;
             if length + record.buffer_len() > cx.frame_limit && !frame.records.is_empty() {
                 cx.broadcast(frame.emit());
                 frame.records.clear();
@@ -229,16 +219,10 @@ impl Field {
         }
     }
 
-    /// Whether `heard`, with an older number than `stored`, comes too late to have been sent before it.
-    fn is_from_restart(
-        &self,
-        cx: &Context,
-        sender: NodeId,
-        heard: &Record,
-        stored: &Stored,
-    ) -> bool {
+    /// Whether `heard`, with an older number than `old`, comes too late to have been sent before it.
+    fn is_from_restart(&self, cx: &Context, sender: NodeId, heard: &Record, old: &Stored) -> bool {
         let waits = u8::from(self.config.aggregation) * heard.hops;
         let longest_way = cx.config.periods(1.0) + cx.config.longest_period().scaled(waits.into());
-        heard.member == sender || cx.now - stored.heard_at > longest_way
+        heard.member == sender || cx.now - old.heard_at > longest_way
     }
 }

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use rand::Rng;
 
 use super::{Context, Distances, Field, FieldParameters, Goal, Ranking, step_to};
+use crate::Time;
 use crate::formats::{Header, Record};
 use crate::parameters::{ConfigError, Parameters};
 use crate::potential::{compare, log_potential};
@@ -13,6 +14,8 @@ use crate::routing::{DropReason, Packet};
 
 /// A growing exponent stops here. The field is then fixed, so the packet's walk ends.
 const GROWTH_CEILING: f32 = 1000.0;
+/// Datagrams whose member a node remembers while their fragments pass.
+const BOUND_DATAGRAMS: u32 = 64;
 
 impl Header {
     /// Returns the header of a packet whose sender chooses its exponent, and the factor by which
@@ -51,7 +54,7 @@ impl Field {
     pub(super) fn choose(&mut self, cx: &mut Context, packet: &mut Packet) -> Option<usize> {
         packet.header.log_potential = None;
         if packet.fragment.is_some() && packet.header.member.is_none() {
-            self.bind_to_member(packet);
+            self.bind_to_member(cx.now, packet);
         }
         if self.config.ranking == Ranking::Relay {
             let (_, stored) =
@@ -109,8 +112,8 @@ impl Field {
     }
 
     /// Fragments are of use only if they all reach one member: the one that adds most to the field.
-    fn bind_to_member(&mut self, packet: &mut Packet) {
-        if let Some(member) = self.bound_datagrams.get(packet.datagram) {
+    fn bind_to_member(&mut self, now: Time, packet: &mut Packet) {
+        if let Some(&member) = self.bound_datagrams.get(packet.datagram) {
             packet.header.member = Some(member);
             return;
         }
@@ -118,7 +121,7 @@ impl Field {
         let pull = |record: &Record| log_potential(exponent, std::iter::once(record.term()));
         let records = self.known.of(packet.destination).map(|(record, _)| record);
         if let Some(strongest) = records.max_by(|a, b| pull(a).total_cmp(&pull(b))) {
-            self.bound_datagrams.note(packet.datagram, strongest.member);
+            (self.bound_datagrams).push(packet.datagram, now, strongest.member, BOUND_DATAGRAMS);
             packet.header.member = Some(strongest.member);
         }
     }
@@ -134,9 +137,9 @@ impl Field {
     }
 
     /// The best that `distances` offer, with sequence numbers judged against this node's own.
-    pub(super) fn closeness_of<Extra>(
+    pub(super) fn closeness_of<T>(
         &self,
-        distances: &Distances<Extra>,
+        distances: &Distances<T>,
         goal: Goal,
     ) -> Option<Closeness> {
         let each = eligible(distances, goal).map(|(record, _)| {
@@ -182,10 +185,7 @@ impl Field {
     }
 }
 
-fn eligible<Extra>(
-    distances: &Distances<Extra>,
-    goal: Goal,
-) -> impl Iterator<Item = &(Record, Extra)> {
+fn eligible<T>(distances: &Distances<T>, goal: Goal) -> impl Iterator<Item = &(Record, T)> {
     let members = distances.of(goal.group);
     members.filter(move |(record, _)| goal.member.is_none_or(|only| only == record.member))
 }

@@ -67,20 +67,11 @@ const OWN: &[(&str, &str)] = FieldParameters::PUBLISHED_SETTINGS;
 
 /// The named sets of parameters. The first is the default.
 pub const VARIANTS: &[Variant] = &[
-    Variant {
-        name: "field",
-        settings: &[],
-    },
-    Variant {
-        name: "field-paper",
-        settings: &[SHARED, OWN],
-    },
-    Variant {
-        name: "anycast-1",
-        settings: &[SHARED, OWN, &[("Ranking", "relay"), ("Failover", "false")]],
-    },
-    Variant {
-        name: "anycast-n",
-        settings: &[SHARED, OWN, &[("Ranking", "nearest")]],
-    },
+    Variant::new("field", &[]),
+    Variant::new("field-paper", &[SHARED, OWN]),
+    Variant::new(
+        "anycast-1",
+        &[SHARED, OWN, &[("Ranking", "relay"), ("Failover", "false")]],
+    ),
+    Variant::new("anycast-n", &[SHARED, OWN, &[("Ranking", "nearest")]]),
 ];

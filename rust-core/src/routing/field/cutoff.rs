@@ -5,6 +5,9 @@ use super::{Context, Field};
 use crate::formats::Record;
 use crate::potential::log_potential;
 
+/// A member's next advertisement is due within this share of the last one's lifetime.
+const NEXT_DUE: f64 = 0.5;
+
 impl Field {
     /// A refresh changes no potential, so the measure is what the member adds to that of the
     /// others. A member's own infinite term is left out.
@@ -26,9 +29,9 @@ impl Field {
     }
 
     /// Whether this node passes on another member's advertisement that goes as far, and that holds
-    /// for half this one's lifetime, by when the next is due.
+    /// until the next of this one is due.
     pub(super) fn is_covered(&self, record: &Record, stored: &Stored) -> bool {
-        let next_by = stored.heard_at + (stored.expires_at - stored.heard_at).scaled(0.5);
+        let next_by = stored.heard_at + (stored.expires_at - stored.heard_at).scaled(NEXT_DUE);
         self.known.of(record.group).any(|(other, cover)| {
             other.member != record.member
                 && !cover.withheld

@@ -38,11 +38,7 @@ impl<Extra> Distances<Extra> {
         match self.position(record.group, record.member) {
             Ok(index) => self.rows[index] = (record, extra),
             Err(index) if self.rows.len() < limit => self.rows.insert(index, (record, extra)),
-            Err(_) => log::warn!(
-                "member {} of {} ignored: the table is full",
-                record.member,
-                record.group
-            ),
+            Err(_) => log::warn!("member {} ignored: the table is full", record.member),
         }
     }
 

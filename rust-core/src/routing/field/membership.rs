@@ -117,7 +117,7 @@ impl Field {
 
     fn advertise(&mut self, cx: &mut Context, group: Destination, capacity: f32) {
         let lifetime = cx.config.periods(self.config.lifetime_periods);
-        let scope = self.config.scope as u8;
+        let (scope, has_left) = (self.config.scope as u8, capacity == 0.0);
         let record = Record {
             group,
             member: cx.id,
@@ -129,11 +129,7 @@ impl Field {
         let stored = Stored {
             via: None,
             heard_at: cx.now,
-            expires_at: if capacity > 0.0 {
-                Time::NEVER
-            } else {
-                cx.now + lifetime
-            },
+            expires_at: cx.now + if has_left { lifetime } else { Time::NEVER },
             scope,
             withheld: false,
             passed_at: cx.now,

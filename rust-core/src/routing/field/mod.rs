@@ -24,18 +24,15 @@ pub use membership::check_capacity;
 use self::advertisements::Stored;
 use self::membership::Membership;
 use self::return_paths::ReturnPaths;
-use super::router::{self, Candidate, Closeness, Delivery, RouterParameters, Step};
-use super::{DropReason, Packet, Protocol};
+use super::router::{self, Candidate, Closeness, Delivery, RouterParameters, Step, step_to};
+use super::{Loss, Packet, Protocol};
 use crate::formats::{FieldFrame, Record, WireError};
-use crate::latest::Latest;
 use crate::parameters::{ConfigError, Parameters};
 use crate::potential::potential;
+use crate::timed_map::TimedMap;
 use crate::{Destination, NodeId, Time};
 
 type Context = router::Context<Distances>;
-
-/// Datagrams whose member a node remembers while their fragments pass.
-const BOUND_DATAGRAMS: usize = 64;
 
 /// This is one node's state in field-based anycast. A host drives it through a router.
 #[derive(Default)]
@@ -46,7 +43,7 @@ pub struct Field {
     known: Distances<Stored>,
     return_paths: ReturnPaths,
     /// The member chosen for each of the latest fragmented datagrams.
-    bound_datagrams: Latest<NodeId, BOUND_DATAGRAMS>,
+    bound_datagrams: TimedMap<u64, NodeId>,
     /// No advertisement expires before this.
     expiry_at: Option<Time>,
     /// Since the last update.
@@ -93,13 +90,6 @@ impl From<&Packet> for Goal {
     fn from(packet: &Packet) -> Self {
         let (group, member) = (packet.destination, packet.header.member);
         Self { group, member }
-    }
-}
-
-fn step_to(neighbour: usize) -> Step {
-    Step {
-        neighbour,
-        last_hop: false,
     }
 }
 
@@ -163,8 +153,8 @@ impl Protocol for Field {
         }
     }
 
-    fn admit(&mut self, _cx: &Context, packet: &mut Packet) -> Result<(), DropReason> {
-        self.check_and_grow(packet)
+    fn admit(&mut self, _cx: &Context, packet: &mut Packet) -> Result<(), Loss> {
+        self.check_and_grow(packet).map_err(Loss::Routing)
     }
 
     fn accept(&mut self, cx: &Context, packet: &Packet) -> Option<Delivery> {

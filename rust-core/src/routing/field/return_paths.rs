@@ -5,13 +5,12 @@
 
 use super::{Context, Field};
 use crate::hash::scramble;
-use crate::latest::Latest;
 use crate::routing::{Demands, Packet};
 use crate::timed_map::TimedMap;
 use crate::{Destination, Link, Time};
 
 /// Sixteen default buffers' worth may be on their way back to a node at once.
-const PACKETS_REMEMBERED: usize = 4096;
+const PACKETS_REMEMBERED: u32 = 4096;
 /// Longer than a packet takes to come back, unless it is held.
 const QUIET: Time = Time::from_secs(1);
 
@@ -29,7 +28,7 @@ struct ReturnPath {
 pub(super) struct ReturnPaths {
     /// Each until it expires.
     paths: TimedMap<Destination, ReturnPath>,
-    seen: Latest<(), PACKETS_REMEMBERED>,
+    seen: TimedMap<u64, ()>,
 }
 
 impl ReturnPaths {
@@ -56,7 +55,7 @@ fn name_of(client: Destination, packet: &Packet) -> u64 {
 impl Field {
     /// Notes that `packet`, from another node, came over `link`. Only a client's packet to a group
     /// shows a return path: a reply may have a group's address for its source.
-    pub fn watch_clients(
+    pub fn note_sender(
         &mut self,
         cx: &mut Context,
         source: Destination,
@@ -78,7 +77,7 @@ impl Field {
     ) {
         let (now, state, config) = (cx.now, &mut self.return_paths, &self.config);
         let name = name_of(client, packet);
-        let is_new = state.seen.note(name, ()).is_none();
+        let is_new = state.seen.note(name, now, (), PACKETS_REMEMBERED).is_none();
         let paths = &mut state.paths;
         let mut path = ReturnPath {
             link,
@@ -114,7 +113,7 @@ impl Field {
     }
 
     /// Returns whether this node knows the way back to `client`.
-    pub fn has_way_back(&self, client: Destination) -> bool {
+    pub fn has_return_path(&self, client: Destination) -> bool {
         self.return_paths.link_to(client).is_some()
     }
 }

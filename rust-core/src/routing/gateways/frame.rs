@@ -3,7 +3,7 @@
 use std::net::IpAddr;
 
 use super::{Prefix, check_network};
-use crate::formats::layout::{Layout, List, layout};
+use crate::formats::layout::{Layout, List, layout, len_of};
 use crate::formats::{Reader, VERSION, WireError, require};
 use crate::{Address, Sequence};
 
@@ -73,12 +73,7 @@ impl GatewayFrame {
 
     /// Reads a frame that no bytes follow.
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
-        let mut reader = Reader::new(bytes);
-        reader.version()?;
-        let frame: Self = match reader.u8()? {
-            KIND_GATEWAYS => reader.last()?,
-            other => return Err(WireError::UnknownKind(other)),
-        };
+        let frame: Self = Reader::of_frame(bytes, &[KIND_GATEWAYS])?.1.last()?;
         let all = &frame.announcements;
         require(!all.is_empty(), "number of announcements")?;
         require(all.iter().all(|one| one.interval_millis > 0), "interval")?;
@@ -96,15 +91,13 @@ impl GatewayFrame {
     pub(super) fn pack(announcements: Vec<Announcement>, limit: usize) -> Vec<Self> {
         let (mut frames, mut used) = (Vec::<Self>::new(), 0);
         for announcement in announcements {
-            let mut bytes = Vec::new();
-            announcement.write(&mut bytes);
-            used += bytes.len();
+            used += len_of(&announcement);
             match frames.last_mut() {
                 Some(last) if used <= limit && last.announcements.len() < u8::MAX.into() => {
                     last.announcements.push(announcement);
                 }
                 _ => {
-                    used = HEADER_LEN + bytes.len();
+                    used = HEADER_LEN + len_of(&announcement);
                     let announcements = vec![announcement];
                     frames.push(Self { announcements });
                 }

@@ -154,7 +154,7 @@ impl Own {
     pub fn note_change(&mut self, now: Time, rng: &mut ChaCha8Rng, interval: Time) {
         let said = self.issued.iter().flat_map(|issued| &issued.networks);
         if !self.announced().eq(said.copied()) {
-            self.hasten(now, rng, interval);
+            self.announce_soon(now, rng, interval);
         }
     }
 
@@ -165,7 +165,7 @@ impl Own {
         }
     }
 
-    fn hasten(&mut self, now: Time, rng: &mut ChaCha8Rng, interval: Time) {
+    fn announce_soon(&mut self, now: Time, rng: &mut ChaCha8Rng, interval: Time) {
         let soon = now + rng.span_in(interval, RELAY_WAIT);
         self.issue_at = Some(self.issue_at.map_or(soon, |at| at.min(soon)));
     }
@@ -189,7 +189,7 @@ impl Own {
             }
             _ if now >= self.may_catch_up_at => {
                 (self.sequence, self.may_catch_up_at) = (heard.sequence, now + interval);
-                self.hasten(now, rng, interval);
+                self.announce_soon(now, rng, interval);
             }
             _ => {}
         }

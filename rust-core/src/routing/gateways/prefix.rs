@@ -1,17 +1,16 @@
 //! Networks of either IP version.
 
 use std::fmt;
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+use std::net::IpAddr;
 use std::str::FromStr;
+
+use ipnet::IpNet;
 
 use crate::parameters::ConfigError;
 
 /// A prefix names the IPv4 or IPv6 addresses that share their first bits, as `172.16.0.0/12` does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Prefix {
-    address: IpAddr,
-    length: u8,
-}
+pub struct Prefix(IpNet);
 
 impl Prefix {
     /// Returns the network that starts at `address`. A bit set beyond `length` is an error, as the
@@ -22,7 +21,7 @@ impl Prefix {
             Err(ConfigError(format!(
                 "network {address}/{length}: a prefix has at most {most} bits"
             )))
-        } else if prefix.address != address {
+        } else if prefix.address() != address {
             Err(ConfigError(format!(
                 "network {address}/{length} has bits set beyond its mask: did you mean {prefix}?"
             )))
@@ -33,57 +32,42 @@ impl Prefix {
 
     /// Does as [`new`](Self::new) does, with a mask such as 255.240.0.0 for the length.
     pub fn with_mask(address: IpAddr, mask: IpAddr) -> Result<Self, ConfigError> {
-        let length = bits(mask).leading_ones();
-        if length != bits(mask).count_ones() || width(mask) != width(address) {
-            return Err(ConfigError(format!(
+        match ipnet::ip_mask_to_prefix(mask) {
+            Ok(length) if width(mask) == width(address) => Self::new(address, length),
+            _ => Err(ConfigError(format!(
                 "network {address}: {mask} is no mask for it, which has ones and then only zeros"
-            )));
+            ))),
         }
-        Self::new(address, length as u8)
     }
 
     /// Returns the network that holds `address`, such as an interface's subnet. A `length` above
     /// the address's own is taken for that.
     pub fn around(address: IpAddr, length: u8) -> Self {
-        let length = length.min(width(address));
-        let kept = bits(address) & !u128::MAX.unbounded_shr(length.into());
-        let address = match address {
-            IpAddr::V4(_) => Ipv4Addr::from((kept >> 96) as u32).into(),
-            IpAddr::V6(_) => Ipv6Addr::from(kept).into(),
-        };
-        Self { address, length }
+        Self(IpNet::new_assert(address, length.min(width(address))).trunc())
     }
 
     /// Returns the network's lowest address.
     pub fn address(self) -> IpAddr {
-        self.address
+        self.0.addr()
     }
 
     /// Returns how many bits its addresses share, which is 0 for a default route.
     pub fn length(self) -> u8 {
-        self.length
+        self.0.prefix_len()
     }
 
     /// Returns whether `address` is in this network. One of the other IP version never is.
     pub fn contains(self, address: IpAddr) -> bool {
-        Self::around(address, self.length) == self
+        self.0.contains(&address)
     }
 
     pub(super) fn overlaps(self, other: Self) -> bool {
-        self.contains(other.address) || other.contains(self.address)
+        self.contains(other.address()) || other.contains(self.address())
     }
 }
 
 fn width(address: IpAddr) -> u8 {
     if address.is_ipv4() { 32 } else { 128 }
-}
-
-/// From the highest bit down.
-fn bits(address: IpAddr) -> u128 {
-    match address {
-        IpAddr::V4(address) => u128::from(address.to_bits()) << 96,
-        IpAddr::V6(address) => address.to_bits(),
-    }
 }
 
 impl FromStr for Prefix {
@@ -104,6 +88,6 @@ impl FromStr for Prefix {
 
 impl fmt::Display for Prefix {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}/{}", self.address, self.length)
+        write!(out, "{}", self.0)
     }
 }

@@ -78,11 +78,11 @@ impl Routing for Field {
     }
 
     fn note_sender(router: &mut Router<Self>, source: Destination, packet: &Packet, link: Link) {
-        (router.protocol).watch_clients(&mut router.context, source, packet, link);
+        (router.protocol).note_sender(&mut router.context, source, packet, link);
     }
 
     fn has_return_path(router: &Router<Self>, client: Destination) -> bool {
-        router.protocol.has_way_back(client)
+        router.protocol.has_return_path(client)
     }
 
     fn empty_update(sender: NodeId) -> Option<Vec<u8>> {

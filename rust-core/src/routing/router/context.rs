@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::buffer::Buffer;
-use super::schedule::{Reason, Schedule};
+use super::schedule::Schedule;
 use super::{Neighbours, RouterParameters};
 use crate::formats::Options;
 use crate::routing::{Decision, Packet};
@@ -32,7 +32,7 @@ pub enum Event {
 #[allow(clippy::large_enum_variant)]
 pub(super) enum Outgoing {
     Broadcast(Vec<u8>),
-    Decided(Packet, Decision),
+    Event(Event),
 }
 
 /// A protocol gets these as `cx` with each call. `View` is what it keeps of each neighbour.
@@ -78,10 +78,6 @@ impl<View> Context<View> {
         }
     }
 
-    pub(crate) fn ask_to_speak(&mut self, reason: Reason) {
-        (self.schedule).ask(self.now, reason, &self.config, &mut self.rng);
-    }
-
     pub(crate) fn broadcast(&mut self, frame: Vec<u8>) {
         self.schedule.spend(frame.len());
         self.outbox.push_back(Outgoing::Broadcast(frame));
@@ -102,11 +98,7 @@ impl<View> Context<View> {
     pub(crate) fn catch_up(&mut self, remembered: Sequence) -> bool {
         let behind = remembered.is_newer_than(self.sequence);
         if behind {
-            log::info!(
-                "node {}: sequence number jumps to {}",
-                self.id,
-                remembered.0
-            );
+            log::info!("node {}: sequence jumps to {}", self.id, remembered.0);
             self.sequence = remembered;
         }
         behind

@@ -54,7 +54,7 @@ impl<P: Protocol> Router<P> {
     pub(crate) fn handle_message(&mut self, now: Time, from: Link, message: &P::Message) {
         let ((protocol, cx), sender) = (self.at(now), P::sender(message));
         if sender != cx.id {
-            let neighbour = cx.neighbours.hear(cx.now, from, sender, &cx.config);
+            let neighbour = cx.neighbours.hear(cx.now, from, sender);
             protocol.receive(cx, neighbour, message);
             cx.retry_held();
         }
@@ -68,7 +68,7 @@ impl<P: Protocol> Router<P> {
             }
             Some(is_listed) if !report.is_question() => {
                 let sender = (from, report.sender());
-                if (cx.neighbours).note_report(cx.now, sender, is_listed, &cx.config) {
+                if (cx.neighbours).note_report(cx.now, sender, is_listed) {
                     cx.retry_held();
                 }
             }
@@ -87,15 +87,14 @@ impl<P: Protocol> Router<P> {
 
     fn update(&mut self) {
         let (now, cx) = (self.context.now, &mut self.context);
-        let wanted = cx.neighbours.wanted_share(&cx.config);
-        let share = (cx.schedule).begin_update(now, wanted, &cx.config, &mut cx.rng);
-        cx.neighbours.begin_update(now, share, &cx.config);
+        let share = cx.schedule_next_update(cx.neighbours.wanted_share());
+        cx.neighbours.begin_update(now, share);
         log::debug!("node {}: update, {} neighbours", cx.id, cx.neighbours.len());
         self.protocol.update(cx);
         if let (sender, Some(options)) = (cx.id, cx.options) {
             cx.broadcast(OptionsFrame { sender, options }.emit());
         }
-        for report in (cx.neighbours).due_reports(now, cx.frame_limit, &cx.config) {
+        for report in (cx.neighbours).due_reports(now, cx.frame_limit) {
             cx.broadcast(report.emit());
         }
         cx.retry_held();
@@ -111,14 +110,14 @@ impl<P: Protocol> LinkProtocol for Router<P> {
 
     fn handle_link_news(&mut self, now: Time, link: Link, news: LinkNews) {
         let (_, cx) = self.at(now);
-        if cx.neighbours.note_news(now, link, news, &cx.config) {
+        if cx.neighbours.note_news(now, link, news) {
             cx.retry_held();
         }
     }
 
     fn handle_silence(&mut self, link: Link, silent_for: Time) -> bool {
         let cx = &mut self.context;
-        cx.config.failover && cx.neighbours.note_failure(link, silent_for, &cx.config)
+        cx.config.failover && cx.neighbours.note_failure(link, silent_for)
     }
 
     /// Control frames are broadcast, so none comes back.
@@ -126,7 +125,7 @@ impl<P: Protocol> LinkProtocol for Router<P> {
 
     fn handle_timeout(&mut self, now: Time) {
         let (_, cx) = self.at(now);
-        cx.neighbours.review(now, &cx.config);
+        cx.neighbours.review(now);
         if cx.schedule.update_at() <= now {
             self.update();
         }
@@ -155,13 +154,11 @@ impl<P: Protocol> LinkProtocol for Router<P> {
 
     fn poll_event(&mut self) -> Option<Event> {
         let cx = &mut self.context;
-        match cx.outbox.front() {
-            None => cx.neighbours.poll_lost().map(Event::NeighbourLost),
-            Some(Outgoing::Broadcast(_)) => None,
-            Some(Outgoing::Decided(..)) => match cx.outbox.pop_front()? {
-                Outgoing::Decided(packet, decision) => Some(Event::Decided(packet, decision)),
-                Outgoing::Broadcast(_) => None,
-            },
+        match cx.outbox.pop_front() {
+            None => return cx.neighbours.poll_lost().map(Event::NeighbourLost),
+            Some(Outgoing::Event(event)) => return Some(event),
+            Some(frame) => cx.outbox.push_front(frame),
         }
+        None
     }
 }

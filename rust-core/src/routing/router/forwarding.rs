@@ -2,10 +2,10 @@
 
 use super::context::Outgoing;
 use super::recent::Sighting;
-use super::{Context, Delivery, Protocol, Reason, Router, rescue};
+use super::{Context, Delivery, Event, Protocol, Reason, Router, rescue};
 use crate::Time;
 use crate::formats::Options;
-use crate::routing::{Action, Decision, Demands, DropReason, Origin, Packet};
+use crate::routing::{Action, Decision, Demands, DropReason, Loss, Origin, Packet};
 
 impl<P: Protocol> Router<P> {
     /// Decides what becomes of `packet`, and writes the header that it is to leave with.
@@ -34,11 +34,11 @@ impl<P: Protocol> Router<P> {
     }
 
     fn pass_on(&mut self, origin: Origin, packet: &mut Packet) -> Action {
-        if let Err(reason) = self.admit(origin, packet) {
-            return reason.into();
+        if let Err(loss) = self.admit(origin, packet) {
+            return Action::Drop(loss);
         }
         let (protocol, cx) = (&mut self.protocol, &mut self.context);
-        cx.neighbours.review(cx.now, &cx.config);
+        cx.neighbours.review(cx.now);
         let Some(action) = next_hop(protocol, cx, packet, rescue::budget) else {
             let ask_again_at = protocol.ask_for(cx, packet);
             cx.buffer.retry_by(ask_again_at);
@@ -52,12 +52,12 @@ impl<P: Protocol> Router<P> {
     }
 
     /// Notes a packet that is to go on, unless it must not.
-    fn admit(&mut self, origin: Origin, packet: &mut Packet) -> Result<(), DropReason> {
+    fn admit(&mut self, origin: Origin, packet: &mut Packet) -> Result<(), Loss> {
         let (cx, recent) = (&self.context, &mut self.recent);
         let (now, config) = (cx.now, &cx.config);
         match origin {
             Origin::Application if !self.throttle.admits(now, packet.destination) => {
-                return Err(DropReason::Backpressure);
+                return Err(Loss::Routing(DropReason::Backpressure));
             }
             Origin::Application => recent.note_origin(now, packet),
             Origin::Neighbour => {
@@ -65,7 +65,7 @@ impl<P: Protocol> Router<P> {
                 let remembers = config.rescue || config.drop_duplicates || config.backpressure;
                 match remembers.then(|| recent.note_arrival(now, packet)) {
                     Some(Sighting::Duplicate) if config.drop_duplicates => {
-                        return Err(DropReason::Duplicate);
+                        return Err(Loss::Routing(DropReason::Duplicate));
                     }
                     Some(Sighting::Return) if config.rescue => {
                         log::debug!("node {}: packet for {} is back", cx.id, packet.destination);
@@ -76,7 +76,7 @@ impl<P: Protocol> Router<P> {
             }
             Origin::FailedLink => {
                 if !config.failover || recent.count_failover(now, packet) > config.max_failovers {
-                    return Err(DropReason::LinkBroken);
+                    return Err(Loss::Routing(DropReason::LinkBroken));
                 }
                 packet.header.resent |= config.drop_duplicates && !recent.is_shared(now, packet);
             }
@@ -129,7 +129,8 @@ fn next_hop<P: Protocol>(
     if step.is_none() && cx.config.rescue {
         step = rescue::step(protocol, cx, packet, budget(cx, packet));
     }
-    let (next, last_hop) = step.map(|step| (cx.neighbours.end_of(step, packet), step.last_hop))?;
+    let (next, last_hop) =
+        step.map(|step| (cx.neighbours.receiver_of(step, packet), step.last_hop))?;
     if !packet.header.options.is_empty() && next.options().is_none() {
         packet.header.options = Options::default();
     }
@@ -160,5 +161,6 @@ fn hold<View>(cx: &mut Context<View>, packet: &mut Packet) -> Action {
 
 fn decide<View>(cx: &mut Context<View>, held: Packet, action: Action) {
     log::debug!("node {}: held for {}: {action:?}", cx.id, held.destination);
-    cx.outbox.push_back(Outgoing::Decided(held, action.into()));
+    let event = Event::Decided(held, action.into());
+    cx.outbox.push_back(Outgoing::Event(event));
 }

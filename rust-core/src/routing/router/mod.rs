@@ -28,6 +28,7 @@ pub use config::RouterParameters;
 pub use context::{Context, Event};
 pub use contract::Frame;
 pub use neighbours::{Candidate, LinkState, Neighbour, Neighbours};
+pub(crate) use protocol::step_to;
 pub use protocol::{Closeness, Delivery, Protocol, Step};
 pub(crate) use schedule::{Reason, affordable_interval};
 
@@ -76,6 +77,7 @@ impl<P: Protocol> Router<P> {
     pub fn set_parameter(&mut self, name: &str, text: &str) -> Result<(), ConfigError> {
         self.protocol.set_parameter(name, text)?;
         self.context.config = self.protocol.router_parameters();
+        self.context.neighbours.config = self.context.config.clone();
         Ok(())
     }
 

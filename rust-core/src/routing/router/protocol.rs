@@ -5,7 +5,7 @@ use std::fmt;
 use super::{Candidate, Context, RouterParameters};
 use crate::formats::WireError;
 use crate::parameters::ConfigError;
-use crate::routing::{DropReason, Packet};
+use crate::routing::{Loss, Packet};
 use crate::{Destination, NodeId, Time};
 
 /// Rescue ranks nodes by how near they are to a destination. Less is nearer.
@@ -26,12 +26,21 @@ pub struct Step {
     pub last_hop: bool,
 }
 
+/// A step that is not the last.
+pub(crate) fn step_to(neighbour: usize) -> Step {
+    Step {
+        neighbour,
+        last_hop: false,
+    }
+}
+
 /// How a packet that is for this node is delivered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Delivery {
     /// The packet ends here.
     Final,
-    /// A copy stays here, and the packet goes on to others.
+    /// A copy stays here, and the packet goes on to others. The protocol must itself know a packet
+    /// that comes a second time, as the router judges only the one that goes on.
     Copy,
 }
 
@@ -85,7 +94,7 @@ pub trait Protocol {
     fn accept(&mut self, cx: &Context<Self::View>, packet: &Packet) -> Option<Delivery>;
 
     /// May refuse a packet that came from a neighbour and is to go on.
-    fn admit(&mut self, _cx: &Context<Self::View>, _packet: &mut Packet) -> Result<(), DropReason> {
+    fn admit(&mut self, _cx: &Context<Self::View>, _packet: &mut Packet) -> Result<(), Loss> {
         Ok(())
     }
 

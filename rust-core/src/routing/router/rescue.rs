@@ -6,7 +6,7 @@
 //! only to back out of a dead end. Each step that brings it no closer is paid from a budget, so the
 //! search ends.
 
-use super::{Candidate, Closeness, Context, Protocol, Step};
+use super::{Candidate, Closeness, Context, Protocol, Step, step_to};
 use crate::routing::{Demands, Packet};
 
 /// Where neighbours are few, a search gets the budget divided by this.
@@ -44,10 +44,8 @@ pub(super) fn step<P: Protocol>(
     let is_closer = |&(closeness, _): &(Closeness, Step)| own.is_none_or(|own| closeness < own);
     let is_unvisited = |step: Step| !trail.contains(cx.neighbours[step.neighbour].id);
     let is_good = |step: Step| !cx.neighbours[step.neighbour].cost().is_poor();
-    let (trusted, usable) = (
-        cx.neighbours.trusted(packet.demands),
-        cx.neighbours.usable(packet.demands),
-    );
+    let trusted = cx.neighbours.trusted(packet.demands);
+    let usable = cx.neighbours.usable(packet.demands);
     let is_best = |step| is_good(step) && is_unvisited(step);
     let best = nearest(protocol, trusted.clone(), packet, is_best)
         .filter(is_closer)
@@ -67,10 +65,7 @@ pub(super) fn step<P: Protocol>(
             let mut open = trail.visits().rev().filter(|&(_, dead_end)| !dead_end);
             let (neighbour, _) =
                 open.find_map(|(id, _)| usable.clone().find(|(_, known)| known.id == id))?;
-            Step {
-                neighbour,
-                last_hop: false,
-            }
+            step_to(neighbour)
         }
     };
     packet.header.rescue = Some(trail);

@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use super::RouterParameters;
+use super::{Context, RouterParameters};
 use crate::Time;
 use crate::jitter::Jitter;
 
@@ -22,7 +22,7 @@ const WAKING_WAIT: [f64; 2] = [0.1, 0.5];
 /// Nodes that stop or start relaying together must not all say so in one instant.
 const RELAYING_JITTER: Time = Time::from_millis(20);
 
-// The budget.
+// The budget: how much early updates and notices may cost.
 /// A node that already sends this much does not update faster to offset loss.
 const OFFSET_BYTES_PER_S: f64 = 400.0;
 /// About one Ethernet frame's worth. A longer table needs more traffic to pay for sending it.
@@ -74,6 +74,7 @@ impl RouterParameters {
     }
 }
 
+#[derive(Default)]
 pub(crate) struct Schedule {
     update_at: Time,
     flood_at: Time,
@@ -87,57 +88,65 @@ pub(crate) struct Schedule {
     counting_since: Time,
 }
 
-impl Schedule {
-    pub(super) fn new(now: Time, config: &RouterParameters, rng: &mut impl Rng) -> Self {
-        Self {
-            update_at: now + config.periods(rng.random()),
-            flood_at: Time::NEVER,
-            notice_at: Time::NEVER,
-            notice_allowed_at: Time::ZERO,
-            updated_at: now,
-            is_triggered: false,
-            bytes_sent: 0,
-            packets_seen: 0,
-            counting_since: now,
-        }
-    }
-
+impl<View> Context<View> {
     #[inline]
-    pub(super) fn ask(
-        &mut self,
-        now: Time,
-        reason: Reason,
-        config: &RouterParameters,
-        rng: &mut impl Rng,
-    ) {
-        let period = config.update_interval;
+    pub(crate) fn ask_to_speak(&mut self, reason: Reason) {
+        let (now, period) = (self.now, self.config.update_interval);
+        let (due, rng) = (&mut self.schedule, &mut self.rng);
         let update_by = match reason {
-            Reason::NewDestination if !self.is_triggered => {
-                self.is_triggered = true;
+            Reason::NewDestination if !due.is_triggered => {
+                due.is_triggered = true;
                 now + rng.span_in(period, TRIGGER_WAIT)
             }
             Reason::Restart => now + rng.span_in(period, RESTART_WAIT),
             Reason::Relaying => now + rng.span(Time::ZERO, RELAYING_JITTER),
-            Reason::Rescue if self.update_at > self.updated_at + period.scaled(RESCUE_WAIT[1]) => {
-                let start = self.updated_at.max(now - period.scaled(RESCUE_WAIT[0]));
+            Reason::Rescue if due.update_at > due.updated_at + period.scaled(RESCUE_WAIT[1]) => {
+                let start = due.updated_at.max(now - period.scaled(RESCUE_WAIT[0]));
                 start + rng.span_in(period, RESCUE_WAIT)
             }
-            Reason::Traffic { busy_rate, rows } if self.grows_busy(now, busy_rate, rows) => {
-                let start = now.max(self.updated_at + SHORTEST_BUSY_INTERVAL);
+            Reason::Traffic { busy_rate, rows } if due.grows_busy(now, busy_rate, rows) => {
+                let start = now.max(due.updated_at + SHORTEST_BUSY_INTERVAL);
                 start + rng.span(BUSY_JITTER[0], BUSY_JITTER[1])
             }
             Reason::FieldInUse { interval } => now + rng.span_in(interval, WAKING_WAIT),
             Reason::SmallTable { interval } if interval < period => {
                 now + rng.span_in(interval, UPDATE_JITTER)
             }
-            Reason::Listening { until } => return self.update_at = until,
-            Reason::Flood { earliest, jitter } if self.flood_at == Time::NEVER => {
-                return self.flood_at = earliest + rng.span(Time::ZERO, jitter);
+            Reason::Listening { until } => return due.update_at = until,
+            Reason::Flood { earliest, jitter } if due.flood_at == Time::NEVER => {
+                return due.flood_at = earliest + rng.span(Time::ZERO, jitter);
             }
-            Reason::QueueLoss => return self.notice_at = now.max(self.notice_allowed_at),
+            Reason::QueueLoss => return due.notice_at = now.max(due.notice_allowed_at),
             _ => return,
         };
-        self.update_at = self.update_at.min(update_by);
+        due.update_at = due.update_at.min(update_by);
+    }
+
+    /// Sets the next periodic update. To offset loss it may come after only the share `wanted` of
+    /// the interval, as far as the budget allows. Returns the share that it does come after.
+    pub(super) fn schedule_next_update(&mut self, wanted: f64) -> f64 {
+        let (now, due, config) = (self.now, &mut self.schedule, &self.config);
+        let seconds = std::mem::take(&mut due.bytes_sent) as f64 / OFFSET_BYTES_PER_S;
+        let affordable = seconds / config.update_interval.as_secs_f64();
+        let share = wanted.max(affordable).min(1.0);
+        let jitter = self.rng.random_range(UPDATE_JITTER[0]..UPDATE_JITTER[1]);
+        due.update_at = now + config.periods(share * jitter);
+        (due.updated_at, due.counting_since) = (now, now);
+        (due.is_triggered, due.packets_seen) = (false, 0);
+        share
+    }
+}
+
+impl Schedule {
+    pub(super) fn new(now: Time, config: &RouterParameters, rng: &mut impl Rng) -> Self {
+        Self {
+            update_at: now + config.periods(rng.random()),
+            flood_at: Time::NEVER,
+            notice_at: Time::NEVER,
+            updated_at: now,
+            counting_since: now,
+            ..Self::default()
+        }
     }
 
     /// Counts a packet, and returns whether it is the one that makes the node busy.
@@ -164,25 +173,6 @@ impl Schedule {
 
     pub(super) fn spend(&mut self, bytes: usize) {
         self.bytes_sent = self.bytes_sent.saturating_add(bytes);
-    }
-
-    /// Sets the next periodic update. To offset loss it may come after only the share `wanted` of
-    /// the interval, as far as the budget allows. Returns the share that it does come after.
-    pub(super) fn begin_update(
-        &mut self,
-        now: Time,
-        wanted: f64,
-        config: &RouterParameters,
-        rng: &mut impl Rng,
-    ) -> f64 {
-        let seconds = std::mem::take(&mut self.bytes_sent) as f64 / OFFSET_BYTES_PER_S;
-        let affordable = seconds / config.update_interval.as_secs_f64();
-        let share = wanted.max(affordable).min(1.0);
-        let jitter = rng.random_range(UPDATE_JITTER[0]..UPDATE_JITTER[1]);
-        self.update_at = now + config.periods(share * jitter);
-        (self.updated_at, self.counting_since) = (now, now);
-        (self.is_triggered, self.packets_seen) = (false, 0);
-        share
     }
 
     pub fn is_flood_due(&self, now: Time) -> bool {

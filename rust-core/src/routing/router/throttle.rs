@@ -41,11 +41,8 @@ impl Limit {
     fn cut(&mut self, now: Time) {
         let lasted = now - self.since;
         let sent = f64::from(self.sent_since) / lasted.as_secs_f64();
-        let share = if lasted < NEARLY_RIGHT {
-            CUT_TO
-        } else {
-            TRIM_TO
-        };
+        let has_lasted = lasted >= NEARLY_RIGHT;
+        let share = if has_lasted { TRIM_TO } else { CUT_TO };
         if sent > LOWEST_RATE {
             self.rate = (share * sent).max(LOWEST_RATE);
         }

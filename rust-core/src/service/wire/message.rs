@@ -51,7 +51,7 @@ impl Message {
 
     pub(super) fn parse(bytes: &[u8], is_query: bool) -> Result<Self, WireError> {
         let mut reader = Reader::new(bytes);
-        let destination = reader.u128()?;
+        let destination = reader.read()?;
         Ok(Self {
             from: NonZeroU128::new(reader.read()?).map(Uid),
             serial: reader.read()?,

@@ -73,8 +73,20 @@ pub fn report_in(bytes: &[u8]) -> Option<Result<NeighbourReport, WireError>> {
     (next_header == MSG_NEIGHBOUR_REPORT).then(|| NeighbourReport::parse(payload))
 }
 
-pub(super) fn enclose_report(report: &[u8]) -> Vec<u8> {
-    enclose(MSG_NEIGHBOUR_REPORT, 1, |out| out.extend(report))
+/// Reads a frame that has come back, with its TTL.
+pub(super) fn message_in(bytes: &[u8]) -> Option<(u8, Message)> {
+    let Frame { ttl, content } = Frame::parse(bytes).ok()?;
+    match content {
+        Content::Message(message) => Some((ttl, message)),
+        Content::Field(_) => None,
+    }
+}
+
+/// Puts the FBR header before a frame of the router's.
+pub(super) fn enclose_control(frame: &[u8]) -> Vec<u8> {
+    let field = FieldFrame::parse(frame).map(Content::Field);
+    let next_header = field.map_or(MSG_NEIGHBOUR_REPORT, |field| field.next_header());
+    enclose(next_header, 1, |out| out.extend(frame))
 }
 
 /// Returns the next header, the TTL and what follows the FBR header.

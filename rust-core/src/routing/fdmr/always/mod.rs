@@ -15,13 +15,7 @@ pub(super) struct Always {
 }
 
 impl Upkeep for Always {
-    fn receive(
-        &mut self,
-        fields: &mut Fields,
-        cx: &mut Context,
-        neighbour: usize,
-        message: &Message,
-    ) {
+    fn receive(&mut self, fields: &mut Fields, cx: &mut Context, from: usize, message: &Message) {
         let rows = match message {
             Message::Table(rows) => rows,
             Message::Restarts(named) => return self.restarts.hear(fields, cx, named, true),
@@ -29,7 +23,7 @@ impl Upkeep for Always {
         };
         self.restarts.hear(fields, cx, rows, false);
         let limit = fields.max_rows();
-        cx.neighbours[neighbour].view.store(rows, limit);
+        cx.neighbours[from].view.store(rows, limit);
         let may_trigger = fields.config.triggered_updates && !cx.schedule.is_triggered();
         if may_trigger && fields.table.len() < limit && fields.table.news_in(rows).next().is_some()
         {

@@ -12,7 +12,7 @@ use crate::routing::fdmr::{Context, Fields, temperature};
 use crate::routing::router::Reason;
 use crate::{Address, Sequence};
 
-/// Two nodes with one address would otherwise outbid each other at that pace for ever.
+/// Two nodes with one address would otherwise outbid each other for ever.
 const MAX_OWN_NOTICES: u8 = 4;
 /// Numbers by which a route may overtake a notice.
 const MAX_OVERTAKING: u16 = 32;
@@ -55,14 +55,8 @@ impl Restarts {
     /// Returns whether this node is to name itself.
     fn check_own_number(&mut self, fields: &Fields, cx: &mut Context, rows: &Rows) -> bool {
         let mut is_due = self.own_notices == 0 && cx.may_have_restarted();
-        for &own in fields
-            .addresses
-            .iter()
-            .filter(|own| rows.covers.contains(&own.0))
-        {
-            if let Some(row) = rows.row_of(own) {
-                is_due |= cx.catch_up(Label(rows.values()[row][0]).sequence());
-            }
+        for row in fields.addresses.iter().filter_map(|&own| rows.row_of(own)) {
+            is_due |= cx.catch_up(Label(rows.values()[row][0]).sequence());
         }
         if !is_due || self.own_notices == MAX_OWN_NOTICES {
             return false;
@@ -128,14 +122,9 @@ impl Restarts {
         let per_frame = FdmrFrame::rows_within(cx.frame_limit, FdmrFrame::ROW_LEN);
         for named in Vec::from_iter(taken_in).chunks(per_frame) {
             let addresses = named.iter().map(|(address, _)| address.0);
-            let values = named
-                .iter()
-                .map(|(_, label)| [label.0, Temperature::ZERO.0]);
-            cx.send(Message::Restarts(Rows::new(
-                0..=u32::MAX,
-                addresses,
-                values,
-            )));
+            let values = named.iter().map(|it| [it.1.0, Temperature::ZERO.0]);
+            let rows = Rows::new(0..=u32::MAX, addresses, values);
+            cx.send(Message::Restarts(rows));
         }
     }
 

@@ -26,7 +26,7 @@ const WAIT_PER_HOP: Time = Time::from_millis(30);
 /// After the first request to the whole network. Each further wait is twice as long.
 const FIRST_WAIT: Time = Time::from_secs(1);
 /// A node that asks again this soon after its wait has ended has not been helped.
-const SAME_TROUBLE: Time = Time::from_secs(2);
+const SAME_SEARCH: Time = Time::from_secs(2);
 /// Requests to the whole network that may go unanswered at once, and then each second. Only a
 /// request tells a live address from a dead one, so the burst has one for each packet of a buffer.
 const UNANSWERED_BURST: u32 = 256;
@@ -34,7 +34,7 @@ const UNANSWERED_RATE: f64 = 1.0;
 /// After so many unanswered requests a target counts as absent. One alone may just have collided.
 const ABSENT_AFTER: usize = 2;
 /// A wait is up to this many times as long, so that askers do not stay in step.
-const WAIT_JITTER: f64 = 1.25;
+const WAIT_JITTER: [f64; 2] = [1.0, 1.25];
 /// Targets asked for at once, and targets remembered as live.
 const MAX_TARGETS: usize = 1024;
 
@@ -52,7 +52,7 @@ struct Attempts {
 
 impl Attempts {
     fn is_over(&self, now: Time) -> bool {
-        now > self.next_at + self.wait.max(SAME_TROUBLE)
+        now > self.next_at + self.wait.max(SAME_SEARCH)
     }
 }
 
@@ -112,9 +112,7 @@ impl Asking {
     ) -> Time {
         let now = cx.now;
         let known = self.attempts.get(&target).copied();
-        let mut attempts = known
-            .filter(|known| !known.is_over(now))
-            .unwrap_or_default();
+        let mut attempts = known.filter(|it| !it.is_over(now)).unwrap_or_default();
         if now < attempts.next_at {
             return attempts.next_at;
         }
@@ -133,7 +131,7 @@ impl Asking {
         if let Some(until) = floods.blocked_until(now, target, scope) {
             return until + cx.rng.span(Time::ZERO, FIRST_WAIT);
         }
-        let insists = attempts.has_flooded || attempts.rings >= RINGS.len() - 1;
+        let is_retry = attempts.has_flooded || attempts.rings >= RINGS.len() - 1;
         if let Scope::Ring { known, hops } = scope {
             let along = if known.is_credible() { known.hops() } else { 0 };
             attempts.wait = WAIT_PER_HOP
@@ -143,10 +141,7 @@ impl Asking {
         } else {
             if let Err(available_at) = self.pay(now, target, &mut attempts) {
                 if let Some(waiting) = self.attempts.get_mut(&target) {
-                    *waiting = Attempts {
-                        next_at: available_at,
-                        ..attempts
-                    };
+                    (*waiting, waiting.next_at) = (attempts, available_at);
                 }
                 return available_at;
             }
@@ -154,14 +149,12 @@ impl Asking {
             attempts.wait = wait.min(fields.config.max_request_interval);
             attempts.has_flooded = true;
         }
-        attempts.next_at = now
-            + cx.rng
-                .span(attempts.wait, attempts.wait.scaled(WAIT_JITTER));
+        attempts.next_at = now + cx.rng.span_in(attempts.wait, WAIT_JITTER);
         self.attempts.insert(target, attempts);
         log::debug!("node {}: asks for {target}: {scope:?}", cx.id);
         let request = Request {
             nonce: cx.rng.random(),
-            insists,
+            is_retry,
             scope,
         };
         floods.start(cx, target, request);

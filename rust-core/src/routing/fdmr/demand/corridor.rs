@@ -72,7 +72,7 @@ impl Corridor {
         let view = &mut cx.neighbours[neighbour].view;
         view.store(rows, fields.max_rows());
         let interval = update_interval(size_of_table(view.parts()), &fields.config);
-        cx.neighbours.expect_update(neighbour, interval, &cx.config);
+        cx.neighbours.expect_update(neighbour, interval);
         if !self.is_awake && !rows.reaches().is_empty() {
             self.wake(fields, cx);
         }
@@ -97,11 +97,8 @@ impl Corridor {
         }
         fields.iterate(cx);
         // After a restart the field may still carry a later number than this node's.
-        for remembered in fields
-            .addresses
-            .iter()
-            .filter_map(|&own| fields.table.label(own))
-        {
+        let addresses = fields.addresses.iter();
+        for remembered in addresses.filter_map(|&own| fields.table.label(own)) {
             cx.catch_up(remembered.sequence());
         }
         fields.set_boundaries(cx, |address| reach_of(address).is_some());
@@ -180,9 +177,8 @@ fn extend_reaches(reaches: &mut Vec<(Address, u8)>, rows: &Rows, limit: usize) {
 /// Sets the row of `target` from the neighbours that have its latest number. Older warmth may lead
 /// to where it was.
 pub(super) fn take_offers(fields: &mut Fields, cx: &Context, target: Address) {
-    let (own, trusted) = (fields.table.label(target), || {
-        cx.neighbours.trusted(Demands::NONE)
-    });
+    let own = fields.table.label(target);
+    let trusted = || cx.neighbours.trusted(Demands::NONE);
     let offers = || fields.offers(trusted(), target);
     let first = || offers().next().map(|offer| offer.label.one_hop_further());
     let has_room = fields.table.len() < fields.max_rows();

@@ -11,7 +11,7 @@ use super::OnDemand;
 use super::allowance::Allowance;
 use super::corridor::take_offers;
 use crate::formats::{
-    Answer, FdmrFrame, Label, MAX_HOPS, Message, Request, Says, Scope, Search, Temperature,
+    Answer, Content, FdmrFrame, Label, MAX_HOPS, Message, Request, Scope, Search, Temperature,
 };
 use crate::routing::Demands;
 use crate::routing::fdmr::{Context, Fields};
@@ -88,7 +88,7 @@ impl Flood {
 
     fn is_needless(&self) -> bool {
         match self.stage {
-            Stage::Asked => !self.request.insists && self.copies >= ENOUGH_REQUESTS,
+            Stage::Asked => !self.request.is_retry && self.copies >= ENOUGH_REQUESTS,
             Stage::Answered => self.copies > ENOUGH_ANSWERS,
             Stage::AnsweredForAll => self.copies >= ENOUGH_REQUESTS,
         }
@@ -169,21 +169,23 @@ impl Floods {
         } else if is_answer {
             take_offers(fields, cx, target);
         }
-        let says = match flood.stage {
-            Stage::Asked => Says::Request(flood.request),
-            stage => Says::Answer(Answer {
+        let content = match flood.stage {
+            Stage::Asked => Content::Request(flood.request),
+            stage => Content::Answer(Answer {
                 label: fields.reachable(target)?,
                 temperature: fields.table.entry(target)?.1,
                 is_for_all: stage == Stage::AnsweredForAll,
             }),
         };
-        let is_for_neighbours = flood.stage == Stage::Answered && flood.is_unheard;
-        let hops = if is_for_neighbours {
-            u16::MAX
-        } else {
-            flood.hops
+        let hops = match flood.stage {
+            Stage::Answered if flood.is_unheard => u16::MAX,
+            _ => flood.hops,
         };
-        Some(Search { target, hops, says })
+        Some(Search {
+            target,
+            hops,
+            content,
+        })
     }
 }
 
@@ -199,14 +201,19 @@ impl OnDemand {
         if cx.neighbours.state(neighbour) == LinkState::OneWay {
             return;
         }
-        for &Search { target, hops, says } in searches {
-            match says {
-                Says::Request(request) => self.hear_request(fields, cx, (target, hops), request),
-                Says::Answer(answer) if answer.label.is_credible() => {
+        for &Search {
+            target,
+            hops,
+            content,
+        } in searches
+        {
+            match content {
+                Content::Request(request) => self.hear_request(fields, cx, (target, hops), request),
+                Content::Answer(answer) if answer.label.is_credible() => {
                     (cx.neighbours[neighbour].view).amend(target, answer, fields.max_rows());
                     self.hear_answer(fields, cx, (target, hops), answer.is_for_all);
                 }
-                Says::Answer(_) => {}
+                Content::Answer(_) => {}
             }
         }
     }
@@ -236,7 +243,7 @@ impl OnDemand {
                 }
                 request.scope = Scope::Crowd;
             }
-            is_unheard = request.insists && flood.stage == Stage::Answered;
+            is_unheard = request.is_retry && flood.stage == Stage::Answered;
         }
         if !matches!(request.scope, Scope::Ring { .. }) {
             self.asking.defer(now, target);
@@ -306,7 +313,7 @@ impl OnDemand {
         if is_for_all && !floods.latest.contains_key(&target) {
             let request = Request {
                 nonce: 0,
-                insists: false,
+                is_retry: false,
                 scope: Scope::Crowd,
             };
             floods.remember(target, Flood::new(now, request, u16::MAX, Stage::Asked));
@@ -319,10 +326,8 @@ impl OnDemand {
                 flood.stage == Stage::AnsweredForAll || self.corridor.is_everywhere(now, target);
             (Stage::AnsweredForAll, !is_known)
         } else {
-            (
-                Stage::Answered,
-                flood.stage == Stage::Asked && flood.hops < hops,
-            )
+            let is_on_way_back = flood.stage == Stage::Asked && flood.hops < hops;
+            (Stage::Answered, is_on_way_back)
         };
         if !is_news {
             // Only a copy from as near the asker stands in for this node's.

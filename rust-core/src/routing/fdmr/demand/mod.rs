@@ -26,16 +26,10 @@ pub(super) struct OnDemand {
 }
 
 impl Upkeep for OnDemand {
-    fn receive(
-        &mut self,
-        fields: &mut Fields,
-        cx: &mut Context,
-        neighbour: usize,
-        message: &Message,
-    ) {
+    fn receive(&mut self, fields: &mut Fields, cx: &mut Context, from: usize, message: &Message) {
         match message {
-            Message::Table(rows) => self.corridor.hear_table(fields, cx, neighbour, rows),
-            Message::Searches(searches) => self.hear_searches(fields, cx, neighbour, searches),
+            Message::Table(rows) => self.corridor.hear_table(fields, cx, from, rows),
+            Message::Searches(searches) => self.hear_searches(fields, cx, from, searches),
             Message::Restarts(_) => {}
         }
     }

@@ -27,6 +27,7 @@ const MAX_CONGESTED_FAILURES: u8 = 2;
 const EVICTED_ONE_IN: usize = 8;
 /// An update comes within this many of its sender's intervals: the jitter, and a little queueing.
 const LATEST_UPDATE: f64 = 1.15;
+const TENTHS_PER_DECIBEL: f32 = 10.0;
 
 /// A neighbour with its index.
 pub type Candidate<'a, View> = (usize, &'a Neighbour<View>);
@@ -35,7 +36,8 @@ pub type Candidate<'a, View> = (usize, &'a Neighbour<View>);
 pub struct Neighbours<View> {
     /// This node.
     id: NodeId,
-    list: LinkList<Neighbour<View>>,
+    pub(super) config: RouterParameters,
+    list: LinkList<View>,
     /// States hold as of this time, so that they do not change amid a decision.
     reviewed_at: Time,
     /// From a neighbour's update until its next is overdue.
@@ -56,6 +58,7 @@ impl<View> Neighbours<View> {
             id,
             list: LinkList::new(),
             reviewed_at: Time::ZERO,
+            config: config.clone(),
             trust_span: config.periods(config.trust_periods),
             trust_share: 1.0,
             channel: Channel::default(),
@@ -67,6 +70,11 @@ impl<View> Neighbours<View> {
 
     pub fn state(&self, index: usize) -> LinkState {
         self[index].state(self.reviewed_at)
+    }
+
+    /// Whether `known` has been silent for `TrustPeriods`, whatever it has acknowledged.
+    pub(crate) fn is_silent(&self, now: Time, known: &Neighbour<View>) -> bool {
+        now - known.heard_at > self.config.periods(self.config.trust_periods)
     }
 
     pub fn index_of(&self, link: Link) -> Option<usize> {
@@ -106,7 +114,7 @@ impl<View> Neighbours<View> {
 
     /// A socket that is bound to a device takes only what arrives there, so the last hop prefers
     /// the link that has the packet's destination.
-    pub(super) fn end_of(&self, step: Step, packet: &Packet) -> &Neighbour<View> {
+    pub(super) fn receiver_of(&self, step: Step, packet: &Packet) -> &Neighbour<View> {
         let (chosen, to) = (&self[step.neighbour], packet.destination);
         let has_it = |known: &Neighbour<_>| known.address.map(Into::into) == Some(to);
         if !step.last_hop || chosen.address.is_none() || has_it(chosen) {
@@ -117,11 +125,12 @@ impl<View> Neighbours<View> {
     }
 
     /// Brings the states up to `now`.
-    pub(super) fn review(&mut self, now: Time, config: &RouterParameters) {
+    pub(super) fn review(&mut self, now: Time) {
+        let config = &self.config;
         let span = config.periods(self.trust_share * config.trust_periods);
         let old = std::mem::replace(&mut self.trust_span, span);
         if old != span {
-            for known in self.list.iter_mut() {
+            for known in self.iter_mut() {
                 known.update_due_by = known.update_due_by - old + span;
             }
         }
@@ -129,8 +138,8 @@ impl<View> Neighbours<View> {
     }
 
     /// The share of its interval after which this node would update, to offset loss.
-    pub(super) fn wanted_share(&self, config: &RouterParameters) -> f64 {
-        match config.offset_loss {
+    pub(super) fn wanted_share(&self) -> f64 {
+        match self.config.offset_loss {
             true => self.channel.interval_share().into(),
             false => 1.0,
         }
@@ -138,44 +147,33 @@ impl<View> Neighbours<View> {
 
     /// This node updates, and will again after `share` of its interval. Neighbours on a fading
     /// channel update as fast, and one miss is forgiven.
-    pub(super) fn begin_update(&mut self, now: Time, share: f64, config: &RouterParameters) {
+    pub(super) fn begin_update(&mut self, now: Time, share: f64) {
         self.trust_share = (share / f64::from(LOSSY_SHARE)).min(1.0);
-        let timeout = config.periods(config.neighbour_timeout_periods);
+        let timeout = self.config.periods(self.config.neighbour_timeout_periods);
         self.forget(|known| now - known.heard_at > timeout);
         // A neighbour may have restarted as a release that refuses options.
-        for known in self.list.iter_mut() {
+        for known in self.iter_mut() {
             known.options.take_if(|heard| now - heard.1 > timeout);
         }
     }
 
     /// A neighbour that has just been heard updates at a shorter `interval` than `UpdateInterval`.
-    pub(crate) fn expect_update(
-        &mut self,
-        index: usize,
-        interval: Time,
-        config: &RouterParameters,
-    ) {
-        let gain = config.periods(self.trust_share) - interval.scaled(1.0 / self.trust_share);
-        let sooner = gain.scaled(config.trust_periods.min(LATEST_UPDATE));
-        self.list[index].update_due_by = self[index].heard_at - sooner + self.trust_span;
+    pub(crate) fn expect_update(&mut self, index: usize, interval: Time) {
+        let gain = self.config.periods(self.trust_share) - interval.scaled(1.0 / self.trust_share);
+        let sooner = gain.scaled(self.config.trust_periods.min(LATEST_UPDATE));
+        self[index].update_due_by = self[index].heard_at - sooner + self.trust_span;
     }
 
     /// Notes a protocol's frame, and returns the index of its sender.
-    pub(super) fn hear(
-        &mut self,
-        now: Time,
-        link: Link,
-        id: NodeId,
-        config: &RouterParameters,
-    ) -> usize
+    pub(super) fn hear(&mut self, now: Time, link: Link, id: NodeId) -> usize
     where
         View: Default,
     {
         let update_due_by = now + self.trust_span;
         if let Some(index) = self.index_of(link) {
-            let known = &mut self.list[index];
-            if config.link_quality {
-                let (silence, period) = (now - known.heard_at, config.longest_period());
+            let known = &mut self.list.items[index];
+            if self.config.link_quality {
+                let (silence, period) = (now - known.heard_at, self.config.longest_period());
                 (known.estimate).note_update(now, silence, period, &mut self.channel);
             }
             if known.id != id {
@@ -184,7 +182,7 @@ impl<View> Neighbours<View> {
             (known.heard_at, known.update_due_by, known.broken) = (now, update_due_by, false);
             return index;
         }
-        if self.len() >= config.max_neighbours as usize {
+        if self.len() >= self.config.max_neighbours as usize {
             self.make_room(now);
         }
         log::debug!("node {}: new neighbour {id}", self.id);
@@ -238,15 +236,9 @@ impl<View> Neighbours<View> {
     }
 
     /// Returns whether the link was broken and now is not.
-    pub(super) fn note_news(
-        &mut self,
-        now: Time,
-        link: Link,
-        news: LinkNews,
-        config: &RouterParameters,
-    ) -> bool {
+    pub(super) fn note_news(&mut self, now: Time, link: Link, news: LinkNews) -> bool {
         match (news, self.list.on_link(link)) {
-            (LinkNews::Overheard, Some(known)) if config.overhearing => {
+            (LinkNews::Overheard, Some(known)) if self.config.overhearing => {
                 return std::mem::take(&mut known.broken);
             }
             (LinkNews::Acknowledged, Some(known)) => {
@@ -254,12 +246,12 @@ impl<View> Neighbours<View> {
                 known.note_acknowledgement();
                 // An answer after an update was due shows that the update was lost, not the
                 // neighbour. That still times out, as a radio answers after its node has stopped.
-                if config.overhearing && now - known.heard_at > config.longest_period() {
+                if self.config.overhearing && now - known.heard_at > self.config.longest_period() {
                     known.update_due_by = now + self.trust_span;
                 }
             }
-            (LinkNews::Signal(tenths), known) if config.link_quality => {
-                let margin = f32::from(tenths) / 10.0;
+            (LinkNews::Signal(tenths), known) if self.config.link_quality => {
+                let margin = f32::from(tenths) / TENTHS_PER_DECIBEL;
                 match known {
                     Some(known) => known.estimate.note_signal(now, margin, &mut self.channel),
                     None => self.newcomer_signal = Some((link, margin)),
@@ -277,21 +269,16 @@ impl<View> Neighbours<View> {
     }
 
     /// A unicast went unanswered. Returns whether the link now counts as broken.
-    pub(super) fn note_failure(
-        &mut self,
-        link: Link,
-        silent_for: Time,
-        config: &RouterParameters,
-    ) -> bool {
+    pub(super) fn note_failure(&mut self, link: Link, silent_for: Time) -> bool {
         let Some(known) = self.list.on_link(link) else {
             return true;
         };
-        let is_congested = config.overhearing && silent_for < config.congestion_window;
+        let is_congested = self.config.overhearing && silent_for < self.config.congestion_window;
         if is_congested && known.congested_failures < MAX_CONGESTED_FAILURES {
             known.congested_failures += 1;
         } else if !std::mem::replace(&mut known.broken, true) {
             log::info!("node {}: link to {} is broken", self.id, known.id);
-            if config.link_quality {
+            if self.config.link_quality {
                 known.estimate.note_failure();
             }
         }
@@ -320,12 +307,12 @@ impl<View> Deref for Neighbours<View> {
     type Target = [Neighbour<View>];
 
     fn deref(&self) -> &Self::Target {
-        &self.list
+        &self.list.items
     }
 }
 
 impl<View> DerefMut for Neighbours<View> {
     fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.list
+        &mut self.list.items
     }
 }

@@ -3,7 +3,6 @@
 use super::quality::{Cost, Estimate};
 use super::reports::Hearing;
 use crate::formats::Options;
-use crate::routing::tuning::OnLink;
 use crate::{Address, Link, NodeId, Time};
 
 /// Says what a link is good for. The best state comes first.
@@ -31,7 +30,7 @@ pub struct Neighbour<View> {
     pub(crate) view: View,
     /// Its first control frame, and its last.
     pub(super) met_at: Time,
-    pub(crate) heard_at: Time,
+    pub(super) heard_at: Time,
     /// The latest that its next update should come.
     pub(super) update_due_by: Time,
     /// Its own on this link, if the host has said.
@@ -49,7 +48,7 @@ impl<View> Neighbour<View> {
     /// neighbour does not hear this node, and otherwise stays 1 without `LinkQuality`.
     pub fn quality(&self) -> f64 {
         match self.hearing {
-            Hearing::Deaf => 0.0,
+            Hearing::OneWay => 0.0,
             _ => self.estimate.quality().into(),
         }
     }
@@ -68,7 +67,7 @@ impl<View> Neighbour<View> {
     #[inline]
     pub(crate) fn state(&self, now: Time) -> LinkState {
         match self.hearing {
-            Hearing::Deaf => LinkState::OneWay,
+            Hearing::OneWay => LinkState::OneWay,
             _ if self.broken => LinkState::Broken,
             _ if self.update_due_by < now => LinkState::Overdue,
             _ => LinkState::Trusted,
@@ -78,11 +77,5 @@ impl<View> Neighbour<View> {
     pub(super) fn note_acknowledgement(&mut self) {
         self.hearing = Hearing::Believed;
         self.estimate.note_acknowledgement();
-    }
-}
-
-impl<View> OnLink for Neighbour<View> {
-    fn link(&self) -> Link {
-        self.link
     }
 }

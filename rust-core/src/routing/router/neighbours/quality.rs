@@ -42,6 +42,8 @@ const FADING_SHARE: f32 = 0.25;
 const LEAST: f32 = 0.05;
 /// A longer silence counts as this many missed updates, after which the share heard is near 0.
 const MAX_MISSED: u64 = 8;
+/// Frames within this share of a period are parts of one update.
+const SAME_UPDATE: f64 = 0.5;
 /// Only frames above the threshold are measured, so even a hopeless link has a mean margin of this
 /// share of the scatter.
 const HOPELESS_MARGIN: f32 = 0.35;
@@ -156,7 +158,7 @@ impl Estimate {
     /// A control frame has come after `silence`. The neighbour sends at least one each `period`.
     /// Misses count only now, as until then the neighbour may just have left.
     pub fn note_update(&mut self, now: Time, silence: Time, period: Time, channel: &mut Channel) {
-        if now - self.counted_at < period.scaled(0.5) {
+        if now - self.counted_at < period.scaled(SAME_UPDATE) {
             return;
         }
         self.counted_at = now;

@@ -4,7 +4,6 @@
 
 use super::Neighbours;
 use crate::formats::NeighbourReport;
-use crate::routing::router::RouterParameters;
 use crate::{Link, NodeId, Time};
 
 /// A neighbour known for fewer update intervals may not have had the chance to hear this node.
@@ -16,7 +15,7 @@ pub(super) enum Hearing {
     Believed,
     LeftOut,
     Asked,
-    Deaf,
+    OneWay,
 }
 
 impl<View> Neighbours<View> {
@@ -26,39 +25,34 @@ impl<View> Neighbours<View> {
         now: Time,
         (link, sender): (Link, NodeId),
         is_listed: bool,
-        config: &RouterParameters,
     ) -> bool {
         let Some(known) = self.list.on_link(link).filter(|known| known.id == sender) else {
             return false;
         };
         if is_listed {
-            return std::mem::replace(&mut known.hearing, Hearing::Believed) == Hearing::Deaf;
+            return std::mem::replace(&mut known.hearing, Hearing::Believed) == Hearing::OneWay;
         }
-        let has_had_chance = now - known.met_at > config.periods(FAIR_CHANCE_PERIODS);
-        if config.report_periods > 0.0 && has_had_chance && known.hearing == Hearing::Believed {
+        let has_had_chance = now - known.met_at > self.config.periods(FAIR_CHANCE_PERIODS);
+        if self.config.report_periods > 0.0 && has_had_chance && known.hearing == Hearing::Believed
+        {
             known.hearing = Hearing::LeftOut;
         }
         false
     }
 
     /// These follow each update. A node first listens for a whole interval, lest it leave anyone out.
-    pub(crate) fn due_reports(
-        &mut self,
-        now: Time,
-        frame_limit: usize,
-        config: &RouterParameters,
-    ) -> Vec<NeighbourReport> {
+    pub(crate) fn due_reports(&mut self, now: Time, frame_limit: usize) -> Vec<NeighbourReport> {
         let mut doubted = Vec::new();
-        for known in self.list.iter_mut() {
+        for known in self.iter_mut() {
             known.hearing = match known.hearing {
                 Hearing::Believed => continue,
                 Hearing::LeftOut => Hearing::Asked,
-                Hearing::Asked | Hearing::Deaf => Hearing::Deaf,
+                Hearing::Asked | Hearing::OneWay => Hearing::OneWay,
             };
             doubted.push(known.id);
         }
         let mut reports = NeighbourReport::questions(self.id, doubted, frame_limit);
-        let interval = config.periods(config.report_periods);
+        let interval = self.config.periods(self.config.report_periods);
         if interval > Time::ZERO && now - *self.reported_at.get_or_insert(now) >= interval {
             self.reported_at = Some(now);
             let heard = self.iter().map(|known| known.id).collect();
