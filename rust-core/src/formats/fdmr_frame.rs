@@ -48,6 +48,14 @@ impl FdmrFrame {
         (room.saturating_sub(SEARCHES_HEADER_LEN) / Search::MAX_LEN).max(1)
     }
 
+    /// Returns the rows of a table or of a notice of restarts.
+    pub fn rows(&self) -> Option<&Rows> {
+        match &self.message {
+            Message::Table(rows) | Message::Restarts(rows) => Some(rows),
+            Message::Searches(_) => None,
+        }
+    }
+
     /// Reads a whole frame, or says why it is malformed.
     pub fn parse(bytes: &[u8]) -> Result<Self, WireError> {
         let (kind, mut reader) = Reader::of_frame(bytes, &KINDS)?;

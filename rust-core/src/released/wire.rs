@@ -243,12 +243,3 @@ impl FieldFrame {
         Self::HEADER_LEN + self.records.iter().map(Record::buffer_len).sum::<usize>()
     }
 }
-
-impl FdmrFrame {
-    fn rows(&self) -> Option<&Rows> {
-        match &self.message {
-            Message::Table(rows) | Message::Restarts(rows) => Some(rows),
-            Message::Searches(_) => None,
-        }
-    }
-}
