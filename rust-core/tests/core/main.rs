@@ -9,6 +9,7 @@ mod backpressure;
 mod claims;
 mod config;
 mod copies;
+mod costs;
 mod datagrams;
 mod demands;
 mod fdmr;

@@ -72,7 +72,7 @@ impl Fields {
 
     /// The rows that the neighbours are told. A node that does not relay offers only itself.
     pub fn advertised(&self, cx: &Context, row_len: usize) -> Vec<Rows> {
-        let own = (!cx.relays).then(|| self.table.only(&self.addresses));
+        let own = (!cx.relays()).then(|| self.table.only(&self.addresses));
         let per_frame = FdmrFrame::rows_within(cx.frame_limit, row_len);
         Vec::from_iter(own.as_ref().unwrap_or(&self.table).parts(per_frame))
     }

@@ -196,7 +196,7 @@ impl Field {
         let mut length = FieldFrame::HEADER_LEN;
         for (record, stored) in &mut self.known.rows {
             let flooding = stored.pending.take().map(|pending| pending.flooding);
-            let is_offered = cx.relays || stored.via.is_none();
+            let is_offered = cx.relays() || stored.via.is_none();
             if !is_offered || flooding.is_none() && !(exchange && record.capacity > 0.0) {
                 continue;
             }

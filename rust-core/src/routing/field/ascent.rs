@@ -5,12 +5,12 @@ use std::cmp::Ordering;
 use rand::Rng;
 
 use super::{Context, Distances, Field, FieldParameters, Goal, Ranking, step_to};
-use crate::Time;
 use crate::formats::{Header, Record};
 use crate::parameters::{ConfigError, Parameters};
 use crate::potential::{compare, log_potential};
-use crate::routing::router::{Candidate, Closeness, Step};
+use crate::routing::router::{Candidate, Closeness, Neighbour, Step};
 use crate::routing::{DropReason, Packet};
+use crate::{Destination, Time};
 
 /// A growing exponent stops here. The field is then fixed, so the packet's walk ends.
 const GROWTH_CEILING: f32 = 1000.0;
@@ -89,16 +89,26 @@ impl Field {
         self.best_above(
             cx,
             packet,
-            |a, b| compare(arithmetic, exponent, a.terms(group), b.terms(group)),
+            |a, b| {
+                compare(
+                    arithmetic,
+                    exponent,
+                    terms_through(a, group),
+                    terms_through(b, group),
+                )
+            },
             |view| compare(arithmetic, exponent, view.terms(group), own()).is_gt(),
         )
     }
 
     fn nearest(&self, cx: &mut Context, packet: &Packet) -> Option<usize> {
+        let through = |it: &Neighbour<Distances>| {
+            distance(&it.view, packet).saturating_add(it.cost().added_hops().into())
+        };
         self.best_above(
             cx,
             packet,
-            |a, b| distance(b, packet).cmp(&distance(a, packet)),
+            |a, b| through(b).cmp(&through(a)),
             |view| distance(view, packet) < distance(&self.known, packet),
         )
     }
@@ -158,7 +168,7 @@ impl Field {
         &self,
         cx: &mut Context,
         packet: &Packet,
-        order: impl Fn(&Distances, &Distances) -> Ordering,
+        order: impl Fn(&Neighbour<Distances>, &Neighbour<Distances>) -> Ordering,
         is_above: impl Fn(&Distances) -> bool,
     ) -> Option<usize> {
         let is_steady = packet.demands.in_order && self.config.steady_tcp;
@@ -167,7 +177,7 @@ impl Field {
             let mut candidates = trusted.filter(|(_, known)| known.cost().is_poor() == is_poor);
             let (mut best, mut tied) = (candidates.next()?, 1);
             for candidate in candidates {
-                match order(&candidate.1.view, &best.1.view) {
+                match order(candidate.1, best.1) {
                     Ordering::Greater => (best, tied) = (candidate, 1),
                     // Ties are broken at random, as the thesis has it. But packets that must stay
                     // in order all take the neighbour longest known.
@@ -183,6 +193,18 @@ impl Field {
             is_above(&best.1.view).then_some(best.0)
         })
     }
+}
+
+/// A neighbour's terms, as far away as the cost that the user has given its link puts them.
+fn terms_through(
+    known: &Neighbour<Distances>,
+    group: Destination,
+) -> impl Iterator<Item = (f64, u32)> + Clone {
+    let added = u32::from(known.cost().added_hops());
+    known
+        .view
+        .terms(group)
+        .map(move |(capacity, hops)| (capacity, hops + added))
 }
 
 fn eligible<T>(distances: &Distances<T>, goal: Goal) -> impl Iterator<Item = &(Record, T)> {

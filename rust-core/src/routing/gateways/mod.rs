@@ -97,8 +97,10 @@ impl Gateways {
         if sender.is_some_and(|sender| cx.neighbours.state(sender) == LinkState::OneWay) {
             return;
         }
+        let added = sender.map_or(0, |sender| cx.neighbours[sender].cost().added_hops());
         let (now, rng) = (cx.now, &mut cx.rng);
-        for heard in frame.announcements {
+        for mut heard in frame.announcements {
+            heard.hops = heard.hops.saturating_add(added);
             if self.own.address == Some(heard.gateway) {
                 (self.own).hear_of_itself(now, rng, settings.interval, from, &heard);
             } else {
@@ -109,7 +111,7 @@ impl Gateways {
 
     pub fn handle_timeout<View>(&mut self, cx: &mut Context<View>, settings: Settings) {
         let mut due = self.flood.take_due(cx.now, cx.id, &mut cx.rng, settings);
-        due.retain(|_| cx.relays);
+        due.retain(|_| cx.relays());
         due.extend(self.own.take_due(cx.now, &mut cx.rng, settings.interval));
         for frame in GatewayFrame::pack(due, cx.frame_limit) {
             cx.broadcast(frame.emit());

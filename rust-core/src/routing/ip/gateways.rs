@@ -132,7 +132,7 @@ impl<P: Routing> IpNode<P> {
         let address = addresses.min_by_key(is_outside);
         self.gateways.own.set_address(address);
         let (_, cx) = self.router.at(now);
-        self.gateways.own.is_private = !cx.relays;
+        self.gateways.own.is_private = !cx.forwards;
         (self.gateways.own).note_change(now, &mut cx.rng, settings.interval);
         self.review_routes(now, settings);
     }

@@ -103,7 +103,7 @@ impl<P: Routing> IpNode<P> {
     /// offers its neighbours no way but to itself. They are told of a change at once.
     pub fn set_relaying(&mut self, now: Time, relays: bool) {
         let (_, cx) = self.router.at(now);
-        if std::mem::replace(&mut cx.relays, relays) != relays {
+        if std::mem::replace(&mut cx.forwards, relays) != relays {
             cx.ask_to_speak(Reason::Relaying);
             self.review_own_networks(now);
         }

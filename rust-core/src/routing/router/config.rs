@@ -49,6 +49,9 @@ parameters! {
         "ReportPeriods" report_periods: f64 = 4.0, 0.0..=1e6 => published 0;
         /// Whether a relay reports packets lost in its queues, and their source then sends fewer.
         "Backpressure" backpressure: bool = false => published false;
+        /// How gladly this node relays the packets of others. At 0.25 it counts as four hops, and
+        /// at 0 it offers no way but to itself.
+        "Willingness" willingness: f64 = 1.0, 0.0..=1.0;
         /// The sequence number before a node's first, if it starts at time 0.
         "InitialSequence" initial_sequence: u32 = 0, 0.0..=65_535.0;
     }

@@ -44,8 +44,8 @@ pub struct Context<View> {
     pub frame_limit: usize,
     /// These follow each update. A node that has none is sent no options in headers either.
     pub options: Option<Options>,
-    /// Whether it passes on the packets of others. If not, it advertises only itself.
-    pub(crate) relays: bool,
+    /// Whether its host passes on the packets of others.
+    pub(crate) forwards: bool,
     pub(crate) config: RouterParameters,
     pub(crate) schedule: Schedule,
     pub(crate) rng: ChaCha8Rng,
@@ -67,7 +67,7 @@ impl<View> Context<View> {
             neighbours: Neighbours::new(id, &config),
             frame_limit: FIRST_FRAME_LIMIT,
             options: None,
-            relays: true,
+            forwards: true,
             schedule: Schedule::new(now, &config, &mut rng),
             config,
             rng,
@@ -76,6 +76,11 @@ impl<View> Context<View> {
             buffer: Buffer::default(),
             outbox: VecDeque::new(),
         }
+    }
+
+    /// If not, it advertises only itself.
+    pub(crate) fn relays(&self) -> bool {
+        self.forwards && self.config.willingness > 0.0
     }
 
     pub(crate) fn broadcast(&mut self, frame: Vec<u8>) {

@@ -27,7 +27,7 @@ use std::fmt;
 pub use config::RouterParameters;
 pub use context::{Context, Event};
 pub use contract::Frame;
-pub use neighbours::{Candidate, LinkState, Neighbour, Neighbours};
+pub use neighbours::{Candidate, LinkState, Neighbour, Neighbours, check_cost};
 pub(crate) use protocol::step_to;
 pub use protocol::{Closeness, Delivery, Protocol, Step};
 pub(crate) use schedule::{Reason, affordable_interval};
@@ -76,8 +76,13 @@ impl<P: Protocol> Router<P> {
     /// Changes a parameter of the running router. Timers already set keep their time.
     pub fn set_parameter(&mut self, name: &str, text: &str) -> Result<(), ConfigError> {
         self.protocol.set_parameter(name, text)?;
-        self.context.config = self.protocol.router_parameters();
-        self.context.neighbours.config = self.context.config.clone();
+        let (relayed, cx) = (self.context.relays(), &mut self.context);
+        cx.config = self.protocol.router_parameters();
+        cx.neighbours.config = cx.config.clone();
+        cx.neighbours.review_costs();
+        if cx.relays() != relayed {
+            cx.ask_to_speak(Reason::Relaying);
+        }
         Ok(())
     }
 

@@ -164,7 +164,7 @@ impl Floods {
         if is_target && is_answer {
             cx.sequence = cx.sequence.next();
             (fields.table).set(cx.now, target, Label::new(cx.sequence, 0), Temperature::ONE);
-        } else if flood.is_needless() || !(cx.relays || is_target || is_asker) {
+        } else if flood.is_needless() || !(cx.relays() || is_target || is_asker) {
             return None;
         } else if is_answer {
             take_offers(fields, cx, target);

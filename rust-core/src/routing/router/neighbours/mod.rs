@@ -1,6 +1,7 @@
 //! Who is in range. All news of a link comes here, and a ranking sees only its outcome: the link's
-//! [state](LinkState), and its cost (`quality.rs`).
+//! [state](LinkState), and its cost (`cost.rs`).
 
+mod cost;
 mod neighbour;
 mod quality;
 mod reports;
@@ -8,8 +9,10 @@ mod reports;
 use std::collections::VecDeque;
 use std::ops::{Deref, DerefMut};
 
+pub use cost::check_cost;
 pub use neighbour::{LinkState, Neighbour};
 
+use self::cost::SetCosts;
 use self::quality::{Channel, Estimate, LOSSY_SHARE};
 use self::reports::Hearing;
 use super::{RouterParameters, Step};
@@ -45,6 +48,7 @@ pub struct Neighbours<View> {
     /// The share of `TrustPeriods` that this is, as neighbours update early on a fading channel.
     trust_share: f64,
     channel: Channel,
+    costs: SetCosts,
     /// The last signal from a node that is no neighbour, whose first update may follow.
     newcomer_signal: Option<(Link, f32)>,
     reported_at: Option<Time>,
@@ -62,6 +66,7 @@ impl<View> Neighbours<View> {
             trust_span: config.periods(config.trust_periods),
             trust_share: 1.0,
             channel: Channel::default(),
+            costs: SetCosts::default(),
             newcomer_signal: None,
             reported_at: None,
             lost: VecDeque::new(),
@@ -201,6 +206,9 @@ impl<View> Neighbours<View> {
             address: None,
             congested_failures: 0,
             estimate,
+            surcharge: self
+                .costs
+                .surcharge(link.interface, None, self.config.willingness),
             hearing: Hearing::Believed,
             options: None,
         });
@@ -229,9 +237,10 @@ impl<View> Neighbours<View> {
     }
 
     /// Notes the neighbour's own address on `link`, from the header around its control frame.
-    pub(crate) fn note_address(&mut self, link: Link, address: Address) {
-        if let Some(known) = self.list.on_link(link) {
-            known.address = Some(address);
+    pub fn note_address(&mut self, link: Link, address: Address) {
+        let known = self.list.on_link(link);
+        if known.is_some_and(|known| known.address.replace(address) != Some(address)) {
+            self.review_costs();
         }
     }
 

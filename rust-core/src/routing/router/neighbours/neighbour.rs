@@ -1,6 +1,7 @@
 //! One neighbour, and the link to it.
 
-use super::quality::{Cost, Estimate};
+use super::cost::{Cost, Surcharge};
+use super::quality::Estimate;
 use super::reports::Hearing;
 use crate::formats::Options;
 use crate::{Address, Link, NodeId, Time};
@@ -38,6 +39,7 @@ pub struct Neighbour<View> {
     /// Failures in a row that were put down to congestion.
     pub(super) congested_failures: u8,
     pub(super) estimate: Estimate,
+    pub(super) surcharge: Surcharge,
     pub(super) hearing: Hearing,
     /// Its last options, and when the table before them came.
     pub(super) options: Option<Box<(Options, Time)>>,
@@ -61,7 +63,8 @@ impl<View> Neighbour<View> {
 
     /// All that a ranking asks of the link.
     pub(crate) fn cost(&self) -> Cost {
-        self.estimate.cost()
+        let (quality, surcharge) = (self.estimate.quality(), self.surcharge);
+        Cost { quality, surcharge }
     }
 
     #[inline]

@@ -26,10 +26,6 @@ const SIGNAL_MEMORY_S: f32 = 2.0;
 const MAX_SIGNALS: f32 = 15.0;
 /// The quality stays as it is until the evidence differs from it by more than this.
 const HYSTERESIS: f32 = 0.1;
-/// From this quality on, a link layer's retries hide nearly every loss.
-const SOUND: f32 = 0.8;
-/// Below this quality, two hops over good links take fewer frames than one over this.
-const POOR: f32 = 0.6;
 /// Signals that scatter by less than this many decibels do not fade.
 const STEADY_SCATTER: f32 = 0.5;
 /// A node that hears this share of updates keeps its interval, as a few always collide.
@@ -49,32 +45,6 @@ const SAME_UPDATE: f64 = 0.5;
 const HOPELESS_MARGIN: f32 = 0.35;
 /// How fast the chance of reception rises from there, as fitted to Nakagami fading.
 const RECEPTION_SLOPE: f32 = 1.25;
-
-/// What it costs to send over a link, kept as the share of the neighbour's warmth that counts.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Cost(f32);
-
-impl Cost {
-    /// An attempt takes up to four frames: RTS, CTS, the data and its acknowledgement.
-    fn of(quality: f32) -> Self {
-        Self((quality / SOUND).min(1.0).powi(4))
-    }
-
-    /// This is 1 over a sound link, and never 0.
-    pub fn weight(self) -> f64 {
-        self.0.into()
-    }
-
-    /// Whether two hops over good links would be better than one over this.
-    pub fn is_poor(self) -> bool {
-        self.0 < Self::of(POOR).0
-    }
-
-    /// The hops that the link counts as, so that a field leads round a poor one where it can.
-    pub fn hops(self) -> u8 {
-        1 + u8::from(self.is_poor())
-    }
-}
 
 /// What a node has learnt from all its links, and assumes of a new one.
 #[derive(Debug)]
@@ -149,10 +119,6 @@ impl Estimate {
 
     pub fn quality(&self) -> f32 {
         self.quality
-    }
-
-    pub fn cost(&self) -> Cost {
-        Cost::of(self.quality)
     }
 
     /// A control frame has come after `silence`. The neighbour sends at least one each `period`.

@@ -1,0 +1,107 @@
+//! Costs that a user sets. The expected ways are those with the least sum of hops.
+
+use field_routing_core::Destination;
+use field_routing_core::routing::fdmr::Fdmr;
+use field_routing_core::routing::field::Field;
+
+use crate::network::{GROUP, Network, PERIOD, address, chain, link, paths};
+use crate::node::Hosted;
+
+const SHORT: [usize; 3] = [0, 1, 2];
+const LONG: [usize; 5] = [0, 3, 4, 5, 2];
+
+fn unicast(edges: &[(usize, usize)]) -> (Network<Fdmr>, Destination) {
+    (Network::unicast(edges, "fdmr", &[]), address(2).into())
+}
+
+fn anycast(edges: &[(usize, usize)]) -> (Network<Field>, Destination) {
+    (Network::anycast(edges, &[(2, 1.0)], "field", &[]), GROUP)
+}
+
+fn settled_way<P: Hosted>(network: &mut Network<P>, to: Destination) -> Vec<usize> {
+    network.run(10.0 * PERIOD);
+    let trip = network.send(0, to);
+    assert_eq!(trip.delivered_at(), Some(2));
+    trip.path.clone()
+}
+
+/// `count_as` gives one of the short way's two hops a cost. The long way has four hops.
+fn check_costs<P: Hosted>(
+    (mut network, to): (Network<P>, Destination),
+    count_as: impl Fn(&mut Network<P>, f64),
+) {
+    assert_eq!(settled_way(&mut network, to), SHORT);
+    for (hops, way) in [
+        (4.0, &LONG[..]),
+        (2.0, &SHORT),
+        (16.0, &LONG),
+        (1.0, &SHORT),
+    ] {
+        count_as(&mut network, hops);
+        assert_eq!(settled_way(&mut network, to), way, "at a cost of {hops}");
+    }
+}
+
+fn set_link<P: Hosted>(network: &mut Network<P>, (from, to): (usize, usize), hops: f64) {
+    let neighbours = &mut network.routers[from].context.neighbours;
+    neighbours.set_link_cost(address(to), hops).unwrap();
+    neighbours.note_address(link(to), address(to));
+}
+
+fn check_each_setting<P: Hosted>(new: impl Fn(&[(usize, usize)]) -> (Network<P>, Destination)) {
+    let new = || new(&paths(&[&SHORT, &LONG]));
+    check_costs(new(), |network, hops| set_link(network, (0, 1), hops));
+    check_costs(new(), |network, hops| set_link(network, (1, 2), hops));
+    check_costs(new(), |network, hops| {
+        let neighbours = &mut network.routers[1].context.neighbours;
+        neighbours.set_interface_cost(0, hops).unwrap();
+    });
+    check_costs(new(), |network, hops| {
+        network.set(1, "Willingness", &hops.recip().to_string());
+    });
+}
+
+#[test]
+fn packets_take_the_cheaper_way_and_follow_each_change() {
+    check_each_setting(unicast);
+    check_each_setting(anycast);
+}
+
+fn check_direct_link<P: Hosted>((mut network, to): (Network<P>, Destination)) {
+    assert_eq!(settled_way(&mut network, to), [0, 2]);
+    set_link(&mut network, (0, 2), 3.0);
+    assert_eq!(settled_way(&mut network, to), SHORT);
+}
+
+#[test]
+fn a_costly_link_to_the_destination_itself_is_passed_over() {
+    let triangle = paths(&[&SHORT, &[0, 2]]);
+    check_direct_link(unicast(&triangle));
+    check_direct_link(anycast(&triangle));
+}
+
+fn check_only_relay<P: Hosted>((mut network, to): (Network<P>, Destination)) {
+    network.set(1, "Willingness", "1e-9");
+    network.set(2, "Willingness", "0");
+    assert_eq!(settled_way(&mut network, to), SHORT);
+    network.set(1, "Willingness", "0");
+    network.run(0.01 * PERIOD);
+    assert_eq!(network.send(0, to).path, [0]);
+    assert_eq!(network.send(1, to).delivered_at(), Some(2));
+}
+
+#[test]
+fn the_only_relay_serves_however_unwilling_unless_it_never_relays() {
+    check_only_relay(unicast(&chain(3)));
+    check_only_relay(anycast(&chain(3)));
+}
+
+#[test]
+fn a_cost_out_of_range_is_refused() {
+    let (mut network, _) = unicast(&chain(3));
+    for hops in [0.5, 17.0, f64::NAN] {
+        let neighbours = &mut network.routers[0].context.neighbours;
+        let refusal = neighbours.set_interface_cost(0, hops).unwrap_err();
+        assert!(refusal.0.contains("from 1 to 16"), "{refusal}");
+    }
+}
