@@ -1,10 +1,10 @@
 //! Who receives a frame.
 
 use field_routing_core::{Link, Time};
-use field_routing_mobility::Movement;
+use field_routing_scenario::hash::{fraction, keyed_hash};
 
 use crate::links::Links;
-use crate::radio::{Radio, fraction, keyed_hash, node_at};
+use crate::radio::node_at;
 
 /// Keeps the losses apart from the radio's other random numbers.
 const LOSS_DRAWS: u64 = 0x6c6f_7373;
@@ -16,11 +16,9 @@ pub(crate) struct Air<'a> {
 }
 
 impl<'a> Air<'a> {
-    pub fn new(movement: &'a Movement, radio: Radio) -> Self {
-        Self {
-            links: Links::new(movement, radio),
-            down: vec![false; movement.node_count()],
-        }
+    pub fn new(links: Links<'a>) -> Self {
+        let down = vec![false; links.node_count()];
+        Self { links, down }
     }
 
     /// Sets `receivers` to those who get a frame, in order. Returns whether it was sent at all.

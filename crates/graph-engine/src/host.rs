@@ -42,6 +42,11 @@ pub(crate) trait Traffic {
 
     fn post(&mut self, arrival: Arrival<Self::Frame>);
 
+    /// Keeps a frame from a node that has failed while it was on the air.
+    fn admit(&mut self, arrival: Arrival<Self::Frame>) -> Option<Arrival<Self::Frame>> {
+        Some(arrival)
+    }
+
     fn unpack(&mut self, node: &mut Self::Node, arrival: Arrival<Self::Frame>);
 
     fn take_event(&mut self, now: Time, node: u32, event: <Self::Node as LinkProtocol>::Event);
@@ -49,6 +54,11 @@ pub(crate) trait Traffic {
     /// A router's data packets are no frames of its own, so an arrival or an event may leave some
     /// here to be sent.
     fn poll_unicast(&mut self) -> Option<(Link, Self::Frame)> {
+        None
+    }
+
+    /// Likewise, an application may answer what has just come to it.
+    fn poll_answer(&mut self) -> Option<Arrival<Self::Frame>> {
         None
     }
 }
@@ -95,6 +105,13 @@ impl<T: Traffic> Host<T> {
         &mut self.nodes[(node - self.first) as usize]
     }
 
+    /// Puts another in a node's place, which sleeps until `wake_at`.
+    pub fn replace(&mut self, node: u32, protocol: T::Node, wake_at: Time) {
+        *self.node_mut(node) = protocol;
+        self.deadlines[(node - self.first) as usize] = wake_at;
+        self.timers.push(Reverse((wake_at, node)));
+    }
+
     /// No timer is earlier.
     pub fn next_timer(&self) -> Time {
         self.timers.peek().map_or(Time::NEVER, |next| next.0.0)
@@ -116,6 +133,9 @@ impl<T: Traffic> Host<T> {
     pub fn land(&mut self, air: &mut Air, arrival: Arrival<T::Frame>) {
         let (now, to) = (arrival.time, arrival.to);
         self.now = now;
+        let Some(arrival) = self.traffic.admit(arrival) else {
+            return;
+        };
         let node = &mut self.nodes[(to - self.first) as usize];
         match arrival.way {
             Way::Unicast => node.handle_link_news(now, link_to(arrival.from), LinkNews::Overheard),
@@ -131,6 +151,9 @@ impl<T: Traffic> Host<T> {
         loop {
             if let Some((link, frame)) = self.traffic.poll_unicast() {
                 self.send(air, node, Some(link), frame);
+            } else if let Some(answer) = self.traffic.poll_answer() {
+                let protocol = &mut self.nodes[(node - self.first) as usize];
+                self.traffic.unpack(protocol, answer);
             } else if let Some(transmit) = self.node_mut(node).poll_transmit() {
                 let frame = self.traffic.pack(self.now, transmit.frame);
                 self.send(air, node, transmit.to, frame);

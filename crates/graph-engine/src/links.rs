@@ -2,6 +2,7 @@
 
 use field_routing_core::Time;
 use field_routing_mobility::{Cursor, Location, Movement, Point, Search, Track};
+use field_routing_scenario::Plan;
 
 use crate::grid::Grid;
 use crate::radio::Radio;
@@ -13,6 +14,8 @@ pub struct Links<'a> {
     cursor: Cursor<'a>,
     grid: Grid,
     radio: Radio,
+    /// A plan in which nodes fail. They have no links meanwhile.
+    failures: Option<&'a Plan>,
 }
 
 impl<'a> Links<'a> {
@@ -22,7 +25,19 @@ impl<'a> Links<'a> {
             cursor: movement.cursor(),
             grid: Grid::new(movement, radio.range),
             radio,
+            failures: None,
         }
+    }
+
+    pub(crate) fn of(plan: &'a Plan) -> Self {
+        Self {
+            failures: Some(plan).filter(|plan| !plan.events().is_empty()),
+            ..Self::new(plan.movement(), Radio::of(plan))
+        }
+    }
+
+    pub(crate) fn node_count(&self) -> usize {
+        self.tracks.len()
     }
 
     pub fn radio(&self) -> &Radio {
@@ -31,7 +46,8 @@ impl<'a> Links<'a> {
 
     /// Where a node is, with its height. Links go by this.
     pub fn location(&mut self, node: u32, now: Time) -> Option<Location> {
-        self.cursor.location_at(node as usize, now.as_secs_f64())
+        let location = self.cursor.location_at(node as usize, now.as_secs_f64());
+        location.filter(|_| self.is_up(node, now))
     }
 
     /// The point below a node.
@@ -50,6 +66,7 @@ impl<'a> Links<'a> {
         from != to
             && (to as usize) < self.tracks.len()
             && !self.radio.is_broken(from, to)
+            && self.is_up(to, now)
             && self
                 .location(from, now)
                 .is_some_and(|here| self.is_near(here, to, now.as_secs_f64()))
@@ -90,6 +107,13 @@ impl<'a> Links<'a> {
         self.grid.refresh(self.tracks, &mut self.cursor, time);
         self.grid.candidates(here.ground, found);
         found.retain(|&other| other != node && wanted(other) && self.is_near(here, other, time));
+        if self.failures.is_some() {
+            found.retain(|&other| self.is_up(other, now));
+        }
+    }
+
+    fn is_up(&self, node: u32, now: Time) -> bool {
+        self.failures.is_none_or(|plan| plan.is_up(node, now.0))
     }
 
     fn is_near(&mut self, here: Location, other: u32, time: f64) -> bool {

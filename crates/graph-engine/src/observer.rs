@@ -1,14 +1,15 @@
 //! Whether each packet had a path when it was sent, and how short. No protocol sees any of this,
 //! except that a unicast protocol is told the nearest member of an anycast group.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use field_routing_core::Time;
 use field_routing_mobility::Search;
-use field_routing_scenario::{Packet, Plan, Tally};
+use field_routing_scenario::hash::keyed_hash;
+use field_routing_scenario::{Class, Nanos, Outcome, Packet, Plan, Tally};
 
 use crate::links::Links;
-use crate::radio::{Radio, keyed_hash};
 
 /// Nodes times packets per second. Past this, a search per packet would outlast the simulation.
 const MOST_EXACT_WORK: f64 = 50_000.0;
@@ -25,27 +26,59 @@ pub(crate) enum Observed {
     Snapshots(u32),
 }
 
+impl Observed {
+    /// Says in the outcome if connectivity was not judged for each packet.
+    pub fn complete(&self, outcome: &mut Outcome) {
+        if let Self::Snapshots(count) = *self {
+            let name = "connectivity_snapshots".to_owned();
+            outcome.extra.insert(name, count.into());
+        }
+    }
+}
+
 /// Offers every packet of `plan` to `tally`.
 pub(crate) fn offer_all(plan: &Plan, tally: &mut Tally, needs_nearest: bool) -> Observed {
     let settings = plan.settings();
     let mut observer = Observer {
         plan,
-        links: Links::new(plan.movement(), Radio::of(plan)),
+        links: Links::of(plan),
         search: Search::new(settings.nodes as usize),
     };
-    let work = f64::from(settings.nodes) * f64::from(settings.flows) * settings.rate;
+    let rate_times = |factor: f64| {
+        let of_class = |class: &Class| factor * f64::from(class.at_once) * class.rate;
+        plan.classes().iter().map(of_class).sum::<f64>()
+    };
+    let work = rate_times(settings.nodes.into());
     let ranks_members = settings.members_needed() > 1 || (needs_nearest && settings.members > 1);
     if work <= MOST_EXACT_WORK || ranks_members {
         return Observed::EveryPacket(observer.search_for_each(tally));
     }
     let packets = plan.packet_id_bound();
     let most = (MOST_SNAPSHOT_WORK / settings.nodes).max(FEWEST_SNAPSHOTS);
-    let per_second = (f64::from(settings.flows) * settings.rate).ceil() as u32;
-    let batch = packets.div_ceil(most).max(per_second);
-    for first in (0..packets).step_by(batch as usize) {
-        observer.judge_by_snapshot(first..packets.min(first.saturating_add(batch)), tally);
+    let batch = packets.div_ceil(most).max(rate_times(1.0).ceil() as u32);
+    // No snapshot may stand for packets on both sides of an event.
+    let mut starts = BTreeSet::from_iter((0..packets).step_by(batch.max(1) as usize));
+    for event in plan.events() {
+        starts.insert(first_packet_from(plan, event.time));
     }
-    Observed::Snapshots(packets.div_ceil(batch))
+    starts.insert(packets);
+    for (&first, &end) in starts.iter().zip(starts.iter().skip(1)) {
+        observer.judge_by_snapshot(first..end, tally);
+    }
+    Observed::Snapshots(starts.len() as u32 - 1)
+}
+
+fn first_packet_from(plan: &Plan, time: Nanos) -> u32 {
+    let mut ids = 0..plan.packet_id_bound();
+    while !ids.is_empty() {
+        let middle = ids.start.midpoint(ids.end);
+        if plan.packet(middle).time < time {
+            ids.start = middle + 1;
+        } else {
+            ids.end = middle;
+        }
+    }
+    ids.start
 }
 
 struct Observer<'a> {

@@ -2,6 +2,7 @@
 
 use field_routing_core::{Link, Time};
 use field_routing_scenario::Plan;
+use field_routing_scenario::hash::fraction;
 
 /// From sending a frame to its arrival, or to the news that it failed. An idle 802.11b link at
 /// 11 Mb/s takes about this long for 1 kB with RTS/CTS.
@@ -81,11 +82,6 @@ fn pair(a: u32, b: u32) -> u64 {
     u64::from(a.min(b)) << 32 | u64::from(a.max(b))
 }
 
-/// [`keyed_hash`] as a number from 0 up to 1.
-pub(crate) fn fraction(key: u64, value: u64) -> f64 {
-    (keyed_hash(key, value) >> 11) as f64 / (1_u64 << 53) as f64
-}
-
 /// The link on which a node reaches `node`.
 pub fn link_to(node: u32) -> Link {
     Link {
@@ -97,17 +93,4 @@ pub fn link_to(node: u32) -> Link {
 /// The node at the other end of `link`.
 pub fn node_at(link: Link) -> u32 {
     u32::try_from(link.address).unwrap_or(u32::MAX)
-}
-
-/// A random number for each `value` that needs no state, and so no order among threads. It is
-/// SplitMix64's output at that position.
-pub(crate) fn keyed_hash(key: u64, value: u64) -> u64 {
-    let output = |state: u64, position: u64| {
-        let mut bits =
-            state.wrapping_add(position.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        bits ^ bits >> 31
-    };
-    output(output(key, 0), value)
 }

@@ -2,9 +2,9 @@
 
 use field_routing_core::Time;
 use field_routing_scenario::requests::{self, Ledger, Note, Station};
-use field_routing_scenario::{Error, Nanos, Plan, Recording, Tally};
+use field_routing_scenario::{Action, Error, Event, Nanos, Plan, Recording, Tally};
 
-use crate::observer::{self, Observed};
+use crate::observer;
 use crate::options::{Options, Run};
 use crate::radio::Radio;
 use crate::script::LinkHost;
@@ -17,9 +17,11 @@ struct Driver<'a> {
     recording: Option<Recording>,
     /// The frames of the recording that still lack their field, last first.
     frames: Vec<(usize, Nanos)>,
+    /// Those that are still to come.
+    events: &'a [Event],
 }
 
-pub(crate) fn run(plan: &Plan, options: Options) -> Result<Run, Error> {
+pub(crate) fn run(plan: &Plan, options: Options) -> Result<(Run, Tally), Error> {
     let stations = (0..plan.settings().nodes).map(|node| requests::station(plan, node));
     let mut stations = stations.collect::<Result<Vec<_>, _>>()?.into_iter();
     let recording = options.record.then(|| Recording::new(plan));
@@ -34,30 +36,51 @@ pub(crate) fn run(plan: &Plan, options: Options) -> Result<Run, Error> {
         ledger: Ledger::default(),
         recording,
         frames: frames.rev().collect(),
+        events: plan.events(),
     };
     let observed = observer::offer_all(plan, &mut driver.tally, false);
     for packet in plan.packets() {
-        driver.advance(packet.time);
+        driver.advance(packet.time)?;
         let request = |now, station: &mut Station| station.request(now, &packet);
         driver.host.call(packet.source, request);
     }
-    driver.advance(plan.end());
+    driver.advance(plan.end())?;
 
     let mut outcome = driver.tally.outcome(plan);
     driver.ledger.complete(&mut outcome);
-    if let Observed::Snapshots(count) = observed {
-        let name = "connectivity_snapshots".to_owned();
-        outcome.extra.insert(name, count.into());
-    }
+    observed.complete(&mut outcome);
     let mut recording = driver.recording;
     if let Some(recording) = &mut recording {
         recording.finish(&driver.tally);
     }
-    Ok(Run { outcome, recording })
+    Ok((Run { outcome, recording }, driver.tally))
 }
 
 impl Driver<'_> {
-    fn advance(&mut self, until: Nanos) {
+    fn advance(&mut self, until: Nanos) -> Result<(), Error> {
+        while let [
+            Event {
+                time, node, action, ..
+            },
+            ref later @ ..,
+        ] = *self.events
+            && time <= until
+        {
+            self.events = later;
+            self.record_until(time);
+            self.host.set_down(node, action == Action::Fail);
+            if action == Action::Fail {
+                self.host.call(node, |_, station| station.fail());
+            } else {
+                let fresh = requests::station_at(self.plan, node, time)?;
+                self.host.call(node, |_, station| *station = fresh);
+            }
+        }
+        self.record_until(until);
+        Ok(())
+    }
+
+    fn record_until(&mut self, until: Nanos) {
         while let Some((frame, time)) = self.frames.pop_if(|&mut (_, time)| time <= until) {
             self.count_until(time);
             let nodes = 0..self.plan.settings().nodes;
@@ -75,7 +98,8 @@ impl Driver<'_> {
             if let (Note::Received(packet), Some(recording)) = (note, &mut self.recording) {
                 recording.visit(packet, notice.node, now);
             }
-            self.ledger.enter(self.plan, &mut self.tally, now, note);
+            self.ledger
+                .enter_from(self.plan, &mut self.tally, now, notice.node, note);
         }
     }
 }

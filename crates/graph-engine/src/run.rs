@@ -2,13 +2,18 @@
 
 use field_routing_core::routing::fdmr::Fdmr;
 use field_routing_core::routing::field::Field;
-use field_routing_scenario::{Error, Family, Plan, Settings};
+use field_routing_scenario::{Error, Family, Plan, Settings, Tally};
 
 use crate::options::{Options, Run};
 use crate::routed::{self, Hosted};
 
 /// Carries out a plan, unless [`check`] refuses its settings.
 pub fn run(plan: &Plan, options: Options) -> Result<Run, Error> {
+    Ok(run_and_tally(plan, options)?.0)
+}
+
+/// Works as [`run`] does, and keeps the tally, which knows of each packet, flow and node.
+pub fn run_and_tally(plan: &Plan, options: Options) -> Result<(Run, Tally), Error> {
     let settings = plan.settings();
     check(settings)?;
     match settings.protocol.family {
@@ -27,19 +32,21 @@ pub fn check(settings: &Settings) -> Result<(), Error> {
     if settings.fading > 0.0 {
         return Err(needs_ns3("fading", settings.fading));
     }
-    if settings.is_two_way() {
-        return Err(needs_ns3("transport", settings.transport));
-    }
+    settings.check_each(|own| match own.is_two_way() {
+        true => Err(needs_ns3("transport", own.transport)),
+        false => Ok(()),
+    })?;
+    settings.refuse_batteries("battery needs the ns3 engine, whose radios draw current")?;
     check_attributes(settings)
 }
 
 /// Refuses attributes that the protocol does not take, on any engine.
 pub fn check_attributes(settings: &Settings) -> Result<(), Error> {
-    match settings.protocol.family {
-        Family::Fdmr => Fdmr::parameters(settings).map(drop),
-        Family::Anycast => Field::parameters(settings).map(drop),
-        _ => field_routing_scenario::requests::check(settings),
-    }
+    settings.check_each(|own| match own.protocol.family {
+        Family::Fdmr => Fdmr::parameters(own).map(drop),
+        Family::Anycast => Field::parameters(own).map(drop),
+        _ => field_routing_scenario::requests::check(own),
+    })
 }
 
 fn needs_ns3(setting: &str, value: impl std::fmt::Display) -> Error {

@@ -122,7 +122,7 @@ impl<'a, P: LinkProtocol> LinkHost<'a, P> {
             counts_by_kind: BTreeMap::new(),
         };
         let nodes = (0..movement.node_count() as u32).map(create).collect();
-        let mut air = Air::new(movement, radio);
+        let mut air = Air::new(Links::new(movement, radio));
         let host = Host::new(&mut air, queues, 0, nodes);
         Self { host, air }
     }

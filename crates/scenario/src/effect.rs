@@ -4,6 +4,7 @@ use crate::need::Need;
 use crate::presets::RANDOM_WAYPOINT;
 use crate::protocol::Family;
 use crate::settings::{NEEDS, Settings};
+use crate::study::Study;
 use crate::value::Channel;
 
 /// Says what makes the nodes move.
@@ -45,6 +46,10 @@ impl Stage {
     pub fn ns3(mover: Mover) -> Self {
         let has_wifi = true;
         Self { has_wifi, mover }
+    }
+
+    pub(crate) fn moved_by(self, mover: Mover) -> Self {
+        Self { mover, ..self }
     }
 }
 
@@ -118,8 +123,14 @@ impl Need {
 }
 
 impl Settings {
-    /// Returns why no value of the setting `name` could change this run, if none could.
+    /// Returns why no value of the setting `name` could change this run, if none could. It may be
+    /// a table's, such as `group.drones.pause`.
     pub fn why_ignored(&self, name: &str, stage: Stage) -> Option<String> {
+        if !self.tables().is_empty()
+            && let Some(cause) = Study::of(self).ok()?.why_ignored(name, stage)
+        {
+            return cause;
+        }
         let (_, needs) = NEEDS.iter().find(|(setting, _)| *setting == name)?;
         needs.iter().find_map(|need| need.lack(self, stage))
     }

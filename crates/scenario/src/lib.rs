@@ -1,8 +1,8 @@
 //! Defines an experiment once, for ns-3 and the graph engine.
 //!
-//! [`Settings`] and a seed give a [`Plan`]: who moves where, and who sends to whom and when. The
-//! protocol has no part in it. An engine carries the plan out and tells a [`Tally`] what became of
-//! each packet, which gives the [`Outcome`].
+//! [`Settings`] and a seed give a [`Plan`]: who moves where, who sends to whom and when, and who
+//! fails. The protocol has no part in it. An engine carries the plan out and tells a [`Tally`] what
+//! became of each packet, which gives the [`Outcome`] and its [`Details`].
 //!
 //! ```
 //! use field_routing_scenario::{Plan, Settings, Tally};
@@ -22,14 +22,16 @@
 
 #![forbid(unsafe_code)]
 
+#[doc(hidden)]
+pub mod hash;
 pub mod requests;
 
+mod annex;
 mod attributes;
 mod configure;
 mod deadline;
 mod effect;
 mod error;
-mod file_format;
 mod limits;
 mod need;
 mod outcome;
@@ -42,6 +44,7 @@ mod recording;
 mod request_config;
 mod settings;
 mod size;
+mod study;
 mod tally;
 mod time;
 mod value;
@@ -53,13 +56,21 @@ pub use effect::{Mover, Stage, no_effect};
 pub use error::Error;
 pub use limits::{MAX_DURATION_S, MAX_FLOWS, MAX_NODES, MAX_PACKETS};
 pub use outcome::Outcome;
-pub use plan::{Flow, Packet, Plan};
+pub use plan::{Class, Event, EventMark, Flow, NodeGroup, Packet, Plan};
+#[doc(hidden)]
+pub use plan::{Draw, SEED_MARK};
 pub use presets::{PRESETS, Preset, RANDOM_WAYPOINT};
 pub use protocol::{Family, PROTOCOLS, Protocol};
 pub use reach::{Nearest, Reach};
 pub use recording::{Frame, RecordedPacket, Recording, Visit};
 pub use settings::{SETTINGS, Setting, Settings};
 pub use size::MAX_NEIGHBOURS;
-pub use tally::{Tally, UNTRACED};
+pub use study::{Action, Battery};
+#[doc(hidden)]
+pub use study::{Part, Table, Tables};
+pub use tally::{
+    ClassResult, DISCARDED, Delivery, Details, Figures, FlowResult, NODE_FAILED, NodeResult,
+    PacketRow, Tally, Timeline, UNTRACED,
+};
 pub use time::{Nanos, to_nanos, to_seconds};
 pub use value::{Advertise, Arp, Attributes, Channel, Kind, Propagation, Radio, Transport};

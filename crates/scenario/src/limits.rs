@@ -4,14 +4,18 @@ use crate::error::Error;
 use crate::presets::RANDOM_WAYPOINT;
 use crate::request_config;
 use crate::settings::Settings;
+use crate::study::Study;
 use crate::value::{Channel, Transport, one_of};
 
 pub const MAX_NODES: u32 = 1_000_000;
 pub const MAX_FLOWS: u32 = 1_000_000;
-/// One run offers at most this many packets. Counting takes up to 12 bytes for each.
+/// One run offers at most this many packets. Counting takes up to 36 bytes for each.
 pub const MAX_PACKETS: u32 = 100_000_000;
+/// With several classes or Poisson arrivals, the plan takes 16 more.
+pub(crate) const MAX_LISTED_PACKETS: u32 = 50_000_000;
+pub(crate) const MAX_SIZE: u32 = 60_000;
 pub const MAX_DURATION_S: f64 = 1e6;
-const MAX_LENGTH_M: f64 = 1e7;
+pub(crate) const MAX_LENGTH_M: f64 = 1e7;
 const MAX_RANGE_M: f64 = 2500.0;
 /// ns-3's DSR numbers its nodes with one byte, and misreads the fragments that it overhears.
 const MAX_DSR_NODES: u32 = 256;
@@ -25,7 +29,12 @@ fn require(holds: bool, setting: &str, complaint: impl FnOnce() -> String) -> Re
     Err(Error::new(setting, format!("{setting} {}", complaint())))
 }
 
-fn within(setting: &str, value: impl Into<f64>, low: f64, high: f64) -> Result<(), Error> {
+pub(crate) fn within(
+    setting: &str,
+    value: impl Into<f64>,
+    low: f64,
+    high: f64,
+) -> Result<(), Error> {
     let value = value.into();
     require((low..=high).contains(&value), setting, || {
         format!("must be between {low} and {high}, not {value}")
@@ -36,14 +45,26 @@ impl Settings {
     /// Checks every value, alone and against the others. With a movement file, whatever depends
     /// on the number of nodes is checked when the [`Plan`](crate::Plan) is made.
     pub fn validate(&self) -> Result<(), Error> {
+        let study = Study::of(self)?;
         if self.movement.is_empty() {
-            self.validate_population()?;
-            self.validate_random_waypoint()?;
+            let counts = study.groups.iter().map(|group| group.count);
+            let implied = (!study.has_groups()).then_some(self.nodes);
+            if let Some(nodes) = implied.or_else(|| counts.sum()) {
+                self.validate_population(nodes, &study)?;
+            }
+            for group in study.groups.iter().filter(|group| group.places.is_none()) {
+                let checked = group.settings.validate_random_waypoint();
+                checked.map_err(|error| group.source.blame(error))?;
+            }
         }
         self.validate_times()?;
-        self.validate_traffic()?;
-        request_config::check(self)?;
-        self.validate_stock_attributes()?;
+        study.check_each(|own| {
+            within("period", own.period, 0.01, 3600.0)?;
+            own.validate_traffic()?;
+            request_config::check(own)?;
+            own.validate_stock_attributes()
+        })?;
+        study.validate(self)?;
         self.validate_radio()
     }
 
@@ -56,10 +77,18 @@ impl Settings {
             )
         })?;
         if self.protocol.untuned() == "dsr" {
-            let size = self.size;
-            require(size <= MAX_DSR_SIZE || self.is_two_way(), "size", || {
-                format!("must be at most {MAX_DSR_SIZE} for ns-3's DSR, not {size}")
-            })?;
+            for class in Study::of(self)?.traffic {
+                let is_tcp = class.settings.is_two_way();
+                for (key, size) in [
+                    ("size", class.settings.size),
+                    ("reply", class.reply.unwrap_or(0)),
+                ] {
+                    let complaint =
+                        || format!("must be at most {MAX_DSR_SIZE} for ns-3's DSR, not {size}");
+                    let checked = require(size <= MAX_DSR_SIZE || is_tcp, key, complaint);
+                    checked.map_err(|error| class.source.blame(error))?;
+                }
+            }
         }
         self.link_faults().into_iter().try_for_each(|(setting, share)| {
             require(share == 0.0, setting, || {
@@ -77,8 +106,8 @@ impl Settings {
         ]
     }
 
-    pub(crate) fn validate_population(&self) -> Result<(), Error> {
-        let Self { nodes, members, .. } = *self;
+    pub(crate) fn validate_population(&self, nodes: u32, study: &Study) -> Result<(), Error> {
+        let members = if study.has_traffic() { 0 } else { self.members };
         within("nodes", nodes, 2.0, MAX_NODES.into())?;
         let is_dsr = self.protocol.untuned() == "dsr";
         require(!is_dsr || nodes <= MAX_DSR_NODES, "nodes", || {
@@ -108,7 +137,6 @@ impl Settings {
     }
 
     fn validate_times(&self) -> Result<(), Error> {
-        within("period", self.period, 0.01, 3600.0)?;
         within("warmup", self.warmup, 0.0, MAX_DURATION_S)?;
         within("drain", self.drain, 0.0, MAX_DURATION_S)?;
         within("duration", self.duration, 0.001, MAX_DURATION_S)?;
@@ -130,7 +158,7 @@ impl Settings {
         )?;
         within("rate", self.rate, 1e-6, 1e6)?;
         within("hopLimit", self.hop_limit, 0.0, u16::MAX.into())?;
-        within("size", self.size, 1.0, 60_000.0)?;
+        within("size", self.size, 1.0, MAX_SIZE.into())?;
         within("quorum", self.quorum, 1.0, MAX_NODES.into())?;
         require(self.exponent > 0.0, "exponent", || {
             format!("must be above 0, not {}", self.exponent)

@@ -99,7 +99,9 @@ impl fmt::Display for Outcome {
         let millis = |seconds: Option<f64>| figure(seconds.map(|seconds| seconds * 1e3));
         let mut row = |label: &str, text: String| writeln!(f, "{label:<16} {text}");
 
-        let flags = self.settings.to_flags().join(" ");
+        let mut flags = self.settings.to_flags();
+        flags.retain(|flag| !flag.starts_with("--tables="));
+        let flags = flags.join(" ");
         row("run", format!("{flags}, seed {}", self.seed))?;
         row(
             "delivered",
@@ -134,7 +136,8 @@ impl fmt::Display for Outcome {
         for (reason, count) in &self.drops {
             row("dropped", format!("{count} {reason}"))?;
         }
-        if self.settings.members > 0 {
+        // A study's nodes have names, which only its details know.
+        if self.settings.members > 0 && self.settings.tables().is_empty() {
             for (member, count) in &self.delivered_per_member {
                 row(&format!("member {member}"), format!("{count} delivered"))?;
             }

@@ -1,7 +1,7 @@
 //! The named scenarios, and settings given as changes to one of them.
 
+use crate::annex;
 use crate::error::Error;
-use crate::file_format;
 use crate::protocol::{FDMR, FIELD, QUORUM_FIELD};
 use crate::settings::{SETTINGS, Setting, Settings, not_a};
 use crate::value::{Advertise, Arp, Attributes, Channel, Propagation, Radio, Transport, one_of};
@@ -194,7 +194,7 @@ fn cars() -> Settings {
         mobility: RANDOM_WAYPOINT.to_owned(),
         block: 200.0,
         footpaths: false,
-        format: file_format::DETECT.to_owned(),
+        format: annex::DETECT.to_owned(),
         coordinates: "detect".to_owned(),
         read_limits: String::new(),
         start: 0.0,

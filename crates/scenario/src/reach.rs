@@ -1,5 +1,7 @@
 //! What an observer of the whole network knows when a packet is sent.
 
+use std::collections::BTreeSet;
+
 use field_routing_mobility::{Search, UnitDisk};
 
 use crate::plan::{Packet, Plan};
@@ -19,13 +21,24 @@ pub struct Nearest {
 /// sorts all nodes anew, so an engine that has the links at hand should use those.
 #[derive(Debug, Default)]
 #[non_exhaustive]
-pub struct Reach {}
+pub struct Reach {
+    buried: BTreeSet<u32>,
+}
 
 impl Reach {
+    /// Leaves a node out from now on, as its battery is empty. Planned failures need no call.
+    pub fn bury(&mut self, node: u32) {
+        self.buried.insert(node);
+    }
+
     /// Finds the nearest member at the time when `packet` is sent.
     pub fn nearest(&mut self, plan: &Plan, packet: &Packet) -> Nearest {
         let (tracks, time) = (plan.movement().tracks().iter(), to_seconds(packet.time));
-        let positions = Vec::from_iter(tracks.map(|track| track.location_at(time)));
+        let works = |node| plan.is_up(node, packet.time) && !self.buried.contains(&node);
+        let positions = (0..)
+            .zip(tracks)
+            .map(|(node, track)| track.location_at(time).filter(|_| works(node)));
+        let positions = Vec::from_iter(positions);
         let disk = UnitDisk::in_space(positions.iter().copied(), plan.settings().range);
         let members = &plan.groups()[packet.group as usize];
         let needed = plan.settings().members_needed();

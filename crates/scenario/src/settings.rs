@@ -1,10 +1,11 @@
 use field_routing_mobility::{Area, Pace};
 use serde::{Deserialize, Serialize};
 
+use crate::annex;
 use crate::error::Error;
-use crate::file_format;
 use crate::need::Need;
 use crate::protocol::{Family, Protocol};
+use crate::study::Study;
 use crate::value::{
     Advertise, Arp, Attributes, Channel, Kind, Propagation, Radio, Transport, Value,
 };
@@ -37,11 +38,17 @@ impl Setting {
     }
 }
 
-/// The one setting that has no field of its own.
+/// This and the next have no field of their own.
 const COLUMNS: Setting = Setting {
     name: "columns",
     kind: Kind::Text,
     help: "What the columns of a trace's table hold, as time=recorded_at,id=bus,lon=lon,lat=lat,timeUnit=ms",
+};
+
+const TABLES: Setting = Setting {
+    name: "tables",
+    kind: Kind::Text,
+    help: "A study's groups, traffic and events, as the JSON that fieldsim makes of a scenario file",
 };
 
 /// Declares each setting once, as a field, an entry of `SETTINGS` and a name for `get` and `set`.
@@ -57,7 +64,7 @@ macro_rules! settings {
 
         /// Lists every setting, `scenario` first.
         pub const SETTINGS: &[Setting] =
-            &[$(Setting { name: $name, kind: <$type>::KIND, help: $help },)+ COLUMNS];
+            &[$(Setting { name: $name, kind: <$type>::KIND, help: $help },)+ COLUMNS, TABLES];
 
         pub(crate) const NEEDS: &[(&str, &[Need])] =
             &[$(($name, &[$($(Need::$need),+)?]),)+ (COLUMNS.name, &[Need::Trace])];
@@ -95,7 +102,7 @@ settings! {
     "mobility" mobility: String = "fieldsim only: random-waypoint, static, city-grid, or a map or trace file";
     "block" block: f64 = "Side of a block of city-grid, in m" if Blocks;
     "footpaths" footpaths: bool = "Use a map's ways for walking and cycling too" if Map;
-    #[serde(flatten, with = "file_format")]
+    #[serde(flatten, with = "annex")]
     "format" format: String = "Format of a map or trace file: detect, or a name such as table or bonnmotion" if File;
     "coordinates" coordinates: String = "What a trace's x and y are: detect, metres or degrees; flat, flat-metres or flat-degrees leave heights out" if Trace;
     "readLimits" read_limits: String = "Limits on a map or trace file, as size=8GiB,line=128MiB,nesting=200,memory=16GiB" if File;
@@ -143,22 +150,21 @@ pub(crate) fn not_a(name: &str, expected: &str, text: &str) -> Error {
 impl Settings {
     /// Returns a setting's value, as the text that [`Self::set`] takes.
     pub fn get(&self, name: &str) -> Option<String> {
-        let (format, columns) = file_format::split(&self.format);
-        match name {
-            "format" => Some(format.to_owned()),
-            "columns" => Some(columns.to_owned()),
-            _ => self.field(name),
-        }
+        let annexed = annex::get(&self.format, name);
+        annexed.map(str::to_owned).or_else(|| self.field(name))
     }
 
     pub(crate) fn set_field(&mut self, name: &str, text: &str) -> Result<(), Error> {
-        let (format, columns) = file_format::split(&self.format);
-        self.format = match name {
-            "format" => file_format::join(text, columns),
-            "columns" => file_format::join(format, text),
-            _ => return self.replace_field(name, text),
+        let Some(field) = annex::with(&self.format, name, text) else {
+            return self.replace_field(name, text);
         };
+        self.format = field;
         Ok(())
+    }
+
+    /// Returns the setting `tables`, which is empty unless these are a study's.
+    pub fn tables(&self) -> &str {
+        annex::get(&self.format, TABLES.name).unwrap_or_default()
     }
 
     /// Returns the area in which a mobility model places the nodes.
@@ -183,9 +189,11 @@ impl Settings {
         self.advertise == Advertise::All
     }
 
-    /// Returns whether destinations send packets back, so that sources need routes to them too.
+    /// Returns whether any flow uses TCP, whose destinations send packets back.
     pub fn is_two_way(&self) -> bool {
-        self.transport == Transport::Tcp
+        let is_tcp = |settings: &Self| settings.transport == Transport::Tcp;
+        let any_class = |study: Study| study.traffic.iter().any(|class| is_tcp(&class.settings));
+        Study::of(self).map_or(is_tcp(self), any_class)
     }
 
     /// Returns how many members of its group a packet must reach.

@@ -17,7 +17,7 @@ const NEIGHBOUR_BYTES: f64 = 400.0;
 const ROW_BYTES: f64 = 70.0;
 /// For each member, at a node and again for each of its neighbours.
 const DISTANCE_BYTES: f64 = 48.0;
-const PACKET_BYTES: f64 = 8.0;
+const PACKET_BYTES: f64 = 20.0;
 /// With fewer neighbours a random network falls apart, and its tables stay short.
 const CONNECTED_DEGREE: f64 = 6.0;
 
@@ -69,7 +69,7 @@ impl Plan {
             0.0
         };
         let field = FieldParameters::default();
-        let hops_across = settings.area().diagonal() / settings.range;
+        let hops_across = self.extent().diagonal() / settings.range;
         let all_hear_all_members = matches!(family, Family::Anycast | Family::Service)
             && neighbours >= CONNECTED_DEGREE
             && hops_across <= field.scope.into()

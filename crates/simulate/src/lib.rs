@@ -18,9 +18,10 @@ mod mobility;
 pub mod ns3;
 
 use std::fmt;
-use std::path::Path;
+use std::fs::File;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use field_routing_graph_engine as graph_engine;
 use field_routing_scenario::{Error, Mover, Outcome, Plan, Settings, Stage};
@@ -28,6 +29,20 @@ use field_routing_scenario::{Error, Mover, Outcome, Plan, Settings, Stage};
 pub use mobility::{Prepared, plan, plan_and_warning, prepare};
 
 use field_routing_text_output as output;
+
+/// Names the files that a run writes beside its outcome.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Outputs {
+    /// For the [`Recording`](field_routing_scenario::Recording), as JSON.
+    pub record: Option<PathBuf>,
+    /// For the [`Details`](field_routing_scenario::Details), as JSON.
+    pub details: Option<PathBuf>,
+    /// For a CSV row on each packet.
+    pub packets: Option<PathBuf>,
+    /// What the names of ns-3's pcap files begin with.
+    pub pcap: Option<PathBuf>,
+}
 
 /// An engine carries out a plan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -63,15 +78,33 @@ impl Engine {
 
     /// Carries out `plan`, and writes its recording to the file `record` if there is one.
     pub fn run(self, plan: &Plan, record: Option<&Path>) -> Result<Outcome> {
+        let outputs = Outputs {
+            record: record.map(Path::to_owned),
+            ..Outputs::default()
+        };
+        self.run_with(plan, &outputs)
+    }
+
+    /// Carries out `plan`, and writes the `outputs`.
+    pub fn run_with(self, plan: &Plan, outputs: &Outputs) -> Result<Outcome> {
         self.check(plan.settings())?;
         plan.check_size(field_routing_text_input::usable_memory())?;
-        if let Some(path) = record.filter(|path| !path.is_file()) {
+        ensure!(
+            self == Self::Ns3 || outputs.pcap.is_none(),
+            "pcap needs the ns3 engine: the graph engine has no Wi-Fi frames"
+        );
+        let files = [&outputs.record, &outputs.details, &outputs.packets];
+        for path in files.into_iter().flatten().filter(|path| !path.is_file()) {
             // Finds a bad path before the run, not after it.
             output::write_file(path, "")?;
         }
+        if let Some(folder) = outputs.pcap.as_deref().and_then(Path::parent) {
+            let made = std::fs::create_dir_all(folder);
+            made.with_context(|| format!("cannot write in {}", folder.display()))?;
+        }
         match self {
-            Self::Graph => run_graph(plan, record),
-            Self::Ns3 => ns3::run(plan, record),
+            Self::Graph => run_graph(plan, outputs),
+            Self::Ns3 => ns3::run(plan, outputs),
         }
     }
 }
@@ -83,14 +116,21 @@ impl fmt::Display for Engine {
     }
 }
 
-fn run_graph(plan: &Plan, record: Option<&Path>) -> Result<Outcome> {
+fn run_graph(plan: &Plan, outputs: &Outputs) -> Result<Outcome> {
     let options = graph_engine::Options {
         threads: rayon::current_num_threads(),
-        record: record.is_some(),
+        record: outputs.record.is_some(),
     };
-    let run = graph_engine::run(plan, options)?;
-    if let Some((path, recording)) = record.zip(run.recording) {
+    let (run, tally) = graph_engine::run_and_tally(plan, options)?;
+    if let Some((path, recording)) = outputs.record.as_ref().zip(run.recording) {
         output::write_file(path, &(recording.to_json() + "\n"))?;
+    }
+    if let Some(path) = &outputs.details {
+        output::write_file(path, &(tally.details(plan).to_json() + "\n"))?;
+    }
+    if let Some(path) = &outputs.packets {
+        let written = File::create(path).and_then(|file| tally.write_packets(plan, file));
+        written.with_context(|| format!("cannot write {}", path.display()))?;
     }
     Ok(run.outcome)
 }

@@ -3,12 +3,13 @@
 
 use std::ffi::OsString;
 use std::io::{BufWriter, Seek};
-use std::path::Path;
 use std::process::Stdio;
 
 use anyhow::{Context, Result, ensure};
 use field_routing_mobility::native;
 use field_routing_scenario::{Error, Mover, Outcome, Plan, RANDOM_WAYPOINT, Settings, Stage};
+
+use crate::Outputs;
 
 /// A run starts this subcommand. Its arguments are the parent's process id and then those of
 /// `field-routing-compare`.
@@ -27,13 +28,13 @@ pub(super) fn check(settings: &Settings) -> Result<(), Error> {
     field_routing_graph_engine::check_attributes(settings)
 }
 
-pub(super) fn run(plan: &Plan, record: Option<&Path>) -> Result<Outcome> {
+pub(super) fn run(plan: &Plan, outputs: &Outputs) -> Result<Outcome> {
     let mut child = field_routing_campaign::this_program();
     let mut settings = plan.settings().clone();
-    if settings.mobility != RANDOM_WAYPOINT || !settings.movement.is_empty() {
+    let is_built_in = settings.mobility == RANDOM_WAYPOINT && settings.tables().is_empty();
+    if !is_built_in || !settings.movement.is_empty() {
         child.stdin(movement_file(plan).context("cannot write a temporary movement file")?);
-        settings.movement = "/dev/stdin".to_owned();
-        settings.hop_limit = plan.hop_limit();
+        settings = plan.settings_with_movement("/dev/stdin")?;
     }
     // The child would repeat our notes on them.
     let settings = settings.without_ignored(Stage::ns3(Mover::built_in(&settings)));
@@ -41,10 +42,17 @@ pub(super) fn run(plan: &Plan, record: Option<&Path>) -> Result<Outcome> {
         .args([CHILD_COMMAND, &std::process::id().to_string(), "--"])
         .args(settings.to_flags())
         .args([format!("--RngRun={}", plan.seed()), "--json".to_owned()]);
-    if let Some(path) = record {
-        let mut flag = OsString::from("--record=");
-        flag.push(std::path::absolute(path)?);
-        child.arg(flag);
+    for (flag, path) in [
+        ("--record=", &outputs.record),
+        ("--details=", &outputs.details),
+        ("--packets=", &outputs.packets),
+        ("--pcap=", &outputs.pcap),
+    ] {
+        if let Some(path) = path {
+            let mut flag = OsString::from(flag);
+            flag.push(std::path::absolute(path)?);
+            child.arg(flag);
+        }
     }
     // It could set RngSeed or any attribute, which the result's settings would not show.
     child

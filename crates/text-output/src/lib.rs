@@ -123,12 +123,31 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
 
 /// Makes a CSV document. It fails if a row is not as long as the header.
 pub fn csv(header: &[&str], rows: &[Vec<Cell>]) -> Result<String> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(header.iter().map(|&name| Cell::from(name).0))?;
-    for row in rows {
-        writer.write_record(row.iter().map(|cell| &cell.0))?;
+    let mut bytes = Vec::new();
+    let mut writer = CsvWriter::new(&mut bytes, header)?;
+    rows.iter().try_for_each(|row| writer.row(row))?;
+    writer.finish()?;
+    Ok(String::from_utf8(bytes)?)
+}
+
+/// Writes a CSV document row by row, for one that may not fit in memory.
+pub struct CsvWriter<W: Write>(csv::Writer<W>);
+
+impl<W: Write> CsvWriter<W> {
+    pub fn new(out: W, header: &[&str]) -> io::Result<Self> {
+        let mut writer = Self(csv::Writer::from_writer(out));
+        writer.row(&Vec::from_iter(header.iter().map(|&name| name.into())))?;
+        Ok(writer)
     }
-    Ok(String::from_utf8(writer.into_inner()?)?)
+
+    /// Fails if the row is not as long as the header.
+    pub fn row(&mut self, cells: &[Cell]) -> io::Result<()> {
+        Ok(self.0.write_record(cells.iter().map(|cell| &cell.0))?)
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 #[cfg(test)]

@@ -7,15 +7,17 @@ use field_routing_core::routing::fdmr::{self, Fdmr, FdmrParameters};
 use field_routing_core::routing::field::{self, Field, FieldParameters};
 use field_routing_core::routing::ip::Routing;
 use field_routing_core::{Address, Destination, NodeId, Time};
+use field_routing_scenario::hash::keyed_hash;
 use field_routing_scenario::requests::MTU;
 use field_routing_scenario::{Error, Plan, Settings, configure};
-
-use crate::radio::keyed_hash;
 
 /// What UDP over IP leaves of Wi-Fi's MTU: the largest control frame in ns-3.
 const WIFI_FRAME: usize = MTU as usize - 28;
 /// Keeps the routers' seeds apart from the radio's random numbers.
 const ROUTER_SEEDS: u64 = 0x726f_7574_6572;
+
+/// A node, and the address for which it is a declared source or a member.
+pub(crate) type Role = (u32, Address);
 
 pub(crate) trait Hosted: Routing<Message: Send + Sync, View: Send> + Send {
     type Parameters: Parameters + Into<Self>;
@@ -34,8 +36,10 @@ pub(crate) trait Hosted: Routing<Message: Send + Sync, View: Send> + Send {
     /// The frames that Wi-Fi needs for a message of `len` bytes, and their bytes.
     fn on_air(message: &Self::Message, len: usize) -> (usize, usize);
 
-    /// Gives every node its part in the plan.
-    fn assign_roles(routers: &mut [Router<Self>], plan: &Plan);
+    fn roles(plan: &Plan) -> Vec<Role>;
+
+    /// Gives a new router its `roles`.
+    fn assign(router: &mut Router<Self>, is_advertised: bool, roles: &[Role]);
 
     fn destination(group: u32, member: u32) -> Destination;
 
@@ -46,18 +50,42 @@ pub(crate) trait Hosted: Routing<Message: Send + Sync, View: Send> + Send {
         configure(&mut config, settings, Self::SETTINGS)?;
         Ok(config)
     }
+}
 
-    fn routers(plan: &Plan) -> Result<Vec<Router<Self>>, Error> {
-        let config = Self::parameters(plan.settings())?;
-        let routers = (0..plan.settings().nodes).map(|node| {
-            let seed = keyed_hash(plan.seed() ^ ROUTER_SEEDS, node.into());
-            let mut router = Router::new(Time::ZERO, NodeId(node), config.clone().into(), seed);
-            router.context.frame_limit = Self::frame_limit();
-            router
-        });
-        let mut routers = Vec::from_iter(routers);
-        Self::assign_roles(&mut routers, plan);
-        Ok(routers)
+/// Makes each node's router, at the start and when the node recovers.
+pub(super) struct Factory<'a, P: Hosted> {
+    plan: &'a Plan,
+    /// By group of nodes.
+    parameters: Vec<P::Parameters>,
+    advertised: Vec<u32>,
+    /// In order of nodes.
+    roles: Vec<Role>,
+}
+
+impl<'a, P: Hosted> Factory<'a, P> {
+    pub fn new(plan: &'a Plan) -> Result<Self, Error> {
+        let groups = plan.node_groups().iter();
+        let parameters = groups.map(|group| P::parameters(&group.settings));
+        let mut roles = P::roles(plan);
+        roles.sort_by_key(|role| role.0);
+        Ok(Self {
+            plan,
+            parameters: parameters.collect::<Result<_, _>>()?,
+            advertised: plan.advertised(),
+            roles,
+        })
+    }
+
+    pub fn router(&self, node: u32, now: Time) -> Router<P> {
+        let group = (self.plan.node_groups()).partition_point(|group| group.nodes.end <= node);
+        let seed = keyed_hash(self.plan.seed() ^ ROUTER_SEEDS ^ now.0, node.into());
+        let protocol = self.parameters[group].clone().into();
+        let mut router = Router::new(now, NodeId(node), protocol, seed);
+        router.context.frame_limit = P::frame_limit();
+        let [first, end] = [node, node + 1].map(|at| self.roles.partition_point(|it| it.0 < at));
+        let is_advertised = self.advertised.binary_search(&node).is_ok();
+        P::assign(&mut router, is_advertised, &self.roles[first..end]);
+        router
     }
 }
 
@@ -84,17 +112,21 @@ impl Hosted for Fdmr {
         (frames, len + (frames - 1) * FdmrFrame::HEADER_LEN)
     }
 
-    fn assign_roles(routers: &mut [Router<Self>], plan: &Plan) {
-        let advertised = plan.advertised();
-        for (router, node) in routers.iter_mut().zip(0..) {
-            if advertised.binary_search(&node).is_err() {
-                let silenced = router.set_parameter("Advertise", "false");
-                silenced.expect("FDMR has this attribute");
-            }
-            Self::set_addresses(router, &[Address(node).into()]);
+    fn roles(plan: &Plan) -> Vec<Role> {
+        let declared = plan.declared_sources();
+        declared
+            .map(|(source, destination)| (source, Address(destination)))
+            .collect()
+    }
+
+    fn assign(router: &mut Router<Self>, is_advertised: bool, roles: &[Role]) {
+        if !is_advertised {
+            let silenced = router.set_parameter("Advertise", "false");
+            silenced.expect("FDMR has this attribute");
         }
-        for (source, destination) in plan.declared_sources() {
-            (routers[source as usize].protocol).declare_source(Address(destination));
+        Self::set_addresses(router, &[Address(router.context.id.0).into()]);
+        for &(_, destination) in roles {
+            router.protocol.declare_source(destination);
         }
     }
 
@@ -118,18 +150,31 @@ impl Hosted for Field {
         (1, len)
     }
 
-    fn assign_roles(routers: &mut [Router<Self>], plan: &Plan) {
-        for (members, group) in plan.groups().iter().zip(0..) {
-            for &member in members {
-                let group = Self::destination(group, member);
-                let (field, cx) = routers[member as usize].at(Time::ZERO);
-                field.join(cx, group, 1.0).expect("1 is a valid capacity");
-            }
+    fn roles(plan: &Plan) -> Vec<Role> {
+        let groups = plan.groups().iter().zip(0..);
+        let roles = groups.flat_map(|(members, group)| {
+            members
+                .iter()
+                .map(move |&member| (member, group_address(group)))
+        });
+        roles.collect()
+    }
+
+    fn assign(router: &mut Router<Self>, _is_advertised: bool, roles: &[Role]) {
+        let (field, cx) = router.at(router.context.now);
+        for &(_, group) in roles {
+            field
+                .join(cx, group.into(), 1.0)
+                .expect("1 is a valid capacity");
         }
     }
 
-    /// An IPv4 group address, so that advertisements are as long as in ns-3.
     fn destination(group: u32, _member: u32) -> Destination {
-        Address(u32::from_be_bytes([10, 200, 0, 1]) + group).into()
+        group_address(group).into()
     }
+}
+
+/// An IPv4 group address, so that advertisements are as long as in ns-3.
+fn group_address(group: u32) -> Address {
+    Address(u32::from_be_bytes([10, 200, 0, 1]) + group)
 }

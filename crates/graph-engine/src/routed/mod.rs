@@ -11,26 +11,27 @@ use std::iter::Peekable;
 use std::sync::MutexGuard;
 
 use field_routing_core::Time;
-use field_routing_core::routing::Packet;
-use field_routing_scenario::{self as scenario, Error, Plan, Recording, Tally};
+use field_routing_scenario::{self as scenario, Action, Error, Event, Plan, Recording, Tally};
 
 pub(crate) use hosted::Hosted;
 
+use self::hosted::Factory;
 use self::shard::Shard;
-use self::traffic::{Frame, Mail, News, Report};
+use self::traffic::{Frame, Mail, News, Report, Trip};
 use crate::air::Air;
-use crate::host::{Arrival, Way};
+use crate::host::Arrival;
+use crate::links::Links;
 use crate::lockstep;
 use crate::observer::{self, Observed};
 use crate::options::{Options, Run};
-use crate::radio::{HOP_TIME, Radio};
+use crate::radio::HOP_TIME;
 
 /// With fewer, a window holds too little work to share.
 const NODES_PER_THREAD: u32 = 1000;
 /// A thread that has done its own shards takes another's, which evens out a window's work.
 const SHARDS_PER_THREAD: usize = 4;
 
-pub(crate) fn run<P: Hosted>(plan: &Plan, options: Options) -> Result<Run, Error> {
+pub(crate) fn run<P: Hosted>(plan: &Plan, options: Options) -> Result<(Run, Tally), Error> {
     let nodes = plan.settings().nodes;
     let threads = options.threads.min((nodes / NODES_PER_THREAD) as usize);
     let shards = if threads > 1 {
@@ -39,19 +40,26 @@ pub(crate) fn run<P: Hosted>(plan: &Plan, options: Options) -> Result<Run, Error
         1
     };
     let shard_size = nodes.div_ceil(shards as u32);
-    let new_air = || Air::new(plan.movement(), Radio::of(plan));
-    let (mut routers, mut air) = (P::routers(plan)?.into_iter(), new_air());
-    let shards = (0..nodes.div_ceil(shard_size)).map(|_| {
+    let new_air = || Air::new(Links::of(plan));
+    let (factory, mut air) = (Factory::<P>::new(plan)?, new_air());
+    let mut routers = (0..nodes).map(|node| factory.router(node, Time::ZERO));
+    let shards = (0..nodes.div_ceil(shard_size)).map(|shard| {
         let own = routers.by_ref().take(shard_size as usize).collect();
-        Shard::new(&mut air, Mail::new(plan, shard_size, options.record), own)
+        Shard::new(
+            &mut air,
+            Mail::new(plan, shard, shard_size, options.record),
+            own,
+        )
     });
     let shards = shards.collect();
-    drop((routers, air));
+    drop(air);
 
     let mut tally = Tally::new(plan);
     let recording = options.record.then(|| Recording::new(plan));
     let mut conductor = Conductor {
         plan,
+        factory,
+        events: plan.events(),
         shard_size,
         observed: observer::offer_all(plan, &mut tally, P::IS_UNICAST),
         unsent: plan.packets().peekable(),
@@ -65,8 +73,11 @@ pub(crate) fn run<P: Hosted>(plan: &Plan, options: Options) -> Result<Run, Error
 }
 
 /// All that happens between two windows.
-struct Conductor<'a, Packets: Iterator> {
+struct Conductor<'a, P: Hosted, Packets: Iterator> {
     plan: &'a Plan,
+    factory: Factory<'a, P>,
+    /// Those that are still to come.
+    events: &'a [Event],
     shard_size: u32,
     observed: Observed,
     unsent: Peekable<Packets>,
@@ -77,11 +88,11 @@ struct Conductor<'a, Packets: Iterator> {
     frame_times: Vec<u64>,
 }
 
-impl<Packets: Iterator<Item = scenario::Packet>> Conductor<'_, Packets> {
+impl<P: Hosted, Packets: Iterator<Item = scenario::Packet>> Conductor<'_, P, Packets> {
     /// Sets up the next window, and returns whether there is one.
-    fn prepare<P: Hosted>(&mut self, shards: &mut [MutexGuard<Shard<P>>]) -> bool {
+    fn prepare(&mut self, shards: &mut [MutexGuard<Shard<P>>]) -> bool {
         let next_send = self.unsent.peek().map(|packet| Time(packet.time));
-        let mut start = next_send.unwrap_or(Time::NEVER);
+        let mut start = next_send.unwrap_or(Time::NEVER).min(self.next_event());
         for shard in shards.iter_mut() {
             start = start.min(shard.next_time());
             for report in shard.host.traffic.reports.drain(..) {
@@ -90,7 +101,8 @@ impl<Packets: Iterator<Item = scenario::Packet>> Conductor<'_, Packets> {
         }
         self.record_fields(start, shards);
         let run_end = Time(self.plan.end());
-        let window_end = (start + HOP_TIME).min(run_end);
+        self.apply_events(start, shards);
+        let window_end = (start + HOP_TIME).min(run_end).min(self.next_event());
 
         for sender in 0..shards.len() {
             for receiver in 0..shards.len() {
@@ -107,27 +119,54 @@ impl<Packets: Iterator<Item = scenario::Packet>> Conductor<'_, Packets> {
         start < run_end
     }
 
-    fn send<P: Hosted>(&mut self, packet: &scenario::Packet) -> Arrival<Frame<P>> {
+    fn next_event(&self) -> Time {
+        self.events
+            .first()
+            .map_or(Time::NEVER, |next| Time(next.time))
+    }
+
+    /// A failed node has a router with no state, which is never woken.
+    fn apply_events(&mut self, now: Time, shards: &mut [MutexGuard<Shard<P>>]) {
+        while let [
+            Event {
+                time, node, action, ..
+            },
+            ref later @ ..,
+        ] = *self.events
+            && time <= now.0
+        {
+            self.events = later;
+            let host = &mut shards[(node / self.shard_size) as usize].host;
+            host.traffic.lose_held(now, node);
+            let wake_at = if action == Action::Fail {
+                Time::NEVER
+            } else {
+                now
+            };
+            host.replace(node, self.factory.router(node, now), wake_at);
+        }
+    }
+
+    fn send(&mut self, packet: &scenario::Packet) -> Arrival<Frame<P>> {
         self.tally.hold(packet.id);
         self.under_way += 1;
         let member = match &self.observed {
             Observed::EveryPacket(nearest) if !nearest.is_empty() => nearest[packet.id as usize],
             _ => self.plan.groups()[packet.group as usize][0],
         };
-        let (id, destination) = (packet.id.into(), P::destination(packet.group, member));
-        Arrival {
-            time: Time(packet.time),
-            // It sorts after every frame of the same instant.
-            from: u32::MAX,
-            to: packet.source,
-            way: Way::Local,
-            frame: Frame::Data(Box::new(Packet {
-                // The source's own send counts too, so one more is left for the last hop.
-                hop_limit: Some(self.plan.hop_limit().saturating_add(1)),
-                counts_hop: true,
-                ..Packet::new(id, destination, id)
-            })),
-        }
+        let trip = Trip {
+            id: packet.id,
+            is_reply: false,
+            hops: 0,
+        };
+        let destination = P::destination(packet.group, member);
+        Frame::start(
+            self.plan,
+            Time(packet.time),
+            packet.source,
+            trip,
+            destination,
+        )
     }
 
     fn note(&mut self, report: &Report) {
@@ -143,16 +182,17 @@ impl<Packets: Iterator<Item = scenario::Packet>> Conductor<'_, Packets> {
             }
             News::Copied => return self.under_way += 1,
             News::Delivered { hops } => {
-                let delay = time.0 - self.plan.packet(packet).time;
-                self.tally.deliver(packet, node, hops, delay);
+                // A reply takes the place of its request.
+                self.under_way +=
+                    usize::from(self.tally.receive(self.plan, packet, node, hops, time.0));
             }
-            News::Dropped(loss) => self.tally.drop_packet(packet, loss.name()),
+            News::Dropped(reason) => self.tally.drop_packet(packet, reason),
         }
         self.under_way -= 1;
     }
 
     /// Nothing has changed since the last window, and nothing will before `next`.
-    fn record_fields<P: Hosted>(&mut self, next: Time, shards: &[MutexGuard<Shard<P>>]) {
+    fn record_fields(&mut self, next: Time, shards: &[MutexGuard<Shard<P>>]) {
         let (Some(recording), Some(members)) = (&mut self.recording, self.plan.groups().first())
         else {
             return;
@@ -167,25 +207,23 @@ impl<Packets: Iterator<Item = scenario::Packet>> Conductor<'_, Packets> {
         }
     }
 
-    fn finish<P: Hosted>(mut self, shards: &[Shard<P>]) -> Run {
+    fn finish(mut self, shards: &[Shard<P>]) -> (Run, Tally) {
         let found: usize = shards.iter().map(Shard::packets_under_way).sum();
         assert_eq!(found, self.under_way, "every packet is accounted for");
         for sent in shards.iter().map(|shard| &shard.host.traffic.sent) {
             self.tally
                 .count_control(self.plan.warmup(), sent.control_frames, sent.control_bytes);
             self.tally.count_data(sent.data_frames, sent.header_bytes);
+            for (node, &frames) in (sent.first_node..).zip(&sent.relayed) {
+                self.tally.count_relayed(node, frames);
+            }
         }
         let mut outcome = self.tally.outcome(self.plan);
-        if let Observed::Snapshots(count) = self.observed {
-            let name = "connectivity_snapshots".to_owned();
-            outcome.extra.insert(name, count.into());
-        }
+        self.observed.complete(&mut outcome);
         if let Some(recording) = &mut self.recording {
             recording.finish(&self.tally);
         }
-        Run {
-            outcome,
-            recording: self.recording,
-        }
+        let recording = self.recording;
+        (Run { outcome, recording }, self.tally)
     }
 }

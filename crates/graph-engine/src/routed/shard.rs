@@ -12,8 +12,8 @@ use crate::lockstep::Part;
 /// How many arrivals ahead a router is asked for.
 const PREFETCH_LEAD: usize = 3;
 
-pub(super) struct Shard<P: Hosted> {
-    pub host: Host<Mail<P>>,
+pub(super) struct Shard<'a, P: Hosted> {
+    pub host: Host<Mail<'a, P>>,
     pub window_end: Time,
     /// By the shard that sent them.
     pub inboxes: Vec<Vec<Arrival<Frame<P>>>>,
@@ -21,8 +21,8 @@ pub(super) struct Shard<P: Hosted> {
     due: Vec<Arrival<Frame<P>>>,
 }
 
-impl<P: Hosted> Shard<P> {
-    pub fn new(air: &mut Air, mail: Mail<P>, routers: Vec<Router<P>>) -> Self {
+impl<'a, P: Hosted> Shard<'a, P> {
+    pub fn new(air: &mut Air, mail: Mail<'a, P>, routers: Vec<Router<P>>) -> Self {
         Self {
             window_end: Time::ZERO,
             inboxes: mail.outboxes.iter().map(|_| Vec::new()).collect(),
@@ -33,7 +33,10 @@ impl<P: Hosted> Shard<P> {
 
     /// Nothing that this shard knows of is earlier.
     pub fn next_time(&self) -> Time {
-        self.host.traffic.first_arrival.min(self.host.next_timer())
+        // An event can cut a window short, which leaves arrivals over.
+        let left_over = self.due.last().map_or(Time::NEVER, |next| next.time);
+        let first_arrival = self.host.traffic.first_arrival.min(left_over);
+        first_arrival.min(self.host.next_timer())
     }
 
     /// The data packets that are in a buffer or on the air.
@@ -57,7 +60,7 @@ impl<P: Hosted> Shard<P> {
     }
 }
 
-impl<P: Hosted> Part<Air<'_>> for Shard<P> {
+impl<P: Hosted> Part<Air<'_>> for Shard<'_, P> {
     /// A periodic update takes as long as some twenty packets.
     fn is_slow(&self) -> bool {
         self.host.next_timer() < self.window_end
@@ -66,6 +69,7 @@ impl<P: Hosted> Part<Air<'_>> for Shard<P> {
     /// Handles everything before `window_end`.
     fn work(&mut self, air: &mut Air) {
         self.host.traffic.first_arrival = Time::NEVER;
+        self.due.reverse();
         for inbox in &mut self.inboxes {
             self.due.append(inbox);
         }

@@ -1,13 +1,13 @@
 //! The control frames and data packets of a shard's routers.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use field_routing_core::routing::{
-    Action, Decision, DropReason, Event, Loss, Origin, Packet, Router, router,
+    Action, Decision, DropReason, Event, Origin, Packet, Router, router,
 };
-use field_routing_core::{Link, Time};
-use field_routing_scenario::Plan;
+use field_routing_core::{Address, Destination, Link, Time};
+use field_routing_scenario::{DISCARDED, NODE_FAILED, Plan};
 
 use super::Hosted;
 use crate::host::{Arrival, Traffic, Way};
@@ -15,8 +15,32 @@ use crate::radio::link_to;
 
 /// The LLC, IP and UDP headers that ns-3 counts with each control frame.
 const CONTROL_HEADERS: usize = 36;
-/// A packet's handle holds its id below the hops it has made.
-const ONE_HOP: u64 = 1 << 32;
+/// A packet's handle holds its id, above that whether it is the reply, and then the hops it has made.
+const REPLY: u64 = 1 << 32;
+const ONE_HOP: u64 = 1 << 33;
+
+/// What a packet's handle says.
+#[derive(Clone, Copy)]
+pub(super) struct Trip {
+    pub id: u32,
+    pub is_reply: bool,
+    pub hops: u32,
+}
+
+impl Trip {
+    fn of(handle: u64) -> Self {
+        Self {
+            id: handle as u32,
+            is_reply: handle & REPLY != 0,
+            hops: (handle / ONE_HOP) as u32,
+        }
+    }
+
+    /// Stays the same from hop to hop, and tells a reply from its request.
+    fn key(self) -> u64 {
+        u64::from(self.id) + u64::from(self.is_reply) * REPLY
+    }
+}
 
 pub(super) enum Frame<P: Hosted> {
     /// Parsed once for all who hear it.
@@ -35,6 +59,23 @@ impl<P: Hosted> Clone for Frame<P> {
 }
 
 impl<P: Hosted> Frame<P> {
+    /// An application on `node` sends a packet.
+    pub fn start(plan: &Plan, time: Time, node: u32, trip: Trip, to: Destination) -> Arrival<Self> {
+        Arrival {
+            time,
+            // It sorts after every frame of the same instant.
+            from: u32::MAX,
+            to: node,
+            way: Way::Local,
+            frame: Self::Data(Box::new(Packet {
+                // The source's own send counts too, so one more is left for the last hop.
+                hop_limit: Some(plan.hop_limit().saturating_add(1)),
+                counts_hop: true,
+                ..Packet::new(trip.key(), to, trip.key())
+            })),
+        }
+    }
+
     pub fn packet(&self) -> Option<&Packet> {
         match self {
             Self::Control(_) => None,
@@ -55,7 +96,7 @@ pub(super) enum News {
     Visit,
     Copied,
     Delivered { hops: u32 },
-    Dropped(Loss),
+    Dropped(&'static str),
 }
 
 #[derive(Default)]
@@ -65,9 +106,13 @@ pub(super) struct Sent {
     pub control_bytes: u64,
     pub data_frames: u64,
     pub header_bytes: u64,
+    /// By node, from `first_node` on.
+    pub relayed: Vec<u64>,
+    pub first_node: u32,
 }
 
-pub(super) struct Mail<P: Hosted> {
+pub(super) struct Mail<'a, P: Hosted> {
+    plan: &'a Plan,
     shard_size: u32,
     warmup: Time,
     reports_visits: bool,
@@ -78,53 +123,125 @@ pub(super) struct Mail<P: Hosted> {
     pub reports: Vec<Report>,
     pub sent: Sent,
     unicasts: VecDeque<(Link, Frame<P>)>,
+    replies: VecDeque<Arrival<Frame<P>>>,
+    /// How many packets wait in a router, by its node and their handle.
+    held: BTreeMap<(u32, u64), u32>,
 }
 
-impl<P: Hosted> Mail<P> {
+impl<'a, P: Hosted> Mail<'a, P> {
     /// Every shard but the last has `shard_size` nodes.
-    pub fn new(plan: &Plan, shard_size: u32, reports_visits: bool) -> Self {
+    pub fn new(plan: &'a Plan, shard: u32, shard_size: u32, reports_visits: bool) -> Self {
         let shards = plan.settings().nodes.div_ceil(shard_size);
+        let first_node = shard * shard_size;
         Self {
+            plan,
             shard_size,
             warmup: Time(plan.warmup()),
             reports_visits,
             outboxes: (0..shards).map(|_| Vec::new()).collect(),
             first_arrival: Time::NEVER,
             reports: Vec::new(),
-            sent: Sent::default(),
+            sent: Sent {
+                relayed: vec![0; shard_size.min(plan.settings().nodes - first_node) as usize],
+                first_node,
+                ..Sent::default()
+            },
             unicasts: VecDeque::new(),
+            replies: VecDeque::new(),
+            held: BTreeMap::new(),
+        }
+    }
+
+    /// Drops what waits in the router of a node that fails.
+    pub fn lose_held(&mut self, now: Time, node: u32) {
+        while let Some((&key, &count)) = self.held.range((node, 0)..(node + 1, 0)).next() {
+            self.held.remove(&key);
+            (0..count).for_each(|_| self.report(now, node, key.1, News::Dropped(NODE_FAILED)));
+        }
+    }
+
+    /// Whether a packet on `node` began on another.
+    fn is_foreign(&self, node: u32, trip: Trip) -> bool {
+        trip.hops > 0 && (trip.is_reply || self.plan.packet(trip.id).source != node)
+    }
+
+    /// Does with a packet from a neighbour what IP does before it asks the router. Returns what
+    /// became of the packet, if it goes no further.
+    fn screen(&self, router: &mut Router<P>, from: u32, packet: &Packet) -> Option<News> {
+        let (node, trip) = (router.context.id.0, Trip::of(packet.handle));
+        let planned = self.plan.packet(trip.id);
+        if trip.is_reply && node == planned.source {
+            return Some(News::Delivered { hops: trip.hops });
+        }
+        let is_addressed = || match P::IS_UNICAST || trip.is_reply {
+            true => packet.destination == Address(node).into(),
+            false => self.plan.groups()[planned.group as usize].contains(&node),
+        };
+        if self.plan.discards(node, trip.key()) && self.is_foreign(node, trip) && !is_addressed() {
+            return Some(News::Dropped(DISCARDED));
+        }
+        if !trip.is_reply
+            && self.plan.class_of(planned.flow).reply.is_some()
+            && node != planned.source
+        {
+            P::note_sender(
+                router,
+                Address(planned.source).into(),
+                packet,
+                link_to(from),
+            );
+        }
+        None
+    }
+
+    fn answer(&mut self, now: Time, node: u32, request: Trip) {
+        let planned = self.plan.packet(request.id);
+        if !request.is_reply && self.plan.class_of(planned.flow).reply.is_some() {
+            let reply = Trip {
+                is_reply: true,
+                hops: 0,
+                ..request
+            };
+            let source = Address(planned.source).into();
+            self.replies
+                .push_back(Frame::start(self.plan, now, node, reply, source));
         }
     }
 
     fn carry_out(&mut self, now: Time, node: u32, packet: Box<Packet>, decision: Decision) {
         for action in decision.copies {
-            self.report(now, node, &packet, News::Copied);
+            self.report(now, node, packet.handle, News::Copied);
             self.act(now, node, packet.clone(), action);
         }
         self.act(now, node, packet, decision.action);
     }
 
     fn act(&mut self, now: Time, node: u32, packet: Box<Packet>, action: Action) {
-        let hops = (packet.handle / ONE_HOP) as u32;
+        let trip = Trip::of(packet.handle);
         let news = match action {
-            Action::Hold => return,
-            Action::Deliver => News::Delivered { hops },
-            Action::Drop(loss) => News::Dropped(loss),
-            Action::Expire { .. } => News::Dropped(Loss::Routing(DropReason::TtlExpired)),
+            Action::Hold => return *self.held.entry((node, packet.handle)).or_default() += 1,
+            Action::Deliver => {
+                self.answer(now, node, trip);
+                News::Delivered { hops: trip.hops }
+            }
+            Action::Drop(loss) => News::Dropped(loss.name()),
+            Action::Expire { .. } => News::Dropped(DropReason::TtlExpired.name()),
             Action::Forward { link, last_hop } => {
                 self.sent.data_frames += 1;
+                let relayed = u64::from(self.is_foreign(node, trip));
+                self.sent.relayed[(node - self.sent.first_node) as usize] += relayed;
                 if !last_hop && !packet.header.is_empty() {
                     self.sent.header_bytes += packet.header.buffer_len() as u64;
                 }
                 return self.unicasts.push_back((link, Frame::Data(packet)));
             }
         };
-        self.report(now, node, &packet, news);
+        self.report(now, node, packet.handle, news);
     }
 
-    fn report(&mut self, time: Time, node: u32, packet: &Packet, news: News) {
+    fn report(&mut self, time: Time, node: u32, handle: u64, news: News) {
         self.reports.push(Report {
-            packet: (packet.handle % ONE_HOP) as u32,
+            packet: Trip::of(handle).id,
             node,
             time,
             news,
@@ -132,7 +249,7 @@ impl<P: Hosted> Mail<P> {
     }
 }
 
-impl<P: Hosted> Traffic for Mail<P> {
+impl<P: Hosted> Traffic for Mail<'_, P> {
     type Node = Router<P>;
     type Frame = Frame<P>;
 
@@ -154,6 +271,15 @@ impl<P: Hosted> Traffic for Mail<P> {
         self.outboxes[(arrival.to / self.shard_size) as usize].push(arrival);
     }
 
+    fn admit(&mut self, arrival: Arrival<Frame<P>>) -> Option<Arrival<Frame<P>>> {
+        if self.plan.is_up(arrival.to, arrival.time.0) {
+            return Some(arrival);
+        }
+        let handle = arrival.frame.packet()?.handle;
+        self.report(arrival.time, arrival.to, handle, News::Dropped(NODE_FAILED));
+        None
+    }
+
     fn unpack(&mut self, router: &mut Router<P>, arrival: Arrival<Frame<P>>) {
         let (now, node) = (arrival.time, arrival.to);
         let mut packet = match arrival.frame {
@@ -168,10 +294,13 @@ impl<P: Hosted> Traffic for Mail<P> {
             Way::Failed(_) => Origin::FailedLink,
             Way::Unicast | Way::Broadcast => {
                 if self.reports_visits {
-                    self.report(now, node, &packet, News::Visit);
+                    self.report(now, node, packet.handle, News::Visit);
                 }
                 packet.handle += ONE_HOP;
                 packet.hop_limit = packet.hop_limit.map(|left| left - 1);
+                if let Some(news) = self.screen(router, arrival.from, &packet) {
+                    return self.report(now, node, packet.handle, news);
+                }
                 Origin::Neighbour
             }
         };
@@ -181,12 +310,20 @@ impl<P: Hosted> Traffic for Mail<P> {
 
     fn take_event(&mut self, now: Time, node: u32, event: Event) {
         if let Event::Decided(packet, decision) = event {
+            let key = (node, packet.handle);
+            if let Some(more @ 2..) = self.held.remove(&key) {
+                self.held.insert(key, more - 1);
+            }
             self.carry_out(now, node, Box::new(packet), decision);
         }
     }
 
     fn poll_unicast(&mut self) -> Option<(Link, Frame<P>)> {
         self.unicasts.pop_front()
+    }
+
+    fn poll_answer(&mut self) -> Option<Arrival<Frame<P>>> {
+        self.replies.pop_front()
     }
 }
 

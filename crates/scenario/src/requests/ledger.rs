@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::node::{Report, Traffic};
 use super::quorum::MESSAGES;
+use super::service::RELAYED;
 use super::station::Note;
 use crate::outcome::Outcome;
 use crate::plan::Plan;
@@ -23,6 +24,25 @@ pub struct Ledger {
 }
 
 impl Ledger {
+    /// Works as [`Self::enter`] does, and counts what `node` relays.
+    pub fn enter_from(
+        &mut self,
+        plan: &Plan,
+        tally: &mut Tally,
+        now: Nanos,
+        node: u32,
+        note: Note,
+    ) {
+        if let Note::Report(Report::Count {
+            name: RELAYED,
+            amount,
+        }) = note
+        {
+            tally.count_relayed(node, amount);
+        }
+        self.enter(plan, tally, now, note);
+    }
+
     pub fn enter(&mut self, plan: &Plan, tally: &mut Tally, now: Nanos, note: Note) {
         match note {
             Note::Holds(packet) | Note::Received(packet) => tally.hold(packet),
@@ -61,6 +81,7 @@ impl Ledger {
                     tally.drop_packet(packet, reason);
                 }
             }
+            Report::Count { name: RELAYED, .. } => {}
             Report::Count { name, amount } => {
                 let counted = if now >= plan.warmup() { amount } else { 0 };
                 *self.counts.entry(name).or_default() += counted;

@@ -3,7 +3,7 @@
 use field_routing_core::Time;
 use field_routing_core::link_protocol::LinkProtocol;
 
-use crate::plan::Packet;
+use crate::plan::{Packet, Plan};
 
 /// One node's protocol, with the applications that play its part in the plan.
 pub trait RequestNode: LinkProtocol<Event = Report> + Send {
@@ -15,6 +15,21 @@ pub trait RequestNode: LinkProtocol<Event = Report> + Send {
     /// The potential of group 0, for recordings.
     fn potential(&self) -> Option<f64> {
         None
+    }
+}
+
+/// The size of each class's requests, with the end of its flows.
+pub(super) struct Sizes(Vec<(u32, u32)>);
+
+impl Sizes {
+    pub fn of(plan: &Plan) -> Self {
+        Self(Vec::from_iter(
+            plan.classes().iter().map(|it| (it.flows.end, it.size)),
+        ))
+    }
+
+    pub fn of_flow(&self, flow: u32) -> usize {
+        self.0[self.0.partition_point(|&(end, _)| end <= flow)].1 as usize
     }
 }
 

@@ -8,7 +8,7 @@ use field_routing_core::{Link, NodeId, Time};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
 
-use super::node::{Report, RequestNode, Traffic};
+use super::node::{Report, RequestNode, Sizes, Traffic};
 use crate::error::Error;
 use crate::plan::{Packet, Plan};
 use crate::request_config;
@@ -22,7 +22,7 @@ const SEED_SALT: u64 = u64::from_be_bytes(*b"kanycast");
 
 pub(super) struct QuorumWorkload {
     node: QuorumNode,
-    question: Vec<u8>,
+    sizes: Sizes,
     /// The packet of each request in progress.
     packets: BTreeMap<u32, u32>,
     reported_rescues: u64,
@@ -30,17 +30,17 @@ pub(super) struct QuorumWorkload {
 }
 
 impl QuorumWorkload {
-    pub fn new(plan: &Plan, index: u32) -> Result<Self, Error> {
-        let mut seeds = ChaCha8Rng::seed_from_u64(plan.seed() ^ SEED_SALT);
+    pub fn new(plan: &Plan, index: u32, now: Time) -> Result<Self, Error> {
+        let mut seeds = ChaCha8Rng::seed_from_u64(plan.seed() ^ SEED_SALT ^ now.0);
         seeds.set_stream(index.into());
-        let config = request_config::quorum(plan.settings())?;
-        let mut node = QuorumNode::new(Time::ZERO, NodeId(index), config, seeds.next_u64());
-        node.set_serving(Time::ZERO, plan.groups()[0].contains(&index));
+        let config = request_config::quorum(&plan.group_of(index).settings)?;
+        let mut node = QuorumNode::new(now, NodeId(index), config, seeds.next_u64());
+        node.set_serving(now, plan.groups()[0].contains(&index));
         // A count of nothing must not go missing from the outcome.
         let zeros = [MESSAGES, MAINTENANCE, RESCUES].map(|name| Report::Count { name, amount: 0 });
         Ok(Self {
             node,
-            question: vec![0; plan.settings().size as usize],
+            sizes: Sizes::of(plan),
             packets: BTreeMap::new(),
             reported_rescues: 0,
             reports: zeros.into(),
@@ -88,7 +88,10 @@ impl QuorumWorkload {
 
 impl RequestNode for QuorumWorkload {
     fn request(&mut self, now: Time, packet: &Packet) {
-        match self.node.request(now, &self.question) {
+        match self
+            .node
+            .request(now, &vec![0; self.sizes.of_flow(packet.flow)])
+        {
             Ok(request) => {
                 self.packets.insert(request, packet.id);
             }

@@ -12,13 +12,17 @@ use field_routing_core::service::{
 };
 use field_routing_core::{Link, NodeId, Time};
 
-use super::node::{Report, RequestNode, Traffic};
+use super::node::{Report, RequestNode, Sizes, Traffic};
 use crate::error::Error;
-use crate::plan::{Packet, Plan};
+use crate::plan::{Discarding, Packet, Plan};
 use crate::request_config::{self, MTU, pattern, protocol_error};
+use crate::tally::DISCARDED;
 
 /// Keeps the nodes' draws apart from those of the movement, which has the same seed.
 const SEED_SALT: u64 = u64::from_be_bytes(*b"services");
+
+/// Counts the data frames that a node sends on for others.
+pub(super) const RELAYED: &str = "relayed";
 
 fn service_type(group: u32) -> ServiceType {
     ServiceType::from_name(format!("group {group}"))
@@ -28,11 +32,24 @@ fn packet_in(data: &[u8]) -> Option<u32> {
     data.first_chunk().copied().map(u32::from_be_bytes)
 }
 
+/// For data that began on another node: its request if it names one, and its key for discarding.
+fn relayed_in(frame: &[u8]) -> Option<(Option<u32>, u64)> {
+    let Content::Message(message) = Frame::parse(frame).ok()?.content else {
+        return None;
+    };
+    let is_found = matches!(message.body, Body::Found(..));
+    let way = u64::from(matches!(message.to, Target::Entity(_))) << 32;
+    let packet = packet_in(&message.body.into_data());
+    let key = way | u64::from(packet.unwrap_or(message.serial));
+    (message.hops > 0 && (is_found || packet.is_some())).then_some((packet, key))
+}
+
 pub(super) struct ServiceWorkload {
     node: ServiceNode,
     /// `None` for discovery.
     pattern: Option<Pattern>,
-    size: usize,
+    sizes: Sizes,
+    discarding: Discarding,
     queries: BTreeMap<MessageId, u32>,
     binding_of_flow: BTreeMap<u32, Binding>,
     /// Each binding that this node has opened, with its unanswered one-to-one requests.
@@ -41,11 +58,11 @@ pub(super) struct ServiceWorkload {
 }
 
 impl ServiceWorkload {
-    pub fn new(plan: &Plan, index: u32) -> Result<Self, Error> {
-        let settings = plan.settings();
+    pub fn new(plan: &Plan, index: u32, now: Time) -> Result<Self, Error> {
+        let settings = &plan.group_of(index).settings;
         let config = request_config::service(settings, plan.hop_limit())?;
-        let seed = plan.seed() ^ SEED_SALT;
-        let mut node = ServiceNode::new(Time::ZERO, NodeId(index), config.service, seed);
+        let seed = plan.seed() ^ SEED_SALT ^ now.0;
+        let mut node = ServiceNode::new(now, NodeId(index), config.service, seed);
         node.set_frame_limit(MTU).map_err(protocol_error)?;
         for (group, members) in (0..).zip(plan.groups()) {
             if let Ok(rank) = members.binary_search(&index) {
@@ -53,14 +70,15 @@ impl ServiceWorkload {
                     capacity: [config.capacity_ratio, 1.0][rank % 2],
                     ..Offer::default()
                 };
-                let registered = node.register(Time::ZERO, service_type(group), offer);
+                let registered = node.register(now, service_type(group), offer);
                 registered.map_err(protocol_error)?;
             }
         }
         let mut workload = Self {
             node,
             pattern: pattern(settings),
-            size: settings.size as usize,
+            sizes: Sizes::of(plan),
+            discarding: plan.discarding(index),
             queries: BTreeMap::new(),
             binding_of_flow: BTreeMap::new(),
             unanswered: BTreeMap::new(),
@@ -84,7 +102,7 @@ impl ServiceWorkload {
     fn send(&mut self, now: Time, packet: &Packet) -> Option<()> {
         let service = service_type(packet.group);
         let mut data = packet.id.to_be_bytes().to_vec();
-        data.resize(self.size, 0);
+        data.resize(self.sizes.of_flow(packet.flow), 0);
         let Some(pattern) = self.pattern else {
             let query = self.node.discover(now, service, None, &data).ok()?;
             self.queries.insert(query, packet.id);
@@ -226,7 +244,22 @@ impl LinkProtocol for ServiceWorkload {
     }
 
     fn poll_transmit(&mut self) -> Option<Transmit> {
-        self.node.poll_transmit()
+        loop {
+            let transmit = self.node.poll_transmit()?;
+            match relayed_in(&transmit.frame) {
+                Some((packet, key)) if self.discarding.hits(key) => {
+                    let reason = DISCARDED;
+                    self.reports
+                        .extend(packet.map(|packet| Report::Lost { packet, reason }));
+                }
+                relayed => {
+                    let (name, amount) = (RELAYED, 1);
+                    self.reports
+                        .extend(relayed.map(|_| Report::Count { name, amount }));
+                    return Some(transmit);
+                }
+            }
+        }
     }
 
     fn poll_event(&mut self) -> Option<Report> {
