@@ -11,7 +11,8 @@ use field_routing_core::routing::Router;
 use field_routing_core::routing::fdmr::FdmrParameters;
 use field_routing_core::routing::field::{FieldParameters, check_capacity};
 use field_routing_core::routing::ip::{
-    self, Claim, Datagram, Interface, IpNode, Order, Routing, Standing,
+    self, Claim, Datagram, Departure, HostRoute, Interface, IpNode, Order, Outlet, Routing,
+    Standing,
 };
 use field_routing_core::{Destination, NodeId, Time};
 
@@ -43,6 +44,24 @@ mod ffi {
         length: u16,
         is_mesh: bool,
         is_up: bool,
+    }
+
+    struct Outlet {
+        subnet: Subnet,
+        /// All zeros if there is none.
+        broadcast: IpAddress,
+    }
+
+    struct Departure {
+        is_one_hop: bool,
+        /// An index, which is past the end if there is no outlet.
+        outlet: usize,
+    }
+
+    struct HostRoute {
+        network: Network,
+        leads_into_mesh: bool,
+        is_to_own_subnet: bool,
     }
 
     enum Gateway {
@@ -117,13 +136,13 @@ mod ffi {
         has_gateway: bool,
     }
 
-    enum Claim {
-        Always,
-        Never,
-        Reserved,
-        Yielded,
-        UnlessRouted,
-        UnlessReachable,
+    /// Whether the claim holds, by what the host's other routing has for the destination.
+    struct Claim {
+        if_unrouted: bool,
+        if_routed: bool,
+        if_reachable: bool,
+        /// It rests on what our protocols know, so a derived class has no say.
+        is_final: bool,
     }
 
     extern "C++" {
@@ -149,8 +168,16 @@ mod ffi {
         fn check_exponent(exponent: f64, growth: f64) -> Result<()>;
         fn check_network(network: Network) -> Result<()>;
         fn check_networks(networks: &[Network]) -> Result<()>;
+        fn describe_address(address: IpAddress) -> String;
         fn is_wrapped(protocol: u8) -> bool;
         fn claim(destination: IpAddress, standings: &[Standing]) -> Claim;
+        fn standing_before_start(table: &str, reserves: bool) -> Standing;
+        fn departure(
+            to: IpAddress,
+            outlets: &[Outlet],
+            is_alone: bool,
+            gateway: Gateway,
+        ) -> Departure;
         /// Returns the wrapping's length, and changes `protocol` to that of the rest.
         fn unwrap(protocol: &mut u8, payload_start: &[u8], payload_len: usize) -> usize;
 
@@ -168,7 +195,12 @@ mod ffi {
         fn set_subnets(&mut self, now: u64, subnets: &[Subnet]);
         fn announce_network(&mut self, now: u64, network: Network) -> Result<()>;
         fn withdraw_network(&mut self, now: u64, network: Network) -> Result<()>;
-        fn note_host_route(&mut self, now: u64, network: Network, exists: bool) -> Result<()>;
+        fn note_host_routes(
+            &mut self,
+            now: u64,
+            network: Network,
+            routes: &[HostRoute],
+        ) -> Result<()>;
 
         /// An `exponent` of 0 stands for each node's own.
         fn originate(&mut self, now: u64, it: &Datagram, exponent: f64, growth: f64)
@@ -176,6 +208,14 @@ mod ffi {
         fn receive(&mut self, now: u64, it: &Datagram, may_relay: bool) -> u64;
         fn take_back(&mut self, now: u64, it: &Datagram, counts_hop: bool) -> u64;
         fn is_second_copy(&mut self, now: u64, it: &Datagram) -> bool;
+        /// Returns the reason to drop it, or an empty string.
+        fn check_exit(
+            &mut self,
+            now: u64,
+            it: &Datagram,
+            has_route: bool,
+            counts_hop: bool,
+        ) -> String;
         fn note_queue_loss(&mut self, now: u64, it: &Datagram);
         fn note_sender(&mut self, now: u64, it: &Datagram, link: Link);
         fn handle_frame_from(&mut self, now: u64, link: Link, source: IpAddress, frame: &[u8]);
@@ -184,10 +224,15 @@ mod ffi {
         fn link_address(&self, link: Link) -> IpAddress;
         fn is_link_broken(&self, link: Link) -> bool;
         fn knows(&self, destination: IpAddress) -> bool;
-        fn has_return_path(&self, client: IpAddress) -> bool;
+        /// A `static_length` of -1 stands for no static route.
+        fn standing(
+            &self,
+            to: IpAddress,
+            reserves: bool,
+            is_wrapped: bool,
+            static_length: i32,
+        ) -> Standing;
         fn gateway_to(&self, destination: IpAddress) -> Gateway;
-        /// Of the announced network that takes `destination`, or else 0.
-        fn announced_length(&self, destination: IpAddress) -> u8;
         fn field_value(&self, destination: IpAddress) -> f64;
         fn malformed_frames(&self) -> u64;
         fn describe(&self) -> String;
@@ -239,6 +284,10 @@ fn check_networks(networks: &[ffi::Network]) -> Result<(), ConfigError> {
     gateways::check_networks(&networks?)
 }
 
+fn describe_address(address: IpAddress) -> String {
+    IpAddr::from(address).to_string()
+}
+
 fn is_wrapped(protocol: u8) -> bool {
     protocol == ip::WRAPPED_PROTOCOL
 }
@@ -251,14 +300,39 @@ fn claim(destination: IpAddress, standings: &[ffi::Standing]) -> ffi::Claim {
         standing.has_gateway = given.has_gateway;
         standing
     });
-    match ip::claim(destination.into(), &Vec::from_iter(standings)) {
-        Claim::Always => ffi::Claim::Always,
-        Claim::Reserved => ffi::Claim::Reserved,
-        Claim::Yielded => ffi::Claim::Yielded,
-        Claim::UnlessRouted => ffi::Claim::UnlessRouted,
-        Claim::UnlessReachable => ffi::Claim::UnlessReachable,
-        _ => ffi::Claim::Never,
+    let claim = ip::claim(destination.into(), &Vec::from_iter(standings));
+    ffi::Claim {
+        if_unrouted: claim.holds(false, false),
+        if_routed: claim.holds(true, false),
+        if_reachable: claim.holds(true, true),
+        is_final: matches!(claim, Claim::Always | Claim::Never),
     }
+}
+
+fn standing_before_start(table: &str, reserves: bool) -> ffi::Standing {
+    let mut standing = Standing::default();
+    (standing.reserves, standing.is_unicast) = (reserves, table == "fdmr");
+    standing.into()
+}
+
+fn departure(
+    to: IpAddress,
+    outlets: &[ffi::Outlet],
+    is_alone: bool,
+    gateway: ffi::Gateway,
+) -> ffi::Departure {
+    let outlets = Vec::from_iter(outlets.iter().map(|given| Outlet {
+        address: given.subnet.address.into(),
+        subnet: (&given.subnet).into(),
+        broadcast: Some(IpAddr::from(given.broadcast)).filter(|it| !it.is_unspecified()),
+    }));
+    let by_gateway = gateway == ffi::Gateway::Another;
+    let (is_one_hop, outlet) = match ip::departure(to.into(), &outlets, is_alone, by_gateway) {
+        Some(Departure::OneHop(outlet)) => (true, outlet),
+        Some(Departure::Routed(outlet)) => (false, outlet),
+        None => (false, outlets.len()),
+    };
+    ffi::Departure { is_one_hop, outlet }
 }
 
 fn unwrap(protocol: &mut u8, payload_start: &[u8], payload_len: usize) -> usize {
@@ -317,17 +391,7 @@ impl IpCore {
     }
 
     fn set_subnets(&mut self, now: u64, subnets: &[ffi::Subnet]) {
-        let subnets = Vec::from_iter(subnets.iter().map(|given| {
-            let kind = match (given.is_mesh, given.is_up) {
-                (true, _) => SubnetKind::Mesh,
-                (false, true) => SubnetKind::Wire,
-                (false, false) => SubnetKind::WireDown,
-            };
-            Subnet::new(
-                Prefix::around(given.address.into(), given.length as u8),
-                kind,
-            )
-        }));
+        let subnets = Vec::from_iter(subnets.iter().map(Subnet::from));
         either!(&mut self.0, node => node.set_subnets(Time(now), subnets));
     }
 
@@ -340,14 +404,21 @@ impl IpCore {
         Ok(())
     }
 
-    fn note_host_route(
+    fn note_host_routes(
         &mut self,
         now: u64,
         network: ffi::Network,
-        exists: bool,
+        routes: &[ffi::HostRoute],
     ) -> Result<(), ConfigError> {
-        let network = network.prefix()?;
-        with!(&mut self.0, Fdmr, node => node.note_host_route(Time(now), network, exists));
+        let (network, mut listed) = (network.prefix()?, Vec::new());
+        for route in routes {
+            listed.push(HostRoute {
+                network: route.network.prefix()?,
+                leads_into_mesh: route.leads_into_mesh,
+                is_to_own_subnet: route.is_to_own_subnet,
+            });
+        }
+        with!(&mut self.0, Fdmr, node => node.note_host_routes(Time(now), network, &listed));
         Ok(())
     }
 
@@ -373,6 +444,18 @@ impl IpCore {
 
     fn is_second_copy(&mut self, now: u64, it: &ffi::Datagram) -> bool {
         either!(&mut self.0, node => node.is_second_copy(Time(now), &it.into()))
+    }
+
+    fn check_exit(
+        &mut self,
+        now: u64,
+        it: &ffi::Datagram,
+        has_route: bool,
+        counts_hop: bool,
+    ) -> String {
+        let (now, it) = (Time(now), &it.into());
+        let checked = either!(&mut self.0, node => node.check_exit(now, it, has_route, counts_hop));
+        checked.err().map_or("", |reason| reason.name()).into()
     }
 
     fn note_queue_loss(&mut self, now: u64, it: &ffi::Datagram) {
@@ -401,8 +484,15 @@ impl IpCore {
         either!(&self.0, node => Routing::knows(&node.router, destination.name()))
     }
 
-    fn has_return_path(&self, client: IpAddress) -> bool {
-        either!(&self.0, node => Routing::has_return_path(&node.router, client.name()))
+    fn standing(
+        &self,
+        to: IpAddress,
+        reserves: bool,
+        is_wrapped: bool,
+        static_length: i32,
+    ) -> ffi::Standing {
+        let length = static_length.try_into().ok();
+        either!(&self.0, node => node.standing(to.into(), reserves, is_wrapped, length)).into()
     }
 
     fn gateway_to(&self, destination: IpAddress) -> ffi::Gateway {
@@ -414,11 +504,6 @@ impl IpCore {
             Some(route) if route.is_own() => ffi::Gateway::ThisNode,
             Some(_) => ffi::Gateway::Another,
         }
-    }
-
-    fn announced_length(&self, destination: IpAddress) -> u8 {
-        let route = either!(&self.0, node => node.gateway_route(destination.into()));
-        route.map_or(0, |route| route.network.length())
     }
 
     fn field_value(&self, destination: IpAddress) -> f64 {
@@ -491,6 +576,30 @@ fn flatten(order: Order, flat: &mut ffi::Order) -> (OrderKind, u64) {
 impl ffi::Network {
     fn prefix(self) -> Result<Prefix, ConfigError> {
         Prefix::with_mask(self.address.into(), self.mask.into())
+    }
+}
+
+impl From<&ffi::Subnet> for Subnet {
+    fn from(given: &ffi::Subnet) -> Self {
+        let kind = match (given.is_mesh, given.is_up) {
+            (true, _) => SubnetKind::Mesh,
+            (false, true) => SubnetKind::Wire,
+            (false, false) => SubnetKind::WireDown,
+        };
+        let prefix = Prefix::around(given.address.into(), given.length as u8);
+        Self::new(prefix, kind)
+    }
+}
+
+impl From<Standing> for ffi::Standing {
+    fn from(it: Standing) -> Self {
+        Self {
+            knows: it.knows,
+            reserves: it.reserves,
+            is_unicast: it.is_unicast,
+            has_return_path: it.has_return_path,
+            has_gateway: it.has_gateway,
+        }
     }
 }
 

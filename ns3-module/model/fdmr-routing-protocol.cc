@@ -4,6 +4,7 @@
 
 #include "detail/core-settings.h"
 #include "detail/ip-carrier.h"
+#include "detail/ipv4/uplinks.h"
 
 #include "ns3/uinteger.h"
 

@@ -3,8 +3,9 @@
 #include "field-anycast-routing-protocol.h"
 
 #include "detail/core-settings.h"
-#include "detail/group-gate.h"
 #include "detail/ip-carrier.h"
+#include "detail/ipv4/conversions.h"
+#include "detail/ipv4/group-gate.h"
 
 #include "ns3/ipv4-list-routing.h"
 #include "ns3/uinteger.h"
@@ -131,7 +132,7 @@ AnycastRoutingProtocol::NotifyUnicast(Ptr<const Packet> received,
                                       uint32_t interface,
                                       const Address& from)
 {
-    const IpPacket packet = IpPacket::Unwrap(received);
+    const IpPacket packet = UnwrapIpv4(received);
     m_core->router->note_sender(Host::Now(), packet.Describe(), {interface, ToNumber(from)});
     m_core->Settle();
 }

@@ -4,25 +4,14 @@
 
 #include "detail/core-settings.h"
 #include "detail/ip-carrier.h"
-#include "detail/warn.h"
+#include "detail/ipv4/ipv4-face.h"
 
-#include "ns3/ipv4-list-routing.h"
-#include "ns3/ipv4-route.h"
-#include "ns3/ipv4-static-routing.h"
 #include "ns3/node.h"
 #include "ns3/output-stream-wrapper.h"
 #include "ns3/simulator.h"
 
-#include <algorithm>
-
 namespace ns3::fieldrouting
 {
-namespace
-{
-
-constexpr uint32_t LOOPBACK = 0;
-
-} // namespace
 
 NS_OBJECT_ENSURE_REGISTERED(RoutingProtocol);
 
@@ -88,11 +77,13 @@ RoutingProtocol::DoDispose()
     {
         m_core->ReportEnd();
     }
+    if (m_face)
+    {
+        m_face->SetRouter(nullptr);
+    }
     m_core.reset();
+    m_face = nullptr;
     m_ipv4 = nullptr;
-    m_forward.Nullify();
-    m_deliver.Nullify();
-    m_error.Nullify();
     Ipv4RoutingProtocol::DoDispose();
 }
 
@@ -101,7 +92,10 @@ RoutingProtocol::SetIpv4(Ptr<Ipv4> ipv4)
 {
     m_ipv4 = ipv4->GetObject<Ipv4L3Protocol>();
     const auto node = ipv4->GetObject<Node>();
-    m_nodeId = node->GetId();
+    if (!m_face)
+    {
+        m_face = Create<Ipv4Face>(this, node->GetId());
+    }
     node->RegisterProtocolHandler(MakeCallback(&RoutingProtocol::ReceiveFromDevice, this),
                                   Ipv4L3Protocol::PROT_NUMBER,
                                   nullptr);
@@ -136,13 +130,15 @@ RoutingProtocol::Start()
     }
     const auto word = [this] { return uint64_t{m_seeds->GetInteger(0, 0x7fffffff)}; };
     const uint64_t high = word();
-    m_core = std::make_unique<IpCarrier>(*this,
-                                         bridge::new_ip_core(m_table,
-                                                             AsSlice(ToBridge(GetSettings())),
-                                                             Host::Now(),
-                                                             m_nodeId,
-                                                             high << 32 | word(),
-                                                             IpCarrier::ENVELOPE));
+    auto router = bridge::new_ip_core(m_table,
+                                      AsSlice(ToBridge(GetSettings())),
+                                      Host::Now(),
+                                      m_face->nodeId,
+                                      high << 32 | word(),
+                                      Ipv4Face::ENVELOPE);
+    m_face->SetRouter(&*router);
+    m_core =
+        std::make_unique<IpCarrier>(*m_face, *m_ipv4->GetObject<Node>(), m_port, std::move(router));
     RefreshInterfaces();
     NotifyStarted();
     m_core->Settle();
@@ -171,392 +167,6 @@ RoutingProtocol::NotifySettingChanged(const std::string& name, const std::string
     }
 }
 
-Ptr<Ipv4Route>
-RoutingProtocol::RouteOutput(Ptr<Packet> packet,
-                             const Ipv4Header& header,
-                             Ptr<NetDevice> device,
-                             Socket::SocketErrno& error)
-{
-    const Ipv4Address destination = header.GetDestination();
-    error = Socket::ERROR_NOTERROR;
-    if (m_ipv4->GetInterfaceForAddress(destination) >= 0)
-    {
-        return MakeRoute(destination, destination, LOOPBACK);
-    }
-    const Uplinks uplinks(*this);
-    if (const auto tunnel = m_core ? m_core->tunnels.FindMaker(packet) : std::nullopt)
-    {
-        NoteTunnel(*tunnel, destination);
-    }
-    if (m_farEnds.count(destination) > 0 || IsOnExcludedLink(destination))
-    {
-        const auto exit = uplinks.FindExit(destination, device);
-        error = exit ? Socket::ERROR_NOTERROR : Socket::ERROR_NOROUTETOHOST;
-        return exit;
-    }
-    if (destination.IsMulticast() && !destination.IsLocalMulticast() &&
-        !HasForeignDynamicSibling() && !IsRoutedElsewhere(destination, true))
-    {
-        WarnOnce("multicast is not routed, and goes one hop at most: send to each receiver, or "
-                 "give static multicast routes in an Ipv4ListRouting");
-    }
-    const auto gateway = GetGateway(destination);
-    Ptr<Ipv4Route> route;
-    for (const uint32_t interface : m_interfaces)
-    {
-        if (device && device != m_ipv4->GetNetDevice(interface))
-        {
-            continue;
-        }
-        const Ipv4InterfaceAddress own = m_ipv4->GetAddress(interface, 0);
-        if (destination.IsBroadcast() || destination == own.GetBroadcast() ||
-            (destination.IsMulticast() && GetSiblings().empty()))
-        {
-            return MakeRoute(destination, own.GetLocal(), interface);
-        }
-        // The core needs the finished datagram, which only RouteInput sees.
-        const bool suits = gateway == bridge::Gateway::Another
-                               ? uplinks.IsInMesh(interface)
-                               : own.GetMask().IsMatch(own.GetLocal(), destination);
-        if (!route || (suits && !own.GetMask().IsMatch(own.GetLocal(), route->GetSource())))
-        {
-            route = MakeRoute(destination, own.GetLocal(), LOOPBACK);
-        }
-    }
-    if (gateway == bridge::Gateway::ThisNode)
-    {
-        route = uplinks.FindExit(destination, device);
-    }
-    if (route && Claims(destination))
-    {
-        // IpForward=false covers loopback too, where a list would then drop the node's own packets.
-        m_ipv4->SetForwarding(LOOPBACK, true);
-        if (packet)
-        {
-            DataPath::Bind(*packet, m_nodeId, device ? m_ipv4->GetInterfaceForDevice(device) : 0);
-        }
-        return route;
-    }
-    error = Socket::ERROR_NOROUTETOHOST;
-    return nullptr;
-}
-
-bool
-RoutingProtocol::RouteInput(Ptr<const Packet> payload,
-                            const Ipv4Header& header,
-                            Ptr<const NetDevice> device,
-                            RouteInputCallback<UnicastForwardCallback> forward,
-                            RouteInputCallback<MulticastForwardCallback>,
-                            RouteInputCallback<LocalDeliverCallback> deliver,
-                            RouteInputCallback<ErrorCallback> error)
-{
-    EndLentForwarding();
-    const uint32_t interface = m_ipv4->GetInterfaceForDevice(device);
-    if (m_ipv4->IsDestinationAddress(header.GetDestination(), interface))
-    {
-        // A list that has delivered a multicast packet itself passes no callback.
-        if (deliver.IsNull())
-        {
-            return false;
-        }
-        const IpPacket packet = IpPacket::Unwrap(header, payload);
-        deliver(packet.payload, packet.header, interface);
-        return true;
-    }
-    if (IsOnExcludedLink(header.GetDestination()) &&
-        GetGateway(header.GetDestination()) != bridge::Gateway::ThisNode)
-    {
-        if (!m_ipv4->IsForwarding(interface))
-        {
-            return false;
-        }
-        const IpPacket packet = IpPacket::Unwrap(header, payload);
-        forward(Uplinks(*this).FindExit(header.GetDestination()), packet.payload, packet.header);
-        return true;
-    }
-    if (!m_core || !ClaimsDatagram(header))
-    {
-        return false;
-    }
-    m_forward = forward;
-    m_deliver = deliver;
-    m_error = error;
-    m_core->CheckDevices();
-    if (interface == LOOPBACK)
-    {
-        m_core->data.Originate(header, payload);
-    }
-    else
-    {
-        m_core->data.Receive(header, payload, interface);
-    }
-    m_core->Settle();
-    return true;
-}
-
-Ptr<Ipv4Route>
-RoutingProtocol::MakeRoute(Ipv4Address destination, Ipv4Address source, uint32_t interface) const
-{
-    const auto route = Create<Ipv4Route>();
-    route->SetDestination(destination);
-    route->SetSource(source);
-    route->SetGateway(interface == LOOPBACK ? Ipv4Address::GetLoopback() : Ipv4Address::GetAny());
-    route->SetOutputDevice(m_ipv4->GetNetDevice(interface));
-    return route;
-}
-
-bool
-RoutingProtocol::Knows(Ipv4Address destination) const
-{
-    return m_core && m_core->router->knows(ToBridge(destination));
-}
-
-bool
-RoutingProtocol::Reserves(Ipv4Address) const
-{
-    return false;
-}
-
-bridge::Gateway
-RoutingProtocol::GetGateway(Ipv4Address destination) const
-{
-    return m_core ? m_core->router->gateway_to(ToBridge(destination)) : bridge::Gateway::None;
-}
-
-bool
-RoutingProtocol::HasGateway(Ipv4Address destination) const
-{
-    const auto gateway = GetGateway(destination);
-    if (gateway == bridge::Gateway::None || gateway == bridge::Gateway::ThisNode)
-    {
-        return gateway == bridge::Gateway::ThisNode;
-    }
-    const int length = gateway == bridge::Gateway::Another
-                           ? m_core->router->announced_length(ToBridge(destination))
-                           : m_meshMask.GetPrefixLength();
-    return Uplinks(*this).GetStaticLength(destination) <= length;
-}
-
-bool
-RoutingProtocol::IsOnExcludedLink(Ipv4Address destination) const
-{
-    const auto link = m_excluded.empty() ? std::nullopt : Uplinks(*this).FindLink(destination);
-    if (!link || m_excluded.count(*link) == 0 || Reserves(destination))
-    {
-        return false;
-    }
-    // A tunnel's far end has advertised its address before it knew better.
-    const auto claim = GetClaim(destination);
-    return claim != bridge::Claim::Never && claim != bridge::Claim::Yielded &&
-           (m_tunnels.count(*link) > 0 || !Knows(destination));
-}
-
-// The far end is a neighbour, so the tunnel's own packets would be routed into it, without end.
-void
-RoutingProtocol::NoteTunnel(uint32_t interface, Ipv4Address farEnd)
-{
-    const auto claim = GetClaim(farEnd);
-    if (claim == bridge::Claim::Never || claim == bridge::Claim::Yielded)
-    {
-        return;
-    }
-    const Uplinks uplinks(*this);
-    const auto exit = uplinks.FindExit(farEnd);
-    const bool goesOutside = m_farEnds.erase(farEnd) > 0 || IsOnExcludedLink(farEnd) ||
-                             GetGateway(farEnd) == bridge::Gateway::ThisNode || !Claims(farEnd);
-    if (goesOutside && exit && uplinks.InterfaceOf(*exit) != interface &&
-        !uplinks.IsInMesh(uplinks.InterfaceOf(*exit)))
-    {
-        m_farEnds.insert(farEnd);
-    }
-    else if (m_tunnels.insert(interface).second)
-    {
-        WarnOnce("a tunnel crosses the mesh, and routes through it would loop, so the protocol "
-                 "leaves it out: say so with ExcludeInterface at both ends");
-        // Later, as the core is in the middle of sending on it.
-        Simulator::ScheduleNow(&RoutingProtocol::ExcludeInterface,
-                               Ptr<RoutingProtocol>(this),
-                               interface);
-    }
-}
-
-bool
-RoutingProtocol::IsMember(Ipv4Address) const
-{
-    return false;
-}
-
-// A list drops what is not for an interface's address, if forwarding is off. So until the list has
-// passed the packet to RouteInput, it is on.
-void
-RoutingProtocol::LendForwarding(uint32_t interface)
-{
-    EndLentForwarding();
-    m_lentForwarding = interface;
-    m_ipv4->SetForwarding(interface, true);
-    Simulator::ScheduleNow(&RoutingProtocol::EndLentForwarding, Ptr<RoutingProtocol>(this));
-}
-
-void
-RoutingProtocol::EndLentForwarding()
-{
-    if (const uint32_t interface = std::exchange(m_lentForwarding, 0); interface != 0 && m_ipv4)
-    {
-        m_ipv4->SetForwarding(interface, false);
-    }
-}
-
-bridge::Claim
-RoutingProtocol::GetClaim(Ipv4Address destination, bool isWrapped) const
-{
-    std::vector<bridge::Standing> standings;
-    const auto add = [&](const RoutingProtocol& ours) {
-        const bool isFdmr = ours.m_table == "fdmr";
-        standings.push_back(
-            {ours.Knows(destination),
-             ours.Reserves(destination),
-             isFdmr,
-             ours.m_core && ours.m_core->router->has_return_path(ToBridge(destination)),
-             (isFdmr && isWrapped) || ours.HasGateway(destination)});
-    };
-    const auto siblings = GetSiblings();
-    if (!siblings.empty())
-    {
-        add(*this);
-    }
-    for (const auto& sibling : siblings)
-    {
-        if (const auto ours = DynamicCast<RoutingProtocol>(sibling))
-        {
-            add(*ours);
-        }
-    }
-    return bridge::claim(ToBridge(destination), AsSlice(standings));
-}
-
-bool
-RoutingProtocol::Claims(Ipv4Address destination) const
-{
-    const auto claim = GetClaim(destination);
-    return claim == bridge::Claim::Always ||
-           (claim != bridge::Claim::Never && ClaimsUnknown(destination));
-}
-
-bool
-RoutingProtocol::ClaimsDatagram(const Ipv4Header& header) const
-{
-    const Ipv4Address destination = header.GetDestination();
-    return Claims(destination) || (bridge::is_wrapped(header.GetProtocol()) &&
-                                   GetClaim(destination, true) == bridge::Claim::Always);
-}
-
-bool
-RoutingProtocol::ClaimsUnknown(Ipv4Address destination) const
-{
-    const auto claim = GetClaim(destination);
-    return claim == bridge::Claim::Reserved ||
-           (claim != bridge::Claim::Yielded &&
-            !IsRoutedElsewhere(destination, claim == bridge::Claim::UnlessRouted));
-}
-
-std::vector<Ptr<Ipv4RoutingProtocol>>
-RoutingProtocol::GetSiblings() const
-{
-    std::vector<Ptr<Ipv4RoutingProtocol>> siblings;
-    if (const auto list = DynamicCast<Ipv4ListRouting>(m_ipv4->GetRoutingProtocol()))
-    {
-        for (uint32_t i = 0; i < list->GetNRoutingProtocols(); ++i)
-        {
-            int16_t priority;
-            if (const auto protocol = list->GetRoutingProtocol(i, priority); protocol != this)
-            {
-                siblings.push_back(protocol);
-            }
-        }
-    }
-    return siblings;
-}
-
-bool
-RoutingProtocol::HasForeignDynamicSibling() const
-{
-    const auto siblings = GetSiblings();
-    return std::any_of(siblings.begin(), siblings.end(), [](auto sibling) {
-        // By name, as the header of global routing differs between releases.
-        const TypeId type = sibling->GetInstanceTypeId();
-        return type.GetGroupName() != GetTypeId().GetGroupName() &&
-               !DynamicCast<Ipv4StaticRouting>(sibling) &&
-               type.GetName() != "ns3::Ipv4GlobalRouting";
-    });
-}
-
-bool
-RoutingProtocol::IsRoutedElsewhere(Ipv4Address destination, bool trustOnLink) const
-{
-    Ipv4Header header;
-    header.SetDestination(destination);
-    for (const auto& sibling : GetSiblings())
-    {
-        Socket::SocketErrno error;
-        const auto route = DynamicCast<RoutingProtocol>(sibling)
-                               ? nullptr
-                               : sibling->RouteOutput(nullptr, header, nullptr, error);
-        if (route && (trustOnLink || Uplinks(*this).IsBelievable(*route, destination)))
-        {
-            return true;
-        }
-    }
-    return false;
-}
-
-// Control frames are taken here rather than from a socket, which would hide the hardware address.
-void
-RoutingProtocol::ReceiveFromDevice(Ptr<NetDevice> device,
-                                   Ptr<const Packet> packet,
-                                   uint16_t,
-                                   const Address& from,
-                                   const Address&,
-                                   NetDevice::PacketType)
-{
-    const int32_t interface = m_core ? m_ipv4->GetInterfaceForDevice(device) : -1;
-    if (interface <= 0 || m_ipv4->GetNAddresses(interface) == 0)
-    {
-        return;
-    }
-    Ipv4Header ip;
-    packet->PeekHeader(ip);
-    const bool isBroadcast = ip.GetDestination().IsBroadcast() ||
-                             ip.GetDestination() == m_ipv4->GetAddress(interface, 0).GetBroadcast();
-    if (std::count(m_interfaces.begin(), m_interfaces.end(), interface) == 0)
-    {
-        if (!isBroadcast && !m_ipv4->IsUp(interface) && m_excluded.count(interface) == 0)
-        {
-            m_core->Retract(interface);
-        }
-        return;
-    }
-    if (isBroadcast)
-    {
-        m_core->ReceiveBroadcast(device, packet->Copy(), from);
-        return;
-    }
-    NotifyUnicast(packet, interface, from);
-    if (!m_ipv4->IsForwarding(interface))
-    {
-        // A list would drop the packet before the core could learn that forwarding is off.
-        m_core->Settle();
-        if (IsMember(ip.GetDestination()))
-        {
-            LendForwarding(interface);
-        }
-    }
-}
-
-void
-RoutingProtocol::NotifyUnicast(Ptr<const Packet>, uint32_t, const Address&)
-{
-}
-
 void
 RoutingProtocol::RefreshInterfaces()
 {
@@ -575,7 +185,7 @@ RoutingProtocol::RefreshInterfaces()
     }
     if (m_core)
     {
-        DropLedger::Get().Watch(*this);
+        m_face->NotifyInterfacesChanged();
         m_core->NotifyInterfacesChanged();
     }
 }

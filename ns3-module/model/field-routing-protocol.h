@@ -18,20 +18,20 @@
 namespace ns3::fieldrouting
 {
 
-class DataPath;
-class DropLedger;
 class IpCarrier;
+class Ipv4Face;
 class Uplinks;
 
 namespace bridge
 {
-enum class Claim : uint8_t;
+struct Claim;
+struct Standing;
 enum class Gateway : uint8_t;
 } // namespace bridge
 
 /**
  * What field anycast and FDMR share as ns-3 routing protocols. The Rust core makes every protocol
- * decision; this class answers ns-3's calls.
+ * decision; this class answers ns-3's calls. Its routing of packets is defined in detail/ipv4/.
  */
 class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
 {
@@ -124,19 +124,16 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
     std::vector<std::pair<Ipv4Address, Ipv4Mask>> m_networks; ///< Those that this node announces.
 
   private:
-    friend class DataPath;
-    friend class DropLedger;
-    friend class IpCarrier;
+    friend class Ipv4Face;
     friend class Uplinks;
 
     /// Whether the user has set `address` aside for this protocol.
     virtual bool Reserves(Ipv4Address address) const;
+    bridge::Standing GetStanding(Ipv4Address destination, bool isWrapped) const;
     bridge::Claim GetClaim(Ipv4Address destination, bool isWrapped = false) const;
     /// As Claims, but a datagram may name a gateway that this node has not heard of.
     bool ClaimsDatagram(const Ipv4Header& header) const;
     bridge::Gateway GetGateway(Ipv4Address destination) const;
-    /// Whether gateways decide the way to `destination`, as no static route is more specific.
-    bool HasGateway(Ipv4Address destination) const;
     bool IsOnExcludedLink(Ipv4Address destination) const;
     /// The tunnel at `interface` sends to `farEnd`.
     void NoteTunnel(uint32_t interface, Ipv4Address farEnd);
@@ -159,7 +156,7 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
     bool HasForeignDynamicSibling() const;
 
     std::string m_table;
-    uint32_t m_nodeId{0};
+    Ptr<Ipv4Face> m_face;
     Time m_flowMonitorRefresh;
     Time m_vanishTimeout;
     Ptr<UniformRandomVariable> m_seeds;
@@ -167,14 +164,8 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
     std::vector<uint32_t> m_interfaces;
     std::set<uint32_t> m_excluded;
     std::set<uint32_t> m_tunnels;    ///< Those that the protocol has excluded itself.
-    std::set<uint32_t> m_heardOn;    ///< Those on which a control frame has ever come.
     std::set<Ipv4Address> m_farEnds; ///< Of the tunnels that do not cross the mesh.
     uint32_t m_lentForwarding{0};    ///< The interface, if any.
-
-    // IP's entry points, which it gives out only with a packet, and a held packet needs later.
-    UnicastForwardCallback m_forward;
-    LocalDeliverCallback m_deliver;
-    ErrorCallback m_error;
 
     TracedCallback<Ptr<const Packet>, uint32_t> m_controlTrace;
     TracedCallback<Ptr<const Packet>, const std::string&> m_malformedTrace;

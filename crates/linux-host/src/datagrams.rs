@@ -1,7 +1,7 @@
 //! A node's two IP routers, and the carrying out of their orders.
 
 use std::collections::BTreeSet;
-use std::net::Ipv4Addr;
+use std::net::{IpAddr, Ipv4Addr};
 
 use field_routing_core::acknowledger::Acknowledger;
 use field_routing_core::gateways::{Subnet, SubnetKind};
@@ -10,7 +10,7 @@ use field_routing_core::routing::Router;
 use field_routing_core::routing::fdmr::Fdmr;
 use field_routing_core::routing::field::Field;
 use field_routing_core::routing::ip::{
-    self, Claim, ErrorReports, Interface, Order, Problem, Routing, Standing,
+    self, Departure, ErrorReports, HostRoute, Interface, Order, Outlet, Problem, Routing,
 };
 use field_routing_core::{NodeId, Time};
 
@@ -76,12 +76,12 @@ impl Datagrams {
         for &(group, capacity) in &settings.joined {
             datagrams.join(now, group, capacity)?;
         }
-        let (unicast, mesh) = (&mut datagrams.unicast.node, own.network());
-        unicast.set_subnets(now, vec![Subnet::new(mesh.into(), SubnetKind::Mesh)]);
+        let unicast = &mut datagrams.unicast.node;
+        unicast.set_subnets(now, vec![outlet(own).subnet]);
         for &network in &settings.announced {
             unicast.announce_network(now, network.into())?;
             // The core takes a host at its word until a route goes, but an uplink may come up late.
-            unicast.note_host_route(now, network.into(), true);
+            unicast.note_host_routes(now, network.into(), &[host_route(network)]);
         }
         Ok(datagrams)
     }
@@ -102,12 +102,9 @@ impl Datagrams {
 
     /// Lists where this machine's other routes lead, so that a gateway knows when it is cut off.
     pub fn note_host_routes(&mut self, now: Time, routes: &[Prefix]) {
+        let routes = Vec::from_iter(routes.iter().copied().map(host_route));
         for &mut (network, ref mut existed) in &mut self.announced {
-            // Any route is a part of the default route, but is no way out.
-            let is_part = |route| network.len > 0 && network.covers(route);
-            let exists = routes
-                .iter()
-                .any(|&route| route.covers(network) || is_part(route));
+            let exists = (self.unicast.node).note_host_routes(now, network.into(), &routes);
             match (std::mem::replace(existed, exists), exists) {
                 (true, false) => {
                     log::warn!("no route leads to {network}: announcing it once one does")
@@ -115,7 +112,6 @@ impl Datagrams {
                 (false, true) => log::info!("announcing {network}"),
                 _ => {}
             }
-            (self.unicast.node).note_host_route(now, network.into(), exists);
         }
     }
 
@@ -188,41 +184,60 @@ impl Datagrams {
     }
 
     fn icmp_error(&mut self, problem: Problem, cause: &Ipv4) -> Ipv4 {
-        let (own, source) = (self.own.address, cause.source());
-        let route = self.unicast.node.gateway_route(source.into());
-        let stays_here = source == own || route.is_some_and(|route| route.is_own());
-        // Linux drops what comes in from an address of its own.
-        let from = if stays_here { cause.destination() } else { own };
+        let own = self.own.address.into();
+        let IpAddr::V4(from) = self.unicast.node.error_source(own, &cause.describe(&[])) else {
+            unreachable!("both of the addresses to choose from are IPv4");
+        };
         self.errors.identification = self.errors.identification.wrapping_add(1);
         icmp::error(from, self.errors.identification, problem, cause)
     }
 
     fn is_routed(&self, address: Ipv4Addr) -> bool {
-        let in_mesh = self.own.contains(address) && Some(address) != self.own.broadcast();
-        in_mesh || self.reserved.is_some_and(|groups| groups.contains(address))
+        self.is_unicast(address) && (self.own.contains(address) || self.reserves(address))
+    }
+
+    fn is_unicast(&self, address: Ipv4Addr) -> bool {
+        let departure = ip::departure(address.into(), &[outlet(self.own)], true, false);
+        matches!(departure, Some(Departure::Routed(_)))
+    }
+
+    fn reserves(&self, address: Ipv4Addr) -> bool {
+        self.reserved.is_some_and(|groups| groups.contains(address))
     }
 
     fn route_next(&mut self, now: Time, drops: &mut Drops) {
         let to = self.next.destination();
-        let name = ip::destination_of(to.into());
-        let (mut unicast, mut anycast) = (Standing::default(), Standing::default());
-        unicast.is_unicast = true;
-        unicast.knows = to == self.own.address || Fdmr::knows(self.unicast.router(), name);
-        anycast.knows = Field::knows(self.anycast.router(), name);
-        anycast.reserves = self.reserved.is_some_and(|groups| groups.contains(to));
-        let takes = |standings: [Standing; 2]| {
-            !matches!(
-                ip::claim(to.into(), &standings),
-                Claim::Never | Claim::Yielded
-            )
-        };
-        if takes([anycast, unicast]) {
-            self.anycast.originate(now, &mut self.next);
-        } else if takes([unicast, anycast]) && Some(to) != self.own.broadcast() {
-            self.unicast.originate(now, &mut self.next);
-        } else {
-            drops.count("not_unicast");
+        if !self.is_unicast(to) {
+            return drops.count("not_unicast");
         }
+        let standings = [
+            (self.anycast.node).standing(to.into(), self.reserves(to), false, None),
+            (self.unicast.node).standing(to.into(), false, false, None),
+        ];
+        // The kernel has found no better route than into the mesh.
+        if ip::claim(to.into(), &standings).holds(false, false) {
+            self.anycast.originate(now, &mut self.next);
+        } else {
+            self.unicast.originate(now, &mut self.next);
+        }
+    }
+}
+
+/// The TUN device, which has the node's `own` address.
+fn outlet(own: Prefix) -> Outlet {
+    Outlet {
+        address: own.address.into(),
+        subnet: Subnet::new(own.into(), SubnetKind::Mesh),
+        broadcast: own.broadcast().map(Into::into),
+    }
+}
+
+/// The kernel is not asked for routes into the mesh, and the core is told of no other subnet.
+fn host_route(network: Prefix) -> HostRoute {
+    HostRoute {
+        network: network.into(),
+        leads_into_mesh: false,
+        is_to_own_subnet: false,
     }
 }
 
@@ -270,11 +285,12 @@ fn carry_out<P: Routing>(
             Order::Split { ref fragments, .. } => carrier.keep_fragments(&datagram, fragments),
             Order::Expire { .. } => outlets.drops.count("ttl_expired"),
             Order::Drop { loss, .. } => outlets.drops.count(loss.name()),
-            _ if carrier.node.is_second_copy(now, &datagram.describe(&[])) => {
-                outlets.drops.count("duplicate");
-            }
-            _ if !(outlets.deliver)(datagram.bytes()) => outlets.drops.count("tun_refused"),
-            _ => {}
+            // Only the kernel knows whether it ends on this machine, so that routes it and counts the hop.
+            _ => match (carrier.node).check_exit(now, &datagram.describe(&[]), true, false) {
+                Err(reason) => outlets.drops.count(reason.name()),
+                Ok(()) if (outlets.deliver)(datagram.bytes()) => {}
+                Ok(()) => outlets.drops.count("tun_refused"),
+            },
         }
         match errors.reports.problem(now, &order, &datagram.describe(&[])) {
             Some(problem) => errors.unsent.push((problem, datagram)),

@@ -2,7 +2,7 @@
 
 #include "heard-arp.h"
 
-#include "../../model/detail/arp-entries.h"
+#include "../../model/detail/ipv4/arp-entries.h"
 
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/node.h"

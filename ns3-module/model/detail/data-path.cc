@@ -6,16 +6,13 @@
 #include "host.h"
 #include "number-tag.h"
 #include "run-report.h"
-#include "uplinks.h"
 #include "warn.h"
 #include "wifi-quirks.h"
 
 #include "ns3/field-exponent-tag.h"
-#include "ns3/ipv4-route.h"
 #include "ns3/log.h"
 
-#include <algorithm>
-#include <sstream>
+#include <utility>
 
 namespace ns3
 {
@@ -37,7 +34,7 @@ struct BindingTag : NumberTag<BindingTag>
 IpPacket
 TaggedOnlyIfLast(IpPacket fragment)
 {
-    if (!fragment.header.IsLastFragment())
+    if (fragment.header.moreFragments)
     {
         fragment.payload = WithoutFlowMonitorTag(*fragment.payload);
     }
@@ -46,8 +43,8 @@ TaggedOnlyIfLast(IpPacket fragment)
 
 } // namespace
 
-DataPath::DataPath(RoutingProtocol& protocol, bridge::IpCore& router)
-    : m_protocol(protocol),
+DataPath::DataPath(IpFace& ip, bridge::IpCore& router)
+    : m_ip(ip),
       m_router(router),
       m_ledger(DropLedger::Get())
 {
@@ -71,29 +68,29 @@ DataPath::Describe(const IpPacket& packet) const
 {
     BindingTag binding;
     packet.payload->PeekPacketTag(binding);
-    return packet.Describe(binding.key == m_protocol.m_nodeId ? binding.value : 0);
+    return packet.Describe(binding.key == m_ip.nodeId ? binding.value : 0);
 }
 
 void
-DataPath::Originate(const Ipv4Header& header, Ptr<const Packet> payload)
+DataPath::Originate(const IpHeader& header, Ptr<const Packet> payload)
 {
     const IpPacket packet{header, payload->Copy(), {}};
     FieldExponentTag tag;
     const double exponent = packet.payload->RemovePacketTag(tag) ? tag.GetExponent() : 0;
-    m_ledger.Open(m_protocol, packet);
+    m_ledger.Open(m_ip, packet);
     ++RunReport::Get().sent;
     // A member's own packet arrives as if on the interface that it would have left by.
-    const int32_t interface = m_protocol.m_ipv4->GetInterfaceForAddress(header.GetSource());
+    const uint32_t interface = m_ip.FindInterface(header.source);
     m_kept.emplace(m_router.originate(Host::Now(), Describe(packet), exponent, tag.GetGrowth()),
-                   Kept{packet, static_cast<uint32_t>(std::max(interface, 0))});
+                   Kept{packet, interface});
 }
 
 void
-DataPath::Receive(const Ipv4Header& header, Ptr<const Packet> payload, uint32_t interface)
+DataPath::Receive(const IpHeader& header, Ptr<const Packet> payload, uint32_t interface)
 {
     const IpPacket packet = IpPacket::Unwrap(header, payload);
-    m_ledger.Take(m_protocol, packet);
-    const bool mayRelay = m_protocol.m_ipv4->IsForwarding(interface);
+    m_ledger.Take(m_ip, packet);
+    const bool mayRelay = m_ip.IsForwarding(interface);
     m_kept.emplace(m_router.receive(Host::Now(), Describe(packet), mayRelay),
                    Kept{TaggedOnlyIfLast(packet), interface});
 }
@@ -101,7 +98,7 @@ DataPath::Receive(const Ipv4Header& header, Ptr<const Packet> payload, uint32_t 
 void
 DataPath::TakeBack(const IpPacket& packet, bridge::Link link)
 {
-    m_ledger.TakeBack(m_protocol, packet);
+    m_ledger.TakeBack(m_ip, packet);
     FailOver({packet, link.interface}, link, false);
 }
 
@@ -109,7 +106,7 @@ void
 DataPath::FailOver(const Kept& kept, bridge::Link link, bool countsHop)
 {
     const IpPacket& packet = kept.packet;
-    m_protocol.m_failoverTrace(packet.header, packet.payload, ToIpv4(m_router.link_address(link)));
+    m_ip.TraceFailover(packet, m_router.link_address(link));
     m_kept.emplace(m_router.take_back(Host::Now(), Describe(packet), countsHop), kept);
 }
 
@@ -121,7 +118,7 @@ DataPath::CarryOut(const bridge::Order& order)
     const bool isHold = order.kind == bridge::OrderKind::Hold;
     if (std::exchange(kept.isHeld, isHold) != isHold)
     {
-        m_ledger.SetBuffered(packet.header, *packet.payload, isHold);
+        m_ledger.SetBuffered(packet.header.key, *packet.payload, isHold);
     }
     switch (order.kind)
     {
@@ -133,13 +130,13 @@ DataPath::CarryOut(const bridge::Order& order)
         m_kept.emplace(order.handle, kept);
         break;
     case bridge::OrderKind::Copy:
-        m_ledger.Take(m_protocol, packet);
+        m_ledger.Take(m_ip, packet);
         m_kept.emplace(order.copy, kept);
         m_kept.emplace(order.handle, kept);
         break;
     case bridge::OrderKind::Deliver:
-        m_protocol.m_deliver(packet.payload, packet.header, kept.interface);
-        m_ledger.Release(m_protocol, packet);
+        m_ip.Deliver(packet, kept.interface);
+        m_ledger.Release(m_ip, packet);
         break;
     case bridge::OrderKind::Exit:
         Exit(packet, order.counts_hop);
@@ -148,13 +145,13 @@ DataPath::CarryOut(const bridge::Order& order)
         for (const auto& fragment : order.fragments)
         {
             const IpPacket part = TaggedOnlyIfLast(packet.Cut(fragment));
-            m_ledger.Take(m_protocol, part);
+            m_ledger.Take(m_ip, part);
             m_kept.emplace(fragment.handle, Kept{part, kept.interface});
         }
-        m_ledger.Release(m_protocol, packet);
+        m_ledger.Release(m_ip, packet);
         break;
     case bridge::OrderKind::Expire:
-        Expire(packet, MakeRoute(packet, order.link));
+        Expire(packet, m_ip.GetRoute(packet.header, order.link.interface, {}));
         break;
     default:
         Drop(packet, std::string(order.reason));
@@ -163,55 +160,41 @@ DataPath::CarryOut(const bridge::Order& order)
 
 // IP drops it, and tells the source.
 void
-DataPath::Expire(const IpPacket& packet, Ptr<Ipv4Route> route)
+DataPath::Expire(const IpPacket& packet, const IpFace::Route& route)
 {
-    m_protocol.m_forward(route,
-                         m_ledger.MayHaveOtherCopies(packet)
+    const auto payload = m_ledger.MayHaveOtherCopies(packet)
                              ? WithoutFlowMonitorTag(*packet.payload)
-                             : packet.payload,
-                         packet.header);
+                             : packet.payload;
+    route({packet.header, payload, {}}, true);
     Drop(packet, "ttl_expired");
 }
 
 void
 DataPath::Exit(const IpPacket& packet, bool countsHop)
 {
-    const auto route = Uplinks(m_protocol).FindExit(packet.header.GetDestination());
+    const auto route = m_ip.FindExit(packet.header);
     if (!route)
     {
-        WarnOnce("node " + std::to_string(m_protocol.m_nodeId) +
+        WarnOnce("node " + std::to_string(m_ip.nodeId) +
                  " announces a network, but drops packets for it that it has no route for: "
                  "give it one by static or global routing in an Ipv4ListRouting");
-        Drop(packet, "no_route");
-        return;
     }
-    if (countsHop && packet.header.GetTtl() <= 1)
+    const std::string reason(
+        m_router.check_exit(Host::Now(), packet.Describe(), route != nullptr, countsHop));
+    if (reason == "ttl_expired")
     {
         Expire(packet, route);
-        return;
     }
-    if (m_router.is_second_copy(Host::Now(), packet.Describe()))
+    else if (!reason.empty())
     {
-        Drop(packet, "duplicate");
-        return;
-    }
-    NS_LOG_LOGIC("passing " << packet.header << " out of the mesh");
-    m_ledger.Exit(m_protocol, packet);
-    if (countsHop)
-    {
-        m_protocol.m_forward(route, packet.payload, packet.header);
+        Drop(packet, reason);
     }
     else
     {
-        m_protocol.m_ipv4->SendWithHeader(packet.payload, packet.header, route);
+        NS_LOG_LOGIC("passing " << packet.header << " out of the mesh");
+        m_ledger.Exit(m_ip, packet);
+        route(packet, countsHop);
     }
-}
-
-Ptr<Ipv4Route>
-DataPath::MakeRoute(const IpPacket& packet, bridge::Link link) const
-{
-    const Ipv4Header& header = packet.header;
-    return m_protocol.MakeRoute(header.GetDestination(), header.GetSource(), link.interface);
 }
 
 void
@@ -220,8 +203,8 @@ DataPath::Send(const bridge::Order& order, const Kept& kept)
     const IpPacket packet{kept.packet.header,
                           kept.packet.payload,
                           {order.wrapping.begin(), order.wrapping.end()}};
-    const auto route = MakeRoute(packet, order.link);
-    const auto device = route->GetOutputDevice();
+    const uint32_t interface = order.link.interface;
+    const auto device = m_ip.GetDevice(interface);
     const Address hardware = ToAddress(order.link.address, *device);
     if (LinkMonitor::Refuses(device, hardware))
     {
@@ -231,32 +214,19 @@ DataPath::Send(const bridge::Order& order, const Kept& kept)
     }
     RemoveWaveTag(*packet.payload);
     const IpPacket onAir = packet.Wrap(order.protocol);
-    route->SetGateway(ToIpv4(m_router.link_address(order.link)));
-    m_arp.Add(m_protocol.m_ipv4->GetInterface(order.link.interface), route->GetGateway(), hardware);
-    NS_LOG_LOGIC("sending " << packet.header << " to " << route->GetGateway());
-    m_protocol.m_forwardTrace(packet.header, packet.payload, route->GetGateway());
-    if (order.counts_hop)
-    {
-        m_protocol.m_forward(route, onAir.payload, onAir.header);
-    }
-    else
-    {
-        m_protocol.m_ipv4->SendWithHeader(onAir.payload, onAir.header, route);
-    }
+    const auto neighbour = m_router.link_address(order.link);
+    m_ip.AddNeighbour(interface, neighbour, hardware);
+    NS_LOG_LOGIC("sending " << packet.header << " to " << ToString(neighbour));
+    m_ip.TraceForward(packet, neighbour);
+    m_ip.GetRoute(packet.header, interface, neighbour)(onAir, order.counts_hop);
     if (const auto monitor = device->GetObject<LinkMonitor>())
     {
         m_ledger.AllowForQueue(packet, monitor->GetLongestWait());
     }
     else
     {
-        m_ledger.HandOn(m_protocol, packet);
+        m_ledger.HandOn(m_ip, packet);
     }
-}
-
-void
-DataPath::Forget(bridge::Link link, Ipv4Address address)
-{
-    m_arp.Remove(m_protocol.m_ipv4->GetInterface(link.interface), address);
 }
 
 void
@@ -264,7 +234,7 @@ DataPath::Drop(const IpPacket& packet, const std::string& reason)
 {
     NS_LOG_INFO("dropping " << packet.header << ": " << reason);
     RunReport::Get().unrouted += reason == "no_route" || reason == "buffer_full";
-    m_ledger.GiveUp(m_protocol, packet, reason);
+    m_ledger.GiveUp(m_ip, packet, reason);
 }
 
 std::vector<Ptr<const Packet>>
@@ -286,9 +256,7 @@ DataPath::ReportHeld() const
 {
     for (const auto& [handle, kept] : m_kept)
     {
-        std::ostringstream destination;
-        destination << kept.packet.header.GetDestination();
-        ++RunReport::Get().heldFor[destination.str()];
+        ++RunReport::Get().heldFor[ToString(kept.packet.header.destination)];
     }
 }
 
@@ -297,10 +265,10 @@ DataPath::Abandon()
 {
     for (const auto& [handle, kept] : std::exchange(m_kept, {}))
     {
-        m_ledger.SetBuffered(kept.packet.header, *kept.packet.payload, false);
+        m_ledger.SetBuffered(kept.packet.header.key, *kept.packet.payload, false);
         Drop(kept.packet, "restart");
     }
-    m_arp.RemoveAll();
+    m_ip.RemoveNeighbours();
 }
 
 } // namespace ns3::fieldrouting

@@ -3,11 +3,8 @@
 #ifndef FIELD_ROUTING_DATA_PATH_H
 #define FIELD_ROUTING_DATA_PATH_H
 
-#include "arp-entries.h"
 #include "drop-ledger.h"
-#include "ip-packet.h"
-
-#include "ns3/field-routing-protocol.h"
+#include "ip-face.h"
 
 namespace ns3::fieldrouting
 {
@@ -16,16 +13,15 @@ namespace ns3::fieldrouting
 class DataPath
 {
   public:
-    DataPath(RoutingProtocol& protocol, bridge::IpCore& router);
+    DataPath(IpFace& ip, bridge::IpCore& router);
 
     /// Lets a packet of `node` leave it only by `interface`, or with 0 by any.
     static void Bind(Packet& packet, uint32_t node, uint32_t interface);
 
-    void Originate(const Ipv4Header& header, Ptr<const Packet> payload);
-    void Receive(const Ipv4Header& header, Ptr<const Packet> payload, uint32_t interface);
+    void Originate(const IpHeader& header, Ptr<const Packet> payload);
+    void Receive(const IpHeader& header, Ptr<const Packet> payload, uint32_t interface);
     void TakeBack(const IpPacket& packet, bridge::Link link);
     void CarryOut(const bridge::Order& order);
-    void Forget(bridge::Link link, Ipv4Address address);
     void Drop(const IpPacket& packet, const std::string& reason);
 
     std::vector<Ptr<const Packet>> GetHeld() const;
@@ -45,13 +41,11 @@ class DataPath
     bridge::Datagram Describe(const IpPacket& packet) const;
     void Send(const bridge::Order& order, const Kept& kept);
     void Exit(const IpPacket& packet, bool countsHop);
-    void Expire(const IpPacket& packet, Ptr<Ipv4Route> route);
+    void Expire(const IpPacket& packet, const IpFace::Route& route);
     void FailOver(const Kept& kept, bridge::Link link, bool countsHop);
-    Ptr<Ipv4Route> MakeRoute(const IpPacket& packet, bridge::Link link) const;
 
-    RoutingProtocol& m_protocol;
+    IpFace& m_ip;
     bridge::IpCore& m_router;
-    ArpEntries m_arp;
     DropLedger& m_ledger;
     std::map<uint64_t, Kept> m_kept; ///< By handle. It follows the core's bounded buffer.
 };

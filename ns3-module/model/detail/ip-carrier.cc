@@ -8,15 +8,12 @@
 #include "run-report.h"
 #include "warn.h"
 #include "wifi-quirks.h"
+#include "wire-queues.h"
 
-#include "ns3/ipv4-queue-disc-item.h"
-#include "ns3/ipv4-route.h"
 #include "ns3/ipv6.h"
 #include "ns3/simulator.h"
-#include "ns3/udp-header.h"
-#include "ns3/udp-l4-protocol.h"
 
-#include <algorithm>
+#include <utility>
 
 namespace ns3::fieldrouting
 {
@@ -39,17 +36,16 @@ WarnOfIpv6(const Object& node)
 
 } // namespace
 
-IpCarrier::IpCarrier(RoutingProtocol& protocol, rust::Box<bridge::IpCore> started)
+IpCarrier::IpCarrier(IpFace& ip, const Node& node, uint16_t port, rust::Box<bridge::IpCore> started)
     : Host(started->contract()),
       router(std::move(started)),
-      data(protocol, *router),
-      tunnels(uint64_t{protocol.m_nodeId} << 16 | protocol.m_port),
-      m_protocol(protocol),
-      m_trafficControl(protocol.m_ipv4->GetObject<TrafficControlLayer>()),
-      m_copies(*router, protocol.m_copyDropTrace)
+      data(ip, *router),
+      tunnels(uint64_t{ip.nodeId} << 16 | port),
+      m_ip(ip),
+      m_trafficControl(node.GetObject<TrafficControlLayer>())
 {
     Listen(m_trafficControl, "TcDrop", MakeCallback(&IpCarrier::NotifyDeviceBusy, this));
-    WarnOfIpv6(*protocol.m_ipv4);
+    WarnOfIpv6(node);
 }
 
 IpCarrier::~IpCarrier()
@@ -78,10 +74,10 @@ IpCarrier::NotifyInterfacesChanged()
     {
         watched.controlFrames = 0;
     }
-    for (const uint32_t interface : m_protocol.m_interfaces)
+    for (const uint32_t interface : m_ip.GetInterfaces())
     {
-        const auto device = m_protocol.m_ipv4->GetNetDevice(interface);
-        m_copies.Guard(m_protocol.m_ipv4, interface);
+        const auto device = m_ip.GetDevice(interface);
+        WatchWireQueue(device);
         if (const auto [watched, isNew] = m_watched.try_emplace(device); isNew)
         {
             watched->second.mtu = device->GetMtu();
@@ -98,7 +94,7 @@ IpCarrier::NotifyInterfacesChanged()
     // other protocols may change their routes after this one has been told.
     m_checkDevices.Cancel();
     m_checkDevices = Simulator::ScheduleNow(&IpCarrier::Settle, this);
-    Uplinks(m_protocol).ListSubnets(*router);
+    m_ip.ListSubnets(*router);
     ListInterfaces();
     Settle();
 }
@@ -115,16 +111,10 @@ IpCarrier::Subscribe(Ptr<NetDevice> device)
 void
 IpCarrier::ListInterfaces()
 {
-    const auto ipv4 = m_protocol.m_ipv4;
     std::vector<bridge::Interface> interfaces;
-    for (const uint32_t interface : m_protocol.m_interfaces)
+    for (const uint32_t interface : m_ip.GetInterfaces())
     {
-        interfaces.push_back({interface, ipv4->GetMtu(interface), {}});
-        for (uint32_t i = 0; i < ipv4->GetNAddresses(interface); ++i)
-        {
-            interfaces.back().addresses.push_back(
-                ToBridge(ipv4->GetAddress(interface, i).GetLocal()));
-        }
+        interfaces.push_back(m_ip.Describe(interface));
     }
     router->set_interfaces(Now(), AsSlice(interfaces));
 }
@@ -148,7 +138,7 @@ IpCarrier::CheckDevices()
                 queueDisc->Initialize();
             }
             Listen(queueDisc, "Drop", MakeCallback(&IpCarrier::NotifyQueueDiscDrop, this));
-            DropLedger::Get().Watch(queueDisc);
+            m_ip.Watch(queueDisc);
         }
     }
     CheckForwarding();
@@ -159,14 +149,14 @@ IpCarrier::CheckDevices()
 void
 IpCarrier::CheckForwarding()
 {
-    const auto& heardOn = m_protocol.m_heardOn;
+    const auto& heardOn = m_ip.heardOn;
     bool isOn = false;
     bool isOff = false;
-    for (const uint32_t interface : m_protocol.m_interfaces)
+    for (const uint32_t interface : m_ip.GetInterfaces())
     {
         if (heardOn.empty() || heardOn.count(interface) > 0)
         {
-            (m_protocol.m_ipv4->IsForwarding(interface) ? isOn : isOff) = true;
+            (m_ip.IsForwarding(interface) ? isOn : isOff) = true;
         }
     }
     if (isOn && isOff && !heardOn.empty())
@@ -199,15 +189,14 @@ IpCarrier::ReportEnd() const
 bridge::Link
 IpCarrier::LinkTo(Ptr<NetDevice> device, const Address& neighbour) const
 {
-    return {static_cast<uint32_t>(m_protocol.m_ipv4->GetInterfaceForDevice(device)),
-            ToNumber(neighbour)};
+    return {m_ip.GetInterface(device), ToNumber(neighbour)};
 }
 
 void
 IpCarrier::Send(const bridge::Transmit& transmit)
 {
-    WarnOfIpv6(*m_protocol.m_ipv4);
-    for (const uint32_t interface : m_protocol.m_interfaces)
+    WarnOfIpv6(*m_trafficControl);
+    for (const uint32_t interface : m_ip.GetInterfaces())
     {
         SendOn(interface, transmit.frame);
     }
@@ -218,72 +207,44 @@ IpCarrier::Retract(uint32_t interface)
 {
     if (const auto frame = router->retract(Now(), interface); !frame.empty())
     {
-        // Set up in this way, it takes the frame and tells no routing protocol.
-        const auto down = m_protocol.m_ipv4->GetInterface(interface);
-        down->SetUp();
         SendOn(interface, frame);
-        down->SetDown();
     }
 }
 
 void
 IpCarrier::SendOn(uint32_t interface, const rust::Vec<uint8_t>& frame)
 {
-    const auto ipv4 = m_protocol.m_ipv4;
     const auto packet = Create<Packet>(frame.data(), frame.size());
-    m_protocol.m_controlTrace(packet, interface);
-    SocketIpTtlTag ttl;
-    ttl.SetTtl(1);
-    packet->AddPacketTag(ttl);
-    const auto send = [&] {
-        const Ipv4Address everyone = Ipv4Address::GetBroadcast();
-        const Ipv4Address source = ipv4->GetAddress(interface, 0).GetLocal();
-        ipv4->GetObject<UdpL4Protocol>()->Send(packet,
-                                               source,
-                                               everyone,
-                                               m_protocol.m_port,
-                                               m_protocol.m_port,
-                                               m_protocol.MakeRoute(everyone, source, interface));
-    };
-    Watched& watched = m_watched.at(ipv4->GetNetDevice(interface));
+    m_ip.TraceControl(packet, interface);
+    const auto send = [&] { m_ip.SendControl(interface, packet); };
+    Watched& watched = m_watched.at(m_ip.GetDevice(interface));
     ++watched.controlFrames;
     watched.isKnownLink ? send() : tunnels.Probe(interface, *packet, send);
 }
 
 void
-IpCarrier::ReceiveBroadcast(Ptr<NetDevice> device, Ptr<Packet> packet, const Address& from)
+IpCarrier::ReceiveControl(Ptr<NetDevice> device,
+                          Ptr<const Packet> frame,
+                          const Address& from,
+                          const bridge::IpAddress& source)
 {
-    Ipv4Header ip;
-    UdpHeader udp;
-    packet->RemoveHeader(ip);
-    if (ip.GetProtocol() != UdpL4Protocol::PROT_NUMBER || ip.GetFragmentOffset() != 0 ||
-        ip.GetPayloadSize() < udp.GetSerializedSize())
-    {
-        return;
-    }
-    // Ethernet pads short frames.
-    packet->RemoveAtEnd(packet->GetSize() -
-                        std::min<uint32_t>(packet->GetSize(), ip.GetPayloadSize()));
-    packet->RemoveHeader(udp);
     const uint32_t interface = LinkTo(device, from).interface;
     // No route may lead into what could be a tunnel, before it is known where that leads.
-    if (udp.GetDestinationPort() != m_protocol.m_port ||
-        !(m_watched.at(device).isKnownLink || tunnels.WasProbed(interface)))
+    if (!m_watched.at(device).isKnownLink && !tunnels.WasProbed(interface))
     {
         return;
     }
     Subscribe(device);
-    if (m_protocol.m_heardOn.insert(interface).second)
+    if (m_ip.heardOn.insert(interface).second)
     {
-        Uplinks(m_protocol).ListSubnets(*router);
+        m_ip.ListSubnets(*router);
     }
     if (const auto accessPoint = GetAccessPoint(device))
     {
         m_core.handle_link_news(Now(), LinkTo(device, *accessPoint), bridge::LinkNews::AccessPoint);
     }
-    m_lastFrame = packet;
-    const auto source = ToBridge(ip.GetSource());
-    router->handle_frame_from(Now(), LinkTo(device, from), source, AsSlice(ToBytes(*packet)));
+    m_lastFrame = frame;
+    router->handle_frame_from(Now(), LinkTo(device, from), source, AsSlice(ToBytes(*frame)));
     Settle();
 }
 
@@ -291,7 +252,7 @@ void
 IpCarrier::TakeEvents()
 {
     CheckDevices();
-    Uplinks(m_protocol).CheckRoutes(*router);
+    m_ip.ListRoutes(*router);
     for (;;)
     {
         const auto order = router->poll_order();
@@ -300,10 +261,10 @@ IpCarrier::TakeEvents()
         case bridge::OrderKind::None:
             return;
         case bridge::OrderKind::Forget:
-            data.Forget(order.link, ToIpv4(order.address));
+            m_ip.RemoveNeighbour(order.link.interface, order.address);
             break;
         case bridge::OrderKind::Report:
-            m_protocol.m_malformedTrace(m_lastFrame, std::string(order.reason));
+            m_ip.TraceMalformed(m_lastFrame, std::string(order.reason));
             break;
         default:
             data.CarryOut(order);
@@ -318,49 +279,38 @@ IpCarrier::IsBroken(Ptr<NetDevice> device, Mac48Address neighbour) const
 }
 
 bool
-IpCarrier::Owns(const Ipv4Header& header) const
-{
-    const Ipv4Address destination = header.GetDestination();
-    const bool hasLeft = !bridge::is_wrapped(header.GetProtocol()) &&
-                         m_protocol.GetGateway(destination) == bridge::Gateway::ThisNode;
-    return m_protocol.m_ipv4->IsUnicast(destination) && !hasLeft &&
-           m_protocol.ClaimsDatagram(header);
-}
-
-bool
 IpCarrier::OwnsFrame(uint16_t etherType, Ptr<const Packet> packet) const
 {
-    Ipv4Header header;
-    return etherType == Ipv4L3Protocol::PROT_NUMBER && packet->PeekHeader(header) && Owns(header);
+    return etherType == m_ip.GetEtherType() && m_ip.Owns(*packet);
 }
 
 void
 IpCarrier::NotifyReturned(Ptr<NetDevice> device, Mac48Address neighbour, Ptr<Packet> packet)
 {
     CheckDevices();
-    data.TakeBack(IpPacket::Unwrap(packet), LinkTo(device, neighbour));
+    data.TakeBack(m_ip.Unwrap(packet), LinkTo(device, neighbour));
     Settle();
 }
 
 void
 IpCarrier::NotifyPassedOn(Ptr<Packet> packet)
 {
-    DropLedger::Get().HandOn(m_protocol, IpPacket::Unwrap(packet));
+    DropLedger::Get().HandOn(m_ip, m_ip.Unwrap(packet));
 }
 
 void
 IpCarrier::NotifyQueueLoss(Ptr<Packet> packet, const std::string& reason)
 {
-    LoseInQueue(IpPacket::Unwrap(packet), reason);
+    LoseInQueue(m_ip.Unwrap(packet), reason);
 }
 
 void
 IpCarrier::NotifyQueueDiscDrop(Ptr<const QueueDiscItem> item)
 {
-    if (const auto ip = DynamicCast<const Ipv4QueueDiscItem>(item); ip && Owns(ip->GetHeader()))
+    if (const auto packet = m_ip.UnwrapIfOwned(item))
     {
-        DropLedger::Get().NoteVisibleDrop(ip->GetHeader(), *ip->GetPacket());
-        LoseInQueue(IpPacket::Unwrap(ip->GetHeader(), ip->GetPacket()), "queue_disc");
+        DropLedger::Get().NoteVisibleDrop(packet->header.key, *packet->payload);
+        LoseInQueue(*packet, "queue_disc");
     }
 }
 
@@ -368,9 +318,9 @@ IpCarrier::NotifyQueueDiscDrop(Ptr<const QueueDiscItem> item)
 void
 IpCarrier::NotifyDeviceBusy(Ptr<const Packet> packet)
 {
-    if (IpPacket::StartsWithHeader(*packet) && OwnsFrame(Ipv4L3Protocol::PROT_NUMBER, packet))
+    if (m_ip.Owns(*packet))
     {
-        LoseInQueue(IpPacket::Unwrap(packet), "mac_queue_full");
+        LoseInQueue(m_ip.Unwrap(packet), "mac_queue_full");
     }
 }
 

@@ -3,32 +3,32 @@
 #ifndef FIELD_ROUTING_IP_CARRIER_H
 #define FIELD_ROUTING_IP_CARRIER_H
 
-#include "copy-filter.h"
 #include "data-path.h"
 #include "host.h"
 #include "tunnels.h"
-#include "uplinks.h"
 
+#include "ns3/node.h"
 #include "ns3/queue-disc.h"
 #include "ns3/traffic-control-layer.h"
 
 namespace ns3::fieldrouting
 {
 
-/// Carries a router's control frames as UDP broadcasts, and follows its datagrams below IP.
+/// Carries a router's control frames by an IpFace, and follows its datagrams below IP.
 class IpCarrier : public Host
 {
   public:
-    /// The IP and UDP headers around a control frame.
-    static constexpr uint16_t ENVELOPE = 28;
-
-    IpCarrier(RoutingProtocol& protocol, rust::Box<bridge::IpCore> router);
+    /// `port` tells the protocol from the others on `node`.
+    IpCarrier(IpFace& ip, const Node& node, uint16_t port, rust::Box<bridge::IpCore> router);
     ~IpCarrier() override;
 
     bridge::Link LinkTo(Ptr<NetDevice> device, const Address& neighbour) const override;
 
-    /// Takes a broadcast, with its IP header, if it is a control frame.
-    void ReceiveBroadcast(Ptr<NetDevice> device, Ptr<Packet> packet, const Address& from);
+    /// `from` and `source` are the sender's hardware and IP addresses.
+    void ReceiveControl(Ptr<NetDevice> device,
+                        Ptr<const Packet> frame,
+                        const Address& from,
+                        const bridge::IpAddress& source);
     void NotifyInterfacesChanged();
     /// Looks for what ns-3 changes without notice: a device's MTU, its queue disc and forwarding.
     void CheckDevices();
@@ -63,14 +63,12 @@ class IpCarrier : public Host
     void NotifyQueueDiscDrop(Ptr<const QueueDiscItem> item);
     void NotifyDeviceBusy(Ptr<const Packet> packet);
     void LoseInQueue(const IpPacket& packet, const std::string& reason);
-    bool Owns(const Ipv4Header& header) const;
     void ListInterfaces();
     void Subscribe(Ptr<NetDevice> device);
 
-    RoutingProtocol& m_protocol;
+    IpFace& m_ip;
     Ptr<TrafficControlLayer> m_trafficControl;
     std::map<Ptr<NetDevice>, Watched> m_watched;
-    CopyFilter m_copies;
     bool m_relays{true};
     EventId m_checkDevices;
     Ptr<const Packet> m_lastFrame;

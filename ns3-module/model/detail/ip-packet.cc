@@ -61,53 +61,22 @@ NS_OBJECT_ENSURE_REGISTERED(RouteHeader);
 
 } // namespace
 
-bridge::IpAddress
-ToBridge(Ipv4Address address)
-{
-    bridge::IpAddress mapped;
-    Ipv6Address::MakeIpv4MappedAddress(address).GetBytes(mapped.bytes.data());
-    return mapped;
-}
-
-Ipv4Address
-ToIpv4(const bridge::IpAddress& mapped)
-{
-    return Ipv4Address::Deserialize(&mapped.bytes[12]);
-}
-
 IpPacket
-IpPacket::Unwrap(const Ipv4Header& header, Ptr<const Packet> payload)
+IpPacket::Unwrap(const IpHeader& header, Ptr<const Packet> payload)
 {
     IpPacket packet{header, payload->Copy(), {}};
-    uint8_t protocol = header.GetProtocol();
+    uint8_t protocol = header.protocol;
     uint8_t start[8];
     const uint32_t known = payload->CopyData(start, sizeof start);
     if (const uint32_t length = bridge::unwrap(protocol, {start, known}, payload->GetSize()))
     {
         RouteHeader route;
         packet.payload->RemoveHeader(route, length);
-        packet.header.SetProtocol(protocol);
-        packet.header.SetPayloadSize(packet.payload->GetSize());
+        packet.header.protocol = protocol;
+        packet.header.payloadSize = packet.payload->GetSize();
         packet.wrapping = std::move(route.bytes);
     }
     return packet;
-}
-
-IpPacket
-IpPacket::Unwrap(Ptr<const Packet> packet)
-{
-    const auto payload = packet->Copy();
-    Ipv4Header header;
-    payload->RemoveHeader(header);
-    return Unwrap(header, payload);
-}
-
-bool
-IpPacket::StartsWithHeader(const Packet& packet)
-{
-    uint8_t first = 0;
-    packet.CopyData(&first, 1);
-    return first >> 4 == 4;
 }
 
 IpPacket
@@ -119,8 +88,8 @@ IpPacket::Wrap(uint8_t protocol) const
         RouteHeader route;
         route.bytes = wrapping;
         wrapped.payload->AddHeader(route);
-        wrapped.header.SetProtocol(protocol);
-        wrapped.header.SetPayloadSize(wrapped.payload->GetSize());
+        wrapped.header.protocol = protocol;
+        wrapped.header.payloadSize = wrapped.payload->GetSize();
     }
     return wrapped;
 }
@@ -129,26 +98,23 @@ IpPacket
 IpPacket::Cut(const bridge::Fragment& fragment) const
 {
     IpPacket part{header, payload->CreateFragment(fragment.start, fragment.len), {}};
-    part.header.SetFragmentOffset(fragment.fragment_offset);
-    part.header.SetPayloadSize(fragment.len);
-    if (fragment.more_fragments)
-    {
-        part.header.SetMoreFragments();
-    }
+    part.header.fragmentOffset = fragment.fragment_offset;
+    part.header.payloadSize = fragment.len;
+    part.header.moreFragments = fragment.more_fragments;
     return part;
 }
 
 bridge::Datagram
 IpPacket::Describe(uint32_t boundTo) const
 {
-    bridge::Datagram datagram{ToBridge(header.GetSource()),
-                              ToBridge(header.GetDestination()),
-                              header.GetProtocol(),
-                              header.GetTtl(),
-                              header.GetIdentification(),
-                              header.GetFragmentOffset(),
-                              !header.IsLastFragment(),
-                              header.GetSerializedSize(),
+    bridge::Datagram datagram{header.source,
+                              header.destination,
+                              header.protocol,
+                              header.hopLimit,
+                              header.identification,
+                              header.fragmentOffset,
+                              header.moreFragments,
+                              header.original->GetSerializedSize(),
                               payload->GetSize(),
                               {},
                               AsSlice(wrapping),
@@ -160,7 +126,22 @@ IpPacket::Describe(uint32_t boundTo) const
 bool
 IpPacket::IsFragment() const
 {
-    return !header.IsLastFragment() || header.GetFragmentOffset() != 0;
+    return header.moreFragments || header.fragmentOffset != 0;
+}
+
+std::string
+ToString(const bridge::IpAddress& address)
+{
+    return std::string(bridge::describe_address(address));
+}
+
+std::ostream&
+operator<<(std::ostream& out, const IpHeader& header)
+{
+    return out << ToString(header.source) << " > " << ToString(header.destination) << " protocol "
+               << +header.protocol << " id " << header.identification << " offset "
+               << header.fragmentOffset << " ttl " << +header.hopLimit << " payload "
+               << header.payloadSize;
 }
 
 } // namespace ns3::fieldrouting

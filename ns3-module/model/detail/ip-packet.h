@@ -5,32 +5,41 @@
 
 #include "field-routing-bridge/src/routing.rs.h"
 
-#include "ns3/ipv4-header.h"
+#include "ns3/header.h"
 #include "ns3/packet.h"
 
+#include <memory>
 #include <vector>
 
 namespace ns3::fieldrouting
 {
 
-bridge::IpAddress ToBridge(Ipv4Address address);
-Ipv4Address ToIpv4(const bridge::IpAddress& mapped);
+/// An IP header of either version. The face that has read it can make it again.
+struct IpHeader
+{
+    bridge::IpAddress source;
+    bridge::IpAddress destination;
+    uint8_t protocol;
+    uint8_t hopLimit;
+    uint32_t identification;
+    uint16_t fragmentOffset;
+    bool moreFragments;
+    uint16_t payloadSize;
+    /// Tells a datagram from one that echoes or tunnels its bytes, and so has its tags.
+    uint64_t key;
+    /// The header as it was read, for the fields that routing neither reads nor changes.
+    std::shared_ptr<const Header> original;
+};
 
-/// An IPv4 packet as its source made it, and beside it the bytes that the core has wrapped it in.
+/// A packet as its source made it, and beside it the bytes that the core has wrapped it in.
 struct IpPacket
 {
-    Ipv4Header header;
+    IpHeader header;
     Ptr<Packet> payload;
     std::vector<uint8_t> wrapping;
 
     /// Takes apart a packet as it was on the air.
-    static IpPacket Unwrap(const Ipv4Header& header, Ptr<const Packet> payload);
-
-    /// The same, for a packet that still starts with its IP header.
-    static IpPacket Unwrap(Ptr<const Packet> packet);
-
-    /// Tells IP from ARP, where a trace gives either.
-    static bool StartsWithHeader(const Packet& packet);
+    static IpPacket Unwrap(const IpHeader& header, Ptr<const Packet> payload);
 
     /// The packet for the air.
     IpPacket Wrap(uint8_t protocol) const;
@@ -41,6 +50,10 @@ struct IpPacket
 
     bool IsFragment() const;
 };
+
+/// Writes the address in the form of its own version.
+std::string ToString(const bridge::IpAddress& address);
+std::ostream& operator<<(std::ostream& out, const IpHeader& header);
 
 } // namespace ns3::fieldrouting
 

@@ -177,7 +177,12 @@ impl IpNode<Fdmr> {
     /// there has been one, the announcement pauses while there is none. Until then it pauses while
     /// the [wires](Self::set_subnets) that lead there are down.
     pub fn note_host_route(&mut self, now: Time, network: Prefix, exists: bool) {
-        self.0.note_host_route(now, network, exists);
+        let route = exists.then_some(ip::HostRoute {
+            network,
+            leads_into_mesh: false,
+            is_to_own_subnet: false,
+        });
+        self.0.note_host_routes(now, network, route.as_slice());
     }
 }
 

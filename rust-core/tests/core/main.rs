@@ -16,6 +16,7 @@ mod fdmr;
 mod flood_reduction;
 mod forwarding;
 mod gateways;
+mod host_rules;
 mod hosting;
 mod icmp_errors;
 mod network;

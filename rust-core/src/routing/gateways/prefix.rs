@@ -61,7 +61,7 @@ impl Prefix {
         self.0.contains(&address)
     }
 
-    pub(super) fn overlaps(self, other: Self) -> bool {
+    pub(crate) fn overlaps(self, other: Self) -> bool {
         self.contains(other.address()) || other.contains(self.address())
     }
 }

@@ -1,6 +1,9 @@
 //! Which destinations a protocol takes on a node that has other routing protocols too.
 
-use std::net::{IpAddr, Ipv4Addr};
+use std::net::IpAddr;
+
+use super::departure::is_for_many;
+use super::{IpNode, Routing, destination_of};
 
 /// What one of our protocols has to do with a destination.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,10 +41,53 @@ pub enum Claim {
     UnlessReachable,
 }
 
+impl Claim {
+    /// Returns whether the protocol takes the destination. `is_routed` is whether the host's other
+    /// routing has a route there, and `is_reachable` whether it has one that can be believed.
+    #[doc(hidden)]
+    pub fn holds(self, is_routed: bool, is_reachable: bool) -> bool {
+        match self {
+            Self::Always | Self::Reserved => true,
+            Self::Never | Self::Yielded => false,
+            Self::UnlessRouted => !is_routed,
+            Self::UnlessReachable => !is_reachable,
+        }
+    }
+}
+
+impl<P: Routing> IpNode<P> {
+    /// Returns this protocol's standing with `to`. The host says whether the user `reserves` it for
+    /// the protocol, whether the datagram `is_wrapped`, and the prefix length of any static route
+    /// that the user has given for it.
+    pub fn standing(
+        &self,
+        to: IpAddr,
+        reserves: bool,
+        is_wrapped: bool,
+        static_length: Option<u8>,
+    ) -> Standing {
+        let name = destination_of(to);
+        let is_unicast = P::gateway_settings(&self.router).is_some();
+        // A static route wins if it is more specific, but not at the gateway, whose way out it is.
+        let has_gateway = match self.gateway_route(to) {
+            Some(route) => route.is_own() || static_length <= Some(route.network.length()),
+            None => self.keeps_in_mesh(to) && static_length <= self.mesh_length(to),
+        };
+        Standing {
+            knows: P::knows(&self.router, name) || is_unicast && self.is_own(name),
+            reserves,
+            is_unicast,
+            has_return_path: P::has_return_path(&self.router, name),
+            // A wrapping may name a gateway that this node has not heard of.
+            has_gateway: has_gateway || is_unicast && is_wrapped,
+        }
+    }
+}
+
 /// Settles the claim of the first of `standings`, which lists all of our protocols on the node.
 /// Pass none if the protocol is alone on its node.
 pub fn claim(destination: IpAddr, standings: &[Standing]) -> Claim {
-    if destination.is_multicast() || destination == Ipv4Addr::BROADCAST {
+    if is_for_many(destination) {
         return Claim::Never;
     }
     let Some((own, others)) = standings.split_first() else {

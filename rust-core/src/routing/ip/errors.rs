@@ -2,7 +2,8 @@
 
 use std::net::IpAddr;
 
-use super::{Datagram, Order};
+use super::departure::is_for_many;
+use super::{Datagram, IpNode, Order, Routing};
 use crate::Time;
 use crate::routing::{DropReason, Loss};
 
@@ -52,15 +53,21 @@ impl ErrorReports {
     }
 }
 
+impl<P: Routing> IpNode<P> {
+    /// Returns the source address for this node's error about `cause`. That is its `own`, unless the
+    /// error goes to the host's IP, which drops what comes in from an address of its own.
+    pub fn error_source(&self, own: IpAddr, cause: &Datagram) -> IpAddr {
+        let route = self.gateway_route(cause.source);
+        let stays_here = cause.source == own || route.is_some_and(|route| route.is_own());
+        if stays_here { cause.destination } else { own }
+    }
+}
+
 fn may_be_reported(datagram: &Datagram) -> bool {
     let is_error = |kind| ICMP_ERROR_TYPES.contains(kind);
     let is_report =
         datagram.protocol == ICMP && datagram.payload_start.first().is_none_or(is_error);
-    let mut ends = [datagram.source, datagram.destination].into_iter();
-    !is_report && datagram.fragment_offset == 0 && ends.all(is_one_host)
-}
-
-fn is_one_host(address: IpAddr) -> bool {
-    let is_broadcast = matches!(address, IpAddr::V4(address) if address.is_broadcast());
-    !(is_broadcast || address.is_multicast() || address.is_unspecified() || address.is_loopback())
+    let is_no_host = |end: IpAddr| is_for_many(end) || end.is_unspecified() || end.is_loopback();
+    let has_ends = !is_no_host(datagram.source) && !is_no_host(datagram.destination);
+    !is_report && datagram.fragment_offset == 0 && has_ends
 }

@@ -1,7 +1,5 @@
 //! The way of a datagram through a node: from the router's decision to the host's orders.
 
-use std::net::IpAddr;
-
 use super::datagram::TCP;
 use super::{
     Datagram, Fragment, IpNode, Order, Routing, WRAPPED_PROTOCOL, destination_of, wrapping,
@@ -20,31 +18,9 @@ const FRAGMENT_UNIT: usize = 8;
 /// What the router does not keep of a datagram.
 #[derive(Clone, Copy)]
 pub(super) struct Transit {
-    /// The router's packet may be for a gateway instead.
-    destination: IpAddr,
-    protocol: u8,
-    header_len: usize,
-    payload_len: usize,
-    more_fragments: bool,
-    dont_fragment: bool,
-    /// The identity that its fragments would have.
-    fragments_identity: u64,
+    /// Without its bytes. The router's packet may be for a gateway, and not for its destination.
+    datagram: Datagram<'static>,
     may_leave: bool,
-}
-
-impl Transit {
-    fn new(datagram: &Datagram, may_leave: bool) -> Self {
-        Self {
-            destination: datagram.destination,
-            protocol: datagram.protocol,
-            header_len: datagram.header_len,
-            payload_len: datagram.payload_len,
-            more_fragments: datagram.more_fragments,
-            dont_fragment: datagram.dont_fragment,
-            fragments_identity: datagram.identity(&[]),
-            may_leave,
-        }
-    }
 }
 
 /// The wrapping of a datagram that was sent without it on its last hop, in case that hop fails.
@@ -59,44 +35,27 @@ impl<P: Routing> IpNode<P> {
     /// name it. `header` is the default, unless the application has
     /// [asked for an exponent](Header::with_exponent).
     pub fn originate(&mut self, now: Time, datagram: &Datagram, header: Header) -> u64 {
-        let packet = self.admit(now, datagram, false);
-        self.route_with(
-            Ok(header),
-            Origin::Application,
-            packet,
-            Transit::new(datagram, true),
-        )
+        self.admit(now, datagram, Ok(header), Origin::Application, false, true)
     }
 
     /// Routes a datagram from a neighbour, and returns its handle. `may_relay` is whether the
     /// interface that it came in on has forwarding switched on, and still holds if it has to wait.
     pub fn receive(&mut self, now: Time, datagram: &Datagram, may_relay: bool) -> u64 {
-        let packet = self.admit(now, datagram, true);
         let header = wrapping::parse(datagram.protocol, datagram.wrapping);
-        self.route_with(
-            header,
-            Origin::Neighbour,
-            packet,
-            Transit::new(datagram, may_relay),
-        )
+        self.admit(now, datagram, header, Origin::Neighbour, true, may_relay)
     }
 
     /// Routes again a datagram that the link layer could not deliver, and returns its new handle.
     /// `counts_hop` is whether it came back before the host had lowered its hop limit as ordered.
     pub fn take_back(&mut self, now: Time, datagram: &Datagram, counts_hop: bool) -> u64 {
-        let packet = self.admit(now, datagram, counts_hop);
+        let packet = datagram.packet();
         let name = (packet.datagram, packet.fragment);
         let is_its = |kept: &Withheld| kept.name == name && now < kept.until;
         let index = self.withheld.iter().position(is_its);
         let withheld = index.and_then(|index| self.withheld.remove(index));
         let wrapping = (withheld.as_ref()).map_or(datagram.wrapping, |kept| &kept.wrapping);
         let header = wrapping::parse(datagram.protocol, wrapping);
-        self.route_with(
-            header,
-            Origin::FailedLink,
-            packet,
-            Transit::new(datagram, true),
-        )
+        self.admit(now, datagram, header, Origin::FailedLink, counts_hop, true)
     }
 
     /// Notes that a full or slow queue has lost a datagram that this node sent.
@@ -135,26 +94,31 @@ impl<P: Routing> IpNode<P> {
         self.last_handle
     }
 
-    fn admit(&mut self, now: Time, datagram: &Datagram, counts_hop: bool) -> Packet {
-        self.router.context.now = now;
-        Packet {
-            handle: self.new_handle(),
-            counts_hop,
-            ..datagram.packet()
-        }
-    }
-
-    fn route_with(
+    fn admit(
         &mut self,
+        now: Time,
+        datagram: &Datagram,
         header: Result<Header, WireError>,
         origin: Origin,
-        mut packet: Packet,
-        transit: Transit,
+        counts_hop: bool,
+        may_leave: bool,
     ) -> u64 {
+        self.router.context.now = now;
+        let mut packet = datagram.packet();
+        (packet.handle, packet.counts_hop) = (self.new_handle(), counts_hop);
+        let datagram = Datagram {
+            payload_start: &[],
+            wrapping: &[],
+            ..*datagram
+        };
+        let transit = Transit {
+            datagram,
+            may_leave,
+        };
         match header {
             Ok(header) => {
                 packet.header = header;
-                self.choose_gateway(&mut packet, transit.destination);
+                self.choose_gateway(&mut packet, datagram.destination);
                 self.route(origin, &mut packet, transit);
             }
             Err(error) => {
@@ -169,7 +133,7 @@ impl<P: Routing> IpNode<P> {
     pub(super) fn redirect_held(&mut self) {
         for (mut packet, transit) in Vec::from_iter(self.held.values().copied()) {
             let before = packet.destination;
-            self.choose_gateway(&mut packet, transit.destination);
+            self.choose_gateway(&mut packet, transit.datagram.destination);
             if packet.destination == before {
                 continue;
             }
@@ -201,7 +165,7 @@ impl<P: Routing> IpNode<P> {
     fn order(&mut self, packet: &Packet, transit: Transit, action: Action) {
         let (handle, counts_hop) = (packet.handle, packet.counts_hop);
         let drop = |loss| Order::Drop { handle, loss };
-        let is_for_gateway = packet.destination != destination_of(transit.destination);
+        let is_for_gateway = packet.destination != destination_of(transit.datagram.destination);
         let order = match action {
             Action::Deliver if !is_for_gateway => Order::Deliver { handle },
             Action::Drop(loss) => drop(loss),
@@ -220,17 +184,15 @@ impl<P: Routing> IpNode<P> {
     }
 
     fn send(&mut self, packet: &Packet, transit: Transit, link: Link, last_hop: bool) {
-        let (mut wrapping, mut withheld) =
-            (wrapping::emit(transit.protocol, &packet.header), vec![]);
+        let datagram = &transit.datagram;
+        let mut wrapping = wrapping::emit(datagram.protocol, &packet.header);
         // The destination's IP layer takes its datagrams before routing could unwrap them.
-        if last_hop {
-            std::mem::swap(&mut wrapping, &mut withheld);
-        }
-        let len = transit.header_len + wrapping.len() + transit.payload_len;
+        let withheld = last_hop.then(|| std::mem::take(&mut wrapping));
+        let len = datagram.header_len + wrapping.len() + datagram.payload_len;
         if len > self.mtu(Some(link.interface)).into() {
             return self.split(packet, transit);
         }
-        if !withheld.is_empty() {
+        if let Some(withheld) = withheld.filter(|withheld| !withheld.is_empty()) {
             self.withheld.truncate(MAX_WITHHELD - 1);
             self.withheld.push_front(Withheld {
                 name: (packet.datagram, packet.fragment),
@@ -241,10 +203,9 @@ impl<P: Routing> IpNode<P> {
         self.orders.push_back(Order::Send {
             handle: packet.handle,
             link,
-            protocol: if wrapping.is_empty() {
-                transit.protocol
-            } else {
-                WRAPPED_PROTOCOL
+            protocol: match wrapping.is_empty() {
+                true => datagram.protocol,
+                false => WRAPPED_PROTOCOL,
             },
             wrapping,
             counts_hop: packet.counts_hop,
@@ -254,12 +215,13 @@ impl<P: Routing> IpNode<P> {
     /// IP would leave the routing header in the first fragment alone. Each of these has room for
     /// the longest on any of the node's links, so that it need not be split again.
     fn split(&mut self, whole: &Packet, transit: Transit) {
-        let (handle, len) = (whole.handle, transit.payload_len);
+        let datagram = transit.datagram;
+        let (handle, len) = (whole.handle, datagram.payload_len);
         let start = whole.fragment.unwrap_or(0);
         let mtu = self.path_mtu();
-        let room = usize::from(mtu).saturating_sub(transit.header_len);
+        let room = usize::from(mtu).saturating_sub(datagram.header_len);
         let step = (room / FRAGMENT_UNIT).max(1) * FRAGMENT_UNIT;
-        let loss = if transit.dont_fragment {
+        let loss = if datagram.dont_fragment {
             Some(Loss::TooLong { mtu })
         } else if len <= step {
             Some(Loss::MtuTooSmall)
@@ -273,7 +235,7 @@ impl<P: Routing> IpNode<P> {
             handle: self.new_handle(),
             bytes: offset..len.min(offset + step),
             fragment_offset: start + offset as u16,
-            more_fragments: transit.more_fragments || offset + step < len,
+            more_fragments: datagram.more_fragments || offset + step < len,
         }));
         self.orders.push_back(Order::Split {
             handle,
@@ -282,15 +244,13 @@ impl<P: Routing> IpNode<P> {
         for fragment in fragments {
             let mut packet = Packet {
                 handle: fragment.handle,
-                datagram: transit.fragments_identity,
+                datagram: datagram.identity(&[]),
                 fragment: Some(fragment.fragment_offset),
                 ..*whole
             };
-            let transit = Transit {
-                payload_len: fragment.bytes.len(),
-                more_fragments: fragment.more_fragments,
-                ..transit
-            };
+            let mut transit = transit;
+            transit.datagram.payload_len = fragment.bytes.len();
+            transit.datagram.more_fragments = fragment.more_fragments;
             self.route(Origin::Changed, &mut packet, transit);
         }
     }

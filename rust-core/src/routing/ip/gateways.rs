@@ -2,12 +2,20 @@
 
 use std::net::{IpAddr, Ipv4Addr};
 
-use super::{IpNode, Routing, destination_of};
+use super::{Datagram, IpNode, Routing, destination_of};
 use crate::formats::{Header, WireError};
 use crate::parameters::ConfigError;
-use crate::routing::Packet;
 use crate::routing::gateways::{GatewayFrame, Prefix, Route, Settings, Subnet, SubnetKind};
+use crate::routing::{DropReason, Packet};
 use crate::{Address, Link, Time};
+
+/// A route of the host's other routing.
+pub struct HostRoute {
+    pub network: Prefix,
+    pub leads_into_mesh: bool,
+    /// It only says that a subnet, which the host [has listed](IpNode::set_subnets), is a hop away.
+    pub is_to_own_subnet: bool,
+}
 
 impl<P: Routing> IpNode<P> {
     /// Makes this node a gateway to `network`. Datagrams for it end here in an
@@ -24,12 +32,35 @@ impl<P: Routing> IpNode<P> {
         self.review_own_networks(now);
     }
 
-    /// Says whether the host's other routing has a way to a network that this node announces. Once
-    /// there has been one, the announcement pauses while there is none. Until then it pauses while
-    /// the [wires](Self::set_subnets) that lead there are down.
-    pub fn note_host_route(&mut self, now: Time, network: Prefix, exists: bool) {
+    /// Lists the host's routes that may lead to a network that this node announces, and returns
+    /// whether any is an uplink. Once one has been, the announcement pauses while none is. Until then
+    /// it pauses while the [wires](Self::set_subnets) that lead there are down.
+    pub fn note_host_routes(&mut self, now: Time, network: Prefix, routes: &[HostRoute]) -> bool {
+        let leads_out = |route: &&HostRoute| !route.leads_into_mesh && !route.is_to_own_subnet;
+        let mut uplinks = routes.iter().filter(leads_out).map(|route| route.network);
+        // Any route is a part of the default route, but is no way out.
+        let exists =
+            uplinks.any(|to| to == network || network.length() > 0 && to.overlaps(network));
         if self.gateways.own.note_host_route(network, exists) {
             self.review_own_networks(now);
+        }
+        exists
+    }
+
+    /// Says whether a datagram may leave the mesh as ordered. `has_route` is whether the host's other
+    /// routing takes it, and `counts_hop` whether that is sure to cost it a hop.
+    pub fn check_exit(
+        &mut self,
+        now: Time,
+        datagram: &Datagram,
+        has_route: bool,
+        counts_hop: bool,
+    ) -> Result<(), DropReason> {
+        match has_route {
+            false => Err(DropReason::NoRoute),
+            true if counts_hop && datagram.hop_limit <= 1 => Err(DropReason::TtlExpired),
+            true if self.is_second_copy(now, datagram) => Err(DropReason::Duplicate),
+            true => Ok(()),
         }
     }
 
@@ -59,12 +90,14 @@ impl<P: Routing> IpNode<P> {
     /// Returns whether gateways are about and `destination` is in the mesh's own subnets. The host's
     /// other routes must then leave it alone, as a gateway's would take it out to the wire.
     pub fn keeps_in_mesh(&self, destination: IpAddr) -> bool {
-        self.gateway_routes().next().is_some() && self.is_in_mesh(destination)
+        self.gateway_routes().next().is_some() && self.mesh_length(destination).is_some()
     }
 
-    fn is_in_mesh(&self, address: IpAddr) -> bool {
-        let mut subnets = self.gateways.own.subnets.iter();
-        subnets.any(|subnet| subnet.kind == SubnetKind::Mesh && subnet.prefix.contains(address))
+    /// That of the longest of the mesh's subnets that holds `address`.
+    pub(super) fn mesh_length(&self, address: IpAddr) -> Option<u8> {
+        let holds = |it: &&Subnet| it.kind == SubnetKind::Mesh && it.prefix.contains(address);
+        let around = self.gateways.own.subnets.iter().filter(holds);
+        around.map(|subnet| subnet.prefix.length()).max()
     }
 
     /// Addresses `packet`, whose datagram is for `destination`, to a gateway if it needs one. It
@@ -126,8 +159,7 @@ impl<P: Routing> IpNode<P> {
         let Some(settings) = P::gateway_settings(&self.router) else {
             return;
         };
-        let is_outside =
-            |&Address(address): &Address| !self.is_in_mesh(Ipv4Addr::from(address).into());
+        let is_outside = |own: &Address| self.mesh_length(Ipv4Addr::from(own.0).into()).is_none();
         let addresses = self.addresses().filter_map(|own| own.as_address());
         let address = addresses.min_by_key(is_outside);
         self.gateways.own.set_address(address);

@@ -10,13 +10,15 @@
 //! | An interface, an address or an MTU changes | [`IpNode::set_interfaces`] |
 //! | Forwarding is switched off or on | [`IpNode::set_relaying`] |
 //! | A subnet changes, or the user announces a network | [`IpNode::set_subnets`], [`IpNode::announce_network`] |
-//! | Other routing protocols may want a destination | [`claim`] |
+//! | A gateway's other routes change | [`IpNode::note_host_routes`] |
+//! | Other routing protocols may want a destination | [`claim`], with each of our protocols' [`IpNode::standing`] |
 //! | A control frame arrives | [`IpNode::handle_frame_from`] |
-//! | An application sends | [`IpNode::originate`] |
+//! | An application sends | [`departure()`], then [`IpNode::originate`] |
 //! | A unicast datagram arrives, for any address | [`unwrap`], and [`IpNode::note_sender`] for the way back |
 //! | It arrives on an interface that is down | [`IpNode::retract`] |
 //! | That datagram is not for an address of the node's own | [`IpNode::receive`] |
 //! | A datagram from a neighbour is about to be delivered | [`IpNode::is_second_copy`] |
+//! | One is ordered to leave the mesh | [`IpNode::check_exit`] |
 //! | The link layer hands one back, or a queue loses one for a broken link | [`unwrap`] and [`IpNode::take_back`] |
 //! | A queue loses any other | [`unwrap`] and [`IpNode::note_queue_loss`] |
 //!
@@ -25,6 +27,7 @@
 mod claims;
 mod copies;
 mod datagram;
+mod departure;
 mod errors;
 mod forwarding;
 mod gateways;
@@ -36,7 +39,9 @@ mod wrapping;
 
 pub use claims::{Claim, Standing, claim};
 pub use datagram::{Datagram, IDENTIFYING_BYTES, demands, destination_of, identity};
+pub use departure::{Departure, Outlet, departure};
 pub use errors::{ErrorReports, Problem};
+pub use gateways::HostRoute;
 pub use node::{Interface, IpNode};
 pub use order::{Fragment, Order};
 pub use routing::Routing;

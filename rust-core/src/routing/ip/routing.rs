@@ -32,7 +32,7 @@ pub trait Routing: Protocol + Sized {
         false
     }
 
-    /// Returns the parameters for gateways, if the protocol can lead to one.
+    /// Returns the parameters for gateways, if the protocol is unicast and so can lead to one.
     fn gateway_settings(_router: &Router<Self>) -> Option<Settings> {
         None
     }

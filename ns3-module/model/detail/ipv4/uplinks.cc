@@ -2,9 +2,10 @@
 
 #include "uplinks.h"
 
-#include "core-settings.h"
-#include "host.h"
-#include "wifi-quirks.h"
+#include "../core-settings.h"
+#include "../host.h"
+#include "../wifi-quirks.h"
+#include "ipv4-face.h"
 
 #include "ns3/ipv4-route.h"
 #include "ns3/ipv4-routing-table-entry.h"
@@ -15,8 +16,6 @@ namespace ns3::fieldrouting
 {
 namespace
 {
-
-constexpr uint32_t LOOPBACK = 0;
 
 /// Whether it is the route that static routing adds by itself for an interface's subnet.
 bool
@@ -35,12 +34,6 @@ IsAutomatic(const Ipv4RoutingTableEntry& entry, const Ipv4& ipv4)
 }
 
 } // namespace
-
-bridge::Network
-ToBridge(Ipv4Address address, Ipv4Mask mask)
-{
-    return {ToBridge(address), ToBridge(Ipv4Address(mask.Get()))};
-}
 
 Uplinks::Uplinks(const RoutingProtocol& protocol)
     : m_protocol(protocol)
@@ -79,7 +72,7 @@ Uplinks::AnnouncesClients(uint32_t interface) const
             const bool isOfClients =
                 IsAccessPoint(ipv4->GetNetDevice(interface))
                     ? length > 0 && length <= own.GetMask().GetPrefixLength()
-                    : mask == own.GetMask() && m_protocol.m_heardOn.count(interface) == 0;
+                    : mask == own.GetMask() && m_protocol.m_face->heardOn.count(interface) == 0;
             if (isOfClients && mask.IsMatch(network, own.GetLocal()))
             {
                 return true;
@@ -104,26 +97,35 @@ Uplinks::ListSubnets(bridge::IpCore& router) const
     {
         for (uint32_t i = 0; i < ipv4->GetNAddresses(interface); ++i)
         {
-            const Ipv4InterfaceAddress own = ipv4->GetAddress(interface, i);
-            subnets.push_back({ToBridge(own.GetLocal()),
-                               own.GetMask().GetPrefixLength(),
-                               IsInMesh(interface),
-                               ipv4->IsUp(interface)});
+            subnets.push_back(Describe(interface, ipv4->GetAddress(interface, i)));
         }
     }
     router.set_subnets(Host::Now(), AsSlice(subnets));
 }
 
-void
-Uplinks::CheckRoutes(bridge::IpCore& router) const
+bridge::Subnet
+Uplinks::Describe(uint32_t interface, const Ipv4InterfaceAddress& own) const
 {
-    for (const auto& [network, mask] : m_protocol.m_networks)
+    return {ToBridge(own.GetLocal()),
+            own.GetMask().GetPrefixLength(),
+            IsInMesh(interface),
+            m_protocol.m_ipv4->IsUp(interface)};
+}
+
+// ns-3's protocols do not list their routes, so the one to a network's first host stands for all.
+void
+Uplinks::ListRoutes(bridge::IpCore& router) const
+{
+    for (const auto& [address, mask] : m_protocol.m_networks)
     {
-        const Ipv4Address firstHost(network.Get() | (mask.GetInverse() & 1));
-        const auto route = AskSiblings(firstHost, nullptr);
-        // The core knows by itself what is on the node's own wires.
-        const bool exists = route && !route->GetGateway().IsAny() && !IsInMesh(InterfaceOf(*route));
-        router.note_host_route(Host::Now(), ToBridge(network, mask), exists);
+        const auto network = ToBridge(address, mask);
+        const Ipv4Address firstHost(address.Get() | (mask.GetInverse() & 1));
+        std::vector<bridge::HostRoute> routes;
+        if (const auto route = AskSiblings(firstHost, nullptr))
+        {
+            routes.push_back({network, IsInMesh(InterfaceOf(*route)), route->GetGateway().IsAny()});
+        }
+        router.note_host_routes(Host::Now(), network, AsSlice(routes));
     }
 }
 
@@ -205,7 +207,7 @@ Uplinks::IsBelievable(const Ipv4Route& route, Ipv4Address destination) const
     // All of an access point's cell is one hop away, and here nobody else in it routes.
     const uint32_t interface = InterfaceOf(route);
     return m_protocol.m_excluded.count(interface) > 0 ||
-           (IsInCell(device) && m_protocol.m_heardOn.count(interface) == 0) ||
+           (IsInCell(device) && m_protocol.m_face->heardOn.count(interface) == 0) ||
            GetStaticLength(destination) >= 0;
 }
 

@@ -2,7 +2,7 @@
 
 #include "copy-filter.h"
 
-#include "host.h"
+#include "../host.h"
 
 #include "ns3/ipv4-interface.h"
 #include "ns3/ipv6-interface.h"
@@ -34,7 +34,7 @@ class CopyFilter::Gate : public IpL4Protocol
     {
         if (m_ipv4.IsUnicast(header.GetDestination()))
         {
-            const IpPacket packet{header, payload, {}};
+            const IpPacket packet{FromIpv4(header), payload, {}};
             for (const CopyFilter* filter : filters)
             {
                 if (filter->m_router.is_second_copy(Host::Now(), packet.Describe()))

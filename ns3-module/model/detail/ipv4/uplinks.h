@@ -3,7 +3,7 @@
 #ifndef FIELD_ROUTING_UPLINKS_H
 #define FIELD_ROUTING_UPLINKS_H
 
-#include "ip-packet.h"
+#include "conversions.h"
 
 #include "ns3/field-routing-protocol.h"
 
@@ -20,9 +20,10 @@ class Uplinks
 
     /// Tells the core the node's subnets.
     void ListSubnets(bridge::IpCore& router) const;
-    /// Tells the core which announced networks have a route, which ns-3 changes without notice.
-    void CheckRoutes(bridge::IpCore& router) const;
+    /// Tells the core the other protocols' route to each announced network.
+    void ListRoutes(bridge::IpCore& router) const;
 
+    bridge::Subnet Describe(uint32_t interface, const Ipv4InterfaceAddress& own) const;
     bool IsInMesh(uint32_t interface) const;
     uint32_t InterfaceOf(const Ipv4Route& route) const;
 
@@ -45,8 +46,6 @@ class Uplinks
 
     const RoutingProtocol& m_protocol;
 };
-
-bridge::Network ToBridge(Ipv4Address address, Ipv4Mask mask);
 
 } // namespace ns3::fieldrouting
 
