@@ -308,9 +308,6 @@ FIELD_TEST(FdmrAloneReachesAttachedWiresByTheLongestPrefix)
         NS_TEST_EXPECT_MSG_EQ(site.Reaches(1, "172.16.2.1", site.last), true, "B's own address");
         site.Reaches(1, site.AddressOf(site.server), site.server);
         NS_TEST_EXPECT_MSG_EQ(site.dropped["no_route"].size(), 1, "A has no route further");
-        site.Ip(0)->SetForwarding(RADIO, false);
-        site.Reaches(1, "172.16.1.2", site.router);
-        NS_TEST_EXPECT_MSG_EQ(site.dropped["forwarding_disabled"].size(), 1, mode);
 
         std::ostringstream table;
         site.Fdmr(1)->PrintRoutingTable(Create<OutputStreamWrapper>(&table));
@@ -318,6 +315,11 @@ FIELD_TEST(FdmrAloneReachesAttachedWiresByTheLongestPrefix)
                                                "0.0.0.0/0           10.1.0.1         1\n"),
                               std::string::npos,
                               table.str());
+
+        // Last, as a gateway that does not forward withdraws its networks.
+        site.Ip(0)->SetForwarding(RADIO, false);
+        site.Reaches(1, "172.16.1.2", site.router);
+        NS_TEST_EXPECT_MSG_EQ(site.dropped["forwarding_disabled"].size(), 1, mode);
     }
 }
 

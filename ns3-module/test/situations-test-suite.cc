@@ -6,6 +6,7 @@
 #include "wifi-kinds.h"
 
 #include "ns3/csma-helper.h"
+#include "ns3/drop-tail-queue.h"
 #include "ns3/field-quorum-helper.h"
 #include "ns3/field-quorum-layer.h"
 #include "ns3/field-service-helper.h"
@@ -340,8 +341,19 @@ FIELD_TEST(AnAnnouncedHostIsReachedFromAfar)
     }
 }
 
+/// A device whose TypeId hides its kind. It has none of that kind's attributes, so no queue is made
+/// for it.
+struct StrangeDevice : SimpleNetDevice
+{
+    StrangeDevice()
+    {
+        SetQueue(CreateObject<DropTailQueue<Packet>>());
+        SetAddress(Mac48Address::Allocate());
+    }
+};
+
 /// One end of a tunnel of IP in UDP.
-class Tunnel : public SimpleNetDevice
+class Tunnel : public StrangeDevice
 {
   public:
     enum Kind
@@ -358,7 +370,6 @@ class Tunnel : public SimpleNetDevice
     {
         m_socket->Bind(InetSocketAddress(Ipv4Address::GetAny(), 5000));
         m_socket->SetRecvCallback(MakeCallback(&Tunnel::Unwrap, this));
-        SetAddress(Mac48Address::Allocate());
         SetChannel(CreateObject<SimpleChannel>());
         node->AddDevice(this);
         const auto ip = node->GetObject<Ipv4>();
@@ -367,7 +378,7 @@ class Tunnel : public SimpleNetDevice
         ip->SetUp(interface);
     }
 
-    TypeId GetInstanceTypeId() const override
+    static TypeId GetTypeId()
     {
         static const TypeId tid = TypeId("ns3::fieldrouting::test::Tunnel").SetParent<NetDevice>();
         return tid;
@@ -411,7 +422,7 @@ class Tunnel : public SimpleNetDevice
 Ptr<Tunnel>
 AddTunnel(Ptr<Node> node, const char* inner, Ipv4Address farEnd, Tunnel::Kind kind)
 {
-    return Ptr<Tunnel>(new Tunnel(node, inner, farEnd, kind), false);
+    return CreateObject<Tunnel>(node, inner, farEnd, kind);
 }
 
 /// The 200 bytes of a Flow, with UDP and IP once.
@@ -477,7 +488,8 @@ FIELD_TEST(AnExcludedInterfaceCarriesOnlyItsOwnSubnet)
         NS_TEST_EXPECT_MSG_EQ(mesh.received.back().hops, 1, protocol);
         Helper(protocol)->ExcludeInterface(ends.Get(0), SECOND);
         Helper(protocol)->ExcludeInterface(ends.Get(1), SECOND);
-        mesh.Run(40);
+        // A withdrawn address lasts 6 intervals of 5 s, and for each of 3 hops up to 2 more.
+        mesh.Run((6 + 3 * 2) * 5 * 1.1);
         NS_TEST_EXPECT_MSG_EQ(mesh.Flow(0, target, 3, 1), 1, protocol);
         NS_TEST_EXPECT_MSG_EQ(mesh.received.back().hops, 3, protocol);
         NS_TEST_EXPECT_MSG_EQ(mesh.Flow(0, mesh.AddressOf(3, SECOND), 3, 1), 1, protocol);
@@ -586,9 +598,9 @@ FIELD_TEST(ARelaySetDownCostsOneUpdate)
 
 /// A device of a named type that carries nothing.
 template <const char* NAME>
-struct DeafDevice : SimpleNetDevice
+struct DeafDevice : StrangeDevice
 {
-    TypeId GetInstanceTypeId() const override
+    static TypeId GetTypeId()
     {
         static const TypeId tid = TypeId(NAME).SetParent<NetDevice>();
         return tid;
@@ -601,8 +613,7 @@ struct DeafDevice : SimpleNetDevice
 
     static NetDeviceContainer Install(Ptr<Node> node)
     {
-        const Ptr<SimpleNetDevice> device(new DeafDevice, false);
-        device->SetAddress(Mac48Address::Allocate());
+        const auto device = CreateObject<DeafDevice>();
         node->AddDevice(device);
         return NetDeviceContainer(device);
     }
