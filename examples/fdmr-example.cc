@@ -95,10 +95,11 @@ main(int argc, char* argv[])
         "/NodeList/*/$ns3::fieldrouting::RoutingProtocol/Failover",
         MakeCallback(&NoteFailover));
 
-    // Node i sends two packets a second to node i + flows, once the tables have filled. They are
+    // Node i sends a packet a second to node i + flows, once the tables have filled. They are
     // counted at the sockets: FlowMonitor would miss DSR's and those that OLSR refuses.
+    // aodv-tuned suits this rate. At a higher one, tune it again as docs/tuning.md says.
     const Time warmup = Seconds(30);
-    const uint32_t packets = 2 * duration;
+    const uint32_t packets = duration;
     for (uint32_t i = 0; i < flows; ++i)
     {
         const Ptr<Node> source = nodes.Get(i);
@@ -116,7 +117,7 @@ main(int argc, char* argv[])
         const auto sender = Socket::CreateSocket(source, UdpSocketFactory::GetTypeId());
         for (uint32_t packet = 0; packet < packets; ++packet)
         {
-            const Time at = warmup + Seconds((packet + double(i) / flows) / 2);
+            const Time at = warmup + Seconds(packet + double(i) / flows);
             Simulator::ScheduleWithContext(source->GetId(), at, &Send, sender, destination);
         }
         const auto receiver = Socket::CreateSocket(sink, UdpSocketFactory::GetTypeId());

@@ -13,9 +13,11 @@
 #include "ns3/field-routing-protocol.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
+#include "ns3/node-list.h"
 #include "ns3/string.h"
 
 #include <iostream>
+#include <sstream>
 #include <stdexcept>
 
 namespace ns3::fieldrouting
@@ -67,6 +69,38 @@ InstallOnLinkLayer(const Installer& installer, Helper layer)
     if (installer.options.firstStream)
     {
         Helper::AssignStreams(installer.nodes, *installer.options.firstStream);
+    }
+}
+
+// ns-3 aborts on an address given twice. Built without assertions, it lets the other mistakes pass.
+void
+CheckRoom(Ipv4Address network, Ipv4Mask mask, uint32_t devices)
+{
+    std::ostringstream named;
+    named << "the network " << network << '/' << mask.GetPrefixLength();
+    if (network.CombineMask(mask) != network)
+    {
+        throw std::invalid_argument(named.str() + " has bits outside its mask: give RoutingOptions "
+                                                  "a mask that suits it");
+    }
+    if (devices >= mask.GetInverse())
+    {
+        throw std::invalid_argument(named.str() + " is too small for " + std::to_string(devices) +
+                                    " devices: give RoutingOptions a shorter mask");
+    }
+    // Not by Ipv4AddressGenerator::IsAddressAllocated, whose answer is inverted in 3.37.
+    for (auto node = NodeList::Begin(); node != NodeList::End(); ++node)
+    {
+        const auto ip = (*node)->GetObject<Ipv4>();
+        for (uint32_t i = 0; ip && i < ip->GetNInterfaces(); ++i)
+        {
+            if (ip->GetNAddresses(i) > 0 &&
+                ip->GetAddress(i, 0).GetLocal().Get() - network.Get() <= devices)
+            {
+                throw std::invalid_argument(named.str() +
+                                            " is in use: give RoutingOptions another");
+            }
+        }
     }
 }
 
@@ -128,6 +162,7 @@ Installer::InstallInternet(const Ipv4RoutingHelper& routing)
                                         ", but not that node");
         }
     }
+    CheckRoom(options.network, options.mask, devices.GetN());
     addresses = Ipv4AddressHelper(options.network, options.mask).Assign(devices);
 }
 

@@ -17,6 +17,9 @@
 #include "ns3/wifi-net-device.h"
 #include "ns3/yans-wifi-helper.h"
 
+#include <sys/wait.h>
+#include <unistd.h>
+
 namespace ns3::fieldrouting::test
 {
 namespace
@@ -118,6 +121,61 @@ FIELD_TEST(ProtocolsWithoutIpGetTheirLayer)
     }
     NS_TEST_EXPECT_MSG_EQ(bool(nodes.Get(1)->GetObject<ServiceLayer>()), true, "one-to-any");
     NS_TEST_EXPECT_MSG_EQ(bool(nodes.Get(1)->GetObject<QuorumLayer>()), true, "quorum-flood");
+    Simulator::Destroy();
+}
+
+/// Installs on three nodes in a process of its own, and returns what it says if it ends by Fail.
+std::string
+Refusal(const std::string& name, const RoutingOptions& options, uint32_t radiosEach = 1)
+{
+    int ends[2];
+    NS_ABORT_IF(pipe(ends) != 0);
+    std::fflush(nullptr);
+    const pid_t child = fork();
+    if (child == 0)
+    {
+        dup2(ends[1], STDERR_FILENO);
+        const NodeContainer nodes = MakeChain(3);
+        NetDeviceContainer devices;
+        for (uint32_t i = 0; i < radiosEach; ++i)
+        {
+            devices.Add(InstallRadios(nodes));
+        }
+        InstallRouting(nodes, devices, name, options);
+        _exit(0);
+    }
+    close(ends[1]);
+    int status = 0;
+    waitpid(child, &status, 0);
+    char said[256]{};
+    const bool hasSpoken = read(ends[0], said, sizeof said - 1) > 0;
+    close(ends[0]);
+    return hasSpoken && WIFEXITED(status) && WEXITSTATUS(status) == 1 ? said : "";
+}
+
+FIELD_TEST(ASetUpThatCannotWorkIsRefused)
+{
+    const auto expect = [this](const std::string& said, const std::string& words) {
+        NS_TEST_EXPECT_MSG_NE(said.find(words), std::string::npos, words + ", not: " + said);
+    };
+    expect(Refusal("dsr", {}, 2), "one device on each node");
+    expect(Refusal("dsr", {}, 0), "one device on each node");
+
+    RoutingOptions options;
+    options.period = Seconds(0);
+    expect(Refusal("dsdv", options), "period must be");
+
+    options = {};
+    options.network = "10.1.1.0";
+    expect(Refusal("aodv", options), "10.1.1.0/16 has bits outside its mask");
+    options.mask = "/29";
+    NS_TEST_EXPECT_MSG_EQ(Refusal("aodv", options, 2), "", "it has six addresses for hosts");
+    options.mask = "/30";
+    expect(Refusal("aodv", options), "too small for 3 devices");
+
+    const NodeContainer first = MakeChain(2);
+    InstallRouting(first, InstallRadios(first), "olsr");
+    expect(Refusal("fdmr", {}), "10.1.0.0/16 is in use");
     Simulator::Destroy();
 }
 

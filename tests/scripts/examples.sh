@@ -7,13 +7,13 @@ anycast=$(locate field-anycast-example)
 fdmr=$(locate fdmr-example)
 small=(--nodes=12 --duration=5)
 
-# Eight clients send 4 packets a second, and five flows 2.
+# Eight clients send 4 packets a second, and five flows 1.
 "$anycast" "${small[@]}" --pcap >anycast.txt
 grep -q ' of 160 packets' anycast.txt || fail "$(cat anycast.txt)"
 [[ $(grep -c '^  member . received' anycast.txt) == 3 ]] || fail "no line for each member"
 "$anycast" "${small[@]}" | cmp - anycast.txt
 "$fdmr" "${small[@]}" --pcap >fdmr.txt
-grep -q ' of 50 packets' fdmr.txt || fail "$(cat fdmr.txt)"
+grep -q ' of 25 packets' fdmr.txt || fail "$(cat fdmr.txt)"
 # A pcap file with no packet has 24 bytes.
 for file in field-anycast-11-0.pcap fdmr-11-0.pcap; do
     (($(wc -c <$file) > 24)) || fail "$file is empty"
@@ -33,9 +33,12 @@ for protocol in fdmr field dsdv aodv-tuned olsr dsr; do
     "$anycast" "${small[@]}" --protocol=$protocol >anycast.txt
     "$fdmr" --nodes=24 --duration=5 --protocol=$protocol >fdmr.txt
     grep -q "^$protocol: delivered [1-9][0-9]* of 160 " anycast.txt || fail "$(cat anycast.txt)"
-    grep -q "^$protocol: delivered [1-9][0-9]* of 50 " fdmr.txt || fail "$(cat fdmr.txt)"
+    grep -q "^$protocol: delivered [1-9][0-9]* of 25 " fdmr.txt || fail "$(cat fdmr.txt)"
     [[ $protocol == f* ]] || ! grep Failover anycast.txt fdmr.txt || fail "$protocol has none"
 done
+# The tutorial must not cripple its best baseline. At twice the rate, that delivered 82%.
+delivered=$("$fdmr" --protocol=aodv-tuned | sed -n 's/.* delivered \([0-9]*\) of 300 .*/\1/p')
+((delivered >= 270)) || fail "tuned AODV delivers $delivered of the tutorial's 300 packets"
 for protocol in service one-to-any quorum-flood; do
     expect_refusal "carries no IP" "$fdmr" --protocol=$protocol
 done

@@ -21,6 +21,7 @@
 
 #include <dlfcn.h>
 #include <filesystem>
+#include <set>
 #include <stdexcept>
 
 namespace ns3::fieldrouting
@@ -150,6 +151,10 @@ void
 InstallDsdv(Installer& installer)
 {
     const TimeValue period(installer.options.period.value_or(Seconds(OUR_PERIOD_S)));
+    if (period.Get() < MilliSeconds(1))
+    {
+        throw std::invalid_argument("period must be at least 1ms");
+    }
     Install<dsdv::RoutingProtocol>(
         installer,
         ObjectFactory("ns3::dsdv::RoutingProtocol", "PeriodicUpdateInterval", period));
@@ -182,6 +187,15 @@ InstallDsr(Installer& installer)
     if (NodeList::GetNNodes() > 256 || NodeList::GetNNodes() != installer.nodes.GetN())
     {
         throw std::invalid_argument("ns-3's DSR must run on every node, and on at most 256");
+    }
+    std::set<Ptr<Node>> owners;
+    for (auto device = installer.devices.Begin(); device != installer.devices.End(); ++device)
+    {
+        owners.insert((*device)->GetNode());
+    }
+    if (owners.size() != installer.nodes.GetN() || owners.size() != installer.devices.GetN())
+    {
+        throw std::invalid_argument("ns-3's DSR needs exactly one device on each node");
     }
     ObjectFactory factory(Dsr::GetTypeId().GetName());
     Configure(factory, installer.protocol);
