@@ -166,7 +166,11 @@ impl Settings {
     /// Returns what a reader of this run's figures must know, if anything.
     pub fn caveat(&self) -> Option<&'static str> {
         if !self.is_two_way() {
-            None
+            let is_retuned = (self.attributes.0.iter()).any(|set| set.0 == "ActiveRouteTimeout");
+            (self.protocol.name == "aodv-tuned" && self.rate >= 2.0 && !is_retuned).then_some(
+                "aodv-tuned suits flows of one packet a second; at this rate it may deliver more \
+                 with a shorter ActiveRouteTimeout and MyRouteTimeout",
+            )
         } else if self.protocol.untuned() == "dsr" {
             Some(
                 "ns-3's DSR discards a flow's packets while one is on the link, which cripples TCP",

@@ -118,3 +118,19 @@ fn the_columns_are_a_setting_apart_from_the_format() {
     );
     assert!(serde_json::from_str::<Settings>(r#"{"colums": ""}"#).is_err());
 }
+
+#[test]
+fn tuned_aodv_gets_a_note_where_its_routes_outlive_the_gap_between_packets() {
+    for (flags, is_noted) in [
+        ("protocol=aodv-tuned rate=2", true),
+        ("protocol=aodv-tuned rate=1", false),
+        ("protocol=aodv rate=2", false),
+        (
+            "protocol=aodv-tuned rate=2 attributes=ActiveRouteTimeout=0.25",
+            false,
+        ),
+    ] {
+        let caveat = settings_from(flags).unwrap().caveat();
+        assert_eq!(caveat.is_some(), is_noted, "{flags}");
+    }
+}
