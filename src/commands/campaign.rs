@@ -165,7 +165,7 @@ impl Planned {
     }
 }
 
-fn engine_of(file: &ScenarioFile) -> Result<Engine> {
+pub fn engine_of(file: &ScenarioFile) -> Result<Engine> {
     let names = Vec::from_iter(Engine::value_variants().iter().map(Engine::to_string));
     let (names, given) = (names.join(" or "), quoted(file.engine()));
     let unknown = |_| file.engine_error(format!("engine must be {names}, not {given}"));

@@ -3,11 +3,14 @@ use std::time::Instant;
 
 use anyhow::Result;
 use clap::{Arg, ArgMatches, Command, FromArgMatches};
+use field_routing_campaign::{Overrides, ScenarioFile};
 use field_routing_scenario::{
-    Kind, Mover, Outcome, PRESETS, PROTOCOLS, SETTINGS, Setting, Settings,
+    Details, Error, Kind, Mover, Outcome, PRESETS, PROTOCOLS, SETTINGS, Setting, Settings,
 };
+use field_routing_simulate::{Outputs, Prepared};
 use field_routing_text_output as output;
 
+use super::campaign::engine_of;
 use super::messages::say;
 use crate::simulate::Engine;
 
@@ -15,13 +18,18 @@ use crate::simulate::Engine;
 #[derive(clap::Args)]
 #[command(args_override_self = true)]
 pub struct Args {
-    #[arg(long, value_enum, default_value_t = Engine::Graph)]
-    engine: Engine,
+    /// [default: graph, or that of --study]
+    #[arg(long, value_enum)]
+    engine: Option<Engine>,
 
-    /// Picks the movement and the traffic, as RngRun does in ns-3
-    #[arg(long, value_name = "N", default_value_t = 1)]
+    /// Take the settings from a scenario file, with its first protocol and swept values. Flags win
+    #[arg(long, value_name = "FILE.toml")]
+    study: Option<PathBuf>,
+
+    /// Picks the movement and the traffic, as RngRun does in ns-3 [default: 1, or the first of --study]
+    #[arg(long, value_name = "N")]
     #[arg(allow_negative_numbers = true)]
-    seed: u64,
+    seed: Option<u64>,
 
     /// Print the result as one line of JSON
     #[arg(long)]
@@ -30,6 +38,18 @@ pub struct Args {
     /// Write the positions, field and packet paths of the first minute of traffic, as JSON
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
+
+    /// Write the figures of each class of traffic, flow and node, as JSON
+    #[arg(long, value_name = "FILE")]
+    details: Option<PathBuf>,
+
+    /// Write what became of each packet
+    #[arg(long, value_name = "FILE.csv")]
+    packets: Option<PathBuf>,
+
+    /// In ns-3, write each node's frames to a pcap file whose name begins so
+    #[arg(long, value_name = "PREFIX")]
+    pcap: Option<PathBuf>,
 
     #[command(flatten)]
     settings: SettingFlags,
@@ -47,18 +67,26 @@ struct TimedOutcome {
 
 pub fn run(args: Args) -> Result<()> {
     let started = Instant::now();
-    let pairs = args.settings.0.iter();
-    let settings = Settings::from_pairs(pairs.map(|(name, text)| (*name, text.as_str())))?;
-    args.engine.check(&settings)?;
-    let prepared = field_routing_simulate::prepare(&settings, args.seed)?;
+    let (engine, settings, prepared) = prepare(&args)?;
     for warning in prepared.warnings {
         say(&format!("warning: {warning}"));
     }
     let given = args.settings.0.iter().map(|(name, _)| *name);
-    for note in settings.notes(given, args.engine.stage(prepared.mover)) {
+    for note in settings.notes(given, engine.stage(prepared.mover)) {
         say(&format!("note: {note}"));
     }
-    let outcome = args.engine.run(&prepared.plan, args.record.as_deref())?;
+    let shows_classes = !args.json && !settings.tables().is_empty();
+    let temporary = shows_classes
+        .then(tempfile::NamedTempFile::new)
+        .transpose()?;
+    let mut outputs = Outputs::default();
+    outputs.record = args.record;
+    outputs.details = args
+        .details
+        .or(temporary.as_ref().map(|file| file.path().to_owned()));
+    outputs.packets = args.packets;
+    outputs.pcap = args.pcap;
+    let outcome = engine.run_with(&prepared.plan, &outputs)?;
     if args.json {
         let wall_s = started.elapsed().as_secs_f64();
         let mobility_kind = match prepared.mover {
@@ -72,8 +100,63 @@ pub fn run(args: Args) -> Result<()> {
             wall_s,
         })
     } else {
-        output::print(&outcome.to_string())
+        // The user's own file may be a device, which cannot be read back.
+        let stored = outputs
+            .details
+            .filter(|path| shows_classes && path.is_file());
+        let json = stored.map(std::fs::read).transpose()?;
+        let details = json.map(|json| serde_json::from_slice(&json)).transpose()?;
+        output::print(&(outcome.to_string() + &details.as_ref().map_or_else(String::new, classes)))
     }
+}
+
+fn prepare(args: &Args) -> Result<(Engine, Settings, Prepared)> {
+    let flags = &args.settings.0;
+    let plan = |engine: Engine, settings: &Settings, seed| -> Result<_, Error> {
+        engine.check(settings)?;
+        let prepared = field_routing_simulate::prepare(settings, args.seed.unwrap_or(seed))?;
+        Ok((engine, settings.clone(), prepared))
+    };
+    let Some(path) = &args.study else {
+        let settings = Settings::from_pairs(flags.iter().map(|(name, text)| (*name, &**text)))?;
+        return Ok(plan(args.engine.unwrap_or(Engine::Graph), &settings, 1)?);
+    };
+    let overrides = Overrides {
+        engine: args.engine.map(|engine| engine.to_string()),
+        ..Overrides::default()
+    };
+    let file = ScenarioFile::read_for_one_run(path, &overrides)?;
+    let engine = engine_of(&file)?;
+    let planned = file.one_run(flags, |settings| plan(engine, settings, file.first_seed()))?;
+    if let point @ [_, ..] = &file.first_point()[..] {
+        say(&format!(
+            "note: of the sweep, this run takes {}",
+            point.join(", ")
+        ));
+    }
+    Ok(planned)
+}
+
+/// Returns a line on each class of traffic.
+fn classes(details: &Details) -> String {
+    let lines = details.traffic.iter().map(|class| {
+        let (name, figures) = (output::printable(&class.name), &class.figures);
+        let kind = if class.is_round_trip {
+            "round trip"
+        } else {
+            "delay"
+        };
+        let median = figures.median_delay_s;
+        let delay = median.map_or_else(String::new, |s| {
+            format!(", median {kind} {:.3} ms", s * 1e3)
+        });
+        let (delivered, offered) = (figures.delivered, figures.offered);
+        format!(
+            "{:<16} {name}: {delivered} of {offered} delivered{delay}\n",
+            "traffic"
+        )
+    });
+    lines.collect()
 }
 
 /// The settings given on the command line, which has a flag for each that there is.

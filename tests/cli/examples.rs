@@ -7,11 +7,17 @@ use crate::support::{Sandbox, assert_says};
 
 const TINY: &str = "nodes = 20\nwidth = 400\nheight = 400\nflows = 2\nwarmup = 3\nduration = 10\n";
 
-/// The file with its size replaced, swept or not.
+/// The file with its size replaced, swept or not. A study keeps its groups, and has all its traffic
+/// and events at once.
 fn shrink(text: &str) -> String {
     let key = |line: &str| line.split(' ').next().map(str::to_owned);
-    let is_replaced = |line: &&str| TINY.lines().any(|tiny| key(tiny) == key(line));
-    let kept = Vec::from_iter(text.lines().filter(|line| !is_replaced(line)));
+    let replaced = TINY.lines().chain(["start", "stop"]);
+    let is_replaced = |line: &&str| {
+        !line.starts_with("nodes = \"") && replaced.clone().any(|tiny| key(tiny) == key(line))
+    };
+    let is_time = |line: &str| line.starts_with("at = ") && !line.contains('[');
+    let kept = text.lines().filter(|line| !is_replaced(line));
+    let kept = Vec::from_iter(kept.map(|line| if is_time(line) { "at = 4" } else { line }));
     TINY.to_owned() + &kept.join("\n")
 }
 

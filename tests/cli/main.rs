@@ -10,6 +10,7 @@ mod figures;
 mod reproduce;
 mod simulate;
 mod size;
+mod studies;
 mod support;
 mod trace;
 mod usage;

@@ -4,9 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::PathBuf;
 
+use field_routing_scenario::{SEED_MARK, Settings};
 use serde::{Deserialize, Serialize};
 
-use crate::fingerprint::Build;
+use crate::files;
+use crate::fingerprint::{Build, digest_of};
 use crate::system::shell_word;
 
 /// A campaign lists every run that a scenario file asks for, and what the results depend on.
@@ -119,6 +121,21 @@ impl Campaign {
         let words = self.arguments(run).into_iter();
         let words = words.map(|word| shell_word(&word));
         format!("fieldsim {}", Vec::from_iter(words).join(" "))
+    }
+
+    /// The name under which a run is stored among those of its case. With a trace for each seed it
+    /// has that trace's digest, so that a further seed or a changed trace costs only its own run.
+    pub(crate) fn stem(&self, Run { case, seed }: Run) -> String {
+        let flags = &self.cases[case].flags;
+        if !flags.iter().any(|flag| flag.contains(SEED_MARK)) {
+            return seed.to_string();
+        }
+        let pairs = flags
+            .iter()
+            .filter_map(|flag| flag.strip_prefix("--")?.split_once('='));
+        let inputs = files::inputs(&Settings::from_pairs(pairs).unwrap_or_default(), seed);
+        let digests = Vec::from_iter(inputs.iter().map(|input| self.inputs.get(&input.path)));
+        format!("{seed}-{}", digest_of(&digests))
     }
 
     /// Whether every index points at something, as it may not in a file that was edited.

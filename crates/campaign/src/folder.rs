@@ -2,23 +2,31 @@
 //! share the folder.
 
 use std::fs::{self, File, Permissions};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use field_routing_scenario::Details;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempDir};
 
 use crate::campaign::{Campaign, Run};
 use crate::record::Record;
+use crate::scenario_file::Wishes;
 use crate::system::{self, IfBusy};
 
 const FORMAT_VERSION: u32 = 1;
 const MARKER: &str = "fieldsim-results.json";
 const CAMPAIGN: &str = "campaign.json";
 const RUNS: &str = "runs";
+/// The runs' further files lie apart from their records, which users' scripts read by pattern.
+const FURTHER: &str = "details";
+/// How the names of those files end.
+pub(crate) const DETAILS: &str = "json";
+pub(crate) const PACKETS: &str = "csv";
+const PCAP: &str = "pcap";
 const EARLIER: &str = "earlier";
 /// Locks, and files that are still being written.
 const WORK: &str = ".fieldsim-work";
@@ -31,8 +39,25 @@ pub mod outputs {
     pub const LATEX: &str = "summary.tex";
     pub const DIFFERENCES: &str = "differences.csv";
     pub const PLOTS: &str = "plots";
+    pub const TRAFFIC: &str = "traffic.csv";
+    pub const FLOWS: &str = "flows.csv";
+    pub const NODES: &str = "nodes.csv";
+    pub const PACKETS: &str = "packets.csv";
+    pub const PCAP: &str = "pcap.csv";
 
-    pub(super) const ALL: [&str; 6] = [REPORT, RUNS, SUMMARY, LATEX, DIFFERENCES, PLOTS];
+    pub(super) const ALL: [&str; 11] = [
+        REPORT,
+        RUNS,
+        SUMMARY,
+        LATEX,
+        DIFFERENCES,
+        PLOTS,
+        TRAFFIC,
+        FLOWS,
+        NODES,
+        PACKETS,
+        PCAP,
+    ];
 }
 
 #[derive(Serialize, Deserialize)]
@@ -178,6 +203,23 @@ impl Folder {
         read_json(&self.root.join(run_file(campaign, run, "json"))).ok()
     }
 
+    /// Returns a run's results by class, flow and node. Folders of earlier releases have none.
+    pub fn details(&self, campaign: &Campaign, run: Run) -> Option<Details> {
+        read_json(&self.root.join(further_file(campaign, run, DETAILS))).ok()
+    }
+
+    /// Returns the path of a run's CSV file of packets, if the campaign asks for it and it is there.
+    pub fn packets(&self, campaign: &Campaign, run: Run) -> Option<PathBuf> {
+        let path = self.root.join(further_file(campaign, run, PACKETS));
+        (path.exists() && Wishes::of(&campaign.source).packets).then_some(path)
+    }
+
+    /// Returns where within this folder a run's pcap files are, likewise.
+    pub fn pcap(&self, campaign: &Campaign, run: Run) -> Option<String> {
+        let name = further_file(campaign, run, PCAP);
+        (self.root.join(&name).exists() && Wishes::of(&campaign.source).pcap).then_some(name)
+    }
+
     /// Returns the positions, field and packet paths of the animated run.
     pub fn recording(&self, campaign: &Campaign) -> Option<serde_json::Value> {
         read_json(&self.root.join(recording_file(campaign))).ok()
@@ -189,12 +231,39 @@ impl Folder {
 
     /// Whether nothing more is wanted of a run. One that failed is not complete.
     pub(crate) fn is_complete(&self, campaign: &Campaign, run: Run) -> bool {
+        let wishes = Wishes::of(&campaign.source);
         self.has_result(campaign, run)
+            && (!wishes.packets || self.packets(campaign, run).is_some())
+            && (!wishes.pcap || self.pcap(campaign, run).is_some())
             && (run != campaign.animated_run() || self.recording(campaign).is_some())
     }
 
     pub(crate) fn store(&self, campaign: &Campaign, run: Run, record: &Record) -> Result<()> {
         self.write_json(run_file(campaign, run, "json"), record)
+    }
+
+    /// Keeps a temporary file that a run has written, under the name that ends in `ending`.
+    pub(crate) fn keep(
+        &self,
+        campaign: &Campaign,
+        run: Run,
+        ending: &str,
+        file: NamedTempFile,
+    ) -> Result<()> {
+        let name = further_file(campaign, run, ending);
+        self.persist(file, &name)
+            .with_context(|| self.cannot_write(name))
+    }
+
+    pub(crate) fn keep_pcap(&self, campaign: &Campaign, run: Run, files: &TempDir) -> Result<()> {
+        let name = further_file(campaign, run, PCAP);
+        let path = self.root.join(&name);
+        if path.exists() {
+            return Ok(());
+        }
+        (path.parent().map_or(Ok(()), fs::create_dir_all))
+            .and_then(|()| fs::rename(files, &path))
+            .with_context(|| self.cannot_write(name))
     }
 
     pub(crate) fn store_recording(&self, campaign: &Campaign, from: &Path) -> Result<()> {
@@ -228,21 +297,36 @@ impl Folder {
             .with_context(|| self.cannot_write(WORK))
     }
 
+    pub(crate) fn temporary_folder(&self) -> Result<TempDir> {
+        tempfile::tempdir_in(self.work_folder()?).with_context(|| self.cannot_write(WORK))
+    }
+
     pub(crate) fn write_json(&self, name: impl AsRef<Path>, value: &impl Serialize) -> Result<()> {
         self.write(name, (serde_json::to_string(value)? + "\n").as_bytes())
     }
 
     pub(crate) fn write(&self, name: impl AsRef<Path>, contents: &[u8]) -> Result<()> {
-        let path = self.root.join(&name);
-        let mut file = self.temporary_file()?;
-        let replace = || -> io::Result<()> {
-            file.write_all(contents)?;
-            file.as_file().sync_all()?;
-            path.parent().map_or(Ok(()), fs::create_dir_all)?;
-            file.persist(&path)?;
-            Ok(())
-        };
-        replace().with_context(|| self.cannot_write(name))
+        self.write_with(name, |out| out.write_all(contents))
+    }
+
+    /// Writes a file that may be too large for the memory.
+    pub fn write_with(
+        &self,
+        name: impl AsRef<Path>,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        let mut out = BufWriter::new(self.temporary_file()?);
+        fill(&mut out)
+            .and_then(|()| self.persist(out.into_inner()?, &name))
+            .with_context(|| self.cannot_write(name))
+    }
+
+    fn persist(&self, file: NamedTempFile, name: impl AsRef<Path>) -> io::Result<()> {
+        let path = self.root.join(name);
+        file.as_file().sync_all()?;
+        path.parent().map_or(Ok(()), fs::create_dir_all)?;
+        file.persist(&path)?;
+        Ok(())
     }
 
     fn cannot_write(&self, name: impl AsRef<Path>) -> String {
@@ -252,7 +336,12 @@ impl Folder {
 
 fn run_file(campaign: &Campaign, run: Run, extension: &str) -> String {
     let key = &campaign.cases[run.case].key;
-    format!("{RUNS}/{key}/{}.{extension}", run.seed)
+    format!("{RUNS}/{key}/{}.{extension}", campaign.stem(run))
+}
+
+fn further_file(campaign: &Campaign, run: Run, extension: &str) -> String {
+    let key = &campaign.cases[run.case].key;
+    format!("{FURTHER}/{key}/{}.{extension}", campaign.stem(run))
 }
 
 fn recording_file(campaign: &Campaign) -> String {

@@ -21,6 +21,7 @@
 //! ```
 
 mod campaign;
+mod files;
 mod fingerprint;
 mod folder;
 mod process;

@@ -10,10 +10,11 @@ use anyhow::{Context, Result};
 
 use crate::campaign::{Campaign, Run};
 use crate::fingerprint::Watch;
-use crate::folder::Folder;
+use crate::folder::{DETAILS, Folder, PACKETS};
 use crate::process;
 use crate::progress::Progress;
 use crate::record::{Ending, Record};
+use crate::scenario_file::Wishes;
 use crate::system::IfBusy;
 
 impl Campaign {
@@ -119,8 +120,32 @@ impl Runner<'_> {
         if let Some(file) = &recording {
             command.arg("--record").arg(file.path());
         }
+        let wishes = Wishes::of(&self.campaign.source);
+        let mut files = Vec::new();
+        for (flag, name, is_wanted) in [
+            ("--details", DETAILS, true),
+            ("--packets", PACKETS, wishes.packets),
+        ] {
+            if is_wanted {
+                let file = self.folder.temporary_file()?;
+                command.arg(flag).arg(file.path());
+                files.push((name, file));
+            }
+        }
+        let pcap = (wishes.pcap.then(|| self.folder.temporary_folder())).transpose()?;
+        if let Some(folder) = &pcap {
+            command.arg("--pcap").arg(folder.path().join("node"));
+        }
         let ending = process::simulate(command, self.time_limit).context("cannot start a run")?;
         self.watch.ensure_unchanged()?;
+        if let Ending::Done { .. } = ending {
+            for (name, file) in files {
+                self.folder.keep(self.campaign, run, name, file)?;
+            }
+            if let Some(folder) = &pcap {
+                self.folder.keep_pcap(self.campaign, run, folder)?;
+            }
+        }
         if let (Some(file), Ending::Done { .. }) = (&recording, &ending) {
             self.folder.store_recording(self.campaign, file.path())?;
         }

@@ -1,7 +1,7 @@
 //! The CSV files. They hold no timing and no path, so a repeated campaign gives the same bytes.
 
 use anyhow::Result;
-use field_routing_campaign::Level;
+use field_routing_campaign::{Campaign, Level};
 use field_routing_figures::stats::{self, Estimate};
 use field_routing_text_output::{self as output, Cell};
 
@@ -66,25 +66,34 @@ fn document(
     columns: &[&str],
     rows: impl Iterator<Item = (usize, Vec<Cell>)>,
 ) -> Result<String> {
-    let campaign = results.campaign;
-    let mut leading = vec!["protocol".to_owned()];
+    let header = header(results.campaign, columns);
+    let rows = rows.map(|(case, cells)| [leading_cells(results.campaign, case), cells].concat());
+    output::csv(
+        &Vec::from_iter(header.iter().map(String::as_str)),
+        &Vec::from_iter(rows),
+    )
+}
+
+/// Names the [`leading_cells`], and then the `columns`.
+pub fn header(campaign: &Campaign, columns: &[&str]) -> Vec<String> {
+    let mut header = vec!["protocol".to_owned()];
     for axis in &campaign.axes {
         let mut name = axis.name.clone();
-        while leading.contains(&name) || columns.contains(&name.as_str()) {
+        while header.contains(&name) || columns.contains(&name.as_str()) {
             name.insert_str(0, "sweep_");
         }
-        leading.push(name);
+        header.push(name);
     }
-    let mut header = Vec::from_iter(leading.iter().map(String::as_str));
-    header.extend(columns);
+    header.extend(columns.iter().map(|&name| name.to_owned()));
+    header
+}
 
-    let rows = rows.map(|(case, cells)| {
-        let protocol = campaign.protocols[campaign.cases[case].protocol].as_str();
-        let levels = campaign.levels(case).map(|(_, level)| match level {
-            Level::Number(number) => Cell::from(*number),
-            Level::Text(text) => Cell::from(text.as_str()),
-        });
-        [vec![protocol.into()], levels.collect(), cells].concat()
+/// Returns the protocol and the swept values of a case.
+pub fn leading_cells(campaign: &Campaign, case: usize) -> Vec<Cell> {
+    let protocol = campaign.protocols[campaign.cases[case].protocol].as_str();
+    let levels = campaign.levels(case).map(|(_, level)| match level {
+        Level::Number(number) => Cell::from(*number),
+        Level::Text(text) => Cell::from(text.as_str()),
     });
-    output::csv(&header, &Vec::from_iter(rows))
+    [protocol.into()].into_iter().chain(levels).collect()
 }

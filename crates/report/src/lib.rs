@@ -16,6 +16,7 @@
 #![forbid(unsafe_code)]
 
 mod csv;
+mod details_csv;
 mod effects;
 mod held;
 mod html;
@@ -66,6 +67,7 @@ pub fn publish(campaign: &Campaign, folder: &Folder) -> Result<()> {
         files.push((name("pdf"), drawing.to_pdf()?));
     }
     folder.publish_bytes(campaign, &files)?;
+    details_csv::write(campaign, folder)?;
 
     let mut text = format!("{}\n\n{}", summary::MEANS, means.to_text());
     if let Some((caption, table)) = summary::differences(&results) {

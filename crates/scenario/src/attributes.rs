@@ -79,6 +79,9 @@ const TUNED: &[(&str, &str)] = &[
 const OURS_IN_NS3: &str =
     "Port MeshBase MeshMask GroupBase GroupMask FlowMonitorRefresh VanishTimeout";
 
+/// Both OLSR and our routing protocols have an attribute of this name.
+const WILLINGNESS: &str = "Willingness";
+
 fn lists(names: &str, name: &str) -> bool {
     names.split(' ').any(|listed| listed == name)
 }
@@ -118,9 +121,25 @@ impl Protocol {
     pub fn why_ignores(self, attribute: &str) -> Option<String> {
         let ignores = match STOCK.iter().find(|(name, _)| *name == self.untuned()) {
             Some((_, own)) => !lists(own, attribute) && is_known_attribute(attribute),
+            None if attribute == WILLINGNESS && !self.family.sits_on_link_layer() => false,
             None => self.family != Family::Stock && is_stock(attribute),
         };
         ignores.then(|| format!("{self} has no such attribute"))
+    }
+
+    /// Works as [`Self::why_ignores`] does, and tells OLSR's `Willingness` from ours by its value.
+    #[doc(hidden)]
+    pub fn why_ignores_value(self, attribute: &str, text: &str) -> Option<String> {
+        let is_olsr = self.untuned() == "olsr";
+        self.why_ignores(attribute).or_else(|| {
+            let kind = match text.parse::<f64>() {
+                _ if attribute != WILLINGNESS || self.is_custom() => return None,
+                Ok(_) if is_olsr => "a word such as low",
+                Err(_) if !is_olsr => "a number from 0 to 1",
+                _ => return None,
+            };
+            Some(format!("{self} takes {kind}"))
+        })
     }
 }
 
@@ -129,7 +148,8 @@ impl Settings {
     pub fn applied_attributes(&self) -> impl Iterator<Item = (&str, &str)> {
         let tuned = TUNED.iter().filter(|(name, _)| *name == self.protocol.name);
         let given = self.attributes.0.iter();
-        let given = given.filter(|(name, _)| self.protocol.why_ignores(name).is_none());
+        let given =
+            given.filter(|(name, text)| self.protocol.why_ignores_value(name, text).is_none());
         (tuned.flat_map(|(_, pairs)| pairs.split(' ').filter_map(|pair| pair.split_once('='))))
             .chain(given.map(|(name, text)| (name.as_str(), text.as_str())))
     }

@@ -139,7 +139,8 @@ impl Settings {
     pub fn without_ignored(&self, stage: Stage) -> Self {
         let preset = Self::preset(&self.scenario).unwrap_or_default();
         let mut rest = self.clone();
-        (rest.attributes.0).retain(|(name, _)| self.protocol.why_ignores(name).is_none());
+        (rest.attributes.0)
+            .retain(|(name, text)| self.protocol.why_ignores_value(name, text).is_none());
         for (name, _) in NEEDS {
             if let Some(text) = self.why_ignored(name, stage).and(preset.get(name)) {
                 let set = rest.set_field(name, &text);
@@ -155,7 +156,8 @@ impl Settings {
             .into_iter()
             .map(|name| (name, self.why_ignored(name, stage)));
         let attributes = self.attributes.0.iter();
-        let attributes = attributes.map(|(name, _)| (&**name, self.protocol.why_ignores(name)));
+        let attributes =
+            attributes.map(|(name, text)| (&**name, self.protocol.why_ignores_value(name, text)));
         let mut notes =
             Vec::from_iter(settings.filter_map(|(name, cause)| Some(no_effect(name, &cause?))));
         notes.extend(attributes.filter_map(|(name, cause)| Some(no_effect(name, &cause?))));

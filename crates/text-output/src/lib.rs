@@ -130,6 +130,16 @@ pub fn csv(header: &[&str], rows: &[Vec<Cell>]) -> Result<String> {
     Ok(String::from_utf8(bytes)?)
 }
 
+/// Makes one row of CSV, without the end of its line.
+pub fn csv_line(cells: &[Cell]) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    let mut writer = CsvWriter(csv::Writer::from_writer(&mut bytes));
+    writer.row(cells)?;
+    writer.finish()?;
+    bytes.pop();
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
+
 /// Writes a CSV document row by row, for one that may not fit in memory.
 pub struct CsvWriter<W: Write>(csv::Writer<W>);
 

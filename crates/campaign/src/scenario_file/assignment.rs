@@ -1,22 +1,31 @@
 //! The lines of a scenario file that give a setting its value.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use field_routing_scenario::{Error, Kind, SETTINGS, Setting, Settings, is_known_attribute};
+use field_routing_scenario::{Error, Kind, Part, SETTINGS, Setting, Settings, is_known_attribute};
 use field_routing_text_input::{did_you_mean, quoted};
-use field_routing_traces::Source;
 
 use super::document::{Entry, Fault, Parsed};
+use super::tables::{self, Owner, Slot};
+use crate::files::map_files;
 
 pub(super) const ATTRIBUTES: &str = "attributes";
 pub(super) const PROTOCOL: &str = "protocol";
+/// The setting that a file gives as `[[group]]`, `[[traffic]]` and `[[event]]`.
+const TABLES: &str = "tables";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Target {
     Setting(&'static str),
     /// One of the names within the setting `attributes`.
     Attribute(String),
+    /// `path` is as a sweep spells it: `group.drones.count`.
+    Table {
+        owner: Owner,
+        slot: Slot,
+        path: String,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -30,7 +39,7 @@ impl Target {
     pub fn name(&self) -> &str {
         match self {
             Self::Setting(name) => name,
-            Self::Attribute(name) => name,
+            Self::Attribute(name) | Self::Table { path: name, .. } => name,
         }
     }
 
@@ -38,6 +47,19 @@ impl Target {
         match self {
             Self::Setting(name) => name,
             Self::Attribute(_) => ATTRIBUTES,
+            Self::Table { .. } => TABLES,
+        }
+    }
+
+    /// Returns the attribute that it is, for all nodes or for a group.
+    pub fn attribute(&self) -> Option<&str> {
+        match self {
+            Self::Attribute(name)
+            | Self::Table {
+                slot: Slot::Attribute(name),
+                ..
+            } => Some(name),
+            _ => None,
         }
     }
 }
@@ -45,7 +67,12 @@ impl Target {
 /// The setting that a key names. `other_keys` are those that could also stand there.
 pub(super) fn setting_of(entry: Entry, other_keys: &[&str]) -> Parsed<&'static Setting> {
     let names = SETTINGS.iter().map(|setting| setting.name);
-    Setting::named(entry.key).ok_or_else(|| {
+    let names = (Part::ALL.map(Part::name).into_iter()).chain(names.filter(|&name| name != TABLES));
+    let setting = Setting::named(entry.key).filter(|setting| setting.name != TABLES);
+    setting.ok_or_else(|| {
+        if let Some(part) = Part::taking(entry.key) {
+            return entry.fault(format!("{} belongs in a [[{part}]] table", entry.key));
+        }
         let hint = did_you_mean(entry.key, other_keys.iter().copied().chain(names));
         entry.fault(format!("unknown key {}{hint}", quoted(entry.key)))
     })
@@ -69,6 +96,11 @@ pub(super) fn read_shared(entry: Entry, other_keys: &[&str]) -> Parsed<Vec<Assig
 }
 
 pub(super) fn read(entry: Entry, other_keys: &[&str]) -> Parsed<Vec<Assignment>> {
+    if let Some(part) = Part::named(entry.key) {
+        let changes = tables::changes(part, entry)?.into_iter();
+        let each = changes.map(|(owner, change)| owner.read(change));
+        return Ok(each.collect::<Parsed<Vec<_>>>()?.concat());
+    }
     let setting = setting_of(entry, other_keys)?;
     if entry.value.is_array() {
         let key = entry.key;
@@ -100,7 +132,7 @@ pub(super) fn read(entry: Entry, other_keys: &[&str]) -> Parsed<Vec<Assignment>>
 }
 
 /// A table, or the text that the flag takes.
-fn read_attributes(entry: Entry) -> Parsed<Vec<Assignment>> {
+pub(super) fn read_attributes(entry: Entry) -> Parsed<Vec<Assignment>> {
     if let Some(table) = entry.table() {
         return table.into_iter().map(read_attribute).collect();
     }
@@ -158,50 +190,50 @@ impl Stack<'_> {
                 set.map_err(|error| Fault::at(each.offset, error.to_string()))?;
             }
         }
-        for (name, path) in files(&settings) {
-            let path = base.join(path);
-            let set = settings.set(name, &path.to_string_lossy());
-            set.map_err(|error| self.blame(&error))?;
-        }
 
         // A protocol's runs do not depend on the attributes of others, so a sweep shares them.
         let protocol = settings.protocol;
+        let applied = self.all().enumerate().filter(|&(place, each)| {
+            each.target.attribute().is_none_or(|name| {
+                let is_for_custom =
+                    self.has_custom && place < self.shared.len() && !is_known_attribute(name);
+                protocol.why_ignores_value(name, &each.text).is_none()
+                    && (protocol.is_custom() || !is_for_custom)
+            })
+        });
+        let applied = Vec::from_iter(applied.map(|(_, each)| each));
         let mut attributes: BTreeMap<_, _> = settings.attributes.0.drain(..).collect();
-        for (place, Assignment { target, text, .. }) in self.all().enumerate() {
-            let Target::Attribute(name) = target else {
-                continue;
-            };
-            let is_for_custom =
-                self.has_custom && place < self.shared.len() && !is_known_attribute(name);
-            if protocol.why_ignores(name).is_none() && (protocol.is_custom() || !is_for_custom) {
+        for Assignment { target, text, .. } in &applied {
+            if let Target::Attribute(name) = target {
                 attributes.insert(name.clone(), text.clone());
             }
         }
         settings.attributes.0.extend(attributes);
-        Ok(settings)
+        tables::assemble(applied.into_iter(), &mut settings)?;
+        Ok(map_files(&settings, |_, path| {
+            base.join(path).display().to_string()
+        }))
     }
 
     /// Puts an error on the line that set the value at fault, or else one that the error names.
     pub fn blame(&self, error: &Error) -> Fault {
-        let cause = error.to_string();
+        let (cause, setting) = (error.to_string(), error.setting());
         let last = |fits: &dyn Fn(&Target) -> bool| self.all().rfind(|each| fits(&each.target));
         let words: Vec<&str> = cause.split(|c: char| !c.is_alphanumeric()).collect();
         // An error about an attribute names it first, and may then suggest others.
-        let attribute =
-            |word: &&str| last(&|target| *target == Target::Attribute((*word).to_owned()));
-        let culprit = last(&|target| target.name() == error.setting())
+        let attribute = |word: &&str| {
+            last(&|target| {
+                target.attribute() == Some(word) && target.name() == format!("{setting}.{word}")
+            })
+            .or_else(|| last(&|target| *target == Target::Attribute((*word).to_owned())))
+        };
+        let table = setting.rfind('.').map(|dot| &setting[..=dot]);
+        let culprit = last(&|target| target.name() == setting)
             .or_else(|| words.iter().find_map(attribute))
+            .or_else(|| last(&|target| Some(target.name()) == table))
             .or_else(|| last(&|target| words.contains(&target.name())))
+            .or_else(|| last(&|target| setting == TABLES && target.setting() == TABLES))
             .unwrap_or(self.own[0]);
         Fault::at(culprit.offset, cause)
     }
-}
-
-/// The settings that name a file, with that file.
-pub(super) fn files(settings: &Settings) -> Vec<(&'static str, PathBuf)> {
-    let names = SETTINGS.iter().filter(|setting| setting.is_path());
-    let values = names.filter_map(|setting| Some((setting.name, settings.get(setting.name)?)));
-    let named =
-        values.filter(|(_, value)| !value.is_empty() && Source::parse(value).file().is_some());
-    named.map(|(name, value)| (name, value.into())).collect()
 }

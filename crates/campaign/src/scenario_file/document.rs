@@ -1,5 +1,6 @@
 //! TOML values that know where they stand in their file.
 
+use serde_json::Value;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use toml_parser::lexer::TokenKind;
@@ -9,6 +10,9 @@ use field_routing_text_input::{quoted, typing_hint};
 use crate::campaign::Level;
 
 const LONGEST_NAME: usize = 200;
+
+/// The offset of what does not stand in the file, as it comes from a flag.
+pub(super) const NOWHERE: usize = usize::MAX;
 
 /// What is wrong, and at which byte.
 #[derive(Debug)]
@@ -22,7 +26,7 @@ pub(super) type Parsed<T> = Result<T, Fault>;
 impl Fault {
     pub fn at(offset: usize, cause: impl Into<String>) -> Self {
         Self {
-            offset: Some(offset),
+            offset: Some(offset).filter(|&offset| offset != NOWHERE),
             cause: cause.into(),
         }
     }
@@ -159,7 +163,25 @@ impl<'a> Entry<'a> {
             (Some(number), _) => Ok(Level::Number(number)),
             (None, Some(text)) if text.is_empty() => Ok(Level::Text("none".to_owned())),
             (None, Some(text)) => self.checked_name(&text).map(Level::Text),
+            (None, None) if self.value.is_array() => self
+                .checked_name(&self.json()?.to_string())
+                .map(Level::Text),
             (None, None) => Err(self.not_a("text or a number")),
+        }
+    }
+
+    /// Text, a number, a switch or a list of those.
+    pub fn json(&self) -> Parsed<Value> {
+        match self.value {
+            DeValue::String(_) => Ok(self.text()?.into()),
+            DeValue::Boolean(switch) => Ok((*switch).into()),
+            DeValue::Array(_) => self.list("a list")?.iter().map(Self::json).collect(),
+            _ => match self.number() {
+                // So that 3.0 and 3 are the same run.
+                Some(number) if number == f64::from(number as i32) => Ok((number as i32).into()),
+                Some(number) => Ok(number.into()),
+                None => Err(self.not_a("text, a finite number or a list")),
+            },
         }
     }
 

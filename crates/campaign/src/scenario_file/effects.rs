@@ -27,9 +27,15 @@ impl ScenarioFile {
         for (axis, sweep) in contents.sweeps.iter().enumerate() {
             let swept = Vec::from_iter(sweep.assignments());
             let is_reached = |staged: &&Staged| sweep.only.is_none_or(|it| it == staged.0.protocol);
-            if sweep.variants.len() > 1 && !changes_a_run(axis, &cases) {
-                let causes = ignored_by_all(&swept, cases.iter().filter(is_reached)).into_iter();
-                let mut causes = Vec::from_iter(causes.map(|(_, cause)| cause));
+            let causes = ignored_by_all(&swept, cases.iter().filter(is_reached));
+            // A table's text changes even where the key in it has no effect.
+            let is_in_vain = |each: &&Assignment| {
+                matches!(each.target, Target::Table { .. })
+                    && causes.iter().any(|(name, _)| *name == each.target.name())
+            };
+            let are_all_in_vain = !swept.is_empty() && swept.iter().all(is_in_vain);
+            if sweep.variants.len() > 1 && (are_all_in_vain || !changes_a_run(axis, &cases)) {
+                let mut causes = Vec::from_iter(causes.into_iter().map(|(_, cause)| cause));
                 causes.dedup();
                 if causes.is_empty() {
                     causes.push("its values are alike, or each protocol has its own".to_owned());
@@ -68,8 +74,8 @@ impl ScenarioFile {
                 .filter(|protocol| protocol.untuned() != protocol.name && protocols.len() > 1);
             let reaches = |each: &&Assignment| {
                 let mut own = entry.assignments.iter().chain(self.swept_for(Some(index)));
-                matches!(&each.target, Target::Attribute(name) if is_known_attribute(name)
-                    && tuned.is_some_and(|tuned| tuned.why_ignores(name).is_none()))
+                matches!(each.target.attribute(), Some(name) if is_known_attribute(name)
+                    && tuned.is_some_and(|tuned| tuned.why_ignores_value(name, &each.text).is_none()))
                     && own.all(|own| own.target != each.target)
             };
             let label = &entry.label;
@@ -119,11 +125,13 @@ fn ignored_by_all<'a, 'b>(
     cases: impl IntoIterator<Item = &'a Staged, IntoIter: Clone>,
 ) -> BTreeSet<(&'b str, String)> {
     let cases = cases.into_iter();
-    let with_causes = |&Assignment { target, .. }: &&'b Assignment| {
-        let causes = cases.clone().map(|(_, settings, stage)| match target {
-            Target::Setting(name) => settings.why_ignored(name, *stage),
-            Target::Attribute(name) => settings.protocol.why_ignores(name),
-        });
+    let with_causes = |&Assignment { target, text, .. }: &&'b Assignment| {
+        let causes = cases
+            .clone()
+            .map(|(_, settings, stage)| match target.attribute() {
+                None => settings.why_ignored(target.name(), *stage),
+                Some(name) => settings.protocol.why_ignores_value(name, text),
+            });
         let causes: BTreeSet<String> = causes.collect::<Option<_>>()?;
         Some((target.name(), Vec::from_iter(causes).join("; ")))
     };

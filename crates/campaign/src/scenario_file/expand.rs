@@ -3,15 +3,16 @@
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use field_routing_scenario::{Error, Family, Protocol, SETTINGS, Settings};
 
 use super::ScenarioFile;
-use super::assignment::{self, Stack};
+use super::assignment::Stack;
 use super::variants::{Sweep, labels};
 use crate::campaign::{Axis, Campaign, Case};
+use crate::files::{self, Input, is_seeded, map_files};
 use crate::fingerprint::{Build, Watch, digest_of};
 
 type Warning = Option<String>;
@@ -31,7 +32,7 @@ impl ScenarioFile {
         let contents = &self.contents;
         let mut checker = Checker {
             simulator: &simulator,
-            seed: contents.seeds[0],
+            seeds: &contents.seeds,
             rehearsed: HashMap::new(),
         };
         let checked = self.cases(&mut |settings| checker.check(settings))?;
@@ -40,7 +41,14 @@ impl ScenarioFile {
         let mut inputs = BTreeMap::new();
         let mut cases = Vec::new();
         for (mut case, settings) in checked.iter().cloned() {
-            let values = identifying_values(&settings, &mut inputs, watch)?;
+            for (_, files) in inputs_by_seed(&settings, &contents.seeds) {
+                for Input { path, .. } in files {
+                    if !inputs.contains_key(&path) {
+                        inputs.insert(path.clone(), watch.digest(&path)?);
+                    }
+                }
+            }
+            let values = identifying_values(&settings, &inputs);
             case.key = digest_of(&(&simulator.build.digest, &contents.engine, values));
             cases.push(case);
         }
@@ -72,30 +80,11 @@ impl ScenarioFile {
         &self,
         check: &mut dyn FnMut(&Settings) -> Result<(), Error>,
     ) -> Result<Vec<(Case, Settings)>> {
-        let contents = &self.contents;
-        let path = std::path::absolute(&self.path)?;
-        let base = path.parent().unwrap_or(&path);
-        let base = fs::canonicalize(base).unwrap_or_else(|_| base.to_owned());
-        let names = contents
-            .protocols
-            .iter()
-            .map(|entry| &entry.assignments[0].text);
-        let has_custom = names
-            .filter_map(|name| Protocol::named(name))
-            .any(Protocol::is_custom);
+        let (contents, base) = (&self.contents, self.base()?);
         let mut cases = Vec::new();
         for point in points(&contents.sweeps) {
-            for (protocol, entry) in contents.protocols.iter().enumerate() {
-                let swept_for = |only| {
-                    (contents.sweeps.iter().zip(&point))
-                        .filter(move |(sweep, _)| sweep.only == only)
-                        .flat_map(|(sweep, &level)| &sweep.variants[level].assignments)
-                };
-                let stack = Stack {
-                    shared: contents.shared.iter().chain(swept_for(None)).collect(),
-                    own: Vec::from_iter(entry.assignments.iter().chain(swept_for(Some(protocol)))),
-                    has_custom,
-                };
+            for protocol in 0..contents.protocols.len() {
+                let stack = self.stack(Some(protocol), &point);
                 let settings = stack.settings(&base).map_err(|fault| self.error(fault))?;
                 check(&settings).map_err(|error| self.error(stack.blame(&error)))?;
                 let case = Case {
@@ -108,6 +97,40 @@ impl ScenarioFile {
             }
         }
         Ok(cases)
+    }
+
+    /// The folder from which the file's relative paths start.
+    pub(super) fn base(&self) -> Result<PathBuf> {
+        let path = std::path::absolute(&self.path)?;
+        let base = path.parent().unwrap_or(&path);
+        Ok(fs::canonicalize(base).unwrap_or_else(|_| base.to_owned()))
+    }
+
+    /// All that the file says of a point of the sweep, and of one of its protocols.
+    pub(super) fn stack(&self, protocol: Option<usize>, point: &[usize]) -> Stack<'_> {
+        let contents = &self.contents;
+        let swept_for = |only| {
+            (contents.sweeps.iter().zip(point))
+                .filter(move |(sweep, _)| sweep.only == only)
+                .flat_map(|(sweep, &level)| &sweep.variants[level].assignments)
+        };
+        let own = |index: usize| {
+            contents.protocols[index]
+                .assignments
+                .iter()
+                .chain(swept_for(Some(index)))
+        };
+        let names = contents
+            .protocols
+            .iter()
+            .map(|entry| &entry.assignments[0].text);
+        Stack {
+            shared: contents.shared.iter().chain(swept_for(None)).collect(),
+            own: protocol.into_iter().flat_map(own).collect(),
+            has_custom: names
+                .filter_map(|name| Protocol::named(name))
+                .any(Protocol::is_custom),
+        }
     }
 }
 
@@ -122,47 +145,59 @@ fn points(sweeps: &[Sweep]) -> Vec<Vec<usize>> {
 
 struct Checker<'a> {
     simulator: &'a Simulator<'a>,
-    seed: u64,
-    /// By the flags of the settings, protocol aside.
-    rehearsed: HashMap<Vec<String>, Warning>,
+    seeds: &'a [u64],
+    /// By the flags of the settings, protocol aside, and the seed.
+    rehearsed: HashMap<(Vec<String>, u64), Warning>,
 }
 
 impl Checker<'_> {
     fn check(&mut self, settings: &Settings) -> Result<(), Error> {
         settings.validate()?;
         (self.simulator.check)(settings)?;
-        for (name, path) in &assignment::files(settings) {
-            if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-                let cause = format!("{} is not a file that each run can read", path.display());
-                return Err(Error::new(name, cause));
-            }
-        }
         let world = Settings {
             protocol: Settings::default().protocol,
             attributes: Default::default(),
             ..settings.clone()
         };
-        if let Entry::Vacant(entry) = self.rehearsed.entry(world.to_flags()) {
-            entry.insert((self.simulator.rehearse)(settings, self.seed)?);
+        for (seed, files) in inputs_by_seed(settings, self.seeds) {
+            for Input { key, path, .. } in files {
+                if fs::metadata(&path).is_ok_and(|metadata| !metadata.is_file()) {
+                    let cause = format!("{} is not a file that each run can read", path.display());
+                    return Err(Error::new(&key, cause));
+                }
+            }
+            if let Entry::Vacant(entry) = self.rehearsed.entry((world.to_flags(), seed)) {
+                entry.insert((self.simulator.rehearse)(settings, seed)?);
+            }
         }
         Ok(())
     }
 }
 
-/// Every setting's value. A file stands for its name and contents, wherever it lies.
+/// The files of the first seed, and of every other if they differ.
+fn inputs_by_seed(settings: &Settings, seeds: &[u64]) -> Vec<(u64, Vec<Input>)> {
+    let differ = (files::inputs(settings, seeds[0]).iter()).any(|input| input.is_seeded);
+    let seeds = if differ { seeds } else { &seeds[..1] };
+    Vec::from_iter(
+        seeds
+            .iter()
+            .map(|&seed| (seed, files::inputs(settings, seed))),
+    )
+}
+
+/// Every setting's value. A file stands for its name and contents, wherever it lies. Those of a
+/// file for each seed are in the name of the stored run.
 fn identifying_values(
     settings: &Settings,
-    inputs: &mut BTreeMap<PathBuf, String>,
-    watch: &mut Watch,
-) -> Result<BTreeMap<&'static str, Option<String>>> {
-    let names = SETTINGS.iter().map(|setting| setting.name);
-    let mut values: BTreeMap<_, _> = names.map(|name| (name, settings.get(name))).collect();
-    for (name, path) in assignment::files(settings) {
-        if !inputs.contains_key(&path) {
-            inputs.insert(path.clone(), watch.digest(&path)?);
+    inputs: &BTreeMap<PathBuf, String>,
+) -> BTreeMap<&'static str, Option<String>> {
+    let settings = map_files(settings, |key, text| {
+        let name = Path::new(text).file_name().unwrap_or_default().display();
+        match is_seeded(key, text) {
+            true => name.to_string(),
+            false => format!("{name} {}", inputs[Path::new(text)]),
         }
-        let file_name = path.file_name().unwrap_or_default().display();
-        values.insert(name, Some(format!("{file_name} {}", inputs[&path])));
-    }
-    Ok(values)
+    });
+    let names = SETTINGS.iter().map(|setting| setting.name);
+    names.map(|name| (name, settings.get(name))).collect()
 }

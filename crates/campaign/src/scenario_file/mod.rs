@@ -4,12 +4,15 @@ mod assignment;
 mod document;
 mod effects;
 mod expand;
+mod one_run;
+mod tables;
 mod variants;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use field_routing_scenario::{Part, Protocol};
 use field_routing_text_input::{InputError, read_to_string};
 
 use assignment::Assignment;
@@ -37,6 +40,30 @@ const KEYS: &[&str] = &[
     "timeLimit",
     "sweep",
 ];
+
+/// These keys ask for further files of each run. An axis may have one of their names.
+const WISHES: [&str; 2] = ["packets", "pcap"];
+
+/// Says which files each run must leave beside its result.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Wishes {
+    pub packets: bool,
+    pub pcap: bool,
+}
+
+impl Wishes {
+    /// Takes the text of a scenario file that has been checked.
+    pub fn of(source: &str) -> Self {
+        if !WISHES.iter().any(|key| source.contains(key)) {
+            return Self::default();
+        }
+        let text = document::without_semicolons(source);
+        let table = document::parse(&text).ok();
+        let is_on = |key: &str| table.as_ref()?.get(key)?.get_ref().as_bool();
+        let [packets, pcap] = WISHES.map(|key| is_on(key) == Some(true));
+        Self { packets, pcap }
+    }
+}
 
 /// Holds what the command line puts in place of the file's own values.
 #[derive(Clone, Debug, Default)]
@@ -75,7 +102,17 @@ impl ScenarioFile {
 
     /// Messages name `path`, and relative paths in `text` start from its folder.
     pub fn parse(path: &Path, text: &str, overrides: &Overrides) -> Result<Self, InputError> {
-        let contents = Contents::parse(text, overrides);
+        Self::parse_with(path, text, overrides, None)
+    }
+
+    /// `unlisted` is the protocol of a file that lists none.
+    fn parse_with(
+        path: &Path,
+        text: &str,
+        overrides: &Overrides,
+        unlisted: Option<Protocol>,
+    ) -> Result<Self, InputError> {
+        let contents = Contents::parse(text, overrides, unlisted);
         Ok(Self {
             contents: contents.map_err(|fault| locate(path, text, fault))?,
             path: path.to_owned(),
@@ -117,21 +154,37 @@ fn locate(path: &Path, text: &str, Fault { offset, cause }: Fault) -> InputError
 }
 
 impl Contents {
-    fn parse(text: &str, overrides: &Overrides) -> Parsed<Self> {
+    fn parse(text: &str, overrides: &Overrides, unlisted: Option<Protocol>) -> Parsed<Self> {
         let text = document::without_semicolons(text);
         let table = document::parse(&text)?;
+        let keys = [KEYS, &WISHES].concat();
         let (own, settings): (Vec<_>, Vec<_>) =
-            (document::entries(&table).into_iter()).partition(|entry| KEYS.contains(&entry.key));
+            (document::entries(&table).into_iter()).partition(|entry| keys.contains(&entry.key));
         let get = |key: &str| own.iter().copied().find(|entry| entry.key == key);
 
-        let shared = assignment::read_all(settings, |entry| assignment::read_shared(entry, KEYS))?;
-        let protocols = variants::read_protocols(get("protocols").ok_or_else(|| {
-            Fault::of_file("no protocols; add a line such as protocols = [\"fdmr\", \"hop\"]")
-        })?)?;
+        let shared = assignment::read_all(settings, |entry| match Part::named(entry.key) {
+            Some(part) => tables::declare(part, entry),
+            None => assignment::read_shared(entry, &keys),
+        })?;
+        let protocols = match (get("protocols"), unlisted) {
+            (Some(entry), _) => variants::read_protocols(entry)?,
+            (None, Some(protocol)) => vec![Variant::unlisted(protocol)],
+            (None, None) => {
+                let advice =
+                    "add a line such as protocols = [\"fdmr\", \"hop\"] above the first table";
+                return Err(Fault::of_file(format!("no protocols; {advice}")));
+            }
+        };
         let sweeps = get("sweep").map(|entry| variants::read_sweeps(entry, KEYS, &protocols));
         let sweeps = sweeps.transpose()?.unwrap_or_default();
         let engine = get("engine").map(|entry| entry.text()).transpose()?;
         let engine = overrides.engine.as_deref().or(engine);
+        for wish in WISHES.into_iter().filter_map(get) {
+            let is_on = (wish.value.as_bool()).ok_or_else(|| wish.not_a("true or false"))?;
+            if is_on && wish.key == "pcap" && engine == Some("graph") {
+                return Err(wish.fault("pcap needs the ns3 engine, not the graph engine"));
+            }
+        }
         let time_limit = get("timeLimit").map(read_time_limit).transpose()?;
         let contents = Self {
             title: get("title").map(|entry| entry.name()).transpose()?,

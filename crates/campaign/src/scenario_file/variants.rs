@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+use field_routing_scenario::{Part, Protocol};
 use field_routing_text_input::{did_you_mean, quoted};
 
-use super::assignment::{self, ATTRIBUTES, Assignment, PROTOCOL, read_all};
-use super::document::{Entry, Fault, Parsed};
+use super::assignment::{self, ATTRIBUTES, Assignment, PROTOCOL, Target, read_all};
+use super::document::{Entry, Fault, NOWHERE, Parsed};
+use super::tables::{self, Owner};
 use crate::campaign::Level;
 
 const LABEL: &str = "label";
@@ -24,6 +26,22 @@ pub(super) struct Sweep {
     pub variants: Vec<Variant>,
     /// The one protocol that it changes, as an index into their list. Without, it changes all.
     pub only: Option<usize>,
+}
+
+impl Variant {
+    /// Stands for a protocol that the file does not list.
+    pub fn unlisted(protocol: Protocol) -> Self {
+        let (target, text, offset) = (Target::Setting(PROTOCOL), protocol.to_string(), NOWHERE);
+        Self {
+            label: Level::Text(text.clone()),
+            assignments: vec![Assignment {
+                target,
+                text,
+                offset,
+            }],
+            offset,
+        }
+    }
 }
 
 impl Sweep {
@@ -115,11 +133,40 @@ fn read_axes(axis: Entry, top_keys: &[&str]) -> Parsed<Vec<Sweep>> {
         let read = |attribute| read_sweep(attribute, &attribute_variant);
         return attributes.into_iter().map(read).collect();
     }
+    // With a list, `traffic` is an axis of the user's own.
+    if let Some(part) = Part::named(axis.key).filter(|_| axis.value.is_table()) {
+        let mut sweeps = Vec::new();
+        for (owner, axis) in tables::changes(part, axis)? {
+            sweeps.extend(read_table_axes(&owner, axis)?);
+        }
+        return Ok(sweeps);
+    }
     // Only a list of tables may have a name of the user's own.
     if !axis.value.is_array() {
         assignment::setting_of(axis, &[])?;
     }
-    Ok(vec![read_sweep(axis, &setting_variant)?])
+    let variant = |item: Entry| setting_variant(item, assignment::read_shared);
+    Ok(vec![read_sweep(axis, &variant)?])
+}
+
+/// Works as [`read_axes`] does, within one of a study's tables.
+fn read_table_axes(owner: &Owner, axis: Entry) -> Parsed<Vec<Sweep>> {
+    let named = |middle: &str, sweep: Sweep| Sweep {
+        name: format!("{}.{}.{middle}{}", owner.part, owner.label, sweep.name),
+        ..sweep
+    };
+    let Some(attributes) = axis.table().filter(|_| axis.key == ATTRIBUTES) else {
+        let variant = |item: Entry| setting_variant(item, |entry, _| owner.read(entry));
+        return Ok(vec![named("", read_sweep(axis, &variant)?)]);
+    };
+    let variant = |item: Entry| {
+        let mut variant = attribute_variant(item)?;
+        variant.assignments =
+            Vec::from_iter(variant.assignments.drain(..).map(|it| owner.adopt(it)));
+        Ok(variant)
+    };
+    let read = |attribute| Ok(named("attributes.", read_sweep(attribute, &variant)?));
+    attributes.into_iter().map(read).collect()
 }
 
 fn read_sweep(axis: Entry, read_variant: &dyn Fn(Entry) -> Parsed<Variant>) -> Parsed<Sweep> {
@@ -142,16 +189,19 @@ fn attribute_variant(item: Entry) -> Parsed<Variant> {
 }
 
 /// A value of the setting that names the axis, or a table with a `label` and any settings.
-fn setting_variant(item: Entry) -> Parsed<Variant> {
+fn setting_variant(
+    item: Entry,
+    read: impl Fn(Entry, &[&str]) -> Parsed<Vec<Assignment>>,
+) -> Parsed<Variant> {
     let Some(mut entries) = item.table() else {
         return Ok(Variant {
-            assignments: assignment::read_shared(item, &[])?,
+            assignments: read(item, &[])?,
             label: item.level()?,
             offset: item.offset,
         });
     };
     let label = take(&mut entries, LABEL);
-    let assignments = read_all(entries, |entry| assignment::read_shared(entry, &[LABEL]))?;
+    let assignments = read_all(entries, |entry| read(entry, &[LABEL]))?;
     let label = label.ok_or_else(|| item.fault("this entry needs label = \"NAME\""))?;
     Ok(Variant {
         label: label.level()?,

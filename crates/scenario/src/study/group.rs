@@ -17,8 +17,8 @@ pub(crate) const MOVEMENT: &str = "mobility width height ceiling minSpeed maxSpe
                                    footpaths format columns coordinates readLimits start";
 /// The settings that a node's protocol reads.
 pub(super) const PROTOCOL: &str = "period exponent";
-const OWN: &str = "name count nodes at origin attributes discards battery";
-const CIRCUIT: &str = "voltage txCurrent rxCurrent idleCurrent";
+pub(super) const OWN: &str = "name count nodes at origin attributes discards battery";
+pub(super) const CIRCUIT: &str = "voltage txCurrent rxCurrent idleCurrent";
 
 /// Describes the battery of each node in a group, and what its radio draws. What is `None` is left
 /// to the engine.

@@ -149,6 +149,21 @@ impl Study {
     }
 }
 
+impl Part {
+    /// Returns the kind of table that has a key, if it is one of their own.
+    pub fn taking(key: &str) -> Option<Self> {
+        let lists = [
+            (Self::Group, group::OWN),
+            (Self::Group, group::CIRCUIT),
+            (Self::Traffic, traffic::OWN),
+        ];
+        let has_key = |(_, list): &(_, &str)| list.split(' ').any(|own| own == key);
+        let part = lists.into_iter().find(has_key).map(|(part, _)| part);
+        // These may as well be meant for the file, or for an event.
+        part.filter(|_| !matches!(key, "name" | "at"))
+    }
+}
+
 impl Settings {
     /// Runs a check on the settings that each class of traffic and each group has.
     #[doc(hidden)]

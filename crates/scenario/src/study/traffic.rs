@@ -8,7 +8,7 @@ use crate::value::Transport;
 
 /// The settings that say what a flow sends.
 pub(super) const SENDING: &str = "rate size transport flowTime";
-const OWN: &str = "name from to cast start stop arrivals reply";
+pub(super) const OWN: &str = "name from to cast start stop arrivals reply";
 
 /// Says to which of several receivers a sender sends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use field_routing_text_output::CsvWriter;
+use field_routing_text_output::{CsvWriter, printable};
 use serde::{Deserialize, Serialize};
 
 use super::Tally;
@@ -59,10 +59,13 @@ pub struct NodeResult {
     /// How often it handed another node's data packet to its MAC.
     pub relayed: u64,
     /// When an event first made it fail.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub failed_s: Option<f64>,
     /// What it drew from its battery.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub energy_j: Option<f64>,
     /// When its battery was empty.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub died_s: Option<f64>,
 }
 
@@ -114,6 +117,11 @@ fn receiver_of(plan: &Plan, flow: u32) -> &str {
 }
 
 impl Tally {
+    /// Heads what [`Self::write_packets`] writes.
+    pub const PACKET_COLUMNS: &[&str] = &[
+        "packet", "traffic", "from", "to", "sent_s", "fate", "receiver", "delay_s", "hops",
+    ];
+
     pub fn details(&self, plan: &Plan) -> Details {
         let mut classes = vec![(Sum::default(), BTreeMap::new()); plan.classes().len()];
         let mut flows = vec![Sum::default(); plan.flows().len()];
@@ -175,20 +183,19 @@ impl Tally {
         nodes
     }
 
-    /// Writes a CSV document with a row for each of [`Self::packets`].
+    /// Writes a CSV document with one line for each of [`Self::packets`].
     pub fn write_packets(&self, plan: &Plan, out: impl io::Write) -> io::Result<()> {
-        let header = "packet,traffic,from,to,sent_s,fate,receiver,delay_s,hops";
-        let mut csv = CsvWriter::new(out, &Vec::from_iter(header.split(',')))?;
+        let mut csv = CsvWriter::new(out, Self::PACKET_COLUMNS)?;
         for row in self.packets(plan) {
             let (packet, delivery) = (row.packet, row.delivery);
             csv.row(&[
                 packet.id.into(),
                 plan.class_of(packet.flow).name.as_str().into(),
-                plan.name(packet.source).into(),
-                receiver_of(plan, packet.flow).into(),
+                printable(plan.name(packet.source)).into(),
+                printable(receiver_of(plan, packet.flow)).into(),
                 to_seconds(packet.time).into(),
                 row.fate.into(),
-                delivery.map(|it| plan.name(it.member)).into(),
+                delivery.map(|it| printable(plan.name(it.member))).into(),
                 delivery.map(|it| to_seconds(it.delay)).into(),
                 delivery.map(|it| it.hops).into(),
             ])?;
