@@ -3,6 +3,7 @@ cpp_examples = [
     ("field-anycast-example", "True", "False"),
     ("fdmr-example", "True", "False"),
     ("fdmr-gateways-example", "True", "False"),
+    ("link-cost-example", "True", "False"),
     ("service-discovery-example", "True", "False"),
     ("notification-example", "True", "False"),
     ("gateway-example", "True", "False"),

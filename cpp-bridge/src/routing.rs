@@ -14,6 +14,7 @@ use field_routing_core::routing::ip::{
     self, Claim, Datagram, Departure, HostRoute, Interface, IpNode, Order, Outlet, Routing,
     Standing,
 };
+use field_routing_core::routing::router::check_cost;
 use field_routing_core::{Destination, NodeId, Time};
 
 use crate::host::{Core, with};
@@ -165,6 +166,7 @@ mod ffi {
             envelope: u16,
         ) -> Result<Box<IpCore>>;
         fn check_capacity(capacity: f64) -> Result<()>;
+        fn check_cost(hops: f64) -> Result<()>;
         fn check_exponent(exponent: f64, growth: f64) -> Result<()>;
         fn check_network(network: Network) -> Result<()>;
         fn check_networks(networks: &[Network]) -> Result<()>;
@@ -189,6 +191,8 @@ mod ffi {
         fn set_relaying(&mut self, now: u64, relays: bool);
         /// No bytes if no frame is due.
         fn retract(&mut self, now: u64, interface: u32) -> Vec<u8>;
+        fn set_interface_cost(&mut self, interface: u32, hops: f64) -> Result<()>;
+        fn set_link_cost(&mut self, neighbour: IpAddress, hops: f64) -> Result<()>;
         fn declare_source(&mut self, destination: IpAddress);
         fn join(&mut self, now: u64, group: IpAddress, capacity: f64) -> Result<()>;
         fn leave(&mut self, now: u64, group: IpAddress);
@@ -372,6 +376,17 @@ impl IpCore {
 
     fn retract(&mut self, now: u64, interface: u32) -> Vec<u8> {
         either!(&mut self.0, node => node.retract(Time(now), interface)).unwrap_or_default()
+    }
+
+    fn set_interface_cost(&mut self, interface: u32, hops: f64) -> Result<(), ConfigError> {
+        either!(&mut self.0, node => node.router.context.neighbours.set_interface_cost(interface, hops))
+    }
+
+    fn set_link_cost(&mut self, neighbour: IpAddress, hops: f64) -> Result<(), ConfigError> {
+        let address = neighbour.name().as_address();
+        let address =
+            address.ok_or_else(|| ConfigError("a neighbour has an IPv4 address".into()))?;
+        either!(&mut self.0, node => node.router.context.neighbours.set_link_cost(address, hops))
     }
 
     fn declare_source(&mut self, destination: IpAddress) {

@@ -46,6 +46,13 @@ FieldRoutingHelper::Create(Ptr<Node> node) const
     const auto protocol = m_factory.Create<Ipv4RoutingProtocol>();
     node->AggregateObject(protocol);
     fieldrouting::ApplyExclusions<fieldrouting::RoutingProtocol>(*node, m_factory, m_excluded);
+    if (const auto costs = m_costs.find(node->GetId()); costs != m_costs.end())
+    {
+        for (const auto& [interface, hops] : costs->second)
+        {
+            DynamicCast<fieldrouting::RoutingProtocol>(protocol)->SetInterfaceCost(interface, hops);
+        }
+    }
     return protocol;
 }
 
@@ -54,6 +61,19 @@ FieldRoutingHelper::ExcludeInterface(Ptr<Node> node, uint32_t interface)
 {
     m_excluded.emplace(node->GetId(), interface);
     fieldrouting::ApplyExclusions<fieldrouting::RoutingProtocol>(*node, m_factory, m_excluded);
+}
+
+void
+FieldRoutingHelper::SetInterfaceCost(Ptr<Node> node, uint32_t interface, double hops)
+{
+    if (const auto protocol = node->GetObject<fieldrouting::RoutingProtocol>(m_factory.GetTypeId()))
+    {
+        protocol->SetInterfaceCost(interface, hops);
+    }
+    else
+    {
+        m_costs[node->GetId()][interface] = hops;
+    }
 }
 
 void

@@ -33,6 +33,10 @@ class FieldRoutingHelper : public Ipv4RoutingHelper
      */
     void ExcludeInterface(Ptr<Node> node, uint32_t interface);
 
+    /// Makes each link that leaves `node` by `interface` count as so many hops, from 1 to 16. Call
+    /// it when you would call ExcludeInterface.
+    void SetInterfaceCost(Ptr<Node> node, uint32_t interface, double hops);
+
     /// Fixes the random streams of the protocol on `nodes`. Returns the number of streams used.
     int64_t AssignStreams(NodeContainer nodes, int64_t stream) const;
 
@@ -43,7 +47,8 @@ class FieldRoutingHelper : public Ipv4RoutingHelper
     ObjectFactory m_factory;
     std::string m_table;
     std::vector<std::pair<std::string, Ptr<const AttributeValue>>> m_overrides;
-    std::multimap<uint32_t, uint32_t> m_excluded; ///< Interfaces, by node.
+    std::multimap<uint32_t, uint32_t> m_excluded;           ///< Interfaces, by node.
+    std::map<uint32_t, std::map<uint32_t, double>> m_costs; ///< By node and interface.
 };
 
 /// Installs field-based anycast: "field" unless SetVariant says "field-paper", "anycast-1" or

@@ -5,6 +5,7 @@
 #include "detail/core-settings.h"
 #include "detail/ip-carrier.h"
 #include "detail/ipv4/ipv4-face.h"
+#include "detail/warn.h"
 
 #include "ns3/node.h"
 #include "ns3/output-stream-wrapper.h"
@@ -76,6 +77,7 @@ RoutingProtocol::DoDispose()
     if (m_core)
     {
         m_core->ReportEnd();
+        WarnOfMissingInterfaces();
     }
     if (m_face)
     {
@@ -122,6 +124,37 @@ RoutingProtocol::ExcludeInterface(uint32_t interface)
 }
 
 void
+RoutingProtocol::SetInterfaceCost(uint32_t interface, double hops)
+{
+    OrFail([&] {
+        m_core ? m_core->router->set_interface_cost(interface, hops) : bridge::check_cost(hops);
+    });
+    m_interfaceCosts[interface] = hops;
+}
+
+void
+RoutingProtocol::SetLinkCost(Ipv4Address neighbour, double hops)
+{
+    OrFail([&] {
+        m_core ? m_core->router->set_link_cost(ToBridge(neighbour), hops)
+               : bridge::check_cost(hops);
+    });
+    m_linkCosts[neighbour] = hops;
+}
+
+// Not before the end, as an interface may be added during the run.
+void
+RoutingProtocol::WarnOfMissingInterfaces() const
+{
+    if (m_excluded.lower_bound(m_interfacesSeen) != m_excluded.end() ||
+        m_interfaceCosts.lower_bound(m_interfacesSeen) != m_interfaceCosts.end())
+    {
+        WarnOnce("an interface that was excluded or given a cost has never existed: a node's IP "
+                 "interfaces count from 1, in the order of their addresses");
+    }
+}
+
+void
 RoutingProtocol::Start()
 {
     if (!m_ipv4)
@@ -139,6 +172,14 @@ RoutingProtocol::Start()
     m_face->SetRouter(&*router);
     m_core =
         std::make_unique<IpCarrier>(*m_face, *m_ipv4->GetObject<Node>(), m_port, std::move(router));
+    for (const auto& [interface, hops] : m_interfaceCosts)
+    {
+        SetInterfaceCost(interface, hops);
+    }
+    for (const auto& [neighbour, hops] : m_linkCosts)
+    {
+        SetLinkCost(neighbour, hops);
+    }
     RefreshInterfaces();
     NotifyStarted();
     m_core->Settle();
@@ -164,6 +205,7 @@ RoutingProtocol::NotifySettingChanged(const std::string& name, const std::string
     if (m_core)
     {
         m_core->router->set_parameter(name, value);
+        m_core->SetTimer();
     }
 }
 
@@ -175,6 +217,7 @@ RoutingProtocol::RefreshInterfaces()
         return;
     }
     m_interfaces.clear();
+    m_interfacesSeen = std::max(m_interfacesSeen, m_ipv4->GetNInterfaces());
     for (uint32_t interface = 0; interface < m_ipv4->GetNInterfaces(); ++interface)
     {
         if (interface != LOOPBACK && m_ipv4->IsUp(interface) &&

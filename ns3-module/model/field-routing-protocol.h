@@ -11,6 +11,7 @@
 #include "ns3/random-variable-stream.h"
 #include "ns3/traced-callback.h"
 
+#include <map>
 #include <memory>
 #include <set>
 #include <vector>
@@ -74,7 +75,13 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
     /// advertised, and packets for its subnet go straight there.
     void ExcludeInterface(uint32_t interface);
 
-    /// Loses all that was learnt, as in a reboot. Attributes, memberships and networks stay.
+    /// Makes each link that leaves by `interface` count as so many hops, from 1 to 16. At any time.
+    void SetInterfaceCost(uint32_t interface, double hops);
+
+    /// Does so for the link to one neighbour, in place of its interface's cost.
+    void SetLinkCost(Ipv4Address neighbour, double hops);
+
+    /// Loses all that was learnt, as in a reboot. Attributes, costs, groups and networks stay.
     void Restart();
 
     /// The payloads of the packets that wait for a route.
@@ -144,6 +151,7 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
 
     void Start();
     void RefreshInterfaces();
+    void WarnOfMissingInterfaces() const;
     void ReceiveFromDevice(Ptr<NetDevice> device,
                            Ptr<const Packet> packet,
                            uint16_t,
@@ -163,6 +171,9 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
     /// Those that are up and have an address, but neither loopback nor the excluded ones.
     std::vector<uint32_t> m_interfaces;
     std::set<uint32_t> m_excluded;
+    std::map<uint32_t, double> m_interfaceCosts;
+    std::map<Ipv4Address, double> m_linkCosts;
+    uint32_t m_interfacesSeen{0};
     std::set<uint32_t> m_tunnels;    ///< Those that the protocol has excluded itself.
     std::set<Ipv4Address> m_farEnds; ///< Of the tunnels that do not cross the mesh.
     uint32_t m_lentForwarding{0};    ///< The interface, if any.

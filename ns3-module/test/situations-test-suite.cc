@@ -488,6 +488,7 @@ FIELD_TEST(AnExcludedInterfaceCarriesOnlyItsOwnSubnet)
         NS_TEST_EXPECT_MSG_EQ(mesh.received.back().hops, 1, protocol);
         Helper(protocol)->ExcludeInterface(ends.Get(0), SECOND);
         Helper(protocol)->ExcludeInterface(ends.Get(1), SECOND);
+        NS_TEST_EXPECT_MSG_EQ(mesh.Flow(0, mesh.AddressOf(3, SECOND), 3), PACKETS, protocol);
         // A withdrawn address lasts 6 intervals of 5 s, and for each of 3 hops up to 2 more.
         mesh.Run((6 + 3 * 2) * 5 * 1.1);
         NS_TEST_EXPECT_MSG_EQ(mesh.Flow(0, target, 3, 1), 1, protocol);
@@ -576,22 +577,24 @@ FIELD_TEST(ForwardingChangesDuringTheRun)
     }
 }
 
-FIELD_TEST(ARelaySetDownCostsOneUpdate)
+FIELD_TEST(ARelaySetDownOrExcludedCostsOneUpdate)
 {
     for (const std::string protocol : {"fdmr", "fdmr-demand", "field"})
     {
-        for (const double phase : {0, 1, 2, 3, 4})
+        for (const int phase : {0, 1, 2, 3, 4})
         {
             Mesh mesh(ShortAndLong(), protocol, false);
             const auto target = mesh.Target(2);
             mesh.Run(20 + phase);
             mesh.Send(0, target, 100, 200, MilliSeconds(500));
             mesh.Run(10);
-            mesh.Ip(1)->SetDown(RADIO);
+            const bool staysUp = phase % 2 == 1;
+            staysUp ? Helper(protocol)->ExcludeInterface(mesh.nodes.Get(1), RADIO)
+                    : mesh.Ip(1)->SetDown(RADIO);
             mesh.Run(41);
             // An update is overdue after 1.1 intervals of 5 s, and then one more packet is lost.
             NS_TEST_EXPECT_MSG_GT_OR_EQ(mesh.ReceivedAt(2), 100 - 12, protocol << phase);
-            NS_TEST_EXPECT_MSG_EQ(mesh.Ip(1)->IsUp(RADIO), false, "as the user set it");
+            NS_TEST_EXPECT_MSG_EQ(mesh.Ip(1)->IsUp(RADIO), staysUp, "as the user set it");
         }
     }
 }
@@ -640,11 +643,13 @@ FIELD_TEST(WhatCannotBeRoutedGetsOneLine)
         mesh.Number(DeafDevice<UNKNOWN>::Install(mesh.nodes.Get(1)), "10.3.0.0");
         mesh.Run(15);
         mesh.Flow(0, "239.1.2.3", 2);
+        FdmrHelper().ExcludeInterface(mesh.nodes.Get(2), SECOND);
         mesh.Flow(0, "10.1.9.9", 2);
     }
     NS_TEST_EXPECT_MSG_EQ(said.Count("LrWpanNetDevice, as it carries only IPv6"), 1, "LR-WPAN");
     NS_TEST_EXPECT_MSG_EQ(said.Count("ever heard on any " + std::string(UNKNOWN)), 1, "a modem");
     NS_TEST_EXPECT_MSG_EQ(said.Count("multicast is not routed"), 1, "multicast");
+    NS_TEST_EXPECT_MSG_EQ(said.Count("has never existed"), 1, "a wrong interface");
     NS_TEST_EXPECT_MSG_EQ(
         said.Count("20 packets still waiting for a route, 20 of them to 10.1.9.9"),
         1,
@@ -657,7 +662,7 @@ FIELD_TEST(WhatCannotBeRoutedGetsOneLine)
     Ipv6AddressHelper("2001:db8::", Ipv6Prefix(64)).Assign(setup::InstallRadios(nodes));
     RunAndDestroy(1);
     NS_TEST_EXPECT_MSG_EQ(said.Count("IPv6 is not routed"), 1, "IPv6");
-    NS_TEST_EXPECT_MSG_EQ(said.Count(""), 5, "and nothing else");
+    NS_TEST_EXPECT_MSG_EQ(said.Count(""), 6, "and nothing else");
 }
 
 } // namespace

@@ -30,12 +30,12 @@ class Host : protected LinkMonitor::Client
     /// Does what the core asks and sets the timer. It follows each call into the core.
     void Settle();
 
+    /// The part of Settle that sends nothing.
+    void SetTimer();
+
   protected:
     /// `core` must outlive the host.
     explicit Host(bridge::Core& core);
-
-    /// The part of Settle that sends nothing.
-    void SetTimer();
 
     virtual bridge::Link LinkTo(Ptr<NetDevice> device, const Address& neighbour) const = 0;
     virtual void Send(const bridge::Transmit& transmit) = 0;

@@ -48,8 +48,8 @@ RunReport::~RunReport()
         WarnOnce("the run ended with " + std::to_string(held) +
                  " packets still waiting for a route, " + std::to_string(most->second) +
                  " of them to " + most->first +
-                 ": it is out of reach, or does not run the protocol and needs a static route or "
-                 "AnnounceNetwork");
+                 ": it is out of reach, a group that nobody has joined, or a host without FDMR, "
+                 "which needs a static route or AnnounceNetwork");
     }
 }
 

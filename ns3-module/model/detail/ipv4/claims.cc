@@ -104,12 +104,9 @@ bool
 RoutingProtocol::IsOnExcludedLink(Ipv4Address destination) const
 {
     const auto link = m_excluded.empty() ? std::nullopt : Uplinks(*this).FindLink(destination);
-    if (!link || m_excluded.count(*link) == 0 || Reserves(destination))
-    {
-        return false;
-    }
-    // A tunnel's far end has advertised its address before it knew better.
-    return GetClaim(destination).if_unrouted && (m_tunnels.count(*link) > 0 || !Knows(destination));
+    // A field does not count, as it lingers from before the link was excluded.
+    return link && m_excluded.count(*link) > 0 && !Reserves(destination) &&
+           GetClaim(destination).if_unrouted;
 }
 
 std::vector<Ptr<Ipv4RoutingProtocol>>

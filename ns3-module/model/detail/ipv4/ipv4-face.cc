@@ -111,7 +111,7 @@ Ipv4Face::SendControl(uint32_t interface, Ptr<Packet> frame)
     const Ipv4Address source = by->GetAddress(0).GetLocal();
     const auto route = m_protocol->MakeRoute(everyone, source, interface);
     const uint16_t port = m_protocol->m_port;
-    const bool isDown = std::count(GetInterfaces().begin(), GetInterfaces().end(), interface) == 0;
+    const bool isDown = by->IsDown();
     if (isDown)
     {
         // Set up in this way, it takes the frame and tells no routing protocol.

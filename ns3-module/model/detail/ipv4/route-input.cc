@@ -3,6 +3,7 @@
 // How a RoutingProtocol takes the packets that come to its node.
 
 #include "../ip-carrier.h"
+#include "../wifi-quirks.h"
 #include "ipv4-face.h"
 #include "uplinks.h"
 
@@ -90,7 +91,11 @@ RoutingProtocol::ReceiveFromDevice(Ptr<NetDevice> device,
                              ip.GetDestination() == m_ipv4->GetAddress(interface, 0).GetBroadcast();
     if (std::count(m_interfaces.begin(), m_interfaces.end(), interface) == 0)
     {
-        if (!isBroadcast && !m_ipv4->IsUp(interface) && m_excluded.count(interface) == 0)
+        // An excluded radio acknowledges as one that is down does.
+        const bool isMisled =
+            m_excluded.count(interface) == 0 ||
+            (!GetMacs(device).empty() && m_ipv4->GetInterfaceForAddress(ip.GetDestination()) < 0);
+        if (!isBroadcast && isMisled)
         {
             m_core->Retract(interface);
         }
