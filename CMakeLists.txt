@@ -65,6 +65,7 @@ build_lib(
     ${libapplications}
     ${libdsdv}
     ${libdsr}
+    ${libenergy}
     ${libinternet}
     ${libmobility}
     ${libolsr}

@@ -2,12 +2,15 @@
 
 mod protocol;
 mod requests;
+mod study;
+
+use std::collections::BTreeMap;
 
 use cxx::{CxxString, CxxVector};
 use field_routing_scenario::requests::Ledger;
 use field_routing_scenario::{
     Error, Mover, Nanos, Outcome, PRESETS, PROTOCOLS, Packet, Plan, Reach, Recording, SETTINGS,
-    Settings, Stage, Tally, is_known_attribute, to_nanos, to_seconds,
+    Settings, Stage, Tally, is_known_attribute, to_seconds,
 };
 use field_routing_text_input::movement_memory;
 
@@ -49,9 +52,42 @@ mod ffi {
         end_ns: u64,
     }
 
+    /// How the protocol is set up on a group of nodes.
+    struct PlannedGroup {
+        /// The number of the first node after it.
+        end: u32,
+        attributes: String,
+        period: f64,
+        exponent: f64,
+    }
+
+    /// Not a number stands for ns-3's default.
+    struct PlannedBattery {
+        /// Infinite for a node on the mains.
+        joules: f64,
+        voltage: f64,
+        tx_current: f64,
+        rx_current: f64,
+        idle_current: f64,
+    }
+
+    struct PlannedClass {
+        size: u32,
+        is_tcp: bool,
+    }
+
+    struct PlannedEvent {
+        time_ns: u64,
+        node: u32,
+        /// Else it fails.
+        recovers: bool,
+    }
+
     struct PlannedFlow {
         source: u32,
         group: u32,
+        /// An index into the classes.
+        traffic: u32,
     }
 
     struct DeclaredSource {
@@ -62,6 +98,7 @@ mod ffi {
     struct PlannedSend {
         id: u32,
         flow: u32,
+        traffic: u32,
         source: u32,
         group: u32,
         /// For protocols that cannot find a member themselves.
@@ -104,28 +141,47 @@ mod ffi {
         fn declared_sources(self: &Run) -> Vec<DeclaredSource>;
         fn advertised(self: &Run) -> Vec<u32>;
         fn packet_id_bound(self: &Run) -> u32;
-        fn source_of(self: &Run, packet: u32) -> u32;
+
+        fn name(self: &Run, node: u32) -> &str;
+        fn group_of(self: &Run, node: u32) -> PlannedGroup;
+        fn classes(self: &Run) -> Vec<PlannedClass>;
+        fn reply_size(self: &Run, packet: u32) -> u32;
+        fn events(self: &Run) -> Vec<PlannedEvent>;
+        fn ever_discards(self: &Run, node: u32) -> bool;
+        fn discards(self: &Run, node: u32, key: u64) -> bool;
+        fn has_batteries(self: &Run) -> bool;
+        fn battery_of(self: &Run, node: u32) -> PlannedBattery;
+        fn note_energy(self: &mut Run, node: u32, joules: f64);
+        fn note_death(self: &mut Run, node: u32, now_ns: u64);
+        fn check_figure_name(name: &str) -> Result<()>;
+        fn add_figure(self: &mut Run, name: &str, value: f64);
 
         fn has_next_send(self: &Run) -> bool;
         fn next_send_ns(self: &Run) -> u64;
         /// Counts the next packet as offered.
         fn offer_next(self: &mut Run) -> PlannedSend;
         fn visit(self: &mut Run, packet: u32, node: u32, now_ns: u64);
-        fn deliver(self: &mut Run, packet: u32, node: u32, hops: u32, now_ns: u64);
+        /// An application has the packet, or its reply. Returns whether it is to reply.
+        fn receive(self: &mut Run, packet: u32, node: u32, hops: u32, now_ns: u64) -> bool;
         fn drop_packet(self: &mut Run, packet: u32, reason: &str);
         fn hold(self: &mut Run, packet: u32);
         fn count_control_frame(self: &mut Run, now_ns: u64, bytes: u32);
         fn count_data_frame(self: &mut Run, routing_header_bytes: u32);
+        fn count_relayed(self: &mut Run, node: u32);
         fn count_airtime(self: &mut Run, start_ns: u64, duration_ns: u64);
         fn report(self: &mut Run, json: bool) -> String;
+        /// The results of each class, flow and node, as JSON.
+        fn details(self: &mut Run) -> String;
+        /// The fate of each packet, as CSV.
+        fn packets(self: &mut Run) -> String;
 
         /// Returns the times at which the recording wants the field.
         fn start_recording(self: &mut Run) -> Vec<u64>;
         fn record_field(self: &mut Run, frame: usize, values: &[f64]);
         fn finish_recording(self: &mut Run) -> String;
 
-        /// One node of a link-layer protocol.
-        fn station(self: &Run, node: u32) -> Result<Box<RequestStation>>;
+        /// One node of a link-layer protocol, as it starts or recovers.
+        fn station(self: &Run, node: u32, now_ns: u64) -> Result<Box<RequestStation>>;
     }
 
     extern "Rust" {
@@ -133,6 +189,7 @@ mod ffi {
 
         fn contract(&mut self) -> Pin<&mut Core>;
         fn request(&mut self, run: &Run, packet: u32, now_ns: u64);
+        fn fail(&mut self);
         fn report_to(&mut self, run: &mut Run, now_ns: u64);
         /// Not a number for a protocol without a field.
         fn potential(&self) -> f64;
@@ -142,6 +199,7 @@ mod ffi {
 use ffi::{Course, DeclaredSource, NamedText, PlannedFlow, PlannedSend, ProtocolFamily};
 use protocol::choose_protocol;
 use requests::RequestStation;
+use study::check_figure_name;
 
 /// In radio ranges: even in free space a signal is 46 dB below the weakest that can be decoded.
 const PARKING_DISTANCE: f64 = 200.0;
@@ -153,8 +211,8 @@ struct Run {
     ledger: Ledger,
     reach: Reach,
     airtime: Nanos,
-    /// Packets that arrived before the senders stopped.
-    delivered_while_sending: u64,
+    /// Those of the batteries, and a plugin's own.
+    figures: BTreeMap<String, f64>,
     next_packet: Option<Packet>,
     recording: Option<Recording>,
     /// The lowest x and y that any node reaches.
@@ -193,6 +251,7 @@ fn plan_run(
     settings.validate_for_ns3()?;
     let plan = Plan::within(&settings, seed, movement_memory())?;
     plan.check_density()?;
+    study::check_lives(&plan)?;
     let given = pairs.iter().map(|(name, _)| &**name);
     let corner = plan.movement().bounds().min;
     let next_packet = plan.packets().next();
@@ -202,7 +261,7 @@ fn plan_run(
         ledger: Ledger::default(),
         reach: Reach::default(),
         airtime: 0,
-        delivered_while_sending: 0,
+        figures: BTreeMap::new(),
         next_packet,
         recording: None,
         corner: [corner.x, corner.y],
@@ -286,10 +345,13 @@ impl Run {
     }
 
     fn flows(&self) -> Vec<PlannedFlow> {
-        let flows = self.plan.flows().iter().map(|flow| PlannedFlow {
-            source: flow.source,
-            group: flow.group,
-        });
+        let flows = (0..)
+            .zip(self.plan.flows())
+            .map(|(number, flow)| PlannedFlow {
+                source: flow.source,
+                group: flow.group,
+                traffic: self.plan.class_number(number) as u32,
+            });
         flows.collect()
     }
 
@@ -309,10 +371,6 @@ impl Run {
         self.plan.packet_id_bound()
     }
 
-    fn source_of(&self, packet: u32) -> u32 {
-        self.plan.packet(packet).source
-    }
-
     fn has_next_send(&self) -> bool {
         self.next_packet.is_some()
     }
@@ -329,6 +387,7 @@ impl Run {
         PlannedSend {
             id: packet.id,
             flow: packet.flow,
+            traffic: self.plan.class_number(packet.flow) as u32,
             source: packet.source,
             group: packet.group,
             nearest_member: nearest.member,
@@ -341,17 +400,8 @@ impl Run {
         }
     }
 
-    fn deliver(&mut self, id: u32, node: u32, hops: u32, now: Nanos) {
-        let packet = self.plan.packet(id);
-        if self.members(packet.group).binary_search(&node).is_ok() {
-            let settings = self.plan.settings();
-            let is_first = self.tally.fate(id) != Some("delivered");
-            let is_sending = now < to_nanos(settings.duration - settings.drain);
-            self.delivered_while_sending += u64::from(is_first && is_sending);
-            self.tally.deliver(id, node, hops, now - packet.time);
-        } else {
-            self.tally.drop_packet(id, "wrong_destination");
-        }
+    fn receive(&mut self, packet: u32, node: u32, hops: u32, now: Nanos) -> bool {
+        self.tally.receive(&self.plan, packet, node, hops, now)
     }
 
     fn drop_packet(&mut self, packet: u32, reason: &str) {
@@ -370,6 +420,10 @@ impl Run {
         self.tally.count_data(1, routing_header_bytes.into());
     }
 
+    fn count_relayed(&mut self, node: u32) {
+        self.tally.count_relayed(node, 1);
+    }
+
     fn count_airtime(&mut self, start: Nanos, duration: Nanos) {
         if start >= self.plan.warmup() {
             self.airtime += duration;
@@ -385,17 +439,26 @@ impl Run {
             outcome.extra.insert(Outcome::AIRTIME.into(), airtime);
         }
         if !settings.protocol.family.sits_on_link_layer() {
-            let bits = self.delivered_while_sending as f64 * f64::from(settings.size) * 8.0;
-            let seconds = settings.duration - settings.drain - settings.warmup;
-            outcome
-                .extra
-                .insert(Outcome::GOODPUT.into(), bits / seconds);
+            let goodput = self.tally.goodput(&self.plan);
+            outcome.extra.insert(Outcome::GOODPUT.into(), goodput);
         }
+        self.add_figures_to(&mut outcome);
         if json {
             outcome.to_json() + "\n"
         } else {
             outcome.to_string()
         }
+    }
+
+    fn details(&mut self) -> String {
+        self.tally.details(&self.plan).to_json() + "\n"
+    }
+
+    fn packets(&mut self) -> String {
+        let mut csv = Vec::new();
+        let written = self.tally.write_packets(&self.plan, &mut csv);
+        written.expect("memory takes any bytes");
+        String::from_utf8(csv).expect("names are text")
     }
 
     fn start_recording(&mut self) -> Vec<Nanos> {

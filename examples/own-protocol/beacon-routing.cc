@@ -6,10 +6,11 @@
 //   ./ns3 run "fieldsim run examples/own-protocol/beacon.toml"
 //
 // Each node floods a numbered beacon, and the others route to it through the neighbour that
-// brought the newest one first. It is an ordinary Ipv4RoutingProtocol, and knows nothing of how it
-// is measured.
+// brought the newest one first. It is an ordinary Ipv4RoutingProtocol. Only the hook at the end,
+// which adds a figure to the results, knows of the comparison.
 
 #include "ns3/core-module.h"
+#include "ns3/field-plugin.h"
 #include "ns3/internet-module.h"
 #include "ns3/ns3-compat.h" // only so that RouteInput fits every release of ns-3
 
@@ -96,6 +97,8 @@ class RoutingProtocol : public Ipv4RoutingProtocol
         }
     }
 
+    uint32_t nextHopChanges{0};
+
   private:
     static constexpr uint32_t RADIO = 1;
     static constexpr uint16_t PORT = 4305;
@@ -154,7 +157,9 @@ class RoutingProtocol : public Ipv4RoutingProtocol
         const Ipv4Address origin(beacon.origin);
         if (origin != GetOwnAddress() && beacon.number > m_paths[origin].number)
         {
-            m_paths[origin] = {InetSocketAddress::ConvertFrom(from).GetIpv4(), beacon.number};
+            const Ipv4Address nextHop = InetSocketAddress::ConvertFrom(from).GetIpv4();
+            nextHopChanges += m_paths[origin].nextHop != nextHop;
+            m_paths[origin] = {nextHop, beacon.number};
             // All neighbours hear a beacon at once, and would collide if they passed it on at once.
             const Time jitter = Seconds(m_random->GetValue(0, 0.01));
             Simulator::Schedule(jitter, &RoutingProtocol::Broadcast, this, beacon);
@@ -185,5 +190,11 @@ class RoutingProtocol : public Ipv4RoutingProtocol
 
 // This is what lets `--protocol` find it by name.
 NS_OBJECT_ENSURE_REGISTERED(RoutingProtocol);
+
+const fieldrouting::AfterInstall HOOK(RoutingProtocol::GetTypeId(), [](auto& network) {
+    network.sums["next_hop_changes"] = [](Ptr<Node> node) {
+        return node->GetObject<RoutingProtocol>()->nextHopChanges;
+    };
+});
 
 } // namespace ns3::beacon

@@ -19,14 +19,41 @@ namespace ns3::fieldrouting
 namespace
 {
 
-void
-CheckRecordFile(const std::ofstream& file, const std::string& path)
+/// A file that a flag asks for, if its path is not empty.
+struct ResultFile
 {
-    if (!file)
+    /// Finds a bad path before the run. Appending keeps an earlier file if the run fails.
+    void Try() const
     {
-        throw std::runtime_error("record: cannot write " + path + ": " + std::strerror(errno));
+        if (!path.empty())
+        {
+            Check(std::ofstream(path, std::ios::app));
+        }
     }
-}
+
+    void Write(bridge::Run& run) const
+    {
+        if (!path.empty())
+        {
+            const rust::String text = (run.*makeText)();
+            std::ofstream file(path);
+            file.write(text.data(), static_cast<std::streamsize>(text.size())).flush();
+            Check(file);
+        }
+    }
+
+    void Check(const std::ofstream& file) const
+    {
+        if (!file)
+        {
+            throw std::runtime_error(flag + ": cannot write " + path + ": " + std::strerror(errno));
+        }
+    }
+
+    std::string flag;
+    std::string path;
+    rust::String (bridge::Run::*makeText)() noexcept;
+};
 
 /// Returns standard output, and sends all else that the process will print to standard error.
 FILE*
@@ -51,12 +78,20 @@ Compare(int argc, char** argv)
         std::cerr << "note: " << std::string(note) << std::endl;
     }
 
-    const bool records = !flags.record.empty();
-    if (records)
+    const ResultFile files[] = {{"record", flags.record, &bridge::Run::finish_recording},
+                                {"details", flags.details, &bridge::Run::details},
+                                {"packets", flags.packets, &bridge::Run::packets}};
+    for (const ResultFile& file : files)
     {
-        // Appending finds a bad path before the run, and keeps an earlier file if the run fails.
-        CheckRecordFile(std::ofstream(flags.record, std::ios::app), flags.record);
+        file.Try();
+    }
+    if (!flags.record.empty())
+    {
         experiment.Record();
+    }
+    if (!flags.pcap.empty())
+    {
+        experiment.Capture(flags.pcap);
     }
     experiment.Run();
 
@@ -64,11 +99,9 @@ Compare(int argc, char** argv)
     std::cout.flush();
     const bool isWritten =
         output && std::fputs(result.c_str(), output) >= 0 && std::fflush(output) == 0;
-    if (records)
+    for (const ResultFile& file : files)
     {
-        std::ofstream file(flags.record);
-        file << std::string(run->finish_recording()) << std::flush;
-        CheckRecordFile(file, flags.record);
+        file.Write(*run);
     }
     if (!isWritten)
     {

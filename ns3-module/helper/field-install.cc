@@ -138,6 +138,15 @@ Installer::Install()
 }
 
 void
+Installer::RunHooks(Installation& network) const
+{
+    if (protocol.is_custom)
+    {
+        AfterInstall::Run(TypeId::LookupByName(std::string(protocol.variant)), network);
+    }
+}
+
+void
 Installer::InstallInternet(const Ipv4RoutingHelper& routing)
 {
     for (auto node = nodes.Begin(); node != nodes.End(); ++node)
@@ -162,8 +171,12 @@ Installer::InstallInternet(const Ipv4RoutingHelper& routing)
                                         ", but not that node");
         }
     }
-    CheckRoom(options.network, options.mask, devices.GetN());
-    addresses = Ipv4AddressHelper(options.network, options.mask).Assign(devices);
+    if (otherNodes == 0)
+    {
+        CheckRoom(options.network, options.mask, devices.GetN());
+    }
+    addresses =
+        Ipv4AddressHelper(options.network, options.mask, Ipv4Address(firstHost)).Assign(devices);
 }
 
 Ipv4InterfaceContainer
@@ -180,6 +193,7 @@ setup::InstallRouting(const NodeContainer& nodes,
             std::cerr << "note: " << std::string(note) << std::endl;
         }
         installer.Install();
+        installer.RunHooks(installer);
         return installer.addresses;
     }
     catch (const std::exception& mistake)

@@ -8,6 +8,9 @@
 #include "ns3/node-container.h"
 
 #include <functional>
+#include <map>
+#include <string>
+#include <vector>
 
 namespace ns3::fieldrouting
 {
@@ -18,6 +21,15 @@ struct Installation
     NodeContainer nodes;
     NetDeviceContainer devices;
     Ipv4InterfaceContainer addresses; ///< one for each device
+
+    // The rest is for field-routing-compare and fieldsim. Figures join the result under their
+    // names.
+
+    std::vector<std::string> names{}; ///< one for each node, such as "drones.0"
+    /// Figures of the whole network, read as the run ends. One that is not a number is left out.
+    std::map<std::string, std::function<double()>> figures{};
+    /// Figures that are sums over the nodes. Each node is read as it fails or the run ends.
+    std::map<std::string, std::function<double(Ptr<Node>)>> sums{};
 };
 
 /**
@@ -25,6 +37,8 @@ struct Installation
  * the addresses are installed, and before the simulation starts. Define one outside any function:
  *
  *     const AfterInstall HOOK(MyRouting::GetTypeId(), [](Installation& network) { ... });
+ *
+ * A node of a study that recovers from a failure is installed anew, and the hook runs for it alone.
  */
 class AfterInstall
 {

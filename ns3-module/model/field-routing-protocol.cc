@@ -7,6 +7,7 @@
 #include "detail/ipv4/ipv4-face.h"
 #include "detail/warn.h"
 
+#include "ns3/boolean.h"
 #include "ns3/node.h"
 #include "ns3/output-stream-wrapper.h"
 #include "ns3/simulator.h"
@@ -35,6 +36,13 @@ RoutingProtocol::GetTypeId()
                           TimeValue(Seconds(10)),
                           MakeTimeAccessor(&RoutingProtocol::m_vanishTimeout),
                           MakeTimeChecker(Seconds(1)))
+            .AddAttribute("FollowBattery",
+                          "Whether Willingness is set each second to the share of its energy that "
+                          "the node's sources have left. A node without any keeps its own.",
+                          BooleanValue(false),
+                          MakeBooleanAccessor(&RoutingProtocol::SetFollowBattery,
+                                              &RoutingProtocol::GetFollowBattery),
+                          MakeBooleanChecker())
             .AddTraceSource("ControlTx",
                             "A control frame is sent on an interface.",
                             MakeTraceSourceAccessor(&RoutingProtocol::m_controlTrace),
@@ -74,6 +82,7 @@ RoutingProtocol::~RoutingProtocol() = default;
 void
 RoutingProtocol::DoDispose()
 {
+    m_batteryReading.Cancel();
     if (m_core)
     {
         m_core->ReportEnd();
@@ -182,6 +191,7 @@ RoutingProtocol::Start()
     }
     RefreshInterfaces();
     NotifyStarted();
+    ReadBattery();
     m_core->Settle();
 }
 

@@ -6,6 +6,7 @@
 #include "field-core-attributes.h"
 #include "ns3-compat.h"
 
+#include "ns3/event-id.h"
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/ipv4-routing-protocol.h"
 #include "ns3/random-variable-stream.h"
@@ -149,6 +150,10 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
     void LendForwarding(uint32_t interface);
     void EndLentForwarding();
 
+    void SetFollowBattery(bool follows);
+    bool GetFollowBattery() const;
+    void ReadBattery();
+
     void Start();
     void RefreshInterfaces();
     void WarnOfMissingInterfaces() const;
@@ -167,6 +172,8 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
     Ptr<Ipv4Face> m_face;
     Time m_flowMonitorRefresh;
     Time m_vanishTimeout;
+    bool m_followsBattery{false};
+    EventId m_batteryReading;
     Ptr<UniformRandomVariable> m_seeds;
     /// Those that are up and have an address, but neither loopback nor the excluded ones.
     std::vector<uint32_t> m_interfaces;

@@ -23,6 +23,15 @@ grep -q "Leak has no effect" notes || fail "no note on an attribute of ours"
 expect_refusal BeaconIntervall compare --attributes=BeaconIntervall=1
 expect_refusal NS_OBJECT_ENSURE_REGISTERED compare --protocol=ns3::beacon::Routing
 
+# In a row of three, each node learns one next hop for each other node. The one in the middle fails,
+# and learns its two again: it has recovered with no state, and both of its lives are counted.
+row='{"group":[{"name":"n","at":[[0,0],[200,0],[400,0]]}],"traffic":[{"name":"t","from":"n.0","to":"n.2"}],
+    "event":[{"at":10,"nodes":"n.1","do":"fail"},{"at":12,"nodes":"n.1","do":"recover"}]}'
+study() { "$program" --tables="$row" --warmup=20 --duration=30 --json "$@"; }
+study --protocol=ns3::beacon::RoutingProtocol --plugin=beacon-routing.so >own.json
+[[ "$(field next_hop_changes own.json) $(field delivery_ratio own.json)" == "8.0 1.0" ]] ||
+    fail "with a failure: $(cat own.json)"
+
 # A plugin laid out as an ns-3 module, with one more header in a folder ns3.
 mkdir -p module/{model,helper,ns3}
 echo '#define BYE "goodbye"' >module/ns3/bye.h
@@ -55,6 +64,11 @@ const AfterInstall HOOK(Static::GetTypeId(), [](Installation& network) {
     std::cout << "hook " << network.nodes.GetN() << network.devices.GetN() << ' '
               << network.addresses.GetAddress(2) << ' ' << Simulator::Now().IsZero() << '\n';
 });
+DERIVE(Counting, Ipv4StaticRouting);
+const AfterInstall COUNT(Counting::GetTypeId(), [](Installation& network) {
+    network.figures[getenv("FIGURE")] = [&] { return network.names.at(2) == "n.2" ? 7 : 0; };
+    network.sums["stops_s"] = [](Ptr<Node>) { return Simulator::Now().GetSeconds(); };
+});
 const int LOADED = std::printf("loaded");
 END
 "$NS3" plugin module/model/my.cc 2>build.log || fail "$(cat build.log)"
@@ -65,6 +79,15 @@ compare --plugin=module/model/my.so --protocol=my::Static >own.json 2>printed
     fail "a plugin that prints gives $(cat own.json)"
 grep -q 'loadedhook 33 10.0.0.3 1' printed || fail "the hook printed $(cat printed)"
 grep -q goodbye printed || fail "its last words are lost"
+
+# A sum has one life that ends at 10 s, and three that end with the run.
+counting=(--plugin=module/model/my.so --protocol=my::Counting)
+FIGURE=seven study "${counting[@]}" >own.json 2>printed
+[[ "$(field seven own.json) $(field stops_s own.json)" == "7.0 100.0" ]] || fail "figures: $(cat own.json)"
+for name in delivered stops_s "=2+5"; do
+    ! FIGURE=$name study "${counting[@]}" 2>printed || fail "accepted a figure named $name"
+    grep -q "plugin: .*$name" printed || fail "a figure named $name: $(cat printed)"
+done
 
 # A class that derives from ours and changes nothing gives our result, and runs no other's hook.
 figures() {

@@ -3,7 +3,7 @@
 
 # Always loaded: a scenario may name their classes only by TypeId, which a linker cannot see.
 ns3_modules=(core network internet wifi mobility propagation applications traffic-control
-    aodv dsdv dsr olsr)
+    energy aodv dsdv dsr olsr)
 
 # Sets ns3_include, ns3_libdir, ns3_version, ns3_minor, ns3_flags, and ns3_library (a name with %
 # for the module). Fails if the prefix $1 holds no ns-3.

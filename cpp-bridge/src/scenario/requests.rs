@@ -16,8 +16,8 @@ pub struct RequestStation {
 }
 
 impl Run {
-    pub(super) fn station(&self, node: u32) -> Result<Box<RequestStation>, Error> {
-        let core = Core::Station(requests::station(&self.plan, node)?);
+    pub(super) fn station(&self, node: u32, now: Nanos) -> Result<Box<RequestStation>, Error> {
+        let core = Core::Station(requests::station_at(&self.plan, node, now)?);
         Ok(Box::new(RequestStation { core, node }))
     }
 }
@@ -32,12 +32,17 @@ impl RequestStation {
         with!(&mut self.core, Station, station => station.request(Time(now), &packet));
     }
 
+    pub(super) fn fail(&mut self) {
+        with!(&mut self.core, Station, station => station.fail());
+    }
+
     pub(super) fn report_to(&mut self, run: &mut Run, now: Nanos) {
         while let Some(note) = with!(&mut self.core, Station, station => station.poll_event()) {
             if let Note::Received(packet) = note {
                 run.visit(packet, self.node, now);
             }
-            run.ledger.enter(&run.plan, &mut run.tally, now, note);
+            run.ledger
+                .enter_from(&run.plan, &mut run.tally, now, self.node, note);
         }
     }
 

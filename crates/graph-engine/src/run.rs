@@ -37,15 +37,23 @@ pub fn check(settings: &Settings) -> Result<(), Error> {
         false => Ok(()),
     })?;
     settings.refuse_batteries("battery needs the ns3 engine, whose radios draw current")?;
+    settings.check_each(|own| match own.clone().take_ns3_attributes().first() {
+        Some((name, _)) => Err(needs_ns3("attributes", name)),
+        None => Ok(()),
+    })?;
     check_attributes(settings)
 }
 
 /// Refuses attributes that the protocol does not take, on any engine.
 pub fn check_attributes(settings: &Settings) -> Result<(), Error> {
-    settings.check_each(|own| match own.protocol.family {
-        Family::Fdmr => Fdmr::parameters(own).map(drop),
-        Family::Anycast => Field::parameters(own).map(drop),
-        _ => field_routing_scenario::requests::check(own),
+    settings.check_each(|own| {
+        let mut of_core = own.clone();
+        of_core.take_ns3_attributes();
+        match own.protocol.family {
+            Family::Fdmr => Fdmr::parameters(&of_core).map(drop),
+            Family::Anycast => Field::parameters(&of_core).map(drop),
+            _ => field_routing_scenario::requests::check(own),
+        }
     })
 }
 

@@ -77,7 +77,7 @@ const TUNED: &[(&str, &str)] = &[
 
 /// Those of ours that the ns-3 module adds to the core's.
 const OURS_IN_NS3: &str =
-    "Port MeshBase MeshMask GroupBase GroupMask FlowMonitorRefresh VanishTimeout";
+    "Port MeshBase MeshMask GroupBase GroupMask FlowMonitorRefresh VanishTimeout FollowBattery";
 
 /// Both OLSR and our routing protocols have an attribute of this name.
 const WILLINGNESS: &str = "Willingness";
@@ -152,6 +152,15 @@ impl Settings {
             given.filter(|(name, text)| self.protocol.why_ignores_value(name, text).is_none());
         (tuned.flat_map(|(_, pairs)| pairs.split(' ').filter_map(|pair| pair.split_once('='))))
             .chain(given.map(|(name, text)| (name.as_str(), text.as_str())))
+    }
+
+    /// Removes the attributes of our routing protocols that only ns-3 has, and returns them.
+    #[doc(hidden)]
+    pub fn take_ns3_attributes(&mut self) -> Vec<(String, String)> {
+        let is_for_ns3 = |(name, _): &(String, String)| lists(OURS_IN_NS3, name);
+        let taken;
+        (taken, self.attributes.0) = self.attributes.0.drain(..).partition(is_for_ns3);
+        taken
     }
 
     /// Our own protocols check theirs as they are configured.

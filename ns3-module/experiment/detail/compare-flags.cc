@@ -18,7 +18,7 @@ namespace
 // Campaign managers such as sem pass every default that --PrintHelp shows, so each default has to
 // mean the same as leaving its flag out.
 constexpr auto FROM_PRESET = "preset";
-constexpr auto NO_RECORDING = "none";
+constexpr auto NO_FILE = "none";
 
 bool
 StoreSetting(CompareFlags* flags, std::string name, CommandLineText value)
@@ -32,13 +32,13 @@ StoreSetting(CompareFlags* flags, std::string name, CommandLineText value)
 }
 
 bool
-StoreRecord(CompareFlags* flags, CommandLineText path)
+StorePath(std::string* stored, std::string flag, CommandLineText path)
 {
     if (path.empty())
     {
-        throw std::invalid_argument("record needs a file name");
+        throw std::invalid_argument(flag + " needs a file name");
     }
-    flags->record = path == NO_RECORDING ? "" : path;
+    *stored = path == NO_FILE ? "" : path;
     return true;
 }
 
@@ -75,10 +75,17 @@ ParseCompareFlags(int argc, char** argv)
                          "Print the result as one line of JSON",
                          MakeBoundCallback(&StoreJson, &flags),
                          "false");
-    commandLine.AddValue("record",
-                         "File for the positions, field and packet paths of the first minute",
-                         MakeBoundCallback(&StoreRecord, &flags),
-                         NO_RECORDING);
+    const auto addPath = [&](std::string flag, const char* help, std::string* path) {
+        commandLine.AddValue(flag, help, MakeBoundCallback(&StorePath, path, flag), NO_FILE);
+    };
+    addPath("record",
+            "File for the positions, field and packet paths of the first minute",
+            &flags.record);
+    addPath("details",
+            "File for the results of each class, flow and node, as JSON",
+            &flags.details);
+    addPath("packets", "File for the fate of every packet, as CSV", &flags.packets);
+    addPath("pcap", "Write each node's frames to this prefix and -NODE.pcap", &flags.pcap);
     ParseFlagsOrThrow(commandLine, argc, argv);
     flags.seed = RngSeedManager::GetRun() ^ (uint64_t{RngSeedManager::GetSeed() - 1} << 32);
     return flags;

@@ -17,7 +17,11 @@ struct CompareFlags
     std::vector<std::string> values; ///< one for each name
     uint64_t seed{1};                ///< for movement and traffic; RngRun while RngSeed is 1
     bool json{false};
-    std::string record; ///< where to write a recording, or empty
+    // Where to write what the flag of the same name asks for, or empty.
+    std::string record;
+    std::string details;
+    std::string packets;
+    std::string pcap;
 };
 
 /// Also applies ns-3's own flags. Throws std::invalid_argument for a flag that nobody takes.

@@ -3,16 +3,16 @@
 #include "experiment.h"
 
 #include "../../model/detail/listen.h"
+#include "../../model/detail/wifi-quirks.h"
 #include "planned-mobility-model.h"
-#include "radio.h"
 #include "request-workload.h"
-#include "routing-stack.h"
 #include "tcp-workload.h"
 
 #include "ns3/simulator.h"
-#include "ns3/wifi-net-device.h"
 #include "ns3/wifi-phy-state-helper.h"
 #include "ns3/wifi-phy.h"
+
+#include <algorithm>
 
 namespace ns3::fieldrouting
 {
@@ -36,9 +36,9 @@ GetRadioSettings(const bridge::Run& run)
 }
 
 void
-CountAirtime(bridge::Run* run, Time start, Time duration, WifiPhyState state)
+CountAirtime(bridge::Run* run, const Life* life, Time start, Time duration, WifiPhyState state)
 {
-    if (state == WifiPhyState::TX)
+    if (state == WifiPhyState::TX && life->IsRunning())
     {
         run->count_airtime(start.GetNanoSeconds(), duration.GetNanoSeconds());
     }
@@ -47,33 +47,168 @@ CountAirtime(bridge::Run* run, Time start, Time duration, WifiPhyState state)
 } // namespace
 
 Experiment::Experiment(bridge::Run& run)
-    : m_network{run, {}, {}, {}}
+    : m_network{run, {}, std::vector<Life*>(static_cast<size_t>(run.number("nodes")))},
+      m_classes(run.classes())
 {
-    m_network.nodes.Create(static_cast<uint32_t>(run.number("nodes")));
-    for (uint32_t node = 0; node < m_network.nodes.GetN(); ++node)
+    for (uint32_t index = 0; index < m_network.nodes.size(); ++index)
     {
-        m_network.nodes.Get(node)->AggregateObject(CreateObject<PlannedMobilityModel>(&run, node));
+        AddLife(index);
+        if (run.has_batteries())
+        {
+            m_batteries.emplace_back(run.battery_of(index), [this, index] { Die(index); });
+        }
     }
-    m_network.devices = InstallRadios(m_network.nodes, GetRadioSettings(run), RADIO_STREAMS);
-    for (auto device = m_network.devices.Begin(); device != m_network.devices.End(); ++device)
-    {
-        const auto phy = DynamicCast<WifiNetDevice>(*device)->GetPhy();
-        Listen(phy->GetState(), "State", MakeBoundCallback(&CountAirtime, &run));
-    }
+    AddRadios(0);
     if (run.family() == bridge::ProtocolFamily::Service ||
         run.family() == bridge::ProtocolFamily::Quorum)
     {
-        m_workload = std::make_unique<RequestWorkload>(m_network);
-        return;
+        m_datagrams = std::make_unique<RequestWorkload>(m_network);
     }
-    InstallRoutingStack(m_network);
-    const bool isTcp = run.text("transport") == "tcp";
-    m_workload = isTcp ? CreateTcpWorkload(m_network) : CreateUdpWorkload(m_network);
+    else
+    {
+        m_stack.emplace(m_network);
+        m_figures.emplace(m_network);
+        m_datagrams = CreateUdpWorkload(m_network, m_ledger.emplace(m_network));
+        if (std::any_of(m_classes.begin(), m_classes.end(), [](auto& one) { return one.is_tcp; }))
+        {
+            m_streams = CreateTcpWorkload(m_network);
+        }
+    }
+    Start(0);
+    for (const bridge::PlannedEvent event : run.events())
+    {
+        Simulator::Schedule(NanoSeconds(event.time_ns), [this, event] {
+            event.recovers ? Recover(event.node) : Stop(event.node, NODE_FAILED);
+        });
+    }
 }
 
 Experiment::~Experiment()
 {
     Simulator::Destroy();
+}
+
+void
+Experiment::AddLife(uint32_t index)
+{
+    const auto node = CreateObject<Node>();
+    node->AggregateObject(CreateObject<PlannedMobilityModel>(&m_network.run, index));
+    const auto number = static_cast<uint32_t>(m_network.lives.size());
+    m_network.nodes[index] = &m_network.lives.emplace_back(Life{number, index, node, nullptr});
+}
+
+void
+Experiment::AddRadios(uint32_t first)
+{
+    NodeContainer nodes;
+    for (auto life = m_network.lives.begin() + first; life != m_network.lives.end(); ++life)
+    {
+        nodes.Add(life->node);
+    }
+    const auto devices = InstallRadios(nodes,
+                                       GetRadioSettings(m_network.run),
+                                       RADIO_STREAMS + first * STREAMS_OF_A_LIFE,
+                                       m_channel);
+    for (uint32_t added = 0; added < devices.GetN(); ++added)
+    {
+        m_network.lives[first + added].device = DynamicCast<WifiNetDevice>(devices.Get(added));
+    }
+    m_channel = DynamicCast<YansWifiChannel>(devices.Get(0)->GetChannel());
+}
+
+void
+Experiment::Start(uint32_t first)
+{
+    const auto begin = m_network.lives.begin() + first;
+    // Before the protocol, which may look for its battery as it is installed.
+    for (auto life = begin; life != m_network.lives.end() && !m_batteries.empty(); ++life)
+    {
+        m_batteries[life->index].Connect(*life);
+    }
+    if (m_stack)
+    {
+        m_figures->Add(m_stack->Install(first));
+    }
+    for (auto life = begin; life != m_network.lives.end(); ++life)
+    {
+        Watch(*life);
+        m_datagrams->Start(*life);
+        if (m_streams)
+        {
+            m_streams->Start(*life);
+        }
+    }
+}
+
+void
+Experiment::Watch(const Life& life)
+{
+    const auto state = life.device->GetPhy()->GetState();
+    Listen(state, "State", MakeBoundCallback(&CountAirtime, &m_network.run, &life));
+    if (m_ledger)
+    {
+        m_ledger->Watch(life);
+    }
+    if (m_pcap)
+    {
+        m_pcap->Watch(life);
+    }
+}
+
+void
+Experiment::Stop(uint32_t index, const char* cause)
+{
+    Life& life = *m_network.nodes[index];
+    if (!life.IsRunning())
+    {
+        return;
+    }
+    life.stoppedBy = cause;
+    Isolate(life.device);
+    if (!m_batteries.empty())
+    {
+        m_batteries[index].Disconnect();
+    }
+    m_datagrams->Stop(life);
+    if (m_streams)
+    {
+        m_streams->Stop(life);
+    }
+    if (m_stack)
+    {
+        m_ledger->NoteStopped(life);
+        m_figures->Read(life);
+    }
+}
+
+void
+Experiment::Recover(uint32_t index)
+{
+    const Life& stopped = *m_network.nodes[index];
+    if (stopped.stoppedBy == NODE_DEAD)
+    {
+        return;
+    }
+    AddLife(index);
+    const Life& life = m_network.lives.back();
+    AddRadios(life.number);
+    // ns-3 aborts when a neighbour goes on under an agreement of which the new MAC does not know.
+    if (!HasBlockAcks(life.device->GetMac()))
+    {
+        TakeAddress(life.device, stopped.device);
+    }
+    Start(life.number);
+    if (m_stack)
+    {
+        m_stack->HandOver(stopped, life);
+    }
+}
+
+void
+Experiment::Die(uint32_t index)
+{
+    m_network.run.note_death(index, Simulator::Now().GetNanoSeconds());
+    Stop(index, NODE_DEAD);
 }
 
 void
@@ -89,9 +224,19 @@ Experiment::Record()
 void
 Experiment::RecordField(size_t frame)
 {
-    const auto* requests = dynamic_cast<RequestWorkload*>(m_workload.get());
+    const auto* requests = dynamic_cast<RequestWorkload*>(m_datagrams.get());
     const auto field = requests ? requests->GetField() : GetFieldOfFirstGroup(m_network);
     m_network.run.record_field(frame, {field.data(), field.size()});
+}
+
+void
+Experiment::Capture(const std::string& prefix)
+{
+    m_pcap.emplace(m_network, prefix);
+    for (const Life& life : m_network.lives)
+    {
+        m_pcap->Watch(life);
+    }
 }
 
 void
@@ -100,7 +245,19 @@ Experiment::Run()
     ScheduleNextSend();
     Simulator::Stop(NanoSeconds(m_network.run.end_ns()));
     Simulator::Run();
-    m_workload->Finish();
+    if (m_stack)
+    {
+        m_figures->Finish();
+        m_ledger->Close();
+    }
+    for (uint32_t index = 0; index < m_batteries.size(); ++index)
+    {
+        m_network.run.note_energy(index, m_batteries[index].GetSpent());
+    }
+    if (m_pcap)
+    {
+        m_pcap->Close();
+    }
 }
 
 void
@@ -109,20 +266,30 @@ Experiment::ScheduleNextSend()
     if (m_network.run.has_next_send())
     {
         const Time delay = NanoSeconds(m_network.run.next_send_ns()) - Simulator::Now();
-        Simulator::Schedule(delay, &Experiment::Send, this);
+        Simulator::Schedule(delay, &Experiment::Offer, this);
     }
 }
 
 void
-Experiment::Send()
+Experiment::Offer()
 {
     const bridge::PlannedSend send = m_network.run.offer_next();
-    Simulator::ScheduleWithContext(m_network.nodes.Get(send.source)->GetId(),
-                                   Time(),
-                                   &Workload::Send,
-                                   m_workload.get(),
-                                   send);
+    const uint32_t context = m_network.nodes[send.source]->node->GetId();
+    Simulator::ScheduleWithContext(context, Time(), &Experiment::Send, this, send);
     ScheduleNextSend();
+}
+
+void
+Experiment::Send(bridge::PlannedSend send)
+{
+    const Life& source = *m_network.nodes[send.source];
+    if (!source.IsRunning())
+    {
+        m_network.run.drop_packet(send.id, source.stoppedBy);
+        return;
+    }
+    const bool isStream = m_streams && m_classes[send.traffic].is_tcp;
+    (isStream ? m_streams : m_datagrams)->Send(source, send);
 }
 
 } // namespace ns3::fieldrouting

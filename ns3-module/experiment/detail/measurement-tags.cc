@@ -9,7 +9,7 @@ namespace ns3::fieldrouting
 namespace
 {
 
-/// Its value is the packet's id.
+/// Its key holds the ends, and its value the rest.
 struct DataTag : NumberTag<DataTag>
 {
     static constexpr auto NAME = "ns3::fieldrouting::MeasuredDataTag";
@@ -21,19 +21,35 @@ struct HopTag : NumberTag<HopTag>
     static constexpr auto NAME = "ns3::fieldrouting::MeasuredHopTag";
 };
 
+/// Its key holds the ends.
 struct SegmentTag : NumberTag<SegmentTag>
 {
     static constexpr auto NAME = "ns3::fieldrouting::MeasuredSegmentTag";
 };
 
+uint64_t
+Pack(const Ends& ends)
+{
+    return uint64_t{ends.origin} << 32 | ends.destination.Get();
+}
+
+Ends
+Unpack(uint64_t key)
+{
+    return {static_cast<uint32_t>(key >> 32), Ipv4Address(static_cast<uint32_t>(key))};
+}
+
 } // namespace
 
-void
-MarkAsData(const Packet& payload, uint32_t id)
+Ptr<Packet>
+CreatePayload(const Data& data)
 {
     DataTag tag;
-    tag.value = id;
-    payload.AddByteTag(tag);
+    tag.key = Pack(data);
+    tag.value = uint64_t{data.size} << 33 | uint64_t{data.isReply} << 32 | data.id;
+    const auto payload = Create<Packet>(data.size);
+    payload->AddByteTag(tag);
+    return payload;
 }
 
 std::optional<DataInFrame>
@@ -45,28 +61,38 @@ FindData(const Packet& frame)
         {
             DataTag tag;
             item.GetTag(tag);
-            return DataInFrame{static_cast<uint32_t>(tag.value), item.GetEnd() - item.GetStart()};
+            const Data data{Unpack(tag.key),
+                            static_cast<uint32_t>(tag.value),
+                            static_cast<uint32_t>(tag.value >> 33),
+                            (tag.value >> 32 & 1) == 1};
+            return DataInFrame{data, item.GetEnd() - item.GetStart()};
         }
     }
     return std::nullopt;
 }
 
 void
-MarkAsSegment(const Packet& segment)
+MarkAsSegment(const Packet& segment, const Ends& ends)
 {
-    segment.AddByteTag(SegmentTag());
+    SegmentTag tag;
+    tag.key = Pack(ends);
+    segment.AddByteTag(tag);
 }
 
-uint32_t
-CountSegmentBytes(const Packet& frame)
+std::optional<SegmentInFrame>
+FindSegment(const Packet& frame)
 {
+    SegmentTag tag;
     uint32_t bytes = 0;
     for (auto tags = frame.GetByteTagIterator(); tags.HasNext();)
     {
-        const auto item = tags.Next();
-        bytes += item.GetTypeId() == SegmentTag::GetTypeId() ? item.GetEnd() - item.GetStart() : 0;
+        if (const auto item = tags.Next(); item.GetTypeId() == SegmentTag::GetTypeId())
+        {
+            item.GetTag(tag);
+            bytes += item.GetEnd() - item.GetStart();
+        }
     }
-    return bytes;
+    return bytes > 0 ? std::optional(SegmentInFrame{Unpack(tag.key), bytes}) : std::nullopt;
 }
 
 void

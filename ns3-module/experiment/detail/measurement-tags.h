@@ -3,6 +3,7 @@
 #ifndef FIELD_ROUTING_MEASUREMENT_TAGS_H
 #define FIELD_ROUTING_MEASUREMENT_TAGS_H
 
+#include "ns3/ipv4-address.h"
 #include "ns3/packet.h"
 
 #include <optional>
@@ -13,23 +14,42 @@
 namespace ns3::fieldrouting
 {
 
-/// The application's bytes within a frame.
-struct DataInFrame
+/// The ends of a datagram's or segment's way. Its IP header may not tell, as under DSR.
+struct Ends
 {
-    uint32_t id;    ///< of the packet in the plan
+    uint32_t origin; ///< a node of the plan
+    Ipv4Address destination;
+};
+
+/// What an application sent.
+struct Data : Ends
+{
+    uint32_t id; ///< of the packet in the plan, which its reply shares
+    uint32_t size;
+    bool isReply;
+};
+
+/// The application's bytes within a frame.
+struct DataInFrame : Data
+{
     uint32_t bytes; ///< fewer than were sent, in a fragment
 };
 
-void MarkAsData(const Packet& payload, uint32_t id);
+/// TCP's bytes within a frame, its header included.
+struct SegmentInFrame : Ends
+{
+    uint32_t bytes;
+};
+
+Ptr<Packet> CreatePayload(const Data& data);
 
 /// Finds nothing in a control frame.
 std::optional<DataInFrame> FindData(const Packet& frame);
 
-/// Marks what TCP hands down, its header included.
-void MarkAsSegment(const Packet& segment);
+/// Marks what TCP hands down.
+void MarkAsSegment(const Packet& segment, const Ends& ends);
 
-/// 0 in a control frame.
-uint32_t CountSegmentBytes(const Packet& frame);
+std::optional<SegmentInFrame> FindSegment(const Packet& frame);
 
 /// Unlike the TTL, the marks leave out passes through loopback and repeated attempts.
 void MarkHop(const Packet& packet);

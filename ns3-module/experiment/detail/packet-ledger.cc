@@ -4,7 +4,7 @@
 
 #include "../../model/detail/listen.h"
 #include "../../model/detail/wifi-quirks.h"
-#include "measurement-tags.h"
+#include "discarder.h"
 
 #include "ns3/arp-cache.h"
 #include "ns3/arp-l3-protocol.h"
@@ -27,7 +27,18 @@ namespace ns3::fieldrouting
 namespace
 {
 
-constexpr uint32_t LLC_IP_UDP_BYTES = 8 + 20 + 8;
+constexpr uint32_t LLC_IP_BYTES = 8 + 20;
+constexpr uint32_t UDP_BYTES = 8;
+/// How long ns-3's protocols keep a packet by default. Some then drop it without a trace.
+constexpr double STOCK_BUFFER_S = 30;
+
+/// TCP sends a lost segment again, so only a datagram shares the fate of its frame.
+std::optional<DataInFrame>
+FindDatagram(const Packet& frame)
+{
+    const auto data = FindData(frame);
+    return data && !FindSegment(frame) ? data : std::nullopt;
+}
 
 const char*
 GetName(Ipv4L3Protocol::DropReason reason)
@@ -66,16 +77,15 @@ GetName(WifiMacDropReason reason)
 class PacketLedger::NodeProbe
 {
   public:
-    NodeProbe(PacketLedger& ledger, uint32_t index)
+    NodeProbe(PacketLedger& ledger, const Life& life)
         : m_run(ledger.m_network.run),
           m_packets(ledger.m_packets),
-          m_payloadBytes(static_cast<uint32_t>(m_run.number("size"))),
-          m_index(index)
+          m_life(life)
     {
-        const auto device = ledger.m_network.devices.Get(index);
-        const auto node = device->GetNode();
+        const auto device = life.device;
+        const auto node = life.node;
         m_ours = node->GetObject<RoutingProtocol>();
-        m_mac = DynamicCast<WifiNetDevice>(device)->GetMac();
+        m_mac = device->GetMac();
         Listen(m_mac, "MacTx", &NodeProbe::OnMacTx);
         Listen(m_mac, "DroppedMpdu", &NodeProbe::OnMacDrop);
 
@@ -93,12 +103,19 @@ class PacketLedger::NodeProbe
         }
         if (m_ours)
         {
-            Listen(m_ours, "Drop", &NodeProbe::OnRoutingDrop);
+            fieldrouting::Listen(m_ours, "Drop", MakeCallback(&NodeProbe::OnRoutingDrop, this));
         }
+        InstallDiscarder(ledger.m_network, life, [this](const Packet& packet) {
+            OnDiscard(packet);
+        });
     }
 
     void ReportHeld()
     {
+        if (!m_life.IsRunning())
+        {
+            return;
+        }
         for (const auto& txop : GetTxops(m_mac))
         {
             const auto queue = txop->GetWifiMacQueue();
@@ -118,15 +135,21 @@ class PacketLedger::NodeProbe
     }
 
   private:
-    template <typename Handler>
-    void Listen(Ptr<Object> source, const char* name, Handler handler)
+    template <typename... Arguments>
+    void Listen(Ptr<Object> source, const char* name, void (NodeProbe::*handler)(Arguments...))
     {
-        fieldrouting::Listen(source, name, MakeCallback(handler, this));
+        const auto whileRunning = [this, handler](Arguments... arguments) {
+            if (m_life.IsRunning())
+            {
+                (this->*handler)(arguments...);
+            }
+        };
+        fieldrouting::Listen(source, name, Callback<void, Arguments...>(whileRunning));
     }
 
     void Hold(const Packet& packet)
     {
-        if (const auto data = FindData(packet))
+        if (const auto data = FindDatagram(packet))
         {
             m_run.hold(data->id);
         }
@@ -134,23 +157,28 @@ class PacketLedger::NodeProbe
 
     void Drop(const Packet& packet, rust::Str reason)
     {
-        if (const auto data = FindData(packet))
+        if (const auto data = FindDatagram(packet))
         {
             m_run.drop_packet(data->id, reason);
-            m_packets[data->id].lostFragment |= data->bytes < m_payloadBytes;
+            m_packets[data->id].isLost = true;
+            m_packets[data->id].lostFragment |= data->bytes < data->size;
         }
     }
 
     /// Notes that the packet is here. False if its fate is to stay that of a lost fragment.
     bool Sight(uint32_t id)
     {
-        m_packets[id].lastNode = m_index;
-        return !m_packets[id].lostFragment;
+        Whereabouts& packet = m_packets[id];
+        packet.last = &m_life;
+        packet.seen = Simulator::Now().GetSeconds();
+        packet.isLost = packet.lostFragment;
+        return !packet.lostFragment;
     }
 
     void OnIpTx(Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t interface)
     {
-        if (const auto data = FindData(*packet); data && interface != LOOPBACK && Sight(data->id))
+        if (const auto data = FindDatagram(*packet);
+            data && interface != LOOPBACK && Sight(data->id))
         {
             // Until the MAC takes it, ARP or the queue disc holds it, and both report their drops.
             m_run.hold(data->id);
@@ -167,14 +195,14 @@ class PacketLedger::NodeProbe
         if (interface != LOOPBACK)
         {
             MarkHop(*packet);
-            m_run.visit(data->id, m_index, Simulator::Now().GetNanoSeconds());
+            m_run.visit(data->id, m_life.index, Simulator::Now().GetNanoSeconds());
         }
-        if (!Sight(data->id))
+        if (FindSegment(*packet) || !Sight(data->id))
         {
             return;
         }
         // The two places where ns-3's own protocols lose a packet without a trace.
-        if (!m_ours && m_run.source_of(data->id) == m_index)
+        if (!m_ours && data->origin == m_life.index)
         {
             m_run.drop_packet(data->id,
                               interface == LOOPBACK ? "source_buffer" : "looped_to_source");
@@ -185,27 +213,51 @@ class PacketLedger::NodeProbe
         }
     }
 
+    void OnDiscard(const Packet& packet)
+    {
+        if (const auto data = FindDatagram(packet))
+        {
+            m_run.visit(data->id, m_life.index, Simulator::Now().GetNanoSeconds());
+            Sight(data->id);
+            Drop(packet, m_packets[data->id].unseenCause = "discarded");
+        }
+    }
+
     void OnMacTx(Ptr<const Packet> frame)
     {
-        const auto data = FindData(*frame);
-        if (!data)
+        if (const auto segment = FindSegment(*frame))
+        {
+            CountDataFrame(*segment, frame->GetSize() - segment->bytes, LLC_IP_BYTES);
+        }
+        else if (const auto data = FindData(*frame))
+        {
+            CountDataFrame(*data, frame->GetSize() - data->bytes, LLC_IP_BYTES + UDP_BYTES);
+            if (Sight(data->id))
+            {
+                m_run.drop_packet(data->id, "untraced");
+            }
+        }
+        else
         {
             m_run.count_control_frame(Simulator::Now().GetNanoSeconds(), frame->GetSize());
-            return;
         }
-        const uint32_t headerBytes = frame->GetSize() - data->bytes;
-        m_run.count_data_frame(headerBytes - std::min(headerBytes, LLC_IP_UDP_BYTES));
-        if (Sight(data->id))
+    }
+
+    /// Whatever exceeds the `usualBytes` of headers is the routing protocol's.
+    void CountDataFrame(const Ends& ends, uint32_t headerBytes, uint32_t usualBytes)
+    {
+        m_run.count_data_frame(headerBytes - std::min(headerBytes, usualBytes));
+        if (ends.origin != m_life.index)
         {
-            m_run.drop_packet(data->id, "untraced");
+            m_run.count_relayed(m_life.index);
         }
     }
 
     void OnMacDrop(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu)
     {
         // If only the acknowledgements were lost, the packet has moved on.
-        if (const auto data = FindData(*mpdu->GetPacket());
-            data && m_packets[data->id].lastNode == m_index)
+        if (const auto data = FindDatagram(*mpdu->GetPacket());
+            data && m_packets[data->id].last == &m_life)
         {
             Drop(*mpdu->GetPacket(), GetName(reason));
         }
@@ -224,9 +276,16 @@ class PacketLedger::NodeProbe
         }
     }
 
+    /// Our protocols tell when the last copy is gone, also if a stopped node had it.
     void OnRoutingDrop(const Ipv4Header&, Ptr<const Packet> packet, const std::string& reason)
     {
-        Drop(*packet, reason);
+        const auto data = FindDatagram(*packet);
+        const char* cause = m_life.stoppedBy;
+        if (data && reason == "vanished")
+        {
+            cause = m_packets[data->id].unseenCause;
+        }
+        Drop(*packet, cause ? cause : reason.c_str());
     }
 
     void OnArpDrop(Ptr<const Packet> packet)
@@ -241,8 +300,7 @@ class PacketLedger::NodeProbe
 
     bridge::Run& m_run;
     std::vector<Whereabouts>& m_packets;
-    uint32_t m_payloadBytes;
-    uint32_t m_index;
+    const Life& m_life;
     Ptr<RoutingProtocol> m_ours; ///< null under a stock protocol
     Ptr<WifiMac> m_mac;
 };
@@ -251,13 +309,54 @@ PacketLedger::PacketLedger(Network& network)
     : m_network(network),
       m_packets(network.run.packet_id_bound())
 {
-    for (uint32_t node = 0; node < network.nodes.GetN(); ++node)
-    {
-        m_probes.push_back(std::make_unique<NodeProbe>(*this, node));
-    }
 }
 
 PacketLedger::~PacketLedger() = default;
+
+void
+PacketLedger::Watch(const Life& life)
+{
+    m_probes.push_back(std::make_unique<NodeProbe>(*this, life));
+}
+
+void
+PacketLedger::NoteSent(const Life& life, uint32_t id)
+{
+    m_packets[id] = {&life, nullptr, Simulator::Now().GetSeconds()};
+    if (m_network.run.family() == bridge::ProtocolFamily::Stock)
+    {
+        // Where it stays unless IP sees it: DSR holds packets above IP.
+        m_network.run.drop_packet(id, "source_buffer");
+    }
+}
+
+void
+PacketLedger::NoteRefused(uint32_t id)
+{
+    m_packets[id].isLost = true;
+    m_network.run.drop_packet(id, "send_refused");
+}
+
+void
+PacketLedger::NoteStopped(const Life& life)
+{
+    const bool isOurs = bool(life.node->GetObject<RoutingProtocol>());
+    const double earliest = isOurs ? 0 : Simulator::Now().GetSeconds() - STOCK_BUFFER_S;
+    for (uint32_t id = 0; id < m_packets.size(); ++id)
+    {
+        Whereabouts& packet = m_packets[id];
+        if (packet.last == &life && !packet.isLost && packet.seen >= earliest)
+        {
+            m_network.run.drop_packet(id, packet.unseenCause = life.stoppedBy);
+        }
+    }
+}
+
+void
+PacketLedger::NoteArrived(uint32_t id)
+{
+    m_packets[id].last = nullptr;
+}
 
 void
 PacketLedger::Close()

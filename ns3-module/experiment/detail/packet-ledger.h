@@ -21,6 +21,17 @@ class PacketLedger
     explicit PacketLedger(Network& network);
     ~PacketLedger();
 
+    /// The life must have its internet stack.
+    void Watch(const Life& life);
+
+    /// An application is about to send a datagram, or its reply.
+    void NoteSent(const Life& life, uint32_t id);
+    void NoteRefused(uint32_t id);
+    void NoteArrived(uint32_t id);
+
+    /// Drops the datagrams that the node has.
+    void NoteStopped(const Life& life);
+
     /// Reports the packets that are still in a buffer or queue, and empties the MAC queues.
     void Close();
 
@@ -29,7 +40,10 @@ class PacketLedger
 
     struct Whereabouts
     {
-        uint32_t lastNode{0}; ///< the last to receive or send the packet
+        const Life* last{nullptr};        ///< the last to receive or send the packet
+        const char* unseenCause{nullptr}; ///< of a loss that the protocol cannot know of
+        double seen{0};                   ///< when, in seconds
+        bool isLost{false};
         bool lostFragment{false};
     };
 

@@ -7,6 +7,7 @@
 
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
+#include "ns3/frame-exchange-manager.h"
 #include "ns3/indexed-wifi-phy-helper.h"
 #include "ns3/propagation-delay-model.h"
 #include "ns3/propagation-loss-model.h"
@@ -14,6 +15,7 @@
 #include "ns3/uinteger.h"
 #include "ns3/wifi-mac-helper.h"
 #include "ns3/yans-wifi-helper.h"
+#include "ns3/yans-wifi-phy.h"
 
 namespace ns3::fieldrouting
 {
@@ -82,6 +84,15 @@ CreateFading(double shape)
     return CreateObjectWithAttributes<NakagamiPropagationLossModel>("m0", m, "m1", m, "m2", m);
 }
 
+Ptr<YansWifiChannel>
+CreateChannel(Ptr<PropagationLossModel> loss)
+{
+    const auto channel = CreateObject<YansWifiChannel>();
+    channel->SetPropagationLossModel(loss);
+    channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
+    return channel;
+}
+
 WifiHelper
 CreateWifiHelper(const WifiSetup& setup, bool rtsCts)
 {
@@ -105,7 +116,10 @@ CreateWifiHelper(const WifiSetup& setup, bool rtsCts)
 } // namespace
 
 NetDeviceContainer
-InstallRadios(const NodeContainer& nodes, const RadioSettings& settings, int64_t firstStream)
+InstallRadios(const NodeContainer& nodes,
+              const RadioSettings& settings,
+              int64_t firstStream,
+              Ptr<YansWifiChannel> channel)
 {
     const WifiSetup setup = GetWifiSetup(settings.standard, settings.dataRate);
     const auto loss = CreatePathLoss(settings, setup.frequencyHz);
@@ -115,13 +129,15 @@ InstallRadios(const NodeContainer& nodes, const RadioSettings& settings, int64_t
         std::max(REFERENCE_POWER_DBM + GetGainDb(*reference, REFERENCE_RANGE_M),
                  setup.sensitivityDbm);
     const DoubleValue power(weakestDbm - GetGainDb(*loss, settings.range));
-    if (settings.fading > 0)
+    const bool isNewChannel = !channel;
+    if (isNewChannel)
     {
-        loss->SetNext(CreateFading(settings.fading));
+        if (settings.fading > 0)
+        {
+            loss->SetNext(CreateFading(settings.fading));
+        }
+        channel = CreateChannel(loss);
     }
-    const auto channel = CreateObject<YansWifiChannel>();
-    channel->SetPropagationLossModel(loss);
-    channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
 
     YansWifiPhyHelper stock;
     IndexedWifiPhyHelper indexed;
@@ -144,8 +160,32 @@ InstallRadios(const NodeContainer& nodes, const RadioSettings& settings, int64_t
     WifiHelper wifi = CreateWifiHelper(setup, settings.rtsCts);
     const NetDeviceContainer devices = wifi.Install(phy, mac, nodes);
     LimitRts(devices);
-    channel->AssignStreams(firstStream + wifi.AssignStreams(devices, firstStream));
+    const int64_t streams = wifi.AssignStreams(devices, firstStream);
+    if (isNewChannel)
+    {
+        channel->AssignStreams(firstStream + streams);
+    }
     return devices;
+}
+
+void
+Isolate(Ptr<WifiNetDevice> device)
+{
+    constexpr double DEAF_DB = -1000;
+    const auto phy = DynamicCast<YansWifiPhy>(device->GetPhy());
+    phy->SetChannel(CreateChannel(CreateObject<FriisPropagationLossModel>()));
+    // No channel can be told to forget a radio.
+    phy->SetRxGain(DEAF_DB);
+}
+
+void
+TakeAddress(Ptr<WifiNetDevice> device, Ptr<WifiNetDevice> isolated)
+{
+    const auto mac = device->GetMac();
+    const Mac48Address address = isolated->GetMac()->GetAddress();
+    isolated->GetMac()->SetAddress(mac->GetAddress());
+    mac->SetAddress(address);
+    mac->GetFrameExchangeManager()->SetAddress(address);
 }
 
 } // namespace ns3::fieldrouting

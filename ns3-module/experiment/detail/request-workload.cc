@@ -17,37 +17,48 @@ constexpr uint16_t ETHERTYPE = 0x88b5;
 } // namespace
 
 RequestWorkload::RequestWorkload(Network& network)
-    : m_run(network.run)
+    : m_network(network),
+      m_run(network.run)
 {
-    for (uint32_t node = 0; node < network.nodes.GetN(); ++node)
-    {
-        auto& station = *m_stations.emplace_back(m_run.station(node));
-        const auto report = [this, &station] { station.report_to(m_run, Host::Now()); };
-        m_hosts.push_back(std::make_unique<LinkCarrier>(network.devices.Get(node),
-                                                        ETHERTYPE,
-                                                        station.contract(),
-                                                        report));
-    }
 }
 
 RequestWorkload::~RequestWorkload() = default;
 
 void
-RequestWorkload::Send(bridge::PlannedSend send)
+RequestWorkload::Start(const Life& life)
 {
-    m_stations[send.source]->request(m_run, send.id, Host::Now());
-    m_hosts[send.source]->Wake();
+    auto& station = *m_stations.emplace_back(m_run.station(life.index, Host::Now()));
+    const auto report = [this, &station] { station.report_to(m_run, Host::Now()); };
+    m_hosts.push_back(std::make_unique<LinkCarrier>(NetDeviceContainer(life.device),
+                                                    ETHERTYPE,
+                                                    station.contract(),
+                                                    report));
+}
+
+void
+RequestWorkload::Stop(const Life& life)
+{
+    m_hosts[life.number].reset();
+    m_stations[life.number]->fail();
+    m_stations[life.number]->report_to(m_run, Host::Now());
+}
+
+void
+RequestWorkload::Send(const Life& source, bridge::PlannedSend send)
+{
+    m_stations[source.number]->request(m_run, send.id, Host::Now());
+    m_hosts[source.number]->Wake();
 }
 
 std::vector<double>
 RequestWorkload::GetField() const
 {
     std::vector<double> field;
-    for (const auto& station : m_stations)
+    for (const Life* life : m_network.nodes)
     {
-        if (const double potential = station->potential(); !std::isnan(potential))
+        if (const double potential = m_stations[life->number]->potential(); !std::isnan(potential))
         {
-            field.push_back(potential);
+            field.push_back(life->IsRunning() ? potential : 0);
         }
     }
     return field;

@@ -20,13 +20,17 @@ class RequestWorkload : public Workload
     explicit RequestWorkload(Network& network);
     ~RequestWorkload() override;
 
-    void Send(bridge::PlannedSend send) override;
+    void Start(const Life& life) override;
+    void Stop(const Life& life) override;
+    void Send(const Life& source, bridge::PlannedSend send) override;
 
     /// Each node's potential for the first group; empty if the protocol has no field.
     std::vector<double> GetField() const;
 
   private:
+    Network& m_network;
     bridge::Run& m_run;
+    /// By the number of their life. A node that has stopped has no host.
     std::vector<rust::Box<bridge::RequestStation>> m_stations;
     std::vector<std::unique_ptr<LinkCarrier>> m_hosts;
 };

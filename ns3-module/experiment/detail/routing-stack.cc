@@ -4,129 +4,218 @@
 
 #include "../../helper/detail/installer.h"
 
+#include "ns3/arp-cache.h"
 #include "ns3/boolean.h"
 #include "ns3/fdmr-routing-protocol.h"
 #include "ns3/field-anycast-routing-protocol.h"
 #include "ns3/field-routing-helper.h"
 #include "ns3/internet-stack-helper.h"
+#include "ns3/ipv4-address-generator.h"
+#include "ns3/ipv4-interface.h"
 #include "ns3/uinteger.h"
 
 #include <algorithm>
+#include <optional>
 
 namespace ns3::fieldrouting
 {
 namespace
 {
 
+constexpr uint32_t RADIO = 1;
+constexpr uint32_t FIRST_GROUP_ADDRESS = (10U << 24) + (200U << 16) + 1;
+constexpr uint32_t FIRST_SPARE_ADDRESS = (10U << 24) + (100U << 16) + 1;
+
 setup::RoutingOptions
-GetOptions(const bridge::Run& run)
+GetOptions(const bridge::Run& run, const bridge::PlannedGroup& group, const Life& first)
 {
     setup::RoutingOptions options;
-    options.attributes = std::string(run.text("attributes"));
+    options.attributes = std::string(group.attributes);
     options.plugin = std::string(run.text("plugin"));
-    options.period = Seconds(run.number("period"));
-    options.exponent = run.number("exponent");
+    options.period = Seconds(group.period);
+    options.exponent = group.exponent;
     options.heardArp = run.text("arp") == "heard";
     options.network = "10.0.0.0";
     options.mask = "255.240.0.0";
     options.ipv6 = false;
-    options.firstStream = ROUTING_STREAMS;
+    options.firstStream = ROUTING_STREAMS + first.number;
     return options;
 }
 
 Ipv4Address
 GetGroupAddress(uint32_t group)
 {
-    return Ipv4Address(Ipv4Address("10.200.0.1").Get() + group);
+    return Ipv4Address(FIRST_GROUP_ADDRESS + group);
 }
 
+Ptr<Ipv4Interface>
+GetRadioInterface(const Life& life)
+{
+    return life.node->GetObject<Ipv4L3Protocol>()->GetInterface(RADIO);
+}
+
+// These three leave out the lives before number `first`, which have been told.
+
 void
-JoinGroups(const Network& network)
+JoinGroups(const Network& network, uint32_t first)
 {
     for (uint32_t group = 0; group < network.run.group_count(); ++group)
     {
         for (const uint32_t member : network.run.members(group))
         {
-            FieldAnycastHelper::Join(network.nodes.Get(member), GetGroupAddress(group));
+            if (const Life* life = network.nodes[member]; life->number >= first)
+            {
+                FieldAnycastHelper::Join(life->node, GetGroupAddress(group));
+            }
         }
     }
 }
 
 void
-SilenceUnadvertised(const Network& network)
+SilenceUnadvertised(const Network& network, uint32_t first)
 {
     const auto advertised = network.run.advertised();
-    for (uint32_t node = 0; node < network.nodes.GetN(); ++node)
+    for (auto life = network.lives.begin() + first; life != network.lives.end(); ++life)
     {
-        if (!std::binary_search(advertised.begin(), advertised.end(), node))
+        if (!std::binary_search(advertised.begin(), advertised.end(), life->index))
         {
-            const auto protocol = network.nodes.Get(node)->GetObject<RoutingProtocol>();
-            protocol->SetAttribute("Advertise", BooleanValue(false));
+            life->node->GetObject<RoutingProtocol>()->SetAttribute("Advertise",
+                                                                   BooleanValue(false));
         }
     }
 }
 
 void
-DeclareSources(const Network& network)
+DeclareSources(const Network& network, uint32_t first)
 {
     for (const auto& declared : network.run.declared_sources())
     {
-        FdmrHelper::DeclareSource(network.nodes.Get(declared.source),
-                                  network.interfaces.GetAddress(declared.destination));
+        if (const Life* life = network.nodes[declared.source]; life->number >= first)
+        {
+            FdmrHelper::DeclareSource(life->node, GetAddress(declared.destination));
+        }
     }
 }
 
 } // namespace
 
-void
-InstallRoutingStack(Network& network)
+RoutingStack::RoutingStack(Network& network)
+    : m_network(network)
 {
-    const bridge::Run& run = network.run;
-    const std::string name(run.text("protocol"));
-    Installer installer(network.nodes, network.devices, name, GetOptions(run));
-    installer.Install();
-    network.interfaces = installer.addresses;
-    InternetStackHelper().AssignStreams(network.nodes, INTERNET_STREAMS);
-    for (auto node = network.nodes.Begin(); node != network.nodes.End(); ++node)
+}
+
+std::unique_ptr<Installation>
+RoutingStack::Install(uint32_t first)
+{
+    const bridge::Run& run = m_network.run;
+    const auto& lives = m_network.lives;
+    // It would abort at an address that an earlier life had.
+    Ipv4AddressGenerator::Reset();
+    // A hook may keep a reference to it.
+    auto installed = std::make_unique<Installation>();
+    std::optional<Installer> installer;
+    for (auto life = lives.begin() + first; life != lives.end();)
     {
-        (*node)->GetObject<Ipv4>()->SetAttribute("DefaultTtl", UintegerValue(run.ttl()));
+        const Life& firstOfGroup = *life;
+        const bridge::PlannedGroup group = run.group_of(life->index);
+        NodeContainer nodes;
+        NetDeviceContainer devices;
+        for (; life != lives.end() && life->index < group.end; ++life)
+        {
+            nodes.Add(life->node);
+            devices.Add(life->device);
+            installed->names.emplace_back(run.name(life->index));
+        }
+        installer.emplace(nodes,
+                          devices,
+                          std::string(run.text("protocol")),
+                          GetOptions(run, group, firstOfGroup));
+        installer->firstHost = firstOfGroup.index + 1;
+        installer->otherNodes = static_cast<uint32_t>(lives.size()) - nodes.GetN();
+        installer->radios = m_radios;
+        installer->Install();
+        installed->nodes.Add(nodes);
+        installed->devices.Add(devices);
+        installed->addresses.Add(installer->addresses);
+    }
+    installer->RunHooks(*installed);
+    InternetStackHelper().AssignStreams(installed->nodes,
+                                        INTERNET_STREAMS + first * STREAMS_OF_A_LIFE);
+    for (auto life = lives.begin() + first; life != lives.end(); ++life)
+    {
+        life->node->GetObject<Ipv4>()->SetAttribute("DefaultTtl", UintegerValue(run.ttl()));
     }
 
     if (run.family() == bridge::ProtocolFamily::Fdmr)
     {
-        SilenceUnadvertised(network);
+        SilenceUnadvertised(m_network, first);
     }
     // By class, since a user's protocol may derive from ours.
-    const auto protocol = network.nodes.Get(0)->GetObject<Ipv4>()->GetRoutingProtocol();
-    network.isAnycast = bool(DynamicCast<AnycastRoutingProtocol>(protocol));
-    if (network.isAnycast)
+    const auto protocol = lives.back().node->GetObject<Ipv4>()->GetRoutingProtocol();
+    m_network.isAnycast = bool(DynamicCast<AnycastRoutingProtocol>(protocol));
+    if (m_network.isAnycast)
     {
-        JoinGroups(network);
+        JoinGroups(m_network, first);
     }
     else if (DynamicCast<FdmrRoutingProtocol>(protocol))
     {
-        DeclareSources(network);
+        DeclareSources(m_network, first);
+    }
+    return installed;
+}
+
+void
+RoutingStack::HandOver(const Life& stopped, const Life& next)
+{
+    // ns-3's DSR runs the protocol of the first Node that has a packet's address.
+    if (std::string(m_network.run.text("protocol")).rfind("dsr", 0) == 0)
+    {
+        const auto interface = GetRadioInterface(stopped);
+        Ipv4InterfaceAddress address = interface->RemoveAddress(0U);
+        address.SetLocal(Ipv4Address(FIRST_SPARE_ADDRESS + stopped.number));
+        interface->AddAddress(address);
+    }
+    // What a gratuitous ARP would do, where the radio's address has changed.
+    for (const Life* other : m_network.nodes)
+    {
+        const auto entry = GetRadioInterface(*other)->GetArpCache()->Lookup(GetAddress(next.index));
+        if (entry && (entry->IsAlive() || entry->IsPermanent()))
+        {
+            entry->SetMacAddress(next.device->GetAddress());
+        }
     }
 }
 
 Ipv4Address
 GetDestination(const Network& network, uint32_t group, uint32_t member)
 {
-    return network.isAnycast ? GetGroupAddress(group) : network.interfaces.GetAddress(member);
+    return network.isAnycast ? GetGroupAddress(group) : GetAddress(member);
+}
+
+bool
+IsAddressedTo(const Network& network, uint32_t node, Ipv4Address destination)
+{
+    if (destination.Get() < FIRST_GROUP_ADDRESS)
+    {
+        return destination == GetAddress(node);
+    }
+    const auto members = network.run.members(destination.Get() - FIRST_GROUP_ADDRESS);
+    return std::binary_search(members.begin(), members.end(), node);
 }
 
 std::vector<double>
 GetFieldOfFirstGroup(const Network& network)
 {
     std::vector<double> field;
-    if (network.run.group_count() == 0 || !network.nodes.Get(0)->GetObject<RoutingProtocol>())
+    if (network.run.group_count() == 0 || !network.nodes[0]->node->GetObject<RoutingProtocol>())
     {
         return field;
     }
     const Ipv4Address destination = GetDestination(network, 0, network.run.members(0).front());
-    for (auto node = network.nodes.Begin(); node != network.nodes.End(); ++node)
+    for (const Life* life : network.nodes)
     {
-        field.push_back((*node)->GetObject<RoutingProtocol>()->GetFieldValue(destination));
+        const auto protocol = life->node->GetObject<RoutingProtocol>();
+        field.push_back(life->IsRunning() ? protocol->GetFieldValue(destination) : 0);
     }
     return field;
 }

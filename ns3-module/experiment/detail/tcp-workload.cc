@@ -3,15 +3,15 @@
 #include "tcp-workload.h"
 
 #include "../../model/detail/listen.h"
-#include "../../model/detail/wifi-quirks.h"
 #include "measurement-tags.h"
 #include "routing-stack.h"
 
 #include "ns3/inet-socket-address.h"
-#include "ns3/ipv4.h"
 #include "ns3/simulator.h"
 #include "ns3/socket.h"
+#include "ns3/tcp-header.h"
 #include "ns3/tcp-l4-protocol.h"
+#include "ns3/tcp-socket-base.h"
 #include "ns3/tcp-socket-factory.h"
 #include "ns3/uinteger.h"
 
@@ -23,44 +23,43 @@ namespace ns3::fieldrouting
 namespace
 {
 
-constexpr uint32_t LLC_IP_BYTES = 8 + 20;
 /// As on Ethernet with time stamps. ns-3's default is 536.
 constexpr uint32_t SEGMENT_BYTES = 1448;
 
 void
-CountFrame(bridge::Run* run, Ptr<const Packet> frame)
-{
-    if (const uint32_t segmentBytes = CountSegmentBytes(*frame))
-    {
-        const uint32_t headerBytes = frame->GetSize() - segmentBytes;
-        run->count_data_frame(headerBytes - std::min(headerBytes, LLC_IP_BYTES));
-    }
-    else
-    {
-        run->count_control_frame(Simulator::Now().GetNanoSeconds(), frame->GetSize());
-    }
-}
-
-void
-CountHop(bridge::Run* run, uint32_t node, Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t interface)
-{
-    if (const auto data = FindData(*packet); data && interface != LOOPBACK)
-    {
-        MarkHop(*packet);
-        run->visit(data->id, node, Simulator::Now().GetNanoSeconds());
-    }
-}
-
-void
 MarkAndSend(IpL4Protocol::DownTargetCallback send,
+            uint32_t origin,
             Ptr<Packet> segment,
             Ipv4Address source,
             Ipv4Address destination,
             uint8_t protocol,
             Ptr<Ipv4Route> route)
 {
-    MarkAsSegment(*segment);
+    MarkAsSegment(*segment, {origin, destination});
     send(segment, source, destination, protocol, route);
+}
+
+/// Answers data of an unknown connection as RFC 9293 asks (3.10.7.2). A listener of ns-3 keeps
+/// silent, so a sender would go on for minutes after its receiver has recovered.
+void
+ResetUnknown(Socket* listener,
+             Ptr<const Packet> payload,
+             const TcpHeader& received,
+             Ptr<const TcpSocketBase> socket)
+{
+    const auto segment = FindSegment(*payload);
+    // The connections that it accepts inherit its trace.
+    if (PeekPointer(socket) != listener || !segment)
+    {
+        return;
+    }
+    TcpHeader reset;
+    reset.SetFlags(TcpHeader::RST);
+    reset.SetSequenceNumber(received.GetAckNumber());
+    reset.SetSourcePort(received.GetDestinationPort());
+    reset.SetDestinationPort(received.GetSourcePort());
+    const auto tcp = listener->GetNode()->GetObject<TcpL4Protocol>();
+    tcp->SendPacket(Create<Packet>(), reset, segment->destination, GetAddress(segment->origin));
 }
 
 class TcpWorkload : public Workload
@@ -69,37 +68,53 @@ class TcpWorkload : public Workload
     explicit TcpWorkload(Network& network)
         : m_network(network),
           m_run(network.run),
-          m_size(static_cast<uint32_t>(m_run.number("size")))
+          m_classes(m_run.classes()),
+          m_receivers(GetReceivers(m_run))
     {
-        for (uint32_t index = 0; index < network.nodes.GetN(); ++index)
+    }
+
+    void Start(const Life& life) override
+    {
+        const auto tcp = life.node->GetObject<TcpL4Protocol>();
+        tcp->SetDownTarget(MakeBoundCallback(&MarkAndSend, tcp->GetDownTarget(), life.index));
+        for (uint32_t traffic = 0; traffic < m_classes.size(); ++traffic)
         {
-            const auto node = network.nodes.Get(index);
-            const auto tcp = node->GetObject<TcpL4Protocol>();
-            tcp->SetDownTarget(MakeBoundCallback(&MarkAndSend, tcp->GetDownTarget()));
-            Listen(node->GetObject<Ipv4>(), "Rx", MakeBoundCallback(&CountHop, &m_run, index));
-            Listen(GetMacs(network.devices.Get(index)).front(),
-                   "MacTx",
-                   MakeBoundCallback(&CountFrame, &m_run));
-        }
-        for (const uint32_t node : GetReceivers(m_run))
-        {
-            const auto listener = OpenSocket(node, PORT);
-            listener->SetAcceptCallback(MakeNullCallback<bool, Ptr<Socket>, const Address&>(),
-                                        MakeBoundCallback(&Accept, this, node));
-            listener->Listen();
+            if (m_classes[traffic].is_tcp && m_receivers.count({life.index, traffic}) > 0)
+            {
+                const auto listener = OpenSocket(life, GetPort(traffic));
+                listener->SetAcceptCallback(
+                    MakeNullCallback<bool, Ptr<Socket>, const Address&>(),
+                    MakeBoundCallback(&Accept, this, &life, m_classes[traffic].size));
+                listener->Listen();
+                if (life.number != life.index)
+                {
+                    Listen(listener, "Rx", MakeBoundCallback(&ResetUnknown, PeekPointer(listener)));
+                }
+            }
         }
     }
 
-    void Send(bridge::PlannedSend send) override
+    void Stop(const Life& life) override
+    {
+        for (auto& [key, connection] : m_connections)
+        {
+            if (connection.sender == &life)
+            {
+                GiveUp(m_run, connection, life.stoppedBy);
+            }
+        }
+    }
+
+    void Send(const Life& life, bridge::PlannedSend send) override
     {
         const auto to = GetDestination(m_network, send.group, send.nearest_member);
         Connection& connection = m_connections[{send.flow, to}];
         if (!connection.isOpen)
         {
-            Connect(connection, send.source, to);
+            Connect(connection, life, InetSocketAddress(to, GetPort(send.traffic)));
         }
-        const auto packet = Create<Packet>(m_size);
-        MarkAsData(*packet, send.id);
+        const auto packet =
+            CreatePayload({{life.index, to}, send.id, m_classes[send.traffic].size, false});
         if (!connection.isOpen || connection.socket->Send(packet) < 0)
         {
             m_run.drop_packet(send.id, "send_refused");
@@ -113,64 +128,79 @@ class TcpWorkload : public Workload
     struct Connection
     {
         Ptr<Socket> socket; ///< kept if it finds no route, since closing would not free its port
+        const Life* sender{nullptr};
         bool isOpen{false};
         std::vector<uint32_t> written;
     };
 
-    Ptr<Socket> OpenSocket(uint32_t node, uint16_t port) const
+    /// Each class has its own, by which the receiver knows the size of the packets.
+    static uint16_t GetPort(uint32_t traffic)
     {
-        auto socket =
-            Socket::CreateSocket(m_network.nodes.Get(node), TcpSocketFactory::GetTypeId());
+        return static_cast<uint16_t>(PORT + traffic);
+    }
+
+    static Ptr<Socket> OpenSocket(const Life& life, uint16_t port)
+    {
+        auto socket = Socket::CreateSocket(life.node, TcpSocketFactory::GetTypeId());
         socket->SetAttribute("SegmentSize", UintegerValue(SEGMENT_BYTES));
         socket->Bind(InetSocketAddress(Ipv4Address::GetAny(), port));
         return socket;
     }
 
-    void Connect(Connection& connection, uint32_t source, Ipv4Address to)
+    void Connect(Connection& connection, const Life& sender, const InetSocketAddress& to)
     {
         if (!connection.socket)
         {
             const auto failed = MakeBoundCallback(&Fail, &m_run, &connection);
-            connection.socket = OpenSocket(source, 0);
+            connection.sender = &sender;
+            connection.socket = OpenSocket(sender, 0);
             connection.socket->SetConnectCallback(MakeNullCallback<void, Ptr<Socket>>(), failed);
             connection.socket->SetCloseCallbacks(failed, failed);
         }
-        connection.isOpen = connection.socket->Connect(InetSocketAddress(to, PORT)) == 0;
+        connection.isOpen = connection.socket->Connect(to) == 0;
     }
 
     static void Fail(bridge::Run* run, Connection* connection, Ptr<Socket> socket)
     {
-        if (connection->socket != socket)
+        if (connection->socket == socket)
         {
-            return;
-        }
-        for (const uint32_t id : std::exchange(*connection, {}).written)
-        {
-            run->drop_packet(id, "connection_failed");
+            GiveUp(*run, *connection, "connection_failed");
         }
     }
 
-    static void Accept(TcpWorkload* self, uint32_t node, Ptr<Socket> socket, const Address&)
+    static void GiveUp(bridge::Run& run, Connection& connection, const char* reason)
     {
-        const auto missing = std::make_shared<uint32_t>(self->m_size);
+        for (const uint32_t id : std::exchange(connection, {}).written)
+        {
+            run.drop_packet(id, reason);
+        }
+    }
+
+    static void Accept(TcpWorkload* self,
+                       const Life* life,
+                       uint32_t size,
+                       Ptr<Socket> socket,
+                       const Address&)
+    {
+        const auto missing = std::make_shared<uint32_t>(size);
         socket->SetRecvCallback(Callback<void, Ptr<Socket>>(
-            [=](Ptr<Socket> accepted) { self->Receive(node, *accepted, *missing); }));
+            [=](Ptr<Socket> accepted) { self->Receive(*life, *accepted, size, *missing); }));
     }
 
     // Reads a part of a packet too. Left in the socket, it would make the receiver's window smaller
     // than the sender's buffer, and ns-3 crashes when data waits behind a window that is just full.
-    void Receive(uint32_t node, Socket& socket, uint32_t& missing)
+    void Receive(const Life& life, Socket& socket, uint32_t size, uint32_t& missing)
     {
-        while (socket.GetRxAvailable() > 0)
+        while (life.IsRunning() && socket.GetRxAvailable() > 0)
         {
             const auto part = socket.Recv(missing, 0);
             missing -= part->GetSize();
             if (missing == 0)
             {
-                missing = m_size;
+                missing = size;
                 const auto last = part->CreateFragment(part->GetSize() - 1, 1);
-                m_run.deliver(FindData(*last).value().id,
-                              node,
+                m_run.receive(FindData(*last).value().id,
+                              life.index,
                               CountHops(*last),
                               Simulator::Now().GetNanoSeconds());
             }
@@ -179,7 +209,8 @@ class TcpWorkload : public Workload
 
     Network& m_network;
     bridge::Run& m_run;
-    uint32_t m_size;
+    rust::Vec<bridge::PlannedClass> m_classes;
+    Receivers m_receivers;
     /// By flow and destination, since a unicast protocol's nearest member can change.
     std::map<std::pair<uint32_t, Ipv4Address>, Connection> m_connections;
 };

@@ -10,7 +10,7 @@ namespace ns3::fieldrouting
 
 /**
  * Writes each flow's packets into a TCP connection. One is delivered when the receiver has read its
- * last byte. The workload also counts frames, since segments are not the plan's packets.
+ * last byte.
  */
 std::unique_ptr<Workload> CreateTcpWorkload(Network& network);
 

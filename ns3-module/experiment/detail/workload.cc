@@ -18,92 +18,126 @@ namespace ns3::fieldrouting
 namespace
 {
 
-/// One-way UDP datagrams through ordinary sockets.
+/// UDP datagrams and their replies, through ordinary sockets.
 class DatagramWorkload : public Workload
 {
   public:
-    explicit DatagramWorkload(Network& network)
+    DatagramWorkload(Network& network, PacketLedger& ledger)
         : m_network(network),
-          m_ledger(network),
-          m_size(static_cast<uint32_t>(network.run.number("size")))
+          m_ledger(ledger),
+          m_classes(network.run.classes()),
+          m_flowsFrom(network.nodes.size()),
+          m_listens(network.nodes.size())
     {
-        for (const auto& flow : network.run.flows())
+        const auto flows = network.run.flows();
+        m_senders.resize(flows.size());
+        for (uint32_t flow = 0; flow < flows.size(); ++flow)
         {
-            m_senders.push_back(OpenSocket(flow.source, 0));
+            if (!m_classes[flows[flow].traffic].is_tcp)
+            {
+                m_flowsFrom[flows[flow].source].push_back(flow);
+            }
         }
-        for (const uint32_t node : GetReceivers(network.run))
+        for (const auto& [node, traffic] : GetReceivers(network.run))
         {
-            OpenSocket(node, PORT)
-                ->SetRecvCallback(MakeBoundCallback(&Receive, &network.run, node));
+            m_listens[node] = m_listens[node] || !m_classes[traffic].is_tcp;
         }
     }
 
-    void Send(bridge::PlannedSend send) override
+    void Start(const Life& life) override
     {
-        const auto packet = Create<Packet>(m_size);
-        MarkAsData(*packet, send.id);
-        const InetSocketAddress to(GetDestination(m_network, send.group, send.nearest_member),
-                                   PORT);
-        if (m_network.run.family() == bridge::ProtocolFamily::Stock)
+        for (const uint32_t flow : m_flowsFrom[life.index])
         {
-            // Where it stays unless IP sees it: DSR holds packets above IP.
-            m_network.run.drop_packet(send.id, "source_buffer");
+            m_senders[flow] = OpenSocket(life, 0);
         }
-        if (m_senders[send.flow]->SendTo(packet, 0, to) < 0)
+        if (m_listens[life.index])
         {
-            m_network.run.drop_packet(send.id, "send_refused");
+            OpenSocket(life, PORT);
         }
     }
 
-    void Finish() override
+    void Send(const Life& source, bridge::PlannedSend send) override
     {
-        m_ledger.Close();
+        const auto to = GetDestination(m_network, send.group, send.nearest_member);
+        const Data data{{source.index, to}, send.id, m_classes[send.traffic].size, false};
+        SendTo(source, *m_senders[send.flow], data, PORT);
     }
 
   private:
-    Ptr<Socket> OpenSocket(uint32_t node, uint16_t port) const
+    Ptr<Socket> OpenSocket(const Life& life, uint16_t port)
     {
-        auto socket =
-            Socket::CreateSocket(m_network.nodes.Get(node), UdpSocketFactory::GetTypeId());
+        auto socket = Socket::CreateSocket(life.node, UdpSocketFactory::GetTypeId());
         socket->Bind(InetSocketAddress(Ipv4Address::GetAny(), port));
+        socket->SetRecvCallback(Callback<void, Ptr<Socket>>(
+            [this, &life](Ptr<Socket> ready) { Receive(life, *ready); }));
         return socket;
     }
 
-    static void Receive(bridge::Run* run, uint32_t node, Ptr<Socket> socket)
+    void SendTo(const Life& life, Socket& socket, const Data& data, uint16_t port)
     {
-        while (const Ptr<Packet> packet = socket->Recv())
+        m_ledger.NoteSent(life, data.id);
+        if (socket.SendTo(CreatePayload(data), 0, InetSocketAddress(data.destination, port)) < 0)
         {
-            if (const auto data = FindData(*packet))
+            m_ledger.NoteRefused(data.id);
+        }
+    }
+
+    void Receive(const Life& life, Socket& socket)
+    {
+        bridge::Run& run = m_network.run;
+        Address from;
+        while (const Ptr<Packet> packet = socket.RecvFrom(from))
+        {
+            const auto data = FindData(*packet);
+            if (!data || !life.IsRunning())
             {
-                run->deliver(data->id, node, CountHops(*packet), Simulator::Now().GetNanoSeconds());
+                continue;
+            }
+            m_ledger.NoteArrived(data->id);
+            const auto now = Simulator::Now().GetNanoSeconds();
+            if (run.receive(data->id, life.index, CountHops(*packet), now))
+            {
+                const Data reply{{life.index, GetAddress(data->origin)},
+                                 data->id,
+                                 run.reply_size(data->id),
+                                 true};
+                SendTo(life, socket, reply, InetSocketAddress::ConvertFrom(from).GetPort());
             }
         }
     }
 
     Network& m_network;
-    PacketLedger m_ledger;
-    uint32_t m_size;
-    std::vector<Ptr<Socket>> m_senders; ///< one for each flow
+    PacketLedger& m_ledger;
+    rust::Vec<bridge::PlannedClass> m_classes;
+    std::vector<std::vector<uint32_t>> m_flowsFrom; ///< by node
+    std::vector<bool> m_listens;                    ///< by node
+    std::vector<Ptr<Socket>> m_senders;             ///< by flow
 };
 
 } // namespace
 
-std::set<uint32_t>
+Receivers
 GetReceivers(const bridge::Run& run)
 {
-    std::set<uint32_t> receivers;
-    for (uint32_t group = 0; group < run.group_count(); ++group)
+    std::set<std::pair<uint32_t, uint32_t>> seen;
+    Receivers receivers;
+    for (const auto& flow : run.flows())
     {
-        const auto members = run.members(group);
-        receivers.insert(members.begin(), members.end());
+        if (seen.emplace(flow.group, flow.traffic).second)
+        {
+            for (const uint32_t member : run.members(flow.group))
+            {
+                receivers.emplace(member, flow.traffic);
+            }
+        }
     }
     return receivers;
 }
 
 std::unique_ptr<Workload>
-CreateUdpWorkload(Network& network)
+CreateUdpWorkload(Network& network, PacketLedger& ledger)
 {
-    return std::make_unique<DatagramWorkload>(network);
+    return std::make_unique<DatagramWorkload>(network, ledger);
 }
 
 } // namespace ns3::fieldrouting

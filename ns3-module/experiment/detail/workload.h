@@ -11,6 +11,8 @@
 namespace ns3::fieldrouting
 {
 
+class PacketLedger;
+
 /**
  * The applications of an experiment. The plan says when each packet or request is due; a workload
  * sends it, and tells the run when it counts as delivered.
@@ -20,23 +22,27 @@ class Workload
   public:
     virtual ~Workload() = default;
 
-    /// The packet is due now, and has been counted as offered.
-    virtual void Send(bridge::PlannedSend send) = 0;
+    /// Gives a node its applications, before the run or as it recovers.
+    virtual void Start(const Life& life) = 0;
 
-    /// The run has ended: the last chance to report to it.
-    virtual void Finish()
+    /// The node has stopped, and with it its applications.
+    virtual void Stop(const Life&)
     {
     }
+
+    /// The packet is due now, and has been counted as offered. Its source is running.
+    virtual void Send(const Life& source, bridge::PlannedSend send) = 0;
 };
 
 /// Where the members listen.
 constexpr uint16_t PORT = 9;
 
-/// The members of all groups.
-std::set<uint32_t> GetReceivers(const bridge::Run& run);
+/// Each node to which a flow may send, with that flow's class of traffic.
+using Receivers = std::set<std::pair<uint32_t, uint32_t>>;
+Receivers GetReceivers(const bridge::Run& run);
 
-/// Sends each packet as a UDP datagram. The network must outlive it.
-std::unique_ptr<Workload> CreateUdpWorkload(Network& network);
+/// Sends each packet as a UDP datagram. The network and the ledger must outlive it.
+std::unique_ptr<Workload> CreateUdpWorkload(Network& network, PacketLedger& ledger);
 
 } // namespace ns3::fieldrouting
 

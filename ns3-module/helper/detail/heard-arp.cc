@@ -7,9 +7,6 @@
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/node.h"
 
-#include <map>
-#include <memory>
-
 namespace ns3::fieldrouting
 {
 namespace
@@ -25,10 +22,9 @@ GetInterface(Ptr<NetDevice> device)
 } // namespace
 
 void
-FillArpFromHeardFrames(const NetDeviceContainer& devices)
+FillArpFromHeardFrames(const NetDeviceContainer& devices, std::shared_ptr<KnownRadios> radios)
 {
     // A forwarded packet bears its origin's address, so the neighbour is known by its radio's.
-    const auto radios = std::make_shared<std::map<Address, NetDevice*>>();
     const Node::ProtocolHandler learn([radios](Ptr<NetDevice> device,
                                                Ptr<const Packet>,
                                                uint16_t,

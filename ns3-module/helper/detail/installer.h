@@ -5,6 +5,7 @@
 
 #include "each-node.h"
 #include "field-routing-bridge/src/scenario.rs.h"
+#include "heard-arp.h"
 
 #include "ns3/field-install.h"
 #include "ns3/field-plugin.h"
@@ -23,6 +24,9 @@ struct Installer : Installation
 
     void Install();
 
+    /// Runs the AfterInstall hooks, if the installed protocol is a user's own.
+    void RunHooks(Installation& network) const;
+
     /// Installs the stack with `routing`, and assigns the addresses.
     void InstallInternet(const Ipv4RoutingHelper& routing);
 
@@ -40,6 +44,11 @@ struct Installer : Installation
 
     const setup::RoutingOptions options;
     const bridge::ChosenProtocol protocol;
+
+    // For a network that several installers share, each with some of the nodes.
+    uint32_t firstHost{1};  ///< the host part of the first address
+    uint32_t otherNodes{0}; ///< how many nodes get the protocol from the others
+    std::shared_ptr<KnownRadios> radios{std::make_shared<KnownRadios>()};
 };
 
 } // namespace ns3::fieldrouting

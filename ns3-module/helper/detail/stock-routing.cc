@@ -124,7 +124,7 @@ InstallOnOurFooting(Installer& installer, const Ipv4RoutingHelper& routing)
 {
     if (installer.options.heardArp)
     {
-        FillArpFromHeardFrames(installer.devices);
+        FillArpFromHeardFrames(installer.devices, installer.radios);
     }
     installer.InstallInternet(routing);
     static Bystander bystander;
@@ -184,7 +184,8 @@ void
 InstallDsr(Installer& installer)
 {
     // It names a node by one byte, and looks for that node's address in the list of all.
-    if (NodeList::GetNNodes() > 256 || NodeList::GetNNodes() != installer.nodes.GetN())
+    if (NodeList::GetNNodes() > 256 ||
+        NodeList::GetNNodes() != installer.nodes.GetN() + installer.otherNodes)
     {
         throw std::invalid_argument("ns-3's DSR must run on every node, and on at most 256");
     }
@@ -251,7 +252,6 @@ InstallCustom(Installer& installer, const std::string& name)
     {
         InstallOnOurFooting(installer, FactoryHelper(factory));
     }
-    AfterInstall::Run(type, installer);
 }
 
 } // namespace

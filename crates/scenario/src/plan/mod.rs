@@ -254,7 +254,8 @@ impl Plan {
         &self.classes()[self.class_number(flow)]
     }
 
-    pub(crate) fn class_number(&self, flow: u32) -> usize {
+    /// Returns the index of a flow's class in [`Self::classes`].
+    pub fn class_number(&self, flow: u32) -> usize {
         (self.classes()).partition_point(|class| class.flows.end <= flow)
     }
 
