@@ -107,6 +107,18 @@ fn each_cast_has_its_flows_and_no_node_sends_to_itself() {
 }
 
 #[test]
+fn flows_draws_its_senders_and_flow_time_draws_again() {
+    let traffic = "[[traffic]]\nfrom = 'relays'\nto = 'a'\nflows = 3\nflowTime = 4";
+    let (_, details) = simulate(&study(&[CHAIN, traffic]), "");
+    assert_eq!(
+        column(&details["flows"], "/figures/offered"),
+        json!(vec![4; 30])
+    );
+    let sent = column(&details["nodes"], "/sent");
+    assert!(sent[0] == 0 && sent[1] == 0 && sent[2] != 0 && sent[3] != 0);
+}
+
+#[test]
 fn poisson_arrivals_have_exponential_gaps() {
     let sandbox = study(&[
         "packets = true\n",
@@ -287,6 +299,11 @@ fn each_seed_has_its_own_trace_and_only_a_changed_one_runs_again() {
         [&flows[0]["delivered"], &flows[1]["delivered"]],
         ["40", "0"]
     );
+    assert!(
+        !sandbox
+            .read("results/s/report.html")
+            .contains("share one movement")
+    );
     place(2, 200);
     assert_says(
         &sandbox.outputs("run s.toml --seeds 2", true)[1],
@@ -349,6 +366,7 @@ fn a_mistake_is_refused_with_its_line_before_any_run() {
         ),
         ("battery = 400", 16, "needs the ns3 engine"),
         ("range = 400", 16, "move it above the first table"),
+        ("baseline = 'fdmr'", 16, "move it above the first table"),
         ("maxSpeed = 3", 16, "no effect on the fixed places"),
         ("attributes.Lek = 1", 16, "Lek"),
         ("[[group]]\nname = 'a'\ncount = 2", 17, "stands twice"),

@@ -1,6 +1,6 @@
 //! What a case's runs depended on: which of its settings, and whether the seed moved its nodes.
 
-use field_routing_scenario::{Mover, RANDOM_WAYPOINT, Settings, Stage};
+use field_routing_scenario::{Mover, RANDOM_WAYPOINT, SEED_MARK, Settings, Stage};
 use serde_json::{Map, Value};
 
 use crate::results::Results;
@@ -12,10 +12,11 @@ pub fn movers(result: &Map<String, Value>) -> &'static [Mover] {
     let kind = result.get("mobility_kind").and_then(Value::as_str);
     match (setting("mobility").unwrap_or(RANDOM_WAYPOINT), kind) {
         _ if setting("movement").is_some_and(|file| !file.is_empty()) => &[Mover::Trace],
+        // In a study it may be the groups' own.
+        (_, Some("trace")) => &[Mover::Trace],
         (RANDOM_WAYPOINT, _) => &[Mover::RandomWaypoint],
         ("static", _) => &[Mover::Nothing],
         ("city-grid", _) => &[Mover::CityGrid],
-        (_, Some("trace")) => &[Mover::Trace],
         (_, Some("map")) => &[Mover::Map],
         _ => &[Mover::Map, Mover::Trace],
     }
@@ -41,8 +42,11 @@ pub fn effective_settings(results: &Results, case: usize) -> Map<String, Value> 
 
 /// Says so if the seeds of any case all have the same movement.
 pub fn shared_movement(results: &Results) -> Option<String> {
-    let done = Vec::from_iter(results.movers.iter().filter(|movers| !movers.is_empty()));
-    let traces = done.iter().filter(|movers| ***movers == [Mover::Trace]);
+    let cases = results.campaign.cases.iter().zip(&results.movers);
+    let done = Vec::from_iter(cases.filter(|(_, movers)| !movers.is_empty()));
+    let traces = done.iter().filter(|(case, movers)| {
+        **movers == [Mover::Trace] && !case.flags.iter().any(|flag| flag.contains(SEED_MARK))
+    });
     let subject = match traces.count() {
         0 => return None,
         all if all == done.len() => "All seeds",

@@ -163,7 +163,7 @@ impl Contents {
         let get = |key: &str| own.iter().copied().find(|entry| entry.key == key);
 
         let shared = assignment::read_all(settings, |entry| match Part::named(entry.key) {
-            Some(part) => tables::declare(part, entry),
+            Some(part) => tables::declare(part, entry, &keys),
             None => assignment::read_shared(entry, &keys),
         })?;
         let protocols = match (get("protocols"), unlisted) {

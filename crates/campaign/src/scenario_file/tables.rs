@@ -62,12 +62,18 @@ impl Owner {
     }
 }
 
-/// Reads every table of one kind.
-pub(super) fn declare(part: Part, entry: Entry) -> Parsed<Vec<Assignment>> {
+/// Reads every table of one kind. `top_keys` are those that describe the campaign.
+pub(super) fn declare(part: Part, entry: Entry, top_keys: &[&str]) -> Parsed<Vec<Assignment>> {
     let expected = format!("tables that each begin with [[{part}]]");
     let mut assignments = Vec::new();
     for (index, item) in entry.list(&expected)?.into_iter().enumerate() {
         let entries = item.table().ok_or_else(|| item.not_a(&expected))?;
+        if let Some(stray) = entries.iter().find(|entry| top_keys.contains(&entry.key)) {
+            let key = stray.key;
+            return Err(stray.fault(format!(
+                "{key} is for the whole file; move it above the first table"
+            )));
+        }
         let name = entries.iter().find(|entry| entry.key == "name");
         let label = name.map_or_else(|| Ok((index + 1).to_string()), Entry::name)?;
         let owner = Owner { part, label };

@@ -116,6 +116,8 @@ pub(super) struct Mail<'a, P: Hosted> {
     shard_size: u32,
     warmup: Time,
     reports_visits: bool,
+    /// Whether any packet is discarded or answered.
+    screens: bool,
     /// By the shard that they go to.
     pub outboxes: Vec<Vec<Arrival<Frame<P>>>>,
     /// The earliest in the outboxes.
@@ -138,6 +140,8 @@ impl<'a, P: Hosted> Mail<'a, P> {
             shard_size,
             warmup: Time(plan.warmup()),
             reports_visits,
+            screens: plan.node_groups().iter().any(|group| group.discards > 0.0)
+                || plan.classes().iter().any(|class| class.reply.is_some()),
             outboxes: (0..shards).map(|_| Vec::new()).collect(),
             first_arrival: Time::NEVER,
             reports: Vec::new(),
@@ -298,7 +302,9 @@ impl<P: Hosted> Traffic for Mail<'_, P> {
                 }
                 packet.handle += ONE_HOP;
                 packet.hop_limit = packet.hop_limit.map(|left| left - 1);
-                if let Some(news) = self.screen(router, arrival.from, &packet) {
+                if self.screens
+                    && let Some(news) = self.screen(router, arrival.from, &packet)
+                {
                     return self.report(now, node, packet.handle, news);
                 }
                 Origin::Neighbour

@@ -85,7 +85,7 @@ impl Flows {
             let mut draws = Draws::new(b"field-routing traffic\0\0\0", own_seed);
             let ends = match source.is_implied() {
                 true => Ends::drawn(table, roster.count(), &mut draws),
-                false => Ends::named(table, roster, &mut room)?,
+                false => Ends::named(table, roster, &mut room, &mut draws)?,
             };
             let (own, timetable) = ends.draw_flows(table, &mut groups, &mut draws);
             let first = flows.len();
@@ -196,7 +196,12 @@ impl Ends {
     }
 
     /// No node sends to itself, and no member to its own anycast group.
-    fn named(table: &Traffic, roster: &mut Roster, room: &mut Room) -> Result<Self, Error> {
+    fn named(
+        table: &Traffic,
+        roster: &mut Roster,
+        room: &mut Room,
+        draws: &mut Draws,
+    ) -> Result<Self, Error> {
         let source = &table.source;
         let mut senders = roster.find(&table.from, source, "from")?;
         let receivers = roster.find(&table.to, source, "to")?;
@@ -216,6 +221,12 @@ impl Ends {
                 return Err(source.error("from", "every node of from would send to itself"));
             }
         }
+        let mut successors = Vec::new();
+        if let Some(flows) = table.flows {
+            let order = draws.permutation(senders.len() as u32).into_iter();
+            successors.extend(order.map(|index| senders[index as usize]));
+            senders = Vec::from_iter(successors.iter().copied().cycle().take(flows as usize));
+        }
         let pairs = if cast == Cast::Each {
             let to_itself = senders.iter().filter(|node| receives(node)).count();
             room.take(table, senders.len() * receivers.len() - to_itself)?;
@@ -230,7 +241,7 @@ impl Ends {
             pairs,
             receivers,
             is_anycast: cast == Cast::Any,
-            successors: Vec::new(),
+            successors,
         })
     }
 

@@ -130,7 +130,9 @@ impl Study {
         } else if self.has_traffic() && is_in(traffic::SENDING) {
             let classes = self.traffic.iter().filter(|class| reaches(&class.source));
             let cause = |class: &Traffic| match key {
-                "flowTime" if class.cast != Some(Cast::Random) => Some("cast is not random".into()),
+                "flowTime" if !traffic::draws_ends(class.flows, class.cast) => {
+                    Some("the traffic has fixed ends".to_owned())
+                }
                 _ => class.settings.why_ignored(key, stage),
             };
             classes.map(cause).collect()

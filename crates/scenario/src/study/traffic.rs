@@ -2,13 +2,13 @@
 
 use super::table::{Part, Source};
 use crate::error::Error;
-use crate::limits::{MAX_DURATION_S, MAX_SIZE};
+use crate::limits::{MAX_DURATION_S, MAX_FLOWS, MAX_SIZE};
 use crate::settings::Settings;
 use crate::value::Transport;
 
 /// The settings that say what a flow sends.
 pub(super) const SENDING: &str = "rate size transport flowTime";
-pub(super) const OWN: &str = "name from to cast start stop arrivals reply";
+pub(super) const OWN: &str = "name from to flows cast start stop arrivals reply";
 
 /// Says to which of several receivers a sender sends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,11 +25,18 @@ pub(crate) struct Traffic {
     /// Both are empty for the flows that the plain keys draw.
     pub from: Vec<String>,
     pub to: Vec<String>,
+    /// Without it every sender has a flow.
+    pub flows: Option<u32>,
     pub cast: Option<Cast>,
     pub start_s: f64,
     pub stop_s: f64,
     pub is_poisson: bool,
     pub reply: Option<u32>,
+}
+
+/// Whether a flow that takes another's place could be between other nodes.
+pub(super) fn draws_ends(flows: Option<u32>, cast: Option<Cast>) -> bool {
+    flows.is_some() || cast == Some(Cast::Random)
 }
 
 impl Traffic {
@@ -39,6 +46,7 @@ impl Traffic {
             settings: plain.clone(),
             from: Vec::new(),
             to: Vec::new(),
+            flows: None,
             cast: None,
             start_s: plain.warmup,
             stop_s: plain.duration - plain.drain,
@@ -63,9 +71,13 @@ impl Traffic {
         let mut settings = source.overriding(plain, SENDING)?;
         // The plan counts the real ones, once the nodes are known.
         (settings.flows, settings.members) = (1, 1);
-        if cast != Some(Cast::Random) {
+        let flows = source.count("flows", 0, MAX_FLOWS)?;
+        if flows.is_some() && cast == Some(Cast::Each) {
+            return Err(source.error("flows", "cast = \"each\" gives the flows; leave flows out"));
+        }
+        if !draws_ends(flows, cast) {
             if source.has("flowTime") {
-                return Err(source.error("flowTime", "flowTime needs cast = \"random\""));
+                return Err(source.error("flowTime", "flowTime needs flows, or cast = \"random\""));
             }
             settings.flow_time = 0.0;
         }
@@ -79,6 +91,7 @@ impl Traffic {
             stop_s: time("stop")?.unwrap_or(usual.stop_s),
             is_poisson: arrivals.unwrap_or(false),
             reply: source.count("reply", 1, MAX_SIZE)?,
+            flows,
             cast,
             settings,
             source,
