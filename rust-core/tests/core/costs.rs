@@ -1,11 +1,18 @@
 //! Costs that a user sets. The expected ways are those with the least sum of hops.
 
+use std::collections::BTreeMap;
+
 use field_routing_core::Destination;
 use field_routing_core::routing::fdmr::Fdmr;
 use field_routing_core::routing::field::Field;
+use proptest::prelude::*;
+use proptest::sample::select;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
-use crate::network::{GROUP, Network, PERIOD, address, chain, link, paths};
+use crate::network::{GROUP, Network, PERIOD, address, chain, link, paths, seeded};
 use crate::node::Hosted;
+use crate::properties::{connected_graph, exponent, has_no_loop, with_members};
 
 const SHORT: [usize; 3] = [0, 1, 2];
 const LONG: [usize; 5] = [0, 3, 4, 5, 2];
@@ -103,5 +110,96 @@ fn a_cost_out_of_range_is_refused() {
         let neighbours = &mut network.routers[0].context.neighbours;
         let refusal = neighbours.set_interface_cost(0, hops).unwrap_err();
         assert!(refusal.0.contains("from 1 to 16"), "{refusal}");
+    }
+}
+
+/// The hops that each link counts as, by its sender and receiver.
+type Costs = BTreeMap<(usize, usize), u32>;
+
+/// Gives each direction of each link a cost, and each node a willingness.
+fn draw_costs<P: Hosted>(network: &mut Network<P>, seed: u64) -> Costs {
+    // A neighbour's address is noted only once it has been heard.
+    network.run(2.0 * PERIOD);
+    let (mut rng, mut costs) = (ChaCha8Rng::seed_from_u64(seed), Costs::new());
+    let mut draw = || [1, 1, 2, 3, 5, 16][rng.random_range(0..6)];
+    for (from, neighbours) in network.links.clone().into_iter().enumerate() {
+        let node: u32 = draw();
+        network.set(from, "Willingness", &f64::from(node).recip().to_string());
+        for to in neighbours {
+            let link = draw();
+            set_link(network, (from, to), link.into());
+            costs.insert((from, to), (link + node - 1).min(16));
+        }
+    }
+    costs
+}
+
+/// Each node's least cost to node 0, by Bellman and Ford's method.
+fn least_costs(nodes: usize, costs: &Costs) -> Vec<u32> {
+    let mut least = vec![u32::MAX; nodes];
+    least[0] = 0;
+    for (&(from, to), &cost) in (0..nodes).flat_map(|_| costs) {
+        least[from] = least[from].min(least[to].saturating_add(cost));
+    }
+    least
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn anycast_to_one_member_takes_a_cheapest_way(
+        edges in connected_graph(2..16),
+        variant in select(&["field", "field-paper", "anycast-1", "anycast-n"][..]),
+        seed: u64,
+    ) {
+        let mut network = Network::anycast(&edges, &[(0, 1.0)], variant, &[]);
+        let costs = draw_costs(&mut network, seed);
+        network.run(3.0 * PERIOD);
+        network.settle();
+        for (node, least) in least_costs(network.routers.len(), &costs).into_iter().enumerate() {
+            let trip = network.send(node, GROUP);
+            prop_assert_eq!(trip.delivered_at(), Some(0));
+            prop_assert_eq!(trip.path.windows(2).map(|hop| costs[&(hop[0], hop[1])]).sum::<u32>(), least);
+        }
+    }
+
+    #[test]
+    fn anycast_to_several_members_delivers_under_any_costs(
+        (edges, members) in with_members(), exponent in exponent(), seed: u64,
+    ) {
+        let mut network = Network::anycast(&edges, &members, "field-paper", &[("Exponent", exponent)]);
+        draw_costs(&mut network, seed);
+        network.run(3.0 * PERIOD);
+        network.settle();
+        let nodes = network.routers.len();
+        for node in 0..nodes {
+            let trip = network.send(node, GROUP);
+            prop_assert!(trip.delivered_at().is_some(), "{trip:?}");
+            // An ascent, and then a walk in proximity mode. Neither passes a node twice.
+            prop_assert!(trip.path.len() < 2 * nodes);
+        }
+    }
+
+    #[test]
+    fn fdmr_delivers_without_loops_or_rescue_under_any_costs(edges in connected_graph(2..16), seed: u64) {
+        let mut network = Network::unicast(&edges, "fdmr", &[("Rescue", "false")]);
+        draw_costs(&mut network, seed);
+        network.run(30.0 * PERIOD);
+        for node in 0..network.routers.len() {
+            let trip = network.send(node, address(0));
+            prop_assert!(trip.delivered_at() == Some(0) && has_no_loop(trip), "{trip:?}");
+        }
+    }
+
+    #[test]
+    fn a_flow_on_demand_is_delivered_while_costs_move_it(edges in connected_graph(2..16), seed: u64) {
+        let mut network = Network::unicast(&edges, "fdmr-demand", &[]);
+        draw_costs(&mut network, seed);
+        network.misses(network.routers.len() - 1, address(0), 30);
+        network.run(PERIOD);
+        for trip in &network.trips {
+            prop_assert!(trip.delivered_at() == Some(0) && has_no_loop(trip), "{trip:?}");
+        }
     }
 }

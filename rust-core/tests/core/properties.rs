@@ -23,7 +23,7 @@ pub fn connected_graph(nodes: Range<usize>) -> impl Strategy<Value = Vec<(usize,
 
 prop_compose! {
     /// A connected graph, and members on it with their capacities.
-    fn with_members()(
+    pub fn with_members()(
         edges in connected_graph(2..30), picks in prop::collection::vec((any::<Index>(), 1..5_u8), 1..6),
     ) -> (Vec<(usize, usize)>, Vec<(usize, f64)>) {
         let members = picks.iter().map(|&(node, capacity)| (node.index(node_count(&edges)), capacity.into()));
@@ -31,11 +31,11 @@ prop_compose! {
     }
 }
 
-fn exponent() -> impl Strategy<Value = &'static str> {
+pub fn exponent() -> impl Strategy<Value = &'static str> {
     select(&["0.00001", "0.3", "1", "3", "1000"][..])
 }
 
-fn has_no_loop(trip: &Trip) -> bool {
+pub fn has_no_loop(trip: &Trip) -> bool {
     trip.path.iter().collect::<BTreeSet<_>>().len() == trip.path.len()
 }
 

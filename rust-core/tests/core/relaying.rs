@@ -188,6 +188,27 @@ fn no_gateway_is_offered_at_or_behind_a_node_that_does_not_relay() {
     }
 }
 
+#[test]
+fn a_gateway_is_as_far_as_its_way_costs_and_serves_even_if_it_never_relays() {
+    for variant in ["fdmr", "fdmr-demand"] {
+        let mut mesh = Mesh::unicast(chain(6), variant);
+        for gateway in [0, 5] {
+            let (node, default) = (&mut mesh.nodes[gateway], "0.0.0.0/0".parse().unwrap());
+            node.announce_network(Time::ZERO, default).unwrap();
+            node.router.set_parameter("Willingness", "0").unwrap();
+        }
+        // Gateway 5 is three hops from node 2, and gateway 0 is 1 + 1/w.
+        for (willingness, hops, way) in [("0.25", 3, &[2, 3, 4, 5][..]), ("1", 2, &[2, 1, 0])] {
+            let relay = &mut mesh.nodes[1].router;
+            relay.set_parameter("Willingness", willingness).unwrap();
+            mesh.run(10.0);
+            let route = mesh.nodes[2].gateway_route(SERVER.into()).unwrap();
+            assert_eq!(route.hops, hops, "{variant}");
+            assert_eq!(mesh.way(2, SERVER), way, "{variant}");
+        }
+    }
+}
+
 /// Sets node 1 down just after an update, while its radio acknowledges what node 0 sends ten times a
 /// second. Returns the seconds until it retracts, which node 0 hears.
 fn seconds_to_retraction<P: Routing>(mesh: &mut Mesh<P>) -> Option<f64> {
