@@ -49,6 +49,7 @@ pub mod routing;
 pub mod service;
 
 mod address;
+mod allowance;
 mod backlog;
 mod delivered;
 mod hash;

@@ -3,7 +3,7 @@
 use std::iter::zip;
 
 use super::layout::write_each;
-use super::{Reader, Rows, Search, Temperature, VERSION, WireError, require};
+use super::{Content, Reader, Rows, Search, Temperature, VERSION, WireError, require};
 use crate::NodeId;
 
 const KIND_TABLE: u8 = 3;
@@ -100,8 +100,13 @@ impl FdmrFrame {
 }
 
 fn read_searches(mut reader: Reader, count: usize) -> Result<Vec<Search>, WireError> {
-    let searches = reader.several(count)?;
-    searches.iter().try_for_each(Search::check)?;
+    let searches: Vec<Search> = reader.several(count)?;
+    for search in &searches {
+        if let Content::Answer(answer) = search.content {
+            require(answer.temperature <= Temperature::ONE, "temperature")?;
+            require(answer.label.is_reachable(), "hops")?;
+        }
+    }
     reader.finish().map(|()| searches)
 }
 

@@ -29,7 +29,7 @@ pub use search::{Answer, Content, Request, Scope, Search};
 /// Every format begins with this byte.
 pub const VERSION: u8 = 1;
 
-/// Content why bytes were refused.
+/// Says why bytes were refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum WireError {
     #[error("the frame ends too early")]

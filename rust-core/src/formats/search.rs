@@ -1,7 +1,7 @@
 //! How a node asks for a field that does not reach it, and how the answer comes back.
 
 use super::layout::{Layout, layout};
-use super::{Label, Reader, Temperature, WireError, require};
+use super::{Label, Reader, Temperature, WireError};
 use crate::Address;
 
 /// Whom a request is for, and who may answer it besides its target.
@@ -71,12 +71,4 @@ layout!(struct Search { target, hops, content });
 
 impl Search {
     pub const MAX_LEN: usize = 16;
-
-    pub fn check(&self) -> Result<(), WireError> {
-        let Content::Answer(answer) = self.content else {
-            return Ok(());
-        };
-        require(answer.temperature <= Temperature::ONE, "temperature")?;
-        require(answer.label.is_reachable(), "hops")
-    }
 }

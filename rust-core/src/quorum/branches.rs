@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use super::{QuorumNode, field};
 use crate::{Link, NodeId, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,8 +18,6 @@ pub(crate) struct Way {
     pub hops: u8,
     /// Neighbours that are equally near to it. Never empty.
     pub next_hops: Vec<NextHop>,
-    /// When it last failed to reply, if that was lately.
-    pub silent_at: Option<Time>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,27 +27,40 @@ pub(super) struct Branch {
     pub next_hop: NextHop,
 }
 
-/// Picks the `needed` nearest of `ways`, leaving the silent for last. Among equally near ones it
-/// is a greedy set cover: each step takes the neighbour that reaches most nodes per added frame.
-pub(super) fn plan(mut ways: Vec<Way>, needed: usize) -> Vec<Branch> {
-    let rank = |way: &Way| (way.silent_at, way.hops);
-    ways.sort_by_key(rank);
-    let mut branches = Vec::new();
-    for tier in ways.chunk_by(|a, b| rank(a) == rank(b)) {
-        let mut open: Vec<_> = tier.iter().collect();
-        while branches.len() < needed
-            && let Some(next_hop) = best_next_hop(&open, &branches, needed - branches.len())
-        {
-            let covered = open.extract_if(.., |way| way.next_hops.contains(&next_hop));
-            let covered = covered.take(needed - branches.len());
-            branches.extend(covered.map(|way| Branch {
-                node: way.node,
-                hops: way.hops,
-                next_hop,
-            }));
+impl QuorumNode {
+    /// Picks the `needed` nearest of `nodes`, leaving the silent for last. Among equally near ones it
+    /// is a greedy set cover: each step takes the neighbour that reaches most nodes per added frame.
+    pub(super) fn plan(
+        &self,
+        now: Time,
+        nodes: &[NodeId],
+        came_from: Option<NodeId>,
+        needed: usize,
+    ) -> Vec<Branch> {
+        let ways = nodes.iter().filter_map(|&node| match &self.field {
+            Some(field) => field::way(field, now, node, came_from),
+            None => self.learnt_way(node),
+        });
+        let mut ways = Vec::from_iter(ways);
+        let rank = |way: &Way| (self.silent_at(now, way.node), way.hops);
+        ways.sort_by_cached_key(rank);
+        let mut branches = Vec::new();
+        for tier in ways.chunk_by(|a, b| rank(a) == rank(b)) {
+            let mut open: Vec<_> = tier.iter().collect();
+            while branches.len() < needed
+                && let Some(next_hop) = best_next_hop(&open, &branches, needed - branches.len())
+            {
+                let covered = open.extract_if(.., |way| way.next_hops.contains(&next_hop));
+                let covered = covered.take(needed - branches.len());
+                branches.extend(covered.map(|way| Branch {
+                    node: way.node,
+                    hops: way.hops,
+                    next_hop,
+                }));
+            }
         }
+        branches
     }
-    branches
 }
 
 fn best_next_hop(open: &[&Way], taken: &[Branch], needed: usize) -> Option<NextHop> {

@@ -6,8 +6,8 @@ use super::outbox::Account;
 use super::{FRAME_LIMIT, QuorumConfig, QuorumNode};
 use crate::formats::NeighbourReport;
 use crate::link_protocol::{LinkProtocol, Transmit};
-use crate::routing::field::{Field, Goal};
-use crate::routing::{Demands, Router};
+use crate::routing::field::Field;
+use crate::routing::{Packet, Protocol, Router};
 use crate::{Destination, NodeId, Time};
 
 /// The servers are the one group of their field.
@@ -24,10 +24,8 @@ pub(super) fn router(now: Time, id: NodeId, config: &QuorumConfig, seed: u64) ->
 impl QuorumNode {
     /// The servers worth weighing for `needed` more answers: the nearest that have not answered.
     pub(super) fn shortlist(&self, now: Time, answered: &[NodeId], needed: usize) -> Vec<NodeId> {
-        let members = self
-            .field
-            .iter()
-            .flat_map(|it| it.protocol.members(SERVERS));
+        let field = self.field.iter();
+        let members = field.flat_map(|it| it.protocol.members(SERVERS));
         let mut open: Vec<_> = members
             .filter(|record| record.member != self.id && !answered.contains(&record.member))
             .collect();
@@ -57,9 +55,10 @@ pub(super) fn way(
     server: NodeId,
     came_from: Option<NodeId>,
 ) -> Option<Way> {
-    let (cx, group, member) = (&field.context, SERVERS, Some(server));
-    let usable = cx.neighbours.usable(Demands::NONE);
-    let offers = field.protocol.closeness_to(usable, Goal { group, member });
+    let (cx, mut packet) = (&field.context, Packet::new(0, SERVERS, 0));
+    packet.header.member = Some(server);
+    let usable = cx.neighbours.usable(packet.demands);
+    let offers = field.protocol.closeness(usable, packet);
     let ranked: Vec<_> = offers
         .map(|(closeness, step)| (closeness.hops, &cx.neighbours[step.neighbour]))
         .filter(|(_, neighbour)| Some(neighbour.id) != came_from)
@@ -78,6 +77,5 @@ pub(super) fn way(
         node: server,
         hops: u8::try_from(best.1).ok()?,
         next_hops: tied.map(|&(_, next_hop)| next_hop).collect(),
-        silent_at: None,
     })
 }

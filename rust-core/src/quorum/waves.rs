@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::branches::{self, Branch, NextHop, Way};
+use super::QuorumNode;
+use super::branches::{Branch, NextHop};
 use super::frame::{Body, Reply, Target, Wave, WaveId};
 use super::outbox::Account;
-use super::{QuorumNode, field};
 use crate::{Link, NodeId, Time};
 
 /// Hops that a wave to named nodes may take beyond their known distance.
@@ -134,7 +134,7 @@ impl QuorumNode {
                 needed,
                 acknowledged,
             } => {
-                let branches = branches::plan(self.ways(now, &among, None), needed);
+                let branches = self.plan(now, &among, None, needed);
                 let Some(furthest) = branches.iter().map(|branch| branch.hops).max() else {
                     return 0;
                 };
@@ -193,7 +193,7 @@ impl QuorumNode {
         if visit.repairs < MAX_REPAIRS {
             visit.repairs += 1;
             let nodes: Vec<_> = wave.targets.iter().map(|target| target.node).collect();
-            let branches = branches::plan(self.ways(now, &nodes, None), nodes.len());
+            let branches = self.plan(now, &nodes, None, nodes.len());
             self.send_branches(now, wave, &branches);
         }
     }
@@ -260,22 +260,10 @@ impl QuorumNode {
             visit.awaited.extend(&here);
         }
         if wave.reach > 0 {
-            let branches = branches::plan(self.ways(now, &onward, Some(came_from)), onward.len());
+            let branches = self.plan(now, &onward, Some(came_from), onward.len());
             self.send_branches(now, wave, &branches);
         }
         !here.is_empty()
-    }
-
-    fn ways(&self, now: Time, nodes: &[NodeId], came_from: Option<NodeId>) -> Vec<Way> {
-        let way = |&node| match &self.field {
-            Some(field) => field::way(field, now, node, came_from),
-            None => self.learnt_way(node),
-        };
-        let ways = nodes.iter().filter_map(way).map(|way| Way {
-            silent_at: self.silent_at(now, way.node),
-            ..way
-        });
-        ways.collect()
     }
 
     /// Several branches share one broadcast, unless the wave asks for acknowledgements.

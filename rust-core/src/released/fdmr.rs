@@ -67,14 +67,6 @@ impl Protocol for Fdmr {
     fn receive(&mut self, _now: Time, node: &mut Node<Self>, neighbour: usize, frame: &TableFrame) {
         routing::Protocol::receive(self, &mut node.0, neighbour, &frame.working());
     }
-
-    fn closeness<'a>(
-        &'a self,
-        neighbours: impl Iterator<Item = (usize, &'a Neighbour<TableView>)> + Clone,
-        packet: &Packet,
-    ) -> impl Iterator<Item = (Closeness, Step)> {
-        self.closeness_to(neighbours, packet.destination)
-    }
 }
 
 impl Router<Fdmr> {

@@ -64,14 +64,6 @@ impl Protocol for Field {
     fn receive(&mut self, _now: Time, node: &mut Node<Self>, neighbour: usize, frame: &FieldFrame) {
         routing::Protocol::receive(self, &mut node.0, neighbour, frame);
     }
-
-    fn closeness<'a>(
-        &'a self,
-        neighbours: impl Iterator<Item = (usize, &'a Neighbour<Distances>)> + Clone,
-        packet: &Packet,
-    ) -> impl Iterator<Item = (Closeness, Step)> {
-        self.closeness_to(neighbours, (&packet.working()).into())
-    }
 }
 
 impl Router<Field> {

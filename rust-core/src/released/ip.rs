@@ -34,12 +34,12 @@
 //! ```
 
 use std::fmt;
-use std::net::IpAddr;
+use std::net::{IpAddr, Ipv6Addr};
 
 pub use crate::routing::Loss;
 pub use crate::routing::ip::{
     Claim, Datagram, ErrorReports, Fragment, IDENTIFYING_BYTES, Interface, Order, Problem,
-    Standing, WRAPPED_PROTOCOL, claim, demands, destination_of, identity, unwrap,
+    Standing, WRAPPED_PROTOCOL, claim, demands, destination_of, unwrap,
 };
 
 use super::packet::Packet;
@@ -53,6 +53,23 @@ use crate::routing::field::Field;
 use crate::routing::gateways::{Prefix, Route, Settings, Subnet};
 use crate::routing::{self, ip};
 use crate::{Destination, Link, Time};
+
+/// Returns the value for a packet's `datagram`.
+///
+/// RFC 6864 lets datagrams that are not fragmented share one identification, so the start of the
+/// payload counts too. Pass no `payload` for a fragment, as all of a datagram's must agree.
+pub fn identity(
+    source: Destination,
+    destination: Destination,
+    protocol: u8,
+    identification: u32,
+    payload: &[u8],
+) -> u64 {
+    let [source, destination] = [source, destination].map(|end| Ipv6Addr::from(end.0).into());
+    let mut datagram = Datagram::new(source, destination, protocol, payload);
+    datagram.identification = identification;
+    datagram.identity(payload)
+}
 
 /// One node's routing of IP datagrams.
 ///

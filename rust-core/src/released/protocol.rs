@@ -122,6 +122,19 @@ pub trait Protocol: Default {
     ) -> Option<Step> {
         Packet::lend(packet, |packet| self.ascend(node, packet))
     }
+
+    /// Spares our own protocols the list, which is needed as `closeness` may borrow its packet.
+    #[doc(hidden)]
+    fn closeness_within<'a>(
+        &self,
+        neighbours: impl Iterator<Item = Candidate<'a, Self::View>> + Clone,
+        packet: routing::Packet,
+    ) -> impl Iterator<Item = (Closeness, Step)> {
+        // Lent anew, for no longer than `self` is.
+        #[allow(clippy::map_identity)]
+        let neighbours = neighbours.map(|(index, known)| (index, known));
+        Vec::from_iter(self.closeness(neighbours, &Packet::of(&packet))).into_iter()
+    }
 }
 
 /// A released protocol as a working one.
@@ -210,14 +223,12 @@ impl<P: Protocol> routing::Protocol for Adapter<P> {
             .own_closeness(Node::of(cx), &Packet::of(packet))
     }
 
-    fn each_closeness<'a>(
-        &'a self,
+    fn closeness<'a>(
+        &self,
         neighbours: impl Iterator<Item = Candidate<'a, P::View>> + Clone,
-        packet: &routing::Packet,
-        visit: impl FnMut((Closeness, Step)),
-    ) {
-        let packet = Packet::of(packet);
-        self.protocol.closeness(neighbours, &packet).for_each(visit);
+        packet: routing::Packet,
+    ) -> impl Iterator<Item = (Closeness, Step)> {
+        self.protocol.closeness_within(neighbours, packet)
     }
 
     fn describe(&self, cx: &Context<P::View>, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -289,6 +300,22 @@ macro_rules! working_methods {
 
         fn own_closeness(&self, node: &Node<Self>, packet: &Packet) -> Option<Closeness> {
             routing::Protocol::own_closeness(self, &node.0, &packet.working())
+        }
+
+        fn closeness<'a>(
+            &'a self,
+            neighbours: impl Iterator<Item = (usize, &'a Neighbour<Self::View>)> + Clone,
+            packet: &Packet,
+        ) -> impl Iterator<Item = (Closeness, Step)> {
+            self.closeness_within(neighbours, packet.working())
+        }
+
+        fn closeness_within<'a>(
+            &self,
+            neighbours: impl Iterator<Item = (usize, &'a Neighbour<Self::View>)> + Clone,
+            packet: routing::Packet,
+        ) -> impl Iterator<Item = (Closeness, Step)> {
+            routing::Protocol::closeness(self, neighbours, packet)
         }
 
         fn describe(

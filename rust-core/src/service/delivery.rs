@@ -69,16 +69,15 @@ impl ServiceNode {
 
     fn handle_reply(&mut self, own: Uid, message: Message) -> Result<(), WireError> {
         let (network, bindings, hops) = (&mut self.network, &mut self.bindings, message.hops);
-        match (message.body, message.from) {
-            (
-                Body::Response {
-                    service,
-                    instance,
-                    data,
-                    ..
-                },
-                _,
-            ) => {
+        let invalid = WireError::Invalid("kind of reply");
+        let sender = message.from.ok_or(invalid);
+        match message.body {
+            Body::Response {
+                service,
+                instance,
+                data,
+                ..
+            } => {
                 if let Some(binding) = bindings.sender_with(own) {
                     network.events.push_back(Event::Received {
                         service,
@@ -89,12 +88,10 @@ impl ServiceNode {
                     });
                 }
             }
-            (Body::Found(id, instance), _) => {
-                self.discovery.handle_reply(network, id, instance, hops);
-            }
-            (Body::Accept { session, instance }, Some(uid)) => {
+            Body::Found(id, instance) => self.discovery.handle_reply(network, id, instance, hops),
+            Body::Accept { session, instance } => {
                 let peer = Peer {
-                    uid,
+                    uid: sender?,
                     session,
                     instance,
                 };
@@ -102,15 +99,13 @@ impl ServiceNode {
                     known.handle_accept(network, peer);
                 }
             }
-            (Body::Segment(segment), Some(from)) => {
-                self.handle_segment(own, from, segment, hops);
-            }
-            (Body::Reset { session }, _) => {
+            Body::Segment(segment) => self.handle_segment(own, sender?, segment, hops),
+            Body::Reset { session } => {
                 if let Some(known) = bindings.session(is_end_of(session, own)) {
                     known.lose(network, Loss::Reset);
                 }
             }
-            _ => return Err(WireError::Invalid("kind of reply")),
+            _ => return Err(invalid),
         }
         Ok(())
     }

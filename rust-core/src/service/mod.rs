@@ -163,10 +163,8 @@ impl ServiceNode {
         service: ServiceType,
         instance: NodeId,
     ) -> Result<Binding, Error> {
-        let (network, pattern) = (self.network.at(now), Pattern::OneToOne);
-        let binding = self
-            .bindings
-            .open(network, service, pattern, Some(instance));
+        let network = self.network.at(now);
+        let binding = (self.bindings).open(network, service, Pattern::OneToOne, Some(instance));
         self.settle();
         binding
     }

@@ -82,22 +82,19 @@ impl Protocol for Collection {
         Some(Closeness { lag, hops })
     }
 
-    fn each_closeness<'a>(
-        &'a self,
+    fn closeness<'a>(
+        &self,
         neighbours: impl Iterator<Item = Candidate<'a, ()>> + Clone,
-        _: &Packet,
-        mut visit: impl FnMut((Closeness, Step)),
-    ) {
-        for (neighbour, known) in neighbours {
+        _: Packet,
+    ) -> impl Iterator<Item = (Closeness, Step)> {
+        neighbours.map(|(neighbour, known)| {
             let (lag, hops, last_hop) = (0, self.hops[&known.id], false);
-            visit((
-                Closeness { lag, hops },
-                Step {
-                    neighbour,
-                    last_hop,
-                },
-            ));
-        }
+            let step = Step {
+                neighbour,
+                last_hop,
+            };
+            (Closeness { lag, hops }, step)
+        })
     }
 
     fn describe(&self, _: &Context<()>, out: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -19,7 +19,6 @@ impl QuorumNode {
             node,
             hops: route.hops,
             next_hops: vec![route.next_hop],
-            silent_at: None,
         })
     }
 

@@ -4,9 +4,8 @@ use std::fmt;
 use std::iter::zip;
 
 use super::{Context, Fdmr};
-use crate::formats::Label;
 use crate::routing::Demands;
-use crate::{Address, Link, NodeId};
+use crate::{Address, Link};
 
 /// Holds what a node knows of one destination.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,39 +23,30 @@ impl Fdmr {
     /// Lists the destinations in ascending order, this node's own addresses included.
     #[doc(hidden)]
     pub fn rows(&self, cx: &Context) -> impl Iterator<Item = Row> {
-        self.labelled_rows(cx).map(|(row, ..)| row)
-    }
-
-    pub(super) fn write_table(&self, cx: &Context, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str("Destination      Temperature  Hops  Sequence  Next node\n")?;
-        for (row, label, next) in self.labelled_rows(cx) {
-            let (address, warmth, sequence) =
-                (row.destination, row.temperature, label.sequence().0);
-            let hops = row.hops.map_or("-".into(), |hops| hops.to_string());
-            let next = next.map_or("-".into(), |next| next.to_string());
-            writeln!(
-                out,
-                "{address:<16} {warmth:<12.4e} {hops:<5} {sequence:<9} {next}"
-            )?;
-        }
-        Ok(())
-    }
-
-    fn labelled_rows(&self, cx: &Context) -> impl Iterator<Item = (Row, Label, Option<NodeId>)> {
         let fields = &self.fields;
         let rows = zip(&*fields.table.addresses, &fields.table.entries);
         rows.map(move |(&address, &(label, temperature))| {
             let destination = Address(address);
             let step = fields.next_hop(cx, destination, Demands::NONE);
             let step = step.filter(|_| !fields.addresses.contains(&destination));
-            let next = step.map(|step| &cx.neighbours[step.neighbour]);
-            let row = Row {
+            Row {
                 destination,
                 temperature: temperature.to_f64(),
                 hops: label.is_reachable().then(|| label.hops()),
-                next_hop: next.map(|next| next.link),
-            };
-            (row, label, next.map(|next| next.id))
+                next_hop: step.map(|step| cx.neighbours[step.neighbour].link),
+            }
         })
+    }
+
+    pub(super) fn write_table(&self, cx: &Context, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("Destination      Temperature  Hops  Sequence  Next node\n")?;
+        for (row, (label, _)) in zip(self.rows(cx), &self.fields.table.entries) {
+            let hops = row.hops.map_or("-".into(), |hops| hops.to_string());
+            let next = row.next_hop.and_then(|link| cx.neighbours.index_of(link));
+            let next = next.map_or("-".into(), |next| cx.neighbours[next].id.to_string());
+            write!(out, "{:<16} {:<12.4e} ", row.destination, row.temperature)?;
+            writeln!(out, "{hops:<5} {:<9} {next}", label.sequence().0)?;
+        }
+        Ok(())
     }
 }

@@ -43,11 +43,11 @@ impl Fdmr {
     pub fn take_addresses(&mut self, cx: &mut Context, addresses: &[Destination]) {
         let addresses = Vec::from_iter(addresses.iter().filter_map(|own| own.as_address()));
         let fields = &mut self.fields;
-        let gone = fields
-            .addresses
-            .iter()
-            .filter(|old| !addresses.contains(old));
-        gone.for_each(|&old| fields.table.withdraw(old));
+        for &old in &fields.addresses {
+            if !addresses.contains(&old) {
+                fields.table.withdraw(old);
+            }
+        }
         if addresses.iter().any(|new| !fields.addresses.contains(new)) {
             fields.announce(cx);
         }
@@ -72,24 +72,6 @@ impl Fdmr {
         destination.as_address().is_some_and(|to| {
             let mut offers = self.fields.offers(cx.neighbours.usable(Demands::NONE), to);
             self.fields.reachable(to).is_some() || offers.next().is_some()
-        })
-    }
-
-    pub(crate) fn closeness_to<'a>(
-        &self,
-        neighbours: impl Iterator<Item = Candidate<'a, TableView>> + Clone,
-        destination: Destination,
-    ) -> impl Iterator<Item = (Closeness, Step)> {
-        let destination = destination.as_address();
-        let own = destination.and_then(|address| self.fields.table.label(address));
-        let mut reference = own.map(Label::sequence);
-        let offers = destination.map(|address| self.fields.offers(neighbours, address));
-        offers.into_iter().flatten().map(move |offer| {
-            let (step, sequence, hops) = (offer.step(), offer.label.sequence(), offer.label.hops());
-            let lag = reference.get_or_insert(sequence).lead_over(sequence);
-            // The destination itself is nearest, however long ago it was heard.
-            let lag = if step.last_hop { i32::MIN } else { lag.into() };
-            (Closeness { lag, hops }, step)
         })
     }
 
@@ -190,14 +172,22 @@ impl Protocol for Fdmr {
         Some(Closeness { lag, hops })
     }
 
-    fn each_closeness<'a>(
-        &'a self,
+    fn closeness<'a>(
+        &self,
         neighbours: impl Iterator<Item = Candidate<'a, TableView>> + Clone,
-        packet: &Packet,
-        visit: impl FnMut((Closeness, Step)),
-    ) {
-        self.closeness_to(neighbours, packet.destination)
-            .for_each(visit);
+        packet: Packet,
+    ) -> impl Iterator<Item = (Closeness, Step)> {
+        let destination = packet.destination.as_address();
+        let own = destination.and_then(|address| self.fields.table.label(address));
+        let mut reference = own.map(Label::sequence);
+        let offers = destination.map(|address| self.fields.offers(neighbours, address));
+        offers.into_iter().flatten().map(move |offer| {
+            let (step, sequence, hops) = (offer.step(), offer.label.sequence(), offer.label.hops());
+            let lag = reference.get_or_insert(sequence).lead_over(sequence);
+            // The destination itself is nearest, however long ago it was heard.
+            let lag = if step.last_hop { i32::MIN } else { lag.into() };
+            (Closeness { lag, hops }, step)
+        })
     }
 
     fn prefetch(&self, packet: &Packet) {

@@ -4,11 +4,11 @@ use std::cmp::Ordering;
 
 use rand::Rng;
 
-use super::{Context, Distances, Field, FieldParameters, Goal, Ranking, step_to};
+use super::{Context, Distances, Field, FieldParameters, Ranking};
 use crate::formats::{Header, Record};
 use crate::parameters::{ConfigError, Parameters};
 use crate::potential::{compare, log_potential};
-use crate::routing::router::{Candidate, Closeness, Neighbour, Step};
+use crate::routing::router::{Closeness, Neighbour};
 use crate::routing::{DropReason, Packet};
 use crate::{Destination, Time};
 
@@ -57,8 +57,7 @@ impl Field {
             self.bind_to_member(cx.now, packet);
         }
         if self.config.ranking == Ranking::Relay {
-            let (_, stored) =
-                eligible(&self.known, (&*packet).into()).min_by_key(|(record, _)| record.hops)?;
+            let (_, stored) = eligible(&self.known, packet).min_by_key(|(it, _)| it.hops)?;
             return cx.neighbours.usable_link(stored.via?, packet.demands);
         }
         if self.config.ranking == Ranking::Nearest
@@ -86,31 +85,21 @@ impl Field {
         let (arithmetic, group) = (self.config.arithmetic, packet.destination);
         let exponent = self.exponent(packet);
         let own = || self.known.terms(group);
-        self.best_above(
-            cx,
-            packet,
-            |a, b| {
-                compare(
-                    arithmetic,
-                    exponent,
-                    terms_through(a, group),
-                    terms_through(b, group),
-                )
-            },
-            |view| compare(arithmetic, exponent, view.terms(group), own()).is_gt(),
-        )
+        let order = |a: &_, b: &_| {
+            let (a, b) = (terms_through(a, group), terms_through(b, group));
+            compare(arithmetic, exponent, a, b)
+        };
+        self.best_above(cx, packet, order, |view| {
+            compare(arithmetic, exponent, view.terms(group), own()).is_gt()
+        })
     }
 
     fn nearest(&self, cx: &mut Context, packet: &Packet) -> Option<usize> {
         let through = |it: &Neighbour<Distances>| {
             distance(&it.view, packet).saturating_add(it.cost().added_hops().into())
         };
-        self.best_above(
-            cx,
-            packet,
-            |a, b| through(b).cmp(&through(a)),
-            |view| distance(view, packet) < distance(&self.known, packet),
-        )
+        let is_nearer = |view: &_| distance(view, packet) < distance(&self.known, packet);
+        self.best_above(cx, packet, |a, b| through(b).cmp(&through(a)), is_nearer)
     }
 
     /// Nothing, where the rise is too small for an `f64` and the check would drop a sound packet.
@@ -136,23 +125,13 @@ impl Field {
         }
     }
 
-    pub(crate) fn closeness_to<'a>(
-        &self,
-        neighbours: impl Iterator<Item = Candidate<'a, Distances>>,
-        goal: Goal,
-    ) -> impl Iterator<Item = (Closeness, Step)> {
-        neighbours.filter_map(move |(index, it)| {
-            Some((self.closeness_of(&it.view, goal)?, step_to(index)))
-        })
-    }
-
     /// The best that `distances` offer, with sequence numbers judged against this node's own.
     pub(super) fn closeness_of<T>(
         &self,
         distances: &Distances<T>,
-        goal: Goal,
+        packet: &Packet,
     ) -> Option<Closeness> {
-        let each = eligible(distances, goal).map(|(record, _)| {
+        let each = eligible(distances, packet).map(|(record, _)| {
             let own = self.known.get(record.group, record.member);
             // Members count separately, so being ahead on a far one must not beat a near one.
             let lag = own.map_or(0, |(own, _)| own.sequence.lead_over(record.sequence).max(0));
@@ -201,18 +180,17 @@ fn terms_through(
     group: Destination,
 ) -> impl Iterator<Item = (f64, u32)> + Clone {
     let added = u32::from(known.cost().added_hops());
-    known
-        .view
-        .terms(group)
-        .map(move |(capacity, hops)| (capacity, hops + added))
+    let terms = known.view.terms(group);
+    terms.map(move |(capacity, hops)| (capacity, hops + added))
 }
 
-fn eligible<T>(distances: &Distances<T>, goal: Goal) -> impl Iterator<Item = &(Record, T)> {
-    let members = distances.of(goal.group);
-    members.filter(move |(record, _)| goal.member.is_none_or(|only| only == record.member))
+/// The members that may take `packet`: all of its group, or one.
+fn eligible<'a, T>(at: &'a Distances<T>, packet: &Packet) -> impl Iterator<Item = &'a (Record, T)> {
+    let (members, only) = (at.of(packet.destination), packet.header.member);
+    members.filter(move |(record, _)| only.is_none_or(|only| only == record.member))
 }
 
 fn distance<Extra>(distances: &Distances<Extra>, packet: &Packet) -> u16 {
-    let hops = eligible(distances, packet.into()).map(|(record, _)| record.hops.into());
+    let hops = eligible(distances, packet).map(|(record, _)| record.hops.into());
     hops.min().unwrap_or(u16::MAX)
 }

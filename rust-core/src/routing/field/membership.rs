@@ -21,7 +21,7 @@ pub(super) struct Membership {
 
 impl Membership {
     /// Thesis 6.5.4: lower the capacity gradually while overloaded, and restore it afterwards.
-    fn adapt(&mut self, now: Time, load_limit: f64) {
+    pub fn adapt(&mut self, now: Time, load_limit: f64) {
         let allowed = load_limit * (now - self.counting_since).as_secs_f64();
         let headroom = allowed / self.packets_taken as f64;
         if load_limit == 0.0 {
@@ -90,12 +90,6 @@ impl Field {
     /// Returns whether this node has joined `group`.
     pub fn is_member(&self, group: Destination) -> bool {
         self.memberships.contains_key(&group)
-    }
-
-    pub(super) fn adapt_to_load(&mut self, now: Time) {
-        for membership in self.memberships.values_mut() {
-            membership.adapt(now, self.config.load_limit);
-        }
     }
 
     /// A neighbour holds an advertisement of this node with the number `remembered`.

@@ -79,20 +79,6 @@ impl Field {
     }
 }
 
-/// The members that may take a packet: all of a group, or one.
-#[derive(Clone, Copy)]
-pub(crate) struct Goal {
-    pub group: Destination,
-    pub member: Option<NodeId>,
-}
-
-impl From<&Packet> for Goal {
-    fn from(packet: &Packet) -> Self {
-        let (group, member) = (packet.destination, packet.header.member);
-        Self { group, member }
-    }
-}
-
 impl Protocol for Field {
     type Message = FieldFrame;
     type View = Distances;
@@ -121,7 +107,9 @@ impl Protocol for Field {
         self.expire(cx);
         self.return_paths.expire(cx.now);
         self.has_caught_up = false;
-        self.adapt_to_load(cx.now);
+        for membership in self.memberships.values_mut() {
+            membership.adapt(cx.now, self.config.load_limit);
+        }
         self.advertise_all(cx);
         self.send(cx, true);
     }
@@ -174,16 +162,17 @@ impl Protocol for Field {
     }
 
     fn own_closeness(&self, _cx: &Context, packet: &Packet) -> Option<Closeness> {
-        self.closeness_of(&self.known, packet.into())
+        self.closeness_of(&self.known, packet)
     }
 
-    fn each_closeness<'a>(
-        &'a self,
+    fn closeness<'a>(
+        &self,
         neighbours: impl Iterator<Item = Candidate<'a, Distances>> + Clone,
-        packet: &Packet,
-        visit: impl FnMut((Closeness, Step)),
-    ) {
-        self.closeness_to(neighbours, packet.into()).for_each(visit);
+        packet: Packet,
+    ) -> impl Iterator<Item = (Closeness, Step)> {
+        neighbours.filter_map(move |(index, it)| {
+            Some((self.closeness_of(&it.view, &packet)?, step_to(index)))
+        })
     }
 
     fn describe(&self, _cx: &Context, out: &mut fmt::Formatter<'_>) -> fmt::Result {

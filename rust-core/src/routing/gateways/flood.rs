@@ -8,10 +8,8 @@
 
 use std::net::IpAddr;
 
-use rand_chacha::ChaCha8Rng;
-
 use super::sending::Sending;
-use super::{Announcement, Route, Settings};
+use super::{Announcement, Call, Route};
 use crate::jitter::Jitter;
 use crate::timed_map::TimedMap;
 use crate::{Address, Link, NodeId, Time};
@@ -66,12 +64,14 @@ impl Known {
     }
 
     /// Spreads the retries over what is left of the lifetime after `start`.
-    fn ask_after(&mut self, start: Time, rng: &mut ChaCha8Rng, retries: u32) {
+    fn ask_after(&mut self, call: &mut Call, start: Time) {
+        let retries = call.settings.retries;
         self.ask_at = if retries == 0 || self.latest.networks.is_empty() {
             Time::NEVER
         } else {
             let gap = (LIFETIME - OVERDUE) / f64::from(retries + 1);
-            start + rng.span_in(self.interval(), ASK_JITTER.map(|share| share * gap))
+            let shares = ASK_JITTER.map(|share| share * gap);
+            start + call.rng.span_in(self.interval(), shares)
         };
     }
 }
@@ -83,14 +83,8 @@ pub(super) struct Flood {
 }
 
 impl Flood {
-    pub fn hear(
-        &mut self,
-        now: Time,
-        rng: &mut ChaCha8Rng,
-        settings: Settings,
-        from: Link,
-        mut heard: Announcement,
-    ) {
+    pub fn hear(&mut self, call: &mut Call, from: Link, mut heard: Announcement) {
+        let Call { now, settings, .. } = *call;
         let longest = millis(settings.interval.scaled(LONGEST_INTERVAL));
         heard.interval_millis = heard.interval_millis.min(longest);
         heard.hops = heard.hops.saturating_add(1);
@@ -114,7 +108,7 @@ impl Flood {
                     known.latest.hops = known.latest.hops.min(hops);
                     known.sending.note_caught_up(from);
                 } else {
-                    known.sending.answer(now, rng, known.interval(), from);
+                    known.sending.answer(call, known.interval(), from);
                 }
                 return self.keep(known);
             }
@@ -122,8 +116,8 @@ impl Flood {
         } else if !self.make_room(hops, settings.max_gateways) {
             return;
         }
-        news.sending.relay(now, rng, news.interval());
-        news.ask_after(news.at_age(OVERDUE), rng, settings.retries);
+        news.sending.relay(call, news.interval());
+        news.ask_after(call, news.at_age(OVERDUE));
         self.keep(news);
     }
 
@@ -146,14 +140,8 @@ impl Flood {
     }
 
     /// Returns the announcements to broadcast, and expires those that have had their time.
-    pub fn take_due(
-        &mut self,
-        now: Time,
-        id: NodeId,
-        rng: &mut ChaCha8Rng,
-        settings: Settings,
-    ) -> Vec<Announcement> {
-        let mut due = Vec::new();
+    pub fn take_due(&mut self, call: &mut Call, id: NodeId) -> Vec<Announcement> {
+        let (now, mut due) = (call.now, Vec::new());
         while let Some((gateway, mut known)) = self.gateways.pop_due(now) {
             if known.is_expired {
                 continue;
@@ -162,9 +150,9 @@ impl Flood {
                 log::info!("node {id}: gateway {gateway} has fallen silent");
                 known.is_expired = true;
             } else {
-                known.sending.note_sent(now, rng, known.interval());
+                known.sending.note_sent(call, known.interval());
                 if known.ask_at <= now {
-                    known.ask_after(now, rng, settings.retries);
+                    known.ask_after(call, now);
                 }
                 let waited = millis(now - known.heard_at);
                 due.push(Announcement {

@@ -23,6 +23,8 @@ mod sending;
 use std::fmt;
 use std::net::IpAddr;
 
+use rand_chacha::ChaCha8Rng;
+
 pub use frame::{Announcement, GatewayFrame};
 pub use own::{Subnet, SubnetKind, check_network, check_networks};
 pub use prefix::Prefix;
@@ -33,6 +35,7 @@ use self::own::Own;
 use self::routes::Routes;
 use super::fdmr::FdmrParameters;
 use super::router::{Context, LinkState};
+use crate::jitter::Jitter;
 use crate::{Address, Link, Time};
 
 /// The parameters that concern gateways.
@@ -53,6 +56,20 @@ impl From<&FdmrParameters> for Settings {
             retries: config.gateway_retries,
             max_gateways: config.max_gateways as usize,
         }
+    }
+}
+
+/// What the parts are lent for one call.
+pub(crate) struct Call<'a> {
+    pub now: Time,
+    pub rng: &'a mut ChaCha8Rng,
+    pub settings: Settings,
+}
+
+impl Call<'_> {
+    /// A random time from now, within the `shares` of `interval`.
+    fn after(&mut self, interval: Time, shares: [f64; 2]) -> Time {
+        self.now + self.rng.span_in(interval, shares)
     }
 }
 
@@ -99,20 +116,23 @@ impl Gateways {
         }
         let added = sender.map_or(0, |sender| cx.neighbours[sender].cost().added_hops());
         let (now, rng) = (cx.now, &mut cx.rng);
+        let call = &mut Call { now, rng, settings };
         for mut heard in frame.announcements {
             heard.hops = heard.hops.saturating_add(added);
             if self.own.address == Some(heard.gateway) {
-                (self.own).hear_of_itself(now, rng, settings.interval, from, &heard);
+                self.own.hear_of_itself(call, from, &heard);
             } else {
-                self.flood.hear(now, rng, settings, from, heard);
+                self.flood.hear(call, from, heard);
             }
         }
     }
 
     pub fn handle_timeout<View>(&mut self, cx: &mut Context<View>, settings: Settings) {
-        let mut due = self.flood.take_due(cx.now, cx.id, &mut cx.rng, settings);
-        due.retain(|_| cx.relays());
-        due.extend(self.own.take_due(cx.now, &mut cx.rng, settings.interval));
+        let (now, relays, rng) = (cx.now, cx.relays(), &mut cx.rng);
+        let call = &mut Call { now, rng, settings };
+        let mut due = self.flood.take_due(call, cx.id);
+        due.retain(|_| relays);
+        due.extend(self.own.take_due(call));
         for frame in GatewayFrame::pack(due, cx.frame_limit) {
             cx.broadcast(frame.emit());
         }

@@ -2,12 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use rand_chacha::ChaCha8Rng;
-
 use super::flood::{LIFETIME, millis};
 use super::sending::{RELAY_WAIT, Sending};
-use super::{Announcement, Prefix, Route};
-use crate::jitter::Jitter;
+use super::{Announcement, Call, Prefix, Route};
 use crate::parameters::ConfigError;
 use crate::{Address, Link, Sequence, Time};
 
@@ -111,14 +108,12 @@ impl Own {
 
     /// Returns whether that is news.
     pub fn note_host_route(&mut self, network: Prefix, exists: bool) -> bool {
-        let known = self.networks.get_mut(&network);
-        let changed = known.filter(|known| exists != (**known == HostRoute::Has));
-        let now = if exists {
-            HostRoute::Has
-        } else {
-            HostRoute::Lost
-        };
-        changed.map(|known| *known = now).is_some()
+        match self.networks.get_mut(&network) {
+            Some(known @ HostRoute::Has) if !exists => *known = HostRoute::Lost,
+            Some(known) if exists && *known != HostRoute::Has => *known = HostRoute::Has,
+            _ => return false,
+        }
+        true
     }
 
     /// The networks to which this node has a way.
@@ -151,10 +146,10 @@ impl Own {
     }
 
     /// Brings the next announcement forward if it would differ from the last.
-    pub fn note_change(&mut self, now: Time, rng: &mut ChaCha8Rng, interval: Time) {
+    pub fn note_change(&mut self, call: &mut Call) {
         let said = self.issued.iter().flat_map(|issued| &issued.networks);
         if !self.announced().eq(said.copied()) {
-            self.announce_soon(now, rng, interval);
+            self.announce_soon(call);
         }
     }
 
@@ -165,50 +160,40 @@ impl Own {
         }
     }
 
-    fn announce_soon(&mut self, now: Time, rng: &mut ChaCha8Rng, interval: Time) {
-        let soon = now + rng.span_in(interval, RELAY_WAIT);
+    fn announce_soon(&mut self, call: &mut Call) {
+        let soon = call.after(call.settings.interval, RELAY_WAIT);
         self.issue_at = Some(self.issue_at.map_or(soon, |at| at.min(soon)));
     }
 
     /// A neighbour that is behind gets the last announcement again. One that is ahead remembers this
     /// node from before a restart, and would ignore it.
-    pub(super) fn hear_of_itself(
-        &mut self,
-        now: Time,
-        rng: &mut ChaCha8Rng,
-        interval: Time,
-        from: Link,
-        heard: &Announcement,
-    ) {
+    pub(super) fn hear_of_itself(&mut self, call: &mut Call, from: Link, heard: &Announcement) {
+        let (now, interval) = (call.now, call.settings.interval);
         let lead = heard.sequence.lead_over(self.sequence);
         let recent = self.issued.as_ref();
         match recent.filter(|issued| now < issued.at + interval.scaled(LIFETIME)) {
-            Some(_) if lead < 0 => self.sending.answer(now, rng, interval, from),
+            Some(_) if lead < 0 => self.sending.answer(call, interval, from),
             Some(issued) if lead == 0 && issued.networks == heard.networks => {
                 self.sending.note_caught_up(from)
             }
             _ if now >= self.may_catch_up_at => {
                 (self.sequence, self.may_catch_up_at) = (heard.sequence, now + interval);
-                self.announce_soon(now, rng, interval);
+                self.announce_soon(call);
             }
             _ => {}
         }
     }
 
-    pub(super) fn take_due(
-        &mut self,
-        now: Time,
-        rng: &mut ChaCha8Rng,
-        interval: Time,
-    ) -> Option<Announcement> {
+    pub(super) fn take_due(&mut self, call: &mut Call) -> Option<Announcement> {
+        let (now, interval) = (call.now, call.settings.interval);
         if now < self.next_deadline() {
             return None;
         }
-        self.sending.note_sent(now, rng, interval);
+        self.sending.note_sent(call, interval);
         if self.issue_at.take_if(|at| *at <= now).is_some() {
             let networks = Vec::from_iter(self.announced());
             if !networks.is_empty() {
-                self.issue_at = Some(now + rng.span_in(interval, ISSUE_GAP));
+                self.issue_at = Some(call.after(interval, ISSUE_GAP));
             }
             self.sequence = self.sequence.next();
             self.issued = Some(Issued { at: now, networks });
@@ -225,8 +210,7 @@ impl Own {
     }
 
     pub(super) fn next_deadline(&self) -> Time {
-        self.issue_at
-            .unwrap_or(Time::NEVER)
-            .min(self.sending.due_at())
+        let issue_at = self.issue_at.unwrap_or(Time::NEVER);
+        issue_at.min(self.sending.due_at())
     }
 }

@@ -1,8 +1,6 @@
 //! When a node broadcasts an announcement that it has.
 
-use rand_chacha::ChaCha8Rng;
-
-use crate::jitter::Jitter;
+use super::Call;
 use crate::{Link, Time};
 
 // These count the gateway's intervals.
@@ -28,13 +26,13 @@ struct Answer {
 }
 
 impl Sending {
-    pub fn relay(&mut self, now: Time, rng: &mut ChaCha8Rng, interval: Time) {
-        let soon = now + rng.span_in(interval, RELAY_WAIT);
+    pub fn relay(&mut self, call: &mut Call, interval: Time) {
+        let soon = call.after(interval, RELAY_WAIT);
         self.relay_at.get_or_insert(soon);
     }
 
-    pub fn answer(&mut self, now: Time, rng: &mut ChaCha8Rng, interval: Time, to: Link) {
-        let soon = now + rng.span_in(interval, RELAY_WAIT);
+    pub fn answer(&mut self, call: &mut Call, interval: Time, to: Link) {
+        let soon = call.after(interval, RELAY_WAIT);
         let at = self.answer.map_or(soon, |answer| answer.at.min(soon));
         let left = ANSWERS;
         self.answer = Some(Answer { to, at, left });
@@ -44,11 +42,11 @@ impl Sending {
         self.answer.take_if(|answer| answer.to == neighbour);
     }
 
-    pub fn note_sent(&mut self, now: Time, rng: &mut ChaCha8Rng, interval: Time) {
+    pub fn note_sent(&mut self, call: &mut Call, interval: Time) {
         self.relay_at = None;
         let unfinished = self.answer.filter(|answer| answer.left > 1);
         self.answer = unfinished.map(|answer| Answer {
-            at: now + rng.span_in(interval, ANSWER_GAP),
+            at: call.after(interval, ANSWER_GAP),
             left: answer.left - 1,
             ..answer
         });

@@ -76,10 +76,17 @@ impl<'a> Datagram<'a> {
         }
     }
 
-    pub(super) fn identity(&self, payload: &[u8]) -> u64 {
-        let [source, destination] = [self.source, self.destination].map(destination_of);
-        let (protocol, identification) = (self.protocol, self.identification);
-        identity(source, destination, protocol, identification, payload)
+    /// RFC 6864 lets datagrams that are not fragmented share one identification, so the start of the
+    /// payload counts too. Pass no `payload` for a fragment, as all of a datagram's must agree.
+    pub(crate) fn identity(&self, payload: &[u8]) -> u64 {
+        let ends = [self.source, self.destination].map(destination_of);
+        let halves = ends.into_iter().flat_map(|end| [end.0 >> 64, end.0]);
+        let numbers = u64::from(self.identification) << 8 | u64::from(self.protocol);
+        let header = halves.map(|half| half as u64).chain([numbers]);
+        let start = payload[..payload.len().min(IDENTIFYING_BYTES)].chunks(8);
+        let start = start.map(|word| word.iter().fold(1, |sum, &byte| sum << 8 | u64::from(byte)));
+        let words = header.chain(start);
+        words.fold(0, |hash, word| scramble(hash ^ word))
     }
 }
 
@@ -89,27 +96,6 @@ pub fn destination_of(address: IpAddr) -> Destination {
         IpAddr::V4(address) => Address(address.into()).into(),
         IpAddr::V6(address) => Destination(address.into()),
     }
-}
-
-/// Returns the value for a packet's `datagram`.
-///
-/// RFC 6864 lets datagrams that are not fragmented share one identification, so the start of the
-/// payload counts too. Pass no `payload` for a fragment, as all of a datagram's must agree.
-pub fn identity(
-    source: Destination,
-    destination: Destination,
-    protocol: u8,
-    identification: u32,
-    payload: &[u8],
-) -> u64 {
-    let addresses = [source.0, destination.0].map(|address| [address >> 64, address]);
-    let header = addresses.into_iter().flatten().map(|half| half as u64);
-    let start = payload[..payload.len().min(IDENTIFYING_BYTES)].chunks(8);
-    let start = start.map(|word| word.iter().fold(1, |sum, &byte| sum << 8 | u64::from(byte)));
-    let words = header.chain([u64::from(identification) << 8 | u64::from(protocol)]);
-    words
-        .chain(start)
-        .fold(0, |hash, word| scramble(hash ^ word))
 }
 
 /// Returns the demands of a datagram of this protocol, from a socket bound to `interface` or to

@@ -5,13 +5,14 @@ use std::net::IpAddr;
 use super::departure::is_for_many;
 use super::{Datagram, IpNode, Order, Routing};
 use crate::Time;
+use crate::allowance::Allowance;
 use crate::routing::{DropReason, Loss};
 
 const ICMP: u8 = 1;
 const ICMP_ERROR_TYPES: [u8; 5] = [3, 4, 5, 11, 12];
-/// A node sends one report in this time, and may save up for a burst.
-const INTERVAL: Time = Time::from_millis(10);
-const BURST: f64 = 50.0;
+/// A node sends this many reports a second, and may save up for a burst.
+const RATE: f64 = 100.0;
+const BURST: u32 = 50;
 
 /// What a datagram's source is told.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,8 +29,7 @@ pub enum Problem {
 /// Decides on ICMP errors for a host whose IP stack does not see the datagrams that it relays.
 #[derive(Debug, Default)]
 pub struct ErrorReports {
-    /// The reports so far have used up the time until then.
-    paid_until: Time,
+    allowance: Allowance<BURST>,
 }
 
 impl ErrorReports {
@@ -44,12 +44,7 @@ impl ErrorReports {
             },
             _ => return None,
         };
-        let paid_until = self.paid_until.max(now) + INTERVAL;
-        if !may_be_reported(datagram) || paid_until - now > INTERVAL.scaled(BURST) {
-            return None;
-        }
-        self.paid_until = paid_until;
-        Some(problem)
+        (may_be_reported(datagram) && self.allowance.spend(now, RATE).is_ok()).then_some(problem)
     }
 }
 

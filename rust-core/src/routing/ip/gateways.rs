@@ -5,7 +5,7 @@ use std::net::{IpAddr, Ipv4Addr};
 use super::{Datagram, IpNode, Routing, destination_of};
 use crate::formats::{Header, WireError};
 use crate::parameters::ConfigError;
-use crate::routing::gateways::{GatewayFrame, Prefix, Route, Settings, Subnet, SubnetKind};
+use crate::routing::gateways::{Call, GatewayFrame, Prefix, Route, Settings, Subnet, SubnetKind};
 use crate::routing::{DropReason, Packet};
 use crate::{Address, Link, Time};
 
@@ -165,7 +165,8 @@ impl<P: Routing> IpNode<P> {
         self.gateways.own.set_address(address);
         let (_, cx) = self.router.at(now);
         self.gateways.own.is_private = !cx.forwards;
-        (self.gateways.own).note_change(now, &mut cx.rng, settings.interval);
+        let rng = &mut cx.rng;
+        (self.gateways.own).note_change(&mut Call { now, rng, settings });
         self.review_routes(now, settings);
     }
 

@@ -38,7 +38,7 @@ mod routing;
 mod wrapping;
 
 pub use claims::{Claim, Standing, claim};
-pub use datagram::{Datagram, IDENTIFYING_BYTES, demands, destination_of, identity};
+pub use datagram::{Datagram, IDENTIFYING_BYTES, demands, destination_of};
 pub use departure::{Departure, Outlet, departure};
 pub use errors::{ErrorReports, Problem};
 pub use gateways::HostRoute;

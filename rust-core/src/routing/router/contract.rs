@@ -155,7 +155,7 @@ impl<P: Protocol> LinkProtocol for Router<P> {
     fn poll_event(&mut self) -> Option<Event> {
         let cx = &mut self.context;
         match cx.outbox.pop_front() {
-            None => return cx.neighbours.poll_lost().map(Event::NeighbourLost),
+            None => return cx.neighbours.lost.pop_front().map(Event::NeighbourLost),
             Some(Outgoing::Event(event)) => return Some(event),
             Some(frame) => cx.outbox.push_front(frame),
         }

@@ -110,13 +110,12 @@ pub trait Protocol {
     /// Returns how near this node is to the packet's destination, if it knows that destination.
     fn own_closeness(&self, cx: &Context<Self::View>, packet: &Packet) -> Option<Closeness>;
 
-    /// Visits each of `neighbours` that knows the packet's destination, with how near it is.
-    fn each_closeness<'a>(
-        &'a self,
+    /// Lists each of `neighbours` that knows the packet's destination, with how near it is.
+    fn closeness<'a>(
+        &self,
         neighbours: impl Iterator<Item = Candidate<'a, Self::View>> + Clone,
-        packet: &Packet,
-        visit: impl FnMut((Closeness, Step)),
-    );
+        packet: Packet,
+    ) -> impl Iterator<Item = (Closeness, Step)>;
 
     /// Writes the protocol's tables for people to read.
     fn describe(&self, cx: &Context<Self::View>, out: &mut fmt::Formatter<'_>) -> fmt::Result;

@@ -6,7 +6,7 @@
 //! only to back out of a dead end. Each step that brings it no closer is paid from a budget, so the
 //! search ends.
 
-use super::{Candidate, Closeness, Context, Protocol, Step, step_to};
+use super::{Closeness, Context, Protocol, Step, step_to};
 use crate::routing::{Demands, Packet};
 
 /// Where neighbours are few, a search gets the budget divided by this.
@@ -43,14 +43,14 @@ pub(super) fn step<P: Protocol>(
     let own = protocol.own_closeness(cx, packet);
     let is_closer = |&(closeness, _): &(Closeness, Step)| own.is_none_or(|own| closeness < own);
     let is_unvisited = |step: Step| !trail.contains(cx.neighbours[step.neighbour].id);
-    let is_good = |step: Step| !cx.neighbours[step.neighbour].cost().is_poor();
+    let is_best =
+        |step: Step| is_unvisited(step) && !cx.neighbours[step.neighbour].cost().is_poor();
     let trusted = cx.neighbours.trusted(packet.demands);
     let usable = cx.neighbours.usable(packet.demands);
-    let is_best = |step| is_good(step) && is_unvisited(step);
-    let best = nearest(protocol, trusted.clone(), packet, is_best)
+    let best = nearest(protocol.closeness(trusted.clone(), *packet), is_best)
         .filter(is_closer)
-        .or_else(|| nearest(protocol, trusted, packet, is_unvisited).filter(is_closer))
-        .or_else(|| nearest(protocol, usable.clone(), packet, is_unvisited));
+        .or_else(|| nearest(protocol.closeness(trusted, *packet), is_unvisited).filter(is_closer))
+        .or_else(|| nearest(protocol.closeness(usable.clone(), *packet), is_unvisited));
 
     let step = match best {
         Some(offer) if is_closer(&offer) => offer.1,
@@ -74,17 +74,10 @@ pub(super) fn step<P: Protocol>(
 }
 
 /// The first of the nearest offers that are allowed.
-fn nearest<'a, P: Protocol>(
-    protocol: &'a P,
-    neighbours: impl Iterator<Item = Candidate<'a, P::View>> + Clone,
-    packet: &Packet,
+fn nearest(
+    offers: impl Iterator<Item = (Closeness, Step)>,
     is_allowed: impl Fn(Step) -> bool,
 ) -> Option<(Closeness, Step)> {
-    let mut best = None;
-    protocol.each_closeness(neighbours, packet, |(closeness, step)| {
-        if best.is_none_or(|(nearest, _)| closeness < nearest) && is_allowed(step) {
-            best = Some((closeness, step));
-        }
-    });
-    best
+    let allowed = offers.filter(|&(_, step)| is_allowed(step));
+    allowed.min_by_key(|&(closeness, _)| closeness)
 }

@@ -45,7 +45,7 @@ impl Upkeep for Always {
             }
             self.restarts.send_notices(fields, cx);
         }
-        self.restarts.note_sent();
+        self.restarts.to_name.clear();
     }
 }
 
@@ -56,7 +56,7 @@ impl Always {
         let is_full = fields.table.len() >= fields.max_rows();
         for &address in expired.iter().rev() {
             // Nodes further on remember it for longer, so the objection must go out.
-            if self.restarts.is_to_name(address) {
+            if self.restarts.to_name.contains_key(&address) {
                 continue;
             }
             let offer = (fields.offers(cx.neighbours.trusted(Demands::NONE), address)).next();

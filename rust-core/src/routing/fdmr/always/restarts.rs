@@ -23,17 +23,13 @@ const MAX_LAG: i16 = 256;
 pub(super) struct Restarts {
     /// The destinations to name after the next update. A notice keeps the label that it started
     /// with, and so dies out: with the latest, it would be news again after each update.
-    to_name: BTreeMap<Address, Label>,
+    pub to_name: BTreeMap<Address, Label>,
     own_notices: u8,
     /// Some destination has named itself. An objection alone may be a false alarm.
     has_seen_restart: bool,
 }
 
 impl Restarts {
-    pub fn is_to_name(&self, address: Address) -> bool {
-        self.to_name.contains_key(&address)
-    }
-
     /// How often to send the next update. A notice passes only once, and needs the table before it,
     /// so both go twice. A later repeat would find the route ahead of it, and be no news.
     pub fn copies(&self) -> usize {
@@ -126,9 +122,5 @@ impl Restarts {
             let rows = Rows::new(0..=u32::MAX, addresses, values);
             cx.send(Message::Restarts(rows));
         }
-    }
-
-    pub fn note_sent(&mut self) {
-        self.to_name.clear();
     }
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use rand::Rng;
 
-use super::allowance::Allowance;
 use super::flood::Floods;
+use crate::allowance::Allowance;
 use crate::formats::{Request, Scope};
 use crate::jitter::Jitter;
 use crate::routing::Demands;

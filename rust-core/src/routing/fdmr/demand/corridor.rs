@@ -17,6 +17,8 @@ use crate::{Address, Time};
 
 /// What a frame costs below the protocol: LLC, IP and UDP.
 const LOWER_HEADERS: usize = 36;
+/// How long a row from an answer waits for the first packet.
+const AWAIT_PACKET: Time = Time::from_secs(3);
 /// A reach adds one byte.
 const ROW_LEN: usize = FdmrFrame::ROW_LEN + 1;
 
@@ -114,8 +116,11 @@ impl Corridor {
         cx.ask_to_speak(Reason::SmallTable { interval });
     }
 
-    pub fn keep(&mut self, target: Address, until: Time, is_everywhere: bool, limit: usize) {
-        if let Some(interest) = self.interest(target, limit)
+    /// An answer for `target` has passed, and its row is to stay.
+    pub fn keep(&mut self, fields: &Fields, now: Time, target: Address, is_everywhere: bool) {
+        let everywhere = is_everywhere.then_some(fields.config.crowd_time);
+        let until = now + everywhere.unwrap_or(AWAIT_PACKET);
+        if let Some(interest) = self.interest(target, fields.max_rows())
             && (is_everywhere || until > interest.kept_until)
         {
             (interest.kept_until, interest.is_everywhere) = (until, is_everywhere);

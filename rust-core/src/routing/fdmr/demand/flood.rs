@@ -8,8 +8,8 @@
 use std::collections::BTreeMap;
 
 use super::OnDemand;
-use super::allowance::Allowance;
 use super::corridor::take_offers;
+use crate::allowance::Allowance;
 use crate::formats::{
     Answer, Content, FdmrFrame, Label, MAX_HOPS, Message, Request, Scope, Search, Temperature,
 };
@@ -24,8 +24,6 @@ const JITTER: Time = Time::from_millis(15);
 const QUIET: Time = Time::from_millis(500);
 /// A row in every table for this long costs about as much as a flood.
 const MEMORY: Time = Time::from_secs(20);
-/// How long a row from an answer waits for the first packet.
-const AWAIT_PACKET: Time = Time::from_secs(3);
 /// Copies that make this node's own needless.
 const ENOUGH_REQUESTS: u8 = 3;
 const ENOUGH_ANSWERS: u8 = 2;
@@ -201,13 +199,9 @@ impl OnDemand {
         if cx.neighbours.state(neighbour) == LinkState::OneWay {
             return;
         }
-        for &Search {
-            target,
-            hops,
-            content,
-        } in searches
-        {
-            match content {
+        for search in searches {
+            let (target, hops) = (search.target, search.hops);
+            match search.content {
                 Content::Request(request) => self.hear_request(fields, cx, (target, hops), request),
                 Content::Answer(answer) if answer.label.is_credible() => {
                     (cx.neighbours[neighbour].view).amend(target, answer, fields.max_rows());
@@ -269,7 +263,7 @@ impl OnDemand {
             if is_target && let Scope::Ring { known, .. } | Scope::Whole { known } = request.scope {
                 cx.catch_up(known.sequence());
             }
-            return self.keep_answered(fields, now, target, stage);
+            return (self.corridor).keep(fields, now, target, stage == Stage::AnsweredForAll);
         }
         let is_nearer =
             |known| (fields.reachable(target)).is_some_and(|own| own.is_better_than(known));
@@ -340,15 +334,7 @@ impl OnDemand {
             floods.relay(fields, cx, target);
         }
         take_offers(fields, cx, target);
-        self.keep_answered(fields, now, target, stage);
-    }
-
-    fn keep_answered(&mut self, fields: &Fields, now: Time, target: Address, stage: Stage) {
-        let (is_everywhere, span) = match stage {
-            Stage::AnsweredForAll => (true, fields.config.crowd_time),
-            _ => (false, AWAIT_PACKET),
-        };
-        (self.corridor).keep(target, now + span, is_everywhere, fields.max_rows());
+        self.corridor.keep(fields, now, target, is_for_all);
     }
 }
 

@@ -5,7 +5,6 @@
 //! it up, in a corridor that follows the packets (`corridor.rs`). Small tables are cheap, so they
 //! go out more often than whole ones could.
 
-mod allowance;
 mod asking;
 mod corridor;
 mod flood;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Neighbour, Neighbours};
+use super::Neighbours;
 use crate::Address;
 use crate::parameters::{ConfigError, Value};
 
@@ -97,14 +97,9 @@ impl<View> Neighbours<View> {
     }
 
     pub(crate) fn review_costs(&mut self) {
-        for Neighbour {
-            link,
-            address,
-            surcharge,
-            ..
-        } in &mut self.list.items
-        {
-            *surcharge = (self.costs).surcharge(link.interface, *address, self.config.willingness);
+        for known in &mut self.list.items {
+            let (interface, willingness) = (known.link.interface, self.config.willingness);
+            known.surcharge = self.costs.surcharge(interface, known.address, willingness);
         }
     }
 }

@@ -53,7 +53,7 @@ pub struct Neighbours<View> {
     newcomer_signal: Option<(Link, f32)>,
     reported_at: Option<Time>,
     /// Forgotten, and the host is yet to be told.
-    lost: VecDeque<Link>,
+    pub(super) lost: VecDeque<Link>,
 }
 
 impl<View> Neighbours<View> {
@@ -206,9 +206,7 @@ impl<View> Neighbours<View> {
             address: None,
             congested_failures: 0,
             estimate,
-            surcharge: self
-                .costs
-                .surcharge(link.interface, None, self.config.willingness),
+            surcharge: (self.costs).surcharge(link.interface, None, self.config.willingness),
             hearing: Hearing::Believed,
             options: None,
         });
@@ -300,10 +298,6 @@ impl<View> Neighbours<View> {
 
     fn forget(&mut self, gone: impl Fn(&Neighbour<View>) -> bool) {
         self.list.remove(gone, |link| self.lost.push_back(link));
-    }
-
-    pub(super) fn poll_lost(&mut self) -> Option<Link> {
-        self.lost.pop_front()
     }
 
     /// Asks for `all` neighbours to be brought into the cache, or for what a search will read.

@@ -51,7 +51,7 @@ impl<View> Neighbour<View> {
     pub fn quality(&self) -> f64 {
         match self.hearing {
             Hearing::OneWay => 0.0,
-            _ => self.estimate.quality().into(),
+            _ => self.estimate.quality.into(),
         }
     }
 
@@ -63,7 +63,7 @@ impl<View> Neighbour<View> {
 
     /// All that a ranking asks of the link.
     pub(crate) fn cost(&self) -> Cost {
-        let (quality, surcharge) = (self.estimate.quality(), self.surcharge);
+        let (quality, surcharge) = (self.estimate.quality, self.surcharge);
         Cost { quality, surcharge }
     }
 

@@ -90,7 +90,7 @@ struct Signals {
 #[derive(Debug)]
 pub(super) struct Estimate {
     /// The quality that routing goes by, which follows the evidence only in steps.
-    quality: f32,
+    pub quality: f32,
     heard: f32,
     counted_at: Time,
     answered: f32,
@@ -115,10 +115,6 @@ impl Estimate {
         };
         estimate.settle();
         estimate
-    }
-
-    pub fn quality(&self) -> f32 {
-        self.quality
     }
 
     /// A control frame has come after `silence`. The neighbour sends at least one each `period`.

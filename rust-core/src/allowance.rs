@@ -3,8 +3,8 @@
 use crate::Time;
 
 /// Allows `BURST` deeds at once, and in the long run a given number a second.
-#[derive(Default)]
-pub(super) struct Allowance<const BURST: u32> {
+#[derive(Debug, Default)]
+pub(crate) struct Allowance<const BURST: u32> {
     /// When all that has been spent will have been earned again.
     full_at: Time,
 }
