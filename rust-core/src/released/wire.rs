@@ -225,7 +225,7 @@ impl TableFrame {
     }
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
     /// Reads a number of 16 bytes.
     pub fn u128(&mut self) -> Result<u128, WireError> {
         self.read()
