@@ -64,6 +64,10 @@ pub struct Drawing {
     title: String,
     pub(crate) size: Spot,
     shapes: Vec<Shape>,
+    /// How many of the first shapes are the title, and how high it is. The PDF leaves it out, since
+    /// a paper's figure has a caption.
+    title_shapes: usize,
+    title_height: f64,
 }
 
 impl Drawing {
@@ -72,7 +76,18 @@ impl Drawing {
             title: printable(title),
             size: (width, 0.0),
             shapes: Vec::new(),
+            title_shapes: 0,
+            title_height: 0.0,
         }
+    }
+
+    /// All that has been drawn so far is the title.
+    pub(crate) fn end_title(&mut self, height: f64) {
+        (self.title_shapes, self.title_height) = (self.shapes.len(), height);
+    }
+
+    fn below_title(&self) -> &[Shape] {
+        &self.shapes[self.title_shapes..]
     }
 
     /// Yields the characters that the PDF shows as boxes, since its font lacks them.
@@ -81,7 +96,7 @@ impl Drawing {
     }
 
     fn characters(&self) -> impl Iterator<Item = char> + '_ {
-        self.shapes.iter().flat_map(|shape| match shape {
+        self.below_title().iter().flat_map(|shape| match shape {
             Shape::Text(text) => text.text.chars(),
             _ => "".chars(),
         })

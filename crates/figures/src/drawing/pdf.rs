@@ -21,7 +21,7 @@ const IDENTITY: SystemInfo = SystemInfo {
 };
 
 impl Drawing {
-    /// Returns a one-page PDF with its font embedded.
+    /// Returns a one-page PDF with its font embedded. The title is only in its properties.
     pub fn to_pdf(&self) -> Result<Vec<u8>> {
         write(self)
     }
@@ -34,7 +34,7 @@ fn write(drawing: &Drawing) -> Result<Vec<u8>> {
     content.transform([1.0, 0.0, 0.0, -1.0, 0.0, height]);
     content.set_line_cap(LineCapStyle::RoundCap);
     content.set_line_join(LineJoinStyle::RoundJoin);
-    for shape in &drawing.shapes {
+    for shape in drawing.below_title() {
         paint(&mut content, shape, &alphabet);
     }
 
@@ -49,7 +49,8 @@ fn write(drawing: &Drawing) -> Result<Vec<u8>> {
     pdf.pages(pages).kids([page]).count(1);
     let mut page = pdf.page(page);
     page.parent(pages).contents(contents);
-    page.media_box(Rect::new(0.0, 0.0, width, height));
+    let top = height - drawing.title_height.floor() as f32;
+    page.media_box(Rect::new(0.0, 0.0, width, top));
     page.resources().fonts().pair(FONT, font);
     page.finish();
     pdf.stream(contents, &content.finish());

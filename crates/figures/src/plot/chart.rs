@@ -106,9 +106,13 @@ pub struct Chart {
     pub title: String,
     /// Stands under the title.
     pub note: String,
+    /// Stands under the note, and also in the PDF, which has neither title nor note.
+    pub caveat: String,
     pub against: Against,
     pub values: Axis,
     pub traces: Vec<Trace>,
+    /// Each is a dashed line across the curves at this x, with its label above.
+    pub marks: Vec<(f64, String)>,
 }
 
 impl Chart {
@@ -121,6 +125,8 @@ impl Chart {
         Self {
             title: title.into(),
             note: String::new(),
+            caveat: String::new(),
+            marks: Vec::new(),
             against,
             values,
             traces,

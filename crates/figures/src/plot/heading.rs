@@ -14,19 +14,20 @@ const KEY_AND_GAP: f64 = KEY_WIDTH + 3.0;
 /// Returns where the heading ends.
 pub fn draw(drawing: &mut Drawing, chart: &Chart) -> f64 {
     let mut top = MARGIN;
-    for (text, size, colour) in [(&chart.title, 9.0, INK), (&chart.note, 7.0, NOTE)] {
-        for line in font::wrap(text, size, ROOM) {
-            drawing.text(
-                &line,
-                (MARGIN, top + size * 0.6),
-                Anchor::Start,
-                size,
-                colour,
-            );
-            top += size * 1.3;
-        }
-    }
+    top = draw_lines(drawing, &chart.title, 9.0, INK, top);
+    top = draw_lines(drawing, &chart.note, 7.0, NOTE, top);
+    drawing.end_title(top - MARGIN);
+    top = draw_lines(drawing, &chart.caveat, 7.0, NOTE, top);
     draw_legend(drawing, chart, top + 2.0) + 7.0
+}
+
+fn draw_lines(drawing: &mut Drawing, text: &str, size: f64, colour: Colour, mut top: f64) -> f64 {
+    for line in font::wrap(text, size, ROOM) {
+        let at = (MARGIN, top + size * 0.6);
+        drawing.text(&line, at, Anchor::Start, size, colour);
+        top += size * 1.3;
+    }
+    top
 }
 
 fn draw_legend(drawing: &mut Drawing, chart: &Chart, mut top: f64) -> f64 {

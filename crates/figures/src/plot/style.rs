@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use crate::drawing::colour::{Colour, PAPER, blend};
 use crate::drawing::{Drawing, Pen, Spot};
 
-/// Okabe and Ito's colours without their yellow, then three of Tol's. Colour-blind readers can tell
-/// them apart.
-pub(super) const COLOURS: [Colour; 10] = [
+/// Okabe and Ito's colours without their yellow, which colour-blind readers can tell apart, and
+/// five more.
+pub(super) const COLOURS: [Colour; 12] = [
     Colour(0, 114, 178),
     Colour(213, 94, 0),
     Colour(0, 158, 115),
@@ -15,15 +15,18 @@ pub(super) const COLOURS: [Colour; 10] = [
     Colour(230, 159, 0),
     Colour(60, 60, 60),
     Colour(86, 180, 233),
-    Colour(51, 34, 136),
+    Colour(112, 48, 160),
     Colour(136, 34, 85),
     Colour(153, 153, 51),
+    Colour(50, 125, 20),
+    Colour(125, 80, 40),
 ];
 
 /// The protocols that own each style. Those in one row are of different kinds, and seldom meet.
-const OWNERS: [&[&str]; 9] = [
-    &["fdmr", "field", "service", "quorum-field"],
-    &["dsdv", "quorum-flood"],
+/// Ours of one kind differ in hue, and not only in shade.
+const OWNERS: [&[&str]; 11] = [
+    &["fdmr", "service", "quorum-field"],
+    &["fdmr-demand", "quorum-flood"],
     &[
         "fdmr-paper",
         "field-paper",
@@ -31,11 +34,18 @@ const OWNERS: [&[&str]; 9] = [
         "quorum-linear",
     ],
     &["hop", "anycast-n", "any-to-any", "quorum-exponential"],
-    &["aodv", "quorum-components-1"],
-    &["olsr", "quorum-components-2"],
-    &["hop-single", "anycast-1", "one-to-one"],
-    &["fdmr-demand", "one-to-any", "quorum-one-component"],
+    &["aodv"],
+    &["dsdv"],
+    &["olsr"],
+    &["field", "one-to-any", "quorum-one-component"],
     &["dsr"],
+    &[
+        "hop-single",
+        "anycast-1",
+        "one-to-one",
+        "quorum-components-1",
+    ],
+    &["quorum-components-2"],
 ];
 
 /// The style of a user's own protocol, which goes by a name such as `ns3::my::RoutingProtocol`.
@@ -47,7 +57,7 @@ struct Marker(&'static [f64], u32, f64);
 
 const CIRCLE: Marker = Marker(&[2.2], 20, 0.0);
 
-/// Their number shares no factor with that of the colours, so 110 styles differ.
+/// Their number shares no factor with that of the colours, so 132 styles differ.
 const MARKERS: [Marker; 11] = [
     CIRCLE,
     Marker(&[2.8], 4, 0.125),            // square
@@ -112,6 +122,10 @@ impl Style {
     pub fn variant(self, variant: usize) -> Self {
         let variant = variant % Self::VARIANTS;
         Self { variant, ..self }
+    }
+
+    pub(super) fn index(self) -> usize {
+        self.index
     }
 
     pub(super) fn colour(self) -> Colour {
@@ -186,6 +200,31 @@ mod tests {
         }
         let colours = [0, 2, 3, 4, 5].map(|at| styles[at].colour());
         assert!((1..5).all(|at| !colours[..at].contains(&colours[at])));
+    }
+
+    /// The angle on the colour wheel, in degrees.
+    fn hue(Colour(red, green, blue): Colour) -> f64 {
+        let [red, green, blue] = [red, green, blue].map(f64::from);
+        let across = 3f64.sqrt() * (green - blue);
+        across.atan2(2.0 * red - green - blue).to_degrees()
+    }
+
+    #[test]
+    fn our_protocols_that_meet_differ_in_hue() {
+        for names in [
+            "fdmr fdmr-demand fdmr-paper hop hop-single field",
+            "field field-paper anycast-1 anycast-n fdmr fdmr-demand",
+            "service service-paper any-to-any one-to-any one-to-one",
+            "quorum-field quorum-flood quorum-linear quorum-exponential quorum-components-1 \
+             quorum-components-2 quorum-one-component",
+        ] {
+            let styles = Style::of_names(names.split(' '));
+            let hues = Vec::from_iter(styles.iter().map(|style| hue(style.colour())));
+            for (a, b) in (0..hues.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+                let apart = (hues[a] - hues[b]).abs();
+                assert!(apart.min(360.0 - apart) > 30.0, "{a} and {b} of {names}");
+            }
+        }
     }
 
     #[test]
