@@ -48,6 +48,9 @@ pub mod quorum;
 pub mod routing;
 pub mod service;
 
+#[doc(hidden)]
+pub mod logging;
+
 mod address;
 mod allowance;
 mod backlog;

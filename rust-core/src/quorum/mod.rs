@@ -33,6 +33,7 @@ use self::request::Request;
 use self::waves::Visit;
 use crate::formats::WireError;
 use crate::link_protocol::{LinkNews, LinkProtocol, Transmit};
+use crate::logging::log_at;
 use crate::parameters::ConfigError;
 use crate::routing::Router;
 use crate::routing::field::Field;
@@ -260,8 +261,8 @@ impl QuorumNode {
         self.early_turn(now) + self.config.hops(TURN_HOPS)
     }
 
-    fn count_malformed(&mut self, error: WireError) {
-        log::warn!("node {}: malformed frame: {error}", self.id);
+    fn count_malformed(&mut self, now: Time, error: WireError) {
+        log_at!(warn, now, self.id, "malformed frame: {error}");
         self.malformed_frames += 1;
     }
 }
@@ -279,13 +280,13 @@ impl LinkProtocol for QuorumNode {
     fn handle_frame(&mut self, now: Time, from: Link, frame: &[u8]) {
         match (frame::report_in(frame), &mut self.field) {
             (None, _) => {}
-            (Some(Err(error)), _) => return self.count_malformed(error),
+            (Some(Err(error)), _) => return self.count_malformed(now, error),
             (Some(Ok(report)), Some(field)) => return field.handle_report(now, from, &report),
             (Some(Ok(_)), None) => return,
         }
         let frame = match Frame::parse(frame) {
             Ok(frame) => frame,
-            Err(error) => return self.count_malformed(error),
+            Err(error) => return self.count_malformed(now, error),
         };
         match (&frame, &mut self.field) {
             (Frame::Field(update), Some(field)) => field.handle_message(now, from, update),

@@ -7,6 +7,7 @@ use super::frame::{Body, Question, Reply};
 use super::rings::{controlled_radius, doubled_radius};
 use super::waves::{Audience, Upstream};
 use super::{Event, QuorumNode, Scheme};
+use crate::logging::log_at;
 use crate::{NodeId, Time};
 
 /// Hop times that a client waits when it knows of no server to ask.
@@ -57,7 +58,7 @@ impl QuorumNode {
     pub(super) fn advance_requests(&mut self, now: Time) {
         while let Some((number, mut request)) = self.requests.pop_due(now) {
             if request.fails_at <= now {
-                log::info!("node {}: request {number} found no quorum", self.id);
+                log_at!(info, now, self.id, "request {number} found no quorum");
                 self.events.push_back(Event::Failed {
                     request: number,
                     answers: request.answers,

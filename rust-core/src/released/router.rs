@@ -121,7 +121,7 @@ impl<P: Protocol> Router<P> {
 
     /// Counts bytes that the host found malformed, such as a data packet's header.
     pub fn count_malformed(&mut self, error: WireError) {
-        self.0.count_malformed(error);
+        self.0.count_malformed(self.0.context.now, error);
     }
 
     /// The link layer gave up on a unicast. `silent_for` is the time since any frame was overheard

@@ -15,7 +15,7 @@ impl ServiceNode {
                 Target::Entity(own) => self.handle_reply(own, message),
             };
             if let Err(error) = understood {
-                self.network.router.count_malformed(error);
+                self.network.count_malformed(error);
             }
             self.network.drain_router();
         }

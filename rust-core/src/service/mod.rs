@@ -207,8 +207,8 @@ impl LinkProtocol for ServiceNode {
         self.settle();
     }
 
-    fn handle_queue_loss(&mut self, _now: Time, frame: &[u8]) {
-        self.network.handle_queue_loss(frame);
+    fn handle_queue_loss(&mut self, now: Time, frame: &[u8]) {
+        self.network.at(now).handle_queue_loss(frame);
     }
 
     fn handle_timeout(&mut self, now: Time) {

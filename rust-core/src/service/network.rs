@@ -10,7 +10,9 @@ use super::reverse_paths::ReversePaths;
 use super::wire::{Body, Content, Frame, Message, Target, enclose_control, message_in, report_in};
 use super::{Event, ServiceConfig, ServiceType, Uid};
 use crate::delivered::Delivered;
+use crate::formats::WireError;
 use crate::link_protocol::Transmit;
+use crate::logging::log_at;
 use crate::routing::Origin;
 use crate::timed_map::TimedMap;
 use crate::wire::RouteHeader;
@@ -102,7 +104,7 @@ impl Network {
     pub fn handle_frame(&mut self, from: Link, bytes: &[u8]) {
         match report_in(bytes) {
             Some(Ok(report)) => return self.router.handle_report(self.now, from, &report),
-            Some(Err(error)) => return self.router.count_malformed(error),
+            Some(Err(error)) => return self.count_malformed(error),
             None => {}
         }
         match Frame::parse(bytes) {
@@ -110,7 +112,7 @@ impl Network {
                 Content::Field(frame) => self.router.handle_message(self.now, from, &frame),
                 Content::Message(message) => self.receive(from, ttl - 1, message),
             },
-            Err(error) => self.router.count_malformed(error),
+            Err(error) => self.count_malformed(error),
         }
     }
 
@@ -141,6 +143,10 @@ impl Network {
             }
             _ => self.route(ttl, message, Origin::FailedLink),
         }
+    }
+
+    pub fn count_malformed(&mut self, error: WireError) {
+        self.router.0.count_malformed(self.now, error);
     }
 
     pub fn handle_queue_loss(&mut self, bytes: &[u8]) {
@@ -254,7 +260,12 @@ impl Network {
     }
 
     fn report_drop(&mut self, message: Message, reason: DropReason) {
-        log::debug!("node {}: message dropped: {reason:?}", self.router.id());
+        log_at!(
+            debug,
+            self.now,
+            self.router.id(),
+            "message dropped: {reason:?}"
+        );
         let data = message.body.into_data();
         self.events.push_back(Event::Dropped { reason, data });
     }

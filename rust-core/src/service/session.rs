@@ -8,6 +8,7 @@ use super::network::{Network, query};
 use super::stream::{Incoming, Outgoing};
 use super::wire::{Body, Piece, Segment, Target};
 use super::{Binding, Error, Event, Loss, ServiceConfig, ServiceType, Uid};
+use crate::logging::log_at;
 use crate::{NodeId, Time};
 
 /// What the two ends agree on in the handshake.
@@ -155,7 +156,12 @@ impl Session {
                     hops,
                 }),
                 Err(error) => {
-                    log::warn!("node {}: session reset: {error}", network.router.id());
+                    log_at!(
+                        warn,
+                        network.now,
+                        network.router.id(),
+                        "session reset: {error}"
+                    );
                     return self.abort(network, Loss::Reset);
                 }
             }

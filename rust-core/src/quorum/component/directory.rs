@@ -66,7 +66,7 @@ impl QuorumNode {
         for reply in replies {
             let offer = match Offer::parse(&reply.payload) {
                 Ok(offer) => offer,
-                Err(error) => return self.count_malformed(error),
+                Err(error) => return self.count_malformed(now, error),
             };
             for request in self.requests.values_mut() {
                 request.note_membership(reply.server, offer.leader);

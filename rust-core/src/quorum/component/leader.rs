@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use rand::Rng;
 
 use super::{Listing, Role};
+use crate::logging::{Named, log_at};
 use crate::quorum::frame::{Body, Extent, Reply};
 use crate::quorum::rings::{controlled_radius, doubled_radius};
 use crate::quorum::waves::{Audience, Upstream};
@@ -82,7 +83,7 @@ impl Leader {
 
 impl QuorumNode {
     pub(super) fn lead(&mut self, now: Time) {
-        log::info!("node {}: leads a component", self.id);
+        log_at!(info, now, self.id, "leads a component");
         let first_round = self.rng.random_range(0.5..1.5);
         self.role = Role::Leader(Leader {
             members: TimedMap::default(),
@@ -126,7 +127,13 @@ impl QuorumNode {
             {
                 return None;
             }
-            log::info!("node {}: absorbs the component of {other}", node.id);
+            log_at!(
+                info,
+                now,
+                node.id,
+                "absorbs the component of {}",
+                Named(other)
+            );
             for &(server, hops) in roster.iter().filter(|&&(server, _)| server != node.id) {
                 leader.enrol(now, server, hops, node.config.max_members);
             }

@@ -2,6 +2,7 @@
 
 use super::{Context, Field, FieldParameters};
 use crate::formats::{FieldFrame, Flooding, Record};
+use crate::logging::{Named, log_at};
 use crate::routing::router::{LinkState, Neighbour, Reason};
 use crate::{Link, NodeId, Time};
 
@@ -88,8 +89,8 @@ impl Field {
             let has_left = known.is_some_and(|(known, _)| {
                 known.capacity == 0.0 && !record.sequence.is_newer_than(known.sequence)
             });
-            if !has_left {
-                cx.neighbours[neighbour].view.store(*record, (), limit);
+            if !has_left && !cx.neighbours[neighbour].view.store(*record, (), limit) {
+                warn_of_full_table(cx, record);
             }
         }
     }
@@ -159,7 +160,9 @@ impl Field {
     pub(super) fn store(&mut self, cx: &mut Context, record: Record, stored: Stored) {
         // A node's own memberships are bounded by its applications, and must not be crowded out.
         let limit = stored.via.map_or(u32::MAX, |_| self.config.max_members);
-        self.known.store(record, stored, limit as usize);
+        if !self.known.store(record, stored, limit as usize) {
+            warn_of_full_table(cx, &record);
+        }
         let expiry_at = self.expiry_at.get_or_insert(stored.expires_at);
         *expiry_at = stored.expires_at.min(*expiry_at);
 
@@ -225,4 +228,14 @@ impl Field {
         let longest_way = cx.config.periods(1.0) + cx.config.longest_period().scaled(waits.into());
         heard.member == sender || cx.now - old.heard_at > longest_way
     }
+}
+
+fn warn_of_full_table(cx: &Context, record: &Record) {
+    let (member, group) = (Named(record.member), record.group);
+    log_at!(
+        warn,
+        cx.now,
+        cx.id,
+        "ignores {member} of {group}: the table is full"
+    );
 }

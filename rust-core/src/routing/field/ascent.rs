@@ -6,6 +6,7 @@ use rand::Rng;
 
 use super::{Context, Distances, Field, FieldParameters, Ranking};
 use crate::formats::{Header, Record};
+use crate::logging::{Named, log_at};
 use crate::parameters::{ConfigError, Parameters};
 use crate::potential::{compare, log_potential};
 use crate::routing::router::{Closeness, Neighbour};
@@ -76,7 +77,13 @@ impl Field {
             return None;
         }
         let neighbour = self.nearest(cx, packet)?;
-        log::debug!("node {}: local maximum of {}", cx.id, packet.destination);
+        log_at!(
+            debug,
+            cx.now,
+            cx.id,
+            "{} is at a local maximum",
+            Named(&*packet)
+        );
         packet.header.proximity = true;
         Some(neighbour)
     }

@@ -33,13 +33,14 @@ impl<Extra> Distances<Extra> {
         Some(&self.rows[self.position(group, member).ok()?])
     }
 
-    /// Replaces the member's row, or adds one if there are fewer than `limit`.
-    pub(super) fn store(&mut self, record: Record, extra: Extra, limit: usize) {
+    /// Replaces the member's row, or adds one if there are fewer than `limit`. False if it did neither.
+    pub(super) fn store(&mut self, record: Record, extra: Extra, limit: usize) -> bool {
         match self.position(record.group, record.member) {
             Ok(index) => self.rows[index] = (record, extra),
             Err(index) if self.rows.len() < limit => self.rows.insert(index, (record, extra)),
-            Err(_) => log::warn!("member {} ignored: the table is full", record.member),
+            Err(_) => return false,
         }
+        true
     }
 
     pub(super) fn remove(&mut self, group: Destination, member: NodeId) {

@@ -3,6 +3,7 @@
 use super::advertisements::{Pending, RESTART_JUMP, Stored};
 use super::{Context, Field};
 use crate::formats::Record;
+use crate::logging::log_at;
 use crate::parameters::{ConfigError, Value};
 use crate::{Destination, Sequence, Time};
 
@@ -64,7 +65,12 @@ impl Field {
         let membership = self.memberships.entry(group).or_insert(fresh);
         membership.capacity = capacity;
         let advertised = membership.advertised();
-        log::info!("node {}: member of {group} with capacity {capacity}", cx.id);
+        log_at!(
+            info,
+            cx.now,
+            cx.id,
+            "member of {group} with capacity {capacity}"
+        );
         if is_new || self.config.announce_changes {
             cx.sequence = cx.sequence.next();
             self.advertise(cx, group, advertised);
@@ -78,7 +84,7 @@ impl Field {
         if self.memberships.remove(&group).is_none() {
             return;
         }
-        log::info!("node {}: leaves {group}", cx.id);
+        log_at!(info, cx.now, cx.id, "leaves {group}");
         if self.config.announce_changes {
             cx.sequence = cx.sequence.next();
             self.advertise(cx, group, 0.0);

@@ -11,6 +11,7 @@ use std::net::IpAddr;
 use super::sending::Sending;
 use super::{Announcement, Call, Route};
 use crate::jitter::Jitter;
+use crate::logging::log_at;
 use crate::timed_map::TimedMap;
 use crate::{Address, Link, NodeId, Time};
 
@@ -147,7 +148,7 @@ impl Flood {
                 continue;
             }
             if known.at_age(LIFETIME) <= now {
-                log::info!("node {id}: gateway {gateway} has fallen silent");
+                log_at!(info, now, id, "gateway {gateway} has fallen silent");
                 known.is_expired = true;
             } else {
                 known.sending.note_sent(call, known.interval());

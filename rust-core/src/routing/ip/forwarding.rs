@@ -122,7 +122,7 @@ impl<P: Routing> IpNode<P> {
                 self.route(origin, &mut packet, transit);
             }
             Err(error) => {
-                self.router.count_malformed(error);
+                self.router.count_malformed(now, error);
                 self.order(&packet, transit, Action::Drop(Loss::Malformed));
             }
         }

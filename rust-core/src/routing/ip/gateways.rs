@@ -136,7 +136,7 @@ impl<P: Routing> IpNode<P> {
     ) -> Option<Result<(), WireError>> {
         let settings = P::gateway_settings(&self.router)?;
         let parsed = GatewayFrame::is_kind_of(frame).then(|| GatewayFrame::parse(frame))?;
-        let parsed = parsed.inspect_err(|&error| self.router.count_malformed(error));
+        let parsed = parsed.inspect_err(|&error| self.router.count_malformed(now, error));
         Some(parsed.map(|frame| {
             let (_, cx) = self.router.at(now);
             self.gateways.handle_frame(cx, settings, from, frame);

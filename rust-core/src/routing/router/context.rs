@@ -9,6 +9,7 @@ use super::buffer::Buffer;
 use super::schedule::Schedule;
 use super::{Neighbours, RouterParameters};
 use crate::formats::Options;
+use crate::logging::log_at;
 use crate::routing::{Decision, Packet};
 use crate::{Link, NodeId, Sequence, Time};
 
@@ -103,7 +104,13 @@ impl<View> Context<View> {
     pub(crate) fn catch_up(&mut self, remembered: Sequence) -> bool {
         let behind = remembered.is_newer_than(self.sequence);
         if behind {
-            log::info!("node {}: sequence jumps to {}", self.id, remembered.0);
+            log_at!(
+                info,
+                self.now,
+                self.id,
+                "sequence number jumps to {}",
+                remembered.0
+            );
             self.sequence = remembered;
         }
         behind

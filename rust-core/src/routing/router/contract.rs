@@ -4,6 +4,7 @@ use super::context::Outgoing;
 use super::{Event, Protocol, Router};
 use crate::formats::{LossNotice, NeighbourReport, OptionsFrame, WireError};
 use crate::link_protocol::{LinkNews, LinkProtocol, Transmit};
+use crate::logging::log_at;
 use crate::{Link, Time};
 
 /// Every kind of control frame that a router reads.
@@ -44,7 +45,7 @@ impl<P: Protocol> Router<P> {
             Frame::Neighbours(report) => self.handle_report(now, from, report),
             Frame::Losses(notice) => self.handle_notice(now, notice),
             &Frame::Malformed(error) => {
-                self.count_malformed(error);
+                self.count_malformed(now, error);
                 return Err(error);
             }
         }
@@ -89,7 +90,13 @@ impl<P: Protocol> Router<P> {
         let (now, cx) = (self.context.now, &mut self.context);
         let share = cx.schedule_next_update(cx.neighbours.wanted_share());
         cx.neighbours.begin_update(now, share);
-        log::debug!("node {}: update, {} neighbours", cx.id, cx.neighbours.len());
+        log_at!(
+            debug,
+            now,
+            cx.id,
+            "update, {} neighbours",
+            cx.neighbours.len()
+        );
         self.protocol.update(cx);
         if let (sender, Some(options)) = (cx.id, cx.options) {
             cx.broadcast(OptionsFrame { sender, options }.emit());

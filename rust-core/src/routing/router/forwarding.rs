@@ -3,14 +3,30 @@
 use super::context::Outgoing;
 use super::recent::Sighting;
 use super::{Context, Delivery, Event, Protocol, Reason, Router, rescue};
-use crate::Time;
 use crate::formats::Options;
+use crate::logging::{Named, log_at};
 use crate::routing::{Action, Decision, Demands, DropReason, Loss, Origin, Packet};
+use crate::{NodeId, Time};
 
 impl<P: Protocol> Router<P> {
     /// Decides what becomes of `packet`, and writes the header that it is to leave with.
     #[inline]
     pub fn route(&mut self, now: Time, origin: Origin, packet: &mut Packet) -> Decision {
+        let decision = self.choose(now, origin, packet);
+        let cx = &self.context;
+        log_at!(
+            trace,
+            now,
+            cx.id,
+            "{} {}",
+            Named(&*packet),
+            named(cx, decision.action)
+        );
+        decision
+    }
+
+    #[inline]
+    fn choose(&mut self, now: Time, origin: Origin, packet: &mut Packet) -> Decision {
         let (protocol, cx) = self.at(now);
         match origin {
             Origin::Application => protocol.originate(cx, packet),
@@ -44,7 +60,6 @@ impl<P: Protocol> Router<P> {
             cx.buffer.retry_by(ask_again_at);
             return hold(cx, packet);
         };
-        log::trace!("node {}: for {}: {action:?}", cx.id, packet.destination);
         if packet.header.rescue.is_some() && rescue::is_sparse(cx, Demands::NONE) {
             cx.ask_to_speak(Reason::Rescue);
         }
@@ -68,7 +83,7 @@ impl<P: Protocol> Router<P> {
                         return Err(Loss::Routing(DropReason::Duplicate));
                     }
                     Some(Sighting::Return) if config.rescue => {
-                        log::debug!("node {}: packet for {} is back", cx.id, packet.destination);
+                        log_at!(debug, now, cx.id, "{} is back", Named(&*packet));
                         packet.header.rescue.get_or_insert_default();
                     }
                     _ => {}
@@ -160,7 +175,22 @@ fn hold<View>(cx: &mut Context<View>, packet: &mut Packet) -> Action {
 }
 
 fn decide<View>(cx: &mut Context<View>, held: Packet, action: Action) {
-    log::debug!("node {}: held for {}: {action:?}", cx.id, held.destination);
+    log_at!(
+        debug,
+        cx.now,
+        cx.id,
+        "{} has waited, and {}",
+        Named(&held),
+        named(cx, action)
+    );
     let event = Event::Decided(held, action.into());
     cx.outbox.push_back(Outgoing::Event(event));
+}
+
+fn named<View>(cx: &Context<View>, action: Action) -> Named<(Action, Option<NodeId>)> {
+    let next = match action {
+        Action::Forward { link, .. } => cx.neighbours.index_of(link),
+        _ => None,
+    };
+    Named((action, next.map(|next| cx.neighbours[next].id)))
 }

@@ -36,6 +36,7 @@ use self::recent::RecentPackets;
 use self::throttle::Throttle;
 use super::{Packet, tuning};
 use crate::formats::{LossNotice, WireError};
+use crate::logging::log_at;
 use crate::parameters::ConfigError;
 use crate::{NodeId, Time};
 
@@ -97,8 +98,8 @@ impl<P: Protocol> Router<P> {
     }
 
     /// Counts bytes that were found malformed, such as a data packet's header.
-    pub fn count_malformed(&mut self, error: WireError) {
-        log::warn!("node {}: malformed frame: {error}", self.context.id);
+    pub fn count_malformed(&mut self, now: Time, error: WireError) {
+        log_at!(warn, now, self.context.id, "malformed frame: {error}");
         self.malformed_frames += 1;
     }
 

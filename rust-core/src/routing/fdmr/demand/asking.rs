@@ -8,6 +8,7 @@ use super::flood::Floods;
 use crate::allowance::Allowance;
 use crate::formats::{Request, Scope};
 use crate::jitter::Jitter;
+use crate::logging::{Named, log_at};
 use crate::routing::Demands;
 use crate::routing::fdmr::{Context, Fields};
 use crate::timed_map::TimedMap;
@@ -151,7 +152,13 @@ impl Asking {
         }
         attempts.next_at = now + cx.rng.span_in(attempts.wait, WAIT_JITTER);
         self.attempts.insert(target, attempts);
-        log::debug!("node {}: asks for {target}: {scope:?}", cx.id);
+        log_at!(
+            debug,
+            now,
+            cx.id,
+            "asks for {}: {scope:?}",
+            Named(crate::Destination::from(target))
+        );
         let request = Request {
             nonce: cx.rng.random(),
             is_retry,

@@ -19,6 +19,7 @@ use super::{RouterParameters, Step};
 use crate::formats::OptionsFrame;
 use crate::hash::scramble;
 use crate::link_protocol::LinkNews;
+use crate::logging::{Named, log_at};
 use crate::routing::tuning::LinkList;
 use crate::routing::{Demands, Packet};
 use crate::{Address, Link, NodeId, Time};
@@ -43,6 +44,8 @@ pub struct Neighbours<View> {
     list: LinkList<View>,
     /// States hold as of this time, so that they do not change amid a decision.
     reviewed_at: Time,
+    /// A host reports silence without the time, so the next review logs it.
+    newly_broken: Option<NodeId>,
     /// From a neighbour's update until its next is overdue.
     trust_span: Time,
     /// The share of `TrustPeriods` that this is, as neighbours update early on a fading channel.
@@ -62,6 +65,7 @@ impl<View> Neighbours<View> {
             id,
             list: LinkList::new(),
             reviewed_at: Time::ZERO,
+            newly_broken: None,
             config: config.clone(),
             trust_span: config.periods(config.trust_periods),
             trust_share: 1.0,
@@ -140,6 +144,9 @@ impl<View> Neighbours<View> {
             }
         }
         self.reviewed_at = now;
+        if let Some(id) = self.newly_broken.take() {
+            log_at!(info, now, self.id, "link to {} is broken", Named(id));
+        }
     }
 
     /// The share of its interval after which this node would update, to offset loss.
@@ -190,7 +197,7 @@ impl<View> Neighbours<View> {
         if self.len() >= self.config.max_neighbours as usize {
             self.make_room(now);
         }
-        log::debug!("node {}: new neighbour {id}", self.id);
+        log_at!(debug, now, self.id, "new neighbour {}", Named(id));
         let mut estimate = Estimate::new(now, &self.channel);
         if let Some((_, margin)) = self.newcomer_signal.take_if(|(from, _)| *from == link) {
             estimate.note_signal(now, margin, &mut self.channel);
@@ -284,7 +291,7 @@ impl<View> Neighbours<View> {
         if is_congested && known.congested_failures < MAX_CONGESTED_FAILURES {
             known.congested_failures += 1;
         } else if !std::mem::replace(&mut known.broken, true) {
-            log::info!("node {}: link to {} is broken", self.id, known.id);
+            self.newly_broken = Some(known.id);
             if self.config.link_quality {
                 known.estimate.note_failure();
             }
