@@ -79,7 +79,7 @@ macro_rules! with_any {
 }
 
 /// Sends the core's `log` output to standard error, filtered by `RUST_LOG`.
-fn start_logging() {
+pub(crate) fn start_logging() {
     // Fails only when a logger is already installed, which serves as well.
     let _ = env_logger::try_init();
 }

@@ -1,6 +1,7 @@
 //! One run of an experiment, as ns-3 sees it: a plan to carry out and a tally to report to.
 
 mod protocol;
+mod recording;
 mod requests;
 mod study;
 
@@ -9,7 +10,7 @@ use std::collections::BTreeMap;
 use cxx::{CxxString, CxxVector};
 use field_routing_scenario::requests::Ledger;
 use field_routing_scenario::{
-    Error, Mover, Nanos, Outcome, PRESETS, PROTOCOLS, Packet, Plan, Reach, Recording, SETTINGS,
+    Error, Mover, Nanos, Outcome, PRESETS, PROTOCOLS, Packet, Plan, Reach, Recorder, SETTINGS,
     Settings, Stage, Tally, is_known_attribute, to_seconds,
 };
 use field_routing_text_input::movement_memory;
@@ -105,6 +106,16 @@ mod ffi {
         nearest_member: u32,
     }
 
+    /// The steps of a packet's story that are reported for its sake alone.
+    enum StoryStep {
+        Routed,
+        Queued,
+        Transmitted,
+        Retried,
+        Arrived,
+        LinkFailed,
+    }
+
     extern "C++" {
         include!("field-routing-bridge/src/host.rs.h");
         type Core = crate::host::Core;
@@ -175,9 +186,23 @@ mod ffi {
         /// The fate of each packet, as CSV.
         fn packets(self: &mut Run) -> String;
 
-        /// Returns the times at which the recording wants the field.
-        fn start_recording(self: &mut Run) -> Vec<u64>;
-        fn record_field(self: &mut Run, frame: usize, values: &[f64]);
+        /// Records an animation, or stories if `follow` is not empty. Returns the times at which
+        /// it wants the fields of the first `recorded_fields` groups.
+        fn start_recording(self: &mut Run, follow: &str) -> Result<Vec<u64>>;
+        fn recorded_fields(self: &Run) -> u32;
+        fn record_field(self: &mut Run, frame: usize, group: u32, values: &[f64]);
+        /// A `neighbour` that is no node of the plan stands for none.
+        fn tell(
+            self: &mut Run,
+            packet: u32,
+            node: u32,
+            now_ns: u64,
+            step: StoryStep,
+            neighbour: u32,
+        );
+        fn tell_drop(self: &mut Run, packet: u32, node: u32, now_ns: u64, reason: &str);
+        /// `id` is that of ns-3's Node.
+        fn name_in_log(self: &Run, node: u32, id: u32, address: u32);
         fn finish_recording(self: &mut Run) -> String;
 
         /// One node of a link-layer protocol, as it starts or recovers.
@@ -214,7 +239,7 @@ struct Run {
     /// Those of the batteries, and a plugin's own.
     figures: BTreeMap<String, f64>,
     next_packet: Option<Packet>,
-    recording: Option<Recording>,
+    recorder: Option<Recorder>,
     /// The lowest x and y that any node reaches.
     corner: [f64; 2],
 }
@@ -263,7 +288,7 @@ fn plan_run(
         airtime: 0,
         figures: BTreeMap::new(),
         next_packet,
-        recording: None,
+        recorder: None,
         corner: [corner.x, corner.y],
         plan,
     }))
@@ -394,14 +419,12 @@ impl Run {
         }
     }
 
-    fn visit(&mut self, packet: u32, node: u32, now: Nanos) {
-        if let Some(recording) = &mut self.recording {
-            recording.visit(packet, node, now);
-        }
-    }
-
     fn receive(&mut self, packet: u32, node: u32, hops: u32, now: Nanos) -> bool {
-        self.tally.receive(&self.plan, packet, node, hops, now)
+        let is_answered = self.tally.receive(&self.plan, packet, node, hops, now);
+        if let Some(recorder) = &mut self.recorder {
+            recorder.note_reception(&self.plan, &self.tally, packet, node, now, is_answered);
+        }
+        is_answered
     }
 
     fn drop_packet(&mut self, packet: u32, reason: &str) {
@@ -459,23 +482,5 @@ impl Run {
         let written = self.tally.write_packets(&self.plan, &mut csv);
         written.expect("memory takes any bytes");
         String::from_utf8(csv).expect("names are text")
-    }
-
-    fn start_recording(&mut self) -> Vec<Nanos> {
-        self.recording
-            .insert(Recording::new(&self.plan))
-            .frame_times()
-    }
-
-    fn record_field(&mut self, frame: usize, values: &[f64]) {
-        if let Some(recording) = &mut self.recording {
-            recording.set_field(frame, values);
-        }
-    }
-
-    fn finish_recording(&mut self) -> String {
-        let mut recording = self.recording.take().expect("a recording was started");
-        recording.finish(&self.tally);
-        recording.to_json() + "\n"
     }
 }

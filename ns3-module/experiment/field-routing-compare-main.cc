@@ -87,7 +87,7 @@ Compare(int argc, char** argv)
     }
     if (!flags.record.empty())
     {
-        experiment.Record();
+        experiment.Record(flags.follow);
     }
     if (!flags.pcap.empty())
     {

@@ -3,6 +3,7 @@
 mod bounds;
 mod campaign;
 mod compare;
+mod explain;
 mod field;
 mod messages;
 mod ns3_child;
@@ -37,6 +38,7 @@ enum Command {
     Compare(compare::Args),
     Run(run::Args),
     Report(report::Args),
+    Explain(explain::Args),
     Slurm(slurm::Args),
     #[command(hide = true)]
     SlurmTask(slurm::TaskArgs),
@@ -51,6 +53,8 @@ enum Command {
 
 impl Cli {
     fn run(self) -> Result<()> {
+        // The core's log, under RUST_LOG. This fails only if there is a logger already.
+        let _ = env_logger::try_init();
         if let Some(threads) = self.threads {
             rayon::ThreadPoolBuilder::new()
                 .num_threads(threads.into())
@@ -60,6 +64,7 @@ impl Cli {
             Command::Compare(args) => compare::run(args),
             Command::Run(args) => run::run(args),
             Command::Report(args) => report::run(args),
+            Command::Explain(args) => explain::run(args),
             Command::Slurm(args) => slurm::run(args),
             Command::SlurmTask(args) => slurm::run_task(args),
             Command::Bounds(args) => bounds::run(args),

@@ -81,7 +81,7 @@ fn names_stay_text_in_latex_and_pdf() {
     let name = r"[\input{x}] 5% $_^~&# a--b";
     let (sandbox, stdout) = campaign(&format!(
         "title = 'λ) Tj ( \\end 車'\nduration = 20\n\
-         protocols = [{{ label = '{name}', protocol = 'fdmr' }}]"
+         protocols = [{{ label = '{name}', protocol = 'fdmr' }}, {{ label = 'λ) Tj ( 車', protocol = 'hop' }}]"
     ));
     let latex = sandbox.read("out/summary.tex");
     assert!(latex.starts_with("% λ) Tj ( \\end 車\n"));
@@ -104,12 +104,14 @@ fn names_stay_text_in_latex_and_pdf() {
         return eprintln!("skipped in part: pdftotext is not installed");
     };
     assert_eq!(String::from_utf8_lossy(&read.stderr), "");
-    for text in [
-        name,
-        r"λ) Tj ( \end 車 (3 seeds)",
-        "share of offered packets",
-    ] {
-        assert_says(&String::from_utf8_lossy(&read.stdout), text);
+    let in_pdf = String::from_utf8_lossy(&read.stdout);
+    for text in [name, "λ) Tj ( 車", "share of offered packets"] {
+        assert_says(&in_pdf, text);
+    }
+    // A paper gives a figure its own caption.
+    for title in ["Distribution of delay", r"\end 車 (3 seeds)"] {
+        assert_says(&sandbox.read("out/plots/delay_distribution.svg"), title);
+        assert!(!in_pdf.contains(title), "{in_pdf}");
     }
 }
 

@@ -5,12 +5,14 @@ mod campaign;
 mod effects;
 #[cfg(feature = "ns3")]
 mod examples;
+mod explain;
 mod field;
 mod figures;
 mod reproduce;
 mod simulate;
 mod size;
 mod studies;
+mod study_report;
 mod support;
 mod trace;
 mod usage;

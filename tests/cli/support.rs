@@ -33,7 +33,7 @@ impl Sandbox {
     }
 
     /// `fieldsim` with `arguments`, which are split at spaces.
-    fn command(&self, arguments: &str) -> Command {
+    pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_fieldsim"));
         command
             .args(arguments.split_whitespace())

@@ -11,6 +11,9 @@ use crate::files;
 use crate::fingerprint::{Build, digest_of};
 use crate::system::shell_word;
 
+/// Each recording adds to the size of the report.
+const MOST_ANIMATED: usize = 8;
+
 /// A campaign lists every run that a scenario file asks for, and what the results depend on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Campaign {
@@ -31,7 +34,7 @@ pub struct Campaign {
     pub seeds: Vec<u64>,
     /// By point of the sweep, the last axis changing fastest, and then by protocol.
     pub cases: Vec<Case>,
-    /// The case whose first seed is recorded for the animation.
+    /// The case that the animation opens with.
     pub animated: usize,
 }
 
@@ -79,12 +82,27 @@ impl Campaign {
         (self.seeds.iter()).flat_map(move |&seed| cases.clone().map(move |case| Run { case, seed }))
     }
 
-    /// Returns the run that is recorded for the report's animation.
+    /// Returns the run that the report's animation opens with.
     pub fn animated_run(&self) -> Run {
         Run {
             case: self.animated,
             seed: self.seeds[0],
         }
+    }
+
+    /// Yields the runs that are recorded: [`Self::animated_run`], and then those of the first few
+    /// other protocols at its point and seed.
+    #[doc(hidden)]
+    pub fn recorded_runs(&self) -> impl Iterator<Item = Run> + '_ {
+        let first = self.animated_run();
+        let point = first.case - self.cases[first.case].protocol;
+        let others = (point..point + self.protocols.len()).filter(move |&case| case != first.case);
+        let cases = [first.case].into_iter().chain(others).take(MOST_ANIMATED);
+        cases.map(move |case| Run { case, ..first })
+    }
+
+    pub(crate) fn is_recorded(&self, run: Run) -> bool {
+        self.recorded_runs().any(|recorded| recorded == run)
     }
 
     /// Returns the case with the baseline protocol at the same point, unless this is it.

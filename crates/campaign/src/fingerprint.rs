@@ -10,6 +10,7 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use crate::campaign::Campaign;
 use crate::system::own_code;
 
 /// Identifies the simulator that makes the runs.
@@ -67,6 +68,21 @@ impl Watch {
             ensure!(
                 stamp(path).ok() == Some(*before),
                 "{} changed while the campaign ran; start it again",
+                path.display()
+            );
+        }
+        Ok(())
+    }
+}
+
+impl Campaign {
+    /// Fails if a trace, map or plugin is no longer the one that the runs were made with.
+    #[doc(hidden)]
+    pub fn ensure_same_inputs(&self) -> Result<()> {
+        for (path, digest) in &self.inputs {
+            ensure!(
+                Watch::default().digest(path)? == *digest,
+                "{} has changed since the runs were made",
                 path.display()
             );
         }

@@ -27,6 +27,7 @@ const FURTHER: &str = "details";
 pub(crate) const DETAILS: &str = "json";
 pub(crate) const PACKETS: &str = "csv";
 const PCAP: &str = "pcap";
+const RECORDING: &str = "recording.json";
 const EARLIER: &str = "earlier";
 /// Locks, and files that are still being written.
 const WORK: &str = ".fieldsim-work";
@@ -222,7 +223,13 @@ impl Folder {
 
     /// Returns the positions, field and packet paths of the animated run.
     pub fn recording(&self, campaign: &Campaign) -> Option<serde_json::Value> {
-        read_json(&self.root.join(recording_file(campaign))).ok()
+        self.recording_of(campaign, campaign.animated_run())
+    }
+
+    /// Returns those of any of [`Campaign::recorded_runs`]. Earlier releases kept only the first.
+    #[doc(hidden)]
+    pub fn recording_of(&self, campaign: &Campaign, run: Run) -> Option<serde_json::Value> {
+        read_json(&self.root.join(run_file(campaign, run, RECORDING))).ok()
     }
 
     pub(crate) fn has_result(&self, campaign: &Campaign, run: Run) -> bool {
@@ -235,7 +242,7 @@ impl Folder {
         self.has_result(campaign, run)
             && (!wishes.packets || self.packets(campaign, run).is_some())
             && (!wishes.pcap || self.pcap(campaign, run).is_some())
-            && (run != campaign.animated_run() || self.recording(campaign).is_some())
+            && (!campaign.is_recorded(run) || self.recording_of(campaign, run).is_some())
     }
 
     pub(crate) fn store(&self, campaign: &Campaign, run: Run, record: &Record) -> Result<()> {
@@ -266,9 +273,9 @@ impl Folder {
             .with_context(|| self.cannot_write(name))
     }
 
-    pub(crate) fn store_recording(&self, campaign: &Campaign, from: &Path) -> Result<()> {
+    pub(crate) fn store_recording(&self, campaign: &Campaign, run: Run, from: &Path) -> Result<()> {
         let json = fs::read(from).with_context(|| format!("cannot read {}", from.display()))?;
-        self.write(recording_file(campaign), &json)
+        self.write(run_file(campaign, run, RECORDING), &json)
     }
 
     /// `None` if another thread or process is making the run.
@@ -342,10 +349,6 @@ fn run_file(campaign: &Campaign, run: Run, extension: &str) -> String {
 fn further_file(campaign: &Campaign, run: Run, extension: &str) -> String {
     let key = &campaign.cases[run.case].key;
     format!("{FURTHER}/{key}/{}.{extension}", campaign.stem(run))
-}
-
-fn recording_file(campaign: &Campaign) -> String {
-    run_file(campaign, campaign.animated_run(), "recording.json")
 }
 
 pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {

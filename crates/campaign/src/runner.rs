@@ -21,7 +21,7 @@ impl Campaign {
     /// Returns the runs that `folder` lacks or that failed. Runs with equal settings count once.
     pub fn missing_runs(&self, folder: Option<&Folder>) -> Vec<Run> {
         let mut seen = HashSet::new();
-        let runs = [self.animated_run()].into_iter().chain(self.runs());
+        let runs = self.recorded_runs().chain(self.runs());
         runs.filter(|run| seen.insert((&self.cases[run.case].key, run.seed)))
             .filter(|&run| !folder.is_some_and(|folder| folder.is_complete(self, run)))
             .collect()
@@ -113,8 +113,7 @@ impl Runner<'_> {
         let mut command = (self.program)();
         command.args(self.campaign.arguments(run));
         command.arg(format!("--threads={threads}"));
-        let is_animated = run == self.campaign.animated_run();
-        let recording = is_animated
+        let recording = (self.campaign.is_recorded(run))
             .then(|| self.folder.temporary_file())
             .transpose()?;
         if let Some(file) = &recording {
@@ -147,7 +146,8 @@ impl Runner<'_> {
             }
         }
         if let (Some(file), Ending::Done { .. }) = (&recording, &ending) {
-            self.folder.store_recording(self.campaign, file.path())?;
+            self.folder
+                .store_recording(self.campaign, run, file.path())?;
         }
         Ok(ending)
     }

@@ -36,5 +36,7 @@ mod script;
 pub use links::{Links, stationary};
 pub use options::{Options, Run};
 pub use radio::{HOP_TIME, Radio, link_to, node_at};
+#[doc(hidden)]
+pub use run::run_recorded;
 pub use run::{check, check_attributes, run, run_and_tally};
 pub use script::{Counts, LinkHost, Notice};

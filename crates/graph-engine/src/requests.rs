@@ -2,10 +2,9 @@
 
 use field_routing_core::Time;
 use field_routing_scenario::requests::{self, Ledger, Note, Station};
-use field_routing_scenario::{Action, Error, Event, Nanos, Plan, Recording, Tally};
+use field_routing_scenario::{Action, Error, Event, Nanos, Outcome, Plan, Recorder, Step, Tally};
 
 use crate::observer;
-use crate::options::{Options, Run};
 use crate::radio::Radio;
 use crate::script::LinkHost;
 
@@ -14,18 +13,17 @@ struct Driver<'a> {
     host: LinkHost<'a, Station>,
     tally: Tally,
     ledger: Ledger,
-    recording: Option<Recording>,
+    recorder: Option<&'a mut Recorder>,
     /// The frames of the recording that still lack their field, last first.
     frames: Vec<(usize, Nanos)>,
     /// Those that are still to come.
     events: &'a [Event],
 }
 
-pub(crate) fn run(plan: &Plan, options: Options) -> Result<(Run, Tally), Error> {
+pub(crate) fn run(plan: &Plan, recorder: Option<&mut Recorder>) -> Result<(Outcome, Tally), Error> {
     let stations = (0..plan.settings().nodes).map(|node| requests::station(plan, node));
     let mut stations = stations.collect::<Result<Vec<_>, _>>()?.into_iter();
-    let recording = options.record.then(|| Recording::new(plan));
-    let frame_times = recording.as_ref().map(Recording::frame_times);
+    let frame_times = recorder.as_deref().map(Recorder::frame_times);
     let frames = frame_times.unwrap_or_default().into_iter().enumerate();
     let mut driver = Driver {
         plan,
@@ -34,7 +32,7 @@ pub(crate) fn run(plan: &Plan, options: Options) -> Result<(Run, Tally), Error> 
         }),
         tally: Tally::new(plan),
         ledger: Ledger::default(),
-        recording,
+        recorder,
         frames: frames.rev().collect(),
         events: plan.events(),
     };
@@ -49,11 +47,7 @@ pub(crate) fn run(plan: &Plan, options: Options) -> Result<(Run, Tally), Error> 
     let mut outcome = driver.tally.outcome(plan);
     driver.ledger.complete(&mut outcome);
     observed.complete(&mut outcome);
-    let mut recording = driver.recording;
-    if let Some(recording) = &mut recording {
-        recording.finish(&driver.tally);
-    }
-    Ok((Run { outcome, recording }, driver.tally))
+    Ok((outcome, driver.tally))
 }
 
 impl Driver<'_> {
@@ -85,8 +79,8 @@ impl Driver<'_> {
             self.count_until(time);
             let nodes = 0..self.plan.settings().nodes;
             let field = nodes.filter_map(|node| self.host.node(node).potential());
-            if let Some(recording) = &mut self.recording {
-                recording.set_field(frame, &field.collect::<Vec<_>>());
+            if let Some(recorder) = &mut self.recorder {
+                recorder.set_field(frame, 0, &field.collect::<Vec<_>>());
             }
         }
         self.count_until(until);
@@ -95,8 +89,8 @@ impl Driver<'_> {
     fn count_until(&mut self, until: Nanos) {
         while let Some(notice) = self.host.next_event(Time(until)) {
             let (Time(now), note) = (notice.time, notice.event);
-            if let (Note::Received(packet), Some(recording)) = (note, &mut self.recording) {
-                recording.visit(packet, notice.node, now);
+            if let (Note::Received(packet), Some(recorder)) = (note, &mut self.recorder) {
+                recorder.note(self.plan, packet, notice.node, now, Step::Arrived);
             }
             self.ledger
                 .enter_from(self.plan, &mut self.tally, now, notice.node, note);

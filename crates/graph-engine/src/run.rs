@@ -2,7 +2,7 @@
 
 use field_routing_core::routing::fdmr::Fdmr;
 use field_routing_core::routing::field::Field;
-use field_routing_scenario::{Error, Family, Plan, Settings, Tally};
+use field_routing_scenario::{Error, Family, Outcome, Plan, Recorder, Settings, Tally};
 
 use crate::options::{Options, Run};
 use crate::routed::{self, Hosted};
@@ -14,13 +14,25 @@ pub fn run(plan: &Plan, options: Options) -> Result<Run, Error> {
 
 /// Works as [`run`] does, and keeps the tally, which knows of each packet, flow and node.
 pub fn run_and_tally(plan: &Plan, options: Options) -> Result<(Run, Tally), Error> {
+    let mut recorder = options.record.then(|| Recorder::new(plan, None));
+    let (outcome, tally) = run_recorded(plan, options.threads, recorder.as_mut())?;
+    let recording = recorder.and_then(|recorder| recorder.into_recording(&tally));
+    Ok((Run { outcome, recording }, tally))
+}
+
+/// Works as [`run_and_tally`] does, and reports to the caller's recorder.
+pub fn run_recorded(
+    plan: &Plan,
+    threads: usize,
+    recorder: Option<&mut Recorder>,
+) -> Result<(Outcome, Tally), Error> {
     let settings = plan.settings();
     check(settings)?;
     match settings.protocol.family {
-        Family::Fdmr => routed::run::<Fdmr>(plan, options),
-        Family::Anycast => routed::run::<Field>(plan, options),
+        Family::Fdmr => routed::run::<Fdmr>(plan, threads, recorder),
+        Family::Anycast => routed::run::<Field>(plan, threads, recorder),
         Family::Stock => Err(needs_ns3("protocol", settings.protocol)),
-        _ => crate::requests::run(plan, options),
+        _ => crate::requests::run(plan, recorder),
     }
 }
 

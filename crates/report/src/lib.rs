@@ -15,6 +15,8 @@
 
 #![forbid(unsafe_code)]
 
+mod animation;
+mod classes;
 mod csv;
 mod details_csv;
 mod effects;
@@ -27,6 +29,7 @@ mod plots;
 mod results;
 mod summary;
 mod table;
+mod traffic;
 
 use std::collections::BTreeSet;
 
@@ -34,6 +37,7 @@ use anyhow::{Result, ensure};
 use field_routing_campaign::{Campaign, Folder, outputs};
 use field_routing_text_output as output;
 
+use metric::Metric;
 use plots::Plot;
 use results::Results;
 
@@ -42,15 +46,15 @@ pub fn publish(campaign: &Campaign, folder: &Folder) -> Result<()> {
     let results = Results::load(campaign, folder);
     let plots = plots::draw(&results);
     let means = summary::means(&results);
-    let caveats = [effects::shared_movement(&results), held::note(&results)];
+    let caveats = [
+        effects::shared_movement(&results),
+        held::note(&results),
+        summary::survivors(&results),
+    ];
     let caveats = Vec::from_iter(caveats.into_iter().flatten());
     let notes = Vec::from_iter(caveats.iter().cloned().chain(unprintable(&plots)));
-    let page = page::render(
-        &results,
-        &notes,
-        &plots,
-        folder.recording(campaign).as_ref(),
-    );
+    let animation = animation::render(&results, folder);
+    let page = page::render(&results, &notes, &plots, animation);
     let caption = [campaign.title.clone(), summary::MEANS.to_owned()].into_iter();
     let caption = Vec::from_iter(caption.chain(results.shortfall()).chain(caveats));
     let texts = [
@@ -72,6 +76,16 @@ pub fn publish(campaign: &Campaign, folder: &Folder) -> Result<()> {
     let mut text = format!("{}\n\n{}", summary::MEANS, means.to_text());
     if let Some((caption, table)) = summary::differences(&results) {
         text += &format!("\n{}\n\n{}", output::printable(&caption), table.to_text());
+    }
+    if let classes @ [_, _, ..] = &results.classes()[..] {
+        for &(class, is_round_trip) in classes {
+            let table = summary::means_of(&results, &Metric::of_class(class, is_round_trip));
+            text += &format!(
+                "\nTraffic {}\n\n{}",
+                output::printable(class),
+                table.to_text()
+            );
+        }
     }
     text.extend(
         notes

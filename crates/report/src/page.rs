@@ -6,8 +6,9 @@ use field_routing_campaign::plain_duration;
 use field_routing_scenario::{Outcome, SETTINGS, Setting};
 use serde_json::{Map, Value};
 
+use crate::classes;
 use crate::effects::effective_settings;
-use crate::html::{embedded_json, escape, paragraph, preformatted, warning};
+use crate::html::{escape, paragraph, preformatted, warning};
 use crate::metric::AIRTIME;
 use crate::plots::{self, Plot};
 use crate::results::{Results, Status};
@@ -22,14 +23,16 @@ pub fn render(
     results: &Results,
     notes: &[String],
     plots: &[Plot],
-    recording: Option<&Value>,
+    animation: Option<String>,
 ) -> String {
     let sections = [
         ("Runs left out", left_out(results)),
         ("Summary", Some(summary(results, notes))),
+        ("Classes of traffic", classes::figures(results)),
         ("Plots", Some(figures(results, plots))),
+        ("Worst flows", classes::worst_flows(results)),
         ("Drop reasons", Some(drops(results))),
-        ("One run", recording.map(|run| animation(results, run))),
+        ("One run", animation),
         ("Settings", Some(settings(results))),
         ("Versions", Some(versions(results))),
     ];
@@ -106,8 +109,8 @@ fn summary(results: &Results, notes: &[String]) -> String {
 fn figures(results: &Results, plots: &[Plot]) -> String {
     let note = format!(
         "Markers are means, error bars 95% intervals, and small dots the seeds. An arrow ends an \
-         interval that goes on past its axis. Each plot is also in plots/, as SVG and PDF. {}",
-        plots::omission(results.campaign).unwrap_or_default()
+         interval that goes on past its axis. Each plot is also in plots/, as SVG, and as PDF without its title. {}",
+        plots::omissions(results)
     );
     let figure = |plot: &Plot| format!("<figure>{}</figure>\n", plot.drawing.to_svg());
     let figures = String::from_iter(plots.iter().map(figure));
@@ -118,18 +121,6 @@ fn drops(results: &Results) -> String {
     let note = "Where the offered packets ended, over all seeds. A held packet was in a buffer or \
                 queue when the run ended.";
     paragraph(note) + &summary::fates(results).to_html()
-}
-
-fn animation(results: &Results, recording: &Value) -> String {
-    let run = results.campaign.animated_run();
-    [
-        paragraph(&results.campaign.describe(run)),
-        include_str!("animation.html").to_owned(),
-        embedded_json("recording", recording),
-        format!("<script>\n{}</script>\n", include_str!("animation.js")),
-        preformatted(&results.campaign.command(run)),
-    ]
-    .concat()
 }
 
 fn settings(results: &Results) -> String {

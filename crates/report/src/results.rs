@@ -5,11 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use field_routing_campaign::{Campaign, Ending, Folder, Run};
 use field_routing_figures::stats::Estimate;
-use field_routing_scenario::{Deadline, Mover, Outcome};
+use field_routing_scenario::{Deadline, Details, Figures, Mover, Outcome};
 use serde_json::{Map, Value};
 
 use crate::effects;
 use crate::metric::{ALWAYS, GOODPUT, Metric};
+use crate::traffic::{self, Traffic};
 
 pub const DROPS_PREFIX: &str = "drops_";
 const WALL_TIME: &str = "wall_s";
@@ -34,8 +35,12 @@ pub struct Results<'a> {
     pub settings: Vec<Map<String, Value>>,
     /// By case, as [`effects::movers`] gives them; empty likewise.
     pub movers: Vec<&'static [Mover]>,
+    /// By case; empty for runs of earlier releases.
+    pub traffic: Vec<Traffic>,
     /// Summed over the runs that are done.
     pub wall_s: f64,
+    /// Whether the file has groups, classes of traffic or events.
+    is_study: bool,
     columns: BTreeMap<String, usize>,
     extras: BTreeSet<String>,
 }
@@ -47,7 +52,10 @@ impl<'a> Results<'a> {
             runs: Vec::new(),
             settings: vec![Map::new(); campaign.cases.len()],
             movers: vec![&[]; campaign.cases.len()],
+            traffic: Vec::new(),
             wall_s: 0.0,
+            is_study: (campaign.cases.iter().flat_map(|case| &case.flags))
+                .any(|flag| flag.starts_with("--tables=")),
             columns: BTreeMap::new(),
             extras: BTreeSet::new(),
         };
@@ -55,16 +63,27 @@ impl<'a> Results<'a> {
             results.column(name.to_owned());
         }
         for case in 0..campaign.cases.len() {
+            let mut traffic = Traffic::default();
             let status = |&seed: &u64| {
-                let record = folder.record(campaign, Run { case, seed });
+                let run = Run { case, seed };
+                let record = folder.record(campaign, run);
                 match record.map(|record| record.ending) {
-                    Some(Ending::Done { result }) => results.take_in(case, &result),
+                    Some(Ending::Done { result }) => {
+                        let mut row = results.take_in(case, &result);
+                        if let Some(details) = folder.details(campaign, run) {
+                            traffic.add(seed, &details);
+                            results.take_in_classes(&details, &mut row);
+                        }
+                        Status::Done(row)
+                    }
                     Some(Ending::Failed { reason, log }) => Status::Failed { reason, log },
                     None => Status::Missing,
                 }
             };
             let runs = campaign.seeds.iter().map(status).collect();
             results.runs.push(runs);
+            traffic.keep_worst_flows();
+            results.traffic.push(traffic);
         }
         let headlines = Metric::headlines();
         results.extras.retain(|name| {
@@ -73,7 +92,7 @@ impl<'a> Results<'a> {
         results
     }
 
-    fn take_in(&mut self, case: usize, result: &Map<String, Value>) -> Status {
+    fn take_in(&mut self, case: usize, result: &Map<String, Value>) -> Vec<Option<f64>> {
         let object = |name: &str| result.get(name).and_then(Value::as_object);
         let within = |name| object(name).into_iter().flatten();
         self.wall_s += result.get(WALL_TIME).and_then(Value::as_f64).unwrap_or(0.0);
@@ -93,11 +112,38 @@ impl<'a> Results<'a> {
             within("drops").map(|(reason, count)| (format!("{DROPS_PREFIX}{reason}"), count));
         let mut row = Vec::new();
         for (name, value) in figures.chain(drops) {
-            let column = self.column(name);
-            row.resize(row.len().max(column + 1), None);
-            row[column] = value.as_f64();
+            self.set(&mut row, name, value.as_f64());
         }
-        Status::Done(row)
+        row
+    }
+
+    /// A class's figures are columns like any other, and so get means, differences and plots.
+    fn take_in_classes(&mut self, details: &Details, row: &mut Vec<Option<f64>>) {
+        if !self.is_study {
+            return;
+        }
+        for class in &details.traffic {
+            for (figure, value) in Figures::NAMES.into_iter().zip(class.figures.values()) {
+                self.set(row, traffic::figure_name(&class.name, figure), value);
+            }
+        }
+    }
+
+    fn set(&mut self, row: &mut Vec<Option<f64>>, name: String, value: Option<f64>) {
+        let column = self.column(name);
+        row.resize(row.len().max(column + 1), None);
+        row[column] = value;
+    }
+
+    /// Each class of a study's traffic, and whether its delay is that of a round trip.
+    pub fn classes(&self) -> Vec<(&str, bool)> {
+        let mut classes: Vec<(&str, bool)> = Vec::new();
+        for (name, is_round_trip) in self.traffic.iter().flat_map(|case| &case.classes) {
+            if self.is_study && classes.iter().all(|known| known.0 != name) {
+                classes.push((name, *is_round_trip));
+            }
+        }
+        classes
     }
 
     fn column(&mut self, name: String) -> usize {
@@ -129,7 +175,10 @@ impl<'a> Results<'a> {
         metrics.retain(|metric| self.has(&metric.name));
         // At a fixed rate, goodput only repeats the delivery ratio.
         metrics.retain(|metric| metric.name != GOODPUT || self.has_tcp());
-        metrics.extend(self.extras.iter().map(|name| Metric::extra(name)));
+        metrics.extend(self.extras.iter().map(|name| {
+            let values = self.each_run().filter_map(|(_, run)| self.value(run, name));
+            Metric::extra(name, &Vec::from_iter(values))
+        }));
         metrics
     }
 

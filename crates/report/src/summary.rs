@@ -2,14 +2,17 @@
 
 use field_routing_figures::stats::Estimate;
 
-use crate::metric::Metric;
+use crate::metric::{ENERGY, FIRST_DEATH, Metric};
 use crate::results::{DROPS_PREFIX, Results, Status};
 use crate::table::Table;
 
 pub const MEANS: &str = "Means over seeds, with 95% intervals.";
 
 pub fn means(results: &Results) -> Table {
-    let metrics = results.metrics();
+    means_of(results, &results.metrics())
+}
+
+pub fn means_of(results: &Results, metrics: &[Metric]) -> Table {
     let seeds = results.campaign.seeds.len();
     let titles = metrics.iter().map(|metric| metric.title.clone());
     let columns = ["runs".to_owned()].into_iter().chain(titles);
@@ -27,8 +30,11 @@ pub fn means(results: &Results) -> Table {
 
 /// A caption and its table, unless there is only one protocol.
 pub fn differences(results: &Results) -> Option<(String, Table)> {
+    differences_of(results, &results.compared_metrics())
+}
+
+pub fn differences_of(results: &Results, metrics: &[Metric]) -> Option<(String, Table)> {
     let campaign = results.campaign;
-    let metrics = results.compared_metrics();
     let cases = (0..results.runs.len()).filter(|&case| campaign.baseline_of(case).is_some());
     let titles = metrics.iter().map(|metric| metric.title.clone());
     let table = Table::of_cases(results, cases, titles, |case| {
@@ -60,6 +66,22 @@ fn cell(estimate: Option<Estimate>, metric: &Metric, expected: usize, plus: &str
         return text;
     }
     format!("{text} (n = {})", estimate.samples)
+}
+
+/// Says so if some runs with batteries saw no death, since their times are missing from the mean.
+pub fn survivors(results: &Results) -> Option<String> {
+    let has = |run: &Status, figure| results.value(run, figure).is_some();
+    let runs = results.each_run().map(|(_, run)| run);
+    let runs = Vec::from_iter(runs.filter(|run| has(run, ENERGY)));
+    let without = runs.iter().filter(|run| !has(run, FIRST_DEATH)).count();
+    (without > 0 && without < runs.len()).then(|| {
+        format!(
+            "In {without} of {} runs no battery ran out. The time of the first death is a mean \
+             over the others, and so too low where it shows fewer runs. Raise duration until \
+             every run has a death.",
+            runs.len()
+        )
+    })
 }
 
 /// Where the offered packets ended, in percent, over all the seeds of each case.

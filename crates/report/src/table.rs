@@ -22,16 +22,20 @@ impl Table {
     ) -> Self {
         let campaign = results.campaign;
         let axes = campaign.axes.iter().map(|axis| axis.name.clone());
-        let row = |case| {
-            let levels = campaign.levels(case).map(|(_, level)| level.to_string());
-            let protocol = campaign.protocols[campaign.cases[case].protocol].clone();
-            levels.chain([protocol]).chain(cells(case)).collect()
-        };
+        let row = |case| [Self::case_cells(results, case), cells(case)].concat();
         Self {
             header: axes.chain(["protocol".to_owned()]).chain(columns).collect(),
             rows: cases.into_iter().map(row).collect(),
             name_columns: campaign.axes.len() + 1,
         }
+    }
+
+    /// A case's swept values and its protocol.
+    pub fn case_cells(results: &Results, case: usize) -> Vec<String> {
+        let campaign = results.campaign;
+        let levels = campaign.levels(case).map(|(_, level)| level.to_string());
+        let protocol = campaign.protocols[campaign.cases[case].protocol].clone();
+        levels.chain([protocol]).collect()
     }
 
     pub fn to_text(&self) -> String {

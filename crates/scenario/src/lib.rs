@@ -40,10 +40,12 @@ mod presets;
 mod protocol;
 mod radio;
 mod reach;
+mod recorder;
 mod recording;
 mod request_config;
 mod settings;
 mod size;
+mod story;
 mod study;
 mod tally;
 mod time;
@@ -62,9 +64,13 @@ pub use plan::{Draw, SEED_MARK};
 pub use presets::{PRESETS, Preset, RANDOM_WAYPOINT};
 pub use protocol::{Family, PROTOCOLS, Protocol};
 pub use reach::{Nearest, Reach};
+#[doc(hidden)]
+pub use recorder::{Recorder, ranks};
 pub use recording::{Frame, RecordedPacket, Recording, Visit};
 pub use settings::{SETTINGS, Setting, Settings};
 pub use size::MAX_NEIGHBOURS;
+#[doc(hidden)]
+pub use story::{Follow, Step, name_in_log};
 pub use study::{Action, Battery};
 #[doc(hidden)]
 pub use study::{Part, Table, Tables};

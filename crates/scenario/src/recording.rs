@@ -2,11 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::plan::Plan;
+use crate::plan::{Packet, Plan};
 use crate::tally::Tally;
 use crate::time::{Nanos, to_nanos, to_seconds};
 
 const WINDOW_S: f64 = 60.0;
+/// The window is longer if it must be, to show this much of what follows the last event.
+const AFTERMATH_S: f64 = 15.0;
 const MAX_FRAMES: u32 = 120;
 /// Large networks get fewer frames, down to two.
 const MAX_POSITIONS: u32 = 120_000;
@@ -60,18 +62,25 @@ impl Recording {
 
     pub fn new(plan: &Plan) -> Self {
         let settings = plan.settings();
-        let window_s = WINDOW_S.min(settings.duration - settings.warmup);
+        let start_s = match settings.tables().is_empty() {
+            true => settings.warmup,
+            false => to_seconds(plan.warmup()),
+        };
+        let last_event = plan.events().last();
+        let needed_s =
+            last_event.map_or(0.0, |event| to_seconds(event.time) + AFTERMATH_S - start_s);
+        let window_s = WINDOW_S.max(needed_s).min(settings.duration - start_s);
         let frame_count = (MAX_POSITIONS / settings.nodes).clamp(2, MAX_FRAMES);
         let frames = (0..frame_count).map(|frame| {
             let offset = window_s * f64::from(frame) / f64::from(frame_count);
-            frame_at(plan, settings.warmup + offset)
+            frame_at(plan, start_s + offset)
         });
         Self {
             format_version: Self::FORMAT_VERSION,
             range: settings.range,
             groups: plan.groups().to_vec(),
             frames: frames.collect(),
-            packets: sample_packets(plan, to_nanos(settings.warmup + window_s)),
+            packets: sample_packets(plan, to_nanos(start_s + window_s)),
         }
     }
 
@@ -134,9 +143,17 @@ fn frame_at(plan: &Plan, time_s: f64) -> Frame {
 fn sample_packets(plan: &Plan, until: Nanos) -> Vec<RecordedPacket> {
     let in_window = || plan.packets().take_while(|packet| packet.time < until);
     let stride = in_window().count().div_ceil(MAX_PACKETS).max(1);
-    let flows = plan.settings().flows as usize;
+    // A study's flows send at their own rates, and so each counts its own rounds.
+    let mut rounds = Vec::from_iter(0..plan.flows().len());
+    let mut round_of = |packet: &Packet| match plan.settings().tables().is_empty() {
+        true => packet.id as usize / plan.settings().flows as usize,
+        false => {
+            rounds[packet.flow as usize] += 1;
+            rounds[packet.flow as usize]
+        }
+    };
     in_window()
-        .filter(|packet| (packet.id as usize / flows).is_multiple_of(stride))
+        .filter(|packet| round_of(packet).is_multiple_of(stride))
         .take(MAX_PACKETS)
         .map(|packet| RecordedPacket {
             id: packet.id,

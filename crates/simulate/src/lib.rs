@@ -24,7 +24,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use field_routing_graph_engine as graph_engine;
-use field_routing_scenario::{Error, Mover, Outcome, Plan, Settings, Stage};
+use field_routing_scenario::{
+    Error, Follow, Mover, Outcome, Plan, Recorder, Settings, Stage, name_in_log,
+};
 
 pub use mobility::{Prepared, plan, plan_and_warning, prepare};
 
@@ -36,6 +38,9 @@ use field_routing_text_output as output;
 pub struct Outputs {
     /// For the [`Recording`](field_routing_scenario::Recording), as JSON.
     pub record: Option<PathBuf>,
+    /// Puts these packets' stories into `record`, as text, in place of the recording.
+    #[doc(hidden)]
+    pub follow: Option<Follow>,
     /// For the [`Details`](field_routing_scenario::Details), as JSON.
     pub details: Option<PathBuf>,
     /// For a CSV row on each packet.
@@ -117,13 +122,15 @@ impl fmt::Display for Engine {
 }
 
 fn run_graph(plan: &Plan, outputs: &Outputs) -> Result<Outcome> {
-    let options = graph_engine::Options {
-        threads: rayon::current_num_threads(),
-        record: outputs.record.is_some(),
-    };
-    let (run, tally) = graph_engine::run_and_tally(plan, options)?;
-    if let Some((path, recording)) = outputs.record.as_ref().zip(run.recording) {
-        output::write_file(path, &(recording.to_json() + "\n"))?;
+    for node in 0..plan.settings().nodes {
+        name_in_log(plan, node, node, node);
+    }
+    let record = outputs.record.as_ref();
+    let mut recorder = record.map(|_| Recorder::new(plan, outputs.follow));
+    let threads = rayon::current_num_threads();
+    let (outcome, tally) = graph_engine::run_recorded(plan, threads, recorder.as_mut())?;
+    if let Some((path, recorder)) = record.zip(recorder) {
+        output::write_file(path, &recorder.finish(plan, &tally))?;
     }
     if let Some(path) = &outputs.details {
         output::write_file(path, &(tally.details(plan).to_json() + "\n"))?;
@@ -132,5 +139,5 @@ fn run_graph(plan: &Plan, outputs: &Outputs) -> Result<Outcome> {
         let written = File::create(path).and_then(|file| tally.write_packets(plan, file));
         written.with_context(|| format!("cannot write {}", path.display()))?;
     }
-    Ok(run.outcome)
+    Ok(outcome)
 }

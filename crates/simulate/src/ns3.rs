@@ -54,6 +54,7 @@ pub(super) fn run(plan: &Plan, outputs: &Outputs) -> Result<Outcome> {
             child.arg(flag);
         }
     }
+    child.args(outputs.follow.map(|follow| format!("--follow={follow}")));
     // It could set RngSeed or any attribute, which the result's settings would not show.
     child
         .env_remove("NS_GLOBAL_VALUE")

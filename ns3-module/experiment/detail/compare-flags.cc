@@ -36,7 +36,8 @@ StorePath(std::string* stored, std::string flag, CommandLineText path)
 {
     if (path.empty())
     {
-        throw std::invalid_argument(flag + " needs a file name");
+        throw std::invalid_argument(flag +
+                                    (flag == "follow" ? " needs a value" : " needs a file name"));
     }
     *stored = path == NO_FILE ? "" : path;
     return true;
@@ -81,12 +82,19 @@ ParseCompareFlags(int argc, char** argv)
     addPath("record",
             "File for the positions, field and packet paths of the first minute",
             &flags.record);
+    addPath("follow",
+            "A packet's id, or latest-and-lost: record then holds that story, as text",
+            &flags.follow);
     addPath("details",
             "File for the results of each class, flow and node, as JSON",
             &flags.details);
     addPath("packets", "File for the fate of every packet, as CSV", &flags.packets);
     addPath("pcap", "Write each node's frames to this prefix and -NODE.pcap", &flags.pcap);
     ParseFlagsOrThrow(commandLine, argc, argv);
+    if (!flags.follow.empty() && flags.record.empty())
+    {
+        throw std::invalid_argument("follow needs --record=FILE, for the story");
+    }
     flags.seed = RngSeedManager::GetRun() ^ (uint64_t{RngSeedManager::GetSeed() - 1} << 32);
     return flags;
 }

@@ -17,6 +17,7 @@ struct CompareFlags
     std::vector<std::string> values; ///< one for each name
     uint64_t seed{1};                ///< for movement and traffic; RngRun while RngSeed is 1
     bool json{false};
+    std::string follow; ///< whose story `record` is to hold, or empty
     // Where to write what the flag of the same name asks for, or empty.
     std::string record;
     std::string details;

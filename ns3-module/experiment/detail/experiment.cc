@@ -6,6 +6,7 @@
 #include "../../model/detail/wifi-quirks.h"
 #include "planned-mobility-model.h"
 #include "request-workload.h"
+#include "story-probe.h"
 #include "tcp-workload.h"
 
 #include "ns3/simulator.h"
@@ -93,6 +94,7 @@ Experiment::AddLife(uint32_t index)
 {
     const auto node = CreateObject<Node>();
     node->AggregateObject(CreateObject<PlannedMobilityModel>(&m_network.run, index));
+    m_network.run.name_in_log(index, node->GetId(), GetAddress(index).Get());
     const auto number = static_cast<uint32_t>(m_network.lives.size());
     m_network.nodes[index] = &m_network.lives.emplace_back(Life{number, index, node, nullptr});
 }
@@ -148,6 +150,10 @@ Experiment::Watch(const Life& life)
     if (m_ledger)
     {
         m_ledger->Watch(life);
+    }
+    if (m_tellsStories)
+    {
+        ListenForStories(m_network, life);
     }
     if (m_pcap)
     {
@@ -212,10 +218,19 @@ Experiment::Die(uint32_t index)
 }
 
 void
-Experiment::Record()
+Experiment::Record(const std::string& follow)
 {
+    const auto times = m_network.run.start_recording(follow);
+    m_tellsStories = !follow.empty();
+    if (m_tellsStories)
+    {
+        for (const Life& life : m_network.lives)
+        {
+            ListenForStories(m_network, life);
+        }
+    }
     size_t frame = 0;
-    for (const uint64_t time : m_network.run.start_recording())
+    for (const uint64_t time : times)
     {
         Simulator::Schedule(NanoSeconds(time), &Experiment::RecordField, this, frame++);
     }
@@ -225,8 +240,13 @@ void
 Experiment::RecordField(size_t frame)
 {
     const auto* requests = dynamic_cast<RequestWorkload*>(m_datagrams.get());
-    const auto field = requests ? requests->GetField() : GetFieldOfFirstGroup(m_network);
-    m_network.run.record_field(frame, {field.data(), field.size()});
+    // A protocol on the link layer has one field at most.
+    const uint32_t groups = std::min(m_network.run.recorded_fields(), requests ? 1 : UINT32_MAX);
+    for (uint32_t group = 0; group < groups; ++group)
+    {
+        const auto field = requests ? requests->GetField() : GetField(m_network, group);
+        m_network.run.record_field(frame, group, {field.data(), field.size()});
+    }
 }
 
 void
@@ -286,6 +306,7 @@ Experiment::Send(bridge::PlannedSend send)
     if (!source.IsRunning())
     {
         m_network.run.drop_packet(send.id, source.stoppedBy);
+        TellDrop(m_network, send.id, source, source.stoppedBy);
         return;
     }
     const bool isStream = m_streams && m_classes[send.traffic].is_tcp;

@@ -27,8 +27,8 @@ class Experiment
     Experiment(const Experiment&) = delete;
     Experiment& operator=(const Experiment&) = delete;
 
-    /// Makes the run keep a recording. Call it before Run.
-    void Record();
+    /// Makes the run keep a recording, or the stories that `follow` names. Call it before Run.
+    void Record(const std::string& follow);
     /// Makes the run write pcap files. Call it before Run.
     void Capture(const std::string& prefix);
     void Run();
@@ -53,6 +53,7 @@ class Experiment
     Ptr<YansWifiChannel> m_channel;
     std::deque<Battery> m_batteries; ///< one for each node, or none
     std::optional<PcapFiles> m_pcap;
+    bool m_tellsStories{false};
 
     // A protocol on the link layer has none of these three.
     std::optional<RoutingStack> m_stack;

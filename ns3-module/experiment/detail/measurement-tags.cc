@@ -71,6 +71,26 @@ FindData(const Packet& frame)
     return std::nullopt;
 }
 
+std::vector<uint32_t>
+FindIds(const Packet& frame)
+{
+    std::vector<uint32_t> ids;
+    for (auto tags = frame.GetByteTagIterator(); tags.HasNext();)
+    {
+        if (const auto item = tags.Next(); item.GetTypeId() == DataTag::GetTypeId())
+        {
+            DataTag tag;
+            item.GetTag(tag);
+            const auto id = static_cast<uint32_t>(tag.value);
+            if (ids.empty() || ids.back() != id)
+            {
+                ids.push_back(id);
+            }
+        }
+    }
+    return ids;
+}
+
 void
 MarkAsSegment(const Packet& segment, const Ends& ends)
 {

@@ -7,6 +7,7 @@
 #include "ns3/packet.h"
 
 #include <optional>
+#include <vector>
 
 // Byte tags by which an experiment follows its packets. No protocol reads them, and they take no
 // room on the air.
@@ -45,6 +46,9 @@ Ptr<Packet> CreatePayload(const Data& data);
 
 /// Finds nothing in a control frame.
 std::optional<DataInFrame> FindData(const Packet& frame);
+
+/// The ids of all packets that have bytes in the frame, beginning with the one that FindData gives.
+std::vector<uint32_t> FindIds(const Packet& frame);
 
 /// Marks what TCP hands down.
 void MarkAsSegment(const Packet& segment, const Ends& ends);

@@ -5,6 +5,7 @@
 #include "../../model/detail/listen.h"
 #include "../../model/detail/wifi-quirks.h"
 #include "discarder.h"
+#include "story-probe.h"
 
 #include "ns3/arp-cache.h"
 #include "ns3/arp-l3-protocol.h"
@@ -78,7 +79,8 @@ class PacketLedger::NodeProbe
 {
   public:
     NodeProbe(PacketLedger& ledger, const Life& life)
-        : m_run(ledger.m_network.run),
+        : m_network(ledger.m_network),
+          m_run(ledger.m_network.run),
           m_packets(ledger.m_packets),
           m_life(life)
     {
@@ -155,10 +157,15 @@ class PacketLedger::NodeProbe
         }
     }
 
-    void Drop(const Packet& packet, rust::Str reason)
+    /// `isLate` if it only confirms what happened earlier, or elsewhere.
+    void Drop(const Packet& packet, rust::Str reason, bool isLate = false)
     {
         if (const auto data = FindDatagram(packet))
         {
+            if (!isLate)
+            {
+                TellDrop(m_network, data->id, m_life, reason);
+            }
             m_run.drop_packet(data->id, reason);
             m_packets[data->id].isLost = true;
             m_packets[data->id].lostFragment |= data->bytes < data->size;
@@ -285,7 +292,7 @@ class PacketLedger::NodeProbe
         {
             cause = m_packets[data->id].unseenCause;
         }
-        Drop(*packet, cause ? cause : reason.c_str());
+        Drop(*packet, cause ? cause : reason.c_str(), cause || reason == "vanished");
     }
 
     void OnArpDrop(Ptr<const Packet> packet)
@@ -298,6 +305,7 @@ class PacketLedger::NodeProbe
         Drop(*item->GetPacket(), "queue_disc");
     }
 
+    const Network& m_network;
     bridge::Run& m_run;
     std::vector<Whereabouts>& m_packets;
     const Life& m_life;
@@ -348,6 +356,7 @@ PacketLedger::NoteStopped(const Life& life)
         if (packet.last == &life && !packet.isLost && packet.seen >= earliest)
         {
             m_network.run.drop_packet(id, packet.unseenCause = life.stoppedBy);
+            TellDrop(m_network, id, life, life.stoppedBy);
         }
     }
 }

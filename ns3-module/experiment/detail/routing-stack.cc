@@ -204,14 +204,15 @@ IsAddressedTo(const Network& network, uint32_t node, Ipv4Address destination)
 }
 
 std::vector<double>
-GetFieldOfFirstGroup(const Network& network)
+GetField(const Network& network, uint32_t group)
 {
     std::vector<double> field;
-    if (network.run.group_count() == 0 || !network.nodes[0]->node->GetObject<RoutingProtocol>())
+    if (!network.nodes[0]->node->GetObject<RoutingProtocol>())
     {
         return field;
     }
-    const Ipv4Address destination = GetDestination(network, 0, network.run.members(0).front());
+    const Ipv4Address destination =
+        GetDestination(network, group, network.run.members(group).front());
     for (const Life* life : network.nodes)
     {
         const auto protocol = life->node->GetObject<RoutingProtocol>();

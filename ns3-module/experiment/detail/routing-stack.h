@@ -40,8 +40,8 @@ Ipv4Address GetDestination(const Network& network, uint32_t group, uint32_t memb
 /// Whether `destination` is the address of the node, or of a group of which it is a member.
 bool IsAddressedTo(const Network& network, uint32_t node, Ipv4Address destination);
 
-/// Each node's potential or temperature for group 0. Empty under a stock protocol.
-std::vector<double> GetFieldOfFirstGroup(const Network& network);
+/// Each node's potential or temperature for a group. Empty under a stock protocol.
+std::vector<double> GetField(const Network& network, uint32_t group);
 
 } // namespace ns3::fieldrouting
 

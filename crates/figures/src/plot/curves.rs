@@ -1,7 +1,7 @@
 //! Lays out a chart as curves over a numeric x axis.
 
 use super::axis::{Axis, Scale};
-use super::chart::{Chart, Trace};
+use super::chart::{Chart, Point, Trace};
 use super::interval::draw_interval;
 use super::page::{AXIS_PEN, LINE_HEIGHT, MARGIN, TEXT_SIZE};
 use super::{horizontal, marks, point_labels};
@@ -17,7 +17,7 @@ const GREATEST_HEIGHT: f64 = 180.0;
 const INSET: f64 = 4.0;
 /// Samples at their mean's x stand this far to its right, where the interval does not hide them.
 const SAMPLE_SHIFT: f64 = 1.7;
-/// A curve of more points than this has only a few markers, and pale intervals.
+/// A curve of more points than this has markers and intervals at only a few.
 const MOST_MARKED_POINTS: usize = 24;
 const MARKERS_ON_A_LONG_CURVE: usize = 6;
 
@@ -55,13 +55,9 @@ pub fn draw(drawing: &mut Drawing, chart: &Chart, x_axis: &Axis, top: f64) -> f6
     marks::draw(drawing, chart, &x, (top, bottom));
 
     // The first trace is drawn last, and so lies on top.
+    let paleness = if crowd > 0 { 0.45 } else { 0.0 };
     for trace in chart.traces.iter().rev() {
-        let paleness = match crowd {
-            _ if trace.points.len() > MOST_MARKED_POINTS => 0.7,
-            0 => 0.0,
-            _ => 0.45,
-        };
-        for point in &trace.points {
+        for point in marked_points(trace) {
             let beside = |row, aside| (x.place(point.at) + aside, row);
             draw_interval(
                 drawing,
@@ -117,13 +113,17 @@ fn draw_curve(drawing: &mut Drawing, trace: &Trace, x: &Scale, y: &Scale) {
 }
 
 fn draw_markers(drawing: &mut Drawing, trace: &Trace, x: &Scale, y: &Scale) {
+    for point in marked_points(trace) {
+        trace.style.draw_marker(drawing, point.spot(x, y));
+    }
+}
+
+fn marked_points(trace: &Trace) -> impl Iterator<Item = &Point> {
     let step = match trace.points.len() {
         0..=MOST_MARKED_POINTS => 1,
         many => many / MARKERS_ON_A_LONG_CURVE,
     };
     // Curves that coincide still show their own markers.
     let first = trace.style.index() % step;
-    for point in trace.points.iter().skip(first).step_by(step) {
-        trace.style.draw_marker(drawing, point.spot(x, y));
-    }
+    trace.points.iter().skip(first).step_by(step)
 }

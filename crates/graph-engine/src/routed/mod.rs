@@ -11,7 +11,9 @@ use std::iter::Peekable;
 use std::sync::MutexGuard;
 
 use field_routing_core::Time;
-use field_routing_scenario::{self as scenario, Action, Error, Event, Plan, Recording, Tally};
+use field_routing_scenario::{
+    self as scenario, Action, Error, Event, Outcome, Plan, Recorder, Step, Tally,
+};
 
 pub(crate) use hosted::Hosted;
 
@@ -23,7 +25,6 @@ use crate::host::Arrival;
 use crate::links::Links;
 use crate::lockstep;
 use crate::observer::{self, Observed};
-use crate::options::{Options, Run};
 use crate::radio::HOP_TIME;
 
 /// With fewer, a window holds too little work to share.
@@ -31,9 +32,13 @@ const NODES_PER_THREAD: u32 = 1000;
 /// A thread that has done its own shards takes another's, which evens out a window's work.
 const SHARDS_PER_THREAD: usize = 4;
 
-pub(crate) fn run<P: Hosted>(plan: &Plan, options: Options) -> Result<(Run, Tally), Error> {
+pub(crate) fn run<P: Hosted>(
+    plan: &Plan,
+    threads: usize,
+    recorder: Option<&mut Recorder>,
+) -> Result<(Outcome, Tally), Error> {
     let nodes = plan.settings().nodes;
-    let threads = options.threads.min((nodes / NODES_PER_THREAD) as usize);
+    let threads = threads.min((nodes / NODES_PER_THREAD) as usize);
     let shards = if threads > 1 {
         threads * SHARDS_PER_THREAD
     } else {
@@ -47,7 +52,7 @@ pub(crate) fn run<P: Hosted>(plan: &Plan, options: Options) -> Result<(Run, Tall
         let own = routers.by_ref().take(shard_size as usize).collect();
         Shard::new(
             &mut air,
-            Mail::new(plan, shard, shard_size, options.record),
+            Mail::new(plan, shard, shard_size, recorder.is_some()),
             own,
         )
     });
@@ -55,7 +60,6 @@ pub(crate) fn run<P: Hosted>(plan: &Plan, options: Options) -> Result<(Run, Tall
     drop(air);
 
     let mut tally = Tally::new(plan);
-    let recording = options.record.then(|| Recording::new(plan));
     let mut conductor = Conductor {
         plan,
         factory,
@@ -65,8 +69,9 @@ pub(crate) fn run<P: Hosted>(plan: &Plan, options: Options) -> Result<(Run, Tall
         unsent: plan.packets().peekable(),
         under_way: 0,
         tally,
-        frame_times: Vec::from_iter(recording.iter().flat_map(Recording::frame_times)),
-        recording,
+        frame_times: Vec::from_iter(recorder.iter().flat_map(|it| it.frame_times())),
+        frames_done: 0,
+        recorder,
     };
     let shards = lockstep::run(shards, threads, new_air, |all| conductor.prepare(all));
     Ok(conductor.finish(&shards))
@@ -83,9 +88,10 @@ struct Conductor<'a, P: Hosted, Packets: Iterator> {
     unsent: Peekable<Packets>,
     under_way: usize,
     tally: Tally,
-    recording: Option<Recording>,
-    /// Those of the recording's frames that still lack their field.
+    recorder: Option<&'a mut Recorder>,
     frame_times: Vec<u64>,
+    /// How many of the recorder's frames have their fields.
+    frames_done: usize,
 }
 
 impl<P: Hosted, Packets: Iterator<Item = scenario::Packet>> Conductor<'_, P, Packets> {
@@ -96,7 +102,7 @@ impl<P: Hosted, Packets: Iterator<Item = scenario::Packet>> Conductor<'_, P, Pac
         for shard in shards.iter_mut() {
             start = start.min(shard.next_time());
             for report in shard.host.traffic.reports.drain(..) {
-                self.note(&report);
+                self.note(report);
             }
         }
         self.record_fields(start, shards);
@@ -169,45 +175,52 @@ impl<P: Hosted, Packets: Iterator<Item = scenario::Packet>> Conductor<'_, P, Pac
         )
     }
 
-    fn note(&mut self, report: &Report) {
-        let &Report {
-            packet, node, time, ..
-        } = report;
+    fn note(&mut self, report: Report) {
+        let (plan, packet, node, Time(time)) = (self.plan, report.packet, report.node, report.time);
         match report.news {
-            News::Visit => {
-                if let Some(recording) = &mut self.recording {
-                    recording.visit(packet, node, time.0);
+            News::Step(step) => {
+                if let Some(recorder) = &mut self.recorder {
+                    recorder.note(plan, packet, node, time, step);
                 }
                 return;
             }
             News::Copied => return self.under_way += 1,
             News::Delivered { hops } => {
+                let is_answered = self.tally.receive(plan, packet, node, hops, time);
                 // A reply takes the place of its request.
-                self.under_way +=
-                    usize::from(self.tally.receive(self.plan, packet, node, hops, time.0));
+                self.under_way += usize::from(is_answered);
+                if let Some(recorder) = &mut self.recorder {
+                    recorder.note_reception(plan, &self.tally, packet, node, time, is_answered);
+                }
             }
-            News::Dropped(reason) => self.tally.drop_packet(packet, reason),
+            News::Dropped(reason) => {
+                if let Some(recorder) = &mut self.recorder {
+                    recorder.note(plan, packet, node, time, Step::Dropped(reason.into()));
+                }
+                self.tally.drop_packet(packet, reason);
+            }
         }
         self.under_way -= 1;
     }
 
     /// Nothing has changed since the last window, and nothing will before `next`.
     fn record_fields(&mut self, next: Time, shards: &[MutexGuard<Shard<P>>]) {
-        let (Some(recording), Some(members)) = (&mut self.recording, self.plan.groups().first())
-        else {
+        let Some(recorder) = &mut self.recorder else {
             return;
         };
-        let destination = P::destination(0, members[0]);
-        while self.frame_times.first().is_some_and(|&time| time <= next.0) {
-            let routers = shards.iter().flat_map(|shard| &shard.host.nodes);
-            let field = routers.map(|router| P::field_value(router, destination));
-            let frame = recording.frames.len() - self.frame_times.len();
-            recording.set_field(frame, &Vec::from_iter(field));
-            self.frame_times.remove(0);
+        let is_due = |time: &u64| *time <= next.0;
+        while self.frame_times.get(self.frames_done).is_some_and(is_due) {
+            for group in recorder.field_groups() {
+                let destination = P::destination(group, self.plan.groups()[group as usize][0]);
+                let routers = shards.iter().flat_map(|shard| &shard.host.nodes);
+                let field = routers.map(|router| P::field_value(router, destination));
+                recorder.set_field(self.frames_done, group, &Vec::from_iter(field));
+            }
+            self.frames_done += 1;
         }
     }
 
-    fn finish(mut self, shards: &[Shard<P>]) -> (Run, Tally) {
+    fn finish(mut self, shards: &[Shard<P>]) -> (Outcome, Tally) {
         let found: usize = shards.iter().map(Shard::packets_under_way).sum();
         assert_eq!(found, self.under_way, "every packet is accounted for");
         for sent in shards.iter().map(|shard| &shard.host.traffic.sent) {
@@ -220,10 +233,6 @@ impl<P: Hosted, Packets: Iterator<Item = scenario::Packet>> Conductor<'_, P, Pac
         }
         let mut outcome = self.tally.outcome(self.plan);
         self.observed.complete(&mut outcome);
-        if let Some(recording) = &mut self.recording {
-            recording.finish(&self.tally);
-        }
-        let recording = self.recording;
-        (Run { outcome, recording }, self.tally)
+        (outcome, self.tally)
     }
 }

@@ -7,11 +7,11 @@ use field_routing_core::routing::{
     Action, Decision, DropReason, Event, Origin, Packet, Router, router,
 };
 use field_routing_core::{Address, Destination, Link, Time};
-use field_routing_scenario::{DISCARDED, NODE_FAILED, Plan};
+use field_routing_scenario::{DISCARDED, NODE_FAILED, Plan, Step};
 
 use super::Hosted;
 use crate::host::{Arrival, Traffic, Way};
-use crate::radio::link_to;
+use crate::radio::{link_to, node_at};
 
 /// The LLC, IP and UDP headers that ns-3 counts with each control frame.
 const CONTROL_HEADERS: usize = 36;
@@ -93,9 +93,12 @@ pub(super) struct Report {
 }
 
 pub(super) enum News {
-    Visit,
+    /// Only for the recorder.
+    Step(Step),
     Copied,
-    Delivered { hops: u32 },
+    Delivered {
+        hops: u32,
+    },
     Dropped(&'static str),
 }
 
@@ -115,7 +118,7 @@ pub(super) struct Mail<'a, P: Hosted> {
     plan: &'a Plan,
     shard_size: u32,
     warmup: Time,
-    reports_visits: bool,
+    reports_steps: bool,
     /// Whether any packet is discarded or answered.
     screens: bool,
     /// By the shard that they go to.
@@ -132,14 +135,14 @@ pub(super) struct Mail<'a, P: Hosted> {
 
 impl<'a, P: Hosted> Mail<'a, P> {
     /// Every shard but the last has `shard_size` nodes.
-    pub fn new(plan: &'a Plan, shard: u32, shard_size: u32, reports_visits: bool) -> Self {
+    pub fn new(plan: &'a Plan, shard: u32, shard_size: u32, reports_steps: bool) -> Self {
         let shards = plan.settings().nodes.div_ceil(shard_size);
         let first_node = shard * shard_size;
         Self {
             plan,
             shard_size,
             warmup: Time(plan.warmup()),
-            reports_visits,
+            reports_steps,
             screens: plan.node_groups().iter().any(|group| group.discards > 0.0)
                 || plan.classes().iter().any(|class| class.reply.is_some()),
             outboxes: (0..shards).map(|_| Vec::new()).collect(),
@@ -237,10 +240,18 @@ impl<'a, P: Hosted> Mail<'a, P> {
                 if !last_hop && !packet.header.is_empty() {
                     self.sent.header_bytes += packet.header.buffer_len() as u64;
                 }
+                let (to, is_retry) = (Some(node_at(link)), false);
+                self.report_step(now, node, &packet, Step::Transmitted { to, is_retry });
                 return self.unicasts.push_back((link, Frame::Data(packet)));
             }
         };
         self.report(now, node, packet.handle, news);
+    }
+
+    fn report_step(&mut self, time: Time, node: u32, packet: &Packet, step: Step) {
+        if self.reports_steps {
+            self.report(time, node, packet.handle, News::Step(step));
+        }
     }
 
     fn report(&mut self, time: Time, node: u32, handle: u64, news: News) {
@@ -295,11 +306,12 @@ impl<P: Hosted> Traffic for Mail<'_, P> {
         };
         let origin = match arrival.way {
             Way::Local => Origin::Application,
-            Way::Failed(_) => Origin::FailedLink,
+            Way::Failed(link) => {
+                self.report_step(now, node, &packet, Step::LinkFailed { to: node_at(link) });
+                Origin::FailedLink
+            }
             Way::Unicast | Way::Broadcast => {
-                if self.reports_visits {
-                    self.report(now, node, packet.handle, News::Visit);
-                }
+                self.report_step(now, node, &packet, Step::Arrived);
                 packet.handle += ONE_HOP;
                 packet.hop_limit = packet.hop_limit.map(|left| left - 1);
                 if self.screens

@@ -3,17 +3,25 @@
 mod distribution;
 mod levels;
 mod panels;
+mod timeline;
+
+use std::collections::BTreeSet;
 
 use field_routing_campaign::{Campaign, Level};
 use field_routing_figures::plot::{Against, Axis, Chart, Drawing, Point, Trace};
 
 use crate::metric::{AIRTIME, CONTROL, DELAY, DELIVERY, Metric, SHARE};
 use crate::results::Results;
+use crate::traffic;
 use levels::Quantity;
 use panels::{Curve, Panel};
 
 /// Past this many plots of one kind, the CSV files serve better.
 const MOST_PANELS: usize = 48;
+const MOST_CLASSES: usize = 12;
+const CLASS_PLOTS: [&str; 3] = [DELIVERY, "delivery_within_100ms", DELAY];
+const OVER_TIME: &str = "delivery_over_time";
+const LONGEST_STEM: usize = 100;
 /// Values that span this factor get a logarithmic axis.
 const LOGARITHMIC_SPAN: f64 = 50.0;
 /// Control traffic goes as one over the period, so its curves crowd at the low end sooner.
@@ -26,13 +34,12 @@ pub struct Plot {
 
 pub fn draw(results: &Results) -> Vec<Plot> {
     let campaign = results.campaign;
-    let mut plots = Vec::new();
+    let (mut plots, mut stems) = (Vec::new(), BTreeSet::new());
     let mut add = |stem: &str, panels: &[Panel], chart: &dyn Fn(&Panel) -> Option<Chart>| {
-        let stem = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+        let stem = unused_stem(stem, &mut stems);
         for (panel, number) in panels.iter().zip(1..=MOST_PANELS) {
             let Some(chart) = chart(panel) else { continue };
-            let seeds = sample_note(campaign, panel, &chart);
-            let chart = chart.with_note(format!("{}{} ({seeds})", campaign.title, panel.fixed));
+            let chart = with_notes(campaign, panel, chart);
             let stem = match panels.len() {
                 1 => stem.clone(),
                 _ => format!("{stem}-{number}"),
@@ -59,18 +66,60 @@ pub fn draw(results: &Results) -> Vec<Plot> {
         let stem = "delivery_against_control";
         add(stem, &panels, &|panel| Some(trade_off(results, panel)));
     }
+    // A lone class would only repeat the whole run's plots.
+    let mut classes = results.classes();
+    let is_study = !classes.is_empty();
+    classes.truncate(if classes.len() > 1 { MOST_CLASSES } else { 0 });
+    for &(class, is_round_trip) in &classes {
+        let metrics = Metric::of_class(class, is_round_trip);
+        for metric in metrics
+            .iter()
+            .filter(|metric| CLASS_PLOTS.iter().any(|figure| metric.is(figure)))
+        {
+            add(&metric.name, &panels, &|panel| {
+                Some(means(results, panel, metric))
+            });
+        }
+    }
+
     let panels = panels::at_each_point(campaign);
     add("delay_distribution", &panels, &|panel| {
         distribution::chart(results, panel)
     });
+    if is_study {
+        add(OVER_TIME, &panels, &|panel| {
+            timeline::chart(results, panel, None)
+        });
+    }
+    for (class, _) in classes {
+        add(&traffic::figure_name(class, OVER_TIME), &panels, &|panel| {
+            timeline::chart(results, panel, Some(class))
+        });
+    }
     plots
 }
 
+/// A file name for a figure that a user has named. No two are alike, even where case is ignored.
+fn unused_stem(name: &str, taken: &mut BTreeSet<String>) -> String {
+    let mut stem = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    stem.truncate(LONGEST_STEM);
+    let numbered = (2..).map(|number| format!("{stem}_{number}"));
+    let mut stems = [stem.clone()].into_iter().chain(numbered);
+    let unused = stems.find(|stem| taken.insert(stem.to_ascii_lowercase()));
+    unused.expect("the numbers do not end")
+}
+
 /// Says so if there are more plots than are drawn.
-pub fn omission(campaign: &Campaign) -> Option<String> {
-    let points = campaign.cases.len() / campaign.protocols.len();
-    (points > MOST_PANELS)
-        .then(|| format!("At most the first {MOST_PANELS} of each kind are drawn."))
+pub fn omissions(results: &Results) -> String {
+    let campaign = results.campaign;
+    let mut text = String::new();
+    if campaign.cases.len() / campaign.protocols.len() > MOST_PANELS {
+        text += &format!("At most the first {MOST_PANELS} of each kind are drawn. ");
+    }
+    if results.classes().len() > MOST_CLASSES {
+        text += &format!("Only the first {MOST_CLASSES} classes of traffic have plots.");
+    }
+    text
 }
 
 fn means(results: &Results, panel: &Panel, metric: &Metric) -> Chart {
@@ -84,7 +133,9 @@ fn means(results: &Results, panel: &Panel, metric: &Metric) -> Chart {
     let all_positive = points()
         .flat_map(|point| &point.samples)
         .all(|sample| sample.1 > 0.0);
-    let is_cost = [DELAY, CONTROL, AIRTIME].contains(&metric.name.as_str());
+    let is_cost = [DELAY, CONTROL, AIRTIME]
+        .iter()
+        .any(|figure| metric.is(figure));
     let axis = if is_cost && all_positive && spans(&means, LOGARITHMIC_SPAN) {
         Axis::log(&metric.axis_label())
     } else if metric.possible == SHARE && matches!(against, Against::Categories(_)) {
@@ -110,7 +161,7 @@ fn differences(results: &Results, panel: &Panel) -> Chart {
         Vec::from_iter(pairs.filter_map(|(own, theirs)| Some(own? - theirs?)))
     };
     let (against, traces) = over_first_axis(campaign, panel, &samples);
-    let axis = Axis::linear("difference in delivery ratio").within(-1.0, 1.0);
+    let axis = Axis::linear(&format!("delivery ratio less that of {baseline}")).within(-1.0, 1.0);
     let heading = format!("Delivery less that of {baseline}");
     Chart::new(title(campaign, &heading), against, axis, traces)
 }
@@ -210,7 +261,7 @@ fn over_first_axis(
 }
 
 /// A plot travels without its report, so it says by itself when runs are left out.
-fn sample_note(campaign: &Campaign, panel: &Panel, chart: &Chart) -> String {
+fn with_notes(campaign: &Campaign, panel: &Panel, mut chart: Chart) -> Chart {
     let fewest_of = |(curve, trace): (&Curve, &Trace)| {
         let samples = trace.points.iter().map(|point| point.estimate.samples);
         let has_gap = trace.points.len() < curve.cases.len();
@@ -222,11 +273,15 @@ fn sample_note(campaign: &Campaign, panel: &Panel, chart: &Chart) -> String {
         .zip(&chart.traces)
         .filter_map(fewest_of)
         .min();
-    match (campaign.seeds.len(), fewest) {
-        (seeds, Some(fewest)) if fewest < seeds => format!("as few as {fewest} of {seeds} seeds"),
-        (1, _) => "1 seed".to_owned(),
-        (seeds, _) => format!("{seeds} seeds"),
+    let seeds = campaign.seeds.len();
+    if let Some(fewest) = fewest.filter(|&fewest| fewest < seeds) {
+        chart.caveat = format!("Some points have as few as {fewest} of {seeds} seeds.");
     }
+    let plural = if seeds == 1 { "" } else { "s" };
+    chart.with_note(format!(
+        "{}{} ({seeds} seed{plural})",
+        campaign.title, panel.fixed
+    ))
 }
 
 fn spans(values: &[f64], factor: f64) -> bool {

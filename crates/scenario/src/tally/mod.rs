@@ -224,6 +224,14 @@ impl Tally {
         }
     }
 
+    pub(crate) fn had_path(&self, packet: u32) -> bool {
+        self.fewest_hops[packet as usize] > 0
+    }
+
+    pub(crate) fn death(&self, node: u32) -> Option<Nanos> {
+        self.nodes[node as usize].died
+    }
+
     /// Yields every packet that was offered, in order of time.
     pub fn packets<'a>(&'a self, plan: &'a Plan) -> impl Iterator<Item = PacketRow<'a>> {
         (0..plan.packet_id_bound()).filter_map(|id| {
