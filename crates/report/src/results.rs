@@ -123,7 +123,7 @@ impl<'a> Results<'a> {
             return;
         }
         for class in &details.traffic {
-            for (figure, value) in Figures::NAMES.into_iter().zip(class.figures.values()) {
+            for (figure, value) in Figures::NAMES.iter().zip(class.figures.values()) {
                 self.set(row, traffic::figure_name(&class.name, figure), value);
             }
         }

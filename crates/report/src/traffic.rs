@@ -66,7 +66,7 @@ impl Traffic {
         let (classes, bins) = (timeline.offered.len(), timeline.offered.first());
         let bins = bins.map_or(0, Vec::len);
         let merged = bins.div_ceil(MOST_BINS).max(1);
-        let wanted = [0..classes].into_iter();
+        let wanted = std::iter::once(0..classes);
         let wanted = wanted.chain((0..classes).map(|class| class..class + 1));
         self.timelines.resize(classes + 1, Vec::new());
         for (classes, curve) in wanted.zip(&mut self.timelines) {
