@@ -72,7 +72,7 @@ impl Metric {
                     2,
                 )
             },
-            Self::amount(ENERGY, "energy (J)", "Energy of all batteries", 1),
+            Self::amount(ENERGY, "energy (J)", "Energy of all radios", 1),
             Self {
                 scale: 1e3,
                 ..Self::amount(
