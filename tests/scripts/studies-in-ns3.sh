@@ -123,6 +123,18 @@ expect_figure offered 2000
 expect_packets "sent > $(field first_death_s result.json) && fate != \"node_dead\"" 0
 expect_figure dead_nodes 1
 
+# Two relays lie side by side, and only sending costs. Each has enough for 700 of the 611 us frames
+# with their acknowledgements, which come at 25 a second. If they share the work, both last the 1000.
+relays='{"name":"r","at":[[200,60],[200,-60]],"battery":0.57,"voltage":1,"txCurrent":1,"rxCurrent":0,"idleCurrent":0}'
+diamond='{"name":"a","at":[[0,0]]},'$relays',{"name":"b","at":[[400,0]]}'
+for protocol in fdmr field; do
+    study "$protocol" "$diamond" "${many/50/25}" "" --rtsCts=false --period=1 --attributes=FollowBattery=true
+    expect_figure dead_nodes 0
+    expect_of_node r.0 relayed 500 100
+done
+study fdmr "$diamond" "${many/50/25}" "" --rtsCts=false --period=1
+expect_figure dead_nodes 1
+
 # Each node has one file over its lives, and each data frame in it is 24 + 8 + 28 + 777 bytes long.
 study aodv "$(row)" "$(flow '"size":777')" "$(outage r)" --pcap=air
 frames=$(od -An -v -tx1 air-b.0.pcap | tr -d '\n' | grep -o ' 45 03 00 00 45 03 00 00 08' | wc -l)
