@@ -24,7 +24,7 @@ expect_of_node() {
 # Usage: expect_packets CONDITION EXPECTED [MARGIN], with the condition in awk.
 expect_packets() {
     # shellcheck disable=SC2016 # awk expands them
-    local columns='sent = $5; fate = $6; arrived = sent + $8'
+    local columns='class = $2; sent = $5; fate = $6; arrived = sent + $8'
     expect "packets with $1" "$(awk -F, "NR > 1 { $columns; n += ($1) } END { print n }" packets.csv)" "${@:2}"
 }
 
@@ -57,6 +57,15 @@ for protocol in fdmr aodv dsr; do
     expect_packets 'sent < 20 && fate == "node_failed"' 4
     expect_packets 'fate == "delivered" && sent >= 46' 8
 done
+
+# What a source sends once it has recovered is not taken for copies of what it sent before.
+study fdmr "$(row)" "$(flow)" "$(outage a)"
+expect_packets 'sent >= 30 && fate != "delivered"' 0
+
+# Under DSR, earlier lives of a node are still sending when it recovers.
+again=$(for at in 20 21 22; do echo "$(event $at all fail),$(event $at all recover)"; done | paste -sd,)
+study dsr "$(row)" "$(flow '"transport":"tcp"' copy),$(flow)" "$(event 18 b fail),$again"
+expect_packets 'class == "data" && fate == "delivered" && sent >= 46' 8
 
 # A node that has failed sends nothing that counts.
 study olsr "$(row)" "$(flow)" "$(event 5 all fail)"

@@ -3,9 +3,11 @@
 #include "routing-stack.h"
 
 #include "../../helper/detail/installer.h"
+#include "../../model/detail/private-member.h"
 
 #include "ns3/arp-cache.h"
 #include "ns3/boolean.h"
+#include "ns3/dsr-routing.h"
 #include "ns3/fdmr-routing-protocol.h"
 #include "ns3/field-anycast-routing-protocol.h"
 #include "ns3/field-routing-helper.h"
@@ -19,8 +21,15 @@
 
 namespace ns3::fieldrouting
 {
+
+template struct Reach<&Ipv4L3Protocol::m_identification>;
+template struct Reach<&dsr::DsrRouting::m_ip>;
+template struct Reach<&dsr::DsrRouting::m_ipv4>;
+
 namespace
 {
+
+using Identifications = std::map<std::pair<uint64_t, uint8_t>, uint16_t>;
 
 constexpr uint32_t RADIO = 1;
 constexpr uint32_t FIRST_GROUP_ADDRESS = (10U << 24) + (200U << 16) + 1;
@@ -52,6 +61,26 @@ Ptr<Ipv4Interface>
 GetRadioInterface(const Life& life)
 {
     return life.node->GetObject<Ipv4L3Protocol>()->GetInterface(RADIO);
+}
+
+// ns-3's DSR hands a packet to the first Node that has the receiver's address, so an earlier life
+// must give that up. Its DSR still looks for the address as it sends, and finds it on the next.
+void
+RetireDsr(const Life& earlier, const Life& next)
+{
+    const auto routing = earlier.node->GetObject<dsr::DsrRouting>();
+    if (!routing)
+    {
+        return;
+    }
+    const auto interface = GetRadioInterface(earlier);
+    Ipv4InterfaceAddress address = interface->RemoveAddress(0U);
+    address.SetLocal(Ipv4Address(FIRST_SPARE_ADDRESS + earlier.number));
+    interface->AddAddress(address);
+    MemberOf<Ptr<Ipv4>>(*routing) = next.node->GetObject<Ipv4>();
+    MemberOf<Ptr<Ipv4L3Protocol>>(*routing) = next.node->GetObject<Ipv4L3Protocol>();
+    routing->SetDownTarget(IpL4Protocol::DownTargetCallback(
+        [](Ptr<Packet>, Ipv4Address, Ipv4Address, uint8_t, Ptr<Ipv4Route>) {}));
 }
 
 // These three leave out the lives before number `first`, which have been told.
@@ -167,13 +196,15 @@ RoutingStack::Install(uint32_t first)
 void
 RoutingStack::HandOver(const Life& stopped, const Life& next)
 {
-    // ns-3's DSR runs the protocol of the first Node that has a packet's address.
-    if (std::string(m_network.run.text("protocol")).rfind("dsr", 0) == 0)
+    // Linux starts them at random. Begun anew, they would make fresh datagrams look like copies.
+    MemberOf<Identifications>(*next.node->GetObject<Ipv4L3Protocol>()) =
+        MemberOf<Identifications>(*stopped.node->GetObject<Ipv4L3Protocol>());
+    for (const Life& earlier : m_network.lives)
     {
-        const auto interface = GetRadioInterface(stopped);
-        Ipv4InterfaceAddress address = interface->RemoveAddress(0U);
-        address.SetLocal(Ipv4Address(FIRST_SPARE_ADDRESS + stopped.number));
-        interface->AddAddress(address);
+        if (earlier.index == next.index && &earlier != &next)
+        {
+            RetireDsr(earlier, next);
+        }
     }
     // What a gratuitous ARP would do, where the radio's address has changed.
     for (const Life* other : m_network.nodes)
