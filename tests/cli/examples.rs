@@ -7,8 +7,8 @@ use crate::support::{Sandbox, assert_says};
 
 const TINY: &str = "nodes = 20\nwidth = 400\nheight = 400\nflows = 2\nwarmup = 3\nduration = 10\n";
 
-/// The file with its size replaced, swept or not. A study keeps its groups, and has all its traffic
-/// and events at once.
+/// The file with its size replaced, swept or not. A study has ten nodes in each group, and all its
+/// traffic and events at once.
 fn shrink(text: &str) -> String {
     let key = |line: &str| line.split(' ').next().map(str::to_owned);
     let replaced = TINY.lines().chain(["start", "stop"]);
@@ -17,7 +17,11 @@ fn shrink(text: &str) -> String {
     };
     let is_time = |line: &str| line.starts_with("at = ") && !line.contains('[');
     let kept = text.lines().filter(|line| !is_replaced(line));
-    let kept = Vec::from_iter(kept.map(|line| if is_time(line) { "at = 4" } else { line }));
+    let kept = Vec::from_iter(kept.map(|line| match line {
+        _ if is_time(line) => "at = 4",
+        _ if line.starts_with("count = ") => "count = 10",
+        _ => line,
+    }));
     TINY.to_owned() + &kept.join("\n")
 }
 
