@@ -1,6 +1,9 @@
 //! The daemon's log, on standard error.
 
-use std::io::Write;
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::fd::AsFd;
+use std::os::unix::fs::MetadataExt;
 use std::time::SystemTime;
 
 use log::{Level, LevelFilter};
@@ -12,7 +15,7 @@ pub fn start(level: LevelFilter) {
     } else {
         level
     };
-    let is_journal = std::env::var_os("JOURNAL_STREAM").is_some();
+    let is_journal = is_journal().unwrap_or(false);
     env_logger::Builder::new()
         .filter_level(level)
         .filter_module("field_routing_core", core)
@@ -25,6 +28,14 @@ pub fn start(level: LevelFilter) {
             }
         })
         .init();
+}
+
+/// The variable is inherited by programs whose standard error has since been sent elsewhere.
+fn is_journal() -> Option<bool> {
+    let named = std::env::var("JOURNAL_STREAM").ok()?;
+    let stream = File::from(io::stderr().as_fd().try_clone_to_owned().ok()?);
+    let stream = stream.metadata().ok()?;
+    Some(named == format!("{}:{}", stream.dev(), stream.ino()))
 }
 
 fn syslog_priority(level: Level) -> u8 {

@@ -34,6 +34,12 @@ pub struct Args {
     /// Be a gateway to this network; may be repeated
     #[arg(long, value_name = "NETWORK/LENGTH")]
     announce: Vec<String>,
+    /// Announce the network around this address only while it answers pings; may be repeated
+    #[arg(long, value_name = "ADDRESS")]
+    uplink_check: Vec<String>,
+    /// Let peers announce this part of a network that this machine is on; may be repeated
+    #[arg(long, value_name = "NETWORK/LENGTH")]
+    accept: Vec<String>,
     /// Where to make the control socket
     #[arg(long, value_name = "PATH")]
     socket: Option<String>,
@@ -69,6 +75,8 @@ pub fn run(args: Args) -> Result<()> {
         ("join", &args.join),
         ("groups", args.groups.as_slice()),
         ("announce", &args.announce),
+        ("uplink-check", &args.uplink_check),
+        ("accept", &args.accept),
         ("socket", args.socket.as_slice()),
         ("key-file", args.key_file.as_slice()),
         ("no-key", &Vec::from_iter(switch(args.no_key))),

@@ -89,3 +89,95 @@ fn a_gateway_announces_only_once_it_has_a_way() {
     network.run(1, "ip route add default dev wlan0");
     eventually("the default route", has_default);
 }
+
+/// Node 1 is a gateway with a cable to node 2, which has the server's address and is its default route.
+fn one_gateway(flags: &str) -> Network {
+    let mut network = Network::new(3);
+    network.link(0, 1);
+    network.wire("wan", 1, 2);
+    network.run(
+        1,
+        "ip address add 172.17.0.1/24 dev wan; ip route add default via 172.17.0.2
+         echo 1 > /proc/sys/net/ipv4/ip_forward",
+    );
+    network.run(
+        2,
+        &format!("ip address add 172.17.0.2/24 dev wan; ip address add {SERVER}/32 dev lo"),
+    );
+    network.start(1, &Vec::from_iter(flags.split_whitespace()));
+    network.start(0, &[]);
+    network
+}
+
+/// Waits until the kernel of node 0 routes just these networks into the mesh, besides the mesh's own.
+fn await_networks(network: &Network, expected: &[&str]) {
+    eventually(&format!("routes to {expected:?}"), || {
+        let routes = network.run(0, "ip route show proto static");
+        let networks = routes.lines().filter_map(|line| line.split(' ').next());
+        networks.eq(expected.iter().copied())
+    });
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_gateway_that_does_not_forward_announces_only_where_it_has_an_address() {
+    let network = one_gateway("--announce 172.16.0.0/16 --announce 172.18.0.0/16");
+    network.run(1, "ip address add 172.18.0.1/32 dev lo");
+    await_networks(&network, &["172.16.0.0/16", "172.18.0.0/16"]);
+    network.run(1, "echo 0 > /proc/sys/net/ipv4/ip_forward");
+    await_networks(&network, &["172.18.0.0/16"]);
+    network.await_log(1, "ip_forward=1");
+    network.run(1, "echo 1 > /proc/sys/net/ipv4/ip_forward");
+    await_networks(&network, &["172.16.0.0/16", "172.18.0.0/16"]);
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_default_route_does_not_stand_in_for_a_lan_that_is_down() {
+    let network = one_gateway("--announce 192.168.1.0/24 --announce 172.16.0.0/16");
+    network.wire("lan", 1, 2);
+    let address = |verb: &str| format!("ip address {verb} 192.168.1.1/24 dev lan");
+    network.run(1, &address("add"));
+    for (node, cut, mend) in [
+        (2, "ip link set lan down", "ip link set lan up"),
+        (1, "ip link set lan down", "ip link set lan up"),
+        (1, &address("delete"), &address("add")),
+    ] {
+        await_networks(&network, &["172.16.0.0/16", "192.168.1.0/24"]);
+        network.run(node, cut);
+        await_networks(&network, &["172.16.0.0/16"]);
+        network.run(node, mend);
+    }
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_network_is_announced_while_one_of_its_checks_is_answered() {
+    // Nobody has the first address.
+    let network = one_gateway(&format!(
+        "--announce 0.0.0.0/0 --announce 172.17.0.0/24 --uplink-check 172.16.0.9 --uplink-check {SERVER}"
+    ));
+    await_networks(&network, &["default", "172.17.0.0/24"]);
+    network.run(2, "echo 1 > /proc/sys/net/ipv4/icmp_echo_ignore_all");
+    await_networks(&network, &["172.17.0.0/24"]);
+    network.run(2, "echo 0 > /proc/sys/net/ipv4/icmp_echo_ignore_all");
+    await_networks(&network, &["default", "172.17.0.0/24"]);
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_peer_takes_no_part_of_a_lan_unless_it_is_accepted() {
+    let [low, high] = ["192.168.1.0/25", "192.168.1.128/25"];
+    let mut network = one_gateway(&format!("--announce {low} --announce {high}"));
+    await_networks(&network, &[low, high]);
+    network.wire("lan", 0, 2);
+    network.run(0, "ip address add 192.168.1.1/24 dev lan");
+    await_networks(&network, &[]);
+    network.await_log(0, &format!("--accept {low}"));
+
+    network.kill(0);
+    network.start(0, &["--accept", high]);
+    await_networks(&network, &[high]);
+    network.run(0, "ip link set lan down");
+    await_networks(&network, &[low, high]);
+}

@@ -57,6 +57,12 @@ fn a_wrong_flag_gets_one_line_with_the_remedy() {
         ),
         ("--set link.Tries=0", &["Tries", "from 1 to 32"]),
         ("--interfaces wlan0", &["--interfaces", "'--interface'"]),
+        ("--uplink-check example.org", &["--uplink-check", "IPv4"]),
+        (
+            "BASE --uplink-check 192.0.2.1",
+            &["192.0.2.1", "--announce"],
+        ),
+        ("--accept 192.168.1.1/24", &["--accept", "192.168.1.0/24"]),
         ("BASE", &["--key-file", "--no-key"]),
         ("BASE --no-key", &["no-such-radio", "--wait"]),
         (
@@ -222,4 +228,30 @@ fn a_neighbour_with_the_same_address_is_named_in_the_log() {
         let warning = format!("02:00:00:00:00:0{} has this node's address", 1 - node);
         eventually(&warning, || network.log(node).contains(&warning));
     }
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_neighbour_with_a_smaller_mtu_is_named_in_the_log() {
+    let mut network = Network::chain(2);
+    network.run(1, "ip link set wlan0 mtu 1000 address 02:00:00:00:00:01");
+    network.start_all(&[]);
+    network.await_ping(0, &address(1));
+    let warning = "02:00:00:00:00:01 is heard on wlan0, but packets of 1228 bytes do not reach it";
+    eventually(warning, || {
+        network.attempt(0, "ping -c 1 -W 0.2 -s 1200 10.77.0.2");
+        network.log(0).contains(warning)
+    });
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn the_bridge_of_a_port_is_named_in_the_log() {
+    let mut network = Network::new(1);
+    network.start(0, &[]);
+    network.run(
+        0,
+        "ip link add br0 up type bridge; ip link set wlan0 master br0",
+    );
+    network.await_log(0, "wlan0 is a port of br0");
 }

@@ -197,6 +197,10 @@ impl Network {
         fs::read_to_string(self.log_path(node)).unwrap_or_default()
     }
 
+    pub fn await_log(&self, node: usize, text: &str) {
+        eventually(text, || self.log(node).contains(text));
+    }
+
     /// Prepares a program that runs on `node`, and does not outlive the calling thread.
     pub fn command(&self, node: usize, program: &str) -> Command {
         let namespace = self.namespaces[node].try_clone().unwrap();

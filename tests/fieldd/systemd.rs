@@ -53,3 +53,21 @@ fn the_unit_routes_and_reloads_with_only_its_capabilities() {
     assert!(status.contains("CapEff:\t0000000000003000"), "{status}");
     assert!(network.stop(0).success());
 }
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn the_log_has_priorities_only_if_the_journal_is_its_standard_error() {
+    let mut network = Network::new(1);
+    for (stream, is_journal) in [("$(stat -L -c %d:%i /dev/stderr)", true), ("1:1", false)] {
+        let mut command = network.command(0, "sh");
+        let flags = "--interface wlan0 --address 10.77.0.1/16 --no-key";
+        command.args([
+            "-c",
+            &format!("JOURNAL_STREAM={stream} exec {FIELDD} {flags}"),
+        ]);
+        network.launch(0, command);
+        network.await_log(0, "wlan0 is up");
+        assert_eq!(network.log(0).contains("<6>wlan0 is up"), is_journal);
+        network.kill(0);
+    }
+}

@@ -138,8 +138,9 @@ impl Authenticator {
             Freshness::Unproven => false,
             Freshness::Replayed => return Err(Refusal::Replayed),
         };
-        // Responses are not rationed, or recorded challenges could use up the ration of a real one.
-        if let (Kind::Challenge, Ok(nonce)) = (kind, content.try_into()) {
+        if let (Kind::Challenge, Ok(nonce)) = (kind, content.try_into())
+            && peer.may_respond(now, is_proven)
+        {
             self.owed.push_back((id, Kind::Response, nonce));
         }
         if !is_proven && let Some(nonce) = peer.challenge(now, || self.rng.random()) {

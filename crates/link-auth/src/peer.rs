@@ -10,6 +10,8 @@ const PROOF_LIFETIME: Time = Time::from_secs(300);
 const NONCE_LIFETIME: Time = Time::from_secs(30);
 /// The least time between two challenges to one sender.
 const CHALLENGE_SPACING: Time = Time::from_millis(100);
+/// The same for responses (RFC 8967, 4.3.1.2).
+const RESPONSE_SPACING: Time = Time::from_millis(100);
 
 #[derive(Default)]
 pub(crate) struct Peer {
@@ -17,6 +19,8 @@ pub(crate) struct Peer {
     /// With the time at which it expires.
     nonce: Option<(Nonce, Time)>,
     quiet_until: Time,
+    /// When a challenge is next answered: one that may be a recording, and one of the proven run.
+    may_respond_at: [Time; 2],
 }
 
 struct Proof {
@@ -60,6 +64,17 @@ impl Peer {
         self.nonce.take_if(|(_, expires_at)| *expires_at <= now);
         let fresh = || (draw(), now + NONCE_LIFETIME);
         Some(self.nonce.get_or_insert_with(fresh).0)
+    }
+
+    /// Returns whether a challenge is answered now. Those of the proven run have a ration of their
+    /// own, which recordings cannot use up.
+    pub fn may_respond(&mut self, now: Time, is_proven: bool) -> bool {
+        let next = &mut self.may_respond_at[usize::from(is_proven)];
+        let is_due = *next <= now;
+        if is_due {
+            *next = now + RESPONSE_SPACING;
+        }
+        is_due
     }
 
     /// Returns whether `answer` meets the open challenge, which proves the run that `stamp` names.

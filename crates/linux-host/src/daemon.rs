@@ -14,9 +14,12 @@ use nix::sys::signalfd::{SfdFlags, SignalFd};
 use crate::control::{ControlSocket, Machine};
 use crate::interfaces::{BROADCAST, Interfaces, mac_of};
 use crate::journal::Journal;
+use crate::narrow_links::NarrowLinks;
 use crate::netlink::{self, Device, DeviceWatch};
+use crate::networks::Uplinks;
 use crate::sealing::Sealing;
 use crate::tun::{Setup, Tun};
+use crate::uplink_checks::UplinkChecks;
 use crate::{Error, Node, Prefix, Settings};
 
 /// So many frames, and as many datagrams, are read before anything else has its turn.
@@ -27,8 +30,6 @@ const REVIEW_INTERVAL: Time = Time::from_millis(250);
 const FAREWELL: Time = Time::from_millis(50);
 /// Until an interface is up.
 const ASSUMED_MTU: u16 = 1280;
-
-const FORWARDING: &str = "/proc/sys/net/ipv4/ip_forward";
 
 /// Routes until SIGINT or SIGTERM, and leaves nothing behind. It blocks those signals and SIGHUP in
 /// the calling thread, which should be the only one.
@@ -71,6 +72,7 @@ struct Ready {
     frames: bool,
     datagrams: bool,
     clients: bool,
+    answers: bool,
 }
 
 struct Daemon {
@@ -82,6 +84,8 @@ struct Daemon {
     tun: Tun,
     sealing: Sealing,
     control: ControlSocket,
+    checks: Option<UplinkChecks>,
+    narrow_links: NarrowLinks,
     journal: Journal,
     review_at: Time,
     incoming: Vec<u8>,
@@ -101,6 +105,8 @@ impl Daemon {
             interfaces: Interfaces::open(settings, &devices)?,
             tun: Tun::create(&settings.tun, settings.address()?)?,
             control: ControlSocket::open(settings.socket.as_deref())?,
+            checks: UplinkChecks::open(settings, RandomState::new().hash_one(()) as u16)?,
+            narrow_links: NarrowLinks::default(),
             sealing,
             clock,
             node,
@@ -112,21 +118,20 @@ impl Daemon {
             outgoing: Vec::new(),
         };
         daemon.update_interfaces(&devices);
-        daemon.warn_of_machine(settings.address()?.network());
+        daemon.warn_of_overlap(settings.address()?.network());
         Ok(daemon)
     }
 
-    /// Names the settings of this machine that would keep datagrams from the daemon.
-    fn warn_of_machine(&self, mesh: Prefix) {
-        let mut routes = self.tun.other_routes().into_iter().flatten();
-        if let Some(route) = routes.find(|&route| mesh.covers(route)) {
+    /// Names a route that would keep datagrams from the daemon.
+    fn warn_of_overlap(&self, mesh: Prefix) {
+        let routes = self.tun.other_routes().into_iter().flatten();
+        if let Some(route) = routes
+            .map(|it| it.network)
+            .find(|&route| mesh.covers(route))
+        {
             log::warn!(
                 "another device has a route to {route}: remove it, or choose another --address"
             );
-        }
-        let is_off = std::fs::read(FORWARDING).is_ok_and(|setting| setting == b"0\n");
-        if self.node.ip.is_gateway() && is_off {
-            log::warn!("this gateway does not forward: run `sysctl net.ipv4.ip_forward=1`");
         }
     }
 
@@ -151,6 +156,11 @@ impl Daemon {
         }
         if ready.clients {
             self.control.receive(&mut self.node);
+        }
+        if let Some(checks) = &mut self.checks
+            && (ready.answers && checks.receive(&mut self.incoming)) | checks.ping(now)
+        {
+            self.review_uplinks(now);
         }
         let mut machine = (&self.interfaces, &mut self.sealing);
         self.node.serve(now, &mut machine);
@@ -179,13 +189,17 @@ impl Daemon {
             self.interfaces.as_fd(),
             self.tun.as_fd(),
             self.control.as_fd(),
+            // Without checks any other will do, as nothing looks for answers then.
+            self.checks
+                .as_ref()
+                .map_or(self.signals.as_fd(), AsFd::as_fd),
         ];
         let mut polled = sources.map(|source| PollFd::new(source, PollFlags::POLLIN));
         match ppoll(&mut polled, Some(timeout.into()), None) {
             Ok(_) | Err(Errno::EINTR) => {}
             Err(cause) => return Err(Error::new(format!("cannot wait for frames: {cause}"))),
         }
-        let [signals, devices, frames, datagrams, clients] =
+        let [signals, devices, frames, datagrams, clients, answers] =
             polled.map(|source| source.any() == Some(true));
         Ok(Ready {
             signals,
@@ -193,6 +207,7 @@ impl Daemon {
             frames,
             datagrams,
             clients,
+            answers,
         })
     }
 
@@ -219,6 +234,13 @@ impl Daemon {
                         (self.sealing).open(now, &self.interfaces, &received, bytes, drops);
                     let Some(frame) = opened else { continue };
                     let from = mac_of(received.from);
+                    if let Some(len) = self.narrow_links.note_heard(now, received.from, frame)
+                        && let Some(interface) =
+                            self.interfaces.iter().nth(received.from.interface as usize)
+                    {
+                        self.journal
+                            .note_narrow_link(now, from, &interface.name, len);
+                    }
                     // Two interfaces of one node may well hear each other.
                     let is_foreign = || self.interfaces.usable().all(|(_, own)| own.mac != from);
                     if self.node.is_own_table(frame) && is_foreign() {
@@ -238,7 +260,11 @@ impl Daemon {
             let Some(len) = self.tun.receive(&mut self.incoming)? else {
                 break;
             };
-            self.node.handle_datagram(now, &self.incoming[..len]);
+            let datagram = &self.incoming[..len];
+            if self.checks.as_ref().is_some_and(|it| it.is_ping(datagram)) {
+                continue;
+            }
+            self.node.handle_datagram(now, datagram);
             self.settle(now);
         }
         Ok(())
@@ -253,6 +279,9 @@ impl Daemon {
     fn send_frames(&mut self) {
         let now = self.clock.now();
         while let Some(to) = self.node.poll_transmit(now, &mut self.outgoing) {
+            if let Some(link) = to {
+                self.narrow_links.note_sent(now, link, &self.outgoing);
+            }
             let is_meant = |&(id, _): &(u32, _)| to.is_none_or(|link| link.interface == id);
             for (id, usable) in self.interfaces.usable().filter(is_meant) {
                 let ends = Ends {
@@ -274,12 +303,25 @@ impl Daemon {
         self.settle(now);
     }
 
-    fn update_interfaces(&mut self, devices: &[Device]) {
-        if self.node.ip.is_gateway()
+    fn review_uplinks(&mut self, now: Time) {
+        let ip = &mut self.node.ip;
+        if ip.networks.is_gateway()
             && let Ok(routes) = self.tun.other_routes()
         {
-            self.node.ip.note_host_routes(self.clock.now(), &routes);
+            let uplinks = Uplinks {
+                routes,
+                forwards: self.tun.is_forwarded(),
+                unanswered: (self.checks.iter().flat_map(UplinkChecks::unanswered)).collect(),
+            };
+            ip.networks.review(now, &mut ip.unicast.node, &uplinks);
         }
+    }
+
+    fn update_interfaces(&mut self, devices: &[Device]) {
+        if let Ok(lans) = self.tun.other_lans(devices) {
+            self.node.ip.networks.lans = lans;
+        }
+        self.review_uplinks(self.clock.now());
         if self.interfaces.update(devices) {
             let up = self
                 .interfaces
@@ -287,12 +329,13 @@ impl Daemon {
                 .map(|(id, usable)| (id, usable.mtu));
             self.node
                 .handle_interfaces(self.clock.now(), &Vec::from_iter(up));
+            self.narrow_links = NarrowLinks::default();
             self.review_at = Time::ZERO;
         }
     }
 
     fn set_up_tun(&mut self) {
-        let (ip, is_any_up) = (&self.node.ip, self.interfaces.usable().next().is_some());
+        let (ip, is_any_up) = (&mut self.node.ip, self.interfaces.usable().next().is_some());
         self.tun.set_up(Setup {
             mtu: if is_any_up {
                 ip.unicast.node.path_mtu()
@@ -300,7 +343,7 @@ impl Daemon {
                 ASSUMED_MTU
             },
             groups: ip.joined().iter().copied().map(Prefix::host).collect(),
-            routes: ip.networks().collect(),
+            routes: ip.routes_into_mesh(),
         });
     }
 }

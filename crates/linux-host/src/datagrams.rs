@@ -10,13 +10,14 @@ use field_routing_core::routing::Router;
 use field_routing_core::routing::fdmr::Fdmr;
 use field_routing_core::routing::field::Field;
 use field_routing_core::routing::ip::{
-    self, Departure, ErrorReports, HostRoute, Interface, Order, Outlet, Problem, Routing,
+    self, Departure, ErrorReports, Interface, Order, Outlet, Problem, Routing,
 };
 use field_routing_core::{NodeId, Time};
 
 use crate::carrier::Carrier;
 use crate::drops::Drops;
 use crate::ipv4::{self, Ipv4};
+use crate::networks::Networks;
 use crate::settings::check_unicast;
 use crate::{Error, Prefix, Settings, icmp};
 
@@ -36,11 +37,10 @@ pub(crate) struct Outlets<'a> {
 pub(crate) struct Datagrams {
     pub unicast: Carrier<Fdmr>,
     pub anycast: Carrier<Field>,
+    pub networks: Networks,
     own: Prefix,
     reserved: Option<Prefix>,
     joined: BTreeSet<Ipv4Addr>,
-    /// Each with whether this machine has a way there.
-    announced: Vec<(Prefix, bool)>,
     errors: Errors,
     /// The buffer for the next datagram from this machine.
     next: Ipv4,
@@ -65,11 +65,7 @@ impl Datagrams {
             own,
             reserved: settings.groups,
             joined: BTreeSet::new(),
-            announced: settings
-                .announced
-                .iter()
-                .map(|&network| (network, true))
-                .collect(),
+            networks: Networks::new(settings.accepted.clone()),
             errors: Errors::default(),
             next: Ipv4::default(),
         };
@@ -79,9 +75,7 @@ impl Datagrams {
         let unicast = &mut datagrams.unicast.node;
         unicast.set_subnets(now, vec![outlet(own).subnet]);
         for &network in &settings.announced {
-            unicast.announce_network(now, network.into())?;
-            // The core takes a host at its word until a route goes, but an uplink may come up late.
-            unicast.note_host_routes(now, network.into(), &[host_route(network)]);
+            datagrams.networks.announce(now, unicast, network)?;
         }
         Ok(datagrams)
     }
@@ -91,28 +85,7 @@ impl Datagrams {
         while let Some(&group) = self.joined.first() {
             self.leave(now, group);
         }
-        for (network, _) in self.announced.drain(..) {
-            self.unicast.node.withdraw_network(now, network.into());
-        }
-    }
-
-    pub fn is_gateway(&self) -> bool {
-        !self.announced.is_empty()
-    }
-
-    /// Lists where this machine's other routes lead, so that a gateway knows when it is cut off.
-    pub fn note_host_routes(&mut self, now: Time, routes: &[Prefix]) {
-        let routes = Vec::from_iter(routes.iter().copied().map(host_route));
-        for &mut (network, ref mut existed) in &mut self.announced {
-            let exists = (self.unicast.node).note_host_routes(now, network.into(), &routes);
-            match (std::mem::replace(existed, exists), exists) {
-                (true, false) => {
-                    log::warn!("no route leads to {network}: announcing it once one does")
-                }
-                (false, true) => log::info!("announcing {network}"),
-                _ => {}
-            }
-        }
+        self.networks.withdraw_all(now, &mut self.unicast.node);
     }
 
     /// Joins `group`, or changes this member's capacity in it.
@@ -146,11 +119,10 @@ impl Datagrams {
     }
 
     /// The networks that this machine must route into the mesh, besides its own.
-    pub fn networks(&self) -> impl Iterator<Item = Prefix> {
-        let routes = self.unicast.node.gateway_routes();
-        let theirs = routes.filter(|route| !route.is_own());
-        let theirs = theirs.filter_map(|route| Prefix::of(route.network));
-        theirs.chain(self.reserved)
+    pub fn routes_into_mesh(&mut self) -> BTreeSet<Prefix> {
+        let mut routes = self.networks.routes_into_mesh(&self.unicast.node);
+        routes.extend(self.reserved);
+        routes
     }
 
     /// `rooms` has each interface that is up, and the longest frame that a protocol may send on it.
@@ -229,15 +201,6 @@ fn outlet(own: Prefix) -> Outlet {
         address: own.address.into(),
         subnet: Subnet::new(own.into(), SubnetKind::Mesh),
         broadcast: own.broadcast().map(Into::into),
-    }
-}
-
-/// The kernel is not asked for routes into the mesh, and the core is told of no other subnet.
-fn host_route(network: Prefix) -> HostRoute {
-    HostRoute {
-        network: network.into(),
-        leads_into_mesh: false,
-        is_to_own_subnet: false,
     }
 }
 

@@ -27,6 +27,7 @@ pub(crate) struct Interface {
     pub name: String,
     /// The device, or why it cannot be used.
     pub state: Result<Usable, &'static str>,
+    port_of: Option<i32>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,6 +60,7 @@ impl Interfaces {
         let unseen = |name: &String| Interface {
             name: name.clone(),
             state: Err("not yet looked for"),
+            port_of: None,
         };
         let list = settings.interfaces.iter().map(unseen).collect();
         Ok(Self { socket, list })
@@ -76,8 +78,22 @@ impl Interfaces {
     /// Returns whether any has changed.
     pub fn update(&mut self, devices: &[Device]) -> bool {
         let mut has_changed = false;
-        for Interface { name, state } in &mut self.list {
-            let new = state_of(devices.iter().find(|device| device.name == *name));
+        for Interface {
+            name,
+            state,
+            port_of,
+        } in &mut self.list
+        {
+            let device = devices.iter().find(|device| device.name == *name);
+            let (new, master) = (state_of(device), device.and_then(|device| device.port_of));
+            if std::mem::replace(port_of, master) != master
+                && let Some(master) = devices.iter().find(|device| Some(device.index) == master)
+            {
+                let master = &master.name;
+                log::warn!(
+                    "{name} is a port of {master}, which takes its frames: use --interface {master}"
+                );
+            }
             if std::mem::replace(state, new) != new {
                 has_changed = true;
                 match new {

@@ -19,6 +19,11 @@ const DONT_FRAGMENT: u16 = 0x4000;
 const MORE_FRAGMENTS: u16 = 0x2000;
 const OFFSET_UNIT: u16 = 8;
 
+const END_OF_OPTIONS: u8 = 0;
+const NO_OPERATION: u8 = 1;
+/// An option with this bit in its type goes into every fragment.
+const COPIED: u8 = 0x80;
+
 /// Returns whether `bytes` claim to be IPv4, which no control frame does.
 pub(crate) fn is_ipv4(bytes: &[u8]) -> bool {
     bytes.first().is_some_and(|first| first >> 4 == 4)
@@ -108,11 +113,18 @@ impl Ipv4 {
 
     /// Becomes one `fragment` of `whole`.
     pub fn cut_from(&mut self, whole: &Self, fragment: &Fragment) {
-        whole.0[..whole.header_len()].clone_into(&mut self.0);
+        self.copy_header(whole, fragment.fragment_offset);
         self.0.extend(&whole.payload()[fragment.bytes.clone()]);
         let more = u16::from(fragment.more_fragments) * MORE_FRAGMENTS;
         self.set_word(FRAGMENTATION, more + fragment.fragment_offset / OFFSET_UNIT);
         self.seal();
+    }
+
+    fn copy_header(&mut self, whole: &Self, fragment_offset: u16) {
+        whole.0[..whole.header_len()].clone_into(&mut self.0);
+        if fragment_offset > 0 {
+            blank_uncopied(&mut self.0[MIN_HEADER_LEN..]);
+        }
     }
 
     fn header_len(&self) -> usize {
@@ -139,6 +151,56 @@ impl Ipv4 {
     }
 }
 
+/// Overwrites the options that only a first fragment has, so that the header keeps its length.
+fn blank_uncopied(mut options: &mut [u8]) {
+    loop {
+        let len = match *options {
+            [] | [END_OF_OPTIONS, ..] => return,
+            [NO_OPERATION, ..] => 1,
+            [_, len @ 2..=u8::MAX, ..] if usize::from(len) <= options.len() => len.into(),
+            _ => return options.fill(END_OF_OPTIONS),
+        };
+        let (option, rest) = options.split_at_mut(len);
+        if option[0] & COPIED == 0 {
+            option.fill(NO_OPERATION);
+        }
+        options = rest;
+    }
+}
+
 fn word(bytes: &[u8], at: usize) -> u16 {
     u16::from_be_bytes([bytes[at], bytes[at + 1]])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Returns the options of the fragment at `offset`.
+    fn options_at(offset: u16, options: [u8; 12]) -> Vec<u8> {
+        let ends = [Ipv4Addr::UNSPECIFIED; 2];
+        let mut whole = Ipv4::new(ends, 0, 17, &[&options[..], &[0; 16]].concat());
+        whole.0[0] += 3;
+        let mut part = Ipv4::default();
+        part.copy_header(&whole, offset);
+        part.0.split_off(MIN_HEADER_LEN)
+    }
+
+    #[test]
+    fn later_fragments_have_only_the_copied_options() {
+        // No operation, Record Route (7) and Router Alert (148), of which RFC 2113 copies the last.
+        let options = [1, 7, 7, 4, 9, 9, 9, 9, 148, 4, 0, 0];
+        assert_eq!(options_at(0, options), options);
+        assert_eq!(
+            options_at(8, options),
+            [1, 1, 1, 1, 1, 1, 1, 1, 148, 4, 0, 0]
+        );
+        for wrong_len in [0, 1, 9] {
+            let options = [148, 4, 0, 0, 7, wrong_len, 4, 9, 9, 9, 9, 9];
+            assert_eq!(
+                options_at(8, options),
+                [148, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]
+            );
+        }
+    }
 }

@@ -20,6 +20,7 @@ pub(crate) struct Journal {
     drops: BTreeMap<&'static str, u64>,
     summary_at: Time,
     warning_at: Time,
+    narrow_at: Time,
 }
 
 impl Journal {
@@ -29,6 +30,17 @@ impl Journal {
             let neighbour = mac_text(neighbour);
             log::warn!(
                 "{neighbour} has this node's address too: give one of them another --address"
+            );
+        }
+    }
+
+    pub fn note_narrow_link(&mut self, now: Time, neighbour: Mac, interface: &str, len: usize) {
+        if self.narrow_at <= now {
+            self.narrow_at = now + SUMMARY_INTERVAL;
+            let neighbour = mac_text(neighbour);
+            log::warn!(
+                "{neighbour} is heard on {interface}, but packets of {len} bytes do not reach it: \
+                 give all devices on that link the same MTU"
             );
         }
     }

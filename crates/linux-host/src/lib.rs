@@ -26,7 +26,9 @@ mod icmp;
 mod interfaces;
 mod ipv4;
 mod journal;
+mod narrow_links;
 mod netlink;
+mod networks;
 mod node;
 mod packet_socket;
 mod prefix;
@@ -34,6 +36,7 @@ mod sealing;
 mod settings;
 mod settings_file;
 mod tun;
+mod uplink_checks;
 
 pub use control::{ClientId, Machine};
 pub use daemon::run;

@@ -17,6 +17,9 @@ use crate::Prefix;
 const HEADER_LEN: usize = 16;
 const LINK_HEADER_LEN: usize = 16;
 const ROUTE_HEADER_LEN: usize = 12;
+const ADDRESS_HEADER_LEN: usize = 8;
+/// The group that is told when forwarding is switched on or off.
+const RTMGRP_IPV4_NETCONF: i32 = 1 << (libc::RTNLGRP_IPV4_NETCONF - 1);
 /// A route's flag while its device has no carrier.
 const RTNH_F_LINKDOWN: u32 = 16;
 const IFLA_INET6_ADDR_GEN_MODE: u16 = 8;
@@ -36,6 +39,8 @@ pub(crate) struct Device {
     pub mtu: u32,
     /// It is switched on and has a carrier.
     pub is_up: bool,
+    /// The index of the bridge or bond that takes all the frames that this device receives.
+    pub port_of: Option<i32>,
 }
 
 impl Device {
@@ -48,6 +53,7 @@ impl Device {
             is_up: i32::from_ne_bytes(field(header, 8)?) & up == up,
             ..Self::default()
         };
+        let mut is_in_vrf = false;
         for (kind, value) in attributes(rest) {
             match kind {
                 libc::IFLA_IFNAME => {
@@ -55,9 +61,16 @@ impl Device {
                 }
                 libc::IFLA_MTU => device.mtu = u32::from_ne_bytes(field(value, 0)?),
                 libc::IFLA_ADDRESS if is_ethernet => device.mac = field(value, 0),
+                libc::IFLA_MASTER => device.port_of = field(value, 0).map(i32::from_ne_bytes),
+                libc::IFLA_LINKINFO => {
+                    let vrf = (libc::IFLA_INFO_SLAVE_KIND, &b"vrf\0"[..]);
+                    is_in_vrf = attributes(value).any(|each| each == vrf);
+                }
                 _ => {}
             }
         }
+        // A VRF takes only IP.
+        device.port_of.take_if(|_| is_in_vrf);
         Some(device)
     }
 }
@@ -88,13 +101,17 @@ fn open(flags: SockFlag, groups: u32) -> io::Result<OwnedFd> {
     Ok(socket)
 }
 
-/// Becomes readable when any device, address or route changes.
+/// Becomes readable when any device, address or route changes, or forwarding does.
 pub(crate) struct DeviceWatch(OwnedFd);
 
 impl DeviceWatch {
     pub fn open() -> io::Result<Self> {
         let groups = libc::RTMGRP_LINK | libc::RTMGRP_IPV4_IFADDR | libc::RTMGRP_IPV4_ROUTE;
-        open(SockFlag::SOCK_NONBLOCK, groups as u32).map(Self)
+        open(
+            SockFlag::SOCK_NONBLOCK,
+            (groups | RTMGRP_IPV4_NETCONF) as u32,
+        )
+        .map(Self)
     }
 
     /// Throws the news away. It may have gaps, so the devices are listed anew instead.
@@ -117,8 +134,30 @@ pub(crate) fn devices() -> io::Result<Vec<Device>> {
     Ok(devices)
 }
 
-/// Lists the networks of the routes that work, and do not lead into the device `except`.
-pub(crate) fn routes(except: i32) -> io::Result<Vec<Prefix>> {
+/// Lists the network of each IPv4 address, with the index of its device.
+pub(crate) fn subnets() -> io::Result<Vec<(Prefix, i32)>> {
+    let parse = |message: &[u8]| {
+        let (header, rest) = message.split_at_checked(ADDRESS_HEADER_LEN)?;
+        let (_, address) = attributes(rest).find(|&(kind, _)| kind == libc::IFA_ADDRESS)?;
+        let (address, len) = (Ipv4Addr::from(field::<4>(address, 0)?), header[1]);
+        let device = i32::from_ne_bytes(field(header, 4)?);
+        Some((Prefix { address, len }.network(), device))
+    };
+    let (mut subnets, mut header) = (Vec::new(), [0; ADDRESS_HEADER_LEN]);
+    header[0] = libc::AF_INET as u8;
+    let request = Request::new(libc::RTM_GETADDR, libc::NLM_F_DUMP, &header);
+    request.send(|message| subnets.extend(parse(message)))?;
+    Ok(subnets)
+}
+
+pub(crate) struct Route {
+    pub network: Prefix,
+    /// It ends on this machine, at an address on `lo`.
+    pub is_local: bool,
+}
+
+/// Lists the routes that work, and do not lead into the device `except`.
+pub(crate) fn routes(except: i32) -> io::Result<Vec<Route>> {
     let parse = |message: &[u8]| {
         let (header, rest) = message.split_at_checked(ROUTE_HEADER_LEN)?;
         let [_, len, _, _, _, _, _, kind] = field(header, 0)?;
@@ -134,7 +173,10 @@ pub(crate) fn routes(except: i32) -> io::Result<Vec<Prefix>> {
             libc::RTN_LOCAL => device == Some(LOOPBACK_DEVICE) && !address.is_loopback(),
             _ => false,
         };
-        works.then_some(Prefix { address, len })
+        works.then_some(Route {
+            network: Prefix { address, len },
+            is_local: kind == libc::RTN_LOCAL,
+        })
     };
     let (mut routes, mut header) = (Vec::new(), [0; ROUTE_HEADER_LEN]);
     header[0] = libc::AF_INET as u8;

@@ -35,6 +35,7 @@ const REAL_TIME_QUORUM: &[(&str, &str)] = &[("UpdateInterval", "1")];
 
 const TABLES: &[&str] = &["fdmr", "anycast", "link", "service", "quorum"];
 const KEYS: &[&str] = &[
+    "accept",
     "address",
     "announce",
     "groups",
@@ -47,9 +48,11 @@ const KEYS: &[&str] = &[
     "set",
     "socket",
     "tun",
+    "uplink-check",
     "wait",
 ];
 const MAX_INTERFACES: usize = 32;
+const MAX_UPLINK_CHECKS: usize = 32;
 const MAX_NAME_LEN: usize = libc::IFNAMSIZ - 1;
 
 /// Holds all that a user can choose. `docs/fieldd.md` explains each key.
@@ -63,6 +66,8 @@ pub struct Settings {
     pub(crate) joined: Vec<(Ipv4Addr, f64)>,
     pub(crate) groups: Option<Prefix>,
     pub(crate) announced: Vec<Prefix>,
+    pub(crate) uplink_checks: Vec<Ipv4Addr>,
+    pub(crate) accepted: Vec<Prefix>,
     pub(crate) socket: Option<PathBuf>,
     pub(crate) key_file: Option<PathBuf>,
     pub(crate) no_key: bool,
@@ -82,6 +87,8 @@ impl Default for Settings {
             joined: Vec::new(),
             groups: None,
             announced: Vec::new(),
+            uplink_checks: Vec::new(),
+            accepted: Vec::new(),
             socket: None,
             key_file: None,
             no_key: false,
@@ -109,6 +116,8 @@ impl Settings {
             "join" => self.joined.push(membership(text)?),
             "groups" => self.groups = Some(group_range(text)?),
             "announce" => self.announced.push(network(text)?),
+            "uplink-check" => self.uplink_checks.push(host(text)?),
+            "accept" => self.accepted.push(network(text)?),
             "socket" => self.socket = Some(text.into()),
             "key-file" => self.key_file = Some(text.into()),
             "no-key" => self.no_key = bool::read(key, text, None)?,
@@ -130,6 +139,7 @@ impl Settings {
     /// Refuses settings that are incomplete, or that contradict each other.
     pub fn check(&self) -> Result<(), Error> {
         let own = self.address()?.address;
+        let is_astray = |&&address: &&Ipv4Addr| self.network_around(address).is_none();
         let fault = if self.interfaces.is_empty() {
             "no interface is given: name the radio, as in --interface wlan0".into()
         } else if self.interfaces.contains(&self.tun) {
@@ -141,6 +151,12 @@ impl Settings {
             format!("{own} is this node's own address: give the group another")
         } else if let Some(groups) = self.groups.filter(|groups| groups.contains(own)) {
             format!("the groups {groups} include this node's address: choose a range without nodes")
+        } else if let Some(address) = self.uplink_checks.iter().find(is_astray) {
+            format!(
+                "the uplink check {address} is in no announced network: add one with --announce"
+            )
+        } else if self.uplink_checks.len() > MAX_UPLINK_CHECKS {
+            format!("more than {MAX_UPLINK_CHECKS} uplink checks: two for a network are enough")
         } else if self.key_file.is_some() && self.no_key {
             "both key-file and no-key are set: remove one".into()
         } else if self.key_file.is_none() && !self.no_key {
@@ -159,6 +175,12 @@ impl Settings {
     pub(crate) fn address(&self) -> Result<Prefix, Error> {
         let missing = "no address is given: choose this node's, as in --address 10.77.0.1/16";
         self.address.ok_or_else(|| Error::new(missing))
+    }
+
+    /// Returns the narrowest of the announced networks that hold `address`.
+    pub(crate) fn network_around(&self, address: Ipv4Addr) -> Option<Prefix> {
+        let around = self.announced.iter().filter(|it| it.contains(address));
+        around.copied().max_by_key(|network| network.len)
     }
 
     pub(crate) fn fdmr(&self) -> Result<FdmrParameters, Error> {
@@ -252,6 +274,14 @@ pub(crate) fn check_unicast(address: Ipv4Addr) -> Result<(), Error> {
         )));
     }
     Ok(())
+}
+
+fn host(text: &str) -> Result<Ipv4Addr, Error> {
+    let address = text.trim().parse().map_err(|_| {
+        let text = quoted(text);
+        Error::new(format!("{text} is not an IPv4 address, such as 192.0.2.1"))
+    })?;
+    check_unicast(address).map(|()| address)
 }
 
 fn own_address(text: &str) -> Result<Prefix, Error> {

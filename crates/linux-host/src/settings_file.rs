@@ -9,7 +9,14 @@ use toml::de::{DeTable, DeValue};
 use crate::{Error, Settings};
 
 const MAX_BYTES: u64 = 1 << 20;
-const LISTS: &[&str] = &["announce", "interface", "join", "set"];
+const LISTS: &[&str] = &[
+    "accept",
+    "announce",
+    "interface",
+    "join",
+    "set",
+    "uplink-check",
+];
 const PATHS: &[&str] = &["key-file", "socket"];
 
 /// A key and one of its values, with the place of that in the file.

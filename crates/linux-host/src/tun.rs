@@ -9,7 +9,8 @@ use std::os::unix::fs::OpenOptionsExt;
 
 use nix::errno::Errno;
 
-use crate::netlink;
+use crate::netlink::{self, Device, Route};
+use crate::networks::Lan;
 use crate::{Error, Prefix};
 
 const CLONE_DEVICE: &str = "/dev/net/tun";
@@ -110,9 +111,26 @@ impl Tun {
         }
     }
 
-    /// Lists the networks that this machine reaches by other devices.
-    pub fn other_routes(&self) -> io::Result<Vec<Prefix>> {
+    /// Lists this machine's routes by other devices.
+    pub fn other_routes(&self) -> io::Result<Vec<Route>> {
         netlink::routes(self.index)
+    }
+
+    /// Lists the networks in which other devices have an address.
+    pub fn other_lans(&self, devices: &[Device]) -> io::Result<Vec<Lan>> {
+        let subnets = netlink::subnets()?.into_iter();
+        let others = subnets.filter(|&(_, index)| index != self.index);
+        Ok(Vec::from_iter(others.map(|(network, index)| Lan {
+            network,
+            is_up: devices.iter().any(|it| it.index == index && it.is_up),
+        })))
+    }
+
+    /// Returns whether the kernel passes on what comes out of the mesh. `ip_forward` sets this for
+    /// all devices.
+    pub fn is_forwarded(&self) -> bool {
+        let setting = std::fs::read(format!("/proc/sys/net/ipv4/conf/{}/forwarding", self.name));
+        !setting.is_ok_and(|setting| setting == b"0\n")
     }
 
     /// Returns the length of the next datagram, if one waits.

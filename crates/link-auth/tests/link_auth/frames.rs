@@ -192,6 +192,28 @@ fn challenges_are_spaced_and_a_slow_response_still_counts() {
 }
 
 #[test]
+fn recorded_challenges_get_ten_responses_a_second_and_crowd_out_no_neighbour() {
+    let (mut a, mut b) = neighbours();
+    let mut earlier_a = Node::new(1, 9, keys(&[7]));
+    assert!(earlier_a.open(START, &b.seal(EVERYONE)).is_err());
+    let recording = earlier_a.owed().remove(0);
+    let responses = |node: &mut Node| node.owed().iter().filter(|sent| sent.1[1] == 26).count();
+    let (mut now, mut count) = (START, 0);
+    for millis in 2000..3000 {
+        now = Time::from_millis(millis);
+        assert_eq!(b.open(now, &recording), Ok(false));
+        count += responses(&mut b);
+    }
+    assert_eq!(count, 10);
+
+    // A frame of another run makes the real neighbour ask.
+    let of_earlier_b = Node::new(2, 9, keys(&[7])).seal(EVERYONE);
+    assert_eq!(a.open(now, &of_earlier_b), Err(Refusal::Unproven));
+    assert_eq!(b.open(now, &a.owed()[0]), Ok(false));
+    assert_eq!(responses(&mut b), 1);
+}
+
+#[test]
 fn a_frame_held_back_for_five_minutes_is_refused() {
     for (delay, outcome) in [(299, Ok(true)), (300, Err(Refusal::Unproven))] {
         let (mut a, mut b) = neighbours();

@@ -1,0 +1,137 @@
+//! Pings that show whether a gateway's uplink works beyond its own cable.
+
+use std::net::{Ipv4Addr, UdpSocket};
+use std::os::fd::{AsFd, BorrowedFd};
+
+use field_routing_core::Time;
+use nix::sys::socket::{AddressFamily, SockFlag, SockProtocol, SockType, socket};
+
+use crate::icmp::{self, ECHO_REPLY, ECHO_REQUEST};
+use crate::ipv4::Ipv4;
+use crate::{Error, Prefix, Settings};
+
+const INTERVAL: Time = Time::from_secs(1);
+/// An address is silent once so many pings have gone out since its last answer. Counting pings, and
+/// not seconds, keeps a stalled daemon from blaming its uplink.
+const MAX_UNANSWERED: u8 = 5;
+/// So many ICMP messages are read in one turn.
+const BATCH: usize = 64;
+
+struct Check {
+    address: Ipv4Addr,
+    network: Prefix,
+    unanswered: u8,
+}
+
+pub(crate) struct UplinkChecks {
+    /// A raw ICMP socket. The standard library has no type for it, and these calls are the same.
+    socket: UdpSocket,
+    checks: Vec<Check>,
+    /// It tells our pings from those of other programs.
+    identifier: u16,
+    sequence: u16,
+    ping_at: Time,
+}
+
+impl UplinkChecks {
+    /// Returns `None` if the settings have no checks. Each counts as silent until it is answered.
+    pub fn open(settings: &Settings, identifier: u16) -> Result<Option<Self>, Error> {
+        let check = |&address: &Ipv4Addr| {
+            Some(Check {
+                address,
+                network: settings.network_around(address)?,
+                unanswered: MAX_UNANSWERED,
+            })
+        };
+        let checks = Vec::from_iter(settings.uplink_checks.iter().filter_map(check));
+        if checks.is_empty() {
+            return Ok(None);
+        }
+        let flags = SockFlag::SOCK_NONBLOCK | SockFlag::SOCK_CLOEXEC;
+        let socket = socket(
+            AddressFamily::Inet,
+            SockType::Raw,
+            flags,
+            SockProtocol::Icmp,
+        );
+        let refused = |cause: nix::Error| {
+            Error::refused(
+                "open an AF_INET socket for --uplink-check",
+                "CAP_NET_RAW",
+                cause.into(),
+            )
+        };
+        Ok(Some(Self {
+            socket: socket.map_err(refused)?.into(),
+            checks,
+            identifier,
+            sequence: 0,
+            ping_at: Time::ZERO,
+        }))
+    }
+
+    /// Lists the networks in which no address answers.
+    pub fn unanswered(&self) -> Vec<Prefix> {
+        let is_answered = |network: Prefix| {
+            let mut its = self.checks.iter().filter(|check| check.network == network);
+            its.any(|check| check.unanswered < MAX_UNANSWERED)
+        };
+        let networks = self.checks.iter().map(|check| check.network);
+        networks.filter(|&network| !is_answered(network)).collect()
+    }
+
+    /// Sends the pings if they are due. Returns whether an address has fallen silent.
+    pub fn ping(&mut self, now: Time) -> bool {
+        if now < self.ping_at {
+            return false;
+        }
+        (self.ping_at, self.sequence) = (now + INTERVAL, self.sequence.wrapping_add(1));
+        let request = icmp::echo_request(self.identifier, self.sequence);
+        let mut has_changed = false;
+        for check in &mut self.checks {
+            // One that cannot be sent goes unanswered.
+            _ = self.socket.send_to(&request, (check.address, 0));
+            check.unanswered = check.unanswered.saturating_add(1);
+            has_changed |= check.unanswered == MAX_UNANSWERED;
+        }
+        has_changed
+    }
+
+    /// Takes in the answers. Returns whether a silent address has answered.
+    pub fn receive(&mut self, buffer: &mut [u8]) -> bool {
+        let mut has_changed = false;
+        for _ in 0..BATCH {
+            let Ok(len) = self.socket.recv(buffer) else {
+                break;
+            };
+            let Some(reply) = icmp::echo(&buffer[..len], ECHO_REPLY, self.identifier) else {
+                continue;
+            };
+            for check in self
+                .checks
+                .iter_mut()
+                .filter(|it| it.address == reply.source())
+            {
+                has_changed |= std::mem::take(&mut check.unanswered) >= MAX_UNANSWERED;
+            }
+        }
+        has_changed
+    }
+
+    /// Returns whether `datagram` is one of the pings. If the kernel has routed it into the mesh,
+    /// another gateway's uplink would pass for this one's.
+    pub fn is_ping(&self, datagram: &[u8]) -> bool {
+        let is_checked = |ping: Ipv4| {
+            self.checks
+                .iter()
+                .any(|it| it.address == ping.destination())
+        };
+        icmp::echo(datagram, ECHO_REQUEST, self.identifier).is_some_and(is_checked)
+    }
+}
+
+impl AsFd for UplinkChecks {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.socket.as_fd()
+    }
+}
