@@ -13,6 +13,9 @@ pub struct Args {
     /// Speak on this Ethernet or Wi-Fi device; may be repeated
     #[arg(long, value_name = "NAME")]
     interface: Vec<String>,
+    /// Count each link on this interface as 1 to 16 hops, such as wlan0=4; may be repeated
+    #[arg(long, value_name = "NAME=HOPS")]
+    cost: Vec<String>,
     /// Start even if an interface does not exist yet
     #[arg(long)]
     wait: bool,
@@ -68,6 +71,7 @@ pub fn run(args: Args) -> Result<()> {
     let switch = |is_on: bool| is_on.then(|| "true".to_owned());
     let flags = [
         ("interface", &args.interface[..]),
+        ("cost", &args.cost),
         ("wait", &Vec::from_iter(switch(args.wait))),
         ("address", args.address.as_slice()),
         ("tun", args.tun.as_slice()),

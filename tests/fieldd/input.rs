@@ -63,6 +63,9 @@ fn a_wrong_flag_gets_one_line_with_the_remedy() {
             &["192.0.2.1", "--announce"],
         ),
         ("--accept 192.168.1.1/24", &["--accept", "192.168.1.0/24"]),
+        ("--cost 4", &["--cost", "wlan0=4"]),
+        ("--cost wlan0=0.5", &["--cost", "from 1 to 16"]),
+        ("BASE --cost wlan9=4", &["--interface wlan9"]),
         ("BASE", &["--key-file", "--no-key"]),
         ("BASE --no-key", &["no-such-radio", "--wait"]),
         (

@@ -3,6 +3,7 @@
 mod changes;
 mod clients;
 mod control;
+mod costs;
 mod gateways;
 mod input;
 mod keys;

@@ -75,7 +75,8 @@ struct Ready {
     answers: bool,
 }
 
-struct Daemon {
+struct Daemon<'a> {
+    settings: &'a Settings,
     clock: Clock,
     node: Node,
     signals: SignalFd,
@@ -92,8 +93,8 @@ struct Daemon {
     outgoing: Vec<u8>,
 }
 
-impl Daemon {
-    fn start(settings: &Settings) -> Result<Self, Error> {
+impl<'a> Daemon<'a> {
+    fn start(settings: &'a Settings) -> Result<Self, Error> {
         let (clock, seed) = (Clock::start(), RandomState::new().hash_one(()));
         let sealing = Sealing::new(settings)?;
         let node = Node::new(clock.now(), settings, sealing.envelope(), seed)?;
@@ -107,6 +108,7 @@ impl Daemon {
             control: ControlSocket::open(settings.socket.as_deref())?,
             checks: UplinkChecks::open(settings, RandomState::new().hash_one(()) as u16)?,
             narrow_links: NarrowLinks::default(),
+            settings,
             sealing,
             clock,
             node,
@@ -117,7 +119,7 @@ impl Daemon {
             incoming: vec![0; u16::MAX.into()],
             outgoing: Vec::new(),
         };
-        daemon.update_interfaces(&devices);
+        daemon.update_interfaces(&devices)?;
         daemon.warn_of_overlap(settings.address()?.network());
         Ok(daemon)
     }
@@ -145,7 +147,7 @@ impl Daemon {
             self.watch.clear();
             let devices = netlink::devices().map_err(cannot_list)?;
             self.tun.restore();
-            self.update_interfaces(&devices);
+            self.update_interfaces(&devices)?;
         }
         let now = self.clock.now();
         if ready.frames {
@@ -317,12 +319,17 @@ impl Daemon {
         }
     }
 
-    fn update_interfaces(&mut self, devices: &[Device]) {
+    fn update_interfaces(&mut self, devices: &[Device]) -> Result<(), Error> {
         if let Ok(lans) = self.tun.other_lans(devices) {
             self.node.ip.networks.lans = lans;
         }
         self.review_uplinks(self.clock.now());
         if self.interfaces.update(devices) {
+            for (id, interface) in (0..).zip(self.interfaces.iter()) {
+                self.node
+                    .ip
+                    .set_cost(id, self.settings.cost_of(&interface.name))?;
+            }
             let up = self
                 .interfaces
                 .usable()
@@ -332,6 +339,7 @@ impl Daemon {
             self.narrow_links = NarrowLinks::default();
             self.review_at = Time::ZERO;
         }
+        Ok(())
     }
 
     fn set_up_tun(&mut self) {

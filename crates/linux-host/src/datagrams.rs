@@ -133,6 +133,13 @@ impl Datagrams {
         self.anycast.node.set_interfaces(now, interfaces);
     }
 
+    /// Makes each link on `interface` count as so many `hops`.
+    pub fn set_cost(&mut self, interface: u32, hops: f64) -> Result<(), Error> {
+        (self.unicast.node.router.context.neighbours).set_interface_cost(interface, hops)?;
+        (self.anycast.node.router.context.neighbours).set_interface_cost(interface, hops)?;
+        Ok(())
+    }
+
     /// Routes what this machine's IP has sent into the mesh.
     pub fn originate(&mut self, now: Time, bytes: &[u8], drops: &mut Drops) {
         if !ipv4::is_ipv4(bytes) {

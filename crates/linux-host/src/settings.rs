@@ -8,6 +8,7 @@ use field_routing_core::config::{ConfigError, Parameters, Value, Variant};
 use field_routing_core::quorum::QuorumConfig;
 use field_routing_core::routing::fdmr::{FdmrParameters, VARIANTS};
 use field_routing_core::routing::field::{FieldParameters, check_capacity};
+use field_routing_core::routing::router::check_cost;
 use field_routing_core::service::ServiceConfig;
 use field_routing_text_input::{did_you_mean, parse_number, quoted};
 
@@ -38,6 +39,7 @@ const KEYS: &[&str] = &[
     "accept",
     "address",
     "announce",
+    "cost",
     "groups",
     "interface",
     "join",
@@ -59,6 +61,8 @@ const MAX_NAME_LEN: usize = libc::IFNAMSIZ - 1;
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub(crate) interfaces: Vec<String>,
+    /// Each interface's name, and the hops that its links count as.
+    costs: Vec<(String, f64)>,
     pub(crate) wait: bool,
     address: Option<Prefix>,
     pub(crate) tun: String,
@@ -80,6 +84,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             interfaces: Vec::new(),
+            costs: Vec::new(),
             wait: false,
             address: None,
             tun: "field0".into(),
@@ -109,6 +114,7 @@ impl Settings {
     pub fn set(&mut self, key: &str, text: &str) -> Result<(), Error> {
         match key {
             "interface" => self.add_interface(device_name(text)?)?,
+            "cost" => self.costs.push(cost(text)?),
             "wait" => self.wait = bool::read(key, text, None)?,
             "address" => self.address = Some(own_address(text)?),
             "tun" => self.tun = device_name(text)?,
@@ -147,6 +153,8 @@ impl Settings {
                 "{} is the TUN device: name a radio as the interface",
                 self.tun
             )
+        } else if let Some((name, _)) = self.costs.iter().find(|(name, _)| !self.may_use(name)) {
+            format!("{name} has a cost, but is not an interface: add --interface {name}")
         } else if self.joined.iter().any(|&(group, _)| group == own) {
             format!("{own} is this node's own address: give the group another")
         } else if let Some(groups) = self.groups.filter(|groups| groups.contains(own)) {
@@ -175,6 +183,16 @@ impl Settings {
     pub(crate) fn address(&self) -> Result<Prefix, Error> {
         let missing = "no address is given: choose this node's, as in --address 10.77.0.1/16";
         self.address.ok_or_else(|| Error::new(missing))
+    }
+
+    /// Returns the hops that a link on `interface` counts as. The last word holds.
+    pub(crate) fn cost_of(&self, interface: &str) -> f64 {
+        let last = self.costs.iter().rfind(|(name, _)| name == interface);
+        last.map_or(1.0, |&(_, hops)| hops)
+    }
+
+    fn may_use(&self, name: &str) -> bool {
+        self.interfaces.iter().any(|given| given == name)
     }
 
     /// Returns the narrowest of the announced networks that hold `address`.
@@ -264,6 +282,18 @@ fn device_name(text: &str) -> Result<String, Error> {
         )));
     }
     Ok(text.into())
+}
+
+fn cost(text: &str) -> Result<(String, f64), Error> {
+    let (name, hops) = text.rsplit_once('=').ok_or_else(|| {
+        let text = quoted(text);
+        Error::new(format!(
+            "{text} is not an interface with its cost, such as wlan0=4"
+        ))
+    })?;
+    let hops = parse_number(hops.trim()).map_err(Error::new)?;
+    check_cost(hops)?;
+    Ok((device_name(name.trim())?, hops))
 }
 
 /// Refuses an address that Linux would not route to one host.

@@ -12,6 +12,7 @@ const MAX_BYTES: u64 = 1 << 20;
 const LISTS: &[&str] = &[
     "accept",
     "announce",
+    "cost",
     "interface",
     "join",
     "set",
@@ -61,8 +62,11 @@ fn entries(text: &str) -> Result<Vec<Entry>, Fault> {
             DeValue::Table(parameters) => {
                 for (name, value) in parameters {
                     let name: &str = name.get_ref();
-                    let assignment = format!("{key}.{name}={}", scalar(name, value)?);
-                    entries.push(("set".into(), assignment, value.span().start));
+                    let (text, offset) = (scalar(name, value)?, value.span().start);
+                    entries.push(match key {
+                        "cost" => (key.into(), format!("{name}={text}"), offset),
+                        _ => ("set".into(), format!("{key}.{name}={text}"), offset),
+                    });
                 }
             }
             _ => entries.push((key.into(), scalar(key, value)?, value.span().start)),
