@@ -10,6 +10,9 @@ pub struct Args {
     /// Read settings from a TOML file. Flags override it, and add to its lists
     #[arg(long, value_name = "PATH")]
     config: Option<PathBuf>,
+    /// Only check the settings and the key file, and print nothing if they are right
+    #[arg(long)]
+    check: bool,
     /// Speak on this Ethernet or Wi-Fi device; may be repeated
     #[arg(long, value_name = "NAME")]
     interface: Vec<String>,
@@ -93,6 +96,9 @@ pub fn run(args: Args) -> Result<()> {
                 .set(key, value)
                 .with_context(|| format!("--{key}"))?;
         }
+    }
+    if args.check {
+        return Ok(field_routing_linux_host::dry_run(&settings)?);
     }
     crate::logs::start(settings.log_level());
     Ok(field_routing_linux_host::run(&settings)?)

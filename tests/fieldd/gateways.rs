@@ -181,3 +181,33 @@ fn a_peer_takes_no_part_of_a_lan_unless_it_is_accepted() {
     network.run(0, "ip link set lan down");
     await_networks(&network, &[low, high]);
 }
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn networks_are_announced_and_withdrawn_while_a_gateway_runs() {
+    let network = one_gateway("--announce 172.18.0.0/16");
+    await_networks(&network, &["172.18.0.0/16"]);
+    network.shell(
+        1,
+        "fieldd announce 172.16.0.0/16; fieldd withdraw-network 172.18.0.0/16",
+    );
+    await_networks(&network, &["172.16.0.0/16"]);
+    network.run(2, "ip route add 10.77.0.0/16 via 172.17.0.1");
+    network.await_ping(0, SERVER);
+
+    network.refuses(
+        1,
+        "fieldd withdraw-network 172.18.0.0/16",
+        "does not announce",
+    );
+    network.refuses(
+        1,
+        "fieldd announce 172.16.0.1/16",
+        "its network is 172.16.0.0/16",
+    );
+    network.refuses(1, "fieldd announce 224.0.0.0/4", "multicast");
+    // Node 0 has no way there.
+    network.run(0, "echo 1 > /proc/sys/net/ipv4/ip_forward");
+    network.shell(0, "fieldd announce 172.19.0.0/16");
+    network.await_log(0, "no route leads to 172.19.0.0/16");
+}

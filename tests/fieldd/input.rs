@@ -83,6 +83,20 @@ fn a_wrong_flag_gets_one_line_with_the_remedy() {
 }
 
 #[test]
+fn settings_are_checked_without_their_devices() {
+    let check = |flags: &str| {
+        let mut command = Command::new(FIELDD);
+        command.args(format!("--check {BASE} {flags}").split(' '));
+        command
+    };
+    let output = check("--no-key").output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty());
+    assert_refused(&mut check("--key-file absent"), &["no such key file"]);
+    assert_refused(&mut check("--no-key --join 10.78.0.1"), &["--groups"]);
+    assert_refused(&mut check("--no-key --announce 127.0.0.0/8"), &["loopback"]);
+}
+
+#[test]
 fn a_wrong_file_gets_one_line_with_its_place() {
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("fieldd.toml");

@@ -4,6 +4,7 @@ mod changes;
 mod clients;
 mod control;
 mod costs;
+mod counters;
 mod gateways;
 mod input;
 mod keys;

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use serde::Deserialize;
 
-use crate::{Binding, Data, Event, Pattern, Reply, Request, Status, to_line};
+use crate::{Binding, Counters, Data, Event, Pattern, Reply, Report, Request, Status, to_line};
 
 /// Events that arrive during calls wait for [`Client::receive`], up to this many bytes.
 const MAX_BACKLOG: usize = 64 << 20;
@@ -87,6 +87,37 @@ impl Client {
             Reply::Status(status) => Ok(*status),
             _ => Err(broken("it did not send its status")),
         }
+    }
+
+    /// Returns what the daemon has counted besides drops. An older daemon refuses.
+    pub fn counters(&mut self) -> Result<Counters, Error> {
+        match self.call(Request::Counters)? {
+            Reply::Counters(counters) => Ok(counters),
+            _ => Err(broken("it did not send its counters")),
+        }
+    }
+
+    /// Returns the status, with the counters if the daemon has them.
+    pub fn report(&mut self) -> Result<Report, Error> {
+        let status = self.status()?;
+        let counters = match self.counters() {
+            Err(Error::Refused(_)) => None,
+            outcome => Some(outcome?),
+        };
+        Ok(Report { status, counters })
+    }
+
+    /// Makes the node a gateway to `network`, such as `172.16.0.0/12`, until
+    /// [`withdraw_network`](Self::withdraw_network) or its next start.
+    pub fn announce(&mut self, network: &str) -> Result<(), Error> {
+        let network = network.into();
+        self.call(Request::Announce { network }).map(drop)
+    }
+
+    /// Ends the announcement of `network`, even one of the daemon's settings.
+    pub fn withdraw_network(&mut self, network: &str) -> Result<(), Error> {
+        let network = network.into();
+        self.call(Request::WithdrawNetwork { network }).map(drop)
     }
 
     /// Has the daemon read its key file again. If that fails it keeps the keys that it has.

@@ -33,11 +33,15 @@ pub mod status;
 
 mod client;
 mod data;
+mod netjson;
+mod prometheus;
 mod protocol;
+mod report;
 
 pub use client::{Client, Error};
 pub use data::Data;
 pub use protocol::{
     Answer, Binding, DEFAULT_SOCKET, Event, MAX_LINE, Pattern, Reply, Request, to_line,
 };
+pub use report::{Counters, Report, Traffic};
 pub use status::Status;

@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Data, Status};
+use crate::{Counters, Data, Status};
 
 /// The service that systemd starts listens here, and the subcommands look here first.
 pub const DEFAULT_SOCKET: &str = "/run/fieldd/control";
@@ -77,6 +77,13 @@ pub enum Request {
         ticket: u64,
         data: Data,
     },
+    Announce {
+        network: String,
+    },
+    WithdrawNetwork {
+        network: String,
+    },
+    Counters,
 }
 
 fn unit_capacity() -> f64 {
@@ -105,6 +112,8 @@ pub enum Reply {
     Started { query: u32 },
     /// This answers `status`.
     Status(Box<Status>),
+    /// This answers `counters`.
+    Counters(Counters),
 }
 
 /// Tells a client what has happened. A node is named by its address in the mesh.

@@ -187,7 +187,7 @@ fn or_dash(value: Option<impl ToString>) -> String {
 }
 
 /// Writes nothing if there are no rows.
-fn table<Row, const N: usize>(
+pub(crate) fn table<Row, const N: usize>(
     out: &mut fmt::Formatter<'_>,
     rows: impl IntoIterator<Item = Row>,
     cells: impl Fn(Row) -> [Cell; N],

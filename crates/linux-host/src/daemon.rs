@@ -1,9 +1,11 @@
 //! The event loop, which moves bytes between the devices and the [`Node`].
 
+use std::collections::BTreeMap;
 use std::hash::{BuildHasher, RandomState};
 use std::os::fd::AsFd;
 use std::time::{Duration, Instant, SystemTime};
 
+use field_routing_control::Traffic;
 use field_routing_core::Time;
 use field_routing_link_auth::Ends;
 use nix::errno::Errno;
@@ -43,6 +45,13 @@ pub fn run(settings: &Settings) -> Result<(), Error> {
     daemon.control.close(now, &mut daemon.node);
     while daemon.clock.now() < now + FAREWELL && daemon.turn()? {}
     Ok(())
+}
+
+/// Refuses what [`run`] would refuse in the settings or the key file. It touches no device, so it
+/// needs no privilege, and works beside a running daemon.
+pub fn dry_run(settings: &Settings) -> Result<(), Error> {
+    settings.check()?;
+    Node::new(Time::ZERO, settings, Sealing::new(settings)?.envelope(), 0).map(drop)
 }
 
 /// It starts at the time of day, from which a router takes sequence numbers beyond those of its
@@ -166,6 +175,9 @@ impl<'a> Daemon<'a> {
         }
         let mut machine = (&self.interfaces, &mut self.sealing);
         self.node.serve(now, &mut machine);
+        if self.node.ip.networks.take_need_of_review() {
+            self.review_uplinks(now);
+        }
         self.node.handle_timeout(now);
         self.settle(now);
         self.control.send(now, &mut self.node);
@@ -175,6 +187,7 @@ impl<'a> Daemon<'a> {
             self.review_at = now + REVIEW_INTERVAL;
             self.set_up_tun();
             self.journal.review(now, &self.node);
+            self.node.route_changes.review(&self.node.ip.unicast.node);
         }
         Ok(true)
     }
@@ -368,6 +381,11 @@ impl Machine for (&Interfaces, &mut Sealing) {
 
     fn reload_keys(&mut self) -> Result<(), Error> {
         self.1.reload()
+    }
+
+    fn traffic(&self) -> BTreeMap<String, Traffic> {
+        let each = self.0.iter();
+        each.map(|it| (it.name.clone(), it.traffic.get())).collect()
     }
 }
 

@@ -1,7 +1,9 @@
 //! The interfaces that the user has named, as they come and go.
 
+use std::cell::Cell;
 use std::os::fd::{AsFd, BorrowedFd};
 
+use field_routing_control::Traffic;
 use field_routing_core::Link;
 use nix::errno::Errno;
 
@@ -28,6 +30,7 @@ pub(crate) struct Interface {
     /// The device, or why it cannot be used.
     pub state: Result<Usable, &'static str>,
     port_of: Option<i32>,
+    pub traffic: Cell<Traffic>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,6 +64,7 @@ impl Interfaces {
             name: name.clone(),
             state: Err("not yet looked for"),
             port_of: None,
+            traffic: Cell::default(),
         };
         let list = settings.interfaces.iter().map(unseen).collect();
         Ok(Self { socket, list })
@@ -82,6 +86,7 @@ impl Interfaces {
             name,
             state,
             port_of,
+            ..
         } in &mut self.list
         {
             let device = devices.iter().find(|device| device.name == *name);
@@ -106,9 +111,14 @@ impl Interfaces {
     }
 
     pub fn send(&self, interface: u32, to: Mac, frame: &[u8]) -> Result<(), Errno> {
-        let state = self.list.get(interface as usize).map(|known| known.state);
-        let usable = state.and_then(Result::ok).ok_or(Errno::ENETDOWN)?;
-        self.socket.send(usable.index, to, frame)
+        let interface = self.list.get(interface as usize).ok_or(Errno::ENETDOWN)?;
+        let usable = interface.state.or(Err(Errno::ENETDOWN))?;
+        self.socket.send(usable.index, to, frame)?;
+        let mut traffic = interface.traffic.get();
+        traffic.sent_frames += 1;
+        traffic.sent_bytes += frame.len() as u64;
+        interface.traffic.set(traffic);
+        Ok(())
     }
 
     /// Returns `None` if no frame waits, and `Some(None)` for one that is not meant for this node.
@@ -119,9 +129,17 @@ impl Interfaces {
         let found = self
             .usable()
             .find(|(_, usable)| usable.index == arrival.device);
+        let Some((interface, _)) = found.filter(|_| is_ours) else {
+            return Some(None);
+        };
+        let counts = &self.list[interface as usize].traffic;
+        let mut traffic = counts.get();
+        traffic.received_frames += 1;
+        traffic.received_bytes += arrival.len as u64;
+        counts.set(traffic);
         let [a, b, c, d, e, f] = arrival.from;
         let address = u64::from_be_bytes([0, 0, a, b, c, d, e, f]);
-        Some(found.filter(|_| is_ours).map(|(interface, _)| Received {
+        Some(Some(Received {
             from: Link { interface, address },
             is_broadcast,
             len: arrival.len,

@@ -32,6 +32,7 @@ mod networks;
 mod node;
 mod packet_socket;
 mod prefix;
+mod route_changes;
 mod sealing;
 mod settings;
 mod settings_file;
@@ -39,7 +40,7 @@ mod tun;
 mod uplink_checks;
 
 pub use control::{ClientId, Machine};
-pub use daemon::run;
+pub use daemon::{dry_run, run};
 pub use error::Error;
 pub use node::Node;
 pub use prefix::Prefix;

@@ -49,6 +49,8 @@ pub(crate) struct Networks {
     ignored: BTreeSet<Prefix>,
     announced: BTreeMap<Prefix, Announced>,
     has_warned_of_forwarding: bool,
+    /// A network has been added that has yet to be reviewed.
+    needs_review: bool,
 }
 
 impl Networks {
@@ -75,7 +77,26 @@ impl Networks {
             // The core takes a host at its word until a route goes, but an uplink may come up late.
             node.note_host_routes(now, network.into(), &[host_route(network)]);
             self.announced.insert(network, Announced::default());
+            self.needs_review = true;
         }
+        Ok(())
+    }
+
+    /// Returns whether a network has been added since the last call.
+    pub fn take_need_of_review(&mut self) -> bool {
+        std::mem::take(&mut self.needs_review)
+    }
+
+    pub fn withdraw(
+        &mut self,
+        now: Time,
+        node: &mut IpNode<Fdmr>,
+        network: Prefix,
+    ) -> Result<(), Error> {
+        if self.announced.remove(&network).is_none() {
+            return Err(Error::new(format!("this node does not announce {network}")));
+        }
+        node.withdraw_network(now, network.into());
         Ok(())
     }
 

@@ -8,6 +8,7 @@ use field_routing_core::{Link, Time};
 use crate::control::{Control, QUORUM, SERVICE};
 use crate::datagrams::{ANYCAST, Datagrams, Outlets, UNICAST};
 use crate::drops::Drops;
+use crate::route_changes::RouteChanges;
 use crate::{Error, Settings};
 
 /// A [`LinkProtocol`] apart from its events, so that one list can hold them all.
@@ -53,6 +54,7 @@ pub struct Node {
     pub(crate) ip: Datagrams,
     pub(crate) control: Control,
     pub(crate) drops: Drops,
+    pub(crate) route_changes: RouteChanges,
     envelope: u16,
     /// Each interface that is up, with the longest frame that a protocol may send on it.
     rooms: Vec<(u32, u16)>,
@@ -66,6 +68,7 @@ impl Node {
             ip: Datagrams::new(now, settings, seed)?,
             control: Control::new(now, settings, seed.rotate_left(32))?,
             drops: Drops::default(),
+            route_changes: RouteChanges::default(),
             envelope,
             rooms: Vec::new(),
         })

@@ -333,7 +333,7 @@ fn own_address(text: &str) -> Result<Prefix, Error> {
     Ok(own)
 }
 
-fn network(text: &str) -> Result<Prefix, Error> {
+pub(crate) fn network(text: &str) -> Result<Prefix, Error> {
     let prefix: Prefix = text.parse()?;
     let network = prefix.network();
     if prefix != network {

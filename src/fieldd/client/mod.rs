@@ -15,11 +15,17 @@ use field_routing_text_input::parse_number;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Show the neighbours, next hops, fields and drops
+    /// Show the neighbours, next hops, fields, drops and counters
     Status {
         /// Print one line of JSON
-        #[arg(long)]
+        #[arg(long, group = "format")]
         json: bool,
+        /// Print metrics in Prometheus's text format
+        #[arg(long, group = "format")]
+        prometheus: bool,
+        /// Print this node's links as a NetJSON NetworkGraph
+        #[arg(long, group = "format")]
+        netjson: bool,
         #[command(flatten)]
         daemon: Daemon,
     },
@@ -47,6 +53,18 @@ pub enum Command {
     /// Take this node out of an anycast group
     Leave {
         group: IpAddr,
+        #[command(flatten)]
+        daemon: Daemon,
+    },
+    /// Make this node a gateway to a network, such as 172.16.0.0/12
+    Announce {
+        network: String,
+        #[command(flatten)]
+        daemon: Daemon,
+    },
+    /// Stop announcing a network
+    WithdrawNetwork {
+        network: String,
         #[command(flatten)]
         daemon: Daemon,
     },
@@ -84,10 +102,19 @@ impl Daemon {
 
 pub fn run(command: Command) -> Result<()> {
     match command {
-        Command::Status { json, daemon } => {
-            let status = daemon.connect()?.status()?;
-            let text = || status.to_string().into_bytes();
-            print(&if json { to_line(&status) } else { text() })?;
+        Command::Status {
+            json,
+            prometheus,
+            netjson,
+            daemon,
+        } => {
+            let report = daemon.connect()?.report()?;
+            print(&match (json, prometheus, netjson) {
+                (true, _, _) => to_line(&report),
+                (_, true, _) => report.to_prometheus().into(),
+                (_, _, true) => report.to_netjson().into(),
+                _ => report.to_string().into(),
+            })?;
         }
         Command::Serve(args) => args.run()?,
         Command::Withdraw { service, daemon } => daemon.connect()?.withdraw(&service)?,
@@ -99,6 +126,10 @@ pub fn run(command: Command) -> Result<()> {
             daemon,
         } => daemon.connect()?.join(group, capacity)?,
         Command::Leave { group, daemon } => daemon.connect()?.leave(group)?,
+        Command::Announce { network, daemon } => daemon.connect()?.announce(&network)?,
+        Command::WithdrawNetwork { network, daemon } => {
+            daemon.connect()?.withdraw_network(&network)?
+        }
         Command::Ask(args) => args.run()?,
         Command::Answer(args) => args.run()?,
         Command::NewKey { file } => write_new_key(&file)

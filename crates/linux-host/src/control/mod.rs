@@ -7,9 +7,10 @@ mod services;
 mod socket;
 mod status;
 
+use std::collections::BTreeMap;
 use std::net::{IpAddr, Ipv4Addr};
 
-use field_routing_control::{Reply, Request};
+use field_routing_control::{Counters, Reply, Request, Traffic};
 use field_routing_core::{NodeId, Time};
 
 pub use self::clients::ClientId;
@@ -19,7 +20,7 @@ use self::clients::Clients;
 use self::quorum::Quorum;
 use self::services::Services;
 use crate::drops::Drops;
-use crate::{Error, Node, Settings};
+use crate::{Error, Node, Settings, settings};
 
 pub(crate) const SERVICE: u8 = 3;
 pub(crate) const QUORUM: u8 = 4;
@@ -37,6 +38,11 @@ pub trait Machine {
 
     /// Reads the key file again.
     fn reload_keys(&mut self) -> Result<(), Error>;
+
+    /// Lists what has crossed each interface, by its name.
+    fn traffic(&self) -> BTreeMap<String, Traffic> {
+        BTreeMap::new()
+    }
 }
 
 /// The clients, and the two layers that only they use.
@@ -135,6 +141,26 @@ impl Node {
         let done = |()| Reply::Done;
         Some(match request {
             Request::Status => Ok(Reply::Status(Box::new(self.status(now, machine)))),
+            Request::Counters => {
+                let mut counters = Counters::default();
+                counters.traffic = machine.traffic();
+                counters.route_changes = self.route_changes.count;
+                Ok(Reply::Counters(counters))
+            }
+            Request::Announce { network } => settings::network(&network)
+                .and_then(|it| {
+                    self.ip
+                        .networks
+                        .announce(now, &mut self.ip.unicast.node, it)
+                })
+                .map(done),
+            Request::WithdrawNetwork { network } => settings::network(&network)
+                .and_then(|it| {
+                    self.ip
+                        .networks
+                        .withdraw(now, &mut self.ip.unicast.node, it)
+                })
+                .map(done),
             Request::ReloadKeys => machine.reload_keys().map(done),
             Request::Register {
                 service,
