@@ -13,7 +13,7 @@ pub struct Args {
     /// Only check the settings and the key file, and print nothing if they are right
     #[arg(long)]
     check: bool,
-    /// Speak on this Ethernet or Wi-Fi device; may be repeated
+    /// Speak on this Ethernet or Wi-Fi device, or on all that match, as in 'wlan*'; may be repeated
     #[arg(long, value_name = "NAME")]
     interface: Vec<String>,
     /// Count each link on this interface as 1 to 16 hops, such as wlan0=4; may be repeated

@@ -129,3 +129,42 @@ fn routes_return_with_the_tun_device_and_its_deletion_ends_the_daemon() {
             .contains("fieldd: the device field0 was deleted")
     );
 }
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_pattern_follows_devices_as_they_come_and_go() {
+    let mut network = Network::new(2);
+    network.run(
+        0,
+        "ip tuntap add eth-tun mode tun; ip link add br0 type bridge
+         ip link add eth-port master br0 type veth peer name other",
+    );
+    network.start_all(&["--interface", "eth*", "--cost", "eth[0-9]=2", "--wait"]);
+    let names = || Vec::from_iter(network.status(0).interfaces.into_iter().map(|it| it.name));
+    assert_eq!(names(), ["wlan0"]);
+    for name in ["eth0", "eth1", "eth0"] {
+        network.wire(name, 0, 1);
+        network.await_ping(0, &address(1));
+        assert_eq!(names(), ["wlan0", name]);
+        let gone = || network.log(0).matches(" is missing").count();
+        let before = gone();
+        network.run(0, &format!("ip link delete {name}"));
+        eventually("it goes", || gone() > before);
+    }
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_device_beyond_the_limit_is_named_and_gets_the_next_free_place() {
+    let mut network = Network::new(1);
+    network.run(
+        0,
+        "for n in $(seq 32); do ip link add eth$n type veth peer name far$n; done",
+    );
+    network.start(0, &["--interface", "eth*"]);
+    network.await_log(0, "eth32 is left out");
+    network.run(0, "ip link delete eth1");
+    eventually("its turn", || {
+        network.status(0).interfaces[1].name == "eth32"
+    });
+}

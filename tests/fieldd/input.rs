@@ -66,6 +66,10 @@ fn a_wrong_flag_gets_one_line_with_the_remedy() {
         ("--cost 4", &["--cost", "wlan0=4"]),
         ("--cost wlan0=0.5", &["--cost", "from 1 to 16"]),
         ("BASE --cost wlan9=4", &["--interface wlan9"]),
+        (
+            "--interface no-such-* --address 10.77.0.1/16 --no-key",
+            &["no-such-* matches no device", "--wait"],
+        ),
         ("BASE", &["--key-file", "--no-key"]),
         ("BASE --no-key", &["no-such-radio", "--wait"]),
         (

@@ -337,7 +337,7 @@ impl<'a> Daemon<'a> {
             self.node.ip.networks.lans = lans;
         }
         self.review_uplinks(self.clock.now());
-        if self.interfaces.update(devices) {
+        while self.interfaces.update(devices) {
             for (id, interface) in (0..).zip(self.interfaces.iter()) {
                 self.node
                     .ip

@@ -1,4 +1,4 @@
-//! The interfaces that the user has named, as they come and go.
+//! The interfaces that the user has named, or given a pattern for, as they come and go.
 
 use std::cell::Cell;
 use std::os::fd::{AsFd, BorrowedFd};
@@ -9,11 +9,14 @@ use nix::errno::Errno;
 
 use crate::netlink::Device;
 use crate::packet_socket::{Mac, PacketSocket};
+use crate::pattern::{is_pattern, matches};
+use crate::settings::MAX_INTERFACES;
 use crate::{Error, Settings};
 
 pub(crate) const BROADCAST: Mac = [0xff; 6];
 /// What every IPv4 link must carry. Our headers leave little of less.
 const MIN_MTU: u32 = 576;
+const MISSING: &str = "missing";
 
 pub(crate) fn mac_of(link: Link) -> Mac {
     let [_, _, mac @ ..] = link.address.to_be_bytes();
@@ -33,6 +36,17 @@ pub(crate) struct Interface {
     pub traffic: Cell<Traffic>,
 }
 
+impl Interface {
+    fn unseen(name: &str) -> Self {
+        Self {
+            name: name.into(),
+            state: Err("not yet looked for"),
+            port_of: None,
+            traffic: Cell::default(),
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Usable {
     index: i32,
@@ -49,7 +63,12 @@ pub(crate) struct Received {
 
 pub(crate) struct Interfaces {
     socket: PacketSocket,
+    /// Those that the user has named, and then those that a pattern has found.
     list: Vec<Interface>,
+    named: usize,
+    patterns: Vec<String>,
+    /// A device that matches has found no room.
+    is_full: bool,
 }
 
 impl Interfaces {
@@ -60,14 +79,18 @@ impl Interfaces {
         }
         let socket = PacketSocket::open()
             .map_err(|cause| Error::refused("open a packet socket", "CAP_NET_RAW", cause))?;
-        let unseen = |name: &String| Interface {
-            name: name.clone(),
-            state: Err("not yet looked for"),
-            port_of: None,
-            traffic: Cell::default(),
-        };
-        let list = settings.interfaces.iter().map(unseen).collect();
-        Ok(Self { socket, list })
+        let (patterns, names): (Vec<_>, Vec<_>) = settings
+            .interfaces
+            .iter()
+            .cloned()
+            .partition(|it| is_pattern(it));
+        Ok(Self {
+            socket,
+            list: names.iter().map(|name| Interface::unseen(name)).collect(),
+            named: names.len(),
+            patterns,
+            is_full: false,
+        })
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Interface> {
@@ -79,8 +102,10 @@ impl Interfaces {
         numbered.filter_map(|(id, interface)| Some((id, interface.state.ok()?)))
     }
 
-    /// Returns whether any has changed.
+    /// Returns whether any has changed. If so, the caller tells the node and calls again, since a
+    /// place passes to another device only once the node has forgotten the neighbours there.
     pub fn update(&mut self, devices: &[Device]) -> bool {
+        let left_out = self.adopt(devices);
         let mut has_changed = false;
         for Interface {
             name,
@@ -107,7 +132,36 @@ impl Interfaces {
                 }
             }
         }
+        if !has_changed
+            && !std::mem::replace(&mut self.is_full, left_out.is_some())
+            && let Some(name) = left_out
+        {
+            log::warn!(
+                "{name} is left out, as there are {MAX_INTERFACES} interfaces: narrow the pattern"
+            );
+        }
         has_changed
+    }
+
+    /// Lists each new device that a pattern matches, if possible in the place of one that has gone.
+    /// Returns the first for which there is no room.
+    fn adopt<'a>(&mut self, devices: &'a [Device]) -> Option<&'a str> {
+        for device in devices {
+            let is_wanted = self.patterns.iter().any(|pattern| finds(pattern, device));
+            if !is_wanted || self.iter().any(|known| known.name == device.name) {
+                continue;
+            }
+            let has_gone = |known: &Interface| {
+                known.state == Err(MISSING) && devices.iter().all(|it| it.name != known.name)
+            };
+            let new = Interface::unseen(&device.name);
+            match self.list[self.named..].iter().position(has_gone) {
+                Some(place) => self.list[self.named + place] = new,
+                None if self.list.len() < MAX_INTERFACES => self.list.push(new),
+                None => return Some(&device.name),
+            }
+        }
+        None
     }
 
     pub fn send(&self, interface: u32, to: Mac, frame: &[u8]) -> Result<(), Errno> {
@@ -153,8 +207,13 @@ impl AsFd for Interfaces {
     }
 }
 
+/// A pattern passes over the devices that could not work.
+fn finds(pattern: &str, device: &Device) -> bool {
+    device.mac.is_some() && device.port_of.is_none() && matches(pattern, &device.name)
+}
+
 fn state_of(device: Option<&Device>) -> Result<Usable, &'static str> {
-    let device = device.ok_or("missing")?;
+    let device = device.ok_or(MISSING)?;
     let mac = device.mac.ok_or("not like Ethernet")?;
     if !device.is_up {
         return Err("down");
@@ -171,7 +230,12 @@ fn state_of(device: Option<&Device>) -> Result<Usable, &'static str> {
 
 fn check_name(name: &str, devices: &[Device], may_be_missing: bool) -> Result<(), Error> {
     let fault = match devices.iter().find(|device| device.name == name) {
-        None if !may_be_missing => "does not exist: add --wait if it will appear later, or",
+        None if may_be_missing => return Ok(()),
+        None if devices.iter().any(|device| finds(name, device)) => return Ok(()),
+        None if is_pattern(name) => {
+            "matches no device that can be used: add --wait if one will appear later, or"
+        }
+        None => "does not exist: add --wait if it will appear later, or",
         Some(Device { mac: None, .. }) => "is not like Ethernet:",
         _ => return Ok(()),
     };

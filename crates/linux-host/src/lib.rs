@@ -31,6 +31,7 @@ mod netlink;
 mod networks;
 mod node;
 mod packet_socket;
+mod pattern;
 mod prefix;
 mod route_changes;
 mod sealing;

@@ -12,6 +12,7 @@ use field_routing_core::routing::router::check_cost;
 use field_routing_core::service::ServiceConfig;
 use field_routing_text_input::{did_you_mean, parse_number, quoted};
 
+use crate::pattern::{is_pattern, matches};
 use crate::{Error, Prefix};
 
 /// Where both routers differ from their defaults in a simulator.
@@ -53,7 +54,7 @@ const KEYS: &[&str] = &[
     "uplink-check",
     "wait",
 ];
-const MAX_INTERFACES: usize = 32;
+pub(crate) const MAX_INTERFACES: usize = 32;
 const MAX_UPLINK_CHECKS: usize = 32;
 const MAX_NAME_LEN: usize = libc::IFNAMSIZ - 1;
 
@@ -61,7 +62,7 @@ const MAX_NAME_LEN: usize = libc::IFNAMSIZ - 1;
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub(crate) interfaces: Vec<String>,
-    /// Each interface's name, and the hops that its links count as.
+    /// Each interface's name or pattern, and the hops that its links count as.
     costs: Vec<(String, f64)>,
     pub(crate) wait: bool,
     address: Option<Prefix>,
@@ -187,12 +188,19 @@ impl Settings {
 
     /// Returns the hops that a link on `interface` counts as. The last word holds.
     pub(crate) fn cost_of(&self, interface: &str) -> f64 {
-        let last = self.costs.iter().rfind(|(name, _)| name == interface);
+        let last = self
+            .costs
+            .iter()
+            .rfind(|(name, _)| matches(name, interface));
         last.map_or(1.0, |&(_, hops)| hops)
     }
 
     fn may_use(&self, name: &str) -> bool {
-        self.interfaces.iter().any(|given| given == name)
+        // Only the devices can tell whether two patterns have a name in common.
+        let fits = |given: &String| {
+            matches(given, name) || matches(name, given) || is_pattern(given) && is_pattern(name)
+        };
+        self.interfaces.iter().any(fits)
     }
 
     /// Returns the narrowest of the announced networks that hold `address`.

@@ -30,7 +30,7 @@ const BATCH: usize = 16;
 
 /// The part of a daemon that a [`Node`] cannot see, and that clients ask about.
 pub trait Machine {
-    /// Lists the name of each interface in the order of the settings, and whether it is up.
+    /// Lists the name of each interface in the order of their numbers, and whether it is up.
     fn interfaces(&self) -> Vec<(String, bool)>;
 
     /// Lists the fingerprints of the keys in use.
