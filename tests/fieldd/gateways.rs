@@ -166,6 +166,24 @@ fn a_network_is_announced_while_one_of_its_checks_is_answered() {
 
 #[test]
 #[ignore = "needs network namespaces"]
+fn a_check_is_not_answered_through_another_gateway() {
+    let mut network = one_gateway("--announce 172.16.0.0/16");
+    network.run(2, "ip route add 10.77.0.0/16 via 172.17.0.1");
+    network.kill(0);
+    network.run(
+        0,
+        "ip route add default dev wlan0; echo 1 > /proc/sys/net/ipv4/ip_forward",
+    );
+    network.start(0, &["--announce", "0.0.0.0/0", "--uplink-check", SERVER]);
+    network.await_ping(0, SERVER);
+    // Meanwhile the kernel routes some of the check's pings the same way.
+    network.run(0, &format!("ping -c 4 -w 25 {SERVER}"));
+    let log = network.log(0);
+    assert!(log.contains("no uplink check") && !log.contains("announcing 0.0.0.0/0"));
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
 fn a_peer_takes_no_part_of_a_lan_unless_it_is_accepted() {
     let [low, high] = ["192.168.1.0/25", "192.168.1.128/25"];
     let mut network = one_gateway(&format!("--announce {low} --announce {high}"));

@@ -1,6 +1,7 @@
 //! Where the mesh meets this machine's other networks: which of its routes the core is told of, and
 //! which of the core's routes the kernel gets.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
 use field_routing_core::Time;
@@ -28,8 +29,8 @@ pub(crate) struct Uplinks {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Obstacle {
     NoRoute,
-    NoForwarding,
-    NoAnswer,
+    ForwardingOff,
+    Unanswered,
 }
 
 #[derive(Default)]
@@ -72,11 +73,11 @@ impl Networks {
         node: &mut IpNode<Fdmr>,
         network: Prefix,
     ) -> Result<(), Error> {
-        if !self.announced.contains_key(&network) {
+        if let Entry::Vacant(entry) = self.announced.entry(network) {
             node.announce_network(now, network.into())?;
             // The core takes a host at its word until a route goes, but an uplink may come up late.
             node.note_host_routes(now, network.into(), &[host_route(network)]);
-            self.announced.insert(network, Announced::default());
+            entry.insert(Announced::default());
             self.needs_review = true;
         }
         Ok(())
@@ -157,9 +158,9 @@ impl Uplinks {
         let overlaps = |to: Prefix| network.covers(to) || to.covers(network);
         let ends_here = (self.routes.iter()).any(|route| route.is_local && overlaps(route.network));
         if !self.forwards && !ends_here {
-            return Some(Obstacle::NoForwarding);
+            return Some(Obstacle::ForwardingOff);
         }
-        (self.unanswered.contains(&network)).then_some(Obstacle::NoAnswer)
+        (self.unanswered.contains(&network)).then_some(Obstacle::Unanswered)
     }
 }
 
@@ -169,10 +170,10 @@ fn log_change(network: Prefix, obstacle: Option<Obstacle>) {
         Some(Obstacle::NoRoute) => {
             log::warn!("no route leads to {network}: announcing it once one does");
         }
-        Some(Obstacle::NoForwarding) => {
+        Some(Obstacle::ForwardingOff) => {
             log::warn!("nothing is forwarded to {network}: announcing it once forwarding is on");
         }
-        Some(Obstacle::NoAnswer) => {
+        Some(Obstacle::Unanswered) => {
             log::warn!("no uplink check in {network} is answered: announcing it once one is");
         }
     }
