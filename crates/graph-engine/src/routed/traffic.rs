@@ -352,13 +352,15 @@ mod tests {
     use field_routing_scenario::Settings;
 
     use super::*;
+    use crate::routed::hosted::Factory;
 
     /// None of today's routers sends such frames, so no plan would.
     fn assert_carries_any_frame<P: Hosted>(protocol: &str) {
         let settings = Settings::from_pairs([("scenario", "static"), ("protocol", protocol)]);
         let plan = Plan::new(&settings.unwrap(), 1).unwrap();
-        let mut mail = Mail::<P>::new(&plan, plan.settings().nodes, false);
-        let (router, time) = (&mut P::routers(&plan).unwrap()[0], Time(plan.warmup()));
+        let mut mail = Mail::<P>::new(&plan, 0, plan.settings().nodes, false);
+        let router = &mut Factory::<P>::new(&plan).unwrap().router(0, Time::ZERO);
+        let time = Time(plan.warmup());
         let (options, unknown) = (vec![1, 11, 0, 0, 0, 1, 2, 200, 0], vec![1, 200, 0, 0]);
         for (bytes, refused) in [(options, 0), (unknown, 1), (Vec::new(), 2)] {
             let (from, to, way, frame) = (1, 0, Way::Broadcast, mail.pack(time, bytes));

@@ -173,3 +173,14 @@ fn what_the_engine_cannot_model_is_refused_by_name() {
         assert_eq!(check(&settings(flags)).unwrap_err().setting(), setting);
     }
 }
+
+#[test]
+fn a_client_that_recovers_is_not_taken_for_its_former_self() {
+    let tables = r#"{"group":[{"name":"client","at":[[0,0]]},{"name":"server","at":[[100,0]]}],
+        "traffic":[{"from":"client","to":"server"}],
+        "event":[{"at":70,"nodes":"client","do":"fail"},{"at":75,"nodes":"client","do":"recover"}]}"#;
+    let tables = tables.replace(char::is_whitespace, "");
+    let outcome = outcome(&plan(&format!("protocol=one-to-any tables={tables}")));
+    // One a second from 60 s to 155 s, but for the five while it is down.
+    assert_eq!((outcome.offered, outcome.delivered), (90, 90));
+}

@@ -61,7 +61,8 @@ impl ServiceWorkload {
     pub fn new(plan: &Plan, index: u32, now: Time) -> Result<Self, Error> {
         let settings = &plan.group_of(index).settings;
         let config = request_config::service(settings, plan.hop_limit())?;
-        let seed = plan.seed() ^ SEED_SALT ^ now.0;
+        // The layer mixes the time in, so a node that recovers draws other names.
+        let seed = plan.seed() ^ SEED_SALT;
         let mut node = ServiceNode::new(now, NodeId(index), config.service, seed);
         node.set_frame_limit(MTU).map_err(protocol_error)?;
         for (group, members) in (0..).zip(plan.groups()) {
