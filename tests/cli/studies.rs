@@ -391,6 +391,11 @@ fn a_mistake_is_refused_with_its_line_before_any_run() {
             17,
             "would change no run",
         ),
+        (
+            "[[traffic]]\nfrom = 'a'\nto = 'b'\n[sweep]\ntraffic.1.reply = [9, 900]",
+            20,
+            "every datagram takes the same time",
+        ),
         ("[sweep]\nnodes = [5, 9]", 17, "[[group]] gives the nodes"),
     ] {
         let sandbox = study(&[CHAIN, lines]);
@@ -401,6 +406,66 @@ fn a_mistake_is_refused_with_its_line_before_any_run() {
     }
     study(&["pcap = true"]).assert_refuses("run s.toml", "7: pcap needs the ns3 engine");
     study(&[]).assert_refuses("simulate --pcap air", "pcap needs the ns3 engine");
+}
+
+#[test]
+fn a_plain_attribute_that_every_group_overrides_is_not_swept_in_vain() {
+    let group =
+        |value| format!("[[group]]\nname = 'g'\ncount = 3\nattributes.Willingness = {value}\n");
+    let sweep = "[sweep]\nattributes.Willingness = [0.2, 1]";
+    study(&[&group("0.5"), sweep]).assert_refuses("run s.toml", "each group has its own");
+    study(&[CHAIN, &group("0.5"), sweep]).stdout("run s.toml --dry-run");
+    // The word is for OLSR alone.
+    study(&[&group("'low'"), sweep]).stdout("run s.toml --dry-run");
+}
+
+#[test]
+fn an_event_that_changes_no_node_gets_a_warning() {
+    let says = |events: &[&str]| {
+        let [_, stderr] = study(&[CHAIN, &events.concat()]).outputs("run s.toml --dry-run", true);
+        stderr
+    };
+    let (fail, recover) = (event(20, "relays", "fail"), event(30, "relays", "recover"));
+    assert_says(&says(&[&recover]), "event 1: it changes no node");
+    assert_says(&says(&[&fail, &fail]), "event 2: it changes no node");
+    assert_says(&says(&[&fail, "share = 0.2"]), "0.2 of 2 rounds to 0");
+    assert!(!says(&[&fail, &recover, &fail, "share = 0"]).contains("warning"));
+}
+
+#[cfg(feature = "ns3")]
+#[test]
+fn notes_follow_what_the_tables_say() {
+    let follows = "attributes.FollowBattery = true\n";
+    let to_any = "[[traffic]]\nfrom = 'a'\nto = 'relays'\ncast = 'any'\n";
+    let tcp = "transport = 'tcp'\n";
+    for (protocol, parts, note, is_noted) in [
+        (
+            "aodv-tuned",
+            &[CHAIN, A_TO_B, "rate = 25"][..],
+            "suits flows",
+            true,
+        ),
+        (
+            "aodv-tuned",
+            &["rate = 25\n", CHAIN, A_TO_B, "rate = 1"],
+            "suits flows",
+            false,
+        ),
+        ("field", &[CHAIN, to_any, tcp], "stalls", true),
+        ("field", &[CHAIN, to_any, A_TO_B, tcp], "stalls", false),
+        ("fdmr", &[CHAIN, follows], "no battery", true),
+        ("fdmr", &[follows, CHAIN], "no battery", true),
+        (
+            "fdmr",
+            &[follows, CHAIN, "battery = 9"],
+            "no battery",
+            false,
+        ),
+    ] {
+        let file = format!("protocols = ['{protocol}']\nseeds = 1\n{}", parts.concat());
+        let [_, stderr] = Sandbox::with("s.toml", file).outputs("run s.toml --dry-run", true);
+        assert_eq!(stderr.contains(note), is_noted, "{parts:?}: {stderr}");
+    }
 }
 
 #[test]

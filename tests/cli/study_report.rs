@@ -76,6 +76,30 @@ fn each_class_has_its_figures_and_the_worst_flows_come_first() {
 }
 
 #[test]
+fn flows_between_the_same_ends_count_once_for_each_seed() {
+    let turns =
+        "[[traffic]]\nname = 'turns'\nfrom = 'base'\nto = 'team.2'\nflows = 3\nflowTime = 2";
+    let sandbox = Sandbox::with("s.toml", STUDY.to_owned() + turns);
+    sandbox.stdout("run s.toml --out out");
+    let page = sandbox.read("out/report.html");
+    // Three flows at a time send a packet a second for 10 s, in each of two seeds.
+    assert_eq!(
+        rows(&page, "<h2>Worst flows")[1][1..6],
+        ["turns", "base.0", "team.2", "2", "60"]
+    );
+}
+
+#[cfg(feature = "ns3")]
+#[test]
+fn one_class_of_tcp_brings_goodput_into_the_summary() {
+    let file = "protocols = ['fdmr']\nseeds = 1\nwarmup = 2\nduration = 5\ndrain = 1\n\
+                [[group]]\nname = 'pair'\nat = [[0, 0], [50, 0]]\n\
+                [[traffic]]\nfrom = 'pair.0'\nto = 'pair.1'\ntransport = 'tcp'";
+    let summary = Sandbox::with("s.toml", file).stdout("run s.toml");
+    assert_says(&summary, "goodput (kb/s)");
+}
+
+#[test]
 fn delivery_over_time_falls_where_the_event_is_marked() {
     let svg = study().read("out/plots/traffic_orders_delivery_over_time.svg");
     assert_says(&svg, ">team.1 fails<");

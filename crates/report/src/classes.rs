@@ -46,9 +46,9 @@ pub fn worst_flows(results: &Results) -> Option<String> {
     }
     let mut note = format!(
         "The {WORST_FLOWS} flows of each case that delivered least, over all seeds in which they \
-         sent. Among equals, the slowest. A request's delay is its round trip. A low connected ratio puts the fault with the network, \
-         and not with the protocol. flows.csv has every flow, and fieldsim explain tells why a \
-         packet was late or lost."
+         sent. Among equals, the slowest. A request's delay is its round trip. A low connected \
+         ratio puts the fault with the network, unless the protocol has emptied its batteries. \
+         flows.csv has every flow, and fieldsim explain tells why a packet was late or lost."
     );
     if results.traffic.len() > MOST_CASES_WITH_FLOWS {
         note += &format!(" Only the first {MOST_CASES_WITH_FLOWS} cases are shown.");

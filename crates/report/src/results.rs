@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use field_routing_campaign::{Campaign, Ending, Folder, Run};
 use field_routing_figures::stats::Estimate;
-use field_routing_scenario::{Deadline, Details, Figures, Mover, Outcome};
+use field_routing_scenario::{Deadline, Details, Figures, Mover, Outcome, Settings};
 use serde_json::{Map, Value};
 
 use crate::effects;
@@ -182,12 +182,13 @@ impl<'a> Results<'a> {
         metrics
     }
 
-    pub fn has_tcp(&self) -> bool {
-        let mut transports = self
-            .settings
-            .iter()
-            .filter_map(|case| case.get("transport"));
-        transports.any(|transport| transport == "tcp")
+    fn has_tcp(&self) -> bool {
+        self.settings.iter().any(|case| {
+            // Those of a later release may not be readable.
+            let is_plainly_tcp = case.get("transport").is_some_and(|it| it == "tcp");
+            let settings = serde_json::from_value::<Settings>(case.clone().into());
+            settings.map_or(is_plainly_tcp, |settings| settings.is_two_way())
+        })
     }
 
     pub fn compared_metrics(&self) -> Vec<Metric> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use field_routing_scenario::{Action, Details, EventMark, FlowResult};
+use field_routing_scenario::{Action, Details, EventMark, Figures};
 
 /// Finer bins hold too few packets to show more than noise.
 const MOST_BINS: usize = 50;
@@ -55,9 +55,14 @@ impl Traffic {
             self.events = details.events.iter().map(mark).collect();
         }
         self.add_timeline(details);
+        // A run may have several flows between the same ends.
+        let mut by_ends: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for flow in details.flows.iter().filter(|flow| flow.figures.offered > 0) {
             let key = [&flow.traffic, &flow.from, &flow.to].map(String::clone);
-            self.flows.entry(key).or_default().add(seed, flow);
+            by_ends.entry(key).or_default().push(&flow.figures);
+        }
+        for (key, alike) in by_ends {
+            self.flows.entry(key).or_default().add(seed, &alike);
         }
     }
 
@@ -104,13 +109,14 @@ impl Traffic {
 }
 
 impl Flow {
-    fn add(&mut self, seed: u64, FlowResult { figures, .. }: &FlowResult) {
-        let (offered, delivered) = (figures.offered as f64, figures.delivered as f64);
+    fn add(&mut self, seed: u64, alike: &[&Figures]) {
+        let sum = |of: fn(&Figures) -> f64| alike.iter().map(|it| of(it)).sum::<f64>();
+        let (offered, delivered) = (sum(|it| it.offered as f64), sum(|it| it.delivered as f64));
         self.seeds += 1;
         self.offered += offered;
         self.delivered += delivered;
-        self.connected += offered * figures.connected_ratio.unwrap_or(0.0);
-        self.delay_s += delivered * figures.mean_delay_s.unwrap_or(0.0);
+        self.connected += sum(|it| it.offered as f64 * it.connected_ratio.unwrap_or(0.0));
+        self.delay_s += sum(|it| it.delivered as f64 * it.mean_delay_s.unwrap_or(0.0));
         let ratio = delivered / offered;
         if self.worst.is_none_or(|(lowest, _)| ratio < lowest) {
             self.worst = Some((ratio, seed));

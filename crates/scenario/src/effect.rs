@@ -4,7 +4,7 @@ use crate::need::Need;
 use crate::presets::RANDOM_WAYPOINT;
 use crate::protocol::Family;
 use crate::settings::{NEEDS, Settings};
-use crate::study::Study;
+use crate::study::{Cast, Group, Study, Traffic};
 use crate::value::Channel;
 
 /// Says what makes the nodes move.
@@ -135,6 +135,31 @@ impl Settings {
         needs.iter().find_map(|need| need.lack(self, stage))
     }
 
+    /// Returns why an attribute cannot change a planned run, if it cannot. It is given for one
+    /// `group`, or else for all nodes.
+    #[doc(hidden)]
+    pub fn why_attribute_ignored(
+        &self,
+        group: Option<&str>,
+        name: &str,
+        text: &str,
+    ) -> Option<String> {
+        if let Some(cause) = self.protocol.why_ignores_value(name, text) {
+            return Some(cause);
+        }
+        let has_own = |it: &Group| {
+            let mut own = it.source.attributes().into_iter().flatten();
+            own.any(|own| own.0 == name && self.protocol.why_ignores_value(name, &own.1).is_none())
+        };
+        let mut reached = Study::of(self).ok()?.groups;
+        reached.retain(|it| group.map_or_else(|| !has_own(it), |group| it.source.label == group));
+        if reached.is_empty() {
+            return Some("each group has its own".to_owned());
+        }
+        let has_battery = reached.iter().any(|it| it.source.has("battery"));
+        (name == "FollowBattery" && !has_battery).then(|| "those nodes have no battery".to_owned())
+    }
+
     /// Returns these settings with the preset's value for each that cannot change the run.
     pub fn without_ignored(&self, stage: Stage) -> Self {
         let preset = Self::preset(&self.scenario).unwrap_or_default();
@@ -167,9 +192,12 @@ impl Settings {
 
     /// Returns what a reader of this run's figures must know, if anything.
     pub fn caveat(&self) -> Option<&'static str> {
+        let study = Study::of(self).ok()?;
         if !self.is_two_way() {
-            let is_retuned = (self.attributes.0.iter()).any(|set| set.0 == "ActiveRouteTimeout");
-            (self.protocol.name == "aodv-tuned" && self.rate >= 2.0 && !is_retuned).then_some(
+            let mut attributes = (study.groups.iter()).flat_map(|it| &it.settings.attributes.0);
+            let is_retuned = attributes.any(|set| set.0 == "ActiveRouteTimeout");
+            let is_fast = study.traffic.iter().any(|it| it.settings.rate >= 2.0);
+            (self.protocol.name == "aodv-tuned" && is_fast && !is_retuned).then_some(
                 "aodv-tuned suits flows of one packet a second; at this rate it may deliver more \
                  with a shorter ActiveRouteTimeout and MyRouteTimeout",
             )
@@ -178,7 +206,11 @@ impl Settings {
                 "ns-3's DSR discards a flow's packets while one is on the link, which cripples TCP",
             )
         } else {
-            (self.protocol.family == Family::Anycast && self.members > 1)
+            let may_stall = |class: &Traffic| {
+                class.settings.is_two_way()
+                    && (class.settings.members > 1 || class.cast == Some(Cast::Any))
+            };
+            (self.protocol.family == Family::Anycast && study.traffic.iter().any(may_stall))
                 .then_some("a TCP connection stalls when anycast turns to another member")
         }
     }

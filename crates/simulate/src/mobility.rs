@@ -23,7 +23,7 @@ pub fn plan_and_warning(settings: &Settings, seed: u64) -> Result<(Plan, Option<
 #[non_exhaustive]
 pub struct Prepared {
     pub plan: Plan,
-    /// Whatever the user should know about the movement.
+    /// Whatever the user should know about the movement and the events.
     pub warnings: Vec<String>,
     /// Where groups move in different ways, this is random waypoint.
     pub mover: Mover,
@@ -58,6 +58,7 @@ pub fn prepare(settings: &Settings, seed: u64) -> Result<Prepared, Error> {
              say with origin where that corner lies"
         ));
     }
+    loader.warnings.extend_from_slice(plan.event_warnings());
     Ok(Prepared {
         plan,
         warnings: loader.warnings,

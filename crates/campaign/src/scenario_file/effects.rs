@@ -27,10 +27,18 @@ impl ScenarioFile {
         for (axis, sweep) in contents.sweeps.iter().enumerate() {
             let swept = Vec::from_iter(sweep.assignments());
             let is_reached = |staged: &&Staged| sweep.only.is_none_or(|it| it == staged.0.protocol);
-            let causes = ignored_by_all(&swept, cases.iter().filter(is_reached));
-            // A table's text changes even where the key in it has no effect.
+            let mut causes = ignored_by_all(&swept, cases.iter().filter(is_reached));
+            // Sweeping a reply only varies its size.
+            if let Some(class) = sweep.name.strip_suffix(".reply") {
+                let size = format!("{class}.size");
+                let reached = cases.iter().filter(is_reached);
+                let each = reached.map(|(_, settings, stage)| settings.why_ignored(&size, *stage));
+                let each = each.collect::<Option<Vec<_>>>().into_iter().flatten();
+                causes.extend(each.map(|cause| (sweep.name.as_str(), cause)));
+            }
+            // The text of tables and of attributes changes even where a key in it has no effect.
             let is_in_vain = |each: &&Assignment| {
-                matches!(each.target, Target::Table { .. })
+                !matches!(each.target, Target::Setting(_))
                     && causes.iter().any(|(name, _)| *name == each.target.name())
             };
             let are_all_in_vain = !swept.is_empty() && swept.iter().all(is_in_vain);
@@ -126,11 +134,15 @@ fn ignored_by_all<'a, 'b>(
 ) -> BTreeSet<(&'b str, String)> {
     let cases = cases.into_iter();
     let with_causes = |&Assignment { target, text, .. }: &&'b Assignment| {
+        let group = match target {
+            Target::Table { owner, .. } => Some(owner.label.as_str()),
+            _ => None,
+        };
         let causes = cases
             .clone()
             .map(|(_, settings, stage)| match target.attribute() {
                 None => settings.why_ignored(target.name(), *stage),
-                Some(name) => settings.protocol.why_ignores_value(name, text),
+                Some(name) => settings.why_attribute_ignored(group, name, text),
             });
         let causes: BTreeSet<String> = causes.collect::<Option<_>>()?;
         Some((target.name(), Vec::from_iter(causes).join("; ")))

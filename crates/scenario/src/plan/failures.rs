@@ -37,6 +37,8 @@ pub struct EventMark {
 pub(super) struct Failures {
     pub events: Vec<Event>,
     pub marks: Vec<EventMark>,
+    /// On each event that is meant to change some node, and changes none.
+    pub warnings: Vec<String>,
     /// For each node, the times at which it fails and recovers in turn. Empty without events.
     changes: Vec<Vec<Nanos>>,
 }
@@ -61,6 +63,16 @@ impl Failures {
             let chosen = order.map(|index| named[index as usize]).filter(can_change);
             let mut chosen = Vec::from_iter(chosen.take(wanted));
             chosen.sort_unstable();
+            // A sweep may well begin with a share of 0, or with an empty group.
+            if chosen.is_empty() && table.share > 0.0 && !named.is_empty() {
+                let cause = match (wanted, action) {
+                    (0, _) => format!("a share of {} of {} rounds to 0", table.share, named.len()),
+                    (_, Action::Fail) => format!("they have all failed by {} s", table.at_s),
+                    (_, Action::Recover) => format!("they all work at {} s", table.at_s),
+                };
+                let warning = source.error("nodes", format!("it changes no node, since {cause}"));
+                failures.warnings.push(warning.to_string());
+            }
             for &node in &chosen {
                 failures.changes[node as usize].push(time);
                 failures.events.push(Event { time, node, action });

@@ -268,6 +268,12 @@ impl Plan {
         &self.failures.marks
     }
 
+    /// Returns a warning on each event that changes no node.
+    #[doc(hidden)]
+    pub fn event_warnings(&self) -> &[String] {
+        &self.failures.warnings
+    }
+
     /// Returns whether a node works, the events at that very time included.
     #[inline]
     pub fn is_up(&self, node: u32, time: Nanos) -> bool {

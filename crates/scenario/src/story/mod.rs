@@ -61,7 +61,7 @@ impl Follow {
         let cause = if id >= bound {
             format!("its packets have ids below {bound}")
         } else if plan.packets_from(id).next().map(|next| next.id) != Some(id) {
-            "its source had failed, or it or its destination was absent".to_owned()
+            "its source had failed or was absent".to_owned()
         } else {
             return Ok(());
         };
