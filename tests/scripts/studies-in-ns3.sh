@@ -97,6 +97,10 @@ study fdmr "$(row)" "$(flow '"transport":"tcp"')" "$(outage b)"
 expect_packets 'fate == "delivered" && sent >= 20 && arrived < 30' 0
 expect_packets 'fate == "delivered" && sent >= 46' 8
 
+# A source connects again each time that it recovers, though its receiver has the old connection.
+study fdmr "$(row)" "$(flow '"transport":"tcp"')" "$(outage a),$(event 35 a fail),$(event 40 a recover)"
+expect_packets 'fate == "delivered" && (sent >= 30 && sent < 34.5 || sent >= 40)' 29
+
 # Only a group that has the attribute follows it: OLSR never relays through an unwilling node.
 study olsr-tuned "$(row '"attributes":{"Willingness":"never"}')" "$(flow)" ""
 expect_figure delivered 0

@@ -25,6 +25,9 @@ namespace
 
 /// As on Ethernet with time stamps. ns-3's default is 536.
 constexpr uint32_t SEGMENT_BYTES = 1448;
+/// The source ports of nodes that have recovered, which lie below those that ns-3 picks.
+constexpr uint32_t FIRST_SPARE_PORT = 16384;
+constexpr uint32_t SPARE_PORTS = 32768;
 
 void
 MarkAndSend(IpL4Protocol::DownTargetCallback send,
@@ -139,6 +142,17 @@ class TcpWorkload : public Workload
         return static_cast<uint16_t>(PORT + traffic);
     }
 
+    /// 0 leaves it to ns-3, which would give a node that has recovered the ports that it had
+    /// before. Its receivers still have connections from those, and would ignore a new SYN.
+    uint16_t ChooseSourcePort(const Life& sender)
+    {
+        if (sender.number == sender.index)
+        {
+            return 0;
+        }
+        return static_cast<uint16_t>(FIRST_SPARE_PORT + m_sparesUsed[sender.index]++ % SPARE_PORTS);
+    }
+
     static Ptr<Socket> OpenSocket(const Life& life, uint16_t port)
     {
         auto socket = Socket::CreateSocket(life.node, TcpSocketFactory::GetTypeId());
@@ -153,7 +167,7 @@ class TcpWorkload : public Workload
         {
             const auto failed = MakeBoundCallback(&Fail, &m_run, &connection);
             connection.sender = &sender;
-            connection.socket = OpenSocket(sender, 0);
+            connection.socket = OpenSocket(sender, ChooseSourcePort(sender));
             connection.socket->SetConnectCallback(MakeNullCallback<void, Ptr<Socket>>(), failed);
             connection.socket->SetCloseCallbacks(failed, failed);
         }
@@ -213,6 +227,7 @@ class TcpWorkload : public Workload
     Receivers m_receivers;
     /// By flow and destination, since a unicast protocol's nearest member can change.
     std::map<std::pair<uint32_t, Ipv4Address>, Connection> m_connections;
+    std::map<uint32_t, uint32_t> m_sparesUsed; ///< by node
 };
 
 } // namespace
