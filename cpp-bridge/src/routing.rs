@@ -1,22 +1,24 @@
 //! One node's routing of IP datagrams. `field_routing_core::routing::ip` explains each name.
 
-use std::net::{IpAddr, Ipv6Addr};
+mod claims;
+mod conversions;
+
+use std::net::IpAddr;
 use std::pin::Pin;
 
 use field_routing_core::config::ConfigError;
 use field_routing_core::formats::Header;
-use field_routing_core::gateways::{self, Prefix, Subnet, SubnetKind};
+use field_routing_core::gateways::{self, Subnet};
 use field_routing_core::link_protocol::LinkProtocol;
 use field_routing_core::routing::Router;
 use field_routing_core::routing::fdmr::FdmrParameters;
 use field_routing_core::routing::field::{FieldParameters, check_capacity};
-use field_routing_core::routing::ip::{
-    self, Claim, Datagram, Departure, HostRoute, Interface, IpNode, Order, Outlet, Routing,
-    Standing,
-};
+use field_routing_core::routing::ip::{self, HostRoute, Interface, IpNode, Routing};
 use field_routing_core::routing::router::check_cost;
-use field_routing_core::{Destination, NodeId, Time};
+use field_routing_core::{NodeId, Time};
 
+use self::claims::{claim, departure, standing_before_start};
+use self::conversions::flatten;
 use crate::host::{Core, with};
 use crate::parameters::{Setting, configure};
 
@@ -243,7 +245,7 @@ mod ffi {
     }
 }
 
-use ffi::{IpAddress, Link, OrderKind};
+use ffi::{IpAddress, Link};
 
 struct IpCore(Core);
 
@@ -294,49 +296,6 @@ fn describe_address(address: IpAddress) -> String {
 
 fn is_wrapped(protocol: u8) -> bool {
     protocol == ip::WRAPPED_PROTOCOL
-}
-
-fn claim(destination: IpAddress, standings: &[ffi::Standing]) -> ffi::Claim {
-    let standings = standings.iter().map(|given| {
-        let mut standing = Standing::default();
-        (standing.knows, standing.reserves) = (given.knows, given.reserves);
-        (standing.is_unicast, standing.has_return_path) = (given.is_unicast, given.has_return_path);
-        standing.has_gateway = given.has_gateway;
-        standing
-    });
-    let claim = ip::claim(destination.into(), &Vec::from_iter(standings));
-    ffi::Claim {
-        if_unrouted: claim.holds(false, false),
-        if_routed: claim.holds(true, false),
-        if_reachable: claim.holds(true, true),
-        is_final: matches!(claim, Claim::Always | Claim::Never),
-    }
-}
-
-fn standing_before_start(table: &str, reserves: bool) -> ffi::Standing {
-    let mut standing = Standing::default();
-    (standing.reserves, standing.is_unicast) = (reserves, table == "fdmr");
-    standing.into()
-}
-
-fn departure(
-    to: IpAddress,
-    outlets: &[ffi::Outlet],
-    is_alone: bool,
-    gateway: ffi::Gateway,
-) -> ffi::Departure {
-    let outlets = Vec::from_iter(outlets.iter().map(|given| Outlet {
-        address: given.subnet.address.into(),
-        subnet: (&given.subnet).into(),
-        broadcast: Some(IpAddr::from(given.broadcast)).filter(|it| !it.is_unspecified()),
-    }));
-    let by_gateway = gateway == ffi::Gateway::Another;
-    let (is_one_hop, outlet) = match ip::departure(to.into(), &outlets, is_alone, by_gateway) {
-        Some(Departure::OneHop(outlet)) => (true, outlet),
-        Some(Departure::Routed(outlet)) => (false, outlet),
-        None => (false, outlets.len()),
-    };
-    ffi::Departure { is_one_hop, outlet }
 }
 
 fn unwrap(protocol: &mut u8, payload_start: &[u8], payload_len: usize) -> usize {
@@ -531,127 +490,5 @@ impl IpCore {
 
     fn describe(&self) -> String {
         either!(&self.0, node => node.to_string())
-    }
-}
-
-fn flatten(order: Order, flat: &mut ffi::Order) -> (OrderKind, u64) {
-    match order {
-        Order::Deliver { handle } => (OrderKind::Deliver, handle),
-        Order::Exit { handle, counts_hop } => {
-            flat.counts_hop = counts_hop;
-            (OrderKind::Exit, handle)
-        }
-        Order::Hold { handle } => (OrderKind::Hold, handle),
-        Order::Copy { handle, copy } => {
-            flat.copy = copy;
-            (OrderKind::Copy, handle)
-        }
-        Order::Send {
-            handle,
-            link,
-            protocol,
-            wrapping,
-            counts_hop,
-        } => {
-            (flat.link, flat.protocol) = (link.into(), protocol);
-            (flat.wrapping, flat.counts_hop) = (wrapping, counts_hop);
-            (OrderKind::Send, handle)
-        }
-        Order::Split { handle, fragments } => {
-            let fragments = fragments.into_iter().map(|fragment| ffi::Fragment {
-                handle: fragment.handle,
-                start: fragment.bytes.start,
-                len: fragment.bytes.len(),
-                fragment_offset: fragment.fragment_offset,
-                more_fragments: fragment.more_fragments,
-            });
-            flat.fragments = fragments.collect();
-            (OrderKind::Split, handle)
-        }
-        Order::Expire { handle, link } => {
-            flat.link = link.into();
-            (OrderKind::Expire, handle)
-        }
-        Order::Drop { handle, loss } => {
-            flat.reason = loss.name().into();
-            (OrderKind::Drop, handle)
-        }
-        Order::Forget { link, address } => {
-            (flat.link, flat.address) = (link.into(), address.into());
-            (OrderKind::Forget, 0)
-        }
-        Order::Report(error) => {
-            flat.reason = error.to_string();
-            (OrderKind::Report, 0)
-        }
-        _ => unreachable!("the bridge is released with the core"),
-    }
-}
-
-impl ffi::Network {
-    fn prefix(self) -> Result<Prefix, ConfigError> {
-        Prefix::with_mask(self.address.into(), self.mask.into())
-    }
-}
-
-impl From<&ffi::Subnet> for Subnet {
-    fn from(given: &ffi::Subnet) -> Self {
-        let kind = match (given.is_mesh, given.is_up) {
-            (true, _) => SubnetKind::Mesh,
-            (false, true) => SubnetKind::Wire,
-            (false, false) => SubnetKind::WireDown,
-        };
-        let prefix = Prefix::around(given.address.into(), given.length as u8);
-        Self::new(prefix, kind)
-    }
-}
-
-impl From<Standing> for ffi::Standing {
-    fn from(it: Standing) -> Self {
-        Self {
-            knows: it.knows,
-            reserves: it.reserves,
-            is_unicast: it.is_unicast,
-            has_return_path: it.has_return_path,
-            has_gateway: it.has_gateway,
-        }
-    }
-}
-
-impl IpAddress {
-    fn name(self) -> Destination {
-        ip::destination_of(self.into())
-    }
-}
-
-impl From<IpAddress> for IpAddr {
-    fn from(address: IpAddress) -> Self {
-        Ipv6Addr::from(address.bytes).to_canonical()
-    }
-}
-
-impl From<IpAddr> for IpAddress {
-    fn from(address: IpAddr) -> Self {
-        let bytes = match address {
-            IpAddr::V4(address) => address.to_ipv6_mapped().octets(),
-            IpAddr::V6(address) => address.octets(),
-        };
-        Self { bytes }
-    }
-}
-
-impl<'a> From<&'a ffi::Datagram<'a>> for Datagram<'a> {
-    fn from(it: &'a ffi::Datagram) -> Self {
-        let start: &[u8; ip::IDENTIFYING_BYTES] = &it.payload_start;
-        let mut datagram = Self::new(it.source.into(), it.destination.into(), it.protocol, start);
-        datagram.hop_limit = it.hop_limit;
-        datagram.identification = it.identification;
-        datagram.fragment_offset = it.fragment_offset;
-        datagram.more_fragments = it.more_fragments;
-        datagram.header_len = it.header_len;
-        datagram.payload_len = it.payload_len;
-        datagram.wrapping = it.wrapping;
-        datagram.bound_to = (it.bound_to != 0).then_some(it.bound_to);
-        datagram
     }
 }
