@@ -181,11 +181,14 @@ Isolate(Ptr<WifiNetDevice> device)
 void
 TakeAddress(Ptr<WifiNetDevice> device, Ptr<WifiNetDevice> isolated)
 {
-    const auto mac = device->GetMac();
+    // In ns-3.44 a MAC aborts if its link has another address than it has itself.
+    const auto set = [](Ptr<WifiMac> mac, Mac48Address address) {
+        mac->SetAddress(address);
+        mac->GetFrameExchangeManager()->SetAddress(address);
+    };
     const Mac48Address address = isolated->GetMac()->GetAddress();
-    isolated->GetMac()->SetAddress(mac->GetAddress());
-    mac->SetAddress(address);
-    mac->GetFrameExchangeManager()->SetAddress(address);
+    set(isolated->GetMac(), device->GetMac()->GetAddress());
+    set(device->GetMac(), address);
 }
 
 } // namespace ns3::fieldrouting
