@@ -144,6 +144,7 @@ impl Trail {
     }
 
     /// Returns whether `node` is among those remembered.
+    #[inline]
     pub fn contains(&self, node: NodeId) -> bool {
         self.nodes[..usize::from(self.len)].contains(&node)
     }

@@ -22,7 +22,7 @@ pub use loss_notice::{Loss, LossNotice};
 pub use neighbour_report::NeighbourReport;
 pub use options::{Options, OptionsFrame};
 pub use reader::Reader;
-pub(crate) use rows::{Entry, MAX_HOPS};
+pub(crate) use rows::MAX_HOPS;
 pub use rows::{Label, RowDigest, Rows, Temperature};
 pub use search::{Answer, Content, Request, Scope, Search};
 

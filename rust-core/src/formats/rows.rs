@@ -99,8 +99,6 @@ impl RowDigest {
     }
 }
 
-pub(crate) type Entry = (Address, Label, Temperature);
-
 /// Holds all that a node knows of a range of addresses. Rows never change, so clones share them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Rows {
@@ -182,7 +180,7 @@ impl Rows {
         self.addresses().binary_search(&address.0).ok()
     }
 
-    pub(crate) fn entries(&self) -> impl Iterator<Item = Entry> {
+    pub(crate) fn entries(&self) -> impl Iterator<Item = (Address, Label, Temperature)> {
         zip(self.addresses(), self.values())
             .map(|(&address, &[label, bits])| (Address(address), Label(label), Temperature(bits)))
     }

@@ -3,7 +3,7 @@
 use std::iter::zip;
 
 use super::{FdmrParameters, preferred_route, temperature};
-use crate::formats::{Entry, Label, Rows, Temperature};
+use crate::formats::{Label, Rows, Temperature};
 use crate::routing::tuning::{self, Addresses};
 use crate::{Address, Sequence, Time};
 
@@ -93,33 +93,38 @@ impl Table {
             let (sums, routes) = (&mut sums[start..], &mut routes[start..]);
             return tuning::merge_rows(sums, routes, heard.values(), weight);
         }
-        for (row, (_, label, warmth)) in self.beside(heard) {
+        for (row, &[label, warmth]) in zip(self.rows_of(heard.addresses()), heard.values()) {
             if let Some(row) = row {
-                sums[row] += weight * warmth.to_f64();
-                routes[row] = preferred_route(routes[row], label);
+                sums[row] += weight * Temperature(warmth).to_f64();
+                routes[row] = preferred_route(routes[row], Label(label));
             }
         }
     }
 
-    /// A neighbour's entries, each with the row that this table has for its destination.
-    fn beside(&self, heard: &Rows) -> impl Iterator<Item = (Option<usize>, Entry)> {
-        let (ours, first) = (&*self.addresses, heard.addresses().first());
-        let mut row = ours.partition_point(|own| Some(own) < first);
-        heard.entries().map(move |entry @ (Address(address), ..)| {
-            while ours.get(row).is_some_and(|&own| own < address) {
-                row += 1;
+    /// The row that this table has for each of the ascending `addresses`.
+    fn rows_of(&self, addresses: &[u32]) -> impl Iterator<Item = Option<usize>> {
+        let ours = &*self.addresses;
+        let mut next = ours.partition_point(|own| Some(own) < addresses.first());
+        addresses.iter().map(move |address| {
+            // Mostly it is the very next.
+            while ours.get(next) != Some(address) {
+                ours.get(next).filter(|&own| own < address)?;
+                next += 1;
             }
-            ((ours.get(row) == Some(&address)).then_some(row), entry)
+            next += 1;
+            Some(next - 1)
         })
     }
 
     /// The reachable destinations in `heard` that this table lacks.
     pub fn news_in(&self, heard: &Rows) -> impl Iterator<Item = (Address, Label)> {
         let differs = self.addresses.aligned_with(heard).is_none();
-        let entries = differs.then(|| self.beside(heard)).into_iter().flatten();
-        entries.filter_map(|(row, (address, label, _))| {
-            (row.is_none() && label.is_credible()).then_some((address, label))
-        })
+        let listed = if differs { heard.addresses() } else { &[] };
+        // Labels are read only for the few addresses that are new.
+        let rows = self.rows_of(listed).enumerate();
+        let new = rows.filter(|(_, row)| row.is_none());
+        new.map(|(index, _)| (Address(listed[index]), Label(heard.values()[index][0])))
+            .filter(|(_, label)| label.is_credible())
     }
 
     /// Adds a row for each destination that `heard` brings, up to `limit` rows. It starts at 0.

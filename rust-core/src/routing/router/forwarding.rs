@@ -142,7 +142,7 @@ fn next_hop<P: Protocol>(
         step = protocol.ascend(cx, packet);
     }
     if step.is_none() && cx.config.rescue {
-        step = rescue::step(protocol, cx, packet, budget(cx, packet));
+        step = rescue::step(protocol, cx, packet, budget);
     }
     let (next, last_hop) =
         step.map(|step| (cx.neighbours.receiver_of(step, packet), step.last_hop))?;

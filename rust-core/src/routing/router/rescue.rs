@@ -12,6 +12,8 @@ use crate::routing::{Demands, Packet};
 /// Where neighbours are few, a search gets the budget divided by this.
 const SPARSE_DIVISOR: u32 = 3;
 
+type Offer = (Closeness, Step);
+
 pub(super) fn is_sparse<View>(cx: &Context<View>, demands: Demands) -> bool {
     let good = (cx.neighbours.trusted(demands)).filter(|(_, known)| !known.cost().is_poor());
     let enough = cx.config.sparse_neighbours as usize;
@@ -36,25 +38,29 @@ pub(super) fn step<P: Protocol>(
     protocol: &P,
     cx: &Context<P::View>,
     packet: &mut Packet,
-    budget: u32,
+    budget: impl FnOnce(&Context<P::View>, &Packet) -> u32,
 ) -> Option<Step> {
     let mut trail = packet.header.rescue.unwrap_or_default();
     trail.visit(cx.id);
     let own = protocol.own_closeness(cx, packet);
-    let is_closer = |&(closeness, _): &(Closeness, Step)| own.is_none_or(|own| closeness < own);
+    let is_closer = |&(closeness, _): &Offer| own.is_none_or(|own| closeness < own);
     let is_unvisited = |step: Step| !trail.contains(cx.neighbours[step.neighbour].id);
-    let is_best =
-        |step: Step| is_unvisited(step) && !cx.neighbours[step.neighbour].cost().is_poor();
-    let trusted = cx.neighbours.trusted(packet.demands);
+    let is_good = |step: Step| !cx.neighbours[step.neighbour].cost().is_poor();
+    let (mut good, mut trusted, mut any) = (None, None, None);
+    (protocol.closeness(cx.neighbours.trusted(packet.demands), *packet)).for_each(|offer| {
+        keep_nearest(&mut good, offer, |step| is_good(step) && is_unvisited(step));
+        keep_nearest(&mut trusted, offer, is_unvisited);
+    });
     let usable = cx.neighbours.usable(packet.demands);
-    let best = nearest(protocol.closeness(trusted.clone(), *packet), is_best)
-        .filter(is_closer)
-        .or_else(|| nearest(protocol.closeness(trusted, *packet), is_unvisited).filter(is_closer))
-        .or_else(|| nearest(protocol.closeness(usable.clone(), *packet), is_unvisited));
+    let best = (good.filter(is_closer).or(trusted.filter(is_closer))).or_else(|| {
+        let offers = protocol.closeness(usable.clone(), *packet);
+        offers.for_each(|offer| keep_nearest(&mut any, offer, is_unvisited));
+        any
+    });
 
     let step = match best {
         Some(offer) if is_closer(&offer) => offer.1,
-        _ if u32::from(trail.detours) >= budget => return None,
+        _ if u32::from(trail.detours) >= budget(cx, packet) => return None,
         Some((_, step)) => {
             trail.detours += 1;
             step
@@ -73,11 +79,9 @@ pub(super) fn step<P: Protocol>(
     Some(step)
 }
 
-/// The first of the nearest offers that are allowed.
-fn nearest(
-    offers: impl Iterator<Item = (Closeness, Step)>,
-    is_allowed: impl Fn(Step) -> bool,
-) -> Option<(Closeness, Step)> {
-    let allowed = offers.filter(|&(_, step)| is_allowed(step));
-    allowed.min_by_key(|&(closeness, _)| closeness)
+/// Keeps the first of the nearest offers that are allowed. The cheaper test comes first.
+fn keep_nearest(best: &mut Option<Offer>, offer: Offer, is_allowed: impl Fn(Step) -> bool) {
+    if best.is_none_or(|(nearest, _)| offer.0 < nearest) && is_allowed(offer.1) {
+        *best = Some(offer);
+    }
 }
