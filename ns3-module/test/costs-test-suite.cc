@@ -2,7 +2,7 @@
 
 // Costs that a user sets. Node 0 reaches node 2 in two hops through node 1, or in three.
 
-#include "test-network.h"
+#include "situations.h"
 
 namespace ns3::fieldrouting::test
 {
@@ -11,13 +11,10 @@ namespace
 
 auto g_suite = FieldTestSuite("field-routing-costs");
 
-constexpr uint32_t RADIO = 1;
-
 struct TwoWays : TestNetwork
 {
     explicit TwoWays(const Ipv4RoutingHelper& routing)
-        : TestNetwork({{0, 0, 0}, {200, 100, 0}, {400, 0, 0}, {90, -190, 0}, {310, -190, 0}},
-                      routing)
+        : TestNetwork(ShortAndLong(), routing)
     {
         Number(setup::InstallRadios(nodes), "10.1.0.0");
         if (Anycast(2))
