@@ -49,6 +49,9 @@ parameters! {
         "ReportPeriods" report_periods: f64 = 4.0, 0.0..=1e6 => published 0;
         /// Whether a relay reports packets lost in its queues, and their source then sends fewer.
         "Backpressure" backpressure: bool = false => published false;
+        /// Whether a node spares packets the waits that it can foresee. It leaves a link whose signal
+        /// is about to fail, and lays a field on demand at the first try, in both directions.
+        "Timely" timely: bool = true => published false;
         /// How gladly this node relays the packets of others. At 0.25 it counts as four hops, and
         /// at 0 it offers no way but to itself.
         "Willingness" willingness: f64 = 1.0, 0.0..=1.0;
