@@ -65,6 +65,8 @@ fn a_node_without_the_key_can_neither_join_nor_draw_traffic() {
         0,
         &format!("ping -c 1 -w 20 -M do -s {fill} {}", address(2)),
     );
+    // So does QUIC's first packet, of 1280 bytes after a header as long as ICMP's.
+    network.run(0, &format!("ping -c 1 -w 20 -M do -s 1280 {}", address(2)));
     network.kill(1);
     network.start(1, &["--key-file", &ours]);
     network.await_ping(0, &address(2));

@@ -359,7 +359,7 @@ impl<'a> Daemon<'a> {
         let (ip, is_any_up) = (&mut self.node.ip, self.interfaces.usable().next().is_some());
         self.tun.set_up(Setup {
             mtu: if is_any_up {
-                ip.unicast.node.path_mtu()
+                ip.unicast.node.offered_mtu()
             } else {
                 ASSUMED_MTU
             },

@@ -41,6 +41,8 @@ pub struct Header {
 impl Header {
     /// No header has more bytes: 24 for its other fields, and 5 for each node of a trail.
     pub const MAX_LEN: usize = 24 + 5 * Trail::CAPACITY;
+    /// Any header can be [shortened](Self::shorten_to) to this, and keeps some ten nodes of its trail.
+    pub const SHORT_LEN: usize = 84;
 
     /// Returns whether the header says nothing, so that the packet can travel without it.
     pub fn is_empty(&self) -> bool {
@@ -81,6 +83,15 @@ impl Header {
     /// Returns how many bytes [`emit`](Self::emit) appends.
     pub fn buffer_len(&self) -> usize {
         self.len_without_options() + self.sent_options().map_or(0, len_of)
+    }
+
+    /// Forgets the oldest nodes of the trail until the header has at most `len` bytes, or no trail.
+    pub(crate) fn shorten_to(&mut self, len: usize) {
+        while self.buffer_len() > len
+            && let Some(trail) = self.rescue.as_mut().filter(|trail| trail.len > 0)
+        {
+            trail.forget_oldest();
+        }
     }
 
     /// Appends the header to `out`.
@@ -155,12 +166,16 @@ impl Trail {
             return;
         }
         if usize::from(self.len) == Self::CAPACITY {
-            self.nodes.rotate_left(1);
-            self.dead_ends >>= 1;
-            self.len -= 1;
+            self.forget_oldest();
         }
         self.nodes[usize::from(self.len)] = node;
         self.len += 1;
+    }
+
+    fn forget_oldest(&mut self) {
+        self.nodes.rotate_left(1);
+        self.dead_ends >>= 1;
+        self.len -= 1;
     }
 
     /// Notes that the packet has turned back from `node`, if that is among those remembered.

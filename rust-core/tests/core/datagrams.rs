@@ -256,6 +256,36 @@ fn what_cannot_be_split_is_dropped() {
 }
 
 #[test]
+fn a_datagram_that_may_not_be_fragmented_forgets_the_start_of_its_trail() {
+    // No detours, and the nodes up to 132, none of them a dead end. This node adds itself.
+    let rescued = |first: u8, own: &[u8]| {
+        let nodes = Vec::from_iter((first..=132).chain(own.iter().copied()));
+        let count = nodes.len() as u8;
+        let mut wrapping = vec![UDP, 4 + 5 * count, 1, 32, 0, count];
+        wrapping.extend(nodes.iter().flat_map(|&node| [0, 0, 0, node, 0]));
+        wrapping
+    };
+    let arriving = rescued(101, &[]);
+    // Six bytes come before the nodes, so 166 hold 32 of them, 165 hold 31 and 86 hold 16.
+    for (room, first_kept) in [
+        (166, Some(102)),
+        (165, Some(103)),
+        (86, Some(118)),
+        (85, None),
+    ] {
+        let (node, payload) = (&mut beside_member(GROUP, 1500), vec![0; 1500 - 20 - room]);
+        let mut datagram = udp(GROUP, &payload, &arriving);
+        datagram.dont_fragment = true;
+        let handle = node.receive(NOW, &datagram, true);
+        let loss = Loss::TooLong { mtu: 1500 - 86 };
+        let expected = first_kept.map_or(Order::Drop { handle, loss }, |first| {
+            send(handle, &rescued(first, &[1]), true)
+        });
+        assert_eq!(orders(node), [expected], "{room}");
+    }
+}
+
+#[test]
 fn only_a_clients_datagram_to_a_group_shows_a_return_path() {
     for (source, destination, is_learnt) in [
         (address(9), GROUP, true),

@@ -83,10 +83,15 @@ impl<P: Routing> IpNode<P> {
         }
     }
 
-    /// Returns the length of a datagram that fits each of this node's links with any routing
-    /// header. Applications that keep to it are never refused because a packet had to be rescued.
+    /// Returns the length of a datagram that fits each of this node's links with any routing header.
     pub fn path_mtu(&self) -> u16 {
         self.mtu(None).saturating_sub(wrapping::MAX_LEN as u16)
+    }
+
+    /// Returns the MTU to give applications. A datagram of that length is never refused because it
+    /// had to be rescued: if it may not be fragmented, its trail is shortened.
+    pub fn offered_mtu(&self) -> u16 {
+        self.mtu(None).saturating_sub(wrapping::SHORT_LEN as u16)
     }
 
     fn new_handle(&mut self) -> u64 {
@@ -185,11 +190,16 @@ impl<P: Routing> IpNode<P> {
 
     fn send(&mut self, packet: &Packet, transit: Transit, link: Link, last_hop: bool) {
         let datagram = &transit.datagram;
-        let mut wrapping = wrapping::emit(datagram.protocol, &packet.header);
+        let mtu = usize::from(self.mtu(Some(link.interface)));
+        let (len, mut header) = (datagram.header_len + datagram.payload_len, packet.header);
+        if datagram.dont_fragment && !last_hop {
+            let room = mtu.saturating_sub(len + wrapping::FRAMING);
+            header.shorten_to(room.max(Header::SHORT_LEN));
+        }
+        let mut wrapping = wrapping::emit(datagram.protocol, &header);
         // The destination's IP layer takes its datagrams before routing could unwrap them.
         let withheld = last_hop.then(|| std::mem::take(&mut wrapping));
-        let len = datagram.header_len + wrapping.len() + datagram.payload_len;
-        if len > self.mtu(Some(link.interface)).into() {
+        if len + wrapping.len() > mtu {
             return self.split(packet, transit);
         }
         if let Some(withheld) = withheld.filter(|withheld| !withheld.is_empty()) {
@@ -218,10 +228,10 @@ impl<P: Routing> IpNode<P> {
         let datagram = transit.datagram;
         let (handle, len) = (whole.handle, datagram.payload_len);
         let start = whole.fragment.unwrap_or(0);
-        let mtu = self.path_mtu();
-        let room = usize::from(mtu).saturating_sub(datagram.header_len);
+        let room = usize::from(self.path_mtu()).saturating_sub(datagram.header_len);
         let step = (room / FRAGMENT_UNIT).max(1) * FRAGMENT_UNIT;
         let loss = if datagram.dont_fragment {
+            let mtu = self.offered_mtu();
             Some(Loss::TooLong { mtu })
         } else if len <= step {
             Some(Loss::MtuTooSmall)

@@ -6,8 +6,9 @@ use crate::formats::{Header, Reader, WireError};
 /// The IP protocol number of a datagram that has a wrapping (experimental, RFC 3692).
 pub const WRAPPED_PROTOCOL: u8 = 253;
 
-const FRAMING: usize = 2;
+pub(super) const FRAMING: usize = 2;
 pub(super) const MAX_LEN: usize = FRAMING + Header::MAX_LEN;
+pub(super) const SHORT_LEN: usize = FRAMING + Header::SHORT_LEN;
 
 /// Returns how many bytes of a payload are wrapping, and the protocol of the rest, given the
 /// protocol in the IP header and at least the payload's first two bytes.
