@@ -23,8 +23,13 @@ const REAL_TIME: &[(&str, &str)] = &[
     // A neighbour that was heard before the tries began may well have left since.
     ("CongestionWindow", "0.03"),
 ];
-/// Updates are frequent already.
-const REAL_TIME_FDMR: &[(&str, &str)] = &[("BusyRate", "0")];
+const REAL_TIME_FDMR: &[(&str, &str)] = &[
+    // Updates are frequent already.
+    ("BusyRate", "0"),
+    // Real queues hold seconds, and real gateways translate addresses: as long as RFC 5382 has it.
+    ("GatewayGrace", "5"),
+    ("GatewayHold", "7440"),
+];
 const REAL_TIME_SERVICE: &[(&str, &str)] = &[
     ("UpdateInterval", "1"),
     ("BufferTimeout", "3"),

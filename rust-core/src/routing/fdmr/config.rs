@@ -44,6 +44,12 @@ parameters! {
         "GatewayPatience" gateway_patience: f64 = 6.0, 0.0..=1e6 => published 0;
         /// How often a node asks its neighbours for a gateway's overdue announcement.
         "GatewayRetries" gateway_retries: u32 = 8, 0.0..=100.0 => published 0;
+        /// How long a gateway whose announcement has expired keeps its TCP connections, and the
+        /// networks that no other offers.
+        "GatewayGrace" gateway_grace: Time = Time::ZERO, 0.0..=3600.0;
+        /// How long an idle connection keeps its gateway, for gateways that translate addresses; 0
+        /// for not at all.
+        "GatewayHold" gateway_hold: Time = Time::ZERO, 0.0..=1e6;
         /// Most gateways kept. A nearer one replaces the farthest.
         "MaxGateways" max_gateways: u32 = 64, 1.0..=4096.0;
         /// Whether a destination's field exists only while, and where, packets use it.

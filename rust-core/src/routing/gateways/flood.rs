@@ -5,6 +5,9 @@
 //!
 //! That leaves no time to wait for the next if one is lost. So a node whose next is overdue repeats
 //! the one that it has, and any neighbour with a newer one answers with that, as in RFC 6206.
+//!
+//! A full queue on the way can hold all of that up. So for `GatewayGrace` a gateway whose
+//! announcement has expired is only late, and keeps what no other gateway could do as well.
 
 use std::net::IpAddr;
 
@@ -32,6 +35,14 @@ pub(super) fn millis(span: Time) -> u32 {
     u32::try_from(span.0 / Time::from_millis(1).0).unwrap_or(u32::MAX)
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Standing {
+    Live,
+    /// Its announcement has expired, but it may only be held up.
+    Late,
+    Gone,
+}
+
 struct Known {
     /// As it was heard, but with this node's own distance.
     latest: Announcement,
@@ -40,7 +51,8 @@ struct Known {
     hops_before: u8,
     sending: Sending,
     ask_at: Time,
-    is_expired: bool,
+    standing: Standing,
+    grace: Time,
 }
 
 impl Known {
@@ -54,13 +66,15 @@ impl Known {
         self.heard_at + self.interval().scaled(intervals) - age
     }
 
+    fn is_expired(&self) -> bool {
+        self.standing != Standing::Live
+    }
+
     fn deadline(&self) -> Time {
-        if self.is_expired {
-            self.at_age(REMEMBERED)
-        } else {
-            self.at_age(LIFETIME)
-                .min(self.sending.due_at())
-                .min(self.ask_at)
+        match self.standing {
+            Standing::Live => (self.at_age(LIFETIME).min(self.sending.due_at())).min(self.ask_at),
+            Standing::Late => self.at_age(LIFETIME) + self.grace,
+            Standing::Gone => self.at_age(REMEMBERED) + self.grace,
         }
     }
 
@@ -96,7 +110,8 @@ impl Flood {
             hops_before: hops,
             sending: Sending::default(),
             ask_at: Time::NEVER,
-            is_expired: false,
+            standing: Standing::Live,
+            grace: settings.grace,
         };
         if news.at_age(LIFETIME) <= now {
             return;
@@ -104,7 +119,7 @@ impl Flood {
         if let Some(mut known) = self.gateways.remove(gateway) {
             let lead = news.latest.sequence.lead_over(known.latest.sequence);
             // Any other number outlasts an expired one only if the gateway has restarted.
-            if lead == 0 || lead < 0 && !known.is_expired {
+            if lead == 0 || lead < 0 && !known.is_expired() {
                 if lead == 0 {
                     known.latest.hops = known.latest.hops.min(hops);
                     known.sending.note_caught_up(from);
@@ -133,7 +148,7 @@ impl Flood {
             return true;
         }
         let ranks = self.gateways.iter().map(|(gateway, _, known)| {
-            let is_idle = known.is_expired || known.latest.networks.is_empty();
+            let is_idle = known.is_expired() || known.latest.networks.is_empty();
             ((is_idle, known.latest.hops), gateway)
         });
         let worst = ranks.max().filter(|&(rank, _)| rank > (false, hops));
@@ -144,12 +159,14 @@ impl Flood {
     pub fn take_due(&mut self, call: &mut Call, id: NodeId) -> Vec<Announcement> {
         let (now, mut due) = (call.now, Vec::new());
         while let Some((gateway, mut known)) = self.gateways.pop_due(now) {
-            if known.is_expired {
+            if known.standing == Standing::Gone {
                 continue;
             }
-            if known.at_age(LIFETIME) <= now {
+            if known.at_age(LIFETIME) + known.grace <= now {
                 log_at!(info, now, id, "gateway {gateway} has fallen silent");
-                known.is_expired = true;
+                known.standing = Standing::Gone;
+            } else if known.at_age(LIFETIME) <= now {
+                known.standing = Standing::Late;
             } else {
                 known.sending.note_sent(call, known.interval());
                 if known.ask_at <= now {
@@ -170,19 +187,24 @@ impl Flood {
         self.gateways.earliest()
     }
 
-    pub fn offers(&self) -> impl Iterator<Item = Route> {
-        let live = self.gateways.iter().filter(|(.., known)| !known.is_expired);
-        live.flat_map(|(gateway, _, known)| {
+    pub fn offers(&self, standing: Standing) -> impl Iterator<Item = Route> {
+        let all = self.gateways.iter();
+        let meant = all.filter(move |(.., known)| known.standing == standing);
+        meant.flat_map(|(gateway, _, known)| {
             let hops = known.latest.hops.min(known.hops_before);
             let networks = known.latest.networks.iter();
             networks.map(move |&network| Route::new(network, gateway, hops))
         })
     }
 
-    pub fn has_given_up(&self, gateway: Address, destination: IpAddr) -> bool {
-        self.gateways.get(gateway).is_some_and(|known| {
-            let mut networks = known.latest.networks.iter();
-            known.is_expired || !networks.any(|network| network.contains(destination))
+    /// That of `gateway` as a way to `destination`, if this node has heard of it.
+    pub fn standing(&self, gateway: Address, destination: IpAddr) -> Option<Standing> {
+        let known = self.gateways.get(gateway)?;
+        let leads_there = (known.latest.networks.iter()).any(|it| it.contains(destination));
+        Some(if leads_there {
+            known.standing
+        } else {
+            Standing::Gone
         })
     }
 }

@@ -10,9 +10,11 @@
 //! | `own.rs` | Which networks this node announces, and when |
 //! | `flood.rs`, `sending.rs` | How announcements spread, are asked for again, and expire |
 //! | `routes.rs` | Which gateway serves each prefix, and when that changes |
+//! | `connections.rs` | Which gateway each open connection keeps all the same |
 //!
 //! Hosts use all of this through an [`IpNode`](super::ip::IpNode).
 
+mod connections;
 mod flood;
 mod frame;
 mod own;
@@ -25,12 +27,14 @@ use std::net::IpAddr;
 
 use rand_chacha::ChaCha8Rng;
 
+pub(crate) use connections::Connection;
 pub use frame::{Announcement, GatewayFrame};
 pub use own::{Subnet, SubnetKind, check_network, check_networks};
 pub use prefix::Prefix;
 pub use routes::Route;
 
-use self::flood::Flood;
+use self::connections::Connections;
+use self::flood::{Flood, Standing};
 use self::own::Own;
 use self::routes::Routes;
 use super::fdmr::FdmrParameters;
@@ -44,6 +48,8 @@ pub struct Settings {
     pub(crate) interval: Time,
     patience: f64,
     retries: u32,
+    grace: Time,
+    hold: Time,
     max_gateways: usize,
 }
 
@@ -54,6 +60,8 @@ impl From<&FdmrParameters> for Settings {
             interval: config.router.update_interval,
             patience: config.gateway_patience,
             retries: config.gateway_retries,
+            grace: config.gateway_grace,
+            hold: config.gateway_hold,
             max_gateways: config.max_gateways as usize,
         }
     }
@@ -79,6 +87,7 @@ pub(crate) struct Gateways {
     pub own: Own,
     flood: Flood,
     pub routes: Routes,
+    connections: Connections,
 }
 
 impl Gateways {
@@ -97,9 +106,40 @@ impl Gateways {
         (!self.own.subnets.iter().any(is_nearer)).then_some(route)
     }
 
-    /// Whether `gateway` is known to have failed, or not to lead to `destination`.
-    pub fn has_given_up(&self, gateway: Address, destination: IpAddr) -> bool {
-        self.own.address == Some(gateway) || self.flood.has_given_up(gateway, destination)
+    /// Whether a datagram for `destination` should turn from `gateway`. TCP waits for one that is
+    /// only late, as a pause does it less harm than a change.
+    pub fn has_given_up(&self, gateway: Address, destination: IpAddr, is_tcp: bool) -> bool {
+        self.own.address == Some(gateway)
+            || match self.flood.standing(gateway, destination) {
+                None | Some(Standing::Live) => false,
+                Some(Standing::Late) => !is_tcp,
+                Some(Standing::Gone) => true,
+            }
+    }
+
+    /// Returns the gateway for a datagram of this node's own `connection`, which would take
+    /// `route` if it were new.
+    pub fn gateway_for(
+        &mut self,
+        (now, settings): (Time, Settings),
+        connection: Connection,
+        destination: IpAddr,
+        route: Route,
+    ) -> Address {
+        if settings.hold == Time::ZERO || route.is_own() {
+            return route.gateway;
+        }
+        let kept = (self.connections.gateway_of(connection, now - settings.hold))
+            .filter(|&kept| {
+                let standing = self.flood.standing(kept, destination);
+                standing.is_some_and(|it| it != Standing::Gone)
+            })
+            .unwrap_or(route.gateway);
+        self.connections.note(now, connection, kept);
+        match self.has_given_up(kept, destination, connection.is_tcp) {
+            true => route.gateway,
+            false => kept,
+        }
     }
 
     pub fn handle_frame<View>(
@@ -144,8 +184,11 @@ impl Gateways {
 
     /// Chooses each prefix's gateway afresh. Returns whether any choice has changed.
     pub fn review(&mut self, now: Time, settings: Settings) -> bool {
-        let offers = self.own.offers().chain(self.flood.offers());
-        self.routes.choose(now, settings, offers.collect())
+        let mut offers = Vec::from_iter(self.own.offers().chain(self.flood.offers(Standing::Live)));
+        let mut late = Vec::from_iter(self.flood.offers(Standing::Late));
+        late.retain(|late| offers.iter().all(|live| live.network != late.network));
+        offers.append(&mut late);
+        self.routes.choose(now, settings, offers)
     }
 }
 

@@ -3,10 +3,15 @@
 use std::net::IpAddr;
 
 use crate::hash::scramble;
+use crate::routing::gateways::Connection;
 use crate::routing::{Demands, Packet};
 use crate::{Address, Destination};
 
 pub(super) const TCP: u8 = 6;
+/// UDP, DCCP, SCTP and UDP-Lite begin with two ports as TCP does.
+const WITH_PORTS: [u8; 5] = [TCP, 17, 33, 132, 136];
+const PORTS_LEN: usize = 4;
+const ICMP: [u8; 2] = [1, 58];
 
 /// How much of a payload tells datagrams apart: a transport's header and the first of its data.
 pub const IDENTIFYING_BYTES: usize = 64;
@@ -74,6 +79,22 @@ impl<'a> Datagram<'a> {
             demands: demands(self.protocol, self.bound_to),
             ..Packet::new(0, destination_of(self.destination), identity)
         }
+    }
+
+    /// Returns `None` for ICMP, whose messages stand alone. A protocol without ports, such as
+    /// IPsec, has one connection for each pair of addresses.
+    pub(super) fn connection(&self) -> Option<Connection> {
+        let unnumbered = Self {
+            identification: 0,
+            ..*self
+        };
+        let has_ports = WITH_PORTS.contains(&self.protocol) && self.fragment_offset == 0;
+        let ports = self.payload_start.get(..PORTS_LEN).filter(|_| has_ports);
+        (!ICMP.contains(&self.protocol)).then(|| Connection {
+            name: unnumbered.identity(ports.unwrap_or_default()),
+            name_of_fragments: self.more_fragments.then(|| unnumbered.identity(&[])),
+            is_tcp: self.protocol == TCP,
+        })
     }
 
     /// RFC 6864 lets datagrams that are not fragmented share one identification, so the start of the

@@ -111,6 +111,7 @@ impl<P: Routing> IpNode<P> {
         self.router.context.now = now;
         let mut packet = datagram.packet();
         (packet.handle, packet.counts_hop) = (self.new_handle(), counts_hop);
+        let own = matches!(origin, Origin::Application).then_some(datagram);
         let datagram = Datagram {
             payload_start: &[],
             wrapping: &[],
@@ -123,7 +124,7 @@ impl<P: Routing> IpNode<P> {
         match header {
             Ok(header) => {
                 packet.header = header;
-                self.choose_gateway(&mut packet, datagram.destination);
+                self.choose_gateway(&mut packet, datagram.destination, own);
                 self.route(origin, &mut packet, transit);
             }
             Err(error) => {
@@ -138,7 +139,7 @@ impl<P: Routing> IpNode<P> {
     pub(super) fn redirect_held(&mut self) {
         for (mut packet, transit) in Vec::from_iter(self.held.values().copied()) {
             let before = packet.destination;
-            self.choose_gateway(&mut packet, transit.datagram.destination);
+            self.choose_gateway(&mut packet, transit.datagram.destination, None);
             if packet.destination == before {
                 continue;
             }

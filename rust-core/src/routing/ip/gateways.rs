@@ -102,19 +102,33 @@ impl<P: Routing> IpNode<P> {
 
     /// Addresses `packet`, whose datagram is for `destination`, to a gateway if it needs one. It
     /// keeps to the one that its source has named, unless that is known to be of no use.
-    pub(super) fn choose_gateway(&mut self, packet: &mut Packet, destination: IpAddr) {
-        if P::gateway_settings(&self.router).is_none() {
+    /// `own` is the datagram with its bytes, if it comes from an application on this node.
+    pub(super) fn choose_gateway(
+        &mut self,
+        packet: &mut Packet,
+        destination: IpAddr,
+        own: Option<&Datagram>,
+    ) {
+        let Some(settings) = P::gateway_settings(&self.router) else {
             return;
-        }
+        };
+        let (now, is_tcp) = (self.router.context.now, packet.demands.in_order);
         packet.header.name_gateway();
         let is_of_use = |&gateway: &Address| {
-            !self.gateways.has_given_up(gateway, destination)
+            !self.gateways.has_given_up(gateway, destination, is_tcp)
                 && !self.is_own(destination_of(destination))
         };
         let gateway = packet.header.gateway.filter(is_of_use).or_else(|| {
             let route = self.gateway_route(destination)?;
-            (self.gateways.routes).note_use(self.router.context.now, route);
-            Some(route.gateway)
+            let gateway = own
+                .and_then(Datagram::connection)
+                .map_or(route.gateway, |it| {
+                    (self.gateways).gateway_for((now, settings), it, destination, route)
+                });
+            if gateway == route.gateway {
+                self.gateways.routes.note_use(now, route);
+            }
+            Some(gateway)
         });
         if gateway != packet.header.gateway {
             // A search for one node says nothing of the way to another.

@@ -1,5 +1,6 @@
 //! Gateways, in a mesh of IP nodes. Node n has the address 10.0.0.n.
 
+mod connections;
 mod frames;
 mod routing;
 
