@@ -15,9 +15,11 @@ local KINDS = {
     [9] = "Question to neighbours", [10] = "Gateways", [11] = "Options",
     [16] = "Broadcast", [17] = "Unicast", [18] = "Receipt", [19] = "Receipt and unicast",
     [24] = "Sealed", [25] = "Challenge", [26] = "Response",
+    [28] = "Names asked", [29] = "Addresses",
     [0x30] = "Wave", [0x31] = "Echo", [0x32] = "Field of the servers", [0x33] = "Report",
 }
 local CHANNELS = { [0] = "Probe", "FDMR", "Field anycast", "Service layer", "k-anycast" }
+CHANNELS[6], CHANNELS[7], CHANNELS[8] = "FDMR for IPv6", "Field anycast for IPv6", "IPv6 addresses"
 local NEXT_HEADERS = { "Advertisement", "Neighbour exchange", "Query", "Reply", "Report" }
 local MESSAGES = {
     "Datagram", "Response", "Unreachable", "Lookup", "Found", "Open", "Accept", "Segment", "Reset",
@@ -84,9 +86,9 @@ define("node", {
 })
 define("ipv4", {
     group = "Group", lowest = "Lowest address covered", highest_address = "Highest address covered",
-    address = "Address", gateway = "Gateway", network = "Network",
+    address = "Address", gateway = "Gateway", network = "Network", name = "Name of an IPv6 address",
 })
-define("ipv6", { network6 = "Network" })
+define("ipv6", { network6 = "Network", address6 = "Address" })
 define("id", {
     service = "Service type", uid = "UID", return_uid = "Return UID", destination = "Destination",
     nonce = "Nonce", tag = "Tag",
@@ -455,13 +457,18 @@ local quorum = format("k-anycast", QUORUM_CASES)
 
 local function datagram_or(read)
     return function(c)
-        local is_ipv4 = c:take(1):bitfield(0, 4) == 4
+        local ip = ({ [4] = "ip", [6] = "ipv6" })[c:take(1):bitfield(0, 4)]
         c.at = c.at - 1
-        if is_ipv4 then c:hand_on(Dissector.get("ip")) else read(c) end
+        if ip then c:hand_on(Dissector.get(ip)) else read(c) end
     end
 end
 
 local PAYLOADS = { [0] = function() end, datagram_or(fdmr), datagram_or(anycast), service, quorum }
+PAYLOADS[6], PAYLOADS[7] = PAYLOADS[1], PAYLOADS[2]
+PAYLOADS[8] = format("fieldd", {
+    [28] = function(c) for _ = 1, c:add("items") do c:add("name") end end,
+    [29] = function(c) for _ = 1, c:add("items") do c:add("address6") end end,
+})
 
 local function receipt(c)
     c:add("highest")

@@ -2,6 +2,7 @@
 
 pub(crate) mod layout;
 
+mod directory_frame;
 mod fdmr_frame;
 mod field_frame;
 mod header;
@@ -13,6 +14,7 @@ mod reader;
 mod rows;
 mod search;
 
+pub use directory_frame::DirectoryFrame;
 pub use fdmr_frame::{FdmrFrame, Message};
 pub use field_frame::{FieldFrame, Flooding, Record};
 pub(crate) use header::OPTIONS;

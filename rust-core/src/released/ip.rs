@@ -1,9 +1,9 @@
 //! What a node does with an IP datagram, whichever host carries it.
 //!
 //! The host keeps the bytes. It describes each [`Datagram`] to an [`IpNode`], and carries out the
-//! [`Order`]s that come back as the node's events. Addresses, lengths and identifications are wide
-//! enough for IPv6, though FDMR advertises only IPv4 addresses. Any node splits a datagram that is
-//! too long, unless the host describes it as [not to be fragmented](Datagram::dont_fragment).
+//! [`Order`]s that come back as the node's events. A host runs one node for each version of IP.
+//! Any node splits an IPv4 datagram that is too long, unless the host describes it as
+//! [not to be fragmented](Datagram::dont_fragment).
 //!
 //! | When | The host calls |
 //! |---|---|

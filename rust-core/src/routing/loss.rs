@@ -10,10 +10,14 @@ pub enum Loss {
     Malformed,
     /// It came in on an interface that may not relay.
     ForwardingDisabled,
-    /// Not even eight of its bytes fit the link.
+    /// Not even eight of its bytes fit the link, or for IPv6 not even 1280.
     MtuTooSmall,
     /// It does not fit the link, and may not be fragmented. One of `mtu` bytes would always fit.
     TooLong { mtu: u16 },
+    /// It has reached a node whose IPv6 address has the same name as its destination.
+    SameName,
+    /// Its IPv6 source is link-local, and so must not be relayed.
+    BeyondScope,
 }
 
 impl Loss {
@@ -25,6 +29,8 @@ impl Loss {
             Self::ForwardingDisabled => "forwarding_disabled",
             Self::MtuTooSmall => "mtu_too_small",
             Self::TooLong { .. } => "too_long",
+            Self::SameName => "same_name",
+            Self::BeyondScope => "beyond_scope",
         }
     }
 }

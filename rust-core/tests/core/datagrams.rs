@@ -1,6 +1,6 @@
 //! What a node does with IP datagrams. Sizes follow from RFC 791 and docs/wire-format.md.
 
-use std::net::{IpAddr, Ipv6Addr};
+use std::net::IpAddr;
 
 use field_routing_core::field::Field;
 use field_routing_core::ip::{
@@ -210,14 +210,10 @@ proptest! {
         len in 0_usize..5000,
         units in 0_u16..100,
         more_fragments: bool,
-        is_ipv6: bool,
     ) {
-        let ipv6 = |last| IpAddr::V6(Ipv6Addr::new(0x2001, 0xdb8, 0, 0, 0, 0, 0, last));
-        let (source, group) = if is_ipv6 { (ipv6(9), ipv6(200)) } else { (address(9), GROUP) };
-        let room = usize::from(mtu) - if is_ipv6 { 40 } else { 20 } - TO_MEMBER_2.len();
-        let (node, payload) = (&mut beside_member(group, mtu), vec![0; len]);
-        let mut datagram = Datagram::new(source, group, UDP, &payload);
-        datagram.wrapping = &TO_MEMBER_2;
+        let room = usize::from(mtu) - 20 - TO_MEMBER_2.len();
+        let (node, payload) = (&mut beside_member(GROUP, mtu), vec![0; len]);
+        let mut datagram = udp(GROUP, &payload, &TO_MEMBER_2);
         (datagram.fragment_offset, datagram.more_fragments) = (units * 8, more_fragments);
         let handle = node.receive(NOW, &datagram, true);
         let orders = orders(node);

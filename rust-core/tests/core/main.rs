@@ -19,6 +19,7 @@ mod gateways;
 mod host_rules;
 mod hosting;
 mod icmp_errors;
+mod ipv6;
 mod network;
 mod node;
 mod on_demand;

@@ -20,6 +20,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     survives!(FieldFrame, bytes);
     survives!(TableFrame, bytes);
     survives!(field_routing_core::gateways::GatewayFrame, bytes);
+    survives!(field_routing_core::formats::DirectoryFrame, bytes);
     survives!(LossNotice, bytes);
     survives!(NeighbourReport, bytes);
     _ = (

@@ -2,7 +2,7 @@
 
 use std::net::IpAddr;
 
-use super::departure::is_for_many;
+use super::departure::{is_for_many, is_link_local};
 use super::{IpNode, Routing, destination_of};
 
 /// What one of our protocols has to do with a destination.
@@ -87,7 +87,7 @@ impl<P: Routing> IpNode<P> {
 /// Settles the claim of the first of `standings`, which lists all of our protocols on the node.
 /// Pass none if the protocol is alone on its node.
 pub fn claim(destination: IpAddr, standings: &[Standing]) -> Claim {
-    if is_for_many(destination) {
+    if is_for_many(destination) || is_link_local(destination) {
         return Claim::Never;
     }
     let Some((own, others)) = standings.split_first() else {

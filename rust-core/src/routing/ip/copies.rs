@@ -2,6 +2,7 @@
 //!
 //! RFC 6864 lets a source give all its datagrams one identification, and two that then look alike
 //! may both be meant. So only a flow that is seen to count its datagrams has copies dropped.
+//! IPv6 has no identification, and the number that it gets in the mesh leaves no doubt.
 
 use super::{Datagram, IpNode, Routing};
 use crate::Time;
@@ -10,7 +11,7 @@ use crate::hash::scramble;
 use crate::timed_map::TimedMap;
 
 /// TCP drops its own copies, and ICMP's are there to be seen.
-const UDP: u8 = 17;
+pub(super) const UDP: u8 = 17;
 const PORTS_LEN: usize = 4;
 /// Beyond this many, the one longest silent is forgotten.
 const MAX_FLOWS: u32 = 1024;
@@ -38,6 +39,10 @@ impl<P: Routing> IpNode<P> {
     /// are judged.
     pub fn is_second_copy(&mut self, now: Time, datagram: &Datagram) -> bool {
         let packet = datagram.packet();
+        if datagram.source.is_ipv6() {
+            let is_judged = self.router.context.config.deliver_once && datagram.number().is_some();
+            return is_judged && self.deliveries.datagrams.note_again(now, packet.datagram);
+        }
         let Some(ports) = datagram.payload_start.get(..PORTS_LEN) else {
             return false;
         };

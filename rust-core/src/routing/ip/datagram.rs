@@ -2,10 +2,11 @@
 
 use std::net::IpAddr;
 
+use super::name_of;
+use crate::Destination;
 use crate::hash::scramble;
 use crate::routing::gateways::Connection;
 use crate::routing::{Demands, Packet};
-use crate::{Address, Destination};
 
 pub(super) const TCP: u8 = 6;
 /// UDP, DCCP, SCTP and UDP-Lite begin with two ports as TCP does.
@@ -22,11 +23,11 @@ pub const IDENTIFYING_BYTES: usize = 64;
 pub struct Datagram<'a> {
     pub source: IpAddr,
     pub destination: IpAddr,
-    /// The IP protocol number of the payload.
+    /// The IP protocol number of the payload. IPv6's extension headers count as payload.
     pub protocol: u8,
     /// IPv4's time to live, as it stands in the header.
     pub hop_limit: u8,
-    /// This is 0 where the header has none.
+    /// This is 0 for IPv6, as are the fields for fragments: the node reads its Fragment header.
     pub identification: u32,
     /// Where the payload starts within the whole datagram's, in bytes.
     pub fragment_offset: u16,
@@ -64,19 +65,31 @@ impl<'a> Datagram<'a> {
         }
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.header_len + self.payload_len
+    }
+
+    pub(super) fn is_fragment(&self) -> bool {
+        self.more_fragments || self.fragment_offset != 0
+    }
+
     /// The datagram as a router knows it, as yet with no handle and no routing header.
     pub(super) fn packet(&self) -> Packet {
-        let is_fragment = self.more_fragments || self.fragment_offset != 0;
+        let inner = self.transport();
         // Filled up, so that it makes no difference whether the host has done so.
         let mut start = [0; IDENTIFYING_BYTES];
         let known = self.payload_start.len().min(self.payload_len);
         let known = known.min(IDENTIFYING_BYTES);
         start[..known].copy_from_slice(&self.payload_start[..known]);
-        let identity = self.identity(if is_fragment { &[] } else { &start });
+        let numbered = Self {
+            identification: inner.identification,
+            ..*self
+        };
+        let identity = numbered.identity(if inner.is_fragment() { &[] } else { &start });
         Packet {
-            fragment: is_fragment.then_some(self.fragment_offset),
+            fragment: inner.is_fragment().then_some(inner.fragment_offset),
             hop_limit: Some(self.hop_limit.into()),
-            demands: demands(self.protocol, self.bound_to),
+            demands: demands(inner.protocol, self.bound_to),
             ..Packet::new(0, destination_of(self.destination), identity)
         }
     }
@@ -84,24 +97,24 @@ impl<'a> Datagram<'a> {
     /// Returns `None` for ICMP, whose messages stand alone. A protocol without ports, such as
     /// IPsec, has one connection for each pair of addresses.
     pub(super) fn connection(&self) -> Option<Connection> {
-        let unnumbered = Self {
+        let inner = Self {
             identification: 0,
-            ..*self
+            ..self.transport()
         };
-        let has_ports = WITH_PORTS.contains(&self.protocol) && self.fragment_offset == 0;
-        let ports = self.payload_start.get(..PORTS_LEN).filter(|_| has_ports);
-        (!ICMP.contains(&self.protocol)).then(|| Connection {
-            name: unnumbered.identity(ports.unwrap_or_default()),
-            name_of_fragments: self.more_fragments.then(|| unnumbered.identity(&[])),
-            is_tcp: self.protocol == TCP,
+        let has_ports = WITH_PORTS.contains(&inner.protocol) && inner.fragment_offset == 0;
+        let ports = inner.payload_start.get(..PORTS_LEN).filter(|_| has_ports);
+        (!ICMP.contains(&inner.protocol)).then(|| Connection {
+            name: inner.identity(ports.unwrap_or_default()),
+            name_of_fragments: inner.more_fragments.then(|| inner.identity(&[])),
+            is_tcp: inner.protocol == TCP,
         })
     }
 
     /// RFC 6864 lets datagrams that are not fragmented share one identification, so the start of the
     /// payload counts too. Pass no `payload` for a fragment, as all of a datagram's must agree.
     pub(crate) fn identity(&self, payload: &[u8]) -> u64 {
-        let ends = [self.source, self.destination].map(destination_of);
-        let halves = ends.into_iter().flat_map(|end| [end.0 >> 64, end.0]);
+        let ends = [self.source, self.destination].map(bits_of);
+        let halves = ends.into_iter().flat_map(|end| [end >> 64, end]);
         let numbers = u64::from(self.identification) << 8 | u64::from(self.protocol);
         let header = halves.map(|half| half as u64).chain([numbers]);
         let start = payload[..payload.len().min(IDENTIFYING_BYTES)].chunks(8);
@@ -114,8 +127,15 @@ impl<'a> Datagram<'a> {
 /// Returns the name by which routers know an IP address.
 pub fn destination_of(address: IpAddr) -> Destination {
     match address {
-        IpAddr::V4(address) => Address(address.into()).into(),
-        IpAddr::V6(address) => Destination(address.into()),
+        IpAddr::V6(address) if !address.is_multicast() => name_of(address).into(),
+        _ => Destination(bits_of(address)),
+    }
+}
+
+fn bits_of(address: IpAddr) -> u128 {
+    match address {
+        IpAddr::V4(address) => address.to_bits().into(),
+        IpAddr::V6(address) => address.to_bits(),
     }
 }
 

@@ -15,7 +15,8 @@ pub struct Outlet {
 /// Each case has the index of the [`Outlet`] whose address is the source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Departure {
-    /// A broadcast or multicast is not routed. If the host can, it sends it one hop by this outlet.
+    /// A broadcast, multicast or link-local address is not routed. If the host can, it sends it one
+    /// hop by this outlet.
     OneHop(usize),
     /// It is routed, if the protocol's [claim](super::claim) holds.
     Routed(usize),
@@ -32,7 +33,7 @@ pub fn departure(
     let is_for_all = is_for_many(to) && (is_alone || !to.is_multicast());
     let mut chosen = (0, outlets.first()?);
     for (index, outlet) in outlets.iter().enumerate() {
-        if is_for_all || outlet.broadcast == Some(to) {
+        if is_for_all || is_link_local(to) || outlet.broadcast == Some(to) {
             return Some(Departure::OneHop(index));
         }
         // Replies from beyond a gateway find their way back only to the mesh's subnets.
@@ -47,4 +48,9 @@ pub fn departure(
 
 pub(super) fn is_for_many(address: IpAddr) -> bool {
     address.is_multicast() || address == Ipv4Addr::BROADCAST
+}
+
+/// No router forwards from or to such an address (RFC 4291, 2.5.6).
+pub(super) fn is_link_local(address: IpAddr) -> bool {
+    matches!(address, IpAddr::V6(address) if address.is_unicast_link_local())
 }

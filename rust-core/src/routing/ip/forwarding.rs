@@ -1,6 +1,8 @@
 //! The way of a datagram through a node: from the router's decision to the host's orders.
 
 use super::datagram::TCP;
+use super::departure::{is_for_many, is_link_local};
+use super::ipv6::{self, MIN_MTU};
 use super::{
     Datagram, Fragment, IpNode, Order, Routing, WRAPPED_PROTOCOL, destination_of, wrapping,
 };
@@ -21,9 +23,11 @@ pub(super) struct Transit {
     /// Without its bytes. The router's packet may be for a gateway, and not for its destination.
     datagram: Datagram<'static>,
     may_leave: bool,
+    /// What an IPv6 datagram has for an identification.
+    number: Option<u32>,
 }
 
-/// The wrapping of a datagram that was sent without it on its last hop, in case that hop fails.
+/// The wrapping of a datagram that was sent without it, mostly on its last hop, in case that hop fails.
 pub(super) struct Withheld {
     name: (u64, Option<u16>),
     wrapping: Vec<u8>,
@@ -61,7 +65,7 @@ impl<P: Routing> IpNode<P> {
     /// Notes that a full or slow queue has lost a datagram that this node sent.
     pub fn note_queue_loss(&mut self, now: Time, datagram: &Datagram) {
         // TCP slows down by itself, and would take a refusal at its source for a second loss.
-        if datagram.protocol != TCP {
+        if datagram.transport().protocol != TCP {
             let mut packet = datagram.packet();
             if let Some(route) = self.gateway_route(datagram.destination) {
                 packet.destination = route.gateway.into();
@@ -109,6 +113,16 @@ impl<P: Routing> IpNode<P> {
         may_leave: bool,
     ) -> u64 {
         self.router.context.now = now;
+        // A neighbour's datagram has no number if it enters the mesh here.
+        let is_unicast = !is_for_many(datagram.destination);
+        let may_enter = origin == Origin::Application || origin == Origin::Neighbour && is_unicast;
+        let number =
+            (datagram.number()).or_else(|| may_enter.then(|| self.next_number(datagram))?);
+        let datagram = &Datagram {
+            identification: number.unwrap_or(datagram.identification),
+            dont_fragment: datagram.dont_fragment || datagram.source.is_ipv6(),
+            ..*datagram
+        };
         let mut packet = datagram.packet();
         (packet.handle, packet.counts_hop) = (self.new_handle(), counts_hop);
         let own = matches!(origin, Origin::Application).then_some(datagram);
@@ -120,6 +134,7 @@ impl<P: Routing> IpNode<P> {
         let transit = Transit {
             datagram,
             may_leave,
+            number,
         };
         match header {
             Ok(header) => {
@@ -171,8 +186,10 @@ impl<P: Routing> IpNode<P> {
     fn order(&mut self, packet: &Packet, transit: Transit, action: Action) {
         let (handle, counts_hop) = (packet.handle, packet.counts_hop);
         let drop = |loss| Order::Drop { handle, loss };
-        let is_for_gateway = packet.destination != destination_of(transit.datagram.destination);
+        let (from, to) = (transit.datagram.source, transit.datagram.destination);
+        let is_for_gateway = packet.destination != destination_of(to);
         let order = match action {
+            Action::Deliver if self.has_only_name_of(to) => drop(Loss::SameName),
             Action::Deliver if !is_for_gateway => Order::Deliver { handle },
             Action::Drop(loss) => drop(loss),
             Action::Hold => {
@@ -180,6 +197,7 @@ impl<P: Routing> IpNode<P> {
                 Order::Hold { handle }
             }
             _ if !transit.may_leave => drop(Loss::ForwardingDisabled),
+            _ if is_link_local(from) && !is_for_many(to) => drop(Loss::BeyondScope),
             Action::Deliver => Order::Exit { handle, counts_hop },
             Action::Expire { link } => Order::Expire { handle, link },
             Action::Forward { link, last_hop } => {
@@ -192,14 +210,22 @@ impl<P: Routing> IpNode<P> {
     fn send(&mut self, packet: &Packet, transit: Transit, link: Link, last_hop: bool) {
         let datagram = &transit.datagram;
         let mtu = usize::from(self.mtu(Some(link.interface)));
-        let (len, mut header) = (datagram.header_len + datagram.payload_len, packet.header);
+        let (len, mut header) = (datagram.len(), packet.header);
+        if let Some(number) = transit.number {
+            ipv6::add_number(&mut header, number);
+        }
+        // The destination's IP layer takes its datagrams before routing could unwrap them. One that
+        // needs their numbers has seen to that.
+        let last_hop = last_hop && transit.number.is_none();
         if datagram.dont_fragment && !last_hop {
             let room = mtu.saturating_sub(len + wrapping::FRAMING);
             header.shorten_to(room.max(Header::SHORT_LEN));
         }
         let mut wrapping = wrapping::emit(datagram.protocol, &header);
-        // The destination's IP layer takes its datagrams before routing could unwrap them.
-        let withheld = last_hop.then(|| std::mem::take(&mut wrapping));
+        // IPv6 cannot be told to send less, and a packet can do without its header.
+        let is_least = datagram.source.is_ipv6() && len <= MIN_MTU.into();
+        let goes_bare = last_hop || is_least && len + wrapping.len() > mtu;
+        let withheld = goes_bare.then(|| std::mem::take(&mut wrapping));
         if len + wrapping.len() > mtu {
             return self.split(packet, transit);
         }
@@ -231,8 +257,15 @@ impl<P: Routing> IpNode<P> {
         let start = whole.fragment.unwrap_or(0);
         let room = usize::from(self.path_mtu()).saturating_sub(datagram.header_len);
         let step = (room / FRAGMENT_UNIT).max(1) * FRAGMENT_UNIT;
-        let loss = if datagram.dont_fragment {
-            let mtu = self.offered_mtu();
+        let least = if datagram.source.is_ipv6() {
+            MIN_MTU
+        } else {
+            0
+        };
+        let loss = if datagram.len() <= least.into() {
+            Some(Loss::MtuTooSmall)
+        } else if datagram.dont_fragment {
+            let mtu = self.offered_mtu().max(least);
             Some(Loss::TooLong { mtu })
         } else if len <= step {
             Some(Loss::MtuTooSmall)

@@ -1,6 +1,6 @@
 //! Datagrams for the networks behind [gateways](crate::routing::gateways).
 
-use std::net::{IpAddr, Ipv4Addr};
+use std::net::IpAddr;
 
 use super::{Datagram, IpNode, Routing, destination_of};
 use crate::formats::{Header, WireError};
@@ -173,9 +173,9 @@ impl<P: Routing> IpNode<P> {
         let Some(settings) = P::gateway_settings(&self.router) else {
             return;
         };
-        let is_outside = |own: &Address| self.mesh_length(Ipv4Addr::from(own.0).into()).is_none();
-        let addresses = self.addresses().filter_map(|own| own.as_address());
-        let address = addresses.min_by_key(is_outside);
+        let is_outside = |&own: &IpAddr| self.mesh_length(own).is_none();
+        let address = self.addresses().min_by_key(is_outside);
+        let address = address.and_then(|own| destination_of(own).as_address());
         self.gateways.own.set_address(address);
         let (_, cx) = self.router.at(now);
         self.gateways.own.is_private = !cx.forwards;

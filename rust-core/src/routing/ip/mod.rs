@@ -1,9 +1,9 @@
 //! What a node does with an IP datagram, whichever host carries it.
 //!
 //! The host keeps the bytes. It describes each [`Datagram`] to an [`IpNode`], and carries out the
-//! [`Order`]s that come back as the node's events. Addresses, lengths and identifications are wide
-//! enough for IPv6, though FDMR advertises only IPv4 addresses. Any node splits a datagram that is
-//! too long, unless the host describes it as [not to be fragmented](Datagram::dont_fragment).
+//! [`Order`]s that come back as the node's events. A host runs one node for each version of IP,
+//! and `ipv6.rs` has the differences. Any node splits an IPv4 datagram that is too long, unless the
+//! host describes it as [not to be fragmented](Datagram::dont_fragment).
 //!
 //! | When | The host calls |
 //! |---|---|
@@ -28,9 +28,11 @@ mod claims;
 mod copies;
 mod datagram;
 mod departure;
+mod directory;
 mod errors;
 mod forwarding;
 mod gateways;
+mod ipv6;
 mod node;
 mod order;
 mod retractions;
@@ -40,8 +42,10 @@ mod wrapping;
 pub use claims::{Claim, Standing, claim};
 pub use datagram::{Datagram, IDENTIFYING_BYTES, demands, destination_of};
 pub use departure::{Departure, Outlet, departure};
+pub use directory::Directory;
 pub use errors::{ErrorReports, Problem};
 pub use gateways::HostRoute;
+pub use ipv6::{MIN_MTU, name_of};
 pub use node::{Interface, IpNode};
 pub use order::{Fragment, Order};
 pub use routing::Routing;

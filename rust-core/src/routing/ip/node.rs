@@ -5,6 +5,7 @@ use std::fmt;
 use std::net::IpAddr;
 
 use super::copies::Deliveries;
+use super::departure::is_link_local;
 use super::forwarding::{Transit, Withheld};
 use super::retractions::Retractions;
 use super::{Order, Routing, destination_of};
@@ -51,6 +52,8 @@ pub struct IpNode<P: Routing> {
     /// Follows the router's bounded neighbour table.
     link_addresses: BTreeMap<Link, IpAddr>,
     pub(super) last_handle: u64,
+    /// That of the last IPv6 datagram to which this node has given one.
+    pub(super) last_number: Option<u32>,
     /// Follows the router's bounded buffer.
     pub(super) held: BTreeMap<u64, (Packet, Transit)>,
     /// Newest first.
@@ -72,6 +75,7 @@ impl<P: Routing> IpNode<P> {
             retractions: BTreeMap::new(),
             link_addresses: BTreeMap::new(),
             last_handle: 0,
+            last_number: None,
             held: BTreeMap::new(),
             withheld: VecDeque::new(),
             deliveries: Deliveries::default(),
@@ -93,7 +97,7 @@ impl<P: Routing> IpNode<P> {
             protocol.announce(cx);
         }
         self.interfaces = Some(interfaces);
-        let addresses = Vec::from_iter(self.addresses());
+        let addresses = Vec::from_iter(self.addresses().map(destination_of));
         P::set_addresses(&mut self.router, &addresses);
         self.router.context.frame_limit = self.mtu(None).saturating_sub(self.envelope).into();
         self.review_own_networks(now);
@@ -152,13 +156,20 @@ impl<P: Routing> IpNode<P> {
         refusal.is_none()
     }
 
-    pub(super) fn addresses(&self) -> impl Iterator<Item = Destination> {
+    /// Those to which other nodes route.
+    pub(super) fn addresses(&self) -> impl Iterator<Item = IpAddr> {
         let interfaces = self.interfaces.iter().flatten();
-        interfaces.flat_map(|interface| interface.addresses.iter().copied().map(destination_of))
+        let all = interfaces.flat_map(|interface| interface.addresses.iter().copied());
+        all.filter(|&address| !is_link_local(address))
     }
 
-    pub(super) fn is_own(&self, address: Destination) -> bool {
-        self.addresses().any(|own| own == address)
+    pub(super) fn is_own(&self, name: Destination) -> bool {
+        self.addresses().any(|own| destination_of(own) == name)
+    }
+
+    /// Whether `address` is not this node's, but has the name of one that is.
+    pub(super) fn has_only_name_of(&self, address: IpAddr) -> bool {
+        self.is_own(destination_of(address)) && self.addresses().all(|own| own != address)
     }
 
     /// That of one interface, or the smallest.
