@@ -40,6 +40,8 @@
 pub mod acknowledger;
 pub mod bounds;
 #[doc(hidden)]
+pub mod duplicate_address;
+#[doc(hidden)]
 pub mod formats;
 pub mod link_protocol;
 pub mod potential;

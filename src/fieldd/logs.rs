@@ -8,18 +8,17 @@ use std::time::SystemTime;
 
 use log::{Level, LevelFilter};
 
+/// A reload may change the level later, by `log::set_max_level`.
 pub fn start(level: LevelFilter) {
-    // The core writes a line for each malformed frame, so a stranger could fill the disk.
-    let core = if level < LevelFilter::Debug {
-        LevelFilter::Off
-    } else {
-        level
-    };
     let is_journal = is_journal().unwrap_or(false);
     env_logger::Builder::new()
-        .filter_level(level)
-        .filter_module("field_routing_core", core)
+        .filter_level(LevelFilter::Trace)
         .format(move |out, record| {
+            // The core writes a line for each malformed frame, so a stranger could fill the disk.
+            let is_core = record.target().starts_with("field_routing_core");
+            if is_core && log::max_level() < LevelFilter::Debug {
+                return Ok(());
+            }
             let (level, message) = (record.level(), record.args());
             if is_journal {
                 writeln!(out, "<{}>{message}", syslog_priority(level))
@@ -28,6 +27,7 @@ pub fn start(level: LevelFilter) {
             }
         })
         .init();
+    log::set_max_level(level);
 }
 
 /// The variable is inherited by programs whose standard error has since been sent elsewhere.

@@ -13,12 +13,15 @@ pub struct Args {
     /// Only check the settings and the key file, and print nothing if they are right
     #[arg(long)]
     check: bool,
-    /// Speak on this Ethernet or Wi-Fi device, or on all that match, as in 'wlan*'; may be repeated
+    /// Speak on this Ethernet, Wi-Fi or tunnel device, or on all that match, as in 'wlan*'; may be repeated
     #[arg(long, value_name = "NAME")]
     interface: Vec<String>,
     /// Count each link on this interface as 1 to 16 hops, such as wlan0=4; may be repeated
     #[arg(long, value_name = "NAME=HOPS")]
     cost: Vec<String>,
+    /// Call the node with this address in a tunnel, such as wg0=10.9.0.1; may be repeated
+    #[arg(long, value_name = "NAME=ADDRESS")]
+    peer: Vec<String>,
     /// Start even if an interface does not exist yet
     #[arg(long)]
     wait: bool,
@@ -43,9 +46,13 @@ pub struct Args {
     /// Announce the network around this address only while it answers pings; may be repeated
     #[arg(long, value_name = "ADDRESS")]
     uplink_check: Vec<String>,
-    /// Let peers announce this part of a network that this machine is on; may be repeated
+    /// Use what peers announce in this range, though a wider one is rejected or is a network that
+    /// this machine is on; may be repeated
     #[arg(long, value_name = "NETWORK/LENGTH")]
     accept: Vec<String>,
+    /// Ignore what peers announce in this range; may be repeated
+    #[arg(long, value_name = "NETWORK/LENGTH")]
+    reject: Vec<String>,
     /// Where to make the control socket
     #[arg(long, value_name = "PATH")]
     socket: Option<String>,
@@ -64,6 +71,23 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
+    let settings = read_settings(&args)?;
+    if args.check {
+        return Ok(field_routing_linux_host::dry_run(&settings)?);
+    }
+    crate::logs::start(settings.log_level());
+    // A pipe has nothing more to give, and reading it again might never end.
+    let is_pipe = || (args.config.iter()).any(|path| path.metadata().is_ok_and(|it| !it.is_file()));
+    let was_pipe = is_pipe();
+    let read = || match (was_pipe, is_pipe()) {
+        (true, _) => Ok(settings.clone()),
+        (_, true) => Err("--config is no longer a plain file: put the file back".into()),
+        _ => read_settings(&args).map_err(|fault| format!("{fault:#}")),
+    };
+    Ok(field_routing_linux_host::run_with_reload(&settings, &read)?)
+}
+
+fn read_settings(args: &Args) -> Result<Settings> {
     let mut settings = Settings::default();
     if let Some(path) = &args.config {
         settings.read_file(path)?;
@@ -75,6 +99,7 @@ pub fn run(args: Args) -> Result<()> {
     let flags = [
         ("interface", &args.interface[..]),
         ("cost", &args.cost),
+        ("peer", &args.peer),
         ("wait", &Vec::from_iter(switch(args.wait))),
         ("address", args.address.as_slice()),
         ("tun", args.tun.as_slice()),
@@ -84,6 +109,7 @@ pub fn run(args: Args) -> Result<()> {
         ("announce", &args.announce),
         ("uplink-check", &args.uplink_check),
         ("accept", &args.accept),
+        ("reject", &args.reject),
         ("socket", args.socket.as_slice()),
         ("key-file", args.key_file.as_slice()),
         ("no-key", &Vec::from_iter(switch(args.no_key))),
@@ -97,9 +123,5 @@ pub fn run(args: Args) -> Result<()> {
                 .with_context(|| format!("--{key}"))?;
         }
     }
-    if args.check {
-        return Ok(field_routing_linux_host::dry_run(&settings)?);
-    }
-    crate::logs::start(settings.log_level());
-    Ok(field_routing_linux_host::run(&settings)?)
+    Ok(settings)
 }

@@ -65,3 +65,21 @@ fn a_route_that_comes_and_goes_is_counted_and_shown_in_each_format() {
     network.kill(1);
     eventually("the route goes", || changes(&network) >= 2);
 }
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn fieldsim_reads_the_netjson_as_a_topology() {
+    let mut network = Network::chain(3);
+    network.start_all(&[]);
+    let mut graph = Value::Null;
+    eventually("both links", || {
+        graph = serde_json::from_str(&network.shell(1, "fieldd status --netjson")).unwrap();
+        graph["links"].as_array().unwrap().len() == 2
+    });
+    std::fs::write(network.folder.path().join("node.json"), graph.to_string()).unwrap();
+    let script = "fieldsim field node.json --members 10.77.0.1 --json 2>notes";
+    let field: Value = serde_json::from_str(&network.shell(1, script)).unwrap();
+    // A member's potential falls as 1 over the hops.
+    let expected = json!({"10.77.0.1": null, "10.77.0.2": 1.0, "10.77.0.3": 0.5});
+    assert_eq!(field["potentials"], expected);
+}

@@ -110,7 +110,7 @@ fn one_gateway(flags: &str) -> Network {
 }
 
 /// Waits until the kernel of node 0 routes just these networks into the mesh, besides the mesh's own.
-fn await_networks(network: &Network, expected: &[&str]) {
+pub fn await_networks(network: &Network, expected: &[&str]) {
     eventually(&format!("routes to {expected:?}"), || {
         let routes = network.run(0, "ip route show proto static");
         let networks = routes.lines().filter_map(|line| line.split(' ').next());
@@ -198,6 +198,32 @@ fn a_peer_takes_no_part_of_a_lan_unless_it_is_accepted() {
     await_networks(&network, &[high]);
     network.run(0, "ip link set lan down");
     await_networks(&network, &[low, high]);
+}
+
+/// The kernel gives the daemon all datagrams for the wider network, so the filter must hold there too.
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_rejected_network_draws_nothing_from_a_wider_one() {
+    let mut network = Network::chain(3);
+    network.run(1, &format!("ip address add {SERVER}/32 dev lo"));
+    network.run(2, "ip address add 172.16.0.2/32 dev lo");
+    network.start(1, &["--announce", "172.16.0.0/12", "--reject", "0.0.0.0/0"]);
+    network.start(2, &["--announce", "172.16.0.0/24"]);
+    let flags = "--reject 0.0.0.0/0 --accept 172.16.0.0/12 --reject 172.16.0.0/16";
+    network.start(0, &Vec::from_iter(flags.split(' ')));
+    network.await_log(0, "ignoring a peer's 172.16.0.0/24");
+    await_networks(&network, &["172.16.0.0/12"]);
+    network.await_ping(0, SERVER);
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_peer_takes_no_lan_whose_own_route_has_a_high_metric() {
+    let network = one_gateway("--announce 192.168.1.0/24");
+    await_networks(&network, &["192.168.1.0/24"]);
+    network.wire("lan", 0, 2);
+    network.run(0, "ip address add 192.168.1.1/24 dev lan metric 40000");
+    await_networks(&network, &[]);
 }
 
 #[test]

@@ -63,6 +63,21 @@ fn a_wrong_flag_gets_one_line_with_the_remedy() {
             &["192.0.2.1", "--announce"],
         ),
         ("--accept 192.168.1.1/24", &["--accept", "192.168.1.0/24"]),
+        (
+            "BASE --announce 0.0.0.0/0 --uplink-check 10.77.0.2",
+            &["10.77.0.2", "beyond the uplink"],
+        ),
+        (
+            "BASE --accept 10.0.0.0/8 --reject 10.0.0.0/8",
+            &["10.0.0.0/8", "remove one"],
+        ),
+        ("--peer 10.9.0.1", &["--peer", "wg0=10.9.0.1"]),
+        ("--peer wg0=224.0.0.1", &["224.0.0.1", "unicast"]),
+        ("BASE --peer wg0=10.9.0.1", &["--interface wg0"]),
+        (
+            "BASE --interface wg0 --peer wg0=10.77.0.2",
+            &["10.77.0.2", "its address on wg0"],
+        ),
         ("--cost 4", &["--cost", "wlan0=4"]),
         ("--cost wlan0=0.5", &["--cost", "from 1 to 16"]),
         ("BASE --cost wlan9=4", &["--interface wlan9"]),
@@ -93,7 +108,9 @@ fn settings_are_checked_without_their_devices() {
         command.args(format!("--check {BASE} {flags}").split(' '));
         command
     };
-    let output = check("--no-key").output().unwrap();
+    let output = check("--no-key --interface enx[0-9a-f][0-9a-f]*")
+        .output()
+        .unwrap();
     assert!(output.status.success() && output.stderr.is_empty());
     assert_refused(&mut check("--key-file absent"), &["no such key file"]);
     assert_refused(&mut check("--no-key --join 10.78.0.1"), &["--groups"]);
@@ -122,6 +139,7 @@ fn a_wrong_file_gets_one_line_with_its_place() {
         ),
         ("\n[fdmr]\nLeak = 2", &["fieldd.toml:3", "Leak", "0.99"]),
         ("wait\u{a0}= true", &["fieldd.toml:1", "non-breaking space"]),
+        ("[cost]\neth0.7 = 2", &["fieldd.toml:2", "in quotes"]),
         ("[olsr]\nLeak = 0", &["fieldd.toml:2", "olsr", "fdmr"]),
     ];
     for (text, parts) in cases {
@@ -248,6 +266,26 @@ fn a_neighbour_with_the_same_address_is_named_in_the_log() {
     for node in 0..2 {
         let warning = format!("02:00:00:00:00:0{} has this node's address", 1 - node);
         eventually(&warning, || network.log(node).contains(&warning));
+    }
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn both_holders_of_an_address_log_it_across_the_mesh() {
+    for protocol in ["fdmr", "fdmr-demand"] {
+        let mut network = Network::chain(4);
+        (0..3).for_each(|node| network.start(node, &["--protocol", protocol]));
+        network.await_ping(0, &address(2));
+        network.kill(1);
+        network.start(1, &["--protocol", protocol]);
+        let mut namesake = network.command(3, FIELDD);
+        namesake.args("--interface wlan0 --address 10.77.0.1/16 --no-key --protocol".split(' '));
+        namesake.arg(protocol);
+        network.launch(3, namesake);
+        for node in [0, 3] {
+            network.await_log(node, "duplicate address: a node 3 hops away");
+        }
+        assert!(!(network.log(1) + &network.log(2)).contains("this node's address"));
     }
 }
 

@@ -12,13 +12,13 @@ fbr.experts = { malformed }
 local KINDS = {
     [1] = "Advertisements", [2] = "Neighbour exchange", [3] = "Table", [4] = "Loss notice",
     [5] = "Restart notice", [6] = "Search", [7] = "Table with reaches", [8] = "Neighbour report",
-    [9] = "Question to neighbours", [10] = "Gateways", [11] = "Options",
+    [9] = "Question to neighbours", [10] = "Gateways", [11] = "Options", [14] = "Address claims",
     [16] = "Broadcast", [17] = "Unicast", [18] = "Receipt", [19] = "Receipt and unicast",
     [24] = "Sealed", [25] = "Challenge", [26] = "Response",
     [28] = "Names asked", [29] = "Addresses",
     [0x30] = "Wave", [0x31] = "Echo", [0x32] = "Field of the servers", [0x33] = "Report",
 }
-local CHANNELS = { [0] = "Probe", "FDMR", "Field anycast", "Service layer", "k-anycast" }
+local CHANNELS = { [0] = "Probe", "FDMR", "Field anycast", "Service layer", "k-anycast", "Duplicate addresses" }
 CHANNELS[6], CHANNELS[7], CHANNELS[8] = "FDMR for IPv6", "Field anycast for IPv6", "IPv6 addresses"
 local NEXT_HEADERS = { "Advertisement", "Neighbour exchange", "Query", "Reply", "Report" }
 local MESSAGES = {
@@ -75,6 +75,7 @@ define("uint32", {
     lifetime = "Lifetime in ms", serial = "Serial", path = "Serial of the client", id = "Message id",
     expected = "Next piece expected", piece = "Piece", request = "Request", number = "Number",
     stamp = "Stamp in microseconds", highest = "Highest number received", echo = "Echoed stamp",
+    run = "Run", rival = "Rival's run",
     counter = "Counter", interval = "Update interval in ms", age = "Age in ms",
 })
 define("uint64", { session = "Session" })
@@ -464,6 +465,7 @@ local function datagram_or(read)
 end
 
 local PAYLOADS = { [0] = function() end, datagram_or(fdmr), datagram_or(anycast), service, quorum }
+PAYLOADS[5] = format("fieldd", { [14] = function(c) c:list("Claim", "address run sequence hops rival") end })
 PAYLOADS[6], PAYLOADS[7] = PAYLOADS[1], PAYLOADS[2]
 PAYLOADS[8] = format("fieldd", {
     [28] = function(c) for _ = 1, c:add("items") do c:add("name") end end,
@@ -547,6 +549,7 @@ for _, place in ipairs({
     { "fbr_header", "Field routing header", "ip.proto", 253, wrapping },
     { "fbr_service", "Field service layer", "ethertype", 0x88b5, service },
     { "fbr_link", "fieldd and k-anycast", "ethertype", 0x88b6, format("fieldd", ETHERTYPE_CASES) },
+    { "fbr_tunnel", "fieldd in a tunnel", "udp.port", 16271, format("fieldd", ETHERTYPE_CASES) },
 }) do
     local entry = Proto(place[1], place[2])
     function entry.dissector(tvb, pinfo, root) return dissect(place[5], tvb, pinfo, root) end

@@ -120,6 +120,11 @@ impl Client {
         self.call(Request::WithdrawNetwork { network }).map(drop)
     }
 
+    /// Has the daemon read its settings and its key file again. If that fails nothing changes.
+    pub fn reload(&mut self) -> Result<(), Error> {
+        self.call(Request::Reload).map(drop)
+    }
+
     /// Has the daemon read its key file again. If that fails it keeps the keys that it has.
     pub fn reload_keys(&mut self) -> Result<(), Error> {
         self.call(Request::ReloadKeys).map(drop)

@@ -84,6 +84,7 @@ pub enum Request {
         network: String,
     },
     Counters,
+    Reload,
 }
 
 fn unit_capacity() -> f64 {

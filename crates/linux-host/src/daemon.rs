@@ -1,24 +1,24 @@
 //! The event loop, which moves bytes between the devices and the [`Node`].
 
-use std::collections::BTreeMap;
 use std::hash::{BuildHasher, RandomState};
 use std::os::fd::AsFd;
 use std::time::{Duration, Instant, SystemTime};
 
-use field_routing_control::Traffic;
 use field_routing_core::Time;
-use field_routing_link_auth::Ends;
+use field_routing_core::link_protocol::LinkProtocol;
+use field_routing_core::routing::ip::WaysOut;
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, ppoll};
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 
 use crate::control::{ControlSocket, Machine};
-use crate::interfaces::{BROADCAST, Interfaces, mac_of};
+use crate::interfaces::{Interfaces, Source, mac_of};
 use crate::journal::Journal;
 use crate::narrow_links::NarrowLinks;
 use crate::netlink::{self, Device, DeviceWatch};
-use crate::networks::Uplinks;
+use crate::networks;
+use crate::reload::{Parts, Reader};
 use crate::sealing::Sealing;
 use crate::tun::{Setup, Tun};
 use crate::uplink_checks::UplinkChecks;
@@ -36,8 +36,17 @@ const ASSUMED_MTU: u16 = 1280;
 /// Routes until SIGINT or SIGTERM, and leaves nothing behind. It blocks those signals and SIGHUP in
 /// the calling thread, which should be the only one.
 pub fn run(settings: &Settings) -> Result<(), Error> {
+    run_with_reload(settings, &|| Ok(settings.clone()))
+}
+
+/// Does as [`run`] does. At each SIGHUP or request to reload, it takes its settings anew from
+/// `read`, whose error says in one line what is wrong with them.
+pub fn run_with_reload(
+    settings: &Settings,
+    read: &dyn Fn() -> Result<Settings, String>,
+) -> Result<(), Error> {
     settings.check()?;
-    let mut daemon = Daemon::start(settings)?;
+    let mut daemon = Daemon::start(settings, read)?;
     while daemon.turn()? {}
     log::info!("stopping");
     let now = daemon.clock.now();
@@ -78,14 +87,15 @@ impl Clock {
 struct Ready {
     signals: bool,
     devices: bool,
-    frames: bool,
+    frames: Vec<Source>,
     datagrams: bool,
     clients: bool,
     answers: bool,
 }
 
 struct Daemon<'a> {
-    settings: &'a Settings,
+    settings: Settings,
+    read: Reader<'a>,
     clock: Clock,
     node: Node,
     signals: SignalFd,
@@ -95,6 +105,8 @@ struct Daemon<'a> {
     sealing: Sealing,
     control: ControlSocket,
     checks: Option<UplinkChecks>,
+    /// The networks in which the machine's other devices have an address.
+    lans: Vec<Prefix>,
     narrow_links: NarrowLinks,
     journal: Journal,
     review_at: Time,
@@ -103,7 +115,7 @@ struct Daemon<'a> {
 }
 
 impl<'a> Daemon<'a> {
-    fn start(settings: &'a Settings) -> Result<Self, Error> {
+    fn start(settings: &Settings, read: Reader<'a>) -> Result<Self, Error> {
         let (clock, seed) = (Clock::start(), RandomState::new().hash_one(()));
         let sealing = Sealing::new(settings)?;
         let node = Node::new(clock.now(), settings, sealing.envelope(), seed)?;
@@ -115,9 +127,11 @@ impl<'a> Daemon<'a> {
             interfaces: Interfaces::open(settings, &devices)?,
             tun: Tun::create(&settings.tun, settings.address()?)?,
             control: ControlSocket::open(settings.socket.as_deref())?,
-            checks: UplinkChecks::open(settings, RandomState::new().hash_one(()) as u16)?,
+            checks: UplinkChecks::open(settings)?,
+            lans: Vec::new(),
             narrow_links: NarrowLinks::default(),
-            settings,
+            settings: settings.clone(),
+            read,
             sealing,
             clock,
             node,
@@ -128,7 +142,7 @@ impl<'a> Daemon<'a> {
             incoming: vec![0; u16::MAX.into()],
             outgoing: Vec::new(),
         };
-        daemon.update_interfaces(&devices)?;
+        daemon.update_interfaces(daemon.clock.now(), &devices)?;
         daemon.warn_of_overlap(settings.address()?.network());
         Ok(daemon)
     }
@@ -149,18 +163,18 @@ impl<'a> Daemon<'a> {
     /// Returns whether to go on.
     fn turn(&mut self) -> Result<bool, Error> {
         let ready = self.wait()?;
-        if ready.signals && !self.take_signals() {
+        if ready.signals && !self.take_signals()? {
             return Ok(false);
         }
         if ready.devices {
             self.watch.clear();
             let devices = netlink::devices().map_err(cannot_list)?;
             self.tun.restore();
-            self.update_interfaces(&devices)?;
+            self.update_interfaces(self.clock.now(), &devices)?;
         }
         let now = self.clock.now();
-        if ready.frames {
-            self.take_frames(now);
+        for source in ready.frames {
+            self.take_frames(now, source);
         }
         if ready.datagrams {
             self.take_datagrams(now)?;
@@ -173,8 +187,7 @@ impl<'a> Daemon<'a> {
         {
             self.review_uplinks(now);
         }
-        let mut machine = (&self.interfaces, &mut self.sealing);
-        self.node.serve(now, &mut machine);
+        self.lend(now, |node, parts| node.serve(now, parts))?;
         if self.node.ip.networks.take_need_of_review() {
             self.review_uplinks(now);
         }
@@ -187,9 +200,29 @@ impl<'a> Daemon<'a> {
             self.review_at = now + REVIEW_INTERVAL;
             self.set_up_tun();
             self.journal.review(now, &self.node);
+            if let Some(duplicate) = self.node.duplicates.poll_event() {
+                self.journal.note_duplicate(now, duplicate);
+            }
             self.node.route_changes.review(&self.node.ip.unicast.node);
         }
         Ok(true)
+    }
+
+    /// Lends `act` what requests need, and follows a reload if it has made one.
+    fn lend(&mut self, now: Time, act: impl FnOnce(&mut Node, &mut Parts)) -> Result<(), Error> {
+        let mut parts = Parts {
+            read: self.read,
+            settings: &mut self.settings,
+            interfaces: &self.interfaces,
+            sealing: &mut self.sealing,
+            checks: &mut self.checks,
+            has_reloaded: false,
+        };
+        act(&mut self.node, &mut parts);
+        if parts.has_reloaded {
+            self.update_interfaces(now, &netlink::devices().map_err(cannot_list)?)?;
+        }
+        Ok(())
     }
 
     fn wait(&mut self) -> Result<Ready, Error> {
@@ -201,7 +234,6 @@ impl<'a> Daemon<'a> {
         let sources = [
             self.signals.as_fd(),
             self.watch.as_fd(),
-            self.interfaces.as_fd(),
             self.tun.as_fd(),
             self.control.as_fd(),
             // Without checks any other will do, as nothing looks for answers then.
@@ -209,13 +241,19 @@ impl<'a> Daemon<'a> {
                 .as_ref()
                 .map_or(self.signals.as_fd(), AsFd::as_fd),
         ];
-        let mut polled = sources.map(|source| PollFd::new(source, PollFlags::POLLIN));
+        let all = sources
+            .into_iter()
+            .chain(self.interfaces.sources().map(|it| it.1));
+        let mut polled = Vec::from_iter(all.map(|source| PollFd::new(source, PollFlags::POLLIN)));
         match ppoll(&mut polled, Some(timeout.into()), None) {
             Ok(_) | Err(Errno::EINTR) => {}
             Err(cause) => return Err(Error::new(format!("cannot wait for frames: {cause}"))),
         }
-        let [signals, devices, frames, datagrams, clients, answers] =
-            polled.map(|source| source.any() == Some(true));
+        let mut are_ready = polled.iter().map(|source| source.any() == Some(true));
+        let mut is_next_ready = || are_ready.next() == Some(true);
+        let [signals, devices, datagrams, clients, answers] = sources.map(|_| is_next_ready());
+        let sockets = self.interfaces.sources().filter(|_| is_next_ready());
+        let frames = sockets.map(|(source, _)| source).collect();
         Ok(Ready {
             signals,
             devices,
@@ -227,20 +265,21 @@ impl<'a> Daemon<'a> {
     }
 
     /// Returns whether to go on.
-    fn take_signals(&mut self) -> bool {
+    fn take_signals(&mut self) -> Result<bool, Error> {
         while let Ok(Some(signal)) = self.signals.read_signal() {
             if signal.ssi_signo != Signal::SIGHUP as u32 {
-                return false;
+                return Ok(false);
             }
+            let now = self.clock.now();
             // It logs its outcome.
-            _ = self.sealing.reload();
+            self.lend(now, |node, parts| _ = parts.reload(now, node))?;
         }
-        true
+        Ok(true)
     }
 
-    fn take_frames(&mut self, now: Time) {
+    fn take_frames(&mut self, now: Time, source: Source) {
         for _ in 0..BATCH {
-            match self.interfaces.receive(&mut self.incoming) {
+            match self.interfaces.receive(source, &mut self.incoming) {
                 None => return,
                 Some(None) => {}
                 Some(Some(received)) => {
@@ -248,19 +287,20 @@ impl<'a> Daemon<'a> {
                     let opened =
                         (self.sealing).open(now, &self.interfaces, &received, bytes, drops);
                     let Some(frame) = opened else { continue };
+                    self.interfaces.note_heard(now, received.from);
                     let from = mac_of(received.from);
                     if let Some(len) = self.narrow_links.note_heard(now, received.from, frame)
                         && let Some(interface) =
                             self.interfaces.iter().nth(received.from.interface as usize)
                     {
                         self.journal
-                            .note_narrow_link(now, from, &interface.name, len);
+                            .note_narrow_link(now, received.from, &interface.name, len);
                     }
                     // Two interfaces of one node may well hear each other.
                     let is_foreign = || self.interfaces.usable().all(|(_, own)| own.mac != from);
                     if self.node.is_own_table(frame) && is_foreign() {
                         self.node.drops.count("own_address");
-                        self.journal.note_namesake(now, from);
+                        self.journal.note_namesake(now, received.from);
                     } else {
                         self.node.handle_frame(now, received.from, frame);
                         self.settle(now);
@@ -297,12 +337,7 @@ impl<'a> Daemon<'a> {
             if let Some(link) = to {
                 self.narrow_links.note_sent(now, link, &self.outgoing);
             }
-            let is_meant = |&(id, _): &(u32, _)| to.is_none_or(|link| link.interface == id);
-            for (id, usable) in self.interfaces.usable().filter(is_meant) {
-                let ends = Ends {
-                    from: usable.mac,
-                    to: to.map_or(BROADCAST, mac_of),
-                };
+            for (id, ends) in self.interfaces.copies(now, to) {
                 let bytes = self.sealing.seal(ends, &self.outgoing);
                 match (self.interfaces.send(id, ends.to, bytes), to) {
                     (Ok(()), _) => {}
@@ -320,37 +355,44 @@ impl<'a> Daemon<'a> {
 
     fn review_uplinks(&mut self, now: Time) {
         let ip = &mut self.node.ip;
-        if ip.networks.is_gateway()
+        if ip.networks.announced().next().is_some()
             && let Ok(routes) = self.tun.other_routes()
         {
-            let uplinks = Uplinks {
-                routes,
-                forwards: self.tun.is_forwarded(),
-                unanswered: (self.checks.iter().flat_map(UplinkChecks::unanswered)).collect(),
+            let networks = |is_local: bool| {
+                let routes = routes.iter().filter(|route| route.is_local == is_local);
+                routes.map(|route| route.network.into()).collect()
             };
-            ip.networks.review(now, &mut ip.unicast.node, &uplinks);
+            let unanswered = self.checks.iter().flat_map(UplinkChecks::unanswered);
+            let ways = WaysOut {
+                lans: self.lans.iter().map(|&lan| lan.into()).collect(),
+                routes: networks(false),
+                local_routes: networks(true),
+                forwards: self.tun.is_forwarded(),
+                unanswered: unanswered.map(Into::into).collect(),
+            };
+            ip.networks.review(now, &mut ip.unicast.node, &ways);
         }
     }
 
-    fn update_interfaces(&mut self, devices: &[Device]) -> Result<(), Error> {
-        if let Ok(lans) = self.tun.other_lans(devices) {
-            self.node.ip.networks.lans = lans;
-        }
-        self.review_uplinks(self.clock.now());
-        while self.interfaces.update(devices) {
-            for (id, interface) in (0..).zip(self.interfaces.iter()) {
-                self.node
-                    .ip
-                    .set_cost(id, self.settings.cost_of(&interface.name))?;
-            }
+    /// Follows any change to the devices or the settings.
+    fn update_interfaces(&mut self, now: Time, devices: &[Device]) -> Result<(), Error> {
+        let lans = self.tun.other_lans(devices);
+        self.lans = lans.iter().map(|&(lan, _)| lan).collect();
+        let attached = Vec::from_iter(lans.iter().filter(|it| it.1).map(|&(lan, _)| lan));
+        let filter = networks::filter(&self.settings, &attached);
+        self.node.ip.unicast.node.set_filter(now, filter);
+        self.review_uplinks(now);
+        while self.interfaces.update(&self.settings, devices) {
             let up = self
                 .interfaces
                 .usable()
                 .map(|(id, usable)| (id, usable.mtu));
-            self.node
-                .handle_interfaces(self.clock.now(), &Vec::from_iter(up));
+            self.node.handle_interfaces(now, &Vec::from_iter(up));
             self.narrow_links = NarrowLinks::default();
             self.review_at = Time::ZERO;
+        }
+        for (id, interface) in (0..).zip(self.interfaces.iter()) {
+            (self.node.ip).set_cost(id, self.settings.cost_of(&interface.name))?;
         }
         Ok(())
     }
@@ -369,32 +411,12 @@ impl<'a> Daemon<'a> {
     }
 }
 
-impl Machine for (&Interfaces, &mut Sealing) {
-    fn interfaces(&self) -> Vec<(String, bool)> {
-        let each = self.0.iter();
-        Vec::from_iter(each.map(|interface| (interface.name.clone(), interface.state.is_ok())))
-    }
-
-    fn keys(&self) -> Vec<String> {
-        self.1.fingerprints()
-    }
-
-    fn reload_keys(&mut self) -> Result<(), Error> {
-        self.1.reload()
-    }
-
-    fn traffic(&self) -> BTreeMap<String, Traffic> {
-        let each = self.0.iter();
-        each.map(|it| (it.name.clone(), it.traffic.get())).collect()
-    }
-}
-
 fn catch_signals() -> nix::Result<SignalFd> {
     let signals = SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP]);
     signals.thread_block()?;
     SignalFd::with_flags(&signals, SfdFlags::SFD_NONBLOCK | SfdFlags::SFD_CLOEXEC)
 }
 
-fn cannot_list(cause: std::io::Error) -> Error {
+pub(crate) fn cannot_list(cause: std::io::Error) -> Error {
     Error::new(format!("cannot list the network devices: {cause}"))
 }

@@ -65,7 +65,7 @@ impl Datagrams {
             own,
             reserved: settings.groups,
             joined: BTreeSet::new(),
-            networks: Networks::new(settings.accepted.clone()),
+            networks: Networks::default(),
             errors: Errors::default(),
             next: Ipv4::default(),
         };

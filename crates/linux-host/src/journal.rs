@@ -4,11 +4,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::Ipv4Addr;
 
-use field_routing_core::Time;
+use field_routing_core::duplicate_address::Duplicate;
+use field_routing_core::{Link, Time};
 
 use crate::Node;
-use crate::interfaces::mac_text;
-use crate::packet_socket::Mac;
+use crate::interfaces::link_text;
 
 const SUMMARY_INTERVAL: Time = Time::from_secs(60);
 /// Of those that have come or gone since the last look.
@@ -20,24 +20,37 @@ pub(crate) struct Journal {
     drops: BTreeMap<&'static str, u64>,
     summary_at: Time,
     warning_at: Time,
+    duplicate_at: Time,
     narrow_at: Time,
 }
 
 impl Journal {
-    pub fn note_namesake(&mut self, now: Time, neighbour: Mac) {
+    pub fn note_namesake(&mut self, now: Time, neighbour: Link) {
         if self.warning_at <= now {
             self.warning_at = now + SUMMARY_INTERVAL;
-            let neighbour = mac_text(neighbour);
+            let neighbour = link_text(neighbour);
             log::warn!(
                 "{neighbour} has this node's address too: give one of them another --address"
             );
         }
     }
 
-    pub fn note_narrow_link(&mut self, now: Time, neighbour: Mac, interface: &str, len: usize) {
+    pub fn note_duplicate(&mut self, now: Time, Duplicate { link, hops, .. }: Duplicate) {
+        // One that is a neighbour has been named already.
+        if self.warning_at.max(self.duplicate_at) <= now {
+            self.duplicate_at = now + SUMMARY_INTERVAL;
+            let neighbour = link_text(link);
+            log::warn!(
+                "duplicate address: a node {hops} hops away, by way of {neighbour}, has this \
+                 node's address too: give one of them another --address"
+            );
+        }
+    }
+
+    pub fn note_narrow_link(&mut self, now: Time, neighbour: Link, interface: &str, len: usize) {
         if self.narrow_at <= now {
             self.narrow_at = now + SUMMARY_INTERVAL;
-            let neighbour = mac_text(neighbour);
+            let neighbour = link_text(neighbour);
             log::warn!(
                 "{neighbour} is heard on {interface}, but packets of {len} bytes do not reach it: \
                  give all devices on that link the same MTU"

@@ -1,6 +1,6 @@
 //! The Linux host: the routing core on real interfaces, as `fieldd` runs it.
 //!
-//! It speaks to its neighbours through a packet socket, and to the machine's programs through a TUN
+//! It speaks to its neighbours through a packet socket or tunnels, and to the machine's programs through a TUN
 //! device. One thread does everything. [`run`] owns the devices and the clock, and a [`Node`], which
 //! has no I/O, holds the protocols.
 //!
@@ -33,15 +33,17 @@ mod node;
 mod packet_socket;
 mod pattern;
 mod prefix;
+mod reload;
 mod route_changes;
 mod sealing;
 mod settings;
 mod settings_file;
 mod tun;
+mod tunnel;
 mod uplink_checks;
 
 pub use control::{ClientId, Machine};
-pub use daemon::{dry_run, run};
+pub use daemon::{dry_run, run, run_with_reload};
 pub use error::Error;
 pub use node::Node;
 pub use prefix::Prefix;

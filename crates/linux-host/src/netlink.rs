@@ -41,6 +41,42 @@ pub(crate) struct Device {
     pub is_up: bool,
     /// The index of the bridge or bond that takes all the frames that this device receives.
     pub port_of: Option<i32>,
+    /// It carries IP packets with no link-layer addresses.
+    pub is_tunnel: bool,
+    pub addresses: Vec<Address>,
+}
+
+/// One of a device's IPv4 addresses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Address {
+    pub own: Ipv4Addr,
+    /// It has the own address too, unless `ip address add` was given a `peer`.
+    pub subnet: Prefix,
+}
+
+impl Address {
+    /// Returns it with the index of its device.
+    fn parse(message: &[u8]) -> Option<(Self, i32)> {
+        let (header, rest) = message.split_at_checked(ADDRESS_HEADER_LEN)?;
+        let value = |wanted| {
+            let (_, value) = attributes(rest).find(|&(kind, _)| kind == wanted)?;
+            field::<4>(value, 0).map(Ipv4Addr::from)
+        };
+        let (own, address) = (value(libc::IFA_LOCAL)?, value(libc::IFA_ADDRESS)?);
+        let (len, device) = (header[1], i32::from_ne_bytes(field(header, 4)?));
+        let subnet = Prefix { address, len };
+        Some((Self { own, subnet }, device))
+    }
+
+    /// Returns the one other address on its link, if there is just one.
+    pub fn far_end(self) -> Option<Ipv4Addr> {
+        match self.subnet.len {
+            _ if self.subnet.address != self.own => Some(self.subnet.address),
+            31 => Some((self.own.to_bits() ^ 1).into()),
+            30 => Some((self.own.to_bits() ^ 3).into()),
+            _ => None,
+        }
+    }
 }
 
 impl Device {
@@ -48,9 +84,11 @@ impl Device {
         let (header, rest) = message.split_at_checked(LINK_HEADER_LEN)?;
         let is_ethernet = u16::from_ne_bytes(field(header, 2)?) == libc::ARPHRD_ETHER;
         let up = libc::IFF_UP | libc::IFF_LOWER_UP;
+        let flags = i32::from_ne_bytes(field(header, 8)?);
         let mut device = Self {
             index: i32::from_ne_bytes(field(header, 4)?),
-            is_up: i32::from_ne_bytes(field(header, 8)?) & up == up,
+            is_up: flags & up == up,
+            is_tunnel: !is_ethernet && flags & (libc::IFF_POINTOPOINT | libc::IFF_NOARP) != 0,
             ..Self::default()
         };
         let mut is_in_vrf = false;
@@ -128,26 +166,19 @@ impl AsFd for DeviceWatch {
 }
 
 pub(crate) fn devices() -> io::Result<Vec<Device>> {
-    let mut devices = Vec::new();
+    let mut devices = Vec::<Device>::new();
     let request = Request::new(libc::RTM_GETLINK, libc::NLM_F_DUMP, &[0; LINK_HEADER_LEN]);
     request.send(|message| devices.extend(Device::parse(message)))?;
-    Ok(devices)
-}
-
-/// Lists the network of each IPv4 address, with the index of its device.
-pub(crate) fn subnets() -> io::Result<Vec<(Prefix, i32)>> {
-    let parse = |message: &[u8]| {
-        let (header, rest) = message.split_at_checked(ADDRESS_HEADER_LEN)?;
-        let (_, address) = attributes(rest).find(|&(kind, _)| kind == libc::IFA_ADDRESS)?;
-        let (address, len) = (Ipv4Addr::from(field::<4>(address, 0)?), header[1]);
-        let device = i32::from_ne_bytes(field(header, 4)?);
-        Some((Prefix { address, len }.network(), device))
-    };
-    let (mut subnets, mut header) = (Vec::new(), [0; ADDRESS_HEADER_LEN]);
+    let mut header = [0; ADDRESS_HEADER_LEN];
     header[0] = libc::AF_INET as u8;
-    let request = Request::new(libc::RTM_GETADDR, libc::NLM_F_DUMP, &header);
-    request.send(|message| subnets.extend(parse(message)))?;
-    Ok(subnets)
+    Request::new(libc::RTM_GETADDR, libc::NLM_F_DUMP, &header).send(|message| {
+        if let Some((address, index)) = Address::parse(message)
+            && let Some(device) = devices.iter_mut().find(|it| it.index == index)
+        {
+            device.addresses.push(address);
+        }
+    })?;
+    Ok(devices)
 }
 
 pub(crate) struct Route {

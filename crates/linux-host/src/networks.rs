@@ -1,69 +1,40 @@
-//! Where the mesh meets this machine's other networks: which of its routes the core is told of, and
-//! which of the core's routes the kernel gets.
+//! Where the mesh meets this machine's other networks. The core decides which to announce and which
+//! of the peers' to use. This tells it what the machine has, and logs what it makes of that.
 
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
 use field_routing_core::Time;
 use field_routing_core::routing::fdmr::Fdmr;
-use field_routing_core::routing::ip::{HostRoute, IpNode};
+use field_routing_core::routing::gateways::{self, Filter, Refusal};
+use field_routing_core::routing::ip::{IpNode, Obstacle, Uplink, WaysOut};
 
-use crate::netlink::Route;
-use crate::{Error, Prefix};
-
-/// A network in which a device of this machine has an address.
-pub(crate) struct Lan {
-    pub network: Prefix,
-    pub is_up: bool,
-}
-
-/// What a gateway finds of its ways out.
-pub(crate) struct Uplinks {
-    pub routes: Vec<Route>,
-    pub forwards: bool,
-    /// The networks whose checks get no answer.
-    pub unanswered: Vec<Prefix>,
-}
-
-/// Why a network is not announced for now.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Obstacle {
-    NoRoute,
-    ForwardingOff,
-    Unanswered,
-}
-
-#[derive(Default)]
-struct Announced {
-    /// The prefix length of the LAN that it is on, or was: a network manager removes the address
-    /// with the cable. No shorter route leads there.
-    lan_len: u8,
-    obstacle: Option<Obstacle>,
-}
+use crate::{Error, Prefix, Settings};
 
 #[derive(Default)]
 pub(crate) struct Networks {
-    pub lans: Vec<Lan>,
-    /// Peers may take these parts of the LANs.
-    accepted: Vec<Prefix>,
-    /// The peers' networks that the kernel does not get. It follows the core's bounded table.
-    ignored: BTreeSet<Prefix>,
-    announced: BTreeMap<Prefix, Announced>,
+    /// The peers' networks that were refused at the last look. It follows the core's bounded table.
+    refused: BTreeSet<gateways::Prefix>,
+    /// Each with what the log has last said of it.
+    announced: BTreeMap<Prefix, (Uplink, Option<Obstacle>)>,
     has_warned_of_forwarding: bool,
     /// A network has been added that has yet to be reviewed.
     needs_review: bool,
 }
 
-impl Networks {
-    pub fn new(accepted: Vec<Prefix>) -> Self {
-        Self {
-            accepted,
-            ..Self::default()
-        }
+/// `attached` has the networks in which a device that is up has an address.
+pub(crate) fn filter(settings: &Settings, attached: &[Prefix]) -> Filter {
+    let convert = |list: &[Prefix]| Vec::from_iter(list.iter().map(|&it| it.into()));
+    Filter {
+        accepted: convert(&settings.accepted),
+        rejected: convert(&settings.rejected),
+        attached: convert(attached),
     }
+}
 
-    pub fn is_gateway(&self) -> bool {
-        !self.announced.is_empty()
+impl Networks {
+    pub fn announced(&self) -> impl Iterator<Item = Prefix> {
+        self.announced.keys().copied()
     }
 
     /// It holds until [`review`](Self::review) finds an obstacle.
@@ -75,9 +46,7 @@ impl Networks {
     ) -> Result<(), Error> {
         if let Entry::Vacant(entry) = self.announced.entry(network) {
             node.announce_network(now, network.into())?;
-            // The core takes a host at its word until a route goes, but an uplink may come up late.
-            node.note_host_routes(now, network.into(), &[host_route(network)]);
-            entry.insert(Announced::default());
+            entry.insert((Uplink::new(now, node, network.into()), None));
             self.needs_review = true;
         }
         Ok(())
@@ -107,60 +76,39 @@ impl Networks {
         }
     }
 
-    /// Tells the core of the routes that would deliver, so that a gateway knows when it is cut off.
-    pub fn review(&mut self, now: Time, node: &mut IpNode<Fdmr>, uplinks: &Uplinks) {
-        if !uplinks.forwards && !self.has_warned_of_forwarding {
+    pub fn review(&mut self, now: Time, node: &mut IpNode<Fdmr>, ways: &WaysOut) {
+        if !ways.forwards && !self.has_warned_of_forwarding {
             log::warn!("this gateway does not forward: run `sysctl net.ipv4.ip_forward=1`");
         }
-        self.has_warned_of_forwarding = !uplinks.forwards;
-        for (&network, state) in &mut self.announced {
-            let around = self.lans.iter().filter(|lan| lan.network.covers(network));
-            state.lan_len = around
-                .map(|lan| lan.network.len)
-                .max()
-                .unwrap_or(state.lan_len);
-            let obstacle = uplinks.obstacle_to(network);
-            let routes = uplinks.routes.iter().map(|route| route.network);
-            let routes = routes.filter(|to| obstacle.is_none() && to.len >= state.lan_len);
-            let routes = Vec::from_iter(routes.map(host_route));
-            let has_way = node.note_host_routes(now, network.into(), &routes);
-            let obstacle = obstacle.or((!has_way).then_some(Obstacle::NoRoute));
-            if std::mem::replace(&mut state.obstacle, obstacle) != obstacle {
+        self.has_warned_of_forwarding = !ways.forwards;
+        for (&network, (uplink, logged)) in &mut self.announced {
+            let obstacle = uplink.review(now, node, ways);
+            if std::mem::replace(logged, obstacle) != obstacle {
                 log_change(network, obstacle);
             }
         }
     }
 
-    /// Returns the peers' networks, but for parts of a LAN: their longer prefix would beat the
-    /// LAN's own route, whatever its metric.
+    /// Returns the peers' networks that are in use, and logs one that is newly refused.
     pub fn routes_into_mesh(&mut self, node: &IpNode<Fdmr>) -> BTreeSet<Prefix> {
-        let theirs = node.gateway_routes().filter(|route| !route.is_own());
-        let theirs = theirs.filter_map(|route| Prefix::of(route.network));
-        let (ignored, taken): (BTreeSet<_>, _) = theirs.partition(|&it| self.is_protected(it));
-        if let Some(network) = ignored.difference(&self.ignored).next() {
-            log::warn!(
-                "ignoring a peer's {network}, which lies in a network of this machine: \
+        // Several gateways to one LAN are no fault.
+        let refused = || {
+            node.refused_networks()
+                .filter(|&(network, why)| why != Refusal::Attached(network))
+        };
+        match refused().find(|(network, _)| !self.refused.contains(network)) {
+            Some((network, Refusal::Attached(lan))) => log::warn!(
+                "ignoring a peer's {network}, which lies in this machine's {lan}: \
                  --accept {network} would take it"
-            );
+            ),
+            Some((network, Refusal::Rejected)) => {
+                log::info!("ignoring a peer's {network}, as --reject says");
+            }
+            None => {}
         }
-        self.ignored = ignored;
-        taken
-    }
-
-    fn is_protected(&self, network: Prefix) -> bool {
-        let holds = |lan: &Lan| lan.is_up && lan.network != network && lan.network.covers(network);
-        self.lans.iter().any(holds) && !self.accepted.iter().any(|it| it.covers(network))
-    }
-}
-
-impl Uplinks {
-    fn obstacle_to(&self, network: Prefix) -> Option<Obstacle> {
-        let overlaps = |to: Prefix| network.covers(to) || to.covers(network);
-        let ends_here = (self.routes.iter()).any(|route| route.is_local && overlaps(route.network));
-        if !self.forwards && !ends_here {
-            return Some(Obstacle::ForwardingOff);
-        }
-        (self.unanswered.contains(&network)).then_some(Obstacle::Unanswered)
+        self.refused = refused().map(|(network, _)| network).collect();
+        let theirs = node.gateway_routes().filter(|route| !route.is_own());
+        theirs.filter_map(|it| Prefix::of(it.network)).collect()
     }
 }
 
@@ -176,14 +124,5 @@ fn log_change(network: Prefix, obstacle: Option<Obstacle>) {
         Some(Obstacle::Unanswered) => {
             log::warn!("no uplink check in {network} is answered: announcing it once one is");
         }
-    }
-}
-
-/// The kernel is not asked for routes into the mesh, and the core is told of no other subnet.
-fn host_route(network: Prefix) -> HostRoute {
-    HostRoute {
-        network: network.into(),
-        leads_into_mesh: false,
-        is_to_own_subnet: false,
     }
 }

@@ -1,15 +1,18 @@
 //! All of a node's protocols above its acknowledgements, with no I/O.
 
 use field_routing_core::acknowledger::{Acknowledger, Event};
+use field_routing_core::duplicate_address::DuplicateDetector;
 use field_routing_core::formats::{FdmrFrame, LinkFrame};
 use field_routing_core::link_protocol::{LinkNews, LinkProtocol, Transmit};
-use field_routing_core::{Link, Time};
+use field_routing_core::{Link, NodeId, Time};
 
 use crate::control::{Control, QUORUM, SERVICE};
 use crate::datagrams::{ANYCAST, Datagrams, Outlets, UNICAST};
 use crate::drops::Drops;
 use crate::route_changes::RouteChanges;
 use crate::{Error, Settings};
+
+const CLAIMS: u8 = 5;
 
 /// A [`LinkProtocol`] apart from its events, so that one list can hold them all.
 pub(crate) trait Hosted {
@@ -53,6 +56,7 @@ pub struct Node {
     pub(crate) links: Acknowledger,
     pub(crate) ip: Datagrams,
     pub(crate) control: Control,
+    pub(crate) duplicates: DuplicateDetector,
     pub(crate) drops: Drops,
     pub(crate) route_changes: RouteChanges,
     envelope: u16,
@@ -63,10 +67,12 @@ pub struct Node {
 impl Node {
     /// Starts a node whose host adds `envelope` bytes to each frame.
     pub fn new(now: Time, settings: &Settings, envelope: u16, seed: u64) -> Result<Self, Error> {
+        let id = NodeId(settings.address()?.address.into());
         Ok(Self {
             links: Acknowledger::new(settings.link()?, seed),
             ip: Datagrams::new(now, settings, seed)?,
             control: Control::new(now, settings, seed.rotate_left(32))?,
+            duplicates: DuplicateDetector::new(id, seed.rotate_left(16)),
             drops: Drops::default(),
             route_changes: RouteChanges::default(),
             envelope,
@@ -81,11 +87,12 @@ impl Node {
         impl Iterator<Item = (u8, &mut dyn Hosted)>,
         &mut Acknowledger,
     ) {
-        let protocols: [(u8, &mut dyn Hosted); 4] = [
+        let protocols: [(u8, &mut dyn Hosted); 5] = [
             (UNICAST, &mut self.ip.unicast),
             (ANYCAST, &mut self.ip.anycast),
             (SERVICE, &mut self.control.services.layer),
             (QUORUM, &mut self.control.quorum.layer),
+            (CLAIMS, &mut self.duplicates),
         ];
         (protocols.into_iter(), &mut self.links)
     }
@@ -119,6 +126,9 @@ impl Node {
         }
         if inside.is_some() {
             self.drops.count("unknown_channel");
+        }
+        if std::mem::take(&mut self.ip.unicast.node.router.context.was_outnumbered) {
+            self.duplicates.suspect(now);
         }
     }
 

@@ -31,11 +31,7 @@ impl PacketSocket {
             let raw = libc::socket(libc::AF_PACKET, kind, ETHERTYPE.to_be().into());
             OwnedFd::from_raw_fd(Errno::result(raw)?)
         };
-        // In a container, only as much as the machine's limit allows.
-        setsockopt(&socket, sockopt::RcvBufForce, &BUFFER_BYTES)
-            .or_else(|_| setsockopt(&socket, sockopt::RcvBuf, &BUFFER_BYTES))?;
-        setsockopt(&socket, sockopt::SndBufForce, &BUFFER_BYTES)
-            .or_else(|_| setsockopt(&socket, sockopt::SndBuf, &BUFFER_BYTES))?;
+        enlarge_buffers(&socket)?;
         Ok(Self(socket))
     }
 
@@ -84,6 +80,14 @@ impl AsFd for PacketSocket {
     fn as_fd(&self) -> BorrowedFd<'_> {
         self.0.as_fd()
     }
+}
+
+/// In a container, only as far as the machine's limit allows.
+pub(crate) fn enlarge_buffers(socket: &OwnedFd) -> Result<(), Errno> {
+    setsockopt(socket, sockopt::RcvBufForce, &BUFFER_BYTES)
+        .or_else(|_| setsockopt(socket, sockopt::RcvBuf, &BUFFER_BYTES))?;
+    setsockopt(socket, sockopt::SndBufForce, &BUFFER_BYTES)
+        .or_else(|_| setsockopt(socket, sockopt::SndBuf, &BUFFER_BYTES))
 }
 
 fn link_address(device: i32, [a, b, c, d, e, f]: Mac) -> libc::sockaddr_ll {

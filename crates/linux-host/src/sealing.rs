@@ -6,7 +6,7 @@ use field_routing_core::Time;
 use field_routing_link_auth::{Authenticator, Ends, KEY_LEN, Keys, OVERHEAD, Refusal, is_sealed};
 
 use crate::drops::Drops;
-use crate::interfaces::{BROADCAST, Interfaces, Received, mac_of, mac_text};
+use crate::interfaces::{Interfaces, Received, link_text, mac_of};
 use crate::{Error, Settings};
 
 /// A neighbour whose key differs is logged this often at most, so that none can fill the disk.
@@ -33,15 +33,18 @@ pub(crate) struct Sealing {
 
 impl Sealing {
     pub fn new(settings: &Settings) -> Result<Self, Error> {
-        let start = |path: &PathBuf| {
-            let keys = Keys::read(path).map_err(Error::new)?;
-            Ok::<_, Error>((Authenticator::new(keys, secret()?), path.clone()))
-        };
+        let start = |(keys, path)| Ok::<_, Error>((Authenticator::new(keys, secret()?), path));
         Ok(Self {
-            keyed: settings.key_file.as_ref().map(start).transpose()?,
+            keyed: Self::read_keys(settings)?.map(start).transpose()?,
             sealed: Vec::new(),
             quiet_until: Time::ZERO,
         })
+    }
+
+    /// Returns them with their file, if the settings name one.
+    pub fn read_keys(settings: &Settings) -> Result<Option<(Keys, PathBuf)>, Error> {
+        let read = |path: &PathBuf| Ok((Keys::read(path).map_err(Error::new)?, path.clone()));
+        settings.key_file.as_ref().map(read).transpose()
     }
 
     /// The room that a frame must leave. It allows for a second key, so a change moves no MTU.
@@ -58,16 +61,24 @@ impl Sealing {
 
     /// Reads the key file again, and logs the outcome. A bad file leaves the keys as they are.
     pub fn reload(&mut self) -> Result<(), Error> {
-        let Some((auth, path)) = &mut self.keyed else {
+        let Some((_, path)) = &self.keyed else {
             let fault = "there is no key file to read: restart fieldd with --key-file";
             log::warn!("{fault}");
             return Err(Error::new(fault));
         };
         let keys = Keys::read(path).map_err(|cause| format!("the keys are unchanged: {cause}"));
         let keys = keys.inspect_err(|fault| log::error!("{fault}"));
-        auth.set_keys(keys.map_err(Error::new)?);
-        log::info!("keys in use: {}", self.fingerprints().join(" and "));
+        self.use_keys(keys.map_err(Error::new)?, path.clone());
         Ok(())
+    }
+
+    /// A node that has started without a key stays so.
+    pub fn use_keys(&mut self, keys: Keys, file: PathBuf) {
+        if let Some((auth, path)) = &mut self.keyed {
+            auth.set_keys(keys);
+            *path = file;
+            log::info!("keys in use: {}", self.fingerprints().join(" and "));
+        }
     }
 
     /// Returns the bytes that go on the air for `frame`.
@@ -95,11 +106,7 @@ impl Sealing {
             None => ("has_key", Some("uses a key, and this node has none")),
             Some((auth, _)) => {
                 let own = interfaces.usable().find(|&(id, _)| id == interface)?.1.mac;
-                let to = if received.is_broadcast {
-                    BROADCAST
-                } else {
-                    own
-                };
+                let to = received.to;
                 let opened = auth.open(now, interface, Ends { from, to }, bytes);
                 while let Some(challenge) = auth.poll_challenge(|_| Some(own)) {
                     // One that is lost is repeated.
@@ -114,7 +121,7 @@ impl Sealing {
         drops.count(reason);
         if let Some(warning) = warning.filter(|_| self.quiet_until <= now) {
             self.quiet_until = now + WARNING_SPACING;
-            log::warn!("ignoring {}, which {warning}", mac_text(from));
+            log::warn!("ignoring {}, which {warning}", link_text(received.from));
         }
         None
     }

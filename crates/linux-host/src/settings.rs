@@ -52,7 +52,9 @@ const KEYS: &[&str] = &[
     "key-file",
     "log",
     "no-key",
+    "peer",
     "protocol",
+    "reject",
     "set",
     "socket",
     "tun",
@@ -61,7 +63,10 @@ const KEYS: &[&str] = &[
 ];
 pub(crate) const MAX_INTERFACES: usize = 32;
 const MAX_UPLINK_CHECKS: usize = 32;
+/// Of costs, peers, ranges to accept and ranges to reject, each.
+const MAX_RULES: usize = 256;
 const MAX_NAME_LEN: usize = libc::IFNAMSIZ - 1;
+const MAX_PATTERN_LEN: usize = 64;
 
 /// Holds all that a user can choose. `docs/fieldd.md` explains each key.
 #[derive(Clone, Debug)]
@@ -69,6 +74,8 @@ pub struct Settings {
     pub(crate) interfaces: Vec<String>,
     /// Each interface's name or pattern, and the hops that its links count as.
     costs: Vec<(String, f64)>,
+    /// Each tunnel's name or pattern, and the address of a peer in it.
+    peers: Vec<(String, Ipv4Addr)>,
     pub(crate) wait: bool,
     address: Option<Prefix>,
     pub(crate) tun: String,
@@ -78,6 +85,7 @@ pub struct Settings {
     pub(crate) announced: Vec<Prefix>,
     pub(crate) uplink_checks: Vec<Ipv4Addr>,
     pub(crate) accepted: Vec<Prefix>,
+    pub(crate) rejected: Vec<Prefix>,
     pub(crate) socket: Option<PathBuf>,
     pub(crate) key_file: Option<PathBuf>,
     pub(crate) no_key: bool,
@@ -91,6 +99,7 @@ impl Default for Settings {
         Self {
             interfaces: Vec::new(),
             costs: Vec::new(),
+            peers: Vec::new(),
             wait: false,
             address: None,
             tun: "field0".into(),
@@ -100,6 +109,7 @@ impl Default for Settings {
             announced: Vec::new(),
             uplink_checks: Vec::new(),
             accepted: Vec::new(),
+            rejected: Vec::new(),
             socket: None,
             key_file: None,
             no_key: false,
@@ -119,8 +129,9 @@ impl Settings {
     /// Sets one key, or adds to it if it is a list.
     pub fn set(&mut self, key: &str, text: &str) -> Result<(), Error> {
         match key {
-            "interface" => self.add_interface(device_name(text)?)?,
-            "cost" => self.costs.push(cost(text)?),
+            "interface" => self.add_interface(name_or_pattern(text)?)?,
+            "cost" => add_rule(&mut self.costs, cost(text)?)?,
+            "peer" => add_rule(&mut self.peers, peer(text)?)?,
             "wait" => self.wait = bool::read(key, text, None)?,
             "address" => self.address = Some(own_address(text)?),
             "tun" => self.tun = device_name(text)?,
@@ -129,7 +140,8 @@ impl Settings {
             "groups" => self.groups = Some(group_range(text)?),
             "announce" => self.announced.push(network(text)?),
             "uplink-check" => self.uplink_checks.push(host(text)?),
-            "accept" => self.accepted.push(network(text)?),
+            "accept" => add_rule(&mut self.accepted, network(text)?)?,
+            "reject" => add_rule(&mut self.rejected, network(text)?)?,
             "socket" => self.socket = Some(text.into()),
             "key-file" => self.key_file = Some(text.into()),
             "no-key" => self.no_key = bool::read(key, text, None)?,
@@ -150,7 +162,8 @@ impl Settings {
 
     /// Refuses settings that are incomplete, or that contradict each other.
     pub fn check(&self) -> Result<(), Error> {
-        let own = self.address()?.address;
+        let mesh = self.address()?;
+        let own = mesh.address;
         let is_astray = |&&address: &&Ipv4Addr| self.network_around(address).is_none();
         let fault = if self.interfaces.is_empty() {
             "no interface is given: name the radio, as in --interface wlan0".into()
@@ -161,6 +174,12 @@ impl Settings {
             )
         } else if let Some((name, _)) = self.costs.iter().find(|(name, _)| !self.may_use(name)) {
             format!("{name} has a cost, but is not an interface: add --interface {name}")
+        } else if let Some((name, _)) = self.peers.iter().find(|(name, _)| !self.may_use(name)) {
+            format!("{name} has a peer, but is not an interface: add --interface {name}")
+        } else if let Some((name, peer)) = self.peers.iter().find(|it| mesh.contains(it.1)) {
+            format!("the peer {peer} is in the mesh's prefix: give its address on {name} instead")
+        } else if let Some(range) = self.accepted.iter().find(|it| self.rejected.contains(it)) {
+            format!("{range} is both accepted and rejected: remove one")
         } else if self.joined.iter().any(|&(group, _)| group == own) {
             format!("{own} is this node's own address: give the group another")
         } else if let Some(groups) = self.groups.filter(|groups| groups.contains(own)) {
@@ -168,6 +187,10 @@ impl Settings {
         } else if let Some(address) = self.uplink_checks.iter().find(is_astray) {
             format!(
                 "the uplink check {address} is in no announced network: add one with --announce"
+            )
+        } else if let Some(address) = self.uplink_checks.iter().find(|&&it| mesh.contains(it)) {
+            format!(
+                "the uplink check {address} is in the mesh: choose an address beyond the uplink"
             )
         } else if self.uplink_checks.len() > MAX_UPLINK_CHECKS {
             format!("more than {MAX_UPLINK_CHECKS} uplink checks: two for a network are enough")
@@ -198,6 +221,14 @@ impl Settings {
             .iter()
             .rfind(|(name, _)| matches(name, interface));
         last.map_or(1.0, |&(_, hops)| hops)
+    }
+
+    pub(crate) fn peers_on(&self, interface: &str) -> impl Iterator<Item = Ipv4Addr> {
+        let its = self
+            .peers
+            .iter()
+            .filter(|(name, _)| matches(name, interface));
+        its.map(|&(_, peer)| peer)
     }
 
     fn may_use(&self, name: &str) -> bool {
@@ -285,8 +316,28 @@ impl Settings {
     }
 }
 
+fn add_rule<T>(list: &mut Vec<T>, rule: T) -> Result<(), Error> {
+    if list.len() == MAX_RULES {
+        return Err(Error::new(format!(
+            "more than {MAX_RULES} of these: remove some"
+        )));
+    }
+    list.push(rule);
+    Ok(())
+}
+
+fn is_odd(char: char) -> bool {
+    char.is_whitespace() || char.is_control() || "/:%,".contains(char)
+}
+
+fn name_or_pattern(text: &str) -> Result<String, Error> {
+    match is_pattern(text) && text.len() <= MAX_PATTERN_LEN && !text.contains(is_odd) {
+        true => Ok(text.into()),
+        false => device_name(text),
+    }
+}
+
 fn device_name(text: &str) -> Result<String, Error> {
-    let is_odd = |char: char| char.is_whitespace() || char.is_control() || "/:%,".contains(char);
     if !(1..=MAX_NAME_LEN).contains(&text.len()) || text.contains(is_odd) {
         return Err(Error::new(format!(
             "{} is not a device's name: give one name of up to {MAX_NAME_LEN} characters, such as \
@@ -306,7 +357,17 @@ fn cost(text: &str) -> Result<(String, f64), Error> {
     })?;
     let hops = parse_number(hops.trim()).map_err(Error::new)?;
     check_cost(hops)?;
-    Ok((device_name(name.trim())?, hops))
+    Ok((name_or_pattern(name.trim())?, hops))
+}
+
+fn peer(text: &str) -> Result<(String, Ipv4Addr), Error> {
+    let (name, address) = text.rsplit_once('=').ok_or_else(|| {
+        let text = quoted(text);
+        Error::new(format!(
+            "{text} is not a tunnel with a peer's address in it, such as wg0=10.9.0.1"
+        ))
+    })?;
+    Ok((name_or_pattern(name.trim())?, host(address)?))
 }
 
 /// Refuses an address that Linux would not route to one host.

@@ -15,6 +15,8 @@ const LISTS: &[&str] = &[
     "cost",
     "interface",
     "join",
+    "peer",
+    "reject",
     "set",
     "uplink-check",
 ];
@@ -82,6 +84,10 @@ fn scalar(key: &str, value: &Spanned<DeValue>) -> Result<String, Fault> {
         DeValue::Integer(number) => Ok(number.to_string()),
         DeValue::Float(number) => Ok(number.to_string()),
         DeValue::Boolean(flag) => Ok(flag.to_string()),
+        DeValue::Table(_) => Err((
+            value.span().start,
+            format!("{key} takes one value here: put a name that has a dot in quotes"),
+        )),
         _ => Err((
             value.span().start,
             format!("{key} takes one string, number or truth value here"),

@@ -10,7 +10,6 @@ use std::os::unix::fs::OpenOptionsExt;
 use nix::errno::Errno;
 
 use crate::netlink::{self, Device, Route};
-use crate::networks::Lan;
 use crate::{Error, Prefix};
 
 const CLONE_DEVICE: &str = "/dev/net/tun";
@@ -116,14 +115,12 @@ impl Tun {
         netlink::routes(self.index)
     }
 
-    /// Lists the networks in which other devices have an address.
-    pub fn other_lans(&self, devices: &[Device]) -> io::Result<Vec<Lan>> {
-        let subnets = netlink::subnets()?.into_iter();
-        let others = subnets.filter(|&(_, index)| index != self.index);
-        Ok(Vec::from_iter(others.map(|(network, index)| Lan {
-            network,
-            is_up: devices.iter().any(|it| it.index == index && it.is_up),
-        })))
+    /// Lists the networks in which other devices have an address, and whether each device is up.
+    pub fn other_lans(&self, devices: &[Device]) -> Vec<(Prefix, bool)> {
+        let others = devices.iter().filter(|device| device.index != self.index);
+        Vec::from_iter(others.flat_map(|device| {
+            (device.addresses.iter()).map(|address| (address.subnet.network(), device.is_up))
+        }))
     }
 
     /// Returns whether the kernel passes on what comes out of the mesh. `ip_forward` sets this for

@@ -1,5 +1,6 @@
 //! Pings that show whether a gateway's uplink works beyond its own cable.
 
+use std::hash::{BuildHasher, RandomState};
 use std::net::{Ipv4Addr, UdpSocket};
 use std::os::fd::{AsFd, BorrowedFd};
 
@@ -35,7 +36,7 @@ pub(crate) struct UplinkChecks {
 
 impl UplinkChecks {
     /// Returns `None` if the settings have no checks. Each counts as silent until it is answered.
-    pub fn open(settings: &Settings, identifier: u16) -> Result<Option<Self>, Error> {
+    pub fn open(settings: &Settings) -> Result<Option<Self>, Error> {
         let check = |&address: &Ipv4Addr| {
             Some(Check {
                 address,
@@ -64,10 +65,28 @@ impl UplinkChecks {
         Ok(Some(Self {
             socket: socket.map_err(refused)?.into(),
             checks,
-            identifier,
+            identifier: RandomState::new().hash_one(()) as u16,
             sequence: 0,
             ping_at: Time::ZERO,
         }))
+    }
+
+    /// Goes on from the `old` checks of the networks that were `announced` before a reload. A new
+    /// address in a network that was in order has the benefit of the doubt, so no outage comes of it.
+    pub fn take_over(&mut self, old: Option<&Self>, announced: &[Prefix]) {
+        let silent = old.map(Self::unanswered).unwrap_or_default();
+        for check in &mut self.checks {
+            let mut before = old.iter().flat_map(|old| &old.checks);
+            if let Some(same) = before.find(|it| it.address == check.address) {
+                check.unanswered = same.unanswered;
+            } else if announced.contains(&check.network) && !silent.contains(&check.network) {
+                check.unanswered = 0;
+            }
+        }
+        if let Some(old) = old {
+            (self.identifier, self.sequence) = (old.identifier, old.sequence);
+            self.ping_at = old.ping_at;
+        }
     }
 
     /// Lists the networks in which no address answers.

@@ -176,6 +176,12 @@ impl Acknowledger {
         }
     }
 
+    /// Changes the parameters. Timers already set keep their time.
+    #[doc(hidden)]
+    pub fn set_config(&mut self, config: AcknowledgerConfig) {
+        self.shared.config = config;
+    }
+
     /// Queues a protocol's frame for one neighbour, or for all. Channels count from 1.
     pub fn send(&mut self, now: Time, to: Option<Link>, channel: u8, frame: &[u8]) {
         let limit = self.shared.config.queue_frames as usize;

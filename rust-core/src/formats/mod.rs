@@ -2,6 +2,7 @@
 
 pub(crate) mod layout;
 
+mod address_claim;
 mod directory_frame;
 mod fdmr_frame;
 mod field_frame;
@@ -14,6 +15,7 @@ mod reader;
 mod rows;
 mod search;
 
+pub use address_claim::{AddressClaim, ClaimFrame};
 pub use directory_frame::DirectoryFrame;
 pub use fdmr_frame::{FdmrFrame, Message};
 pub use field_frame::{FieldFrame, Flooding, Record};

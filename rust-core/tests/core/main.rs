@@ -12,6 +12,7 @@ mod copies;
 mod costs;
 mod datagrams;
 mod demands;
+mod duplicate_address;
 mod fdmr;
 mod flood_reduction;
 mod forwarding;

@@ -77,7 +77,12 @@ pub enum Command {
         /// The file, which must not exist yet
         file: PathBuf,
     },
-    /// Have the daemon read its key file again
+    /// Have the daemon read its configuration and its key file again, as SIGHUP does
+    Reload {
+        #[command(flatten)]
+        daemon: Daemon,
+    },
+    /// Have the daemon read only its key file again
     ReloadKeys {
         #[command(flatten)]
         daemon: Daemon,
@@ -134,6 +139,7 @@ pub fn run(command: Command) -> Result<()> {
         Command::Answer(args) => args.run()?,
         Command::NewKey { file } => write_new_key(&file)
             .with_context(|| format!("cannot write the key file {}", file.display()))?,
+        Command::Reload { daemon } => daemon.connect()?.reload()?,
         Command::ReloadKeys { daemon } => daemon.connect()?.reload_keys()?,
     }
     Ok(())

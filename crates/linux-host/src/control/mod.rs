@@ -30,7 +30,8 @@ const BATCH: usize = 16;
 
 /// The part of a daemon that a [`Node`] cannot see, and that clients ask about.
 pub trait Machine {
-    /// Lists the name of each interface in the order of their numbers, and whether it is up.
+    /// Lists the name of each interface in the order of their numbers, and whether it is up. A
+    /// number that is not in use has an empty name.
     fn interfaces(&self) -> Vec<(String, bool)>;
 
     /// Lists the fingerprints of the keys in use.
@@ -42,6 +43,12 @@ pub trait Machine {
     /// Lists what has crossed each interface, by its name.
     fn traffic(&self) -> BTreeMap<String, Traffic> {
         BTreeMap::new()
+    }
+
+    /// Reads the settings again, and applies them to `node` too.
+    #[doc(hidden)]
+    fn reload(&mut self, _now: Time, _node: &mut Node) -> Result<(), Error> {
+        Err(Error::new("this daemon cannot reload its settings"))
     }
 }
 
@@ -161,6 +168,7 @@ impl Node {
                         .withdraw(now, &mut self.ip.unicast.node, it)
                 })
                 .map(done),
+            Request::Reload => machine.reload(now, self).map(done),
             Request::ReloadKeys => machine.reload_keys().map(done),
             Request::Register {
                 service,

@@ -9,7 +9,7 @@ use field_routing_core::{Link, Time, field};
 
 use super::{Machine, address_of};
 use crate::Node;
-use crate::interfaces::{mac_of, mac_text};
+use crate::interfaces::link_text;
 
 impl Node {
     pub(super) fn status(&mut self, now: Time, machine: &dyn Machine) -> Status {
@@ -25,7 +25,7 @@ impl Node {
             networks: self.networks(),
             fields: self.fields(),
             drops: self.all_drops(),
-            interfaces,
+            interfaces: Vec::from_iter(interfaces.into_iter().filter(|it| !it.name.is_empty())),
         }
     }
 
@@ -39,7 +39,7 @@ impl Node {
             Neighbour {
                 address: address_of(neighbour.id),
                 interface: interface.map(|its| its.name.clone()).unwrap_or_default(),
-                link_address: mac_text(mac_of(neighbour.link)),
+                link_address: link_text(neighbour.link),
                 broken: neighbour.broken,
                 quality: neighbour.quality(),
                 round_trip_ms: round_trip.map(|time| time.0 as f64 / 1e6),
@@ -119,7 +119,8 @@ impl Node {
         let counted = self.drops.iter();
         let mut drops = BTreeMap::from_iter(counted.map(|(reason, count)| (reason.into(), count)));
         let malformed = self.control.services.layer.node.router().malformed_frames()
-            + self.control.quorum.layer.node.malformed_frames();
+            + self.control.quorum.layer.node.malformed_frames()
+            + self.duplicates.malformed_frames();
         if malformed > 0 {
             *drops.entry("malformed".into()).or_default() += malformed;
         }

@@ -9,12 +9,14 @@
 //! |---|---|
 //! | `own.rs` | Which networks this node announces, and when |
 //! | `flood.rs`, `sending.rs` | How announcements spread, are asked for again, and expire |
+//! | `filter.rs` | Which of the others' networks this node uses |
 //! | `routes.rs` | Which gateway serves each prefix, and when that changes |
 //! | `connections.rs` | Which gateway each open connection keeps all the same |
 //!
 //! Hosts use all of this through an [`IpNode`](super::ip::IpNode).
 
 mod connections;
+mod filter;
 mod flood;
 mod frame;
 mod own;
@@ -28,6 +30,7 @@ use std::net::IpAddr;
 use rand_chacha::ChaCha8Rng;
 
 pub(crate) use connections::Connection;
+pub use filter::{Filter, Refusal};
 pub use frame::{Announcement, GatewayFrame};
 pub use own::{Subnet, SubnetKind, check_network, check_networks};
 pub use prefix::Prefix;
@@ -86,6 +89,7 @@ impl Call<'_> {
 pub(crate) struct Gateways {
     pub own: Own,
     flood: Flood,
+    pub filter: Filter,
     pub routes: Routes,
     connections: Connections,
 }
@@ -130,10 +134,7 @@ impl Gateways {
             return route.gateway;
         }
         let kept = (self.connections.gateway_of(connection, now - settings.hold))
-            .filter(|&kept| {
-                let standing = self.flood.standing(kept, destination);
-                standing.is_some_and(|it| it != Standing::Gone)
-            })
+            .filter(|&kept| kept == route.gateway || self.may_use(kept, destination))
             .unwrap_or(route.gateway);
         self.connections.note(now, connection, kept);
         match self.has_given_up(kept, destination, connection.is_tcp) {
@@ -182,12 +183,28 @@ impl Gateways {
         self.flood.next_deadline().min(self.own.next_deadline())
     }
 
+    fn offers_of_others(&self) -> impl Iterator<Item = Route> {
+        (self.flood.offers(Standing::Live)).chain(self.flood.offers(Standing::Late))
+    }
+
+    /// Whether `gateway` leads to `destination` by a network that the filter lets pass.
+    fn may_use(&self, gateway: Address, destination: IpAddr) -> bool {
+        let mut its = self.offers_of_others().filter(|it| it.gateway == gateway);
+        its.any(|it| it.network.contains(destination) && self.filter.refusal(it.network).is_none())
+    }
+
+    pub fn refused(&self) -> impl Iterator<Item = (Prefix, Refusal)> {
+        let networks = self.offers_of_others().map(|offer| offer.network);
+        networks.filter_map(|network| Some((network, self.filter.refusal(network)?)))
+    }
+
     /// Chooses each prefix's gateway afresh. Returns whether any choice has changed.
     pub fn review(&mut self, now: Time, settings: Settings) -> bool {
         let mut offers = Vec::from_iter(self.own.offers().chain(self.flood.offers(Standing::Live)));
         let mut late = Vec::from_iter(self.flood.offers(Standing::Late));
         late.retain(|late| offers.iter().all(|live| live.network != late.network));
         offers.append(&mut late);
+        offers.retain(|offer| offer.is_own() || self.filter.refusal(offer.network).is_none());
         self.routes.choose(now, settings, offers)
     }
 }

@@ -61,6 +61,10 @@ impl Prefix {
         self.0.contains(&address)
     }
 
+    pub(crate) fn covers(self, other: Self) -> bool {
+        self.0.contains(&other.0)
+    }
+
     pub(crate) fn overlaps(self, other: Self) -> bool {
         self.contains(other.address()) || other.contains(self.address())
     }

@@ -5,7 +5,9 @@ use std::net::IpAddr;
 use super::{Datagram, IpNode, Routing, destination_of};
 use crate::formats::{Header, WireError};
 use crate::parameters::ConfigError;
-use crate::routing::gateways::{Call, GatewayFrame, Prefix, Route, Settings, Subnet, SubnetKind};
+use crate::routing::gateways::{
+    Call, Filter, GatewayFrame, Prefix, Refusal, Route, Settings, Subnet, SubnetKind,
+};
 use crate::routing::{DropReason, Packet};
 use crate::{Address, Link, Time};
 
@@ -70,6 +72,17 @@ impl<P: Routing> IpNode<P> {
     pub fn set_subnets(&mut self, now: Time, subnets: Vec<Subnet>) {
         self.gateways.own.subnets = subnets;
         self.review_own_networks(now);
+    }
+
+    /// Says which of the networks that other nodes announce this one is to use.
+    pub fn set_filter(&mut self, now: Time, filter: Filter) {
+        self.gateways.filter = filter;
+        self.review_own_networks(now);
+    }
+
+    /// Lists the networks that the filter keeps out, once for each gateway that announces them.
+    pub fn refused_networks(&self) -> impl Iterator<Item = (Prefix, Refusal)> {
+        self.gateways.refused()
     }
 
     /// Lists each network that is now announced, with the gateway that this node has chosen for it.

@@ -10,7 +10,7 @@
 //! | An interface, an address or an MTU changes | [`IpNode::set_interfaces`] |
 //! | Forwarding is switched off or on | [`IpNode::set_relaying`] |
 //! | A subnet changes, or the user announces a network | [`IpNode::set_subnets`], [`IpNode::announce_network`] |
-//! | A gateway's other routes change | [`IpNode::note_host_routes`] |
+//! | A gateway's other routes change | [`IpNode::note_host_routes`], or [`Uplink::review`] |
 //! | Other routing protocols may want a destination | [`claim`], with each of our protocols' [`IpNode::standing`] |
 //! | A control frame arrives | [`IpNode::handle_frame_from`] |
 //! | An application sends | [`departure()`], then [`IpNode::originate`] |
@@ -37,6 +37,7 @@ mod node;
 mod order;
 mod retractions;
 mod routing;
+mod uplinks;
 mod wrapping;
 
 pub use claims::{Claim, Standing, claim};
@@ -49,4 +50,5 @@ pub use ipv6::{MIN_MTU, name_of};
 pub use node::{Interface, IpNode};
 pub use order::{Fragment, Order};
 pub use routing::Routing;
+pub use uplinks::{Obstacle, Uplink, WaysOut};
 pub use wrapping::{WRAPPED_PROTOCOL, unwrap};

@@ -45,6 +45,8 @@ pub struct Context<View> {
     pub frame_limit: usize,
     /// These follow each update. A node that has none is sent no options in headers either.
     pub options: Option<Options>,
+    /// Others have held a later sequence number of this node's than it had issued. A host may clear it.
+    pub was_outnumbered: bool,
     /// Whether its host passes on the packets of others.
     pub(crate) forwards: bool,
     pub(crate) config: RouterParameters,
@@ -68,6 +70,7 @@ impl<View> Context<View> {
             neighbours: Neighbours::new(id, &config),
             frame_limit: FIRST_FRAME_LIMIT,
             options: None,
+            was_outnumbered: false,
             forwards: true,
             schedule: Schedule::new(now, &config, &mut rng),
             config,
@@ -111,7 +114,7 @@ impl<View> Context<View> {
                 "sequence number jumps to {}",
                 remembered.0
             );
-            self.sequence = remembered;
+            (self.sequence, self.was_outnumbered) = (remembered, true);
         }
         behind
     }

@@ -1,6 +1,7 @@
 //! Gateways, in a mesh of IP nodes. Node n has the address 10.0.0.n.
 
 mod connections;
+mod filter;
 mod frames;
 mod routing;
 
