@@ -5,7 +5,7 @@ use std::fs;
 use std::io::Read;
 use std::process::Command;
 
-use field_routing_core::formats::Header;
+use field_routing_core::formats::{Header, MulticastFrame};
 use field_routing_core::ip::IpNode;
 use field_routing_core::link_protocol::LinkProtocol;
 use field_routing_core::wire::{LinkFrame, Reader};
@@ -109,6 +109,7 @@ fn the_fixtures_are_frames_that_nodes_accept() {
     let (now, id, link) = (Time::ZERO, NodeId(0), Link::default());
     for Fixture { carrier, bytes, .. } in fixtures() {
         let outcome = match (carrier, bytes[1]) {
+            ("udp:16269", 36..=39) => MulticastFrame::parse(&bytes).map(drop),
             ("udp:16269", _) => {
                 let router = FdmrRouter::new(now, id, Default::default(), 0);
                 let mut node = IpNode::new(router, 0);
@@ -159,9 +160,11 @@ fn tshark_shows_each_field_of_each_kind_of_frame() {
 fn tshark_marks_a_frame_that_is_cut_short_and_outlives_any_damage() {
     let (mut cut, mut damaged) = (Vec::new(), Vec::new());
     for Fixture { carrier, bytes, .. } in fixtures() {
-        // The last two bytes may be padding, and what follows a routing header is not ours.
+        // The last two bytes may be padding, and what follows a routing header or multicast's is not ours.
         let ours = if carrier == "ip:253" {
             2 + usize::from(bytes[1])
+        } else if let Ok(MulticastFrame::Data(data)) = MulticastFrame::parse(&bytes) {
+            bytes.len() - data.1.payload.len()
         } else {
             bytes.len() - 2
         };

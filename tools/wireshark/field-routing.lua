@@ -16,6 +16,7 @@ local KINDS = {
     [16] = "Broadcast", [17] = "Unicast", [18] = "Receipt", [19] = "Receipt and unicast",
     [24] = "Sealed", [25] = "Challenge", [26] = "Response",
     [28] = "Names asked", [29] = "Addresses",
+    [36] = "Multicast members", [37] = "Multicast flood", [38] = "Multicast climb", [39] = "Multicast rescue",
     [0x30] = "Wave", [0x31] = "Echo", [0x32] = "Field of the servers", [0x33] = "Report",
 }
 local CHANNELS = { [0] = "Probe", "FDMR", "Field anycast", "Service layer", "k-anycast", "Duplicate addresses" }
@@ -64,12 +65,12 @@ define("uint8", {
     dead_end = "Dead end", reach = "Reach", acknowledged = "Acknowledged", radius = "Radius",
     needed = "Answers needed", handovers = "Handovers", tags = "Number of tags", reserved = "Reserved",
     family = "IP version", prefix_length = "Prefix length", for_all = "For every node",
-    option = "Kind of option",
+    option = "Kind of option", again = "Sent again",
 })
 define("uint16", {
     count = "Number of entries", length = "Length", sequence = "Sequence number",
     distance = "Hops", checksum = "Checksum", servers = "Servers",
-    asker_hops = "Hops from the asker", drawn = "Number drawn",
+    asker_hops = "Hops from the asker", drawn = "Number drawn", holds = "Lifetime in hundredths of a second",
 })
 define("uint32", {
     lifetime = "Lifetime in ms", serial = "Serial", path = "Serial of the client", id = "Message id",
@@ -89,7 +90,7 @@ define("ipv4", {
     group = "Group", lowest = "Lowest address covered", highest_address = "Highest address covered",
     address = "Address", gateway = "Gateway", network = "Network", name = "Name of an IPv6 address",
 })
-define("ipv6", { network6 = "Network", address6 = "Address" })
+define("ipv6", { network6 = "Network", group6 = "Group", address6 = "Address" })
 define("id", {
     service = "Service type", uid = "UID", return_uid = "Return UID", destination = "Destination",
     nonce = "Nonce", tag = "Tag",
@@ -297,6 +298,33 @@ local function options_of_table(c)
     options(c)
 end
 
+local function multicast_group(c)
+    c:add(({ [4] = "group", [6] = "group6" })[c:add("family")] or refuse("unknown IP version"))
+end
+
+local function members(c)
+    c:list("Membership", function()
+        multicast_group(c)
+        c:read("address holds")
+    end)
+end
+
+local function multicast(c, kind)
+    if kind == 37 then
+        c:list("Reached", "listed")
+    elseif kind == 38 then
+        c:add("again")
+        c:list("Member", "address")
+    else
+        c:read("again address detours")
+        c:list("Visit", "visited dead_end")
+    end
+    c:read("origin run number ttl")
+    multicast_group(c)
+    -- This one reads both versions.
+    c:hand_on(Dissector.get("ip"))
+end
+
 local function format(protocol, kinds)
     return function(c)
         c.frame.protocol = protocol
@@ -311,6 +339,7 @@ local anycast = format("Anycast", {
 local fdmr = format("FDMR", {
     [3] = rows, [4] = losses, [5] = rows, [6] = searches, [7] = rows, [8] = report, [9] = report,
     [10] = gateways, [11] = options_of_table,
+    [36] = members, [37] = multicast, [38] = multicast, [39] = multicast,
 })
 
 local function routing_header(c)

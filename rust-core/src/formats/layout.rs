@@ -1,5 +1,7 @@
 //! Each format's order of fields, stated once for both reading and writing.
 
+use std::net::IpAddr;
+
 use super::{Reader, WireError, require};
 use crate::{Address, Destination, NodeId, Sequence};
 
@@ -82,6 +84,24 @@ impl Layout for bool {
 
     fn write(&self, out: &mut impl Extend<u8>) {
         out.extend([u8::from(*self)]);
+    }
+}
+
+/// The version of IP, and then the address.
+impl Layout for IpAddr {
+    fn read(reader: &mut Reader) -> Result<Self, WireError> {
+        match reader.u8()? {
+            4 => reader.array::<4>().map(Self::from),
+            6 => reader.array::<16>().map(Self::from),
+            _ => Err(WireError::Invalid("IP version")),
+        }
+    }
+
+    fn write(&self, out: &mut impl Extend<u8>) {
+        match self {
+            Self::V4(address) => (4u8, address.to_bits()).write(out),
+            Self::V6(address) => (6u8, address.to_bits()).write(out),
+        }
     }
 }
 

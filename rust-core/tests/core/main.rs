@@ -21,6 +21,7 @@ mod host_rules;
 mod hosting;
 mod icmp_errors;
 mod ipv6;
+mod multicast;
 mod network;
 mod node;
 mod on_demand;

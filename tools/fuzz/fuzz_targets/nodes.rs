@@ -41,6 +41,10 @@ fn drive_router<P: Protocol>(mut router: Router<P>, bytes: &[u8]) {
             packet.header = Header::parse(&mut Reader::new(frame)).unwrap_or_default();
             router.handle_silence(link, Time::NEVER);
         }
+        router.handle_failure(now, link, frame);
+        if let Some(Ok(taken)) = router.poll_multicast() {
+            _ = (router.multicast(now)).send(taken.group, taken.hop_limit, taken.payload);
+        }
         router.route(now, Origin::Neighbour, &mut packet);
         while router.poll_transmit().is_some() || router.poll_event().is_some() {}
     }
@@ -92,6 +96,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             drive_link_protocol(gateway, bytes);
             let mut router = new();
             Fdmr::set_addresses(&mut router, &[Destination(0)]);
+            router.multicast(start).join([224, 0, 0, 0].into()).unwrap();
             drive_router(router, bytes);
         }
         2 => {

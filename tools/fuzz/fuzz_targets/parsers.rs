@@ -21,6 +21,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     survives!(TableFrame, bytes);
     survives!(field_routing_core::gateways::GatewayFrame, bytes);
     survives!(field_routing_core::formats::DirectoryFrame, bytes);
+    survives!(field_routing_core::formats::MulticastFrame, bytes);
     survives!(LossNotice, bytes);
     survives!(NeighbourReport, bytes);
     _ = (

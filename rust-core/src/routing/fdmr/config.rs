@@ -52,6 +52,9 @@ parameters! {
         "GatewayHold" gateway_hold: Time = Time::ZERO, 0.0..=1e6;
         /// Most gateways kept. A nearer one replaces the farthest.
         "MaxGateways" max_gateways: u32 = 64, 1.0..=4096.0;
+        /// Whether the node sends no updates and relays every multicast packet once, as a baseline.
+        /// It then routes no unicast.
+        "FloodOnly" flood_only: bool = false;
         /// Whether a destination's field exists only while, and where, packets use it.
         "OnDemand" on_demand: bool = false;
         /// On demand: hops by which a field extends to each side of its packets' way.

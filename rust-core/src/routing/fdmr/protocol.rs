@@ -5,9 +5,10 @@ use std::fmt;
 use super::always::Always;
 use super::demand::OnDemand;
 use super::upkeep::Upkeep;
-use super::{Context, FdmrParameters, Fields, TableView};
+use super::{Context, FdmrParameters, Fields, Ranking, TableView};
 use crate::formats::{FdmrFrame, Label, WireError};
 use crate::parameters::{ConfigError, Parameters};
+use crate::routing::router::multicast::Basis;
 use crate::routing::router::{Candidate, Closeness, Delivery, Reason, RouterParameters, Step};
 use crate::routing::{Demands, Packet, Protocol, tuning};
 use crate::{Address, Destination, NodeId, Time};
@@ -188,6 +189,32 @@ impl Protocol for Fdmr {
             let lag = if step.last_hop { i32::MIN } else { lag.into() };
             (Closeness { lag, hops }, step)
         })
+    }
+
+    fn multicast_basis(&self) -> Option<Basis> {
+        let (fields, config) = (&self.fields, self.config());
+        Some(Basis {
+            name: fields.addresses.first().copied(),
+            fields: if config.on_demand {
+                0
+            } else {
+                fields.table.len()
+            },
+            flood_only: config.flood_only,
+        })
+    }
+
+    fn is_uphill(&self, cx: &Context, neighbour: usize, to: Address) -> bool {
+        let only = std::iter::once((neighbour, &cx.neighbours[neighbour]));
+        let mut offer = self.fields.offers(only, to);
+        let Some((offer, (label, temperature))) = offer.next().zip(self.fields.table.entry(to))
+        else {
+            return false;
+        };
+        match self.config().ranking {
+            Ranking::Temperature => offer.temperature > temperature,
+            Ranking::Hops => offer.label.is_better_than(label),
+        }
     }
 
     fn prefetch(&self, packet: &Packet) {

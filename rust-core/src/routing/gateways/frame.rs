@@ -1,7 +1,5 @@
 //! The frame in which gateways' announcements travel.
 
-use std::net::IpAddr;
-
 use super::{Prefix, check_network};
 use crate::formats::layout::{Layout, List, layout, len_of};
 use crate::formats::{Reader, VERSION, WireError, require};
@@ -47,21 +45,12 @@ layout!(struct GatewayFrame { announcements as List });
 
 impl Layout for Prefix {
     fn read(reader: &mut Reader) -> Result<Self, WireError> {
-        let address = match reader.u8()? {
-            4 => IpAddr::from(reader.array::<4>()?),
-            6 => IpAddr::from(reader.array::<16>()?),
-            _ => return Err(WireError::Invalid("IP version")),
-        };
-        let network = Self::new(address, reader.u8()?).and_then(check_network);
+        let network = Self::new(reader.read()?, reader.u8()?).and_then(check_network);
         network.map_err(|_| WireError::Invalid("network"))
     }
 
     fn write(&self, out: &mut impl Extend<u8>) {
-        match self.address() {
-            IpAddr::V4(address) => (4u8, address.to_bits()).write(out),
-            IpAddr::V6(address) => (6u8, address.to_bits()).write(out),
-        }
-        self.length().write(out);
+        (self.address(), self.length()).write(out);
     }
 }
 

@@ -206,8 +206,10 @@ impl<P: Routing> LinkProtocol for IpNode<P> {
         self.router.handle_silence(link, silent_for)
     }
 
-    /// Only datagrams are unicast, and they come back by [`take_back`](Self::take_back).
-    fn handle_failure(&mut self, _now: Time, _to: Link, _frame: &[u8]) {}
+    /// This is for frames. A datagram comes back by [`take_back`](Self::take_back).
+    fn handle_failure(&mut self, now: Time, to: Link, frame: &[u8]) {
+        self.router.handle_failure(now, to, frame);
+    }
 
     fn handle_timeout(&mut self, now: Time) {
         self.handle_gateway_timeout(now);

@@ -1,8 +1,8 @@
 //! A router as hosts drive it: each frame, piece of link news and timer goes to its part.
 
 use super::context::Outgoing;
-use super::{Event, Protocol, Router};
-use crate::formats::{LossNotice, NeighbourReport, OptionsFrame, WireError};
+use super::{Event, Protocol, Reason, Router};
+use crate::formats::{LossNotice, MulticastFrame, NeighbourReport, OptionsFrame, WireError};
 use crate::link_protocol::{LinkNews, LinkProtocol, Transmit};
 use crate::logging::log_at;
 use crate::{Link, Time};
@@ -14,6 +14,7 @@ pub enum Frame<Message> {
     Options(OptionsFrame),
     Neighbours(NeighbourReport),
     Losses(LossNotice),
+    Multicast(MulticastFrame),
     Malformed(WireError),
 }
 
@@ -26,6 +27,8 @@ impl<P: Protocol> Router<P> {
             NeighbourReport::parse(bytes).map(Frame::Neighbours)
         } else if LossNotice::is_kind_of(bytes) {
             LossNotice::parse(bytes).map(Frame::Losses)
+        } else if MulticastFrame::is_kind_of(bytes) {
+            MulticastFrame::parse(bytes).map(Frame::Multicast)
         } else {
             P::parse(bytes).map(Frame::Protocol)
         };
@@ -44,6 +47,13 @@ impl<P: Protocol> Router<P> {
             Frame::Options(frame) => self.context.neighbours.note_options(from, frame),
             Frame::Neighbours(report) => self.handle_report(now, from, report),
             Frame::Losses(notice) => self.handle_notice(now, notice),
+            Frame::Multicast(frame) if self.protocol.multicast_basis().is_some() => {
+                self.multicast(now).receive(from, frame);
+            }
+            Frame::Multicast(frame) => {
+                let error = WireError::UnknownKind(frame.emit()[1]);
+                return self.handle_parsed(now, from, &Frame::Malformed(error));
+            }
             &Frame::Malformed(error) => {
                 self.count_malformed(now, error);
                 return Err(error);
@@ -88,6 +98,10 @@ impl<P: Protocol> Router<P> {
 
     fn update(&mut self) {
         let (now, cx) = (self.context.now, &mut self.context);
+        if (self.protocol.multicast_basis()).is_some_and(|basis| basis.flood_only) {
+            let until = now + cx.config.update_interval;
+            return cx.ask_to_speak(Reason::Listening { until });
+        }
         let share = cx.schedule_next_update(cx.neighbours.wanted_share());
         cx.neighbours.begin_update(now, share);
         log_at!(
@@ -127,8 +141,12 @@ impl<P: Protocol> LinkProtocol for Router<P> {
         cx.config.failover && cx.neighbours.note_failure(link, silent_for)
     }
 
-    /// Control frames are broadcast, so none comes back.
-    fn handle_failure(&mut self, _now: Time, _to: Link, _frame: &[u8]) {}
+    /// Control frames are broadcast, so only multicast's come back.
+    fn handle_failure(&mut self, now: Time, _to: Link, frame: &[u8]) {
+        if self.multicast.is_some() {
+            self.multicast(now).take_back(frame);
+        }
+    }
 
     fn handle_timeout(&mut self, now: Time) {
         let (_, cx) = self.at(now);
@@ -142,15 +160,22 @@ impl<P: Protocol> LinkProtocol for Router<P> {
             (self.context).broadcast(std::mem::take(&mut self.losses).emit());
         }
         self.expire_held();
+        if self.multicast.is_some() {
+            self.multicast(now).handle_timeout();
+        }
     }
 
     fn next_deadline(&self) -> Time {
         let cx = &self.context;
         let own = cx.schedule.next_deadline().min(cx.buffer.next_deadline());
+        let own = (self.multicast.as_ref()).map_or(own, |it| own.min(it.next_deadline()));
         own.min(self.protocol.next_deadline())
     }
 
     fn poll_transmit(&mut self) -> Option<Transmit> {
+        if let Some(transmit) = (self.multicast.as_mut()).and_then(|it| it.transmits.pop_front()) {
+            return Some(transmit);
+        }
         let Outgoing::Broadcast(frame) = self.context.outbox.front_mut()? else {
             return None;
         };

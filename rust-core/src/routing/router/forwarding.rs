@@ -130,7 +130,7 @@ impl<P: Protocol> Router<P> {
 }
 
 /// `budget` gives the detours that rescue may take.
-fn next_hop<P: Protocol>(
+pub(super) fn next_hop<P: Protocol>(
     protocol: &mut P,
     cx: &mut Context<P::View>,
     packet: &mut Packet,

@@ -7,7 +7,10 @@
 //! | `neighbours/` | Who is in range, and the state and cost of the link to each |
 //! | `forwarding.rs` | What becomes of a packet, with `recent.rs`, `rescue.rs` and `buffer.rs` |
 //! | `backpressure.rs`, `throttle.rs` | How a source learns of congestion, and slows down |
+//! | `multicast/` | How one packet reaches every member of a group |
 //! | `contract.rs` | Which part a frame, link news or a timer is for |
+
+pub mod multicast;
 
 mod backpressure;
 mod buffer;
@@ -51,6 +54,8 @@ pub struct Router<P: Protocol> {
     /// The latest losses that this node has yet to announce.
     losses: LossNotice,
     throttle: Throttle,
+    /// `None` until the node meets a group.
+    multicast: Option<Box<multicast::State>>,
     malformed_frames: u64,
 }
 
@@ -64,6 +69,7 @@ impl<P: Protocol> Router<P> {
             recent: RecentPackets::default(),
             losses: LossNotice::default(),
             throttle: Throttle::default(),
+            multicast: None,
             malformed_frames: 0,
         }
     }

@@ -2,11 +2,12 @@
 
 use std::fmt;
 
+use super::multicast::Basis;
 use super::{Candidate, Context, RouterParameters};
 use crate::formats::WireError;
 use crate::parameters::ConfigError;
 use crate::routing::{Loss, Packet};
-use crate::{Destination, NodeId, Time};
+use crate::{Address, Destination, NodeId, Time};
 
 /// Rescue ranks nodes by how near they are to a destination. Less is nearer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -116,6 +117,16 @@ pub trait Protocol {
         neighbours: impl Iterator<Item = Candidate<'a, Self::View>> + Clone,
         packet: Packet,
     ) -> impl Iterator<Item = (Closeness, Step)>;
+
+    /// Returns what multicast builds on, if the protocol carries it.
+    fn multicast_basis(&self) -> Option<Basis> {
+        None
+    }
+
+    /// Returns whether a step to `neighbour` would climb the field of `to`, however gently.
+    fn is_uphill(&self, _cx: &Context<Self::View>, _neighbour: usize, _to: Address) -> bool {
+        false
+    }
 
     /// Writes the protocol's tables for people to read.
     fn describe(&self, cx: &Context<Self::View>, out: &mut fmt::Formatter<'_>) -> fmt::Result;
