@@ -330,8 +330,8 @@ fn a_mistake_is_refused_with_its_line_before_any_run() {
         ("[[traffic]]\nfrom = 'a'\nto = 'a'", 17, "to itself"),
         ("[[traffic]]\nfrom = 'a'", 16, "it needs to"),
         (
-            "[[traffic]]\nfrom = 'a'\nto = 'b'\ncast = 'all'",
-            19,
+            "[[traffic]]\nfrom = 'a'\nto = 'b'\ncast = 'all'\nreply = 10",
+            20,
             "multicast",
         ),
         (

@@ -35,7 +35,7 @@ pub(crate) trait Traffic {
     type Node: LinkProtocol;
     type Frame: Clone;
 
-    fn pack(&mut self, now: Time, frame: Vec<u8>) -> Self::Frame;
+    fn pack(&mut self, now: Time, sender: u32, frame: Vec<u8>) -> Self::Frame;
 
     /// Called once for each frame that leaves a radio.
     fn count(&mut self, _frame: &Self::Frame, _is_unicast: bool, _receivers: usize) {}
@@ -155,7 +155,7 @@ impl<T: Traffic> Host<T> {
                 let protocol = &mut self.nodes[(node - self.first) as usize];
                 self.traffic.unpack(protocol, answer);
             } else if let Some(transmit) = self.node_mut(node).poll_transmit() {
-                let frame = self.traffic.pack(self.now, transmit.frame);
+                let frame = self.traffic.pack(self.now, node, transmit.frame);
                 self.send(air, node, transmit.to, frame);
             } else if let Some(event) = self.node_mut(node).poll_event() {
                 self.traffic.take_event(self.now, node, event);

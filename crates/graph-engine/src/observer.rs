@@ -96,6 +96,19 @@ impl Observer<'_> {
         let mut nearest = vec![0; usize::from(has_choice) * plan.packet_id_bound() as usize];
         for packet in plan.packets() {
             let (members, now) = (members_of(plan, &packet), Time(packet.time));
+            if plan.class_of(packet.flow).is_multicast {
+                search.run(
+                    packet.source,
+                    members,
+                    usize::MAX,
+                    links.unseen_neighbours(now),
+                );
+                let each = plan
+                    .receivers(&packet)
+                    .map(|node| (node, search.hops(node)));
+                tally.offer_to_each(packet.id, each.collect());
+                continue;
+            }
             search.run(packet.source, members, needed, links.unseen_neighbours(now));
             let source = links.location(packet.source, now);
             let metres = |member| Some(source?.distance(links.location(member, now)?));

@@ -70,7 +70,7 @@ impl<P: LinkProtocol> Traffic for Queues<P> {
     type Node = P;
     type Frame = Bytes;
 
-    fn pack(&mut self, _now: Time, frame: Vec<u8>) -> Bytes {
+    fn pack(&mut self, _now: Time, _sender: u32, frame: Vec<u8>) -> Bytes {
         Arc::new(frame)
     }
 

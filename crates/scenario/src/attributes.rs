@@ -60,8 +60,9 @@ const COUNTS: &[(&str, &str, u32, u32)] = &[
     ("dsr", "NumPriorityQueues", 2, 1000),
 ];
 
-/// What tools/benchmarks/tune.py found.
+/// The attributes that make one protocol of another. tools/benchmarks/tune.py found the tuned ones.
 const TUNED: &[(&str, &str)] = &[
+    ("flood", "FloodOnly=true"),
     ("dsdv-tuned", "PeriodicUpdateInterval=1"),
     (
         "aodv-tuned",

@@ -97,6 +97,7 @@ impl Need {
             Self::Stock => protocol_lacks(family != Family::Stock, "never waits for ARP"),
             Self::Custom => protocol_lacks(!settings.protocol.is_custom(), "is built in"),
             Self::Updates => match settings.protocol.untuned() {
+                _ if settings.protocol.floods() => protocol_lacks(true, "sends no updates"),
                 "dsdv" => overridden("PeriodicUpdateInterval"),
                 _ if family == Family::Stock => {
                     protocol_lacks(true, "takes its intervals from attributes")
@@ -112,6 +113,7 @@ impl Need {
                 "does not rank neighbours by that field",
             )
             .or_else(|| overridden("Exponent")),
+            Self::Tables if settings.protocol.floods() => protocol_lacks(true, "keeps no tables"),
             Self::Tables => protocol_lacks(family != Family::Fdmr, "is no form of FDMR"),
             Self::Quorum => protocol_lacks(family != Family::Quorum, "is not k-anycast"),
             Self::HopLimit => protocol_lacks(

@@ -75,8 +75,8 @@ pub use study::{Action, Battery};
 #[doc(hidden)]
 pub use study::{Part, Table, Tables};
 pub use tally::{
-    ClassResult, DISCARDED, Delivery, Details, Figures, FlowResult, NODE_FAILED, NodeResult,
-    PacketRow, Tally, Timeline, UNTRACED,
+    ClassResult, DISCARDED, Delivery, Details, Figures, FlowResult, NODE_FAILED, NOT_REACHED,
+    NodeResult, PacketRow, Tally, Timeline, UNTRACED,
 };
 pub use time::{Nanos, to_nanos, to_seconds};
 pub use value::{Advertise, Arp, Attributes, Channel, Kind, Propagation, Radio, Transport};

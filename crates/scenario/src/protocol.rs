@@ -37,6 +37,7 @@ const fn protocol(name: &'static str, family: Family) -> Protocol {
 }
 
 pub(crate) const FDMR: Protocol = protocol("fdmr", Family::Fdmr);
+const FLOOD: Protocol = protocol("flood", Family::Fdmr);
 pub(crate) const FIELD: Protocol = protocol("field", Family::Anycast);
 pub(crate) const QUORUM_FIELD: Protocol = protocol("quorum-field", Family::Quorum);
 
@@ -71,6 +72,7 @@ pub const PROTOCOLS: &[Protocol] = &[
     protocol("quorum-components-1", Family::Quorum),
     protocol("quorum-components-2", Family::Quorum),
     protocol("quorum-one-component", Family::Quorum),
+    FLOOD,
 ];
 
 impl Protocol {
@@ -84,9 +86,16 @@ impl Protocol {
         is_type_id(self.name)
     }
 
-    /// Returns its name, or for a tuned form of one of ns-3's protocols the name of that.
+    /// Returns whether it sends every packet to all nodes, whomever that is for.
+    #[doc(hidden)]
+    pub fn floods(self) -> bool {
+        self == FLOOD
+    }
+
+    /// Returns its name, or if it is another protocol with some attributes set, the name of that.
     pub fn untuned(self) -> &'static str {
-        self.name.strip_suffix("-tuned").unwrap_or(self.name)
+        let name = if self.floods() { FDMR.name } else { self.name };
+        name.strip_suffix("-tuned").unwrap_or(name)
     }
 }
 

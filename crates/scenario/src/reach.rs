@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use field_routing_mobility::{Search, UnitDisk};
+use field_routing_mobility::{Location, Search, UnitDisk};
 
 use crate::plan::{Packet, Plan};
 use crate::time::to_seconds;
@@ -33,6 +33,31 @@ impl Reach {
 
     /// Finds the nearest member at the time when `packet` is sent.
     pub fn nearest(&mut self, plan: &Plan, packet: &Packet) -> Nearest {
+        let members = &plan.groups()[packet.group as usize];
+        let needed = plan.settings().members_needed();
+        let (search, positions) = self.search(plan, packet, needed);
+        let source = positions[packet.source as usize];
+        let metres = |member| Some(source?.distance(positions[member as usize]?));
+        let (member, hops) = search.nearest(members, needed, metres);
+        Nearest { member, hops }
+    }
+
+    /// Finds the hops to each receiver of a multicast packet.
+    #[doc(hidden)]
+    pub fn each(&mut self, plan: &Plan, packet: &Packet) -> Vec<(u32, Option<u32>)> {
+        let (search, _) = self.search(plan, packet, usize::MAX);
+        plan.receivers(packet)
+            .map(|node| (node, search.hops(node)))
+            .collect()
+    }
+
+    /// Explores until it has `needed` members. Returns also where each node is that works.
+    fn search(
+        &self,
+        plan: &Plan,
+        packet: &Packet,
+        needed: usize,
+    ) -> (Search, Vec<Option<Location>>) {
         let (tracks, time) = (plan.movement().tracks().iter(), to_seconds(packet.time));
         let works = |node| plan.is_up(node, packet.time) && !self.buried.contains(&node);
         let positions = (0..)
@@ -41,7 +66,6 @@ impl Reach {
         let positions = Vec::from_iter(positions);
         let disk = UnitDisk::in_space(positions.iter().copied(), plan.settings().range);
         let members = &plan.groups()[packet.group as usize];
-        let needed = plan.settings().members_needed();
 
         let mut search = Search::new(positions.len());
         search.run(packet.source, members, needed, |node, search, found| {
@@ -49,9 +73,6 @@ impl Reach {
                 found.extend(disk.around_location(here, |other| search.hops(other).is_none()));
             }
         });
-        let source = positions[packet.source as usize];
-        let metres = |member| Some(source?.distance(positions[member as usize]?));
-        let (member, hops) = search.nearest(members, needed, metres);
-        Nearest { member, hops }
+        (search, positions)
     }
 }

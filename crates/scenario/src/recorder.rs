@@ -106,6 +106,8 @@ impl Recorder {
 
     pub fn note(&mut self, plan: &Plan, packet: u32, node: u32, time: Nanos, step: Step) {
         match &mut self.0 {
+            // Its copies take many ways at once.
+            _ if plan.multicast_address(plan.packet(packet).flow).is_some() => {}
             Subject::Animation { recording, .. } if step == Step::Arrived => {
                 recording.visit(packet, node, time);
             }

@@ -141,7 +141,9 @@ fn frame_at(plan: &Plan, time_s: f64) -> Frame {
 }
 
 fn sample_packets(plan: &Plan, until: Nanos) -> Vec<RecordedPacket> {
-    let in_window = || plan.packets().take_while(|packet| packet.time < until);
+    let has_one_way = |packet: &Packet| plan.multicast_address(packet.flow).is_none();
+    let in_window =
+        || (plan.packets().take_while(|packet| packet.time < until)).filter(has_one_way);
     let stride = in_window().count().div_ceil(MAX_PACKETS).max(1);
     // A study's flows send at their own rates, and so each counts its own rounds.
     let mut rounds = Vec::from_iter(0..plan.flows().len());

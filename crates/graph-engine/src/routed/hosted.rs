@@ -1,5 +1,8 @@
 //! How each of the core's routing protocols is set up for a plan.
 
+use std::collections::BTreeSet;
+use std::net::Ipv4Addr;
+
 use field_routing_core::config::{Parameters, Variant};
 use field_routing_core::formats::{FdmrFrame, FieldFrame};
 use field_routing_core::routing::Router;
@@ -45,7 +48,7 @@ pub(crate) trait Hosted: Routing<Message: Send + Sync, View: Send> + Send {
 
     fn parameters(settings: &Settings) -> Result<Self::Parameters, Error> {
         let refusal = |error| Error::new("protocol", format!("protocol: {error}"));
-        let variant = Variant::find(Self::VARIANTS, settings.protocol.name);
+        let variant = Variant::find(Self::VARIANTS, settings.protocol.untuned());
         let mut config = variant.and_then(|it| it.config()).map_err(refusal)?;
         configure(&mut config, settings, Self::SETTINGS)?;
         Ok(config)
@@ -60,6 +63,7 @@ pub(super) struct Factory<'a, P: Hosted> {
     advertised: Vec<u32>,
     /// In order of nodes.
     roles: Vec<Role>,
+    multicast_members: BTreeSet<(u32, Ipv4Addr)>,
 }
 
 impl<'a, P: Hosted> Factory<'a, P> {
@@ -73,6 +77,7 @@ impl<'a, P: Hosted> Factory<'a, P> {
             parameters: parameters.collect::<Result<_, _>>()?,
             advertised: plan.advertised(),
             roles,
+            multicast_members: plan.multicast_members(),
         })
     }
 
@@ -85,6 +90,11 @@ impl<'a, P: Hosted> Factory<'a, P> {
         let [first, end] = [node, node + 1].map(|at| self.roles.partition_point(|it| it.0 < at));
         let is_advertised = self.advertised.binary_search(&node).is_ok();
         P::assign(&mut router, is_advertised, &self.roles[first..end]);
+        let own = (node, Ipv4Addr::UNSPECIFIED)..=(node, Ipv4Addr::BROADCAST);
+        for &(_, group) in self.multicast_members.range(own) {
+            let joined = router.multicast(now).join(group.into());
+            joined.expect("a study has fewer classes than a node may have groups");
+        }
         router
     }
 }

@@ -4,6 +4,7 @@
 //! length the nodes are therefore independent, and shards of them run side by side.
 
 mod hosted;
+mod multicast;
 mod shard;
 mod traffic;
 
@@ -12,7 +13,7 @@ use std::sync::MutexGuard;
 
 use field_routing_core::Time;
 use field_routing_scenario::{
-    self as scenario, Action, Error, Event, Outcome, Plan, Recorder, Step, Tally,
+    self as scenario, Action, Error, Event, NOT_REACHED, Outcome, Plan, Recorder, Step, Tally,
 };
 
 pub(crate) use hosted::Hosted;
@@ -21,7 +22,7 @@ use self::hosted::Factory;
 use self::shard::Shard;
 use self::traffic::{Frame, Mail, News, Report, Trip};
 use crate::air::Air;
-use crate::host::Arrival;
+use crate::host::{Arrival, Way};
 use crate::links::Links;
 use crate::lockstep;
 use crate::observer::{self, Observed};
@@ -154,6 +155,16 @@ impl<P: Hosted, Packets: Iterator<Item = scenario::Packet>> Conductor<'_, P, Pac
     }
 
     fn send(&mut self, packet: &scenario::Packet) -> Arrival<Frame<P>> {
+        if self.plan.multicast_address(packet.flow).is_some() {
+            self.tally.drop_packet(packet.id, NOT_REACHED);
+            return Arrival {
+                time: Time(packet.time),
+                from: u32::MAX,
+                to: packet.source,
+                way: Way::Local,
+                frame: Frame::Multicast(packet.id),
+            };
+        }
         self.tally.hold(packet.id);
         self.under_way += 1;
         let member = match &self.observed {
@@ -182,6 +193,10 @@ impl<P: Hosted, Packets: Iterator<Item = scenario::Packet>> Conductor<'_, P, Pac
                 if let Some(recorder) = &mut self.recorder {
                     recorder.note(plan, packet, node, time, step);
                 }
+                return;
+            }
+            News::Reached { hops } => {
+                self.tally.receive(plan, packet, node, hops, time);
                 return;
             }
             News::Copied => return self.under_way += 1,

@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
+use field_routing_core::link_protocol::LinkProtocol;
 use field_routing_core::routing::{
     Action, Decision, DropReason, Event, Origin, Packet, Router, router,
 };
 use field_routing_core::{Address, Destination, Link, Time};
 use field_routing_scenario::{DISCARDED, NODE_FAILED, Plan, Step};
 
-use super::Hosted;
+use super::{Hosted, multicast};
 use crate::host::{Arrival, Traffic, Way};
 use crate::radio::{link_to, node_at};
 
@@ -47,6 +48,8 @@ pub(super) enum Frame<P: Hosted> {
     Control(Arc<router::Frame<P::Message>>),
     /// There is no IP here, and so nothing to wrap or split.
     Data(Box<Packet>),
+    /// The id of a packet that an application gives to multicast.
+    Multicast(u32),
 }
 
 impl<P: Hosted> Clone for Frame<P> {
@@ -54,6 +57,7 @@ impl<P: Hosted> Clone for Frame<P> {
         match self {
             Self::Control(message) => Self::Control(message.clone()),
             Self::Data(packet) => Self::Data(packet.clone()),
+            &Self::Multicast(id) => Self::Multicast(id),
         }
     }
 }
@@ -78,7 +82,7 @@ impl<P: Hosted> Frame<P> {
 
     pub fn packet(&self) -> Option<&Packet> {
         match self {
-            Self::Control(_) => None,
+            Self::Control(_) | Self::Multicast(_) => None,
             Self::Data(packet) => Some(packet),
         }
     }
@@ -97,6 +101,10 @@ pub(super) enum News {
     Step(Step),
     Copied,
     Delivered {
+        hops: u32,
+    },
+    /// By multicast, whose copies are not followed.
+    Reached {
         hops: u32,
     },
     Dropped(&'static str),
@@ -268,13 +276,20 @@ impl<P: Hosted> Traffic for Mail<'_, P> {
     type Node = Router<P>;
     type Frame = Frame<P>;
 
-    fn pack(&mut self, now: Time, frame: Vec<u8>) -> Frame<P> {
+    fn pack(&mut self, now: Time, sender: u32, frame: Vec<u8>) -> Frame<P> {
         let parsed = Router::<P>::parse(&frame);
         let (frames, bytes) = match &parsed {
             router::Frame::Protocol(message) => P::on_air(message, frame.len()),
             _ => (1, frame.len()),
         };
-        if now >= self.warmup {
+        if let router::Frame::Multicast(frame) = &parsed
+            && let Some(packet) = frame.packet()
+        {
+            self.sent.data_frames += 1;
+            self.sent.header_bytes += multicast::header_bytes(packet, bytes);
+            let relayed = u64::from(packet.stream.source.0 != sender);
+            self.sent.relayed[(sender - self.sent.first_node) as usize] += relayed;
+        } else if now >= self.warmup {
             self.sent.control_frames += frames as u64;
             self.sent.control_bytes += (bytes + frames * CONTROL_HEADERS) as u64;
         }
@@ -299,8 +314,17 @@ impl<P: Hosted> Traffic for Mail<'_, P> {
         let (now, node) = (arrival.time, arrival.to);
         let mut packet = match arrival.frame {
             Frame::Data(packet) => packet,
+            Frame::Multicast(id) => return multicast::send(self.plan, router, now, id),
             Frame::Control(frame) => {
-                _ = router.handle_parsed(now, link_to(arrival.from), &frame);
+                match (arrival.way, &*frame) {
+                    (Way::Failed(link), router::Frame::Multicast(frame)) => {
+                        router.handle_failure(now, link, &frame.emit());
+                    }
+                    _ => _ = router.handle_parsed(now, link_to(arrival.from), &frame),
+                }
+                if let Some((id, hops)) = multicast::take(self.plan, router) {
+                    self.report(now, node, id.into(), News::Reached { hops });
+                }
                 return;
             }
         };
@@ -363,7 +387,7 @@ mod tests {
         let time = Time(plan.warmup());
         let (options, unknown) = (vec![1, 11, 0, 0, 0, 1, 2, 200, 0], vec![1, 200, 0, 0]);
         for (bytes, refused) in [(options, 0), (unknown, 1), (Vec::new(), 2)] {
-            let (from, to, way, frame) = (1, 0, Way::Broadcast, mail.pack(time, bytes));
+            let (from, to, way, frame) = (1, 0, Way::Broadcast, mail.pack(time, 1, bytes));
             mail.unpack(
                 router,
                 Arrival {

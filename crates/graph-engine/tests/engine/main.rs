@@ -1,5 +1,6 @@
 mod link_host;
 mod links;
+mod multicast;
 mod poor_links;
 mod quorum;
 mod quorum_runs;

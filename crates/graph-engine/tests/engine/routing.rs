@@ -21,7 +21,10 @@ fn end_to_end(flags: &str, movement: &Movement) -> Plan {
 #[test]
 fn every_router_crosses_a_chain_in_one_hop_time_a_hop() {
     let is_router = |family| [Family::Fdmr, Family::Anycast].contains(&family);
-    for protocol in PROTOCOLS.iter().filter(|each| is_router(each.family)) {
+    for protocol in PROTOCOLS
+        .iter()
+        .filter(|each| is_router(each.family) && !each.floods())
+    {
         let outcome = outcome(&end_to_end(&format!("protocol={protocol}"), &chain(6)));
         assert_eq!((outcome.offered, outcome.delivered), (95, 95), "{protocol}");
         assert_eq!(outcome.mean_hops, Some(5.0));

@@ -14,7 +14,7 @@ use crate::study::{Cast, Traffic};
 use crate::time::{Nanos, to_nanos};
 use crate::value::Transport;
 
-/// A flow sends from one source to any member of a group.
+/// A flow sends from one source to any member of a group, or by multicast to all of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Flow {
     pub source: u32,
@@ -38,6 +38,8 @@ pub struct Class {
     pub transport: Transport,
     /// The size of the answer that each packet gets. It is then measured as a round trip.
     pub reply: Option<u32>,
+    /// Whether each packet is for all members of its group but its source.
+    pub is_multicast: bool,
     pub start: Nanos,
     pub stop: Nanos,
     /// What results call a group of several receivers.
@@ -99,6 +101,7 @@ impl Flows {
                 size: settings.size,
                 transport: settings.transport,
                 reply: table.reply,
+                is_multicast: table.cast == Some(Cast::All),
                 start: to_nanos(table.start_s),
                 stop: to_nanos(table.stop_s),
                 receivers: if source.is_implied() {
@@ -168,7 +171,8 @@ struct Ends {
     pairs: Vec<(u32, Option<u32>)>,
     /// In rising order.
     receivers: Vec<u32>,
-    is_anycast: bool,
+    /// Whether each flow sends to all the receivers as one group.
+    is_to_group: bool,
     /// One of these takes the place of a source whose turn is over. With none it goes on itself.
     successors: Vec<u32>,
 }
@@ -182,15 +186,15 @@ impl Ends {
         let mut members = clients.split_off((nodes - table.settings.members) as usize);
         members.sort_unstable();
         let sources = clients.iter().cycle().take(table.settings.flows as usize);
-        let is_anycast = !members.is_empty();
+        let is_to_group = !members.is_empty();
         Self {
             pairs: sources.map(|&source| (source, None)).collect(),
-            receivers: if is_anycast {
+            receivers: if is_to_group {
                 members
             } else {
                 (0..nodes).collect()
             },
-            is_anycast,
+            is_to_group,
             successors: clients,
         }
     }
@@ -210,7 +214,7 @@ impl Ends {
             (Some(cast), _) => cast,
             (None, 1) => Cast::Any,
             (None, count) => {
-                let advice = "add cast = \"each\", \"random\" or \"any\"";
+                let advice = "add cast = \"each\", \"random\", \"any\" or \"all\"";
                 return Err(source.error("to", format!("to names {count} nodes: {advice}")));
             }
         };
@@ -234,13 +238,19 @@ impl Ends {
             let pairs = senders.into_iter().flat_map(to_each);
             pairs.filter(|&(from, to)| Some(from) != to).collect()
         } else {
-            room.take(table, senders.len())?;
+            // A multicast packet is counted for each receiver.
+            let copies = if cast == Cast::All {
+                receivers.len()
+            } else {
+                1
+            };
+            room.take(table, senders.len() * copies)?;
             senders.into_iter().map(|from| (from, None)).collect()
         };
         Ok(Self {
             pairs,
             receivers,
-            is_anycast: cast == Cast::Any,
+            is_to_group: matches!(cast, Cast::Any | Cast::All),
             successors,
         })
     }
@@ -251,13 +261,13 @@ impl Ends {
         groups: &mut Groups,
         draws: &mut Draws,
     ) -> (Vec<Flow>, Timetable) {
-        let anycast = self.is_anycast.then(|| groups.number(&self.receivers));
+        let whole = self.is_to_group.then(|| groups.number(&self.receivers));
         let mut draw_group = |draws: &mut Draws, source: u32, given: Option<u32>| {
             let own = self.receivers.binary_search(&source).ok();
             let others = self.receivers.len() - usize::from(own.is_some());
             let index = draws.below(others as u64) as usize;
             let other = self.receivers[index + usize::from(own.is_some_and(|own| index >= own))];
-            anycast.unwrap_or_else(|| groups.number(&[given.unwrap_or(other)]))
+            whole.unwrap_or_else(|| groups.number(&[given.unwrap_or(other)]))
         };
         let (rate, per_turn) = (table.settings.rate, table.settings.packets_per_turn());
         let [interval, start, stop] = [1.0 / rate, table.start_s, table.stop_s].map(to_nanos);

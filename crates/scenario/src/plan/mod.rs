@@ -5,6 +5,8 @@ mod flows;
 mod nodes;
 mod timetable;
 
+use std::collections::BTreeSet;
+use std::net::Ipv4Addr;
 use std::path::Path;
 
 use field_routing_mobility::{Area, Movement, Trips, native};
@@ -26,6 +28,8 @@ use crate::time::{Nanos, to_nanos, to_seconds};
 
 /// Keeps the discards apart from other random numbers of the same seed.
 const DISCARD_DRAWS: u64 = u64::from_be_bytes(*b"discards");
+
+const FIRST_MULTICAST_GROUP: u32 = u32::from_be_bytes([239, 0, 0, 1]);
 
 /// One node's choice of the packets to discard, which is the same under every protocol.
 pub(crate) struct Discarding {
@@ -364,10 +368,38 @@ impl Plan {
     /// Returns each source that FDMR is told of ahead, with its destination. A declared source
     /// stays one for good, so flows that start late or end have none.
     pub fn declared_sources(&self) -> impl Iterator<Item = (u32, u32)> + '_ {
-        self.flows_where(|class| class.is_lasting).flat_map(|flow| {
-            let members = self.groups()[flow.group as usize].iter();
-            members.map(|&member| (flow.source, member))
-        })
+        self.flows_where(|class| class.is_lasting && !class.is_multicast)
+            .flat_map(|flow| {
+                let members = self.groups()[flow.group as usize].iter();
+                members.map(|&member| (flow.source, member))
+            })
+    }
+
+    /// Returns the multicast address that a flow sends to, if it sends to one.
+    #[doc(hidden)]
+    pub fn multicast_address(&self, flow: u32) -> Option<Ipv4Addr> {
+        let uses_one = self.settings.protocol.floods() || self.class_of(flow).is_multicast;
+        uses_one.then(|| (FIRST_MULTICAST_GROUP + self.flows()[flow as usize].group).into())
+    }
+
+    /// Returns the members of a packet's group but its source, in rising order.
+    #[doc(hidden)]
+    pub fn receivers(&self, packet: &Packet) -> impl Iterator<Item = u32> {
+        let members = self.groups()[packet.group as usize].iter().copied();
+        members.filter(|&member| member != packet.source)
+    }
+
+    /// Returns each node that joins a multicast group, with the group's address.
+    #[doc(hidden)]
+    pub fn multicast_members(&self) -> BTreeSet<(u32, Ipv4Addr)> {
+        let flows = (0..).zip(self.flows());
+        let groups = flows.filter_map(|(at, flow)| Some((flow.group, self.multicast_address(at)?)));
+        let members = BTreeSet::from_iter(groups)
+            .into_iter()
+            .flat_map(|(group, address)| {
+                (self.groups()[group as usize].iter()).map(move |&member| (member, address))
+            });
+        members.collect()
     }
 
     /// Returns the nodes that a unicast protocol announces as destinations, in rising order.

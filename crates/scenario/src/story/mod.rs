@@ -54,14 +54,20 @@ impl Follow {
             );
             return Err(Error::new("follow", message));
         }
+        let has_many_ways = |flow| plan.multicast_address(flow).is_some();
+        let no_story = || Error::new("follow", "a multicast or flooded packet has no story");
         let Self::Packet(id) = self else {
-            return Ok(());
+            let flows = 0..plan.flows().len() as u32;
+            let has_none = !flows.is_empty() && flows.into_iter().all(has_many_ways);
+            return if has_none { Err(no_story()) } else { Ok(()) };
         };
         let bound = plan.packet_id_bound();
         let cause = if id >= bound {
             format!("its packets have ids below {bound}")
         } else if plan.packets_from(id).next().map(|next| next.id) != Some(id) {
             "its source had failed or was absent".to_owned()
+        } else if has_many_ways(plan.packet(id).flow) {
+            return Err(no_story());
         } else {
             return Ok(());
         };
@@ -218,7 +224,9 @@ impl Stories {
 
 /// The first packet that was dropped although it had a path; or else dropped; or else still held.
 fn most_telling_loss(plan: &Plan, tally: &Tally) -> Option<u32> {
-    let lost = tally.packets(plan).filter(|row| row.delivery.is_none());
+    let lost = tally
+        .packets(plan)
+        .filter(|row| row.delivery.is_none() && row.receiver.is_none());
     let first = lost.min_by_key(|row| (row.fate == "held", !row.was_connected));
     first.map(|row| row.packet.id)
 }

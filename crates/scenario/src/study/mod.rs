@@ -89,6 +89,12 @@ impl Study {
             let cause = "voltage and currents count only if some group has battery, in joules";
             return Err(group.source.error("battery", cause));
         }
+        if let Some(group) = self.groups.iter().find(|group| group.discards > 0.0)
+            && self.traffic.iter().any(Traffic::uses_multicast)
+        {
+            let cause = "discards is not modelled for multicast and flood";
+            return Err(group.source.error("discards", cause));
+        }
         let protocol = settings.protocol;
         if protocol.family != Family::Quorum {
             return Ok(());

@@ -3,6 +3,7 @@
 use super::table::{Part, Source};
 use crate::error::Error;
 use crate::limits::{MAX_DURATION_S, MAX_FLOWS, MAX_SIZE};
+use crate::protocol::Family;
 use crate::settings::Settings;
 use crate::value::Transport;
 
@@ -16,6 +17,7 @@ pub(crate) enum Cast {
     Each,
     Random,
     Any,
+    All,
 }
 
 #[derive(Clone, Debug)]
@@ -57,15 +59,11 @@ impl Traffic {
 
     pub fn read(source: Source, plain: &Settings) -> Result<Self, Error> {
         source.allow(&[OWN, SENDING])?;
-        if source.text("cast")? == Some("all") {
-            let cause = "no protocol carries cast = \"all\", which is multicast; \
-                         cast = \"each\" sends every receiver its own copy";
-            return Err(source.error("cast", cause));
-        }
         let casts = [
             ("each", Cast::Each),
             ("random", Cast::Random),
             ("any", Cast::Any),
+            ("all", Cast::All),
         ];
         let cast = source.choice("cast", &casts)?;
         let mut settings = source.overriding(plain, SENDING)?;
@@ -98,6 +96,11 @@ impl Traffic {
         })
     }
 
+    /// Returns whether its packets go to a multicast address.
+    pub fn uses_multicast(&self) -> bool {
+        self.cast == Some(Cast::All) || self.settings.protocol.floods()
+    }
+
     pub fn validate(&self) -> Result<(), Error> {
         let (start, stop, source) = (self.start_s, self.stop_s, &self.source);
         let (duration, protocol) = (self.settings.duration, self.settings.protocol);
@@ -124,6 +127,16 @@ impl Traffic {
             (
                 "reply",
                 format!("{protocol} answers in its own way; leave reply out"),
+            )
+        } else if self.uses_multicast() && protocol.family != Family::Fdmr {
+            let advice = "choose a form of FDMR or flood, or cast = \"each\"";
+            ("cast", format!("{protocol} has no multicast: {advice}"))
+        } else if self.uses_multicast() && self.reply.is_some() {
+            ("reply", "multicast and flood carry no reply".to_owned())
+        } else if self.uses_multicast() && self.settings.transport == Transport::Tcp {
+            (
+                "transport",
+                "multicast and flood need transport = \"udp\"".to_owned(),
             )
         } else {
             return Ok(());

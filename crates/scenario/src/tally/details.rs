@@ -42,7 +42,7 @@ pub struct ClassResult {
 pub struct FlowResult {
     pub traffic: String,
     pub from: String,
-    /// A node's name, or for anycast what the table calls the members.
+    /// A node's name, or for anycast and multicast what the table calls the members.
     pub to: String,
     pub figures: Figures,
 }
@@ -127,13 +127,15 @@ impl Tally {
         let mut flows = vec![Sum::default(); plan.flows().len()];
         let (mut nodes, mut timeline) = (self.node_results(plan), Timeline::new(plan));
         let [start, step] = [timeline.start_s, timeline.step_s].map(to_nanos);
+        let mut last = None;
         for row in self.packets(plan) {
             let (packet, class) = (row.packet, plan.class_number(row.packet.flow));
             let bin = ((packet.time - start) / step) as usize;
             let (sum, drops) = &mut classes[class];
             sum.add(&row);
             flows[packet.flow as usize].add(&row);
-            nodes[packet.source as usize].sent += 1;
+            nodes[packet.source as usize].sent +=
+                u64::from(last.replace(packet.id) != Some(packet.id));
             timeline.offered[class][bin] += 1;
             if let Some(delivery) = row.delivery {
                 nodes[delivery.member as usize].received += 1;
@@ -188,11 +190,12 @@ impl Tally {
         let mut csv = CsvWriter::new(out, Self::PACKET_COLUMNS)?;
         for row in self.packets(plan) {
             let (packet, delivery) = (row.packet, row.delivery);
+            let to = (row.receiver).map_or(receiver_of(plan, packet.flow), |node| plan.name(node));
             csv.row(&[
                 packet.id.into(),
                 plan.class_of(packet.flow).name.as_str().into(),
                 printable(plan.name(packet.source)).into(),
-                printable(receiver_of(plan, packet.flow)).into(),
+                printable(to).into(),
                 to_seconds(packet.time).into(),
                 row.fate.into(),
                 delivery.map(|it| printable(plan.name(it.member))).into(),

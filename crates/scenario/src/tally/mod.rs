@@ -2,13 +2,16 @@
 
 mod details;
 mod figures;
+mod multicast;
 mod outcome;
 
 use std::collections::BTreeMap;
 
 pub use details::{ClassResult, Details, FlowResult, NodeResult, Timeline};
 pub use figures::Figures;
+pub use multicast::NOT_REACHED;
 
+use self::multicast::Receipt;
 use crate::plan::{Packet, Plan};
 use crate::time::Nanos;
 
@@ -47,6 +50,8 @@ pub struct Delivery {
 #[non_exhaustive]
 pub struct PacketRow<'a> {
     pub packet: Packet,
+    /// A multicast packet has a row for each receiver, which this names.
+    pub receiver: Option<u32>,
     /// "delivered", "held" or a drop reason.
     pub fate: &'a str,
     pub delivery: Option<Delivery>,
@@ -78,6 +83,8 @@ pub struct Tally {
     deliveries: Vec<Delivery>,
     /// The requests whose reply is awaited, with the member that first had each and the hops to it.
     answered: BTreeMap<u32, (u32, u32)>,
+    /// By packet, for those that are multicast.
+    receipts: BTreeMap<u32, Vec<Receipt>>,
     nodes: Vec<NodeCounts>,
     duplicates: u64,
     control_bytes: u64,
@@ -95,6 +102,7 @@ impl Tally {
             reasons: vec![UNTRACED.to_owned()],
             deliveries: vec![Delivery::default(); packets],
             answered: BTreeMap::new(),
+            receipts: BTreeMap::new(),
             nodes: vec![NodeCounts::default(); plan.settings().nodes as usize],
             duplicates: 0,
             control_bytes: 0,
@@ -144,6 +152,7 @@ impl Tally {
         let is_delivered = self.fates[id as usize] == Fate::Delivered;
         let delay = now - packet.time;
         match (is_member, wants_reply) {
+            _ if self.receive_multicast(id, node, hops, delay) => {}
             (true, false) => self.deliver(id, node, hops, delay),
             (true, true) if is_delivered => {}
             (true, true) => {
@@ -232,17 +241,23 @@ impl Tally {
         self.nodes[node as usize].died
     }
 
-    /// Yields every packet that was offered, in order of time.
+    /// Yields every packet that was offered, in order of time, and a multicast one for each receiver.
     pub fn packets<'a>(&'a self, plan: &'a Plan) -> impl Iterator<Item = PacketRow<'a>> {
-        (0..plan.packet_id_bound()).filter_map(|id| {
+        let packets = (0..plan.packet_id_bound()).filter_map(|id| {
             let (index, fewest) = (id as usize, self.fewest_hops[id as usize]);
             Some(PacketRow {
                 fate: self.fate(id)?,
                 packet: plan.packet(id),
+                receiver: None,
                 delivery: (self.fates[index] == Fate::Delivered).then(|| self.deliveries[index]),
                 was_connected: fewest > 0,
                 fewest_hops: (fewest > 0 && fewest != UNMEASURED).then_some(fewest.into()),
             })
+        });
+        packets.flat_map(|whole| {
+            let receipts = self.receipts.get(&whole.packet.id);
+            let each = receipts.into_iter().flatten().map(move |it| it.row(whole));
+            each.chain(receipts.is_none().then_some(whole))
         })
     }
 }
