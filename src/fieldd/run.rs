@@ -53,6 +53,12 @@ pub struct Args {
     /// Ignore what peers announce in this range; may be repeated
     #[arg(long, value_name = "NETWORK/LENGTH")]
     reject: Vec<String>,
+    /// Carry only these multicast groups, and not all; may be repeated
+    #[arg(long, value_name = "NETWORK/LENGTH")]
+    multicast: Vec<String>,
+    /// Most multicast and broadcast packets a second from one node, or 0 for none [default: 50]
+    #[arg(long, value_name = "PACKETS")]
+    multicast_rate: Option<String>,
     /// Where to make the control socket
     #[arg(long, value_name = "PATH")]
     socket: Option<String>,
@@ -110,6 +116,8 @@ fn read_settings(args: &Args) -> Result<Settings> {
         ("uplink-check", &args.uplink_check),
         ("accept", &args.accept),
         ("reject", &args.reject),
+        ("multicast", &args.multicast),
+        ("multicast-rate", args.multicast_rate.as_slice()),
         ("socket", args.socket.as_slice()),
         ("key-file", args.key_file.as_slice()),
         ("no-key", &Vec::from_iter(switch(args.no_key))),

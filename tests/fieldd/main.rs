@@ -9,6 +9,7 @@ mod gateways;
 mod input;
 mod keys;
 mod mixed;
+mod multicast;
 mod network;
 mod patterns;
 mod reload;

@@ -15,6 +15,7 @@ use nix::sys::signalfd::{SfdFlags, SignalFd};
 use crate::control::{ControlSocket, Machine};
 use crate::interfaces::{Interfaces, Source, mac_of};
 use crate::journal::Journal;
+use crate::multicast::ALL_GROUPS;
 use crate::narrow_links::NarrowLinks;
 use crate::netlink::{self, Device, DeviceWatch};
 use crate::networks;
@@ -110,6 +111,8 @@ struct Daemon<'a> {
     narrow_links: NarrowLinks,
     journal: Journal,
     review_at: Time,
+    /// Whether no other device has a route that multicast would take.
+    takes_groups: bool,
     incoming: Vec<u8>,
     outgoing: Vec<u8>,
 }
@@ -139,6 +142,7 @@ impl<'a> Daemon<'a> {
             watch,
             journal: Journal::default(),
             review_at: Time::ZERO,
+            takes_groups: false,
             incoming: vec![0; u16::MAX.into()],
             outgoing: Vec::new(),
         };
@@ -381,6 +385,9 @@ impl<'a> Daemon<'a> {
         let attached = Vec::from_iter(lans.iter().filter(|it| it.1).map(|&(lan, _)| lan));
         let filter = networks::filter(&self.settings, &attached);
         self.node.ip.unicast.node.set_filter(now, filter);
+        if let Ok(routes) = self.tun.other_routes() {
+            self.takes_groups = !routes.iter().any(|it| it.network.covers(ALL_GROUPS));
+        }
         self.review_uplinks(now);
         while self.interfaces.update(&self.settings, devices) {
             let up = self
@@ -399,6 +406,8 @@ impl<'a> Daemon<'a> {
 
     fn set_up_tun(&mut self) {
         let (ip, is_any_up) = (&mut self.node.ip, self.interfaces.usable().next().is_some());
+        let mut routes = ip.routes_into_mesh();
+        routes.extend(self.takes_groups.then_some(ALL_GROUPS));
         self.tun.set_up(Setup {
             mtu: if is_any_up {
                 ip.unicast.node.offered_mtu()
@@ -406,7 +415,7 @@ impl<'a> Daemon<'a> {
                 ASSUMED_MTU
             },
             groups: ip.joined().iter().copied().map(Prefix::host).collect(),
-            routes: ip.routes_into_mesh(),
+            routes,
         });
     }
 }

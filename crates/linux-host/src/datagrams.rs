@@ -73,6 +73,7 @@ impl Datagrams {
             datagrams.join(now, group, capacity)?;
         }
         let unicast = &mut datagrams.unicast.node;
+        (unicast.router.multicast(now)).set_policy(settings.multicast_policy());
         unicast.set_subnets(now, vec![outlet(own).subnet]);
         for &network in &settings.announced {
             datagrams.networks.announce(now, unicast, network)?;
@@ -153,6 +154,7 @@ impl Datagrams {
 
     /// Returns whether there were any orders.
     pub fn carry_out_orders(&mut self, now: Time, outlets: &mut Outlets) -> bool {
+        (self.unicast).take_floods(self.own, outlets.deliver, outlets.drops);
         let any = carry_out(now, &mut self.unicast, UNICAST, &mut self.errors, outlets)
             | carry_out(now, &mut self.anycast, ANYCAST, &mut self.errors, outlets);
         while let Some((problem, cause)) = self.errors.unsent.pop() {
@@ -187,7 +189,7 @@ impl Datagrams {
     fn route_next(&mut self, now: Time, drops: &mut Drops) {
         let to = self.next.destination();
         if !self.is_unicast(to) {
-            return drops.count("not_unicast");
+            return self.unicast.spread(now, &self.next, self.own, drops);
         }
         let standings = [
             (self.anycast.node).standing(to.into(), self.reserves(to), false, None),

@@ -26,6 +26,7 @@ mod icmp;
 mod interfaces;
 mod ipv4;
 mod journal;
+mod multicast;
 mod narrow_links;
 mod netlink;
 mod networks;

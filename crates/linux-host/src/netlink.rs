@@ -237,11 +237,16 @@ pub(crate) fn set_address(device: i32, address: Prefix, is_wanted: bool) -> io::
 
 /// Adds a route into `device`, or removes it.
 pub(crate) fn set_route(device: i32, network: Prefix, is_wanted: bool) -> io::Result<()> {
+    // So `ip route show proto static` lists just the networks that the mesh leads to.
+    let protocol = match network.address.is_multicast() {
+        true => libc::RTPROT_BOOT,
+        false => libc::RTPROT_STATIC,
+    };
     let header = [
         [libc::AF_INET as u8, network.len, 0, 0],
         [
             libc::RT_TABLE_MAIN,
-            libc::RTPROT_STATIC,
+            protocol,
             libc::RT_SCOPE_LINK,
             libc::RTN_UNICAST,
         ],

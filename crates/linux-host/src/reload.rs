@@ -125,6 +125,7 @@ impl Node {
         for Parameter { name, value, .. } in changed(old.anycast()?, new.anycast()?) {
             anycast.set_parameter(name, &value)?;
         }
+        unicast.multicast(now).set_policy(new.multicast_policy());
         self.links.set_config(new.link()?);
         Ok(())
     }

@@ -5,10 +5,12 @@ use std::path::PathBuf;
 
 use field_routing_core::acknowledger::AcknowledgerConfig;
 use field_routing_core::config::{ConfigError, Parameters, Value, Variant};
+use field_routing_core::gateways;
 use field_routing_core::quorum::QuorumConfig;
 use field_routing_core::routing::fdmr::{FdmrParameters, VARIANTS};
 use field_routing_core::routing::field::{FieldParameters, check_capacity};
 use field_routing_core::routing::router::check_cost;
+use field_routing_core::routing::router::multicast::Policy;
 use field_routing_core::service::ServiceConfig;
 use field_routing_text_input::{did_you_mean, parse_number, quoted};
 
@@ -51,6 +53,8 @@ const KEYS: &[&str] = &[
     "join",
     "key-file",
     "log",
+    "multicast",
+    "multicast-rate",
     "no-key",
     "peer",
     "protocol",
@@ -86,6 +90,8 @@ pub struct Settings {
     pub(crate) uplink_checks: Vec<Ipv4Addr>,
     pub(crate) accepted: Vec<Prefix>,
     pub(crate) rejected: Vec<Prefix>,
+    multicast_groups: Vec<gateways::Prefix>,
+    multicast_rate: f64,
     pub(crate) socket: Option<PathBuf>,
     pub(crate) key_file: Option<PathBuf>,
     pub(crate) no_key: bool,
@@ -110,6 +116,8 @@ impl Default for Settings {
             uplink_checks: Vec::new(),
             accepted: Vec::new(),
             rejected: Vec::new(),
+            multicast_groups: Vec::new(),
+            multicast_rate: 50.0,
             socket: None,
             key_file: None,
             no_key: false,
@@ -142,6 +150,8 @@ impl Settings {
             "uplink-check" => self.uplink_checks.push(host(text)?),
             "accept" => add_rule(&mut self.accepted, network(text)?)?,
             "reject" => add_rule(&mut self.rejected, network(text)?)?,
+            "multicast" => self.multicast_groups.push(multicast_groups(text)?),
+            "multicast-rate" => self.multicast_rate = f64::read(key, text, Some(0.0..=1e6))?,
             "socket" => self.socket = Some(text.into()),
             "key-file" => self.key_file = Some(text.into()),
             "no-key" => self.no_key = bool::read(key, text, None)?,
@@ -243,6 +253,17 @@ impl Settings {
     pub(crate) fn network_around(&self, address: Ipv4Addr) -> Option<Prefix> {
         let around = self.announced.iter().filter(|it| it.contains(address));
         around.copied().max_by_key(|network| network.len)
+    }
+
+    /// A rate of 0 allows no group.
+    pub(crate) fn multicast_policy(&self) -> Policy {
+        let rate = Some(self.multicast_rate).filter(|&rate| rate > 0.0);
+        let groups = Some(self.multicast_groups.clone()).filter(|list| !list.is_empty());
+        Policy {
+            is_one_link: true,
+            groups: rate.map_or(Some(Vec::new()), |_| groups),
+            rate,
+        }
     }
 
     pub(crate) fn fdmr(&self) -> Result<FdmrParameters, Error> {
@@ -421,6 +442,17 @@ pub(crate) fn network(text: &str) -> Result<Prefix, Error> {
 fn group_range(text: &str) -> Result<Prefix, Error> {
     let range = network(text)?;
     check_unicast(range.address).map(|()| range)
+}
+
+fn multicast_groups(text: &str) -> Result<gateways::Prefix, Error> {
+    let range: gateways::Prefix = text.trim().parse()?;
+    if !range.address().is_multicast() && range.address() != Ipv4Addr::BROADCAST {
+        return Err(Error::new(format!(
+            "{range} is not multicast: give groups such as 224.0.0.251/32, or 255.255.255.255/32 \
+             for broadcasts"
+        )));
+    }
+    Ok(range)
 }
 
 fn membership(text: &str) -> Result<(Ipv4Addr, f64), Error> {

@@ -15,6 +15,7 @@ const LISTS: &[&str] = &[
     "cost",
     "interface",
     "join",
+    "multicast",
     "peer",
     "reject",
     "set",

@@ -1,0 +1,65 @@
+//! The mesh as one link for multicast and broadcast.
+
+use std::net::{IpAddr, Ipv4Addr};
+
+use field_routing_core::Time;
+use field_routing_core::routing::fdmr::Fdmr;
+use field_routing_core::routing::ip::Datagram;
+
+use crate::Prefix;
+use crate::carrier::Carrier;
+use crate::drops::Drops;
+use crate::ipv4::Ipv4;
+
+const IGMP: u8 = 2;
+
+/// The addresses of all IPv4 groups.
+pub(crate) const ALL_GROUPS: Prefix = Prefix {
+    address: Ipv4Addr::new(224, 0, 0, 0),
+    len: 4,
+};
+
+/// Returns the group that a datagram is for. Both kinds of broadcast count as one.
+fn group_of(datagram: &Datagram, mesh: Prefix) -> Option<IpAddr> {
+    let (to, everyone) = (datagram.destination, IpAddr::from(Ipv4Addr::BROADCAST));
+    let is_broadcast = to == everyone || mesh.broadcast().is_some_and(|last| to == last);
+    (to.is_multicast().then_some(to)).or(is_broadcast.then_some(everyone))
+}
+
+impl Carrier<Fdmr> {
+    /// Floods a datagram from this machine, whatever its hop limit.
+    pub fn spread(&mut self, now: Time, datagram: &Ipv4, mesh: Prefix, drops: &mut Drops) {
+        let described = datagram.describe(&[]);
+        // Every node takes every group, so none needs the kernel's reports of what it has joined.
+        if let Some(group) = group_of(&described, mesh).filter(|_| described.protocol != IGMP) {
+            let mut multicast = self.node.router.multicast(now);
+            if let Err(refusal) = multicast.send(group, u8::MAX, datagram.bytes().into()) {
+                drops.count(refusal.name());
+            }
+        }
+    }
+
+    /// Gives what the floods have brought to `deliver`.
+    pub fn take_floods(
+        &mut self,
+        mesh: Prefix,
+        deliver: &mut dyn FnMut(&[u8]) -> bool,
+        drops: &mut Drops,
+    ) {
+        while let Some(arrival) = self.node.router.poll_multicast() {
+            let mut datagram = Ipv4::default();
+            match arrival {
+                Err(refusal) => drops.count(refusal.name()),
+                // Or else a frame could bring in a group that is not allowed.
+                Ok(packet)
+                    if datagram.read(&packet.payload).is_none()
+                        || group_of(&datagram.describe(&[]), mesh) != Some(packet.group) =>
+                {
+                    drops.count("malformed");
+                }
+                Ok(packet) if deliver(&packet.payload) => {}
+                Ok(_) => drops.count("tun_refused"),
+            }
+        }
+    }
+}
