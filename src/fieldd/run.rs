@@ -25,9 +25,10 @@ pub struct Args {
     /// Start even if an interface does not exist yet
     #[arg(long)]
     wait: bool,
-    /// This node's address and the mesh's prefix length, such as 10.77.0.1/16
+    /// This node's address and the mesh's prefix length, such as 10.77.0.1/16 or fd77::1/64; one of
+    /// each version may be given. A prefix such as fd77::/64 derives the address
     #[arg(long, value_name = "ADDRESS/LENGTH")]
-    address: Option<String>,
+    address: Vec<String>,
     /// The name of the TUN device [default: field0]
     #[arg(long, value_name = "NAME")]
     tun: Option<String>,
@@ -37,9 +38,9 @@ pub struct Args {
     /// Be a member of the anycast group with this address; may be repeated
     #[arg(long, value_name = "GROUP[=CAPACITY]")]
     join: Vec<String>,
-    /// Route this range as anycast groups too, even outside the mesh's prefix
+    /// Route this range as anycast groups too, even outside the mesh's prefix; one of each version
     #[arg(long, value_name = "NETWORK/LENGTH")]
-    groups: Option<String>,
+    groups: Vec<String>,
     /// Be a gateway to this network; may be repeated
     #[arg(long, value_name = "NETWORK/LENGTH")]
     announce: Vec<String>,

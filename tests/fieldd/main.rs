@@ -7,6 +7,7 @@ mod costs;
 mod counters;
 mod gateways;
 mod input;
+mod ipv6;
 mod keys;
 mod mixed;
 mod multicast;

@@ -1,7 +1,8 @@
 //! Today's `fieldd` in one mesh with a released one, whose path is in `RELEASED_FIELDD`.
 //! `.ci/check-compatibility mesh` builds that, and runs these tests.
 
-use crate::network::{Network, address, eventually};
+use crate::ipv6::address6;
+use crate::network::{FIELDD, Network, address, eventually};
 use crate::routing::transfer;
 
 const NODES: usize = 4;
@@ -115,4 +116,18 @@ fn traffic_goes_round_a_relay_that_has_lost_its_way() {
             assert_last_is_reached_at(&network, &address(LAST));
         }
     }
+}
+
+#[test]
+#[ignore = "needs network namespaces and a released fieldd"]
+fn a_release_routes_ipv4_among_nodes_that_have_ipv6_too() {
+    let mut network = chains().nth(2).unwrap();
+    for node in 0..NODES {
+        match network.programs[node] == FIELDD {
+            true => network.start_both(node),
+            false => network.start(node, &[]),
+        }
+    }
+    assert_all_reach_all(&network);
+    network.await_ping(2, &address6(3));
 }

@@ -21,6 +21,7 @@ local KINDS = {
 }
 local CHANNELS = { [0] = "Probe", "FDMR", "Field anycast", "Service layer", "k-anycast", "Duplicate addresses" }
 CHANNELS[6], CHANNELS[7], CHANNELS[8] = "FDMR for IPv6", "Field anycast for IPv6", "IPv6 addresses"
+CHANNELS[9] = "Duplicate IPv6 addresses"
 local NEXT_HEADERS = { "Advertisement", "Neighbour exchange", "Query", "Reply", "Report" }
 local MESSAGES = {
     "Datagram", "Response", "Unreachable", "Lookup", "Found", "Open", "Accept", "Segment", "Reset",
@@ -495,7 +496,7 @@ end
 
 local PAYLOADS = { [0] = function() end, datagram_or(fdmr), datagram_or(anycast), service, quorum }
 PAYLOADS[5] = format("fieldd", { [14] = function(c) c:list("Claim", "address run sequence hops rival") end })
-PAYLOADS[6], PAYLOADS[7] = PAYLOADS[1], PAYLOADS[2]
+PAYLOADS[6], PAYLOADS[7], PAYLOADS[9] = PAYLOADS[1], PAYLOADS[2], PAYLOADS[5]
 PAYLOADS[8] = format("fieldd", {
     [28] = function(c) for _ = 1, c:add("items") do c:add("name") end end,
     [29] = function(c) for _ = 1, c:add("items") do c:add("address6") end end,

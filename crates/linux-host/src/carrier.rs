@@ -8,7 +8,7 @@ use field_routing_core::routing::ip::{Fragment, IpNode, Order, Routing};
 use field_routing_core::wire::WireError;
 use field_routing_core::{Link, Time};
 
-use crate::ipv4::{self, Ipv4};
+use crate::ip_packet::{self, IpPacket};
 
 /// Buffers kept for further datagrams.
 const MAX_SPARE: usize = 64;
@@ -17,20 +17,21 @@ const MAX_SPARE: usize = 64;
 pub(crate) struct Carrier<P: Routing> {
     pub node: IpNode<P>,
     /// By handle. It follows the router's bounded buffer.
-    kept: HashMap<u64, Ipv4>,
-    spare: Vec<Ipv4>,
-    wrapping: Vec<u8>,
+    kept: HashMap<u64, IpPacket>,
+    spare: Vec<IpPacket>,
+    /// That of the IP that it routes.
+    version: u8,
     /// The reason for refusing the last frame, if that was a datagram.
     refusal: Option<WireError>,
 }
 
 impl<P: Routing> Carrier<P> {
-    pub fn new(router: Router<P>) -> Self {
+    pub fn new(router: Router<P>, version: u8) -> Self {
         Self {
             node: IpNode::new(router, 0),
             kept: HashMap::new(),
             spare: Vec::new(),
-            wrapping: Vec::new(),
+            version,
             refusal: None,
         }
     }
@@ -40,14 +41,14 @@ impl<P: Routing> Carrier<P> {
     }
 
     /// Routes `datagram`, and leaves a spare buffer in its place.
-    pub fn originate(&mut self, now: Time, datagram: &mut Ipv4) {
-        let handle = (self.node).originate(now, &datagram.describe(&[]), Default::default());
+    pub fn originate(&mut self, now: Time, datagram: &mut IpPacket) {
+        let handle = (self.node).originate(now, &datagram.describe(), Default::default());
         let spare = self.spare.pop().unwrap_or_default();
         self.kept.insert(handle, std::mem::replace(datagram, spare));
     }
 
     /// Gives up the datagram that an order has named for the last time.
-    pub fn take(&mut self, handle: u64) -> Option<Ipv4> {
+    pub fn take(&mut self, handle: u64) -> Option<IpPacket> {
         self.kept.remove(&handle)
     }
 
@@ -56,7 +57,7 @@ impl<P: Routing> Carrier<P> {
         self.kept.extend(datagram.map(|datagram| (copy, datagram)));
     }
 
-    pub fn keep_fragments(&mut self, whole: &Ipv4, fragments: &[Fragment]) {
+    pub fn keep_fragments(&mut self, whole: &IpPacket, fragments: &[Fragment]) {
         for fragment in fragments {
             let mut part = self.spare.pop().unwrap_or_default();
             part.cut_from(whole, fragment);
@@ -64,17 +65,16 @@ impl<P: Routing> Carrier<P> {
         }
     }
 
-    pub fn recycle(&mut self, datagram: Ipv4) {
+    pub fn recycle(&mut self, datagram: IpPacket) {
         if self.spare.len() < MAX_SPARE {
             self.spare.push(datagram);
         }
     }
 
-    /// Leaves the datagram's routing header in `self.wrapping`.
-    fn unwrap(&mut self, frame: &[u8]) -> Option<Ipv4> {
+    fn unwrap(&mut self, frame: &[u8]) -> Option<IpPacket> {
         let mut datagram = self.spare.pop().unwrap_or_default();
         datagram.read(frame)?;
-        datagram.unwrap_into(&mut self.wrapping);
+        datagram.unwrap();
         Some(datagram)
     }
 }
@@ -83,14 +83,14 @@ impl<P: Routing> LinkProtocol for Carrier<P> {
     type Event = Order;
 
     fn handle_frame(&mut self, now: Time, from: Link, frame: &[u8]) {
-        if !ipv4::is_ipv4(frame) {
+        if ip_packet::version_of(frame) != self.version {
             return self.node.handle_frame(now, from, frame);
         }
         let Some(datagram) = self.unwrap(frame) else {
             self.refusal = Some(WireError::Invalid("IP header"));
             return;
         };
-        let described = datagram.describe(&self.wrapping);
+        let described = datagram.describe();
         self.node.note_sender(now, &described, from);
         let handle = self.node.receive(now, &described, true);
         self.kept.insert(handle, datagram);
@@ -108,13 +108,13 @@ impl<P: Routing> LinkProtocol for Carrier<P> {
         let Some(datagram) = self.unwrap(frame) else {
             return self.node.handle_failure(now, to, frame);
         };
-        let handle = (self.node).take_back(now, &datagram.describe(&self.wrapping), false);
+        let handle = (self.node).take_back(now, &datagram.describe(), false);
         self.kept.insert(handle, datagram);
     }
 
     fn handle_queue_loss(&mut self, now: Time, frame: &[u8]) {
         if let Some(datagram) = self.unwrap(frame) {
-            (self.node).note_queue_loss(now, &datagram.describe(&self.wrapping));
+            (self.node).note_queue_loss(now, &datagram.describe());
             self.recycle(datagram);
         }
     }

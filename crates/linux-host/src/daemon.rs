@@ -19,6 +19,7 @@ use crate::multicast::ALL_GROUPS;
 use crate::narrow_links::NarrowLinks;
 use crate::netlink::{self, Device, DeviceWatch};
 use crate::networks;
+use crate::pattern::matches;
 use crate::reload::{Parts, Reader};
 use crate::sealing::Sealing;
 use crate::tun::{Setup, Tun};
@@ -51,7 +52,7 @@ pub fn run_with_reload(
     while daemon.turn()? {}
     log::info!("stopping");
     let now = daemon.clock.now();
-    daemon.node.ip.resign(now);
+    daemon.node.versions_mut().for_each(|ip| ip.resign(now));
     daemon.control.close(now, &mut daemon.node);
     while daemon.clock.now() < now + FAREWELL && daemon.turn()? {}
     Ok(())
@@ -121,14 +122,15 @@ impl<'a> Daemon<'a> {
     fn start(settings: &Settings, read: Reader<'a>) -> Result<Self, Error> {
         let (clock, seed) = (Clock::start(), RandomState::new().hash_one(()));
         let sealing = Sealing::new(settings)?;
-        let node = Node::new(clock.now(), settings, sealing.envelope(), seed)?;
         let signals = catch_signals()
             .map_err(|cause| Error::new(format!("cannot catch signals: {cause}")))?;
         let watch = DeviceWatch::open().map_err(cannot_list)?;
         let devices = netlink::devices().map_err(cannot_list)?;
+        let settings = &with_mac(settings, &devices)?;
+        let node = Node::new(clock.now(), settings, sealing.envelope(), seed)?;
         let mut daemon = Self {
             interfaces: Interfaces::open(settings, &devices)?,
-            tun: Tun::create(&settings.tun, settings.address()?)?,
+            tun: Tun::create(&settings.tun, settings.addresses())?,
             control: ControlSocket::open(settings.socket.as_deref())?,
             checks: UplinkChecks::open(settings)?,
             lans: Vec::new(),
@@ -147,7 +149,9 @@ impl<'a> Daemon<'a> {
             outgoing: Vec::new(),
         };
         daemon.update_interfaces(daemon.clock.now(), &devices)?;
-        daemon.warn_of_overlap(settings.address()?.network());
+        for own in settings.addresses() {
+            daemon.warn_of_overlap(own.network());
+        }
         Ok(daemon)
     }
 
@@ -192,7 +196,11 @@ impl<'a> Daemon<'a> {
             self.review_uplinks(now);
         }
         self.lend(now, |node, parts| node.serve(now, parts))?;
-        if self.node.ip.networks.take_need_of_review() {
+        let needs = self
+            .node
+            .versions_mut()
+            .map(|ip| ip.networks.take_need_of_review());
+        if needs.filter(|&is_needed| is_needed).count() > 0 {
             self.review_uplinks(now);
         }
         self.node.handle_timeout(now);
@@ -203,11 +211,14 @@ impl<'a> Daemon<'a> {
         if self.review_at <= now {
             self.review_at = now + REVIEW_INTERVAL;
             self.set_up_tun();
+            self.node.review_names(now);
             self.journal.review(now, &self.node);
-            if let Some(duplicate) = self.node.duplicates.poll_event() {
-                self.journal.note_duplicate(now, duplicate);
+            for ip in self.node.versions_mut() {
+                if let Some(duplicate) = ip.duplicates.poll_event() {
+                    self.journal.note_duplicate(now, duplicate);
+                }
+                ip.route_changes.review(&ip.unicast.node);
             }
-            self.node.route_changes.review(&self.node.ip.unicast.node);
         }
         Ok(true)
     }
@@ -358,10 +369,11 @@ impl<'a> Daemon<'a> {
     }
 
     fn review_uplinks(&mut self, now: Time) {
-        let ip = &mut self.node.ip;
-        if ip.networks.announced().next().is_some()
-            && let Ok(routes) = self.tun.other_routes()
-        {
+        let versions = self.node.versions_mut();
+        for ip in versions.filter(|ip| ip.networks.announced().next().is_some()) {
+            let Ok(routes) = self.tun.other_routes() else {
+                return;
+            };
             let networks = |is_local: bool| {
                 let routes = routes.iter().filter(|route| route.is_local == is_local);
                 routes.map(|route| route.network.into()).collect()
@@ -371,7 +383,7 @@ impl<'a> Daemon<'a> {
                 lans: self.lans.iter().map(|&lan| lan.into()).collect(),
                 routes: networks(false),
                 local_routes: networks(true),
-                forwards: self.tun.is_forwarded(),
+                forwards: self.tun.is_forwarded(ip.version()),
                 unanswered: unanswered.map(Into::into).collect(),
             };
             ip.networks.review(now, &mut ip.unicast.node, &ways);
@@ -383,8 +395,9 @@ impl<'a> Daemon<'a> {
         let lans = self.tun.other_lans(devices);
         self.lans = lans.iter().map(|&(lan, _)| lan).collect();
         let attached = Vec::from_iter(lans.iter().filter(|it| it.1).map(|&(lan, _)| lan));
-        let filter = networks::filter(&self.settings, &attached);
-        self.node.ip.unicast.node.set_filter(now, filter);
+        for ip in self.node.versions_mut() {
+            (ip.unicast.node).set_filter(now, networks::filter(&self.settings, &attached));
+        }
         if let Ok(routes) = self.tun.other_routes() {
             self.takes_groups = !routes.iter().any(|it| it.network.covers(ALL_GROUPS));
         }
@@ -397,27 +410,66 @@ impl<'a> Daemon<'a> {
             self.node.handle_interfaces(now, &Vec::from_iter(up));
             self.narrow_links = NarrowLinks::default();
             self.review_at = Time::ZERO;
+            self.warn_of_narrow_interfaces();
         }
         for (id, interface) in (0..).zip(self.interfaces.iter()) {
-            (self.node.ip).set_cost(id, self.settings.cost_of(&interface.name))?;
+            for ip in self.node.versions_mut() {
+                ip.set_cost(id, self.settings.cost_of(&interface.name))?;
+            }
         }
         Ok(())
     }
 
-    fn set_up_tun(&mut self) {
-        let (ip, is_any_up) = (&mut self.node.ip, self.interfaces.usable().next().is_some());
-        let mut routes = ip.routes_into_mesh();
-        routes.extend(self.takes_groups.then_some(ALL_GROUPS));
-        self.tun.set_up(Setup {
-            mtu: if is_any_up {
-                ip.unicast.node.offered_mtu()
-            } else {
-                ASSUMED_MTU
-            },
-            groups: ip.joined().iter().copied().map(Prefix::host).collect(),
-            routes,
-        });
+    fn warn_of_narrow_interfaces(&self) {
+        for (id, interface) in (0..).zip(self.interfaces.iter()) {
+            if (self.node.versions()).any(|ip| self.node.is_too_narrow(id, ip.channels()[0])) {
+                let name = &interface.name;
+                log::warn!(
+                    "{name} carries no IPv6, which needs 1280 bytes in a frame: raise its MTU"
+                );
+            }
+        }
     }
+
+    fn set_up_tun(&mut self) {
+        let (node, mut up) = (&self.node, self.interfaces.usable());
+        let mut setup = Setup {
+            mtu: match up.any(|(id, _)| !node.is_too_narrow(id, node.ip.channels()[0])) {
+                true => node.ip.unicast.node.offered_mtu(),
+                false => ASSUMED_MTU,
+            },
+            ..Setup::default()
+        };
+        drop(up);
+        for ip in self.node.versions_mut() {
+            setup.mtu = setup.mtu.max(ip.least_room());
+            setup
+                .groups
+                .extend(ip.joined().iter().copied().map(Prefix::host));
+            setup.routes.extend(ip.routes_into_mesh());
+        }
+        let takes_groups = self.takes_groups && self.node.ip.version() == 4;
+        setup.routes.extend(takes_groups.then_some(ALL_GROUPS));
+        self.tun.set_up(setup);
+    }
+}
+
+/// Adds the lowest link-layer address of the node's interfaces, if its address is derived from that.
+fn with_mac(settings: &Settings, devices: &[Device]) -> Result<Settings, Error> {
+    let mut settings = settings.clone();
+    if settings.needs_mac() {
+        let is_own = |it: &&Device| {
+            settings
+                .interfaces
+                .iter()
+                .any(|name| matches(name, &it.name))
+        };
+        let lowest = devices.iter().filter(is_own).filter_map(|it| it.mac).min();
+        settings.mac = lowest.ok_or_else(|| {
+            Error::new("no interface has a link-layer address to derive an IPv6 one from: give the whole --address, such as fd77::1/64")
+        })?;
+    }
+    Ok(settings)
 }
 
 fn catch_signals() -> nix::Result<SignalFd> {

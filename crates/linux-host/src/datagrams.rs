@@ -1,28 +1,35 @@
-//! A node's two IP routers, and the carrying out of their orders.
+//! A node's two routers for one version of IP, and the carrying out of their orders.
 
 use std::collections::BTreeSet;
-use std::net::{IpAddr, Ipv4Addr};
+use std::net::IpAddr;
 
+use field_routing_core::Time;
 use field_routing_core::acknowledger::Acknowledger;
+use field_routing_core::duplicate_address::DuplicateDetector;
 use field_routing_core::gateways::{Subnet, SubnetKind};
 use field_routing_core::link_protocol::LinkProtocol;
 use field_routing_core::routing::Router;
 use field_routing_core::routing::fdmr::Fdmr;
 use field_routing_core::routing::field::Field;
 use field_routing_core::routing::ip::{
-    self, Departure, ErrorReports, Interface, Order, Outlet, Problem, Routing,
+    self, Departure, ErrorReports, Interface, MIN_MTU, Order, Outlet, Problem, Routing,
 };
-use field_routing_core::{NodeId, Time};
 
 use crate::carrier::Carrier;
 use crate::drops::Drops;
-use crate::ipv4::{self, Ipv4};
+use crate::ip_packet::IpPacket;
+use crate::names::id_of;
 use crate::networks::Networks;
+use crate::node::Hosted;
+use crate::prefix::version_of;
+use crate::route_changes::RouteChanges;
 use crate::settings::check_unicast;
 use crate::{Error, Prefix, Settings, icmp};
 
-pub(crate) const UNICAST: u8 = 1;
-pub(crate) const ANYCAST: u8 = 2;
+/// Those of FDMR, of anycast and of the search for duplicate addresses. Each version has its own, so
+/// a node is a neighbour only in the versions that it can relay.
+const IPV4_CHANNELS: [u8; 3] = [1, 2, 5];
+const IPV6_CHANNELS: [u8; 3] = [6, 7, 9];
 
 const MAX_GROUPS: usize = 256;
 
@@ -38,12 +45,14 @@ pub(crate) struct Datagrams {
     pub unicast: Carrier<Fdmr>,
     pub anycast: Carrier<Field>,
     pub networks: Networks,
-    own: Prefix,
+    pub duplicates: DuplicateDetector,
+    pub route_changes: RouteChanges,
+    pub own: Prefix,
     reserved: Option<Prefix>,
-    joined: BTreeSet<Ipv4Addr>,
+    joined: BTreeSet<IpAddr>,
     errors: Errors,
     /// The buffer for the next datagram from this machine.
-    next: Ipv4,
+    next: IpPacket,
 }
 
 /// The ICMP errors of this node.
@@ -52,33 +61,69 @@ struct Errors {
     reports: ErrorReports,
     identification: u16,
     /// Each with its cause.
-    unsent: Vec<(Problem, Ipv4)>,
+    unsent: Vec<(Problem, IpPacket)>,
 }
 
 impl Datagrams {
-    pub fn new(now: Time, settings: &Settings, seed: u64) -> Result<Self, Error> {
-        let own = settings.address()?;
-        let id = NodeId(own.address.into());
+    pub fn new(now: Time, settings: &Settings, own: Prefix, seed: u64) -> Result<Self, Error> {
+        let (id, version) = (id_of(own.address), version_of(own.address));
+        let is_its = |address| version_of(address) == version;
         let mut datagrams = Self {
-            unicast: Carrier::new(Router::new(now, id, settings.fdmr()?.into(), seed)),
-            anycast: Carrier::new(Router::new(now, id, settings.anycast()?.into(), !seed)),
+            unicast: Carrier::new(Router::new(now, id, settings.fdmr()?.into(), seed), version),
+            anycast: Carrier::new(
+                Router::new(now, id, settings.anycast()?.into(), !seed),
+                version,
+            ),
+            duplicates: DuplicateDetector::new(id, seed.rotate_left(16)),
+            route_changes: RouteChanges::default(),
             own,
-            reserved: settings.groups,
+            reserved: settings
+                .groups
+                .iter()
+                .copied()
+                .find(|it| is_its(it.address)),
             joined: BTreeSet::new(),
             networks: Networks::default(),
             errors: Errors::default(),
-            next: Ipv4::default(),
+            next: IpPacket::default(),
         };
-        for &(group, capacity) in &settings.joined {
+        for &(group, capacity) in settings.joined.iter().filter(|it| is_its(it.0)) {
             datagrams.join(now, group, capacity)?;
         }
         let unicast = &mut datagrams.unicast.node;
         (unicast.router.multicast(now)).set_policy(settings.multicast_policy());
         unicast.set_subnets(now, vec![outlet(own).subnet]);
-        for &network in &settings.announced {
+        for &network in settings.announced.iter().filter(|it| is_its(it.address)) {
             datagrams.networks.announce(now, unicast, network)?;
         }
         Ok(datagrams)
+    }
+
+    pub fn version(&self) -> u8 {
+        version_of(self.own.address)
+    }
+
+    pub fn channels(&self) -> [u8; 3] {
+        if self.version() == 4 {
+            IPV4_CHANNELS
+        } else {
+            IPV6_CHANNELS
+        }
+    }
+
+    /// Each with its channel.
+    pub fn protocols(&mut self) -> [(u8, &mut dyn Hosted); 3] {
+        let [unicast, anycast, claims] = self.channels();
+        [
+            (unicast, &mut self.unicast),
+            (anycast, &mut self.anycast),
+            (claims, &mut self.duplicates),
+        ]
+    }
+
+    /// The longest frame that a link must have room for, or this version does not use it.
+    pub fn least_room(&self) -> u16 {
+        if self.version() == 4 { 0 } else { MIN_MTU }
     }
 
     /// Tells the mesh that this node is no longer a member or a gateway.
@@ -90,7 +135,7 @@ impl Datagrams {
     }
 
     /// Joins `group`, or changes this member's capacity in it.
-    pub fn join(&mut self, now: Time, group: Ipv4Addr, capacity: f64) -> Result<(), Error> {
+    pub fn join(&mut self, now: Time, group: IpAddr, capacity: f64) -> Result<(), Error> {
         check_unicast(group)?;
         let fault = if group == self.own.address {
             format!("{group} is this node's own address: give the group another")
@@ -101,35 +146,36 @@ impl Datagrams {
             format!("this node is in {MAX_GROUPS} groups already: leave one")
         } else {
             let (field, cx) = self.anycast.node.router.at(now);
-            field.join(cx, ip::destination_of(group.into()), capacity)?;
+            field.join(cx, ip::destination_of(group), capacity)?;
             self.joined.insert(group);
             return Ok(());
         };
         Err(Error::new(fault))
     }
 
-    pub fn leave(&mut self, now: Time, group: Ipv4Addr) {
+    pub fn leave(&mut self, now: Time, group: IpAddr) {
         let (field, cx) = self.anycast.node.router.at(now);
-        field.leave(cx, ip::destination_of(group.into()));
+        field.leave(cx, ip::destination_of(group));
         self.joined.remove(&group);
     }
 
     /// The addresses at which this machine must take datagrams, besides its own.
-    pub fn joined(&self) -> &BTreeSet<Ipv4Addr> {
+    pub fn joined(&self) -> &BTreeSet<IpAddr> {
         &self.joined
     }
 
     /// The networks that this machine must route into the mesh, besides its own.
     pub fn routes_into_mesh(&mut self) -> BTreeSet<Prefix> {
-        let mut routes = self.networks.routes_into_mesh(&self.unicast.node);
+        let mut routes = (self.networks).routes_into_mesh(&self.unicast.node, self.version());
         routes.extend(self.reserved);
         routes
     }
 
     /// `rooms` has each interface that is up, and the longest frame that a protocol may send on it.
     pub fn set_interfaces(&mut self, now: Time, rooms: &[(u32, u16)]) {
-        let describe = |&(id, room)| Interface::new(id, room, vec![self.own.address.into()]);
-        let interfaces = Vec::from_iter(rooms.iter().map(describe));
+        let describe = |&(id, room)| Interface::new(id, room, vec![self.own.address]);
+        let wide = rooms.iter().filter(|&&(_, room)| room >= self.least_room());
+        let interfaces = Vec::from_iter(wide.map(describe));
         self.unicast.node.set_interfaces(now, interfaces.clone());
         self.anycast.node.set_interfaces(now, interfaces);
     }
@@ -143,9 +189,7 @@ impl Datagrams {
 
     /// Routes what this machine's IP has sent into the mesh.
     pub fn originate(&mut self, now: Time, bytes: &[u8], drops: &mut Drops) {
-        if !ipv4::is_ipv4(bytes) {
-            drops.count("not_ipv4");
-        } else if self.next.read(bytes).is_none() {
+        if self.next.read(bytes).is_none() {
             drops.count("malformed");
         } else {
             self.route_next(now, drops);
@@ -155,8 +199,9 @@ impl Datagrams {
     /// Returns whether there were any orders.
     pub fn carry_out_orders(&mut self, now: Time, outlets: &mut Outlets) -> bool {
         (self.unicast).take_floods(self.own, outlets.deliver, outlets.drops);
-        let any = carry_out(now, &mut self.unicast, UNICAST, &mut self.errors, outlets)
-            | carry_out(now, &mut self.anycast, ANYCAST, &mut self.errors, outlets);
+        let [unicast, anycast, _] = self.channels();
+        let any = carry_out(now, &mut self.unicast, unicast, &mut self.errors, outlets)
+            | carry_out(now, &mut self.anycast, anycast, &mut self.errors, outlets);
         while let Some((problem, cause)) = self.errors.unsent.pop() {
             self.next = self.icmp_error(problem, &cause);
             self.route_next(now, outlets.drops);
@@ -164,25 +209,22 @@ impl Datagrams {
         any
     }
 
-    fn icmp_error(&mut self, problem: Problem, cause: &Ipv4) -> Ipv4 {
-        let own = self.own.address.into();
-        let IpAddr::V4(from) = self.unicast.node.error_source(own, &cause.describe(&[])) else {
-            unreachable!("both of the addresses to choose from are IPv4");
-        };
+    fn icmp_error(&mut self, problem: Problem, cause: &IpPacket) -> IpPacket {
+        let from = (self.unicast.node).error_source(self.own.address, &cause.describe());
         self.errors.identification = self.errors.identification.wrapping_add(1);
         icmp::error(from, self.errors.identification, problem, cause)
     }
 
-    fn is_routed(&self, address: Ipv4Addr) -> bool {
+    fn is_routed(&self, address: IpAddr) -> bool {
         self.is_unicast(address) && (self.own.contains(address) || self.reserves(address))
     }
 
-    fn is_unicast(&self, address: Ipv4Addr) -> bool {
-        let departure = ip::departure(address.into(), &[outlet(self.own)], true, false);
+    fn is_unicast(&self, address: IpAddr) -> bool {
+        let departure = ip::departure(address, &[outlet(self.own)], true, false);
         matches!(departure, Some(Departure::Routed(_)))
     }
 
-    fn reserves(&self, address: Ipv4Addr) -> bool {
+    fn reserves(&self, address: IpAddr) -> bool {
         self.reserved.is_some_and(|groups| groups.contains(address))
     }
 
@@ -192,11 +234,11 @@ impl Datagrams {
             return self.unicast.spread(now, &self.next, self.own, drops);
         }
         let standings = [
-            (self.anycast.node).standing(to.into(), self.reserves(to), false, None),
-            (self.unicast.node).standing(to.into(), false, false, None),
+            (self.anycast.node).standing(to, self.reserves(to), false, None),
+            (self.unicast.node).standing(to, false, false, None),
         ];
         // The kernel has found no better route than into the mesh.
-        if ip::claim(to.into(), &standings).holds(false, false) {
+        if ip::claim(to, &standings).holds(false, false) {
             self.anycast.originate(now, &mut self.next);
         } else {
             self.unicast.originate(now, &mut self.next);
@@ -207,9 +249,9 @@ impl Datagrams {
 /// The TUN device, which has the node's `own` address.
 fn outlet(own: Prefix) -> Outlet {
     Outlet {
-        address: own.address.into(),
+        address: own.address,
         subnet: Subnet::new(own.into(), SubnetKind::Mesh),
-        broadcast: own.broadcast().map(Into::into),
+        broadcast: own.broadcast(),
     }
 }
 
@@ -258,13 +300,13 @@ fn carry_out<P: Routing>(
             Order::Expire { .. } => outlets.drops.count("ttl_expired"),
             Order::Drop { loss, .. } => outlets.drops.count(loss.name()),
             // Only the kernel knows whether it ends on this machine, so that routes it and counts the hop.
-            _ => match (carrier.node).check_exit(now, &datagram.describe(&[]), true, false) {
+            _ => match (carrier.node).check_exit(now, &datagram.describe(), true, false) {
                 Err(reason) => outlets.drops.count(reason.name()),
                 Ok(()) if (outlets.deliver)(datagram.bytes()) => {}
                 Ok(()) => outlets.drops.count("tun_refused"),
             },
         }
-        match errors.reports.problem(now, &order, &datagram.describe(&[])) {
+        match errors.reports.problem(now, &order, &datagram.describe()) {
             Some(problem) => errors.unsent.push((problem, datagram)),
             None => carrier.recycle(datagram),
         }

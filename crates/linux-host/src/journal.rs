@@ -2,7 +2,7 @@
 //! frames a stranger sends, the log grows at a bounded rate.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::net::Ipv4Addr;
+use std::net::IpAddr;
 
 use field_routing_core::duplicate_address::Duplicate;
 use field_routing_core::{Link, Time};
@@ -16,7 +16,7 @@ const MAX_NAMED: usize = 8;
 
 #[derive(Default)]
 pub(crate) struct Journal {
-    neighbours: BTreeSet<Ipv4Addr>,
+    neighbours: BTreeSet<IpAddr>,
     drops: BTreeMap<&'static str, u64>,
     summary_at: Time,
     warning_at: Time,
@@ -60,7 +60,8 @@ impl Journal {
 
     pub fn review(&mut self, now: Time, node: &Node) {
         let known = node.ip.unicast.router().context.neighbours.iter();
-        let neighbours = BTreeSet::from_iter(known.map(|known| Ipv4Addr::from(known.id.0)));
+        let addresses = known.filter_map(|it| node.control.names.find(node.ip.version(), it.id.0));
+        let neighbours = BTreeSet::from_iter(addresses);
         name("found", neighbours.difference(&self.neighbours));
         name("lost", self.neighbours.difference(&neighbours));
         self.neighbours = neighbours;
@@ -79,8 +80,8 @@ impl Journal {
     }
 }
 
-fn name<'a>(change: &str, mut neighbours: impl Iterator<Item = &'a Ipv4Addr>) {
-    let named = Vec::from_iter(neighbours.by_ref().take(MAX_NAMED).map(Ipv4Addr::to_string));
+fn name<'a>(change: &str, mut neighbours: impl Iterator<Item = &'a IpAddr>) {
+    let named = Vec::from_iter(neighbours.by_ref().take(MAX_NAMED).map(IpAddr::to_string));
     match neighbours.count() {
         _ if named.is_empty() => {}
         0 => log::info!("neighbours {change}: {}", named.join(", ")),

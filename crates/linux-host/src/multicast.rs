@@ -9,13 +9,14 @@ use field_routing_core::routing::ip::Datagram;
 use crate::Prefix;
 use crate::carrier::Carrier;
 use crate::drops::Drops;
-use crate::ipv4::Ipv4;
+use crate::ip_packet::IpPacket;
 
 const IGMP: u8 = 2;
+const ICMPV6: u8 = 58;
 
-/// The addresses of all IPv4 groups.
+/// The addresses of all IPv4 groups. For IPv6 the kernel gives each device such a route itself.
 pub(crate) const ALL_GROUPS: Prefix = Prefix {
-    address: Ipv4Addr::new(224, 0, 0, 0),
+    address: IpAddr::V4(Ipv4Addr::new(224, 0, 0, 0)),
     len: 4,
 };
 
@@ -26,12 +27,21 @@ fn group_of(datagram: &Datagram, mesh: Prefix) -> Option<IpAddr> {
     (to.is_multicast().then_some(to)).or(is_broadcast.then_some(everyone))
 }
 
+/// Whether it is IGMP, or one of the types of ICMPv6 that MLD and neighbour discovery have.
+fn is_about_link(datagram: &Datagram) -> bool {
+    let inner = datagram.transport();
+    matches!(
+        (inner.protocol, inner.payload_start),
+        (IGMP, _) | (ICMPV6, [130..=137 | 143, ..])
+    )
+}
+
 impl Carrier<Fdmr> {
     /// Floods a datagram from this machine, whatever its hop limit.
-    pub fn spread(&mut self, now: Time, datagram: &Ipv4, mesh: Prefix, drops: &mut Drops) {
-        let described = datagram.describe(&[]);
+    pub fn spread(&mut self, now: Time, datagram: &IpPacket, mesh: Prefix, drops: &mut Drops) {
+        let described = datagram.describe();
         // Every node takes every group, so none needs the kernel's reports of what it has joined.
-        if let Some(group) = group_of(&described, mesh).filter(|_| described.protocol != IGMP) {
+        if let Some(group) = group_of(&described, mesh).filter(|_| !is_about_link(&described)) {
             let mut multicast = self.node.router.multicast(now);
             if let Err(refusal) = multicast.send(group, u8::MAX, datagram.bytes().into()) {
                 drops.count(refusal.name());
@@ -47,13 +57,13 @@ impl Carrier<Fdmr> {
         drops: &mut Drops,
     ) {
         while let Some(arrival) = self.node.router.poll_multicast() {
-            let mut datagram = Ipv4::default();
+            let mut datagram = IpPacket::default();
             match arrival {
                 Err(refusal) => drops.count(refusal.name()),
                 // Or else a frame could bring in a group that is not allowed.
                 Ok(packet)
                     if datagram.read(&packet.payload).is_none()
-                        || group_of(&datagram.describe(&[]), mesh) != Some(packet.group) =>
+                        || group_of(&datagram.describe(), mesh) != Some(packet.group) =>
                 {
                     drops.count("malformed");
                 }

@@ -4,7 +4,7 @@
 //! program. It also refuses a whole device over one attribute that it cannot read.
 
 use std::io;
-use std::net::Ipv4Addr;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 
 use nix::errno::Errno;
@@ -20,6 +20,7 @@ const ROUTE_HEADER_LEN: usize = 12;
 const ADDRESS_HEADER_LEN: usize = 8;
 /// The group that is told when forwarding is switched on or off.
 const RTMGRP_IPV4_NETCONF: i32 = 1 << (libc::RTNLGRP_IPV4_NETCONF - 1);
+const RTMGRP_IPV6_NETCONF: i32 = 1 << (libc::RTNLGRP_IPV6_NETCONF - 1);
 /// A route's flag while its device has no carrier.
 const RTNH_F_LINKDOWN: u32 = 16;
 const IFLA_INET6_ADDR_GEN_MODE: u16 = 8;
@@ -44,6 +45,8 @@ pub(crate) struct Device {
     /// It carries IP packets with no link-layer addresses.
     pub is_tunnel: bool,
     pub addresses: Vec<Address>,
+    /// The networks of its IPv6 addresses, other than link-local ones.
+    pub ipv6_subnets: Vec<Prefix>,
 }
 
 /// One of a device's IPv4 addresses.
@@ -58,22 +61,26 @@ impl Address {
     /// Returns it with the index of its device.
     fn parse(message: &[u8]) -> Option<(Self, i32)> {
         let (header, rest) = message.split_at_checked(ADDRESS_HEADER_LEN)?;
+        (i32::from(header[0]) == libc::AF_INET).then_some(())?;
         let value = |wanted| {
             let (_, value) = attributes(rest).find(|&(kind, _)| kind == wanted)?;
             field::<4>(value, 0).map(Ipv4Addr::from)
         };
         let (own, address) = (value(libc::IFA_LOCAL)?, value(libc::IFA_ADDRESS)?);
         let (len, device) = (header[1], i32::from_ne_bytes(field(header, 4)?));
-        let subnet = Prefix { address, len };
+        let subnet = Prefix {
+            address: address.into(),
+            len,
+        };
         Some((Self { own, subnet }, device))
     }
 
     /// Returns the one other address on its link, if there is just one.
     pub fn far_end(self) -> Option<Ipv4Addr> {
-        match self.subnet.len {
-            _ if self.subnet.address != self.own => Some(self.subnet.address),
-            31 => Some((self.own.to_bits() ^ 1).into()),
-            30 => Some((self.own.to_bits() ^ 3).into()),
+        match (self.subnet.address, self.subnet.len) {
+            (IpAddr::V4(peer), _) if peer != self.own => Some(peer),
+            (_, 31) => Some((self.own.to_bits() ^ 1).into()),
+            (_, 30) => Some((self.own.to_bits() ^ 3).into()),
             _ => None,
         }
     }
@@ -113,6 +120,29 @@ impl Device {
     }
 }
 
+/// Returns the network of an IPv6 address that leads beyond its link, and the index of its device.
+fn ipv6_subnet(message: &[u8]) -> Option<(Prefix, i32)> {
+    let (header, rest) = message.split_at_checked(ADDRESS_HEADER_LEN)?;
+    let [family, len, _, scope] = field(header, 0)?;
+    let (_, address) = attributes(rest).find(|&(kind, _)| kind == libc::IFA_ADDRESS)?;
+    let (address, device) = (field::<16>(address, 0)?.into(), field(header, 4)?);
+    let is_wanted = i32::from(family) == libc::AF_INET6 && scope == libc::RT_SCOPE_UNIVERSE;
+    is_wanted.then(|| {
+        (
+            Prefix { address, len }.network(),
+            i32::from_ne_bytes(device),
+        )
+    })
+}
+
+/// Returns the family and the bytes of `address`.
+fn in_message(address: IpAddr) -> (u8, Vec<u8>) {
+    match address {
+        IpAddr::V4(address) => (libc::AF_INET as u8, address.octets().into()),
+        IpAddr::V6(address) => (libc::AF_INET6 as u8, address.octets().into()),
+    }
+}
+
 /// Lists the kind and the value of each.
 fn attributes(mut bytes: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
     std::iter::from_fn(move || {
@@ -144,10 +174,11 @@ pub(crate) struct DeviceWatch(OwnedFd);
 
 impl DeviceWatch {
     pub fn open() -> io::Result<Self> {
-        let groups = libc::RTMGRP_LINK | libc::RTMGRP_IPV4_IFADDR | libc::RTMGRP_IPV4_ROUTE;
+        let ipv4 = libc::RTMGRP_IPV4_IFADDR | libc::RTMGRP_IPV4_ROUTE | RTMGRP_IPV4_NETCONF;
+        let ipv6 = libc::RTMGRP_IPV6_IFADDR | libc::RTMGRP_IPV6_ROUTE | RTMGRP_IPV6_NETCONF;
         open(
             SockFlag::SOCK_NONBLOCK,
-            (groups | RTMGRP_IPV4_NETCONF) as u32,
+            (libc::RTMGRP_LINK | ipv4 | ipv6) as u32,
         )
         .map(Self)
     }
@@ -169,9 +200,17 @@ pub(crate) fn devices() -> io::Result<Vec<Device>> {
     let mut devices = Vec::<Device>::new();
     let request = Request::new(libc::RTM_GETLINK, libc::NLM_F_DUMP, &[0; LINK_HEADER_LEN]);
     request.send(|message| devices.extend(Device::parse(message)))?;
-    let mut header = [0; ADDRESS_HEADER_LEN];
-    header[0] = libc::AF_INET as u8;
-    Request::new(libc::RTM_GETADDR, libc::NLM_F_DUMP, &header).send(|message| {
+    Request::new(
+        libc::RTM_GETADDR,
+        libc::NLM_F_DUMP,
+        &[0; ADDRESS_HEADER_LEN],
+    )
+    .send(|message| {
+        if let Some((subnet, index)) = ipv6_subnet(message)
+            && let Some(device) = devices.iter_mut().find(|it| it.index == index)
+        {
+            device.ipv6_subnets.push(subnet);
+        }
         if let Some((address, index)) = Address::parse(message)
             && let Some(device) = devices.iter_mut().find(|it| it.index == index)
         {
@@ -191,13 +230,23 @@ pub(crate) struct Route {
 pub(crate) fn routes(except: i32) -> io::Result<Vec<Route>> {
     let parse = |message: &[u8]| {
         let (header, rest) = message.split_at_checked(ROUTE_HEADER_LEN)?;
-        let [_, len, _, _, _, _, _, kind] = field(header, 0)?;
+        let [family, len, _, _, _, _, _, kind] = field(header, 0)?;
         let has_carrier = u32::from_ne_bytes(field(header, 8)?) & RTNH_F_LINKDOWN == 0;
         let value = |wanted| {
-            attributes(rest).find_map(|(kind, value)| (kind == wanted).then(|| field(value, 0))?)
+            attributes(rest)
+                .find(|it| it.0 == wanted)
+                .map_or(&[][..], |it| it.1)
         };
-        let device = value(libc::RTA_OIF).map(i32::from_ne_bytes);
-        let address = Ipv4Addr::from(value(libc::RTA_DST).unwrap_or_default());
+        let device = field(value(libc::RTA_OIF), 0).map(i32::from_ne_bytes);
+        let address: IpAddr = match family.into() {
+            libc::AF_INET => {
+                Ipv4Addr::from(field(value(libc::RTA_DST), 0).unwrap_or([0; 4])).into()
+            }
+            libc::AF_INET6 => {
+                Ipv6Addr::from(field(value(libc::RTA_DST), 0).unwrap_or([0; 16])).into()
+            }
+            _ => return None,
+        };
         let works = match kind {
             libc::RTN_UNICAST => has_carrier && device != Some(except),
             // A wire's own address stays when the wire goes, so it proves nothing.
@@ -209,9 +258,8 @@ pub(crate) fn routes(except: i32) -> io::Result<Vec<Route>> {
             is_local: kind == libc::RTN_LOCAL,
         })
     };
-    let (mut routes, mut header) = (Vec::new(), [0; ROUTE_HEADER_LEN]);
-    header[0] = libc::AF_INET as u8;
-    let request = Request::new(libc::RTM_GETROUTE, libc::NLM_F_DUMP, &header);
+    let mut routes = Vec::new();
+    let request = Request::new(libc::RTM_GETROUTE, libc::NLM_F_DUMP, &[0; ROUTE_HEADER_LEN]);
     request.send(|message| routes.extend(parse(message)))?;
     Ok(routes)
 }
@@ -225,14 +273,16 @@ pub(crate) fn switch_on(device: i32, mtu: u16) -> io::Result<()> {
 
 /// Adds an address to `device`, or removes it.
 pub(crate) fn set_address(device: i32, address: Prefix, is_wanted: bool) -> io::Result<()> {
-    let header = [
-        [libc::AF_INET as u8, address.len, 0, 0],
-        device.to_ne_bytes(),
-    ];
+    let (family, bytes) = in_message(address.address);
+    let header = [[family, address.len, 0, 0], device.to_ne_bytes()];
     let kinds = [libc::RTM_NEWADDR, libc::RTM_DELADDR];
-    Request::change(kinds, is_wanted, header.as_flattened())
-        .with(libc::IFA_LOCAL, &address.address.octets())
-        .send_change()
+    let mut request = Request::change(kinds, is_wanted, header.as_flattened());
+    if address.address.is_ipv6() && address.is_host() {
+        // A group's address is valid but not preferred, or IPv6 might take it as a source.
+        let lifetimes = [0, u32::MAX, 0, 0].map(u32::to_ne_bytes);
+        request = request.with(libc::IFA_CACHEINFO, lifetimes.as_flattened());
+    }
+    request.with(libc::IFA_LOCAL, &bytes).send_change()
 }
 
 /// Adds a route into `device`, or removes it.
@@ -242,8 +292,9 @@ pub(crate) fn set_route(device: i32, network: Prefix, is_wanted: bool) -> io::Re
         true => libc::RTPROT_BOOT,
         false => libc::RTPROT_STATIC,
     };
+    let (family, bytes) = in_message(network.address);
     let header = [
-        [libc::AF_INET as u8, network.len, 0, 0],
+        [family, network.len, 0, 0],
         [
             libc::RT_TABLE_MAIN,
             protocol,
@@ -254,14 +305,14 @@ pub(crate) fn set_route(device: i32, network: Prefix, is_wanted: bool) -> io::Re
     ];
     let kinds = [libc::RTM_NEWROUTE, libc::RTM_DELROUTE];
     Request::change(kinds, is_wanted, header.as_flattened())
-        .with(libc::RTA_DST, &network.address.octets())
+        .with(libc::RTA_DST, &bytes)
         .with(libc::RTA_OIF, &device.to_ne_bytes())
         .with(libc::RTA_PRIORITY, &ROUTE_METRIC.to_ne_bytes())
         .send_change()
 }
 
-/// Keeps the kernel from giving `device` an IPv6 address, and from asking there for routers.
-pub(crate) fn keep_ipv6_off(device: i32) -> io::Result<()> {
+/// Keeps the kernel from giving `device` a link-local IPv6 address, and from asking there for routers.
+pub(crate) fn keep_link_local_off(device: i32) -> io::Result<()> {
     let header = [0, device, 0, 0].map(i32::to_ne_bytes);
     let mode = attribute(IFLA_INET6_ADDR_GEN_MODE, &[IN6_ADDR_GEN_MODE_NONE]);
     Request::new(libc::RTM_SETLINK, libc::NLM_F_ACK, header.as_flattened())

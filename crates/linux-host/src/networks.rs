@@ -9,6 +9,7 @@ use field_routing_core::routing::fdmr::Fdmr;
 use field_routing_core::routing::gateways::{self, Filter, Refusal};
 use field_routing_core::routing::ip::{IpNode, Obstacle, Uplink, WaysOut};
 
+use crate::prefix::version_of;
 use crate::{Error, Prefix, Settings};
 
 #[derive(Default)]
@@ -78,7 +79,11 @@ impl Networks {
 
     pub fn review(&mut self, now: Time, node: &mut IpNode<Fdmr>, ways: &WaysOut) {
         if !ways.forwards && !self.has_warned_of_forwarding {
-            log::warn!("this gateway does not forward: run `sysctl net.ipv4.ip_forward=1`");
+            let switch = match self.announced().any(|it| it.address.is_ipv6()) {
+                true => "net.ipv6.conf.all.forwarding",
+                false => "net.ipv4.ip_forward",
+            };
+            log::warn!("this gateway does not forward: run `sysctl {switch}=1`");
         }
         self.has_warned_of_forwarding = !ways.forwards;
         for (&network, (uplink, logged)) in &mut self.announced {
@@ -90,7 +95,7 @@ impl Networks {
     }
 
     /// Returns the peers' networks that are in use, and logs one that is newly refused.
-    pub fn routes_into_mesh(&mut self, node: &IpNode<Fdmr>) -> BTreeSet<Prefix> {
+    pub fn routes_into_mesh(&mut self, node: &IpNode<Fdmr>, version: u8) -> BTreeSet<Prefix> {
         // Several gateways to one LAN are no fault.
         let refused = || {
             node.refused_networks()
@@ -108,7 +113,10 @@ impl Networks {
         }
         self.refused = refused().map(|(network, _)| network).collect();
         let theirs = node.gateway_routes().filter(|route| !route.is_own());
-        theirs.filter_map(|it| Prefix::of(it.network)).collect()
+        let networks = theirs.map(|it| Prefix::of(it.network));
+        networks
+            .filter(|it| version_of(it.address) == version)
+            .collect()
     }
 }
 

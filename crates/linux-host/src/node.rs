@@ -1,18 +1,17 @@
 //! All of a node's protocols above its acknowledgements, with no I/O.
 
+use std::net::IpAddr;
+
 use field_routing_core::acknowledger::{Acknowledger, Event};
-use field_routing_core::duplicate_address::DuplicateDetector;
 use field_routing_core::formats::{FdmrFrame, LinkFrame};
 use field_routing_core::link_protocol::{LinkNews, LinkProtocol, Transmit};
-use field_routing_core::{Link, NodeId, Time};
+use field_routing_core::{Link, Time};
 
 use crate::control::{Control, QUORUM, SERVICE};
-use crate::datagrams::{ANYCAST, Datagrams, Outlets, UNICAST};
+use crate::datagrams::{Datagrams, Outlets};
 use crate::drops::Drops;
-use crate::route_changes::RouteChanges;
-use crate::{Error, Settings};
-
-const CLAIMS: u8 = 5;
+use crate::names::DIRECTORY;
+use crate::{Error, Settings, ip_packet, prefix};
 
 /// A [`LinkProtocol`] apart from its events, so that one list can hold them all.
 pub(crate) trait Hosted {
@@ -54,11 +53,12 @@ impl<P: LinkProtocol> Hosted for P {
 /// [`settle`](Self::settle), and before waiting, [`poll_transmit`](Self::poll_transmit).
 pub struct Node {
     pub(crate) links: Acknowledger,
+    /// For IPv4 if the node has such an address, and otherwise for IPv6.
     pub(crate) ip: Datagrams,
+    /// For IPv6 beside IPv4.
+    pub(crate) second_ip: Option<Datagrams>,
     pub(crate) control: Control,
-    pub(crate) duplicates: DuplicateDetector,
     pub(crate) drops: Drops,
-    pub(crate) route_changes: RouteChanges,
     envelope: u16,
     /// Each interface that is up, with the longest frame that a protocol may send on it.
     rooms: Vec<(u32, u16)>,
@@ -67,14 +67,16 @@ pub struct Node {
 impl Node {
     /// Starts a node whose host adds `envelope` bytes to each frame.
     pub fn new(now: Time, settings: &Settings, envelope: u16, seed: u64) -> Result<Self, Error> {
-        let id = NodeId(settings.address()?.address.into());
+        let second = settings.addresses().get(1).copied();
+        let start = |own, seed| Datagrams::new(now, settings, own, seed);
         Ok(Self {
             links: Acknowledger::new(settings.link()?, seed),
-            ip: Datagrams::new(now, settings, seed)?,
+            ip: start(settings.address()?, seed)?,
+            second_ip: second
+                .map(|own| start(own, seed.rotate_left(8)))
+                .transpose()?,
             control: Control::new(now, settings, seed.rotate_left(32))?,
-            duplicates: DuplicateDetector::new(id, seed.rotate_left(16)),
             drops: Drops::default(),
-            route_changes: RouteChanges::default(),
             envelope,
             rooms: Vec::new(),
         })
@@ -87,14 +89,31 @@ impl Node {
         impl Iterator<Item = (u8, &mut dyn Hosted)>,
         &mut Acknowledger,
     ) {
-        let protocols: [(u8, &mut dyn Hosted); 5] = [
-            (UNICAST, &mut self.ip.unicast),
-            (ANYCAST, &mut self.ip.anycast),
+        let layers: [(u8, &mut dyn Hosted); 2] = [
             (SERVICE, &mut self.control.services.layer),
             (QUORUM, &mut self.control.quorum.layer),
-            (CLAIMS, &mut self.duplicates),
         ];
-        (protocols.into_iter(), &mut self.links)
+        let versions = [&mut self.ip].into_iter().chain(&mut self.second_ip);
+        let directory = self.control.names.directory.as_mut();
+        let directory = directory.map(|it| (DIRECTORY, it as &mut dyn Hosted));
+        let protocols = versions.flat_map(Datagrams::protocols).chain(layers);
+        (protocols.chain(directory), &mut self.links)
+    }
+
+    /// Lists the routers of each version of IP that the node has.
+    pub(crate) fn versions(&self) -> impl Iterator<Item = &Datagrams> {
+        [&self.ip].into_iter().chain(&self.second_ip)
+    }
+
+    pub(crate) fn versions_mut(&mut self) -> impl Iterator<Item = &mut Datagrams> {
+        [&mut self.ip].into_iter().chain(&mut self.second_ip)
+    }
+
+    /// Returns the routers for the version that `address` has.
+    pub(crate) fn version_of(&mut self, address: IpAddr) -> Result<&mut Datagrams, Error> {
+        let version = prefix::version_of(address);
+        let found = self.versions_mut().find(|ip| ip.version() == version);
+        found.ok_or_else(|| crate::settings::lacks_version(address))
     }
 
     /// Lists the interfaces that are up, each with its MTU.
@@ -107,7 +126,9 @@ impl Node {
         let room =
             |&(id, mtu): &(u32, u16)| (id, mtu.saturating_sub(self.envelope + LinkFrame::OVERHEAD));
         self.rooms = up.iter().map(room).collect();
-        self.ip.set_interfaces(now, &self.rooms);
+        for ip in [&mut self.ip].into_iter().chain(&mut self.second_ip) {
+            ip.set_interfaces(now, &self.rooms);
+        }
         if let Some(least) = self.rooms.iter().map(|&(_, room)| room).min() {
             self.control.set_frame_limit(least);
         }
@@ -118,6 +139,9 @@ impl Node {
         let Ok(mut inside) = self.links.handle_frame(now, from, bytes) else {
             return self.drops.count("malformed");
         };
+        if inside.is_some_and(|(channel, _)| self.is_too_narrow(from.interface, channel)) {
+            return self.drops.count("mtu_too_small");
+        }
         for (channel, protocol) in self.protocols().0 {
             protocol.overhear(now, from);
             if let Some((_, frame)) = inside.take_if(|(its, _)| *its == channel) {
@@ -127,27 +151,48 @@ impl Node {
         if inside.is_some() {
             self.drops.count("unknown_channel");
         }
-        if std::mem::take(&mut self.ip.unicast.node.router.context.was_outnumbered) {
-            self.duplicates.suspect(now);
+        let directory = self.control.names.directory.as_mut();
+        if directory.and_then(|it| it.poll_event()).is_some() {
+            self.drops.count("malformed");
         }
+        for ip in self.versions_mut() {
+            if std::mem::take(&mut ip.unicast.node.router.context.was_outnumbered) {
+                ip.duplicates.suspect(now);
+            }
+        }
+    }
+
+    /// Returns whether `interface` cannot carry the version of IP that has `channel`. That then
+    /// finds no neighbours there.
+    pub(crate) fn is_too_narrow(&self, interface: u32, channel: u8) -> bool {
+        let mut its = self
+            .versions()
+            .filter(|ip| ip.channels().contains(&channel));
+        its.any(|ip| {
+            (self.rooms.iter()).any(|&(id, room)| id == interface && room < ip.least_room())
+        })
     }
 
     /// Returns whether `bytes` are a routing table that was sent in this node's name.
     pub(crate) fn is_own_table(&self, bytes: &[u8]) -> bool {
-        let Ok(LinkFrame::Broadcast {
-            channel: UNICAST,
-            payload,
-        }) = LinkFrame::parse(bytes)
-        else {
+        let Ok(LinkFrame::Broadcast { channel, payload }) = LinkFrame::parse(bytes) else {
             return false;
         };
-        FdmrFrame::parse(payload)
-            .is_ok_and(|table| table.sender == self.ip.unicast.router().context.id)
+        let mut its = self.versions().filter(|ip| ip.channels()[0] == channel);
+        its.any(|ip| {
+            FdmrFrame::parse(payload)
+                .is_ok_and(|table| table.sender == ip.unicast.router().context.id)
+        })
     }
 
     /// Takes in a datagram from this machine's IP.
     pub fn handle_datagram(&mut self, now: Time, bytes: &[u8]) {
-        self.ip.originate(now, bytes, &mut self.drops);
+        let mut versions = [&mut self.ip].into_iter().chain(&mut self.second_ip);
+        match versions.find(|ip| ip.version() == ip_packet::version_of(bytes)) {
+            Some(ip) => ip.originate(now, bytes, &mut self.drops),
+            None if ip_packet::version_of(bytes) == 4 => self.drops.count("not_ipv6"),
+            None => self.drops.count("not_ipv4"),
+        }
     }
 
     /// Does whatever is due by `now`.
@@ -176,6 +221,9 @@ impl Node {
                 deliver,
             };
             let mut has_moved = self.ip.carry_out_orders(now, &mut outlets);
+            if let Some(ip) = &mut self.second_ip {
+                has_moved |= ip.carry_out_orders(now, &mut outlets);
+            }
             self.control.pass_events_on(&mut self.drops);
             while let Some((channel, transmit)) = self.next_frame() {
                 self.send(now, channel, &transmit);

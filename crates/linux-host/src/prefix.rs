@@ -1,4 +1,4 @@
-//! An IPv4 address with the length of its network.
+//! An address with the length of its network.
 
 use std::fmt;
 use std::net::{IpAddr, Ipv4Addr};
@@ -9,51 +9,58 @@ use field_routing_text_input::quoted;
 
 use crate::Error;
 
-/// An address and the length of its network's prefix, written as `10.77.0.1/16`.
+/// An address and the length of its network's prefix, written as `10.77.0.1/16` or `fd77::1/64`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Prefix {
-    pub(crate) address: Ipv4Addr,
+    pub(crate) address: IpAddr,
     pub(crate) len: u8,
 }
 
 impl Prefix {
-    pub(crate) fn host(address: Ipv4Addr) -> Self {
-        Self { address, len: 32 }
+    pub(crate) fn host(address: IpAddr) -> Self {
+        let len = if address.is_ipv4() { 32 } else { 128 };
+        Self { address, len }
     }
 
-    pub(crate) fn of(network: gateways::Prefix) -> Option<Self> {
-        let (IpAddr::V4(address), len) = (network.address(), network.length()) else {
-            return None;
-        };
-        Some(Self { address, len })
+    pub(crate) fn of(network: gateways::Prefix) -> Self {
+        let (address, len) = (network.address(), network.length());
+        Self { address, len }
     }
 
-    fn host_bits(self) -> Ipv4Addr {
-        u32::MAX.unbounded_shr(self.len.into()).into()
+    pub(crate) fn is_host(self) -> bool {
+        self == Self::host(self.address)
     }
 
     pub(crate) fn network(self) -> Self {
-        let address = self.address & !self.host_bits();
-        Self { address, ..self }
+        Self::of(self.into())
     }
 
-    pub(crate) fn contains(self, address: Ipv4Addr) -> bool {
-        Self { address, ..self }.network() == self.network()
+    /// An address of the other version is in no network of this one.
+    pub(crate) fn contains(self, address: impl Into<IpAddr>) -> bool {
+        gateways::Prefix::from(self).contains(address.into())
     }
 
     pub(crate) fn covers(self, other: Self) -> bool {
         self.len <= other.len && self.contains(other.address)
     }
 
-    /// Networks of one or two addresses have none.
-    pub(crate) fn broadcast(self) -> Option<Ipv4Addr> {
-        (self.len < 31).then(|| self.address | self.host_bits())
+    /// IPv6 has none, and neither has a network of one or two addresses.
+    pub(crate) fn broadcast(self) -> Option<IpAddr> {
+        let (IpAddr::V4(address), ..31) = (self.address, self.len) else {
+            return None;
+        };
+        Some((address | Ipv4Addr::from(u32::MAX >> self.len)).into())
     }
+}
+
+/// Returns 4 or 6.
+pub(crate) fn version_of(address: IpAddr) -> u8 {
+    if address.is_ipv4() { 4 } else { 6 }
 }
 
 impl From<Prefix> for gateways::Prefix {
     fn from(prefix: Prefix) -> Self {
-        Self::around(prefix.address.into(), prefix.len)
+        Self::around(prefix.address, prefix.len)
     }
 }
 
@@ -62,13 +69,16 @@ impl FromStr for Prefix {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let parsed = text.trim().split_once('/').and_then(|(address, len)| {
-            let len = len.parse().ok().filter(|&len| len <= 32)?;
             let address = address.parse().ok()?;
+            let len = len
+                .parse()
+                .ok()
+                .filter(|&len| len <= Self::host(address).len)?;
             Some(Self { address, len })
         });
         parsed.ok_or_else(|| {
             Error::new(format!(
-                "{} is not an IPv4 address with a prefix length, such as 10.77.0.1/16",
+                "{} is not an address with a prefix length, such as 10.77.0.1/16 or fd77::1/64",
                 quoted(text)
             ))
         })

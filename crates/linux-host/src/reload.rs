@@ -56,7 +56,8 @@ impl Machine for Parts<'_> {
 
 impl Parts<'_> {
     fn try_reload(&mut self, now: Time, node: &mut Node) -> Result<(), Error> {
-        let (old, new) = (&*self.settings, (self.read)().map_err(Error::new)?);
+        let (old, mut new) = (&*self.settings, (self.read)().map_err(Error::new)?);
+        new.mac = old.mac;
         new.check()?;
         let devices = netlink::devices().map_err(cannot_list)?;
         for name in added(&old.interfaces, &new.interfaces) {
@@ -99,33 +100,38 @@ impl Node {
 
         // A new node with all that this one will have meets the same limits.
         let mut trial = new.clone();
-        let kept = self.ip.joined().iter().filter(|it| !left.contains(it));
-        trial.joined.extend(kept.map(|&group| (group, 1.0)));
-        let kept = self.ip.networks.announced();
-        (trial.announced).extend(kept.filter(|it| !withdrawn.contains(it)));
+        for ip in self.versions() {
+            let kept = ip.joined().iter().filter(|it| !left.contains(it));
+            trial.joined.extend(kept.map(|&group| (group, 1.0)));
+            let kept = ip.networks.announced();
+            (trial.announced).extend(kept.filter(|it| !withdrawn.contains(it)));
+        }
         Node::new(now, &trial, 0, 0)?;
 
-        let ip = &mut self.ip;
-        left.into_iter().for_each(|&group| ip.leave(now, group));
+        for &group in left {
+            self.version_of(group)?.leave(now, group);
+        }
         for (&group, &capacity) in joined {
-            ip.join(now, group, capacity)?;
+            self.version_of(group)?.join(now, group, capacity)?;
         }
         for &network in withdrawn {
             // A client may have withdrawn it already.
-            _ = ip.networks.withdraw(now, &mut ip.unicast.node, network);
+            _ = self.withdraw(now, network);
         }
         for &network in announced {
-            ip.networks.announce(now, &mut ip.unicast.node, network)?;
+            self.announce(now, network)?;
         }
-        let (unicast, anycast) = (&mut ip.unicast.node.router, &mut ip.anycast.node.router);
-        (unicast.context.now, anycast.context.now) = (now, now);
-        for Parameter { name, value, .. } in changed(old.fdmr()?, new.fdmr()?) {
-            unicast.set_parameter(name, &value)?;
+        for ip in self.versions_mut() {
+            let (unicast, anycast) = (&mut ip.unicast.node.router, &mut ip.anycast.node.router);
+            (unicast.context.now, anycast.context.now) = (now, now);
+            for Parameter { name, value, .. } in changed(old.fdmr()?, new.fdmr()?) {
+                unicast.set_parameter(name, &value)?;
+            }
+            for Parameter { name, value, .. } in changed(old.anycast()?, new.anycast()?) {
+                anycast.set_parameter(name, &value)?;
+            }
+            unicast.multicast(now).set_policy(new.multicast_policy());
         }
-        for Parameter { name, value, .. } in changed(old.anycast()?, new.anycast()?) {
-            anycast.set_parameter(name, &value)?;
-        }
-        unicast.multicast(now).set_policy(new.multicast_policy());
         self.links.set_config(new.link()?);
         Ok(())
     }
@@ -134,7 +140,7 @@ impl Node {
 /// Names a setting that differs, and that only a start can change.
 fn fixed_setting(old: &Settings, new: &Settings) -> Result<Option<String>, Error> {
     let changes = [
-        ("address", old.address()? != new.address()?),
+        ("address", old.addresses() != new.addresses()),
         ("tun", old.tun != new.tun),
         ("socket", old.socket != new.socket),
         ("protocol", old.protocol != new.protocol),

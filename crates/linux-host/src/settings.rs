@@ -1,6 +1,6 @@
 //! What a daemon is to do. A flag and the key of the same name in a file both come to `set`.
 
-use std::net::Ipv4Addr;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::path::PathBuf;
 
 use field_routing_core::acknowledger::AcknowledgerConfig;
@@ -14,7 +14,9 @@ use field_routing_core::routing::router::multicast::Policy;
 use field_routing_core::service::ServiceConfig;
 use field_routing_text_input::{did_you_mean, parse_number, quoted};
 
+use crate::packet_socket::Mac;
 use crate::pattern::{is_pattern, matches};
+use crate::prefix::version_of;
 use crate::{Error, Prefix};
 
 /// Where both routers differ from their defaults in a simulator.
@@ -81,11 +83,14 @@ pub struct Settings {
     /// Each tunnel's name or pattern, and the address of a peer in it.
     peers: Vec<(String, Ipv4Addr)>,
     pub(crate) wait: bool,
-    address: Option<Prefix>,
+    /// As they were given: at most one of each version, and IPv4 first. So are the `groups`.
+    addresses: Vec<Prefix>,
+    /// What an IPv6 address is derived from, if the node has no IPv4 one.
+    pub(crate) mac: Mac,
     pub(crate) tun: String,
     pub(crate) protocol: String,
-    pub(crate) joined: Vec<(Ipv4Addr, f64)>,
-    pub(crate) groups: Option<Prefix>,
+    pub(crate) joined: Vec<(IpAddr, f64)>,
+    pub(crate) groups: Vec<Prefix>,
     pub(crate) announced: Vec<Prefix>,
     pub(crate) uplink_checks: Vec<Ipv4Addr>,
     pub(crate) accepted: Vec<Prefix>,
@@ -107,11 +112,12 @@ impl Default for Settings {
             costs: Vec::new(),
             peers: Vec::new(),
             wait: false,
-            address: None,
+            addresses: Vec::new(),
+            mac: Mac::default(),
             tun: "field0".into(),
             protocol: "fdmr".into(),
             joined: Vec::new(),
-            groups: None,
+            groups: Vec::new(),
             announced: Vec::new(),
             uplink_checks: Vec::new(),
             accepted: Vec::new(),
@@ -141,11 +147,11 @@ impl Settings {
             "cost" => add_rule(&mut self.costs, cost(text)?)?,
             "peer" => add_rule(&mut self.peers, peer(text)?)?,
             "wait" => self.wait = bool::read(key, text, None)?,
-            "address" => self.address = Some(own_address(text)?),
+            "address" => replace_versions(&mut self.addresses, text, own_address)?,
             "tun" => self.tun = device_name(text)?,
             "protocol" => self.protocol = Variant::find(VARIANTS, text).map(|_| text.into())?,
             "join" => self.joined.push(membership(text)?),
-            "groups" => self.groups = Some(group_range(text)?),
+            "groups" => replace_versions(&mut self.groups, text, group_range)?,
             "announce" => self.announced.push(network(text)?),
             "uplink-check" => self.uplink_checks.push(host(text)?),
             "accept" => add_rule(&mut self.accepted, network(text)?)?,
@@ -173,7 +179,18 @@ impl Settings {
     /// Refuses settings that are incomplete, or that contradict each other.
     pub fn check(&self) -> Result<(), Error> {
         let mesh = self.address()?;
-        let own = mesh.address;
+        let own = Vec::from_iter(self.addresses().iter().map(|own| own.address));
+        let networks = self
+            .groups
+            .iter()
+            .chain(&self.announced)
+            .map(|it| it.address);
+        let mut used = networks.chain(self.joined.iter().map(|&(group, _)| group));
+        if let Some(address) =
+            used.find(|&it| own.iter().all(|&own| version_of(own) != version_of(it)))
+        {
+            return Err(lacks_version(address));
+        }
         let is_astray = |&&address: &&Ipv4Addr| self.network_around(address).is_none();
         let fault = if self.interfaces.is_empty() {
             "no interface is given: name the radio, as in --interface wlan0".into()
@@ -190,9 +207,13 @@ impl Settings {
             format!("the peer {peer} is in the mesh's prefix: give its address on {name} instead")
         } else if let Some(range) = self.accepted.iter().find(|it| self.rejected.contains(it)) {
             format!("{range} is both accepted and rejected: remove one")
-        } else if self.joined.iter().any(|&(group, _)| group == own) {
+        } else if let Some((own, _)) = self.joined.iter().find(|(group, _)| own.contains(group)) {
             format!("{own} is this node's own address: give the group another")
-        } else if let Some(groups) = self.groups.filter(|groups| groups.contains(own)) {
+        } else if let Some(groups) = self
+            .groups
+            .iter()
+            .find(|it| own.iter().any(|&own| it.contains(own)))
+        {
             format!("the groups {groups} include this node's address: choose a range without nodes")
         } else if let Some(address) = self.uplink_checks.iter().find(is_astray) {
             format!(
@@ -219,9 +240,34 @@ impl Settings {
         self.log
     }
 
+    /// Lists the node's addresses, of which an IPv6 one may be derived from its prefix.
+    pub(crate) fn addresses(&self) -> Vec<Prefix> {
+        let [a, b, c, d, e, f] = self.mac;
+        let host = match self.addresses.first().map(|first| first.address) {
+            Some(IpAddr::V4(own)) => own.to_bits().into(),
+            // The modified EUI-64 of RFC 4291, appendix A.
+            _ => u64::from_be_bytes([a ^ 2, b, c, 0xff, 0xfe, d, e, f]),
+        };
+        Vec::from_iter(self.addresses.iter().map(|&given| match given.address {
+            IpAddr::V6(network) if given == given.network() => Prefix {
+                address: (network | Ipv6Addr::from_bits(host.into())).into(),
+                ..given
+            },
+            _ => given,
+        }))
+    }
+
+    pub(crate) fn needs_mac(&self) -> bool {
+        matches!(self.addresses[..], [only] if only.address.is_ipv6() && only == only.network())
+    }
+
+    /// Returns the first of them, which is the node's name.
     pub(crate) fn address(&self) -> Result<Prefix, Error> {
         let missing = "no address is given: choose this node's, as in --address 10.77.0.1/16";
-        self.address.ok_or_else(|| Error::new(missing))
+        self.addresses()
+            .first()
+            .copied()
+            .ok_or_else(|| Error::new(missing))
     }
 
     /// Returns the hops that a link on `interface` counts as. The last word holds.
@@ -337,6 +383,38 @@ impl Settings {
     }
 }
 
+/// `text` has one for IPv4, one for IPv6, or both with a comma between.
+fn replace_versions(
+    list: &mut Vec<Prefix>,
+    text: &str,
+    read: fn(&str) -> Result<Prefix, Error>,
+) -> Result<(), Error> {
+    let mut new = text.split(',').map(read).collect::<Result<Vec<_>, _>>()?;
+    let given = new.len();
+    new.sort();
+    new.dedup_by_key(|it| version_of(it.address));
+    if new.len() < given {
+        let text = quoted(text);
+        return Err(Error::new(format!(
+            "{text} has two of one version: give at most one for IPv4 and one for IPv6"
+        )));
+    }
+    list.retain(|old| {
+        new.iter()
+            .all(|it| version_of(old.address) != version_of(it.address))
+    });
+    list.append(&mut new);
+    list.sort();
+    Ok(())
+}
+
+pub(crate) fn lacks_version(address: IpAddr) -> Error {
+    let version = version_of(address);
+    Error::new(format!(
+        "{address} is IPv{version}, which this node does not route: start it with an IPv{version} --address"
+    ))
+}
+
 fn add_rule<T>(list: &mut Vec<T>, rule: T) -> Result<(), Error> {
     if list.len() == MAX_RULES {
         return Err(Error::new(format!(
@@ -392,29 +470,43 @@ fn peer(text: &str) -> Result<(String, Ipv4Addr), Error> {
 }
 
 /// Refuses an address that Linux would not route to one host.
-pub(crate) fn check_unicast(address: Ipv4Addr) -> Result<(), Error> {
-    if matches!(address.octets()[0], 0 | 127 | 224..) {
+pub(crate) fn check_unicast(address: IpAddr) -> Result<(), Error> {
+    let (is_reserved, example) = match address {
+        IpAddr::V4(it) => (matches!(it.octets()[0], 0 | 127 | 224..), "10.0.0.0/8"),
+        // The first holds loopback and the mapped IPv4 addresses.
+        IpAddr::V6(it) => (
+            matches!(it.octets()[0], 0 | 0xff) || it.is_unicast_link_local(),
+            "fd00::/8",
+        ),
+    };
+    if is_reserved {
         return Err(Error::new(format!(
-            "{address} is reserved: choose an ordinary unicast address, such as one in 10.0.0.0/8"
+            "{address} is reserved: choose an ordinary unicast address, such as one in {example}"
         )));
     }
     Ok(())
 }
 
 fn host(text: &str) -> Result<Ipv4Addr, Error> {
-    let address = text.trim().parse().map_err(|_| {
+    let address: Ipv4Addr = text.trim().parse().map_err(|_| {
         let text = quoted(text);
         Error::new(format!("{text} is not an IPv4 address, such as 192.0.2.1"))
     })?;
-    check_unicast(address).map(|()| address)
+    check_unicast(address.into()).map(|()| address)
 }
 
 fn own_address(text: &str) -> Result<Prefix, Error> {
     let own: Prefix = text.parse()?;
     check_unicast(own.address)?;
-    if !(1..32).contains(&own.len) {
+    if own.len == 0 || own.is_host() {
+        let usual = if own.address.is_ipv4() { 16 } else { 64 };
         return Err(Error::new(format!(
-            "{own} does not say which addresses are in the mesh: give its prefix length, such as /16"
+            "{own} does not say which addresses are in the mesh: give its prefix length, such as /{usual}"
+        )));
+    }
+    if own.address.is_ipv6() && own == own.network() && own.len > 64 {
+        return Err(Error::new(format!(
+            "{own} is too narrow to derive an address from: give a /64, or the whole address"
         )));
     }
     if own
@@ -455,7 +547,7 @@ fn multicast_groups(text: &str) -> Result<gateways::Prefix, Error> {
     Ok(range)
 }
 
-fn membership(text: &str) -> Result<(Ipv4Addr, f64), Error> {
+fn membership(text: &str) -> Result<(IpAddr, f64), Error> {
     let (group, capacity) = text.split_once('=').unwrap_or((text, "1"));
     let group = group.trim().parse().map_err(|_| {
         let text = quoted(text);

@@ -4,6 +4,7 @@
 use std::collections::BTreeSet;
 use std::fs::{File, OpenOptions};
 use std::io::{self, Read, Write};
+use std::net::IpAddr;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::os::unix::fs::OpenOptionsExt;
 
@@ -26,12 +27,12 @@ pub(crate) struct Tun {
     file: File,
     name: String,
     index: i32,
-    address: Prefix,
+    addresses: Vec<Prefix>,
     setup: Setup,
 }
 
 impl Tun {
-    pub fn create(name: &str, address: Prefix) -> Result<Self, Error> {
+    pub fn create(name: &str, addresses: Vec<Prefix>) -> Result<Self, Error> {
         let mut options = OpenOptions::new();
         options
             .read(true)
@@ -55,13 +56,21 @@ impl Tun {
         let index =
             nix::net::if_::if_nametoindex(name).map_err(|cause| refused(cause.into()))? as i32;
         // A kernel without IPv6 refuses this, and needs it no more.
-        _ = netlink::keep_ipv6_off(index);
-        netlink::set_address(index, address, true).map_err(refused)?;
+        _ = netlink::keep_link_local_off(index);
+        for &address in &addresses {
+            netlink::set_address(index, address, true).map_err(|cause| match address.address {
+                IpAddr::V4(_) => refused(cause),
+                IpAddr::V6(_) => Error::new(format!(
+                    "cannot give {name} the address {address}: {cause}: switch IPv6 on, with \
+                     `sysctl net.ipv6.conf.default.disable_ipv6=0`"
+                )),
+            })?;
+        }
         Ok(Self {
             file,
             name: name.into(),
             index,
-            address,
+            addresses,
             setup: Setup::default(),
         })
     }
@@ -79,7 +88,7 @@ impl Tun {
             log::info!(
                 "{} has {} and an MTU of {}",
                 self.name,
-                self.address,
+                Vec::from_iter(self.addresses.iter().map(Prefix::to_string)).join(", "),
                 new.mtu
             );
             report(&"the MTU", netlink::switch_on(index, new.mtu));
@@ -102,7 +111,7 @@ impl Tun {
 
     /// Adds again what the kernel forgets if somebody flushes the device, or switches it off.
     pub fn restore(&self) {
-        for &address in [&self.address].into_iter().chain(&self.setup.groups) {
+        for &address in self.addresses.iter().chain(&self.setup.groups) {
             _ = netlink::set_address(self.index, address, true);
         }
         for &route in &self.setup.routes {
@@ -119,14 +128,19 @@ impl Tun {
     pub fn other_lans(&self, devices: &[Device]) -> Vec<(Prefix, bool)> {
         let others = devices.iter().filter(|device| device.index != self.index);
         Vec::from_iter(others.flat_map(|device| {
-            (device.addresses.iter()).map(|address| (address.subnet.network(), device.is_up))
+            let ipv4 = device.addresses.iter().map(|it| it.subnet.network());
+            (ipv4.chain(device.ipv6_subnets.iter().copied())).map(|lan| (lan, device.is_up))
         }))
     }
 
     /// Returns whether the kernel passes on what comes out of the mesh. `ip_forward` sets this for
     /// all devices.
-    pub fn is_forwarded(&self) -> bool {
-        let setting = std::fs::read(format!("/proc/sys/net/ipv4/conf/{}/forwarding", self.name));
+    pub fn is_forwarded(&self, version: u8) -> bool {
+        // IPv6 has only the switch for all.
+        let device = if version == 4 { &self.name } else { "all" };
+        let setting = std::fs::read(format!(
+            "/proc/sys/net/ipv{version}/conf/{device}/forwarding"
+        ));
         !setting.is_ok_and(|setting| setting == b"0\n")
     }
 

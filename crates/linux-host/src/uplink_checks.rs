@@ -8,7 +8,7 @@ use field_routing_core::Time;
 use nix::sys::socket::{AddressFamily, SockFlag, SockProtocol, SockType, socket};
 
 use crate::icmp::{self, ECHO_REPLY, ECHO_REQUEST};
-use crate::ipv4::Ipv4;
+use crate::ip_packet::IpPacket;
 use crate::{Error, Prefix, Settings};
 
 const INTERVAL: Time = Time::from_secs(1);
@@ -140,7 +140,7 @@ impl UplinkChecks {
     /// Returns whether `datagram` is one of the pings. If the kernel has routed it into the mesh,
     /// another gateway's uplink would pass for this one's.
     pub fn is_ping(&self, datagram: &[u8]) -> bool {
-        let is_checked = |ping: Ipv4| {
+        let is_checked = |ping: IpPacket| {
             self.checks
                 .iter()
                 .any(|it| it.address == ping.destination())

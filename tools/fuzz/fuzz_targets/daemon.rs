@@ -9,7 +9,10 @@ use field_routing_core::wire::{LinkFrame, Reader};
 use field_routing_core::{Link, Time};
 use field_routing_linux_host::{Node, Settings};
 
-const SETTINGS: [(&str, &str); 3] = [
+const SETTINGS: [(&str, &str); 6] = [
+    ("address", "fd77::1/64"),
+    ("join", "fd77::2"),
+    ("announce", "2000::/3"),
     ("address", "10.77.0.1/16"),
     ("join", "10.77.0.2"),
     ("announce", "128.0.0.0/1"),
@@ -17,6 +20,11 @@ const SETTINGS: [(&str, &str); 3] = [
 
 fn as_datagram(bytes: &[u8]) -> Vec<u8> {
     let mut datagram = bytes.to_vec();
+    if bytes[0] >> 4 == 6 {
+        datagram.resize(bytes.len().max(40), 0);
+        (datagram[4], datagram[5]) = (0, datagram.len() as u8 - 40);
+        return datagram;
+    }
     datagram.resize(bytes.len().max(20), 0);
     let len = datagram.len() as u8;
     datagram[..4].copy_from_slice(&[0x45, 0, 0, len]);
@@ -36,7 +44,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     }
     let (mut reader, mut now, mut frame) = (Reader::new(input), Time(1), Vec::new());
     let mut node = Node::new(now, &settings, 0, 1).unwrap();
-    node.handle_interfaces(now, &[(0, 576), (1, 260)]);
+    node.handle_interfaces(now, &[(0, 1320), (1, 260)]);
     while let Ok([length, step]) = reader.array()
         && let Ok(bytes @ &[first, ref rest @ ..]) = reader.take(length.into())
     {
@@ -45,7 +53,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             interface: (step & 1).into(),
             address: (step & 2).into(),
         };
-        let (channel, datagram) = (first % 8, as_datagram(bytes));
+        let (channel, datagram) = (first % 16, as_datagram(bytes));
         let around = |payload| LinkFrame::Broadcast { channel, payload };
         match step >> 2 & 3 {
             0 => bytes.clone_into(&mut frame),

@@ -8,10 +8,11 @@ mod socket;
 mod status;
 
 use std::collections::BTreeMap;
-use std::net::{IpAddr, Ipv4Addr};
+use std::net::IpAddr;
 
 use field_routing_control::{Counters, Reply, Request, Traffic};
-use field_routing_core::{NodeId, Time};
+use field_routing_core::Time;
+use field_routing_core::routing::ip::Directory;
 
 pub use self::clients::ClientId;
 pub(crate) use self::socket::ControlSocket;
@@ -20,7 +21,9 @@ use self::clients::Clients;
 use self::quorum::Quorum;
 use self::services::Services;
 use crate::drops::Drops;
-use crate::{Error, Node, Settings, settings};
+use crate::names::{Names, id_of};
+use crate::prefix::version_of;
+use crate::{Error, Node, Prefix, Settings, settings};
 
 pub(crate) const SERVICE: u8 = 3;
 pub(crate) const QUORUM: u8 = 4;
@@ -57,6 +60,7 @@ pub(crate) struct Control {
     pub clients: Clients,
     pub services: Services,
     pub quorum: Quorum,
+    pub names: Names,
     protocol: String,
     started_at: Time,
 }
@@ -66,11 +70,19 @@ type Outcome = Result<Reply, Error>;
 
 impl Control {
     pub fn new(now: Time, settings: &Settings, seed: u64) -> Result<Self, Error> {
-        let id = NodeId(settings.address()?.address.into());
+        let own = settings.address()?.address;
+        let (id, has_ipv6) = (
+            id_of(own),
+            settings.addresses().iter().any(|it| it.address.is_ipv6()),
+        );
         Ok(Self {
             clients: Clients::default(),
             services: Services::new(now, id, settings.service()?, seed),
             quorum: Quorum::new(now, id, settings.quorum()?, seed),
+            names: Names {
+                directory: has_ipv6.then(|| Directory::new(!seed)),
+                first_version: version_of(own),
+            },
             protocol: settings.protocol.clone(),
             started_at: now,
         })
@@ -84,8 +96,10 @@ impl Control {
 
     /// Queues each event of the layers for the client that it concerns.
     pub fn pass_events_on(&mut self, drops: &mut Drops) {
-        self.services.pass_events_on(&mut self.clients, drops);
-        self.quorum.pass_events_on(&mut self.clients, drops);
+        self.services
+            .pass_events_on(&mut self.clients, &self.names, drops);
+        self.quorum
+            .pass_events_on(&mut self.clients, &self.names, drops);
     }
 }
 
@@ -151,22 +165,14 @@ impl Node {
             Request::Counters => {
                 let mut counters = Counters::default();
                 counters.traffic = machine.traffic();
-                counters.route_changes = self.route_changes.count;
+                counters.route_changes = self.versions().map(|ip| ip.route_changes.count).sum();
                 Ok(Reply::Counters(counters))
             }
             Request::Announce { network } => settings::network(&network)
-                .and_then(|it| {
-                    self.ip
-                        .networks
-                        .announce(now, &mut self.ip.unicast.node, it)
-                })
+                .and_then(|it| self.announce(now, it))
                 .map(done),
             Request::WithdrawNetwork { network } => settings::network(&network)
-                .and_then(|it| {
-                    self.ip
-                        .networks
-                        .withdraw(now, &mut self.ip.unicast.node, it)
-                })
+                .and_then(|it| self.withdraw(now, it))
                 .map(done),
             Request::Reload => machine.reload(now, self).map(done),
             Request::ReloadKeys => machine.reload_keys().map(done),
@@ -189,10 +195,12 @@ impl Node {
             }
             Request::Close { binding } => services.close(now, client, binding),
             Request::Join { group, capacity } => {
-                let joined = ipv4(group).and_then(|group| self.ip.join(now, group, capacity));
+                let joined = self
+                    .version_of(group)
+                    .and_then(|ip| ip.join(now, group, capacity));
                 joined.map(done)
             }
-            Request::Leave { group } => ipv4(group).and_then(|group| self.leave(now, group)),
+            Request::Leave { group } => self.leave(now, group),
             Request::SetAnswering { answering } => quorum.set_answering(now, client, answering),
             Request::Ask { data } => quorum.ask(now, client, &data),
             Request::Answer { ticket, data } => quorum.answer(now, client, ticket, &data),
@@ -200,11 +208,22 @@ impl Node {
         })
     }
 
-    fn leave(&mut self, now: Time, group: Ipv4Addr) -> Outcome {
-        if !self.ip.joined().contains(&group) {
+    pub(crate) fn announce(&mut self, now: Time, network: Prefix) -> Result<(), Error> {
+        let ip = self.version_of(network.address)?;
+        ip.networks.announce(now, &mut ip.unicast.node, network)
+    }
+
+    pub(crate) fn withdraw(&mut self, now: Time, network: Prefix) -> Result<(), Error> {
+        let ip = self.version_of(network.address)?;
+        ip.networks.withdraw(now, &mut ip.unicast.node, network)
+    }
+
+    fn leave(&mut self, now: Time, group: IpAddr) -> Outcome {
+        let ip = self.version_of(group)?;
+        if !ip.joined().contains(&group) {
             return Err(Error::new(format!("this node is not in the group {group}")));
         }
-        self.ip.leave(now, group);
+        ip.leave(now, group);
         Ok(Reply::Done)
     }
 }
@@ -212,16 +231,4 @@ impl Node {
 fn refusal(fault: Error) -> Reply {
     let reason = fault.to_string();
     Reply::Refused { reason }
-}
-
-fn ipv4(group: IpAddr) -> Result<Ipv4Addr, Error> {
-    match group {
-        IpAddr::V4(group) => Ok(group),
-        IpAddr::V6(_) => Err(Error::new(format!("{group} is not an IPv4 address"))),
-    }
-}
-
-/// A node's name in the protocols is its address.
-fn address_of(node: NodeId) -> IpAddr {
-    Ipv4Addr::from(node.0).into()
 }

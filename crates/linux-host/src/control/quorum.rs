@@ -9,9 +9,10 @@ use field_routing_core::{NodeId, Time};
 
 use super::clients::Clients;
 use super::dormant::Dormant;
-use super::{ClientId, Outcome, address_of};
+use super::{ClientId, Outcome};
 use crate::Error;
 use crate::drops::Drops;
+use crate::names::Names;
 
 /// A further question takes the place of the oldest that is unanswered.
 const MAX_TICKETS: usize = 1024;
@@ -89,21 +90,26 @@ impl Quorum {
         }
     }
 
-    pub(super) fn pass_events_on(&mut self, clients: &mut Clients, drops: &mut Drops) {
+    pub(super) fn pass_events_on(
+        &mut self,
+        clients: &mut Clients,
+        names: &Names,
+        drops: &mut Drops,
+    ) {
         while let Some(event) = self.layer.poll_event() {
             let (query, complete, answers) = match event {
                 quorum::Event::Completed { request, answers } => (request, true, answers),
                 quorum::Event::Failed { request, answers } => (request, false, answers),
                 quorum::Event::Asked { ticket, question } => {
                     match self.server.filter(|&server| clients.keeps_up(server)) {
-                        Some(server) => clients.tell(server, &self.issue(ticket, question)),
+                        Some(server) => clients.tell(server, &self.issue(ticket, question, names)),
                         None => drops.count("slow_client"),
                     }
                     continue;
                 }
             };
             let answers = answers.into_iter().map(|reply| Answer {
-                server: address_of(reply.server),
+                server: names.of_server(reply.server),
                 hops: reply.hops,
                 data: Data(reply.payload),
             });
@@ -118,7 +124,7 @@ impl Quorum {
         }
     }
 
-    fn issue(&mut self, ticket: Ticket, question: Vec<u8>) -> Event {
+    fn issue(&mut self, ticket: Ticket, question: Vec<u8>, names: &Names) -> Event {
         if self.tickets.len() == MAX_TICKETS {
             self.tickets.pop_first();
         }
@@ -126,7 +132,7 @@ impl Quorum {
         self.tickets.insert(self.last_ticket, ticket);
         Event::Asked {
             ticket: self.last_ticket,
-            client: address_of(ticket.client),
+            client: names.of_server(ticket.client),
             data: Data(question),
         }
     }

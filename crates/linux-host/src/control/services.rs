@@ -12,9 +12,10 @@ use field_routing_text_input::quoted;
 
 use super::clients::Clients;
 use super::dormant::Dormant;
-use super::{ClientId, Outcome, address_of};
+use super::{ClientId, Outcome};
 use crate::Error;
 use crate::drops::Drops;
+use crate::names::Names;
 
 const MAX_SERVICES: usize = 256;
 const MAX_NAME_LEN: usize = 255;
@@ -191,9 +192,14 @@ impl Services {
         }
     }
 
-    pub(super) fn pass_events_on(&mut self, clients: &mut Clients, drops: &mut Drops) {
+    pub(super) fn pass_events_on(
+        &mut self,
+        clients: &mut Clients,
+        names: &Names,
+        drops: &mut Drops,
+    ) {
         while let Some(event) = self.layer.poll_event() {
-            if let Some((client, event)) = self.translate(event, clients, drops) {
+            if let Some((client, event)) = self.translate(event, clients, names, drops) {
                 clients.tell(client, &event);
                 if !clients.keeps_up(client) {
                     self.set_paused(client, true);
@@ -206,6 +212,7 @@ impl Services {
         &mut self,
         event: service::Event,
         clients: &Clients,
+        names: &Names,
         drops: &mut Drops,
     ) -> Option<(ClientId, Event)> {
         match event {
@@ -225,7 +232,7 @@ impl Services {
                 let message = Event::Message {
                     service: owner.service.clone(),
                     binding: binding.map(|binding| Binding(binding.0)),
-                    instance: address_of(instance),
+                    instance: names.of_server(instance),
                     hops,
                     data: Data(data),
                 };
@@ -241,7 +248,7 @@ impl Services {
                 let bound = Event::Bound {
                     binding: Binding(binding.0),
                     service: owner.service.clone(),
-                    instance: address_of(instance),
+                    instance: names.of_server(instance),
                 };
                 Some((owner.client, bound))
             }
@@ -269,7 +276,7 @@ impl Services {
             } => {
                 let found = Event::Discovered {
                     query: query.0,
-                    instance: address_of(instance.node),
+                    instance: names.of_server(instance.node),
                     hops,
                     description: Data(instance.description),
                 };

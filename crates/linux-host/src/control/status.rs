@@ -1,14 +1,15 @@
 //! Gathers what `fieldd status` shows.
 
 use std::collections::BTreeMap;
-use std::net::{IpAddr, Ipv4Addr};
+use std::net::IpAddr;
 
 use field_routing_control::status::{Field, Interface, Member, Neighbour, Network, Route, Status};
 use field_routing_core::service::ServiceType;
-use field_routing_core::{Link, Time, field};
+use field_routing_core::{Link, NodeId, Time, field};
 
-use super::{Machine, address_of};
+use super::Machine;
 use crate::Node;
+use crate::datagrams::Datagrams;
 use crate::interfaces::link_text;
 
 impl Node {
@@ -16,13 +17,13 @@ impl Node {
         let interfaces = machine.interfaces().into_iter();
         let interfaces = Vec::from_iter(interfaces.map(|(name, up)| Interface { name, up }));
         Status {
-            address: address_of(self.ip.unicast.router().context.id),
+            address: self.ip.own.address,
             protocol: self.control.protocol.clone(),
             uptime_s: (now - self.control.started_at).as_secs_f64() as u64,
             keys: machine.keys(),
             neighbours: self.neighbours(&interfaces),
-            routes: self.routes(),
-            networks: self.networks(),
+            routes: self.versions().flat_map(|ip| self.routes(ip)).collect(),
+            networks: self.versions().flat_map(|ip| self.networks(ip)).collect(),
             fields: self.fields(),
             drops: self.all_drops(),
             interfaces: Vec::from_iter(interfaces.into_iter().filter(|it| !it.name.is_empty())),
@@ -31,13 +32,19 @@ impl Node {
 
     fn neighbours(&self, interfaces: &[Interface]) -> Vec<Neighbour> {
         let figures = BTreeMap::from_iter(self.links.neighbours().map(|each| (each.link, each)));
-        let heard = self.ip.unicast.router().context.neighbours.iter();
-        let mut neighbours = Vec::from_iter(heard.map(|neighbour| {
+        // One that has both versions is listed once, by its first address.
+        let mut heard = BTreeMap::new();
+        for ip in self.versions() {
+            for known in ip.unicast.router().context.neighbours.iter() {
+                heard.entry(known.link).or_insert((ip.version(), known));
+            }
+        }
+        let mut neighbours = Vec::from_iter(heard.into_values().map(|(version, neighbour)| {
             let figures = figures.get(&neighbour.link);
             let round_trip = figures.and_then(|figures| figures.round_trip);
             let interface = interfaces.get(neighbour.link.interface as usize);
             Neighbour {
-                address: address_of(neighbour.id),
+                address: self.control.names.address_of(version, neighbour.id.0),
                 interface: interface.map(|its| its.name.clone()).unwrap_or_default(),
                 link_address: link_text(neighbour.link),
                 broken: neighbour.broken,
@@ -52,45 +59,73 @@ impl Node {
         neighbours
     }
 
-    fn routes(&self) -> Vec<Route> {
-        let router = self.ip.unicast.router();
+    fn routes(&self, ip: &Datagrams) -> Vec<Route> {
+        let router = ip.unicast.router();
         let rows = router.protocol.rows(&router.context);
-        Vec::from_iter(rows.map(|row| Route {
-            destination: Ipv4Addr::from(row.destination.0).into(),
-            temperature: row.temperature,
-            hops: row.hops,
-            next_hop: self.neighbour_on(row.next_hop),
-        }))
+        let mut routes = Vec::from_iter(rows.map(|row| {
+            Route {
+                destination: self
+                    .control
+                    .names
+                    .address_of(ip.version(), row.destination.0),
+                temperature: row.temperature,
+                hops: row.hops,
+                next_hop: self.neighbour_on(row.next_hop),
+            }
+        }));
+        routes.sort_by_key(|route| route.destination);
+        routes
     }
 
-    fn networks(&self) -> Vec<Network> {
-        let routes = self.ip.unicast.node.gateway_routes();
+    fn networks(&self, ip: &Datagrams) -> Vec<Network> {
+        let routes = ip.unicast.node.gateway_routes();
         Vec::from_iter(routes.map(|route| Network {
             network: route.network.to_string(),
-            gateway: Ipv4Addr::from(route.gateway.0).into(),
+            gateway: self.control.names.address_of(ip.version(), route.gateway.0),
             hops: route.hops,
         }))
     }
 
     fn fields(&mut self) -> Vec<Field> {
         let mut fields = Vec::new();
-        let anycast = &mut self.ip.anycast.node.router;
-        for row in anycast.protocol.rows(&mut anycast.context) {
-            fields.push(self.field("group", row.group.to_string(), &row));
+        let groups = Vec::from_iter(self.versions_mut().map(|ip| {
+            let (version, anycast) = (ip.version(), &mut ip.anycast.node.router);
+            (version, anycast.protocol.rows(&mut anycast.context))
+        }));
+        let services = self.control.services.layer.node.rows();
+        let servers = self.control.quorum.layer.node.rows();
+        let names = &self.control.names;
+        for (version, rows) in groups {
+            for row in rows {
+                let group = row
+                    .group
+                    .as_address()
+                    .map(|it| names.address_of(version, it.0));
+                let name = group.map_or_else(|| row.group.to_string(), |it| it.to_string());
+                fields.push(self.field("group", name, &row, |id| names.address_of(version, id.0)));
+            }
         }
-        for row in self.control.services.layer.node.rows() {
+        for row in services {
             let service = ServiceType(row.group.0);
             let name = self.control.services.name_of(service);
             let name = name.map_or_else(|| service.to_string(), String::from);
-            fields.push(self.field("service", name, &row));
+            fields.push(self.field("service", name, &row, |id| names.of_server(id)));
         }
-        for row in self.control.quorum.layer.node.rows() {
-            fields.push(self.field("k-anycast", "servers".into(), &row));
+        for row in servers {
+            fields.push(self.field("k-anycast", "servers".into(), &row, |id| {
+                names.of_server(id)
+            }));
         }
         fields
     }
 
-    fn field(&self, kind: &str, name: String, row: &field::Row) -> Field {
+    fn field(
+        &self,
+        kind: &str,
+        name: String,
+        row: &field::Row,
+        address_of: impl Fn(NodeId) -> IpAddr,
+    ) -> Field {
         let members = row.members.iter().map(|record| Member {
             address: address_of(record.member),
             capacity: record.capacity,
@@ -105,14 +140,26 @@ impl Node {
         }
     }
 
-    /// Each router keeps its own neighbours, and one may hear of a new one before the others.
+    /// Returns the address under which the neighbour is listed. Each router keeps its own
+    /// neighbours, and one may hear of a new one before the others.
     fn neighbour_on(&self, link: Option<Link>) -> Option<IpAddr> {
-        let unicast = self.ip.unicast.router().context.neighbours.iter();
-        let anycast = self.ip.anycast.router().context.neighbours.iter();
-        let service = self.control.services.layer.node.router().neighbours();
-        let fields = anycast.chain(service).map(|known| (known.link, known.id));
-        let mut all = unicast.map(|known| (known.link, known.id)).chain(fields);
-        all.find_map(|(its, id)| (Some(its) == link).then(|| address_of(id)))
+        let (link, names) = (link?, &self.control.names);
+        let of_ip = self.versions().find_map(|ip| {
+            let unicast = ip.unicast.router().context.neighbours.iter();
+            let anycast = ip.anycast.router().context.neighbours.iter();
+            let anycast = anycast.map(|known| (known.link, known.id));
+            let mut all = unicast.map(|known| (known.link, known.id)).chain(anycast);
+            all.find_map(|(its, id)| (its == link).then(|| names.address_of(ip.version(), id.0)))
+        });
+        let mut of_services = self
+            .control
+            .services
+            .layer
+            .node
+            .router()
+            .neighbours()
+            .iter();
+        of_ip.or_else(|| Some(names.of_server(of_services.find(|known| known.link == link)?.id)))
     }
 
     fn all_drops(&self) -> BTreeMap<String, u64> {
@@ -120,7 +167,10 @@ impl Node {
         let mut drops = BTreeMap::from_iter(counted.map(|(reason, count)| (reason.into(), count)));
         let malformed = self.control.services.layer.node.router().malformed_frames()
             + self.control.quorum.layer.node.malformed_frames()
-            + self.duplicates.malformed_frames();
+            + self
+                .versions()
+                .map(|ip| ip.duplicates.malformed_frames())
+                .sum::<u64>();
         if malformed > 0 {
             *drops.entry("malformed".into()).or_default() += malformed;
         }

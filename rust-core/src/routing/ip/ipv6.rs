@@ -40,7 +40,8 @@ pub fn name_of(address: Ipv6Addr) -> Address {
 impl Datagram<'_> {
     /// Describes the datagram as an IPv4 header would: by its transport's protocol and bytes, its
     /// identification and its place among fragments. An IPv4 datagram stays as it is.
-    pub(super) fn transport(&self) -> Self {
+    #[doc(hidden)]
+    pub fn transport(&self) -> Self {
         let mut inner = *self;
         if self.source.is_ipv6() {
             inner.identification = self.number().unwrap_or(self.identification);
