@@ -76,8 +76,13 @@ impl Settings {
                 "must be at most {longest} on {radio}, not {range}: acknowledgements would come too late"
             )
         })?;
+        let classes = Study::of(self)?.traffic;
+        if let Some(class) = classes.iter().find(|class| class.uses_multicast()) {
+            let cause = "multicast and flood need the graph engine";
+            return Err(class.source.error("cast", cause));
+        }
         if self.protocol.untuned() == "dsr" {
-            for class in Study::of(self)?.traffic {
+            for class in classes {
                 let is_tcp = class.settings.is_two_way();
                 for (key, size) in [
                     ("size", class.settings.size),

@@ -62,4 +62,8 @@ fn what_multicast_cannot_do_is_refused() {
         let refusal = study(flags, r#""all""#, rest).validate().unwrap_err();
         assert!(refusal.to_string().contains(cause), "{refusal}");
     }
+    for settings in [study("", r#""all""#, ""), settings("protocol=flood")] {
+        let refusal = settings.validate_for_ns3().unwrap_err();
+        assert!(refusal.to_string().contains("graph engine"), "{refusal}");
+    }
 }
