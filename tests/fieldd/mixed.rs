@@ -1,6 +1,9 @@
 //! Today's `fieldd` in one mesh with a released one, whose path is in `RELEASED_FIELDD`.
 //! `.ci/check-compatibility mesh` builds that, and runs these tests.
 
+use std::thread;
+use std::time::Duration;
+
 use crate::ipv6::address6;
 use crate::network::{FIELDD, Network, address, eventually};
 use crate::routing::transfer;
@@ -52,6 +55,25 @@ fn fdmr_joins_all_nodes_and_counts_each_hop() {
         let answer = network.run(0, "ping -c 1 -w 20 -s 3000 10.77.0.4");
         assert!(answer.contains("ttl=62"), "{answer}");
     }
+}
+
+#[test]
+#[ignore = "needs network namespaces and a released fieldd"]
+fn a_release_that_joins_a_mesh_at_rest_keeps_its_routes() {
+    let mut network = chains().next().unwrap();
+    network.programs[2] = FIELDD.into();
+    (1..NODES).for_each(|node| network.start(node, &[]));
+    network.await_ping(1, &address(LAST));
+    // New numbers end 3 s after a node's last new neighbour.
+    thread::sleep(Duration::from_secs(5));
+    network.start(0, &[]);
+    network.await_ping(0, &address(LAST));
+    // Without them the release would give a route of three hops up after 4.5 s, and for good.
+    thread::sleep(Duration::from_secs(6));
+    eventually("the route", || {
+        let status = network.client(0).status().unwrap();
+        (status.routes.iter()).any(|route| route.hops == Some(3))
+    });
 }
 
 #[test]

@@ -19,6 +19,10 @@ local KINDS = {
     [36] = "Multicast members", [37] = "Multicast flood", [38] = "Multicast climb", [39] = "Multicast rescue",
     [0x30] = "Wave", [0x31] = "Echo", [0x32] = "Field of the servers", [0x33] = "Report",
 }
+-- FDMR has its own meanings for the numbers of sealed frames.
+local QUIET_KINDS = {
+    [24] = "Changes", [25] = "Whole table", [26] = "Request for changes", [27] = "Request for numbers",
+}
 local CHANNELS = { [0] = "Probe", "FDMR", "Field anycast", "Service layer", "k-anycast", "Duplicate addresses" }
 CHANNELS[6], CHANNELS[7], CHANNELS[8] = "FDMR for IPv6", "Field anycast for IPv6", "IPv6 addresses"
 CHANNELS[9] = "Duplicate IPv6 addresses"
@@ -54,6 +58,7 @@ local function define(type, labels, names)
 end
 
 define("uint8", { kind = "Kind" }, KINDS)
+define("uint8", { quiet_kind = "Kind" }, QUIET_KINDS)
 define("uint8", { channel = "Channel" }, CHANNELS)
 define("uint8", { next_header = "Next header" }, NEXT_HEADERS)
 define("uint8", { message = "Message" }, MESSAGES)
@@ -67,11 +72,13 @@ define("uint8", {
     needed = "Answers needed", handovers = "Handovers", tags = "Number of tags", reserved = "Reserved",
     family = "IP version", prefix_length = "Prefix length", for_all = "For every node",
     option = "Kind of option", again = "Sent again",
+    hurry = "Hurry",
 })
 define("uint16", {
     count = "Number of entries", length = "Length", sequence = "Sequence number",
     distance = "Hops", checksum = "Checksum", servers = "Servers",
     asker_hops = "Hops from the asker", drawn = "Number drawn", holds = "Lifetime in hundredths of a second",
+    update = "Update",
 })
 define("uint32", {
     lifetime = "Lifetime in ms", serial = "Serial", path = "Serial of the client", id = "Message id",
@@ -79,6 +86,7 @@ define("uint32", {
     stamp = "Stamp in microseconds", highest = "Highest number received", echo = "Echoed stamp",
     run = "Run", rival = "Rival's run",
     counter = "Counter", interval = "Update interval in ms", age = "Age in ms",
+    table_checksum = "Checksum of the table",
 })
 define("uint64", { session = "Session" })
 define("node", {
@@ -124,6 +132,12 @@ function Cursor:take(size)
     if self.at + size > self.tvb:len() then error({ is_cut = true }) end
     self.at = self.at + size
     return self.tvb(self.at - size, size)
+end
+
+function Cursor:peek()
+    local byte = self:take(1):uint()
+    self.at = self.at - 1
+    return byte
 end
 
 -- Returns the value of a whole number, and the range and tree item of any field.
@@ -222,7 +236,9 @@ end
 -- The frame has columns, and people read rows.
 local function rows(c, kind)
     local count = c:add("count")
-    c:read("sender lowest highest_address")
+    c:add("sender")
+    if QUIET_KINDS[kind] then c:read("update table_checksum hurry") end
+    if kind ~= 24 then c:read("lowest highest_address") end
     if count == 0 then return end
     local addresses, labels, temperatures = c:take(4 * count), c:take(4 * count), c:take(4 * count)
     local reaches = kind == 7 and c:take(count)
@@ -232,6 +248,12 @@ local function rows(c, kind)
         add_temperature(row, temperatures(4 * number, 4))
         if reaches then row:add(fields.reach.field, reaches(number, 1)) end
     end
+end
+
+local function requests(c, kind)
+    local count = c:add("count")
+    c:add("sender")
+    c:each(count, "Request", kind == 26 and "listed update" or "address sequence")
 end
 
 local function label(c) add_label(c.tree, c:take(4)) end
@@ -330,7 +352,8 @@ local function format(protocol, kinds)
     return function(c)
         c.frame.protocol = protocol
         c:version()
-        c:choose("kind", kinds)
+        local is_quiet = protocol == "FDMR" and QUIET_KINDS[c:peek()]
+        c:choose(is_quiet and "quiet_kind" or "kind", kinds)
     end
 end
 
@@ -341,6 +364,7 @@ local fdmr = format("FDMR", {
     [3] = rows, [4] = losses, [5] = rows, [6] = searches, [7] = rows, [8] = report, [9] = report,
     [10] = gateways, [11] = options_of_table,
     [36] = members, [37] = multicast, [38] = multicast, [39] = multicast,
+    [24] = rows, [25] = rows, [26] = requests, [27] = requests,
 })
 
 local function routing_header(c)

@@ -26,6 +26,8 @@ const REAL_TIME: &[(&str, &str)] = &[
     ("BufferTimeout", "3"),
     // A neighbour that was heard before the tries began may well have left since.
     ("CongestionWindow", "0.03"),
+    // Most meshes stand still for most of the time.
+    ("Quiet", "true"),
 ];
 const REAL_TIME_FDMR: &[(&str, &str)] = &[
     // Updates are frequent already.
@@ -313,8 +315,15 @@ impl Settings {
     }
 
     pub(crate) fn fdmr(&self) -> Result<FdmrParameters, Error> {
-        let variant = Variant::find(VARIANTS, &self.protocol)?.config()?;
-        self.configure("fdmr", variant, &[REAL_TIME, REAL_TIME_FDMR].concat())
+        let variant = Variant::find(VARIANTS, &self.protocol)?;
+        // A published variant turns our additions off again.
+        let defaults = [
+            REAL_TIME,
+            REAL_TIME_FDMR,
+            &Vec::from_iter(variant.settings()),
+        ]
+        .concat();
+        self.configure("fdmr", FdmrParameters::default(), &defaults)
     }
 
     pub(crate) fn anycast(&self) -> Result<FieldParameters, Error> {

@@ -3,6 +3,7 @@
 pub(crate) mod layout;
 
 mod address_claim;
+mod changes;
 mod directory_frame;
 mod fdmr_frame;
 mod field_frame;
@@ -17,6 +18,7 @@ mod rows;
 mod search;
 
 pub use address_claim::{AddressClaim, ClaimFrame};
+pub use changes::{Changes, Summary, checksum};
 pub use directory_frame::DirectoryFrame;
 pub use fdmr_frame::{FdmrFrame, Message};
 pub use field_frame::{FieldFrame, Flooding, Record};

@@ -29,6 +29,7 @@ mod options;
 mod own_protocol;
 mod properties;
 mod quality;
+mod quiet;
 mod quorum;
 mod quorum_faults;
 mod recovery;

@@ -16,11 +16,11 @@ use crate::node::Hosted;
 use crate::properties::connected_graph;
 
 const BUFFER: usize = 4;
-const SMALL_BUFFER: (&str, &str) = ("BufferPackets", "4");
+pub const SMALL_BUFFER: (&str, &str) = ("BufferPackets", "4");
 
 /// Up to 400 s of loss, delay, reordering, one-way links, absences and restarts, under traffic.
 /// Then the graph is as it was. `act` gets a node and whether it has just restarted.
-fn torment<P: Hosted>(
+pub fn torment<P: Hosted>(
     network: &mut Network<P>,
     seed: u64,
     to: impl Fn(usize) -> Destination,
@@ -67,7 +67,7 @@ fn check_books<P: Hosted>(network: &Network<P>) {
 
 /// Once the last packet has timed out, nothing is left of the faults. Only behind a pinned source
 /// may packets wander on, until their hop limit.
-fn check_rest<P: Hosted>(network: &mut Network<P>, variant: &str) {
+pub fn check_rest<P: Hosted>(network: &mut Network<P>, variant: &str) {
     network.run(30.0);
     check_books(network);
     for (router, links) in network.routers.iter().zip(&network.links) {
@@ -134,9 +134,10 @@ proptest! {
         variant in variants::<Field>(),
         aggregation in select(&["false", "true"][..]),
         cutoff in select(&["0", "0", "30", "100"][..]),
+        quiet in select(&["false", "true"][..]),
         seed: u64,
     ) {
-        let settings = [SMALL_BUFFER, ("Aggregation", aggregation), ("CutoffPercent", cutoff)];
+        let settings = [SMALL_BUFFER, ("Aggregation", aggregation), ("CutoffPercent", cutoff), ("Quiet", quiet)];
         let mut network = Network::anycast(&edges, &[(0, 1.0)], variant, &settings);
         let nodes = network.routers.len();
         // Node 0 always joins again. The others come and go.

@@ -87,6 +87,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
                 config.max_destinations = 3;
                 config.max_gateways = 3;
             }
+            config.router.quiet = choice >= 128;
             let start = if has(8) { LATE } else { Time::ZERO };
             let new = || Router::new(start, ID, Fdmr::from(config.clone()), 1);
             let mut gateway = IpNode::new(new(), 0);

@@ -55,6 +55,14 @@ impl Fields {
     /// The boundary conditions: a source is at 0 (Eq. 3), and the destination at 1 (Eq. 4), for
     /// those of its addresses that are `wanted`.
     pub fn set_boundaries(&mut self, cx: &mut Context, wanted: impl Fn(Address) -> bool) {
+        if self.config.advertise {
+            cx.sequence = cx.sequence.next();
+        }
+        self.keep_boundaries(cx, wanted);
+    }
+
+    /// The same, without a new sequence number.
+    pub fn keep_boundaries(&mut self, cx: &Context, wanted: impl Fn(Address) -> bool) {
         self.sending_to.retain(|_, until| *until > cx.now);
         if self.config.pin_source {
             for &destination in self.sending_to.keys() {
@@ -62,7 +70,6 @@ impl Fields {
             }
         }
         if self.config.advertise {
-            cx.sequence = cx.sequence.next();
             let label = Label::new(cx.sequence, 0);
             for &address in self.addresses.iter().filter(|&&own| wanted(own)) {
                 self.table.set(cx.now, address, label, Temperature::ONE);
@@ -72,8 +79,13 @@ impl Fields {
 
     /// The rows that the neighbours are told. A node that does not relay offers only itself.
     pub fn advertised(&self, cx: &Context, row_len: usize) -> Vec<Rows> {
+        self.advertised_after(cx, FdmrFrame::HEADER_LEN, row_len)
+    }
+
+    /// The same, for frames that have `header_len` bytes before their rows.
+    pub fn advertised_after(&self, cx: &Context, header_len: usize, row_len: usize) -> Vec<Rows> {
         let own = (!cx.relays()).then(|| self.table.only(&self.addresses));
-        let per_frame = FdmrFrame::rows_within(cx.frame_limit, row_len);
+        let per_frame = (cx.frame_limit.saturating_sub(header_len) / row_len).max(1);
         Vec::from_iter(own.as_ref().unwrap_or(&self.table).parts(per_frame))
     }
 

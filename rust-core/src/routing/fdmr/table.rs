@@ -11,6 +11,12 @@ use crate::{Address, Sequence, Time};
 const LIFETIMES_REMEMBERED: f64 = 5.0;
 /// Hops that lengthen a lease, whatever a frame claims: IP's hop limit.
 const MAX_LEASE_HOPS: u16 = 255;
+/// Hops by which a quiet node's route may grow without a new number. Nodes can then move about
+/// their part of a network without stirring the rest.
+const MAX_GROWTH: u16 = 4;
+/// Update intervals without a renewal after which a route is in doubt. Until then a new number
+/// may be on its way.
+const DOUBT_PERIODS: f64 = 2.0;
 
 /// Three columns, with a row for each destination.
 #[derive(Default)]
@@ -20,11 +26,14 @@ pub(super) struct Table {
     leases: Vec<Lease>,
 }
 
-/// When a destination's sequence number last advanced, and how far away it was then.
+/// When a destination's sequence number last advanced, and how far away it was then. A quiet node
+/// also renews it in [`Table::follow`], and keeps the least distance since.
 #[derive(Clone, Copy)]
 struct Lease {
     renewed_at: Time,
     hops: u16,
+    /// The route has grown too much, and has ended before its time.
+    is_void: bool,
 }
 
 impl Lease {
@@ -32,6 +41,7 @@ impl Lease {
         Self {
             renewed_at: now,
             hops: label.hops().min(MAX_LEASE_HOPS),
+            is_void: false,
         }
     }
 
@@ -76,7 +86,7 @@ impl Table {
             if route.sequence() != entry.0.sequence() {
                 *lease = Lease::new(now, route);
             }
-            *entry = if lease.is_older_than(1.0, now, config) {
+            *entry = if lease.is_void || lease.is_older_than(1.0, now, config) {
                 expired.push(Address(self.addresses[row]));
                 (Label::unreachable(route.sequence()), Temperature::ZERO)
             } else {
@@ -85,6 +95,39 @@ impl Table {
             };
         }
         expired
+    }
+
+    /// Where numbers stand still, each route follows the best offer of its number, even to more
+    /// hops. That renews its lease, unless it has grown much: a route to a destination that has gone
+    /// would do so without end. Returns the destinations that are in doubt.
+    pub fn follow<'a>(
+        &mut self,
+        now: Time,
+        tables: impl Iterator<Item = (&'a Rows, f64)>,
+        config: &FdmrParameters,
+    ) -> Vec<Address> {
+        let numbers = self.entries.iter().map(|(label, _)| label.sequence());
+        let mut offers = Vec::from_iter(numbers.map(Label::unreachable));
+        let mut sums = vec![0.0; self.len()];
+        tables.for_each(|(heard, _)| self.merge(heard, 0.0, &mut sums, &mut offers));
+        let mut in_doubt = Vec::new();
+        for (row, offer) in offers.into_iter().enumerate() {
+            let ((label, _), lease) = (&mut self.entries[row], &mut self.leases[row]);
+            if label.hops() == 0 || offer.sequence() != label.sequence() {
+                continue;
+            }
+            if offer.is_reachable() {
+                (*label, lease.hops) = (offer, lease.hops.min(offer.hops()));
+                lease.is_void = offer.hops() > lease.hops + MAX_GROWTH;
+            }
+            if offer.is_reachable() && !lease.is_void {
+                lease.renewed_at = now;
+            } else if lease.is_void || now - lease.renewed_at > config.router.periods(DOUBT_PERIODS)
+            {
+                in_doubt.push(Address(self.addresses[row]));
+            }
+        }
+        in_doubt
     }
 
     /// Adds a neighbour's temperatures to `sums`, and takes its routes where they are better.

@@ -111,7 +111,15 @@ impl Protocol for Field {
             membership.adapt(cx.now, self.config.load_limit);
         }
         self.advertise_all(cx);
-        self.send(cx, true);
+        if !self.is_dormant(cx) {
+            self.send(cx, true);
+        }
+    }
+
+    /// A member's first advertisement wakes every node, and shows each all its neighbours.
+    fn is_dormant(&self, cx: &Context) -> bool {
+        let mut views = cx.neighbours.iter().map(|neighbour| &neighbour.view);
+        cx.config.quiet && self.known.rows.is_empty() && views.all(|view| view.rows.is_empty())
     }
 
     fn announce(&mut self, cx: &mut Context) {

@@ -52,6 +52,9 @@ parameters! {
         /// Whether a node spares packets the waits that it can foresee. It leaves a link whose signal
         /// is about to fail, and lays a field on demand at the first try, in both directions.
         "Timely" timely: bool = true => published false;
+        /// Whether a node leaves out of its updates what its neighbours know already. FDMR sends
+        /// only the rows that have changed, and anycast nothing while no member is about.
+        "Quiet" quiet: bool = false => published false;
         /// How gladly this node relays the packets of others. At 0.25 it counts as four hops, and
         /// at 0 it offers no way but to itself.
         "Willingness" willingness: f64 = 1.0, 0.0..=1.0;

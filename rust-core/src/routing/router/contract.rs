@@ -112,6 +112,9 @@ impl<P: Protocol> Router<P> {
             cx.neighbours.len()
         );
         self.protocol.update(cx);
+        if self.protocol.is_dormant(cx) {
+            return;
+        }
         if let (sender, Some(options)) = (cx.id, cx.options) {
             cx.broadcast(OptionsFrame { sender, options }.emit());
         }

@@ -68,6 +68,11 @@ pub trait Protocol {
     /// Makes the periodic update. The schedule has already set the time of the next.
     fn update(&mut self, cx: &mut Context<Self::View>);
 
+    /// Whether the node has nothing to route, and so does not even say that it is there.
+    fn is_dormant(&self, _cx: &Context<Self::View>) -> bool {
+        false
+    }
+
     /// There may be neighbours that have never heard this node.
     fn announce(&mut self, cx: &mut Context<Self::View>);
 

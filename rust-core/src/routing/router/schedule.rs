@@ -39,7 +39,8 @@ const SHORTEST_NOTICE_INTERVAL: Time = Time::from_millis(200);
 /// Why a node would speak at another time than its periodic update.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Reason {
-    /// The node is new to its neighbours, or has learnt of a new destination.
+    /// The node is new to its neighbours, has learnt of a new destination, or has a request for
+    /// a sequence number or its answer to pass on.
     NewDestination,
     /// A destination has restarted.
     Restart,

@@ -36,6 +36,11 @@ impl Restarts {
         1 + usize::from(self.has_seen_restart && !self.to_name.is_empty())
     }
 
+    /// Whether this node has promised a notice of its next number.
+    pub fn names_own(&self, fields: &Fields) -> bool {
+        (fields.addresses.iter()).any(|own| self.to_name.contains_key(own))
+    }
+
     /// Takes in a neighbour's table, or if `is_notice` the destinations that it names.
     pub fn hear(&mut self, fields: &mut Fields, cx: &mut Context, rows: &Rows, is_notice: bool) {
         let mut has_news = fields.config.advertise && self.check_own_number(fields, cx, rows);

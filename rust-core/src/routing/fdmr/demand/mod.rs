@@ -29,7 +29,7 @@ impl Upkeep for OnDemand {
         match message {
             Message::Table(rows) => self.corridor.hear_table(fields, cx, from, rows),
             Message::Searches(searches) => self.hear_searches(fields, cx, from, searches),
-            Message::Restarts(_) => {}
+            _ => {}
         }
     }
 
