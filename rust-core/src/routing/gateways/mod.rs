@@ -49,6 +49,7 @@ use crate::{Address, Link, Time};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
     pub(crate) interval: Time,
+    is_quiet: bool,
     patience: f64,
     retries: u32,
     grace: Time,
@@ -61,6 +62,7 @@ impl From<&FdmrParameters> for Settings {
     fn from(config: &FdmrParameters) -> Self {
         Self {
             interval: config.router.update_interval,
+            is_quiet: config.router.quiet,
             patience: config.gateway_patience,
             retries: config.gateway_retries,
             grace: config.gateway_grace,

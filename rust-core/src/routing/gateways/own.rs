@@ -10,6 +10,10 @@ use crate::{Address, Link, Sequence, Time};
 
 /// Intervals between announcements. They vary, so that two gateways do not keep colliding.
 const ISSUE_GAP: [f64; 2] = [0.95, 1.0];
+/// With `Quiet`, a gateway is idle after this many intervals without a datagram or a change.
+const IDLE_AFTER: f64 = 20.0;
+/// Its interval is then this many times as long. So is the time until its death is noticed.
+const IDLE_SLOWDOWN: f64 = 4.0;
 
 /// A subnet is the range of addresses on one of a node's own interfaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,6 +79,7 @@ enum HostRoute {
 /// The last announcement that went out.
 struct Issued {
     at: Time,
+    interval: Time,
     networks: Vec<Prefix>,
 }
 
@@ -89,6 +94,7 @@ pub(crate) struct Own {
     sequence: Sequence,
     issued: Option<Issued>,
     issue_at: Option<Time>,
+    active_at: Time,
     sending: Sending,
     /// Two nodes with one address would otherwise outbid each other without a pause.
     may_catch_up_at: Time,
@@ -160,7 +166,16 @@ impl Own {
         }
     }
 
+    /// A datagram leaves the mesh here. Its source is to learn soon if this node fails.
+    pub fn note_use(&mut self, call: &mut Call) {
+        self.active_at = call.now;
+        if (self.issued.as_ref()).is_some_and(|issued| issued.interval > call.settings.interval) {
+            self.announce_soon(call);
+        }
+    }
+
     fn announce_soon(&mut self, call: &mut Call) {
+        self.active_at = call.now;
         let soon = call.after(call.settings.interval, RELAY_WAIT);
         self.issue_at = Some(self.issue_at.map_or(soon, |at| at.min(soon)));
     }
@@ -171,7 +186,7 @@ impl Own {
         let (now, interval) = (call.now, call.settings.interval);
         let lead = heard.sequence.lead_over(self.sequence);
         let recent = self.issued.as_ref();
-        match recent.filter(|issued| now < issued.at + interval.scaled(LIFETIME)) {
+        match recent.filter(|issued| now < issued.at + issued.interval.scaled(LIFETIME)) {
             Some(_) if lead < 0 => self.sending.answer(call, interval, from),
             Some(issued) if lead == 0 && issued.networks == heard.networks => {
                 self.sending.note_caught_up(from)
@@ -192,18 +207,29 @@ impl Own {
         self.sending.note_sent(call, interval);
         if self.issue_at.take_if(|at| *at <= now).is_some() {
             let networks = Vec::from_iter(self.announced());
+            let is_idle =
+                call.settings.is_quiet && now - self.active_at > interval.scaled(IDLE_AFTER);
+            let interval = if is_idle {
+                interval.scaled(IDLE_SLOWDOWN)
+            } else {
+                interval
+            };
             if !networks.is_empty() {
                 self.issue_at = Some(call.after(interval, ISSUE_GAP));
             }
             self.sequence = self.sequence.next();
-            self.issued = Some(Issued { at: now, networks });
+            self.issued = Some(Issued {
+                at: now,
+                interval,
+                networks,
+            });
         }
         let issued = self.issued.as_ref()?;
         Some(Announcement {
             gateway: self.address?,
             sequence: self.sequence,
             hops: 0,
-            interval_millis: millis(interval).max(1),
+            interval_millis: millis(issued.interval).max(1),
             age_millis: millis(now - issued.at),
             networks: issued.networks.clone(),
         })

@@ -198,7 +198,10 @@ impl<P: Routing> IpNode<P> {
             }
             _ if !transit.may_leave => drop(Loss::ForwardingDisabled),
             _ if is_link_local(from) && !is_for_many(to) => drop(Loss::BeyondScope),
-            Action::Deliver => Order::Exit { handle, counts_hop },
+            Action::Deliver => {
+                self.note_exit();
+                Order::Exit { handle, counts_hop }
+            }
             Action::Expire { link } => Order::Expire { handle, link },
             Action::Forward { link, last_hop } => {
                 return self.send(packet, transit, link, last_hop);

@@ -171,6 +171,14 @@ impl<P: Routing> IpNode<P> {
         }))
     }
 
+    /// A datagram leaves the mesh at this node.
+    pub(super) fn note_exit(&mut self) {
+        if let Some(settings) = P::gateway_settings(&self.router) {
+            let (now, rng) = (self.router.context.now, &mut self.router.context.rng);
+            (self.gateways.own).note_use(&mut Call { now, rng, settings });
+        }
+    }
+
     pub(super) fn handle_gateway_timeout(&mut self, now: Time) {
         if self.gateways.next_deadline() <= now
             && let Some(settings) = P::gateway_settings(&self.router)

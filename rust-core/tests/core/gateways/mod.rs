@@ -3,6 +3,7 @@
 mod connections;
 mod filter;
 mod frames;
+mod idle;
 mod routing;
 
 use std::collections::{BTreeMap, VecDeque};
