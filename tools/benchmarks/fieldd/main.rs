@@ -1,5 +1,6 @@
 //! The figures of docs/fieldd.md: the real `fieldd` beside babeld, in network namespaces.
 
+mod large;
 mod mesh;
 #[allow(dead_code)]
 #[path = "../../../tests/fieldd/network.rs"]
@@ -25,7 +26,7 @@ const DAEMONS: [Daemon; 3] = [
 /// Needs root, and Debian's babeld, iperf3, iproute2, iputils-ping and nftables
 #[derive(Parser)]
 struct Cli {
-    /// What to measure [default: all but memory]
+    /// What to measure [default: all but large and memory]
     parts: Vec<Part>,
     /// The seeds of the movement and the flows
     #[arg(long, value_delimiter = ',', default_value = "1,2,3")]
@@ -47,6 +48,8 @@ enum Part {
     Restart,
     /// Processor time and memory with no traffic
     Idle,
+    /// Bytes, processor time and memory at rest, from 25 to 250 nodes
+    Large,
     /// Memory over 30 minutes of movement and traffic
     Memory,
 }
@@ -71,6 +74,7 @@ fn main() {
             Part::Tcp => tcp::compare(),
             Part::Restart => restart(),
             Part::Idle => idle(seeds[0]),
+            Part::Large => large::compare(seeds[0]),
             Part::Memory => memory(seeds[0]),
         }
     }

@@ -17,13 +17,13 @@ pub const WARM_UP: u32 = 20;
 const FLOWS: u32 = 10;
 /// Links change, and each flow sends, this often in a second.
 const STEPS: u32 = 5;
-const RANGE: f64 = 250.0;
+pub const RANGE: f64 = 250.0;
 /// With that range, a node has about nine neighbours.
-const AREA: Area = Area {
+pub const AREA: Area = Area {
     width: 810.0,
     height: 810.0,
 };
-const PACE: Pace = Pace {
+pub const PACE: Pace = Pace {
     min_speed: 10.0,
     max_speed: 20.0,
     pause: 0.0,
@@ -60,14 +60,18 @@ impl Daemon {
         if let Self::Fieldd(protocol) = self {
             return network.start_all(&["--protocol", protocol]);
         }
-        for node in 0..nodes {
-            let_kernel_forward(network, node);
-            let state = network.folder.path().join(format!("state{node}"));
-            let mut command = network.command(node, "babeld");
-            command.args(["-c", "/dev/null", "-I", "", "-S"]).arg(state);
-            command.args(TUNED_BABELD).arg("wlan0");
-            network.launch(node, command);
-        }
+        start_babeld(network, nodes, &TUNED_BABELD);
+    }
+}
+
+pub fn start_babeld(network: &mut Network, nodes: usize, flags: &[&str]) {
+    for node in 0..nodes {
+        let_kernel_forward(network, node);
+        let state = network.folder.path().join(format!("state{node}"));
+        let mut command = network.command(node, "babeld");
+        command.args(["-c", "/dev/null", "-I", "", "-S"]).arg(state);
+        command.args(flags).arg("wlan0");
+        network.launch(node, command);
     }
 }
 
@@ -129,33 +133,18 @@ impl Mesh {
             let start = self.step();
             for (turn, &(source, sink)) in (0..).zip(&self.flows) {
                 sleep_until(start + Duration::from_secs(1) / STEPS * turn / FLOWS);
-                traffic.send(source, sink, self.has_path(source, sink));
+                traffic.send(source, sink, has_path(&self.links, source, sink));
             }
         }
     }
 
     pub fn processor_nanos(&self) -> Vec<u64> {
-        self.of_each_daemon("schedstat", "")
+        of_each_daemon(&self.network, NODES, "schedstat", "")
     }
 
     /// In KiB.
     pub fn memory(&self, key: &str) -> Vec<u64> {
-        self.of_each_daemon("status", key)
-    }
-
-    /// The number after `key` in a file of each process.
-    fn of_each_daemon(&self, file: &str, key: &str) -> Vec<u64> {
-        let read = |node| {
-            let path = format!("/proc/{}/{file}", self.network.process_id(node));
-            let text = fs::read_to_string(path).ok()?;
-            text.split_once(key)?
-                .1
-                .split_whitespace()
-                .next()?
-                .parse()
-                .ok()
-        };
-        Vec::from_iter((0..NODES).map(|node| read(node).expect("the daemon runs")))
+        of_each_daemon(&self.network, NODES, "status", key)
     }
 
     /// Moves the nodes when that is due, and returns when it was.
@@ -176,16 +165,31 @@ impl Mesh {
         self.links = links;
         self.start + elapsed
     }
+}
 
-    fn has_path(&self, source: usize, sink: usize) -> bool {
-        let (mut reached, mut known) = (BTreeSet::from([source]), 0);
-        while std::mem::replace(&mut known, reached.len()) < reached.len() {
-            for &(a, b) in &self.links {
-                if reached.contains(&a) || reached.contains(&b) {
-                    reached.extend([a, b]);
-                }
+/// The number after `key` in a file of each process.
+pub fn of_each_daemon(network: &Network, nodes: usize, file: &str, key: &str) -> Vec<u64> {
+    let read = |node| {
+        let path = format!("/proc/{}/{file}", network.process_id(node));
+        let text = fs::read_to_string(path).ok()?;
+        text.split_once(key)?
+            .1
+            .split_whitespace()
+            .next()?
+            .parse()
+            .ok()
+    };
+    Vec::from_iter((0..nodes).map(|node| read(node).expect("the daemon runs")))
+}
+
+pub fn has_path(links: &BTreeSet<(usize, usize)>, source: usize, sink: usize) -> bool {
+    let (mut reached, mut known) = (BTreeSet::from([source]), 0);
+    while std::mem::replace(&mut known, reached.len()) < reached.len() {
+        for &(a, b) in links {
+            if reached.contains(&a) || reached.contains(&b) {
+                reached.extend([a, b]);
             }
         }
-        reached.contains(&sink)
     }
+    reached.contains(&sink)
 }
