@@ -75,7 +75,9 @@ impl Planned {
         let engine = engine_of(file)?;
         let mut watch = Watch::default();
         let movers = RefCell::new(HashMap::new());
-        let source = |settings: &Settings| (settings.mobility.clone(), settings.movement.clone());
+        let source = |settings: &Settings| {
+            [&settings.mobility, &settings.movement, settings.topology()].map(str::to_owned)
+        };
         let simulator = Simulator {
             build: Build::current(versions(engine), &mut watch)?,
             check: &|settings| engine.check(settings),

@@ -14,5 +14,6 @@ mod size;
 mod studies;
 mod study_report;
 mod support;
+mod topology;
 mod trace;
 mod usage;

@@ -2,7 +2,7 @@
 
 use field_routing_core::Time;
 use field_routing_mobility::{Cursor, Location, Movement, Point, Search, Track};
-use field_routing_scenario::Plan;
+use field_routing_scenario::{Plan, Topology};
 
 use crate::grid::Grid;
 use crate::radio::Radio;
@@ -14,6 +14,8 @@ pub struct Links<'a> {
     cursor: Cursor<'a>,
     grid: Grid,
     radio: Radio,
+    /// These links take the place of the range, and have no length.
+    topology: Option<&'a Topology>,
     /// A plan in which nodes fail. They have no links meanwhile.
     failures: Option<&'a Plan>,
 }
@@ -25,6 +27,7 @@ impl<'a> Links<'a> {
             cursor: movement.cursor(),
             grid: Grid::new(movement, radio.range),
             radio,
+            topology: None,
             failures: None,
         }
     }
@@ -32,6 +35,14 @@ impl<'a> Links<'a> {
     pub(crate) fn of(plan: &'a Plan) -> Self {
         Self {
             failures: Some(plan).filter(|plan| !plan.events().is_empty()),
+            ..Self::without_failures(plan)
+        }
+    }
+
+    /// For a host that switches failed nodes off by itself.
+    pub(crate) fn without_failures(plan: &'a Plan) -> Self {
+        Self {
+            topology: plan.topology(),
             ..Self::new(plan.movement(), Radio::of(plan))
         }
     }
@@ -69,7 +80,10 @@ impl<'a> Links<'a> {
             && self.is_up(to, now)
             && self
                 .location(from, now)
-                .is_some_and(|here| self.is_near(here, to, now.as_secs_f64()))
+                .is_some_and(|here| match self.topology {
+                    Some(topology) => topology.neighbours(from).binary_search(&to).is_ok(),
+                    None => self.is_near(here, to, now.as_secs_f64()),
+                })
     }
 
     /// The fewest unicasts from `source` to each node.
@@ -103,10 +117,16 @@ impl<'a> Links<'a> {
             found.clear();
             return;
         };
-        let time = now.as_secs_f64();
-        self.grid.refresh(self.tracks, &mut self.cursor, time);
-        self.grid.candidates(here.ground, found);
-        found.retain(|&other| other != node && wanted(other) && self.is_near(here, other, time));
+        if let Some(topology) = self.topology {
+            topology.neighbours(node).clone_into(found);
+            found.retain(|&other| wanted(other));
+        } else {
+            let time = now.as_secs_f64();
+            self.grid.refresh(self.tracks, &mut self.cursor, time);
+            self.grid.candidates(here.ground, found);
+            found
+                .retain(|&other| other != node && wanted(other) && self.is_near(here, other, time));
+        }
         if self.failures.is_some() {
             found.retain(|&other| self.is_up(other, now));
         }

@@ -50,7 +50,7 @@ impl Radio {
             broken_links: plan.settings().broken_links,
             one_way_links: plan.settings().one_way_links,
             loss: plan.settings().loss,
-            edge_loss: plan.settings().edge_loss,
+            edge_loss: plan.topology().map_or(plan.settings().edge_loss, |_| 0.0),
             seed: plan.seed(),
             ..Self::ideal(plan.settings().range)
         }

@@ -4,8 +4,8 @@ use field_routing_core::Time;
 use field_routing_scenario::requests::{self, Ledger, Note, Station};
 use field_routing_scenario::{Action, Error, Event, Nanos, Outcome, Plan, Recorder, Step, Tally};
 
+use crate::links::Links;
 use crate::observer;
-use crate::radio::Radio;
 use crate::script::LinkHost;
 
 struct Driver<'a> {
@@ -27,7 +27,7 @@ pub(crate) fn run(plan: &Plan, recorder: Option<&mut Recorder>) -> Result<(Outco
     let frames = frame_times.unwrap_or_default().into_iter().enumerate();
     let mut driver = Driver {
         plan,
-        host: LinkHost::new(plan.movement(), Radio::of(plan), |_| {
+        host: LinkHost::on(Links::without_failures(plan), |_| {
             stations.next().expect("a station for each node")
         }),
         tally: Tally::new(plan),

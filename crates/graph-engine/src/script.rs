@@ -114,6 +114,10 @@ pub struct LinkHost<'a, P: LinkProtocol> {
 impl<'a, P: LinkProtocol> LinkHost<'a, P> {
     /// Starts at time zero, with the protocol that `create` makes for each node's number.
     pub fn new(movement: &'a Movement, radio: Radio, create: impl FnMut(u32) -> P) -> Self {
+        Self::on(Links::new(movement, radio), create)
+    }
+
+    pub(crate) fn on(links: Links<'a>, create: impl FnMut(u32) -> P) -> Self {
         let queues = Queues {
             on_air: VecDeque::new(),
             notices: VecDeque::new(),
@@ -121,8 +125,8 @@ impl<'a, P: LinkProtocol> LinkHost<'a, P> {
             kind_of: None,
             counts_by_kind: BTreeMap::new(),
         };
-        let nodes = (0..movement.node_count() as u32).map(create).collect();
-        let mut air = Air::new(Links::new(movement, radio));
+        let nodes = (0..links.node_count() as u32).map(create).collect();
+        let mut air = Air::new(links);
         let host = Host::new(&mut air, queues, 0, nodes);
         Self { host, air }
     }

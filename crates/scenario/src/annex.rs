@@ -1,21 +1,21 @@
-//! Keeps the settings `format`, `columns` and `tables` in one field, since users spell [`Settings`]
-//! out and so it cannot gain another. Flags, scenario files and JSON show them apart.
+//! Keeps the settings `format`, `columns`, `tables` and `topology` in one field, since users spell
+//! [`Settings`] out and so it cannot gain another. Flags, scenario files and JSON show them apart.
 //!
 //! [`Settings`]: crate::Settings
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub(crate) const DETECT: &str = "detect";
-const NAMES: [&str; 3] = ["format", "columns", "tables"];
+const NAMES: [&str; 4] = ["format", "columns", "tables", "topology"];
 /// None of them needs it.
 const SEPARATOR: &str = "\n";
 
-fn split(field: &str) -> [&str; 3] {
+fn split(field: &str) -> [&str; NAMES.len()] {
     let mut parts = field.splitn(NAMES.len(), SEPARATOR);
     NAMES.map(|_| parts.next().unwrap_or_default())
 }
 
-fn join(parts: [&str; 3]) -> String {
+fn join(parts: [&str; NAMES.len()]) -> String {
     let parts = parts.map(|part| part.replace(SEPARATOR, " "));
     parts.join(SEPARATOR).trim_end_matches(SEPARATOR).to_owned()
 }
@@ -40,14 +40,17 @@ struct Stored {
     columns: String,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     tables: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    topology: String,
 }
 
 pub(crate) fn serialize<S: Serializer>(field: &str, serializer: S) -> Result<S::Ok, S::Error> {
-    let [format, columns, tables] = split(field).map(str::to_owned);
+    let [format, columns, tables, topology] = split(field).map(str::to_owned);
     let stored = Stored {
         format: Some(format),
         columns,
         tables,
+        topology,
     };
     stored.serialize(serializer)
 }
@@ -55,5 +58,10 @@ pub(crate) fn serialize<S: Serializer>(field: &str, serializer: S) -> Result<S::
 pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
     let stored = Stored::deserialize(deserializer)?;
     let format = stored.format.as_deref().unwrap_or(DETECT);
-    Ok(join([format, &stored.columns, &stored.tables]))
+    Ok(join([
+        format,
+        &stored.columns,
+        &stored.tables,
+        &stored.topology,
+    ]))
 }

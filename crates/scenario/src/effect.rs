@@ -64,7 +64,13 @@ impl Need {
             let is_set = settings.applied_attributes().any(|set| set.0 == attribute);
             is_set.then(|| format!("the attribute {attribute} takes its place"))
         };
+        let has_topology = !settings.topology().is_empty();
         match self {
+            Self::File | Self::Table if has_topology => None,
+            Self::Model | Self::Blocks | Self::Map | Self::Trace | Self::Places if has_topology => {
+                because(true, "the topology gives the nodes and their links")
+            }
+            Self::Places => None,
             Self::Model => because(
                 mover == Mover::Trace,
                 "the trace gives the nodes and their movement",
@@ -82,7 +88,7 @@ impl Need {
                 "mobility is not a file",
             ),
             Self::Map => because(mover != Mover::Map, "mobility is not a map"),
-            Self::Trace => because(
+            Self::Trace | Self::Table => because(
                 mover != Mover::Trace || settings.mobility == RANDOM_WAYPOINT,
                 "mobility is not a trace",
             ),

@@ -49,6 +49,7 @@ mod story;
 mod study;
 mod tally;
 mod time;
+mod topology;
 mod value;
 
 pub use attributes::is_known_attribute;
@@ -79,4 +80,6 @@ pub use tally::{
     NodeResult, PacketRow, Tally, Timeline, UNTRACED,
 };
 pub use time::{Nanos, to_nanos, to_seconds};
+#[doc(hidden)]
+pub use topology::Topology;
 pub use value::{Advertise, Arp, Attributes, Channel, Kind, Propagation, Radio, Transport};

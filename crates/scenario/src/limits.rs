@@ -42,11 +42,15 @@ pub(crate) fn within(
 }
 
 impl Settings {
-    /// Checks every value, alone and against the others. With a movement file, whatever depends
-    /// on the number of nodes is checked when the [`Plan`](crate::Plan) is made.
+    /// Checks every value, alone and against the others. With a movement or topology file, whatever
+    /// depends on the number of nodes is checked when the [`Plan`](crate::Plan) is made.
     pub fn validate(&self) -> Result<(), Error> {
         let study = Study::of(self)?;
-        if self.movement.is_empty() {
+        let is_moved = !self.movement.is_empty() || self.mobility != RANDOM_WAYPOINT;
+        require(self.topology().is_empty() || !is_moved, "topology", || {
+            "gives nodes that stand still, and so excludes mobility and movement".to_owned()
+        })?;
+        if self.nodes_given_by().is_none() {
             let counts = study.groups.iter().map(|group| group.count);
             let implied = (!study.has_groups()).then_some(self.nodes);
             if let Some(nodes) = implied.or_else(|| counts.sum()) {
@@ -70,6 +74,9 @@ impl Settings {
 
     /// Refuses what only the graph engine models.
     pub fn validate_for_ns3(&self) -> Result<(), Error> {
+        require(self.topology().is_empty(), "topology", || {
+            "needs the graph engine: in ns-3, links follow from where the nodes are".to_owned()
+        })?;
         let (radio, range, longest) = (self.radio, self.range, self.radio.longest_range());
         require(range <= longest, "range", || {
             format!(

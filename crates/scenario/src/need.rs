@@ -10,6 +10,8 @@ pub(crate) enum Need {
     File,
     Map,
     Trace,
+    Table,
+    Places,
     Traffic,
     Wifi,
     Graph,

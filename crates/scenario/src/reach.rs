@@ -69,8 +69,14 @@ impl Reach {
 
         let mut search = Search::new(positions.len());
         search.run(packet.source, members, needed, |node, search, found| {
-            if let Some(here) = positions[node as usize] {
-                found.extend(disk.around_location(here, |other| search.hops(other).is_none()));
+            let is_unseen = |other| search.hops(other).is_none();
+            match (positions[node as usize], plan.topology()) {
+                (Some(here), None) => found.extend(disk.around_location(here, is_unseen)),
+                (Some(_), Some(topology)) => {
+                    let around = topology.neighbours(node).iter().copied();
+                    found.extend(around.filter(|&other| is_unseen(other) && works(other)));
+                }
+                (None, _) => {}
             }
         });
         (search, positions)

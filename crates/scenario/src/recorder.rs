@@ -37,6 +37,9 @@ struct AnimationFile<'a> {
     /// In the whole run.
     offered: usize,
     outages: Vec<Outage>,
+    /// Those of a topology, for which the positions are only a picture.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    links: Option<Vec<[u32; 2]>>,
     #[serde(flatten)]
     names: Option<Names<'a>>,
 }
@@ -159,6 +162,7 @@ impl Recorder {
             further_fields: &further_fields,
             offered: ids.filter(|&id| tally.fate(id).is_some()).count(),
             outages: outages(plan, tally),
+            links: plan.topology().map(|topology| topology.links().collect()),
             names: names(plan),
         };
         serde_json::to_string(&file).expect("every key is a string") + "\n"
@@ -180,7 +184,7 @@ fn names(plan: &Plan) -> Option<Names<'_>> {
     let groups = plan.node_groups().iter();
     let of_nodes = (groups.clone().enumerate())
         .flat_map(|(index, group)| group.nodes.clone().map(move |_| index));
-    (plan.name(0) != "0").then(|| Names {
+    (plan.name(0) != "0" || plan.topology().is_some()).then(|| Names {
         names: Vec::from_iter((0..plan.settings().nodes).map(|node| plan.name(node))),
         node_groups: groups.map(|group| group.name.as_str()).collect(),
         group_of_node: of_nodes.collect(),

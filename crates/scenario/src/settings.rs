@@ -28,7 +28,7 @@ impl Setting {
     /// Returns whether its text names a file, whose contents then decide the run too. `mobility`
     /// may name a model instead.
     pub fn is_path(&self) -> bool {
-        matches!(self.name, "movement" | "mobility" | "plugin")
+        matches!(self.name, "movement" | "mobility" | "plugin" | "topology")
     }
 
     /// Returns a key by which to sort settings before applying them: `scenario` resets all others,
@@ -38,17 +38,23 @@ impl Setting {
     }
 }
 
-/// This and the next have no field of their own.
+/// This and the next two have no field of their own.
 const COLUMNS: Setting = Setting {
     name: "columns",
     kind: Kind::Text,
-    help: "What the columns of a trace's table hold, as time=recorded_at,id=bus,lon=lon,lat=lat,timeUnit=ms",
+    help: "What the columns of a trace's table hold, as time=recorded_at,id=bus,lon=lon,lat=lat,timeUnit=ms; or the two that hold a topology's nodes, as A,B",
 };
 
 const TABLES: Setting = Setting {
     name: "tables",
     kind: Kind::Text,
     help: "A study's groups, traffic and events, as the JSON that fieldsim makes of a scenario file",
+};
+
+const TOPOLOGY: Setting = Setting {
+    name: "topology",
+    kind: Kind::Text,
+    help: "Graph engine only: file that gives the nodes and their links, as an edge list, GraphML, GML or node-link JSON",
 };
 
 /// Declares each setting once, as a field, an entry of `SETTINGS` and a name for `get` and `set`.
@@ -64,10 +70,10 @@ macro_rules! settings {
 
         /// Lists every setting, `scenario` first.
         pub const SETTINGS: &[Setting] =
-            &[$(Setting { name: $name, kind: <$type>::KIND, help: $help },)+ COLUMNS, TABLES];
+            &[$(Setting { name: $name, kind: <$type>::KIND, help: $help },)+ COLUMNS, TABLES, TOPOLOGY];
 
         pub(crate) const NEEDS: &[(&str, &[Need])] =
-            &[$(($name, &[$($(Need::$need),+)?]),)+ (COLUMNS.name, &[Need::Trace])];
+            &[$(($name, &[$($(Need::$need),+)?]),)+ (COLUMNS.name, &[Need::Table])];
 
         impl Settings {
             fn field(&self, name: &str) -> Option<String> {
@@ -99,13 +105,13 @@ settings! {
     "minSpeed" min_speed: f64 = "Lowest speed, in m/s" if Model, Trips, Speed;
     "maxSpeed" max_speed: f64 = "Highest speed, in m/s; with 0 no node moves" if Model, Trips;
     "pause" pause: f64 = "Pause at each waypoint, in s" if Model, Trips, Speed;
-    "mobility" mobility: String = "fieldsim only: random-waypoint, static, city-grid, or a map or trace file";
+    "mobility" mobility: String = "fieldsim only: random-waypoint, static, city-grid, or a map or trace file" if Places;
     "block" block: f64 = "Side of a block of city-grid, in m" if Blocks;
     "footpaths" footpaths: bool = "Use a map's ways for walking and cycling too" if Map;
     #[serde(flatten, with = "annex")]
-    "format" format: String = "Format of a map or trace file: detect, or a name such as table or bonnmotion" if File;
+    "format" format: String = "Format of a map, trace or topology file: detect, or a name such as table or bonnmotion" if File;
     "coordinates" coordinates: String = "What a trace's x and y are: detect, metres or degrees; flat, flat-metres or flat-degrees leave heights out" if Trace;
-    "readLimits" read_limits: String = "Limits on a map or trace file, as size=8GiB,line=128MiB,nesting=200,memory=16GiB" if File;
+    "readLimits" read_limits: String = "Limits on a map, trace or topology file, as size=8GiB,line=128MiB,nesting=200,memory=16GiB" if File;
     "start" start: f64 = "Time in a trace at which the run begins, in s" if Trace;
     "movement" movement: String = "Movement file from fieldsim, in place of random waypoint";
     "flows" flows: u32 = "Number of constant-rate flows";
@@ -123,11 +129,11 @@ settings! {
     "warmup" warmup: f64 = "Time at which sending and counting start, in s";
     "duration" duration: f64 = "Time at which the run ends, warm-up included, in s";
     "drain" drain: f64 = "How long before the end the senders stop, in s";
-    "range" range: f64 = "Radio range, in m";
+    "range" range: f64 = "Radio range, in m" if Places;
     "brokenLinks" broken_links: f64 = "Graph engine only: share of links that carry updates but no data" if Graph;
     "oneWayLinks" one_way_links: f64 = "Graph engine only: share of links on which only one end hears the other" if Graph;
     "loss" loss: f64 = "Graph engine only: chance that a receiver misses a transmission" if Graph;
-    "edgeLoss" edge_loss: f64 = "Graph engine only: a further chance at the range, falling with the square of the distance" if Graph;
+    "edgeLoss" edge_loss: f64 = "Graph engine only: a further chance at the range, falling with the square of the distance" if Graph, Places;
     "radio" radio: Radio = "Kind of Wi-Fi: 80211b, 80211a, 80211g, 80211p, 80211n, 80211ac or 80211ax" if Wifi;
     "dataRate" data_rate: f64 = "One of the radio's rates, in Mb/s" if Wifi;
     "propagation" propagation: Propagation = "Path loss: two-ray or free-space" if Wifi;
@@ -165,6 +171,21 @@ impl Settings {
     /// Returns the setting `tables`, which is empty unless these are a study's.
     pub fn tables(&self) -> &str {
         annex::get(&self.format, TABLES.name).unwrap_or_default()
+    }
+
+    /// Returns the setting `topology`, which is empty unless a file gives the links.
+    pub fn topology(&self) -> &str {
+        annex::get(&self.format, TOPOLOGY.name).unwrap_or_default()
+    }
+
+    /// Returns the setting that names a file of all the nodes, if there is one.
+    pub(crate) fn nodes_given_by(&self) -> Option<&'static str> {
+        let files = [
+            ("movement", &*self.movement),
+            (TOPOLOGY.name, self.topology()),
+        ];
+        let given = files.into_iter().find(|(_, file)| !file.is_empty());
+        given.map(|(name, _)| name)
     }
 
     /// Returns the area in which a mobility model places the nodes.

@@ -7,6 +7,7 @@ use crate::error::Error;
 use crate::plan::Plan;
 use crate::protocol::Family;
 use crate::settings::Settings;
+use crate::topology::Topology;
 
 /// A node may have at most this many others in range, on average.
 pub const MAX_NEIGHBOURS: u32 = 4096;
@@ -34,9 +35,16 @@ impl Plan {
             warmup,
             ..
         } = *self.settings();
-        let neighbours = self.movement().estimated_degree(warmup, range);
+        let in_range = || self.movement().estimated_degree(warmup, range);
+        let neighbours = self.topology().map_or_else(in_range, Topology::mean_degree);
         if neighbours <= MAX_NEIGHBOURS.into() {
             return Ok(neighbours);
+        }
+        if self.topology().is_some() {
+            let cause = format!(
+                "topology has {neighbours:.0} neighbours a node, and the limit is {MAX_NEIGHBOURS}"
+            );
+            return Err(Error::new("topology", cause));
         }
         let cause = format!(
             "nodes ({nodes}) have about {neighbours:.0} neighbours each within range ({range} m), \
@@ -70,6 +78,7 @@ impl Plan {
         };
         let field = FieldParameters::default();
         let hops_across = self.extent().diagonal() / settings.range;
+        let hops_across = self.topology().map_or(hops_across, Topology::hops_across);
         let all_hear_all_members = matches!(family, Family::Anycast | Family::Service)
             && neighbours >= CONNECTED_DEGREE
             && hops_across <= field.scope.into()

@@ -16,6 +16,7 @@
 
 mod mobility;
 pub mod ns3;
+mod topology;
 
 use std::fmt;
 use std::fs::File;

@@ -38,6 +38,9 @@ impl Prepared {
 
 /// Makes the [`plan`], and keeps what was learnt.
 pub fn prepare(settings: &Settings, seed: u64) -> Result<Prepared, Error> {
+    if !settings.topology().is_empty() {
+        return crate::topology::prepare(settings, seed);
+    }
     describe(settings)?;
     let mut loader = Loader {
         is_study: !settings.tables().is_empty(),

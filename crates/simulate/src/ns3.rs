@@ -19,12 +19,12 @@ pub const CHILD_COMMAND: &str = "ns3-child";
 pub(super) const IS_LINKED: bool = cfg!(feature = "ns3");
 
 pub(super) fn check(settings: &Settings) -> Result<(), Error> {
+    settings.validate_for_ns3()?;
     if !IS_LINKED {
         let message = "engine ns3 is not in this fieldsim: install ns-3 (on Debian, libns3-dev) \
                        and build again without --no-default-features";
         return Err(Error::new("engine", message));
     }
-    settings.validate_for_ns3()?;
     field_routing_graph_engine::check_attributes(settings)
 }
 

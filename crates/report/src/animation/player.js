@@ -82,7 +82,9 @@ function hopsOf(path) {
     if (i === 0) continue;
     const index = frameAt(time);
     const here = positionAt(node, time, index);
-    const hears = (visit) => inRange(positionAt(visit.node, time, index), here, 1.1 * range);
+    const hears = (visit) => run.links
+      ? run.links.some((link) => link.includes(node) && link.includes(visit.node) && visit.node !== node)
+      : inRange(positionAt(visit.node, time, index), here, 1.1 * range);
     const sender = path.slice(0, i).findLast(hears) ?? path[i - 1];
     const start = Math.max(shownAt, time - SECONDS_PER_HOP);
     shownAt = start + SECONDS_PER_HOP;
@@ -119,10 +121,10 @@ function stroke(segments, colour, width) {
 }
 
 function drawLinks(pixels, reach) {
-  const links = [];
-  pixels.forEach((a, node) => {
+  const links = (run.links ?? []).map((ends) => ends.map((node) => pixels[node]));
+  for (const [node, a] of run.links ? [] : pixels.entries()) {
     for (const b of pixels.slice(0, node)) if (inRange(a, b, reach)) links.push([a, b]);
-  });
+  }
   stroke(links, "#e2e2e2", 1);
 }
 
@@ -214,7 +216,7 @@ function draw() {
   const { scale, height, toPixel } = clearCanvas();
   const pixels = frames[index].positions.map((_, node) => toPixel(positionAt(node, time, index)));
   const failed = failedAt(time);
-  if (element("links").checked) drawLinks(pixels.filter((_, node) => !failed.has(node)), range * scale);
+  if (element("links").checked) drawLinks(pixels.map((at, node) => !failed.has(node) && at), range * scale);
   const showsAll = element("others").checked;
   for (const journey of journeys) {
     if (showsAll || journey.group === destination) drawJourney(journey, time, pixels);
@@ -222,7 +224,7 @@ function draw() {
   drawNodes(pixels, shades[index], failed);
   drawNames(pixels);
   element("field-key").hidden = !showsField();
-  drawScaleBar(range * scale, height);
+  if (!run.links) drawScaleBar(range * scale, height);
   element("clock").textContent = `${time.toFixed(1)} s`;
 }
 

@@ -25,6 +25,7 @@ use crate::presets::RANDOM_WAYPOINT;
 use crate::settings::Settings;
 use crate::study::{MOVEMENT, Part, Study, Tables};
 use crate::time::{Nanos, to_nanos, to_seconds};
+use crate::topology::Topology;
 
 /// Keeps the discards apart from other random numbers of the same seed.
 const DISCARD_DRAWS: u64 = u64::from_be_bytes(*b"discards");
@@ -138,13 +139,25 @@ impl Plan {
         seed: u64,
         movement: Movement,
     ) -> Result<Self, Error> {
-        Self::in_area(settings, seed, movement.bounds().area(), movement)
+        Self::in_area(settings, seed, movement.bounds().area(), movement, None)
     }
 
     /// Works as [`Self::with_movement`] does, for a movement that a model drew in the settings' own
     /// area.
     pub fn with_model(settings: &Settings, seed: u64, movement: Movement) -> Result<Self, Error> {
-        Self::in_area(settings, seed, settings.area(), movement)
+        Self::in_area(settings, seed, settings.area(), movement, None)
+    }
+
+    /// Returns the plan for settings that name a file holding `topology`. The `picture` names its
+    /// nodes, and says where to draw them.
+    #[doc(hidden)]
+    pub fn with_topology(
+        settings: &Settings,
+        seed: u64,
+        topology: Topology,
+        picture: Movement,
+    ) -> Result<Self, Error> {
+        Self::in_area(settings, seed, settings.area(), picture, Some(topology))
     }
 
     fn in_area(
@@ -152,12 +165,13 @@ impl Plan {
         seed: u64,
         area: Area,
         movement: Movement,
+        topology: Option<Topology>,
     ) -> Result<Self, Error> {
         let mut settings = settings.clone();
         settings.nodes = movement.node_count() as u32;
         settings.validate()?;
         let study = Study::of(&settings)?;
-        let nodes = Nodes::divide(&study.groups, movement, area)?;
+        let nodes = Nodes::divide(&study.groups, movement, area, topology)?;
         Self::complete(settings, &study, seed, nodes)
     }
 
@@ -167,6 +181,10 @@ impl Plan {
         seed: u64,
         nodes: Nodes,
     ) -> Result<Self, Error> {
+        if nodes.topology.is_none() && !settings.topology().is_empty() {
+            let message = "topology is not built in: run it with fieldsim simulate";
+            return Err(Error::new("topology", message));
+        }
         settings.nodes = nodes.movement.node_count() as u32;
         settings.validate_population(settings.nodes, study)?;
         if !study.has_groups() {
@@ -223,6 +241,12 @@ impl Plan {
 
     pub fn movement(&self) -> &Movement {
         &self.nodes.movement
+    }
+
+    /// Returns the links, if they are given and do not follow from the movement.
+    #[doc(hidden)]
+    pub fn topology(&self) -> Option<&Topology> {
+        self.nodes.topology.as_ref()
     }
 
     /// Returns a node's name, such as `drones.3`.
@@ -315,13 +339,14 @@ impl Plan {
     }
 
     /// Returns the most hops that a packet makes: the setting, or else eight times the hops across
-    /// the area and its heights, and at least IP's usual 64.
+    /// the area and its heights, or the topology, and at least IP's usual 64.
     pub fn hop_limit(&self) -> u32 {
         let (settings, Area { width, height }) = (&self.settings, self.extent());
         if settings.hop_limit > 0 {
             return settings.hop_limit;
         }
         let across = width.hypot(height).hypot(self.rise) / settings.range;
+        let across = self.topology().map_or(across, Topology::hops_across);
         ((8.0 * across).ceil() as u32).clamp(64, u16::MAX.into())
     }
 

@@ -11,6 +11,7 @@ use crate::error::Error;
 use crate::hash::seed_for;
 use crate::settings::Settings;
 use crate::study::{ALL, Battery, Group, Source};
+use crate::topology::Topology;
 
 /// In `mobility`, this stands for the run's seed.
 pub const SEED_MARK: &str = "{seed}";
@@ -38,6 +39,8 @@ pub(super) struct Nodes {
     pub movement: Movement,
     /// The size of the ground that they may cover.
     pub extent: Area,
+    /// With one, the movement only says where to draw them.
+    pub topology: Option<Topology>,
 }
 
 impl Nodes {
@@ -72,6 +75,7 @@ impl Nodes {
                         groups,
                         movement,
                         extent,
+                        topology: None,
                     });
                 }
                 areas.push(extent);
@@ -95,11 +99,17 @@ impl Nodes {
             groups: planned,
             movement,
             extent,
+            topology: None,
         })
     }
 
     /// Shares out the nodes of one movement among the groups, in order.
-    pub fn divide(groups: &[Group], mut movement: Movement, extent: Area) -> Result<Self, Error> {
+    pub fn divide(
+        groups: &[Group],
+        mut movement: Movement,
+        extent: Area,
+        topology: Option<Topology>,
+    ) -> Result<Self, Error> {
         let (total, mut planned, mut first) = (movement.node_count(), Vec::new(), 0);
         for group in groups {
             let count = match group.count {
@@ -115,8 +125,9 @@ impl Nodes {
             first += count;
         }
         if first != total {
-            let cause = format!("movement has {total} nodes, and the groups have {first}");
-            return Err(Error::new("movement", cause));
+            let file = groups[0].settings.nodes_given_by().unwrap_or("movement");
+            let cause = format!("{file} has {total} nodes, and the groups have {first}");
+            return Err(Error::new(file, cause));
         }
         if !groups[0].source.is_implied() {
             let mut nodes = Vec::new();
@@ -124,6 +135,7 @@ impl Nodes {
                 for (number, node) in planned.nodes.clone().enumerate() {
                     let name = match movement.name(node as usize) {
                         name if name.starts_with(&name_in(&group.source, "")) => name.to_owned(),
+                        name if topology.is_some() => name_in(&group.source, name),
                         _ => name_in(&group.source, number),
                     };
                     nodes.push((name, movement.tracks()[node as usize].clone()));
@@ -135,6 +147,7 @@ impl Nodes {
             groups: planned,
             movement,
             extent,
+            topology,
         })
     }
 }

@@ -181,6 +181,9 @@ impl Teller<'_> {
         if self.tally.death(to).is_some_and(|death| death <= time) {
             return "that node's battery is empty".to_owned();
         }
+        if self.plan.topology().is_some() {
+            return "the topology has that link".to_owned();
+        }
         let Some(((here, height), (there, other_height))) = place(from).zip(place(to)) else {
             return "one of the two has left the area".to_owned();
         };

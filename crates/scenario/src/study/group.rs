@@ -61,8 +61,8 @@ impl Group {
 
         let mut moving = MOVEMENT.split(' ').chain(["origin", "at"]);
         if let Some(key) = moving.find(|key| source.has(key)) {
-            if !plain.movement.is_empty() {
-                return Err(source.error(key, format!("{key} and movement exclude each other")));
+            if let Some(file) = plain.nodes_given_by() {
+                return Err(source.error(key, format!("{key} and {file} exclude each other")));
             } else if places.is_some() && key != "at" {
                 let cause = format!("{key} has no effect on the fixed places of at; remove one");
                 return Err(source.error(key, cause));
@@ -90,7 +90,7 @@ impl Group {
     /// Returns what may move its nodes. Only reading a file tells a map from a trace.
     pub fn movers(&self) -> &'static [Mover] {
         match self.settings.mobility.as_str() {
-            _ if !self.settings.movement.is_empty() => &[Mover::Trace],
+            _ if self.settings.nodes_given_by().is_some() => &[Mover::Trace],
             _ if self.places.is_some() => &[Mover::Nothing],
             RANDOM_WAYPOINT => &[Mover::RandomWaypoint],
             "static" => &[Mover::Nothing],
