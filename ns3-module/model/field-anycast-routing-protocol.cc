@@ -132,8 +132,7 @@ AnycastRoutingProtocol::NotifyUnicast(Ptr<const Packet> received,
                                       uint32_t interface,
                                       const Address& from)
 {
-    const IpPacket packet = UnwrapIpv4(received);
-    m_core->router->note_sender(Host::Now(), packet.Describe(), {interface, ToNumber(from)});
+    RoutingProtocol::NotifyUnicast(received, interface, from);
     m_core->Settle();
 }
 

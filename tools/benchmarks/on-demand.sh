@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Prints the tables of docs/on-demand.md. Needs jq and GNU time.
-# Usage: tools/benchmarks/on-demand.sh [first-packet] [size] [crossover] [city] [huge]
+# Usage: tools/benchmarks/on-demand.sh [first-packet] [size] [crossover] [mesh] [city] [huge]
+# mesh needs TOPOLOGY, the file of a graph.
 # FIELDSIM names a program to use in place of the one that ./ns3 builds.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
@@ -34,6 +35,23 @@ rows() {
     done
 }
 
+# Usage: mesh LABEL KEY. Two new pairs of nodes a second, for 30 s, with one packet each.
+mesh() {
+    local form seed
+    printf '%s\n' "engine = 'graph'" "protocols = ['fdmr']" "warmup = 60" "duration = 95" "[[traffic]]" \
+        "from = 'all'" "to = 'all'" "cast = 'random'" "flows = 2" "flowTime = 1" "$2" >"$scratch/mesh.toml"
+    for form in fdmr:true fdmr-demand:true fdmr-demand:false; do
+        for seed in $(seq 5); do
+            "$fieldsim" simulate --json --seed "$seed" --study "$scratch/mesh.toml" --topology "${TOPOLOGY:?}" \
+                --protocol "${form%:*}" --attributes "Timely=${form#*:}"
+        done | jq -rs 'def mean(figure): map(figure) | add / length;
+            [mean(.extra.delivery_within_100ms), mean(.extra.delivery_within_1s), 1000 * mean(.median_delay_s),
+                mean(.control_bytes_per_node_s)] | @tsv' |
+            awk -v title="$1" -v form="${form/:/, Timely=}" \
+                '{ printf "| %s | %s | %.3f | %.3f | %.0f | %.0f |\n", title, form, $1, $2, $3, $4 }'
+    done
+}
+
 both="fdmr fdmr-demand"
 (($#)) || set -- first-packet size crossover
 for part in "$@"; do
@@ -53,6 +71,12 @@ for part in "$@"; do
         for seconds in 30 10 3 1; do rows "10 flows of $seconds s" 5 "$both" --flowTime $seconds; done
         for flows in 30 100 300; do rows "$flows lasting flows" 5 "$both" --flows $flows; done
         rows "Everybody to everybody" 5 "$both" --flows 100 --flowTime 1
+        ;;
+    mesh)
+        printf '\n| Traffic | Protocol | Within 100 ms | Within 1 s | Median delay, ms | Control, B/node/s |\n'
+        echo '| --- | --- | --- | --- | --- | --- |'
+        mesh "One packet" ""
+        mesh "And its reply" "reply = 64"
         ;;
     city)
         heading "Scenario"

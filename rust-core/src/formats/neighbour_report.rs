@@ -1,6 +1,7 @@
 //! Tells a node's neighbours which of them it hears, or asks some whether they hear it.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use super::layout::{Layout, write_each};
 use super::{Reader, VERSION, WireError, require};
@@ -16,8 +17,8 @@ pub struct NeighbourReport {
     kind: u8,
     sender: NodeId,
     covers: RangeInclusive<NodeId>,
-    /// Ascending, and within `covers`.
-    nodes: Vec<NodeId>,
+    /// Ascending, and within `covers`. Clones share them.
+    nodes: Arc<[NodeId]>,
 }
 
 impl NeighbourReport {
@@ -39,7 +40,7 @@ impl NeighbourReport {
                 kind: KIND_NEIGHBOURS,
                 sender,
                 covers: NodeId(low)..=NodeId(high),
-                nodes: heard[start..end].to_vec(),
+                nodes: heard[start..end].into(),
             }
         };
         (0..heard.len().max(1)).step_by(room).map(part).collect()
@@ -59,13 +60,18 @@ impl NeighbourReport {
             kind: KIND_NEIGHBOURS,
             sender,
             covers: asker..=asker,
-            nodes: vec![asker],
+            nodes: [asker].into(),
         }
     }
 
     /// Returns whether the nodes listed are asked to say that they have heard this.
     pub fn is_question(&self) -> bool {
         self.kind == KIND_QUESTION
+    }
+
+    /// Whether it lists all that its sender hears.
+    pub(crate) fn is_whole(&self) -> bool {
+        !self.is_question() && self.covers == (NodeId(0)..=NodeId(u32::MAX))
     }
 
     /// Returns whether `node` is listed, unless that is left to another report.
@@ -99,7 +105,7 @@ impl NeighbourReport {
             kind,
             sender,
             covers,
-            nodes,
+            nodes: nodes.into(),
         })
     }
 
@@ -108,7 +114,7 @@ impl NeighbourReport {
         let mut out = vec![VERSION, self.kind];
         (self.nodes.len() as u16).write(&mut out);
         let header = [&self.sender, self.covers.start(), self.covers.end()];
-        write_each(header.into_iter().chain(&self.nodes), &mut out);
+        write_each(header.into_iter().chain(&*self.nodes), &mut out);
         out
     }
 }

@@ -322,6 +322,10 @@ impl<P: Hosted> Network<P> {
                 if packet.destination == GROUP && to != trip.path[0] {
                     let (router, client) = (&mut self.routers[to], address(trip.path[0]).into());
                     (self.learn_return_path)(router, self.now, client, &packet, link(from));
+                } else if to != trip.path[0] {
+                    let (router, source) = (&mut self.routers[to], address(trip.path[0]).into());
+                    router.context.now = self.now;
+                    P::note_sender(router, source, &packet, link(from));
                 }
                 self.route(to, Origin::Neighbour, packet);
             }

@@ -284,13 +284,112 @@ fn a_flow_outlives_the_restart_of_any_node() {
     }
 }
 
+/// Three clusters of twelve nodes that all hear each other, and the `bridges` between them.
+fn clusters(bridges: &[(usize, usize)]) -> Vec<(usize, usize)> {
+    let within = (0..36).flat_map(|a| (a / 12 * 12..a).map(move |b| (a, b)));
+    within.chain(bridges.iter().copied()).collect()
+}
+
+const BRIDGES: [(usize, usize); 2] = [(7, 12), (19, 24)];
+
 #[test]
-fn the_one_bridge_out_of_a_crowd_is_found() {
-    let clique = (0..30).flat_map(|a| (0..a).map(move |b| (a, b)));
-    let mut network = idle(&Vec::from_iter(clique.chain([(17, 30), (30, 31)])), &[]);
-    network.send(0, address(31));
-    network.run(2.0);
+fn the_first_request_crosses_every_bridge() {
+    // Nodes 12 and 24 may also hang on two nodes each, neither of which is then the only way.
+    let doubled = [BRIDGES, [(8, 12), (20, 24)]].concat();
+    // The first reports go out after 20 s.
+    for (bridges, age) in [(&BRIDGES[..], 0.0), (&BRIDGES, 30.0), (&doubled, 30.0)] {
+        let mut network = idle(&clusters(bridges), &[]);
+        network.run(age);
+        for (source, target) in (0..12).zip(24..) {
+            network.send(source, address(target));
+            // A second request would go out after 1 s.
+            network.run(0.5);
+            assert!(all_arrived(&network), "{source} after {age} s");
+        }
+    }
+}
+
+#[test]
+fn without_timely_a_later_request_crosses_them() {
+    let mut network = idle(&clusters(&BRIDGES), &[("Timely", "false")]);
+    (0..12).for_each(|source| _ = network.send(source, address(24 + source)));
+    network.run(0.9);
+    assert!(!all_arrived(&network));
+    network.run(1.0);
     assert!(all_arrived(&network));
+}
+
+#[test]
+fn an_answer_for_all_crosses_every_bridge() {
+    let mut network = idle(&clusters(&BRIDGES), &[]);
+    network.run(30.0);
+    (1..3).for_each(|source| _ = network.send(source, address(0)));
+    network.run(0.5);
+    assert_eq!(warm(&network, 0).len(), 36);
+}
+
+#[test]
+fn within_a_cluster_three_copies_are_still_enough() {
+    let mut network = idle(&clusters(&BRIDGES), &[]);
+    network.run(30.0);
+    network.send(0, NOBODY);
+    network.run(0.5);
+    // Three in each cluster, and at most the near end of each bridge besides.
+    let speakers = (0..36).filter(|&node| searches_by(&network, node) > 0);
+    assert!((9..=11).contains(&speakers.count()));
+}
+
+#[test]
+fn among_moving_nodes_half_as_many_reports_are_sent() {
+    // Every 5 s each node has two other neighbours, or the same two.
+    for (strides, each) in [(5, 8..=11), (1, 16..=20)] {
+        let mut network = idle(&ring(11), &[]);
+        for turn in 0..80 {
+            network.links.iter_mut().for_each(BTreeSet::clear);
+            (0..11).for_each(|node| network.connect(node, (node + 1 + turn % strides) % 11));
+            network.run(5.0);
+        }
+        assert!(
+            each.contains(&(network.reports / 11)),
+            "{}",
+            network.reports
+        );
+    }
+}
+
+/// The kind of the first entry in a frame of searches is 0 for a request.
+fn has_requests(network: &Network<Fdmr>) -> bool {
+    let mut frames = network.frames.iter().map(|sent| &sent.1);
+    frames.any(|frame| frame[1] == SEARCHES && frame[14] == 0)
+}
+
+#[test]
+fn replies_need_no_search_and_get_a_field_of_their_own() {
+    for timely in [true, false] {
+        let mut network = idle(&chain(14), &[("Timely", &timely.to_string())]);
+        network.send(0, address(13));
+        network.run(0.5);
+        network.frames.clear();
+        let misses = network.misses(13, address(0), 20);
+        assert_eq!((misses == 0, has_requests(&network)), (timely, !timely));
+        assert_eq!(warm(&network, 0).len(), 14);
+    }
+}
+
+#[test]
+fn a_reply_whose_way_back_has_broken_or_expired_asks() {
+    for (is_cut, pause) in [(true, 0.0), (false, 5.0)] {
+        let mut network = idle(&ring(9), &[]);
+        network.send(0, address(3));
+        network.run(0.5 + pause);
+        network.frames.clear();
+        if is_cut {
+            network.cut(1, 2);
+        }
+        network.send(3, address(0));
+        network.run(0.5);
+        assert!(has_requests(&network) && all_arrived(&network));
+    }
 }
 
 #[test]
@@ -373,6 +472,21 @@ proptest! {
         }
         network.run(10.0);
         prop_assert!(all_arrived(&network), "{:?}", network.trips);
+    }
+
+    #[test]
+    fn at_rest_one_search_serves_a_packet_and_its_reply(
+        edges in connected_graph(2..30),
+        (from, to) in any::<(Index, Index)>(),
+        age in 0.0..30.0,
+    ) {
+        let (mut network, nodes) = (idle(&edges, &[]), node_count(&edges));
+        let (from, to) = (from.index(nodes), to.index(nodes));
+        network.run(age);
+        network.send(from, address(to));
+        network.run(0.9);
+        prop_assert!(all_arrived(&network));
+        prop_assert_eq!(network.send(to, address(from)).delivered_at(), Some(from));
     }
 
     /// Links come and go, also one way, and nodes leave and restart with any number.

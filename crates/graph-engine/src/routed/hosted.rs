@@ -46,6 +46,11 @@ pub(crate) trait Hosted: Routing<Message: Send + Sync, View: Send> + Send {
 
     fn destination(group: u32, member: u32) -> Destination;
 
+    /// Whether it has a use for the way back of a packet that gets no reply.
+    fn notes_all_senders(_router: &Router<Self>) -> bool {
+        false
+    }
+
     fn parameters(settings: &Settings) -> Result<Self::Parameters, Error> {
         let refusal = |error| Error::new("protocol", format!("protocol: {error}"));
         let variant = Variant::find(Self::VARIANTS, settings.protocol.untuned());
@@ -142,6 +147,10 @@ impl Hosted for Fdmr {
 
     fn destination(_group: u32, member: u32) -> Destination {
         Address(member).into()
+    }
+
+    fn notes_all_senders(router: &Router<Self>) -> bool {
+        router.protocol.config().on_demand
     }
 }
 

@@ -182,7 +182,13 @@ impl<'a, P: Hosted> Mail<'a, P> {
 
     /// Does with a packet from a neighbour what IP does before it asks the router. Returns what
     /// became of the packet, if it goes no further.
-    fn screen(&self, router: &mut Router<P>, from: u32, packet: &Packet) -> Option<News> {
+    fn screen(
+        &self,
+        router: &mut Router<P>,
+        now: Time,
+        from: u32,
+        packet: &Packet,
+    ) -> Option<News> {
         let (node, trip) = (router.context.id.0, Trip::of(packet.handle));
         let planned = self.plan.packet(trip.id);
         if trip.is_reply && node == planned.source {
@@ -195,10 +201,12 @@ impl<'a, P: Hosted> Mail<'a, P> {
         if self.plan.discards(node, trip.key()) && self.is_foreign(node, trip) && !is_addressed() {
             return Some(News::Dropped(DISCARDED));
         }
+        let is_answered = || self.plan.class_of(planned.flow).reply.is_some();
         if !trip.is_reply
-            && self.plan.class_of(planned.flow).reply.is_some()
             && node != planned.source
+            && (P::notes_all_senders(router) || is_answered())
         {
+            router.context.now = now;
             P::note_sender(
                 router,
                 Address(planned.source).into(),
@@ -338,8 +346,8 @@ impl<P: Hosted> Traffic for Mail<'_, P> {
                 self.report_step(now, node, &packet, Step::Arrived);
                 packet.handle += ONE_HOP;
                 packet.hop_limit = packet.hop_limit.map(|left| left - 1);
-                if self.screens
-                    && let Some(news) = self.screen(router, arrival.from, &packet)
+                if (self.screens || P::notes_all_senders(router))
+                    && let Some(news) = self.screen(router, now, arrival.from, &packet)
                 {
                     return self.report(now, node, packet.handle, news);
                 }

@@ -4,6 +4,7 @@
 
 #include "../ip-carrier.h"
 #include "../wifi-quirks.h"
+#include "conversions.h"
 #include "ipv4-face.h"
 #include "uplinks.h"
 
@@ -119,8 +120,10 @@ RoutingProtocol::ReceiveFromDevice(Ptr<NetDevice> device,
 }
 
 void
-RoutingProtocol::NotifyUnicast(Ptr<const Packet>, uint32_t, const Address&)
+RoutingProtocol::NotifyUnicast(Ptr<const Packet> received, uint32_t interface, const Address& from)
 {
+    const IpPacket packet = UnwrapIpv4(received);
+    m_core->router->note_sender(Host::Now(), packet.Describe(), {interface, ToNumber(from)});
 }
 
 bool

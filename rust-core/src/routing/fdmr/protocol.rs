@@ -6,12 +6,12 @@ use super::always::Always;
 use super::demand::OnDemand;
 use super::upkeep::Upkeep;
 use super::{Context, FdmrParameters, Fields, Ranking, TableView};
-use crate::formats::{FdmrFrame, Label, WireError};
+use crate::formats::{FdmrFrame, Label, NeighbourReport, WireError};
 use crate::parameters::{ConfigError, Parameters};
 use crate::routing::router::multicast::Basis;
 use crate::routing::router::{Candidate, Closeness, Delivery, Reason, RouterParameters, Step};
 use crate::routing::{Demands, Packet, Protocol, tuning};
-use crate::{Address, Destination, NodeId, Time};
+use crate::{Address, Destination, Link, NodeId, Time};
 
 /// This is one node's state in FDMR or its baselines. A host drives it through a router.
 pub struct Fdmr {
@@ -76,6 +76,13 @@ impl Fdmr {
         })
     }
 
+    /// Notes that `packet`, from another node, came over `link`.
+    pub fn note_sender(&mut self, cx: &Context, source: Destination, packet: &Packet, link: Link) {
+        if let Some(source) = source.as_address() {
+            (self.upkeep).note_sender(&self.fields, cx, source, packet, link);
+        }
+    }
+
     pub(crate) fn set_config(&mut self, config: FdmrParameters) {
         if config.on_demand != self.fields.config.on_demand {
             self.upkeep = Self::from(config.clone()).upkeep;
@@ -107,6 +114,10 @@ impl Protocol for Fdmr {
 
     fn receive(&mut self, cx: &mut Context, neighbour: usize, frame: &FdmrFrame) {
         (self.upkeep).receive(&mut self.fields, cx, neighbour, &frame.message);
+    }
+
+    fn note_report(&mut self, cx: &Context, report: &NeighbourReport) {
+        self.upkeep.note_report(cx, report);
     }
 
     fn update(&mut self, cx: &mut Context) {
@@ -164,7 +175,9 @@ impl Protocol for Fdmr {
     }
 
     fn ascend(&mut self, cx: &mut Context, packet: &mut Packet) -> Option<Step> {
-        (self.fields).next_hop(cx, packet.destination.as_address()?, packet.demands)
+        let to = packet.destination.as_address()?;
+        let step = self.fields.next_hop(cx, to, packet.demands);
+        step.or_else(|| self.upkeep.way_back(&self.fields, cx, to, packet))
     }
 
     fn own_closeness(&self, _cx: &Context, packet: &Packet) -> Option<Closeness> {

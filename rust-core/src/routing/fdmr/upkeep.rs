@@ -3,8 +3,10 @@
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use super::{Context, Fields};
-use crate::formats::Message;
-use crate::{Address, Time};
+use crate::formats::{Message, NeighbourReport};
+use crate::routing::Packet;
+use crate::routing::router::Step;
+use crate::{Address, Link, Time};
 
 /// A node has one of the two, chosen by `OnDemand`. It is as safe to share as plain data.
 pub(super) trait Upkeep: Send + Sync + UnwindSafe + RefUnwindSafe {
@@ -21,6 +23,17 @@ pub(super) trait Upkeep: Send + Sync + UnwindSafe + RefUnwindSafe {
 
     /// A packet for `destination` is at this node.
     fn note_use(&mut self, _fields: &Fields, _destination: Address) {}
+
+    /// A neighbour has said whom it hears.
+    fn note_report(&mut self, _cx: &Context, _report: &NeighbourReport) {}
+
+    /// A packet from `source` has come over `link`.
+    fn note_sender(&mut self, _: &Fields, _: &Context, _source: Address, _: &Packet, _link: Link) {}
+
+    /// Returns the step by which packets from `to` have come, for a reply that the field fails.
+    fn way_back(&mut self, _: &Fields, _: &Context, _to: Address, _: &Packet) -> Option<Step> {
+        None
+    }
 
     /// A packet for `target` has no next hop. Returns when to try it again.
     fn ask_for(&mut self, _fields: &Fields, _cx: &mut Context, _target: Address) -> Time {

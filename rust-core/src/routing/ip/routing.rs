@@ -58,6 +58,10 @@ impl Routing for Fdmr {
             .take_addresses(&mut router.context, addresses);
     }
 
+    fn note_sender(router: &mut Router<Self>, source: Destination, packet: &Packet, link: Link) {
+        (router.protocol).note_sender(&router.context, source, packet, link);
+    }
+
     fn gateway_settings(router: &Router<Self>) -> Option<Settings> {
         Some(router.protocol.config().into())
     }

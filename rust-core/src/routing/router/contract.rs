@@ -72,7 +72,10 @@ impl<P: Protocol> Router<P> {
     }
 
     pub(crate) fn handle_report(&mut self, now: Time, from: Link, report: &NeighbourReport) {
-        let (_, cx) = self.at(now);
+        let (protocol, cx) = self.at(now);
+        if report.is_whole() {
+            protocol.note_report(cx, report);
+        }
         match report.lists(cx.id) {
             Some(true) if report.is_question() => {
                 cx.broadcast(NeighbourReport::answer(cx.id, report.sender()).emit());

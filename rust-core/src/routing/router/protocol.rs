@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::multicast::Basis;
 use super::{Candidate, Context, RouterParameters};
-use crate::formats::WireError;
+use crate::formats::{NeighbourReport, WireError};
 use crate::parameters::ConfigError;
 use crate::routing::{Loss, Packet};
 use crate::{Address, Destination, NodeId, Time};
@@ -64,6 +64,9 @@ pub trait Protocol {
 
     /// Takes in a message from the neighbour whose index is `neighbour`.
     fn receive(&mut self, cx: &mut Context<Self::View>, neighbour: usize, message: &Self::Message);
+
+    /// A neighbour has said whom it hears.
+    fn note_report(&mut self, _cx: &Context<Self::View>, _report: &NeighbourReport) {}
 
     /// Makes the periodic update. The schedule has already set the time of the next.
     fn update(&mut self, cx: &mut Context<Self::View>);

@@ -1,5 +1,6 @@
 //! Requests flood outwards and count their hops. An answer runs back down that count, and each node
-//! that passes it on takes a row. A node keeps quiet if enough of its neighbours have spoken.
+//! that passes it on takes a row. A node keeps quiet if enough of its neighbours have spoken,
+//! and have left none of the others out.
 //!
 //! A node follows one flood for each target. When two askers meet, their floods become one
 //! [`Scope::Crowd`], whose answer lays the field everywhere for `CrowdTime`. So however many ask, a
@@ -9,6 +10,7 @@ use std::collections::BTreeMap;
 
 use super::OnDemand;
 use super::corridor::take_offers;
+use super::cover::Unreached;
 use crate::allowance::Allowance;
 use crate::formats::{
     Answer, Content, FdmrFrame, Label, MAX_HOPS, Message, Request, Scope, Search, Temperature,
@@ -16,7 +18,7 @@ use crate::formats::{
 use crate::routing::Demands;
 use crate::routing::fdmr::{Context, Fields};
 use crate::routing::router::{LinkState, Reason};
-use crate::{Address, Time};
+use crate::{Address, NodeId, Time};
 
 /// Neighbours that have heard the same frame must not all repeat it at once.
 const JITTER: Time = Time::from_millis(15);
@@ -46,6 +48,8 @@ struct Flood {
     stage: Stage,
     /// Those heard of this stage's message.
     copies: u8,
+    /// By those copies, of a message that is for all.
+    unreached: Unreached,
     /// This node has answered the request before, in vain. That may have come by a one-way link,
     /// so the next answer is for all its neighbours, whatever their count.
     is_unheard: bool,
@@ -76,6 +80,7 @@ impl Flood {
             hops,
             stage,
             copies: 1,
+            unreached: Unreached::default(),
             is_unheard: false,
         }
     }
@@ -85,10 +90,11 @@ impl Flood {
     }
 
     fn is_needless(&self) -> bool {
+        let is_spread = self.copies >= ENOUGH_REQUESTS && self.unreached.is_empty();
         match self.stage {
-            Stage::Asked => !self.request.is_retry && self.copies >= ENOUGH_REQUESTS,
+            Stage::Asked => !self.request.is_retry && is_spread,
             Stage::Answered => self.copies > ENOUGH_ANSWERS,
-            Stage::AnsweredForAll => self.copies >= ENOUGH_REQUESTS,
+            Stage::AnsweredForAll => is_spread,
         }
     }
 }
@@ -199,13 +205,16 @@ impl OnDemand {
         if cx.neighbours.state(neighbour) == LinkState::OneWay {
             return;
         }
+        let speaker = cx.neighbours[neighbour].id;
         for search in searches {
             let (target, hops) = (search.target, search.hops);
             match search.content {
-                Content::Request(request) => self.hear_request(fields, cx, (target, hops), request),
+                Content::Request(request) => {
+                    self.hear_request(fields, cx, speaker, (target, hops), request)
+                }
                 Content::Answer(answer) if answer.label.is_credible() => {
                     (cx.neighbours[neighbour].view).amend(target, answer, fields.max_rows());
-                    self.hear_answer(fields, cx, (target, hops), answer.is_for_all);
+                    self.hear_answer(fields, cx, speaker, (target, hops), answer.is_for_all);
                 }
                 Content::Answer(_) => {}
             }
@@ -216,6 +225,7 @@ impl OnDemand {
         &mut self,
         fields: &Fields,
         cx: &mut Context,
+        speaker: NodeId,
         (target, hops): (Address, u16),
         mut request: Request,
     ) {
@@ -228,6 +238,7 @@ impl OnDemand {
                 if flood.stage == Stage::Asked {
                     flood.copies = flood.copies.saturating_add(1);
                     flood.hops = flood.hops.min(hops);
+                    self.cover.note_copy(&mut flood.unreached, speaker);
                 }
                 return;
             }
@@ -252,6 +263,7 @@ impl OnDemand {
         };
         let flood = Flood {
             is_unheard,
+            unreached: self.cover.left_out_by(cx, speaker),
             ..Flood::new(now, request, hops, stage)
         };
         if !self.floods.remember(target, flood) {
@@ -296,6 +308,7 @@ impl OnDemand {
         &mut self,
         fields: &mut Fields,
         cx: &mut Context,
+        speaker: NodeId,
         (target, hops): (Address, u16),
         is_for_all: bool,
     ) {
@@ -327,9 +340,15 @@ impl OnDemand {
             // Only a copy from as near the asker stands in for this node's.
             let counts = flood.stage == stage && (is_for_all || hops <= flood.hops);
             flood.copies = flood.copies.saturating_add(counts.into());
+            if counts {
+                self.cover.note_copy(&mut flood.unreached, speaker);
+            }
             return;
         }
         (flood.stage, flood.copies) = (stage, 1);
+        if is_for_all {
+            flood.unreached = self.cover.left_out_by(cx, speaker);
+        }
         if flood.hops > 0 || is_for_all {
             floods.relay(fields, cx, target);
         }

@@ -55,6 +55,8 @@ pub struct Neighbours<View> {
     /// The last signal from a node that is no neighbour, whose first update may follow.
     newcomer_signal: Option<(Link, f32)>,
     reported_at: Option<Time>,
+    /// The protocol asks at this update for twice the usual time between reports.
+    pub(crate) reports_seldom: bool,
     /// Forgotten, and the host is yet to be told.
     pub(super) lost: VecDeque<Link>,
 }
@@ -73,6 +75,7 @@ impl<View> Neighbours<View> {
             costs: SetCosts::default(),
             newcomer_signal: None,
             reported_at: None,
+            reports_seldom: false,
             lost: VecDeque::new(),
         }
     }

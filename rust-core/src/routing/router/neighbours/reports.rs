@@ -52,7 +52,8 @@ impl<View> Neighbours<View> {
             doubted.push(known.id);
         }
         let mut reports = NeighbourReport::questions(self.id, doubted, frame_limit);
-        let interval = self.config.periods(self.config.report_periods);
+        let factor = 1 + u8::from(std::mem::take(&mut self.reports_seldom));
+        let interval = (self.config).periods(f64::from(factor) * self.config.report_periods);
         if interval > Time::ZERO && now - *self.reported_at.get_or_insert(now) >= interval {
             self.reported_at = Some(now);
             let heard = self.iter().map(|known| known.id).collect();
