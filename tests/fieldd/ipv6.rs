@@ -173,3 +173,15 @@ fn a_narrow_link_names_its_mtu_and_one_below_1280_carries_no_ipv6() {
         network.status(1).neighbours.len() == 1
     });
 }
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn an_ipv6_address_that_two_nodes_have_is_logged_at_both() {
+    let mut network = Network::chain(3);
+    network.start_both(0);
+    network.start_both(1);
+    network.start(2, &["--address", &format!("{}/64", address6(0))]);
+    for holder in [0, 2] {
+        network.await_log(holder, "duplicate address");
+    }
+}
