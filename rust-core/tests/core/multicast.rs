@@ -24,6 +24,9 @@ const GROUP: IpAddr = IpAddr::V4(Ipv4Addr::new(239, 1, 2, 3));
 const GROUP6: IpAddr = IpAddr::V6(Ipv6Addr::new(0xff05, 0, 0, 0, 0, 0, 0, 7));
 const SECOND: Time = Time::from_secs(1);
 
+/// A frame's sender, and its way if it has a packet.
+type Sent = (usize, Option<Way>);
+
 /// A router whose events are what multicast has for its applications.
 struct Node(Router<Fdmr>);
 
@@ -101,8 +104,8 @@ impl Air<Node> {
         takers
     }
 
-    /// Collects the sender of each multicast frame from now on, and its way if it has a packet.
-    fn listen(&mut self) -> Rc<RefCell<Vec<(usize, Option<Way>)>>> {
+    /// Collects each multicast frame from now on.
+    fn listen(&mut self) -> Rc<RefCell<Vec<Sent>>> {
         let frames = Rc::<RefCell<Vec<_>>>::default();
         let heard = frames.clone();
         self.swallows = Box::new(move |_, sender, frame| {
