@@ -23,6 +23,9 @@ pub enum LinkNews {
     /// A frame of the neighbour's, to anyone, was this many tenths of a decibel stronger than the
     /// weakest that the radio can receive. Tell it before handing over that frame.
     Signal(i16),
+    /// By its loss, rate and delay, the link counts as this many hundredths of a hop, until further
+    /// news. A cost that the user has set overrides this.
+    Cost(u16),
 }
 
 /// One node's protocol, as every host drives it.

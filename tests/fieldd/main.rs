@@ -9,6 +9,8 @@ mod gateways;
 mod input;
 mod ipv6;
 mod keys;
+mod line;
+mod load;
 mod mixed;
 mod multicast;
 mod network;

@@ -14,6 +14,7 @@ local KINDS = {
     [5] = "Restart notice", [6] = "Search", [7] = "Table with reaches", [8] = "Neighbour report",
     [9] = "Question to neighbours", [10] = "Gateways", [11] = "Options", [14] = "Address claims",
     [16] = "Broadcast", [17] = "Unicast", [18] = "Receipt", [19] = "Receipt and unicast",
+    [20] = "Stream", [21] = "Receipt and stream", [22] = "Stream, in order", [23] = "Receipt and stream, in order",
     [24] = "Sealed", [25] = "Challenge", [26] = "Response",
     [28] = "Names asked", [29] = "Addresses",
     [36] = "Multicast members", [37] = "Multicast flood", [38] = "Multicast climb", [39] = "Multicast rescue",
@@ -59,6 +60,7 @@ end
 
 define("uint8", { kind = "Kind" }, KINDS)
 define("uint8", { quiet_kind = "Kind" }, QUIET_KINDS)
+define("uint8", { probe = "Probe" }, { [0] = "Padding", "Do you read streams?", "I read streams" })
 define("uint8", { channel = "Channel" }, CHANNELS)
 define("uint8", { next_header = "Next header" }, NEXT_HEADERS)
 define("uint8", { message = "Message" }, MESSAGES)
@@ -518,7 +520,12 @@ local function datagram_or(read)
     end
 end
 
-local PAYLOADS = { [0] = function() end, datagram_or(fdmr), datagram_or(anycast), service, quorum }
+local function probe(c)
+    if c:left() > 0 then c:add("probe") end
+    c.at = c.at + c:left()
+end
+
+local PAYLOADS = { [0] = probe, datagram_or(fdmr), datagram_or(anycast), service, quorum }
 PAYLOADS[5] = format("fieldd", { [14] = function(c) c:list("Claim", "address run sequence hops rival") end })
 PAYLOADS[6], PAYLOADS[7], PAYLOADS[9] = PAYLOADS[1], PAYLOADS[2], PAYLOADS[5]
 PAYLOADS[8] = format("fieldd", {
@@ -553,6 +560,7 @@ local LINK_CASES = {
         unicast(c)
     end),
 }
+for kind = 20, 23 do LINK_CASES[kind] = LINK_CASES[kind % 2 == 0 and 17 or 19] end
 
 local function sealed(read)
     return function(c)

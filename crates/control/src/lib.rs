@@ -43,5 +43,5 @@ pub use data::Data;
 pub use protocol::{
     Answer, Binding, DEFAULT_SOCKET, Event, MAX_LINE, Pattern, Reply, Request, to_line,
 };
-pub use report::{Counters, Report, Traffic};
+pub use report::{Counters, MeasuredLink, Report, Traffic};
 pub use status::Status;

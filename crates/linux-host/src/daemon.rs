@@ -16,9 +16,9 @@ use crate::control::{ControlSocket, Machine};
 use crate::interfaces::{Interfaces, Source, mac_of};
 use crate::journal::Journal;
 use crate::multicast::ALL_GROUPS;
-use crate::narrow_links::NarrowLinks;
 use crate::netlink::{self, Device, DeviceWatch};
 use crate::networks;
+use crate::nl80211::Radios;
 use crate::pattern::matches;
 use crate::reload::{Parts, Reader};
 use crate::sealing::Sealing;
@@ -109,7 +109,7 @@ struct Daemon<'a> {
     checks: Option<UplinkChecks>,
     /// The networks in which the machine's other devices have an address.
     lans: Vec<Prefix>,
-    narrow_links: NarrowLinks,
+    radios: Radios,
     journal: Journal,
     review_at: Time,
     /// Whether no other device has a route that multicast would take.
@@ -134,7 +134,7 @@ impl<'a> Daemon<'a> {
             control: ControlSocket::open(settings.socket.as_deref())?,
             checks: UplinkChecks::open(settings)?,
             lans: Vec::new(),
-            narrow_links: NarrowLinks::default(),
+            radios: Radios::default(),
             settings: settings.clone(),
             read,
             sealing,
@@ -212,6 +212,7 @@ impl<'a> Daemon<'a> {
             self.review_at = now + REVIEW_INTERVAL;
             self.set_up_tun();
             self.node.review_names(now);
+            self.review_links(now);
             self.journal.review(now, &self.node);
             for ip in self.node.versions_mut() {
                 if let Some(duplicate) = ip.duplicates.poll_event() {
@@ -304,13 +305,6 @@ impl<'a> Daemon<'a> {
                     let Some(frame) = opened else { continue };
                     self.interfaces.note_heard(now, received.from);
                     let from = mac_of(received.from);
-                    if let Some(len) = self.narrow_links.note_heard(now, received.from, frame)
-                        && let Some(interface) =
-                            self.interfaces.iter().nth(received.from.interface as usize)
-                    {
-                        self.journal
-                            .note_narrow_link(now, received.from, &interface.name, len);
-                    }
                     // Two interfaces of one node may well hear each other.
                     let is_foreign = || self.interfaces.usable().all(|(_, own)| own.mac != from);
                     if self.node.is_own_table(frame) && is_foreign() {
@@ -349,9 +343,6 @@ impl<'a> Daemon<'a> {
     fn send_frames(&mut self) {
         let now = self.clock.now();
         while let Some(to) = self.node.poll_transmit(now, &mut self.outgoing) {
-            if let Some(link) = to {
-                self.narrow_links.note_sent(now, link, &self.outgoing);
-            }
             for (id, ends) in self.interfaces.copies(now, to) {
                 let bytes = self.sealing.seal(ends, &self.outgoing);
                 match (self.interfaces.send(id, ends.to, bytes), to) {
@@ -366,6 +357,16 @@ impl<'a> Daemon<'a> {
             }
         }
         self.settle(now);
+    }
+
+    fn review_links(&mut self, now: Time) {
+        let links = &mut self.node.links;
+        (self.radios).ask(now, |link, radio| links.handle_radio(now, link, radio));
+        if let Some((link, len)) = self.node.narrow_link.take()
+            && let Some(interface) = self.interfaces.iter().nth(link.interface as usize)
+        {
+            (self.journal).note_narrow_link(now, link, &interface.name, len);
+        }
     }
 
     fn review_uplinks(&mut self, now: Time) {
@@ -408,7 +409,8 @@ impl<'a> Daemon<'a> {
                 .usable()
                 .map(|(id, usable)| (id, usable.mtu));
             self.node.handle_interfaces(now, &Vec::from_iter(up));
-            self.narrow_links = NarrowLinks::default();
+            let usable = self.interfaces.usable();
+            self.radios = Radios::among(usable.map(|(id, usable)| (id, usable.index)));
             self.review_at = Time::ZERO;
             self.warn_of_narrow_interfaces();
         }

@@ -180,8 +180,13 @@ impl Datagrams {
         self.anycast.node.set_interfaces(now, interfaces);
     }
 
-    /// Makes each link on `interface` count as so many `hops`.
-    pub fn set_cost(&mut self, interface: u32, hops: f64) -> Result<(), Error> {
+    /// Makes each link on `interface` count as so many `hops`, or else as what is measured.
+    pub fn set_cost(&mut self, interface: u32, hops: Option<f64>) -> Result<(), Error> {
+        let Some(hops) = hops else {
+            (self.unicast.node.router.context.neighbours).clear_interface_cost(interface);
+            (self.anycast.node.router.context.neighbours).clear_interface_cost(interface);
+            return Ok(());
+        };
         (self.unicast.node.router.context.neighbours).set_interface_cost(interface, hops)?;
         (self.anycast.node.router.context.neighbours).set_interface_cost(interface, hops)?;
         Ok(())
@@ -293,8 +298,9 @@ fn carry_out<P: Routing>(
                 counts_hop,
                 ..
             } => {
+                let flow = datagram.describe().flow();
                 datagram.prepare(protocol, wrapping, counts_hop);
-                (outlets.links).send(now, Some(link), channel, datagram.bytes());
+                (outlets.links).send_datagram(now, link, channel, datagram.bytes(), flow);
             }
             Order::Split { ref fragments, .. } => carrier.keep_fragments(&datagram, fragments),
             Order::Expire { .. } => outlets.drops.count("ttl_expired"),

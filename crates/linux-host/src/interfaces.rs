@@ -61,7 +61,7 @@ pub(crate) struct Interface {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Usable {
-    index: i32,
+    pub index: i32,
     pub mac: Mac,
     pub mtu: u16,
 }

@@ -144,7 +144,7 @@ fn in_message(address: IpAddr) -> (u8, Vec<u8>) {
 }
 
 /// Lists the kind and the value of each.
-fn attributes(mut bytes: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
+pub(crate) fn attributes(mut bytes: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
     std::iter::from_fn(move || {
         let [len, kind] = [field(bytes, 0)?, field(bytes, 2)?].map(u16::from_ne_bytes);
         let value = bytes.get(4..len.into())?;
@@ -153,7 +153,7 @@ fn attributes(mut bytes: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
     })
 }
 
-fn field<const N: usize>(bytes: &[u8], at: usize) -> Option<[u8; N]> {
+pub(crate) fn field<const N: usize>(bytes: &[u8], at: usize) -> Option<[u8; N]> {
     bytes.get(at..)?.first_chunk().copied()
 }
 
@@ -162,8 +162,8 @@ fn after(bytes: &[u8], len: usize) -> &[u8] {
     rest.unwrap_or_default()
 }
 
-fn open(flags: SockFlag, groups: u32) -> io::Result<OwnedFd> {
-    let (flags, protocol) = (flags | SockFlag::SOCK_CLOEXEC, SockProtocol::NetlinkRoute);
+fn open(protocol: SockProtocol, flags: SockFlag, groups: u32) -> io::Result<OwnedFd> {
+    let flags = flags | SockFlag::SOCK_CLOEXEC;
     let socket = socket::socket(AddressFamily::Netlink, SockType::Raw, flags, protocol)?;
     socket::bind(socket.as_raw_fd(), &NetlinkAddr::new(0, groups))?;
     Ok(socket)
@@ -177,6 +177,7 @@ impl DeviceWatch {
         let ipv4 = libc::RTMGRP_IPV4_IFADDR | libc::RTMGRP_IPV4_ROUTE | RTMGRP_IPV4_NETCONF;
         let ipv6 = libc::RTMGRP_IPV6_IFADDR | libc::RTMGRP_IPV6_ROUTE | RTMGRP_IPV6_NETCONF;
         open(
+            SockProtocol::NetlinkRoute,
             SockFlag::SOCK_NONBLOCK,
             (libc::RTMGRP_LINK | ipv4 | ipv6) as u32,
         )
@@ -327,10 +328,10 @@ fn attribute(kind: u16, value: &[u8]) -> Vec<u8> {
     bytes
 }
 
-struct Request(Vec<u8>);
+pub(crate) struct Request(Vec<u8>);
 
 impl Request {
-    fn new(kind: u16, flags: i32, header: &[u8]) -> Self {
+    pub fn new(kind: u16, flags: i32, header: &[u8]) -> Self {
         let flags = (flags | libc::NLM_F_REQUEST) as u16;
         let parts: [&[u8]; 5] = [
             &[0; 4],
@@ -350,7 +351,7 @@ impl Request {
         }
     }
 
-    fn with(mut self, kind: u16, value: &[u8]) -> Self {
+    pub fn with(mut self, kind: u16, value: &[u8]) -> Self {
         self.0.extend(attribute(kind, value));
         self
     }
@@ -364,12 +365,20 @@ impl Request {
         }
     }
 
-    /// The kernel answers within the call, so this never waits.
-    fn send(mut self, mut take: impl FnMut(&[u8])) -> io::Result<()> {
+    pub fn into_bytes(mut self) -> Vec<u8> {
         let len = self.0.len() as u32;
         self.0[..4].copy_from_slice(&len.to_ne_bytes());
-        let socket = open(SockFlag::empty(), 0)?;
-        socket::send(socket.as_raw_fd(), &self.0, MsgFlags::empty())?;
+        self.0
+    }
+
+    fn send(self, take: impl FnMut(&[u8])) -> io::Result<()> {
+        self.send_by(SockProtocol::NetlinkRoute, take)
+    }
+
+    /// The kernel answers within the call, so this never waits.
+    pub fn send_by(self, protocol: SockProtocol, mut take: impl FnMut(&[u8])) -> io::Result<()> {
+        let socket = open(protocol, SockFlag::empty(), 0)?;
+        socket::send(socket.as_raw_fd(), &self.into_bytes(), MsgFlags::empty())?;
         let mut buffer = vec![0; 1 << 15];
         loop {
             let len = socket::recv(socket.as_raw_fd(), &mut buffer, MsgFlags::empty())?;

@@ -59,6 +59,8 @@ pub struct Node {
     pub(crate) second_ip: Option<Datagrams>,
     pub(crate) control: Control,
     pub(crate) drops: Drops,
+    /// The last link that was found not to carry packets of this length, until the log has told.
+    pub(crate) narrow_link: Option<(Link, usize)>,
     envelope: u16,
     /// Each interface that is up, with the longest frame that a protocol may send on it.
     rooms: Vec<(u32, u16)>,
@@ -69,8 +71,11 @@ impl Node {
     pub fn new(now: Time, settings: &Settings, envelope: u16, seed: u64) -> Result<Self, Error> {
         let second = settings.addresses().get(1).copied();
         let start = |own, seed| Datagrams::new(now, settings, own, seed);
+        let mut links = Acknowledger::new(settings.link()?, seed);
+        links.keep_order();
         Ok(Self {
-            links: Acknowledger::new(settings.link()?, seed),
+            links,
+            narrow_link: None,
             ip: start(settings.address()?, seed)?,
             second_ip: second
                 .map(|own| start(own, seed.rotate_left(8)))
@@ -126,6 +131,7 @@ impl Node {
         let room =
             |&(id, mtu): &(u32, u16)| (id, mtu.saturating_sub(self.envelope + LinkFrame::OVERHEAD));
         self.rooms = up.iter().map(room).collect();
+        self.links.set_interfaces(&self.rooms);
         for ip in [&mut self.ip].into_iter().chain(&mut self.second_ip) {
             ip.set_interfaces(now, &self.rooms);
         }
@@ -267,8 +273,10 @@ impl Node {
     }
 
     fn take_link_event(&mut self, now: Time, event: &Event) {
-        if let Event::Lost { .. } = event {
-            self.drops.count("queue");
+        match *event {
+            Event::Lost { .. } => self.drops.count("queue"),
+            Event::Narrow { link, len } => self.narrow_link = Some((link, len)),
+            _ => {}
         }
         for (channel, protocol) in self.protocols().0 {
             protocol.take_event(now, channel, event);

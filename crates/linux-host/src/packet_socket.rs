@@ -9,6 +9,8 @@ use nix::sys::socket::{setsockopt, sockopt};
 
 /// Room for the windows of a dozen neighbours.
 const BUFFER_BYTES: usize = 1 << 20;
+/// The first band of a queue that has bands. Linux's Wi-Fi takes 256 and more for 802.1D's priority.
+const CONTROL_PRIORITY: i32 = 256 + 7;
 const ADDRESS_LEN: libc::socklen_t = size_of::<libc::sockaddr_ll>() as _;
 
 pub(crate) type Mac = [u8; 6];
@@ -35,7 +37,18 @@ impl PacketSocket {
         Ok(Self(socket))
     }
 
+    /// Broadcasts carry the routing, so they go ahead of other traffic where the device allows.
     pub fn send(&self, device: i32, to: Mac, frame: &[u8]) -> Result<(), Errno> {
+        if to != [0xff; 6] {
+            return self.send_now(device, to, frame);
+        }
+        _ = setsockopt(&self.0, sockopt::Priority, &CONTROL_PRIORITY);
+        let outcome = self.send_now(device, to, frame);
+        _ = setsockopt(&self.0, sockopt::Priority, &0);
+        outcome
+    }
+
+    fn send_now(&self, device: i32, to: Mac, frame: &[u8]) -> Result<(), Errno> {
         let address = link_address(device, to);
         let (bytes, address) = (frame.as_ptr().cast(), (&raw const address).cast());
         // SAFETY: both pointers are valid for the lengths given with them.

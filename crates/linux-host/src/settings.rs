@@ -272,13 +272,13 @@ impl Settings {
             .ok_or_else(|| Error::new(missing))
     }
 
-    /// Returns the hops that a link on `interface` counts as. The last word holds.
-    pub(crate) fn cost_of(&self, interface: &str) -> f64 {
+    /// Returns the hops that a link on `interface` counts as, if any are set. The last word holds.
+    pub(crate) fn cost_of(&self, interface: &str) -> Option<f64> {
         let last = self
             .costs
             .iter()
             .rfind(|(name, _)| matches(name, interface));
-        last.map_or(1.0, |&(_, hops)| hops)
+        last.map(|&(_, hops)| hops)
     }
 
     pub(crate) fn peers_on(&self, interface: &str) -> impl Iterator<Item = Ipv4Addr> {

@@ -11,7 +11,7 @@ parameters! {
         "MinTimeout" min_timeout: Time = Time::from_millis(10), 0.001..=10.0;
         /// Timeouts in a row after which a neighbour's frames are handed back.
         "Tries" tries: u32 = 4, 1.0..=32.0;
-        /// Most frames kept for one neighbour. Four times as many are kept in all.
+        /// Most frames that wait for their first try to one neighbour. Four times as many wait in all.
         "QueueFrames" queue_frames: u32 = 256, 1.0..=16_384.0;
         /// A frame this old is not sent again, and a silent neighbour is probed for this long.
         "MaxDelay" max_delay: Time = Time::from_secs(1), 0.01..=60.0;

@@ -7,6 +7,14 @@
 //! that they can take another way. It then goes on probing, so a link that only faltered is soon
 //! back.
 //!
+//! | File | What it decides |
+//! |---|---|
+//! | `queue.rs` | Which waiting frame goes next, and which is dropped |
+//! | `window.rs` | How much may be on its way |
+//! | `sender.rs`, `round_trip.rs` | What is sent again, and when a neighbour is given up |
+//! | `receiver.rs`, `order.rs` | When a receipt goes, and which frames wait for an earlier one |
+//! | `meter.rs`, `costs.rs` | What is measured of a link, and the hops that it then counts as |
+//!
 //! ```
 //! use field_routing_core::acknowledger::{Acknowledger, Event};
 //! use field_routing_core::{Link, Time};
@@ -28,9 +36,16 @@
 //! ```
 
 mod config;
+mod costs;
+mod event;
+mod meter;
+mod order;
+mod peer;
+mod queue;
 mod receiver;
 mod round_trip;
 mod sender;
+mod window;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Bound::{Excluded, Included, Unbounded};
@@ -39,17 +54,22 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 pub use config::AcknowledgerConfig;
+pub use costs::Radio;
+pub use event::Event;
+pub use queue::Flow;
 
-use self::receiver::Receiver;
-use self::sender::Sender;
-use crate::formats::{LinkFrame, WireError};
+use self::costs::Costs;
+use self::peer::{Arrival, Peer};
+use self::queue::Class;
+use crate::formats::{LinkFrame, Receipt, WireError};
+#[cfg(doc)]
 use crate::link_protocol::{LinkNews, LinkProtocol};
 use crate::{Link, Time};
 
 /// The EtherType of these frames. k-anycast's have it too, with other kinds.
 pub const ETHERTYPE: u16 = 0x88b6;
 
-/// This channel carries nothing but the question whether the link works.
+/// This channel carries what acknowledgers ask of each other, such as whether the link works.
 const PROBE: u8 = 0;
 /// A further neighbour replaces the one longest idle.
 const MAX_PEERS: usize = 256;
@@ -59,47 +79,12 @@ const FORGET_AFTER: Time = Time::from_secs(120);
 const FULL_QUEUES: usize = 4;
 /// How long a device that is full is left alone.
 const PAUSE: Time = Time::from_millis(1);
+/// The numbers on their way to a neighbour lie less far apart, and it remembers as many.
+const MAX_SPAN: u32 = 2048;
+/// While a stream flows, something mostly goes back within this time, so its receipts wait for a ride.
+const RIDE_WAIT: Time = Time::from_millis(20);
 /// Buffers kept for further frames.
 const MAX_SPARE: usize = 256;
-
-/// What has become of unicasts.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Event {
-    /// The neighbour has sent a receipt.
-    Acknowledged(Link),
-    /// The neighbour has missed its last try. Its frames follow.
-    Silent { link: Link, silent_for: Time },
-    /// This frame comes back unacknowledged. It may have arrived all the same.
-    Failed {
-        link: Link,
-        channel: u8,
-        frame: Vec<u8>,
-    },
-    /// This frame found its queue full, or grew too old in it.
-    Lost { channel: u8, frame: Vec<u8> },
-}
-
-impl Event {
-    /// Tells the protocol on channel `own` whatever concerns it.
-    pub fn tell(&self, now: Time, own: u8, protocol: &mut impl LinkProtocol) {
-        match *self {
-            Self::Acknowledged(link) => {
-                protocol.handle_link_news(now, link, LinkNews::Acknowledged);
-            }
-            Self::Silent { link, silent_for } => _ = protocol.handle_silence(link, silent_for),
-            Self::Failed {
-                link,
-                channel,
-                ref frame,
-            } if channel == own => protocol.handle_failure(now, link, frame),
-            Self::Lost { channel, ref frame } if channel == own => {
-                protocol.handle_queue_loss(now, frame);
-            }
-            Self::Failed { .. } | Self::Lost { .. } => {}
-        }
-    }
-}
 
 /// Describes the unicasts to one neighbour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,24 +101,45 @@ pub struct LinkFigures {
     pub queued: usize,
 }
 
-struct Peer {
-    sender: Sender,
-    receiver: Receiver,
-    heard_at: Option<Time>,
-    /// Of the last unicast, in either direction.
-    used_at: Time,
+/// Describes what has been measured of the link to a neighbour.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LinkCost {
+    pub link: Link,
+    /// The hops that it counts as, from 1 to 16.
+    pub hops: f64,
+    /// The share of long frames that are lost.
+    pub loss: f64,
+    /// Its rate, once it has been full or surveyed, or the driver has told.
+    pub bits_per_s: Option<f64>,
 }
 
-/// What the senders have in common.
+/// What the peers have in common.
 #[derive(Default)]
 struct Shared {
     config: AcknowledgerConfig,
     events: VecDeque<Event>,
     spare: Vec<Vec<u8>>,
-    queued: usize,
+    keeps_order: bool,
+    /// Frames that wait for their first try, for a receipt, and for an earlier frame.
+    waiting: usize,
+    numbered: usize,
+    held: usize,
 }
 
 impl Shared {
+    /// Whether a queue of `len` frames may take another.
+    fn has_room(&self, len: usize) -> bool {
+        let limit = self.config.queue_frames as usize;
+        len < limit && self.waiting < FULL_QUEUES * limit
+    }
+
+    fn lose(&mut self, channel: u8, frame: Vec<u8>) {
+        if channel != PROBE {
+            self.events.push_back(Event::Lost { channel, frame });
+        }
+    }
+
     fn copy_of(&mut self, payload: &[u8]) -> Vec<u8> {
         let mut copy = self.spare.pop().unwrap_or_default();
         payload.clone_into(&mut copy);
@@ -154,6 +160,7 @@ impl Shared {
 pub struct Acknowledger {
     shared: Shared,
     peers: BTreeMap<Link, Peer>,
+    costs: Costs,
     broadcasts: VecDeque<(u8, Vec<u8>)>,
     /// Neighbours take turns, and this one had the last.
     served: Link,
@@ -170,6 +177,7 @@ impl Acknowledger {
                 ..Shared::default()
             },
             peers: BTreeMap::new(),
+            costs: Costs::default(),
             broadcasts: VecDeque::new(),
             served: Link::default(),
             rng: ChaCha8Rng::seed_from_u64(seed),
@@ -182,24 +190,41 @@ impl Acknowledger {
         self.shared.config = config;
     }
 
+    /// From now on a stream's frame may wait for an earlier one that is sent again. It then comes as
+    /// an [`Event::Arrived`], so the host must poll the events after each frame that it takes in.
+    pub fn keep_order(&mut self) {
+        self.shared.keeps_order = true;
+    }
+
+    /// Lists the interfaces that are up, each with the longest frame that a protocol may send on it.
+    /// The links on these are surveyed and get [costs](Event::Cost).
+    pub fn set_interfaces(&mut self, rooms: &[(u32, u16)]) {
+        rooms.clone_into(&mut self.costs.rooms);
+        for peer in self.peers.values_mut() {
+            peer.sender.meter.narrowness = Default::default();
+        }
+    }
+
     /// Queues a protocol's frame for one neighbour, or for all. Channels count from 1.
     pub fn send(&mut self, now: Time, to: Option<Link>, channel: u8, frame: &[u8]) {
-        let limit = self.shared.config.queue_frames as usize;
         match to {
-            None if self.broadcasts.len() < limit => {
-                let copy = self.shared.copy_of(frame);
-                return self.broadcasts.push_back((channel, copy));
-            }
-            Some(link) if self.shared.queued < FULL_QUEUES * limit => {
+            Some(link) => {
                 let (peer, shared) = self.peer(now, link);
-                if peer.sender.len() < limit {
-                    return peer.sender.push(now, channel, frame, shared);
-                }
+                peer.send(now, Class::Control, (channel, frame), shared);
             }
-            _ => {}
+            None if self.broadcasts.len() < self.shared.config.queue_frames as usize => {
+                let copy = self.shared.copy_of(frame);
+                self.broadcasts.push_back((channel, copy));
+            }
+            None => self.shared.lose(channel, frame.to_vec()),
         }
-        let frame = frame.to_vec();
-        self.shared.events.push_back(Event::Lost { channel, frame });
+    }
+
+    /// Queues a frame that holds a datagram, behind all that [`send`](Self::send) has queued. One of
+    /// a stream, such as TCP's, keeps its order, and is not sent again if a full queue has dropped it.
+    pub fn send_datagram(&mut self, now: Time, to: Link, channel: u8, frame: &[u8], flow: Flow) {
+        let (peer, shared) = self.peer(now, to);
+        peer.send(now, Class::Datagram(flow), (channel, frame), shared);
     }
 
     /// Takes in a frame from a device. Returns the channel and the frame inside, if it has one that
@@ -211,40 +236,44 @@ impl Acknowledger {
         from: Link,
         bytes: &'a [u8],
     ) -> Result<Option<(u8, &'a [u8])>, WireError> {
-        let (receipt, inside) = match LinkFrame::parse(bytes)? {
-            LinkFrame::Broadcast { channel, payload } => (None, Some((channel, payload))),
-            LinkFrame::Receipt(receipt) => (Some(receipt), None),
-            LinkFrame::Unicast {
-                receipt,
-                channel,
-                number,
-                stamp,
-                payload,
-            } => {
+        let frame = LinkFrame::parse(bytes)?;
+        self.costs.note_heard(now, from);
+        let (receipt, arrival) = parts_of(frame);
+        let inside = match (frame, arrival) {
+            (LinkFrame::Broadcast { channel, payload }, _) => Some((channel, payload)),
+            (_, Some(arrival)) => {
                 let (peer, shared) = self.peer(now, from);
-                let is_new = (peer.receiver).note(now, number, stamp, shared.config.ack_delay);
-                (receipt, is_new.then_some((channel, payload)))
+                peer.receive(now, &arrival, shared)
+                    .then_some(arrival.inside)
             }
+            _ => None,
         };
         if let Some(peer) = self.peers.get_mut(&from) {
             peer.heard_at = Some(now);
             if let Some(receipt) = receipt {
                 peer.sender.handle_receipt(now, receipt, &mut self.shared);
             }
+            if let Some(len) = peer.sender.meter.narrowness.note_heard(now) {
+                (self.shared.events).push_back(Event::Narrow { link: from, len });
+            }
         }
         Ok(inside.filter(|&(channel, _)| channel != PROBE))
+    }
+
+    /// Takes in what the driver says of a neighbour. It counts for ten seconds.
+    pub fn handle_radio(&mut self, now: Time, link: Link, radio: Radio) {
+        self.costs.note_radio(now, link, radio);
     }
 
     /// The device had no room for `frame`, which was just polled for `link`. That is congestion,
     /// and does not count against the neighbour.
     pub fn handle_full_device(&mut self, now: Time, link: Link, frame: &[u8]) {
-        let (receipt, stamp) = match LinkFrame::parse(frame) {
-            Ok(LinkFrame::Unicast { receipt, stamp, .. }) => (receipt, Some(stamp)),
-            Ok(LinkFrame::Receipt(receipt)) => (Some(receipt), None),
-            _ => return,
+        let Ok((receipt, unicast)) = LinkFrame::parse(frame).map(parts_of) else {
+            return;
         };
         if let Some(peer) = self.peers.get_mut(&link) {
-            peer.sender.pause(now, stamp, &mut self.shared);
+            peer.sender
+                .pause(now, unicast.map(|it| it.number), &mut self.shared);
             if receipt.is_some() {
                 peer.receiver.owe_again(now + PAUSE);
             }
@@ -255,7 +284,7 @@ impl Acknowledger {
     pub fn handle_interface_down(&mut self, interface: u32) {
         for (link, peer) in &mut self.peers {
             if link.interface == interface {
-                peer.sender.hand_back(&mut self.shared);
+                peer.empty(&mut self.shared);
             }
         }
     }
@@ -263,21 +292,22 @@ impl Acknowledger {
     /// Does whatever is due by `now`.
     pub fn handle_timeout(&mut self, now: Time) {
         let shared = &mut self.shared;
-        self.peers.retain(|&link, peer| {
-            if peer.sender.handle_timeout(now, shared) {
-                let silent_for = peer.heard_at.map_or(Time::NEVER, |then| now - then);
-                shared.events.push_back(Event::Silent { link, silent_for });
-                peer.sender.hand_back(shared);
-                peer.sender.push(now, PROBE, &[], shared);
-            }
-            peer.sender.len() > 0 || now - peer.used_at < FORGET_AFTER
+        self.peers.retain(|_, peer| {
+            peer.handle_timeout(now, shared);
+            !peer.is_empty() || now - peer.used_at < FORGET_AFTER
         });
+        let measure = |link| self.peers.get(&link).map(|peer| peer.sender.measured());
+        if let Some(order) = self.costs.review(now, measure, shared) {
+            let (peer, shared) = self.peer(now, order.link);
+            peer.sender
+                .survey(now, order.frames, order.frame_len, shared);
+        }
     }
 
     /// Returns when [`handle_timeout`](Self::handle_timeout) is next due.
     pub fn next_deadline(&self) -> Time {
-        let due = |peer: &Peer| peer.sender.next_deadline().min(peer.receiver.due_at());
-        self.peers.values().map(due).min().unwrap_or(Time::NEVER)
+        let deadlines = self.peers.values().map(Peer::next_deadline);
+        deadlines.min().unwrap_or(Time::NEVER)
     }
 
     /// Puts the next frame to send into `out`, and returns for whom it is: one neighbour, or `None`
@@ -321,34 +351,67 @@ impl Acknowledger {
         })
     }
 
+    /// Lists the neighbours that have lately been heard on the [interfaces](Self::set_interfaces).
+    pub fn costs(&self) -> impl Iterator<Item = LinkCost> {
+        let measure = |link| self.peers.get(&link).map(|peer| peer.sender.measured());
+        self.costs
+            .list(measure)
+            .map(move |(link, hops, bytes_per_s)| LinkCost {
+                link,
+                hops,
+                loss: measure(link).map_or(0.0, |measured| measured.loss),
+                bits_per_s: bytes_per_s.map(|bytes| 8.0 * bytes),
+            })
+    }
+
     fn peer(&mut self, now: Time, link: Link) -> (&mut Peer, &mut Shared) {
         if self.peers.len() >= MAX_PEERS && !self.peers.contains_key(&link) {
             let idlest = self.peers.iter().min_by_key(|(_, peer)| peer.used_at);
             let idlest = idlest.map(|(&link, _)| link);
             if let Some(mut gone) = idlest.and_then(|link| self.peers.remove(&link)) {
-                gone.sender.hand_back(&mut self.shared);
+                gone.empty(&mut self.shared);
             }
         }
-        let peer = self.peers.entry(link).or_insert_with(|| Peer {
-            sender: Sender::new(link, self.rng.random()),
-            receiver: Receiver::default(),
-            heard_at: None,
-            used_at: now,
-        });
+        let new = || Peer::new(now, link, self.rng.random());
+        let peer = self.peers.entry(link).or_insert_with(new);
         peer.used_at = now;
         (peer, &mut self.shared)
     }
 }
 
-impl Peer {
-    fn next_frame(&mut self, now: Time, shared: &mut Shared) -> Option<LinkFrame<'_>> {
-        if let Some(index) = self.sender.next_due(now, shared) {
-            let receipt = self.receiver.take_receipt();
-            Some(self.sender.send(now, index, receipt, &shared.config))
-        } else if self.receiver.due_at() <= now {
-            self.receiver.take_receipt().map(LinkFrame::Receipt)
-        } else {
-            None
+fn parts_of(frame: LinkFrame<'_>) -> (Option<Receipt>, Option<Arrival<'_>>) {
+    let waits = match frame {
+        LinkFrame::Stream { waits, .. } => Some(waits),
+        _ => None,
+    };
+    match frame {
+        LinkFrame::Broadcast { .. } => (None, None),
+        LinkFrame::Receipt(receipt) => (Some(receipt), None),
+        LinkFrame::Unicast {
+            receipt,
+            channel,
+            number,
+            stamp,
+            payload,
+        }
+        | LinkFrame::Stream {
+            receipt,
+            channel,
+            number,
+            stamp,
+            payload,
+            ..
+        } => {
+            let inside = (channel, payload);
+            (
+                receipt,
+                Some(Arrival {
+                    number,
+                    stamp,
+                    waits,
+                    inside,
+                }),
+            )
         }
     }
 }

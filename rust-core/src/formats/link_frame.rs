@@ -1,12 +1,16 @@
 //! What a host without link news puts around the frames of its protocols.
 
 use super::layout::{Layout, layout, write_each};
-use super::{Reader, VERSION, WireError, require};
+use super::{Reader, VERSION, WireError, flag, require};
 
 const KIND_BROADCAST: u8 = 16;
 const KIND_UNICAST: u8 = 17;
 const KIND_RECEIPT: u8 = 18;
 const KIND_RECEIPT_AND_UNICAST: u8 = 19;
+/// A stream's frame has this kind, with these bits.
+const KIND_STREAM: u8 = 20;
+const HAS_RECEIPT: u8 = 1;
+const WAITS: u8 = 2;
 
 /// Acknowledges the latest unicasts of one neighbour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +55,16 @@ pub enum LinkFrame<'a> {
     },
     /// Has found nothing to ride on.
     Receipt(Receipt),
+    /// Is a unicast whose order matters. It goes only to a neighbour that has said that it reads these.
+    Stream {
+        receipt: Option<Receipt>,
+        channel: u8,
+        number: u32,
+        stamp: u32,
+        /// It waits until all lower numbers have arrived. If not, it ends the wait for them.
+        waits: bool,
+        payload: &'a [u8],
+    },
 }
 
 impl<'a> LinkFrame<'a> {
@@ -74,6 +88,14 @@ impl<'a> LinkFrame<'a> {
                 channel: reader.u8()?,
                 number: reader.u32()?,
                 stamp: reader.u32()?,
+                payload: reader.rest(),
+            }),
+            _ if kind & !(HAS_RECEIPT | WAITS) == KIND_STREAM => Ok(Self::Stream {
+                receipt: reader.optional(kind & HAS_RECEIPT != 0, read_receipt)?,
+                channel: reader.u8()?,
+                number: reader.u32()?,
+                stamp: reader.u32()?,
+                waits: kind & WAITS != 0,
                 payload: reader.rest(),
             }),
             KIND_RECEIPT => {
@@ -100,11 +122,24 @@ impl<'a> LinkFrame<'a> {
                 number,
                 stamp,
                 payload,
+            }
+            | Self::Stream {
+                receipt,
+                channel,
+                number,
+                stamp,
+                payload,
+                ..
             } => {
                 write_each(&receipt, out);
                 (channel, (number, stamp)).write(out);
                 out.extend_from_slice(payload);
-                receipt.map_or(KIND_UNICAST, |_| KIND_RECEIPT_AND_UNICAST)
+                match *self {
+                    Self::Stream { waits, .. } => {
+                        KIND_STREAM | flag(receipt.is_some(), HAS_RECEIPT) | flag(waits, WAITS)
+                    }
+                    _ => receipt.map_or(KIND_UNICAST, |_| KIND_RECEIPT_AND_UNICAST),
+                }
             }
             Self::Receipt(receipt) => {
                 receipt.write(out);

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use field_routing_core::Destination;
+use field_routing_core::link_protocol::{LinkNews, LinkProtocol};
 use field_routing_core::routing::fdmr::Fdmr;
 use field_routing_core::routing::field::Field;
 use proptest::prelude::*;
@@ -55,11 +56,23 @@ fn set_link<P: Hosted>(network: &mut Network<P>, (from, to): (usize, usize), hop
     neighbours.note_address(link(to), address(to));
 }
 
+/// Node 1's host has measured its link to node 2.
+fn measure<P: Hosted>(network: &mut Network<P>, hops: f64) {
+    let news = LinkNews::Cost((100.0 * hops) as u16);
+    network.routers[1].handle_link_news(network.now, link(2), news);
+}
+
 fn check_each_setting<P: Hosted>(new: impl Fn(&[(usize, usize)]) -> (Network<P>, Destination)) {
     let new = || new(&paths(&[&SHORT, &LONG]));
     check_costs(new(), |network, hops| set_link(network, (0, 1), hops));
     check_costs(new(), |network, hops| set_link(network, (1, 2), hops));
     check_costs(new(), |network, hops| {
+        let neighbours = &mut network.routers[1].context.neighbours;
+        neighbours.set_interface_cost(0, hops).unwrap();
+    });
+    check_costs(new(), |network, hops| measure(network, hops));
+    check_costs(new(), |network, hops| {
+        measure(network, 17.0 - hops);
         let neighbours = &mut network.routers[1].context.neighbours;
         neighbours.set_interface_cost(0, hops).unwrap();
     });

@@ -1,10 +1,16 @@
 //! The figures of docs/fieldd.md: the real `fieldd` beside babeld, in network namespaces.
 
 mod large;
+#[allow(dead_code)]
+#[path = "../../../tests/fieldd/line.rs"]
+mod line;
+mod long;
 mod mesh;
 #[allow(dead_code)]
 #[path = "../../../tests/fieldd/network.rs"]
 mod network;
+mod pair;
+mod slow;
 mod tcp;
 mod traffic;
 
@@ -44,6 +50,10 @@ enum Part {
     Diamond,
     /// TCP over three hops, beside the kernel's own forwarding
     Tcp,
+    /// A download over a slow link with a long queue
+    Slow,
+    /// A link with a long delay, and with jitter
+    Long,
     /// The time until a node answers again after `kill -9`
     Restart,
     /// Processor time and memory with no traffic
@@ -63,6 +73,8 @@ fn main() {
             Part::Mobile,
             Part::Diamond,
             Part::Tcp,
+            Part::Slow,
+            Part::Long,
             Part::Restart,
             Part::Idle,
         ];
@@ -72,6 +84,8 @@ fn main() {
             Part::Mobile => mobile(&seeds),
             Part::Diamond => diamond(&seeds),
             Part::Tcp => tcp::compare(),
+            Part::Slow => slow::compare(),
+            Part::Long => long::compare(),
             Part::Restart => restart(),
             Part::Idle => idle(seeds[0]),
             Part::Large => large::compare(seeds[0]),

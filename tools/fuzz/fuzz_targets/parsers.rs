@@ -28,6 +28,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         service::wire::report_in(bytes),
         quorum::frame::report_in(bytes),
     );
+    _ = field_routing_linux_host::parse_station(bytes);
     survives!(quorum::frame::Frame, bytes);
     survives!(quorum::frame::Offer, bytes);
     survives!(service::wire::Frame, bytes);

@@ -165,6 +165,7 @@ impl Node {
             Request::Counters => {
                 let mut counters = Counters::default();
                 counters.traffic = machine.traffic();
+                counters.links = self.measured_links(machine);
                 counters.route_changes = self.versions().map(|ip| ip.route_changes.count).sum();
                 Ok(Reply::Counters(counters))
             }

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::net::IpAddr;
 
+use field_routing_control::MeasuredLink;
 use field_routing_control::status::{Field, Interface, Member, Neighbour, Network, Route, Status};
+use field_routing_core::acknowledger::LinkCost;
 use field_routing_core::service::ServiceType;
 use field_routing_core::{Link, NodeId, Time, field};
 
@@ -57,6 +59,19 @@ impl Node {
         }));
         neighbours.sort_by_key(|neighbour| neighbour.address);
         neighbours
+    }
+
+    pub(super) fn measured_links(&self, machine: &dyn Machine) -> Vec<MeasuredLink> {
+        let interfaces = machine.interfaces();
+        let describe = |cost: LinkCost| {
+            let mut link = MeasuredLink::default();
+            link.interface = interfaces.get(cost.link.interface as usize)?.0.clone();
+            link.link_address = link_text(cost.link);
+            (link.cost, link.loss) = (cost.hops, cost.loss);
+            link.rate_mbps = cost.bits_per_s.map(|bits| bits / 1e6);
+            Some(link)
+        };
+        self.links.costs().filter_map(describe).collect()
     }
 
     fn routes(&self, ip: &Datagrams) -> Vec<Route> {

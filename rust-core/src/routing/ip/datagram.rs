@@ -4,6 +4,7 @@ use std::net::IpAddr;
 
 use super::name_of;
 use crate::Destination;
+use crate::acknowledger::Flow;
 use crate::hash::scramble;
 use crate::routing::gateways::Connection;
 use crate::routing::{Demands, Packet};
@@ -92,6 +93,14 @@ impl<'a> Datagram<'a> {
             demands: demands(inner.protocol, self.bound_to),
             ..Packet::new(0, destination_of(self.destination), identity)
         }
+    }
+
+    /// Returns the flow in which it queues for a link. All its fragments have the same.
+    #[doc(hidden)]
+    pub fn flow(&self) -> Flow {
+        self.connection().map_or(Flow::new(0, false), |it| {
+            Flow::new(it.name_of_fragments.unwrap_or(it.name), it.is_tcp)
+        })
     }
 
     /// Returns `None` for ICMP, whose messages stand alone. A protocol without ports, such as

@@ -1,10 +1,11 @@
-//! The one cost of a link, from its measured quality and from what the user has set.
+//! The one cost of a link, from its quality, from what the host has measured and from what the user
+//! has set.
 
 use std::collections::BTreeMap;
 
 use super::Neighbours;
-use crate::Address;
 use crate::parameters::{ConfigError, Value};
+use crate::{Address, Link};
 
 /// From this quality on, a link layer's retries hide nearly every loss.
 const SOUND: f32 = 0.8;
@@ -12,6 +13,8 @@ const SOUND: f32 = 0.8;
 const POOR: f32 = 0.6;
 /// No link counts as more hops, or a few such links would use up anycast's distances of 255.
 const MAX_COST: f32 = 16.0;
+/// Links that have a measured cost. Any further one counts as one hop.
+const MAX_MEASURED: usize = 1024;
 /// About what one hop leaves of a temperature: in a chain with the default leak, 2 - √3.
 const KEPT_PER_HOP: f32 = 0.25;
 
@@ -22,7 +25,7 @@ pub(crate) struct Cost {
     pub(super) surcharge: Surcharge,
 }
 
-/// The hops that the user has added to a link, and the share of warmth that those leave.
+/// The hops that the user or the host has added to a link, and the share of warmth that those leave.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Surcharge {
     hops: u8,
@@ -46,7 +49,7 @@ impl Cost {
         1 + u8::from(self.is_poor()) + self.added_hops()
     }
 
-    /// Those of its hops that the user has added.
+    /// Those of its hops that the user or the host has added.
     pub fn added_hops(self) -> u8 {
         self.surcharge.hops
     }
@@ -57,19 +60,22 @@ pub fn check_cost(hops: f64) -> Result<(), ConfigError> {
     f64::read("a cost", &hops.to_string(), Some(1.0..=MAX_COST.into())).map(drop)
 }
 
-/// The hops that the user has said links count as. A neighbour's own overrides its interface's.
+/// The hops that the user has said links count as. A neighbour's own overrides its interface's,
+/// and either overrides what the host has measured.
 #[derive(Default)]
 pub(super) struct SetCosts {
     by_interface: BTreeMap<u32, f32>,
     by_neighbour: BTreeMap<Address, f32>,
+    measured: BTreeMap<Link, f32>,
 }
 
 impl SetCosts {
     /// A node of `willingness` w counts as 1/w hops, so each of its links gains 1/w - 1. One that
     /// never relays offers no way, and needs no cost.
-    pub fn surcharge(&self, interface: u32, to: Option<Address>, willingness: f64) -> Surcharge {
+    pub fn surcharge(&self, link: Link, to: Option<Address>, willingness: f64) -> Surcharge {
         let own = to.and_then(|address| self.by_neighbour.get(&address));
-        let link = *own.or(self.by_interface.get(&interface)).unwrap_or(&1.0);
+        let set = own.or(self.by_interface.get(&link.interface));
+        let link = *set.or(self.measured.get(&link)).unwrap_or(&1.0);
         let node = if willingness > 0.0 { willingness } else { 1.0 }.recip() as f32;
         let added = (link + node - 1.0).min(MAX_COST) - 1.0;
         Surcharge {
@@ -88,7 +94,22 @@ impl<View> Neighbours<View> {
         Ok(())
     }
 
-    /// Does so for the link to the neighbour that has `address`, now or whenever it is in range.
+    /// Lets the links on `interface` count as what the host measures again.
+    pub fn clear_interface_cost(&mut self, interface: u32) {
+        self.costs.by_interface.remove(&interface);
+        self.review_costs();
+    }
+
+    pub(super) fn note_measured_cost(&mut self, link: Link, hundredths: u16) {
+        let measured = &mut self.costs.measured;
+        measured.remove(&link);
+        if hundredths > 100 && measured.len() < MAX_MEASURED {
+            measured.insert(link, f32::from(hundredths) / 100.0);
+        }
+        self.review_costs();
+    }
+
+    /// Sets the cost of the link to the neighbour that has `address`, now or whenever it is in range.
     pub fn set_link_cost(&mut self, address: Address, hops: f64) -> Result<(), ConfigError> {
         check_cost(hops)?;
         self.costs.by_neighbour.insert(address, hops as f32);
@@ -98,8 +119,8 @@ impl<View> Neighbours<View> {
 
     pub(crate) fn review_costs(&mut self) {
         for known in &mut self.list.items {
-            let (interface, willingness) = (known.link.interface, self.config.willingness);
-            known.surcharge = self.costs.surcharge(interface, known.address, willingness);
+            let willingness = self.config.willingness;
+            known.surcharge = self.costs.surcharge(known.link, known.address, willingness);
         }
     }
 }

@@ -216,7 +216,7 @@ impl<View> Neighbours<View> {
             address: None,
             congested_failures: 0,
             estimate,
-            surcharge: (self.costs).surcharge(link.interface, None, self.config.willingness),
+            surcharge: (self.costs).surcharge(link, None, self.config.willingness),
             hearing: Hearing::Believed,
             options: None,
         });
@@ -267,6 +267,7 @@ impl<View> Neighbours<View> {
                     known.update_due_by = now + self.trust_span;
                 }
             }
+            (LinkNews::Cost(hundredths), _) => self.note_measured_cost(link, hundredths),
             (LinkNews::Signal(tenths), known) if self.config.link_quality => {
                 let margin = f32::from(tenths) / TENTHS_PER_DECIBEL;
                 match known {

@@ -1,8 +1,12 @@
 //! Acknowledgements between two nodes, over a link with delay and loss.
 
+mod costs;
+mod load;
+mod wires;
+
 use std::collections::VecDeque;
 
-use field_routing_core::acknowledger::{Acknowledger, AcknowledgerConfig, Event};
+use field_routing_core::acknowledger::{Acknowledger, AcknowledgerConfig, Event, Flow};
 use field_routing_core::wire::{LinkFrame, Receipt, WireError};
 use field_routing_core::{Link, Time};
 use proptest::collection::vec;
@@ -33,6 +37,8 @@ struct Pair {
     /// Whether each of the next frames is lost. After them, all are if the link is cut.
     losses: VecDeque<bool>,
     is_cut: bool,
+    /// A longer frame is lost too.
+    room: usize,
     air: VecDeque<(Time, usize, Vec<u8>)>,
     frames_sent: [usize; 2],
     received: [Vec<u16>; 2],
@@ -49,6 +55,7 @@ impl Pair {
             delay,
             losses: VecDeque::new(),
             is_cut: false,
+            room: usize::MAX,
             air: VecDeque::new(),
             frames_sent: [0; 2],
             received: Default::default(),
@@ -65,6 +72,16 @@ impl Pair {
         self.nodes[node].send(self.now, Some(LINK), CHANNEL, &number.to_be_bytes());
     }
 
+    fn send_stream(&mut self, number: u16) {
+        self.nodes[0].send_datagram(
+            self.now,
+            LINK,
+            CHANNEL,
+            &number.to_be_bytes(),
+            Flow::new(0, true),
+        );
+    }
+
     fn run(&mut self, span: Time) {
         let (end, mut frame) = (self.now + span, Vec::new());
         loop {
@@ -72,7 +89,7 @@ impl Pair {
                 node.handle_timeout(self.now);
                 while node.poll_transmit(self.now, &mut frame).is_some() {
                     self.frames_sent[index] += 1;
-                    if !self.losses.pop_front().unwrap_or(self.is_cut) {
+                    if !self.losses.pop_front().unwrap_or(self.is_cut) && frame.len() <= self.room {
                         (self.air).push_back((self.now + self.delay, 1 - index, frame.clone()));
                     }
                 }
@@ -81,6 +98,11 @@ impl Pair {
                 match event {
                     Event::Acknowledged(_) => self.acknowledged_at = self.now,
                     _ => self.events.push((self.now, event)),
+                }
+            }
+            while let Some(event) = self.nodes[1].poll_event() {
+                if let Event::Arrived { frame, .. } = event {
+                    self.received[1].push(number_in(&frame));
                 }
             }
             let arrival = self.air.front().map_or(Time::NEVER, |&(at, ..)| at);
@@ -108,7 +130,7 @@ impl Pair {
 }
 
 fn number_in(payload: &[u8]) -> u16 {
-    u16::from_be_bytes(payload.try_into().unwrap())
+    u16::from_be_bytes(payload[..2].try_into().unwrap())
 }
 
 #[test]
@@ -123,7 +145,25 @@ fn frames_are_as_the_manual_has_them() {
         stamp: 256,
         payload,
     };
-    let cases: [(_, &[&[u8]]); 4] = [
+    let stream = |receipt, waits| LinkFrame::Stream {
+        receipt,
+        channel,
+        number: 4,
+        stamp: 256,
+        waits,
+        payload,
+    };
+    let cases: [(_, &[&[u8]]); 8] = [
+        (stream(None, false), &[&[1, 20, 0, 11], &unicast]),
+        (
+            stream(Some(RECEIPT), false),
+            &[&[1, 21, 0, 27], &receipt, &unicast],
+        ),
+        (stream(None, true), &[&[1, 22, 0, 11], &unicast]),
+        (
+            stream(Some(RECEIPT), true),
+            &[&[1, 23, 0, 27], &receipt, &unicast],
+        ),
         (
             LinkFrame::Broadcast { channel, payload },
             &[&[1, 16, 0, 3, CHANNEL], payload],
@@ -192,6 +232,109 @@ fn a_silent_neighbour_is_given_up_early_and_found_again() {
     pair.run(ms(1000));
     assert!(pair.acknowledged_at < ms(140), "a probe gets through");
     assert_eq!(pair.received[1], []);
+}
+
+#[test]
+fn frames_take_another_way_however_long_the_tries_take() {
+    for min_timeout in [10, 260, 300, 2000].map(ms) {
+        let config = AcknowledgerConfig {
+            min_timeout,
+            ..Default::default()
+        };
+        let mut pair = Pair::new(ms(1), config);
+        pair.is_cut = true;
+        (0..100).for_each(|number| pair.send(0, number));
+        pair.run(min_timeout.scaled(6.0));
+        let failed = pair
+            .events
+            .iter()
+            .filter(|(_, event)| matches!(event, Event::Failed { .. }));
+        assert_eq!(failed.count(), 100, "{min_timeout:?}");
+    }
+}
+
+#[test]
+fn a_streams_frames_wait_for_an_earlier_one_but_not_for_ever() {
+    for (is_cut, wait, expected) in [
+        (false, 5, &[0, 1, 2, 3][..]),
+        (true, 50, &[0]),
+        (true, 200, &[0, 2, 3]),
+    ] {
+        let mut pair = Pair::near();
+        pair.nodes[1].keep_order();
+        pair.send_stream(0);
+        pair.run(ms(100));
+        (pair.losses, pair.is_cut) = ([true, false, false].into(), is_cut);
+        (1..4).for_each(|number| pair.send_stream(number));
+        pair.run(ms(wait));
+        assert_eq!(pair.received[1], expected);
+    }
+}
+
+#[test]
+fn a_control_frame_goes_first_even_if_the_queue_is_full() {
+    let mut pair = Pair::near();
+    (1..=256).for_each(|number| {
+        pair.nodes[0].send_datagram(
+            pair.now,
+            LINK,
+            CHANNEL,
+            &u16::to_be_bytes(number),
+            Flow::new(0, false),
+        )
+    });
+    pair.send(0, 0);
+    pair.run(ms(100));
+    // The question whether the neighbour reads streams has taken a place too.
+    assert_eq!(pair.received[1], Vec::from_iter(0..255));
+    assert_eq!(pair.given_up(), [256, 255]);
+}
+
+#[test]
+fn flows_take_turns_and_the_longest_pays_for_a_full_queue() {
+    let mut pair = Pair::near();
+    let flows = (0..300)
+        .map(|it| (1, it))
+        .chain([(2, 1000), (2, 1001), (3, 2000)]);
+    for (name, number) in flows {
+        let flow = Flow::new(name, false);
+        pair.nodes[0].send_datagram(pair.now, LINK, CHANNEL, &u16::to_be_bytes(number), flow);
+    }
+    pair.run(ms(100));
+    assert_eq!(pair.received[1][..6], [0, 1000, 2000, 1, 1001, 2]);
+    assert!(
+        pair.given_up()
+            .iter()
+            .all(|number| (250..300).contains(number))
+    );
+}
+
+/// Sends a frame of each length, two seconds apart, over a link that carries those up to `room`.
+fn found_narrow(room: usize, lengths: &[usize]) -> Vec<usize> {
+    let mut pair = Pair::near();
+    pair.room = room + 13;
+    for &len in lengths {
+        pair.nodes[0].send(pair.now, Some(LINK), CHANNEL, &vec![0; len]);
+        pair.run(ms(2000));
+        pair.send(1, 0);
+        pair.run(ms(10));
+    }
+    let found = pair.events.iter().filter_map(|(_, event)| match event {
+        &Event::Narrow { len, .. } => Some(len),
+        _ => None,
+    });
+    found.collect()
+}
+
+#[test]
+fn only_a_link_that_keeps_losing_long_frames_is_named_and_only_once() {
+    assert_eq!(
+        found_narrow(1000, &[1200, 600, 1200, 900, 1200, 1200, 1200]),
+        [1200]
+    );
+    assert_eq!(found_narrow(1000, &[1200, 1200]), []);
+    assert_eq!(found_narrow(1500, &[1200; 9]), []);
+    assert_eq!(found_narrow(50, &[100; 9]), []);
 }
 
 #[test]
@@ -284,11 +427,13 @@ proptest! {
     #[test]
     fn each_frame_arrives_once_or_comes_back(
         losses in vec(prop::bool::weighted(0.4), 0..600), pauses in vec(0..20_u64, 1..200), delay in 0..30_u64,
+        is_stream: bool,
     ) {
         let mut pair = Pair::new(ms(delay), Default::default());
+        pair.nodes[1].keep_order();
         pair.losses = losses.into();
         for (&pause, number) in pauses.iter().zip(0..) {
-            pair.send(0, number);
+            if is_stream { pair.send_stream(number) } else { pair.send(0, number) }
             pair.send(1, number);
             pair.run(ms(pause));
         }
@@ -303,7 +448,7 @@ proptest! {
     }
 
     #[test]
-    fn any_frame_that_is_read_is_written_alike(kind in 16..20_u8, body in vec(any::<u8>(), 0..40)) {
+    fn any_frame_that_is_read_is_written_alike(kind in 16..24_u8, body in vec(any::<u8>(), 0..40)) {
         let bytes = [&[1, kind, 0, body.len() as u8], &body[..]].concat();
         if let Ok(frame) = LinkFrame::parse(&bytes) {
             let mut emitted = Vec::new();
