@@ -13,24 +13,22 @@ use crate::mesh::{self, Daemon, of_each_daemon, sleep_until};
 use crate::network::Network;
 use crate::traffic::Traffic;
 
-const SIZES: [usize; 4] = [25, 50, 100, 250];
-/// With its own defaults babeld needs this long to settle.
-const WARM_UP: Duration = Duration::from_secs(60);
+/// Seconds to settle. babeld runs with its own defaults.
+const WARM_UPS: [(&str, u64); 2] = [("fieldd", 20), ("babeld", 60)];
 const WINDOW: Duration = Duration::from_secs(32);
 /// Each is between a pair of its own.
 const PACKETS: u32 = 100;
 
-pub fn compare(seed: u64) {
+pub fn compare(sizes: &[usize], seed: u64) {
     heading(
         "Nodes | Daemon | First packets within 100 ms | Non-data B/node/s | Share of a core, mean \
          | Heap and stack KiB, mean",
     );
-    for nodes in SIZES {
-        let rows = thread::scope(|scope| {
-            let start = |name| scope.spawn(move || measure(name, nodes, seed));
-            ["fieldd", "babeld"].map(start).map(|it| it.join().unwrap())
-        });
-        println!("{}", rows.join("\n"));
+    // One after the other: hundreds of daemons that start together fill two cores.
+    for &nodes in sizes {
+        for (name, warm_up) in WARM_UPS {
+            println!("{}", measure(name, warm_up, nodes, seed));
+        }
     }
 }
 
@@ -49,7 +47,7 @@ fn links(nodes: usize, seed: u64) -> BTreeSet<(usize, usize)> {
     UnitDisk::new(places, mesh::RANGE).links().collect()
 }
 
-fn measure(name: &str, nodes: usize, seed: u64) -> String {
+fn measure(name: &str, warm_up: u64, nodes: usize, seed: u64) -> String {
     let (mut network, links) = (Network::new(nodes), links(nodes, seed));
     // One command has no room for all of them.
     for some in Vec::from_iter(&links).chunks(500) {
@@ -59,7 +57,7 @@ fn measure(name: &str, nodes: usize, seed: u64) -> String {
         "fieldd" => Daemon::Fieldd("fdmr").start(&mut network, nodes),
         _ => mesh::start_babeld(&mut network, nodes, &["-w"]),
     }
-    thread::sleep(WARM_UP);
+    thread::sleep(Duration::from_secs(warm_up));
 
     let mean = |file, key| {
         let values = of_each_daemon(&network, nodes, file, key);

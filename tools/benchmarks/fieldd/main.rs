@@ -37,6 +37,10 @@ struct Cli {
     /// The seeds of the movement and the flows
     #[arg(long, value_delimiter = ',', default_value = "1,2,3")]
     seeds: Vec<u64>,
+    /// The sizes of `large`
+    #[arg(long, value_delimiter = ',', default_value = "25,50,100,250")]
+    #[arg(value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(2..=254))]
+    nodes: Vec<usize>,
     /// Cargo passes this
     #[arg(long, hide = true)]
     bench: bool,
@@ -66,7 +70,10 @@ enum Part {
 
 fn main() {
     let Cli {
-        mut parts, seeds, ..
+        mut parts,
+        seeds,
+        nodes,
+        ..
     } = Cli::parse();
     if parts.is_empty() {
         parts = vec![
@@ -88,7 +95,7 @@ fn main() {
             Part::Long => long::compare(),
             Part::Restart => restart(),
             Part::Idle => idle(seeds[0]),
-            Part::Large => large::compare(seeds[0]),
+            Part::Large => large::compare(&nodes, seeds[0]),
             Part::Memory => memory(seeds[0]),
         }
     }
