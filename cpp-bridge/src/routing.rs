@@ -80,6 +80,7 @@ mod ffi {
         destination: IpAddress,
         protocol: u8,
         hop_limit: u8,
+        traffic_class: u8,
         identification: u32,
         fragment_offset: u16,
         more_fragments: bool,
@@ -91,6 +92,12 @@ mod ffi {
         bound_to: u32,
     }
 
+    struct Backlog {
+        frames: u32,
+        longest_wait: u64,
+        aggregates: bool,
+    }
+
     #[derive(Default)]
     enum OrderKind {
         #[default]
@@ -99,6 +106,7 @@ mod ffi {
         Exit,
         Send,
         Hold,
+        Queue,
         Copy,
         Split,
         Expire,
@@ -223,6 +231,7 @@ mod ffi {
             counts_hop: bool,
         ) -> String;
         fn note_queue_loss(&mut self, now: u64, it: &Datagram);
+        fn note_backlog(&mut self, now: u64, interface: u32, backlog: Backlog);
         fn note_sender(&mut self, now: u64, it: &Datagram, link: Link);
         fn handle_frame_from(&mut self, now: u64, link: Link, source: IpAddress, frame: &[u8]);
 
@@ -434,6 +443,10 @@ impl IpCore {
 
     fn note_queue_loss(&mut self, now: u64, it: &ffi::Datagram) {
         either!(&mut self.0, node => node.note_queue_loss(Time(now), &it.into()));
+    }
+
+    fn note_backlog(&mut self, now: u64, interface: u32, backlog: ffi::Backlog) {
+        either!(&mut self.0, node => node.note_backlog(Time(now), interface, backlog.into()));
     }
 
     fn note_sender(&mut self, now: u64, it: &ffi::Datagram, link: Link) {

@@ -124,6 +124,11 @@ LinkMonitor::Client::NotifySignal(Ptr<NetDevice>, Mac48Address, double)
 {
 }
 
+void
+LinkMonitor::Client::NotifyBacklog(Ptr<NetDevice>, const LinkMonitor&)
+{
+}
+
 TypeId
 LinkMonitor::GetTypeId()
 {
@@ -201,6 +206,18 @@ LinkMonitor::GetLongestWait() const
     return longest;
 }
 
+uint32_t
+LinkMonitor::GetBacklog() const
+{
+    return m_backlog;
+}
+
+bool
+LinkMonitor::Aggregates() const
+{
+    return m_blockAcks;
+}
+
 void
 LinkMonitor::DoDispose()
 {
@@ -247,6 +264,8 @@ LinkMonitor::Connect(Ptr<NetDevice> device)
             const auto queue = m_queues.emplace_back(txop->GetWifiMacQueue());
             Listen(queue, "Enqueue", MakeCallback(&LinkMonitor::OnEnqueued, this));
             Listen(queue, "Dequeue", MakeCallback(&WifiFrames::NotifyDequeued, m_frames.get()));
+            Listen(queue, "PacketsInQueue", MakeCallback(&LinkMonitor::OnBacklogChanged, this));
+            m_backlog += queue->GetNPackets();
         }
     }
     for (const auto& phy : DynamicCast<WifiNetDevice>(device)->GetPhys())
@@ -289,6 +308,16 @@ LinkMonitor::OnEnqueued(Ptr<const WifiMpdu> mpdu)
 {
     Erase(m_offeredWhenFull, mpdu->GetPacket());
     m_frames->NotifyEnqueued(mpdu);
+}
+
+void
+LinkMonitor::OnBacklogChanged(uint32_t before, uint32_t after)
+{
+    m_backlog += after - before;
+    for (auto* client : m_clients)
+    {
+        client->NotifyBacklog(m_device, *this);
+    }
 }
 
 // Before ns-3.44 an unanswered RTS never reaches a retry limit, so the attempts are counted here.

@@ -78,6 +78,9 @@ class LinkMonitor : public Object
 
         /// A frame from a neighbour to anyone, `margin` dB above the weakest that can be received.
         virtual void NotifySignal(Ptr<NetDevice> device, Mac48Address neighbour, double margin);
+
+        /// The MAC's queues have grown or shrunk. It must not be given a frame during this call.
+        virtual void NotifyBacklog(Ptr<NetDevice> device, const LinkMonitor& monitor);
     };
 
     static TypeId GetTypeId();
@@ -95,6 +98,12 @@ class LinkMonitor : public Object
 
     /// How long the MAC may keep a frame.
     Time GetLongestWait() const;
+
+    /// The frames that the MAC has yet to send, or to have acknowledged.
+    uint32_t GetBacklog() const;
+
+    /// Whether the MAC can send several frames as one.
+    bool Aggregates() const;
 
   protected:
     void DoDispose() override;
@@ -117,6 +126,7 @@ class LinkMonitor : public Object
     void OnOffered(Ptr<const Packet> frame);
     void OnRefused(Ptr<const Packet> frame);
     void OnEnqueued(Ptr<const WifiMpdu> mpdu);
+    void OnBacklogChanged(uint32_t before, uint32_t after);
     void OnRtsFailed(Mac48Address neighbour);
     void OnDataFailed(Mac48Address neighbour);
     void OnAcknowledged(WifiMac* mac, Ptr<const WifiMpdu> mpdu);
@@ -139,6 +149,7 @@ class LinkMonitor : public Object
     std::unique_ptr<WifiFrames> m_frames;
     std::unique_ptr<Reassemblies> m_reassemblies;
     bool m_blockAcks{false};
+    uint32_t m_backlog{0};
     std::vector<Ptr<const Packet>> m_offeredWhenFull; ///< Until they show up in a queue.
     uint32_t m_attemptLimit;
     double m_weakestSignalDbm{0};

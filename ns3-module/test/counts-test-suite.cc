@@ -131,12 +131,15 @@ FIELD_TEST(EveryQueueReportsItsLosses)
     for (const WifiKind& kind : {WifiKind{"b", WIFI_STANDARD_80211b, "DsssRate11Mbps"},
                                  WifiKind{"n", WIFI_STANDARD_80211n, "HtMcs1"}})
     {
-        for (const bool queueDisc : {true, false})
+        for (const std::string reason : {"congested", "queue_disc", "mac_queue_full"})
         {
-            TestNetwork network(Chain(3), FdmrHelper());
+            const bool backpressure = reason == "congested";
+            FdmrHelper fdmr;
+            fdmr.Set("Backpressure", BooleanValue(backpressure));
+            TestNetwork network(Chain(3), fdmr);
             const auto devices = InstallCell(kind, network.nodes);
             network.Number(devices, "10.1.0.0");
-            if (!queueDisc)
+            if (reason == "mac_queue_full")
             {
                 TrafficControlHelper().Uninstall(devices);
             }
@@ -145,10 +148,10 @@ FIELD_TEST(EveryQueueReportsItsLosses)
             audit.Send(0, network.AddressOf(2), 3000, 1400, MicroSeconds(300));
             audit.Send(2, network.AddressOf(0), 500, 1400, MilliSeconds(2));
             network.Run(20);
-            NS_TEST_EXPECT_MSG_EQ(audit.Disagreements(), "", kind.name << queueDisc);
-            NS_TEST_EXPECT_MSG_GT(audit.reasons["mac_queue_expired"], 0, kind.name);
-            NS_TEST_EXPECT_MSG_GT(audit.reasons[queueDisc ? "queue_disc" : "mac_queue_full"],
-                                  0,
+            NS_TEST_EXPECT_MSG_EQ(audit.Disagreements(), "", kind.name << reason);
+            NS_TEST_EXPECT_MSG_GT(audit.reasons[reason], 0, kind.name << reason);
+            NS_TEST_EXPECT_MSG_EQ((audit.reasons["mac_queue_expired"] > 100),
+                                  !backpressure,
                                   kind.name);
         }
     }

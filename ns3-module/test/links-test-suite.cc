@@ -89,7 +89,9 @@ FIELD_TEST(CongestionBreaksNoLink)
         network.Run(12);
         network.Send(0, network.AddressOf(1), 3000, 1400, MicroSeconds(300));
         network.Run(5);
-        NS_TEST_EXPECT_MSG_GT(network.dropped["mac_queue_expired"].size(), 100, variant);
+        const auto& dropped =
+            network.dropped[variant == std::string("hop") ? "mac_queue_expired" : "congested"];
+        NS_TEST_EXPECT_MSG_GT(dropped.size(), 100, variant);
         NS_TEST_EXPECT_MSG_EQ(network.failovers, 0, variant);
         NS_TEST_EXPECT_MSG_EQ(network.Reaches(0, network.AddressOf(1), 1, 0.05), true, variant);
     }
@@ -121,10 +123,27 @@ FIELD_TEST(BackpressureMovesLossesToTheSource)
         network->Send(0, network->AddressOf(2), OFFERED, 1000, MilliSeconds(5));
         network->Run(22);
         const size_t refused = network->dropped["backpressure"].size();
-        const size_t wasted = network->dropped["mac_queue_expired"].size();
+        const size_t wasted =
+            network->dropped[backpressure ? "congested" : "mac_queue_expired"].size();
         NS_TEST_EXPECT_MSG_EQ(network->received.size() + refused + wasted, OFFERED, "all counted");
-        NS_TEST_EXPECT_MSG_GT(network->received.size(), 0.85 * CAPACITY, "the link stays busy");
+        NS_TEST_EXPECT_MSG_GT(network->received.size(), 0.98 * CAPACITY, "the link stays busy");
         NS_TEST_EXPECT_MSG_EQ((wasted < (OFFERED - CAPACITY) / 4), backpressure, wasted);
+    }
+}
+
+FIELD_TEST(BurstsCrossAChainWhole)
+{
+    // 30 packets take about 0.2 s over three hops, and 12 kB are six fragments.
+    for (const auto& [count, size] : {std::pair(30u, 1000u), std::pair(3u, 12000u)})
+    {
+        TestNetwork network(Chain(4), FdmrHelper(), Radio{true});
+        network.Run(12);
+        for (int burst = 0; burst < 10; ++burst)
+        {
+            network.Send(0, network.AddressOf(3), count, size, MicroSeconds(1));
+            network.Run(1);
+        }
+        NS_TEST_EXPECT_MSG_EQ(network.received.size(), 10 * count, size);
     }
 }
 

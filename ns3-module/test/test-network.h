@@ -6,6 +6,7 @@
 #include "../model/detail/listen.h"
 #include "field-test.h"
 
+#include "ns3/boolean.h"
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
 #include "ns3/fdmr-routing-protocol.h"

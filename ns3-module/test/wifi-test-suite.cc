@@ -257,7 +257,9 @@ FIELD_TEST(ABridgedLinkThatIsBackIsNotBlamedForAFullQueue)
 {
     // Only the access point is ever overheard, and it does not route.
     const std::vector<Vector> places{{0, 0, 0}, {200, 0, 0}, {-200, 0, 0}};
-    TestNetwork network(places, FdmrHelper());
+    FdmrHelper fdmr;
+    fdmr.Set("Backpressure", BooleanValue(false));
+    TestNetwork network(places, fdmr);
     network.Number(InstallCell(GetPlainKinds().front(), network.nodes, true), "10.1.0.0");
     network.Ip(0)->SetDown(1);
     network.Run(12);

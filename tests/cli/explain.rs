@@ -90,7 +90,7 @@ fn the_latest_packet_waited_for_the_failed_relay() {
         "Packet 3 of readings, from source.0 to sink.0. No path existed",
         "source.0 transmits to relay.0",
         "the link to relay.0 fails: that node has failed",
-        "in the router's buffer, for a route",
+        "in the router, for a route or for its turn at the radio",
         "relay.0 arrives from source.0",
         "sink.0 arrives from relay.0",
         "and 2 hops",

@@ -3,7 +3,8 @@
 
 It goes once through each protocol's steps, and keeps a step's best choice if that
 adds more than LEAST_GAIN to the mean delivery over CONDITIONS. Then it shortens a
-proactive protocol's intervals for as long as that adds as much.
+proactive protocol's intervals for as long as that adds as much. With --queue it
+looks instead for the MAC queue with which most arrives in time under overload.
 """
 
 import argparse
@@ -57,18 +58,30 @@ INTERVALS = {
     "dsdv": [f"PeriodicUpdateInterval={s}" for s in (2, 1, 0.5)],
     "olsr": [f"HelloInterval={s},TcInterval={2.5 * s}" for s in (1, 0.5, 0.25, 0.125)],
 }
+QUEUE_DELAYS = ["10ms", "25ms", "50ms"]
+OVERLOAD = [f"--scenario=saturated --RngRun={seed}" for seed in (101, 102)]
 
 
-def run(program: str, folder: Path, flags: list[str]) -> tuple[float, float]:
-    """Returns delivery and control traffic. A run that crashes delivers nothing."""
+def run(program: str, folder: Path, flags: list[str]) -> tuple[float, float, float]:
+    """Returns delivery, that within 100 ms, and control traffic. A crash gives 0."""
     path = folder / hashlib.sha256(" ".join(flags).encode()).hexdigest()[:16]
     if not path.exists():
         done = subprocess.run([program, *flags, "--json"], stdout=subprocess.PIPE)
         if done.returncode != 0:
-            return 0, 0
+            return 0, 0, 0
         path.write_bytes(done.stdout)
     result = json.loads(path.read_bytes())
-    return result["delivery_ratio"], result["control_bytes_per_node_s"]
+    in_time = result["extra"]["delivery_within_100ms"]
+    return result["delivery_ratio"], in_time, result["control_bytes_per_node_s"]
+
+
+def tune_queue(program: str, folder: Path, protocol: str) -> None:
+    for form in (protocol, f"{protocol}-tuned"):
+        for delay in QUEUE_DELAYS:
+            flags = [f"--protocol={form}", f"--ns3::WifiMacQueue::MaxDelay={delay}"]
+            runs = [run(program, folder, flags + each.split()) for each in OVERLOAD]
+            in_time = statistics.mean(each[1] for each in runs)
+            print(f"| {form} | {delay} | {in_time:.3f} |", flush=True)
 
 
 def tune(program: str, folder: Path, protocol: str) -> None:
@@ -76,7 +89,7 @@ def tune(program: str, folder: Path, protocol: str) -> None:
         attributes = ",".join([*kept, change])
         flags = [f"--protocol={protocol}", f"--attributes={attributes}"]
         runs = [run(program, folder, flags + each.split()) for each in conditions]
-        deliveries, controls = zip(*runs)
+        deliveries, _, controls = zip(*runs)
         mean: float = statistics.mean(deliveries)
         cells = [protocol, change or ",".join(kept) or "defaults"]
         cells += [f"{delivery:.3f}" for delivery in (mean, *deliveries)]
@@ -104,6 +117,7 @@ def tune(program: str, folder: Path, protocol: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("protocol", choices=STEPS)
+    parser.add_argument("--queue", action="store_true", help="tune the MAC's queue")
     parser.add_argument("--program", help="a built field-routing-compare")
     parser.add_argument(
         "--folder",
@@ -118,7 +132,8 @@ def main() -> None:
         or subprocess.check_output([ROOT / "ns3", *locate], text=True).strip()
     )
     arguments.folder.mkdir(parents=True, exist_ok=True)
-    tune(program, arguments.folder, arguments.protocol)
+    search = tune_queue if arguments.queue else tune
+    search(program, arguments.folder, arguments.protocol)
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ pub(super) fn flatten(order: Order, flat: &mut ffi::Order) -> (OrderKind, u64) {
             (OrderKind::Exit, handle)
         }
         Order::Hold { handle } => (OrderKind::Hold, handle),
+        Order::Queue { handle } => (OrderKind::Queue, handle),
         Order::Copy { handle, copy } => {
             flat.copy = copy;
             (OrderKind::Copy, handle)
@@ -120,6 +121,7 @@ impl<'a> From<&'a ffi::Datagram<'a>> for Datagram<'a> {
         let start: &[u8; ip::IDENTIFYING_BYTES] = &it.payload_start;
         let mut datagram = Self::new(it.source.into(), it.destination.into(), it.protocol, start);
         datagram.hop_limit = it.hop_limit;
+        datagram.traffic_class = it.traffic_class;
         datagram.identification = it.identification;
         datagram.fragment_offset = it.fragment_offset;
         datagram.more_fragments = it.more_fragments;
@@ -128,5 +130,15 @@ impl<'a> From<&'a ffi::Datagram<'a>> for Datagram<'a> {
         datagram.wrapping = it.wrapping;
         datagram.bound_to = (it.bound_to != 0).then_some(it.bound_to);
         datagram
+    }
+}
+
+impl From<ffi::Backlog> for ip::Backlog {
+    fn from(it: ffi::Backlog) -> Self {
+        Self {
+            frames: it.frames,
+            longest_wait: field_routing_core::Time(it.longest_wait),
+            aggregates: it.aggregates,
+        }
     }
 }

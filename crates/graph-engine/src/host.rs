@@ -17,6 +17,8 @@ pub(crate) struct Arrival<Frame> {
     pub from: u32,
     pub to: u32,
     pub way: Way,
+    /// For a protocol that is told of signals, from a radio that has them.
+    pub signal: Option<i16>,
     pub frame: Frame,
 }
 
@@ -36,6 +38,11 @@ pub(crate) trait Traffic {
     type Frame: Clone;
 
     fn pack(&mut self, now: Time, sender: u32, frame: Vec<u8>) -> Self::Frame;
+
+    /// Whether `node` is to be told how strong its neighbours' frames are.
+    fn has_use_for_signals(_node: &Self::Node) -> bool {
+        false
+    }
 
     /// Called once for each frame that leaves a radio.
     fn count(&mut self, _frame: &Self::Frame, _is_unicast: bool, _receivers: usize) {}
@@ -137,6 +144,9 @@ impl<T: Traffic> Host<T> {
             return;
         };
         let node = &mut self.nodes[(to - self.first) as usize];
+        if let Some(margin) = arrival.signal.filter(|_| T::has_use_for_signals(node)) {
+            node.handle_link_news(now, link_to(arrival.from), LinkNews::Signal(margin));
+        }
         match arrival.way {
             Way::Unicast => node.handle_link_news(now, link_to(arrival.from), LinkNews::Overheard),
             Way::Failed(link) => _ = node.handle_silence(link, Time::NEVER),
@@ -177,24 +187,33 @@ impl<T: Traffic> Host<T> {
         if air.transmit(now, from, *serial, to, receivers) {
             self.traffic.count(&frame, to.is_some(), receivers.len());
         }
-        let arrival = |to, way, frame| Arrival {
-            time: now + HOP_TIME,
-            from,
-            to,
-            way,
-            frame,
+        let mut post = |to, way, frame| {
+            let signal = air.links.signal(from, to, now);
+            let time = now + HOP_TIME;
+            self.traffic.post(Arrival {
+                time,
+                from,
+                to,
+                way,
+                signal,
+                frame,
+            });
+            signal
         };
         match (to, receivers.first()) {
             (None, _) => {
                 for &receiver in &*receivers {
-                    let copy = arrival(receiver, Way::Broadcast, frame.clone());
-                    self.traffic.post(copy);
+                    post(receiver, Way::Broadcast, frame.clone());
                 }
             }
-            (Some(link), None) => self.traffic.post(arrival(from, Way::Failed(link), frame)),
+            (Some(link), None) => _ = post(from, Way::Failed(link), frame),
             (Some(link), Some(&receiver)) => {
-                self.traffic.post(arrival(receiver, Way::Unicast, frame));
+                let signal = post(receiver, Way::Unicast, frame);
                 let sender = self.node_mut(from);
+                // It stands for the frame that a real radio would overhear the receiver pass on.
+                if let Some(margin) = signal.filter(|_| T::has_use_for_signals(sender)) {
+                    sender.handle_link_news(now, link, LinkNews::Signal(margin));
+                }
                 sender.handle_link_news(now, link, LinkNews::Acknowledged);
             }
         }

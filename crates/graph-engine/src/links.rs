@@ -86,6 +86,15 @@ impl<'a> Links<'a> {
                 })
     }
 
+    /// By how many tenths of a decibel a frame between two nodes is stronger than at the range.
+    pub(crate) fn signal(&mut self, from: u32, to: u32, now: Time) -> Option<i16> {
+        if from == to || self.topology.is_some() {
+            return None;
+        }
+        let (here, there) = (self.location(from, now)?, self.location(to, now)?);
+        self.radio.signal_at(here.distance_squared(there))
+    }
+
     /// The fewest unicasts from `source` to each node.
     pub fn hops_from(&mut self, source: u32, now: Time) -> Vec<Option<u32>> {
         let mut search = Search::new(self.tracks.len());

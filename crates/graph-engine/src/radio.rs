@@ -71,6 +71,13 @@ impl Radio {
         }
     }
 
+    /// The margin in free space, in tenths of a decibel. A lossy radio has none, as a steady signal
+    /// would tell a protocol that nothing is lost.
+    pub(crate) fn signal_at(&self, distance_squared: f64) -> Option<i16> {
+        let gain = (self.range * self.range / distance_squared.max(1.0)) as f32;
+        (self.loss == 0.0 && self.edge_loss == 0.0).then(|| (100.0 * gain.log10() + 0.5) as i16)
+    }
+
     /// The chance that a transmission is missed at this squared distance.
     pub(crate) fn loss_at(&self, distance_squared: f64) -> f64 {
         let by_distance = self.edge_loss * distance_squared / (self.range * self.range);

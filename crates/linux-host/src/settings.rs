@@ -28,6 +28,8 @@ const REAL_TIME: &[(&str, &str)] = &[
     ("CongestionWindow", "0.03"),
     // Most meshes stand still for most of the time.
     ("Quiet", "true"),
+    // Real programs slow down by themselves, and would take a refusal for a second loss.
+    ("Backpressure", "false"),
 ];
 const REAL_TIME_FDMR: &[(&str, &str)] = &[
     // Updates are frequent already.

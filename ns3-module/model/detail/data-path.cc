@@ -115,7 +115,8 @@ DataPath::CarryOut(const bridge::Order& order)
 {
     Kept kept = std::move(m_kept.extract(order.handle).mapped());
     const IpPacket& packet = kept.packet;
-    const bool isHold = order.kind == bridge::OrderKind::Hold;
+    kept.lacksRoute = order.kind == bridge::OrderKind::Hold;
+    const bool isHold = kept.lacksRoute || order.kind == bridge::OrderKind::Queue;
     if (std::exchange(kept.isHeld, isHold) != isHold)
     {
         m_ledger.SetBuffered(packet.header.key, *packet.payload, isHold);
@@ -126,6 +127,7 @@ DataPath::CarryOut(const bridge::Order& order)
         Send(order, kept);
         break;
     case bridge::OrderKind::Hold:
+    case bridge::OrderKind::Queue:
         NS_LOG_LOGIC("holding " << packet.header);
         m_kept.emplace(order.handle, kept);
         break;
@@ -222,11 +224,22 @@ DataPath::Send(const bridge::Order& order, const Kept& kept)
     if (const auto monitor = device->GetObject<LinkMonitor>())
     {
         m_ledger.AllowForQueue(packet, monitor->GetLongestWait());
+        // The packet may have been lost before it reached the MAC.
+        ReportBacklog(interface, *monitor);
     }
     else
     {
         m_ledger.HandOn(m_ip, packet);
     }
+}
+
+void
+DataPath::ReportBacklog(uint32_t interface, const LinkMonitor& monitor)
+{
+    const uint64_t longestWait = monitor.GetLongestWait().GetNanoSeconds();
+    m_router.note_backlog(Host::Now(),
+                          interface,
+                          {monitor.GetBacklog(), longestWait, monitor.Aggregates()});
 }
 
 void
@@ -256,7 +269,10 @@ DataPath::ReportHeld() const
 {
     for (const auto& [handle, kept] : m_kept)
     {
-        ++RunReport::Get().heldFor[ToString(kept.packet.header.destination)];
+        if (kept.lacksRoute)
+        {
+            ++RunReport::Get().heldFor[ToString(kept.packet.header.destination)];
+        }
     }
 }
 

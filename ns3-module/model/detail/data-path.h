@@ -9,6 +9,8 @@
 namespace ns3::fieldrouting
 {
 
+class LinkMonitor;
+
 /// Keeps each data packet while the core decides about it, and carries out the core's order.
 class DataPath
 {
@@ -23,9 +25,10 @@ class DataPath
     void TakeBack(const IpPacket& packet, bridge::Link link);
     void CarryOut(const bridge::Order& order);
     void Drop(const IpPacket& packet, const std::string& reason);
+    void ReportBacklog(uint32_t interface, const LinkMonitor& monitor);
 
     std::vector<Ptr<const Packet>> GetHeld() const;
-    /// Tells the RunReport what is held.
+    /// Tells the RunReport what is held for want of a route.
     void ReportHeld() const;
     /// Lets go of everything before a restart.
     void Abandon();
@@ -36,6 +39,7 @@ class DataPath
         IpPacket packet;
         uint32_t interface; ///< Where it came in.
         bool isHeld{false};
+        bool lacksRoute{false};
     };
 
     bridge::Datagram Describe(const IpPacket& packet) const;

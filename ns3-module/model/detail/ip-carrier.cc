@@ -299,6 +299,13 @@ IpCarrier::NotifyPassedOn(Ptr<Packet> packet)
 }
 
 void
+IpCarrier::NotifyBacklog(Ptr<NetDevice> device, const LinkMonitor& monitor)
+{
+    data.ReportBacklog(m_ip.GetInterface(device), monitor);
+    SetTimer();
+}
+
+void
 IpCarrier::NotifyQueueLoss(Ptr<Packet> packet, const std::string& reason)
 {
     LoseInQueue(m_ip.Unwrap(packet), reason);

@@ -59,6 +59,7 @@ class IpCarrier : public Host
     bool OwnsFrame(uint16_t etherType, Ptr<const Packet> packet) const override;
     void NotifyReturned(Ptr<NetDevice> device, Mac48Address neighbour, Ptr<Packet> packet) override;
     void NotifyPassedOn(Ptr<Packet> packet) override;
+    void NotifyBacklog(Ptr<NetDevice> device, const LinkMonitor& monitor) override;
     void NotifyQueueLoss(Ptr<Packet> packet, const std::string& reason) override;
     void NotifyQueueDiscDrop(Ptr<const QueueDiscItem> item);
     void NotifyDeviceBusy(Ptr<const Packet> packet);

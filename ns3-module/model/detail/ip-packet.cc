@@ -111,6 +111,7 @@ IpPacket::Describe(uint32_t boundTo) const
                               header.destination,
                               header.protocol,
                               header.hopLimit,
+                              header.trafficClass,
                               header.identification,
                               header.fragmentOffset,
                               header.moreFragments,

@@ -21,6 +21,7 @@ struct IpHeader
     bridge::IpAddress destination;
     uint8_t protocol;
     uint8_t hopLimit;
+    uint8_t trafficClass;
     uint32_t identification;
     uint16_t fragmentOffset;
     bool moreFragments;

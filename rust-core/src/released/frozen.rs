@@ -40,7 +40,10 @@ macro_rules! frozen {
 
         impl Default for $config {
             fn default() -> Self {
-                (&<$table>::default()).into()
+                let mut table = <$table>::default();
+                // It was off in the releases, so a published form made by hand does not name it.
+                _ = crate::parameters::Parameters::set(&mut table, "Backpressure", "false");
+                (&table).into()
             }
         }
 

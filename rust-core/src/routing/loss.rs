@@ -18,6 +18,8 @@ pub enum Loss {
     SameName,
     /// Its IPv6 source is link-local, and so must not be relayed.
     BeyondScope,
+    /// It has waited too long for its device, which is given more than it can send.
+    Congested,
 }
 
 impl Loss {
@@ -31,6 +33,7 @@ impl Loss {
             Self::TooLong { .. } => "too_long",
             Self::SameName => "same_name",
             Self::BeyondScope => "beyond_scope",
+            Self::Congested => "congested",
         }
     }
 }

@@ -71,6 +71,7 @@ impl<P: Hosted> Frame<P> {
             from: u32::MAX,
             to: node,
             way: Way::Local,
+            signal: None,
             frame: Self::Data(Box::new(Packet {
                 // The source's own send counts too, so one more is left for the last hop.
                 hop_limit: Some(plan.hop_limit().saturating_add(1)),
@@ -304,6 +305,10 @@ impl<P: Hosted> Traffic for Mail<'_, P> {
         Frame::Control(Arc::new(parsed))
     }
 
+    fn has_use_for_signals(router: &Router<P>) -> bool {
+        router.follows_trends()
+    }
+
     fn post(&mut self, arrival: Arrival<Frame<P>>) {
         self.first_arrival = self.first_arrival.min(arrival.time);
         self.outboxes[(arrival.to / self.shard_size) as usize].push(arrival);
@@ -403,6 +408,7 @@ mod tests {
                     from,
                     to,
                     way,
+                    signal: None,
                     frame,
                 },
             );

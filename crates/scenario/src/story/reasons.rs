@@ -9,6 +9,7 @@ pub(super) fn meaning(reason: &str) -> Option<&'static str> {
         "loop" => "the loop check found that it had not come closer",
         "duplicate" => "the node had already passed on another copy",
         "backpressure" => "its source held back, since relays had reported losses",
+        "congested" => "it waited too long in the router for an overloaded radio",
         "ttl_expired" => "its hop limit ran out",
         "mac_retry_limit" => "the MAC gave up on a neighbour that did not answer",
         "mac_queue_full" => "the MAC's queue was full",

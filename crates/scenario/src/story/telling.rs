@@ -110,7 +110,7 @@ impl Teller<'_> {
             Wait::Routing if self.plan.settings().protocol.family == Family::Stock => {
                 "in the routing protocol, which gives no reason"
             }
-            Wait::Routing => "in the router's buffer, for a route",
+            Wait::Routing => "in the router, for a route or for its turn at the radio",
             Wait::Interface => "for ARP, or in the queue above the MAC",
             Wait::MacQueue => "in the MAC's queue, for its turn and a free channel",
             Wait::Unanswered => "on transmissions that were not acknowledged",

@@ -39,6 +39,7 @@ FromIpv4(const Ipv4Header& header)
             ToBridge(header.GetDestination()),
             header.GetProtocol(),
             header.GetTtl(),
+            header.GetTos(),
             header.GetIdentification(),
             header.GetFragmentOffset(),
             !header.IsLastFragment(),

@@ -98,7 +98,7 @@ impl Fields {
     pub fn next_hop(&self, cx: &Context, to: Address, demands: Demands) -> Option<Step> {
         let (label, temperature) = self.table.entry(to).unzip();
         let offers = self.offers(cx.neighbours.trusted(demands), to);
-        let weight = |index: usize| cx.neighbours[index].cost().weight();
+        let weight = |index: usize| cx.neighbours.preference(&cx.neighbours[index]);
         match self.config.ranking {
             Ranking::Temperature => {
                 steepest_gradient(temperature.unwrap_or_default(), offers, weight)

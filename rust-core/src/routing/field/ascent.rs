@@ -148,8 +148,8 @@ impl Field {
         each.min()
     }
 
-    /// The greatest trusted neighbour by `order`, if it `is_above` this node. Poor links are the
-    /// last resort.
+    /// The greatest trusted neighbour by `order`, if it `is_above` this node. Doubtful links are
+    /// the last resort.
     fn best_above(
         &self,
         cx: &mut Context,
@@ -158,9 +158,10 @@ impl Field {
         is_above: impl Fn(&Distances) -> bool,
     ) -> Option<usize> {
         let is_steady = packet.demands.in_order && self.config.steady_tcp;
-        [false, true].into_iter().find_map(|is_poor| {
+        [false, true].into_iter().find_map(|is_doubtful| {
             let trusted = cx.neighbours.trusted(packet.demands);
-            let mut candidates = trusted.filter(|(_, known)| known.cost().is_poor() == is_poor);
+            let mut candidates =
+                trusted.filter(|(_, it)| cx.neighbours.is_doubtful(it) == is_doubtful);
             let (mut best, mut tied) = (candidates.next()?, 1);
             for candidate in candidates {
                 match order(candidate.1, best.1) {

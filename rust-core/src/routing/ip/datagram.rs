@@ -28,6 +28,8 @@ pub struct Datagram<'a> {
     pub protocol: u8,
     /// IPv4's time to live, as it stands in the header.
     pub hop_limit: u8,
+    /// IPv4's type of service.
+    pub traffic_class: u8,
     /// This is 0 for IPv6, as are the fields for fragments: the node reads its Fragment header.
     pub identification: u32,
     /// Where the payload starts within the whole datagram's, in bytes.
@@ -54,6 +56,7 @@ impl<'a> Datagram<'a> {
             destination,
             protocol,
             hop_limit: 64,
+            traffic_class: 0,
             identification: 0,
             fragment_offset: 0,
             more_fragments: false,

@@ -21,10 +21,12 @@ const FRAGMENT_UNIT: usize = 8;
 #[derive(Clone, Copy)]
 pub(super) struct Transit {
     /// Without its bytes. The router's packet may be for a gateway, and not for its destination.
-    datagram: Datagram<'static>,
+    pub datagram: Datagram<'static>,
     may_leave: bool,
     /// What an IPv6 datagram has for an identification.
     number: Option<u32>,
+    /// It has waited for its device once, and does not again.
+    pub has_turn: bool,
 }
 
 /// The wrapping of a datagram that was sent without it, mostly on its last hop, in case that hop fails.
@@ -135,6 +137,7 @@ impl<P: Routing> IpNode<P> {
             datagram,
             may_leave,
             number,
+            has_turn: origin == Origin::FailedLink,
         };
         match header {
             Ok(header) => {
@@ -168,7 +171,7 @@ impl<P: Routing> IpNode<P> {
         }
     }
 
-    fn route(&mut self, origin: Origin, packet: &mut Packet, transit: Transit) {
+    pub(super) fn route(&mut self, origin: Origin, packet: &mut Packet, transit: Transit) {
         let decision = self.router.route(self.router.context.now, origin, packet);
         self.give_orders(packet, transit, decision);
     }
@@ -193,7 +196,17 @@ impl<P: Routing> IpNode<P> {
             Action::Deliver if !is_for_gateway => Order::Deliver { handle },
             Action::Drop(loss) => drop(loss),
             Action::Hold => {
-                self.held.insert(handle, (*packet, transit));
+                let has_turn = false;
+                self.held.insert(
+                    handle,
+                    (
+                        *packet,
+                        Transit {
+                            has_turn,
+                            ..transit
+                        },
+                    ),
+                );
                 Order::Hold { handle }
             }
             _ if !transit.may_leave => drop(Loss::ForwardingDisabled),
@@ -210,7 +223,7 @@ impl<P: Routing> IpNode<P> {
         self.orders.push_back(order);
     }
 
-    fn send(&mut self, packet: &Packet, transit: Transit, link: Link, last_hop: bool) {
+    pub(super) fn send(&mut self, packet: &Packet, transit: Transit, link: Link, last_hop: bool) {
         let datagram = &transit.datagram;
         let mtu = usize::from(self.mtu(Some(link.interface)));
         let (len, mut header) = (datagram.len(), packet.header);
@@ -231,6 +244,9 @@ impl<P: Routing> IpNode<P> {
         let withheld = goes_bare.then(|| std::mem::take(&mut wrapping));
         if len + wrapping.len() > mtu {
             return self.split(packet, transit);
+        }
+        if self.enqueue(packet, transit, link, last_hop) {
+            return;
         }
         if let Some(withheld) = withheld.filter(|withheld| !withheld.is_empty()) {
             self.withheld.truncate(MAX_WITHHELD - 1);

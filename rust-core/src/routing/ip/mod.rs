@@ -20,6 +20,7 @@
 //! | A datagram from a neighbour is about to be delivered | [`IpNode::is_second_copy`] |
 //! | One is ordered to leave the mesh | [`IpNode::check_exit`] |
 //! | The link layer hands one back, or a queue loses one for a broken link | [`unwrap`] and [`IpNode::take_back`] |
+//! | The queue of a device grows or shrinks, if the host can tell | [`IpNode::note_backlog`] |
 //! | A queue loses any other | [`unwrap`] and [`IpNode::note_queue_loss`] |
 //!
 //! The host keeps a datagram unwrapped, and orders speak of it in that form.
@@ -28,6 +29,7 @@ mod claims;
 mod copies;
 mod datagram;
 mod departure;
+mod device;
 mod directory;
 mod errors;
 mod forwarding;
@@ -35,6 +37,8 @@ mod gateways;
 mod ipv6;
 mod node;
 mod order;
+mod queue;
+mod queueing;
 mod retractions;
 mod routing;
 mod uplinks;
@@ -43,6 +47,7 @@ mod wrapping;
 pub use claims::{Claim, Standing, claim};
 pub use datagram::{Datagram, IDENTIFYING_BYTES, demands, destination_of};
 pub use departure::{Departure, Outlet, departure};
+pub use device::Backlog;
 pub use directory::Directory;
 pub use errors::{ErrorReports, Problem};
 pub use gateways::HostRoute;

@@ -7,6 +7,8 @@ use std::net::IpAddr;
 use super::copies::Deliveries;
 use super::departure::is_link_local;
 use super::forwarding::{Transit, Withheld};
+use super::queue::Queue;
+use super::queueing::Departing;
 use super::retractions::Retractions;
 use super::{Order, Routing, destination_of};
 use crate::link_protocol::{LinkNews, LinkProtocol, Transmit};
@@ -56,6 +58,8 @@ pub struct IpNode<P: Routing> {
     pub(super) last_number: Option<u32>,
     /// Follows the router's bounded buffer.
     pub(super) held: BTreeMap<u64, (Packet, Transit)>,
+    /// By interface, for those whose backlog the host reports.
+    pub(super) queues: BTreeMap<u32, Queue<Departing>>,
     /// Newest first.
     pub(super) withheld: VecDeque<Withheld>,
     pub(super) deliveries: Deliveries,
@@ -77,6 +81,7 @@ impl<P: Routing> IpNode<P> {
             last_handle: 0,
             last_number: None,
             held: BTreeMap::new(),
+            queues: BTreeMap::new(),
             withheld: VecDeque::new(),
             deliveries: Deliveries::default(),
             orders: VecDeque::new(),
@@ -88,7 +93,9 @@ impl<P: Routing> IpNode<P> {
         let before = self.interfaces.take().unwrap_or_else(|| interfaces.clone());
         let (protocol, cx) = self.router.at(now);
         let lacks = |list: &[Interface], id| list.iter().all(|listed| listed.id != id);
+        let mut stranded = Vec::new();
         for gone in before.iter().filter(|old| lacks(&interfaces, old.id)) {
+            stranded.extend(self.queues.remove(&gone.id));
             cx.neighbours.forget_interface(gone.id);
             self.access_points.remove(&gone.id);
             self.retractions.insert(gone.id, Retractions::new(cx));
@@ -101,6 +108,9 @@ impl<P: Routing> IpNode<P> {
         P::set_addresses(&mut self.router, &addresses);
         self.router.context.frame_limit = self.mtu(None).saturating_sub(self.envelope).into();
         self.review_own_networks(now);
+        for departing in stranded.into_iter().flat_map(Queue::into_items) {
+            self.depart(departing);
+        }
     }
 
     /// Says whether the node forwards the datagrams of others, as it does at first. If not, it
@@ -214,12 +224,12 @@ impl<P: Routing> LinkProtocol for IpNode<P> {
     fn handle_timeout(&mut self, now: Time) {
         self.handle_gateway_timeout(now);
         self.router.handle_timeout(now);
+        self.serve_queues(now);
     }
 
     fn next_deadline(&self) -> Time {
-        self.router
-            .next_deadline()
-            .min(self.gateways.next_deadline())
+        let own = (self.router.next_deadline()).min(self.gateways.next_deadline());
+        (self.queues.values().map(Queue::next_deadline)).fold(own, Time::min)
     }
 
     fn poll_transmit(&mut self) -> Option<Transmit> {

@@ -8,7 +8,7 @@ use crate::formats::WireError;
 use crate::routing::Loss;
 
 /// Something for the host to carry out. A `handle` names a datagram that the host keeps, and every
-/// order for it but `Hold` and `Copy` is the last.
+/// order for it but `Hold`, `Queue` and `Copy` is the last.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Order {
@@ -48,6 +48,8 @@ pub enum Order {
     Report(WireError),
     /// Keep a copy of the datagram too, under the handle `copy`. An order for each follows.
     Copy { handle: u64, copy: u64 },
+    /// As `Hold`, but the datagram has a route, and waits only for its device.
+    Queue { handle: u64 },
 }
 
 /// A part of a datagram. The rest of its IP header is the datagram's.

@@ -8,6 +8,9 @@ use crate::Time;
 use crate::formats::{Loss, LossNotice};
 use crate::routing::Packet;
 
+/// Sources that have slowed down lose a packet only now and then.
+const OVERLOAD_MEMORY: Time = Time::from_secs(2);
+
 impl<P: Protocol> Router<P> {
     /// A packet that this node was told to forward was lost in a full or slow queue below it.
     pub fn note_queue_loss(&mut self, now: Time, packet: &Packet) {
@@ -26,11 +29,17 @@ impl<P: Protocol> Router<P> {
         }
     }
 
+    /// Whether a neighbour has lately reported losses. The two share the air, and so the overload.
+    pub(crate) fn hears_of_overload(&self, now: Time) -> bool {
+        now < self.overloaded_until
+    }
+
     pub(super) fn handle_notice(&mut self, now: Time, notice: &LossNotice) {
         self.context.now = now;
         if !self.context.config.backpressure {
             return;
         }
+        self.overloaded_until = now + OVERLOAD_MEMORY;
         for &loss in &notice.losses {
             match self.recent.take_passage(now, loss.packet) {
                 Some(Passage::Originated(at)) => self.throttle.note_loss(now, loss.destination, at),

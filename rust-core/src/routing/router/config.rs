@@ -47,8 +47,9 @@ parameters! {
         /// Update intervals between a node's lists of the neighbours that it hears, by which they
         /// avoid one-way links; 0 for never.
         "ReportPeriods" report_periods: f64 = 4.0, 0.0..=1e6 => published 0;
-        /// Whether a relay reports packets lost in its queues, and their source then sends fewer.
-        "Backpressure" backpressure: bool = false => published false;
+        /// Whether a node keeps queues short. It gives its Wi-Fi MAC only a few packets, drops those
+        /// that wait too long under overload, and has their source send fewer.
+        "Backpressure" backpressure: bool = true => published false;
         /// Whether a node spares packets the waits that it can foresee. It leaves a link whose signal
         /// is about to fail, and lays a field on demand at the first try, in both directions.
         "Timely" timely: bool = true => published false;

@@ -134,7 +134,7 @@ pub(super) fn next_hop<P: Protocol>(
     protocol: &mut P,
     cx: &mut Context<P::View>,
     packet: &mut Packet,
-    budget: impl FnOnce(&Context<P::View>, &Packet) -> u32,
+    budget: impl Fn(&Context<P::View>, &Packet) -> u32,
 ) -> Option<Action> {
     let mut step = None;
     // A rescued packet stays so: the field would lead it back to where it was stranded.

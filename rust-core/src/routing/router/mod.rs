@@ -53,6 +53,7 @@ pub struct Router<P: Protocol> {
     recent: RecentPackets,
     /// The latest losses that this node has yet to announce.
     losses: LossNotice,
+    overloaded_until: Time,
     throttle: Throttle,
     /// `None` until the node meets a group.
     multicast: Option<Box<multicast::State>>,
@@ -68,6 +69,7 @@ impl<P: Protocol> Router<P> {
             protocol,
             recent: RecentPackets::default(),
             losses: LossNotice::default(),
+            overloaded_until: Time::ZERO,
             throttle: Throttle::default(),
             multicast: None,
             malformed_frames: 0,
@@ -91,6 +93,11 @@ impl<P: Protocol> Router<P> {
             cx.ask_to_speak(Reason::Relaying);
         }
         Ok(())
+    }
+
+    /// Returns whether it foresees breaks from signals, for a host that has to compute those.
+    pub fn follows_trends(&self) -> bool {
+        self.context.config.timely
     }
 
     /// Returns how many packets wait for a route.

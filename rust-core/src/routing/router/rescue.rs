@@ -1,10 +1,10 @@
 //! Depth-first forwarding (after RFC 6971) for a packet that the field has left stranded.
 //!
 //! The packet carries the nodes it has visited, and goes to the unvisited neighbour with the
-//! freshest sequence number and then the fewest hops. Neighbours on a poor link, and after them
-//! those that have missed an update, count only if no other is closer. It returns to a visited node
-//! only to back out of a dead end. Each step that brings it no closer is paid from a budget, so the
-//! search ends.
+//! freshest sequence number and then the fewest hops. Neighbours on a doubtful link, and after them
+//! those that have missed an update, count only if no other is closer. One that should be out of
+//! range is tried when no other step is left. The packet returns to a visited node only to back out
+//! of a dead end. Each step that brings it no closer is paid from a budget, so the search ends.
 
 use super::{Closeness, Context, Protocol, Step, step_to};
 use crate::routing::{Demands, Packet};
@@ -15,9 +15,8 @@ const SPARSE_DIVISOR: u32 = 3;
 type Offer = (Closeness, Step);
 
 pub(super) fn is_sparse<View>(cx: &Context<View>, demands: Demands) -> bool {
-    let good = (cx.neighbours.trusted(demands)).filter(|(_, known)| !known.cost().is_poor());
     let enough = cx.config.sparse_neighbours as usize;
-    good.take(enough).count() < enough
+    cx.neighbours.count_good(demands, enough) < enough
 }
 
 /// The detours after which a packet takes no further one from this node.
@@ -38,29 +37,35 @@ pub(super) fn step<P: Protocol>(
     protocol: &P,
     cx: &Context<P::View>,
     packet: &mut Packet,
-    budget: impl FnOnce(&Context<P::View>, &Packet) -> u32,
+    budget: impl Fn(&Context<P::View>, &Packet) -> u32,
 ) -> Option<Step> {
     let mut trail = packet.header.rescue.unwrap_or_default();
     trail.visit(cx.id);
     let own = protocol.own_closeness(cx, packet);
     let is_closer = |&(closeness, _): &Offer| own.is_none_or(|own| closeness < own);
     let is_unvisited = |step: Step| !trail.contains(cx.neighbours[step.neighbour].id);
-    let is_good = |step: Step| !cx.neighbours[step.neighbour].cost().is_poor();
-    let (mut good, mut trusted, mut any) = (None, None, None);
+    let is_good = |step: Step| !cx.neighbours.is_doubtful(&cx.neighbours[step.neighbour]);
+    let (mut good, mut trusted) = (None, None);
     (protocol.closeness(cx.neighbours.trusted(packet.demands), *packet)).for_each(|offer| {
         keep_nearest(&mut good, offer, |step| is_good(step) && is_unvisited(step));
         keep_nearest(&mut trusted, offer, is_unvisited);
     });
+    let may_detour = || u32::from(trail.detours) < budget(cx, packet);
     let usable = cx.neighbours.usable(packet.demands);
     let best = (good.filter(is_closer).or(trusted.filter(is_closer))).or_else(|| {
-        let offers = protocol.closeness(usable.clone(), *packet);
-        offers.for_each(|offer| keep_nearest(&mut any, offer, is_unvisited));
-        any
+        let (mut likely, mut any) = (None, None);
+        let offers = protocol.closeness(cx.neighbours.in_range(packet.demands), *packet);
+        offers.for_each(|offer| keep_nearest(&mut likely, offer, is_unvisited));
+        (likely.filter(|offer| is_closer(offer) || may_detour())).or_else(|| {
+            let offers = protocol.closeness(usable.clone(), *packet);
+            offers.for_each(|offer| keep_nearest(&mut any, offer, is_unvisited));
+            any
+        })
     });
 
     let step = match best {
         Some(offer) if is_closer(&offer) => offer.1,
-        _ if u32::from(trail.detours) >= budget(cx, packet) => return None,
+        _ if !may_detour() => return None,
         Some((_, step)) => {
             trail.detours += 1;
             step

@@ -5,6 +5,7 @@ mod cost;
 mod neighbour;
 mod quality;
 mod reports;
+mod trend;
 
 use std::collections::VecDeque;
 use std::ops::{Deref, DerefMut};
@@ -15,6 +16,7 @@ pub use neighbour::{LinkState, Neighbour};
 use self::cost::SetCosts;
 use self::quality::{Channel, Estimate, LOSSY_SHARE};
 use self::reports::Hearing;
+use self::trend::Trend;
 use super::{RouterParameters, Step};
 use crate::formats::OptionsFrame;
 use crate::hash::scramble;
@@ -84,6 +86,15 @@ impl<View> Neighbours<View> {
         self[index].state(self.reviewed_at)
     }
 
+    /// Counts the links that are not poor and have kept to their updates, up to `enough`.
+    pub(super) fn count_good(&self, demands: Demands, enough: usize) -> usize {
+        let punctual = self
+            .usable(demands)
+            .filter(|(_, it)| it.update_due_by >= self.reviewed_at);
+        let good = punctual.filter(|(_, known)| !known.cost().is_poor());
+        good.take(enough).count()
+    }
+
     /// Whether `known` has been silent for `TrustPeriods`, whatever it has acknowledged.
     pub(crate) fn is_silent(&self, now: Time, known: &Neighbour<View>) -> bool {
         now - known.heard_at > self.config.periods(self.config.trust_periods)
@@ -99,8 +110,16 @@ impl<View> Neighbours<View> {
     }
 
     /// The same, and also those whose update is overdue.
-    pub fn usable(&self, demands: Demands) -> impl Iterator<Item = Candidate<'_, View>> + Clone {
+    pub(super) fn in_range(
+        &self,
+        demands: Demands,
+    ) -> impl Iterator<Item = Candidate<'_, View>> + Clone {
         self.no_worse_than(LinkState::Overdue, demands)
+    }
+
+    /// The same, and also those that should be out of range by now.
+    pub fn usable(&self, demands: Demands) -> impl Iterator<Item = Candidate<'_, View>> + Clone {
+        self.no_worse_than(LinkState::Leaving, demands)
     }
 
     #[inline]
@@ -116,7 +135,7 @@ impl<View> Neighbours<View> {
 
     pub(crate) fn usable_link(&self, link: Link, demands: Demands) -> Option<usize> {
         let index = self.index_of(link)?;
-        (self.state(index) <= LinkState::Overdue && demands.allow(link)).then_some(index)
+        (self.state(index) <= LinkState::Leaving && demands.allow(link)).then_some(index)
     }
 
     /// Returns whether a unicast on `link` has failed and nothing has been heard there since.
@@ -201,10 +220,6 @@ impl<View> Neighbours<View> {
             self.make_room(now);
         }
         log_at!(debug, now, self.id, "new neighbour {}", Named(id));
-        let mut estimate = Estimate::new(now, &self.channel);
-        if let Some((_, margin)) = self.newcomer_signal.take_if(|(from, _)| *from == link) {
-            estimate.note_signal(now, margin, &mut self.channel);
-        }
         self.list.push(Neighbour {
             id,
             link,
@@ -215,11 +230,15 @@ impl<View> Neighbours<View> {
             update_due_by,
             address: None,
             congested_failures: 0,
-            estimate,
+            estimate: Estimate::new(now, &self.channel),
+            trend: Trend::UNKNOWN,
             surcharge: (self.costs).surcharge(link, None, self.config.willingness),
             hearing: Hearing::Believed,
             options: None,
         });
+        if let Some((_, margin)) = self.newcomer_signal.take_if(|(from, _)| *from == link) {
+            self.note_signal(now, link, margin);
+        }
         self.len() - 1
     }
 
@@ -268,16 +287,24 @@ impl<View> Neighbours<View> {
                 }
             }
             (LinkNews::Cost(hundredths), _) => self.note_measured_cost(link, hundredths),
-            (LinkNews::Signal(tenths), known) if self.config.link_quality => {
-                let margin = f32::from(tenths) / TENTHS_PER_DECIBEL;
-                match known {
-                    Some(known) => known.estimate.note_signal(now, margin, &mut self.channel),
-                    None => self.newcomer_signal = Some((link, margin)),
-                }
+            (LinkNews::Signal(tenths), _) => {
+                self.note_signal(now, link, f32::from(tenths) / TENTHS_PER_DECIBEL);
             }
             _ => {}
         }
         false
+    }
+
+    fn note_signal(&mut self, now: Time, link: Link, margin: f32) {
+        let Some(known) = self.list.on_link(link) else {
+            return self.newcomer_signal = Some((link, margin));
+        };
+        if self.config.link_quality {
+            known.estimate.note_signal(now, margin, &mut self.channel);
+        }
+        if self.config.timely {
+            known.trend.note_signal(now, margin, &mut self.channel);
+        }
     }
 
     pub(super) fn note_acknowledgement(&mut self, link: Link) {

@@ -3,6 +3,7 @@
 use super::cost::{Cost, Surcharge};
 use super::quality::Estimate;
 use super::reports::Hearing;
+use super::trend::Trend;
 use crate::formats::Options;
 use crate::{Address, Link, NodeId, Time};
 
@@ -13,6 +14,8 @@ pub enum LinkState {
     Trusted,
     /// Its update is overdue. Under motion it has mostly left, so it serves only for rescue.
     Overdue,
+    /// By the trend of its signal it is out of range, so it is the last resort.
+    Leaving,
     /// A unicast failed and nothing has been heard since.
     Broken,
     /// The neighbour is heard, but does not hear this node.
@@ -39,6 +42,7 @@ pub struct Neighbour<View> {
     /// Failures in a row that were put down to congestion.
     pub(super) congested_failures: u8,
     pub(super) estimate: Estimate,
+    pub(super) trend: Trend,
     pub(super) surcharge: Surcharge,
     pub(super) hearing: Hearing,
     /// Its last options, and when the table before them came.
@@ -72,6 +76,7 @@ impl<View> Neighbour<View> {
         match self.hearing {
             Hearing::OneWay => LinkState::OneWay,
             _ if self.broken => LinkState::Broken,
+            _ if self.trend.breaks_at <= now => LinkState::Leaving,
             _ if self.update_due_by < now => LinkState::Overdue,
             _ => LinkState::Trusted,
         }

@@ -52,7 +52,9 @@ pub(super) struct Channel {
     /// The share of updates heard.
     heard: f32,
     /// The mean difference between two signals from one place, in decibels.
-    scatter: f32,
+    pub scatter: f32,
+    /// How fast signals rise or fall, in decibels a second.
+    pub slope: f32,
 }
 
 impl Default for Channel {
@@ -60,6 +62,7 @@ impl Default for Channel {
         Self {
             heard: 1.0,
             scatter: 0.0,
+            slope: 0.0,
         }
     }
 }
