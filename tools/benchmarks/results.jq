@@ -12,7 +12,8 @@ def fixed($digits):
 def line: "| " + join(" | ") + " |";
 def table($heads): [($heads | line), ($heads | map("---") | line), (.[] | line)] | join("\n");
 
-def name: "`\(.protocol)`" | sub("-15s`"; "` at 15 s") | sub("-paths`"; "` with `PathCache`") | sub("-unbuffered`"; "` without buffer");
+def name: "`\(.protocol)`" | sub("-15s`"; "` at 15 s") | sub("-paths`"; "` with `PathCache`")
+  | sub("-short`"; "` with a short queue") | sub("-unbuffered`"; "` without buffer");
 def spread(figure; $digits): [.runs[] | figure] | "\(min | fixed($digits)) to \(max | fixed($digits))";
 def millis(figure): mean(figure | values * 1000);
 

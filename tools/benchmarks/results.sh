@@ -35,20 +35,30 @@ command -v jq >/dev/null || { echo "results.sh needs jq" >&2 && exit 2; }
 list_rows() {
     local scenario protocol seeds radio
     local stock=({dsdv,aodv,olsr,dsr}{,-tuned} dsr-paths)
-    printf 'cars cars %s 3\n' fdmr fdmr-demand fdmr-paper hop hop-single dsdv-15s "${stock[@]}"
+    local short=({dsdv,aodv-tuned,olsr,dsr-tuned}-short)
+    printf 'cars cars %s 5\n' fdmr fdmr-demand
+    printf 'cars cars %s 3\n' fdmr-paper hop hop-single dsdv-15s "${stock[@]}"
     printf 'discovery discovery %s 3\n' field field-paper anycast-1 anycast-n
     printf 'unbuffered cars %s-unbuffered 3\n' fdmr-paper hop
-    for scenario in static sparse narrow fading saturated; do
+    for scenario in static sparse narrow fading saturated drones vehicles; do
         for protocol in fdmr fdmr-demand "${stock[@]}"; do
-            # The closest contest needs more seeds.
-            [[ $scenario == saturated && $protocol =~ ^(fdmr|dsdv|aodv-tuned) ]] && seeds=10 || seeds=3
+            # The closest contests need more seeds.
+            case $scenario/$protocol in
+            saturated/fdmr* | saturated/dsdv* | saturated/aodv-tuned) seeds=10 ;;
+            sparse/fdmr* | narrow/fdmr* | vehicles/fdmr* | vehicles/aodv-tuned) seeds=5 ;;
+            sparse/aodv-tuned | sparse/olsr-tuned | narrow/aodv-tuned) seeds=5 ;;
+            narrow/dsdv-tuned | narrow/olsr-tuned) seeds=5 ;;
+            *) seeds=3 ;;
+            esac
             echo "unicast $scenario $protocol $seeds"
         done
+        [[ $scenario != saturated ]] || printf 'unicast saturated %s 10\n' "${short[@]}"
+    done
+    for scenario in static sparse narrow fading; do
         printf "anycast $scenario-anycast %s 3\n" field "${stock[@]}"
     done
-    for scenario in drones vehicles; do
-        printf "unicast $scenario %s 3\n" fdmr fdmr-demand "${stock[@]}"
-    done
+    printf 'anycast saturated-anycast %s 10\n' field {aodv,dsr}-tuned-short
+    printf 'anycast saturated-anycast %s 3\n' "${stock[@]}"
     printf 'transfers transfers %s 3\n' fdmr fdmr-demand {dsdv,aodv,olsr}{,-tuned}
     for radio in 80211{b,a,g,p,n,ac,ax}; do
         printf "radios $radio %s 3\n" fdmr fdmr-demand field aodv-tuned
@@ -58,7 +68,7 @@ list_rows() {
 # Usage: make_run SCENARIO PROTOCOL SEED
 make_run() {
     local name=$1_$2_$3 protocol=$2 suffix
-    for suffix in 15s unbuffered paths; do protocol=${protocol%"-$suffix"}; done
+    for suffix in 15s unbuffered paths short; do protocol=${protocol%"-$suffix"}; done
     local flags=("--scenario=${1%-anycast}" "--protocol=$protocol" "--RngRun=$3")
     [[ $name =~ $only ]] || return 0
     exec 9>"$folder/$name.lock"
@@ -67,6 +77,7 @@ make_run() {
     [[ $1 != *-anycast ]] || flags+=(--members=3)
     [[ $2 != *-15s ]] || flags+=(--period=15)
     [[ $2 != *-paths ]] || flags+=(--attributes=CacheType=PathCache)
+    [[ $2 != *-short ]] || flags+=(--ns3::WifiMacQueue::MaxDelay=25ms)
     [[ $2 != *-unbuffered ]] || flags+=(--attributes=BufferPackets=0)
     : "${program:=$("$root/ns3" run field-routing-compare --command-template 'echo %s')}"
     echo "field-routing-compare ${flags[*]}" >&2

@@ -48,7 +48,7 @@ fn as_released(packet: &routing::Packet, action: Action) -> (Packet, Verdict) {
 impl<P: Hosted + Protocol> Twins<P> {
     fn new(id: usize, variant: &str) -> Self {
         let config = Router::<P>::variant(variant).unwrap();
-        let mut parameters = P::Parameters::default();
+        let mut parameters = configured(P::Parameters::default(), &[("Timely", "false")]);
         for parameter in config.list() {
             parameters.set(parameter.name, &parameter.value).unwrap();
         }

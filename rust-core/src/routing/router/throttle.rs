@@ -53,7 +53,7 @@ impl Limit {
     fn note_loss(&mut self, now: Time, sent_at: Time) {
         self.lost_at = now;
         // A packet sent before the count began says nothing of the rate since.
-        if sent_at < self.counting_since {
+        if sent_at <= self.counting_since {
             return;
         }
         self.lost += 1;

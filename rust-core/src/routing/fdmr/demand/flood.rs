@@ -22,6 +22,8 @@ use crate::{Address, NodeId, Time};
 
 /// Neighbours that have heard the same frame must not all repeat it at once.
 const JITTER: Time = Time::from_millis(15);
+/// With `Timely`, so that a search over six hops and its first packet fit into 100 ms.
+const SHORT_JITTER: Time = Time::from_millis(8);
 /// For so long after a flood has come, only a wider one for the same target is passed on.
 const QUIET: Time = Time::from_millis(500);
 /// A row in every table for this long costs about as much as a flood.
@@ -138,7 +140,7 @@ impl Floods {
 
     fn send_from(&mut self, earliest: Time, cx: &mut Context, target: Address) {
         self.due.push(target);
-        let jitter = JITTER;
+        let jitter = jitter(cx);
         cx.ask_to_speak(Reason::Flood { earliest, jitter });
     }
 
@@ -271,7 +273,7 @@ impl OnDemand {
         }
         if stage != Stage::Asked {
             // The flood around this node would drown an answer that came at once.
-            self.floods.send_from(now + JITTER, cx, target);
+            self.floods.send_from(now + jitter(cx), cx, target);
             if is_target && let Scope::Ring { known, .. } | Scope::Whole { known } = request.scope {
                 cx.catch_up(known.sequence());
             }
@@ -372,4 +374,8 @@ fn beyond_expired_row(own: Option<Label>, scope: Scope) -> Scope {
         Scope::Ring { hops, .. } => Scope::Ring { known: own, hops },
         _ => Scope::Whole { known: own },
     }
+}
+
+fn jitter(cx: &Context) -> Time {
+    if cx.config.timely { SHORT_JITTER } else { JITTER }
 }
