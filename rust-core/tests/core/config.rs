@@ -112,7 +112,11 @@ fn the_manual_lists_every_parameter_with_its_default() {
         "Attributes",
         &[],
     );
-    assert_listed::<AcknowledgerConfig>(include_str!("../../../docs/fieldd.md"), "Parameters", &[]);
+    assert_listed::<AcknowledgerConfig>(
+        include_str!("../../../docs/fieldd-links.md"),
+        "Acknowledgements",
+        &[],
+    );
 }
 
 #[test]

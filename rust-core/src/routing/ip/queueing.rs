@@ -33,7 +33,7 @@ impl<P: Routing> IpNode<P> {
         (neighbours.index_of(link)).map(|index| neighbours.state(index))
     }
 
-    /// Returns whether the datagram has to wait.
+    /// Returns whether the datagram has to wait, and if not counts it as given to the device.
     pub(super) fn enqueue(
         &mut self,
         packet: &Packet,

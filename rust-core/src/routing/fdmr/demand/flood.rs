@@ -377,5 +377,9 @@ fn beyond_expired_row(own: Option<Label>, scope: Scope) -> Scope {
 }
 
 fn jitter(cx: &Context) -> Time {
-    if cx.config.timely { SHORT_JITTER } else { JITTER }
+    if cx.config.timely {
+        SHORT_JITTER
+    } else {
+        JITTER
+    }
 }
