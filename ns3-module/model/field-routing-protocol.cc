@@ -280,7 +280,15 @@ RoutingProtocol::PrintRoutingTable(Ptr<OutputStreamWrapper> stream, Time::Unit u
 std::vector<Ptr<const Packet>>
 RoutingProtocol::GetHeldPackets() const
 {
-    return m_core ? m_core->data.GetHeld() : std::vector<Ptr<const Packet>>();
+    return m_core ? m_core->data.GetWaiting(bridge::OrderKind::Hold)
+                  : std::vector<Ptr<const Packet>>();
+}
+
+std::vector<Ptr<const Packet>>
+RoutingProtocol::GetQueuedPackets() const
+{
+    return m_core ? m_core->data.GetWaiting(bridge::OrderKind::Queue)
+                  : std::vector<Ptr<const Packet>>();
 }
 
 uint64_t

@@ -87,6 +87,8 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
 
     /// The payloads of the packets that wait for a route.
     std::vector<Ptr<const Packet>> GetHeldPackets() const;
+    /// Those that have a route, and wait for their turn at the MAC.
+    std::vector<Ptr<const Packet>> GetQueuedPackets() const;
 
     /// Frames and routing headers refused since the last start.
     uint64_t GetMalformedFrames() const;

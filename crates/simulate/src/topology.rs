@@ -39,6 +39,10 @@ pub(crate) fn prepare(settings: &Settings, seed: u64) -> Result<Prepared, Error>
     )?;
 
     let mut warnings = Vec::from_iter(edges.notes.iter().map(ToString::to_string));
+    if warnings.iter().any(|note| note.contains(" --")) {
+        warnings
+            .push("Only `fieldsim field` takes such flags, so for a topology edit the file".into());
+    }
     warnings.extend_from_slice(plan.event_warnings());
     Ok(Prepared {
         plan,

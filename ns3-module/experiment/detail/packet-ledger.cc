@@ -129,9 +129,12 @@ class PacketLedger::NodeProbe
         }
         if (m_ours)
         {
-            for (const auto& packet : m_ours->GetHeldPackets())
+            for (const auto& packets : {m_ours->GetHeldPackets(), m_ours->GetQueuedPackets()})
             {
-                Hold(*packet);
+                for (const auto& packet : packets)
+                {
+                    Hold(*packet);
+                }
             }
         }
     }

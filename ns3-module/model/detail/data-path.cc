@@ -41,6 +41,12 @@ TaggedOnlyIfLast(IpPacket fragment)
     return fragment;
 }
 
+bool
+IsToWait(bridge::OrderKind kind)
+{
+    return kind == bridge::OrderKind::Hold || kind == bridge::OrderKind::Queue;
+}
+
 } // namespace
 
 DataPath::DataPath(IpFace& ip, bridge::IpCore& router)
@@ -115,11 +121,9 @@ DataPath::CarryOut(const bridge::Order& order)
 {
     Kept kept = std::move(m_kept.extract(order.handle).mapped());
     const IpPacket& packet = kept.packet;
-    kept.lacksRoute = order.kind == bridge::OrderKind::Hold;
-    const bool isHold = kept.lacksRoute || order.kind == bridge::OrderKind::Queue;
-    if (std::exchange(kept.isHeld, isHold) != isHold)
+    if (IsToWait(std::exchange(kept.lastOrder, order.kind)) != IsToWait(order.kind))
     {
-        m_ledger.SetBuffered(packet.header.key, *packet.payload, isHold);
+        m_ledger.SetBuffered(packet.header.key, *packet.payload, IsToWait(order.kind));
     }
     switch (order.kind)
     {
@@ -210,6 +214,7 @@ DataPath::Send(const bridge::Order& order, const Kept& kept)
     const Address hardware = ToAddress(order.link.address, *device);
     if (LinkMonitor::Refuses(device, hardware))
     {
+        ReportBacklog(interface, *device->GetObject<LinkMonitor>());
         m_router.contract().handle_silence(order.link, UINT64_MAX);
         FailOver({packet, kept.interface}, order.link, order.counts_hop);
         return;
@@ -251,12 +256,12 @@ DataPath::Drop(const IpPacket& packet, const std::string& reason)
 }
 
 std::vector<Ptr<const Packet>>
-DataPath::GetHeld() const
+DataPath::GetWaiting(bridge::OrderKind kind) const
 {
     std::vector<Ptr<const Packet>> held;
     for (const auto& [handle, kept] : m_kept)
     {
-        if (kept.isHeld)
+        if (kept.lastOrder == kind)
         {
             held.emplace_back(kept.packet.payload);
         }
@@ -269,7 +274,7 @@ DataPath::ReportHeld() const
 {
     for (const auto& [handle, kept] : m_kept)
     {
-        if (kept.lacksRoute)
+        if (kept.lastOrder == bridge::OrderKind::Hold)
         {
             ++RunReport::Get().heldFor[ToString(kept.packet.header.destination)];
         }

@@ -27,7 +27,8 @@ class DataPath
     void Drop(const IpPacket& packet, const std::string& reason);
     void ReportBacklog(uint32_t interface, const LinkMonitor& monitor);
 
-    std::vector<Ptr<const Packet>> GetHeld() const;
+    /// The packets whose last order was of this `kind`.
+    std::vector<Ptr<const Packet>> GetWaiting(bridge::OrderKind kind) const;
     /// Tells the RunReport what is held for want of a route.
     void ReportHeld() const;
     /// Lets go of everything before a restart.
@@ -38,8 +39,7 @@ class DataPath
     {
         IpPacket packet;
         uint32_t interface; ///< Where it came in.
-        bool isHeld{false};
-        bool lacksRoute{false};
+        bridge::OrderKind lastOrder{bridge::OrderKind::None};
     };
 
     bridge::Datagram Describe(const IpPacket& packet) const;

@@ -141,3 +141,13 @@ fn a_relay_sends_five_notices_a_second_however_much_it_loses() {
     }
     assert_eq!(notifiers(&network), [RELAY; 5]);
 }
+
+#[test]
+fn tcp_to_the_same_destination_is_not_limited() {
+    let (mut network, to) = (settled("fdmr", &[]), address(3).into());
+    congest(&mut network, RELAY, to);
+    for _ in 0..100 {
+        let trip = network.send_with(0, to, |packet| packet.demands.in_order = true);
+        assert_eq!(trip.delivered_at(), Some(3));
+    }
+}

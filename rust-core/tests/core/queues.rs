@@ -175,8 +175,9 @@ fn under_overload_the_device_sends_as_many_and_they_are_fresh() {
     relay.overload(4, UDP);
     let delays = relay.delays(7);
     assert_eq!((delays.len(), relay.longest_backlog), (400, 1));
-    // After the first 0.3 s: at most 15 ms in the queue, and the frame's own 10 ms.
-    assert!(delays[30..].iter().all(|&delay| delay <= 25), "{delays:?}");
+    // The wait grows by 0.6 s a second, and so passes 250 ms within 0.5 s. From then on a packet
+    // spends at most 15 ms in the queue, and 10 ms on the air.
+    assert!(delays[50..].iter().all(|&delay| delay <= 25), "{delays:?}");
     assert!(relay.notices > 0);
 }
 
@@ -199,6 +200,31 @@ fn bursts_that_the_device_can_carry_lose_nothing() {
 }
 
 #[test]
+fn a_queue_that_grows_for_a_while_and_then_drains_loses_nothing() {
+    let mut relay = Relay::new(&[], 1);
+    for _ in 0..40 {
+        relay.offer(7);
+        relay.run(5);
+    }
+    relay.run(300);
+    assert_eq!((relay.sent.len(), relay.dropped), (40, 0));
+}
+
+#[test]
+fn urgent_packets_that_keep_the_device_busy_leave_others_their_share() {
+    let mut relay = Relay::new(&[], 1);
+    for step in 0..200 {
+        relay.offer_with(8, |it| it.traffic_class = 0xb8);
+        if step % 20 == 0 {
+            relay.offer(7);
+        }
+        relay.run(9);
+    }
+    relay.run(500);
+    assert_eq!(relay.delays(7).len(), 10);
+}
+
+#[test]
 fn no_packet_waits_longer_than_the_device_would_have_kept_it() {
     let mut relay = Relay::new(&[], 1);
     (0..80).for_each(|_| relay.offer(7));
@@ -208,7 +234,7 @@ fn no_packet_waits_longer_than_the_device_would_have_kept_it() {
 
 #[test]
 fn overload_ends_once_the_device_has_had_time_to_spare() {
-    for (pause, is_over) in [(1000, false), (3100, true)] {
+    for (pause, is_over) in [(500, false), (3100, true)] {
         let mut relay = Relay::new(&[], 1);
         relay.overload(1, UDP);
         relay.run(pause);

@@ -101,10 +101,21 @@ fn a_neighbour_that_stops_is_taken_back_at_its_next_signals() {
 }
 
 #[test]
+fn switching_timely_off_takes_a_leaving_neighbour_back() {
+    let (mut network, to) = (triangle(&[]), address(2).into());
+    for margin in [9.0, 5.0, 1.0] {
+        overhear(&mut network, margin, 0.0);
+        network.run(1.0);
+    }
+    network.set(0, "Timely", "false");
+    assert!(goes_directly(&mut network, to));
+}
+
+#[test]
 fn noise_and_fading_cost_no_link_that_stays() {
     for (mean, noise) in [(2.0, 0.5), (4.0, 2.0), (9.0, 8.0)] {
         // Or node 0 would expect quick updates of neighbours that see no fading themselves.
-        let mut network = triangle(&[("OffsetLoss", "false")]);
+        let mut network = triangle(&[("LinkQuality", "false")]);
         (0..40).for_each(|_| overhear(&mut network, mean, noise));
         for _ in 0..200 {
             overhear(&mut network, mean, noise);

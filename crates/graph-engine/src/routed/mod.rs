@@ -158,6 +158,7 @@ impl<P: Hosted, Packets: Iterator<Item = scenario::Packet>> Conductor<'_, P, Pac
         if self.plan.multicast_address(packet.flow).is_some() {
             self.tally.drop_packet(packet.id, NOT_REACHED);
             return Arrival {
+                signal: None,
                 time: Time(packet.time),
                 from: u32::MAX,
                 to: packet.source,

@@ -72,7 +72,11 @@ impl Device {
         self.backlog.frames.saturating_add(self.given) < window || self.departed >= 2
     }
 
-    pub fn note_given(&mut self) {
-        (self.given, self.departed) = (self.given.saturating_add(1), 0);
+    /// An urgent frame takes no other's place.
+    pub fn note_given(&mut self, is_urgent: bool) {
+        self.given = self.given.saturating_add(1);
+        if !is_urgent {
+            self.departed = 0;
+        }
     }
 }

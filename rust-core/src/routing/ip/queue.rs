@@ -14,10 +14,12 @@ use crate::Time;
 const MAX_WAITING: usize = 4096;
 /// Under overload, a packet that has waited longer gives way. A few hops of this fit into 100 ms.
 const SHORT_WAIT: Time = Time::from_millis(15);
-/// A flow piles up if its packets wait longer than this, and do not get fewer between two checks.
+/// A flow piles up if its packets wait long, and do not get fewer between two checks. Beside
+/// overloaded neighbours this is long. Elsewhere it may be chance, and half the longest wait is.
 const LONG_WAIT: Time = Time::from_millis(40);
 const CHECK_INTERVAL: Time = Time::from_millis(50);
-/// Overload ends after at most this much idle time.
+/// Overload ends after this much idle time, to which drops add up to the longest.
+const FIRST_RECOVERY: Time = Time::from_secs(1);
 const LONGEST_RECOVERY: Time = Time::from_secs(3);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,13 +50,13 @@ struct Flow<Item> {
 
 impl<Item> Flow<Item> {
     /// Checks the flow if that is due. The tail of a burst gets shorter from one check to the next.
-    fn is_piling_up(&mut self, now: Time) -> bool {
+    fn is_piling_up(&mut self, now: Time, long_wait: Time) -> bool {
         let ((checked_at, len_then), len) = (self.checked, self.waiting.len());
         if now - checked_at < CHECK_INTERVAL {
             return false;
         }
         self.checked = (now, Some(len));
-        len_then.is_some_and(|then| len >= then) && now - self.waiting[0].since > LONG_WAIT
+        len_then.is_some_and(|then| len >= then) && now - self.waiting[0].since > long_wait
     }
 }
 
@@ -138,12 +140,16 @@ impl<Item> Queue<Item> {
 
     /// Whether the packet whose turn it is should be dropped. Fragments share their first one's fate.
     fn gives_way(&mut self, now: Time, is_air_overloaded: bool) -> bool {
+        let long_wait = match is_air_overloaded {
+            true => LONG_WAIT,
+            false => self.device.backlog.longest_wait.scaled(0.5),
+        };
         let flow = &mut self.flows[0];
         let (first, newest) = (&flow.waiting[0], &flow.waiting[flow.waiting.len() - 1]);
         let (datagram, has_successor) = (first.datagram, newest.datagram != first.datagram);
         let is_late = !flow.key.is_tcp && now - first.since > SHORT_WAIT;
-        if flow.is_piling_up(now) && is_late {
-            self.overload = LONGEST_RECOVERY;
+        if flow.is_piling_up(now, long_wait) && is_late {
+            self.overload = self.overload.max(FIRST_RECOVERY);
         }
         let gives_way = match flow.last {
             Some((last, was_sent)) if last == datagram => !was_sent,

@@ -47,7 +47,7 @@ impl<P: Routing> IpNode<P> {
         };
         let is_urgent = transit.datagram.traffic_class >= URGENT;
         if transit.has_turn || is_urgent || !cx.config.backpressure || queue.is_clear() {
-            queue.device.note_given();
+            queue.device.note_given(is_urgent);
             return false;
         }
         let (it, packet) = (&transit.datagram, *packet);

@@ -71,7 +71,10 @@ impl<P: Protocol> Router<P> {
         let (cx, recent) = (&self.context, &mut self.recent);
         let (now, config) = (cx.now, &cx.config);
         match origin {
-            Origin::Application if !self.throttle.admits(now, packet.destination) => {
+            // TCP slows down by itself.
+            Origin::Application
+                if !packet.demands.in_order && !self.throttle.admits(now, packet.destination) =>
+            {
                 return Err(Loss::Routing(DropReason::Backpressure));
             }
             Origin::Application => recent.note_origin(now, packet),

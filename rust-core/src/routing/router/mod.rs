@@ -89,6 +89,9 @@ impl<P: Protocol> Router<P> {
         cx.config = self.protocol.router_parameters();
         cx.neighbours.config = cx.config.clone();
         cx.neighbours.review_costs();
+        if !cx.config.timely {
+            cx.neighbours.forget_trends();
+        }
         if cx.relays() != relayed {
             cx.ask_to_speak(Reason::Relaying);
         }

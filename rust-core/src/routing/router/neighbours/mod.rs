@@ -173,7 +173,7 @@ impl<View> Neighbours<View> {
 
     /// The share of its interval after which this node would update, to offset loss.
     pub(super) fn wanted_share(&self) -> f64 {
-        match self.config.offset_loss {
+        match self.config.offset_loss && self.config.link_quality {
             true => self.channel.interval_share().into(),
             false => 1.0,
         }
@@ -299,8 +299,9 @@ impl<View> Neighbours<View> {
         let Some(known) = self.list.on_link(link) else {
             return self.newcomer_signal = Some((link, margin));
         };
+        known.estimate.note_signal(now, margin, &mut self.channel);
         if self.config.link_quality {
-            known.estimate.note_signal(now, margin, &mut self.channel);
+            known.estimate.rate_by_signal(&self.channel);
         }
         if self.config.timely {
             known.trend.note_signal(now, margin, &mut self.channel);

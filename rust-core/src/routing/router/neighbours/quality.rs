@@ -147,7 +147,10 @@ impl Estimate {
         signals.count = (signals.count * kept * kept).min(MAX_SIGNALS) + 1.0;
         approach(&mut signals.mean, margin, 1.0 / signals.count);
         (signals.last, signals.last_at) = (margin, now);
-        self.by_signal = Some(chance_of_reception(signals.mean, channel.scatter));
+    }
+
+    pub fn rate_by_signal(&mut self, channel: &Channel) {
+        self.by_signal = Some(chance_of_reception(self.signals.mean, channel.scatter));
         self.settle();
     }
 

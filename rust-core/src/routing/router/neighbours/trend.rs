@@ -88,6 +88,11 @@ impl Trend {
 }
 
 impl<View> Neighbours<View> {
+    pub(crate) fn forget_trends(&mut self) {
+        self.iter_mut()
+            .for_each(|known| known.trend = Trend::UNKNOWN);
+    }
+
     /// The share of its margin that a link can be counted on to have left: 1 just after a signal.
     fn certainty(&self, known: &Neighbour<View>) -> f32 {
         let (trend, now) = (&known.trend, self.reviewed_at);
