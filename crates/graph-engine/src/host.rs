@@ -77,6 +77,9 @@ pub(crate) struct Host<T: Traffic> {
     pub nodes: Vec<T::Node>,
     first: u32,
     deadlines: Vec<Time>,
+    /// Each node's last deadline that gave way to an earlier one. It mostly comes back, and then
+    /// still has its timer.
+    displaced: Vec<Time>,
     /// How many frames each node has sent.
     serials: Vec<u32>,
     /// An entry whose time is no longer its node's deadline is skipped.
@@ -91,6 +94,7 @@ impl<T: Traffic> Host<T> {
             traffic,
             now: Time::ZERO,
             deadlines: vec![Time::NEVER; nodes.len()],
+            displaced: vec![Time::NEVER; nodes.len()],
             serials: vec![0; nodes.len()],
             nodes,
             first,
@@ -174,9 +178,16 @@ impl<T: Traffic> Host<T> {
             }
         }
         let deadline = self.node(node).next_deadline();
-        let known = &mut self.deadlines[(node - self.first) as usize];
-        if std::mem::replace(known, deadline) != deadline && deadline != Time::NEVER {
+        let index = (node - self.first) as usize;
+        let known = std::mem::replace(&mut self.deadlines[index], deadline);
+        if known == deadline || deadline == Time::NEVER {
+            return;
+        }
+        if deadline != self.displaced[index] || deadline <= self.now {
             self.timers.push(Reverse((deadline, node)));
+        }
+        if deadline < known && known != Time::NEVER {
+            self.displaced[index] = known;
         }
     }
 

@@ -56,6 +56,7 @@ impl Demands {
         in_order: false,
     };
 
+    #[inline]
     pub(crate) fn allow(self, link: Link) -> bool {
         self.interface.is_none_or(|only| only == link.interface)
     }

@@ -2,8 +2,9 @@
 //! cache, so this reads as little memory as it can and asks for the rest early.
 //!
 //! Each piece stands for something plain, which its comment names, and `tests/core/tuning.rs`
-//! compares the two. Without any one of them the scenario `city` is at least 3% slower.
+//! compares the two. Each answers a cost in a profile of the scenario `city`.
 
+use std::iter::{from_fn, zip};
 use std::ops::{Deref, Range};
 
 use multiversion::multiversion;
@@ -17,6 +18,12 @@ const CACHE_LINE: usize = 64;
 const NEARBY_ROWS: usize = 24;
 /// On demand no two tables have the same rows, but their addresses fill only a few cache lines.
 const SMALL_TABLE: usize = 96;
+/// As many addresses as one instruction compares.
+const LANES: usize = 8;
+/// After these a processor sees by itself that a table is read in order.
+const FIRST_ROWS: usize = 32;
+/// A list of neighbours grows by this part of its length, where a `Vec` would double.
+const SPARE_ONE_IN: usize = 8;
 
 /// Asks for the whole of `value` to be brought into the cache.
 #[inline]
@@ -43,17 +50,42 @@ pub(crate) fn prefetch_rows(table: &Rows) {
     prefetch(table.reaches());
 }
 
-/// Stands for adding each row's weighted temperature to its sum, and taking FDMR's `preferred_route`.
+/// Asks for the first rows of a table that is about to be merged.
+pub(crate) fn prefetch_first_rows(table: &Rows) {
+    prefetch(&table.values()[..table.values().len().min(FIRST_ROWS)]);
+}
+
+/// Stands for finding each row that was `heard` among `ours`, adding its weighted temperature to
+/// that row's sum, and taking FDMR's `preferred_route`.
 #[multiversion(targets("x86_64+avx2"))]
-pub(crate) fn merge_rows(sums: &mut [f64], routes: &mut [Label], rows: &[[u32; 2]], weight: f64) {
-    for ((sum, route), &[label, temperature]) in sums.iter_mut().zip(routes).zip(rows) {
-        *sum += weight * Temperature(temperature).to_f64();
-        // A label's bits are laid out so that the better of two leads in a wrapping subtraction.
-        // As a choice between them this would become a masked store, which is slow on AMD.
-        let heard = Label(label);
-        let lead = (heard.one_hop_further().0.wrapping_sub(route.0) as i32).max(0) as u32;
-        route.0 = route.0.wrapping_add(lead * u32::from(heard.is_credible()));
+pub(crate) fn merge_rows(
+    ours: &Addresses,
+    sums: &mut [f64],
+    routes: &mut [Label],
+    heard: &Rows,
+    weight: f64,
+) {
+    for (row, run) in ours.runs_in(heard) {
+        let own = zip(&mut sums[row..], &mut routes[row..]);
+        for ((sum, route), &[label, temperature]) in zip(own, &heard.values()[run]) {
+            *sum += weight * Temperature(temperature).to_f64();
+            // A label's bits are laid out so that the better of two leads in a wrapping subtraction.
+            // As a choice between them this would become a masked store, which is slow on AMD.
+            let label = Label(label);
+            let lead = (label.one_hop_further().0.wrapping_sub(route.0) as i32).max(0) as u32;
+            route.0 = route.0.wrapping_add(lead * u32::from(label.is_credible()));
+        }
     }
+}
+
+/// For how long two lists are the same.
+#[inline]
+fn common_len(a: &[u32], b: &[u32]) -> usize {
+    let blocks = zip(a.as_chunks::<LANES>().0, b.as_chunks::<LANES>().0);
+    let len = LANES * blocks.take_while(|(a, b)| a == b).count();
+    len + zip(&a[len..], &b[len..])
+        .take_while(|(a, b)| a == b)
+        .count()
 }
 
 /// Stands for a table's addresses in an ascending `Vec`, with binary search.
@@ -91,14 +123,35 @@ impl Addresses {
         prefetch(&column[rows]);
     }
 
-    /// The row from which these addresses are the table's, one for one. Mostly they are.
-    pub fn aligned_with(&self, table: &Rows) -> Option<usize> {
-        if table.digest() == self.digest {
-            return Some(0);
-        }
-        let start = self.binary_search(table.addresses().first()?).ok()?;
-        let matches = self[start..].starts_with(table.addresses());
-        matches.then_some(start)
+    /// Lists the runs of a table's rows that these addresses have too, one for one, each with the
+    /// row at which it starts here. Neighbours' tables differ little, so the runs are few and long.
+    #[inline]
+    fn runs_in(&self, table: &Rows) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let (ours, theirs, is_same) = (&**self, table.addresses(), table.digest() == self.digest);
+        let first_covered = || ours.partition_point(|own| own < table.covers.start());
+        let (mut row, mut index) = (if is_same { 0 } else { first_covered() }, 0);
+        from_fn(move || {
+            while !is_same && ours.get(row)? != theirs.get(index)? {
+                let is_behind = ours[row] < theirs[index];
+                row += usize::from(is_behind);
+                index += usize::from(!is_behind);
+            }
+            let len = match is_same {
+                true => theirs.len().min(ours.len()) - index,
+                false => common_len(&ours[row..], &theirs[index..]),
+            };
+            let run = (row, index..index + len);
+            (row, index) = (row + len, index + len);
+            (len > 0).then_some(run)
+        })
+    }
+
+    /// Stands for searching these addresses for each of a table's. Lists the rows not found.
+    pub fn lacking_from(&self, table: &Rows) -> impl Iterator<Item = usize> {
+        let (mut next, end) = (0, table.addresses().len());
+        let runs = self.runs_in(table).map(|(_, run)| run);
+        let runs = runs.chain(std::iter::once(end..end));
+        runs.flat_map(move |run| std::mem::replace(&mut next, run.end)..run.start)
     }
 
     /// Stands for searching each of `tables` for `address`. It searches only a table whose
@@ -114,6 +167,10 @@ impl Addresses {
                 prefetch_item(table.values(), row);
             } else if table.values().len() <= SMALL_TABLE {
                 prefetch(table.addresses());
+                prefetch_item(
+                    table.values(),
+                    row.saturating_mul(table.values().len()) / self.len().max(1),
+                );
             }
         }
         tables.filter_map(move |(key, table)| {
@@ -152,6 +209,44 @@ impl Deref for Addresses {
     }
 }
 
+/// Stands for a `BTreeMap` of few addresses, in one block of memory.
+#[derive(Default)]
+pub(crate) struct SmallMap<Value>(Vec<(Address, Value)>);
+
+impl<Value: Default> SmallMap<Value> {
+    pub fn get(&self, address: Address) -> Option<&Value> {
+        self.place_of(address).ok().map(|place| &self.0[place].1)
+    }
+
+    pub fn get_mut(&mut self, address: Address) -> Option<&mut Value> {
+        self.place_of(address)
+            .ok()
+            .map(|place| &mut self.0[place].1)
+    }
+
+    /// Returns the value of `address`, which is added unless the map has `limit` others.
+    pub fn entry(&mut self, address: Address, limit: usize) -> Option<&mut Value> {
+        let place = match self.place_of(address) {
+            Ok(place) => place,
+            Err(_) if self.0.len() >= limit => return None,
+            Err(place) => {
+                self.0.insert(place, (address, Value::default()));
+                place
+            }
+        };
+        Some(&mut self.0[place].1)
+    }
+
+    /// Visits the addresses in ascending order.
+    pub fn retain(&mut self, mut keep: impl FnMut(Address, &mut Value) -> bool) {
+        self.0.retain_mut(|(address, value)| keep(*address, value));
+    }
+
+    fn place_of(&self, address: Address) -> Result<usize, usize> {
+        self.0.binary_search_by_key(&address, |entry| entry.0)
+    }
+}
+
 /// Stands for a `Vec` that is searched by link.
 pub(crate) struct LinkList<View> {
     /// Only this type may add or remove one, or change its link.
@@ -160,6 +255,7 @@ pub(crate) struct LinkList<View> {
     tags: Vec<u16>,
 }
 
+#[inline]
 fn tag_of(link: Link) -> u16 {
     link.address as u16
 }
@@ -182,6 +278,9 @@ impl<View> LinkList<View> {
     }
 
     pub fn push(&mut self, item: Neighbour<View>) {
+        if self.items.len() == self.items.capacity() {
+            self.items.reserve_exact(self.spare());
+        }
         self.tags.push(tag_of(item.link));
         self.items.push(item);
     }
@@ -190,9 +289,26 @@ impl<View> LinkList<View> {
     pub fn remove(&mut self, gone: impl Fn(&Neighbour<View>) -> bool, removed: impl FnMut(Link)) {
         let lost = self.items.extract_if(.., |item| gone(item));
         lost.map(|item| item.link).for_each(removed);
+        if self.items.capacity() > self.items.len() + 4 * self.spare() {
+            // Shrinking in place would leave the block as large as it was.
+            let mut smaller = Vec::with_capacity(self.items.len() + 2 * self.spare());
+            smaller.append(&mut self.items);
+            self.items = smaller;
+        }
         self.tags.clear();
         let kept = self.items.iter();
         self.tags.extend(kept.map(|kept| tag_of(kept.link)));
+    }
+
+    fn spare(&self) -> usize {
+        self.items.len() / SPARE_ONE_IN + 1
+    }
+
+    /// Asks for the item that is probably on `link`.
+    pub fn prefetch_on(&self, link: Link) {
+        if let Some(index) = self.tags.iter().rposition(|&tag| tag == tag_of(link)) {
+            prefetch(&self.items[index]);
+        }
     }
 
     /// Asks for what a search will read, and for `all` the items or else the place of a new one.

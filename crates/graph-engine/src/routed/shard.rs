@@ -8,9 +8,10 @@ use super::traffic::{Frame, Mail};
 use crate::air::Air;
 use crate::host::{Arrival, Host};
 use crate::lockstep::Part;
+use crate::radio::link_to;
 
 /// How many arrivals ahead a router is asked for.
-const PREFETCH_LEAD: usize = 3;
+const PREFETCH_LEAD: usize = 4;
 
 pub(super) struct Shard<'a, P: Hosted> {
     pub host: Host<Mail<'a, P>>,
@@ -52,9 +53,13 @@ impl<'a, P: Hosted> Shard<'a, P> {
     fn prefetch(&self) {
         let mut coming = self.due.iter().rev();
         if let Some(next) = coming.next() {
+            let neighbours = &self.host.node(next.to).context.neighbours;
+            neighbours.prefetch_on(link_to(next.from));
+        }
+        if let Some(next) = coming.next() {
             self.host.node(next.to).prefetch_for(next.frame.packet());
         }
-        if let Some(later) = coming.nth(PREFETCH_LEAD - 2) {
+        if let Some(later) = coming.nth(PREFETCH_LEAD - 3) {
             self.host.node(later.to).prefetch(later.frame.packet());
         }
     }

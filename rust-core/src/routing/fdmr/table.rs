@@ -2,7 +2,7 @@
 
 use std::iter::zip;
 
-use super::{FdmrParameters, preferred_route, temperature};
+use super::{FdmrParameters, temperature};
 use crate::formats::{Label, Rows, Temperature};
 use crate::routing::tuning::{self, Addresses};
 use crate::{Address, Sequence, Time};
@@ -10,7 +10,7 @@ use crate::{Address, Sequence, Time};
 /// An unreachable destination is remembered, so that old news of it is not taken for new.
 const LIFETIMES_REMEMBERED: f64 = 5.0;
 /// Hops that lengthen a lease, whatever a frame claims: IP's hop limit.
-const MAX_LEASE_HOPS: u16 = 255;
+const MAX_LEASE_HOPS: u8 = 255;
 /// Hops by which a quiet node's route may grow without a new number. Nodes can then move about
 /// their part of a network without stirring the rest.
 const MAX_GROWTH: u16 = 4;
@@ -29,9 +29,11 @@ pub(super) struct Table {
 /// When a destination's sequence number last advanced, and how far away it was then. A quiet node
 /// also renews it in [`Table::follow`], and keeps the least distance since.
 #[derive(Clone, Copy)]
+// Padding would make it the largest column by far.
+#[repr(Rust, packed)]
 struct Lease {
     renewed_at: Time,
-    hops: u16,
+    hops: u8,
     /// The route has grown too much, and has ended before its time.
     is_void: bool,
 }
@@ -40,7 +42,7 @@ impl Lease {
     fn new(now: Time, label: Label) -> Self {
         Self {
             renewed_at: now,
-            hops: label.hops().min(MAX_LEASE_HOPS),
+            hops: label.hops().try_into().unwrap_or(MAX_LEASE_HOPS),
             is_void: false,
         }
     }
@@ -117,8 +119,8 @@ impl Table {
                 continue;
             }
             if offer.is_reachable() {
-                (*label, lease.hops) = (offer, lease.hops.min(offer.hops()));
-                lease.is_void = offer.hops() > lease.hops + MAX_GROWTH;
+                (*label, lease.hops) = (offer, lease.hops.min(Lease::new(now, offer).hops));
+                lease.is_void = offer.hops() > u16::from(lease.hops) + MAX_GROWTH;
             }
             if offer.is_reachable() && !lease.is_void {
                 lease.renewed_at = now;
@@ -132,42 +134,19 @@ impl Table {
 
     /// Adds a neighbour's temperatures to `sums`, and takes its routes where they are better.
     fn merge(&self, heard: &Rows, weight: f64, sums: &mut [f64], routes: &mut [Label]) {
-        if let Some(start) = self.addresses.aligned_with(heard) {
-            let (sums, routes) = (&mut sums[start..], &mut routes[start..]);
-            return tuning::merge_rows(sums, routes, heard.values(), weight);
-        }
-        for (row, &[label, warmth]) in zip(self.rows_of(heard.addresses()), heard.values()) {
-            if let Some(row) = row {
-                sums[row] += weight * Temperature(warmth).to_f64();
-                routes[row] = preferred_route(routes[row], Label(label));
-            }
-        }
-    }
-
-    /// The row that this table has for each of the ascending `addresses`.
-    fn rows_of(&self, addresses: &[u32]) -> impl Iterator<Item = Option<usize>> {
-        let ours = &*self.addresses;
-        let mut next = ours.partition_point(|own| Some(own) < addresses.first());
-        addresses.iter().map(move |address| {
-            // Mostly it is the very next.
-            while ours.get(next) != Some(address) {
-                ours.get(next).filter(|&own| own < address)?;
-                next += 1;
-            }
-            next += 1;
-            Some(next - 1)
-        })
+        tuning::merge_rows(&self.addresses, sums, routes, heard, weight);
     }
 
     /// The reachable destinations in `heard` that this table lacks.
     pub fn news_in(&self, heard: &Rows) -> impl Iterator<Item = (Address, Label)> {
-        let differs = self.addresses.aligned_with(heard).is_none();
-        let listed = if differs { heard.addresses() } else { &[] };
-        // Labels are read only for the few addresses that are new.
-        let rows = self.rows_of(listed).enumerate();
-        let new = rows.filter(|(_, row)| row.is_none());
-        new.map(|(index, _)| (Address(listed[index]), Label(heard.values()[index][0])))
-            .filter(|(_, label)| label.is_credible())
+        let new = self.addresses.lacking_from(heard);
+        new.map(|row| {
+            (
+                Address(heard.addresses()[row]),
+                Label(heard.values()[row][0]),
+            )
+        })
+        .filter(|(_, label)| label.is_credible())
     }
 
     /// Adds a row for each destination that `heard` brings, up to `limit` rows. It starts at 0.

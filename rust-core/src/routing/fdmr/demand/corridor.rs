@@ -4,15 +4,15 @@
 //! lately had a packet for the destination says `CorridorHops`, and any other says one less than its
 //! neighbours. When the packets stop or take another way, the reach counts down, and the row goes.
 
-use std::collections::BTreeMap;
 use std::iter::zip;
 
 use crate::formats::{FdmrFrame, Label, Message, Rows, Temperature};
+use crate::routing::Demands;
 use crate::routing::fdmr::{
     Context, FdmrParameters, Fields, preferred_route, temperature, weighted_tables,
 };
 use crate::routing::router::{Reason, affordable_interval};
-use crate::routing::{Demands, tuning};
+use crate::routing::tuning::{self, SmallMap};
 use crate::{Address, Time};
 
 /// What a frame costs below the protocol: LLC, IP and UDP.
@@ -36,7 +36,7 @@ struct Interest {
 
 #[derive(Default)]
 pub(super) struct Corridor {
-    interests: BTreeMap<Address, Interest>,
+    interests: SmallMap<Interest>,
     /// The last update had a field to keep up, or the next has been brought forward.
     is_awake: bool,
 }
@@ -56,7 +56,7 @@ fn size_of_table(parts: &[Rows]) -> usize {
 
 impl Corridor {
     pub fn note_use(&mut self, destination: Address, limit: usize) {
-        if let Some(interest) = self.interest(destination, limit) {
+        if let Some(interest) = self.interests.entry(destination, limit) {
             interest.is_used = true;
         }
     }
@@ -120,7 +120,7 @@ impl Corridor {
     pub fn keep(&mut self, fields: &Fields, now: Time, target: Address, is_everywhere: bool) {
         let everywhere = is_everywhere.then_some(fields.config.crowd_time);
         let until = now + everywhere.unwrap_or(AWAIT_PACKET);
-        if let Some(interest) = self.interest(target, fields.max_rows())
+        if let Some(interest) = self.interests.entry(target, fields.max_rows())
             && (is_everywhere || until > interest.kept_until)
         {
             (interest.kept_until, interest.is_everywhere) = (until, is_everywhere);
@@ -128,21 +128,14 @@ impl Corridor {
     }
 
     pub fn is_everywhere(&self, now: Time, target: Address) -> bool {
-        let interest = self.interests.get(&target);
+        let interest = self.interests.get(target);
         interest.is_some_and(|interest| interest.is_everywhere && now < interest.kept_until)
-    }
-
-    fn interest(&mut self, address: Address, limit: usize) -> Option<&mut Interest> {
-        if self.interests.len() >= limit {
-            return self.interests.get_mut(&address);
-        }
-        Some(self.interests.entry(address).or_default())
     }
 
     /// The destinations that this node wants for its own reasons, ascending, each with its reach.
     fn own_reaches(&mut self, now: Time, config: &FdmrParameters) -> Vec<(Address, u8)> {
         let mut reaches = Vec::new();
-        self.interests.retain(|&address, interest| {
+        self.interests.retain(|address, interest| {
             let is_used = std::mem::take(&mut interest.is_used);
             if is_used {
                 interest.used_until = now + config.idle_timeout;

@@ -3,17 +3,16 @@
 //! Each node notes the neighbour that the packet came from. Replies follow those notes, and so put
 //! the source's field to use. That then spreads along their way, and takes over.
 
-use std::collections::BTreeMap;
-
 use crate::routing::Packet;
 use crate::routing::fdmr::{Context, Fields};
-use crate::routing::router::{Step, step_to};
+use crate::routing::router::Step;
+use crate::routing::tuning::SmallMap;
 use crate::{Address, Link, Time};
 
 #[derive(Default)]
 pub(super) struct WaysBack {
     /// For each source the link, and until when it holds.
-    links: BTreeMap<Address, (Link, Time)>,
+    links: SmallMap<(Link, Time)>,
 }
 
 impl WaysBack {
@@ -27,13 +26,15 @@ impl WaysBack {
     ) {
         // A packet that backs out of a dead end would leave a loop behind it.
         let is_back = (packet.header.rescue.as_ref()).is_some_and(|trail| trail.contains(cx.id));
-        let has_room = self.links.len() < fields.max_rows() || self.links.contains_key(&source);
-        if cx.config.timely && !is_back && has_room {
-            (self.links).insert(source, (link, cx.now + fields.config.idle_timeout));
+        if cx.config.timely
+            && !is_back
+            && let Some(way) = self.links.entry(source, fields.max_rows())
+        {
+            *way = (link, cx.now + fields.config.idle_timeout);
         }
     }
 
-    /// It is not known which hop is the last, so this is only for a packet with no routing header.
+    /// The last hop is not always known as such, so this is only for a packet with no routing header.
     pub fn follow(
         &mut self,
         fields: &Fields,
@@ -41,13 +42,17 @@ impl WaysBack {
         source: Address,
         packet: &Packet,
     ) -> Option<Step> {
-        let (link, until) = self.links.get_mut(&source)?;
+        let (link, until) = self.links.get_mut(source)?;
         if *until < cx.now || !packet.header.is_empty() || fields.reachable(source).is_some() {
             return None;
         }
         let neighbour = cx.neighbours.usable_link(*link, packet.demands)?;
         *until = cx.now + fields.config.idle_timeout;
-        Some(step_to(neighbour))
+        let last_hop = cx.neighbours[neighbour].has_address(source);
+        Some(Step {
+            neighbour,
+            last_hop,
+        })
     }
 
     pub fn forget_old(&mut self, now: Time) {

@@ -343,6 +343,11 @@ impl<View> Neighbours<View> {
     pub(super) fn prefetch(&self, all: bool) {
         self.list.prefetch(all);
     }
+
+    /// Asks for the neighbour on `link` to be brought into the cache.
+    pub fn prefetch_on(&self, link: Link) {
+        self.list.prefetch_on(link);
+    }
 }
 
 impl<View> Deref for Neighbours<View> {

@@ -65,6 +65,10 @@ impl<View> Neighbour<View> {
         self.options.as_deref().map(|(options, _)| options)
     }
 
+    pub(crate) fn has_address(&self, address: Address) -> bool {
+        self.address == Some(address)
+    }
+
     /// All that a ranking asks of the link.
     pub(crate) fn cost(&self) -> Cost {
         let (quality, surcharge) = (self.estimate.quality, self.surcharge);
