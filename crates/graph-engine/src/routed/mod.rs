@@ -163,7 +163,6 @@ impl<P: Hosted, Packets: Iterator<Item = scenario::Packet>> Conductor<'_, P, Pac
                 from: u32::MAX,
                 to: packet.source,
                 way: Way::Local,
-                signal: None,
                 frame: Frame::Multicast(packet.id),
             };
         }
