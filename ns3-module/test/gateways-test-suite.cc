@@ -194,7 +194,8 @@ FIELD_TEST(AWireThatGoesDownIsKnownAtOnce)
             site.Run(20);
             NS_TEST_EXPECT_MSG_EQ(site.Reaches(1, server, site.server), true, mode);
             site.CutWireOfA();
-            NS_TEST_EXPECT_MSG_EQ(site.Reaches(1, server, site.server), true, mode);
+            // On demand a request for B's field may collide, and is repeated after a second.
+            NS_TEST_EXPECT_MSG_EQ(site.Reaches(1, server, site.server, 2), true, mode);
             NS_TEST_EXPECT_MSG_EQ(site.Reaches(0, server, site.server), true, "A's own packet");
             site.Ip(0)->SetUp(WIRE);
             site.Ip(site.router)->SetUp(1);
