@@ -15,7 +15,8 @@ table() {
     echo '| --- | --- | --- | --- | --- | --- | --- |'
     for attributes in "" "${@:3}"; do
         for seed in $(seq "${seeds:-5}"); do
-            "$fieldsim" simulate --engine "$engine" --seed "$seed" --json "${flags[@]}" "--attributes=$attributes"
+            "$fieldsim" simulate --engine "$engine" --seed "$seed" --json "${flags[@]}" \
+                "--attributes=Timely=false,Backpressure=false${attributes:+,$attributes}"
         done | jq -rs --arg change "${attributes:-none}" '
             def mean(figure): map(figure) | add / length;
             [$change, mean(.delivery_ratio), 1000 * mean(.mean_delay_s), mean(.path_stretch),
@@ -45,5 +46,5 @@ fi
 if [[ ${1-ns3} == ns3 ]]; then
     table ns3 "--scenario=fading --protocol=fdmr --warmup=15 --duration=35" OffsetLoss=false \
         LinkQuality=false Overhearing=false DropDuplicates=false DeliverOnce=false
-    seeds=10 table ns3 "--scenario=saturated --protocol=fdmr" Backpressure=true BusyRate=0
+    seeds=10 table ns3 "--scenario=saturated --protocol=fdmr" BusyRate=0
 fi

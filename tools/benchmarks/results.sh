@@ -77,7 +77,10 @@ make_run() {
     [[ $1 != *-anycast ]] || flags+=(--members=3)
     [[ $2 != *-15s ]] || flags+=(--period=15)
     [[ $2 != *-paths ]] || flags+=(--attributes=CacheType=PathCache)
-    [[ $2 != *-short ]] || flags+=(--ns3::WifiMacQueue::MaxDelay=25ms)
+    case $2 in
+    dsdv-short | aodv-tuned-short) flags+=(--ns3::WifiMacQueue::MaxDelay=25ms) ;;
+    *-short) flags+=(--ns3::WifiMacQueue::MaxDelay=50ms) ;;
+    esac
     [[ $2 != *-unbuffered ]] || flags+=(--attributes=BufferPackets=0)
     : "${program:=$("$root/ns3" run field-routing-compare --command-template 'echo %s')}"
     echo "field-routing-compare ${flags[*]}" >&2
