@@ -5,6 +5,7 @@ bounds of a function, the fields of a struct's literal, the arms of a match, the
 trait. A later commit keeps the promise if it makes the same claim and demands no more.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -15,6 +16,8 @@ SPELT_OUT = "can be spelt out"
 MATCHED = "can be matched without a wildcard"
 # The compiler has further auto traits, which no program can name.
 AUTO_TRAITS = ("Send", "Sync", "Unpin", "UnwindSafe", "RefUnwindSafe")
+# Rustdoc leaves a private type out, and no program can have a value of one.
+PRIVATE_TYPE = re.compile(r"(?<![\w':])_(?![\w:])")
 
 
 class Promises:
@@ -156,6 +159,8 @@ class Promises:
         subject = syntax.type(body["for"])
         syntax = syntax.with_self(subject)
         trait = syntax.path(body["trait"])
+        if PRIVATE_TYPE.search(subject):
+            return
         if unnamed or body["is_negative"] or (body["is_synthetic"] and trait.split("::")[-1] not in AUTO_TRAITS):
             return
         self.add(subject, f"implements {trait}", syntax.demands(body["generics"]))
