@@ -17,6 +17,7 @@
 #include "ns3/propagation-loss-model.h"
 #include "ns3/simple-net-device-helper.h"
 #include "ns3/traffic-control-helper.h"
+#include "ns3/wifi-net-device.h"
 
 #include <iostream>
 
