@@ -1,5 +1,6 @@
 //! The figures of docs/fieldd.md: the real `fieldd` beside babeld, in network namespaces.
 
+mod iperf;
 mod large;
 #[allow(dead_code)]
 #[path = "../../../tests/fieldd/line.rs"]

@@ -1,12 +1,9 @@
 //! Two nodes on lines of a given rate and delay, and iperf3 between them.
 
-use std::process::Stdio;
-
-use serde_json::Value;
-
+use crate::iperf;
 use crate::line::{Laid, Line};
 use crate::mesh::let_kernel_forward;
-use crate::network::{Network, Running, address, eventually};
+use crate::network::{Network, address};
 
 pub struct Pair {
     pub network: Network,
@@ -37,22 +34,6 @@ impl Pair {
 
     /// Returns the Mb/s that arrive at node 1 in ten seconds.
     pub fn throughput(&self, flags: &str) -> f64 {
-        let mut server = self.network.command(1, "iperf3");
-        let _server = Running(
-            server
-                .arg("--server")
-                .stdout(Stdio::null())
-                .spawn()
-                .unwrap(),
-        );
-        eventually("iperf3 listens", || {
-            self.network.run(1, "ss -ltn").contains(":5201")
-        });
-        let client = format!("iperf3 --client {} --time 10 --json {flags}", address(1));
-        let report: Value = serde_json::from_str(&self.network.run(0, &client)).unwrap();
-        report["end"]["sum_received"]["bits_per_second"]
-            .as_f64()
-            .unwrap()
-            / 1e6
+        iperf::throughput(&self.network, 1, flags)
     }
 }

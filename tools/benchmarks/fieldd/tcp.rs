@@ -1,9 +1,8 @@
 //! iperf3 over three hops.
 
-use std::process::Stdio;
-
+use crate::iperf;
 use crate::mesh::let_kernel_forward;
-use crate::network::{FIELDD, Network, Running, address, eventually};
+use crate::network::{FIELDD, Network, address};
 
 const SHAPER: &str = "tc qdisc add dev wlan0 root tbf rate 100mbit burst 32kb latency 20ms";
 const RUNS: usize = 3;
@@ -53,21 +52,5 @@ fn throughput(forwarder: Forwarder, shaper: &str) -> f64 {
         network.start_all(&[]);
     }
     network.await_ping(0, &address(3));
-    let mut server = network.command(3, "iperf3");
-    let _server = Running(
-        server
-            .arg("--server")
-            .stdout(Stdio::null())
-            .spawn()
-            .unwrap(),
-    );
-    eventually("iperf3 listens", || {
-        network.run(3, "ss -ltn").contains(":5201")
-    });
-    let report = network.run(0, "iperf3 --client 10.77.0.4 --time 10 --json");
-    let report: serde_json::Value = serde_json::from_str(&report).unwrap();
-    report["end"]["sum_received"]["bits_per_second"]
-        .as_f64()
-        .unwrap()
-        / 1e6
+    iperf::throughput(&network, 3, "")
 }
