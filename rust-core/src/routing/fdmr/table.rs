@@ -80,7 +80,7 @@ impl Table {
         let mut sums = vec![0.0; self.len()];
         let mut routes = Vec::from_iter(self.entries.iter().map(|&(label, _)| label));
         for (heard, weight) in tables {
-            self.merge(heard, weight, &mut sums, &mut routes);
+            tuning::merge_rows(&self.addresses, &mut sums, &mut routes, heard, weight);
         }
         let mut expired = Vec::new();
         for (row, (sum, route)) in zip(sums, routes).enumerate() {
@@ -111,7 +111,9 @@ impl Table {
         let numbers = self.entries.iter().map(|(label, _)| label.sequence());
         let mut offers = Vec::from_iter(numbers.map(Label::unreachable));
         let mut sums = vec![0.0; self.len()];
-        tables.for_each(|(heard, _)| self.merge(heard, 0.0, &mut sums, &mut offers));
+        for (heard, _) in tables {
+            tuning::merge_rows(&self.addresses, &mut sums, &mut offers, heard, 0.0);
+        }
         let mut in_doubt = Vec::new();
         for (row, offer) in offers.into_iter().enumerate() {
             let ((label, _), lease) = (&mut self.entries[row], &mut self.leases[row]);
@@ -130,11 +132,6 @@ impl Table {
             }
         }
         in_doubt
-    }
-
-    /// Adds a neighbour's temperatures to `sums`, and takes its routes where they are better.
-    fn merge(&self, heard: &Rows, weight: f64, sums: &mut [f64], routes: &mut [Label]) {
-        tuning::merge_rows(&self.addresses, sums, routes, heard, weight);
     }
 
     /// The reachable destinations in `heard` that this table lacks.

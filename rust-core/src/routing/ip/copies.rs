@@ -4,6 +4,7 @@
 //! may both be meant. So only a flow that is seen to count its datagrams has copies dropped.
 //! IPv6 has no identification, and the number that it gets in the mesh leaves no doubt.
 
+use super::datagram::PORTS_LEN;
 use super::{Datagram, IpNode, Routing};
 use crate::Time;
 use crate::delivered::Delivered;
@@ -12,7 +13,6 @@ use crate::timed_map::TimedMap;
 
 /// TCP drops its own copies, and ICMP's are there to be seen.
 pub(super) const UDP: u8 = 17;
-const PORTS_LEN: usize = 4;
 /// Beyond this many, the one longest silent is forgotten.
 const MAX_FLOWS: u32 = 1024;
 /// Identifications that lie further apart are not counted, but drawn at random.

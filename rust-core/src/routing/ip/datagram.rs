@@ -12,7 +12,7 @@ use crate::routing::{Demands, Packet};
 pub(super) const TCP: u8 = 6;
 /// UDP, DCCP, SCTP and UDP-Lite begin with two ports as TCP does.
 const WITH_PORTS: [u8; 5] = [TCP, 17, 33, 132, 136];
-const PORTS_LEN: usize = 4;
+pub(super) const PORTS_LEN: usize = 4;
 const ICMP: [u8; 2] = [1, 58];
 
 /// How much of a payload tells datagrams apart: a transport's header and the first of its data.

@@ -186,7 +186,7 @@ impl<P: Routing> IpNode<P> {
         self.order(packet, transit, decision.action);
     }
 
-    fn order(&mut self, packet: &Packet, transit: Transit, action: Action) {
+    fn order(&mut self, packet: &Packet, mut transit: Transit, action: Action) {
         let (handle, counts_hop) = (packet.handle, packet.counts_hop);
         let drop = |loss| Order::Drop { handle, loss };
         let (from, to) = (transit.datagram.source, transit.datagram.destination);
@@ -196,17 +196,8 @@ impl<P: Routing> IpNode<P> {
             Action::Deliver if !is_for_gateway => Order::Deliver { handle },
             Action::Drop(loss) => drop(loss),
             Action::Hold => {
-                let has_turn = false;
-                self.held.insert(
-                    handle,
-                    (
-                        *packet,
-                        Transit {
-                            has_turn,
-                            ..transit
-                        },
-                    ),
-                );
+                transit.has_turn = false;
+                self.held.insert(handle, (*packet, transit));
                 Order::Hold { handle }
             }
             _ if !transit.may_leave => drop(Loss::ForwardingDisabled),
