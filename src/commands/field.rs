@@ -54,6 +54,14 @@ pub struct Args {
     #[arg(long, value_name = "SHARE", requires = "temperature", value_parser = values::leak)]
     leak: Option<f64>,
 
+    /// Follow a packet from this node
+    #[arg(long, value_name = "NODE")]
+    from: Option<String>,
+
+    /// Break the link between two nodes, before any node has updated its value; can be repeated
+    #[arg(long, value_name = "A,B", value_parser = two_nodes)]
+    broken: Vec<[String; 2]>,
+
     /// Whether the first row of EDGES holds column titles [default: judged from the file]
     #[arg(long, value_name = "yes|no", hide_possible_values = true)]
     #[arg(value_parser = BoolishValueParser::new())]
@@ -94,6 +102,11 @@ fn two_columns(list: &str) -> Result<[String; 2], &'static str> {
     columns.map_err(|_| "give two columns, as in sender,receiver or 2,3")
 }
 
+fn two_nodes(list: &str) -> Result<[String; 2], &'static str> {
+    let ends = split_names(list).try_into();
+    ends.map_err(|_| "give the two ends of a link, as in a,b")
+}
+
 pub fn run(args: Args) -> Result<()> {
     let mut options = GraphOptions::default();
     options.format = args.format;
@@ -107,9 +120,19 @@ pub fn run(args: Args) -> Result<()> {
         .transpose()?;
     let members = args.members(&edges)?;
     let group = Group::new(&edges.graph, &members);
+    let broken = args.broken_links(&edges)?;
+    let source = (args.from.as_deref())
+        .map(|name| edges.require(name, "node"))
+        .transpose()?;
 
     let finish = |kind, field: &dyn Field, value: &dyn Fn(Node) -> f64| {
-        let settled = SettledField::new(&edges, &members, &group, kind, field, value);
+        let mut settled = SettledField::new(&edges, &members, &group, kind, field, value);
+        if !broken.is_empty() {
+            settled.break_links(&broken, field);
+        }
+        if let Some(source) = source {
+            settled.follow_packet(source);
+        }
         if let Some(path) = &args.svg {
             args.refuse_to_replace_input(path)?;
             let positions = positions_to_draw(&edges, positions)?;
@@ -155,6 +178,20 @@ impl Args {
         );
         let capacity = |index| self.capacities.get(index).copied().unwrap_or(1.0);
         Ok(members.into_iter().zip((0..).map(capacity)).collect())
+    }
+
+    fn broken_links(&self, edges: &EdgeList) -> Result<Vec<(Node, Node)>> {
+        let link = |[a, b]: &[String; 2]| {
+            let ends = (edges.require(a, "node")?, edges.require(b, "node")?);
+            ensure!(
+                edges.graph.neighbours(ends.0).contains(&ends.1),
+                "--broken: there is no link between {} and {}",
+                quoted(a),
+                quoted(b)
+            );
+            Ok(ends)
+        };
+        self.broken.iter().map(link).collect()
     }
 
     fn temperature_field(

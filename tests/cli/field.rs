@@ -48,6 +48,26 @@ fn temperatures_fall_evenly_towards_a_source() {
     assert_eq!(json["next_hop"]["A"], "b");
 }
 
+/// With S at 0 and D at 1, the means give a, b, x and y two, three, four and five sevenths.
+#[test]
+fn a_packet_takes_the_next_warmest_neighbour_while_the_field_is_unchanged() {
+    let sandbox = with_edges("S,a\nS,b\na,x\nb,x\nb,y\nx,D\ny,D\n");
+    let command = "field edges.csv --members D --temperature --sources S --from S";
+    let whole = sandbox.json(command);
+    assert_eq!(whole["way"], json!(["S", "b", "y", "D"]));
+
+    let one = sandbox.json(&format!("{command} --broken y,b --svg out.svg"));
+    assert_eq!(one["way"], json!(["S", "b", "x", "D"]));
+    assert_eq!(one["broken"], json!([["y", "b"]]));
+    assert_eq!(one["temperatures"], whole["temperatures"]);
+    assert_says(&sandbox.read("out.svg"), "broken link");
+
+    let two = sandbox.stdout(&format!("{command} --broken b,y --broken b,x"));
+    assert_says(&two, "Local maxima: b\nThe packet's way: S -> b (stuck)");
+    let parted = sandbox.json(&format!("{command} --broken S,a --broken S,b"));
+    assert_eq!(parted["unreachable"], json!(["S"]));
+}
+
 #[test]
 fn a_spreadsheets_edge_list_reads_like_a_clean_one() {
     let utf16 = |text: String| text.encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -148,6 +168,9 @@ fn bad_arguments_are_named_and_the_input_is_kept() {
         A --capacities 0 => --capacities
         A --temperature --sources A => both a member and a source
         A --temperature --leak 0 => every temperature is 1
+        A --from nobody => unknown node "nobody"
+        A --broken A,c => no link between "A" and "c"
+        A --broken A => two ends of a link
         A --positions few.csv => few.csv: no position for "b"
         A --positions bad.csv => bad.csv:2: "north" is not a number
         A --positions mixed.csv => mixed.csv:2: "1.300" has a point

@@ -3,7 +3,7 @@
 mod picture;
 
 use field_routing_analysis::input::EdgeList;
-use field_routing_analysis::{Field, Group, Node};
+use field_routing_analysis::{Field, Graph, Group, Node};
 use serde_json::{Map, Value, json};
 
 pub use picture::picture;
@@ -33,6 +33,19 @@ pub struct SettledField<'a> {
     kind: Kind,
     values: Vec<f64>,
     steps: Vec<Step>,
+    broken: Vec<(Node, Node)>,
+    /// The nodes that one packet visits. It is empty if no packet is followed.
+    way: Vec<Node>,
+}
+
+fn steps(graph: &Graph, group: &Group, field: &dyn Field) -> Vec<Step> {
+    let step = |node| match (field.next_hop(graph, node), group.nearest(node)) {
+        (Some(next), _) => Step::Forward(next),
+        (None, Some(0)) => Step::Deliver,
+        (None, Some(_)) => Step::LocalMaximum,
+        (None, None) => Step::Unreachable,
+    };
+    graph.nodes().map(step).collect()
 }
 
 impl<'a> SettledField<'a> {
@@ -45,19 +58,32 @@ impl<'a> SettledField<'a> {
         field: &dyn Field,
         value: &dyn Fn(Node) -> f64,
     ) -> Self {
-        let step = |node| match (field.next_hop(&edges.graph, node), group.nearest(node)) {
-            (Some(next), _) => Step::Forward(next),
-            (None, Some(0)) => Step::Deliver,
-            (None, Some(_)) => Step::LocalMaximum,
-            (None, None) => Step::Unreachable,
-        };
         Self {
             edges,
             members,
             kind,
             values: edges.graph.nodes().map(value).collect(),
-            steps: edges.graph.nodes().map(step).collect(),
+            steps: steps(&edges.graph, group, field),
+            broken: Vec::new(),
+            way: Vec::new(),
         }
+    }
+
+    /// Shows the moment after `links` break: the values are the old ones, and next hops fail over.
+    pub fn break_links(&mut self, links: &[(Node, Node)], field: &dyn Field) {
+        self.broken.extend(links);
+        let whole = (self.edges.graph.links()).filter(|&link| !self.is_broken(link));
+        let graph = Graph::new(self.steps.len(), whole);
+        self.steps = steps(&graph, &Group::new(&graph, self.members), field);
+    }
+
+    /// Shows the way of a packet from `source`, over the next hops as they are now.
+    pub fn follow_packet(&mut self, source: Node) {
+        let next = |&node: &Node| match self.steps[node] {
+            Step::Forward(next) => Some(next),
+            _ => None,
+        };
+        self.way = std::iter::successors(Some(source), next).collect();
     }
 
     pub fn to_json(&self) -> Value {
@@ -86,6 +112,13 @@ impl<'a> SettledField<'a> {
             Step::Forward(next) => self.name(next).into(),
             _ => Value::Null,
         }));
+        if !self.broken.is_empty() {
+            let ends = |&(a, b): &(Node, Node)| json!([self.name(a), self.name(b)]);
+            object["broken"] = self.broken.iter().map(ends).collect();
+        }
+        if !self.way.is_empty() {
+            object["way"] = self.way.iter().map(|&node| self.name(node)).collect();
+        }
         object
     }
 
@@ -112,7 +145,18 @@ impl<'a> SettledField<'a> {
         } else {
             maxima.join(", ")
         };
-        text + &format!("\nLocal maxima: {}\n", printable(&maxima))
+        text += &format!("\nLocal maxima: {}\n", printable(&maxima));
+        if let Some(&last) = self.way.last() {
+            let way = Vec::from_iter(self.way.iter().map(|&node| self.name(node))).join(" -> ");
+            let is_stuck = self.steps[last] != Step::Deliver;
+            let end = if is_stuck { " (stuck)" } else { "" };
+            text += &format!("The packet's way: {}{end}\n", printable(&way));
+        }
+        text
+    }
+
+    fn is_broken(&self, (a, b): (Node, Node)) -> bool {
+        self.broken.contains(&(a, b)) || self.broken.contains(&(b, a))
     }
 
     fn name(&self, node: Node) -> &str {

@@ -1,9 +1,9 @@
-//! Draws a field: nodes shaded by height, and an arrow from each to its next hop.
+//! Draws a field: nodes shaded by height, and an arrow from each to its next hop, and a packet's way.
 
 use anyhow::Result;
 use field_routing_analysis::{Field, Node};
 use field_routing_figures::plot::canvas::{
-    self, Anchor, Canvas, Colour, GRID, INK, PAPER, Pixel, blend,
+    self, Anchor, Canvas, Colour, GRID, INK, PAPER, Pixel, blend, label_width,
 };
 use field_routing_mobility::{Bounds, Point};
 
@@ -11,6 +11,7 @@ use super::{Kind, SettledField, Step, digits};
 
 const MARGIN: i32 = 70;
 const HEADER: i32 = 50;
+const LEGEND_ROW: i32 = 22;
 const MIN_WIDTH: i32 = 760;
 /// Larger graphs label only their members and local maxima.
 const MAX_LABELLED: usize = 60;
@@ -21,6 +22,8 @@ const SHADES: [Colour; 3] = [
 ];
 const MEMBER: Colour = Colour(213, 94, 0);
 const ALERT: Colour = Colour(200, 0, 120);
+const WAY: Colour = Colour(255, 205, 150);
+const WAY_WIDTH: u32 = 12;
 
 /// Draws the field as SVG, with each node at its place in `positions`.
 pub fn picture(settled: &SettledField, field: &dyn Field, positions: &[Point]) -> Result<String> {
@@ -111,21 +114,52 @@ impl Drawing<'_> {
         canvas.label("high", (124, row), Anchor::Start)?;
         self.draw_arrow(canvas, (180, row), (216 + self.radius as i32, row))?;
         canvas.label("next hop", (222, row), Anchor::Start)?;
+
+        let settled = self.settled;
+        let (goal, cut_off) = match settled.kind {
+            Kind::Potential { .. } => ("member", "reaches no member"),
+            Kind::Temperature { .. } => ("destination", "has no path"),
+        };
         let keys = [
-            (310, Step::Deliver, "member"),
-            (410, Step::LocalMaximum, "local maximum"),
-            (550, Step::Unreachable, "reaches no member"),
+            (Step::Deliver, goal),
+            (Step::LocalMaximum, "local maximum"),
+            (Step::Unreachable, cut_off),
         ];
-        for (column, step, name) in keys {
-            draw_symbol(canvas, (column, row), 5, step, 0.5)?;
-            canvas.label(name, (column + 14, row), Anchor::Start)?;
+        let mut column = 310;
+        for (step, name) in keys {
+            if settled.steps.contains(&step) {
+                draw_symbol(canvas, (column, row), 5, step, 0.5)?;
+                canvas.label(name, (column + 14, row), Anchor::Start)?;
+                column += label_width(name) + 40;
+            }
+        }
+
+        let (mut column, row) = (20, row + LEGEND_ROW);
+        if !settled.way.is_empty() {
+            canvas.line(&[(column + 6, row), (column + 30, row)], WAY, WAY_WIDTH)?;
+            canvas.label("the packet's way", (column + 42, row), Anchor::Start)?;
+            column = 180;
+        }
+        if !settled.broken.is_empty() {
+            draw_broken_link(canvas, (column, row), (column + 36, row))?;
+            canvas.label("broken link", (column + 42, row), Anchor::Start)?;
         }
         Ok(())
     }
 
     fn draw_links(&self, canvas: &mut Canvas) -> Result<()> {
+        let way = Vec::from_iter(self.settled.way.iter().map(|&node| self.pixels[node]));
+        if way.len() > 1 {
+            canvas.line(&way, WAY, WAY_WIDTH)?;
+        }
+        // Many links would hide the arrows unless they were pale.
+        let colour = blend(GRID, INK, if self.is_small { 0.25 } else { 0.08 });
         for (a, b) in self.settled.edges.graph.links() {
-            canvas.line(&[self.pixels[a], self.pixels[b]], blend(GRID, INK, 0.08), 1)?;
+            if self.settled.is_broken((a, b)) {
+                draw_broken_link(canvas, self.pixels[a], self.pixels[b])?;
+            } else {
+                canvas.line(&[self.pixels[a], self.pixels[b]], colour, 1)?;
+            }
         }
         for (&from, step) in self.pixels.iter().zip(&self.settled.steps) {
             if let Step::Forward(next) = *step {
@@ -162,12 +196,20 @@ impl Drawing<'_> {
             let name = format!("{}{role}", settled.name(node));
             canvas.label(&name, (x, y - gap), Anchor::Middle)?;
         }
-        if self.is_small && step != Step::Deliver {
+        let is_infinite = step == Step::Deliver && matches!(settled.kind, Kind::Potential { .. });
+        if self.is_small && !is_infinite {
             let value = digits(settled.values[node], 3);
             canvas.label(&value, (x, y + gap), Anchor::Middle)?;
         }
         Ok(())
     }
+}
+
+fn draw_broken_link(canvas: &mut Canvas, a: Pixel, b: Pixel) -> Result<()> {
+    canvas.dashed_line(&[a, b], ALERT)?;
+    let (x, y) = ((a.0 + b.0) / 2, (a.1 + b.1) / 2);
+    canvas.line(&[(x - 6, y - 6), (x + 6, y + 6)], ALERT, 3)?;
+    canvas.line(&[(x - 6, y + 6), (x + 6, y - 6)], ALERT, 3)
 }
 
 fn draw_symbol(canvas: &mut Canvas, at: Pixel, radius: u32, step: Step, height: f64) -> Result<()> {
