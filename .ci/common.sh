@@ -25,6 +25,19 @@ require() {
     ((${#missing[@]} == 0)) || apt_install "${missing[@]}"
 }
 
+# From pip, since Debian's package serves only Debian's own python3. It is kept outside the checkout.
+require_pandas() {
+    local folder
+    ! python3 -c 'import pandas' 2>/dev/null || return 0
+    folder=${XDG_CACHE_HOME:-$HOME/.cache}/field-routing/pandas-$(python3 -V | tr -dc '[:alnum:].')
+    if [[ ! -d $folder ]]; then
+        python3 -m pip --version >/dev/null 2>&1 || apt_install python3-pip
+        python3 -m pip install --quiet --upgrade --only-binary :all: --target "$folder.new" pandas
+        mv "$folder.new" "$folder"
+    fi
+    export PYTHONPATH=$folder${PYTHONPATH:+:$PYTHONPATH}
+}
+
 # The released commits, oldest first.
 # shellcheck disable=SC2034 # not every script needs them
 releases=(6e50f5b f24f6d6)

@@ -1,5 +1,6 @@
 # shellcheck shell=bash
 # What the scripts share. ./ns3 test runs each in an empty folder, and sets NS3 to the launcher.
+# FIELDSIM is the fieldsim that the Rust tests have built, and is empty with --no-rust.
 set -euo pipefail
 
 fail() {

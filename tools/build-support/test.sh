@@ -32,6 +32,10 @@ run_rust_tests() {
     record "$1" "$status" "${counts[@]}"
 }
 
+cargo_target_folder() {
+    cargo_with_module metadata --no-deps --format-version 1 | sed 's/.*"target_directory":"\([^"]*\)".*/\1/'
+}
+
 # Prints why fieldd cannot be tested on this machine, if that is so.
 namespace_obstacle() {
     local tool
@@ -121,7 +125,7 @@ test_one_suite() {
 
 # Usage: test_everything [--no-rust]
 test_everything() {
-    local files=("$root"/ns3-module/test/*.cc) targets=() file suites suite
+    local files=("$root"/ns3-module/test/*.cc) targets=() file suites suite fieldsim=
     prepare
     for file in "${files[@]}"; do targets+=("$(test_program "$file")"); done
     for file in "$root"/examples/*.cc; do targets+=("$out/bin/$(basename "$file" .cc)"); done
@@ -130,6 +134,7 @@ test_everything() {
     if [[ ${1-} != --no-rust ]]; then
         run_rust_tests "Rust tests"
         run_namespace_tests
+        fieldsim=$(cargo_target_folder)/debug/fieldsim
     fi
     for file in "${files[@]}"; do
         mapfile -t suites < <(list_suites "$file")
@@ -140,7 +145,7 @@ test_everything() {
         run_check "${file#"$root/"}" "$root/$out/bin/$(basename "$file" .cc)"
     done
     for file in "$root"/tests/scripts/*.sh; do
-        run_check "${file#"$root/"}" "NS3=$root/ns3" bash "$file"
+        run_check "${file#"$root/"}" "NS3=$root/ns3" "FIELDSIM=$fieldsim" bash "$file"
     done
 }
 
