@@ -116,6 +116,18 @@ fn the_losses_of_one_burst_do_not_limit_the_next() {
 }
 
 #[test]
+fn a_pause_is_not_taken_for_a_low_rate() {
+    let (mut network, to) = (settled("fdmr", &[]), address(3).into());
+    // Two spurts of 100 packets a second each lose one. Over the pause that would be 5 a second.
+    for pause in [0.0, 4.0] {
+        network.run(pause);
+        offer(&mut network, to, 20, 0.01);
+        lose(&mut network, RELAY, to, 1);
+    }
+    assert_eq!(offer(&mut network, to, 100, 0.01), 100);
+}
+
+#[test]
 fn nothing_follows_from_the_sources_own_queue_or_if_it_is_turned_off() {
     let to = address(3).into();
     for (variant, settings, node) in [

@@ -246,6 +246,41 @@ fn overload_ends_once_the_device_has_had_time_to_spare() {
 }
 
 #[test]
+fn a_neighbours_losses_overload_only_the_device_that_has_heard_of_them() {
+    for (interface, is_thinned) in [(0, true), (1, false)] {
+        let (mut relay, mut other) = (Relay::new(&[], 1), start(4, &[]));
+        let interfaces = [0, 1].map(|id| Interface::new(id, 1500, vec![address(1)]));
+        relay.node.set_interfaces(relay.now, interfaces.into());
+        let lost = Datagram::new(address(5), address(6), UDP, &[0; 8]);
+        other.note_queue_loss(relay.now, &lost);
+        other.handle_timeout(relay.now);
+        let mut frames = std::iter::from_fn(|| other.poll_transmit()).map(|it| it.frame);
+        let notice = frames.find(|frame| LossNotice::is_kind_of(frame)).unwrap();
+        let from = Link {
+            interface,
+            address: 4,
+        };
+        relay.node.handle_frame(relay.now, from, &notice);
+        (0..20).for_each(|_| relay.offer(7));
+        relay.run(300);
+        assert_eq!(relay.dropped > 0, is_thinned);
+    }
+}
+
+#[test]
+fn whole_datagrams_that_look_alike_do_not_share_a_fate() {
+    let mut relay = Relay::new(&[], 1);
+    // RFC 6864 lets a source give all of them one identification.
+    for _ in 0..1000 {
+        relay.offer_with(7, |it| it.identification = 0);
+        relay.run(4);
+    }
+    let delays = relay.delays(7);
+    assert_eq!(delays.len(), 400);
+    assert!(delays[50..].iter().all(|&delay| delay <= 25), "{delays:?}");
+}
+
+#[test]
 fn a_light_flow_waits_one_turn_beside_a_heavy_one() {
     for protocol in [UDP, TCP] {
         let mut relay = Relay::new(&[], 1);

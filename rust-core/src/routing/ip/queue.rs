@@ -33,8 +33,8 @@ pub(super) struct FlowKey {
 
 struct Waiting<Item> {
     since: Time,
-    /// The same in all fragments of a datagram.
-    datagram: u64,
+    /// The datagram of which it is a fragment. Whole ones that look alike are still distinct.
+    part_of: Option<u64>,
     item: Item,
 }
 
@@ -44,7 +44,7 @@ struct Flow<Item> {
     waiting: VecDeque<Waiting<Item>>,
     /// When the flow began or was last checked, and how many waited at that check.
     checked: (Time, Option<usize>),
-    /// The datagram that last had its turn, and whether it was sent.
+    /// The datagram whose fragment last had its turn, and whether that was sent.
     last: Option<(u64, bool)>,
 }
 
@@ -96,7 +96,7 @@ impl<Item> Queue<Item> {
         self.flows.is_empty() && self.device.has_room()
     }
 
-    pub fn push(&mut self, since: Time, key: FlowKey, datagram: u64, item: Item) {
+    pub fn push(&mut self, since: Time, key: FlowKey, part_of: Option<u64>, item: Item) {
         let index = self.flows.iter().position(|flow| flow.key == key);
         let index = index.unwrap_or_else(|| {
             self.flows.push_back(Flow {
@@ -109,7 +109,7 @@ impl<Item> Queue<Item> {
         });
         let waiting = Waiting {
             since,
-            datagram,
+            part_of,
             item,
         };
         self.flows[index].waiting.push_back(waiting);
@@ -146,13 +146,15 @@ impl<Item> Queue<Item> {
         };
         let flow = &mut self.flows[0];
         let (first, newest) = (&flow.waiting[0], &flow.waiting[flow.waiting.len() - 1]);
-        let (datagram, has_successor) = (first.datagram, newest.datagram != first.datagram);
+        let part_of = first.part_of;
+        let has_successor =
+            flow.waiting.len() > 1 && (part_of.is_none() || newest.part_of != part_of);
         let is_late = !flow.key.is_tcp && now - first.since > SHORT_WAIT;
         if flow.is_piling_up(now, long_wait) && is_late {
             self.overload = self.overload.max(FIRST_RECOVERY);
         }
         let gives_way = match flow.last {
-            Some((last, was_sent)) if last == datagram => !was_sent,
+            Some((last, was_sent)) if Some(last) == part_of => !was_sent,
             _ => (is_air_overloaded || self.overload > Time::ZERO) && is_late && has_successor,
         };
         if gives_way && self.overload > Time::ZERO {
@@ -170,8 +172,8 @@ impl<Item> Queue<Item> {
     /// Only a packet that is sent uses up its flow's turn.
     fn take(&mut self, index: usize, is_sent: bool) -> Item {
         let flow = &mut self.flows[index];
-        let Waiting { datagram, item, .. } = flow.waiting.pop_front().expect("no flow is empty");
-        (flow.last, self.len) = (Some((datagram, is_sent)), self.len - 1);
+        let Waiting { part_of, item, .. } = flow.waiting.pop_front().expect("no flow is empty");
+        (flow.last, self.len) = (part_of.zip(Some(is_sent)), self.len - 1);
         if flow.waiting.is_empty() {
             self.flows.remove(index);
         } else if is_sent {

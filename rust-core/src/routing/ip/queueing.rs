@@ -60,7 +60,7 @@ impl<P: Routing> IpNode<P> {
         queue.push(
             cx.now,
             flow,
-            packet.datagram,
+            packet.fragment.and(Some(packet.datagram)),
             Departing {
                 packet,
                 transit,
@@ -76,11 +76,8 @@ impl<P: Routing> IpNode<P> {
     }
 
     pub(super) fn serve_queues(&mut self, now: Time) {
-        let is_overloaded = self.router.hears_of_overload(now);
-        while let Some(turn) = self
-            .queues
-            .values_mut()
-            .find_map(|it| it.pop(now, is_overloaded))
+        while let Some(turn) = (self.queues.iter_mut())
+            .find_map(|(&id, queue)| queue.pop(now, self.router.hears_of_overload(now, id)))
         {
             match turn {
                 Turn::Send(departing) => self.depart(departing),

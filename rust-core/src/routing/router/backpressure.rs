@@ -4,9 +4,9 @@
 
 use super::recent::{Passage, key_of};
 use super::{Protocol, Reason, Router};
-use crate::Time;
 use crate::formats::{Loss, LossNotice};
 use crate::routing::Packet;
+use crate::{Link, Time};
 
 /// Sources that have slowed down lose a packet only now and then.
 const OVERLOAD_MEMORY: Time = Time::from_secs(2);
@@ -29,17 +29,19 @@ impl<P: Protocol> Router<P> {
         }
     }
 
-    /// Whether a neighbour has lately reported losses. The two share the air, and so the overload.
-    pub(crate) fn hears_of_overload(&self, now: Time) -> bool {
-        now < self.overloaded_until
+    /// Whether a neighbour on `interface` has lately reported losses. The two share the air there,
+    /// and so the overload.
+    pub(crate) fn hears_of_overload(&self, now: Time, interface: u32) -> bool {
+        (self.overloaded_until.get(&interface)).is_some_and(|&until| now < until)
     }
 
-    pub(super) fn handle_notice(&mut self, now: Time, notice: &LossNotice) {
+    pub(super) fn handle_notice(&mut self, now: Time, from: Link, notice: &LossNotice) {
         self.context.now = now;
         if !self.context.config.backpressure {
             return;
         }
-        self.overloaded_until = now + OVERLOAD_MEMORY;
+        self.overloaded_until.retain(|_, until| now < *until);
+        (self.overloaded_until).insert(from.interface, now + OVERLOAD_MEMORY);
         for &loss in &notice.losses {
             match self.recent.take_passage(now, loss.packet) {
                 Some(Passage::Originated(at)) => self.throttle.note_loss(now, loss.destination, at),

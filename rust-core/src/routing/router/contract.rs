@@ -46,7 +46,7 @@ impl<P: Protocol> Router<P> {
             Frame::Protocol(message) => self.handle_message(now, from, message),
             Frame::Options(frame) => self.context.neighbours.note_options(from, frame),
             Frame::Neighbours(report) => self.handle_report(now, from, report),
-            Frame::Losses(notice) => self.handle_notice(now, notice),
+            Frame::Losses(notice) => self.handle_notice(now, from, notice),
             Frame::Multicast(frame) if self.protocol.multicast_basis().is_some() => {
                 self.multicast(now).receive(from, frame);
             }

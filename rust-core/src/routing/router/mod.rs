@@ -25,6 +25,7 @@ mod rescue;
 mod schedule;
 mod throttle;
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 pub use config::RouterParameters;
@@ -53,7 +54,8 @@ pub struct Router<P: Protocol> {
     recent: RecentPackets,
     /// The latest losses that this node has yet to announce.
     losses: LossNotice,
-    overloaded_until: Time,
+    /// By interface.
+    overloaded_until: BTreeMap<u32, Time>,
     throttle: Throttle,
     /// `None` until the node meets a group.
     multicast: Option<Box<multicast::State>>,
@@ -69,7 +71,7 @@ impl<P: Protocol> Router<P> {
             protocol,
             recent: RecentPackets::default(),
             losses: LossNotice::default(),
-            overloaded_until: Time::ZERO,
+            overloaded_until: BTreeMap::new(),
             throttle: Throttle::default(),
             multicast: None,
             malformed_frames: 0,

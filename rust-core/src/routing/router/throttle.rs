@@ -10,6 +10,8 @@ use crate::{Destination, Time};
 const MAX_LIMITS: usize = 64;
 /// A rate measured over less would mostly be that of one burst.
 const SHORTEST_MEASUREMENT: Time = Time::from_millis(400);
+/// A measurement starts again after a longer pause, which the credit saved up would not make good.
+const LONGEST_PAUSE: Time = Time::from_secs(1);
 /// Each loss that is reported stands for this many, as the notices of the last are yet to come.
 const LOSSES_PER_REPORT: f64 = 1.5;
 /// In packets a second, as all rates are. A cut takes off at least this much.
@@ -36,6 +38,9 @@ impl Limit {
     /// A second's rate is saved up, so a source that sends in bursts loses no more than a steady one.
     fn admits(&mut self, now: Time) -> bool {
         let before = std::mem::replace(&mut self.credited_at, now);
+        if now - before > LONGEST_PAUSE {
+            self.begin_counting(now);
+        }
         if self.rate.is_finite() {
             // After t seconds with no loss, the rate has grown by t squared.
             let grown = |at: Time| (at - self.lost_at).as_secs_f64().powi(2);
@@ -62,8 +67,12 @@ impl Limit {
             let through = f64::from(self.sent) - LOSSES_PER_REPORT * f64::from(self.lost);
             let rate = (through / counted.as_secs_f64()).min(self.rate - SMALLEST_CUT);
             self.rate = rate.max(LOWEST_RATE);
-            (self.sent, self.lost, self.counting_since) = (0, 0, now);
+            self.begin_counting(now);
         }
+    }
+
+    fn begin_counting(&mut self, now: Time) {
+        (self.sent, self.lost, self.counting_since) = (0, 0, now);
     }
 }
 
