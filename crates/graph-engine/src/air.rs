@@ -13,12 +13,18 @@ pub(crate) struct Air<'a> {
     pub links: Links<'a>,
     /// Whether each node's radio is switched off.
     pub down: Vec<bool>,
+    /// Whether any node has a use for signals, which take time to compute.
+    pub has_signals: bool,
 }
 
 impl<'a> Air<'a> {
     pub fn new(links: Links<'a>) -> Self {
         let down = vec![false; links.node_count()];
-        Self { links, down }
+        Self {
+            links,
+            down,
+            has_signals: false,
+        }
     }
 
     /// Sets `receivers` to those who get a frame, in order. Returns whether it was sent at all.

@@ -128,6 +128,11 @@ impl<T: Traffic> Host<T> {
         self.timers.peek().map_or(Time::NEVER, |next| next.0.0)
     }
 
+    /// The node whose timer that is.
+    pub fn next_to_wake(&self) -> Option<&T::Node> {
+        self.timers.peek().map(|next| self.node(next.0.1))
+    }
+
     pub fn fire_timer(&mut self, air: &mut Air) {
         if let Some(Reverse((time, node))) = self.timers.pop()
             && let deadline = &mut self.deadlines[(node - self.first) as usize]
@@ -199,7 +204,8 @@ impl<T: Traffic> Host<T> {
             self.traffic.count(&frame, to.is_some(), receivers.len());
         }
         let mut post = |to, way, frame| {
-            let signal = air.links.signal(from, to, now);
+            let signal = air.has_signals.then(|| air.links.signal(from, to, now));
+            let signal = signal.flatten();
             let time = now + HOP_TIME;
             self.traffic.post(Arrival {
                 time,

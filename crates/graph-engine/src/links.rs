@@ -133,8 +133,15 @@ impl<'a> Links<'a> {
             let time = now.as_secs_f64();
             self.grid.refresh(self.tracks, &mut self.cursor, time);
             self.grid.candidates(here.ground, found);
-            found
-                .retain(|&other| other != node && wanted(other) && self.is_near(here, other, time));
+            // Written without a branch on the distance, which would often be mispredicted.
+            let mut count = 0;
+            for index in 0..found.len() {
+                let other = found[index];
+                found[count] = other;
+                count +=
+                    usize::from(other != node && wanted(other) && self.is_near(here, other, time));
+            }
+            found.truncate(count);
         }
         if self.failures.is_some() {
             found.retain(|&other| self.is_up(other, now));

@@ -34,7 +34,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Returns `None` while the node is absent.
-    #[inline]
+    #[inline(always)]
     pub fn location_at(&mut self, node: usize, time: f64) -> Option<Location> {
         let mut location = Location::from(self.position_at(node, time)?);
         if self.has_heights {

@@ -102,7 +102,7 @@ impl FdmrFrame {
     /// Writes the frame as it goes on the air.
     pub fn emit(&self) -> Vec<u8> {
         match &self.message {
-            Message::Table(rows) if rows.reaches.is_some() => self.emit_rows(KIND_REACHES, rows),
+            Message::Table(rows) if rows.has_reaches => self.emit_rows(KIND_REACHES, rows),
             Message::Table(rows) => self.emit_rows(KIND_TABLE, rows),
             Message::Restarts(rows) => self.emit_rows(KIND_RESTARTS, rows),
             Message::Searches(searches) => self.emit_list(KIND_SEARCHES, searches),
@@ -198,8 +198,8 @@ fn read_columns(
         let column = words[column * count..][..count].iter();
         column.map(|&word| u32::from_be_bytes(word))
     });
-    let mut rows = Rows::new(covers, addresses, zip(labels, temperatures).map(Into::into));
-    rows.reaches = reaches.map(|reaches| reaches.to_vec().into());
+    let values = zip(labels, temperatures).map(Into::into);
+    let rows = Rows::of_columns(covers, addresses, values, reaches);
 
     let (addresses, covers) = (rows.addresses(), &rows.covers);
     let mut ends = addresses.first().into_iter().chain(addresses.last());

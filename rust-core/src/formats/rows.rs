@@ -105,11 +105,11 @@ pub struct Rows {
     /// The node knows no address in this range but those listed.
     pub covers: RangeInclusive<u32>,
     digest: RowDigest,
-    /// Each label beside its temperature, which puts a lookup in one cache line, and then the
-    /// addresses.
+    /// Each label beside its temperature, which puts a lookup in one cache line, then the
+    /// addresses, and then any reaches.
     words: Arc<[u32]>,
-    /// On demand: for each row, how many hops further its field should extend.
-    pub(super) reaches: Option<Arc<Vec<u8>>>,
+    /// On demand a row has a reach: how many hops further its field should extend.
+    pub(super) has_reaches: bool,
 }
 
 impl Rows {
@@ -119,10 +119,21 @@ impl Rows {
         addresses: impl ExactSizeIterator<Item = u32>,
         values: impl IntoIterator<Item = [u32; 2]>,
     ) -> Self {
-        let mut words: Arc<[u32]> = repeat_n(0, 3 * addresses.len()).collect();
-        let (own_values, own_addresses) =
-            Arc::make_mut(&mut words).split_at_mut(2 * addresses.len());
+        Self::of_columns(covers, addresses, values, None)
+    }
+
+    pub(super) fn of_columns(
+        covers: RangeInclusive<u32>,
+        addresses: impl ExactSizeIterator<Item = u32>,
+        values: impl IntoIterator<Item = [u32; 2]>,
+        reaches: Option<&[u8]>,
+    ) -> Self {
+        let (len, has_reaches) = (addresses.len(), reaches.is_some());
+        let mut words: Arc<[u32]> = repeat_n(0, (3 + usize::from(has_reaches)) * len).collect();
+        let (own_values, rest) = Arc::make_mut(&mut words).split_at_mut(2 * len);
+        let (own_addresses, own_reaches) = rest.split_at_mut(len);
         zip(own_values.as_chunks_mut().0, values).for_each(|(own, value)| *own = value);
+        zip(own_reaches, reaches.unwrap_or(&[])).for_each(|(own, &reach)| *own = reach.into());
         let mut digest = RowDigest::default();
         for (own, address) in zip(own_addresses, addresses) {
             *own = address;
@@ -132,21 +143,19 @@ impl Rows {
             covers,
             digest,
             words,
-            reaches: None,
+            has_reaches,
         }
     }
 
-    /// Gives each row its reach. Rows that all have 0 are sent as a plain table.
-    pub(crate) fn with_reaches(mut self, reaches: Vec<u8>) -> Self {
-        let is_needed = reaches.iter().any(|&reach| reach > 0);
-        self.reaches = is_needed.then(|| reaches.into());
-        self
+    /// A copy in which each row has its reach.
+    pub(crate) fn with_reaches(&self, reaches: &[u8]) -> Self {
+        self.with_columns(self.addresses(), self.values(), reaches)
     }
 
     /// A copy in which the row of `address` is added or replaced.
     pub(crate) fn with_row(&self, address: Address, label: Label, warmth: Temperature) -> Self {
         let (mut addresses, mut values) = (self.addresses().to_vec(), self.values().to_vec());
-        let mut reaches = self.reaches().to_vec();
+        let mut reaches = Vec::from_iter(self.reaches());
         match addresses.binary_search(&address.0) {
             Ok(row) => values[row] = [label.0, warmth.0],
             Err(row) => {
@@ -156,26 +165,48 @@ impl Rows {
                 values.insert(row, [label.0, warmth.0]);
             }
         }
-        Self::new(self.covers.clone(), addresses.into_iter(), values).with_reaches(reaches)
+        self.with_columns(&addresses, &values, &reaches)
     }
 
-    /// Empty if all are 0.
-    pub(crate) fn reaches(&self) -> &[u8] {
-        self.reaches.as_deref().map_or(&[], Vec::as_slice)
+    /// Rows whose reaches are all 0 are sent as a plain table.
+    fn with_columns(&self, addresses: &[u32], values: &[[u32; 2]], reaches: &[u8]) -> Self {
+        let reaches = reaches.iter().any(|&reach| reach > 0).then_some(reaches);
+        let (addresses, values) = (addresses.iter().copied(), values.iter().copied());
+        Self::of_columns(self.covers.clone(), addresses, values, reaches)
+    }
+
+    /// Lists none if all are 0.
+    pub(crate) fn reaches(&self) -> impl ExactSizeIterator<Item = u8> {
+        (self.words[3 * self.len()..].iter()).map(|&reach| reach as u8)
     }
 
     /// Returns the destinations in ascending order.
     #[inline]
     pub fn addresses(&self) -> &[u32] {
-        &self.words[self.words.len() / 3 * 2..]
+        &self.words[2 * self.len()..3 * self.len()]
     }
 
     /// Returns the bits of each address's [`Label`] and [`Temperature`].
     #[inline]
     pub fn values(&self) -> &[[u32; 2]] {
-        self.words[..self.words.len() / 3 * 2].as_chunks().0
+        self.words[..2 * self.len()].as_chunks().0
     }
 
+    /// All the columns.
+    #[inline]
+    pub(crate) fn words(&self) -> &[u32] {
+        &self.words
+    }
+
+    #[inline]
+    fn len(&self) -> usize {
+        match self.has_reaches {
+            true => self.words.len() / 4,
+            false => self.words.len() / 3,
+        }
+    }
+
+    #[inline]
     pub(crate) fn row_of(&self, address: Address) -> Option<usize> {
         self.addresses().binary_search(&address.0).ok()
     }

@@ -226,7 +226,9 @@ impl<P: Protocol> Router<P> {
 
     /// Brings into the cache what routing `packet` will read, or with none, what a frame will.
     pub fn prefetch_for(&self, packet: Option<&Packet>) {
-        self.0.prefetch_for(packet.map(Packet::working).as_ref());
+        let (now, packet) = (self.0.context.now, packet.map(Packet::working));
+        self.0.prefetch_lists(packet.as_ref());
+        self.0.prefetch_entries(now, None, packet.as_ref());
     }
 
     pub(crate) fn route(&mut self, now: Time, origin: Origin, packet: &mut Packet) -> Verdict {

@@ -11,7 +11,7 @@ use multiversion::multiversion;
 
 use super::router::Neighbour;
 use crate::formats::{Label, RowDigest, Rows, Temperature};
-use crate::{Address, Link};
+use crate::{Address, Link, Time};
 
 const CACHE_LINE: usize = 64;
 /// How far from its likeliest row an address is looked for first.
@@ -20,8 +20,10 @@ const NEARBY_ROWS: usize = 24;
 const SMALL_TABLE: usize = 96;
 /// As many addresses as one instruction compares.
 const LANES: usize = 8;
-/// After these a processor sees by itself that a table is read in order.
-const FIRST_ROWS: usize = 32;
+/// In a small table, an address is mostly within so many rows of its likeliest.
+const ROW_SCATTER: usize = 3;
+/// A map of more entries is too large to ask for whole.
+const SMALL_MAP: usize = 32;
 /// A list of neighbours grows by this part of its length, where a `Vec` would double.
 const SPARE_ONE_IN: usize = 8;
 
@@ -43,16 +45,14 @@ pub(crate) fn prefetch_item<T>(items: &[T], index: usize) {
     branches::prefetch_read_data::<T, 0>(items.as_ptr().wrapping_add(index));
 }
 
-/// Asks for all of a table's columns.
-pub(crate) fn prefetch_rows(table: &Rows) {
-    prefetch(table.values());
-    prefetch(table.addresses());
-    prefetch(table.reaches());
-}
-
-/// Asks for the first rows of a table that is about to be merged.
-pub(crate) fn prefetch_first_rows(table: &Rows) {
-    prefetch(&table.values()[..table.values().len().min(FIRST_ROWS)]);
+/// Stands for `items`. While one is worked on, it asks for the `part` of the next that will be read.
+pub(crate) fn reading_ahead<'a, T>(
+    items: impl Iterator<Item = (&'a Rows, T)>,
+    part: impl Fn(&'a Rows) -> &'a [u32],
+) -> impl Iterator<Item = (&'a Rows, T)> {
+    let mut items = items.inspect(move |(table, _)| prefetch(part(table)));
+    let mut next = items.next();
+    from_fn(move || std::mem::replace(&mut next, items.next()))
 }
 
 /// Stands for finding each row that was `heard` among `ours`, adding its weighted temperature to
@@ -79,7 +79,7 @@ pub(crate) fn merge_rows(
 }
 
 /// For how long two lists are the same.
-#[inline]
+#[inline(always)]
 fn common_len(a: &[u32], b: &[u32]) -> usize {
     let blocks = zip(a.as_chunks::<LANES>().0, b.as_chunks::<LANES>().0);
     let len = LANES * blocks.take_while(|(a, b)| a == b).count();
@@ -109,7 +109,14 @@ impl Addresses {
         self.note_ends();
     }
 
+    pub fn digest(&self) -> RowDigest {
+        self.digest
+    }
+
     pub fn row_of(&self, address: Address) -> Option<usize> {
+        if self.len() <= 2 * NEARBY_ROWS {
+            return self.binary_search(&address.0).ok();
+        }
         let rows = self.likely_rows(address);
         let nearby = self[rows.clone()].binary_search(&address.0);
         let nearby = nearby.map(|index| rows.start + index);
@@ -123,6 +130,14 @@ impl Addresses {
         prefetch(&column[rows]);
     }
 
+    /// What merging `table` reads of it: all but the addresses, if they are the same as these.
+    pub fn part_to_merge<'a>(&self, table: &'a Rows) -> &'a [u32] {
+        match table.digest() == self.digest {
+            true => table.values().as_flattened(),
+            false => table.words(),
+        }
+    }
+
     /// Lists the runs of a table's rows that these addresses have too, one for one, each with the
     /// row at which it starts here. Neighbours' tables differ little, so the runs are few and long.
     #[inline]
@@ -130,20 +145,23 @@ impl Addresses {
         let (ours, theirs, is_same) = (&**self, table.addresses(), table.digest() == self.digest);
         let first_covered = || ours.partition_point(|own| own < table.covers.start());
         let (mut row, mut index) = (if is_same { 0 } else { first_covered() }, 0);
-        from_fn(move || {
-            while !is_same && ours.get(row)? != theirs.get(index)? {
-                let is_behind = ours[row] < theirs[index];
-                row += usize::from(is_behind);
-                index += usize::from(!is_behind);
-            }
-            let len = match is_same {
-                true => theirs.len().min(ours.len()) - index,
-                false => common_len(&ours[row..], &theirs[index..]),
-            };
-            let run = (row, index..index + len);
-            (row, index) = (row + len, index + len);
-            (len > 0).then_some(run)
-        })
+        from_fn(
+            #[inline(always)]
+            move || {
+                while !is_same && ours.get(row)? != theirs.get(index)? {
+                    let is_behind = ours[row] < theirs[index];
+                    row += usize::from(is_behind);
+                    index += usize::from(!is_behind);
+                }
+                let len = match is_same {
+                    true => theirs.len().min(ours.len()) - index,
+                    false => common_len(&ours[row..], &theirs[index..]),
+                };
+                let run = (row, index..index + len);
+                (row, index) = (row + len, index + len);
+                (len > 0).then_some(run)
+            },
+        )
     }
 
     /// Stands for searching these addresses for each of a table's. Lists the rows not found.
@@ -162,15 +180,15 @@ impl Addresses {
         address: Address,
     ) -> impl Iterator<Item = (Key, [u32; 2])> {
         let (mut searched, mut row) = (self.digest, self.row_of(address).unwrap_or(usize::MAX));
+        let place = row.min(self.len()) as f32 / self.len().max(1) as f32;
         for (_, table) in tables.clone() {
             if table.digest() == searched {
                 prefetch_item(table.values(), row);
             } else if table.values().len() <= SMALL_TABLE {
+                let likeliest = (place * table.values().len() as f32) as usize;
                 prefetch(table.addresses());
-                prefetch_item(
-                    table.values(),
-                    row.saturating_mul(table.values().len()) / self.len().max(1),
-                );
+                prefetch_item(table.values(), likeliest.saturating_sub(ROW_SCATTER));
+                prefetch_item(table.values(), likeliest + ROW_SCATTER);
             }
         }
         tables.filter_map(move |(key, table)| {
@@ -196,7 +214,7 @@ impl Addresses {
 }
 
 /// The row of `address`, or one past any end.
-#[cold]
+#[inline]
 fn search(table: &Rows, address: Address) -> usize {
     table.row_of(address).unwrap_or(usize::MAX)
 }
@@ -242,17 +260,28 @@ impl<Value: Default> SmallMap<Value> {
         self.0.retain_mut(|(address, value)| keep(*address, value));
     }
 
+    pub fn prefetch(&self) {
+        if self.0.len() <= SMALL_MAP {
+            prefetch(self.0.as_slice());
+        }
+    }
+
     fn place_of(&self, address: Address) -> Result<usize, usize> {
         self.0.binary_search_by_key(&address, |entry| entry.0)
     }
 }
 
-/// Stands for a `Vec` that is searched by link.
+/// Stands for a `Vec` that is searched by link, and for the neighbours that are trusted. Under
+/// motion most have left, and these searches pass over them unread.
 pub(crate) struct LinkList<View> {
-    /// Only this type may add or remove one, or change its link.
+    /// Only this type may add or remove one, or change its link. A change to the time until which
+    /// one may be trusted needs a [`refresh`](Self::refresh).
     pub items: Vec<Neighbour<View>>,
-    /// A little of each one's link, so that a search reads few cache lines.
+    /// A little of each one's link.
     tags: Vec<u16>,
+    trust_ends: Vec<Time>,
+    /// News of a link tends to come several times in a row.
+    last_found: usize,
 }
 
 #[inline]
@@ -262,31 +291,68 @@ fn tag_of(link: Link) -> u16 {
 
 impl<View> LinkList<View> {
     pub fn new() -> Self {
-        let (items, tags) = Default::default();
-        Self { items, tags }
+        let (items, tags, trust_ends, last_found) = Default::default();
+        Self {
+            items,
+            tags,
+            trust_ends,
+            last_found,
+        }
     }
 
     pub fn index_of(&self, link: Link) -> Option<usize> {
-        let mut tags = self.tags.iter().enumerate();
-        // The newest are the likeliest to be still in range.
-        tags.rfind(|&(index, &tag)| tag == tag_of(link) && self.items[index].link == link)
-            .map(|(index, _)| index)
+        let is_it =
+            |&index: &usize| self.tags[index] == tag_of(link) && self.items[index].link == link;
+        let last = Some(self.last_found).filter(|last| *last < self.tags.len() && is_it(last));
+        last.or_else(|| self.tagged(link).find(is_it))
+    }
+
+    /// The same, for one that is to be changed.
+    pub fn find(&mut self, link: Link) -> Option<usize> {
+        self.last_found = self.index_of(link)?;
+        Some(self.last_found)
     }
 
     pub fn on_link(&mut self, link: Link) -> Option<&mut Neighbour<View>> {
-        self.index_of(link).map(|index| &mut self.items[index])
+        self.find(link).map(|index| &mut self.items[index])
+    }
+
+    /// Lists those that may be on `link`.
+    #[inline]
+    fn tagged(&self, link: Link) -> impl Iterator<Item = usize> {
+        places_where(&self.tags, move |&tag| tag == tag_of(link))
+    }
+
+    /// Lists all that are trusted at `now`, and those that would be if their link worked.
+    pub fn maybe_trusted(&self, now: Time) -> impl Iterator<Item = usize> + Clone {
+        places_where(&self.trust_ends, move |&end| now <= end)
+    }
+
+    pub fn refresh(&mut self, index: usize) {
+        self.trust_ends[index] = self.items[index].trust_end();
+    }
+
+    pub fn refresh_all(&mut self) {
+        let all = self.items.iter();
+        self.tags.clear();
+        self.tags.extend(all.clone().map(|item| tag_of(item.link)));
+        self.trust_ends.clear();
+        self.trust_ends.extend(all.map(Neighbour::trust_end));
     }
 
     pub fn push(&mut self, item: Neighbour<View>) {
         if self.items.len() == self.items.capacity() {
             self.items.reserve_exact(self.spare());
         }
+        self.last_found = self.items.len();
         self.tags.push(tag_of(item.link));
+        self.trust_ends.push(item.trust_end());
         self.items.push(item);
     }
 
     /// Removes those that are `gone`, and tells `removed` their links.
     pub fn remove(&mut self, gone: impl Fn(&Neighbour<View>) -> bool, removed: impl FnMut(Link)) {
+        prefetch(self.items.as_slice());
         let lost = self.items.extract_if(.., |item| gone(item));
         lost.map(|item| item.link).for_each(removed);
         if self.items.capacity() > self.items.len() + 4 * self.spare() {
@@ -295,28 +361,56 @@ impl<View> LinkList<View> {
             smaller.append(&mut self.items);
             self.items = smaller;
         }
-        self.tags.clear();
-        let kept = self.items.iter();
-        self.tags.extend(kept.map(|kept| tag_of(kept.link)));
+        self.refresh_all();
     }
 
     fn spare(&self) -> usize {
         self.items.len() / SPARE_ONE_IN + 1
     }
 
-    /// Asks for the item that is probably on `link`.
+    /// Asks for what the searches read.
+    pub fn prefetch(&self) {
+        prefetch(self.tags.as_slice());
+        prefetch(self.trust_ends.as_slice());
+    }
+
+    /// Asks for the item that is probably on `link`, or else for the place of a new one.
     pub fn prefetch_on(&self, link: Link) {
-        if let Some(index) = self.tags.iter().rposition(|&tag| tag == tag_of(link)) {
-            prefetch(&self.items[index]);
+        match self.tagged(link).next() {
+            Some(index) => prefetch(&self.items[index]),
+            None => prefetch_item(&self.items, self.items.len()),
         }
     }
 
-    /// Asks for what a search will read, and for `all` the items or else the place of a new one.
-    pub fn prefetch(&self, all: bool) {
-        prefetch(self.tags.as_slice());
-        match all {
-            true => prefetch(self.items.as_slice()),
-            false => prefetch_item(&self.items, self.items.len()),
-        }
+    pub fn prefetch_trusted(&self, now: Time) {
+        (self.maybe_trusted(now)).for_each(|index| prefetch(&self.items[index]));
     }
+}
+
+/// Stands for filtering the indices of `items`, without a branch for each that is hard to predict.
+#[inline]
+fn places_where<T>(
+    items: &[T],
+    is_wanted: impl Fn(&T) -> bool + Clone,
+) -> impl Iterator<Item = usize> + Clone {
+    const BLOCK: usize = u16::BITS as usize;
+    let bits_of = move |block: &[T]| {
+        let each = block.iter().enumerate();
+        each.fold(0, |bits, (bit, it)| bits | u16::from(is_wanted(it)) << bit)
+    };
+    let (mut next_block, mut wanted) = (0, 0);
+    from_fn(move || {
+        while wanted == 0 {
+            let rest = items.get(next_block..).filter(|rest| !rest.is_empty())?;
+            // A block of fixed length is compared at once, so the last one overlaps.
+            wanted = match rest.first_chunk::<BLOCK>().or(items.last_chunk()) {
+                Some(block) => bits_of(block) >> BLOCK.saturating_sub(rest.len()),
+                None => bits_of(rest),
+            };
+            next_block += BLOCK;
+        }
+        let place = next_block - BLOCK + wanted.trailing_zeros() as usize;
+        wanted &= wanted - 1;
+        Some(place)
+    })
 }

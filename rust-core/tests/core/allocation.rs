@@ -74,6 +74,11 @@ fn assert_allocates_nothing<P: Hosted>(mut network: Network<P>, to: Destination,
     let before = ALLOCATIONS.get();
     network.run(100.0);
     assert!(ALLOCATIONS.get() > before, "the count works");
+    // A router sets up its memory of packets when it sees its first.
+    for router in &mut network.routers {
+        let mut first = Packet::new(0, address(99).into(), u64::MAX);
+        router.route(network.now, Origin::Changed, &mut first);
+    }
     // A field on demand has to be asked for, and each relay notes its destination once.
     if name == "fdmr-demand" {
         network.misses(0, to, 10);

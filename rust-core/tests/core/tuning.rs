@@ -159,7 +159,8 @@ proptest! {
             }
             for address in own.keys().flat_map(|&known| [known, known ^ 1]) {
                 let mut packet = Packet::new(0, Address(address).into(), 0);
-                router.prefetch_for(Some(&packet));
+                router.prefetch_lists(Some(&packet));
+                router.prefetch_entries(now, Some(link_to(0)), Some(&packet));
                 let action = Some(router.route(now, Origin::Neighbour, &mut packet).action);
                 let forwarded = action.filter(|fate| matches!(fate, Action::Forward { .. }));
                 prop_assert_eq!(forwarded, plain_action(&own, &tables, &weights, address));

@@ -46,8 +46,15 @@ pub(crate) fn run<P: Hosted>(
         1
     };
     let shard_size = nodes.div_ceil(shards as u32);
-    let new_air = || Air::new(Links::of(plan));
-    let (factory, mut air) = (Factory::<P>::new(plan)?, new_air());
+    let factory = Factory::<P>::new(plan)?;
+    let groups = plan.node_groups().iter();
+    let mut samples = groups.filter_map(|group| group.nodes.clone().next());
+    let has_signals = samples.any(|node| factory.router(node, Time::ZERO).follows_trends());
+    let new_air = || Air {
+        has_signals,
+        ..Air::new(Links::of(plan))
+    };
+    let mut air = new_air();
     let mut routers = (0..nodes).map(|node| factory.router(node, Time::ZERO));
     let shards = (0..nodes.div_ceil(shard_size)).map(|shard| {
         let own = routers.by_ref().take(shard_size as usize).collect();

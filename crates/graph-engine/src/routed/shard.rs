@@ -10,8 +10,9 @@ use crate::host::{Arrival, Host};
 use crate::lockstep::Part;
 use crate::radio::link_to;
 
-/// How many arrivals ahead a router is asked for.
-const PREFETCH_LEAD: usize = 4;
+/// The steps in which a router's memory is asked for, and the arrivals between one and the next.
+const PREFETCH_STEPS: usize = 3;
+const STEP_LEAD: usize = 2;
 
 pub(super) struct Shard<'a, P: Hosted> {
     pub host: Host<Mail<'a, P>>,
@@ -51,16 +52,29 @@ impl<'a, P: Hosted> Shard<'a, P> {
 
     /// Asks for the memory of the next arrivals, which comes while the present one is handled.
     fn prefetch(&self) {
-        let mut coming = self.due.iter().rev();
-        if let Some(next) = coming.next() {
-            let neighbours = &self.host.node(next.to).context.neighbours;
-            neighbours.prefetch_on(link_to(next.from));
+        for step in 0..PREFETCH_STEPS {
+            let lead = (PREFETCH_STEPS - step) * STEP_LEAD;
+            if let Some(coming) = self.due.iter().nth_back(lead - 1) {
+                self.prefetch_step(step, coming);
+            }
         }
-        if let Some(next) = coming.next() {
-            self.host.node(next.to).prefetch_for(next.frame.packet());
+    }
+
+    /// Takes the steps that the first arrivals of a window have had no others before them for.
+    fn prefetch_first(&self) {
+        for step in 0..PREFETCH_STEPS {
+            let first = self.due.iter().rev();
+            let first = first.take((PREFETCH_STEPS - step) * STEP_LEAD);
+            first.for_each(|coming| self.prefetch_step(step, coming));
         }
-        if let Some(later) = coming.nth(PREFETCH_LEAD - 3) {
-            self.host.node(later.to).prefetch(later.frame.packet());
+    }
+
+    fn prefetch_step(&self, step: usize, coming: &Arrival<Frame<P>>) {
+        let (router, packet) = (self.host.node(coming.to), coming.frame.packet());
+        match step {
+            0 => router.prefetch(packet),
+            1 => router.prefetch_lists(packet),
+            _ => router.prefetch_entries(coming.time, Some(link_to(coming.from)), packet),
         }
     }
 }
@@ -82,9 +96,7 @@ impl<P: Hosted> Part<Air<'_>> for Shard<'_, P> {
         // the same order however the nodes are divided among shards.
         self.due.sort_by_key(|arrival| (arrival.time, arrival.from));
         self.due.reverse();
-        for first in self.due.iter().rev().take(PREFETCH_LEAD) {
-            self.host.node(first.to).prefetch(first.frame.packet());
-        }
+        self.prefetch_first();
         loop {
             let arrival = self.due.last().map_or(Time::NEVER, |next| next.time);
             let timer = self.host.next_timer();
@@ -92,6 +104,7 @@ impl<P: Hosted> Part<Air<'_>> for Shard<'_, P> {
                 return;
             }
             if timer <= arrival {
+                self.host.next_to_wake().inspect(|it| it.prefetch(None));
                 self.host.fire_timer(air);
             } else if let Some(arrival) = self.due.pop() {
                 self.prefetch();

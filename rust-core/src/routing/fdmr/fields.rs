@@ -8,8 +8,8 @@ use super::{
     Context, FdmrParameters, Offer, Ranking, TableView, minimum_hop_count, steepest_gradient,
 };
 use crate::formats::{FdmrFrame, Label, Message, Rows, Temperature};
+use crate::routing::Demands;
 use crate::routing::router::{Candidate, Reason, Step};
-use crate::routing::{Demands, tuning};
 use crate::{Address, Time};
 
 #[derive(Default)]
@@ -48,7 +48,6 @@ impl Fields {
 
     /// Takes one step for every row. Returns the destinations that are unreachable.
     pub fn iterate(&mut self, cx: &Context) -> Vec<Address> {
-        weighted_tables(cx).for_each(|(rows, _)| tuning::prefetch_first_rows(rows));
         let neighbours = cx.neighbours.trusted(Demands::NONE).count();
         (self.table).iterate(cx.now, weighted_tables(cx), neighbours, &self.config)
     }

@@ -230,8 +230,13 @@ impl Protocol for Fdmr {
         }
     }
 
+    fn prefetch_state(&self) {
+        tuning::prefetch(&*self.upkeep);
+    }
+
     fn prefetch(&self, packet: &Packet) {
         let table = &self.fields.table;
+        self.upkeep.prefetch();
         tuning::prefetch_item(&self.fields.addresses, 0);
         if let Some(address) = packet.destination.as_address() {
             table.addresses.prefetch(address, &table.entries);

@@ -1,5 +1,6 @@
 //! A node's own table, as it last advertised it.
 
+use std::hint::select_unpredictable;
 use std::iter::zip;
 
 use super::{FdmrParameters, temperature};
@@ -47,6 +48,14 @@ impl Lease {
         }
     }
 
+    #[inline]
+    fn renew_if(&mut self, is_news: bool, now: Time, label: Label) {
+        let new = Self::new(now, label);
+        self.renewed_at = select_unpredictable(is_news, new.renewed_at, self.renewed_at);
+        self.hops = select_unpredictable(is_news, new.hops, self.hops);
+        self.is_void &= !is_news;
+    }
+
     /// A new number may wait a period at every hop, so far destinations are given longer.
     fn is_older_than(self, lifetimes: f64, now: Time, config: &FdmrParameters) -> bool {
         let periods = config.route_lifetime_periods + f64::from(self.hops);
@@ -58,6 +67,12 @@ impl Lease {
 impl Table {
     pub fn len(&self) -> usize {
         self.entries.len()
+    }
+
+    pub fn prefetch(&self) {
+        tuning::prefetch(&*self.addresses);
+        tuning::prefetch(self.entries.as_slice());
+        tuning::prefetch(self.leases.as_slice());
     }
 
     pub fn entry(&self, address: Address) -> Option<(Label, Temperature)> {
@@ -79,15 +94,14 @@ impl Table {
     ) -> Vec<Address> {
         let mut sums = vec![0.0; self.len()];
         let mut routes = Vec::from_iter(self.entries.iter().map(|&(label, _)| label));
+        let tables = tuning::reading_ahead(tables, |next| self.addresses.part_to_merge(next));
         for (heard, weight) in tables {
             tuning::merge_rows(&self.addresses, &mut sums, &mut routes, heard, weight);
         }
         let mut expired = Vec::new();
         for (row, (sum, route)) in zip(sums, routes).enumerate() {
             let (entry, lease) = (&mut self.entries[row], &mut self.leases[row]);
-            if route.sequence() != entry.0.sequence() {
-                *lease = Lease::new(now, route);
-            }
+            lease.renew_if(route.sequence() != entry.0.sequence(), now, route);
             *entry = if lease.is_void || lease.is_older_than(1.0, now, config) {
                 expired.push(Address(self.addresses[row]));
                 (Label::unreachable(route.sequence()), Temperature::ZERO)
@@ -146,11 +160,20 @@ impl Table {
         .filter(|(_, label)| label.is_credible())
     }
 
-    /// Adds a row for each destination that `heard` brings, up to `limit` rows. It starts at 0.
-    pub fn learn(&mut self, now: Time, heard: &Rows, limit: usize) {
-        let room = limit.saturating_sub(self.len());
-        for (address, label) in Vec::from_iter(self.news_in(heard).take(room)) {
-            self.set(now, address, label.one_hop_further(), Temperature::ZERO);
+    /// Adds a row for each destination that `tables` bring, up to `limit` rows. It starts at 0.
+    pub fn learn<'a>(
+        &mut self,
+        now: Time,
+        tables: impl Iterator<Item = (&'a Rows, f64)>,
+        limit: usize,
+    ) {
+        let own = self.addresses.digest();
+        let others = tables.filter(|(heard, _)| heard.digest() != own);
+        for (heard, _) in tuning::reading_ahead(others, Rows::words) {
+            let room = limit.saturating_sub(self.len());
+            for (address, label) in Vec::from_iter(self.news_in(heard).take(room)) {
+                self.set(now, address, label.one_hop_further(), Temperature::ZERO);
+            }
         }
     }
 

@@ -39,4 +39,7 @@ pub(super) trait Upkeep: Send + Sync + UnwindSafe + RefUnwindSafe {
     fn ask_for(&mut self, _fields: &Fields, _cx: &mut Context, _target: Address) -> Time {
         Time::NEVER
     }
+
+    /// Hints that a packet is about to pass.
+    fn prefetch(&self) {}
 }

@@ -42,7 +42,7 @@ use super::{Packet, tuning};
 use crate::formats::{LossNotice, WireError};
 use crate::logging::log_at;
 use crate::parameters::ConfigError;
-use crate::{NodeId, Time};
+use crate::{Link, NodeId, Time};
 
 /// A router is one node's instance of a protocol.
 ///
@@ -122,19 +122,28 @@ impl<P: Protocol> Router<P> {
     }
 
     /// Brings the router's own fields and `packet` into the cache. A host of many routers gains by
-    /// calling this a few events ahead, and [`prefetch_for`](Self::prefetch_for) one event ahead.
+    /// calling this some events ahead, and then the next two in turn, each of which follows the
+    /// pointers that the one before has brought.
     pub fn prefetch(&self, packet: Option<&Packet>) {
         tuning::prefetch(self);
         packet.inspect(|&packet| tuning::prefetch(packet));
     }
 
-    /// Brings into the cache what routing `packet` will read, or with none, what a frame will.
-    pub fn prefetch_for(&self, packet: Option<&Packet>) {
+    /// Brings into the cache the lists that lead to what `packet` will need, or with none, a frame.
+    pub fn prefetch_lists(&self, packet: Option<&Packet>) {
+        self.protocol.prefetch_state();
+        self.context.neighbours.list.prefetch();
+        packet.inspect(|packet| self.recent.prefetch(packet));
+    }
+
+    /// Brings into the cache the neighbour that it comes `from`, and what routing `packet` will read.
+    pub fn prefetch_entries(&self, now: Time, from: Option<Link>, packet: Option<&Packet>) {
+        let neighbours = &self.context.neighbours.list;
+        from.inspect(|&link| neighbours.prefetch_on(link));
         if let Some(packet) = packet {
-            tuning::prefetch(self.recent.place_of(packet));
             self.protocol.prefetch(packet);
+            neighbours.prefetch_trusted(now);
         }
-        self.context.neighbours.prefetch(packet.is_some());
     }
 }
 

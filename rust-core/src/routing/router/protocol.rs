@@ -87,6 +87,9 @@ pub trait Protocol {
         Time::NEVER
     }
 
+    /// Hints that a frame or a packet will soon come. It must change no result.
+    fn prefetch_state(&self) {}
+
     /// Hints that `packet` is about to be routed. It must change no result.
     fn prefetch(&self, _packet: &Packet) {}
 

@@ -2,7 +2,7 @@
 
 use crate::Time;
 use crate::hash::scramble;
-use crate::routing::Packet;
+use crate::routing::{Packet, tuning};
 
 const SLOT_BITS: u32 = 7;
 /// Longer than a loop takes, shorter than IP's identification takes to repeat.
@@ -11,7 +11,7 @@ const MEMORY: Time = Time::from_secs(10);
 const DUPLICATE_MEMORY: Time = Time::from_millis(500);
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Slot {
+struct Slot {
     key: u64,
     forget_at: Time,
     failovers: u32,
@@ -41,16 +41,10 @@ pub(super) enum Sighting {
 }
 
 /// Direct-mapped: a collision forgets a packet, which at worst goes round once more.
+#[derive(Default)]
 pub(super) struct RecentPackets {
-    slots: Box<[Slot; 1 << SLOT_BITS]>,
-}
-
-impl Default for RecentPackets {
-    fn default() -> Self {
-        Self {
-            slots: Box::new([Slot::default(); 1 << SLOT_BITS]),
-        }
-    }
+    /// Empty until the first packet, which in a large network many nodes never see.
+    slots: Vec<Slot>,
 }
 
 impl RecentPackets {
@@ -70,7 +64,7 @@ impl RecentPackets {
 
     /// Answers once for each packet, so that news of its loss cannot circle.
     pub fn take_passage(&mut self, now: Time, key: u64) -> Option<Passage> {
-        let slot = &mut self.slots[index_of(key)];
+        let slot = self.slots.get_mut(index_of(key))?;
         if !slot.holds(now, key) || std::mem::replace(&mut slot.reported_lost, true) {
             return None;
         }
@@ -116,12 +110,13 @@ impl RecentPackets {
         slot.failovers
     }
 
-    /// Where `packet` is noted, or would be.
-    pub fn place_of(&self, packet: &Packet) -> &Slot {
-        &self.slots[index_of(key_of(packet))]
+    /// Asks for the place where `packet` is noted, or would be.
+    pub fn prefetch(&self, packet: &Packet) {
+        (self.slots.get(index_of(key_of(packet)))).inspect(|&slot| tuning::prefetch(slot));
     }
 
     fn slot(&mut self, now: Time, packet: &Packet) -> (&mut Slot, bool) {
+        self.slots.resize(1 << SLOT_BITS, Slot::default());
         let key = key_of(packet);
         let slot = &mut self.slots[index_of(key)];
         let seen = slot.holds(now, key);

@@ -46,9 +46,8 @@ impl Upkeep for Always {
     }
 
     fn update(&mut self, fields: &mut Fields, cx: &mut Context) {
-        for (rows, _) in weighted_tables(cx) {
-            fields.table.learn(cx.now, rows, fields.max_rows());
-        }
+        fields.table.prefetch();
+        (fields.table).learn(cx.now, weighted_tables(cx), fields.max_rows());
         let expired = match self.quiet(fields) {
             Some(quiet) => quiet.iterate(fields, cx),
             None => fields.iterate(cx),

@@ -55,6 +55,10 @@ fn size_of_table(parts: &[Rows]) -> usize {
 }
 
 impl Corridor {
+    pub fn prefetch(&self) {
+        self.interests.prefetch();
+    }
+
     pub fn note_use(&mut self, destination: Address, limit: usize) {
         if let Some(interest) = self.interests.entry(destination, limit) {
             interest.is_used = true;
@@ -75,14 +79,15 @@ impl Corridor {
         view.store(rows, fields.max_rows());
         let interval = update_interval(size_of_table(view.parts()), &fields.config);
         cx.neighbours.expect_update(neighbour, interval);
-        if !self.is_awake && !rows.reaches().is_empty() {
+        if !self.is_awake && rows.reaches().len() > 0 {
             self.wake(fields, cx);
         }
     }
 
     /// The periodic update, for the fields that are in use near this node.
     pub fn update(&mut self, fields: &mut Fields, cx: &mut Context) {
-        weighted_tables(cx).for_each(|(rows, _)| tuning::prefetch_rows(rows));
+        fields.table.prefetch();
+        weighted_tables(cx).for_each(|(rows, _)| tuning::prefetch(rows.words()));
         let mut reaches = self.own_reaches(cx.now, &fields.config);
         for (rows, _) in weighted_tables(cx) {
             extend_reaches(&mut reaches, rows, fields.max_rows());
@@ -109,8 +114,8 @@ impl Corridor {
         let interval = update_interval(size_of_table(&parts), &fields.config);
         for rows in parts {
             let reach = |&address| reach_of(Address(address)).unwrap_or(0);
-            let reaches = rows.addresses().iter().map(reach).collect();
-            cx.send(Message::Table(rows.with_reaches(reaches)));
+            let reaches = Vec::from_iter(rows.addresses().iter().map(reach));
+            cx.send(Message::Table(rows.with_reaches(&reaches)));
         }
         self.is_awake = fields.table.len() > 0;
         cx.ask_to_speak(Reason::SmallTable { interval });
@@ -156,7 +161,7 @@ impl Corridor {
 /// Adds what a neighbour's `rows` ask of this node to the ascending `reaches`.
 fn extend_reaches(reaches: &mut Vec<(Address, u8)>, rows: &Rows, limit: usize) {
     let mut place = 0;
-    for (&address, &reach) in zip(rows.addresses(), rows.reaches()) {
+    for (&address, reach) in zip(rows.addresses(), rows.reaches()) {
         let Some(reach) = reach.checked_sub(1) else {
             continue;
         };
@@ -177,16 +182,20 @@ fn extend_reaches(reaches: &mut Vec<(Address, u8)>, rows: &Rows, limit: usize) {
 pub(super) fn take_offers(fields: &mut Fields, cx: &Context, target: Address) {
     let own = fields.table.label(target);
     let trusted = || cx.neighbours.trusted(Demands::NONE);
-    let offers = || fields.offers(trusted(), target);
-    let first = || offers().next().map(|offer| offer.label.one_hop_further());
+    let offers = Vec::from_iter(fields.offers(trusted(), target));
+    let first = || offers.first().map(|offer| offer.label.one_hop_further());
     let has_room = fields.table.len() < fields.max_rows();
     let Some(start) = own.or_else(|| first().filter(|_| has_room)) else {
         return;
     };
-    let best: Label = offers().fold(start, |best, offer| preferred_route(best, offer.label));
+    let best: Label = offers
+        .iter()
+        .fold(start, |best, offer| preferred_route(best, offer.label));
     if own.is_none_or(|own| own.sequence() != best.sequence()) {
         let weight = |neighbour: usize| cx.neighbours[neighbour].cost().weight();
-        let fresh = offers().filter(|offer| offer.label.sequence() == best.sequence());
+        let fresh = offers
+            .iter()
+            .filter(|offer| offer.label.sequence() == best.sequence());
         let warmths = fresh.map(|offer| weight(offer.neighbour) * offer.temperature.to_f64());
         let warmth = temperature(warmths.sum(), trusted().count(), fields.config.leak);
         (fields.table).set(cx.now, target, best, Temperature::from_f64(warmth));

@@ -89,4 +89,9 @@ impl Upkeep for OnDemand {
     fn ask_for(&mut self, fields: &Fields, cx: &mut Context, target: Address) -> Time {
         self.asking.ask(&mut self.floods, fields, cx, target)
     }
+
+    fn prefetch(&self) {
+        self.corridor.prefetch();
+        self.ways_back.prefetch();
+    }
 }

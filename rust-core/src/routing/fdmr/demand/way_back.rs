@@ -16,6 +16,10 @@ pub(super) struct WaysBack {
 }
 
 impl WaysBack {
+    pub fn prefetch(&self) {
+        self.links.prefetch();
+    }
+
     pub fn note(
         &mut self,
         fields: &Fields,

@@ -26,14 +26,22 @@ pub(crate) struct Cost {
 }
 
 /// The hops that the user or the host has added to a link, and the share of warmth that those leave.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Surcharge {
     hops: u8,
     kept: f32,
 }
 
+impl Default for Surcharge {
+    #[inline]
+    fn default() -> Self {
+        Self { hops: 0, kept: 1.0 }
+    }
+}
+
 impl Cost {
     /// The share of the neighbour's warmth that counts. It is 1 over a sound link, and never 0.
+    #[inline]
     pub fn weight(self) -> f64 {
         // An attempt takes up to four frames: RTS, CTS, the data and its acknowledgement.
         ((self.quality / SOUND).min(1.0).powi(4) * self.surcharge.kept).into()
@@ -120,7 +128,7 @@ impl<View> Neighbours<View> {
     pub(crate) fn review_costs(&mut self) {
         for known in &mut self.list.items {
             let willingness = self.config.willingness;
-            known.surcharge = self.costs.surcharge(known.link, known.address, willingness);
+            known.set_surcharge((self.costs).surcharge(known.link, known.address(), willingness));
         }
     }
 }

@@ -43,7 +43,7 @@ pub struct Neighbours<View> {
     /// This node.
     id: NodeId,
     pub(super) config: RouterParameters,
-    list: LinkList<View>,
+    pub(super) list: LinkList<View>,
     /// States hold as of this time, so that they do not change amid a decision.
     reviewed_at: Time,
     /// A host reports silence without the time, so the next review logs it.
@@ -88,9 +88,9 @@ impl<View> Neighbours<View> {
 
     /// Counts the links that are not poor and have kept to their updates, up to `enough`.
     pub(super) fn count_good(&self, demands: Demands, enough: usize) -> usize {
-        let punctual = self
-            .usable(demands)
-            .filter(|(_, it)| it.update_due_by >= self.reviewed_at);
+        // The newest are the likeliest to count.
+        let usable = self.no_worse_than(LinkState::Leaving, demands).rev();
+        let punctual = usable.filter(|(_, it)| it.update_due_by >= self.reviewed_at);
         let good = punctual.filter(|(_, known)| !known.cost().is_poor());
         good.take(enough).count()
     }
@@ -106,7 +106,13 @@ impl<View> Neighbours<View> {
 
     /// The neighbours that meet `demands`, and whose link is trusted.
     pub fn trusted(&self, demands: Demands) -> impl Iterator<Item = Candidate<'_, View>> + Clone {
-        self.no_worse_than(LinkState::Trusted, demands)
+        let now = self.reviewed_at;
+        let likely = (self.list.maybe_trusted(now)).map(|index| (index, &self[index]));
+        let trusted = likely
+            .filter(move |(_, it)| it.state(now) == LinkState::Trusted && demands.allow(it.link));
+        let plain = self.no_worse_than(LinkState::Trusted, demands);
+        debug_assert_eq!(trusted.clone().count(), plain.count());
+        trusted
     }
 
     /// The same, and also those whose update is overdue.
@@ -127,7 +133,7 @@ impl<View> Neighbours<View> {
         &self,
         worst: LinkState,
         demands: Demands,
-    ) -> impl Iterator<Item = Candidate<'_, View>> + Clone {
+    ) -> impl DoubleEndedIterator<Item = Candidate<'_, View>> + Clone {
         let now = self.reviewed_at;
         let all = self.iter().enumerate();
         all.filter(move |(_, known)| known.state(now) <= worst && demands.allow(known.link))
@@ -147,8 +153,8 @@ impl<View> Neighbours<View> {
     /// the link that has the packet's destination.
     pub(super) fn receiver_of(&self, step: Step, packet: &Packet) -> &Neighbour<View> {
         let (chosen, to) = (&self[step.neighbour], packet.destination);
-        let has_it = |known: &Neighbour<_>| known.address.map(Into::into) == Some(to);
-        if !step.last_hop || chosen.address.is_none() || has_it(chosen) {
+        let has_it = |known: &Neighbour<_>| known.address().map(Into::into) == Some(to);
+        if !step.last_hop || chosen.address().is_none() || has_it(chosen) {
             return chosen;
         }
         let mut others = self.usable(packet.demands).map(|(_, known)| known);
@@ -164,6 +170,7 @@ impl<View> Neighbours<View> {
             for known in self.iter_mut() {
                 known.update_due_by = known.update_due_by - old + span;
             }
+            self.list.refresh_all();
         }
         self.reviewed_at = now;
         if let Some(id) = self.newly_broken.take() {
@@ -187,7 +194,7 @@ impl<View> Neighbours<View> {
         self.forget(|known| now - known.heard_at > timeout);
         // A neighbour may have restarted as a release that refuses options.
         for known in self.iter_mut() {
-            known.options.take_if(|heard| now - heard.1 > timeout);
+            known.forget_options_before(now - timeout);
         }
     }
 
@@ -196,6 +203,7 @@ impl<View> Neighbours<View> {
         let gain = self.config.periods(self.trust_share) - interval.scaled(1.0 / self.trust_share);
         let sooner = gain.scaled(self.config.trust_periods.min(LATEST_UPDATE));
         self[index].update_due_by = self[index].heard_at - sooner + self.trust_span;
+        self.list.refresh(index);
     }
 
     /// Notes a protocol's frame, and returns the index of its sender.
@@ -204,23 +212,25 @@ impl<View> Neighbours<View> {
         View: Default,
     {
         let update_due_by = now + self.trust_span;
-        if let Some(index) = self.index_of(link) {
+        if let Some(index) = self.list.find(link) {
             let known = &mut self.list.items[index];
             if self.config.link_quality {
                 let (silence, period) = (now - known.heard_at, self.config.longest_period());
                 (known.estimate).note_update(now, silence, period, &mut self.channel);
             }
             if known.id != id {
-                (known.id, known.view, known.options) = (id, View::default(), None);
+                (known.id, known.view) = (id, View::default());
+                known.forget_options_before(Time::NEVER);
             }
             (known.heard_at, known.update_due_by, known.broken) = (now, update_due_by, false);
+            self.list.refresh(index);
             return index;
         }
         if self.len() >= self.config.max_neighbours as usize {
             self.make_room(now);
         }
         log_at!(debug, now, self.id, "new neighbour {}", Named(id));
-        self.list.push(Neighbour {
+        let mut new = Neighbour {
             id,
             link,
             broken: false,
@@ -228,14 +238,14 @@ impl<View> Neighbours<View> {
             met_at: now,
             heard_at: now,
             update_due_by,
-            address: None,
             congested_failures: 0,
             estimate: Estimate::new(now, &self.channel),
             trend: Trend::UNKNOWN,
-            surcharge: (self.costs).surcharge(link, None, self.config.willingness),
             hearing: Hearing::Believed,
-            options: None,
-        });
+            details: None,
+        };
+        new.set_surcharge((self.costs).surcharge(link, None, self.config.willingness));
+        self.list.push(new);
         if let Some((_, margin)) = self.newcomer_signal.take_if(|(from, _)| *from == link) {
             self.note_signal(now, link, margin);
         }
@@ -259,35 +269,29 @@ impl<View> Neighbours<View> {
 
     pub(super) fn note_options(&mut self, link: Link, frame: &OptionsFrame) {
         if let Some(known) = self.list.on_link(link).filter(|it| it.id == frame.sender) {
-            known.options = Some((frame.options, known.heard_at).into());
+            known.details.get_or_insert_default().options = Some((frame.options, known.heard_at));
         }
     }
 
     /// Notes the neighbour's own address on `link`, from the header around its control frame.
     pub fn note_address(&mut self, link: Link, address: Address) {
         let known = self.list.on_link(link);
-        if known.is_some_and(|known| known.address.replace(address) != Some(address)) {
+        if let Some(known) = known.filter(|known| !known.has_address(address)) {
+            known.details.get_or_insert_default().address = Some(address);
             self.review_costs();
         }
     }
 
     /// Returns whether the link was broken and now is not.
     pub(super) fn note_news(&mut self, now: Time, link: Link, news: LinkNews) -> bool {
-        match (news, self.list.on_link(link)) {
-            (LinkNews::Overheard, Some(known)) if self.config.overhearing => {
-                return std::mem::take(&mut known.broken);
+        match news {
+            LinkNews::Overheard if self.config.overhearing => {
+                let known = self.list.on_link(link);
+                return known.is_some_and(|known| std::mem::take(&mut known.broken));
             }
-            (LinkNews::Acknowledged, Some(known)) => {
-                known.congested_failures = 0;
-                known.note_acknowledgement();
-                // An answer after an update was due shows that the update was lost, not the
-                // neighbour. That still times out, as a radio answers after its node has stopped.
-                if self.config.overhearing && now - known.heard_at > self.config.longest_period() {
-                    known.update_due_by = now + self.trust_span;
-                }
-            }
-            (LinkNews::Cost(hundredths), _) => self.note_measured_cost(link, hundredths),
-            (LinkNews::Signal(tenths), _) => {
+            LinkNews::Acknowledged => self.note_answer(now, link),
+            LinkNews::Cost(hundredths) => self.note_measured_cost(link, hundredths),
+            LinkNews::Signal(tenths) => {
                 self.note_signal(now, link, f32::from(tenths) / TENTHS_PER_DECIBEL);
             }
             _ => {}
@@ -295,16 +299,33 @@ impl<View> Neighbours<View> {
         false
     }
 
+    fn note_answer(&mut self, now: Time, link: Link) {
+        let Some(index) = self.list.find(link) else {
+            return;
+        };
+        let known = &mut self.list.items[index];
+        known.congested_failures = 0;
+        known.note_acknowledgement();
+        // An answer after an update was due shows that the update was lost, not the neighbour.
+        // That still times out, as a radio answers after its node has stopped.
+        if self.config.overhearing && now - known.heard_at > self.config.longest_period() {
+            known.update_due_by = now + self.trust_span;
+            self.list.refresh(index);
+        }
+    }
+
     fn note_signal(&mut self, now: Time, link: Link, margin: f32) {
-        let Some(known) = self.list.on_link(link) else {
+        let Some(index) = self.list.find(link) else {
             return self.newcomer_signal = Some((link, margin));
         };
+        let known = &mut self.list.items[index];
         known.estimate.note_signal(now, margin, &mut self.channel);
         if self.config.link_quality {
             known.estimate.rate_by_signal(&self.channel);
         }
         if self.config.timely {
             known.trend.note_signal(now, margin, &mut self.channel);
+            self.list.refresh(index);
         }
     }
 
@@ -337,16 +358,6 @@ impl<View> Neighbours<View> {
 
     fn forget(&mut self, gone: impl Fn(&Neighbour<View>) -> bool) {
         self.list.remove(gone, |link| self.lost.push_back(link));
-    }
-
-    /// Asks for `all` neighbours to be brought into the cache, or for what a search will read.
-    pub(super) fn prefetch(&self, all: bool) {
-        self.list.prefetch(all);
-    }
-
-    /// Asks for the neighbour on `link` to be brought into the cache.
-    pub fn prefetch_on(&self, link: Link) {
-        self.list.prefetch_on(link);
     }
 }
 

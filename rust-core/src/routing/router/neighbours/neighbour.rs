@@ -37,16 +37,23 @@ pub struct Neighbour<View> {
     pub(super) heard_at: Time,
     /// The latest that its next update should come.
     pub(super) update_due_by: Time,
-    /// Its own on this link, if the host has said.
-    pub(super) address: Option<Address>,
     /// Failures in a row that were put down to congestion.
     pub(super) congested_failures: u8,
     pub(super) estimate: Estimate,
     pub(super) trend: Trend,
-    pub(super) surcharge: Surcharge,
     pub(super) hearing: Hearing,
+    /// `None` stands for the defaults, which are all that a large simulation needs.
+    pub(super) details: Option<Box<Details>>,
+}
+
+/// What is known of only some neighbours.
+#[derive(Debug, Default)]
+pub(super) struct Details {
+    /// Its own on this link, if the host has said.
+    pub address: Option<Address>,
+    pub surcharge: Surcharge,
     /// Its last options, and when the table before them came.
-    pub(super) options: Option<Box<(Options, Time)>>,
+    pub options: Option<(Options, Time)>,
 }
 
 impl<View> Neighbour<View> {
@@ -62,17 +69,41 @@ impl<View> Neighbour<View> {
     /// Returns the options of its table. With `None` it may not be able to read any.
     #[doc(hidden)]
     pub fn options(&self) -> Option<&Options> {
-        self.options.as_deref().map(|(options, _)| options)
+        Some(&self.details.as_ref()?.options.as_ref()?.0)
     }
 
     pub(crate) fn has_address(&self, address: Address) -> bool {
-        self.address == Some(address)
+        self.address() == Some(address)
+    }
+
+    pub(super) fn address(&self) -> Option<Address> {
+        self.details.as_ref()?.address
+    }
+
+    pub(super) fn set_surcharge(&mut self, surcharge: Surcharge) {
+        if surcharge != self.cost().surcharge {
+            self.details.get_or_insert_default().surcharge = surcharge;
+        }
+    }
+
+    /// Forgets its options if they came before `time`.
+    pub(super) fn forget_options_before(&mut self, time: Time) {
+        if let Some(details) = &mut self.details {
+            details.options.take_if(|(_, heard_at)| *heard_at < time);
+        }
     }
 
     /// All that a ranking asks of the link.
     pub(crate) fn cost(&self) -> Cost {
-        let (quality, surcharge) = (self.estimate.quality, self.surcharge);
-        Cost { quality, surcharge }
+        Cost {
+            quality: self.estimate.quality,
+            surcharge: (self.details.as_ref()).map_or_else(Surcharge::default, |it| it.surcharge),
+        }
+    }
+
+    /// Without news, it is not trusted after this time.
+    pub(crate) fn trust_end(&self) -> Time {
+        self.update_due_by.min(self.trend.breaks_at)
     }
 
     #[inline]

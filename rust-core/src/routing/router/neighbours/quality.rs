@@ -79,27 +79,21 @@ impl Channel {
     }
 }
 
-/// Signals from one neighbour, in decibels above the weakest that can be received.
-#[derive(Clone, Copy, Debug, Default)]
-struct Signals {
-    mean: f32,
-    /// How many signals the mean is worth. Old ones count for less.
-    count: f32,
-    last: f32,
-    last_at: Time,
-}
-
 /// What a node knows of the link to one neighbour.
 #[derive(Debug)]
 pub(super) struct Estimate {
     /// The quality that routing goes by, which follows the evidence only in steps.
     pub quality: f32,
+    /// The chance that a broadcast is heard: by the signals if there are any, or else by updates.
     heard: f32,
     counted_at: Time,
     answered: f32,
-    signals: Signals,
-    /// The chance that the signals give, on a channel that fades.
-    by_signal: Option<f32>,
+    /// Signals are in decibels above the weakest that can be received.
+    mean_signal: f32,
+    /// How many signals the mean is worth. Old ones count for less.
+    signals: f32,
+    last_signal: f32,
+    last_signal_at: Time,
 }
 
 fn approach(value: &mut f32, target: f32, gain: f32) {
@@ -113,8 +107,10 @@ impl Estimate {
             heard: channel.heard,
             counted_at: now,
             answered: 1.0,
-            signals: Signals::default(),
-            by_signal: None,
+            mean_signal: 0.0,
+            signals: 0.0,
+            last_signal: 0.0,
+            last_signal_at: Time::ZERO,
         };
         estimate.settle();
         estimate
@@ -129,7 +125,9 @@ impl Estimate {
         self.counted_at = now;
         let missed = (silence.0 / period.0.max(1)).min(MAX_MISSED) as usize;
         for outcome in std::iter::repeat_n(0.0, missed).chain([1.0]) {
-            approach(&mut self.heard, outcome, UPDATE_GAIN);
+            if self.signals == 0.0 {
+                approach(&mut self.heard, outcome, UPDATE_GAIN);
+            }
             approach(&mut channel.heard, outcome, CHANNEL_GAIN);
         }
         approach(&mut self.answered, 1.0, RECOVERY_GAIN);
@@ -137,20 +135,19 @@ impl Estimate {
     }
 
     pub fn note_signal(&mut self, now: Time, margin: f32, channel: &mut Channel) {
-        let signals = &mut self.signals;
-        let age = now - signals.last_at;
-        if signals.count > 0.0 && age < SAME_PLACE {
-            let difference = (margin - signals.last).abs();
+        let age = now - self.last_signal_at;
+        if self.signals > 0.0 && age < SAME_PLACE {
+            let difference = (margin - self.last_signal).abs();
             approach(&mut channel.scatter, difference, CHANNEL_GAIN);
         }
         let kept = SIGNAL_MEMORY_S / (SIGNAL_MEMORY_S + age.as_secs_f64() as f32);
-        signals.count = (signals.count * kept * kept).min(MAX_SIGNALS) + 1.0;
-        approach(&mut signals.mean, margin, 1.0 / signals.count);
-        (signals.last, signals.last_at) = (margin, now);
+        self.signals = (self.signals * kept * kept).min(MAX_SIGNALS) + 1.0;
+        approach(&mut self.mean_signal, margin, 1.0 / self.signals);
+        (self.last_signal, self.last_signal_at) = (margin, now);
     }
 
     pub fn rate_by_signal(&mut self, channel: &Channel) {
-        self.by_signal = Some(chance_of_reception(self.signals.mean, channel.scatter));
+        self.heard = chance_of_reception(self.mean_signal, channel.scatter);
         self.settle();
     }
 
@@ -165,7 +162,7 @@ impl Estimate {
     }
 
     fn settle(&mut self) {
-        let chance = (self.by_signal.unwrap_or(self.heard) * self.answered).max(LEAST);
+        let chance = (self.heard * self.answered).max(LEAST);
         if (chance - self.quality).abs() > HYSTERESIS {
             self.quality = chance;
         }

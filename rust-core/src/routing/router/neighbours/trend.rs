@@ -91,6 +91,7 @@ impl<View> Neighbours<View> {
     pub(crate) fn forget_trends(&mut self) {
         self.iter_mut()
             .for_each(|known| known.trend = Trend::UNKNOWN);
+        self.list.refresh_all();
     }
 
     /// The share of its margin that a link can be counted on to have left: 1 just after a signal.
