@@ -103,16 +103,18 @@ fn read_settings(args: &Args) -> Result<Settings> {
         settings.forget_key();
     }
     let switch = |is_on: bool| is_on.then(|| "true".to_owned());
+    // So two of one version are refused, and the last does not win unsaid.
+    let as_one = |values: &[String]| Vec::from_iter((!values.is_empty()).then(|| values.join(",")));
     let flags = [
         ("interface", &args.interface[..]),
         ("cost", &args.cost),
         ("peer", &args.peer),
         ("wait", &Vec::from_iter(switch(args.wait))),
-        ("address", args.address.as_slice()),
+        ("address", &as_one(&args.address)),
         ("tun", args.tun.as_slice()),
         ("protocol", args.protocol.as_slice()),
         ("join", &args.join),
-        ("groups", args.groups.as_slice()),
+        ("groups", &as_one(&args.groups)),
         ("announce", &args.announce),
         ("uplink-check", &args.uplink_check),
         ("accept", &args.accept),

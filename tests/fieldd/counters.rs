@@ -16,7 +16,8 @@ fn bytes_and_frames_are_those_that_the_kernel_counts() {
         );
     }
     network.wire("eth0", 0, 1);
-    network.start_all(&["--interface", "eth0"]);
+    // Rare updates leave a busy machine the time to read both counts between two frames.
+    network.start_all(&["--interface", "eth0", "--set", "fdmr.UpdateInterval=4"]);
     network.await_ping(0, &address(1));
     eventually("a moment between two frames", || {
         let ours = network.client(0).counters().unwrap().traffic["eth0"];

@@ -63,7 +63,7 @@ fn the_route_goes_with_the_last_gateway() {
 #[ignore = "needs network namespaces"]
 fn a_wired_host_can_trace_its_way_into_the_mesh() {
     let network = two_gateways("172.16.0.0/16");
-    let trace = format!("traceroute -n -q 1 -m 4 -s {SERVER} 10.77.0.1");
+    let trace = format!("traceroute -n -w 20 -q 1 -m 4 -s {SERVER} 10.77.0.1");
     let trace = network.run(3, &trace);
     let hops = trace
         .lines()

@@ -45,6 +45,7 @@ fn a_wrong_flag_gets_one_line_with_the_remedy() {
         ("--address fe80::1/64", &["fe80::1", "fd00::/8"]),
         ("--address fd00::1/128", &["fd00::1/128", "/64"]),
         ("--address fd00::1/64,fd00::2/64", &["two of one version"]),
+        ("BASE --address 10.77.0.2/16", &["two of one version"]),
         ("--address fd00::/96", &["fd00::/96", "whole address"]),
         ("BASE --join fd00::9", &["fd00::9", "IPv6 --address"]),
         ("BASE --announce ::/0", &["IPv6 --address"]),
@@ -71,6 +72,10 @@ fn a_wrong_flag_gets_one_line_with_the_remedy() {
         (
             "BASE --announce 0.0.0.0/0 --uplink-check 10.77.0.2",
             &["10.77.0.2", "beyond the uplink"],
+        ),
+        (
+            "BASE --address fd77::/64 --announce ::/0 --uplink-check fd77::2",
+            &["fd77::2", "beyond the uplink"],
         ),
         (
             "BASE --accept 10.0.0.0/8 --reject 10.0.0.0/8",

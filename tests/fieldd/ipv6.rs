@@ -49,7 +49,7 @@ fn programs_cross_a_mesh_of_ipv6_alone_with_a_key() {
         &format!("ping -c 1 -M do -s 1280 {far}; ping -c 1 -s 5000 {far}"),
     );
     assert!(answer.contains("ttl=62"), "{answer}");
-    let trace = network.run(0, &format!("traceroute -6 -n -q 1 -m 5 {far}"));
+    let trace = network.run(0, &format!("traceroute -6 -n -w 20 -q 1 -m 5 {far}"));
     let hops = trace
         .lines()
         .skip(1)
@@ -147,6 +147,30 @@ fn groups_and_announced_networks_are_reached() {
         let status = network.status(0);
         status.networks[0].gateway.to_string() == address6(2) && status.fields[0].name == "fd78::5"
     });
+}
+
+#[test]
+#[ignore = "needs network namespaces"]
+fn a_default_route_is_announced_while_its_check_is_answered() {
+    let mut network = Network::new(3);
+    network.link(0, 1);
+    network.wire("wan", 1, 2);
+    network.run(
+        1,
+        "ip address add 2001:db8::1/64 dev wan nodad; ip route add default via 2001:db8::9
+         echo 1 > /proc/sys/net/ipv6/conf/all/forwarding",
+    );
+    let server = |verb: &str| format!("ip address {verb} 2001:db8::9/64 dev wan nodad");
+    network.start_ipv6(0, "");
+    let flags = "--announce ::/0 --uplink-check 2001:db8::9 --announce fe80::/65";
+    network.start_ipv6(1, flags);
+    network.await_log(0, "ignoring a peer's fe80::/65");
+    for (verb, is_announced) in [("add", true), ("delete", false), ("add", true)] {
+        network.run(2, &server(verb));
+        eventually(verb, || {
+            network.run(0, "ip -6 route").contains("default") == is_announced
+        });
+    }
 }
 
 #[test]

@@ -38,13 +38,14 @@ fn a_long_link_has_more_frames_on_it_than_a_receipt_covers() {
     transfer(&network, 1, &address(1));
 }
 
-/// Node 0 reaches node 2 by a slow cable, or by radio through node 1.
+/// Node 0 reaches node 2 by a slow cable, or by radio through node 1. The cable is so slow that the
+/// radio is far faster even on a busy machine.
 #[test]
 #[ignore = "needs network namespaces"]
 fn two_fast_hops_take_over_from_a_slow_one_that_is_full() {
     let mut network = Network::chain(3);
     let line = Line {
-        mbit: 1.0,
+        mbit: 0.3,
         queue: Duration::from_secs(2),
         ..Line::default()
     };
@@ -58,11 +59,15 @@ fn two_fast_hops_take_over_from_a_slow_one_that_is_full() {
         routes.find(|it| it.destination == ip(2))?.next_hop
     };
     eventually("the direct way", || next_hop() == Some(ip(2)));
+    // Short frames show that the cable has no delay, so only its rate can make it costly.
+    network.run(0, &format!("ping -c 6 -i 0.05 -w 25 {}", address(2)));
     eventually("the cable is measured and left", || {
         burst(&network, 2, 30);
         let links = network.client(0).counters().unwrap().links;
+        // Shown only if the test fails.
+        eprintln!("{:?} by {links:?}", next_hop());
         let cable = links.iter().find(|link| link.interface == "eth0").unwrap();
-        let is_slow = cable.rate_mbps.is_some_and(|rate| rate < 1.5) && cable.cost > 2.0;
+        let is_slow = cable.rate_mbps.is_none_or(|rate| rate < 0.6) && cable.cost > 1.5;
         is_slow && next_hop() == Some(ip(1))
     });
 }

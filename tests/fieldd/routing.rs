@@ -39,7 +39,7 @@ fn each_relay_counts_a_hop_and_shows_in_traceroute() {
     let network = running_chain(4, &[]);
     let answer = network.run(0, "ping -c 1 10.77.0.4");
     assert!(answer.contains("ttl=62"), "{answer}");
-    let trace = network.run(0, "traceroute -n -q 1 -m 5 10.77.0.4");
+    let trace = network.run(0, "traceroute -n -w 20 -q 1 -m 5 10.77.0.4");
     let hops = trace
         .lines()
         .skip(1)

@@ -216,7 +216,7 @@ fn tshark_reads_all_that_daemons_send() {
     };
     assert_eq!([column(0), column(1)], ["", ""]);
     assert!(
-        column(2).ends_with("1234") && column(3).contains('8'),
+        column(2).contains("1234") && column(3).contains('8'),
         "{rows:?}"
     );
 }

@@ -20,6 +20,7 @@ use crate::netlink::{self, Device, DeviceWatch};
 use crate::networks;
 use crate::nl80211::Radios;
 use crate::pattern::matches;
+use crate::prefix::version_of;
 use crate::reload::{Parts, Reader};
 use crate::sealing::Sealing;
 use crate::tun::{Setup, Tun};
@@ -112,8 +113,8 @@ struct Daemon<'a> {
     radios: Radios,
     journal: Journal,
     review_at: Time,
-    /// Whether no other device has a route that multicast would take.
-    takes_groups: bool,
+    /// The ranges of multicast that no route by another device would take.
+    free_groups: Vec<Prefix>,
     incoming: Vec<u8>,
     outgoing: Vec<u8>,
 }
@@ -144,7 +145,7 @@ impl<'a> Daemon<'a> {
             watch,
             journal: Journal::default(),
             review_at: Time::ZERO,
-            takes_groups: false,
+            free_groups: Vec::new(),
             incoming: vec![0; u16::MAX.into()],
             outgoing: Vec::new(),
         };
@@ -252,14 +253,10 @@ impl<'a> Daemon<'a> {
             self.watch.as_fd(),
             self.tun.as_fd(),
             self.control.as_fd(),
-            // Without checks any other will do, as nothing looks for answers then.
-            self.checks
-                .as_ref()
-                .map_or(self.signals.as_fd(), AsFd::as_fd),
         ];
-        let all = sources
-            .into_iter()
-            .chain(self.interfaces.sources().map(|it| it.1));
+        let checks = || self.checks.iter().flat_map(UplinkChecks::sockets);
+        let all =
+            (sources.into_iter().chain(checks())).chain(self.interfaces.sources().map(|it| it.1));
         let mut polled = Vec::from_iter(all.map(|source| PollFd::new(source, PollFlags::POLLIN)));
         match ppoll(&mut polled, Some(timeout.into()), None) {
             Ok(_) | Err(Errno::EINTR) => {}
@@ -267,7 +264,8 @@ impl<'a> Daemon<'a> {
         }
         let mut are_ready = polled.iter().map(|source| source.any() == Some(true));
         let mut is_next_ready = || are_ready.next() == Some(true);
-        let [signals, devices, datagrams, clients, answers] = sources.map(|_| is_next_ready());
+        let [signals, devices, datagrams, clients] = sources.map(|_| is_next_ready());
+        let answers = checks().filter(|_| is_next_ready()).count() > 0;
         let sockets = self.interfaces.sources().filter(|_| is_next_ready());
         let frames = sockets.map(|(source, _)| source).collect();
         Ok(Ready {
@@ -356,7 +354,24 @@ impl<'a> Daemon<'a> {
                 }
             }
         }
+        self.send_floods(now);
         self.settle(now);
+    }
+
+    fn send_floods(&mut self, now: Time) {
+        let Node { links, drops, .. } = &mut self.node;
+        links.offer_floods(now, &mut |interface, frame| {
+            let copies = self.interfaces.copies(now, None);
+            for (id, ends) in copies.filter(|&(id, _)| id == interface) {
+                match (self.interfaces).send_flood(id, ends.to, self.sealing.seal(ends, frame)) {
+                    Ok(()) => {}
+                    Err(Errno::ENOBUFS | Errno::EAGAIN) => return false,
+                    Err(Errno::EMSGSIZE) => drops.count("too_long"),
+                    Err(_) => drops.count("device_refused"),
+                }
+            }
+            true
+        });
     }
 
     fn review_links(&mut self, now: Time) {
@@ -400,7 +415,14 @@ impl<'a> Daemon<'a> {
             (ip.unicast.node).set_filter(now, networks::filter(&self.settings, &attached));
         }
         if let Ok(routes) = self.tun.other_routes() {
-            self.takes_groups = !routes.iter().any(|it| it.network.covers(ALL_GROUPS));
+            // Each device has a route for IPv6's groups, so only a wider one shows a choice.
+            let wider = || {
+                routes
+                    .iter()
+                    .filter(|it| !it.network.address.is_multicast())
+            };
+            let is_free = |&groups: &Prefix| !wider().any(|it| it.network.covers(groups));
+            self.free_groups = Vec::from_iter(ALL_GROUPS.into_iter().filter(is_free));
         }
         self.review_uplinks(now);
         while self.interfaces.update(&self.settings, devices) {
@@ -449,9 +471,9 @@ impl<'a> Daemon<'a> {
                 .groups
                 .extend(ip.joined().iter().copied().map(Prefix::host));
             setup.routes.extend(ip.routes_into_mesh());
+            let is_its = |groups: &&Prefix| version_of(groups.address) == ip.version();
+            setup.routes.extend(self.free_groups.iter().filter(is_its));
         }
-        let takes_groups = self.takes_groups && self.node.ip.version() == 4;
-        setup.routes.extend(takes_groups.then_some(ALL_GROUPS));
         self.tun.set_up(setup);
     }
 }

@@ -6,8 +6,9 @@ use field_routing_core::routing::ip::{MIN_MTU, Problem};
 
 use crate::ip_packet::{self, IpPacket};
 
-pub(crate) const ECHO_REPLY: u8 = 0;
-pub(crate) const ECHO_REQUEST: u8 = 8;
+// The type in each version.
+pub(crate) const ECHO_REPLY: [u8; 2] = [0, 129];
+pub(crate) const ECHO_REQUEST: [u8; 2] = [8, 128];
 
 const PROTOCOL: u8 = 1;
 const ICMPV6: u8 = 58;
@@ -53,10 +54,10 @@ pub(crate) fn error(
     }
 }
 
-/// Returns the message alone, as a raw socket takes it.
-pub(crate) fn echo_request(identifier: u16, sequence: u16) -> Vec<u8> {
+/// Returns the message alone, as a raw socket takes it. For IPv6 the kernel replaces the checksum.
+pub(crate) fn echo_request(to: IpAddr, identifier: u16, sequence: u16) -> Vec<u8> {
     let mut message = [
-        [ECHO_REQUEST, 0],
+        [ECHO_REQUEST[usize::from(to.is_ipv6())], 0],
         [0; 2],
         identifier.to_be_bytes(),
         sequence.to_be_bytes(),
@@ -65,14 +66,26 @@ pub(crate) fn echo_request(identifier: u16, sequence: u16) -> Vec<u8> {
     message.concat()
 }
 
-/// Reads a datagram, if it is an echo of this `kind` with this `identifier` and no data.
-pub(crate) fn echo(bytes: &[u8], kind: u8, identifier: u16) -> Option<IpPacket> {
-    let (header, message) = bytes.split_last_chunk::<HEADER_LEN>()?;
-    if message[0] != kind || message[4..6] != identifier.to_be_bytes() {
-        return None;
+/// Returns whether a raw socket has read an answer. It gives IPv4's header, but not IPv6's.
+pub(crate) fn is_echo_reply(from: IpAddr, bytes: &[u8], identifier: u16) -> bool {
+    match from {
+        IpAddr::V4(_) => echo(bytes, ECHO_REPLY, identifier).is_some(),
+        IpAddr::V6(_) => is_echo(bytes, ECHO_REPLY[1], identifier),
     }
+}
+
+/// Reads a datagram, if it is an echo of this `kind` with this `identifier` and no data.
+pub(crate) fn echo(bytes: &[u8], kind: [u8; 2], identifier: u16) -> Option<IpPacket> {
+    let (header, message) = bytes.split_last_chunk::<HEADER_LEN>()?;
+    let version = usize::from(ip_packet::version_of(bytes) == 6);
+    is_echo(message, kind[version], identifier).then_some(())?;
     let mut datagram = IpPacket::default();
     datagram.read(bytes)?;
     let described = datagram.describe();
-    (described.protocol == PROTOCOL && described.header_len == header.len()).then_some(datagram)
+    let is_icmp = described.protocol == [PROTOCOL, ICMPV6][version];
+    (is_icmp && described.header_len == header.len()).then_some(datagram)
+}
+
+fn is_echo(message: &[u8], kind: u8, identifier: u16) -> bool {
+    message.len() == HEADER_LEN && message[0] == kind && message[4..6] == identifier.to_be_bytes()
 }

@@ -1,6 +1,6 @@
 //! The interfaces that the user has named, or given a pattern for, as they come and go.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::collections::BTreeSet;
 use std::net::Ipv4Addr;
 use std::os::fd::{AsFd, BorrowedFd};
@@ -56,6 +56,8 @@ pub(crate) struct Interface {
     port_of: Option<i32>,
     /// With the index of the device, and the address, that its socket is bound to.
     tunnel: Option<(Tunnel, (i32, Mac))>,
+    /// Opened for its first frame of multicast.
+    flood_socket: OnceCell<Option<PacketSocket>>,
     pub traffic: Cell<Traffic>,
 }
 
@@ -164,11 +166,31 @@ impl Interfaces {
     }
 
     pub fn send(&self, interface: u32, to: Mac, frame: &[u8]) -> Result<(), Errno> {
+        self.send_by(interface, to, frame, |_, device| {
+            self.socket.send(device, to, frame)
+        })
+    }
+
+    /// Sends a frame of multicast, which has no priority, and of which the device holds only a few.
+    pub fn send_flood(&self, interface: u32, to: Mac, frame: &[u8]) -> Result<(), Errno> {
+        self.send_by(interface, to, frame, |interface, device| {
+            let own = (interface.flood_socket).get_or_init(|| PacketSocket::open_shallow().ok());
+            (own.as_ref().unwrap_or(&self.socket)).send_as_data(device, to, frame)
+        })
+    }
+
+    fn send_by(
+        &self,
+        interface: u32,
+        to: Mac,
+        frame: &[u8],
+        on_ethernet: impl FnOnce(&Interface, i32) -> Result<(), Errno>,
+    ) -> Result<(), Errno> {
         let interface = self.list.get(interface as usize).ok_or(Errno::ENETDOWN)?;
         let usable = interface.state.or(Err(Errno::ENETDOWN))?;
         match interface.tunnel() {
             Some(tunnel) => tunnel.send(peer_of(to), frame)?,
-            None => self.socket.send(usable.index, to, frame)?,
+            None => on_ethernet(interface, usable.index)?,
         }
         let mut traffic = interface.traffic.get();
         traffic.sent_frames += 1;
@@ -240,6 +262,7 @@ impl Interface {
             state: Err("not yet looked for"),
             port_of: None,
             tunnel: None,
+            flood_socket: OnceCell::new(),
             traffic: Cell::default(),
         }
     }

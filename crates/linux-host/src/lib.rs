@@ -22,6 +22,8 @@ mod daemon;
 mod datagrams;
 mod drops;
 mod error;
+#[doc(hidden)]
+pub mod fuzzing;
 mod icmp;
 mod interfaces;
 mod ip_packet;

@@ -1,6 +1,6 @@
 //! The mesh as one link for multicast and broadcast.
 
-use std::net::{IpAddr, Ipv4Addr};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use field_routing_core::Time;
 use field_routing_core::routing::fdmr::Fdmr;
@@ -14,11 +14,17 @@ use crate::ip_packet::IpPacket;
 const IGMP: u8 = 2;
 const ICMPV6: u8 = 58;
 
-/// The addresses of all IPv4 groups. For IPv6 the kernel gives each device such a route itself.
-pub(crate) const ALL_GROUPS: Prefix = Prefix {
-    address: IpAddr::V4(Ipv4Addr::new(224, 0, 0, 0)),
-    len: 4,
-};
+/// The addresses of all groups, in each version.
+pub(crate) const ALL_GROUPS: [Prefix; 2] = [
+    Prefix {
+        address: IpAddr::V4(Ipv4Addr::new(224, 0, 0, 0)),
+        len: 4,
+    },
+    Prefix {
+        address: IpAddr::V6(Ipv6Addr::new(0xff00, 0, 0, 0, 0, 0, 0, 0)),
+        len: 8,
+    },
+];
 
 /// Returns the group that a datagram is for. Both kinds of broadcast count as one.
 fn group_of(datagram: &Datagram, mesh: Prefix) -> Option<IpAddr> {

@@ -29,6 +29,8 @@ const LOOPBACK_DEVICE: i32 = 1;
 const ALIGNMENT: usize = 4;
 /// Above those that DHCP clients and network managers give, so that a machine's own routes win.
 const ROUTE_METRIC: u32 = 32_768;
+/// Just below that of the route for IPv6's groups which the kernel gives each device, in its local table.
+const IPV6_GROUPS_METRIC: u32 = 255;
 
 /// A network device as the kernel describes it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -141,6 +143,13 @@ fn in_message(address: IpAddr) -> (u8, Vec<u8>) {
         IpAddr::V4(address) => (libc::AF_INET as u8, address.octets().into()),
         IpAddr::V6(address) => (libc::AF_INET6 as u8, address.octets().into()),
     }
+}
+
+/// Reads `bytes` as each kind of message, for the fuzzer.
+pub(crate) fn parse_any(mut bytes: &[u8]) {
+    _ = (Device::parse(bytes), ipv6_subnet(bytes));
+    _ = Address::parse(bytes).map(|(address, _)| (address.far_end(), address.subnet.network()));
+    while split_message(&mut bytes).is_some() {}
 }
 
 /// Lists the kind and the value of each.
@@ -293,22 +302,21 @@ pub(crate) fn set_route(device: i32, network: Prefix, is_wanted: bool) -> io::Re
         true => libc::RTPROT_BOOT,
         false => libc::RTPROT_STATIC,
     };
+    let (table, metric) = match network.address {
+        IpAddr::V6(it) if it.is_multicast() => (libc::RT_TABLE_LOCAL, IPV6_GROUPS_METRIC),
+        _ => (libc::RT_TABLE_MAIN, ROUTE_METRIC),
+    };
     let (family, bytes) = in_message(network.address);
     let header = [
         [family, network.len, 0, 0],
-        [
-            libc::RT_TABLE_MAIN,
-            protocol,
-            libc::RT_SCOPE_LINK,
-            libc::RTN_UNICAST,
-        ],
+        [table, protocol, libc::RT_SCOPE_LINK, libc::RTN_UNICAST],
         [0; 4],
     ];
     let kinds = [libc::RTM_NEWROUTE, libc::RTM_DELROUTE];
     Request::change(kinds, is_wanted, header.as_flattened())
         .with(libc::RTA_DST, &bytes)
         .with(libc::RTA_OIF, &device.to_ne_bytes())
-        .with(libc::RTA_PRIORITY, &ROUTE_METRIC.to_ne_bytes())
+        .with(libc::RTA_PRIORITY, &metric.to_ne_bytes())
         .send_change()
 }
 

@@ -3,6 +3,7 @@
 
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
+use std::net::{IpAddr, Ipv6Addr};
 
 use field_routing_core::Time;
 use field_routing_core::routing::fdmr::Fdmr;
@@ -23,13 +24,19 @@ pub(crate) struct Networks {
     needs_review: bool,
 }
 
-/// `attached` has the networks in which a device that is up has an address.
+/// A machine is on this network with each of its devices.
+const LINK_LOCAL: Prefix = Prefix {
+    address: IpAddr::V6(Ipv6Addr::new(0xfe80, 0, 0, 0, 0, 0, 0, 0)),
+    len: 10,
+};
+
+/// `attached` has the other networks in which a device that is up has an address.
 pub(crate) fn filter(settings: &Settings, attached: &[Prefix]) -> Filter {
     let convert = |list: &[Prefix]| Vec::from_iter(list.iter().map(|&it| it.into()));
     Filter {
         accepted: convert(&settings.accepted),
         rejected: convert(&settings.rejected),
-        attached: convert(attached),
+        attached: convert(&[attached, &[LINK_LOCAL]].concat()),
     }
 }
 

@@ -3,7 +3,7 @@
 use std::net::IpAddr;
 
 use field_routing_core::acknowledger::{Acknowledger, Event};
-use field_routing_core::formats::{FdmrFrame, LinkFrame};
+use field_routing_core::formats::{FdmrFrame, LinkFrame, MulticastFrame};
 use field_routing_core::link_protocol::{LinkNews, LinkProtocol, Transmit};
 use field_routing_core::{Link, Time};
 
@@ -50,7 +50,8 @@ impl<P: LinkProtocol> Hosted for P {
 }
 
 /// A daemon without its devices and its clock. After each call to a `handle` method comes one to
-/// [`settle`](Self::settle), and before waiting, [`poll_transmit`](Self::poll_transmit).
+/// [`settle`](Self::settle), and before waiting, [`poll_transmit`](Self::poll_transmit) and
+/// [`offer_floods`](Self::offer_floods).
 pub struct Node {
     pub(crate) links: Acknowledger,
     /// For IPv4 if the node has such an address, and otherwise for IPv6.
@@ -249,6 +250,11 @@ impl Node {
         self.links.poll_transmit(now, out)
     }
 
+    /// Gives `take` each frame of multicast with its interface, until it says that the device is full.
+    pub fn offer_floods(&mut self, now: Time, take: &mut dyn FnMut(u32, &[u8]) -> bool) {
+        self.links.offer_floods(now, take);
+    }
+
     /// Lists how many frames and datagrams have been dropped, by reason.
     pub fn drops(&self) -> impl Iterator<Item = (&'static str, u64)> {
         self.drops.iter()
@@ -265,8 +271,11 @@ impl Node {
         let is_too_narrow = |&(id, room): &(u32, u16)| {
             to.is_some_and(|link| link.interface == id) && frame.len() > room.into()
         };
+        let is_fdmr = self.versions().any(|ip| ip.channels()[0] == channel);
         if self.rooms.iter().any(is_too_narrow) {
             self.drops.count("too_long");
+        } else if to.is_none() && is_fdmr && MulticastFrame::is_kind_of(frame) {
+            self.links.send_flood(now, channel, frame);
         } else {
             self.links.send(now, *to, channel, frame);
         }

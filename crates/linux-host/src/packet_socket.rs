@@ -27,28 +27,39 @@ pub(crate) struct PacketSocket(OwnedFd);
 
 impl PacketSocket {
     pub fn open() -> io::Result<Self> {
+        let socket = Self::receiving(ETHERTYPE)?;
+        enlarge_buffers(&socket.0)?;
+        Ok(socket)
+    }
+
+    /// This one only sends, and is full as soon as two or three long frames wait in the kernel.
+    pub fn open_shallow() -> io::Result<Self> {
+        let socket = Self::receiving(0)?;
+        setsockopt(&socket.0, sockopt::SndBuf, &0)?;
+        Ok(socket)
+    }
+
+    fn receiving(ethertype: u16) -> io::Result<Self> {
         let kind = libc::SOCK_DGRAM | libc::SOCK_NONBLOCK | libc::SOCK_CLOEXEC;
         // SAFETY: the call takes no pointer, and nothing else owns the descriptor that it returns.
-        let socket = unsafe {
-            let raw = libc::socket(libc::AF_PACKET, kind, ETHERTYPE.to_be().into());
+        Ok(Self(unsafe {
+            let raw = libc::socket(libc::AF_PACKET, kind, ethertype.to_be().into());
             OwnedFd::from_raw_fd(Errno::result(raw)?)
-        };
-        enlarge_buffers(&socket)?;
-        Ok(Self(socket))
+        }))
     }
 
     /// Broadcasts carry the routing, so they go ahead of other traffic where the device allows.
     pub fn send(&self, device: i32, to: Mac, frame: &[u8]) -> Result<(), Errno> {
         if to != [0xff; 6] {
-            return self.send_now(device, to, frame);
+            return self.send_as_data(device, to, frame);
         }
         _ = setsockopt(&self.0, sockopt::Priority, &CONTROL_PRIORITY);
-        let outcome = self.send_now(device, to, frame);
+        let outcome = self.send_as_data(device, to, frame);
         _ = setsockopt(&self.0, sockopt::Priority, &0);
         outcome
     }
 
-    fn send_now(&self, device: i32, to: Mac, frame: &[u8]) -> Result<(), Errno> {
+    pub fn send_as_data(&self, device: i32, to: Mac, frame: &[u8]) -> Result<(), Errno> {
         let address = link_address(device, to);
         let (bytes, address) = (frame.as_ptr().cast(), (&raw const address).cast());
         // SAFETY: both pointers are valid for the lengths given with them.

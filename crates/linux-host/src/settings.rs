@@ -73,7 +73,7 @@ const KEYS: &[&str] = &[
 ];
 pub(crate) const MAX_INTERFACES: usize = 32;
 const MAX_UPLINK_CHECKS: usize = 32;
-/// Of costs, peers, ranges to accept and ranges to reject, each.
+/// Of costs, peers, ranges of multicast, ranges to accept and ranges to reject, each.
 const MAX_RULES: usize = 256;
 const MAX_NAME_LEN: usize = libc::IFNAMSIZ - 1;
 const MAX_PATTERN_LEN: usize = 64;
@@ -96,7 +96,7 @@ pub struct Settings {
     pub(crate) joined: Vec<(IpAddr, f64)>,
     pub(crate) groups: Vec<Prefix>,
     pub(crate) announced: Vec<Prefix>,
-    pub(crate) uplink_checks: Vec<Ipv4Addr>,
+    pub(crate) uplink_checks: Vec<IpAddr>,
     pub(crate) accepted: Vec<Prefix>,
     pub(crate) rejected: Vec<Prefix>,
     multicast_groups: Vec<gateways::Prefix>,
@@ -157,10 +157,10 @@ impl Settings {
             "join" => self.joined.push(membership(text)?),
             "groups" => replace_versions(&mut self.groups, text, group_range)?,
             "announce" => self.announced.push(network(text)?),
-            "uplink-check" => self.uplink_checks.push(host(text)?),
+            "uplink-check" => self.uplink_checks.push(uplink_check(text)?),
             "accept" => add_rule(&mut self.accepted, network(text)?)?,
             "reject" => add_rule(&mut self.rejected, network(text)?)?,
-            "multicast" => self.multicast_groups.push(multicast_groups(text)?),
+            "multicast" => add_rule(&mut self.multicast_groups, multicast_groups(text)?)?,
             "multicast-rate" => self.multicast_rate = f64::read(key, text, Some(0.0..=1e6))?,
             "socket" => self.socket = Some(text.into()),
             "key-file" => self.key_file = Some(text.into()),
@@ -195,7 +195,8 @@ impl Settings {
         {
             return Err(lacks_version(address));
         }
-        let is_astray = |&&address: &&Ipv4Addr| self.network_around(address).is_none();
+        let is_astray = |&&address: &&IpAddr| self.network_around(address).is_none();
+        let is_in_mesh = |&&it: &&IpAddr| self.addresses.iter().any(|mesh| mesh.contains(it));
         let fault = if self.interfaces.is_empty() {
             "no interface is given: name the radio, as in --interface wlan0".into()
         } else if self.interfaces.contains(&self.tun) {
@@ -223,7 +224,7 @@ impl Settings {
             format!(
                 "the uplink check {address} is in no announced network: add one with --announce"
             )
-        } else if let Some(address) = self.uplink_checks.iter().find(|&&it| mesh.contains(it)) {
+        } else if let Some(address) = self.uplink_checks.iter().find(is_in_mesh) {
             format!(
                 "the uplink check {address} is in the mesh: choose an address beyond the uplink"
             )
@@ -300,7 +301,7 @@ impl Settings {
     }
 
     /// Returns the narrowest of the announced networks that hold `address`.
-    pub(crate) fn network_around(&self, address: Ipv4Addr) -> Option<Prefix> {
+    pub(crate) fn network_around(&self, address: IpAddr) -> Option<Prefix> {
         let around = self.announced.iter().filter(|it| it.contains(address));
         around.copied().max_by_key(|network| network.len)
     }
@@ -504,6 +505,16 @@ fn host(text: &str) -> Result<Ipv4Addr, Error> {
         Error::new(format!("{text} is not an IPv4 address, such as 192.0.2.1"))
     })?;
     check_unicast(address.into()).map(|()| address)
+}
+
+fn uplink_check(text: &str) -> Result<IpAddr, Error> {
+    let address = text.trim().parse().map_err(|_| {
+        let text = quoted(text);
+        Error::new(format!(
+            "{text} is not an IPv4 or IPv6 address, such as 192.0.2.1"
+        ))
+    })?;
+    check_unicast(address).map(|()| address)
 }
 
 fn own_address(text: &str) -> Result<Prefix, Error> {

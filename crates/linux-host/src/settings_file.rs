@@ -44,7 +44,7 @@ impl Settings {
     }
 }
 
-fn entries(text: &str) -> Result<Vec<Entry>, Fault> {
+pub(crate) fn entries(text: &str) -> Result<Vec<Entry>, Fault> {
     let table = DeTable::parse(text).map_err(|error| {
         let offset = error.span().map_or(0, |span| span.start);
         let hint = match typing_hint(text, offset) {

@@ -1,13 +1,13 @@
 //! Pings that show whether a gateway's uplink works beyond its own cable.
 
 use std::hash::{BuildHasher, RandomState};
-use std::net::{Ipv4Addr, UdpSocket};
+use std::net::{IpAddr, UdpSocket};
 use std::os::fd::{AsFd, BorrowedFd};
 
 use field_routing_core::Time;
 use nix::sys::socket::{AddressFamily, SockFlag, SockProtocol, SockType, socket};
 
-use crate::icmp::{self, ECHO_REPLY, ECHO_REQUEST};
+use crate::icmp::{self, ECHO_REQUEST};
 use crate::ip_packet::IpPacket;
 use crate::{Error, Prefix, Settings};
 
@@ -19,14 +19,14 @@ const MAX_UNANSWERED: u8 = 5;
 const BATCH: usize = 64;
 
 struct Check {
-    address: Ipv4Addr,
+    address: IpAddr,
     network: Prefix,
     unanswered: u8,
 }
 
 pub(crate) struct UplinkChecks {
-    /// A raw ICMP socket. The standard library has no type for it, and these calls are the same.
-    socket: UdpSocket,
+    /// For IPv4 and for IPv6, if a check needs it.
+    sockets: [Option<UdpSocket>; 2],
     checks: Vec<Check>,
     /// It tells our pings from those of other programs.
     identifier: u16,
@@ -37,7 +37,7 @@ pub(crate) struct UplinkChecks {
 impl UplinkChecks {
     /// Returns `None` if the settings have no checks. Each counts as silent until it is answered.
     pub fn open(settings: &Settings) -> Result<Option<Self>, Error> {
-        let check = |&address: &Ipv4Addr| {
+        let check = |&address: &IpAddr| {
             Some(Check {
                 address,
                 network: settings.network_around(address)?,
@@ -48,22 +48,12 @@ impl UplinkChecks {
         if checks.is_empty() {
             return Ok(None);
         }
-        let flags = SockFlag::SOCK_NONBLOCK | SockFlag::SOCK_CLOEXEC;
-        let socket = socket(
-            AddressFamily::Inet,
-            SockType::Raw,
-            flags,
-            SockProtocol::Icmp,
-        );
-        let refused = |cause: nix::Error| {
-            Error::refused(
-                "open an AF_INET socket for --uplink-check",
-                "CAP_NET_RAW",
-                cause.into(),
-            )
-        };
+        let [ipv4, ipv6] = [false, true].map(|is_ipv6| {
+            let is_needed = checks.iter().any(|it| it.address.is_ipv6() == is_ipv6);
+            is_needed.then(|| open_raw(is_ipv6)).transpose()
+        });
         Ok(Some(Self {
-            socket: socket.map_err(refused)?.into(),
+            sockets: [ipv4?, ipv6?],
             checks,
             identifier: RandomState::new().hash_one(()) as u16,
             sequence: 0,
@@ -105,11 +95,13 @@ impl UplinkChecks {
             return false;
         }
         (self.ping_at, self.sequence) = (now + INTERVAL, self.sequence.wrapping_add(1));
-        let request = icmp::echo_request(self.identifier, self.sequence);
         let mut has_changed = false;
         for check in &mut self.checks {
-            // One that cannot be sent goes unanswered.
-            _ = self.socket.send_to(&request, (check.address, 0));
+            let request = icmp::echo_request(check.address, self.identifier, self.sequence);
+            if let Some(socket) = &self.sockets[usize::from(check.address.is_ipv6())] {
+                // One that cannot be sent goes unanswered.
+                _ = socket.send_to(&request, (check.address, 0));
+            }
             check.unanswered = check.unanswered.saturating_add(1);
             has_changed |= check.unanswered == MAX_UNANSWERED;
         }
@@ -119,19 +111,17 @@ impl UplinkChecks {
     /// Takes in the answers. Returns whether a silent address has answered.
     pub fn receive(&mut self, buffer: &mut [u8]) -> bool {
         let mut has_changed = false;
-        for _ in 0..BATCH {
-            let Ok(len) = self.socket.recv(buffer) else {
-                break;
-            };
-            let Some(reply) = icmp::echo(&buffer[..len], ECHO_REPLY, self.identifier) else {
-                continue;
-            };
-            for check in self
-                .checks
-                .iter_mut()
-                .filter(|it| it.address == reply.source())
-            {
-                has_changed |= std::mem::take(&mut check.unanswered) >= MAX_UNANSWERED;
+        for socket in self.sockets.iter().flatten() {
+            for _ in 0..BATCH {
+                let Ok((len, from)) = socket.recv_from(buffer) else {
+                    break;
+                };
+                if !icmp::is_echo_reply(from.ip(), &buffer[..len], self.identifier) {
+                    continue;
+                }
+                for check in self.checks.iter_mut().filter(|it| it.address == from.ip()) {
+                    has_changed |= std::mem::take(&mut check.unanswered) >= MAX_UNANSWERED;
+                }
             }
         }
         has_changed
@@ -147,10 +137,22 @@ impl UplinkChecks {
         };
         icmp::echo(datagram, ECHO_REQUEST, self.identifier).is_some_and(is_checked)
     }
+
+    pub fn sockets(&self) -> impl Iterator<Item = BorrowedFd<'_>> {
+        self.sockets.iter().flatten().map(AsFd::as_fd)
+    }
 }
 
-impl AsFd for UplinkChecks {
-    fn as_fd(&self) -> BorrowedFd<'_> {
-        self.socket.as_fd()
-    }
+/// The standard library has no type for a raw ICMP socket, and the calls are those of UDP.
+fn open_raw(is_ipv6: bool) -> Result<UdpSocket, Error> {
+    let (name, family, protocol) = match is_ipv6 {
+        false => ("AF_INET", AddressFamily::Inet, SockProtocol::Icmp),
+        true => ("AF_INET6", AddressFamily::Inet6, SockProtocol::IcmpV6),
+    };
+    let flags = SockFlag::SOCK_NONBLOCK | SockFlag::SOCK_CLOEXEC;
+    let opened = socket(family, SockType::Raw, flags, protocol).map_err(|cause| {
+        let what = format!("open an {name} socket for --uplink-check");
+        Error::refused(what, "CAP_NET_RAW", cause.into())
+    });
+    opened.map(Into::into)
 }

@@ -10,6 +10,7 @@
 //! | File | What it decides |
 //! |---|---|
 //! | `queue.rs` | Which waiting frame goes next, and which is dropped |
+//! | `floods.rs` | Which broadcasts of data wait for their device |
 //! | `window.rs` | How much may be on its way |
 //! | `sender.rs`, `round_trip.rs` | What is sent again, and when a neighbour is given up |
 //! | `receiver.rs`, `order.rs` | When a receipt goes, and which frames wait for an earlier one |
@@ -38,6 +39,7 @@
 mod config;
 mod costs;
 mod event;
+mod floods;
 mod meter;
 mod order;
 mod peer;
@@ -59,6 +61,7 @@ pub use event::Event;
 pub use queue::Flow;
 
 use self::costs::Costs;
+use self::floods::Floods;
 use self::peer::{Arrival, Peer};
 use self::queue::Class;
 use crate::formats::{LinkFrame, Receipt, WireError};
@@ -162,6 +165,7 @@ pub struct Acknowledger {
     peers: BTreeMap<Link, Peer>,
     costs: Costs,
     broadcasts: VecDeque<(u8, Vec<u8>)>,
+    floods: Floods,
     /// Neighbours take turns, and this one had the last.
     served: Link,
     rng: ChaCha8Rng,
@@ -179,6 +183,7 @@ impl Acknowledger {
             peers: BTreeMap::new(),
             costs: Costs::default(),
             broadcasts: VecDeque::new(),
+            floods: Floods::default(),
             served: Link::default(),
             rng: ChaCha8Rng::seed_from_u64(seed),
         }
@@ -225,6 +230,20 @@ impl Acknowledger {
     pub fn send_datagram(&mut self, now: Time, to: Link, channel: u8, frame: &[u8], flow: Flow) {
         let (peer, shared) = self.peer(now, to);
         peer.send(now, Class::Datagram(flow), (channel, frame), shared);
+    }
+
+    /// Queues a broadcast that holds data, for each of the [interfaces](Self::set_interfaces). It
+    /// leaves by [`offer_floods`](Self::offer_floods).
+    pub fn send_flood(&mut self, now: Time, channel: u8, frame: &[u8]) {
+        for &(interface, _) in &self.costs.rooms {
+            (self.floods).push(now, interface, (channel, frame), &mut self.shared);
+        }
+    }
+
+    /// Gives `take` each such broadcast with its interface, until it says that the device is full.
+    /// The host should let a device hold only a few. It may add events.
+    pub fn offer_floods(&mut self, now: Time, take: &mut dyn FnMut(u32, &[u8]) -> bool) {
+        self.floods.offer(now, take, &mut self.shared);
     }
 
     /// Takes in a frame from a device. Returns the channel and the frame inside, if it has one that
@@ -282,6 +301,7 @@ impl Acknowledger {
 
     /// Hands back the frames for every neighbour on `interface`.
     pub fn handle_interface_down(&mut self, interface: u32) {
+        self.floods.forget(interface);
         for (link, peer) in &mut self.peers {
             if link.interface == interface {
                 peer.empty(&mut self.shared);
@@ -307,7 +327,7 @@ impl Acknowledger {
     /// Returns when [`handle_timeout`](Self::handle_timeout) is next due.
     pub fn next_deadline(&self) -> Time {
         let deadlines = self.peers.values().map(Peer::next_deadline);
-        deadlines.min().unwrap_or(Time::NEVER)
+        deadlines.fold(self.floods.next_deadline(), Time::min)
     }
 
     /// Puts the next frame to send into `out`, and returns for whom it is: one neighbour, or `None`

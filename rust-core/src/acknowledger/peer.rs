@@ -78,6 +78,7 @@ impl Peer {
         if !(self.receiver).note(now, number, stamp, waits.is_some(), shared.config.ack_delay) {
             return false;
         }
+        self.sender.window.note_received(inside.1.len());
         match inside {
             (PROBE, QUESTION) => self
                 .sender

@@ -86,7 +86,7 @@ pub(super) struct Sender {
     /// The neighbour reads streams, and remembers `MAX_SPAN` numbers.
     pub reads_streams: bool,
     datagram_at: Option<Time>,
-    window: Window,
+    pub window: Window,
     pub meter: Meter,
     pub round_trip: RoundTrip,
     pub sent: u64,
@@ -304,6 +304,8 @@ impl Sender {
             if let Some(delivery) = self.window.note_sample(now, sample) {
                 self.meter.note_delivery(now, delivery);
             }
+        } else {
+            self.window.note_excess(now, round_trip);
         }
         let lost_before = echoed_at - self.round_trip.reordering;
         for index in 0..self.numbered.len() {

@@ -9,12 +9,14 @@ use crate::formats::Receipt;
 
 /// The queue below may hold this much, and a quarter of the base. That is above what CoDel allows
 /// there, which can then do its work, and below the time after which a silent neighbour is given up.
-const ALLOWED_QUEUE: Time = Time::from_millis(40);
+const ALLOWED_QUEUE: Time = Time::from_millis(25);
 const ALLOWED_SHARE: f64 = 1.25;
 /// A queue *stands* when every round trip has been this much above the base for `ROUND`.
 const STANDING_QUEUE: Time = Time::from_millis(4);
 /// The window changes once in a round, which lasts a round trip but no less than this.
 const ROUND: Time = Time::from_millis(50);
+/// Doubling overshoots, so for this long after an excess the window grows only by steps.
+const CAREFUL_FOR: Time = Time::from_secs(30);
 
 // In bytes.
 const LEAST: usize = 4200;
@@ -59,6 +61,7 @@ struct Round {
     least: Option<Time>,
     most_on_its_way: usize,
     delivered: usize,
+    received: usize,
     was_held_back: bool,
     has_overflowed: bool,
 }
@@ -73,6 +76,7 @@ pub(super) struct Window {
     /// How many lone samples there have been in a row, and their least.
     lone: (u32, Time),
     queued_since: Option<Time>,
+    careful_until: Time,
     round: Round,
 }
 
@@ -86,6 +90,7 @@ impl Default for Window {
             shortest: (Time::NEVER, Time::ZERO),
             lone: (0, Time::NEVER),
             queued_since: None,
+            careful_until: Time::ZERO,
             round: Round::default(),
         }
     }
@@ -137,6 +142,11 @@ impl Window {
         }
     }
 
+    /// The neighbour has sent a frame of `len` bytes.
+    pub fn note_received(&mut self, len: usize) {
+        self.round.received = self.round.received.saturating_add(len);
+    }
+
     /// A frame could have been sent, but for the window or a full device.
     pub fn note_held_back(&mut self) {
         self.round.was_held_back = true;
@@ -147,6 +157,17 @@ impl Window {
     pub fn note_overflow(&mut self, sent_again: bool) {
         self.round.was_held_back = true;
         self.round.has_overflowed |= sent_again;
+    }
+
+    /// A round trip was too long to be a sample. If the link has been quicker, a queue is the cause,
+    /// and no sample would come to shrink the window that keeps it up.
+    pub fn note_excess(&mut self, now: Time, round_trip: Time) {
+        if let Some(base) = self.base {
+            let share = base.as_secs_f64() / round_trip.as_secs_f64();
+            let filling = (self.round.most_on_its_way as f64 * share) as usize;
+            self.limit = self.limit.min(filling).max(LEAST);
+            self.careful_until = now + CAREFUL_FOR;
+        }
     }
 
     /// Returns what the link has carried, if this ends a round.
@@ -181,15 +202,24 @@ impl Window {
             share((base.as_secs_f64() / least.as_secs_f64()).max(0.75))
         } else if used < self.limit {
             self.limit
-        } else if self.queued_since.is_some() {
+        } else if self.queued_since.is_some() || now < self.careful_until {
             share(1.125) + STEP
         } else {
             share(2.0)
         };
         let has_stood = self.queued_since.is_some_and(|at| at <= round.began_at);
+        let was_full = has_stood && round.was_held_back;
+        // Receipts wait in the neighbour's queue too. If it sends far more, then that is what is full,
+        // and its rate says more of the link than the trickle that goes back.
+        let is_neighbours = was_full && round.received / 2 > round.delivered;
+        let bytes = if is_neighbours {
+            round.received
+        } else {
+            round.delivered
+        };
         Some(Delivery {
-            bytes_per_s: round.delivered as f64 / (now - round.began_at).as_secs_f64(),
-            was_full: has_stood && round.was_held_back,
+            bytes_per_s: bytes as f64 / (now - round.began_at).as_secs_f64(),
+            was_full,
         })
     }
 

@@ -69,7 +69,13 @@ impl Send {
         };
         let binding = client.open(&self.service, self.pattern)?;
         for message in messages {
-            client.send(binding, message)?;
+            if let Err(refusal) = client.send(binding, message) {
+                // If the session has just ended, its last event says why.
+                while let Ok(Some(event)) = client.receive_within(Duration::ZERO) {
+                    self.unless_lost(event)?;
+                }
+                return Err(refusal.into());
+            }
             if self.pattern != Pattern::AnyToAny && !self.no_answer {
                 self.await_answer(&mut client)?;
             }

@@ -67,5 +67,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         while node.poll_transmit(now, &mut frame).is_some() {
             LinkFrame::parse(&frame).unwrap();
         }
+        node.offer_floods(now, &mut |interface, flood| {
+            LinkFrame::parse(flood).unwrap();
+            interface == from.interface
+        });
     }
 });

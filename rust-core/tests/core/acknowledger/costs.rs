@@ -29,7 +29,7 @@ fn a_stream_finds_the_faster_of_two_links_and_stays() {
 
 #[test]
 fn equal_links_cost_one_however_slow_and_full() {
-    for mbit in [0.5, 1.0, 6.0, 20.0] {
+    for mbit in [0.5, 1.0, 6.0, 12.0, 20.0, 30.0, 54.0] {
         let mut wires = Wires::one_way(&[Wire::new(mbit, 0); 2], Source::Stream);
         wires.run(12.0);
         assert_eq!(wires.ends[1].costs, [100; 2], "{mbit}, the way back");

@@ -144,6 +144,24 @@ fn control_frames_go_ahead_of_a_flood_and_nobody_is_taken_for_dead() {
     }
 }
 
+/// A long link is at first taken for a fast one, so a burst stands in its queue for seconds.
+#[test]
+fn a_queue_that_is_longer_than_max_delay_is_drained_and_the_rate_found() {
+    for (mbit, delay) in [(0.3, 25), (0.5, 100), (1.0, 150)] {
+        let wire = Wire::new(mbit, delay);
+        let mut wires = Wires::one_way(&[wire], Source::Steady(20.0 * wire.capacity()));
+        wires.run(15.0);
+        let share = wires.run(4.0)[1] / wire.capacity();
+        let (wait, cost) = (longest(&wires.ends[1].control_delays), wires.cost(0));
+        let rate = cost.bits_per_s.unwrap_or_default() / (mbit * 1e6);
+        let longest_wait = ms(2 * delay + 80) + Time::from_secs_f64(8.0 / wire.capacity());
+        assert!(
+            share > 0.75 && wait < longest_wait && (0.5..1.5).contains(&rate),
+            "{wire:?}: {share}, {wait:?}, {rate}"
+        );
+    }
+}
+
 #[test]
 fn what_codel_drops_of_a_stream_stays_dropped() {
     for (mbit, target) in [(2.0, 20), (6.0, 20), (30.0, 20), (10.0, 5)] {

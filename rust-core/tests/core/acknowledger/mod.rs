@@ -1,6 +1,7 @@
 //! Acknowledgements between two nodes, over a link with delay and loss.
 
 mod costs;
+mod floods;
 mod load;
 mod wires;
 
