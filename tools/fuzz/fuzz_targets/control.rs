@@ -38,6 +38,7 @@ const REQUESTS: &[&str] = &[
     r#"{"request":"announce","network":"172.#.0.0/16"}"#,
     r#"{"request":"withdraw_network","network":"172.#.0.0/16"}"#,
     r#"{"request":"counters"}"#,
+    r#"{"request":"reload"}"#,
     r#"{"request":"set_answering","answering":true}"#,
     r#"{"request":"set_answering","answering":false}"#,
     r#"{"request":"ask","data":"q#"}"#,

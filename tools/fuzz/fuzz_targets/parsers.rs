@@ -22,6 +22,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     survives!(field_routing_core::gateways::GatewayFrame, bytes);
     survives!(field_routing_core::formats::DirectoryFrame, bytes);
     survives!(field_routing_core::formats::MulticastFrame, bytes);
+    survives!(field_routing_core::formats::ClaimFrame, bytes);
     survives!(LossNotice, bytes);
     survives!(NeighbourReport, bytes);
     _ = (
