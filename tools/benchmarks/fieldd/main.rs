@@ -40,8 +40,11 @@ struct Cli {
     seeds: Vec<u64>,
     /// The sizes of `large`
     #[arg(long, value_delimiter = ',', default_value = "25,50,100,250")]
-    #[arg(value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(2..=254))]
+    #[arg(value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(2..=large::MAX_NODES as u64))]
     nodes: Vec<usize>,
+    /// Run `large` on this graph instead: two node numbers on each line, counted from 0
+    #[arg(long, value_name = "FILE", value_parser = large::read_links)]
+    links: Option<large::Links>,
     /// Cargo passes this
     #[arg(long, hide = true)]
     bench: bool,
@@ -63,7 +66,7 @@ enum Part {
     Restart,
     /// Processor time and memory with no traffic
     Idle,
-    /// Bytes, processor time and memory at rest, from 25 to 250 nodes
+    /// Bytes, processor time and memory at rest, and the time to reach a new node
     Large,
     /// Memory over 30 minutes of movement and traffic
     Memory,
@@ -74,6 +77,7 @@ fn main() {
         mut parts,
         seeds,
         nodes,
+        links,
         ..
     } = Cli::parse();
     if parts.is_empty() {
@@ -96,7 +100,13 @@ fn main() {
             Part::Long => long::compare(),
             Part::Restart => restart(),
             Part::Idle => idle(seeds[0]),
-            Part::Large => large::compare(&nodes, seeds[0]),
+            Part::Large => {
+                let random = || nodes.iter().map(|&nodes| large::place(nodes, seeds[0]));
+                let graphs = links
+                    .clone()
+                    .map_or_else(|| random().collect(), |it| vec![it]);
+                large::compare(&graphs, seeds[0]);
+            }
             Part::Memory => memory(seeds[0]),
         }
     }

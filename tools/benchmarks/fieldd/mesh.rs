@@ -60,19 +60,17 @@ impl Daemon {
         if let Self::Fieldd(protocol) = self {
             return network.start_all(&["--protocol", protocol]);
         }
-        start_babeld(network, nodes, &TUNED_BABELD);
+        (0..nodes).for_each(|node| start_babeld(network, node, &TUNED_BABELD));
     }
 }
 
-pub fn start_babeld(network: &mut Network, nodes: usize, flags: &[&str]) {
-    for node in 0..nodes {
-        let_kernel_forward(network, node);
-        let state = network.folder.path().join(format!("state{node}"));
-        let mut command = network.command(node, "babeld");
-        command.args(["-c", "/dev/null", "-I", "", "-S"]).arg(state);
-        command.args(flags).arg("wlan0");
-        network.launch(node, command);
-    }
+pub fn start_babeld(network: &mut Network, node: usize, flags: &[&str]) {
+    let_kernel_forward(network, node);
+    let state = network.folder.path().join(format!("state{node}"));
+    let mut command = network.command(node, "babeld");
+    command.args(["-c", "/dev/null", "-I", "", "-S"]).arg(state);
+    command.args(flags).arg("wlan0");
+    network.launch(node, command);
 }
 
 pub fn let_kernel_forward(network: &Network, node: usize) {
@@ -121,6 +119,8 @@ impl Mesh {
             steps: 0,
         };
         mesh.wait(WARM_UP);
+        // This fails if a daemon has ended, which would otherwise pass for a poor result.
+        mesh.memory("VmRSS:");
         mesh
     }
 
@@ -183,13 +183,18 @@ pub fn of_each_daemon(network: &Network, nodes: usize, file: &str, key: &str) ->
 }
 
 pub fn has_path(links: &BTreeSet<(usize, usize)>, source: usize, sink: usize) -> bool {
-    let (mut reached, mut known) = (BTreeSet::from([source]), 0);
-    while std::mem::replace(&mut known, reached.len()) < reached.len() {
-        for &(a, b) in links {
-            if reached.contains(&a) || reached.contains(&b) {
-                reached.extend([a, b]);
-            }
+    nearest_first(links, source).contains(&sink)
+}
+
+/// Lists the nodes that `source` has a path to.
+pub fn nearest_first(links: &BTreeSet<(usize, usize)>, source: usize) -> Vec<usize> {
+    let (mut reached, mut next) = (vec![source], 0);
+    while let Some(&node) = reached.get(next) {
+        for &(a, b) in links.iter().filter(|&&(a, b)| a == node || b == node) {
+            let far = a + b - node;
+            reached.extend((!reached.contains(&far)).then_some(far));
         }
+        next += 1;
     }
-    reached.contains(&sink)
+    reached
 }
