@@ -43,7 +43,7 @@ add_custom_target(
   COMMENT "Building the Rust core of field-routing"
   VERBATIM
 )
-add_compile_definitions(FIELD_ROUTING_NS3_MINOR=${ns3_minor})
+add_compile_definitions(FIELD_ROUTING_NS3_MINOR=${ns3_minor} FIELD_ROUTING_LOWPAN)
 
 set(source_patterns ns3-module/model/*.cc ns3-module/helper/*.cc ns3-module/experiment/*.cc)
 string(REPLACE ".cc" ".h" header_patterns "${source_patterns}")
@@ -67,9 +67,12 @@ build_lib(
     ${libdsr}
     ${libenergy}
     ${libinternet}
+    ${liblr-wpan}
     ${libmobility}
     ${libolsr}
     ${libpropagation}
+    ${libsixlowpan}
+    ${libspectrum}
     ${libwifi}
   TEST_SOURCES ${module_tests}
 )

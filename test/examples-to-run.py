@@ -3,6 +3,8 @@ cpp_examples = [
     ("field-anycast-example", "True", "False"),
     ("fdmr-example", "True", "False"),
     ("fdmr-gateways-example", "True", "False"),
+    ("ipv6-example", "True", "False"),
+    ("sensors-example", "True", "False"),
     ("link-cost-example", "True", "False"),
     ("service-discovery-example", "True", "False"),
     ("notification-example", "True", "False"),

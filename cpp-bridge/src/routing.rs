@@ -2,7 +2,9 @@
 
 mod claims;
 mod conversions;
+mod multicast;
 
+use std::collections::HashMap;
 use std::net::IpAddr;
 use std::pin::Pin;
 
@@ -19,6 +21,7 @@ use field_routing_core::{NodeId, Time};
 
 use self::claims::{claim, departure, standing_before_start};
 use self::conversions::flatten;
+use self::multicast::{check_multicast_groups, find_multicast};
 use crate::host::{Core, with};
 use crate::parameters::{Setting, configure};
 
@@ -34,6 +37,8 @@ mod ffi {
         id: u32,
         mtu: u16,
         addresses: Vec<IpAddress>,
+        /// 0 if only the MTU limits a control frame.
+        frame_limit: u16,
     }
 
     #[derive(Clone, Copy)]
@@ -137,6 +142,23 @@ mod ffi {
         wrapping: Vec<u8>,
         fragments: Vec<Fragment>,
         reason: String,
+        /// What to tell the source of a datagram that is dropped as too long.
+        mtu: u16,
+    }
+
+    /// Where in a frame its multicast datagram starts, which is 0 if it has none.
+    #[derive(Default)]
+    struct MulticastPlace {
+        identity: u64,
+        start: usize,
+    }
+
+    /// It has no bytes when nothing has come.
+    #[derive(Default)]
+    struct MulticastArrival {
+        identity: u64,
+        hop_limit: u8,
+        datagram: Vec<u8>,
     }
 
     struct Standing {
@@ -180,8 +202,11 @@ mod ffi {
         fn check_exponent(exponent: f64, growth: f64) -> Result<()>;
         fn check_network(network: Network) -> Result<()>;
         fn check_networks(networks: &[Network]) -> Result<()>;
+        fn check_multicast_groups(groups: &[IpAddress]) -> Result<()>;
+        fn find_multicast(frame: &[u8]) -> MulticastPlace;
         fn describe_address(address: IpAddress) -> String;
         fn is_wrapped(protocol: u8) -> bool;
+        fn wrapped_protocol() -> u8;
         fn claim(destination: IpAddress, standings: &[Standing]) -> Claim;
         fn standing_before_start(table: &str, reserves: bool) -> Standing;
         fn departure(
@@ -235,6 +260,15 @@ mod ffi {
         fn note_sender(&mut self, now: u64, it: &Datagram, link: Link);
         fn handle_frame_from(&mut self, now: u64, link: Link, source: IpAddress, frame: &[u8]);
 
+        fn join_multicast(&mut self, now: u64, group: IpAddress) -> Result<()>;
+        fn leave_multicast(&mut self, now: u64, group: IpAddress);
+        fn carries_multicast(&self, group: IpAddress) -> bool;
+        /// The longest datagram that fits each link, whichever way it travels.
+        fn multicast_mtu(&self) -> usize;
+        /// Returns the datagram's identity.
+        fn send_multicast(&mut self, now: u64, group: IpAddress, hops: u8, it: &[u8]) -> u64;
+        fn poll_multicast(&mut self) -> MulticastArrival;
+
         /// All zeros for a neighbour that is not known.
         fn link_address(&self, link: Link) -> IpAddress;
         fn is_link_broken(&self, link: Link) -> bool;
@@ -250,7 +284,10 @@ mod ffi {
         fn gateway_to(&self, destination: IpAddress) -> Gateway;
         fn field_value(&self, destination: IpAddress) -> f64;
         fn malformed_frames(&self) -> u64;
-        fn describe(&self) -> String;
+        /// The length to which a source of IPv6 fragments.
+        fn ipv6_mtu(&self) -> u16;
+        /// A line that has the name of one of the `known` addresses ends with that address.
+        fn describe(&self, known: &[IpAddress]) -> String;
     }
 }
 
@@ -307,6 +344,10 @@ fn is_wrapped(protocol: u8) -> bool {
     protocol == ip::WRAPPED_PROTOCOL
 }
 
+fn wrapped_protocol() -> u8 {
+    ip::WRAPPED_PROTOCOL
+}
+
 fn unwrap(protocol: &mut u8, payload_start: &[u8], payload_len: usize) -> usize {
     let (len, inner) = ip::unwrap(*protocol, payload_start, payload_len);
     *protocol = inner;
@@ -333,7 +374,9 @@ impl IpCore {
     fn set_interfaces(&mut self, now: u64, interfaces: &[ffi::Interface]) {
         let interfaces = Vec::from_iter(interfaces.iter().map(|given| {
             let addresses = given.addresses.iter().map(|&address| address.into());
-            Interface::new(given.id, given.mtu, addresses.collect())
+            let mut interface = Interface::new(given.id, given.mtu, addresses.collect());
+            interface.frame_limit = Some(given.frame_limit).filter(|&limit| limit > 0);
+            interface
         }));
         either!(&mut self.0, node => node.set_interfaces(Time(now), interfaces));
     }
@@ -353,7 +396,7 @@ impl IpCore {
     fn set_link_cost(&mut self, neighbour: IpAddress, hops: f64) -> Result<(), ConfigError> {
         let address = neighbour.name().as_address();
         let address =
-            address.ok_or_else(|| ConfigError("a neighbour has an IPv4 address".into()))?;
+            address.ok_or_else(|| ConfigError("a neighbour has a unicast address".into()))?;
         either!(&mut self.0, node => node.router.context.neighbours.set_link_cost(address, hops))
     }
 
@@ -501,7 +544,19 @@ impl IpCore {
         either!(&self.0, node => node.router.malformed_frames())
     }
 
-    fn describe(&self) -> String {
-        either!(&self.0, node => node.to_string())
+    fn ipv6_mtu(&self) -> u16 {
+        either!(&self.0, node => node.offered_mtu()).max(ip::MIN_MTU)
+    }
+
+    fn describe(&self, known: &[IpAddress]) -> String {
+        let by_name =
+            HashMap::<_, _>::from_iter(known.iter().map(|&it| (it.name().to_string(), it)));
+        let table = either!(&self.0, node => node.to_string());
+        String::from_iter(table.lines().map(|line| {
+            match line.split_whitespace().find_map(|word| by_name.get(word)) {
+                Some(&address) => format!("{line}  ({})\n", IpAddr::from(address)),
+                None => format!("{line}\n"),
+            }
+        }))
     }
 }

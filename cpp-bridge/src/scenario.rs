@@ -10,8 +10,8 @@ use std::collections::BTreeMap;
 use cxx::{CxxString, CxxVector};
 use field_routing_scenario::requests::Ledger;
 use field_routing_scenario::{
-    Error, Mover, Nanos, Outcome, PRESETS, PROTOCOLS, Packet, Plan, Reach, Recorder, SETTINGS,
-    Settings, Stage, Tally, is_known_attribute, to_seconds,
+    Error, Mover, NOT_REACHED, Nanos, Outcome, PRESETS, PROTOCOLS, Packet, Plan, Reach, Recorder,
+    SETTINGS, Settings, Stage, Tally, is_known_attribute, to_seconds,
 };
 use field_routing_text_input::movement_memory;
 
@@ -96,6 +96,11 @@ mod ffi {
         destination: u32,
     }
 
+    struct MulticastMember {
+        node: u32,
+        group: u32,
+    }
+
     struct PlannedSend {
         id: u32,
         flow: u32,
@@ -104,6 +109,8 @@ mod ffi {
         group: u32,
         /// For protocols that cannot find a member themselves.
         nearest_member: u32,
+        /// The IPv4 multicast address to send to, or 0.
+        multicast: u32,
     }
 
     /// The steps of a packet's story that are reported for its sake alone.
@@ -150,6 +157,7 @@ mod ffi {
         fn members(self: &Run, group: u32) -> &[u32];
         fn flows(self: &Run) -> Vec<PlannedFlow>;
         fn declared_sources(self: &Run) -> Vec<DeclaredSource>;
+        fn multicast_members(self: &Run) -> Vec<MulticastMember>;
         fn advertised(self: &Run) -> Vec<u32>;
         fn packet_id_bound(self: &Run) -> u32;
 
@@ -388,6 +396,14 @@ impl Run {
         self.plan.declared_sources().map(declared).collect()
     }
 
+    fn multicast_members(&self) -> Vec<ffi::MulticastMember> {
+        let members = self.plan.multicast_members().into_iter();
+        Vec::from_iter(members.map(|(node, group)| ffi::MulticastMember {
+            node,
+            group: group.into(),
+        }))
+    }
+
     fn advertised(&self) -> Vec<u32> {
         self.plan.advertised()
     }
@@ -408,7 +424,12 @@ impl Run {
         let packet = self.next_packet.expect("a packet is left to send");
         self.next_packet = self.plan.packets_from(packet.id + 1).next();
         let nearest = self.reach.nearest(&self.plan, &packet);
-        self.tally.offer(packet.id, nearest.hops);
+        if self.plan.class_of(packet.flow).is_multicast {
+            let each = self.reach.each(&self.plan, &packet);
+            self.tally.offer_to_each(packet.id, each);
+        } else {
+            self.tally.offer(packet.id, nearest.hops);
+        }
         PlannedSend {
             id: packet.id,
             flow: packet.flow,
@@ -416,6 +437,7 @@ impl Run {
             source: packet.source,
             group: packet.group,
             nearest_member: nearest.member,
+            multicast: (self.plan.multicast_address(packet.flow)).map_or(0, Into::into),
         }
     }
 
@@ -428,11 +450,25 @@ impl Run {
     }
 
     fn drop_packet(&mut self, packet: u32, reason: &str) {
+        let reason = if self.has_many_copies(packet) {
+            NOT_REACHED
+        } else {
+            reason
+        };
         self.tally.drop_packet(packet, reason);
     }
 
     fn hold(&mut self, packet: u32) {
-        self.tally.hold(packet);
+        match self.has_many_copies(packet) {
+            true => self.tally.drop_packet(packet, NOT_REACHED),
+            false => self.tally.hold(packet),
+        }
+    }
+
+    /// What becomes of one copy of such a packet says nothing of its fate.
+    fn has_many_copies(&self, packet: u32) -> bool {
+        let flow = self.plan.packet(packet).flow;
+        self.plan.multicast_address(flow).is_some()
     }
 
     fn count_control_frame(&mut self, now: Nanos, bytes: u32) {

@@ -9,10 +9,13 @@
 #include "field-routing-helper.h"
 #include "field-service-helper.h"
 
+#include "ns3/boolean.h"
 #include "ns3/double.h"
 #include "ns3/field-routing-protocol.h"
+#include "ns3/icmpv6-l4-protocol.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
+#include "ns3/ipv6-address-helper.h"
 #include "ns3/node-list.h"
 #include "ns3/string.h"
 
@@ -58,6 +61,7 @@ InstallOurs(Installer& installer, Helper routing)
     Configure(routing, installer);
     installer.InstallInternet(routing);
     installer.AssignStreams<RoutingProtocol>();
+    installer.AssignStreams<RoutingProtocol6>();
 }
 
 template <typename Helper>
@@ -125,9 +129,11 @@ Installer::Install()
     switch (protocol.family)
     {
     case bridge::ProtocolFamily::Fdmr:
-        return InstallOurs(*this, FdmrHelper());
+        return ipv6AddressOf ? InstallOurs(*this, Ipv6FdmrHelper())
+                             : InstallOurs(*this, FdmrHelper());
     case bridge::ProtocolFamily::Anycast:
-        return InstallOurs(*this, WithExponent(FieldAnycastHelper(), *this));
+        return ipv6AddressOf ? InstallOurs(*this, WithExponent(Ipv6FieldAnycastHelper(), *this))
+                             : InstallOurs(*this, WithExponent(FieldAnycastHelper(), *this));
     case bridge::ProtocolFamily::Stock:
         return InstallStockRouting(*this);
     case bridge::ProtocolFamily::Service:
@@ -177,6 +183,27 @@ Installer::InstallInternet(const Ipv4RoutingHelper& routing)
     }
     addresses =
         Ipv4AddressHelper(options.network, options.mask, Ipv4Address(firstHost)).Assign(devices);
+}
+
+void
+Installer::InstallInternet(const Ipv6RoutingHelper& routing)
+{
+    InternetStackHelper stack;
+    stack.SetIpv4StackInstall(false);
+    stack.SetRoutingHelper(routing);
+    stack.Install(nodes);
+    for (auto node = nodes.Begin(); node != nodes.End(); ++node)
+    {
+        // Nor does IPv4 ask whether its address is taken.
+        (*node)->GetObject<Icmpv6L4Protocol>()->SetAttribute("DAD", BooleanValue(false));
+    }
+    auto interfaces = Ipv6AddressHelper().AssignWithoutAddress(devices);
+    uint32_t host = firstHost;
+    for (auto next = interfaces.Begin(); next != interfaces.End(); ++next)
+    {
+        next->first->AddAddress(next->second,
+                                Ipv6InterfaceAddress(ipv6AddressOf(host++), Ipv6Prefix(64)));
+    }
 }
 
 Ipv4InterfaceContainer

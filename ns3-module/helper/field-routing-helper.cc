@@ -12,8 +12,10 @@ namespace ns3
 {
 
 using fieldrouting::AnycastRoutingProtocol;
+using fieldrouting::AnycastRoutingProtocol6;
 using fieldrouting::CoreAttributes;
 using fieldrouting::FdmrRoutingProtocol;
+using fieldrouting::FdmrRoutingProtocol6;
 
 namespace
 {
@@ -34,39 +36,43 @@ Installed(Ptr<Node> node)
 
 } // namespace
 
-FieldRoutingHelper::FieldRoutingHelper(TypeId protocol, std::string table)
+template <typename V>
+FieldRoutingHelperOver<V>::FieldRoutingHelperOver(TypeId protocol, std::string table)
     : m_table(std::move(table))
 {
     m_factory.SetTypeId(protocol);
 }
 
-Ptr<Ipv4RoutingProtocol>
-FieldRoutingHelper::Create(Ptr<Node> node) const
+template <typename V>
+Ptr<typename V::Routing>
+FieldRoutingHelperOver<V>::Create(Ptr<Node> node) const
 {
-    const auto protocol = m_factory.Create<Ipv4RoutingProtocol>();
+    const auto protocol = m_factory.template Create<typename V::Routing>();
     node->AggregateObject(protocol);
-    fieldrouting::ApplyExclusions<fieldrouting::RoutingProtocol>(*node, m_factory, m_excluded);
+    fieldrouting::ApplyExclusions<fieldrouting::RoutingOver<V>>(*node, m_factory, m_excluded);
     if (const auto costs = m_costs.find(node->GetId()); costs != m_costs.end())
     {
         for (const auto& [interface, hops] : costs->second)
         {
-            DynamicCast<fieldrouting::RoutingProtocol>(protocol)->SetInterfaceCost(interface, hops);
+            DynamicCast<fieldrouting::RoutingOver<V>>(protocol)->SetInterfaceCost(interface, hops);
         }
     }
     return protocol;
 }
 
+template <typename V>
 void
-FieldRoutingHelper::ExcludeInterface(Ptr<Node> node, uint32_t interface)
+FieldRoutingHelperOver<V>::ExcludeInterface(Ptr<Node> node, uint32_t interface)
 {
     m_excluded.emplace(node->GetId(), interface);
-    fieldrouting::ApplyExclusions<fieldrouting::RoutingProtocol>(*node, m_factory, m_excluded);
+    fieldrouting::ApplyExclusions<fieldrouting::RoutingOver<V>>(*node, m_factory, m_excluded);
 }
 
+template <typename V>
 void
-FieldRoutingHelper::SetInterfaceCost(Ptr<Node> node, uint32_t interface, double hops)
+FieldRoutingHelperOver<V>::SetInterfaceCost(Ptr<Node> node, uint32_t interface, double hops)
 {
-    if (const auto protocol = node->GetObject<fieldrouting::RoutingProtocol>(m_factory.GetTypeId()))
+    if (const auto protocol = node->GetObject<fieldrouting::RoutingOver<V>>(m_factory.GetTypeId()))
     {
         protocol->SetInterfaceCost(interface, hops);
     }
@@ -76,15 +82,17 @@ FieldRoutingHelper::SetInterfaceCost(Ptr<Node> node, uint32_t interface, double 
     }
 }
 
+template <typename V>
 void
-FieldRoutingHelper::Set(const std::string& name, const AttributeValue& value)
+FieldRoutingHelperOver<V>::Set(const std::string& name, const AttributeValue& value)
 {
     CoreAttributes::SetChecked(m_factory, name, value);
     m_overrides.emplace_back(name, value.Copy());
 }
 
+template <typename V>
 void
-FieldRoutingHelper::SetVariant(const std::string& variant)
+FieldRoutingHelperOver<V>::SetVariant(const std::string& variant)
 {
     m_factory = ObjectFactory(m_factory.GetTypeId().GetName());
     CoreAttributes::SetVariant(m_factory, m_table, variant);
@@ -94,13 +102,17 @@ FieldRoutingHelper::SetVariant(const std::string& variant)
     }
 }
 
+template <typename V>
 int64_t
-FieldRoutingHelper::AssignStreams(NodeContainer nodes, int64_t stream) const
+FieldRoutingHelperOver<V>::AssignStreams(NodeContainer nodes, int64_t stream) const
 {
     return fieldrouting::AssignStreamsOfEach(nodes, stream, [this](Ptr<Node> node) {
-        return node->GetObject<fieldrouting::RoutingProtocol>(m_factory.GetTypeId());
+        return node->GetObject<fieldrouting::RoutingOver<V>>(m_factory.GetTypeId());
     });
 }
+
+template class FieldRoutingHelperOver<fieldrouting::Version4>;
+template class FieldRoutingHelperOver<fieldrouting::Version6>;
 
 FieldAnycastHelper::FieldAnycastHelper()
     : FieldRoutingHelper(AnycastRoutingProtocol::GetTypeId(), "field")
@@ -152,6 +164,82 @@ void
 FdmrHelper::WithdrawNetwork(Ptr<Node> node, Ipv4Address network, Ipv4Mask mask)
 {
     Installed<FdmrRoutingProtocol>(node)->WithdrawNetwork(network, mask);
+}
+
+void
+FdmrHelper::JoinMulticast(Ptr<Node> node, Ipv4Address group)
+{
+    Installed<FdmrRoutingProtocol>(node)->JoinMulticast(group);
+}
+
+void
+FdmrHelper::LeaveMulticast(Ptr<Node> node, Ipv4Address group)
+{
+    Installed<FdmrRoutingProtocol>(node)->LeaveMulticast(group);
+}
+
+Ipv6FieldAnycastHelper::Ipv6FieldAnycastHelper()
+    : FieldRoutingHelperOver(AnycastRoutingProtocol6::GetTypeId(), "field")
+{
+}
+
+Ipv6FieldAnycastHelper*
+Ipv6FieldAnycastHelper::Copy() const
+{
+    return new Ipv6FieldAnycastHelper(*this);
+}
+
+void
+Ipv6FieldAnycastHelper::Join(Ptr<Node> node, Ipv6Address group, double capacity)
+{
+    Installed<AnycastRoutingProtocol6>(node)->Join(group, capacity);
+}
+
+void
+Ipv6FieldAnycastHelper::Leave(Ptr<Node> node, Ipv6Address group)
+{
+    Installed<AnycastRoutingProtocol6>(node)->Leave(group);
+}
+
+Ipv6FdmrHelper::Ipv6FdmrHelper()
+    : FieldRoutingHelperOver(FdmrRoutingProtocol6::GetTypeId(), "fdmr")
+{
+}
+
+Ipv6FdmrHelper*
+Ipv6FdmrHelper::Copy() const
+{
+    return new Ipv6FdmrHelper(*this);
+}
+
+void
+Ipv6FdmrHelper::DeclareSource(Ptr<Node> node, Ipv6Address destination)
+{
+    Installed<FdmrRoutingProtocol6>(node)->DeclareSource(destination);
+}
+
+void
+Ipv6FdmrHelper::AnnounceNetwork(Ptr<Node> node, Ipv6Address network, Ipv6Prefix prefix)
+{
+    Installed<FdmrRoutingProtocol6>(node)->AnnounceNetwork(network, prefix);
+}
+
+void
+Ipv6FdmrHelper::WithdrawNetwork(Ptr<Node> node, Ipv6Address network, Ipv6Prefix prefix)
+{
+    Installed<FdmrRoutingProtocol6>(node)->WithdrawNetwork(network, prefix);
+}
+
+void
+Ipv6FdmrHelper::JoinMulticast(Ptr<Node> node, Ipv6Address group)
+{
+    Installed<FdmrRoutingProtocol6>(node)->JoinMulticast(group);
+}
+
+void
+Ipv6FdmrHelper::LeaveMulticast(Ptr<Node> node, Ipv6Address group)
+{
+    Installed<FdmrRoutingProtocol6>(node)->LeaveMulticast(group);
 }
 
 } // namespace ns3

@@ -3,7 +3,9 @@
 #ifndef FIELD_ROUTING_HELPER_H
 #define FIELD_ROUTING_HELPER_H
 
+#include "ns3/field-ip-versions.h"
 #include "ns3/ipv4-routing-helper.h"
+#include "ns3/ipv6-routing-helper.h"
 #include "ns3/node-container.h"
 #include "ns3/object-factory.h"
 
@@ -13,13 +15,13 @@
 namespace ns3
 {
 
-/// What FieldAnycastHelper and FdmrHelper share. A bad name or value ends the program with one
-/// line.
-class FieldRoutingHelper : public Ipv4RoutingHelper
+/// What the four helpers below share. A bad name or value ends the program with one line.
+template <typename V>
+class FieldRoutingHelperOver : public V::Helper
 {
   public:
     /// Creates the protocol and aggregates it to `node`.
-    Ptr<Ipv4RoutingProtocol> Create(Ptr<Node> node) const override;
+    Ptr<typename V::Routing> Create(Ptr<Node> node) const override;
 
     /// Sets an attribute. It overrides the variant, whichever was set first.
     void Set(const std::string& name, const AttributeValue& value);
@@ -41,7 +43,7 @@ class FieldRoutingHelper : public Ipv4RoutingHelper
     int64_t AssignStreams(NodeContainer nodes, int64_t stream) const;
 
   protected:
-    FieldRoutingHelper(TypeId protocol, std::string table);
+    FieldRoutingHelperOver(TypeId protocol, std::string table);
 
   private:
     ObjectFactory m_factory;
@@ -49,6 +51,12 @@ class FieldRoutingHelper : public Ipv4RoutingHelper
     std::vector<std::pair<std::string, Ptr<const AttributeValue>>> m_overrides;
     std::multimap<uint32_t, uint32_t> m_excluded;           ///< Interfaces, by node.
     std::map<uint32_t, std::map<uint32_t, double>> m_costs; ///< By node and interface.
+};
+
+class FieldRoutingHelper : public FieldRoutingHelperOver<fieldrouting::Version4>
+{
+  protected:
+    using FieldRoutingHelperOver::FieldRoutingHelperOver;
 };
 
 /// Installs field-based anycast: "field" unless SetVariant says "field-paper", "anycast-1" or
@@ -81,6 +89,36 @@ class FdmrHelper : public FieldRoutingHelper
     static void AnnounceNetwork(Ptr<Node> node, Ipv4Address network, Ipv4Mask mask);
     /// Ends that, and does nothing if `node` does not announce the network.
     static void WithdrawNetwork(Ptr<Node> node, Ipv4Address network, Ipv4Mask mask);
+
+    /// Makes `node` take the packets that any node sends to a multicast `group`. Before or during
+    /// the run.
+    static void JoinMulticast(Ptr<Node> node, Ipv4Address group);
+    static void LeaveMulticast(Ptr<Node> node, Ipv4Address group);
+};
+
+/// As FieldAnycastHelper, for IPv6. It switches the node's forwarding on.
+class Ipv6FieldAnycastHelper : public FieldRoutingHelperOver<fieldrouting::Version6>
+{
+  public:
+    Ipv6FieldAnycastHelper();
+    Ipv6FieldAnycastHelper* Copy() const override;
+
+    static void Join(Ptr<Node> node, Ipv6Address group, double capacity = 1.0);
+    static void Leave(Ptr<Node> node, Ipv6Address group);
+};
+
+/// As FdmrHelper, for IPv6. It switches the node's forwarding on.
+class Ipv6FdmrHelper : public FieldRoutingHelperOver<fieldrouting::Version6>
+{
+  public:
+    Ipv6FdmrHelper();
+    Ipv6FdmrHelper* Copy() const override;
+
+    static void DeclareSource(Ptr<Node> node, Ipv6Address destination);
+    static void AnnounceNetwork(Ptr<Node> node, Ipv6Address network, Ipv6Prefix prefix);
+    static void WithdrawNetwork(Ptr<Node> node, Ipv6Address network, Ipv6Prefix prefix);
+    static void JoinMulticast(Ptr<Node> node, Ipv6Address group);
+    static void LeaveMulticast(Ptr<Node> node, Ipv6Address group);
 };
 
 } // namespace ns3

@@ -125,7 +125,7 @@ LinkMonitor::Client::NotifySignal(Ptr<NetDevice>, Mac48Address, double)
 }
 
 void
-LinkMonitor::Client::NotifyBacklog(Ptr<NetDevice>, const LinkMonitor&)
+LinkMonitor::Client::NotifyBacklog(Ptr<NetDevice>, const Backlog&)
 {
 }
 
@@ -206,16 +206,10 @@ LinkMonitor::GetLongestWait() const
     return longest;
 }
 
-uint32_t
+LinkMonitor::Backlog
 LinkMonitor::GetBacklog() const
 {
-    return m_backlog;
-}
-
-bool
-LinkMonitor::Aggregates() const
-{
-    return m_blockAcks;
+    return {m_backlog, GetLongestWait(), m_blockAcks};
 }
 
 void
@@ -316,7 +310,7 @@ LinkMonitor::OnBacklogChanged(uint32_t before, uint32_t after)
     m_backlog += after - before;
     for (auto* client : m_clients)
     {
-        client->NotifyBacklog(m_device, *this);
+        client->NotifyBacklog(m_device, GetBacklog());
     }
 }
 

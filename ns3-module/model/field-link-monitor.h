@@ -39,6 +39,14 @@ class WifiFrames;
 class LinkMonitor : public Object
 {
   public:
+    /// The state of a MAC's queues.
+    struct Backlog
+    {
+        uint32_t frames;  ///< yet to be sent, or to be acknowledged
+        Time longestWait; ///< how long the MAC may keep one
+        bool aggregates;  ///< whether it can send several as one
+    };
+
     /// A protocol that sends unicast frames. Packets are given as the device was given them.
     class Client
     {
@@ -80,7 +88,7 @@ class LinkMonitor : public Object
         virtual void NotifySignal(Ptr<NetDevice> device, Mac48Address neighbour, double margin);
 
         /// The MAC's queues have grown or shrunk. It must not be given a frame during this call.
-        virtual void NotifyBacklog(Ptr<NetDevice> device, const LinkMonitor& monitor);
+        virtual void NotifyBacklog(Ptr<NetDevice> device, const Backlog& backlog);
     };
 
     static TypeId GetTypeId();
@@ -99,11 +107,7 @@ class LinkMonitor : public Object
     /// How long the MAC may keep a frame.
     Time GetLongestWait() const;
 
-    /// The frames that the MAC has yet to send, or to have acknowledged.
-    uint32_t GetBacklog() const;
-
-    /// Whether the MAC can send several frames as one.
-    bool Aggregates() const;
+    Backlog GetBacklog() const;
 
   protected:
     void DoDispose() override;

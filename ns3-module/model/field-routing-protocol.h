@@ -4,11 +4,10 @@
 #define FIELD_ROUTING_PROTOCOL_H
 
 #include "field-core-attributes.h"
+#include "field-ip-versions.h"
 #include "ns3-compat.h"
 
 #include "ns3/event-id.h"
-#include "ns3/ipv4-l3-protocol.h"
-#include "ns3/ipv4-routing-protocol.h"
 #include "ns3/random-variable-stream.h"
 #include "ns3/traced-callback.h"
 
@@ -21,7 +20,9 @@ namespace ns3::fieldrouting
 {
 
 class IpCarrier;
-class Ipv4Face;
+template <typename V>
+class FaceOver;
+template <typename V>
 class Uplinks;
 
 namespace bridge
@@ -33,29 +34,34 @@ enum class Gateway : uint8_t;
 
 /**
  * What field anycast and FDMR share as ns-3 routing protocols. The Rust core makes every protocol
- * decision; this class answers ns-3's calls. Its routing of packets is defined in detail/ipv4/.
+ * decision; this class answers ns-3's calls. It is defined in detail/ip/.
  */
-class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
+template <typename V>
+class RoutingOver : public V::Base, public CoreAttributes
 {
   public:
+    using UnicastForwardCallback = typename V::Routing::UnicastForwardCallback;
+    using MulticastForwardCallback = typename V::Routing::MulticastForwardCallback;
+    using LocalDeliverCallback = typename V::Routing::LocalDeliverCallback;
+    using ErrorCallback = typename V::Routing::ErrorCallback;
     using ControlTracedCallback = void (*)(Ptr<const Packet> frame, uint32_t interface);
     using MalformedTracedCallback = void (*)(Ptr<const Packet> frame, const std::string& cause);
-    using HopTracedCallback = void (*)(const Ipv4Header& header,
+    using HopTracedCallback = void (*)(const L3Header<V>& header,
                                        Ptr<const Packet> payload,
-                                       Ipv4Address neighbour);
-    using DropTracedCallback = void (*)(const Ipv4Header& header,
+                                       L3Address<V> neighbour);
+    using DropTracedCallback = void (*)(const L3Header<V>& header,
                                         Ptr<const Packet> payload,
                                         const std::string& reason);
 
     static TypeId GetTypeId();
-    ~RoutingProtocol() override;
+    ~RoutingOver() override;
 
-    Ptr<Ipv4Route> RouteOutput(Ptr<Packet> packet,
-                               const Ipv4Header& header,
-                               Ptr<NetDevice> device,
-                               Socket::SocketErrno& error) override;
+    Ptr<L3Route<V>> RouteOutput(Ptr<Packet> packet,
+                                const L3Header<V>& header,
+                                Ptr<NetDevice> device,
+                                Socket::SocketErrno& error) override;
     bool RouteInput(Ptr<const Packet> payload,
-                    const Ipv4Header& header,
+                    const L3Header<V>& header,
                     Ptr<const NetDevice> device,
                     RouteInputCallback<UnicastForwardCallback> forward,
                     RouteInputCallback<MulticastForwardCallback> multicast,
@@ -63,9 +69,8 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
                     RouteInputCallback<ErrorCallback> error) override;
     void NotifyInterfaceUp(uint32_t interface) override;
     void NotifyInterfaceDown(uint32_t interface) override;
-    void NotifyAddAddress(uint32_t interface, Ipv4InterfaceAddress address) override;
-    void NotifyRemoveAddress(uint32_t interface, Ipv4InterfaceAddress address) override;
-    void SetIpv4(Ptr<Ipv4> ipv4) override;
+    void NotifyAddAddress(uint32_t interface, L3InterfaceAddress<V> address) override;
+    void NotifyRemoveAddress(uint32_t interface, L3InterfaceAddress<V> address) override;
     void PrintRoutingTable(Ptr<OutputStreamWrapper> stream,
                            Time::Unit unit = Time::S) const override;
 
@@ -79,8 +84,9 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
     /// Makes each link that leaves by `interface` count as so many hops, from 1 to 16. At any time.
     void SetInterfaceCost(uint32_t interface, double hops);
 
-    /// Does so for the link to one neighbour, in place of its interface's cost.
-    void SetLinkCost(Ipv4Address neighbour, double hops);
+    /// Does so for the link to one neighbour, in place of its interface's cost. Under IPv6 a
+    /// neighbour goes by its link-local address, here and in the traces.
+    void SetLinkCost(L3Address<V> neighbour, double hops);
 
     /// Loses all that was learnt, as in a reboot. Attributes, costs, groups and networks stay.
     void Restart();
@@ -94,11 +100,11 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
     uint64_t GetMalformedFrames() const;
 
     /// This node's potential for a group, or its temperature for a destination.
-    double GetFieldValue(Ipv4Address destination) const;
+    double GetFieldValue(L3Address<V> destination) const;
 
   protected:
     /// `table` names the core's router and its parameters.
-    RoutingProtocol(std::string table);
+    RoutingOver(std::string table);
 
     void DoDispose() override;
     void NotifySettingChanged(const std::string& name, const std::string& value) override;
@@ -108,47 +114,51 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
 
     /// Whether the protocol takes packets for a destination that the core does not know yet,
     /// given the other protocols on the node.
-    virtual bool ClaimsUnknown(Ipv4Address destination) const;
+    virtual bool ClaimsUnknown(L3Address<V> destination) const;
 
     /// A unicast packet came from a neighbour, whose hardware address RouteInput is not told.
     virtual void NotifyUnicast(Ptr<const Packet> packet, uint32_t interface, const Address& from);
 
     /// Whether packets for `destination` are this protocol's to route.
-    bool Claims(Ipv4Address destination) const;
-    bool Knows(Ipv4Address destination) const;
+    bool Claims(L3Address<V> destination) const;
+    bool Knows(L3Address<V> destination) const;
 
-    /// The other protocols of the node's Ipv4ListRouting.
-    std::vector<Ptr<Ipv4RoutingProtocol>> GetSiblings() const;
+    /// The other protocols of the node's list routing.
+    std::vector<Ptr<L3Routing<V>>> GetSiblings() const;
 
     /**
      * Whether a protocol from outside this module has a route. Static routing holds every address
      * of a Wi-Fi subnet to be one hop away; in a mesh that counts only if `trustOnLink`.
      */
-    bool IsRoutedElsewhere(Ipv4Address destination, bool trustOnLink) const;
+    bool IsRoutedElsewhere(L3Address<V> destination, bool trustOnLink) const;
 
-    Ptr<Ipv4L3Protocol> m_ipv4;
+    Ptr<L3Protocol<V>> m_ip;
     std::unique_ptr<IpCarrier> m_core; ///< Null until the simulation starts.
     uint16_t m_port;
-    Ipv4Address m_meshBase;
-    Ipv4Mask m_meshMask{Ipv4Mask::GetZero()};
-    std::vector<std::pair<Ipv4Address, Ipv4Mask>> m_networks; ///< Those that this node announces.
+    L3Address<V> m_meshBase;
+    L3Mask<V> m_meshMask{V::Mask::GetZero()};
+    std::vector<std::pair<L3Address<V>, L3Mask<V>>> m_networks; ///< Those that this node announces.
 
   private:
-    friend class Ipv4Face;
-    friend class Uplinks;
+    friend typename V::Face;
+    friend class FaceOver<V>;
+    friend class Uplinks<V>;
+
+    void SetIp(Ptr<L3Ip<V>> ip) override;
 
     /// Whether the user has set `address` aside for this protocol.
-    virtual bool Reserves(Ipv4Address address) const;
-    bridge::Standing GetStanding(Ipv4Address destination, bool isWrapped) const;
-    bridge::Claim GetClaim(Ipv4Address destination, bool isWrapped = false) const;
+    virtual bool Reserves(L3Address<V> address) const;
+    bridge::Standing GetStanding(L3Address<V> destination, bool isWrapped) const;
+    bridge::Claim GetClaim(L3Address<V> destination, bool isWrapped = false) const;
     /// As Claims, but a datagram may name a gateway that this node has not heard of.
-    bool ClaimsDatagram(const Ipv4Header& header) const;
-    bridge::Gateway GetGateway(Ipv4Address destination) const;
-    bool IsOnExcludedLink(Ipv4Address destination) const;
+    bool ClaimsDatagram(const L3Header<V>& header) const;
+    bridge::Gateway GetGateway(L3Address<V> destination) const;
+    bool CarriesMulticast(L3Address<V> group) const;
+    bool IsOnExcludedLink(L3Address<V> destination) const;
     /// The tunnel at `interface` sends to `farEnd`.
-    void NoteTunnel(uint32_t interface, Ipv4Address farEnd);
+    void NoteTunnel(uint32_t interface, L3Address<V> farEnd);
     /// Whether this node takes packets for an address that IP does not know for its own.
-    virtual bool IsMember(Ipv4Address address) const;
+    virtual bool IsMember(L3Address<V> address) const;
     void LendForwarding(uint32_t interface);
     void EndLentForwarding();
 
@@ -165,13 +175,15 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
                            const Address& from,
                            const Address&,
                            NetDevice::PacketType);
-    Ptr<Ipv4Route> MakeRoute(Ipv4Address destination, Ipv4Address source, uint32_t interface) const;
+    Ptr<L3Route<V>> MakeRoute(L3Address<V> destination,
+                              L3Address<V> source,
+                              uint32_t interface) const;
 
     /// Whether a protocol from outside this module, other than static routing, is in the list.
     bool HasForeignDynamicSibling() const;
 
     std::string m_table;
-    Ptr<Ipv4Face> m_face;
+    Ptr<typename V::Face> m_face;
     Time m_flowMonitorRefresh;
     Time m_vanishTimeout;
     bool m_followsBattery{false};
@@ -181,19 +193,32 @@ class RoutingProtocol : public Ipv4RoutingProtocol, public CoreAttributes
     std::vector<uint32_t> m_interfaces;
     std::set<uint32_t> m_excluded;
     std::map<uint32_t, double> m_interfaceCosts;
-    std::map<Ipv4Address, double> m_linkCosts;
+    std::map<L3Address<V>, double> m_linkCosts;
     uint32_t m_interfacesSeen{0};
-    std::set<uint32_t> m_tunnels;    ///< Those that the protocol has excluded itself.
-    std::set<Ipv4Address> m_farEnds; ///< Of the tunnels that do not cross the mesh.
-    uint32_t m_lentForwarding{0};    ///< The interface, if any.
+    std::set<uint32_t> m_tunnels;     ///< Those that the protocol has excluded itself.
+    std::set<L3Address<V>> m_farEnds; ///< Of the tunnels that do not cross the mesh.
+    uint32_t m_lentForwarding{0};     ///< The interface, if any.
 
     TracedCallback<Ptr<const Packet>, uint32_t> m_controlTrace;
     TracedCallback<Ptr<const Packet>, const std::string&> m_malformedTrace;
-    TracedCallback<const Ipv4Header&, Ptr<const Packet>, Ipv4Address> m_forwardTrace;
-    TracedCallback<const Ipv4Header&, Ptr<const Packet>, Ipv4Address> m_failoverTrace;
-    TracedCallback<const Ipv4Header&, Ptr<const Packet>, const std::string&> m_dropTrace;
-    TracedCallback<const Ipv4Header&, Ptr<const Packet>, const std::string&> m_copyDropTrace;
+    TracedCallback<const L3Header<V>&, Ptr<const Packet>, L3Address<V>> m_forwardTrace;
+    TracedCallback<const L3Header<V>&, Ptr<const Packet>, L3Address<V>> m_failoverTrace;
+    TracedCallback<const L3Header<V>&, Ptr<const Packet>, const std::string&> m_dropTrace;
+    TracedCallback<const L3Header<V>&, Ptr<const Packet>, const std::string&> m_copyDropTrace;
 };
+
+extern template class RoutingOver<Version4>;
+extern template class RoutingOver<Version6>;
+
+class RoutingProtocol : public RoutingOver<Version4>
+{
+  protected:
+    using RoutingOver::RoutingOver;
+
+    Ptr<Ipv4L3Protocol>& m_ipv4{m_ip};
+};
+
+using RoutingProtocol6 = RoutingOver<Version6>;
 
 } // namespace ns3::fieldrouting
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "../experiment/detail/radio.h"
+#include "../experiment/detail/wifi-radio.h"
 #include "../model/detail/listen.h"
 #include "field-test.h"
 
@@ -29,7 +29,7 @@ class RadioPair
         setup::AddNode(nodes, {0, 0, height});
         setup::AddNode(nodes,
                        {distance * std::sqrt(1 - climb * climb), 0, height + distance * climb});
-        const NetDeviceContainer devices = InstallRadios(nodes, settings, 0);
+        const NetDeviceContainer devices = wifi::Install(nodes, settings, 0, nullptr);
         const auto sender = DynamicCast<WifiNetDevice>(devices.Get(0));
         const auto receiver = DynamicCast<WifiNetDevice>(devices.Get(1));
         Listen(receiver->GetMac(), "MacRx", MakeCallback(&RadioPair::OnReceive, this));

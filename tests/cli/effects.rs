@@ -14,7 +14,7 @@ const SMALL: &str = "nodes=12 width=700 height=400 flows=3 members=2 size=64 war
 const OTHERS: &str = "nodes=14 width=900 height=600 minSpeed=2 maxSpeed=30 pause=3 block=100 \
     footpaths=true format=table columns=id=bus readLimits=nesting=5 coordinates=degrees start=1 flowTime=2 quorum=2 rate=2 size=500 period=2 \
     exponent=6 advertise=flows hopLimit=1 dataRate=2 propagation=free-space rtsCts=false \
-    channel=indexed radio=80211n arp=stock plugin=mine.so ceiling=300";
+    channel=indexed radio=80211n arp=stock plugin=mine.so ceiling=300 ip=6";
 
 fn pairs(text: &str) -> impl Iterator<Item = (&str, &str)> {
     text.split(' ').map(|pair| pair.split_once('=').unwrap())

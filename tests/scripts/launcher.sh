@@ -106,7 +106,7 @@ for name in "${packages[@]}"; do
     libns3-dev)
         mkdir -p usr/include/ns3 usr/lib && touch usr/include/ns3/simulator.h "usr/lib/ns3.so.${version#3.}"
         . tools/build-support/find-ns3.sh
-        for module in "${ns3_modules[@]}"; do ln -s "ns3.so.${version#3.}" "usr/lib/libns3-$module.so"; done
+        for module in "${needed_ns3_modules[@]}"; do ln -s "ns3.so.${version#3.}" "usr/lib/libns3-$module.so"; done
         ;;
     esac
 done

@@ -2,7 +2,7 @@
 # Finds an installed ns-3. The launcher sources this file; build.rs runs it and reads key=value lines.
 
 # Always loaded: a scenario may name their classes only by TypeId, which a linker cannot see.
-ns3_modules=(core network internet wifi mobility propagation applications traffic-control
+needed_ns3_modules=(core network internet wifi mobility propagation applications traffic-control
     energy aodv dsdv dsr olsr)
 
 # Sets ns3_include, ns3_libdir, ns3_version, ns3_minor, ns3_flags, and ns3_library (a name with %
@@ -36,9 +36,10 @@ inspect_ns3_prefix() {
     ns3_flags="-std=$standard -DFIELD_ROUTING_NS3_MINOR=$ns3_minor -DNS3_LOG_ENABLE -DNS3_ASSERT_ENABLE"
 }
 
-# On failure, leaves the reason in ns3_problem.
+# Also sets ns3_modules. On failure, leaves the reason in ns3_problem.
 find_ns3() {
     local module
+    ns3_modules=("${needed_ns3_modules[@]}")
     if [[ -n ${NS3_PREFIX-} ]]; then
         # The PyPI wheel keeps its prefix in ns3/, and a source tree in build/.
         ns3_problem="NS3_PREFIX=$NS3_PREFIX holds no include/ns3 with libraries in lib or lib64"
@@ -54,6 +55,11 @@ find_ns3() {
         ns3_problem="the ns-3 in $ns3_libdir was built without its $module module"
         has_ns3_module "$module" || return 1
     done
+    # Only --radio=802154 needs these.
+    if has_ns3_module lr-wpan && has_ns3_module sixlowpan; then
+        ns3_modules+=(spectrum lr-wpan sixlowpan)
+        ns3_flags+=" -DFIELD_ROUTING_LOWPAN"
+    fi
 }
 
 ns3_library_of() { echo "${ns3_library/\%/$1}"; }

@@ -5,6 +5,7 @@ use std::net::{IpAddr, Ipv6Addr};
 use field_routing_core::Destination;
 use field_routing_core::config::ConfigError;
 use field_routing_core::gateways::{Prefix, Subnet, SubnetKind};
+use field_routing_core::routing::Loss;
 use field_routing_core::routing::ip::{self, Datagram, Order, Standing};
 
 use super::ffi::{self, IpAddress, OrderKind};
@@ -50,6 +51,9 @@ pub(super) fn flatten(order: Order, flat: &mut ffi::Order) -> (OrderKind, u64) {
         }
         Order::Drop { handle, loss } => {
             flat.reason = loss.name().into();
+            if let Loss::TooLong { mtu } = loss {
+                flat.mtu = mtu;
+            }
             (OrderKind::Drop, handle)
         }
         Order::Forget { link, address } => {

@@ -1,12 +1,14 @@
-//! Keeps the settings `format`, `columns`, `tables` and `topology` in one field, since users spell
-//! [`Settings`] out and so it cannot gain another. Flags, scenario files and JSON show them apart.
+//! Keeps `format` and the later settings of `NAMES` in one field, since users spell [`Settings`] out
+//! and so it cannot gain another. Flags, scenario files and JSON show them apart.
 //!
 //! [`Settings`]: crate::Settings
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::value::Value;
+
 pub(crate) const DETECT: &str = "detect";
-const NAMES: [&str; 4] = ["format", "columns", "tables", "topology"];
+const NAMES: [&str; 5] = ["format", "columns", "tables", "topology", "ip"];
 /// None of them needs it.
 const SEPARATOR: &str = "\n";
 
@@ -42,15 +44,19 @@ struct Stored {
     tables: String,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     topology: String,
+    /// This is left out for 4.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    ip: Option<u32>,
 }
 
 pub(crate) fn serialize<S: Serializer>(field: &str, serializer: S) -> Result<S::Ok, S::Error> {
-    let [format, columns, tables, topology] = split(field).map(str::to_owned);
+    let [format, columns, tables, topology, ip] = split(field).map(str::to_owned);
     let stored = Stored {
         format: Some(format),
         columns,
         tables,
         topology,
+        ip: u32::read(&ip).ok(),
     };
     stored.serialize(serializer)
 }
@@ -58,10 +64,12 @@ pub(crate) fn serialize<S: Serializer>(field: &str, serializer: S) -> Result<S::
 pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
     let stored = Stored::deserialize(deserializer)?;
     let format = stored.format.as_deref().unwrap_or(DETECT);
+    let ip = stored.ip.map(|ip| ip.to_string()).unwrap_or_default();
     Ok(join([
         format,
         &stored.columns,
         &stored.tables,
         &stored.topology,
+        &ip,
     ]))
 }

@@ -18,7 +18,7 @@ parameters! {
     }
 }
 
-/// The attributes of each of ns-3's protocols, but for those that hold an object.
+/// The attributes of each of ns-3's protocols that a user may set.
 const STOCK: &[(&str, &str)] = &[
     (
         "dsdv",
@@ -48,6 +48,7 @@ const STOCK: &[(&str, &str)] = &[
          InitStability MinLifeTime UseExtends EnableSubRoute RetransIncr MaxNetworkQueueSize \
          MaxNetworkQueueDelay NumPriorityQueues LinkAcknowledgment",
     ),
+    ("mesh-under", "MeshUnderJitter MeshCacheLength"),
 ];
 
 /// Outside these DSDV floods without end, and the others crash or fill the memory.

@@ -5,7 +5,7 @@ use crate::presets::RANDOM_WAYPOINT;
 use crate::protocol::Family;
 use crate::settings::{NEEDS, Settings};
 use crate::study::{Cast, Group, Study, Traffic};
-use crate::value::Channel;
+use crate::value::{Channel, Radio};
 
 /// Says what makes the nodes move.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,13 +94,17 @@ impl Need {
             ),
             Self::Traffic => because(settings.flows == 0, "flows is 0"),
             Self::Wifi => because(!has_wifi, "the graph engine has no Wi-Fi"),
+            Self::Rts => because(settings.radio == Radio::Sensor, "802.15.4 has no RTS"),
             Self::Graph => because(has_wifi, "it needs the graph engine"),
             Self::Indexed => because(settings.channel != Channel::Indexed, "channel is stock"),
             Self::Payload => because(
                 !has_wifi && !family.sits_on_link_layer(),
                 "on the graph engine every datagram takes the same time",
             ),
-            Self::Stock => protocol_lacks(family != Family::Stock, "never waits for ARP"),
+            Self::Stock => protocol_lacks(
+                family != Family::Stock || settings.protocol.floods(),
+                "never waits for ARP",
+            ),
             Self::Custom => protocol_lacks(!settings.protocol.is_custom(), "is built in"),
             Self::Updates => match settings.protocol.untuned() {
                 _ if settings.protocol.floods() => protocol_lacks(true, "sends no updates"),

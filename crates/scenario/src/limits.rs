@@ -2,10 +2,11 @@
 
 use crate::error::Error;
 use crate::presets::RANDOM_WAYPOINT;
+use crate::protocol::{Family, MESH_UNDER};
 use crate::request_config;
 use crate::settings::Settings;
 use crate::study::Study;
-use crate::value::{Channel, Transport, one_of};
+use crate::value::{Channel, Radio, Transport, one_of};
 
 pub const MAX_NODES: u32 = 1_000_000;
 pub const MAX_FLOWS: u32 = 1_000_000;
@@ -20,6 +21,8 @@ const MAX_RANGE_M: f64 = 2500.0;
 /// ns-3's DSR numbers its nodes with one byte, and misreads the fragments that it overhears.
 const MAX_DSR_NODES: u32 = 256;
 const MAX_DSR_SIZE: u32 = 2000;
+/// 6LoWPAN takes the higher short addresses for multicast.
+const MAX_SENSOR_NODES: u32 = 0x7fff;
 const MAX_SPEED: f64 = 1e4;
 
 fn require(holds: bool, setting: &str, complaint: impl FnOnce() -> String) -> Result<(), Error> {
@@ -45,7 +48,10 @@ impl Settings {
     /// Checks every value, alone and against the others. With a movement or topology file, whatever
     /// depends on the number of nodes is checked when the [`Plan`](crate::Plan) is made.
     pub fn validate(&self) -> Result<(), Error> {
-        let study = Study::of(self)?;
+        let (study, ip) = (Study::of(self)?, self.ip_version());
+        require(matches!(ip, 4 | 6), "ip", || {
+            format!("must be 4 or 6, not {ip}")
+        })?;
         let is_moved = !self.movement.is_empty() || self.mobility != RANDOM_WAYPOINT;
         require(self.topology().is_empty() || !is_moved, "topology", || {
             "gives nodes that stand still, and so excludes mobility and movement".to_owned()
@@ -84,10 +90,7 @@ impl Settings {
             )
         })?;
         let classes = Study::of(self)?.traffic;
-        if let Some(class) = classes.iter().find(|class| class.uses_multicast()) {
-            let cause = "multicast and flood need the graph engine";
-            return Err(class.source.error("cast", cause));
-        }
+        self.validate_ip()?;
         if self.protocol.untuned() == "dsr" {
             for class in classes {
                 let is_tcp = class.settings.is_two_way();
@@ -109,6 +112,30 @@ impl Settings {
         })
     }
 
+    fn validate_ip(&self) -> Result<(), Error> {
+        let (protocol, is_sensor) = (self.protocol, self.radio == Radio::Sensor);
+        let has_ipv6 =
+            matches!(protocol.family, Family::Fdmr | Family::Anycast) || protocol == MESH_UNDER;
+        let lack = || format!("{protocol} lacks IPv6: choose a form of fdmr or field");
+        require(has_ipv6 || !is_sensor, "radio", || {
+            format!("802154 carries only IPv6, and {}, or {MESH_UNDER}", lack())
+        })?;
+        require(has_ipv6 || self.ip_version() == 4, "ip", || {
+            format!("is 6, and {}, or ip = 4", lack())
+        })?;
+        require(!is_sensor || self.ip_version() == 6, "ip", || {
+            "must be 6 on 802154, which carries only IPv6".to_owned()
+        })?;
+        require(is_sensor || protocol != MESH_UNDER, "radio", || {
+            format!("must be 802154 for {MESH_UNDER}, which is 6LoWPAN's own flooding")
+        })?;
+        require(
+            !is_sensor || self.channel == Channel::Stock,
+            "channel",
+            || "must be stock on 802154: the indexed one is for Wi-Fi".to_owned(),
+        )
+    }
+
     fn link_faults(&self) -> [(&'static str, f64); 4] {
         [
             ("brokenLinks", self.broken_links),
@@ -124,6 +151,10 @@ impl Settings {
         let is_dsr = self.protocol.untuned() == "dsr";
         require(!is_dsr || nodes <= MAX_DSR_NODES, "nodes", || {
             format!("must be at most {MAX_DSR_NODES} for ns-3's DSR, not {nodes}")
+        })?;
+        let fits = self.radio != Radio::Sensor || nodes <= MAX_SENSOR_NODES;
+        require(fits, "nodes", || {
+            format!("must be at most {MAX_SENSOR_NODES} on 802154, not {nodes}")
         })?;
         require(members < nodes, "members", || {
             format!("({members}) must be fewer than nodes ({nodes}), to leave a client")

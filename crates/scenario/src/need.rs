@@ -14,6 +14,7 @@ pub(crate) enum Need {
     Places,
     Traffic,
     Wifi,
+    Rts,
     Graph,
     Indexed,
     Payload,

@@ -59,7 +59,7 @@ impl Settings {
     }
 
     /// Sets one value by its flag name. Setting `scenario` resets all the others to that preset,
-    /// and another `radio` brings its usual `dataRate`.
+    /// and another `radio` brings its usual `dataRate`. 802.15.4 brings IPv6 too.
     pub fn set(&mut self, name: &str, text: &str) -> Result<(), Error> {
         if name == "scenario" {
             *self = Self::preset(text)?;
@@ -68,16 +68,23 @@ impl Settings {
         let radio = self.radio;
         self.set_field(name, text)?;
         if self.radio != radio {
-            self.data_rate = self.radio.usual_rate();
+            self.suit_radio(self.radio);
         }
         Ok(())
+    }
+
+    fn suit_radio(&mut self, radio: Radio) {
+        self.data_rate = radio.usual_rate();
+        if radio == Radio::Sensor {
+            self.set_field("ip", "6").expect("a version of IP");
+        }
     }
 
     /// Returns the shortest flags that give these settings to `field-routing-compare`.
     pub fn to_flags(&self) -> Vec<String> {
         let mut preset = Self::preset(&self.scenario).ok();
         if let Some(preset) = preset.as_mut().filter(|preset| preset.radio != self.radio) {
-            preset.data_rate = self.radio.usual_rate();
+            preset.suit_radio(self.radio);
         }
         let flags = SETTINGS.iter().filter_map(|&Setting { name, .. }| {
             let value = self.get(name)?;

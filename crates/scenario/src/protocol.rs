@@ -38,6 +38,7 @@ const fn protocol(name: &'static str, family: Family) -> Protocol {
 
 pub(crate) const FDMR: Protocol = protocol("fdmr", Family::Fdmr);
 const FLOOD: Protocol = protocol("flood", Family::Fdmr);
+pub(crate) const MESH_UNDER: Protocol = protocol("mesh-under", Family::Stock);
 pub(crate) const FIELD: Protocol = protocol("field", Family::Anycast);
 pub(crate) const QUORUM_FIELD: Protocol = protocol("quorum-field", Family::Quorum);
 
@@ -73,6 +74,7 @@ pub const PROTOCOLS: &[Protocol] = &[
     protocol("quorum-components-2", Family::Quorum),
     protocol("quorum-one-component", Family::Quorum),
     FLOOD,
+    MESH_UNDER,
 ];
 
 impl Protocol {
@@ -89,12 +91,12 @@ impl Protocol {
     /// Returns whether it sends every packet to all nodes, whomever that is for.
     #[doc(hidden)]
     pub fn floods(self) -> bool {
-        self == FLOOD
+        self == FLOOD || self == MESH_UNDER
     }
 
     /// Returns its name, or if it is another protocol with some attributes set, the name of that.
     pub fn untuned(self) -> &'static str {
-        let name = if self.floods() { FDMR.name } else { self.name };
+        let name = if self == FLOOD { FDMR.name } else { self.name };
         name.strip_suffix("-tuned").unwrap_or(name)
     }
 }

@@ -1,4 +1,4 @@
-//! What each kind of Wi-Fi can do.
+//! What each kind of radio can do.
 
 use crate::value::Radio;
 
@@ -16,6 +16,7 @@ impl Radio {
             Self::Ax => &[
                 8.6, 17.2, 25.8, 34.4, 51.6, 68.8, 77.4, 86.0, 103.2, 114.7, 129.0, 143.4,
             ],
+            Self::Sensor => &[0.25],
         }
     }
 
@@ -28,13 +29,14 @@ impl Radio {
             Self::P => 6.0,
             Self::N | Self::Ac => 26.0,
             Self::Ax => 34.4,
+            Self::Sensor => 0.25,
         }
     }
 
     /// An acknowledgement is too late if the round trip takes a whole slot: 20, 13 or 9 µs.
     pub(crate) fn longest_range(self) -> f64 {
         match self {
-            Self::B | Self::G => 2500.0,
+            Self::B | Self::G | Self::Sensor => 2500.0,
             Self::P => 1800.0,
             Self::A | Self::N | Self::Ac | Self::Ax => 1200.0,
         }

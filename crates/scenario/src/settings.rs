@@ -32,13 +32,13 @@ impl Setting {
     }
 
     /// Returns a key by which to sort settings before applying them: `scenario` resets all others,
-    /// and `radio` resets `dataRate`.
+    /// and `radio` resets `dataRate` and may set `ip`.
     pub fn precedence(name: &str) -> impl Ord + use<> {
         (name != "scenario", name != "radio")
     }
 }
 
-/// This and the next two have no field of their own.
+/// This and those that follow have no field of their own.
 const COLUMNS: Setting = Setting {
     name: "columns",
     kind: Kind::Text,
@@ -57,6 +57,12 @@ const TOPOLOGY: Setting = Setting {
     help: "Graph engine only: file that gives the nodes and their links, as an edge list, GraphML, GML or node-link JSON",
 };
 
+const IP: Setting = Setting {
+    name: "ip",
+    kind: Kind::Count,
+    help: "Version of IP in ns-3: 4 or 6",
+};
+
 /// Declares each setting once, as a field, an entry of `SETTINGS` and a name for `get` and `set`.
 /// After `if` stands what a run needs for the setting to change it.
 macro_rules! settings {
@@ -70,10 +76,10 @@ macro_rules! settings {
 
         /// Lists every setting, `scenario` first.
         pub const SETTINGS: &[Setting] =
-            &[$(Setting { name: $name, kind: <$type>::KIND, help: $help },)+ COLUMNS, TABLES, TOPOLOGY];
+            &[$(Setting { name: $name, kind: <$type>::KIND, help: $help },)+ COLUMNS, TABLES, TOPOLOGY, IP];
 
         pub(crate) const NEEDS: &[(&str, &[Need])] =
-            &[$(($name, &[$($(Need::$need),+)?]),)+ (COLUMNS.name, &[Need::Table])];
+            &[$(($name, &[$($(Need::$need),+)?]),)+ (COLUMNS.name, &[Need::Table]), (IP.name, &[Need::Wifi])];
 
         impl Settings {
             fn field(&self, name: &str) -> Option<String> {
@@ -134,11 +140,11 @@ settings! {
     "oneWayLinks" one_way_links: f64 = "Graph engine only: share of links on which only one end hears the other" if Graph;
     "loss" loss: f64 = "Graph engine only: chance that a receiver misses a transmission" if Graph;
     "edgeLoss" edge_loss: f64 = "Graph engine only: a further chance at the range, falling with the square of the distance" if Graph, Places;
-    "radio" radio: Radio = "Kind of Wi-Fi: 80211b, 80211a, 80211g, 80211p, 80211n, 80211ac or 80211ax" if Wifi;
+    "radio" radio: Radio = "Kind of radio: 80211b, 80211a, 80211g, 80211p, 80211n, 80211ac, 80211ax, or 802154 for sensors" if Wifi;
     "dataRate" data_rate: f64 = "One of the radio's rates, in Mb/s" if Wifi;
     "propagation" propagation: Propagation = "Path loss: two-ray or free-space" if Wifi;
     "fading" fading: f64 = "Shape m of Nakagami fading (1 is Rayleigh); with 0 there is none" if Wifi;
-    "rtsCts" rts_cts: bool = "Send RTS and CTS before each unicast frame" if Wifi;
+    "rtsCts" rts_cts: bool = "Send RTS and CTS before each unicast frame" if Wifi, Rts;
     #[serde(default = "Arp::when_unrecorded")]
     "arp" arp: Arp = "ARP of the stock protocols: heard, as ours have it, or stock" if Wifi, Stock;
     "channel" channel: Channel = "Wi-Fi channel of ns-3: stock or indexed" if Wifi;
@@ -156,11 +162,16 @@ pub(crate) fn not_a(name: &str, expected: &str, text: &str) -> Error {
 impl Settings {
     /// Returns a setting's value, as the text that [`Self::set`] takes.
     pub fn get(&self, name: &str) -> Option<String> {
+        if name == IP.name {
+            return Some(self.ip_version().to_string());
+        }
         let annexed = annex::get(&self.format, name);
         annexed.map(str::to_owned).or_else(|| self.field(name))
     }
 
     pub(crate) fn set_field(&mut self, name: &str, text: &str) -> Result<(), Error> {
+        let is_usual_ip = name == IP.name && read::<u32>(name, text)? == 4;
+        let text = if is_usual_ip { "" } else { text };
         let Some(field) = annex::with(&self.format, name, text) else {
             return self.replace_field(name, text);
         };
@@ -186,6 +197,11 @@ impl Settings {
         ];
         let given = files.into_iter().find(|(_, file)| !file.is_empty());
         given.map(|(name, _)| name)
+    }
+
+    pub(crate) fn ip_version(&self) -> u32 {
+        let annexed = annex::get(&self.format, IP.name);
+        annexed.and_then(|it| u32::read(it).ok()).unwrap_or(4)
     }
 
     /// Returns the area in which a mobility model places the nodes.

@@ -164,11 +164,11 @@ impl Arp {
 }
 
 choice! {
-    /// Names a kind of Wi-Fi.
+    /// Names a kind of Wi-Fi, or the sensors' 802.15.4 under 6LoWPAN.
     #[non_exhaustive]
     Radio {
         B = "80211b", A = "80211a", G = "80211g", P = "80211p",
-        N = "80211n", Ac = "80211ac", Ax = "80211ax"
+        N = "80211n", Ac = "80211ac", Ax = "80211ax", Sensor = "802154"
     }
 }
 

@@ -3,12 +3,9 @@
 #include "battery.h"
 
 #include "../../model/detail/energy-sources.h"
-#include "../../model/detail/listen.h"
 
 #include "ns3/double.h"
 #include "ns3/simulator.h"
-#include "ns3/wifi-phy-state-helper.h"
-#include "ns3/wifi-phy.h"
 #include "ns3/wifi-radio-energy-model.h"
 
 #include <algorithm>
@@ -32,9 +29,17 @@ Choose(double given, TypeId type, const std::string& attribute)
     return std::isnan(given) ? DynamicCast<DoubleValue>(value)->Get() : given;
 }
 
+/// From the data sheet of the CC2420, in amperes. It listens whenever it does not send.
+constexpr double SENSOR_SENDING = 0.0174;
+constexpr double SENSOR_LISTENING = 0.0188;
+
 double
-ChooseCurrent(double given, const std::string& attribute)
+ChooseCurrent(double given, bool isSensor, const std::string& attribute)
 {
+    if (isSensor && std::isnan(given))
+    {
+        return attribute == "TxCurrentA" ? SENSOR_SENDING : SENSOR_LISTENING;
+    }
     return Choose(given, WifiRadioEnergyModel::GetTypeId(), attribute);
 }
 
@@ -77,12 +82,14 @@ class Battery::Source : public EnergySource
     const Battery& m_battery;
 };
 
-Battery::Battery(const bridge::PlannedBattery& planned, std::function<void()> onEmpty)
+Battery::Battery(const bridge::PlannedBattery& planned,
+                 bool isSensor,
+                 std::function<void()> onEmpty)
     : m_joules(planned.joules),
       m_volts(Choose(planned.voltage, BasicEnergySource::GetTypeId(), "BasicEnergySupplyVoltageV")),
-      m_idleWatts(m_volts * ChooseCurrent(planned.idle_current, "IdleCurrentA")),
-      m_txWatts(m_volts * ChooseCurrent(planned.tx_current, "TxCurrentA")),
-      m_rxWatts(m_volts * ChooseCurrent(planned.rx_current, "RxCurrentA")),
+      m_idleWatts(m_volts * ChooseCurrent(planned.idle_current, isSensor, "IdleCurrentA")),
+      m_txWatts(m_volts * ChooseCurrent(planned.tx_current, isSensor, "TxCurrentA")),
+      m_rxWatts(m_volts * ChooseCurrent(planned.rx_current, isSensor, "RxCurrentA")),
       m_onEmpty(std::move(onEmpty))
 {
 }
@@ -92,12 +99,6 @@ Battery::Connect(const Life& life)
 {
     m_isConnected = true;
     m_since = Simulator::Now();
-    const auto onState = [this, &life](Time, Time duration, WifiPhyState state) {
-        OnState(life, duration, state);
-    };
-    Listen(life.device->GetPhy()->GetState(),
-           "State",
-           Callback<void, Time, Time, WifiPhyState>(onState));
     if (std::isfinite(m_joules))
     {
         const auto source = CreateObject<Source>(*this);
@@ -125,16 +126,11 @@ Battery::GetSpent() const
     return std::clamp(m_spent + seconds * m_idleWatts, 0.0, m_joules);
 }
 
-// ns-3 reports a frame as the radio begins to send it, or has received it.
 void
-Battery::OnState(const Life& life, Time duration, WifiPhyState state)
+Battery::NoteFrame(bool isSent, Time duration)
 {
-    if (life.IsRunning() && (state == WifiPhyState::TX || state == WifiPhyState::RX))
-    {
-        const double watts = state == WifiPhyState::TX ? m_txWatts : m_rxWatts;
-        m_spent += duration.GetSeconds() * (watts - m_idleWatts);
-        PlanEnd();
-    }
+    m_spent += duration.GetSeconds() * ((isSent ? m_txWatts : m_rxWatts) - m_idleWatts);
+    PlanEnd();
 }
 
 void

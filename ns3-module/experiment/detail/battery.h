@@ -7,7 +7,6 @@
 
 #include "ns3/event-id.h"
 #include "ns3/nstime.h"
-#include "ns3/wifi-phy-state.h"
 
 #include <functional>
 
@@ -24,13 +23,15 @@ namespace ns3::fieldrouting
 class Battery
 {
   public:
-    Battery(const bridge::PlannedBattery& planned, std::function<void()> onEmpty);
+    Battery(const bridge::PlannedBattery& planned, bool isSensor, std::function<void()> onEmpty);
     Battery(const Battery&) = delete;
     Battery& operator=(const Battery&) = delete;
 
     /// Powers the life's radio. A battery that can run out becomes its Node's EnergySource.
     void Connect(const Life& life);
     void Disconnect();
+    /// The radio has spent this long on sending or receiving a frame.
+    void NoteFrame(bool isSent, Time duration);
 
     /// In joules.
     double GetSpent() const;
@@ -38,7 +39,6 @@ class Battery
   private:
     class Source;
 
-    void OnState(const Life& life, Time duration, WifiPhyState state);
     void Tick();
     void PlanEnd();
 

@@ -5,6 +5,7 @@
 #include "routing-stack.h"
 
 #include "ns3/ipv4-l3-protocol.h"
+#include "ns3/ipv6-l3-protocol.h"
 #include "ns3/traffic-control-layer.h"
 
 namespace ns3::fieldrouting
@@ -70,7 +71,8 @@ InstallDiscarder(const Network& network,
     // This removes the first of two such handlers: IP's, and not ARP's.
     life.node->UnregisterProtocolHandler(passOn);
     life.node->RegisterProtocolHandler(Node::ProtocolHandler(filter),
-                                       Ipv4L3Protocol::PROT_NUMBER,
+                                       network.isIpv6 ? Ipv6L3Protocol::PROT_NUMBER
+                                                      : Ipv4L3Protocol::PROT_NUMBER,
                                        life.device);
 }
 

@@ -2,16 +2,15 @@
 
 #include "experiment.h"
 
-#include "../../model/detail/listen.h"
 #include "../../model/detail/wifi-quirks.h"
 #include "planned-mobility-model.h"
 #include "request-workload.h"
+#include "sensor-radio.h"
 #include "story-probe.h"
 #include "tcp-workload.h"
+#include "wifi-radio.h"
 
 #include "ns3/simulator.h"
-#include "ns3/wifi-phy-state-helper.h"
-#include "ns3/wifi-phy.h"
 
 #include <algorithm>
 
@@ -36,15 +35,6 @@ GetRadioSettings(const bridge::Run& run)
     return radio;
 }
 
-void
-CountAirtime(bridge::Run* run, const Life* life, Time start, Time duration, WifiPhyState state)
-{
-    if (state == WifiPhyState::TX && life->IsRunning())
-    {
-        run->count_airtime(start.GetNanoSeconds(), duration.GetNanoSeconds());
-    }
-}
-
 } // namespace
 
 Experiment::Experiment(bridge::Run& run)
@@ -56,7 +46,9 @@ Experiment::Experiment(bridge::Run& run)
         AddLife(index);
         if (run.has_batteries())
         {
-            m_batteries.emplace_back(run.battery_of(index), [this, index] { Die(index); });
+            m_batteries.emplace_back(run.battery_of(index),
+                                     m_network.hasSensorRadios,
+                                     [this, index] { Die(index); });
         }
     }
     AddRadios(0);
@@ -107,15 +99,19 @@ Experiment::AddRadios(uint32_t first)
     {
         nodes.Add(life->node);
     }
-    const auto devices = InstallRadios(nodes,
-                                       GetRadioSettings(m_network.run),
-                                       RADIO_STREAMS + first * STREAMS_OF_A_LIFE,
-                                       m_channel);
+    const RadioSettings settings = GetRadioSettings(m_network.run);
+    const int64_t stream = RADIO_STREAMS + first * STREAMS_OF_A_LIFE;
+    const auto devices =
+        m_network.hasSensorRadios
+            ? sensor::Install(nodes, settings, m_network.lives[first].index + 1, stream, m_channel)
+            : wifi::Install(nodes, settings, stream, DynamicCast<YansWifiChannel>(m_channel));
     for (uint32_t added = 0; added < devices.GetN(); ++added)
     {
-        m_network.lives[first + added].device = DynamicCast<WifiNetDevice>(devices.Get(added));
+        Life& life = m_network.lives[first + added];
+        life.device = devices.Get(added);
+        life.wifi = DynamicCast<WifiNetDevice>(life.device);
     }
-    m_channel = DynamicCast<YansWifiChannel>(devices.Get(0)->GetChannel());
+    m_channel = devices.Get(0)->GetChannel();
 }
 
 void
@@ -145,8 +141,17 @@ Experiment::Start(uint32_t first)
 void
 Experiment::Watch(const Life& life)
 {
-    const auto state = life.device->GetPhy()->GetState();
-    Listen(state, "State", MakeBoundCallback(&CountAirtime, &m_network.run, &life));
+    const auto onFrame = [this, &life](bool isSent, Time start, Time duration) {
+        if (life.IsRunning() && !m_batteries.empty())
+        {
+            m_batteries[life.index].NoteFrame(isSent, duration);
+        }
+        if (life.IsRunning() && isSent)
+        {
+            m_network.run.count_airtime(start.GetNanoSeconds(), duration.GetNanoSeconds());
+        }
+    };
+    life.wifi ? wifi::ListenToAir(life.wifi, onFrame) : sensor::ListenToAir(life.device, onFrame);
     if (m_ledger)
     {
         m_ledger->Watch(life);
@@ -170,7 +175,7 @@ Experiment::Stop(uint32_t index, const char* cause)
         return;
     }
     life.stoppedBy = cause;
-    Isolate(life.device);
+    life.wifi ? wifi::Isolate(life.wifi) : sensor::Isolate(life.device);
     if (!m_batteries.empty())
     {
         m_batteries[index].Disconnect();
@@ -199,9 +204,9 @@ Experiment::Recover(uint32_t index)
     const Life& life = m_network.lives.back();
     AddRadios(life.number);
     // ns-3 aborts when a neighbour goes on under an agreement of which the new MAC does not know.
-    if (!HasBlockAcks(life.device->GetMac()))
+    if (life.wifi && !HasBlockAcks(life.wifi->GetMac()))
     {
-        TakeAddress(life.device, stopped.device);
+        wifi::TakeAddress(life.wifi, stopped.wifi);
     }
     Start(life.number);
     if (m_stack)

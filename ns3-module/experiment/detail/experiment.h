@@ -8,9 +8,10 @@
 #include "packet-ledger.h"
 #include "pcap-files.h"
 #include "plugin-figures.h"
-#include "radio.h"
 #include "routing-stack.h"
 #include "workload.h"
+
+#include "ns3/channel.h"
 
 #include <memory>
 #include <optional>
@@ -50,7 +51,7 @@ class Experiment
 
     Network m_network;
     rust::Vec<bridge::PlannedClass> m_classes;
-    Ptr<YansWifiChannel> m_channel;
+    Ptr<Channel> m_channel;
     std::deque<Battery> m_batteries; ///< one for each node, or none
     std::optional<PcapFiles> m_pcap;
     bool m_tellsStories{false};

@@ -5,6 +5,8 @@
 
 #include "field-routing-bridge/src/scenario.rs.h"
 
+#include "ns3/inet-socket-address.h"
+#include "ns3/inet6-socket-address.h"
 #include "ns3/ipv4-address.h"
 #include "ns3/node.h"
 #include "ns3/wifi-net-device.h"
@@ -31,7 +33,8 @@ struct Life
     uint32_t number; ///< in Network::lives. That of a node's first life is its `index`.
     uint32_t index;  ///< of the node in the plan
     Ptr<Node> node;
-    Ptr<WifiNetDevice> device;
+    Ptr<NetDevice> device;          ///< the one that the protocol sends by
+    Ptr<WifiNetDevice> wifi{};      ///< the same, or null on 802.15.4
     const char* stoppedBy{nullptr}; ///< NODE_FAILED or NODE_DEAD
 };
 
@@ -42,10 +45,17 @@ inline constexpr char NODE_DEAD[] = "node_dead";
 /// The nodes of an experiment.
 struct Network
 {
+    bool FloodsBelowIp() const
+    {
+        return hasSensorRadios && run.family() == bridge::ProtocolFamily::Stock;
+    }
+
     bridge::Run& run;
     std::deque<Life> lives;
     std::vector<Life*> nodes; ///< the latest life of each
     bool isAnycast{false};    ///< whether sources send to their group's address
+    const bool isIpv6{run.text("ip") == "6"};
+    const bool hasSensorRadios{run.text("radio") == "802154"};
 };
 
 /// The address of a node of the plan.
@@ -53,6 +63,39 @@ inline Ipv4Address
 GetAddress(uint32_t index)
 {
     return Ipv4Address((10U << 24) + index + 1);
+}
+
+/// The experiment names nodes and groups by IPv4 addresses. Under IPv6 those end an address in
+/// fd00::/64, or for multicast in ff05::/16.
+inline Ipv6Address
+AsIpv6(Ipv4Address address)
+{
+    uint8_t bytes[16]{0xfd};
+    if (address.IsMulticast())
+    {
+        bytes[0] = 0xff;
+        bytes[1] = 0x05;
+    }
+    address.Serialize(&bytes[12]);
+    return Ipv6Address(bytes);
+}
+
+inline Ipv4Address
+AsIpv4(Ipv6Address address)
+{
+    uint8_t bytes[16];
+    address.GetBytes(bytes);
+    return Ipv4Address::Deserialize(&bytes[12]);
+}
+
+inline Address
+GetSocketAddress(const Network& network, Ipv4Address address, uint16_t port)
+{
+    if (network.isIpv6)
+    {
+        return Inet6SocketAddress(address.IsAny() ? Ipv6Address::GetAny() : AsIpv6(address), port);
+    }
+    return InetSocketAddress(address, port);
 }
 
 /// The first random stream of each layer, fixed so that no layer's draws depend on another's.

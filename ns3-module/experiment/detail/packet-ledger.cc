@@ -3,8 +3,10 @@
 #include "packet-ledger.h"
 
 #include "../../model/detail/listen.h"
+#include "../../model/detail/lowpan-frames.h"
 #include "../../model/detail/wifi-quirks.h"
 #include "discarder.h"
+#include "sensor-radio.h"
 #include "story-probe.h"
 
 #include "ns3/arp-cache.h"
@@ -22,13 +24,17 @@
 #include "ns3/wifi-net-device.h"
 
 #include <algorithm>
+#include <functional>
+#include <utility>
 
 namespace ns3::fieldrouting
 {
 namespace
 {
 
-constexpr uint32_t LLC_IP_BYTES = 8 + 20;
+constexpr uint32_t LLC_BYTES = 8;
+constexpr uint32_t IPV4_BYTES = 20;
+constexpr uint32_t IPV6_BYTES = 40;
 constexpr uint32_t UDP_BYTES = 8;
 /// How long ns-3's protocols keep a packet by default. Some then drop it without a trace.
 constexpr double STOCK_BUFFER_S = 30;
@@ -41,17 +47,18 @@ FindDatagram(const Packet& frame)
     return data && !FindSegment(frame) ? data : std::nullopt;
 }
 
+template <typename V>
 const char*
-GetName(Ipv4L3Protocol::DropReason reason)
+GetName(typename V::L3::DropReason reason)
 {
     switch (reason)
     {
-    case Ipv4L3Protocol::DROP_TTL_EXPIRED:
+    case V::L3::DROP_TTL_EXPIRED:
         return "ttl_expired";
-    case Ipv4L3Protocol::DROP_NO_ROUTE:
-    case Ipv4L3Protocol::DROP_ROUTE_ERROR:
+    case V::L3::DROP_NO_ROUTE:
+    case V::L3::DROP_ROUTE_ERROR:
         return "no_route";
-    case Ipv4L3Protocol::DROP_FRAGMENT_TIMEOUT:
+    case V::L3::DROP_FRAGMENT_TIMEOUT:
         return "fragment_timeout";
     default:
         return "ip_error";
@@ -82,30 +89,35 @@ class PacketLedger::NodeProbe
         : m_network(ledger.m_network),
           m_run(ledger.m_network.run),
           m_packets(ledger.m_packets),
-          m_life(life)
+          m_life(life),
+          m_llcIpBytes(LLC_BYTES + (m_network.isIpv6 ? IPV6_BYTES : IPV4_BYTES))
     {
         const auto device = life.device;
         const auto node = life.node;
-        m_ours = node->GetObject<RoutingProtocol>();
-        m_mac = device->GetMac();
-        Listen(m_mac, "MacTx", &NodeProbe::OnMacTx);
-        Listen(m_mac, "DroppedMpdu", &NodeProbe::OnMacDrop);
-
-        const auto ip = node->GetObject<Ipv4L3Protocol>();
-        Listen(ip, "Tx", &NodeProbe::OnIpTx);
-        Listen(ip, "Rx", &NodeProbe::OnIpRx);
-        Listen(ip, "Drop", &NodeProbe::OnIpDrop);
-        const auto interface = ip->GetInterface(ip->GetInterfaceForDevice(device));
-        Listen(interface->GetArpCache(), "Drop", &NodeProbe::OnArpDrop);
-        Listen(node->GetObject<ArpL3Protocol>(), "Drop", &NodeProbe::OnArpDrop);
+        if (life.wifi)
+        {
+            Listen(life.wifi->GetMac(), "MacTx", &NodeProbe::OnMacTx);
+            Listen(life.wifi->GetMac(), "DroppedMpdu", &NodeProbe::OnMacDrop);
+        }
+        else
+        {
+            Listen(sensor::GetMac(device), "MacTxEnqueue", &NodeProbe::OnSensorFrame);
+        }
+        if (m_network.FloodsBelowIp())
+        {
+            sensor::ListenToArrivals(device, &MarkHop);
+        }
+        m_network.isIpv6 ? ListenToIp<Version6>() : ListenToIp<Version4>();
+        if (const auto ip = node->GetObject<Ipv4L3Protocol>())
+        {
+            const auto interface = ip->GetInterface(ip->GetInterfaceForDevice(device));
+            Listen(interface->GetArpCache(), "Drop", &NodeProbe::OnArpDrop);
+            Listen(node->GetObject<ArpL3Protocol>(), "Drop", &NodeProbe::OnArpDrop);
+        }
         const auto trafficControl = node->GetObject<TrafficControlLayer>();
         if (const auto queueDisc = trafficControl->GetRootQueueDiscOnDevice(device))
         {
             Listen(queueDisc, "Drop", &NodeProbe::OnQueueDiscDrop);
-        }
-        if (m_ours)
-        {
-            fieldrouting::Listen(m_ours, "Drop", MakeCallback(&NodeProbe::OnRoutingDrop, this));
         }
         InstallDiscarder(ledger.m_network, life, [this](const Packet& packet) {
             OnDiscard(packet);
@@ -118,7 +130,8 @@ class PacketLedger::NodeProbe
         {
             return;
         }
-        for (const auto& txop : GetTxops(m_mac))
+        for (const auto& txop :
+             m_life.wifi ? GetTxops(m_life.wifi->GetMac()) : std::vector<Ptr<Txop>>())
         {
             const auto queue = txop->GetWifiMacQueue();
             while (const auto mpdu = queue->Peek(uint8_t{0}))
@@ -127,19 +140,40 @@ class PacketLedger::NodeProbe
                 queue->Remove(mpdu);
             }
         }
-        if (m_ours)
+        if (IsOurs())
         {
-            for (const auto& packets : {m_ours->GetHeldPackets(), m_ours->GetQueuedPackets()})
+            for (const auto& packet : m_getWaiting())
             {
-                for (const auto& packet : packets)
-                {
-                    Hold(*packet);
-                }
+                Hold(*packet);
             }
         }
     }
 
+    bool IsOurs() const
+    {
+        return m_getWaiting != nullptr;
+    }
+
   private:
+    template <typename V>
+    void ListenToIp()
+    {
+        const auto ip = m_life.node->GetObject<L3Protocol<V>>();
+        Listen(ip, "Tx", &NodeProbe::OnIpTx<V>);
+        Listen(ip, "Rx", &NodeProbe::OnIpRx<V>);
+        Listen(ip, "Drop", &NodeProbe::OnIpDrop<V>);
+        if (const auto ours = m_life.node->GetObject<RoutingOver<V>>())
+        {
+            fieldrouting::Listen(ours, "Drop", MakeCallback(&NodeProbe::OnRoutingDrop<V>, this));
+            m_getWaiting = [ours] {
+                auto waiting = ours->GetHeldPackets();
+                const auto queued = ours->GetQueuedPackets();
+                waiting.insert(waiting.end(), queued.begin(), queued.end());
+                return waiting;
+            };
+        }
+    }
+
     template <typename... Arguments>
     void Listen(Ptr<Object> source, const char* name, void (NodeProbe::*handler)(Arguments...))
     {
@@ -185,8 +219,14 @@ class PacketLedger::NodeProbe
         return !packet.lostFragment;
     }
 
-    void OnIpTx(Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t interface)
+    template <typename V>
+    void OnIpTx(Ptr<const Packet> packet, Ptr<L3Ip<V>>, uint32_t interface)
     {
+        if (!m_life.wifi && interface != LOOPBACK)
+        {
+            m_lastSent = packet;
+            m_hasFirstFrame = false;
+        }
         if (const auto data = FindDatagram(*packet);
             data && interface != LOOPBACK && Sight(data->id))
         {
@@ -195,7 +235,8 @@ class PacketLedger::NodeProbe
         }
     }
 
-    void OnIpRx(Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t interface)
+    template <typename V>
+    void OnIpRx(Ptr<const Packet> packet, Ptr<L3Ip<V>>, uint32_t interface)
     {
         const auto data = FindData(*packet);
         if (!data)
@@ -204,7 +245,10 @@ class PacketLedger::NodeProbe
         }
         if (interface != LOOPBACK)
         {
-            MarkHop(*packet);
+            if (!m_network.FloodsBelowIp())
+            {
+                MarkHop(*packet);
+            }
             m_run.visit(data->id, m_life.index, Simulator::Now().GetNanoSeconds());
         }
         if (FindSegment(*packet) || !Sight(data->id))
@@ -212,7 +256,7 @@ class PacketLedger::NodeProbe
             return;
         }
         // The two places where ns-3's own protocols lose a packet without a trace.
-        if (!m_ours && data->origin == m_life.index)
+        if (!IsOurs() && data->origin == m_life.index)
         {
             m_run.drop_packet(data->id,
                               interface == LOOPBACK ? "source_buffer" : "looped_to_source");
@@ -237,11 +281,11 @@ class PacketLedger::NodeProbe
     {
         if (const auto segment = FindSegment(*frame))
         {
-            CountDataFrame(*segment, frame->GetSize() - segment->bytes, LLC_IP_BYTES);
+            CountDataFrame(*segment, frame->GetSize() - segment->bytes, m_llcIpBytes);
         }
         else if (const auto data = FindData(*frame))
         {
-            CountDataFrame(*data, frame->GetSize() - data->bytes, LLC_IP_BYTES + UDP_BYTES);
+            CountDataFrame(*data, frame->GetSize() - data->bytes, m_llcIpBytes + UDP_BYTES);
             if (Sight(data->id))
             {
                 m_run.drop_packet(data->id, "untraced");
@@ -250,6 +294,35 @@ class PacketLedger::NodeProbe
         else
         {
             m_run.count_control_frame(Simulator::Now().GetNanoSeconds(), frame->GetSize());
+        }
+    }
+
+    /// 6LoWPAN compresses and splits a datagram, so the routing header is measured in what IP has
+    /// sent, and counts with the first frame. Its own flooding relays frames that IP never sees.
+    void OnSensorFrame(Ptr<const Packet> frame)
+    {
+        const LowpanHeader header(*frame);
+        const bool isOfLast = m_lastSent && m_lastSent->GetUid() == frame->GetUid();
+        const Packet& whole = isOfLast ? *m_lastSent : *frame;
+        const bool isFirst = isOfLast && !std::exchange(m_hasFirstFrame, true);
+        const auto count = [&](const auto& part, uint32_t usualBytes) {
+            const uint32_t headerBytes = isFirst ? whole.GetSize() - part.bytes : 0;
+            CountDataFrame(part,
+                           std::max(headerBytes, usualBytes) + header.GetMeshSize(),
+                           usualBytes);
+        };
+        if (const auto segment = FindSegment(whole))
+        {
+            count(*segment, IPV6_BYTES);
+        }
+        else if (const auto data = FindData(whole))
+        {
+            count(*data, IPV6_BYTES + UDP_BYTES);
+        }
+        else
+        {
+            const uint32_t bytes = frame->GetSize() - header.GetSize() - LOWPAN_CHECKSUM_BYTES;
+            m_run.count_control_frame(Simulator::Now().GetNanoSeconds(), bytes);
         }
     }
 
@@ -273,21 +346,23 @@ class PacketLedger::NodeProbe
         }
     }
 
-    void OnIpDrop(const Ipv4Header&,
+    template <typename V>
+    void OnIpDrop(const L3Header<V>&,
                   Ptr<const Packet> packet,
-                  Ipv4L3Protocol::DropReason reason,
-                  Ptr<Ipv4>,
+                  typename V::L3::DropReason reason,
+                  Ptr<L3Ip<V>>,
                   uint32_t)
     {
         // Our protocols give their own reason, and then report a route error to IP.
-        if (!m_ours || reason != Ipv4L3Protocol::DROP_ROUTE_ERROR)
+        if (!IsOurs() || reason != V::L3::DROP_ROUTE_ERROR)
         {
-            Drop(*packet, GetName(reason));
+            Drop(*packet, GetName<V>(reason));
         }
     }
 
     /// Our protocols tell when the last copy is gone, also if a stopped node had it.
-    void OnRoutingDrop(const Ipv4Header&, Ptr<const Packet> packet, const std::string& reason)
+    template <typename V>
+    void OnRoutingDrop(const L3Header<V>&, Ptr<const Packet> packet, const std::string& reason)
     {
         const auto data = FindDatagram(*packet);
         const char* cause = m_life.stoppedBy;
@@ -312,8 +387,10 @@ class PacketLedger::NodeProbe
     bridge::Run& m_run;
     std::vector<Whereabouts>& m_packets;
     const Life& m_life;
-    Ptr<RoutingProtocol> m_ours; ///< null under a stock protocol
-    Ptr<WifiMac> m_mac;
+    const uint32_t m_llcIpBytes;
+    std::function<std::vector<Ptr<const Packet>>()> m_getWaiting; ///< empty under a stock protocol
+    Ptr<const Packet> m_lastSent;                                 ///< by IP, on 802.15.4
+    bool m_hasFirstFrame{false}; ///< whether the MAC has begun to take that
 };
 
 PacketLedger::PacketLedger(Network& network)
@@ -351,7 +428,7 @@ PacketLedger::NoteRefused(uint32_t id)
 void
 PacketLedger::NoteStopped(const Life& life)
 {
-    const bool isOurs = bool(life.node->GetObject<RoutingProtocol>());
+    const bool isOurs = m_probes[life.number]->IsOurs();
     const double earliest = isOurs ? 0 : Simulator::Now().GetSeconds() - STOCK_BUFFER_S;
     for (uint32_t id = 0; id < m_packets.size(); ++id)
     {

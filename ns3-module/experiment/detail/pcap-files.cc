@@ -3,6 +3,8 @@
 #include "pcap-files.h"
 
 #include "../../model/detail/listen.h"
+#include "../../model/detail/lowpan-frames.h"
+#include "sensor-radio.h"
 
 #include "ns3/ampdu-subframe-header.h"
 #include "ns3/simulator.h"
@@ -78,6 +80,18 @@ OnDecoded(PcapFileWrapper* file,
     Write(*file, *life, *frame, info);
 }
 
+void
+OnSensorFrame(PcapFileWrapper* file, const Life* life, Ptr<const Packet> frame)
+{
+    if (life->IsRunning())
+    {
+        file->Write(Simulator::Now(),
+                    frame->CreateFragment(0, frame->GetSize() - LOWPAN_CHECKSUM_BYTES));
+    }
+}
+
+constexpr uint32_t DLT_IEEE802_15_4_NOFCS = 230;
+
 } // namespace
 
 PcapFiles::PcapFiles(const Network& network, const std::string& prefix)
@@ -88,15 +102,23 @@ PcapFiles::PcapFiles(const Network& network, const std::string& prefix)
         m_files.push_back(CreateObject<PcapFileWrapper>());
         m_files.back()->Open(m_paths.back(), std::ios::out);
         Check(node);
-        m_files.back()->Init(PcapHelper::DLT_IEEE802_11);
+        m_files.back()->Init(network.hasSensorRadios ? DLT_IEEE802_15_4_NOFCS
+                                                     : uint32_t{PcapHelper::DLT_IEEE802_11});
     }
 }
 
 void
 PcapFiles::Watch(const Life& life)
 {
-    const auto phy = life.device->GetPhy();
     PcapFileWrapper* file = PeekPointer(m_files[life.index]);
+    if (!life.wifi)
+    {
+        Listen(sensor::GetMac(life.device),
+               "PromiscSniffer",
+               MakeBoundCallback(&OnSensorFrame, file, &life));
+        return;
+    }
+    const auto phy = life.wifi->GetPhy();
     Listen(phy, "MonitorSnifferTx", MakeBoundCallback(&OnSent, file, &life));
     Listen(phy, "MonitorSnifferRx", MakeBoundCallback(&OnDecoded, file, &life));
 }

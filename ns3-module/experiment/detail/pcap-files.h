@@ -10,7 +10,7 @@
 namespace ns3::fieldrouting
 {
 
-/// For each node, one file of the 802.11 frames that its radio sent or decoded in all of its lives.
+/// For each node, one file of the frames that its radio sent or decoded in all of its lives.
 class PcapFiles
 {
   public:

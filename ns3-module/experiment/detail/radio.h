@@ -3,10 +3,14 @@
 #ifndef FIELD_ROUTING_RADIO_H
 #define FIELD_ROUTING_RADIO_H
 
+// What both kinds of radio share.
+
 #include "ns3/net-device-container.h"
 #include "ns3/node-container.h"
-#include "ns3/wifi-net-device.h"
-#include "ns3/yans-wifi-channel.h"
+#include "ns3/nstime.h"
+#include "ns3/propagation-loss-model.h"
+
+#include <functional>
 
 namespace ns3::fieldrouting
 {
@@ -25,19 +29,13 @@ struct RadioSettings
     bool hasHeights{false};
 };
 
-/// Gives each node, which must have a mobility model, an ad hoc radio on one channel: a new one,
-/// or one that an earlier call made from the same settings.
-NetDeviceContainer InstallRadios(const NodeContainer& nodes,
-                                 const RadioSettings& settings,
-                                 int64_t firstStream,
-                                 Ptr<YansWifiChannel> channel = nullptr);
+/// Told of a frame as the radio begins to send it, or has received what follows its PHY header.
+using AirListener = std::function<void(bool isSent, Time start, Time duration)>;
 
-/// From now on no other radio hears this one, and it hears none. Its MAC goes on trying: ns-3's own
-/// off mode would abort in the midst of a frame exchange.
-void Isolate(Ptr<WifiNetDevice> device);
-
-/// Gives a new radio the address of `isolated`, which gets the new one's in return.
-void TakeAddress(Ptr<WifiNetDevice> device, Ptr<WifiNetDevice> isolated);
+Ptr<PropagationLossModel> CreatePathLoss(const RadioSettings& settings, double frequencyHz);
+double GetGainDb(const PropagationLossModel& pathLoss, double distance);
+/// Does nothing if the settings have no fading.
+void AddFading(PropagationLossModel& pathLoss, const RadioSettings& settings);
 
 } // namespace ns3::fieldrouting
 

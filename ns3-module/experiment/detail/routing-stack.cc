@@ -57,6 +57,24 @@ GetGroupAddress(uint32_t group)
     return Ipv4Address(FIRST_GROUP_ADDRESS + group);
 }
 
+/// A life has one version of IP.
+Ptr<Object>
+GetIp(const Life& life)
+{
+    const Ptr<Object> ipv4 = life.node->GetObject<Ipv4>();
+    return ipv4 ? ipv4 : Ptr<Object>(life.node->GetObject<Ipv6>());
+}
+
+Ptr<Object>
+GetRouting(const Life& life)
+{
+    if (const auto ipv4 = life.node->GetObject<Ipv4>())
+    {
+        return ipv4->GetRoutingProtocol();
+    }
+    return life.node->GetObject<Ipv6>()->GetRoutingProtocol();
+}
+
 Ptr<Ipv4Interface>
 GetRadioInterface(const Life& life)
 {
@@ -83,7 +101,7 @@ RetireDsr(const Life& earlier, const Life& next)
         [](Ptr<Packet>, Ipv4Address, Ipv4Address, uint8_t, Ptr<Ipv4Route>) {}));
 }
 
-// These three leave out the lives before number `first`, which have been told.
+// These four leave out the lives before number `first`, which have been told.
 
 void
 JoinGroups(const Network& network, uint32_t first)
@@ -94,8 +112,33 @@ JoinGroups(const Network& network, uint32_t first)
         {
             if (const Life* life = network.nodes[member]; life->number >= first)
             {
-                FieldAnycastHelper::Join(life->node, GetGroupAddress(group));
+                const Ipv4Address address = GetGroupAddress(group);
+                network.isIpv6 ? Ipv6FieldAnycastHelper::Join(life->node, AsIpv6(address))
+                               : FieldAnycastHelper::Join(life->node, address);
             }
+        }
+    }
+}
+
+void
+JoinMulticastGroups(const Network& network, uint32_t first)
+{
+    for (const auto& member : network.run.multicast_members())
+    {
+        const Life& life = *network.nodes[member.node];
+        const Ipv4Address group(member.group);
+        if (life.number < first)
+        {
+            continue;
+        }
+        if (network.FloodsBelowIp())
+        {
+            life.node->GetObject<Ipv6L3Protocol>()->AddMulticastAddress(AsIpv6(group));
+        }
+        else
+        {
+            network.isIpv6 ? Ipv6FdmrHelper::JoinMulticast(life.node, AsIpv6(group))
+                           : FdmrHelper::JoinMulticast(life.node, group);
         }
     }
 }
@@ -108,8 +151,7 @@ SilenceUnadvertised(const Network& network, uint32_t first)
     {
         if (!std::binary_search(advertised.begin(), advertised.end(), life->index))
         {
-            life->node->GetObject<RoutingProtocol>()->SetAttribute("Advertise",
-                                                                   BooleanValue(false));
+            GetRouting(*life)->SetAttribute("Advertise", BooleanValue(false));
         }
     }
 }
@@ -121,7 +163,9 @@ DeclareSources(const Network& network, uint32_t first)
     {
         if (const Life* life = network.nodes[declared.source]; life->number >= first)
         {
-            FdmrHelper::DeclareSource(life->node, GetAddress(declared.destination));
+            const Ipv4Address to = GetAddress(declared.destination);
+            network.isIpv6 ? Ipv6FdmrHelper::DeclareSource(life->node, AsIpv6(to))
+                           : FdmrHelper::DeclareSource(life->node, to);
         }
     }
 }
@@ -162,6 +206,10 @@ RoutingStack::Install(uint32_t first)
         installer->firstHost = firstOfGroup.index + 1;
         installer->otherNodes = static_cast<uint32_t>(lives.size()) - nodes.GetN();
         installer->radios = m_radios;
+        if (m_network.isIpv6)
+        {
+            installer->ipv6AddressOf = [](uint32_t host) { return AsIpv6(GetAddress(host - 1)); };
+        }
         installer->Install();
         installed->nodes.Add(nodes);
         installed->devices.Add(devices);
@@ -172,21 +220,29 @@ RoutingStack::Install(uint32_t first)
                                         INTERNET_STREAMS + first * STREAMS_OF_A_LIFE);
     for (auto life = lives.begin() + first; life != lives.end(); ++life)
     {
-        life->node->GetObject<Ipv4>()->SetAttribute("DefaultTtl", UintegerValue(run.ttl()));
+        GetIp(*life)->SetAttribute("DefaultTtl", UintegerValue(run.ttl()));
+        if (m_network.FloodsBelowIp())
+        {
+            // It counts the relays, and not the hops.
+            life->device->SetAttribute("MeshUnderRadius", UintegerValue(run.ttl() - 1));
+        }
     }
+    JoinMulticastGroups(m_network, first);
 
     if (run.family() == bridge::ProtocolFamily::Fdmr)
     {
         SilenceUnadvertised(m_network, first);
     }
     // By class, since a user's protocol may derive from ours.
-    const auto protocol = lives.back().node->GetObject<Ipv4>()->GetRoutingProtocol();
-    m_network.isAnycast = bool(DynamicCast<AnycastRoutingProtocol>(protocol));
+    const auto protocol = GetRouting(lives.back());
+    m_network.isAnycast = DynamicCast<AnycastRoutingProtocol>(protocol) ||
+                          DynamicCast<AnycastRoutingProtocol6>(protocol);
     if (m_network.isAnycast)
     {
         JoinGroups(m_network, first);
     }
-    else if (DynamicCast<FdmrRoutingProtocol>(protocol))
+    else if (DynamicCast<FdmrRoutingProtocol>(protocol) ||
+             DynamicCast<FdmrRoutingProtocol6>(protocol))
     {
         DeclareSources(m_network, first);
     }
@@ -196,6 +252,10 @@ RoutingStack::Install(uint32_t first)
 void
 RoutingStack::HandOver(const Life& stopped, const Life& next)
 {
+    if (m_network.isIpv6)
+    {
+        return;
+    }
     // Linux starts them at random. Begun anew, they would make fresh datagrams look like copies.
     MemberOf<Identifications>(*next.node->GetObject<Ipv4L3Protocol>()) =
         MemberOf<Identifications>(*stopped.node->GetObject<Ipv4L3Protocol>());
@@ -238,7 +298,8 @@ std::vector<double>
 GetField(const Network& network, uint32_t group)
 {
     std::vector<double> field;
-    if (!network.nodes[0]->node->GetObject<RoutingProtocol>())
+    const Node& any = *network.nodes[0]->node;
+    if (!any.GetObject<RoutingProtocol>() && !any.GetObject<RoutingProtocol6>())
     {
         return field;
     }
@@ -246,8 +307,11 @@ GetField(const Network& network, uint32_t group)
         GetDestination(network, group, network.run.members(group).front());
     for (const Life* life : network.nodes)
     {
-        const auto protocol = life->node->GetObject<RoutingProtocol>();
-        field.push_back(life->IsRunning() ? protocol->GetFieldValue(destination) : 0);
+        const Node& node = *life->node;
+        const double value =
+            network.isIpv6 ? node.GetObject<RoutingProtocol6>()->GetFieldValue(AsIpv6(destination))
+                           : node.GetObject<RoutingProtocol>()->GetFieldValue(destination);
+        field.push_back(life->IsRunning() ? value : 0);
     }
     return field;
 }

@@ -13,7 +13,7 @@
 namespace ns3::fieldrouting
 {
 
-/// IPv4 with the run's routing protocol, on each life of each node.
+/// IP with the run's routing protocol, on each life of each node.
 class RoutingStack
 {
   public:

@@ -3,8 +3,10 @@
 #include "story-probe.h"
 
 #include "../../model/detail/listen.h"
+#include "../../model/detail/lowpan-frames.h"
 #include "../../model/detail/wifi-quirks.h"
 #include "measurement-tags.h"
+#include "sensor-radio.h"
 
 #include "ns3/field-routing-protocol.h"
 #include "ns3/ipv4-l3-protocol.h"
@@ -38,7 +40,8 @@ class StoryProbe : public SimpleRefCount<StoryProbe>
     {
     }
 
-    void OnIpTx(Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t interface)
+    template <typename V>
+    void OnIpTx(Ptr<const Packet> packet, Ptr<L3Ip<V>>, uint32_t interface)
     {
         if (interface != LOOPBACK)
         {
@@ -47,7 +50,8 @@ class StoryProbe : public SimpleRefCount<StoryProbe>
     }
 
     /// The ledger reports the arrival of the first packet in a frame. A TCP segment may hold more.
-    void OnIpRx(Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t interface)
+    template <typename V>
+    void OnIpRx(Ptr<const Packet> packet, Ptr<L3Ip<V>>, uint32_t interface)
     {
         if (const auto ids = FindIds(*packet); interface != LOOPBACK && !ids.empty())
         {
@@ -92,13 +96,23 @@ class StoryProbe : public SimpleRefCount<StoryProbe>
         }
     }
 
-    /// Our protocols also take back the frames that wait behind one that has failed.
-    void OnFailover(const Ipv4Header&, Ptr<const Packet> payload, Ipv4Address neighbour)
+    /// The MAC of 802.15.4 repeats the very same Packet.
+    void OnSensorAttempt(Ptr<const Packet> frame)
     {
-        const uint32_t index = neighbour.Get() - GetAddress(0).Get();
-        Tell(FindIds(*payload),
-             StoryStep::LinkFailed,
-             index < m_network.nodes.size() ? index : NOBODY);
+        if (const LowpanHeader header(*frame); header.IsData())
+        {
+            const bool isRetry = std::exchange(m_lastAttempt, frame) == frame;
+            Tell(FindIds(*frame),
+                 isRetry ? StoryStep::Retried : StoryStep::Transmitted,
+                 header.WantsAck() ? header.GetDestination() - 1 : NOBODY);
+        }
+    }
+
+    /// Our protocols also take back the frames that wait behind one that has failed.
+    template <typename V>
+    void OnFailover(const L3Header<V>&, Ptr<const Packet> payload, L3Address<V> neighbour)
+    {
+        Tell(FindIds(*payload), StoryStep::LinkFailed, FindNode(neighbour));
     }
 
   private:
@@ -128,11 +142,30 @@ class StoryProbe : public SimpleRefCount<StoryProbe>
         Tell(ids, isRetry ? StoryStep::Retried : StoryStep::Transmitted, FindReceiver(header));
     }
 
+    uint32_t FindNode(Ipv4Address address) const
+    {
+        const uint32_t index = address.Get() - GetAddress(0).Get();
+        return index < m_network.nodes.size() ? index : NOBODY;
+    }
+
+    uint32_t FindNode(Ipv6Address linkLocal) const
+    {
+        for (const Life& life : m_network.lives)
+        {
+            if (Ipv6Address::MakeAutoconfiguredLinkLocalAddress(life.device->GetAddress()) ==
+                linkLocal)
+            {
+                return life.index;
+            }
+        }
+        return NOBODY;
+    }
+
     uint32_t FindReceiver(const WifiMacHeader& header) const
     {
         for (const Life& life : m_network.lives)
         {
-            if (life.device->GetMac()->GetAddress() == header.GetAddr1())
+            if (life.wifi->GetMac()->GetAddress() == header.GetAddr1())
             {
                 return life.index;
             }
@@ -155,8 +188,22 @@ class StoryProbe : public SimpleRefCount<StoryProbe>
     const Network& m_network;
     const Life& m_life;
     std::list<Queued> m_queued;
+    Ptr<const Packet> m_lastAttempt;
     std::vector<uint32_t> m_announced; ///< the packets for which the last frame was an RTS
 };
+
+template <typename V>
+void
+ListenToIp(Ptr<StoryProbe> probe, const Node& node)
+{
+    const auto ip = node.GetObject<L3Protocol<V>>();
+    Listen(ip, "Tx", MakeCallback(&StoryProbe::OnIpTx<V>, probe));
+    Listen(ip, "Rx", MakeCallback(&StoryProbe::OnIpRx<V>, probe));
+    if (const auto ours = node.GetObject<RoutingOver<V>>())
+    {
+        Listen(ours, "Failover", MakeCallback(&StoryProbe::OnFailover<V>, probe));
+    }
+}
 
 } // namespace
 
@@ -164,19 +211,21 @@ void
 ListenForStories(const Network& network, const Life& life)
 {
     const auto probe = Create<StoryProbe>(network, life);
-    const auto ip = life.node->GetObject<Ipv4L3Protocol>();
-    Listen(ip, "Tx", MakeCallback(&StoryProbe::OnIpTx, probe));
-    Listen(ip, "Rx", MakeCallback(&StoryProbe::OnIpRx, probe));
-    Listen(life.device->GetMac(), "MacTx", MakeCallback(&StoryProbe::OnMacTx, probe));
-    Listen(life.device->GetMac(), "DroppedMpdu", MakeCallback(&StoryProbe::OnMacDrop, probe));
-    Listen(life.device->GetPhy(), "PhyTxBegin", MakeCallback(&StoryProbe::OnPhyTx, probe));
-    for (const auto& txop : GetTxops(life.device->GetMac()))
+    network.isIpv6 ? ListenToIp<Version6>(probe, *life.node)
+                   : ListenToIp<Version4>(probe, *life.node);
+    if (!life.wifi)
+    {
+        const auto mac = sensor::GetMac(life.device);
+        Listen(mac, "MacTxEnqueue", MakeCallback(&StoryProbe::OnMacTx, probe));
+        Listen(mac, "MacTx", MakeCallback(&StoryProbe::OnSensorAttempt, probe));
+        return;
+    }
+    Listen(life.wifi->GetMac(), "MacTx", MakeCallback(&StoryProbe::OnMacTx, probe));
+    Listen(life.wifi->GetMac(), "DroppedMpdu", MakeCallback(&StoryProbe::OnMacDrop, probe));
+    Listen(life.wifi->GetPhy(), "PhyTxBegin", MakeCallback(&StoryProbe::OnPhyTx, probe));
+    for (const auto& txop : GetTxops(life.wifi->GetMac()))
     {
         Listen(txop->GetWifiMacQueue(), "Enqueue", MakeCallback(&StoryProbe::OnEnqueue, probe));
-    }
-    if (const auto ours = life.node->GetObject<RoutingProtocol>())
-    {
-        Listen(ours, "Failover", MakeCallback(&StoryProbe::OnFailover, probe));
     }
 }
 

@@ -7,6 +7,8 @@
 #include "routing-stack.h"
 
 #include "ns3/inet-socket-address.h"
+#include "ns3/ipv6-route.h"
+#include "ns3/ipv6.h"
 #include "ns3/simulator.h"
 #include "ns3/socket.h"
 #include "ns3/tcp-header.h"
@@ -42,6 +44,19 @@ MarkAndSend(IpL4Protocol::DownTargetCallback send,
     send(segment, source, destination, protocol, route);
 }
 
+void
+MarkAndSend6(IpL4Protocol::DownTargetCallback6 send,
+             uint32_t origin,
+             Ptr<Packet> segment,
+             Ipv6Address source,
+             Ipv6Address destination,
+             uint8_t protocol,
+             Ptr<Ipv6Route> route)
+{
+    MarkAsSegment(*segment, {origin, AsIpv4(destination)});
+    send(segment, source, destination, protocol, route);
+}
+
 /// Answers data of an unknown connection as RFC 9293 asks (3.10.7.2). A listener of ns-3 keeps
 /// silent, so a sender would go on for minutes after its receiver has recovered.
 void
@@ -62,7 +77,13 @@ ResetUnknown(Socket* listener,
     reset.SetSourcePort(received.GetDestinationPort());
     reset.SetDestinationPort(received.GetSourcePort());
     const auto tcp = listener->GetNode()->GetObject<TcpL4Protocol>();
-    tcp->SendPacket(Create<Packet>(), reset, segment->destination, GetAddress(segment->origin));
+    const auto inRun = [isIpv6 = bool(listener->GetNode()->GetObject<Ipv6>())](Ipv4Address end) {
+        return isIpv6 ? Address(AsIpv6(end)) : Address(end);
+    };
+    tcp->SendPacket(Create<Packet>(),
+                    reset,
+                    inRun(segment->destination),
+                    inRun(GetAddress(segment->origin)));
 }
 
 class TcpWorkload : public Workload
@@ -80,6 +101,7 @@ class TcpWorkload : public Workload
     {
         const auto tcp = life.node->GetObject<TcpL4Protocol>();
         tcp->SetDownTarget(MakeBoundCallback(&MarkAndSend, tcp->GetDownTarget(), life.index));
+        tcp->SetDownTarget6(MakeBoundCallback(&MarkAndSend6, tcp->GetDownTarget6(), life.index));
         for (uint32_t traffic = 0; traffic < m_classes.size(); ++traffic)
         {
             if (m_classes[traffic].is_tcp && m_receivers.count({life.index, traffic}) > 0)
@@ -114,7 +136,7 @@ class TcpWorkload : public Workload
         Connection& connection = m_connections[{send.flow, to}];
         if (!connection.isOpen)
         {
-            Connect(connection, life, InetSocketAddress(to, GetPort(send.traffic)));
+            Connect(connection, life, GetSocketAddress(m_network, to, GetPort(send.traffic)));
         }
         const auto packet =
             CreatePayload({{life.index, to}, send.id, m_classes[send.traffic].size, false});
@@ -153,15 +175,15 @@ class TcpWorkload : public Workload
         return static_cast<uint16_t>(FIRST_SPARE_PORT + m_sparesUsed[sender.index]++ % SPARE_PORTS);
     }
 
-    static Ptr<Socket> OpenSocket(const Life& life, uint16_t port)
+    Ptr<Socket> OpenSocket(const Life& life, uint16_t port)
     {
         auto socket = Socket::CreateSocket(life.node, TcpSocketFactory::GetTypeId());
         socket->SetAttribute("SegmentSize", UintegerValue(SEGMENT_BYTES));
-        socket->Bind(InetSocketAddress(Ipv4Address::GetAny(), port));
+        socket->Bind(GetSocketAddress(m_network, Ipv4Address::GetAny(), port));
         return socket;
     }
 
-    void Connect(Connection& connection, const Life& sender, const InetSocketAddress& to)
+    void Connect(Connection& connection, const Life& sender, const Address& to)
     {
         if (!connection.socket)
         {

@@ -58,7 +58,9 @@ class DatagramWorkload : public Workload
 
     void Send(const Life& source, bridge::PlannedSend send) override
     {
-        const auto to = GetDestination(m_network, send.group, send.nearest_member);
+        const auto to = send.multicast != 0
+                            ? Ipv4Address(send.multicast)
+                            : GetDestination(m_network, send.group, send.nearest_member);
         const Data data{{source.index, to}, send.id, m_classes[send.traffic].size, false};
         SendTo(source, *m_senders[send.flow], data, PORT);
     }
@@ -67,7 +69,9 @@ class DatagramWorkload : public Workload
     Ptr<Socket> OpenSocket(const Life& life, uint16_t port)
     {
         auto socket = Socket::CreateSocket(life.node, UdpSocketFactory::GetTypeId());
-        socket->Bind(InetSocketAddress(Ipv4Address::GetAny(), port));
+        socket->Bind(GetSocketAddress(m_network, Ipv4Address::GetAny(), port));
+        socket->SetIpRecvTtl(true);
+        socket->SetIpv6RecvHopLimit(true);
         socket->SetRecvCallback(Callback<void, Ptr<Socket>>(
             [this, &life](Ptr<Socket> ready) { Receive(life, *ready); }));
         return socket;
@@ -76,10 +80,26 @@ class DatagramWorkload : public Workload
     void SendTo(const Life& life, Socket& socket, const Data& data, uint16_t port)
     {
         m_ledger.NoteSent(life, data.id);
-        if (socket.SendTo(CreatePayload(data), 0, InetSocketAddress(data.destination, port)) < 0)
+        if (socket.SendTo(CreatePayload(data),
+                          0,
+                          GetSocketAddress(m_network, data.destination, port)) < 0)
         {
             m_ledger.NoteRefused(data.id);
         }
+    }
+
+    /// FDMR's multicast passes no relay's IP, where hops are marked.
+    uint32_t GetHops(const Packet& packet, const Data& data) const
+    {
+        if (!data.destination.IsMulticast() || m_network.FloodsBelowIp())
+        {
+            return CountHops(packet);
+        }
+        SocketIpTtlTag ttl;
+        SocketIpv6HopLimitTag limit;
+        packet.PeekPacketTag(limit);
+        return m_network.run.ttl() + 1 -
+               (packet.PeekPacketTag(ttl) ? ttl.GetTtl() : limit.GetHopLimit());
     }
 
     void Receive(const Life& life, Socket& socket)
@@ -95,13 +115,17 @@ class DatagramWorkload : public Workload
             }
             m_ledger.NoteArrived(data->id);
             const auto now = Simulator::Now().GetNanoSeconds();
-            if (run.receive(data->id, life.index, CountHops(*packet), now))
+            if (run.receive(data->id, life.index, GetHops(*packet, *data), now))
             {
                 const Data reply{{life.index, GetAddress(data->origin)},
                                  data->id,
                                  run.reply_size(data->id),
                                  true};
-                SendTo(life, socket, reply, InetSocketAddress::ConvertFrom(from).GetPort());
+                SendTo(life,
+                       socket,
+                       reply,
+                       m_network.isIpv6 ? Inet6SocketAddress::ConvertFrom(from).GetPort()
+                                        : InetSocketAddress::ConvertFrom(from).GetPort());
             }
         }
     }

@@ -10,6 +10,9 @@
 #include "ns3/field-install.h"
 #include "ns3/field-plugin.h"
 #include "ns3/ipv4-routing-helper.h"
+#include "ns3/ipv6-routing-helper.h"
+
+#include <functional>
 
 namespace ns3::fieldrouting
 {
@@ -29,6 +32,7 @@ struct Installer : Installation
 
     /// Installs the stack with `routing`, and assigns the addresses.
     void InstallInternet(const Ipv4RoutingHelper& routing);
+    void InstallInternet(const Ipv6RoutingHelper& routing);
 
     /// Fixes the streams of each node's Protocol, if the options ask for that.
     template <typename Protocol>
@@ -44,6 +48,9 @@ struct Installer : Installation
 
     const setup::RoutingOptions options;
     const bridge::ChosenProtocol protocol;
+
+    /// If set, our protocols get IPv6 alone, and this gives the address for each host part.
+    std::function<Ipv6Address(uint32_t)> ipv6AddressOf;
 
     // For a network that several installers share, each with some of the nodes.
     uint32_t firstHost{1};  ///< the host part of the first address

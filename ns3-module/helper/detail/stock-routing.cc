@@ -6,6 +6,7 @@
 #include "heard-arp.h"
 
 #include "ns3/aodv-routing-protocol.h"
+#include "ns3/boolean.h"
 #include "ns3/dsdv-routing-protocol.h"
 #include "ns3/dsr-routing.h"
 #include "ns3/field-core-attributes.h"
@@ -13,6 +14,7 @@
 #include "ns3/field-routing-protocol.h"
 #include "ns3/icmpv4-l4-protocol.h"
 #include "ns3/ipv4-static-routing-helper.h"
+#include "ns3/ipv6-static-routing-helper.h"
 #include "ns3/node-list.h"
 #include "ns3/olsr-routing-protocol.h"
 #include "ns3/string.h"
@@ -213,6 +215,35 @@ InstallDsr(Installer& installer)
     installer.AssignStreams<Dsr>();
 }
 
+// 6LoWPAN floods every frame itself, so IP takes the whole network for one link.
+void
+InstallMeshUnder(Installer& installer)
+{
+    if (!installer.ipv6AddressOf)
+    {
+        throw std::invalid_argument("InstallRouting gives IPv4, which mesh-under does not carry: "
+                                    "set UseMeshUnder on your SixLowPanHelper");
+    }
+    ObjectFactory checked("ns3::SixLowPanNetDevice");
+    Configure(checked, installer.protocol);
+    installer.InstallInternet(Ipv6StaticRoutingHelper());
+    for (auto next = installer.devices.Begin(); next != installer.devices.End(); ++next)
+    {
+        const Ptr<NetDevice> device = *next;
+        device->SetAttribute("UseMeshUnder", BooleanValue(true));
+        for (const auto& attribute : installer.protocol.attributes)
+        {
+            device->SetAttribute(std::string(attribute.name),
+                                 StringValue(std::string(attribute.text)));
+        }
+        const auto ip = device->GetNode()->GetObject<Ipv6>();
+        // A node that does not forward keeps asking for a router.
+        ip->SetAttribute("IpForward", BooleanValue(true));
+        Ipv6StaticRoutingHelper().GetStaticRouting(ip)->SetDefaultMulticastRoute(
+            ip->GetInterfaceForDevice(device));
+    }
+}
+
 TypeId
 FindCustom(const std::string& name, const std::string& plugin)
 {
@@ -275,6 +306,10 @@ InstallStockRouting(Installer& installer)
     else if (protocol == "dsr")
     {
         InstallDsr(installer);
+    }
+    else if (protocol == "mesh-under")
+    {
+        InstallMeshUnder(installer);
     }
     else
     {

@@ -80,10 +80,11 @@ DataPath::Describe(const IpPacket& packet) const
 void
 DataPath::Originate(const IpHeader& header, Ptr<const Packet> payload)
 {
-    const IpPacket packet{header, payload->Copy(), {}};
+    IpPacket packet{header, payload->Copy(), {}};
+    packet.ReadFragmentHeader();
     FieldExponentTag tag;
     const double exponent = packet.payload->RemovePacketTag(tag) ? tag.GetExponent() : 0;
-    m_ledger.Open(m_ip, packet);
+    packet.IsFragment() ? m_ledger.Take(m_ip, packet) : m_ledger.Open(m_ip, packet);
     ++RunReport::Get().sent;
     // A member's own packet arrives as if on the interface that it would have left by.
     const uint32_t interface = m_ip.FindInterface(header.source);
@@ -160,6 +161,10 @@ DataPath::CarryOut(const bridge::Order& order)
         Expire(packet, m_ip.GetRoute(packet.header, order.link.interface, {}));
         break;
     default:
+        if (order.mtu != 0)
+        {
+            m_ip.ReportTooBig(packet, order.mtu);
+        }
         Drop(packet, std::string(order.reason));
     }
 }
@@ -183,7 +188,7 @@ DataPath::Exit(const IpPacket& packet, bool countsHop)
     {
         WarnOnce("node " + std::to_string(m_ip.nodeId) +
                  " announces a network, but drops packets for it that it has no route for: "
-                 "give it one by static or global routing in an Ipv4ListRouting");
+                 "give it one by static or global routing in list routing");
     }
     const std::string reason(
         m_router.check_exit(Host::Now(), packet.Describe(), route != nullptr, countsHop));
@@ -214,7 +219,7 @@ DataPath::Send(const bridge::Order& order, const Kept& kept)
     const Address hardware = ToAddress(order.link.address, *device);
     if (LinkMonitor::Refuses(device, hardware))
     {
-        ReportBacklog(interface, *device->GetObject<LinkMonitor>());
+        ReportBacklog(interface, device->GetObject<LinkMonitor>()->GetBacklog());
         m_router.contract().handle_silence(order.link, UINT64_MAX);
         FailOver({packet, kept.interface}, order.link, order.counts_hop);
         return;
@@ -230,7 +235,7 @@ DataPath::Send(const bridge::Order& order, const Kept& kept)
     {
         m_ledger.AllowForQueue(packet, monitor->GetLongestWait());
         // The packet may have been lost before it reached the MAC.
-        ReportBacklog(interface, *monitor);
+        ReportBacklog(interface, monitor->GetBacklog());
     }
     else
     {
@@ -239,12 +244,12 @@ DataPath::Send(const bridge::Order& order, const Kept& kept)
 }
 
 void
-DataPath::ReportBacklog(uint32_t interface, const LinkMonitor& monitor)
+DataPath::ReportBacklog(uint32_t interface, const LinkMonitor::Backlog& backlog)
 {
-    const uint64_t longestWait = monitor.GetLongestWait().GetNanoSeconds();
+    const uint64_t longestWait = backlog.longestWait.GetNanoSeconds();
     m_router.note_backlog(Host::Now(),
                           interface,
-                          {monitor.GetBacklog(), longestWait, monitor.Aggregates()});
+                          {backlog.frames, longestWait, backlog.aggregates});
 }
 
 void

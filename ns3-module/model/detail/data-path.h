@@ -6,10 +6,10 @@
 #include "drop-ledger.h"
 #include "ip-face.h"
 
+#include "ns3/field-link-monitor.h"
+
 namespace ns3::fieldrouting
 {
-
-class LinkMonitor;
 
 /// Keeps each data packet while the core decides about it, and carries out the core's order.
 class DataPath
@@ -25,7 +25,7 @@ class DataPath
     void TakeBack(const IpPacket& packet, bridge::Link link);
     void CarryOut(const bridge::Order& order);
     void Drop(const IpPacket& packet, const std::string& reason);
-    void ReportBacklog(uint32_t interface, const LinkMonitor& monitor);
+    void ReportBacklog(uint32_t interface, const LinkMonitor::Backlog& backlog);
 
     /// The packets whose last order was of this `kind`.
     std::vector<Ptr<const Packet>> GetWaiting(bridge::OrderKind kind) const;

@@ -5,17 +5,31 @@
 #include "warn.h"
 #include "wifi-quirks.h"
 
+#include "ns3/wifi-net-device.h"
+
 namespace ns3::fieldrouting
 {
 
 // Types go by their names, as the module does not link with them.
 
 bool
+IsLowpan(Ptr<NetDevice> device)
+{
+    return device->GetInstanceTypeId().GetName() == "ns3::SixLowPanNetDevice";
+}
+
+bool
+IsRadio(Ptr<NetDevice> device)
+{
+    return DynamicCast<WifiNetDevice>(device) || IsLowpan(device);
+}
+
+bool
 IsKnownLink(Ptr<NetDevice> device)
 {
     const std::string type = device->GetInstanceTypeId().GetName();
     return type == "ns3::PointToPointNetDevice" || type == "ns3::CsmaNetDevice" ||
-           type == "ns3::SimpleNetDevice" || !GetMacs(device).empty();
+           type == "ns3::SimpleNetDevice" || IsLowpan(device) || !GetMacs(device).empty();
 }
 
 bool
@@ -23,9 +37,11 @@ WarnIfUnusable(Ptr<NetDevice> device)
 {
     const std::string type = device->GetInstanceTypeId().GetName();
     std::string fault;
-    if (type.find("LrWpanNetDevice") != std::string::npos || type == "ns3::SixLowPanNetDevice")
+    std::string remedy = ": use Wi-Fi or a wire";
+    if (type.find("LrWpanNetDevice") != std::string::npos || IsLowpan(device))
     {
         fault = "it carries only IPv6";
+        remedy = ": use an IPv6 helper on 6LoWPAN";
     }
     else if (device->GetAddress().GetLength() > sizeof(uint64_t))
     {
@@ -33,8 +49,8 @@ WarnIfUnusable(Ptr<NetDevice> device)
     }
     if (!fault.empty())
     {
-        WarnOnce("nothing is routed over " + type + ", as " + fault +
-                 ": use Wi-Fi or a wire, or leave it out with ExcludeInterface");
+        WarnOnce("nothing is routed over " + type + ", as " + fault + remedy +
+                 ", or leave it out with ExcludeInterface");
     }
     return !fault.empty();
 }

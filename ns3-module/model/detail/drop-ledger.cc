@@ -161,7 +161,8 @@ DropLedger::TakeFromOutside(IpFace& at, const IpPacket& packet)
 {
     if (packet.IsFragment())
     {
-        auto& [serial, since] = m_fragmented[{packet.header.key, packet.header.protocol}];
+        auto& [serial, since] = m_fragmented[{packet.header.key + packet.header.identification,
+                                              packet.header.protocol}];
         if (serial != 0 && Simulator::Now() - since < at.GetVanishTimeout())
         {
             AddTag(packet, serial);

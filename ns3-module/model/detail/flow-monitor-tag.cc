@@ -13,7 +13,7 @@ namespace
 bool
 IsFlowMonitorTag(TypeId type)
 {
-    return type.GetName() == "ns3::Ipv4FlowProbeTag";
+    return type.GetName() == "ns3::Ipv4FlowProbeTag" || type.GetName() == "ns3::Ipv6FlowProbeTag";
 }
 
 } // namespace

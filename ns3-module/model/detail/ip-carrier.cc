@@ -5,12 +5,13 @@
 #include "core-settings.h"
 #include "devices.h"
 #include "listen.h"
+#include "lowpan-monitor.h"
 #include "run-report.h"
 #include "warn.h"
 #include "wifi-quirks.h"
 #include "wire-queues.h"
 
-#include "ns3/ipv6.h"
+#include "ns3/field-routing-protocol.h"
 #include "ns3/simulator.h"
 
 #include <utility>
@@ -27,10 +28,11 @@ constexpr uint64_t ENOUGH_CONTROL_FRAMES = 3;
 void
 WarnOfIpv6(const Object& node)
 {
-    if (const auto ipv6 = node.GetObject<Ipv6>(); ipv6 && ipv6->GetNInterfaces() > 1)
+    if (const auto ipv6 = node.GetObject<Ipv6>();
+        ipv6 && ipv6->GetNInterfaces() > 1 && !node.GetObject<RoutingProtocol6>())
     {
         WarnOnce("IPv6 is not routed, and its packets go no further than one hop or a static "
-                 "route: give the nodes IPv4 addresses");
+                 "route: install Ipv6FdmrHelper or Ipv6FieldAnycastHelper");
     }
 }
 
@@ -40,7 +42,8 @@ IpCarrier::IpCarrier(IpFace& ip, const Node& node, uint16_t port, rust::Box<brid
     : Host(started->contract()),
       router(std::move(started)),
       data(ip, *router),
-      tunnels(uint64_t{ip.nodeId} << 16 | port),
+      multicast(ip, *router),
+      tunnels(uint64_t{ip.GetEtherType()} << 48 | uint64_t{ip.nodeId} << 16 | port),
       m_ip(ip),
       m_trafficControl(node.GetObject<TrafficControlLayer>())
 {
@@ -57,6 +60,7 @@ IpCarrier::~IpCarrier()
     for (const auto& [device, watched] : m_watched)
     {
         LinkMonitor::Unsubscribe(device, this);
+        LowpanMonitor::Unsubscribe(device, this);
         if (watched.queueDisc)
         {
             watched.queueDisc->TraceDisconnectWithoutContext(
@@ -83,7 +87,10 @@ IpCarrier::NotifyInterfacesChanged()
             watched->second.mtu = device->GetMtu();
             watched->second.isKnownLink = IsKnownLink(device);
         }
-        WarnIfUnusable(device);
+        if (!IsLowpan(device) || m_ip.GetEtherType() != Ipv6L3Protocol::PROT_NUMBER)
+        {
+            WarnIfUnusable(device);
+        }
         // Any other device draws a warning, which a gateway's wire with no neighbour is spared.
         if (!GetMacs(device).empty())
         {
@@ -102,7 +109,8 @@ IpCarrier::NotifyInterfacesChanged()
 void
 IpCarrier::Subscribe(Ptr<NetDevice> device)
 {
-    if (!std::exchange(m_watched.at(device).isSubscribed, true))
+    if (!std::exchange(m_watched.at(device).isSubscribed, true) &&
+        !LowpanMonitor::Subscribe(device, this))
     {
         LinkMonitor::Subscribe(device, this);
     }
@@ -195,6 +203,10 @@ IpCarrier::LinkTo(Ptr<NetDevice> device, const Address& neighbour) const
 void
 IpCarrier::Send(const bridge::Transmit& transmit)
 {
+    if (multicast.Send(transmit))
+    {
+        return;
+    }
     WarnOfIpv6(*m_trafficControl);
     for (const uint32_t interface : m_ip.GetInterfaces())
     {
@@ -216,7 +228,7 @@ IpCarrier::SendOn(uint32_t interface, const rust::Vec<uint8_t>& frame)
 {
     const auto packet = Create<Packet>(frame.data(), frame.size());
     m_ip.TraceControl(packet, interface);
-    const auto send = [&] { m_ip.SendControl(interface, packet); };
+    const auto send = [&] { m_ip.SendControl(interface, packet, {}); };
     Watched& watched = m_watched.at(m_ip.GetDevice(interface));
     ++watched.controlFrames;
     watched.isKnownLink ? send() : tunnels.Probe(interface, *packet, send);
@@ -244,8 +256,11 @@ IpCarrier::ReceiveControl(Ptr<NetDevice> device,
         m_core.handle_link_news(Now(), LinkTo(device, *accessPoint), bridge::LinkNews::AccessPoint);
     }
     m_lastFrame = frame;
-    router->handle_frame_from(Now(), LinkTo(device, from), source, AsSlice(ToBytes(*frame)));
+    const auto bytes = ToBytes(*frame);
+    multicast.NoteFrame(*frame, bytes);
+    router->handle_frame_from(Now(), LinkTo(device, from), source, AsSlice(bytes));
     Settle();
+    multicast.Deliver(device);
 }
 
 void
@@ -281,34 +296,47 @@ IpCarrier::IsBroken(Ptr<NetDevice> device, Mac48Address neighbour) const
 bool
 IpCarrier::OwnsFrame(uint16_t etherType, Ptr<const Packet> packet) const
 {
-    return etherType == m_ip.GetEtherType() && m_ip.Owns(*packet);
+    return etherType == m_ip.GetEtherType() && (m_ip.Owns(*packet) || multicast.Owns(*packet));
 }
 
 void
 IpCarrier::NotifyReturned(Ptr<NetDevice> device, Mac48Address neighbour, Ptr<Packet> packet)
 {
     CheckDevices();
-    data.TakeBack(m_ip.Unwrap(packet), LinkTo(device, neighbour));
+    if (const auto frame = m_ip.FindControl(*packet))
+    {
+        m_core.handle_failure(Now(), LinkTo(device, neighbour), AsSlice(ToBytes(*frame)));
+    }
+    else
+    {
+        data.TakeBack(m_ip.Unwrap(packet), LinkTo(device, neighbour));
+    }
     Settle();
 }
 
 void
 IpCarrier::NotifyPassedOn(Ptr<Packet> packet)
 {
-    DropLedger::Get().HandOn(m_ip, m_ip.Unwrap(packet));
+    if (!m_ip.FindControl(*packet))
+    {
+        DropLedger::Get().HandOn(m_ip, m_ip.Unwrap(packet));
+    }
 }
 
 void
-IpCarrier::NotifyBacklog(Ptr<NetDevice> device, const LinkMonitor& monitor)
+IpCarrier::NotifyBacklog(Ptr<NetDevice> device, const LinkMonitor::Backlog& backlog)
 {
-    data.ReportBacklog(m_ip.GetInterface(device), monitor);
+    data.ReportBacklog(m_ip.GetInterface(device), backlog);
     SetTimer();
 }
 
 void
 IpCarrier::NotifyQueueLoss(Ptr<Packet> packet, const std::string& reason)
 {
-    LoseInQueue(m_ip.Unwrap(packet), reason);
+    if (!m_ip.FindControl(*packet))
+    {
+        LoseInQueue(m_ip.Unwrap(packet), reason);
+    }
 }
 
 void

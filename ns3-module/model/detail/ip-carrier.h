@@ -5,6 +5,7 @@
 
 #include "data-path.h"
 #include "host.h"
+#include "multicast-path.h"
 #include "tunnels.h"
 
 #include "ns3/node.h"
@@ -39,6 +40,7 @@ class IpCarrier : public Host
 
     rust::Box<bridge::IpCore> router;
     DataPath data;
+    MulticastPath multicast;
     Tunnels tunnels;
 
   private:
@@ -59,7 +61,7 @@ class IpCarrier : public Host
     bool OwnsFrame(uint16_t etherType, Ptr<const Packet> packet) const override;
     void NotifyReturned(Ptr<NetDevice> device, Mac48Address neighbour, Ptr<Packet> packet) override;
     void NotifyPassedOn(Ptr<Packet> packet) override;
-    void NotifyBacklog(Ptr<NetDevice> device, const LinkMonitor& monitor) override;
+    void NotifyBacklog(Ptr<NetDevice> device, const LinkMonitor::Backlog& backlog) override;
     void NotifyQueueLoss(Ptr<Packet> packet, const std::string& reason) override;
     void NotifyQueueDiscDrop(Ptr<const QueueDiscItem> item);
     void NotifyDeviceBusy(Ptr<const Packet> packet);

@@ -51,8 +51,14 @@ class IpFace : public SimpleRefCount<IpFace>
 
     // Sending and delivering
 
-    /// Broadcasts a control frame, even if the interface is down.
-    virtual void SendControl(uint32_t interface, Ptr<Packet> frame) = 0;
+    /// Sends a control frame, even if the interface is down. With `neighbour` all zeros, to all.
+    virtual void SendControl(uint32_t interface,
+                             Ptr<Packet> frame,
+                             const bridge::IpAddress& neighbour) = 0;
+    /// Gives IP a whole multicast datagram, as if it had come on `device` with this hop limit.
+    virtual void DeliverMulticast(Ptr<NetDevice> device,
+                                  Ptr<Packet> datagram,
+                                  uint8_t hopLimit) = 0;
     /// The route to a neighbour. For a packet that is only to expire, `neighbour` may be all zeros.
     virtual Route GetRoute(const IpHeader& header,
                            uint32_t interface,
@@ -60,6 +66,12 @@ class IpFace : public SimpleRefCount<IpFace>
     /// The route out of the mesh, which is empty if there is none.
     virtual Route FindExit(const IpHeader& header) = 0;
     virtual void Deliver(const IpPacket& packet, uint32_t interface) = 0;
+
+    /// Only IPv6 refuses a packet for its length.
+    virtual void ReportTooBig(const IpPacket&, uint16_t)
+    {
+    }
+
     /// Spares IP the question for a neighbour's hardware address.
     virtual void AddNeighbour(uint32_t interface,
                               const bridge::IpAddress& address,
@@ -72,6 +84,8 @@ class IpFace : public SimpleRefCount<IpFace>
     virtual uint16_t GetEtherType() const = 0;
     /// Whether `packet` starts with an IP header, and is a datagram that the protocol routes.
     virtual bool Owns(const Packet& packet) const = 0;
+    /// The control frame in a packet that starts with an IP header, or null.
+    virtual Ptr<Packet> FindControl(const Packet& packet) const = 0;
     /// Takes apart a packet that the protocol owns.
     virtual IpPacket Unwrap(Ptr<const Packet> packet) const = 0;
     virtual std::optional<IpPacket> UnwrapIfOwned(Ptr<const QueueDiscItem> item) const = 0;

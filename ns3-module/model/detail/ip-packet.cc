@@ -4,6 +4,9 @@
 
 #include "core-settings.h"
 
+#include "ns3/ipv6-extension-header.h"
+#include "ns3/ipv6-header.h"
+
 namespace ns3::fieldrouting
 {
 namespace
@@ -53,13 +56,28 @@ class RouteHeader : public Header
 
     void Print(std::ostream& os) const override
     {
-        os << "protocol " << +bytes.at(0) << " length " << +bytes.at(1);
+        if (const size_t length = bytes.at(1); bytes.size() == 2 + length)
+        {
+            os << "protocol " << +bytes.at(0) << " length " << length;
+        }
+        else
+        {
+            os << "multicast";
+        }
     }
 };
 
 NS_OBJECT_ENSURE_REGISTERED(RouteHeader);
 
 } // namespace
+
+void
+AddCoreHeader(Packet& packet, const std::vector<uint8_t>& bytes)
+{
+    RouteHeader header;
+    header.bytes = bytes;
+    packet.AddHeader(header);
+}
 
 IpPacket
 IpPacket::Unwrap(const IpHeader& header, Ptr<const Packet> payload)
@@ -76,7 +94,23 @@ IpPacket::Unwrap(const IpHeader& header, Ptr<const Packet> payload)
         packet.header.payloadSize = packet.payload->GetSize();
         packet.wrapping = std::move(route.bytes);
     }
+    packet.ReadFragmentHeader();
     return packet;
+}
+
+void
+IpPacket::ReadFragmentHeader()
+{
+    Ipv6ExtensionFragmentHeader fragment;
+    if (header.protocol == Ipv6Header::IPV6_EXT_FRAGMENTATION &&
+        dynamic_cast<const Ipv6Header*>(header.original.get()) &&
+        payload->GetSize() >= fragment.GetSerializedSize())
+    {
+        payload->PeekHeader(fragment);
+        header.identification = fragment.GetIdentification();
+        header.fragmentOffset = fragment.GetOffset();
+        header.moreFragments = fragment.GetMoreFragment();
+    }
 }
 
 IpPacket
@@ -85,9 +119,7 @@ IpPacket::Wrap(uint8_t protocol) const
     IpPacket wrapped{header, payload->Copy(), {}};
     if (!wrapping.empty())
     {
-        RouteHeader route;
-        route.bytes = wrapping;
-        wrapped.payload->AddHeader(route);
+        AddCoreHeader(*wrapped.payload, wrapping);
         wrapped.header.protocol = protocol;
         wrapped.header.payloadSize = wrapped.payload->GetSize();
     }

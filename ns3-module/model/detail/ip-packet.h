@@ -42,6 +42,9 @@ struct IpPacket
     /// Takes apart a packet as it was on the air.
     static IpPacket Unwrap(const IpHeader& header, Ptr<const Packet> payload);
 
+    /// Fills in the header's fields for fragments, which IPv6 keeps in its payload.
+    void ReadFragmentHeader();
+
     /// The packet for the air.
     IpPacket Wrap(uint8_t protocol) const;
     IpPacket Cut(const bridge::Fragment& fragment) const;
@@ -51,6 +54,9 @@ struct IpPacket
 
     bool IsFragment() const;
 };
+
+/// Puts bytes of the core's in front of a packet, as a header.
+void AddCoreHeader(Packet& packet, const std::vector<uint8_t>& bytes);
 
 /// Writes the address in the form of its own version.
 std::string ToString(const bridge::IpAddress& address);

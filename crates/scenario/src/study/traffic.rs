@@ -128,7 +128,7 @@ impl Traffic {
                 "reply",
                 format!("{protocol} answers in its own way; leave reply out"),
             )
-        } else if self.uses_multicast() && protocol.family != Family::Fdmr {
+        } else if self.uses_multicast() && protocol.family != Family::Fdmr && !protocol.floods() {
             let advice = "choose a form of FDMR or flood, or cast = \"each\"";
             ("cast", format!("{protocol} has no multicast: {advice}"))
         } else if self.uses_multicast() && self.reply.is_some() {

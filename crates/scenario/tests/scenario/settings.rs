@@ -134,3 +134,47 @@ fn tuned_aodv_gets_a_note_where_its_routes_outlive_the_gap_between_packets() {
         assert_eq!(caveat.is_some(), is_noted, "{flags}");
     }
 }
+
+#[test]
+fn the_version_of_ip_is_stored_only_if_it_is_6() {
+    let with = |protocol, ip| Settings::from_pairs([("protocol", protocol), ("ip", ip)]);
+    let stored = |settings: &Settings| serde_json::to_value(settings).unwrap();
+    let [four, six] = ["4", "6"].map(|ip| with("fdmr", ip).unwrap());
+    assert_eq!(
+        (stored(&four).get("ip"), &stored(&six)["ip"]),
+        (None, &6.into())
+    );
+    assert_eq!(
+        serde_json::from_value::<Settings>(stored(&six)).unwrap(),
+        six
+    );
+    assert_eq!([&four, &six].map(|it| it.get("ip").unwrap()), ["4", "6"]);
+}
+
+#[test]
+fn a_radio_a_version_of_ip_and_a_protocol_must_suit_each_other() {
+    let check = |flags: &str| {
+        let pairs = flags.split(' ').map(|pair| pair.split_once('=').unwrap());
+        let settings = Settings::from_pairs(pairs)?;
+        settings.validate()?;
+        settings.validate_for_ns3().map(|()| settings)
+    };
+    for (flags, cause) in [
+        ("ip=5", "must be 4 or 6"),
+        ("ip=6 protocol=aodv", "aodv lacks IPv6"),
+        ("ip=6 protocol=service members=3", "service lacks IPv6"),
+        ("radio=802154 protocol=dsdv", "dsdv lacks IPv6"),
+        ("ip=4 radio=802154", "must be 6 on 802154"),
+        ("protocol=mesh-under", "must be 802154"),
+        ("radio=802154 channel=indexed", "must be stock"),
+        ("radio=802154 nodes=32768", "at most 32767"),
+    ] {
+        let refusal = check(flags).unwrap_err().to_string();
+        assert!(refusal.contains(cause), "{flags}: {refusal}");
+    }
+    let sensors = check("radio=802154 protocol=mesh-under").unwrap();
+    assert_eq!(
+        (sensors.get("ip").unwrap(), sensors.data_rate),
+        ("6".into(), 0.25)
+    );
+}

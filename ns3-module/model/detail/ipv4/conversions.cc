@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "conversions.h"
+#include "../ip/conversions.h"
+
+#include "ns3/node.h"
 
 namespace ns3::fieldrouting
 {
@@ -13,8 +15,9 @@ ToBridge(Ipv4Address address)
     return mapped;
 }
 
+template <>
 Ipv4Address
-ToIpv4(const bridge::IpAddress& mapped)
+ToNs3<Version4>(const bridge::IpAddress& mapped)
 {
     return Ipv4Address::Deserialize(&mapped.bytes[12]);
 }
@@ -33,7 +36,7 @@ KeyOf(const Ipv4Header& header)
 }
 
 IpHeader
-FromIpv4(const Ipv4Header& header)
+FromNs3(const Ipv4Header& header)
 {
     return {ToBridge(header.GetSource()),
             ToBridge(header.GetDestination()),
@@ -48,8 +51,9 @@ FromIpv4(const Ipv4Header& header)
             std::make_shared<Ipv4Header>(header)};
 }
 
+template <>
 Ipv4Header
-ToIpv4(const IpHeader& header)
+ToNs3<Version4>(const IpHeader& header)
 {
     auto ipv4 = static_cast<const Ipv4Header&>(*header.original);
     ipv4.SetProtocol(header.protocol);
@@ -59,21 +63,107 @@ ToIpv4(const IpHeader& header)
     return ipv4;
 }
 
-bool
-StartsWithIpv4(const Packet& packet)
+uint8_t
+ProtocolOf(const Ipv4Header& header)
 {
-    uint8_t first = 0;
-    packet.CopyData(&first, 1);
-    return first >> 4 == 4;
+    return header.GetProtocol();
 }
 
-IpPacket
-UnwrapIpv4(Ptr<const Packet> packet)
+Ipv4Mask
+MaskOf(const Ipv4InterfaceAddress& own)
 {
-    const auto payload = packet->Copy();
-    Ipv4Header header;
-    payload->RemoveHeader(header);
-    return IpPacket::Unwrap(FromIpv4(header), payload);
+    return own.GetMask();
+}
+
+Ipv4Mask
+MaskOf(const Ipv4RoutingTableEntry& entry)
+{
+    return entry.GetDestNetworkMask();
+}
+
+bridge::IpAddress
+BroadcastOf(const Ipv4InterfaceAddress& own)
+{
+    return ToBridge(own.GetBroadcast());
+}
+
+Ipv4Address
+FirstHost(Ipv4Address network, Ipv4Mask mask)
+{
+    return Ipv4Address(network.Get() | (mask.GetInverse() & 1));
+}
+
+std::vector<Ipv4InterfaceAddress>
+GetAddresses(const Ipv4& ip, uint32_t interface)
+{
+    std::vector<Ipv4InterfaceAddress> addresses;
+    for (uint32_t i = 0; i < ip.GetNAddresses(interface); ++i)
+    {
+        addresses.push_back(ip.GetAddress(interface, i));
+    }
+    return addresses;
+}
+
+bool
+IsRoutable(Ipv4Address address)
+{
+    return !address.IsBroadcast() && !address.IsMulticast();
+}
+
+bool
+IsUnicast(const Ipv4L3Protocol& ip, Ipv4Address address)
+{
+    return ip.IsUnicast(address);
+}
+
+bool
+IsLocalMulticast(Ipv4Address address)
+{
+    return address.IsLocalMulticast();
+}
+
+bool
+IsForNode(const Ipv4& ip, Ipv4Address destination, uint32_t interface)
+{
+    return ip.IsDestinationAddress(destination, interface);
+}
+
+bool
+IsForAll(const Ipv4& ip, Ipv4Address destination, uint32_t interface)
+{
+    return destination.IsBroadcast() || destination == ip.GetAddress(interface, 0).GetBroadcast();
+}
+
+void
+AddHeader(Packet& payload, Ipv4Header header)
+{
+    if (Node::ChecksumEnabled())
+    {
+        header.EnableChecksum();
+    }
+    payload.AddHeader(header);
+}
+
+void
+SetHopLimit(Ipv4Header& header, uint8_t hops)
+{
+    header.SetTtl(hops);
+}
+
+const char*
+NameOf(Ipv4L3Protocol::DropReason reason)
+{
+    switch (reason)
+    {
+    case Ipv4L3Protocol::DROP_INTERFACE_DOWN:
+        return "interface_down";
+    case Ipv4L3Protocol::DROP_BAD_CHECKSUM:
+        return "malformed";
+    case Ipv4L3Protocol::DROP_TTL_EXPIRED:
+        return "ttl_expired";
+    default:
+        return "no_route";
+    }
 }
 
 } // namespace ns3::fieldrouting

@@ -34,7 +34,7 @@ class CopyFilter::Gate : public IpL4Protocol
     {
         if (m_ipv4.IsUnicast(header.GetDestination()))
         {
-            const IpPacket packet{FromIpv4(header), payload, {}};
+            const IpPacket packet{FromNs3(header), payload, {}};
             for (const CopyFilter* filter : filters)
             {
                 if (filter->m_router.is_second_copy(Host::Now(), packet.Describe()))

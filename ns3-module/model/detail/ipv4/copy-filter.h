@@ -3,7 +3,7 @@
 #ifndef FIELD_ROUTING_COPY_FILTER_H
 #define FIELD_ROUTING_COPY_FILTER_H
 
-#include "conversions.h"
+#include "../ip/conversions.h"
 
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/traced-callback.h"

@@ -2,114 +2,104 @@
 
 #include "ipv4-face.h"
 
+#include "../flow-monitor-tag.h"
 #include "../ip-carrier.h"
-#include "uplinks.h"
+#include "../ip/listeners.h"
 
-#include "ns3/ipv4-queue-disc-item.h"
-#include "ns3/ipv4-route.h"
-#include "ns3/udp-header.h"
+#include "ns3/arp-cache.h"
+#include "ns3/arp-l3-protocol.h"
 #include "ns3/udp-l4-protocol.h"
-
-#include <algorithm>
 
 namespace ns3::fieldrouting
 {
 
-Ipv4Face::Ipv4Face(Ptr<RoutingProtocol> protocol, uint32_t node)
-    : IpFace(node),
-      m_protocol(protocol)
-{
-}
-
 void
 Ipv4Face::SetRouter(bridge::IpCore* router)
 {
+    FaceOver::SetRouter(router);
     m_arp = {};
+    m_copies.reset();
     if (router)
     {
         m_copies.emplace(*router, m_protocol->m_copyDropTrace);
-        return;
     }
-    m_copies.reset();
-    forward.Nullify();
-    deliver.Nullify();
-    error.Nullify();
 }
 
 void
 Ipv4Face::NotifyInterfacesChanged()
 {
-    WatchIpAndArp();
+    using Ledger = Listeners<Version4>;
+    const auto ip = m_protocol->m_ip;
+    const auto onArpDrop = MakeCallback(&Ipv4Face::NotifyArpDrop, this);
+    Ledger::Watch(ip, nodeId);
+    if (const auto arp = ip->GetObject<ArpL3Protocol>(); Ledger::IsNew(arp))
+    {
+        Listen(arp, "Drop", onArpDrop);
+    }
     for (const uint32_t interface : GetInterfaces())
     {
-        m_copies->Guard(m_protocol->m_ipv4, interface);
+        if (const auto cache = ip->GetInterface(interface)->GetArpCache();
+            cache && Ledger::IsNew(cache))
+        {
+            Listen(cache, "Drop", onArpDrop);
+        }
+        m_copies->Guard(ip, interface);
     }
 }
 
-const std::vector<uint32_t>&
-Ipv4Face::GetInterfaces() const
+Ptr<Ipv4Route>
+Ipv4Face::FindRouteOnLink(Ipv4Address, Ptr<NetDevice>) const
 {
-    return m_protocol->m_interfaces;
+    return nullptr;
 }
 
-Ptr<NetDevice>
-Ipv4Face::GetDevice(uint32_t interface) const
+void
+Ipv4Face::Originate(const Ipv4Header& header, Ptr<const Packet> payload)
 {
-    return m_protocol->m_ipv4->GetNetDevice(interface);
+    m_protocol->m_core->data.Originate(FromNs3(header), payload);
 }
 
-uint32_t
-Ipv4Face::GetInterface(Ptr<NetDevice> device) const
+Ipv4Face::Parts
+Ipv4Face::Fragment(const Ipv4Header& whole, Ptr<Packet> payload, uint32_t mtu) const
 {
-    return m_protocol->m_ipv4->GetInterfaceForDevice(device);
-}
-
-uint32_t
-Ipv4Face::FindInterface(const bridge::IpAddress& address) const
-{
-    return std::max<int32_t>(m_protocol->m_ipv4->GetInterfaceForAddress(ToIpv4(address)), LOOPBACK);
-}
-
-bridge::Interface
-Ipv4Face::Describe(uint32_t interface) const
-{
-    const auto ipv4 = m_protocol->m_ipv4;
-    bridge::Interface described{interface, ipv4->GetMtu(interface), {}};
-    for (uint32_t i = 0; i < ipv4->GetNAddresses(interface); ++i)
+    constexpr uint32_t UNIT = 8;
+    const uint32_t size = payload->GetSize();
+    const uint32_t room = mtu - whole.GetSerializedSize();
+    const uint32_t step = size <= room ? room : room / UNIT * UNIT;
+    Parts parts;
+    for (uint32_t offset = 0; offset == 0 || offset < size; offset += step)
     {
-        described.addresses.push_back(ToBridge(ipv4->GetAddress(interface, i).GetLocal()));
+        auto& [part, header] =
+            parts.emplace_back(payload->CreateFragment(offset, std::min(step, size - offset)),
+                               whole);
+        header.SetPayloadSize(part->GetSize());
+        header.SetFragmentOffset(whole.GetFragmentOffset() + offset);
+        if (offset + step < size)
+        {
+            header.SetMoreFragments();
+        }
     }
-    return described;
+    return parts;
 }
 
-bool
-Ipv4Face::IsForwarding(uint32_t interface) const
+std::string
+Ipv4Face::DescribeTable() const
 {
-    return m_protocol->m_ipv4->IsForwarding(interface);
+    return std::string(m_router->describe({}));
 }
 
 void
-Ipv4Face::ListSubnets(bridge::IpCore& router) const
-{
-    Uplinks(*m_protocol).ListSubnets(router);
-}
-
-void
-Ipv4Face::ListRoutes(bridge::IpCore& router) const
-{
-    Uplinks(*m_protocol).ListRoutes(router);
-}
-
-void
-Ipv4Face::SendControl(uint32_t interface, Ptr<Packet> frame)
+Ipv4Face::SendControl(uint32_t interface, Ptr<Packet> frame, const bridge::IpAddress& neighbour)
 {
     SocketIpTtlTag ttl;
     ttl.SetTtl(1);
     frame->AddPacketTag(ttl);
-    const auto by = m_protocol->m_ipv4->GetInterface(interface);
+    const auto by = m_protocol->m_ip->GetInterface(interface);
     const Ipv4Address everyone = Ipv4Address::GetBroadcast();
     const Ipv4Address source = by->GetAddress(0).GetLocal();
     const auto route = m_protocol->MakeRoute(everyone, source, interface);
+    // Only the link layer addresses one neighbour, or its IP would answer that no socket listens.
+    route->SetGateway(ToNs3<Version4>(neighbour));
     const uint16_t port = m_protocol->m_port;
     const bool isDown = by->IsDown();
     if (isDown)
@@ -117,49 +107,21 @@ Ipv4Face::SendControl(uint32_t interface, Ptr<Packet> frame)
         // Set up in this way, it takes the frame and tells no routing protocol.
         by->SetUp();
     }
-    m_protocol->m_ipv4->GetObject<UdpL4Protocol>()
-        ->Send(frame, source, everyone, port, port, route);
+    m_protocol->m_ip->GetObject<UdpL4Protocol>()->Send(frame, source, everyone, port, port, route);
     if (isDown)
     {
         by->SetDown();
     }
 }
 
-void
-Ipv4Face::ReceiveBroadcast(Ptr<NetDevice> device, Ptr<Packet> packet, const Address& from)
-{
-    Ipv4Header ip;
-    UdpHeader udp;
-    packet->RemoveHeader(ip);
-    if (ip.GetProtocol() != UdpL4Protocol::PROT_NUMBER || ip.GetFragmentOffset() != 0 ||
-        ip.GetPayloadSize() < udp.GetSerializedSize())
-    {
-        return;
-    }
-    // Ethernet pads short frames.
-    packet->RemoveAtEnd(packet->GetSize() -
-                        std::min<uint32_t>(packet->GetSize(), ip.GetPayloadSize()));
-    packet->RemoveHeader(udp);
-    if (udp.GetDestinationPort() == m_protocol->m_port)
-    {
-        m_protocol->m_core->ReceiveControl(device, packet, from, ToBridge(ip.GetSource()));
-    }
-}
-
 IpFace::Route
 Ipv4Face::GetRoute(const IpHeader& header, uint32_t interface, const bridge::IpAddress& neighbour)
 {
-    const auto route =
-        m_protocol->MakeRoute(ToIpv4(header.destination), ToIpv4(header.source), interface);
-    route->SetGateway(ToIpv4(neighbour));
+    const auto route = m_protocol->MakeRoute(ToNs3<Version4>(header.destination),
+                                             ToNs3<Version4>(header.source),
+                                             interface);
+    route->SetGateway(ToNs3<Version4>(neighbour));
     return Follow(route);
-}
-
-IpFace::Route
-Ipv4Face::FindExit(const IpHeader& header)
-{
-    const auto route = Uplinks(*m_protocol).FindExit(ToIpv4(header.destination));
-    return route ? Follow(route) : nullptr;
 }
 
 IpFace::Route
@@ -168,11 +130,11 @@ Ipv4Face::Follow(Ptr<Ipv4Route> route)
     return [this, route](const IpPacket& packet, bool countsHop) {
         if (countsHop)
         {
-            forward(route, packet.payload, ToIpv4(packet.header));
+            forward(route, packet.payload, ToNs3<Version4>(packet.header));
         }
         else
         {
-            m_protocol->m_ipv4->SendWithHeader(packet.payload, ToIpv4(packet.header), route);
+            m_protocol->m_ip->SendWithHeader(packet.payload, ToNs3<Version4>(packet.header), route);
         }
     };
 }
@@ -180,7 +142,7 @@ Ipv4Face::Follow(Ptr<Ipv4Route> route)
 void
 Ipv4Face::Deliver(const IpPacket& packet, uint32_t interface)
 {
-    deliver(packet.payload, ToIpv4(packet.header), interface);
+    deliver(packet.payload, ToNs3<Version4>(packet.header), interface);
 }
 
 void
@@ -188,13 +150,13 @@ Ipv4Face::AddNeighbour(uint32_t interface,
                        const bridge::IpAddress& address,
                        const Address& hardware)
 {
-    m_arp.Add(m_protocol->m_ipv4->GetInterface(interface), ToIpv4(address), hardware);
+    m_arp.Add(m_protocol->m_ip->GetInterface(interface), ToNs3<Version4>(address), hardware);
 }
 
 void
 Ipv4Face::RemoveNeighbour(uint32_t interface, const bridge::IpAddress& address)
 {
-    m_arp.Remove(m_protocol->m_ipv4->GetInterface(interface), ToIpv4(address));
+    m_arp.Remove(m_protocol->m_ip->GetInterface(interface), ToNs3<Version4>(address));
 }
 
 void
@@ -203,43 +165,55 @@ Ipv4Face::RemoveNeighbours()
     m_arp.RemoveAll();
 }
 
-uint16_t
-Ipv4Face::GetEtherType() const
+void
+Ipv4Face::ShowLossToFlowMonitor(const IpPacket& packet)
 {
-    return Ipv4L3Protocol::PROT_NUMBER;
-}
-
-bool
-Ipv4Face::Owns(const Ipv4Header& header) const
-{
-    const Ipv4Address destination = header.GetDestination();
-    const bool hasLeft = !bridge::is_wrapped(header.GetProtocol()) &&
-                         m_protocol->GetGateway(destination) == bridge::Gateway::ThisNode;
-    return m_protocol->m_ipv4->IsUnicast(destination) && !hasLeft &&
-           m_protocol->ClaimsDatagram(header);
-}
-
-bool
-Ipv4Face::Owns(const Packet& packet) const
-{
-    Ipv4Header header;
-    return StartsWithIpv4(packet) && packet.PeekHeader(header) && Owns(header);
-}
-
-IpPacket
-Ipv4Face::Unwrap(Ptr<const Packet> packet) const
-{
-    return UnwrapIpv4(packet);
-}
-
-std::optional<IpPacket>
-Ipv4Face::UnwrapIfOwned(Ptr<const QueueDiscItem> item) const
-{
-    if (const auto ip = DynamicCast<const Ipv4QueueDiscItem>(item); ip && Owns(ip->GetHeader()))
+    if (!error.IsNull())
     {
-        return IpPacket::Unwrap(FromIpv4(ip->GetHeader()), ip->GetPacket());
+        error(packet.payload, ToNs3<Version4>(packet.header), Socket::ERROR_NOROUTETOHOST);
     }
-    return std::nullopt;
+    else if (m_protocol->m_ip)
+    {
+        // IP has not yet given out its error callback, but reports a send with no route too.
+        m_protocol->m_ip->SendWithHeader(packet.payload->Copy(),
+                                         ToNs3<Version4>(packet.header),
+                                         nullptr);
+    }
+}
+
+// FlowMonitor takes no sign of life but IP's forwarding. Into an interface that is down, that fires
+// the trace and sends nothing.
+void
+Ipv4Face::ShowLifeToFlowMonitor(const IpPacket& packet)
+{
+    if (forward.IsNull() || !HasFlowMonitorTag(*packet.payload))
+    {
+        return;
+    }
+    Ipv4Header header = ToNs3<Version4>(packet.header);
+    header.SetTtl(UINT8_MAX);
+    header.SetFragmentOffset(0);
+    header.SetLastFragment();
+    const auto loopback = m_protocol->m_ip->GetInterface(LOOPBACK);
+    loopback->SetDown();
+    forward(m_protocol->MakeRoute(header.GetDestination(), header.GetSource(), LOOPBACK),
+            packet.payload,
+            header);
+    loopback->SetUp();
+}
+
+// Our own next hops never wait for ARP. A static route to an address out of range does, in vain.
+void
+Ipv4Face::NotifyArpDrop(Ptr<const Packet> packet)
+{
+    if (StartsWith<Version4>(*packet) && !m_protocol->HasForeignDynamicSibling())
+    {
+        if (const IpPacket lost = UnwrapFrom<Version4>(packet); !lost.header.moreFragments)
+        {
+            TraceDrop(lost, "arp_failed");
+            ShowLossToFlowMonitor(lost);
+        }
+    }
 }
 
 } // namespace ns3::fieldrouting

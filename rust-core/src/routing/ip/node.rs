@@ -11,6 +11,7 @@ use super::queue::Queue;
 use super::queueing::Departing;
 use super::retractions::Retractions;
 use super::{Order, Routing, destination_of};
+use crate::formats::MulticastFrame;
 use crate::link_protocol::{LinkNews, LinkProtocol, Transmit};
 use crate::routing::gateways::Gateways;
 use crate::routing::router::Reason;
@@ -26,12 +27,19 @@ pub struct Interface {
     /// The largest datagram that it carries, header included.
     pub mtu: u16,
     pub addresses: Vec<IpAddr>,
+    /// The longest control frame that goes whole, on a link that splits datagrams below IP.
+    pub frame_limit: Option<u16>,
 }
 
 impl Interface {
     /// Describes an interface.
     pub fn new(id: u32, mtu: u16, addresses: Vec<IpAddr>) -> Self {
-        Self { id, mtu, addresses }
+        Self {
+            id,
+            mtu,
+            addresses,
+            frame_limit: None,
+        }
     }
 }
 
@@ -106,7 +114,10 @@ impl<P: Routing> IpNode<P> {
         self.interfaces = Some(interfaces);
         let addresses = Vec::from_iter(self.addresses().map(destination_of));
         P::set_addresses(&mut self.router, &addresses);
-        self.router.context.frame_limit = self.mtu(None).saturating_sub(self.envelope).into();
+        let listed = self.interfaces.iter().flatten();
+        let limits = listed.filter_map(|it| it.frame_limit);
+        let limit = limits.fold(self.mtu(None).saturating_sub(self.envelope), u16::min);
+        self.router.context.frame_limit = limit.into();
         self.review_own_networks(now);
         for departing in stranded.into_iter().flat_map(Queue::into_items) {
             self.depart(departing);
@@ -139,6 +150,12 @@ impl<P: Routing> IpNode<P> {
         {
             self.orders.push_back(Order::Forget { link, address: old });
         }
+    }
+
+    /// Returns the length of a multicast datagram that fits each link, whichever way it travels.
+    pub fn multicast_mtu(&self) -> usize {
+        let headers = usize::from(self.envelope) + MulticastFrame::MAX_HEADER_LEN;
+        usize::from(self.mtu(None)).saturating_sub(headers)
     }
 
     /// Returns the address that a neighbour's last accepted control frame came from.

@@ -73,18 +73,22 @@ impl Members {
     }
 }
 
+/// Refuses groups that one node cannot be in.
+pub fn check_groups(groups: impl Iterator<Item = IpAddr>) -> Result<(), ConfigError> {
+    let groups = BTreeSet::from_iter(groups);
+    let cause = match groups.iter().find(|group| !group.is_multicast()) {
+        Some(odd) => format!("{odd} is no multicast group: choose one in 224.0.0.0/4 or ff00::/8"),
+        None if groups.len() <= MAX_GROUPS => return Ok(()),
+        None => format!("a node joins at most {MAX_GROUPS} multicast groups: leave one"),
+    };
+    Err(ConfigError(cause))
+}
+
 impl<P: Protocol> Multicast<'_, P> {
     /// Makes this node take the packets of `group`.
     pub fn join(&mut self, group: IpAddr) -> Result<(), ConfigError> {
         let joined = &mut self.state.members.joined;
-        if !group.is_multicast() {
-            let ranges = "224.0.0.0/4 or ff00::/8";
-            let cause = format!("{group} is no multicast group: choose one in {ranges}");
-            return Err(ConfigError(cause));
-        } else if joined.len() == MAX_GROUPS && !joined.contains(&group) {
-            let cause = format!("a node joins at most {MAX_GROUPS} multicast groups: leave one");
-            return Err(ConfigError(cause));
-        }
+        check_groups(joined.iter().copied().chain([group]))?;
         if joined.insert(group) && !self.basis.flood_only {
             self.announce_after(NEWS_WAIT);
         }

@@ -25,7 +25,7 @@ use std::net::IpAddr;
 
 use rand::Rng;
 
-pub use members::MAX_GROUPS;
+pub use members::{MAX_GROUPS, check_groups};
 
 use self::climb::Stranded;
 use self::flood::Relay;

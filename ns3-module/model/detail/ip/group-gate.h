@@ -9,30 +9,31 @@ namespace ns3::fieldrouting
 {
 
 /**
- * Stands at the head of an Ipv4ListRouting and hands packets for groups to anycast. A protocol of
+ * Stands at the head of list routing and hands packets for groups to anycast. A protocol of
  * higher priority would lose them: OLSR swallows a node's own packets as they return from loopback,
  * and AODV, DSDV or a default route takes every address.
  */
-class GroupGate : public Ipv4RoutingProtocol
+template <typename V>
+class GroupGate : public V::Base
 {
   public:
     static TypeId GetTypeId()
     {
-        static TypeId tid = TypeId("ns3::fieldrouting::GroupGate")
-                                .SetParent<Ipv4RoutingProtocol>()
+        static TypeId tid = TypeId(std::string("ns3::fieldrouting::GroupGate") + V::SUFFIX)
+                                .SetParent<L3Routing<V>>()
                                 .SetGroupName("FieldRouting");
         return tid;
     }
 
-    explicit GroupGate(Ptr<AnycastRoutingProtocol> anycast)
+    explicit GroupGate(Ptr<AnycastOver<V>> anycast)
         : m_anycast(anycast)
     {
     }
 
-    Ptr<Ipv4Route> RouteOutput(Ptr<Packet> packet,
-                               const Ipv4Header& header,
-                               Ptr<NetDevice> device,
-                               Socket::SocketErrno& error) override
+    Ptr<L3Route<V>> RouteOutput(Ptr<Packet> packet,
+                                const L3Header<V>& header,
+                                Ptr<NetDevice> device,
+                                Socket::SocketErrno& error) override
     {
         error = Socket::ERROR_NOROUTETOHOST;
         return m_anycast->IsGroup(header.GetDestination())
@@ -41,12 +42,12 @@ class GroupGate : public Ipv4RoutingProtocol
     }
 
     bool RouteInput(Ptr<const Packet> payload,
-                    const Ipv4Header& header,
+                    const L3Header<V>& header,
                     Ptr<const NetDevice> device,
-                    RouteInputCallback<UnicastForwardCallback> forward,
-                    RouteInputCallback<MulticastForwardCallback> multicast,
-                    RouteInputCallback<LocalDeliverCallback> deliver,
-                    RouteInputCallback<ErrorCallback> error) override
+                    RouteInputCallback<typename V::Routing::UnicastForwardCallback> forward,
+                    RouteInputCallback<typename V::Routing::MulticastForwardCallback> multicast,
+                    RouteInputCallback<typename V::Routing::LocalDeliverCallback> deliver,
+                    RouteInputCallback<typename V::Routing::ErrorCallback> error) override
     {
         return m_anycast->IsGroup(header.GetDestination()) &&
                m_anycast->RouteInput(payload, header, device, forward, multicast, deliver, error);
@@ -61,15 +62,15 @@ class GroupGate : public Ipv4RoutingProtocol
     {
     }
 
-    void NotifyAddAddress(uint32_t, Ipv4InterfaceAddress) override
+    void NotifyAddAddress(uint32_t, L3InterfaceAddress<V>) override
     {
     }
 
-    void NotifyRemoveAddress(uint32_t, Ipv4InterfaceAddress) override
+    void NotifyRemoveAddress(uint32_t, L3InterfaceAddress<V>) override
     {
     }
 
-    void SetIpv4(Ptr<Ipv4>) override
+    void SetIp(Ptr<L3Ip<V>>) override
     {
     }
 
@@ -78,7 +79,7 @@ class GroupGate : public Ipv4RoutingProtocol
     }
 
   private:
-    Ptr<AnycastRoutingProtocol> m_anycast;
+    Ptr<AnycastOver<V>> m_anycast;
 };
 
 } // namespace ns3::fieldrouting

@@ -2,7 +2,10 @@
 
 // The attribute FollowBattery.
 
-#include "energy-sources.h"
+#ifndef FIELD_ROUTING_FOLLOW_BATTERY_H
+#define FIELD_ROUTING_FOLLOW_BATTERY_H
+
+#include "../energy-sources.h"
 
 #include "ns3/double.h"
 #include "ns3/field-routing-protocol.h"
@@ -13,21 +16,24 @@
 namespace ns3::fieldrouting
 {
 
+template <typename V>
 void
-RoutingProtocol::SetFollowBattery(bool follows)
+RoutingOver<V>::SetFollowBattery(bool follows)
 {
     m_followsBattery = follows;
     ReadBattery();
 }
 
+template <typename V>
 bool
-RoutingProtocol::GetFollowBattery() const
+RoutingOver<V>::GetFollowBattery() const
 {
     return m_followsBattery;
 }
 
+template <typename V>
 void
-RoutingProtocol::ReadBattery()
+RoutingOver<V>::ReadBattery()
 {
     m_batteryReading.Cancel();
     if (!m_followsBattery || !m_core)
@@ -36,7 +42,7 @@ RoutingProtocol::ReadBattery()
     }
     double left = 0;
     double full = 0;
-    const auto sources = m_ipv4->GetObject<EnergySourceContainer>();
+    const auto sources = m_ip->template GetObject<EnergySourceContainer>();
     for (uint32_t source = 0; sources && source < sources->GetN(); ++source)
     {
         left += sources->Get(source)->GetRemainingEnergy();
@@ -44,9 +50,11 @@ RoutingProtocol::ReadBattery()
     }
     if (full > 0)
     {
-        SetAttribute("Willingness", DoubleValue(std::clamp(left / full, 0.0, 1.0)));
+        this->SetAttribute("Willingness", DoubleValue(std::clamp(left / full, 0.0, 1.0)));
     }
-    m_batteryReading = Simulator::Schedule(Seconds(1), &RoutingProtocol::ReadBattery, this);
+    m_batteryReading = Simulator::Schedule(Seconds(1), &RoutingOver::ReadBattery, this);
 }
 
 } // namespace ns3::fieldrouting
+
+#endif // FIELD_ROUTING_FOLLOW_BATTERY_H

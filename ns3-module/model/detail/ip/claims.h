@@ -1,40 +1,43 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// Which destinations are a RoutingProtocol's, beside the other protocols of its node.
+// Which destinations are a RoutingOver's, beside the other protocols of its node.
+
+#ifndef FIELD_ROUTING_CLAIMS_H
+#define FIELD_ROUTING_CLAIMS_H
 
 #include "../core-settings.h"
 #include "../ip-carrier.h"
 #include "uplinks.h"
-
-#include "ns3/ipv4-list-routing.h"
-#include "ns3/ipv4-route.h"
-#include "ns3/ipv4-static-routing.h"
 
 #include <algorithm>
 
 namespace ns3::fieldrouting
 {
 
+template <typename V>
 bool
-RoutingProtocol::Knows(Ipv4Address destination) const
+RoutingOver<V>::Knows(L3Address<V> destination) const
 {
     return m_core && m_core->router->knows(ToBridge(destination));
 }
 
+template <typename V>
 bool
-RoutingProtocol::Reserves(Ipv4Address) const
+RoutingOver<V>::Reserves(L3Address<V>) const
 {
     return false;
 }
 
+template <typename V>
 bridge::Gateway
-RoutingProtocol::GetGateway(Ipv4Address destination) const
+RoutingOver<V>::GetGateway(L3Address<V> destination) const
 {
     return m_core ? m_core->router->gateway_to(ToBridge(destination)) : bridge::Gateway::None;
 }
 
+template <typename V>
 bridge::Standing
-RoutingProtocol::GetStanding(Ipv4Address destination, bool isWrapped) const
+RoutingOver<V>::GetStanding(L3Address<V> destination, bool isWrapped) const
 {
     if (!m_core)
     {
@@ -43,15 +46,16 @@ RoutingProtocol::GetStanding(Ipv4Address destination, bool isWrapped) const
     // Static routes are slow to search, and the core weighs them only against gateways.
     const int staticLength = GetGateway(destination) == bridge::Gateway::None
                                  ? -1
-                                 : Uplinks(*this).GetStaticLength(destination);
+                                 : Uplinks<V>(*this).GetStaticLength(destination);
     return m_core->router->standing(ToBridge(destination),
                                     Reserves(destination),
                                     isWrapped,
                                     staticLength);
 }
 
+template <typename V>
 bridge::Claim
-RoutingProtocol::GetClaim(Ipv4Address destination, bool isWrapped) const
+RoutingOver<V>::GetClaim(L3Address<V> destination, bool isWrapped) const
 {
     std::vector<bridge::Standing> standings;
     const auto siblings = GetSiblings();
@@ -61,7 +65,7 @@ RoutingProtocol::GetClaim(Ipv4Address destination, bool isWrapped) const
     }
     for (const auto& sibling : siblings)
     {
-        if (const auto ours = DynamicCast<RoutingProtocol>(sibling))
+        if (const auto ours = DynamicCast<RoutingOver<V>>(sibling))
         {
             standings.push_back(ours->GetStanding(destination, isWrapped));
         }
@@ -69,21 +73,23 @@ RoutingProtocol::GetClaim(Ipv4Address destination, bool isWrapped) const
     return bridge::claim(ToBridge(destination), AsSlice(standings));
 }
 
+template <typename V>
 bool
-RoutingProtocol::Claims(Ipv4Address destination) const
+RoutingOver<V>::Claims(L3Address<V> destination) const
 {
     const auto claim = GetClaim(destination);
     return claim.is_final ? claim.if_unrouted : ClaimsUnknown(destination);
 }
 
+template <typename V>
 bool
-RoutingProtocol::ClaimsDatagram(const Ipv4Header& header) const
+RoutingOver<V>::ClaimsDatagram(const L3Header<V>& header) const
 {
     if (Claims(header.GetDestination()))
     {
         return true;
     }
-    if (!bridge::is_wrapped(header.GetProtocol()))
+    if (!bridge::is_wrapped(ProtocolOf(header)))
     {
         return false;
     }
@@ -92,28 +98,31 @@ RoutingProtocol::ClaimsDatagram(const Ipv4Header& header) const
 }
 
 // The other protocols are asked only if their answer matters.
+template <typename V>
 bool
-RoutingProtocol::ClaimsUnknown(Ipv4Address destination) const
+RoutingOver<V>::ClaimsUnknown(L3Address<V> destination) const
 {
     const auto claim = GetClaim(destination);
     return claim.if_reachable ||
            (claim.if_unrouted && !IsRoutedElsewhere(destination, !claim.if_routed));
 }
 
+template <typename V>
 bool
-RoutingProtocol::IsOnExcludedLink(Ipv4Address destination) const
+RoutingOver<V>::IsOnExcludedLink(L3Address<V> destination) const
 {
-    const auto link = m_excluded.empty() ? std::nullopt : Uplinks(*this).FindLink(destination);
+    const auto link = m_excluded.empty() ? std::nullopt : Uplinks<V>(*this).FindLink(destination);
     // A field does not count, as it lingers from before the link was excluded.
     return link && m_excluded.count(*link) > 0 && !Reserves(destination) &&
            GetClaim(destination).if_unrouted;
 }
 
-std::vector<Ptr<Ipv4RoutingProtocol>>
-RoutingProtocol::GetSiblings() const
+template <typename V>
+std::vector<Ptr<L3Routing<V>>>
+RoutingOver<V>::GetSiblings() const
 {
-    std::vector<Ptr<Ipv4RoutingProtocol>> siblings;
-    if (const auto list = DynamicCast<Ipv4ListRouting>(m_ipv4->GetRoutingProtocol()))
+    std::vector<Ptr<L3Routing<V>>> siblings;
+    if (const auto list = DynamicCast<L3List<V>>(m_ip->GetRoutingProtocol()))
     {
         for (uint32_t i = 0; i < list->GetNRoutingProtocols(); ++i)
         {
@@ -127,31 +136,32 @@ RoutingProtocol::GetSiblings() const
     return siblings;
 }
 
+template <typename V>
 bool
-RoutingProtocol::HasForeignDynamicSibling() const
+RoutingOver<V>::HasForeignDynamicSibling() const
 {
     const auto siblings = GetSiblings();
     return std::any_of(siblings.begin(), siblings.end(), [](auto sibling) {
         // By name, as the header of global routing differs between releases.
         const TypeId type = sibling->GetInstanceTypeId();
         return type.GetGroupName() != GetTypeId().GetGroupName() &&
-               !DynamicCast<Ipv4StaticRouting>(sibling) &&
-               type.GetName() != "ns3::Ipv4GlobalRouting";
+               !DynamicCast<L3Static<V>>(sibling) && type.GetName() != "ns3::Ipv4GlobalRouting";
     });
 }
 
+template <typename V>
 bool
-RoutingProtocol::IsRoutedElsewhere(Ipv4Address destination, bool trustOnLink) const
+RoutingOver<V>::IsRoutedElsewhere(L3Address<V> destination, bool trustOnLink) const
 {
-    Ipv4Header header;
+    L3Header<V> header;
     header.SetDestination(destination);
     for (const auto& sibling : GetSiblings())
     {
         Socket::SocketErrno error;
-        const auto route = DynamicCast<RoutingProtocol>(sibling)
+        const auto route = DynamicCast<RoutingOver<V>>(sibling)
                                ? nullptr
                                : sibling->RouteOutput(nullptr, header, nullptr, error);
-        if (route && (trustOnLink || Uplinks(*this).IsBelievable(*route, destination)))
+        if (route && (trustOnLink || Uplinks<V>(*this).IsBelievable(*route, destination)))
         {
             return true;
         }
@@ -160,3 +170,5 @@ RoutingProtocol::IsRoutedElsewhere(Ipv4Address destination, bool trustOnLink) co
 }
 
 } // namespace ns3::fieldrouting
+
+#endif // FIELD_ROUTING_CLAIMS_H

@@ -1,32 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// How a RoutingProtocol answers a socket that asks for a route.
+// How a RoutingOver answers a socket that asks for a route.
+
+#ifndef FIELD_ROUTING_ROUTE_OUTPUT_H
+#define FIELD_ROUTING_ROUTE_OUTPUT_H
 
 #include "../core-settings.h"
 #include "../ip-carrier.h"
 #include "../warn.h"
-#include "ipv4-face.h"
+#include "face-over.h"
 #include "uplinks.h"
 
-#include "ns3/ipv4-route.h"
 #include "ns3/simulator.h"
 
 namespace ns3::fieldrouting
 {
 
-Ptr<Ipv4Route>
-RoutingProtocol::RouteOutput(Ptr<Packet> packet,
-                             const Ipv4Header& header,
-                             Ptr<NetDevice> device,
-                             Socket::SocketErrno& error)
+template <typename V>
+Ptr<L3Route<V>>
+RoutingOver<V>::RouteOutput(Ptr<Packet> packet,
+                            const L3Header<V>& header,
+                            Ptr<NetDevice> device,
+                            Socket::SocketErrno& error)
 {
-    const Ipv4Address destination = header.GetDestination();
+    const L3Address<V> destination = header.GetDestination();
     error = Socket::ERROR_NOTERROR;
-    if (m_ipv4->GetInterfaceForAddress(destination) >= 0)
+    if (m_ip->GetInterfaceForAddress(destination) >= 0)
     {
         return MakeRoute(destination, destination, LOOPBACK);
     }
-    const Uplinks uplinks(*this);
+    if (const auto route = m_face->FindRouteOnLink(destination, device))
+    {
+        return route;
+    }
+    const Uplinks<V> uplinks(*this);
     if (const auto tunnel = m_core ? m_core->tunnels.FindMaker(packet) : std::nullopt)
     {
         NoteTunnel(*tunnel, destination);
@@ -37,30 +44,35 @@ RoutingProtocol::RouteOutput(Ptr<Packet> packet,
         error = exit ? Socket::ERROR_NOTERROR : Socket::ERROR_NOROUTETOHOST;
         return exit;
     }
-    if (destination.IsMulticast() && !destination.IsLocalMulticast() &&
+    const bool isCarried = CarriesMulticast(destination);
+    if (destination.IsMulticast() && !isCarried && !IsLocalMulticast(destination) &&
         !HasForeignDynamicSibling() && !IsRoutedElsewhere(destination, true))
     {
-        WarnOnce("multicast is not routed, and goes one hop at most: send to each receiver, or "
-                 "give static multicast routes in an Ipv4ListRouting");
+        WarnOnce("multicast is not routed to a group with no known member, and goes one hop at "
+                 "most: install FDMR, and call JoinMulticast a second or two before sending");
     }
     const auto gateway = GetGateway(destination);
     std::vector<uint32_t> interfaces;
     std::vector<bridge::Outlet> outlets;
     for (const uint32_t interface : m_interfaces)
     {
-        if (!device || device == m_ipv4->GetNetDevice(interface))
+        const auto own = GetAddresses(*m_ip, interface);
+        if (!own.empty() && (!device || device == m_ip->GetNetDevice(interface)))
         {
-            const Ipv4InterfaceAddress own = m_ipv4->GetAddress(interface, 0);
             interfaces.push_back(interface);
-            outlets.push_back({uplinks.Describe(interface, own), ToBridge(own.GetBroadcast())});
+            outlets.push_back({uplinks.Describe(interface, own[0]), BroadcastOf(own[0])});
         }
     }
     const auto [isOneHop, outlet] =
         bridge::departure(ToBridge(destination), AsSlice(outlets), GetSiblings().empty(), gateway);
-    Ptr<Ipv4Route> route;
+    Ptr<L3Route<V>> route;
     if (outlet < outlets.size())
     {
-        const Ipv4Address source = ToIpv4(outlets[outlet].subnet.address);
+        const L3Address<V> source = ToNs3<V>(outlets[outlet].subnet.address);
+        if (isCarried)
+        {
+            return MakeRoute(destination, source, LOOPBACK);
+        }
         if (isOneHop)
         {
             return MakeRoute(destination, source, interfaces[outlet]);
@@ -75,12 +87,12 @@ RoutingProtocol::RouteOutput(Ptr<Packet> packet,
     if (route && Claims(destination))
     {
         // IpForward=false covers loopback too, where a list would then drop the node's own packets.
-        m_ipv4->SetForwarding(LOOPBACK, true);
+        m_ip->SetForwarding(LOOPBACK, true);
         if (packet)
         {
             DataPath::Bind(*packet,
                            m_face->nodeId,
-                           device ? m_ipv4->GetInterfaceForDevice(device) : 0);
+                           device ? m_ip->GetInterfaceForDevice(device) : 0);
         }
         return route;
     }
@@ -88,26 +100,36 @@ RoutingProtocol::RouteOutput(Ptr<Packet> packet,
     return nullptr;
 }
 
-Ptr<Ipv4Route>
-RoutingProtocol::MakeRoute(Ipv4Address destination, Ipv4Address source, uint32_t interface) const
+template <typename V>
+bool
+RoutingOver<V>::CarriesMulticast(L3Address<V> group) const
 {
-    const auto route = Create<Ipv4Route>();
+    return m_core && group.IsMulticast() && !IsLocalMulticast(group) &&
+           m_core->router->carries_multicast(ToBridge(group));
+}
+
+template <typename V>
+Ptr<L3Route<V>>
+RoutingOver<V>::MakeRoute(L3Address<V> destination, L3Address<V> source, uint32_t interface) const
+{
+    const auto route = Create<L3Route<V>>();
     route->SetDestination(destination);
     route->SetSource(source);
-    route->SetGateway(interface == LOOPBACK ? Ipv4Address::GetLoopback() : Ipv4Address::GetAny());
-    route->SetOutputDevice(m_ipv4->GetNetDevice(interface));
+    route->SetGateway(interface == LOOPBACK ? V::Address::GetLoopback() : V::Address::GetAny());
+    route->SetOutputDevice(m_ip->GetNetDevice(interface));
     return route;
 }
 
 // The far end is a neighbour, so the tunnel's own packets would be routed into it, without end.
+template <typename V>
 void
-RoutingProtocol::NoteTunnel(uint32_t interface, Ipv4Address farEnd)
+RoutingOver<V>::NoteTunnel(uint32_t interface, L3Address<V> farEnd)
 {
     if (!GetClaim(farEnd).if_unrouted)
     {
         return;
     }
-    const Uplinks uplinks(*this);
+    const Uplinks<V> uplinks(*this);
     const auto exit = uplinks.FindExit(farEnd);
     const bool goesOutside = m_farEnds.erase(farEnd) > 0 || IsOnExcludedLink(farEnd) ||
                              GetGateway(farEnd) == bridge::Gateway::ThisNode || !Claims(farEnd);
@@ -121,10 +143,12 @@ RoutingProtocol::NoteTunnel(uint32_t interface, Ipv4Address farEnd)
         WarnOnce("a tunnel crosses the mesh, and routes through it would loop, so the protocol "
                  "leaves it out: say so with ExcludeInterface at both ends");
         // Later, as the core is in the middle of sending on it.
-        Simulator::ScheduleNow(&RoutingProtocol::ExcludeInterface,
-                               Ptr<RoutingProtocol>(this),
+        Simulator::ScheduleNow(&RoutingOver::ExcludeInterface,
+                               Ptr<RoutingOver<V>>(this),
                                interface);
     }
 }
 
 } // namespace ns3::fieldrouting
+
+#endif // FIELD_ROUTING_ROUTE_OUTPUT_H

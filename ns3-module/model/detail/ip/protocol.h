@@ -1,86 +1,94 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "field-routing-protocol.h"
+// How a RoutingOver is set up, starts and ends.
 
-#include "detail/core-settings.h"
-#include "detail/ip-carrier.h"
-#include "detail/ipv4/ipv4-face.h"
-#include "detail/warn.h"
+#ifndef FIELD_ROUTING_IP_PROTOCOL_H
+#define FIELD_ROUTING_IP_PROTOCOL_H
+
+#include "../core-settings.h"
+#include "../ip-carrier.h"
+#include "../warn.h"
+#include "face-over.h"
 
 #include "ns3/boolean.h"
 #include "ns3/node.h"
 #include "ns3/output-stream-wrapper.h"
 #include "ns3/simulator.h"
 
+#include <algorithm>
+
 namespace ns3::fieldrouting
 {
 
-NS_OBJECT_ENSURE_REGISTERED(RoutingProtocol);
-
+template <typename V>
 TypeId
-RoutingProtocol::GetTypeId()
+RoutingOver<V>::GetTypeId()
 {
+    const std::string name = std::string("ns3::fieldrouting::RoutingProtocol") + V::SUFFIX;
     static TypeId tid =
-        TypeId("ns3::fieldrouting::RoutingProtocol")
-            .SetParent<Ipv4RoutingProtocol>()
+        TypeId(name)
+            .SetParent<L3Routing<V>>()
             .SetGroupName("FieldRouting")
             .AddAttribute("FlowMonitorRefresh",
                           "How often a packet that waits is shown to FlowMonitor, which would "
                           "otherwise write it off. Each time counts as a forwarding; 0 for never.",
                           TimeValue(Seconds(9)),
-                          MakeTimeAccessor(&RoutingProtocol::m_flowMonitorRefresh),
+                          MakeTimeAccessor(&RoutingOver::m_flowMonitorRefresh),
                           MakeTimeChecker(Time()))
             .AddAttribute("VanishTimeout",
                           "How long after a device took a packet it is reported as vanished, if "
                           "it has neither arrived nor come back.",
                           TimeValue(Seconds(10)),
-                          MakeTimeAccessor(&RoutingProtocol::m_vanishTimeout),
+                          MakeTimeAccessor(&RoutingOver::m_vanishTimeout),
                           MakeTimeChecker(Seconds(1)))
-            .AddAttribute("FollowBattery",
-                          "Whether Willingness is set each second to the share of its energy that "
-                          "the node's sources have left. A node without any keeps its own.",
-                          BooleanValue(false),
-                          MakeBooleanAccessor(&RoutingProtocol::SetFollowBattery,
-                                              &RoutingProtocol::GetFollowBattery),
-                          MakeBooleanChecker())
+            .AddAttribute(
+                "FollowBattery",
+                "Whether Willingness is set each second to the share of its energy that "
+                "the node's sources have left. A node without any keeps its own.",
+                BooleanValue(false),
+                MakeBooleanAccessor(&RoutingOver::SetFollowBattery, &RoutingOver::GetFollowBattery),
+                MakeBooleanChecker())
             .AddTraceSource("ControlTx",
                             "A control frame is sent on an interface.",
-                            MakeTraceSourceAccessor(&RoutingProtocol::m_controlTrace),
-                            "ns3::fieldrouting::RoutingProtocol::ControlTracedCallback")
+                            MakeTraceSourceAccessor(&RoutingOver::m_controlTrace),
+                            name + "::ControlTracedCallback")
             .AddTraceSource("MalformedFrame",
                             "A control frame is refused.",
-                            MakeTraceSourceAccessor(&RoutingProtocol::m_malformedTrace),
-                            "ns3::fieldrouting::RoutingProtocol::MalformedTracedCallback")
+                            MakeTraceSourceAccessor(&RoutingOver::m_malformedTrace),
+                            name + "::MalformedTracedCallback")
             .AddTraceSource("Forward",
                             "A packet is sent to a neighbour, by its source or a relay.",
-                            MakeTraceSourceAccessor(&RoutingProtocol::m_forwardTrace),
-                            "ns3::fieldrouting::RoutingProtocol::HopTracedCallback")
+                            MakeTraceSourceAccessor(&RoutingOver::m_forwardTrace),
+                            name + "::HopTracedCallback")
             .AddTraceSource("Failover",
                             "A packet did not reach the named neighbour and is routed again.",
-                            MakeTraceSourceAccessor(&RoutingProtocol::m_failoverTrace),
-                            "ns3::fieldrouting::RoutingProtocol::HopTracedCallback")
+                            MakeTraceSourceAccessor(&RoutingOver::m_failoverTrace),
+                            name + "::HopTracedCallback")
             .AddTraceSource(
                 "Drop",
                 "A datagram is lost: its last copy is given up, by routing or below it.",
-                MakeTraceSourceAccessor(&RoutingProtocol::m_dropTrace),
-                "ns3::fieldrouting::RoutingProtocol::DropTracedCallback")
+                MakeTraceSourceAccessor(&RoutingOver::m_dropTrace),
+                name + "::DropTracedCallback")
             .AddTraceSource("CopyDrop",
                             "A copy or fragment was given up, and Drop does not count it.",
-                            MakeTraceSourceAccessor(&RoutingProtocol::m_copyDropTrace),
-                            "ns3::fieldrouting::RoutingProtocol::DropTracedCallback");
+                            MakeTraceSourceAccessor(&RoutingOver::m_copyDropTrace),
+                            name + "::DropTracedCallback");
     return tid;
 }
 
-RoutingProtocol::RoutingProtocol(std::string table)
+template <typename V>
+RoutingOver<V>::RoutingOver(std::string table)
     : m_table(std::move(table)),
       m_seeds(CreateObject<UniformRandomVariable>())
 {
 }
 
-RoutingProtocol::~RoutingProtocol() = default;
+template <typename V>
+RoutingOver<V>::~RoutingOver() = default;
 
+template <typename V>
 void
-RoutingProtocol::DoDispose()
+RoutingOver<V>::DoDispose()
 {
     m_batteryReading.Cancel();
     if (m_core)
@@ -94,46 +102,50 @@ RoutingProtocol::DoDispose()
     }
     m_core.reset();
     m_face = nullptr;
-    m_ipv4 = nullptr;
-    Ipv4RoutingProtocol::DoDispose();
+    m_ip = nullptr;
+    V::Base::DoDispose();
 }
 
+template <typename V>
 void
-RoutingProtocol::SetIpv4(Ptr<Ipv4> ipv4)
+RoutingOver<V>::SetIp(Ptr<L3Ip<V>> ip)
 {
-    m_ipv4 = ipv4->GetObject<Ipv4L3Protocol>();
-    const auto node = ipv4->GetObject<Node>();
+    m_ip = ip->template GetObject<L3Protocol<V>>();
+    const auto node = ip->template GetObject<Node>();
     if (!m_face)
     {
-        m_face = Create<Ipv4Face>(this, node->GetId());
+        m_face = Create<typename V::Face>(this, node->GetId());
     }
-    node->RegisterProtocolHandler(MakeCallback(&RoutingProtocol::ReceiveFromDevice, this),
-                                  Ipv4L3Protocol::PROT_NUMBER,
+    node->RegisterProtocolHandler(MakeCallback(&RoutingOver::ReceiveFromDevice, this),
+                                  V::L3::PROT_NUMBER,
                                   nullptr);
     RefreshInterfaces();
     // Not before the run, so that AssignStreams still decides the seed.
     Simulator::ScheduleWithContext(node->GetId(),
                                    Seconds(0),
-                                   &RoutingProtocol::Start,
-                                   Ptr<RoutingProtocol>(this));
+                                   &RoutingOver::Start,
+                                   Ptr<RoutingOver<V>>(this));
 }
 
+template <typename V>
 int64_t
-RoutingProtocol::AssignStreams(int64_t stream)
+RoutingOver<V>::AssignStreams(int64_t stream)
 {
     m_seeds->SetStream(stream);
     return 1;
 }
 
+template <typename V>
 void
-RoutingProtocol::ExcludeInterface(uint32_t interface)
+RoutingOver<V>::ExcludeInterface(uint32_t interface)
 {
     m_excluded.insert(interface);
     RefreshInterfaces();
 }
 
+template <typename V>
 void
-RoutingProtocol::SetInterfaceCost(uint32_t interface, double hops)
+RoutingOver<V>::SetInterfaceCost(uint32_t interface, double hops)
 {
     OrFail([&] {
         m_core ? m_core->router->set_interface_cost(interface, hops) : bridge::check_cost(hops);
@@ -141,8 +153,9 @@ RoutingProtocol::SetInterfaceCost(uint32_t interface, double hops)
     m_interfaceCosts[interface] = hops;
 }
 
+template <typename V>
 void
-RoutingProtocol::SetLinkCost(Ipv4Address neighbour, double hops)
+RoutingOver<V>::SetLinkCost(L3Address<V> neighbour, double hops)
 {
     OrFail([&] {
         m_core ? m_core->router->set_link_cost(ToBridge(neighbour), hops)
@@ -152,8 +165,9 @@ RoutingProtocol::SetLinkCost(Ipv4Address neighbour, double hops)
 }
 
 // Not before the end, as an interface may be added during the run.
+template <typename V>
 void
-RoutingProtocol::WarnOfMissingInterfaces() const
+RoutingOver<V>::WarnOfMissingInterfaces() const
 {
     if (m_excluded.lower_bound(m_interfacesSeen) != m_excluded.end() ||
         m_interfaceCosts.lower_bound(m_interfacesSeen) != m_interfaceCosts.end())
@@ -163,10 +177,11 @@ RoutingProtocol::WarnOfMissingInterfaces() const
     }
 }
 
+template <typename V>
 void
-RoutingProtocol::Start()
+RoutingOver<V>::Start()
 {
-    if (!m_ipv4)
+    if (!m_ip)
     {
         return;
     }
@@ -177,10 +192,12 @@ RoutingProtocol::Start()
                                       Host::Now(),
                                       m_face->nodeId,
                                       high << 32 | word(),
-                                      Ipv4Face::ENVELOPE);
+                                      V::Face::ENVELOPE);
     m_face->SetRouter(&*router);
-    m_core =
-        std::make_unique<IpCarrier>(*m_face, *m_ipv4->GetObject<Node>(), m_port, std::move(router));
+    m_core = std::make_unique<IpCarrier>(*m_face,
+                                         *m_ip->template GetObject<Node>(),
+                                         m_port,
+                                         std::move(router));
     for (const auto& [interface, hops] : m_interfaceCosts)
     {
         SetInterfaceCost(interface, hops);
@@ -195,22 +212,26 @@ RoutingProtocol::Start()
     m_core->Settle();
 }
 
+template <typename V>
 void
-RoutingProtocol::Restart()
+RoutingOver<V>::Restart()
 {
     // Deferred, since the caller may be a callback that the present core is waiting on.
-    const auto restart = [self = Ptr<RoutingProtocol>(this)] {
+    const auto restart = [self = Ptr<RoutingOver<V>>(this)] {
         self->m_core->data.Abandon();
         self->Start();
     };
     if (m_core)
     {
-        Simulator::ScheduleWithContext(m_ipv4->GetObject<Node>()->GetId(), Seconds(0), restart);
+        Simulator::ScheduleWithContext(m_ip->template GetObject<Node>()->GetId(),
+                                       Seconds(0),
+                                       restart);
     }
 }
 
+template <typename V>
 void
-RoutingProtocol::NotifySettingChanged(const std::string& name, const std::string& value)
+RoutingOver<V>::NotifySettingChanged(const std::string& name, const std::string& value)
 {
     if (m_core)
     {
@@ -219,19 +240,20 @@ RoutingProtocol::NotifySettingChanged(const std::string& name, const std::string
     }
 }
 
+template <typename V>
 void
-RoutingProtocol::RefreshInterfaces()
+RoutingOver<V>::RefreshInterfaces()
 {
-    if (!m_ipv4)
+    if (!m_ip)
     {
         return;
     }
     m_interfaces.clear();
-    m_interfacesSeen = std::max(m_interfacesSeen, m_ipv4->GetNInterfaces());
-    for (uint32_t interface = 0; interface < m_ipv4->GetNInterfaces(); ++interface)
+    m_interfacesSeen = std::max(m_interfacesSeen, m_ip->GetNInterfaces());
+    for (uint32_t interface = 0; interface < m_ip->GetNInterfaces(); ++interface)
     {
-        if (interface != LOOPBACK && m_ipv4->IsUp(interface) &&
-            m_ipv4->GetNAddresses(interface) > 0 && m_excluded.count(interface) == 0)
+        if (interface != LOOPBACK && m_ip->IsUp(interface) && m_ip->GetNAddresses(interface) > 0 &&
+            m_excluded.count(interface) == 0)
         {
             m_interfaces.push_back(interface);
         }
@@ -243,64 +265,74 @@ RoutingProtocol::RefreshInterfaces()
     }
 }
 
+template <typename V>
 void
-RoutingProtocol::NotifyInterfaceUp(uint32_t)
+RoutingOver<V>::NotifyInterfaceUp(uint32_t)
 {
     RefreshInterfaces();
 }
 
+template <typename V>
 void
-RoutingProtocol::NotifyInterfaceDown(uint32_t)
+RoutingOver<V>::NotifyInterfaceDown(uint32_t)
 {
     RefreshInterfaces();
 }
 
+template <typename V>
 void
-RoutingProtocol::NotifyAddAddress(uint32_t, Ipv4InterfaceAddress)
+RoutingOver<V>::NotifyAddAddress(uint32_t, L3InterfaceAddress<V>)
 {
     RefreshInterfaces();
 }
 
+template <typename V>
 void
-RoutingProtocol::NotifyRemoveAddress(uint32_t, Ipv4InterfaceAddress)
+RoutingOver<V>::NotifyRemoveAddress(uint32_t, L3InterfaceAddress<V>)
 {
     RefreshInterfaces();
 }
 
+template <typename V>
 void
-RoutingProtocol::PrintRoutingTable(Ptr<OutputStreamWrapper> stream, Time::Unit unit) const
+RoutingOver<V>::PrintRoutingTable(Ptr<OutputStreamWrapper> stream, Time::Unit unit) const
 {
-    *stream->GetStream() << "Node: " << m_ipv4->GetObject<Node>()->GetId()
-                         << ", Time: " << Now().As(unit) << ", " << GetInstanceTypeId().GetName()
-                         << '\n'
-                         << (m_core ? std::string(m_core->router->describe()) : "Not started\n")
-                         << '\n';
+    *stream->GetStream() << "Node: " << m_ip->template GetObject<Node>()->GetId()
+                         << ", Time: " << Now().As(unit) << ", "
+                         << this->GetInstanceTypeId().GetName() << '\n'
+                         << (m_core ? m_face->DescribeTable() : "Not started\n") << '\n';
 }
 
+template <typename V>
 std::vector<Ptr<const Packet>>
-RoutingProtocol::GetHeldPackets() const
+RoutingOver<V>::GetHeldPackets() const
 {
     return m_core ? m_core->data.GetWaiting(bridge::OrderKind::Hold)
                   : std::vector<Ptr<const Packet>>();
 }
 
+template <typename V>
 std::vector<Ptr<const Packet>>
-RoutingProtocol::GetQueuedPackets() const
+RoutingOver<V>::GetQueuedPackets() const
 {
     return m_core ? m_core->data.GetWaiting(bridge::OrderKind::Queue)
                   : std::vector<Ptr<const Packet>>();
 }
 
+template <typename V>
 uint64_t
-RoutingProtocol::GetMalformedFrames() const
+RoutingOver<V>::GetMalformedFrames() const
 {
     return m_core ? m_core->router->malformed_frames() : 0;
 }
 
+template <typename V>
 double
-RoutingProtocol::GetFieldValue(Ipv4Address destination) const
+RoutingOver<V>::GetFieldValue(L3Address<V> destination) const
 {
     return m_core ? m_core->router->field_value(ToBridge(destination)) : 0;
 }
 
 } // namespace ns3::fieldrouting
+
+#endif // FIELD_ROUTING_IP_PROTOCOL_H
