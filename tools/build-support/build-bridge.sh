@@ -12,9 +12,9 @@ update() {
     cmp -s "$1" "$2" || { install -D -m 644 "$1" "$2.new" && mv "$2.new" "$2"; }
 }
 
-messages=$("${CARGO:-cargo}" build --release --package field-routing-bridge \
+messages=$("${CARGO:-cargo}" build --release --workspace --example bridge_archive \
     --message-format json-render-diagnostics "${@:2}")
-archive=$(grep -o '"[^"]*/libfield_routing_bridge\.a"' <<<"$messages" | tr -d '"')
+archive=$(grep -o '"[^"]*/libbridge_archive\.a"' <<<"$messages" | tr -d '"')
 generated=$(sed -n 's|.*"out_dir":"\([^"]*/field-routing-bridge[-/][0-9a-f]*/out\)".*|\1|p' <<<"$messages")
 
 update "$archive" "$destination/libfield_routing_bridge.a"

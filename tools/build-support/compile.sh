@@ -119,9 +119,13 @@ run_make() {
 # Cargo's progress is worth seeing only when it has work to do.
 hide_cargo_summary() { { "$@" 2>&1 >&3 | sed -u '/^ *Finished /d' >&2; } 3>&1; }
 
+# Usage: forecast FILE STEP TIME. Says how long a step takes, unless it has made its file before.
+forecast() { [[ -e $root/$1 ]] || say "$2 takes about $3 on two cores, the first time"; }
+
 # Everything that must exist before make can tell what is out of date.
 build_prerequisites() {
     local header_job status=0
+    forecast "$out/precompiled.h.gch" "building the module" "2 minutes"
     publish_headers
     write_settings
     run_make precompiled-header &
@@ -141,10 +145,11 @@ cargo_with_module() (
     cargo "$@"
 )
 
-# Usage: build_with_cargo PROGRAM CARGO'S OPTIONS
+# Usage: build_with_cargo PROGRAM CARGO'S TARGETS. An example must be among them, as in
+# build-bridge.sh, or the crates get other features and are compiled again.
 build_with_cargo() {
     local built copy=$root/$out/bin/$1
-    built=$(hide_cargo_summary cargo_with_module build --release "${@:2}" \
+    built=$(hide_cargo_summary cargo_with_module build --release --workspace "${@:2}" \
         --message-format json-render-diagnostics | sed -n 's/.*"executable":"\([^"]*\)".*/\1/p')
     cmp -s "$built" "$copy" || { install -D "$built" "$copy.new" && mv "$copy.new" "$copy"; }
 }
@@ -190,10 +195,12 @@ build_programs() {
     [[ $* == fieldd ]] || build_prerequisites
     for program in "$@"; do
         if [[ $program == fieldsim ]]; then
+            forecast "$out/bin/fieldsim" "building fieldsim" "3 minutes more"
             run_make "$out/libfield-routing-module.a"
-            build_with_cargo fieldsim --package fieldsim --bin fieldsim
+            build_with_cargo fieldsim --bin fieldsim --example bridge_archive
         elif [[ $program == fieldd ]]; then
-            build_with_cargo fieldd --package field-routing-daemon --example fieldd
+            forecast "$out/bin/fieldd" "building fieldd" "2 minutes"
+            build_with_cargo fieldd --example fieldd
         elif is_our_program "$program"; then
             examples+=("$(program_path "$program")")
         else

@@ -12,9 +12,10 @@ CACHE := ccache
 export CCACHE_SLOPPINESS ?= pch_defines,time_macros
 endif
 
-OPTIMISE := -O2
-# Examples and tests only set a scenario up, so they favour compile time.
-$(OUT)/obj/examples/%.o $(OUT)/obj/ns3-module/test/%.o: private OPTIMISE := -O1
+# A run spends its time in ns-3 and in the core. Of our C++, only the indexed channel's searches
+# repay a slower build.
+OPTIMISE := -O1
+$(OUT)/obj/ns3-module/model/detail/%-index.o: private OPTIMISE := -O2
 # GCC 12 sees an overrun that is not there in the strings of ns-3's test macros.
 $(OUT)/obj/ns3-module/test/%.o: private FLAGS += -Wno-array-bounds -Wno-stringop-overflow
 
@@ -37,7 +38,7 @@ define LINK
 echo "Linking $(@F)"
 mkdir -p $(@D)
 $(CXX) -pthread $(EXTRA_FLAGS) -o $@.new $(filter %.o,$^) \
-	-Wl,--whole-archive $(MODULE) -Wl,--no-whole-archive $(BRIDGE) -Wl,--gc-sections \
+	-Wl,--whole-archive $(filter $(MODULE),$^) -Wl,--no-whole-archive $(BRIDGE) -Wl,--gc-sections \
 	-Wl,--dynamic-list=tools/build-support/plugin-symbols.list \
 	$(if $(filter -g%,$(EXTRA_FLAGS)),,-Xlinker --strip-debug) \
 	-L"$$NS3_LIBDIR" -Wl,--disable-new-dtags -Xlinker -rpath -Xlinker "$$NS3_LIBDIR" \
@@ -67,6 +68,11 @@ $(MODULE): $(OBJECTS) $(OUT)/sources
 	mv $@.new $@
 
 $(OUT)/bin/%: $(OUT)/obj/examples/%.o $(MODULE) $(BRIDGE)
+	$(LINK)
+
+# A tutorial is a new user's first result, and needs nothing of the comparison.
+$(OUT)/bin/%-example: $(OUT)/obj/examples/%-example.o \
+		$(filter-out $(OUT)/obj/ns3-module/experiment/%,$(OBJECTS)) $(OUT)/sources $(BRIDGE)
 	$(LINK)
 
 $(OUT)/test/%: $(OUT)/obj/ns3-module/test/%.o $(OUT)/obj/tools/build-support/test-runner.o $(MODULE) $(BRIDGE)
