@@ -8,13 +8,18 @@
 #include "ns3/flow-monitor-helper.h"
 #include "ns3/inet6-socket-address.h"
 #include "ns3/ipv6-address-helper.h"
+#include "ns3/ipv6-extension-header.h"
 #include "ns3/ipv6-list-routing-helper.h"
 #include "ns3/ipv6-static-routing-helper.h"
 #include "ns3/lr-wpan-helper.h"
 #include "ns3/sixlowpan-helper.h"
 #include "ns3/sixlowpan-net-device.h"
 #include "ns3/tcp-socket-factory.h"
+#include "ns3/udp-header.h"
 
+#include <cstdio>
+#include <sys/wait.h>
+#include <unistd.h>
 #include <utility>
 
 namespace ns3::fieldrouting::test
@@ -243,6 +248,26 @@ FIELD_TEST(BothProtocolsFailOverOn802154)
     }
 }
 
+FIELD_TEST(ARadioWithNoShortAddressEndsTheProgram)
+{
+    for (const char* none : {"00:00", "ff:ff"})
+    {
+        std::fflush(nullptr);
+        const pid_t child = fork();
+        if (child == 0)
+        {
+            close(STDERR_FILENO);
+            Mesh mesh({{0, 0, 0}, {50, 0, 0}}, Ipv6FdmrHelper(), true);
+            mesh.radios.Get(0)->SetAddress(Mac16Address(none));
+            mesh.Run(15);
+            _exit(0);
+        }
+        int status = -1;
+        waitpid(child, &status, 0);
+        NS_TEST_EXPECT_MSG_EQ((WIFEXITED(status) && WEXITSTATUS(status) == 1), true, none);
+    }
+}
+
 FIELD_TEST(EachControlFrameFitsOneOf802154)
 {
     // Twelve rows need 160 bytes.
@@ -326,6 +351,73 @@ FIELD_TEST(ASecondCopyIsDropped)
     mesh.Run(1);
     NS_TEST_EXPECT_MSG_EQ(mesh.received, "1:100", "and no other");
     NS_TEST_EXPECT_MSG_EQ(mesh.copyDrops, "duplicate", "the trace");
+}
+
+FIELD_TEST(ADatagramOutlastsSecondCopiesOfItsFragments)
+{
+    Mesh mesh(Chain(2), Ipv6FdmrHelper());
+    FlowMonitorHelper helper;
+    helper.Install(mesh.nodes);
+    mesh.Run(15);
+    // Sends the named halves of a UDP datagram with 8 bytes.
+    const auto send = [&](uint32_t identification, std::vector<uint16_t> halves) {
+        const auto whole = Create<Packet>(8);
+        UdpHeader udp;
+        udp.SetDestinationPort(PORT);
+        whole->AddHeader(udp);
+        mesh.received.clear();
+        for (const uint16_t half : halves)
+        {
+            const auto part = whole->CreateFragment(8 * half, 8);
+            Ipv6ExtensionFragmentHeader fragment;
+            fragment.SetNextHeader(Ipv6Header::IPV6_UDP);
+            fragment.SetIdentification(identification);
+            fragment.SetOffset(8 * half);
+            fragment.SetMoreFragment(half == 0);
+            part->AddHeader(fragment);
+            mesh.nodes.Get(0)->GetObject<Ipv6>()->Send(part,
+                                                       mesh.AddressOf(0),
+                                                       mesh.AddressOf(1),
+                                                       Ipv6Header::IPV6_EXT_FRAGMENTATION,
+                                                       nullptr);
+        }
+        mesh.Run(1);
+        return mesh.received;
+    };
+    NS_TEST_EXPECT_MSG_EQ(send(1, {0, 0, 1}), "1:8", "a copy in between");
+    NS_TEST_EXPECT_MSG_EQ(send(2, {0, 1, 0, 1}), "1:8", "a copy of each");
+    NS_TEST_EXPECT_MSG_EQ(send(3, {1, 1, 0}), "1:8", "out of order");
+    NS_TEST_EXPECT_MSG_EQ(send(4, {1}), "", "the first is lost");
+    mesh.Run(65);
+    NS_TEST_EXPECT_MSG_EQ(send(4, {0, 1}), "1:8", "IP has given that up, and without a crash");
+}
+
+FIELD_TEST(ADefaultGatewayThatLosesItsRouteDrawsNoPackets)
+{
+    Ipv6ListRoutingHelper list;
+    list.Add(Ipv6FdmrHelper(), 10);
+    list.Add(Ipv6StaticRoutingHelper(), 0);
+    Mesh mesh(Chain(3), list);
+    const auto router = CreateObject<Node>();
+    InternetStackHelper().Install(router);
+    mesh.Watch(router);
+    auto wire = Ipv6AddressHelper("fd00:2::", Ipv6Prefix(64))
+                    .Assign(CsmaHelper().Install(NodeContainer(mesh.nodes.Get(2), router)));
+    const Ipv6Address beyond("fd00:3::1");
+    router->GetObject<Ipv6>()->AddAddress(1, Ipv6InterfaceAddress(beyond, Ipv6Prefix(64)));
+    wire.SetDefaultRoute(0, 1);
+    Ipv6FdmrHelper::AnnounceNetwork(mesh.nodes.Get(2), "::", Ipv6Prefix::GetZero());
+    mesh.Run(30);
+    NS_TEST_ASSERT_MSG_EQ(mesh.Send(0, beyond), "3:100", "by the default route");
+
+    const auto routes =
+        Ipv6StaticRoutingHelper().GetStaticRouting(mesh.nodes.Get(2)->GetObject<Ipv6>());
+    routes->RemoveRoute(routes->GetNRoutes() - 1);
+    mesh.Run(10);
+    mesh.Send(0, beyond);
+    wire.SetDefaultRoute(0, 1);
+    mesh.Run(10);
+    NS_TEST_EXPECT_MSG_EQ(mesh.received, "3:100", "it has waited for the route to return");
 }
 
 FIELD_TEST(OnlyTheSourceFragmentsAndItLearnsOfANarrowLink)

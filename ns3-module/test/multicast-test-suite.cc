@@ -2,7 +2,7 @@
 
 // FDMR's multicast through ordinary sockets.
 
-#include "test-network.h"
+#include "situations.h"
 
 #include "ns3/ipv4-list-routing-helper.h"
 #include "ns3/ipv4-static-routing-helper.h"
@@ -61,8 +61,10 @@ FIELD_TEST(AClimbInAListFailsOver)
     auto positions = Diamond();
     positions.insert(positions.end(), {{560, 0, 0}, {-200, 0, 0}});
     Ipv4ListRoutingHelper list;
+    list.Add(FieldAnycastHelper(), 20);
     list.Add(FdmrHelper(), 10);
     list.Add(Ipv4StaticRoutingHelper(), 0);
+    const Said said;
     for (const uint32_t gone : {1, 2})
     {
         TestNetwork network(positions, list, Radio());
@@ -73,6 +75,7 @@ FIELD_TEST(AClimbInAListFailsOver)
         NS_TEST_EXPECT_MSG_EQ(Takers(network), "0:1 4:3 ", "a list gives the source a copy");
         NS_TEST_EXPECT_MSG_LT(network.received.back().time - sent, Seconds(0.2), "at once");
     }
+    NS_TEST_EXPECT_MSG_EQ(said.Count(""), 0, "anycast, which is asked first, does not warn");
 }
 
 } // namespace

@@ -265,7 +265,6 @@ struct DeafDevice : StrangeDevice
     }
 };
 
-// The module's tests do not link with ns-3's lr-wpan.
 constexpr char LR_WPAN[] = "ns3::fieldrouting::test::LrWpanNetDevice";
 constexpr char UNKNOWN[] = "ns3::fieldrouting::test::Modem";
 

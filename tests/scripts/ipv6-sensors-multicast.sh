@@ -28,6 +28,26 @@ more=$(($(field control_bytes result.json) + 20 * $(field control_frames result.
 study fdmr "$(row)" "$(flow)" "" --ip=6
 expect_figure control_bytes "$more" 130 # an update more or less
 
+# On 802.15.4 too that header is all that a datagram adds, though its relay has reassembled it.
+study fdmr "$(row)" "$(flow '"size":400')" "" --radio=802154
+expect "control bytes beyond the headers, for each frame" \
+    $((($(field control_bytes result.json) - 11 * 160) / $(field control_frames result.json))) 55 30
+study fdmr "$(row)" "$(flow '"size":1233')" "" --radio=802154
+grep -q "at most 1232 bytes" notes || fail "no word of ns-3's fault: $(cat notes)"
+
+# What the next node acknowledges and then fails to reassemble is lost, and not held.
+NS_ATTRIBUTE_DEFAULT=ns3::SixLowPanNetDevice::FragmentExpirationTimeout=1ms \
+    study fdmr "$(row)" "$(flow '"size":400')" "" --radio=802154
+expect_figure delivered 0
+expect_figure held 0
+
+# Fragments get lost, the first ones too, and IP gives up the others after a minute.
+for run in "fdmr --ip=6 --fading=0.5" "mesh-under --radio=802154"; do
+    read -ra flags <<<"$run"
+    study "${flags[0]}" "$(row)" "$(flow '"size":5000')" "" "${flags[@]:1}" --duration=100
+    expect_figure duplicates 0
+done
+
 # Each receiver counts. A flood takes a frame from each node, and no application gets two.
 all='{"name":"news","from":"a","to":"all","cast":"all","rate":2,"size":20}'
 for run in "flood --ip=4" "flood --ip=6" "mesh-under --radio=802154" "fdmr --ip=4" "fdmr-demand --ip=6"; do

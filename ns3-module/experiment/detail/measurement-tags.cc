@@ -55,6 +55,7 @@ CreatePayload(const Data& data)
 std::optional<DataInFrame>
 FindData(const Packet& frame)
 {
+    std::optional<DataInFrame> found;
     for (auto tags = frame.GetByteTagIterator(); tags.HasNext();)
     {
         if (const auto item = tags.Next(); item.GetTypeId() == DataTag::GetTypeId())
@@ -65,10 +66,12 @@ FindData(const Packet& frame)
                             static_cast<uint32_t>(tag.value),
                             static_cast<uint32_t>(tag.value >> 33),
                             (tag.value >> 32 & 1) == 1};
-            return DataInFrame{data, item.GetEnd() - item.GetStart()};
+            found = found.value_or(DataInFrame{data, 0});
+            // 6LoWPAN's reassembly leaves a tag for each fragment.
+            found->bytes += found->id == data.id ? item.GetEnd() - item.GetStart() : 0;
         }
     }
-    return std::nullopt;
+    return found;
 }
 
 std::vector<uint32_t>

@@ -24,6 +24,7 @@
 #include "ns3/wifi-net-device.h"
 
 #include <algorithm>
+#include <deque>
 #include <functional>
 #include <utility>
 
@@ -102,6 +103,7 @@ class PacketLedger::NodeProbe
         else
         {
             Listen(sensor::GetMac(device), "MacTxEnqueue", &NodeProbe::OnSensorFrame);
+            Listen(sensor::GetMac(device), "MacTxDequeue", &NodeProbe::OnSensorFrameDone);
         }
         if (m_network.FloodsBelowIp())
         {
@@ -139,6 +141,10 @@ class PacketLedger::NodeProbe
                 Hold(*mpdu->GetPacket());
                 queue->Remove(mpdu);
             }
+        }
+        for (const auto& frame : m_sensorQueue)
+        {
+            Hold(*frame);
         }
         if (IsOurs())
         {
@@ -301,6 +307,7 @@ class PacketLedger::NodeProbe
     /// sent, and counts with the first frame. Its own flooding relays frames that IP never sees.
     void OnSensorFrame(Ptr<const Packet> frame)
     {
+        m_sensorQueue.push_back(frame);
         const LowpanHeader header(*frame);
         const bool isOfLast = m_lastSent && m_lastSent->GetUid() == frame->GetUid();
         const Packet& whole = isOfLast ? *m_lastSent : *frame;
@@ -318,11 +325,23 @@ class PacketLedger::NodeProbe
         else if (const auto data = FindData(whole))
         {
             count(*data, IPV6_BYTES + UDP_BYTES);
+            if (Sight(data->id))
+            {
+                m_run.drop_packet(data->id, "untraced");
+            }
         }
         else
         {
             const uint32_t bytes = frame->GetSize() - header.GetSize() - LOWPAN_CHECKSUM_BYTES;
             m_run.count_control_frame(Simulator::Now().GetNanoSeconds(), bytes);
+        }
+    }
+
+    void OnSensorFrameDone(Ptr<const Packet> frame)
+    {
+        if (!m_sensorQueue.empty() && m_sensorQueue.front() == frame)
+        {
+            m_sensorQueue.pop_front();
         }
     }
 
@@ -353,8 +372,9 @@ class PacketLedger::NodeProbe
                   Ptr<L3Ip<V>>,
                   uint32_t)
     {
-        // Our protocols give their own reason, and then report a route error to IP.
-        if (!IsOurs() || reason != V::L3::DROP_ROUTE_ERROR)
+        // Our protocols give their own reason, and then report a route error to IP. IPv6 gives
+        // no packet for a datagram that lacks its first fragment.
+        if (packet && (!IsOurs() || reason != V::L3::DROP_ROUTE_ERROR))
         {
             Drop(*packet, GetName<V>(reason));
         }
@@ -390,7 +410,8 @@ class PacketLedger::NodeProbe
     const uint32_t m_llcIpBytes;
     std::function<std::vector<Ptr<const Packet>>()> m_getWaiting; ///< empty under a stock protocol
     Ptr<const Packet> m_lastSent;                                 ///< by IP, on 802.15.4
-    bool m_hasFirstFrame{false}; ///< whether the MAC has begun to take that
+    bool m_hasFirstFrame{false};                 ///< whether the MAC has begun to take that
+    std::deque<Ptr<const Packet>> m_sensorQueue; ///< It follows that MAC's.
 };
 
 PacketLedger::PacketLedger(Network& network)

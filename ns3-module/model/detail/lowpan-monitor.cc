@@ -2,6 +2,7 @@
 
 #include "lowpan-monitor.h"
 
+#include "core-settings.h"
 #include "devices.h"
 #include "host.h"
 #include "listen.h"
@@ -57,9 +58,16 @@ bool
 LowpanMonitor::Subscribe(Ptr<NetDevice> device, LinkMonitor::Client* client)
 {
     const auto mac = IsLowpan(device) ? FindMac(device) : nullptr;
-    if (!mac || !Mac48Address::IsMatchingType(device->GetAddress()))
+    if (!mac)
     {
         return false;
+    }
+    // ns-3 takes 00:00 for none, and the standard ff:fe and ff:ff.
+    if (!Mac48Address::IsMatchingType(device->GetAddress()) ||
+        (ToNumber(device->GetAddress()) & 0xffff) >= 0xfffe)
+    {
+        Fail("an 802.15.4 radio has no short address: give each its own, from 00:01, before "
+             "installing IPv6, as by SetAddress(Mac16Address::Allocate())");
     }
     if (!device->GetObject<LowpanMonitor>())
     {

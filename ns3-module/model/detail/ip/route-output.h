@@ -13,6 +13,8 @@
 
 #include "ns3/simulator.h"
 
+#include <algorithm>
+
 namespace ns3::fieldrouting
 {
 
@@ -45,8 +47,14 @@ RoutingOver<V>::RouteOutput(Ptr<Packet> packet,
         return exit;
     }
     const bool isCarried = CarriesMulticast(destination);
+    const auto siblings = GetSiblings();
+    const auto carries = [destination](auto sibling) {
+        const auto ours = DynamicCast<RoutingOver>(sibling);
+        return ours && ours->CarriesMulticast(destination);
+    };
     if (destination.IsMulticast() && !isCarried && !IsLocalMulticast(destination) &&
-        !HasForeignDynamicSibling() && !IsRoutedElsewhere(destination, true))
+        std::none_of(siblings.begin(), siblings.end(), carries) && !HasForeignDynamicSibling() &&
+        !IsRoutedElsewhere(destination, true))
     {
         WarnOnce("multicast is not routed to a group with no known member, and goes one hop at "
                  "most: install FDMR, and call JoinMulticast a second or two before sending");
@@ -64,7 +72,7 @@ RoutingOver<V>::RouteOutput(Ptr<Packet> packet,
         }
     }
     const auto [isOneHop, outlet] =
-        bridge::departure(ToBridge(destination), AsSlice(outlets), GetSiblings().empty(), gateway);
+        bridge::departure(ToBridge(destination), AsSlice(outlets), siblings.empty(), gateway);
     Ptr<L3Route<V>> route;
     if (outlet < outlets.size())
     {

@@ -98,6 +98,8 @@ FirstHost(Ipv6Address network, Ipv6Prefix mask)
 {
     auto host = ToBridge(network);
     host.bytes.back() |= mask.GetPrefixLength() < 128;
+    // That of the default route would be loopback's.
+    host.bytes.back() += ToNs3<Version6>(host).IsLocalhost();
     return ToNs3<Version6>(host);
 }
 

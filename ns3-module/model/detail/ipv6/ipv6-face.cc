@@ -7,10 +7,13 @@
 #include "ipv6-face.h"
 
 #include "../core-settings.h"
+#include "../devices.h"
 #include "../flow-monitor-tag.h"
 #include "../ip-carrier.h"
 #include "../ip/listeners.h"
 #include "../private-member.h"
+#include "../warn.h"
+#include "reassembler.h"
 
 #include "ns3/boolean.h"
 #include "ns3/field-anycast-routing-protocol.h"
@@ -115,6 +118,12 @@ Ipv6Face::NotifyInterfacesChanged()
     if (!extensions->GetExtension(bridge::wrapped_protocol()))
     {
         extensions->Insert(CreateObject<Unwrapper>(this));
+        const auto stock = extensions->GetExtension(Ipv6Header::IPV6_EXT_FRAGMENTATION);
+        const auto ours = CreateObject<Reassembler>();
+        ours->SetNode(stock->GetNode());
+        extensions->Remove(stock);
+        extensions->Insert(ours);
+        stock->Dispose();
     }
 }
 
@@ -253,6 +262,13 @@ Ipv6Face::Send(const IpPacket& packet, uint32_t interface, const Address& hardwa
         SocketPriorityTag priority;
         payload->RemovePacketTag(priority);
         MemberOf<ForwardTrace> (*ip)(header, payload, interface);
+    }
+    if (uint8_t inner = 0; header.GetNextHeader() == Ipv6Header::IPV6_EXT_FRAGMENTATION &&
+                           payload->CopyData(&inner, 1) && inner == Ipv6Header::IPV6_UDP &&
+                           IsLowpan(GetDevice(interface)))
+    {
+        WarnOnce("ns-3's 6LoWPAN alters some bytes of a UDP datagram that IPv6 has fragmented: "
+                 "send at most 1232 bytes of payload");
     }
     MemberOf<TxTrace> (*ip)(WithHeader(header, *payload), ip, interface);
     ip->GetObject<TrafficControlLayer>()->Send(
