@@ -12,9 +12,11 @@ CACHE := ccache
 export CCACHE_SLOPPINESS ?= pch_defines,time_macros
 endif
 
-# A run spends its time in ns-3 and in the core. Of our C++, only the indexed channel's searches
-# repay a slower build.
-OPTIMISE := -O1
+# GCC 12 crashes on a file that is optimised more than its precompiled header.
+OPTIMISE := -O2
+# A run spends its time in ns-3 and in the core, so our own C++ favours compile time. Only the
+# indexed channel's searches repay a slower build.
+$(OUT)/obj/%.o: private OPTIMISE := -O1
 $(OUT)/obj/ns3-module/model/detail/%-index.o: private OPTIMISE := -O2
 # GCC 12 sees an overrun that is not there in the strings of ns-3's test macros.
 $(OUT)/obj/ns3-module/test/%.o: private FLAGS += -Wno-array-bounds -Wno-stringop-overflow
