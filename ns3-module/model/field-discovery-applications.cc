@@ -31,7 +31,8 @@ DiscoveryService::GetTypeId()
                           MakeStringAccessor(&DiscoveryService::m_name),
                           MakeStringChecker())
             .AddAttribute("Capacity",
-                          "The capacity of service: this instance's charge in the field.",
+                          "How much this instance can serve. A higher capacity draws queries from "
+                          "further away.",
                           DoubleValue(1),
                           MakeDoubleAccessor(&DiscoveryService::m_capacity),
                           MakeDoubleChecker<double>())

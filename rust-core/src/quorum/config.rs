@@ -59,7 +59,7 @@ impl Scheme {
 parameters! {
     /// Holds the parameters of k-anycast.
     pub struct QuorumConfig {
-        /// How a client reaches its quorum.
+        /// The scheme by which a client finds enough servers to answer its request.
         "Scheme" scheme: Scheme = Scheme::Field;
         /// Distinct servers that must answer a request.
         "Quorum" quorum: u32 = 5, 1.0..=MAX_QUORUM as f64;
@@ -67,13 +67,16 @@ parameters! {
         "RequestTimeout" request_timeout: Time = Time::from_secs(5), 0.001..=3600.0;
         /// Mean time between a leader's rounds, or between a node's updates of the field.
         "UpdateInterval" update_interval: Time = Time::from_secs(5), 0.001..=86_400.0;
-        /// Time allowed per hop, out and back. Two fifths of it are the longest random wait.
+        /// Time that a node allows for each hop, out and back, when it waits for replies. A random
+        /// wait before sending takes at most two fifths of it.
         "HopTime" hop_time: Time = Time::from_millis(50), 0.001..=60.0;
         /// Whether a node waits for the replies from further out, and sends them on in one frame.
         "Gather" gather: bool = true;
-        /// Hops of the widest flood. It stands for the network's diameter, and no node relays further.
+        /// Most hops that a flood travels; no node relays one further. Set it to at least the
+        /// network's diameter.
         "MaxRadius" max_radius: u32 = 16, 1.0..=255.0;
-        /// Invitations, each wider than the last, before a leader makes do or asks for a merge.
+        /// Invitations that a leader sends, each wider than the last, before it settles for the
+        /// servers that it has or asks to merge with another component.
         "InviteTries" invite_tries: u32 = 3, 1.0..=255.0;
         /// Update intervals of silence after which a leader and a member give each other up.
         "MemberTimeoutPeriods" member_timeout_periods: f64 = 2.5, 1.2..=1000.0;
@@ -81,19 +84,21 @@ parameters! {
         "Scope" scope: u32 = 255, 1.0..=255.0;
         /// Whether the field's advertisements wait for the next periodic update.
         "Aggregation" aggregation: bool = true;
-        /// Beyond a node's nearest quorum, an advertisement is not passed on if it adds at most
-        /// this share of potential / Quorum.
+        /// A node does not pass on a server's advertisement if a quorum of other servers is nearer,
+        /// and it adds at most this share of potential / Quorum.
         "CutoffShare" cutoff_share: f64 = 0.25, 0.0..=1.0;
-        /// Whether quorum-field floods a request after two attempts in a row that gain nothing.
+        /// Whether quorum-field floods a request after two attempts in a row have brought no new
+        /// answer.
         "Rescue" rescue: bool = true;
         /// Whether quorum-field prefers a good link to a poor one.
         "LinkQuality" link_quality: bool = true;
-        /// Update intervals between a node's lists of the neighbours that it hears, by which
-        /// quorum-field avoids one-way links; 0 for never.
+        /// Update intervals between a node's reports of which neighbours it hears, by which
+        /// quorum-field avoids one-way links. 0 turns reports off.
         "ReportPeriods" report_periods: f64 = 4.0, 0.0..=1e6;
         /// Most requests of one node in progress. Further ones are refused.
         "MaxRequests" max_requests: u32 = 256, 1.0..=65_536.0;
-        /// Most waves remembered, and most frames waiting out a random delay.
+        /// Most waves that a node remembers, and most frames that it holds for a random wait. A
+        /// wave is a message on its way out to several nodes.
         "MaxWaves" max_waves: u32 = 1024, 1.0..=1e6;
         /// Most entries in each table of servers, routes or components.
         "MaxMembers" max_members: u32 = 4096, 1.0..=65_534.0;

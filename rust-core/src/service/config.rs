@@ -11,23 +11,24 @@ parameters! {
     pub struct ServiceConfig extends field: FieldConfig {
         /// Hops that a query may travel, unless the client gives a number.
         "Ttl" ttl: u32 = 64, 1.0..=255.0;
-        /// How long a sender waits for an answer before it repeats itself or gives up. No node
-        /// holds a message that its sender repeats for longer.
+        /// How long a sender waits for an answer before it repeats its message or gives up. It is
+        /// also the longest that a node holds such a message while it has no route.
         "ReplyTimeout" reply_timeout: Time = Time::from_secs(1), 0.001..=86_400.0;
-        /// How often an unanswered discovery query is sent again.
+        /// Most times that a client sends an unanswered discovery query again.
         "Retries" retries: u32 = 3, 0.0..=255.0;
         /// Most discovery queries that wait for a reply. Further ones are refused.
         "MaxQueries" max_queries: u32 = 1024, 1.0..=1e6;
-        /// Most bindings, as a client and as a service together.
+        /// Most bindings of a node, as a client and as a service together. A binding is one end's
+        /// record of an exchange between a client and a service.
         "MaxBindings" max_bindings: u32 = 1024, 1.0..=1e6;
-        /// Whether a broken reverse path is laid anew (one-to-one) or reported to the service
-        /// (one-to-any).
+        /// Whether the layer reacts when the way back to a client breaks. A one-to-one session then
+        /// finds a new way, and a one-to-any service is told of the break.
         "Repair" repair: bool = true;
-        /// Silence after which the client of a one-to-one session tests the path.
+        /// Time of silence after which the client of a one-to-one session tests the path.
         "KeepAliveInterval" keep_alive_interval: Time = Time::from_secs(2), 0.001..=86_400.0;
-        /// Silence, or time without progress, after which a one-to-one binding is lost.
+        /// Time of silence, or without progress, after which a one-to-one session is lost.
         "BindingTimeout" binding_timeout: Time = Time::from_secs(20), 0.001..=86_400.0;
-        /// Frames of a one-to-one session that may be on their way unconfirmed.
+        /// Most frames of a one-to-one session that may be sent and not yet confirmed.
         "Window" window: u32 = 4, 1.0..=1024.0;
         /// Most bytes that a one-to-one session holds in each direction.
         "MaxSessionBytes" max_session_bytes: u32 = 1 << 20, 1.0..=1e9;

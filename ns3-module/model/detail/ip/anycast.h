@@ -32,14 +32,15 @@ AnycastOver<V>::GetTypeId()
                           UintegerValue(16270),
                           MakeUintegerAccessor(&AnycastOver::m_port),
                           MakeUintegerChecker<uint16_t>(1))
-            .AddAttribute("GroupBase",
-                          "With GroupMask, the addresses taken for groups before any member is "
-                          "heard of. It matters only beside other routing protocols.",
-                          typename V::AddressValue(L3Address<V>(V::GROUP_BASE)),
-                          MakeAccessorHelper<typename V::AddressValue>(&AnycastOver::m_groupBase),
-                          V::ADDRESS_CHECKER())
+            .AddAttribute(
+                "GroupBase",
+                "With GroupMask, the range of addresses that anycast treats as groups even before "
+                "it has heard of a member. It matters only beside other routing protocols.",
+                typename V::AddressValue(L3Address<V>(V::GROUP_BASE)),
+                MakeAccessorHelper<typename V::AddressValue>(&AnycastOver::m_groupBase),
+                V::ADDRESS_CHECKER())
             .AddAttribute("GroupMask",
-                          "See GroupBase.",
+                          "The mask of the range that starts at GroupBase.",
                           typename V::MaskValue(L3Mask<V>(V::GROUP_MASK)),
                           MakeAccessorHelper<typename V::MaskValue>(&AnycastOver::m_groupMask),
                           V::MASK_CHECKER()),

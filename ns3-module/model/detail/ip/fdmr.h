@@ -32,14 +32,14 @@ FdmrOver<V>::GetTypeId()
                           MakeUintegerAccessor(&FdmrOver::m_port),
                           MakeUintegerChecker<uint16_t>(1))
             .AddAttribute("MeshBase",
-                          "With MeshMask, the addresses of the mesh's own nodes, which no default "
-                          "route takes.",
+                          "With MeshMask, the range of addresses of the mesh's own nodes. A packet "
+                          "for one of them never follows a gateway's default route.",
                           typename V::AddressValue(V::Address::GetZero()),
                           MakeAccessorHelper<typename V::AddressValue>(&FdmrOver::m_meshBase),
                           V::ADDRESS_CHECKER())
             .AddAttribute("MeshMask",
-                          "See MeshBase. With all zeros they are the subnets of the node's radio "
-                          "interfaces.",
+                          "The mask of the range that starts at MeshBase. With all zeros, the "
+                          "range is the subnets of the node's radio interfaces.",
                           typename V::MaskValue(V::Mask::GetZero()),
                           MakeAccessorHelper<typename V::MaskValue>(&FdmrOver::m_meshMask),
                           V::MASK_CHECKER()),

@@ -29,22 +29,23 @@ RoutingOver<V>::GetTypeId()
         TypeId(name)
             .SetParent<L3Routing<V>>()
             .SetGroupName("FieldRouting")
-            .AddAttribute("FlowMonitorRefresh",
-                          "How often a packet that waits is shown to FlowMonitor, which would "
-                          "otherwise write it off. Each time counts as a forwarding; 0 for never.",
-                          TimeValue(Seconds(9)),
-                          MakeTimeAccessor(&RoutingOver::m_flowMonitorRefresh),
-                          MakeTimeChecker(Time()))
+            .AddAttribute(
+                "FlowMonitorRefresh",
+                "How often a node shows a waiting packet to FlowMonitor, which would otherwise "
+                "count it as lost. Each time counts as a forwarding. 0 turns this off.",
+                TimeValue(Seconds(9)),
+                MakeTimeAccessor(&RoutingOver::m_flowMonitorRefresh),
+                MakeTimeChecker(Time()))
             .AddAttribute("VanishTimeout",
-                          "How long after a device took a packet it is reported as vanished, if "
-                          "it has neither arrived nor come back.",
+                          "If a device takes a packet, and the packet neither arrives nor comes "
+                          "back within this time, it is reported as vanished.",
                           TimeValue(Seconds(10)),
                           MakeTimeAccessor(&RoutingOver::m_vanishTimeout),
                           MakeTimeChecker(Seconds(1)))
             .AddAttribute(
                 "FollowBattery",
-                "Whether Willingness is set each second to the share of its energy that "
-                "the node's sources have left. A node without any keeps its own.",
+                "Whether the node sets its Willingness each second to the share of energy that its "
+                "batteries have left. A node without an energy source keeps its Willingness.",
                 BooleanValue(false),
                 MakeBooleanAccessor(&RoutingOver::SetFollowBattery, &RoutingOver::GetFollowBattery),
                 MakeBooleanChecker())

@@ -5,61 +5,71 @@ use crate::{Time, parameters};
 parameters! {
     /// Holds the parameters that field-based anycast and FDMR share.
     pub struct RouterParameters {
-        /// Mean time between a node's periodic updates. Each varies by up to a tenth.
+        /// Mean time between a node's periodic updates. Each gap varies by up to a tenth.
         "UpdateInterval" update_interval: Time = Time::from_secs(5), 0.001..=86_400.0;
         /// Update intervals of silence after which a neighbour is forgotten.
         "NeighbourTimeoutPeriods" neighbour_timeout_periods: f64 = 3.3, 1.0..=1e6;
-        /// Update intervals of silence after which a neighbour serves only for rescue.
+        /// Update intervals of silence after which a node stops forwarding to a neighbour, except
+        /// in rescue.
         "TrustPeriods" trust_periods: f64 = 1.15, 1.0..=1e6 => published 1000;
-        /// Most neighbours kept. A full table drops an eighth of them, overdue ones first.
+        /// Most neighbours that a node keeps. When the table is full, the node drops an eighth of
+        /// them, first those whose update is overdue.
         "MaxNeighbours" max_neighbours: u32 = 256, 1.0..=65_536.0;
-        /// Most packets held for want of a route; 0 drops them at once.
+        /// Most packets that a node holds while they have no route. With 0 it drops them at once.
         "BufferPackets" buffer_packets: u32 = 256, 0.0..=1e6;
-        /// How long a node holds a packet for want of a route.
+        /// How long a node holds a packet that has no route.
         "BufferTimeout" buffer_timeout: Time = Time::from_secs(30), 0.0..=86_400.0;
-        /// Whether a packet goes to the next neighbour when a link fails, or is dropped.
+        /// Whether a node sends a packet to the next best neighbour when a link fails. If not, it
+        /// drops the packet.
         "Failover" failover: bool = true;
-        /// Most times one node sends one packet again after link failures.
+        /// Most times that one node sends the same packet again after link failures.
         "MaxFailovers" max_failovers: u32 = 256, 0.0..=65_536.0;
-        /// Whether a packet with no warmer neighbour searches on, depth first.
+        /// Whether a packet that finds no higher neighbour searches the nearby nodes for a way,
+        /// depth first.
         "Rescue" rescue: bool = true => published false;
-        /// Most steps of a rescued packet that bring it no closer.
+        /// Most detours that a packet may take in rescue. A detour is a step that brings it no
+        /// closer to its destination.
         "RescueBudget" rescue_budget: u32 = 16, 0.0..=255.0;
-        /// A node with fewer good links allows a third as many such steps, and none while it holds
-        /// a packet for the same destination. It updates early instead; 0 for never.
+        /// A node with fewer good links than this searches less in rescue, and updates early
+        /// instead. It allows a third of RescueBudget, and no detour while it holds another packet
+        /// for the same destination. 0 turns this off.
         "SparseNeighbours" sparse_neighbours: u32 = 10, 0.0..=65_536.0 => published 0;
         /// Whether a relay drops a second copy of a packet that it has just passed on.
         "DropDuplicates" drop_duplicates: bool = true => published false;
         /// Whether a destination drops a second copy of a datagram that it has delivered.
         "DeliverOnce" deliver_once: bool = true => published false;
-        /// Whether any frame overheard from a neighbour shows that it is still there, so that a
-        /// failure is put down to congestion, a failed link comes back before the next update, and
-        /// an acknowledgement stands in for a lost update.
+        /// Whether a node takes any frame that it overhears from a neighbour as proof that the
+        /// neighbour is in range. It then blames a failure on congestion, uses a failed link again
+        /// before the next update, and accepts an acknowledgement in place of a lost update.
         "Overhearing" overhearing: bool = true => published false;
-        /// A failure this soon after overhearing the neighbour is put down to congestion.
+        /// If a frame to a neighbour fails within this time of overhearing that neighbour, the node
+        /// blames congestion and not the link.
         "CongestionWindow" congestion_window: Time = Time::from_millis(250), 0.0..=3600.0;
-        /// Whether a good link is preferred to a poor one, as judged by updates missed, unicasts
-        /// that failed and, where the host offers it, signal strength.
+        /// Whether a node prefers good links to poor ones. It judges a link by missed updates,
+        /// failed unicasts and, where the host reports it, signal strength.
         "LinkQuality" link_quality: bool = true => published false;
-        /// Whether a node that misses many updates, or whose signals fade, sends its own more often.
-        /// It needs LinkQuality.
+        /// Whether a node sends its updates more often when it misses many of its neighbours'
+        /// updates, or their signals fade. It needs LinkQuality.
         "OffsetLoss" offset_loss: bool = true => published false;
-        /// Update intervals between a node's lists of the neighbours that it hears, by which they
-        /// avoid one-way links; 0 for never.
+        /// Update intervals between a node's reports of which neighbours it hears. A neighbour that
+        /// is not listed learns that its link works only one way. 0 turns reports off.
         "ReportPeriods" report_periods: f64 = 4.0, 0.0..=1e6 => published 0;
-        /// Whether a node keeps queues short. It gives its Wi-Fi MAC only a few packets, drops those
-        /// that wait too long under overload, and has their source send fewer.
+        /// Whether a node keeps queues short. It gives its MAC only a few packets at a time. Under
+        /// overload it drops those that wait too long, and has their source send fewer.
         "Backpressure" backpressure: bool = true => published false;
-        /// Whether a node spares packets the waits that it can foresee. It leaves a link whose signal
-        /// is about to fail, and lays a field on demand at the first try, in both directions.
+        /// Whether a node avoids the delays that it can foresee. It leaves a link whose signal is
+        /// about to fail. With OnDemand, it also searches so that one request is enough, and a
+        /// reply needs none.
         "Timely" timely: bool = true => published false;
-        /// Whether a node leaves out of its updates what its neighbours know already. FDMR sends
-        /// only the rows that have changed, and anycast nothing while no member is about.
+        /// Whether a node leaves out of its updates what its neighbours know already. FDMR then
+        /// sends only the rows that have changed, and anycast sends nothing while it knows of no
+        /// member.
         "Quiet" quiet: bool = false => published false;
-        /// How gladly this node relays the packets of others. At 0.25 it counts as four hops, and
-        /// at 0 it offers no way but to itself.
+        /// How willing this node is to relay the packets of others. A way through it counts as 1 /
+        /// Willingness hops, so four at 0.25. At 0 the node offers no way except to itself.
         "Willingness" willingness: f64 = 1.0, 0.0..=1.0;
-        /// The sequence number before a node's first, if it starts at time 0.
+        /// The sequence number from which a node counts on if it starts at time 0. A node that
+        /// starts later adds 16 for each update interval that has passed.
         "InitialSequence" initial_sequence: u32 = 0, 0.0..=65_535.0;
     }
 }
