@@ -18,6 +18,7 @@
 #include "ns3/udp-header.h"
 
 #include <cstdio>
+#include <optional>
 #include <sys/wait.h>
 #include <unistd.h>
 #include <utility>
@@ -69,8 +70,8 @@ struct Mesh
 
     NetDeviceContainer InstallLowpan()
     {
-        const auto below = lrWpan.Install(nodes);
-        lrWpan.AssignStreams(below, 3000);
+        const auto below = lrWpan.emplace().Install(nodes);
+        lrWpan->AssignStreams(below, 3000);
         for (auto device = below.Begin(); device != below.End(); ++device)
         {
             (*device)->SetAddress(Mac16Address::Allocate());
@@ -154,7 +155,8 @@ struct Mesh
         failovers.push_back(neighbour);
     }
 
-    LrWpanHelper lrWpan; ///< It owns its channel.
+    /// It owns its channel. In later releases of ns-3 it aborts when destroyed unused.
+    std::optional<LrWpanHelper> lrWpan;
     NodeContainer nodes;
     NetDeviceContainer radios;
     std::vector<Ptr<Socket>> sockets;
