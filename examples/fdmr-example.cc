@@ -97,7 +97,7 @@ main(int argc, char* argv[])
 
     // Node i sends a packet a second to node i + flows, once the tables have filled. They are
     // counted at the sockets: FlowMonitor would miss DSR's and those that OLSR refuses.
-    // aodv-tuned suits this rate. At a higher one, tune it again as docs/tuning.md says.
+    // aodv-tuned suits this rate. At a higher one, tune it again as docs/results/tuning.md says.
     const Time warmup = Seconds(30);
     const uint32_t packets = duration;
     for (uint32_t i = 0; i < flows; ++i)

@@ -5,7 +5,7 @@
 //
 //   ./ns3 run "field-routing-compare --scenario=cars --protocol=fdmr --RngRun=2 --json"
 //
-// The program lives in the module, since fieldsim runs it too. See docs/compare.md.
+// The program lives in the module, since fieldsim runs it too. See docs/experiments/compare.md.
 
 #include "ns3/field-routing-compare-main.h"
 

@@ -14,7 +14,7 @@
 namespace ns3::fieldrouting::setup
 {
 
-/// The first five are as the flags of field-routing-compare; see docs/compare.md.
+/// The first five are as the flags of field-routing-compare; see docs/experiments/compare.md.
 struct RoutingOptions
 {
     std::string attributes;         ///< "Name=value,Name=value", applied last

@@ -106,7 +106,7 @@ FIELD_TEST(ATunedProtocolYieldsToTheUsersAttributes)
     UintegerValue retries;
     aodv->GetAttribute("HelloInterval", hello);
     aodv->GetAttribute("RreqRetries", retries);
-    NS_TEST_EXPECT_MSG_EQ(hello.Get(), Seconds(0.5), "as docs/tuning.md has it");
+    NS_TEST_EXPECT_MSG_EQ(hello.Get(), Seconds(0.5), "as docs/results/tuning.md has it");
     NS_TEST_EXPECT_MSG_EQ(retries.Get(), 3, "the tuning has 8");
     Simulator::Destroy();
 }

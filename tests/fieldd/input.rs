@@ -229,7 +229,7 @@ fn a_file_from_windows_sets_a_daemon_up_and_flags_override_it() {
 #[test]
 #[ignore = "needs network namespaces"]
 fn the_manuals_first_steps_work_as_written() {
-    let blocks = include_str!("../../docs/fieldd.md")
+    let blocks = include_str!("../../docs/fieldd/fieldd.md")
         .split("```bash\n")
         .skip(1);
     let steps = String::from_iter(blocks.map(|block| block.split_once("```").unwrap().0));

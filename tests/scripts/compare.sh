@@ -83,7 +83,7 @@ while read -r protocol attributes; do
     compare --protocol="$protocol" --attributes="$attributes" | sed 's/"settings".*//' >listed
     compare --protocol="$protocol-tuned" | sed 's/"settings".*//' | cmp - listed
     echo "$protocol"
-done < <(sed -n 's/^| .\([a-z]*\)-tuned. | .\([^ ]*=[^ ]*\). |.*/\1 \2/p' "$(dirname "$NS3")/docs/tuning.md") >checked
+done < <(sed -n 's/^| .\([a-z]*\)-tuned. | .\([^ ]*=[^ ]*\). |.*/\1 \2/p' "$(dirname "$NS3")/docs/results/tuning.md") >checked
 [[ $(wc -l <checked) == 4 ]] || fail "the manual lists $(cat checked)"
 compare "${pair[@]}" --width=1e6 --protocol=dsdv-tuned --attributes=PeriodicUpdateInterval=2 >apart.json
 [[ $(field control_bytes_per_node_s apart.json) == 24.0 ]] || fail "the tuned interval wins"

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures the indexed channel and the cheap levers side by side, for docs/indexed-channel.md.
+# Measures the indexed channel and the cheap levers side by side, for docs/ns3/indexed-channel.md.
 # Usage: tools/benchmarks/channel.sh [scale] [levers] [cutoff]     (default: all three)
 set -euo pipefail
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// The figures of docs/gateways.md. Two gateways lead to a wired server. Flows run from 30 s to
+// The figures of docs/ns3/gateways.md. Two gateways lead to a wired server. Flows run from 30 s to
 // 150 s, and the first gateway vanishes at a random moment of the interval after 120 s.
 
 #include "ns3/applications-module.h"

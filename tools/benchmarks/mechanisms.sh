@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Prints the tables of docs/mechanisms.md: the default protocols with one mechanism off at a time.
+# Prints the tables of docs/results/mechanisms.md: the default protocols with one mechanism off at a time.
 # Usage: tools/benchmarks/mechanisms.sh [graph] [ns3]. Needs jq.
 # FIELDSIM names a program to use in place of the one that ./ns3 builds.
 set -euo pipefail

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Prints the tables of docs/on-demand.md. Needs jq and GNU time.
+# Prints the tables of docs/ns3/on-demand.md. Needs jq and GNU time.
 # Usage: tools/benchmarks/on-demand.sh [first-packet] [size] [crossover] [mesh] [city] [huge]
 # mesh needs TOPOLOGY, the file of a graph.
 # FIELDSIM names a program to use in place of the one that ./ns3 builds.

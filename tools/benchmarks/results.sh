@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# Makes the runs behind docs/results.md that are missing, and rewrites the tables of that page.
+# Makes the runs behind docs/results/results.md that are missing, and rewrites the tables of that page.
 set -euo pipefail
 
 root=$(dirname "$(readlink -f "$0")")/../..
 folder=$root/build/results
-page=$root/docs/results.md
+page=$root/docs/results/results.md
 only=.
 program=
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// TCP over two hops of 802.11n, ac and ax, beside OLSR, for docs/radios.md.
+// TCP over two hops of 802.11n, ac and ax, beside OLSR, for docs/ns3/radios.md.
 
 #include "../../ns3-module/test/tcp-transfer.h"
 

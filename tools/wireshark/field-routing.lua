@@ -1,4 +1,4 @@
--- Dissects every frame of docs/wire-format.md, from fieldd or from ns-3, as the protocol "fbr".
+-- Dissects every frame of docs/design/wire-format.md, from fieldd or from ns-3, as the protocol "fbr".
 --
 --   tshark -X lua_script:tools/wireshark/field-routing.lua -r fdmr-0-0.pcap
 --

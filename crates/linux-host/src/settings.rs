@@ -78,7 +78,7 @@ const MAX_RULES: usize = 256;
 const MAX_NAME_LEN: usize = libc::IFNAMSIZ - 1;
 const MAX_PATTERN_LEN: usize = 64;
 
-/// Holds all that a user can choose. `docs/fieldd.md` explains each key.
+/// Holds all that a user can choose. `docs/fieldd/fieldd.md` explains each key.
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub(crate) interfaces: Vec<String>,

@@ -15,7 +15,7 @@
 namespace ns3::fieldrouting
 {
 
-/// The settings of the same names; see docs/compare.md.
+/// The settings of the same names; see docs/experiments/compare.md.
 struct RadioSettings
 {
     double range{250};

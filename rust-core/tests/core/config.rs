@@ -96,24 +96,24 @@ fn names<C: Parameters>() -> Vec<&'static str> {
 #[test]
 fn the_manual_lists_every_parameter_with_its_default() {
     let (page, shared) = (
-        include_str!("../../../docs/attributes.md"),
+        include_str!("../../../docs/ns3/attributes.md"),
         names::<RouterParameters>(),
     );
     assert_listed::<RouterParameters>(page, "Both protocols", &[]);
     assert_listed::<FdmrParameters>(page, "`ns3::fieldrouting::FdmrRoutingProtocol`", &shared);
     assert_listed::<FieldParameters>(page, "`ns3::fieldrouting::AnycastRoutingProtocol`", &shared);
 
-    let page = include_str!("../../../docs/services.md");
+    let page = include_str!("../../../docs/ns3/services.md");
     let in_the_text = vec!["Ttl", "Retries", "Repair"];
     let elsewhere = [names::<FieldParameters>(), in_the_text].concat();
     assert_listed::<ServiceConfig>(page, "Timers and bounds", &elsewhere);
     assert_listed::<QuorumConfig>(
-        include_str!("../../../docs/k-anycast.md"),
+        include_str!("../../../docs/ns3/k-anycast.md"),
         "Attributes",
         &[],
     );
     assert_listed::<AcknowledgerConfig>(
-        include_str!("../../../docs/fieldd-links.md"),
+        include_str!("../../../docs/fieldd/fieldd-links.md"),
         "Acknowledgements",
         &[],
     );

@@ -1,4 +1,4 @@
-//! What a node does with IP datagrams. Sizes follow from RFC 791 and docs/wire-format.md.
+//! What a node does with IP datagrams. Sizes follow from RFC 791 and docs/design/wire-format.md.
 
 use std::net::IpAddr;
 

@@ -1,4 +1,4 @@
-//! Options in a routing header and beside a table, as docs/wire-format.md gives them.
+//! Options in a routing header and beside a table, as docs/design/wire-format.md gives them.
 
 use field_routing_core::formats::{Header, Options, OptionsFrame, Reader, Trail, WireError};
 use field_routing_core::link_protocol::LinkProtocol;

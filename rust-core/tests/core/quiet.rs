@@ -16,10 +16,10 @@ use crate::wire::damaged;
 
 const QUIET: (&str, &str) = ("Quiet", "true");
 const NO_RESCUE: (&str, &str) = ("Rescue", "false");
-/// An update with no row, from docs/wire-format.md.
+/// An update with no row, from docs/design/wire-format.md.
 const EMPTY_UPDATE: usize = 15;
 
-/// The checksum was worked out apart, from the formula in docs/wire-format.md.
+/// The checksum was worked out apart, from the formula in docs/design/wire-format.md.
 const CHANGES: [u8; 27] = [
     1, 24, 0, 1, 0, 0, 0, 9, // version, kind, count, sender
     0, 7, 0xc2, 0xb5, 0x54, 0xf3, 3, // update, checksum, hurry

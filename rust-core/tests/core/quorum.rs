@@ -1,4 +1,4 @@
-//! The frames of docs/wire-format.md, and a node that is fed any of them.
+//! The frames of docs/design/wire-format.md, and a node that is fed any of them.
 
 use std::cell::Cell;
 use std::rc::Rc;

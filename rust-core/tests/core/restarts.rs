@@ -13,7 +13,7 @@ use crate::node::{Hosted, Node};
 
 /// Routes are fresh; expired nearby; expired everywhere; forgotten nearby; forgotten everywhere.
 const ABSENCES: [f64; 7] = [0.0, 20.0, 45.0, 120.0, 220.0, 400.0, 1500.0];
-/// The second byte of a restart notice, from docs/wire-format.md.
+/// The second byte of a restart notice, from docs/design/wire-format.md.
 const NOTICE_KIND: u8 = 5;
 
 /// A chain whose last node is the one destination, and whose first sends to it.

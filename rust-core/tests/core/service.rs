@@ -1,4 +1,4 @@
-//! The formats of the service layer (docs/wire-format.md), and a node that is fed any frames.
+//! The formats of the service layer (docs/design/wire-format.md), and a node that is fed any frames.
 
 use std::num::NonZeroU128;
 

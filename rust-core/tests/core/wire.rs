@@ -1,4 +1,4 @@
-//! The formats of docs/wire-format.md, byte for byte and on any input.
+//! The formats of docs/design/wire-format.md, byte for byte and on any input.
 
 use field_routing_core::wire::{
     FieldFrame, Flooding, Label, Loss, LossNotice, Reader, Record, RouteHeader, TableFrame,

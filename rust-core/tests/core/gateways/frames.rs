@@ -1,4 +1,4 @@
-//! Prefixes, and the gateway frame of docs/wire-format.md.
+//! Prefixes, and the gateway frame of docs/design/wire-format.md.
 
 use field_routing_core::gateways::{Announcement, check_network};
 use field_routing_core::wire::WireError;

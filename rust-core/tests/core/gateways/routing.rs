@@ -1,4 +1,4 @@
-//! Where datagrams leave the mesh. Distances and times follow from the layouts and docs/gateways.md.
+//! Where datagrams leave the mesh. Distances and times follow from the layouts and docs/ns3/gateways.md.
 
 use field_routing_core::DropReason;
 use proptest::prelude::*;

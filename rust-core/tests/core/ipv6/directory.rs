@@ -1,4 +1,4 @@
-//! The addresses behind names. The bytes are those of docs/wire-format.md.
+//! The addresses behind names. The bytes are those of docs/design/wire-format.md.
 
 use field_routing_core::formats::{DirectoryFrame, WireError};
 use field_routing_core::link_protocol::LinkProtocol;

@@ -1,4 +1,4 @@
-//! What RFC 8200, 4443 and 4291 ask of a router, and the names of docs/wire-format.md.
+//! What RFC 8200, 4443 and 4291 ask of a router, and the names of docs/design/wire-format.md.
 
 use field_routing_core::routing::Loss;
 use field_routing_core::routing::ip::{self, Claim, ErrorReports, Order, name_of};
