@@ -1,4 +1,4 @@
-//! The figures of docs/fieldd/fieldd.md: the real `fieldd` beside babeld, in network namespaces.
+//! The figures of docs/results/fieldd.md: the real `fieldd` beside babeld, in network namespaces.
 
 mod iperf;
 mod large;

@@ -1,4 +1,4 @@
-//! Measured costs. What is expected follows from the wires and the formula in docs/fieldd/fieldd-links.md.
+//! Measured costs. What is expected follows from the wires and docs/fieldd/fieldd-links.md.
 
 use approx::assert_relative_eq;
 use field_routing_core::acknowledger::Radio;
