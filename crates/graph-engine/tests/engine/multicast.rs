@@ -63,7 +63,6 @@ fn what_multicast_cannot_do_is_refused() {
         assert!(refusal.to_string().contains(cause), "{refusal}");
     }
     for settings in [study("", r#""all""#, ""), settings("protocol=flood")] {
-        let refusal = settings.validate_for_ns3().unwrap_err();
-        assert!(refusal.to_string().contains("graph engine"), "{refusal}");
+        settings.validate_for_ns3().expect("ns-3 has both");
     }
 }
