@@ -151,9 +151,10 @@ pub(super) fn read_attributes(entry: Entry) -> Parsed<Vec<Assignment>> {
 
 pub(super) fn read_attribute(entry: Entry) -> Parsed<Assignment> {
     let is_word = |text: &str| {
-        !text.trim().is_empty() && !text.contains(|c: char| c == ',' || c == '=' || c.is_control())
+        !text.trim().is_empty() && !text.contains(|c: char| c == ',' || c.is_control())
     };
-    if !is_word(entry.key) {
+    // A value may hold `=`, as ns-3's random variables do.
+    if !is_word(entry.key) || entry.key.contains('=') {
         return Err(entry.fault(format!("{} is not an attribute", quoted(entry.key))));
     }
     let text = entry.scalar().filter(|text| is_word(text));
