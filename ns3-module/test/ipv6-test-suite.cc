@@ -10,6 +10,7 @@
 #include "ns3/ipv6-address-helper.h"
 #include "ns3/ipv6-extension-header.h"
 #include "ns3/ipv6-list-routing-helper.h"
+#include "ns3/ipv6-route.h"
 #include "ns3/ipv6-static-routing-helper.h"
 #include "ns3/lr-wpan-helper.h"
 #include "ns3/sixlowpan-helper.h"
