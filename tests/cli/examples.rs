@@ -11,7 +11,7 @@ const TINY: &str = "nodes = 20\nwidth = 400\nheight = 400\nflows = 2\nwarmup = 3
 /// traffic and events at once.
 fn shrink(text: &str) -> String {
     let key = |line: &str| line.split(' ').next().map(str::to_owned);
-    let replaced = TINY.lines().chain(["start", "stop"]);
+    let replaced = TINY.lines().chain(["start", "stop", "drain"]);
     let is_replaced = |line: &&str| {
         !line.starts_with("nodes = \"") && replaced.clone().any(|tiny| key(tiny) == key(line))
     };
