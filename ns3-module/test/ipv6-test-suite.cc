@@ -364,13 +364,14 @@ FIELD_TEST(ADatagramOutlastsSecondCopiesOfItsFragments)
     mesh.Run(15);
     // Sends the named halves of a UDP datagram with 8 bytes.
     const auto send = [&](uint32_t identification, std::vector<uint16_t> halves) {
-        const auto whole = Create<Packet>(8);
-        UdpHeader udp;
-        udp.SetDestinationPort(PORT);
-        whole->AddHeader(udp);
         mesh.received.clear();
         for (const uint16_t half : halves)
         {
+            // Anew each time: a header on the second half spoils ns-3's metadata of the whole.
+            const auto whole = Create<Packet>(8);
+            UdpHeader udp;
+            udp.SetDestinationPort(PORT);
+            whole->AddHeader(udp);
             const auto part = whole->CreateFragment(8 * half, 8);
             Ipv6ExtensionFragmentHeader fragment;
             fragment.SetNextHeader(Ipv6Header::IPV6_UDP);
