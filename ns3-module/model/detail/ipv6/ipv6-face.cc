@@ -103,11 +103,13 @@ class Unwrapper : public Ipv6Extension
 
 } // namespace
 
-// Unlike its IPv4, ns-3's IPv6 does not forward until it is told to.
+// Unlike its IPv4, ns-3's IPv6 neither forwards nor takes a datagram for one of the node's
+// addresses from another interface, loopback included, until it is told to.
 Ipv6Face::Ipv6Face(Ptr<RoutingProtocol6> protocol, uint32_t node)
     : FaceOver(protocol, node)
 {
     protocol->m_ip->SetAttribute("IpForward", BooleanValue(true));
+    protocol->m_ip->SetAttribute("StrongEndSystemModel", BooleanValue(false));
 }
 
 void
