@@ -481,6 +481,8 @@ FIELD_TEST(AListHoldsGroupsNodesAndAGatewayBesideIpv4)
     NS_TEST_EXPECT_MSG_EQ(mesh.Send(0, mesh.AddressOf(1, 0)), "1:100", "a link-local address");
     NS_TEST_EXPECT_MSG_EQ(mesh.Send(0, wire.GetAddress(1, 1)), "3:100", "out of the mesh");
     NS_TEST_EXPECT_MSG_EQ(mesh.Send(3, mesh.AddressOf(0)), "0:100", "and back in");
+    NS_TEST_EXPECT_MSG_EQ(mesh.Send(0, wire.GetAddress(0, 1)), "2:100", "the gateway's far side");
+    NS_TEST_EXPECT_MSG_EQ(mesh.Send(3, mesh.AddressOf(2)), "2:100", "and its near side");
 
     // Under each version, node 0 sends ten TCP segments to node 2.
     for (const Address& to : {Address(InetSocketAddress(ipv4.GetAddress(2), PORT)),
