@@ -24,7 +24,7 @@ template <typename V>
 TypeId
 RoutingOver<V>::GetTypeId()
 {
-    const std::string name = std::string("ns3::fieldrouting::RoutingProtocol") + V::SUFFIX;
+    static const std::string name = std::string("ns3::fieldrouting::RoutingProtocol") + V::SUFFIX;
     static TypeId tid =
         TypeId(name)
             .SetParent<L3Routing<V>>()
