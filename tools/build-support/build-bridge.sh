@@ -2,6 +2,7 @@
 # Usage: build-bridge.sh FOLDER [CARGO ARGUMENTS]
 # Builds the Rust half for the launcher and for CMake, as FOLDER/libfield_routing_bridge.a and
 # FOLDER/include. A file that has not changed keeps its date, so C++ is rebuilt only when needed.
+# Prints one line as soon as the headers are in place, so that the C++ can start before Rust ends.
 set -euo pipefail
 
 mkdir -p "$1"
@@ -12,13 +13,22 @@ update() {
     cmp -s "$1" "$2" || { install -D -m 644 "$1" "$2.new" && mv "$2.new" "$2"; }
 }
 
-messages=$("${CARGO:-cargo}" build --release --workspace --example bridge_archive \
-    --message-format json-render-diagnostics "${@:2}")
-archive=$(grep -o '"[^"]*/libbridge_archive\.a"' <<<"$messages" | tr -d '"')
-generated=$(sed -n 's|.*"out_dir":"\([^"]*/field-routing-bridge[-/][0-9a-f]*/out\)".*|\1|p' <<<"$messages")
+copy_headers() (
+    cd "$1/cxxbridge"
+    find -L include -name '*.h' | while read -r header; do
+        update "$header" "$destination/$header"
+    done
+)
 
-update "$archive" "$destination/libfield_routing_bridge.a"
-cd "$generated/cxxbridge"
-find -L include -name '*.h' | while read -r header; do
-    update "$header" "$destination/$header"
-done
+"${CARGO:-cargo}" build --release --workspace --example bridge_archive \
+    --message-format json-render-diagnostics "${@:2}" |
+    sed -un -e 's|.*"out_dir":"\([^"]*/field-routing-bridge[-/][0-9a-f]*/out\)".*|\1|p' \
+        -e 's|.*"\([^"]*/libbridge_archive\.a\)".*|\1|p' |
+    while read -r built; do
+        if [[ -d $built ]]; then
+            copy_headers "$built"
+            echo "The bridge's headers are in $destination/include"
+        else
+            update "$built" "$destination/libfield_routing_bridge.a"
+        fi
+    done

@@ -112,9 +112,12 @@ SETTINGS
 }
 
 run_make() {
-    MAKEFLAGS='' NS3_LIBDIR=$ns3_libdir make --silent --no-print-directory -C "$root" \
-        -f tools/build-support/module.mk -j "${NS3_JOBS:-$(nproc)}" "OUT=$out" "$@"
+    MAKEFLAGS='' NS3_LIBDIR=$ns3_libdir nice -n "${niceness-0}" make --silent --no-print-directory \
+        -C "$root" -f tools/build-support/module.mk -j "${NS3_JOBS:-$(nproc)}" "OUT=$out" "$@"
 }
+
+# At a low priority, so that it takes only the time that cargo leaves.
+run_make_beside_cargo() { niceness=10 run_make "$@"; }
 
 # Cargo's progress is worth seeing only when it has work to do.
 hide_cargo_summary() { { "$@" 2>&1 >&3 | sed -u '/^ *Finished /d' >&2; } 3>&1; }
@@ -122,17 +125,17 @@ hide_cargo_summary() { { "$@" 2>&1 >&3 | sed -u '/^ *Finished /d' >&2; } 3>&1; }
 # Usage: forecast FILE STEP TIME. Says how long a step takes, unless it has made its file before.
 forecast() { [[ -e $root/$1 ]] || say "$2 takes about $3 on two cores, the first time"; }
 
-# Everything that must exist before make can tell what is out of date.
+# Usage: build_prerequisites [MAKE'S TARGETS]
+# Builds the bridge, and meanwhile the C++ that every program needs and those targets.
 build_prerequisites() {
-    local header_job status=0
     forecast "$out/precompiled.h.gch" "building the module" "2 minutes"
     publish_headers
     write_settings
-    run_make precompiled-header &
-    header_job=$!
-    hide_cargo_summary "$root/tools/build-support/build-bridge.sh" "$root/build/bridge" || status=$?
-    wait "$header_job"
-    return "$status"
+    hide_cargo_summary "$root/tools/build-support/build-bridge.sh" "$root/build/bridge" | {
+        run_make_beside_cargo precompiled-header
+        read -r _ # returns once the bridge's headers exist
+        run_make_beside_cargo routing-objects "$@"
+    }
 }
 
 # Tells build.rs to link the C++ that make has built instead of compiling it again. Objects
@@ -191,13 +194,18 @@ build_plugin() {
 }
 
 build_programs() {
-    local program examples=()
-    [[ $* == fieldd ]] || build_prerequisites
+    local program examples=() objects=()
+    for program in "$@"; do
+        [[ ! -f $root/examples/$program.cc ]] || objects+=("$out/obj/examples/$program.o")
+    done
+    [[ $* == fieldd ]] || build_prerequisites "${objects[@]}"
     for program in "$@"; do
         if [[ $program == fieldsim ]]; then
             forecast "$out/bin/fieldsim" "building fieldsim" "3 minutes more"
             run_make "$out/libfield-routing-module.a"
-            build_with_cargo fieldsim --bin fieldsim --example bridge_archive
+            # Its package holds fieldd too, so cargo builds these two crates, which it never calls.
+            build_with_cargo fieldsim --bin fieldsim --example bridge_archive \
+                --config=profile.release.package.field-routing-{linux-host,control}.opt-level=0
         elif [[ $program == fieldd ]]; then
             forecast "$out/bin/fieldd" "building fieldd" "2 minutes"
             build_with_cargo fieldd --example fieldd

@@ -3,7 +3,7 @@
 MAKEFLAGS += --no-builtin-rules
 .DELETE_ON_ERROR:
 .SECONDARY:
-.PHONY: precompiled-header user-program always
+.PHONY: precompiled-header routing-objects user-program always
 
 include $(OUT)/settings.mk
 
@@ -16,10 +16,9 @@ endif
 OPTIMISE := -O2
 # A run spends its time in ns-3 and in the core, so our own C++ favours compile time. Only the
 # indexed channel's searches repay a slower build.
-$(OUT)/obj/%.o: private OPTIMISE := -O1
+$(OUT)/obj/%.o: private OPTIMISE := -Og
+$(OUT)/joined/%.o: private OPTIMISE := -O1
 $(OUT)/obj/ns3-module/model/detail/%-index.o: private OPTIMISE := -O2
-# GCC 12 sees an overrun that is not there in the strings of ns-3's test macros.
-$(OUT)/obj/ns3-module/test/%.o: private FLAGS += -Wno-array-bounds -Wno-stringop-overflow
 
 FLAGS = $(OPTIMISE) -Wall -Wextra -pthread -I$(OUT)/include -Ibuild/bridge/include $(NS3_FLAGS) \
 	$(EXTRA_FLAGS)
@@ -30,7 +29,12 @@ BRIDGE := build/bridge/libfield_routing_bridge.a
 MODULE := $(OUT)/libfield-routing-module.a
 FOLDERS := $(wildcard $(addprefix ns3-module/,model helper experiment))
 SOURCES := $(if $(FOLDERS),$(sort $(shell find $(FOLDERS) -name '*.cc')))
-OBJECTS := $(SOURCES:%.cc=$(OUT)/obj/%.o)
+# The sources of a folder are compiled as one file, since they instantiate the same templates.
+ALONE := $(filter %-index.cc,$(SOURCES))
+JOINED := $(filter-out $(ALONE),$(SOURCES))
+OBJECTS := $(ALONE:%.cc=$(OUT)/obj/%.o) $(patsubst %/,$(OUT)/joined/%.o,$(sort $(dir $(JOINED))))
+# A tutorial is a new user's first result, and needs nothing of the comparison.
+ROUTING_OBJECTS := $(filter-out $(OUT)/joined/ns3-module/experiment%,$(OBJECTS))
 
 # The whole archive, since classes register their TypeId without anything calling them. The result
 # is renamed into place, because another launcher may be starting the old one. An rpath, unlike a
@@ -49,6 +53,7 @@ mv $@.new $@
 endef
 
 precompiled-header: $(HEADER).gch
+routing-objects: $(ROUTING_OBJECTS)
 
 $(HEADER).gch: tools/build-support/precompiled.h tools/build-support/module.mk $(OUT)/settings.mk
 	echo "Precompiling ns-3's headers"
@@ -60,11 +65,19 @@ $(OUT)/obj/%.o: %.cc $(HEADER).gch
 	mkdir -p $(@D)
 	$(COMPILE) $<
 
+$(OUT)/joined/%.o: $(OUT)/joined/%.cc $(HEADER).gch
+	echo "Compiling $*"
+	$(COMPILE) -iquote . $<
+
+$(OUT)/joined/%.cc: $(OUT)/sources
+	mkdir -p $(@D)
+	printf '#include "%s"\n' $(filter $(wildcard $*/*.cc),$(JOINED)) >$@
+
 # Rewritten only when a source is added or removed.
 $(OUT)/sources: always
 	echo $(SOURCES) | cmp -s - $@ || echo $(SOURCES) >$@
 
-$(MODULE): $(OBJECTS) $(OUT)/sources
+$(MODULE): $(OBJECTS)
 	rm -f $@.new
 	$(AR) qcs $@.new $(OBJECTS)
 	mv $@.new $@
@@ -72,9 +85,7 @@ $(MODULE): $(OBJECTS) $(OUT)/sources
 $(OUT)/bin/%: $(OUT)/obj/examples/%.o $(MODULE) $(BRIDGE)
 	$(LINK)
 
-# A tutorial is a new user's first result, and needs nothing of the comparison.
-$(OUT)/bin/%-example: $(OUT)/obj/examples/%-example.o \
-		$(filter-out $(OUT)/obj/ns3-module/experiment/%,$(OBJECTS)) $(OUT)/sources $(BRIDGE)
+$(OUT)/bin/%-example: $(OUT)/obj/examples/%-example.o $(ROUTING_OBJECTS) $(BRIDGE)
 	$(LINK)
 
 $(OUT)/test/%: $(OUT)/obj/ns3-module/test/%.o $(OUT)/obj/tools/build-support/test-runner.o $(MODULE) $(BRIDGE)

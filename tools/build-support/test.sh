@@ -152,12 +152,18 @@ test_everything() {
     forecast "$out/test" "building and running the tests" "10 minutes"
     for file in "${files[@]}"; do targets+=("$(test_program "$file")"); done
     for file in "$root"/examples/*.cc; do targets+=("$out/bin/$(basename "$file" .cc)"); done
-    locked build_tests "${targets[@]}"
 
-    if [[ ${1-} != --no-rust ]]; then
+    if [[ ${1-} == --no-rust ]]; then
+        locked build_tests "${targets[@]}"
+    else
+        locked build_tests "$out/libfield-routing-module.a"
+        # Most tests of fieldd only wait, and cargo often uses one core.
+        locked run_make_beside_cargo "${targets[@]}" &
+        local compiling=$!
         run_rust_tests "Rust tests"
         run_namespace_tests
         fieldsim=$(cargo_target_folder)/debug/fieldsim
+        wait "$compiling"
     fi
     # Each of the two keeps one core busy.
     log=$scratch/script-log run_scripts "$fieldsim" >"$scratch/scripts" &
