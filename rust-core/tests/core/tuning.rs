@@ -72,7 +72,7 @@ fn advertised(router: &mut Node<Fdmr>) -> Table {
         .collect()
 }
 
-/// The share of a neighbour's temperature that counts, as docs/design/link-quality.md gives it.
+/// The share of a neighbour's temperature that counts, as docs/design/links.md gives it.
 fn weight(router: &Node<Fdmr>, from: usize) -> f64 {
     let neighbours = &router.context.neighbours;
     let quality = neighbours[neighbours.index_of(link_to(from)).unwrap()].quality();
