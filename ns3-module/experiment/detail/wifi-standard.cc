@@ -94,6 +94,7 @@ GetWifiSetup(const std::string& radio, double dataRate)
         }
     }
     NS_FATAL_ERROR(radio << " has no rate of " << dataRate << " Mb/s");
+    return {}; // unoptimised, GCC cannot see that ns-3.48's macro never returns
 }
 
 } // namespace ns3::fieldrouting
