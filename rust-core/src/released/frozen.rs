@@ -90,7 +90,7 @@ where
     let changed = Config::from(&table);
     if Table::from(&changed) != table {
         return Err(ConfigError(format!(
-            "{name} is newer than this struct, which cannot change it"
+            "{name} cannot be changed here: the service layer and the released structs lack it"
         )));
     }
     *config = changed;
