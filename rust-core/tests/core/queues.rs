@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::net::{IpAddr, Ipv4Addr};
 
 use field_routing_core::formats::LossNotice;
-use field_routing_core::link_protocol::LinkProtocol;
+use field_routing_core::link_protocol::{LinkNews, LinkProtocol};
 use field_routing_core::routing::fdmr::{Fdmr, FdmrParameters};
 use field_routing_core::routing::ip::{Backlog, Datagram, Interface, IpNode, Order};
 use field_routing_core::routing::{Loss, Router};
@@ -134,6 +134,8 @@ impl Relay {
                 if let Some(handle) = self.frames.pop_front().unwrap() {
                     let (since, source) = self.came.remove(&handle).unwrap();
                     self.sent.push((source, self.now - since));
+                    let news = LinkNews::Acknowledged;
+                    self.node.handle_link_news(self.now, link(2), news);
                 }
                 self.report();
             }
@@ -328,6 +330,20 @@ fn a_device_that_aggregates_gets_enough_for_whole_aggregates() {
     // Aggregates of 4, 16 and then 32.
     assert_eq!(relay.sent.len(), 4 + 16 + 98 * 32);
     assert!(relay.longest_backlog <= 4 * 32 + 1);
+}
+
+#[test]
+fn frames_that_leave_unacknowledged_are_not_taken_for_an_aggregate() {
+    let mut relay = Relay::new(&[], 2);
+    for _ in 0..10 {
+        (0..200).for_each(|_| relay.offer_with(7, |it| it.protocol = TCP));
+        relay.run(10);
+        while relay.frames.pop_front().is_some() {
+            relay.report();
+        }
+        relay.on_air = None;
+    }
+    assert_eq!(relay.longest_backlog, 4 * 2);
 }
 
 #[test]

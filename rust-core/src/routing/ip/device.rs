@@ -27,7 +27,8 @@ pub(super) struct Device {
     pub frame_time: Time,
     /// When it began with the frame that is to leave next.
     began_at: Time,
-    /// The frames that left in that instant, as those of an aggregate do, and the most lately.
+    acknowledged_at: Time,
+    /// The frames acknowledged in that instant, as those of an aggregate are, and the most lately.
     batch: u32,
     largest_batch: f64,
     /// The frames that it has been given since the last report.
@@ -55,12 +56,16 @@ impl Device {
     fn note_departure(&mut self, now: Time) {
         let took = now - std::mem::replace(&mut self.began_at, now);
         self.frame_time = self.frame_time.scaled(1.0 - GAIN) + took.scaled(GAIN);
-        if took > Time::ZERO {
+        self.departed = self.departed.saturating_add(1);
+    }
+
+    /// Only these show how long an aggregate is: frames that expire or are taken back leave together too.
+    pub fn note_acknowledged(&mut self, now: Time) {
+        if std::mem::replace(&mut self.acknowledged_at, now) < now {
             (self.batch, self.largest_batch) = (0, (1.0 - GAIN) * self.largest_batch);
         }
         self.batch = self.batch.saturating_add(1);
         self.largest_batch = self.largest_batch.max(self.batch.into());
-        self.departed = self.departed.saturating_add(1);
     }
 
     /// Where other senders on the node keep the backlog long, it has room at every second departure.
