@@ -163,7 +163,7 @@ test_everything() {
         run_rust_tests "Rust tests"
         run_namespace_tests
         fieldsim=$(cargo_target_folder)/debug/fieldsim
-        wait "$compiling"
+        wait "$compiling" || die "the C++ tests did not compile; ./ns3 test --no-rust shows why"
     fi
     # Each of the two keeps one core busy.
     log=$scratch/script-log run_scripts "$fieldsim" >"$scratch/scripts" &
