@@ -101,6 +101,7 @@ mod ffi {
         frames: u32,
         longest_wait: u64,
         aggregates: bool,
+        acknowledged: u32,
     }
 
     #[derive(Default)]

@@ -209,7 +209,7 @@ LinkMonitor::GetLongestWait() const
 LinkMonitor::Backlog
 LinkMonitor::GetBacklog() const
 {
-    return {m_backlog, GetLongestWait(), m_blockAcks};
+    return {m_backlog, GetLongestWait(), m_blockAcks, m_acknowledged};
 }
 
 void
@@ -363,7 +363,9 @@ LinkMonitor::OnAcknowledged(WifiMac* mac, Ptr<const WifiMpdu> mpdu)
         return;
     }
     m_expired.erase(mpdu);
-    PassOn(m_frames->Unpack(mpdu));
+    const auto msdus = m_frames->Unpack(mpdu);
+    m_acknowledged += msdus.size();
+    PassOn(msdus);
 }
 
 void

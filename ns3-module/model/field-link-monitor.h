@@ -42,9 +42,10 @@ class LinkMonitor : public Object
     /// The state of a MAC's queues.
     struct Backlog
     {
-        uint32_t frames;  ///< yet to be sent, or to be acknowledged
-        Time longestWait; ///< how long the MAC may keep one
-        bool aggregates;  ///< whether it can send several as one
+        uint32_t frames;       ///< yet to be sent, or to be acknowledged
+        Time longestWait;      ///< how long the MAC may keep one
+        bool aggregates;       ///< whether it can send several as one
+        uint32_t acknowledged; ///< packets so far; it may wrap
     };
 
     /// A protocol that sends unicast frames. Packets are given as the device was given them.
@@ -154,6 +155,7 @@ class LinkMonitor : public Object
     std::unique_ptr<Reassemblies> m_reassemblies;
     bool m_blockAcks{false};
     uint32_t m_backlog{0};
+    uint32_t m_acknowledged{0};
     std::vector<Ptr<const Packet>> m_offeredWhenFull; ///< Until they show up in a queue.
     uint32_t m_attemptLimit;
     double m_weakestSignalDbm{0};

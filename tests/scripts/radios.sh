@@ -46,6 +46,14 @@ compare "${pair[@]}" --protocol=dsdv --period=100 --transport=tcp --rate=1000 --
 [[ $(field control_bytes tcp.json) == 0 ]] || fail "TCP counts as control: $(cat tcp.json)"
 near "$(field goodput_bps tcp.json)" 5.0e6 0.5e6 || fail "a bulk transfer gives $(cat tcp.json)"
 
+# With their headers, 10,000 packets of 200 B a second are 20 Mb/s. A radio of 26 Mb/s carries them
+# without delay only if the router gives it enough for long aggregates, of either kind.
+for amsdu_bytes in 0 7935; do
+    compare --nodes=2 --flows=1 --width=50 --height=50 --maxSpeed=0 --protocol=fdmr --radio=80211n --size=200 \
+        --rate=10000 --warmup=20 --duration=21.4 --drain=1 --ns3::WifiMac::BE_MaxAmsduSize=$amsdu_bytes >fast.json
+    near "$(field delivery_within_100ms fast.json)" 1 0 || fail "aggregates are too short: $(cat fast.json)"
+done
+
 # Without a path, the connection is given up, and with it what was written.
 compare "${pair[@]}" --width=1e6 --transport=tcp --drain=600 --duration=620 >tcp.json
 grep -q '"drops":{"connection_failed":5}' tcp.json || fail "a partition gives $(cat tcp.json)"

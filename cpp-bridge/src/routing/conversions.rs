@@ -143,6 +143,7 @@ impl From<ffi::Backlog> for ip::Backlog {
             frames: it.frames,
             longest_wait: field_routing_core::Time(it.longest_wait),
             aggregates: it.aggregates,
+            acknowledged: it.acknowledged,
         }
     }
 }

@@ -249,7 +249,7 @@ DataPath::ReportBacklog(uint32_t interface, const LinkMonitor::Backlog& backlog)
     const uint64_t longestWait = backlog.longestWait.GetNanoSeconds();
     m_router.note_backlog(Host::Now(),
                           interface,
-                          {backlog.frames, longestWait, backlog.aggregates});
+                          {backlog.frames, longestWait, backlog.aggregates, backlog.acknowledged});
 }
 
 void

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::net::{IpAddr, Ipv4Addr};
 
 use field_routing_core::formats::LossNotice;
-use field_routing_core::link_protocol::{LinkNews, LinkProtocol};
+use field_routing_core::link_protocol::LinkProtocol;
 use field_routing_core::routing::fdmr::{Fdmr, FdmrParameters};
 use field_routing_core::routing::ip::{Backlog, Datagram, Interface, IpNode, Order};
 use field_routing_core::routing::{Loss, Router};
@@ -85,6 +85,7 @@ impl Relay {
             frames: self.frames.len() as u32,
             longest_wait: LONGEST_WAIT,
             aggregates: self.per_aggregate > 1,
+            acknowledged: self.sent.len() as u32,
         };
         self.node.note_backlog(self.now, 0, backlog);
     }
@@ -134,8 +135,6 @@ impl Relay {
                 if let Some(handle) = self.frames.pop_front().unwrap() {
                     let (since, source) = self.came.remove(&handle).unwrap();
                     self.sent.push((source, self.now - since));
-                    let news = LinkNews::Acknowledged;
-                    self.node.handle_link_news(self.now, link(2), news);
                 }
                 self.report();
             }

@@ -16,6 +16,8 @@ pub struct Backlog {
     pub longest_wait: Time,
     /// Whether it can send several frames as one, as from 802.11n on.
     pub aggregates: bool,
+    /// The packets that neighbours have acknowledged so far. It may wrap.
+    pub acknowledged: u32,
 }
 
 /// What a node has learnt from the changes in a backlog.
@@ -28,7 +30,7 @@ pub(super) struct Device {
     /// When it began with the frame that is to leave next.
     began_at: Time,
     acknowledged_at: Time,
-    /// The frames acknowledged in that instant, as those of an aggregate are, and the most lately.
+    /// The packets acknowledged in that instant, as those of an aggregate are, and the most lately.
     batch: u32,
     largest_batch: f64,
     /// The frames that it has been given since the last report.
@@ -40,15 +42,18 @@ pub(super) struct Device {
 impl Device {
     /// Returns for how long the device has been idle.
     pub fn note_backlog(&mut self, now: Time, backlog: Backlog) -> Time {
-        let before = std::mem::replace(&mut self.backlog, backlog).frames;
+        let before = std::mem::replace(&mut self.backlog, backlog);
         let since = std::mem::replace(&mut self.changed_at, now);
         self.given = 0;
-        if before == 0 {
+        if before.frames == 0 {
             self.began_at = now;
             return now - since;
         }
-        for _ in backlog.frames..before {
+        for _ in backlog.frames..before.frames {
             self.note_departure(now);
+        }
+        if backlog.acknowledged != before.acknowledged {
+            self.note_acknowledged(now, backlog.acknowledged.wrapping_sub(before.acknowledged));
         }
         Time::ZERO
     }
@@ -60,11 +65,11 @@ impl Device {
     }
 
     /// Only these show how long an aggregate is: frames that expire or are taken back leave together too.
-    pub fn note_acknowledged(&mut self, now: Time) {
+    fn note_acknowledged(&mut self, now: Time, packets: u32) {
         if std::mem::replace(&mut self.acknowledged_at, now) < now {
             (self.batch, self.largest_batch) = (0, (1.0 - GAIN) * self.largest_batch);
         }
-        self.batch = self.batch.saturating_add(1);
+        self.batch = self.batch.saturating_add(packets);
         self.largest_batch = self.largest_batch.max(self.batch.into());
     }
 

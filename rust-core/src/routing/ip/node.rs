@@ -225,10 +225,6 @@ impl<P: Routing> LinkProtocol for IpNode<P> {
     fn handle_link_news(&mut self, now: Time, link: Link, news: LinkNews) {
         if news == LinkNews::AccessPoint {
             self.access_points.insert(link.interface, link);
-        } else if news == LinkNews::Acknowledged
-            && let Some(queue) = self.queues.get_mut(&link.interface)
-        {
-            queue.device.note_acknowledged(now);
         }
         self.router.handle_link_news(now, link, news);
     }
