@@ -49,8 +49,8 @@ near "$(field goodput_bps tcp.json)" 5.0e6 0.5e6 || fail "a bulk transfer gives 
 # With their headers, 10,000 packets of 200 B a second are 20 Mb/s. A radio of 26 Mb/s carries them
 # without delay only if the router gives it enough for long aggregates, of either kind.
 for amsdu_bytes in 0 7935; do
-    compare --nodes=2 --flows=1 --width=50 --height=50 --maxSpeed=0 --protocol=fdmr --radio=80211n --size=200 \
-        --rate=10000 --warmup=20 --duration=21.4 --drain=1 --ns3::WifiMac::BE_MaxAmsduSize=$amsdu_bytes >fast.json
+    compare "${pair[@]}" --protocol=fdmr --radio=80211n --size=200 --rate=10000 \
+        --warmup=20 --duration=21.4 --drain=1 --ns3::WifiMac::BE_MaxAmsduSize=$amsdu_bytes >fast.json
     near "$(field delivery_within_100ms fast.json)" 1 0 || fail "aggregates are too short: $(cat fast.json)"
 done
 
