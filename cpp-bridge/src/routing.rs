@@ -99,9 +99,11 @@ mod ffi {
 
     struct Backlog {
         frames: u32,
+        capacity: u32,
         longest_wait: u64,
         aggregates: bool,
         acknowledged: u32,
+        fragments: u32,
     }
 
     #[derive(Default)]

@@ -209,7 +209,12 @@ LinkMonitor::GetLongestWait() const
 LinkMonitor::Backlog
 LinkMonitor::GetBacklog() const
 {
-    return {m_backlog, GetLongestWait(), m_blockAcks, m_acknowledged};
+    uint32_t capacity = UINT32_MAX;
+    for (const auto& queue : m_queues)
+    {
+        capacity = std::min(capacity, queue->GetMaxSize().GetValue());
+    }
+    return {m_backlog, capacity, GetLongestWait(), m_blockAcks, m_acknowledged, m_fragments};
 }
 
 void
@@ -302,12 +307,23 @@ LinkMonitor::OnEnqueued(Ptr<const WifiMpdu> mpdu)
 {
     Erase(m_offeredWhenFull, mpdu->GetPacket());
     m_frames->NotifyEnqueued(mpdu);
+    if (mpdu->IsFragment())
+    {
+        ++m_fragments;
+        ReportBacklog();
+    }
 }
 
 void
 LinkMonitor::OnBacklogChanged(uint32_t before, uint32_t after)
 {
     m_backlog += after - before;
+    ReportBacklog();
+}
+
+void
+LinkMonitor::ReportBacklog()
+{
     for (auto* client : m_clients)
     {
         client->NotifyBacklog(m_device, GetBacklog());

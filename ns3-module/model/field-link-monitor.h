@@ -43,9 +43,11 @@ class LinkMonitor : public Object
     struct Backlog
     {
         uint32_t frames;       ///< yet to be sent, or to be acknowledged
+        uint32_t capacity;     ///< of the smallest queue
         Time longestWait;      ///< how long the MAC may keep one
         bool aggregates;       ///< whether it can send several as one
         uint32_t acknowledged; ///< packets so far; it may wrap
+        uint32_t fragments;    ///< so far, each queued in the place of a frame; it may wrap
     };
 
     /// A protocol that sends unicast frames. Packets are given as the device was given them.
@@ -144,6 +146,7 @@ class LinkMonitor : public Object
                      uint16_t);
     void CheckForLateAnswer(const Packet& frame, bool inAggregate);
     void PassOn(const std::vector<Msdu>& msdus);
+    void ReportBacklog();
     void ScheduleReport(Mac48Address neighbour);
     void ReportFailure(Mac48Address neighbour);
     void ReportLoss(const std::vector<Msdu>& lost, const std::string& reason);
@@ -156,6 +159,7 @@ class LinkMonitor : public Object
     bool m_blockAcks{false};
     uint32_t m_backlog{0};
     uint32_t m_acknowledged{0};
+    uint32_t m_fragments{0};
     std::vector<Ptr<const Packet>> m_offeredWhenFull; ///< Until they show up in a queue.
     uint32_t m_attemptLimit;
     double m_weakestSignalDbm{0};

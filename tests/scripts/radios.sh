@@ -54,6 +54,15 @@ for amsdu_bytes in 0 7935; do
     near "$(field delivery_within_100ms fast.json)" 1 0 || fail "aggregates are too short: $(cat fast.json)"
 done
 
+# Each flow is over twice what its radio carries. The router drops the excess, also where the MAC's
+# queue is shorter than four aggregates, and where the MAC splits each frame into three.
+for case in "--radio=80211n --rate=5000 --ns3::WifiMacQueue::MaxSize=30p" \
+    "--rate=800 --ns3::WifiRemoteStationManager::FragmentationThreshold=600"; do
+    read -ra flags <<<"$case"
+    compare "${pair[@]}" --protocol=fdmr --size=1400 --duration=18 --drain=1 "${flags[@]}" >over.json
+    grep -qE '"drops":\{"congested":[0-9]+\}' over.json || fail "$case fills the MAC: $(cat over.json)"
+done
+
 # Without a path, the connection is given up, and with it what was written.
 compare "${pair[@]}" --width=1e6 --transport=tcp --drain=600 --duration=620 >tcp.json
 grep -q '"drops":{"connection_failed":5}' tcp.json || fail "a partition gives $(cat tcp.json)"

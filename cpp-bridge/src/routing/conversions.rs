@@ -141,9 +141,11 @@ impl From<ffi::Backlog> for ip::Backlog {
     fn from(it: ffi::Backlog) -> Self {
         Self {
             frames: it.frames,
+            capacity: it.capacity,
             longest_wait: field_routing_core::Time(it.longest_wait),
             aggregates: it.aggregates,
             acknowledged: it.acknowledged,
+            fragments: it.fragments,
         }
     }
 }

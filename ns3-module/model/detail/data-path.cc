@@ -249,7 +249,12 @@ DataPath::ReportBacklog(uint32_t interface, const LinkMonitor::Backlog& backlog)
     const uint64_t longestWait = backlog.longestWait.GetNanoSeconds();
     m_router.note_backlog(Host::Now(),
                           interface,
-                          {backlog.frames, longestWait, backlog.aggregates, backlog.acknowledged});
+                          {backlog.frames,
+                           backlog.capacity,
+                           longestWait,
+                           backlog.aggregates,
+                           backlog.acknowledged,
+                           backlog.fragments});
 }
 
 void

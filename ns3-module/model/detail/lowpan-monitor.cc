@@ -159,7 +159,7 @@ LowpanMonitor::ReportBacklog()
 {
     for (auto* client : m_clients)
     {
-        client->NotifyBacklog(m_device, {m_datagrams, Seconds(LONGEST_WAIT_S), false, 0});
+        client->NotifyBacklog(m_device, {m_datagrams, 1, Seconds(LONGEST_WAIT_S), false, 0, 0});
     }
 }
 

@@ -83,9 +83,11 @@ impl Relay {
         self.longest_backlog = self.longest_backlog.max(self.frames.len());
         let backlog = Backlog {
             frames: self.frames.len() as u32,
+            capacity: 500,
             longest_wait: LONGEST_WAIT,
             aggregates: self.per_aggregate > 1,
             acknowledged: self.sent.len() as u32,
+            fragments: 0,
         };
         self.node.note_backlog(self.now, 0, backlog);
     }

@@ -12,12 +12,16 @@ const GAIN: f64 = 0.05;
 pub struct Backlog {
     /// Those that are yet to be sent or acknowledged, whoever they are from.
     pub frames: u32,
+    /// The most frames that it can hold.
+    pub capacity: u32,
     /// How long the device would keep a frame.
     pub longest_wait: Time,
     /// Whether it can send several frames as one, as from 802.11n on.
     pub aggregates: bool,
     /// The packets that neighbours have acknowledged so far. It may wrap.
     pub acknowledged: u32,
+    /// The fragments so far, each of which took the place of a frame that seemed to leave. It may wrap.
+    pub fragments: u32,
 }
 
 /// What a node has learnt from the changes in a backlog.
@@ -52,6 +56,8 @@ impl Device {
         for _ in backlog.frames..before.frames {
             self.note_departure(now);
         }
+        let replaced = backlog.fragments.wrapping_sub(before.fragments);
+        self.departed = self.departed.saturating_sub(replaced);
         if backlog.acknowledged != before.acknowledged {
             self.note_acknowledged(now, backlog.acknowledged.wrapping_sub(before.acknowledged));
         }
@@ -79,6 +85,8 @@ impl Device {
             true => AGGREGATES.saturating_mul(self.largest_batch.max(1.0) as u32),
             false => 1,
         };
+        // One place stays free for a control frame.
+        let window = window.min(self.backlog.capacity.saturating_sub(1)).max(1);
         self.backlog.frames.saturating_add(self.given) < window || self.departed >= 2
     }
 
