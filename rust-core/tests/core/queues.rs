@@ -37,6 +37,7 @@ struct Relay {
     /// The device's queue. A frame that is not the relay's has no handle.
     frames: VecDeque<Option<u64>>,
     per_aggregate: usize,
+    capacity: u32,
     /// When the frames on the air are through, and how many they are.
     on_air: Option<(Time, usize)>,
     longest_backlog: usize,
@@ -66,6 +67,7 @@ impl Relay {
             now,
             frames: VecDeque::new(),
             per_aggregate,
+            capacity: 500,
             on_air: None,
             longest_backlog: 0,
             serial: 0,
@@ -83,7 +85,7 @@ impl Relay {
         self.longest_backlog = self.longest_backlog.max(self.frames.len());
         let backlog = Backlog {
             frames: self.frames.len() as u32,
-            capacity: 500,
+            capacity: self.capacity,
             longest_wait: LONGEST_WAIT,
             aggregates: self.per_aggregate > 1,
             acknowledged: self.sent.len() as u32,
@@ -331,6 +333,18 @@ fn a_device_that_aggregates_gets_enough_for_whole_aggregates() {
     // Aggregates of 4, 16 and then 32.
     assert_eq!(relay.sent.len(), 4 + 16 + 98 * 32);
     assert!(relay.longest_backlog <= 4 * 32 + 1);
+}
+
+#[test]
+fn a_small_device_keeps_a_place_free_if_it_can_still_aggregate() {
+    for (capacity, longest_backlog) in [(1, 1), (2, 2), (3, 2), (30, 29)] {
+        let mut relay = Relay::new(&[], 32);
+        relay.capacity = capacity;
+        relay.report();
+        (0..200).for_each(|_| relay.offer_with(7, |it| it.protocol = TCP));
+        relay.run(100);
+        assert_eq!(relay.longest_backlog, longest_backlog);
+    }
 }
 
 #[test]

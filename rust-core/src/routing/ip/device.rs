@@ -85,8 +85,9 @@ impl Device {
             true => AGGREGATES.saturating_mul(self.largest_batch.max(1.0) as u32),
             false => 1,
         };
-        // One place stays free for a control frame.
-        let window = window.min(self.backlog.capacity.saturating_sub(1)).max(1);
+        // One place stays free for a control frame, unless that leaves none for an aggregate.
+        let capacity = self.backlog.capacity;
+        let window = window.min(capacity - u32::from(capacity > 2)).max(1);
         self.backlog.frames.saturating_add(self.given) < window || self.departed >= 2
     }
 
