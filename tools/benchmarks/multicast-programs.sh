@@ -37,14 +37,14 @@ until on 1 ping -c 1 -W 1 10.77.0.6 &>/dev/null; do sleep 0.2; done
 
 printf '%s\n' '[server]' host-name=far use-ipv6=no enable-dbus=no allow-point-to-point=yes >avahi.conf
 on 6 avahi-daemon -f avahi.conf --no-drop-root --no-chroot --no-rlimits 2>avahi.log &
-until grep -q 'startup complete' avahi.log; do sleep 0.2; done
+until grep -qs 'startup complete' avahi.log; do sleep 0.2; done
 
 # The asker is a second Avahi, which answers on a socket in a folder of its own.
 sed s/far/near/ avahi.conf >near.conf
 mkdir near
 on 1 unshare --mount sh -c 'mount --bind near avahi-daemon &&
     exec avahi-daemon -f near.conf --no-drop-root --no-chroot --no-rlimits' 2>near.log &
-until grep -q 'startup complete' near.log; do sleep 0.2; done
+until grep -qs 'startup complete' near.log; do sleep 0.2; done
 
 ask() {
     python3 -c 'import socket, sys
